@@ -1,0 +1,75 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "base/cells.h"
+
+#include <errno.h>
+#include <stdbool.h>
+#include <string.h>
+
+#define NO_BREAK_SPACE "\xc2\xa0"
+
+static char *skip_blanks(char *c, char delimiter)
+{
+	for (;;) {
+		if (*c == ' ' || (*c == '\t' && delimiter != '\t'))
+			c++;
+		else if (!strncmp(c, NO_BREAK_SPACE, 2))
+			c += 2;
+		else
+			return c;
+	}
+}
+
+static char *trim(char *start, char *end)
+{
+	for (;;) {
+		if (end > start && (end[-1] == ' ' || end[-1] == '\t'))
+			end--;
+		else if (end - start >= 2 && !strncmp(end - 2, NO_BREAK_SPACE, 2))
+			end -= 2;
+		else
+			break;
+	}
+	*end = '\0';
+	return skip_blanks(start, 0);
+}
+
+/* Copy the quoted text at @in over itself. Returns what follows it, or NULL. */
+static char *unquote(char *in, char **end)
+{
+	char *out = in;
+
+	for (in++; *in; in++) {
+		if (*in == '"' && *++in != '"') {
+			*end = out;
+			return in;
+		}
+		*out++ = *in;
+	}
+	return NULL;
+}
+
+int cells_split(struct cells *cells, char *row, char delimiter)
+{
+	bool more = true;
+
+	for (cells->n = 0; more; row++) {
+		char *start = skip_blanks(row, delimiter), *end;
+
+		if (cells->n == CELLS_MAX)
+			return -E2BIG;
+		if (*start == '"') {
+			row = unquote(start, &end);
+			if (!row)
+				return -EAGAIN;
+			row = skip_blanks(row, delimiter);
+			if (*row && *row != delimiter)
+				return -EINVAL;
+		} else {
+			row = strchrnul(start, delimiter);
+			end = row;
+		}
+		more = *row;
+		cells->text[cells->n++] = trim(start, end);
+	}
+	return 0;
+}

@@ -1,0 +1,107 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "base/file.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <libgen.h>
+#include <stdbool.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/util.h"
+
+int file_read(const char *path, size_t max_bytes, char **text, size_t *length, struct diag *diag)
+{
+	FILE *file = fopen(path, "re");
+	size_t room = 4096, n = 0;
+	char *data = NULL;
+	int err = 0;
+
+	if (!file)
+		return diag_errno(diag, path);
+	do {
+		room = 2 * room > max_bytes ? max_bytes + 1 : 2 * room;
+		data = xreallocarray(data, room + 1, 1);
+		n += fread(data + n, 1, room - n, file);
+	} while (n == room && n <= max_bytes);
+
+	if (ferror(file))
+		err = diag_errno(diag, path);
+	else if (n > max_bytes)
+		err = diag_fail(diag, -E2BIG, "%s: larger than %zu bytes", path, max_bytes);
+	fclose(file);
+	if (err) {
+		free(data);
+		return err;
+	}
+	data[n] = '\0';
+	*text = data;
+	*length = n;
+	return 0;
+}
+
+static bool write_file(const char *path, const char *mode, const char *text, bool sync)
+{
+	FILE *file = fopen(path, mode);
+	bool ok;
+
+	if (!file)
+		return false;
+	ok = fputs(text, file) >= 0 && !fflush(file) && !(sync && fsync(fileno(file)));
+	return !fclose(file) && ok;
+}
+
+static bool sync_parent(const char *path)
+{
+	char *copy = xstrdup(path);
+	int fd = open(dirname(copy), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+	bool ok = fd >= 0 && !fsync(fd);
+
+	if (fd >= 0)
+		close(fd);
+	free(copy);
+	return ok;
+}
+
+int file_replace(const char *path, const char *text, struct diag *diag)
+{
+	char *target, *temporary;
+	struct stat old;
+	int err = 0;
+
+	/* A rename would replace the pipe or device itself. */
+	if (!stat(path, &old) && !S_ISREG(old.st_mode))
+		return write_file(path, "we", text, false) ? 0 : diag_errno(diag, path);
+
+	target = realpath(path, NULL) ?: xstrdup(path);
+	temporary = xasprintf("%s.%d.tmp", target, getpid());
+	unlink(temporary);
+	if (!write_file(temporary, "wxe", text, true) || rename(temporary, target) ||
+	    !sync_parent(target)) {
+		err = diag_errno(diag, path);
+		unlink(temporary);
+	}
+	free(temporary);
+	free(target);
+	return err;
+}
+
+int file_make_directory(const char *path, struct diag *diag)
+{
+	char *part = xstrdup(path);
+	int err = 0;
+
+	for (size_t i = 1; !err && i <= strlen(path); i++) {
+		if (path[i] && path[i] != '/')
+			continue;
+		part[i] = '\0';
+		if (mkdir(part, 0755) && errno != EEXIST)
+			err = diag_errno(diag, part);
+		part[i] = path[i];
+	}
+	free(part);
+	return err;
+}

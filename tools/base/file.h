@@ -1,0 +1,19 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Whole files in and out. */
+#ifndef VFCAL_BASE_FILE_H
+#define VFCAL_BASE_FILE_H
+
+#include <stddef.h>
+
+#include "base/diag.h"
+
+/* Read up to @max_bytes into a NUL-ended buffer for the caller to free. */
+int file_read(const char *path, size_t max_bytes, char **text, size_t *length, struct diag *diag);
+
+/* After a crash or an error, @path holds either its old contents or all of the new. */
+int file_replace(const char *path, const char *text, struct diag *diag);
+
+/* Create a directory and its parents, as needed. */
+int file_make_directory(const char *path, struct diag *diag);
+
+#endif

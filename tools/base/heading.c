@@ -1,0 +1,132 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "base/heading.h"
+
+#include <ctype.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/util.h"
+
+struct unit {
+	const char *spelling;
+	double times, over, plus;
+};
+
+/* The first unit of each list is ours, and is assumed when a heading gives none. */
+static const struct unit volts[] = {
+	{ "v", 1, 1, 0 }, { "volts", 1, 1, 0 }, { "mv", 1, 1e3, 0 }, { "uv", 1, 1e6, 0 }, {}
+};
+
+static const struct unit degrees[] = {
+	{ "c", 1, 1, 0 },	  { "degc", 1, 1, 0 },	     { "celsius", 1, 1, 0 },
+	{ "k", 1, 1, -273.15 },	  { "f", 5, 9, -160.0 / 9 }, { "degf", 5, 9, -160.0 / 9 },
+	{}
+};
+
+static const struct unit hertz[] = {
+	{ "mhz", 1, 1, 0 }, { "ghz", 1e3, 1, 0 }, { "khz", 1, 1e3, 0 }, { "hz", 1, 1e6, 0 }, {}
+};
+
+static const struct unit seconds[] = {
+	{ "ps", 1, 1, 0 }, { "ns", 1e3, 1, 0 }, { "us", 1e6, 1, 0 }, { "s", 1e12, 1, 0 }, {}
+};
+
+static const struct unit years[] = {
+	{ "years", 1, 1, 0 }, { "y", 1, 1, 0 }, { "days", 1, 365.25, 0 }, { "h", 1, 8766, 0 }, {}
+};
+
+static const struct quantity {
+	const char *name;
+	const char *stems[4];
+	const struct unit *units;
+	double min, max;
+} quantities[] = {
+	{ "voltage_v", { "voltage", "volt", "vdd" }, volts, 0.05, 10 },
+	{ "min_v", { "min" }, volts, 0.05, 10 },
+	{ "max_v", { "max" }, volts, 0.05, 10 },
+	{ "temperature_c", { "temperature", "temp" }, degrees, -273.15, 250 },
+	{ "fmax_mhz", { "fmax" }, hertz, 1e-6, 1e5 },
+	{ "frequency_mhz", { "frequency", "freq" }, hertz, 1e-6, 1e5 },
+	{ "delay_ps", { "delay" }, seconds, 1e-3, 1e12 },
+	{ "step_ps", { "step" }, seconds, 1e-3, 1e12 },
+	{ "age_years", { "age" }, years, 0, 1000 },
+};
+
+static const struct quantity ring = { .units = hertz, .min = 1e-6, .max = 1e5 };
+
+/* Keep letters and digits only, in lower case. */
+static void squeeze(char *out, size_t size, const char *text)
+{
+	size_t n = 0;
+
+	for (; *text && n + 1 < size; text++) {
+		if (!strncmp(text, "\xc2\xb5", 2) || !strncmp(text, "\xce\xbc", 2))
+			out[n++] = 'u';
+		else if (isalnum((unsigned char)*text))
+			out[n++] = (char)tolower((unsigned char)*text);
+	}
+	out[n] = '\0';
+}
+
+static bool take_unit(struct heading *heading, const struct quantity *quantity, const char *rest)
+{
+	for (const struct unit *unit = quantity->units; unit->spelling; unit++) {
+		if (*rest && strcmp(rest, unit->spelling) != 0)
+			continue;
+		heading->times = unit->times;
+		heading->over = unit->over;
+		heading->plus = unit->plus;
+		heading->min = quantity->min;
+		heading->max = quantity->max;
+		return true;
+	}
+	return false;
+}
+
+static const char *after(const char *text, const char *stem)
+{
+	return stem && !strncmp(text, stem, strlen(stem)) ? text + strlen(stem) : NULL;
+}
+
+static void parse_ring(struct heading *heading, const char *text)
+{
+	const char *path = after(text, "ropath"), *digits = path ? path : after(text, "rotv");
+	unsigned long id;
+	char *rest;
+
+	if (!digits || !isdigit((unsigned char)*digits))
+		return;
+	id = strtoul(digits, &rest, 10);
+	if (id > 9999)
+		return;
+	if (path && take_unit(heading, &ring, rest))
+		snprintf(heading->name, sizeof(heading->name), "ro_path%lu_mhz", id);
+	else if (!path && *rest >= 'a' && *rest <= 'c' && take_unit(heading, &ring, rest + 1))
+		snprintf(heading->name, sizeof(heading->name), "ro_tv%lu%c_mhz", id, *rest);
+}
+
+void heading_parse(struct heading *heading, const char *text)
+{
+	char plain[64] = "";
+
+	*heading = (struct heading){};
+	squeeze(plain, sizeof(plain), text);
+	if (!strcmp(plain, "chip") || !strcmp(plain, "chipid")) {
+		snprintf(heading->name, sizeof(heading->name), "chip");
+		return;
+	}
+	for (size_t i = 0; i < ARRAY_SIZE(quantities); i++) {
+		const struct quantity *quantity = &quantities[i];
+
+		for (size_t k = 0; k < ARRAY_SIZE(quantity->stems); k++) {
+			const char *rest = after(plain, quantity->stems[k]);
+
+			if (rest && take_unit(heading, quantity, rest)) {
+				snprintf(heading->name, sizeof(heading->name), "%s", quantity->name);
+				return;
+			}
+		}
+	}
+	parse_ring(heading, plain);
+}

@@ -1,0 +1,24 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Lines of text in UTF-8, whatever encoding and line ends the file was saved with. */
+#ifndef VFCAL_BASE_LINES_H
+#define VFCAL_BASE_LINES_H
+
+#include <stddef.h>
+
+#include "base/diag.h"
+
+#define LINES_MAX_BYTES 65536
+
+struct lines;
+
+/* A @path of "-" is standard input. */
+int lines_open(struct lines **lines, const char *path, struct diag *diag);
+void lines_close(struct lines *lines);
+
+/* 1 with the line in @text until the next call, 0 at the end, or an error. */
+int lines_next(struct lines *lines, char **text, struct diag *diag);
+
+const char *lines_name(const struct lines *lines);
+size_t lines_number(const struct lines *lines);
+
+#endif

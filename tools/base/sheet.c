@@ -1,0 +1,277 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "base/sheet.h"
+
+#include <errno.h>
+#include <math.h>
+#include <stdbool.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/cells.h"
+#include "base/heading.h"
+#include "base/lines.h"
+#include "base/number.h"
+#include "base/util.h"
+
+#define MAX_LINES_BEFORE_HEADER 200
+
+struct sheet {
+	struct lines *lines;
+	size_t line; /* where the current row starts */
+	char delimiter, decimal_mark;
+	char *header_row;
+	size_t width, named_width;
+	struct heading headings[CELLS_MAX];
+	struct cells cells;
+	char row[LINES_MAX_BYTES + 1], cut[LINES_MAX_BYTES + 1];
+};
+
+int sheet_blame(const struct sheet *sheet, int column, struct diag *diag)
+{
+	if (column < 0)
+		return diag_fail(diag, -EINVAL, "%s:%zu: %s", sheet_name(sheet), sheet->line,
+				 diag->text);
+	return diag_fail(diag, -EINVAL, "%s:%zu: column %d (%s): %s", sheet_name(sheet),
+			 sheet->line, column + 1, sheet->headings[column].name, diag->text);
+}
+
+static int split(struct sheet *sheet, const char *row)
+{
+	memcpy(sheet->cut, row, strlen(row) + 1);
+	return cells_split(&sheet->cells, sheet->cut, sheet->delimiter);
+}
+
+/* How many of @required this row has; the first that it lacks is left in @missing. */
+static size_t try_header(struct sheet *sheet, const char *row, const char *const *required,
+			 const char **missing)
+{
+	size_t found = 0;
+
+	sheet->width = split(sheet, row) ? 0 : sheet->cells.n;
+	for (size_t i = 0; i < sheet->width; i++) {
+		heading_parse(&sheet->headings[i], sheet->cells.text[i]);
+		if (*sheet->cells.text[i])
+			sheet->named_width = i + 1;
+	}
+	for (*missing = NULL; *required; required++) {
+		if (sheet_find(sheet, *required) >= 0)
+			found++;
+		else if (!*missing)
+			*missing = *required;
+	}
+	return found;
+}
+
+static int check_header(const struct sheet *sheet, struct diag *diag)
+{
+	for (int i = 0; i < (int)sheet->width; i++) {
+		int first = sheet_find(sheet, sheet->headings[i].name);
+
+		if (*sheet->headings[i].name && first != i)
+			return sheet_fail(sheet, i, diag,
+					  "column %d means the same; remove or rename one",
+					  first + 1);
+	}
+	return 0;
+}
+
+static int find_header(struct sheet *sheet, const char *const *required, struct diag *diag)
+{
+	const char *best_missing = *required, *missing;
+	size_t best = 0, best_line = 1;
+	char *row;
+
+	for (sheet->line = 1; sheet->line <= MAX_LINES_BEFORE_HEADER; sheet->line++) {
+		int got = lines_next(sheet->lines, &row, diag);
+
+		if (got < 0)
+			return got;
+		if (!got)
+			break;
+		for (const char *c = ",;\t"; *c && *row != '#'; c++) {
+			size_t found;
+
+			sheet->delimiter = *c;
+			found = try_header(sheet, row, required, &missing);
+			if (!missing) {
+				sheet->header_row = xstrdup(row);
+				return check_header(sheet, diag);
+			}
+			if (found > best) {
+				best = found;
+				best_line = sheet->line;
+				best_missing = missing;
+			}
+		}
+	}
+	sheet->line = best_line;
+	return sheet_fail(sheet, -1, diag,
+			  "no column %s; name it in a header row split by commas, semicolons or tabs",
+			  best_missing);
+}
+
+int sheet_open(struct sheet **sheet, const char *path, const char *const *required,
+	       struct diag *diag)
+{
+	int err;
+
+	*sheet = xcalloc(1, sizeof(**sheet));
+	err = lines_open(&(*sheet)->lines, path, diag);
+	if (!err)
+		err = find_header(*sheet, required, diag);
+	if (err) {
+		sheet_close(*sheet);
+		*sheet = NULL;
+	}
+	return err;
+}
+
+void sheet_close(struct sheet *sheet)
+{
+	if (!sheet)
+		return;
+	lines_close(sheet->lines);
+	free(sheet->header_row);
+	free(sheet);
+}
+
+/* A quoted cell holds a line break: join lines until it closes. */
+static int split_joined(struct sheet *sheet, char *line, struct diag *diag)
+{
+	size_t n = 0;
+
+	for (;;) {
+		size_t length = strlen(line);
+		int err = -EAGAIN;
+
+		if (n + length >= LINES_MAX_BYTES)
+			return err;
+		memcpy(sheet->row + n, line, length + 1);
+		n += length;
+		if (strchr(line, '"'))
+			err = split(sheet, sheet->row);
+		if (err != -EAGAIN || lines_next(sheet->lines, &line, diag) <= 0)
+			return err;
+		sheet->row[n++] = '\n';
+	}
+}
+
+static size_t used_cells(const struct cells *cells)
+{
+	size_t n = cells->n;
+
+	while (n && !*cells->text[n - 1])
+		n--;
+	return n;
+}
+
+/* 1 for data, 0 for a row to skip, or an error. */
+static int take_row(struct sheet *sheet, char *line, struct diag *diag)
+{
+	int err = split(sheet, line);
+
+	if (*line == '#') {
+		if (err || line[1] == ' ' || used_cells(&sheet->cells) < sheet->named_width)
+			return 0;
+		return sheet_fail(sheet, -1, diag,
+				  "a comment or data? Put a space after the '#', or quote the cell");
+	}
+	if (err == -EAGAIN)
+		err = split_joined(sheet, line, diag);
+	else if (!strcmp(line, sheet->header_row))
+		return 0;
+	if (err == -E2BIG)
+		return sheet_fail(sheet, -1, diag, "more than %d cells", CELLS_MAX);
+	if (err)
+		return sheet_fail(sheet, -1, diag, "a quote is not closed at the end of its cell");
+	if (!used_cells(&sheet->cells))
+		return 0;
+	if (sheet->cells.n < sheet->named_width || used_cells(&sheet->cells) > sheet->width)
+		return sheet_fail(sheet, -1, diag, "%zu cells, but the header has %zu",
+				  sheet->cells.n, sheet->width);
+	return 1;
+}
+
+int sheet_next(struct sheet *sheet, struct diag *diag)
+{
+	char *line;
+	int got;
+
+	do {
+		got = lines_next(sheet->lines, &line, diag);
+		if (got <= 0)
+			return got;
+		sheet->line = lines_number(sheet->lines);
+		got = take_row(sheet, line, diag);
+	} while (!got);
+	return got;
+}
+
+const char *sheet_text(const struct sheet *sheet, int column)
+{
+	return column < 0 ? "" : sheet->cells.text[column];
+}
+
+int sheet_number(struct sheet *sheet, int column, double *value, struct diag *diag)
+{
+	const char *text = sheet_text(sheet, column);
+	int err = number_parse_cell(text, &sheet->decimal_mark, value);
+	const struct heading *heading;
+
+	if (err == -EDOM)
+		return sheet_fail(sheet, column, diag,
+				  "'%s', but earlier numbers have '%c' as their decimal mark", text,
+				  sheet->decimal_mark);
+	if (err)
+		return sheet_fail(sheet, column, diag, "'%.40s' is not a number", text);
+	if (isnan(*value))
+		return 0;
+
+	heading = &sheet->headings[column];
+	*value = *value * heading->times / heading->over;
+	/* Rounded, so that 233.15 K is the same grid point as -40 C. */
+	if (heading->plus)
+		*value = round((*value + heading->plus) * 1e6) / 1e6;
+	if (*value < heading->min || *value > heading->max)
+		return sheet_fail(sheet, column, diag,
+				  "%s is impossible (%g to %g); is the unit in the header right?",
+				  text, heading->min, heading->max);
+	return 0;
+}
+
+int sheet_required(struct sheet *sheet, int column, double *value, struct diag *diag)
+{
+	int err = sheet_number(sheet, column, value, diag);
+
+	if (!err && isnan(*value))
+		return sheet_fail(sheet, column, diag, "every row needs a value here");
+	return err;
+}
+
+size_t sheet_width(const struct sheet *sheet)
+{
+	return sheet->width;
+}
+
+const char *sheet_column_name(const struct sheet *sheet, size_t column)
+{
+	return sheet->headings[column].name;
+}
+
+int sheet_find(const struct sheet *sheet, const char *name)
+{
+	for (size_t i = 0; i < sheet->width; i++)
+		if (!strcmp(sheet->headings[i].name, name))
+			return (int)i;
+	return -1;
+}
+
+const char *sheet_name(const struct sheet *sheet)
+{
+	return lines_name(sheet->lines);
+}
+
+size_t sheet_line(const struct sheet *sheet)
+{
+	return sheet->line;
+}

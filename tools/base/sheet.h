@@ -1,0 +1,38 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The one reader of tables: rows of a CSV file, with columns found by name and unit. */
+#ifndef VFCAL_BASE_SHEET_H
+#define VFCAL_BASE_SHEET_H
+
+#include <stddef.h>
+
+#include "base/diag.h"
+
+struct sheet;
+
+/* The header is the first row that has every column in @required, which ends with NULL. */
+int sheet_open(struct sheet **sheet, const char *path, const char *const *required,
+	       struct diag *diag);
+void sheet_close(struct sheet *sheet);
+
+size_t sheet_width(const struct sheet *sheet);
+/* Our name for a column, such as "voltage_v"; empty for one that we do not know. */
+const char *sheet_column_name(const struct sheet *sheet, size_t column);
+/* -1 if there is none. Such a column reads as empty. */
+int sheet_find(const struct sheet *sheet, const char *name);
+
+/* 1 for a row, 0 at the end, or an error. */
+int sheet_next(struct sheet *sheet, struct diag *diag);
+const char *sheet_text(const struct sheet *sheet, int column);
+/* In the unit of the column's name; NAN for an empty cell. */
+int sheet_number(struct sheet *sheet, int column, double *value, struct diag *diag);
+/* The same, but an empty cell is an error. */
+int sheet_required(struct sheet *sheet, int column, double *value, struct diag *diag);
+
+const char *sheet_name(const struct sheet *sheet);
+size_t sheet_line(const struct sheet *sheet);
+
+/* Put the file, line and @column (unless it is -1) before @diag's text. Returns -EINVAL. */
+int sheet_blame(const struct sheet *sheet, int column, struct diag *diag);
+#define sheet_fail(sheet, column, diag, ...) sheet_blame(sheet, column, (diag_set(diag, __VA_ARGS__), diag))
+
+#endif
