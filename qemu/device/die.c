@@ -1,0 +1,179 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The emulated die as a QEMU device: its conditions and the referee's findings are properties. */
+#include "qemu/osdep.h"
+
+#include "hw/qdev-properties.h"
+#include "migration/vmstate.h"
+#include "qapi/error.h"
+#include "qapi/visitor.h"
+
+#include "vfcal.h"
+
+/* How often the thermometer converts while the temperature moves. */
+#define TICK_NS (10 * SCALE_MS)
+
+static const struct knob {
+	const char *name;
+	size_t offset;
+	double min, max; /* equal for one that is only read */
+} knobs[] = {
+	{ "temperature-c", offsetof(struct die, temperature_c.target), -100, 250 },
+	{ "temperature-c-per-s", offsetof(struct die, temperature_c.per_s), 0.001, 1e6 },
+	{ "age-years", offsetof(struct die, age_years), 0, 100 },
+	{ "rail-error-v", offsetof(struct die, rail_error_v), -0.3, 0.3 },
+	{ "now-temperature-c", offsetof(struct die, temperature_c.value) },
+	{ "now-regulator-v", offsetof(struct die, regulator_v.value) },
+	{ "now-clock-mhz", offsetof(struct die, clock_mhz) },
+	{ "closest", offsetof(struct die, referee.closest) },
+};
+
+static bool is_powered(const struct vfcal_die *s)
+{
+	return s->die.chip;
+}
+
+struct die *vfcal_die_now(struct vfcal_die *s)
+{
+	if (is_powered(s))
+		die_advance(&s->die, qemu_clock_get_ns(QEMU_CLOCK_VIRTUAL));
+	return &s->die;
+}
+
+static void schedule(struct vfcal_die *s)
+{
+	int64_t rail_ns = ramp_remaining_ns(&s->die.regulator_v);
+
+	if (rail_ns)
+		timer_mod_anticipate(s->timer, s->die.now_ns + rail_ns);
+	if (ramp_remaining_ns(&s->die.temperature_c))
+		timer_mod_anticipate(s->timer, s->die.now_ns + TICK_NS);
+}
+
+static void tick(void *opaque)
+{
+	struct vfcal_die *s = opaque;
+
+	vfcal_die_now(s);
+	notifier_list_notify(&s->warmed, NULL);
+	schedule(s);
+}
+
+void vfcal_die_changed(struct vfcal_die *s)
+{
+	if (!is_powered(s))
+		return;
+	die_changed(&s->die);
+	schedule(s);
+}
+
+void vfcal_die_power_on(struct vfcal_die *s, double clock_mhz, double rail_v)
+{
+	s->die.chip = s->chip;
+	s->die.clock_mhz = clock_mhz;
+	s->die.regulator_v.target = rail_v;
+	die_start(&s->die);
+}
+
+static double *knob_field(Object *obj, const struct knob *knob)
+{
+	return (double *)((char *)vfcal_die_now(VFCAL_DIE(obj)) + knob->offset);
+}
+
+static void get_knob(Object *obj, Visitor *v, const char *name, void *opaque, Error **errp)
+{
+	visit_type_number(v, name, knob_field(obj, opaque), errp);
+}
+
+static void set_knob(Object *obj, Visitor *v, const char *name, void *opaque, Error **errp)
+{
+	const struct knob *knob = opaque;
+	double value;
+
+	if (!visit_type_number(v, name, &value, errp))
+		return;
+	if (!(value >= knob->min && value <= knob->max)) {
+		error_setg(errp, "%s must be from %g to %g", name, knob->min, knob->max);
+		return;
+	}
+	*knob_field(obj, knob) = value;
+	vfcal_die_changed(VFCAL_DIE(obj));
+}
+
+static void get_violations(Object *obj, Visitor *v, const char *name, void *opaque, Error **errp)
+{
+	uint64_t count = vfcal_die_now(VFCAL_DIE(obj))->referee.violations;
+
+	visit_type_uint64(v, name, &count, errp);
+}
+
+static void vfcal_die_realize(DeviceState *dev, Error **errp)
+{
+	struct vfcal_die *s = VFCAL_DIE(dev);
+	struct diag diag;
+
+	if (!s->chip_path) {
+		error_setg(errp, "no chip file; give -machine chip0=FILE");
+		return;
+	}
+	if (chip_load(&s->chip, s->chip_path, &diag)) {
+		error_setg(errp, "%s", diag.text);
+		return;
+	}
+	if (s->trace_path) {
+		s->die.trace = fopen(s->trace_path, "we");
+		if (!s->die.trace) {
+			error_setg_file_open(errp, errno, s->trace_path);
+			return;
+		}
+		setlinebuf(s->die.trace);
+	}
+	s->timer = timer_new_ns(QEMU_CLOCK_VIRTUAL, tick, s);
+}
+
+static void vfcal_die_init(Object *obj)
+{
+	struct vfcal_die *s = VFCAL_DIE(obj);
+
+	s->die.age_years = DIE_START_AGE_YEARS;
+	s->die.temperature_c.target = 40;
+	s->die.temperature_c.per_s = DIE_DEFAULT_C_PER_S;
+	notifier_list_init(&s->warmed);
+}
+
+/* A snapshot would rewind the referee. This blocks it for the whole board. */
+static const VMStateDescription vfcal_die_vmstate = {
+	.name = TYPE_VFCAL_DIE,
+	.unmigratable = true,
+};
+
+static Property vfcal_die_properties[] = {
+	DEFINE_PROP_STRING("chip", struct vfcal_die, chip_path),
+	DEFINE_PROP_STRING("trace", struct vfcal_die, trace_path),
+	DEFINE_PROP_END_OF_LIST(),
+};
+
+static void vfcal_die_class_init(ObjectClass *oc, void *data)
+{
+	DeviceClass *dc = DEVICE_CLASS(oc);
+
+	dc->desc = "A die replayed from a chip file, with its referee";
+	dc->realize = vfcal_die_realize;
+	dc->vmsd = &vfcal_die_vmstate;
+	dc->user_creatable = false;
+	device_class_set_props(dc, vfcal_die_properties);
+	for (const struct knob *knob = knobs; knob < knobs + ARRAY_SIZE(knobs); knob++)
+		object_class_property_add(oc, knob->name, "number", get_knob,
+					  knob->min < knob->max ? set_knob : NULL, NULL,
+					  (void *)knob);
+	object_class_property_add(oc, "violations", "uint64", get_violations, NULL, NULL, NULL);
+}
+
+static const TypeInfo vfcal_die_types[] = { {
+	.name = TYPE_VFCAL_DIE,
+	.parent = TYPE_DEVICE,
+	.instance_size = sizeof(struct vfcal_die),
+	.instance_init = vfcal_die_init,
+	.class_init = vfcal_die_class_init,
+} };
+
+DEFINE_TYPES(vfcal_die_types)

@@ -1,0 +1,13 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The emulated board's regulator and clock, for one domain: 32 bits each, little-endian. */
+#ifndef VFCAL_QEMU_GUEST_SUPPLY_REGS_H
+#define VFCAL_QEMU_GUEST_SUPPLY_REGS_H
+
+#define SUPPLY_MIN_UV 0x00 /* the voltage of selector 0 */
+#define SUPPLY_STEP_UV 0x04
+#define SUPPLY_SELECTORS 0x08
+#define SUPPLY_RAMP_UV_PER_US 0x0c
+#define SUPPLY_SELECTOR 0x10 /* writable */
+#define SUPPLY_CLOCK_KHZ 0x14 /* writable */
+
+#endif

@@ -1,0 +1,126 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The emulated board's regulator and clock. The vfcal driver knows nothing of this one. */
+#include <linux/clk-provider.h>
+#include <linux/io.h>
+#include <linux/module.h>
+#include <linux/of.h>
+#include <linux/platform_device.h>
+#include <linux/regmap.h>
+#include <linux/regulator/driver.h>
+
+#include "supply-regs.h"
+
+struct supply {
+	struct regmap *regmap;
+	struct regulator_desc desc;
+	struct clk_hw clock;
+};
+
+static unsigned int supply_read(const struct supply *supply, unsigned int reg)
+{
+	unsigned int value = 0;
+
+	regmap_read(supply->regmap, reg, &value);
+	return value;
+}
+
+static unsigned long supply_recalc_rate(struct clk_hw *hw, unsigned long parent_hz)
+{
+	return 1000UL * supply_read(container_of(hw, struct supply, clock), SUPPLY_CLOCK_KHZ);
+}
+
+static int supply_determine_rate(struct clk_hw *hw, struct clk_rate_request *request)
+{
+	request->rate = rounddown(request->rate, 1000);
+	return 0;
+}
+
+static int supply_set_rate(struct clk_hw *hw, unsigned long hz, unsigned long parent_hz)
+{
+	return regmap_write(container_of(hw, struct supply, clock)->regmap, SUPPLY_CLOCK_KHZ, hz / 1000);
+}
+
+static const struct clk_ops supply_clock_ops = {
+	.recalc_rate = supply_recalc_rate,
+	.determine_rate = supply_determine_rate,
+	.set_rate = supply_set_rate,
+};
+
+static const struct regulator_ops supply_regulator_ops = {
+	.list_voltage = regulator_list_voltage_linear,
+	.map_voltage = regulator_map_voltage_linear,
+	.get_voltage_sel = regulator_get_voltage_sel_regmap,
+	.set_voltage_sel = regulator_set_voltage_sel_regmap,
+	.set_voltage_time_sel = regulator_set_voltage_time_sel,
+};
+
+static const struct regmap_config supply_regmap_config = {
+	.reg_bits = 32,
+	.reg_stride = 4,
+	.val_bits = 32,
+	.max_register = SUPPLY_CLOCK_KHZ,
+};
+
+static int supply_add_regulator(struct device *dev, struct supply *supply)
+{
+	struct regulator_config config = { .dev = dev, .regmap = supply->regmap };
+
+	supply->desc = (struct regulator_desc){
+		.name = dev_name(dev),
+		.of_match = "regulator",
+		.owner = THIS_MODULE,
+		.type = REGULATOR_VOLTAGE,
+		.ops = &supply_regulator_ops,
+		.min_uV = supply_read(supply, SUPPLY_MIN_UV),
+		.uV_step = supply_read(supply, SUPPLY_STEP_UV),
+		.n_voltages = supply_read(supply, SUPPLY_SELECTORS),
+		.ramp_delay = supply_read(supply, SUPPLY_RAMP_UV_PER_US),
+		.vsel_reg = SUPPLY_SELECTOR,
+		.vsel_mask = U16_MAX,
+	};
+	return PTR_ERR_OR_ZERO(devm_regulator_register(dev, &supply->desc, &config));
+}
+
+static int supply_probe(struct platform_device *pdev)
+{
+	struct device *dev = &pdev->dev;
+	struct clk_init_data init = { .name = dev_name(dev), .ops = &supply_clock_ops };
+	struct supply *supply;
+	void __iomem *base;
+	int err;
+
+	supply = devm_kzalloc(dev, sizeof(*supply), GFP_KERNEL);
+	if (!supply)
+		return -ENOMEM;
+	base = devm_platform_ioremap_resource(pdev, 0);
+	if (IS_ERR(base))
+		return PTR_ERR(base);
+	supply->regmap = devm_regmap_init_mmio(dev, base, &supply_regmap_config);
+	if (IS_ERR(supply->regmap))
+		return PTR_ERR(supply->regmap);
+
+	err = supply_add_regulator(dev, supply);
+	if (err)
+		return err;
+	supply->clock.init = &init;
+	err = devm_clk_hw_register(dev, &supply->clock);
+	if (err)
+		return err;
+	return devm_of_clk_add_hw_provider(dev, of_clk_hw_simple_get, &supply->clock);
+}
+
+static const struct of_device_id supply_of_match[] = { { .compatible = "vfcal,emulated-supply" }, {} };
+MODULE_DEVICE_TABLE(of, supply_of_match);
+
+static struct platform_driver supply_driver = {
+	.probe = supply_probe,
+	.driver = {
+		.name = "vfcal-supply",
+		.of_match_table = supply_of_match,
+		.suppress_bind_attrs = true,
+	},
+};
+module_platform_driver(supply_driver);
+
+MODULE_DESCRIPTION("Regulator and clock of the emulated vfcal board");
+MODULE_LICENSE("GPL");

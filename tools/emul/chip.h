@@ -1,0 +1,31 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* An emulated chip's truth: a chip file, replayed. There is no delay formula here. */
+#ifndef VFCAL_EMUL_CHIP_H
+#define VFCAL_EMUL_CHIP_H
+
+#include <stdint.h>
+
+#include "base/diag.h"
+#include "base/layout.h"
+
+struct chip_point {
+	double age_years, temperature_c, voltage_v;
+};
+
+struct chip;
+
+int chip_load(struct chip **chip, const char *path, struct diag *diag);
+void chip_free(struct chip *chip);
+
+const struct layout *chip_layout(const struct chip *chip);
+
+/* A digest of the chip's readings: each file is another chip. */
+uint64_t chip_id(const struct chip *chip);
+
+/*
+ * The logarithm of each value is linear in voltage, temperature and age^0.2 between grid points,
+ * and continues the end segment outside them.
+ */
+double chip_value(const struct chip *chip, size_t value, const struct chip_point *at);
+
+#endif

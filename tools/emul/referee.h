@@ -1,0 +1,23 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The judge of an emulated run. Nothing under test can see it. */
+#ifndef VFCAL_EMUL_REFEREE_H
+#define VFCAL_EMUL_REFEREE_H
+
+#include <stdbool.h>
+
+#include "emul/chip.h"
+
+#define REFEREE_DROOP_V 0.010
+
+/* All zeroes is a referee that has seen nothing. */
+struct referee {
+	unsigned long violations; /* one for each unbroken stretch */
+	double closest; /* the highest clock / Fmax seen */
+	bool violating;
+};
+
+/* It is a violation if @clock_mhz is above Fmax when the supply droops from @at. */
+void referee_watch(struct referee *referee, const struct chip *chip, const struct chip_point *at,
+		   double clock_mhz);
+
+#endif
