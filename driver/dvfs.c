@@ -1,0 +1,170 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The domain's OPP table and cpufreq policy. */
+#include <linux/clk.h>
+#include <linux/cpufreq.h>
+#include <linux/device.h>
+#include <linux/pm_opp.h>
+
+#include "vfcal.h"
+
+/* dev_pm_opp_get_supplies() fills an entry for each supply, and does not say how many. */
+#define MAX_SUPPLIES 8
+#define CLOCK_TIMEOUT_MS 100
+
+static int vfcal_read_opp(struct vfcal *vf, int i, unsigned long hz)
+{
+	struct dev_pm_opp_supply supplies[MAX_SUPPLIES] = {};
+	struct vfcal_dvfs *dvfs = &vf->dvfs;
+	struct dev_pm_opp *opp;
+	int err;
+
+	opp = dev_pm_opp_find_freq_ceil(dvfs->cpu_dev, &hz);
+	if (IS_ERR(opp))
+		return PTR_ERR(opp);
+	err = dev_pm_opp_get_supplies(opp, supplies);
+	dev_pm_opp_put(opp);
+	if (err || !supplies[0].u_volt)
+		return dev_err_probe(vf->dev, -EINVAL, "OPP %lu Hz has no voltage\n", hz);
+	if (supplies[1].u_volt)
+		return dev_err_probe(vf->dev, -EINVAL, "OPPs with several supplies are not supported\n");
+
+	dvfs->hz[i] = hz;
+	dvfs->clk_hz[i] = max_t(long, hz, clk_round_rate(vf->rail.clk, hz));
+	dvfs->stock_min_uv[i] = supplies[0].u_volt_min;
+	dvfs->stock_max_uv[i] = supplies[0].u_volt_max;
+	vf->limits.stock_uv[i] = supplies[0].u_volt;
+	return 0;
+}
+
+static int vfcal_check_stock(struct vfcal *vf)
+{
+	struct vfcal_limits *limits = &vf->limits;
+	int top_uv = limits->stock_uv[limits->n_opps - 1];
+
+	if (limits->stock_uv[0] < limits->floor_uv || top_uv > limits->ceiling_uv)
+		return dev_err_probe(vf->dev, -EINVAL, "stock voltages are outside floor and ceiling\n");
+	for (int i = 0; i < limits->n_opps; i++) {
+		if (i && limits->stock_uv[i] < limits->stock_uv[i - 1])
+			return dev_err_probe(vf->dev, -EINVAL, "stock voltage falls at %lu Hz\n",
+					     vf->dvfs.hz[i]);
+		/* The OPP core's maximum would stop our own consumer from raising the rail. */
+		if (vf->dvfs.stock_max_uv[i] < top_uv)
+			return dev_err_probe(vf->dev, -EINVAL,
+					     "OPP %lu Hz needs opp-microvolt = <target min max>, with max at least %d\n",
+					     vf->dvfs.hz[i], top_uv);
+		limits->ceiling_uv = min(limits->ceiling_uv, vf->dvfs.stock_max_uv[i]);
+	}
+	return 0;
+}
+
+/* The table is stock now, because every way out of this driver restores it. */
+int vfcal_dvfs_read_stock(struct vfcal *vf)
+{
+	int n = dev_pm_opp_get_opp_count(vf->dvfs.cpu_dev);
+
+	if (n <= 0)
+		return dev_err_probe(vf->dev, -EPROBE_DEFER, "waiting for the OPP table\n");
+	if (n > VFCAL_MAX_OPPS)
+		return dev_err_probe(vf->dev, -E2BIG, "more than %d OPPs\n", VFCAL_MAX_OPPS);
+	for (int i = 0; i < n; i++) {
+		int err = vfcal_read_opp(vf, i, i ? vf->dvfs.hz[i - 1] + 1 : 0);
+
+		if (err)
+			return err;
+	}
+	vf->limits.n_opps = n;
+	return vfcal_check_stock(vf);
+}
+
+/* This moves no rail. It goes on after an error, so as to restore all that it can. */
+int vfcal_dvfs_write_table(struct vfcal *vf, const int *uv)
+{
+	struct vfcal_dvfs *dvfs = &vf->dvfs;
+	int err = 0;
+
+	for (int i = 0; i < vf->limits.n_opps; i++) {
+		/* The OPP core falls back on the minimum when the target fails. */
+		int min_uv = uv[i] == vf->limits.stock_uv[i] ? dvfs->stock_min_uv[i] : uv[i];
+
+		err = dev_pm_opp_adjust_voltage(dvfs->cpu_dev, dvfs->hz[i], uv[i], min_uv,
+						dvfs->stock_max_uv[i]) ?: err;
+	}
+	return err;
+}
+
+static s32 vfcal_no_limit(enum vfcal_qos which)
+{
+	return which == VFCAL_QOS_UP ? FREQ_QOS_MIN_DEFAULT_VALUE : FREQ_QOS_MAX_DEFAULT_VALUE;
+}
+
+int vfcal_dvfs_attach(struct vfcal *vf, struct cpufreq_policy *policy)
+{
+	vf->dvfs.policy = policy;
+	for (int i = 0; i < VFCAL_N_QOS; i++) {
+		int err = freq_qos_add_request(&policy->constraints, &vf->dvfs.qos[i],
+					       i == VFCAL_QOS_UP ? FREQ_QOS_MIN : FREQ_QOS_MAX,
+					       vfcal_no_limit(i));
+
+		if (err < 0) {
+			vfcal_dvfs_detach(vf);
+			return err;
+		}
+	}
+	return 0;
+}
+
+void vfcal_dvfs_detach(struct vfcal *vf)
+{
+	for (int i = 0; i < VFCAL_N_QOS; i++)
+		if (freq_qos_request_active(&vf->dvfs.qos[i]))
+			freq_qos_remove_request(&vf->dvfs.qos[i]);
+	vf->dvfs.policy = NULL;
+}
+
+/* Ask for a limit, or with @khz 0 for none. It takes effect later. */
+int vfcal_dvfs_request(struct vfcal *vf, enum vfcal_qos which, unsigned int khz)
+{
+	if (!vf->dvfs.policy)
+		return -ENODEV;
+	return min(0, freq_qos_update_request(&vf->dvfs.qos[which], khz ?: vfcal_no_limit(which)));
+}
+
+static bool vfcal_clock_obeys(struct vfcal *vf, enum vfcal_qos which, unsigned int khz)
+{
+	int opp = READ_ONCE(vf->rail.opp);
+
+	if (which == VFCAL_QOS_UP)
+		return vfcal_opp_khz(vf, opp) >= khz;
+	return !opp || vfcal_opp_khz(vf, opp) <= khz;
+}
+
+/* The same, and then see that the clock obeys: frequency QoS is asynchronous. */
+int vfcal_dvfs_limit(struct vfcal *vf, enum vfcal_qos which, unsigned int khz)
+{
+	int err = vfcal_dvfs_request(vf, which, khz);
+
+	if (err)
+		return err;
+	flush_work(&vf->dvfs.policy->update);
+	if (khz && !wait_event_timeout(vf->rail.clock_changed, vfcal_clock_obeys(vf, which, khz),
+				       msecs_to_jiffies(CLOCK_TIMEOUT_MS)))
+		return -EBUSY;
+	return 0;
+}
+
+/* The OPP core reads an OPP's voltage only on entering it, so leave the running one briefly. */
+int vfcal_dvfs_reenter(struct vfcal *vf)
+{
+	int opp = READ_ONCE(vf->rail.opp), away = opp ? opp - 1 : 1, err;
+	enum vfcal_qos which = opp ? VFCAL_QOS_DOWN : VFCAL_QOS_UP;
+	struct cpufreq_policy *policy = vf->dvfs.policy;
+
+	if (!policy || away == vf->limits.n_opps)
+		return -EBUSY;
+	flush_work(&policy->update);
+	if (READ_ONCE(policy->max) < vfcal_opp_khz(vf, away))
+		return -EBUSY;
+	err = vfcal_dvfs_limit(vf, which, vfcal_opp_khz(vf, away));
+	vfcal_dvfs_limit(vf, which, 0);
+	return err;
+}

@@ -1,0 +1,197 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#ifdef __KERNEL__
+#include <linux/kernel.h>
+#include <linux/string.h>
+#else
+#include <limits.h>
+#include <stdio.h>
+#include <string.h>
+#endif
+
+#include "plan.h"
+
+#define MAX_DIGITS 9
+
+static const char *check_band(const struct vfcal_band *band, const struct vfcal_limits *limits)
+{
+	if (band->low_mc < VFCAL_MIN_TEMP_MC || band->high_mc > VFCAL_MAX_TEMP_MC)
+		return "a band lies outside -100 to 200 C";
+	if (band->low_mc >= band->high_mc)
+		return "a band is empty";
+	for (int i = 0; i < limits->n_opps; i++) {
+		if (band->uv[i] < limits->floor_uv)
+			return "a voltage is below the floor";
+		if (band->uv[i] > limits->ceiling_uv)
+			return "a voltage is above the ceiling";
+		if (i && band->uv[i] < band->uv[i - 1])
+			return "a voltage falls as the frequency rises";
+	}
+	return NULL;
+}
+
+const char *vfcal_plan_check(const struct vfcal_plan *plan, const struct vfcal_limits *limits)
+{
+	if (plan->lease_s < 1 || plan->lease_s > VFCAL_MAX_LEASE_S)
+		return "the lease must be from 1 s to 366 days";
+	if (plan->n_bands < 1 || plan->n_bands > VFCAL_MAX_BANDS)
+		return "a plan has 1 to 16 bands";
+	for (int i = 0; i < plan->n_bands; i++) {
+		const char *wrong = check_band(&plan->bands[i], limits);
+
+		if (wrong)
+			return wrong;
+		if (i && plan->bands[i].low_mc != plan->bands[i - 1].high_mc)
+			return "a band does not start where the last one ends";
+	}
+	return NULL;
+}
+
+static bool is_space(char c)
+{
+	return c == ' ' || c == '\t' || c == '\n' || c == '\r';
+}
+
+static const char *skip_space(const char *text)
+{
+	while (is_space(*text))
+		text++;
+	return text;
+}
+
+static bool take_word(const char **text, const char *word)
+{
+	const char *start = skip_space(*text);
+	size_t length = strlen(word);
+
+	if (strncmp(start, word, length) != 0 || (start[length] && !is_space(start[length])))
+		return false;
+	*text = start + length;
+	return true;
+}
+
+static bool take_number(const char **text, int *value)
+{
+	const char *c = skip_space(*text);
+	bool negative = *c == '-';
+	int digits = 0;
+
+	*value = 0;
+	for (c += negative; *c >= '0' && *c <= '9' && digits < MAX_DIGITS; c++, digits++)
+		*value = *value * 10 + (*c - '0');
+	if (!digits || (*c && !is_space(*c)))
+		return false;
+	if (negative)
+		*value = -*value;
+	*text = c;
+	return true;
+}
+
+static bool take_band(const char **text, struct vfcal_band *band, int n_opps)
+{
+	int extra;
+
+	if (!take_number(text, &band->low_mc) || !take_number(text, &band->high_mc))
+		return false;
+	for (int i = 0; i < n_opps; i++)
+		if (!take_number(text, &band->uv[i]))
+			return false;
+	return !take_number(text, &extra);
+}
+
+const char *vfcal_plan_parse(struct vfcal_plan *plan, const char *text,
+			     const struct vfcal_limits *limits)
+{
+	memset(plan, 0, sizeof(*plan));
+	if (!take_word(&text, "lease_s") || !take_number(&text, &plan->lease_s))
+		return "a plan starts with 'lease_s SECONDS'";
+	while (take_word(&text, "band")) {
+		if (plan->n_bands == VFCAL_MAX_BANDS)
+			return "a plan has 1 to 16 bands";
+		if (!take_band(&text, &plan->bands[plan->n_bands++], limits->n_opps))
+			return "a band has two temperatures, then a voltage for each OPP";
+	}
+	/* The last word shows that the write was not cut short. */
+	if (!take_word(&text, "end") || *skip_space(text))
+		return "a plan ends with 'end'";
+	return vfcal_plan_check(plan, limits);
+}
+
+static size_t append(char *text, size_t size, size_t used, const char *before, int value)
+{
+	return used < size ? used + snprintf(text + used, size - used, "%s%d", before, value) : used;
+}
+
+size_t vfcal_plan_format(char *text, size_t size, const struct vfcal_plan *plan, int n_opps)
+{
+	size_t used = append(text, size, 0, "lease_s ", plan->lease_s);
+
+	for (int b = 0; b < plan->n_bands; b++) {
+		used = append(text, size, used, "\nband ", plan->bands[b].low_mc);
+		used = append(text, size, used, " ", plan->bands[b].high_mc);
+		for (int i = 0; i < n_opps; i++)
+			used = append(text, size, used, " ", plan->bands[b].uv[i]);
+	}
+	if (used < size)
+		used += snprintf(text + used, size - used, "\nend\n");
+	return used < size ? used : size - 1;
+}
+
+void vfcal_lease_start(struct vfcal_lease *lease, const struct vfcal_plan *plan, long long now_ms)
+{
+	lease->plan = *plan;
+	lease->ends_ms = now_ms + 1000LL * plan->lease_s;
+	lease->band = VFCAL_NO_BAND;
+}
+
+void vfcal_lease_end(struct vfcal_lease *lease)
+{
+	lease->plan.n_bands = 0;
+	lease->band = VFCAL_NO_BAND;
+}
+
+bool vfcal_lease_expired(const struct vfcal_lease *lease, long long now_ms)
+{
+	return lease->plan.n_bands && now_ms >= lease->ends_ms;
+}
+
+void vfcal_lease_window(const struct vfcal_lease *lease, int temp_mc, int *low_mc, int *high_mc)
+{
+	const struct vfcal_band *bands = lease->plan.bands;
+	int last = lease->plan.n_bands - 1, band = lease->band;
+
+	*low_mc = INT_MIN;
+	*high_mc = INT_MAX;
+	if (last < 0)
+		return;
+	if (band != VFCAL_NO_BAND) {
+		/* There is no hysteresis at the outer ends: beyond them is stock, at once. */
+		*low_mc = bands[band].low_mc - VFCAL_HYSTERESIS_MC;
+		*high_mc = bands[band].high_mc - 1 + VFCAL_HYSTERESIS_MC;
+		if (*low_mc < bands[0].low_mc)
+			*low_mc = bands[0].low_mc;
+		if (*high_mc >= bands[last].high_mc)
+			*high_mc = bands[last].high_mc - 1;
+	} else if (temp_mc < bands[0].low_mc) {
+		*high_mc = bands[0].low_mc - 1;
+	} else {
+		*low_mc = bands[last].high_mc;
+	}
+}
+
+void vfcal_lease_follow(struct vfcal_lease *lease, int temp_mc)
+{
+	int low_mc, high_mc;
+
+	vfcal_lease_window(lease, temp_mc, &low_mc, &high_mc);
+	if (temp_mc >= low_mc && temp_mc <= high_mc)
+		return;
+	lease->band = VFCAL_NO_BAND;
+	for (int i = 0; i < lease->plan.n_bands; i++)
+		if (temp_mc >= lease->plan.bands[i].low_mc && temp_mc < lease->plan.bands[i].high_mc)
+			lease->band = i;
+}
+
+const int *vfcal_lease_voltages(const struct vfcal_lease *lease, const struct vfcal_limits *limits)
+{
+	return lease->band == VFCAL_NO_BAND ? limits->stock_uv : lease->plan.bands[lease->band].uv;
+}

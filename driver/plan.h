@@ -1,0 +1,67 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Plans, bands and leases: plain C with no I/O and no clock, which the tools compile too. */
+#ifndef VFCAL_DRIVER_PLAN_H
+#define VFCAL_DRIVER_PLAN_H
+
+#ifdef __KERNEL__
+#include <linux/types.h>
+#else
+#include <stdbool.h>
+#include <stddef.h>
+#endif
+
+#define VFCAL_MAX_OPPS 24
+#define VFCAL_MAX_BANDS 16
+#define VFCAL_MAX_LEASE_S (366 * 24 * 3600)
+#define VFCAL_MIN_TEMP_MC (-100000)
+#define VFCAL_MAX_TEMP_MC 200000
+#define VFCAL_HYSTERESIS_MC 1000
+#define VFCAL_NO_BAND (-1)
+
+/* What the board allows. OPPs are in rising order of frequency. */
+struct vfcal_limits {
+	int n_opps;
+	int floor_uv, ceiling_uv;
+	int stock_uv[VFCAL_MAX_OPPS];
+};
+
+/* Serves thermometer readings from @low_mc up to, but not including, @high_mc. */
+struct vfcal_band {
+	int low_mc, high_mc;
+	int uv[VFCAL_MAX_OPPS];
+};
+
+struct vfcal_plan {
+	int lease_s;
+	int n_bands; /* 0: no plan */
+	struct vfcal_band bands[VFCAL_MAX_BANDS];
+};
+
+/* A plan in force. */
+struct vfcal_lease {
+	struct vfcal_plan plan;
+	long long ends_ms;
+	int band;
+};
+
+/* These return NULL, or what is wrong. A parsed plan has been checked. */
+const char *vfcal_plan_check(const struct vfcal_plan *plan, const struct vfcal_limits *limits);
+const char *vfcal_plan_parse(struct vfcal_plan *plan, const char *text,
+			     const struct vfcal_limits *limits);
+
+/* Write the text that vfcal_plan_parse() reads. Any checked plan fits in 4096 bytes. */
+size_t vfcal_plan_format(char *text, size_t size, const struct vfcal_plan *plan, int n_opps);
+
+void vfcal_lease_start(struct vfcal_lease *lease, const struct vfcal_plan *plan, long long now_ms);
+void vfcal_lease_end(struct vfcal_lease *lease);
+bool vfcal_lease_expired(const struct vfcal_lease *lease, long long now_ms);
+
+/* Choose the band for a thermometer reading. */
+void vfcal_lease_follow(struct vfcal_lease *lease, int temp_mc);
+/* The readings around @temp_mc, ends included, for which that choice stands. */
+void vfcal_lease_window(const struct vfcal_lease *lease, int temp_mc, int *low_mc, int *high_mc);
+
+/* Each OPP's voltage now: the band's, or stock. */
+const int *vfcal_lease_voltages(const struct vfcal_lease *lease, const struct vfcal_limits *limits);
+
+#endif
