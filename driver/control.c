@@ -135,8 +135,10 @@ static void vfcal_unlock(struct vfcal *vf)
 {
 	struct vfcal_control *control = &vf->control;
 
-	if (!control->halted && (control->lease.plan.n_bands || control->parked || control->rail_short))
-		queue_delayed_work(system_highpri_wq, &control->supervisor, msecs_to_jiffies(POLL_MS));
+	if (!control->halted &&
+	    (control->lease.plan.n_bands || control->parked || control->rail_short))
+		queue_delayed_work(system_highpri_wq, &control->supervisor,
+				   msecs_to_jiffies(POLL_MS));
 	mutex_unlock(&control->lock);
 }
 
@@ -311,7 +313,7 @@ static void vfcal_control_stop(void *data)
 	vfcal_halt(vf, VFCAL_CAUSE_REQUEST, true);
 	mutex_lock(&vf->control.lock);
 	if (vf->control.stale && vf->dvfs.policy)
-		dev_warn(vf->dev, "the rail is at stock, but the OPP core's request is not until the frequency changes\n");
+		dev_warn(vf->dev, "the OPP core asks for stock only from its next change\n");
 	vfcal_dvfs_detach(vf);
 	mutex_unlock(&vf->control.lock);
 	cpufreq_unregister_notifier(&vf->control.policy_notifier, CPUFREQ_POLICY_NOTIFIER);

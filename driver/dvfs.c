@@ -26,7 +26,8 @@ static int vfcal_read_opp(struct vfcal *vf, int i, unsigned long hz)
 	if (err || !supplies[0].u_volt)
 		return dev_err_probe(vf->dev, -EINVAL, "OPP %lu Hz has no voltage\n", hz);
 	if (supplies[1].u_volt)
-		return dev_err_probe(vf->dev, -EINVAL, "OPPs with several supplies are not supported\n");
+		return dev_err_probe(vf->dev, -EINVAL,
+				     "OPPs with several supplies are not supported\n");
 
 	dvfs->hz[i] = hz;
 	dvfs->clk_hz[i] = max_t(long, hz, clk_round_rate(vf->rail.clk, hz));
@@ -42,7 +43,8 @@ static int vfcal_check_stock(struct vfcal *vf)
 	int top_uv = limits->stock_uv[limits->n_opps - 1];
 
 	if (limits->stock_uv[0] < limits->floor_uv || top_uv > limits->ceiling_uv)
-		return dev_err_probe(vf->dev, -EINVAL, "stock voltages are outside floor and ceiling\n");
+		return dev_err_probe(vf->dev, -EINVAL,
+				     "stock voltages are outside floor and ceiling\n");
 	for (int i = 0; i < limits->n_opps; i++) {
 		if (i && limits->stock_uv[i] < limits->stock_uv[i - 1])
 			return dev_err_probe(vf->dev, -EINVAL, "stock voltage falls at %lu Hz\n",
@@ -50,7 +52,7 @@ static int vfcal_check_stock(struct vfcal *vf)
 		/* The OPP core's maximum would stop our own consumer from raising the rail. */
 		if (vf->dvfs.stock_max_uv[i] < top_uv)
 			return dev_err_probe(vf->dev, -EINVAL,
-					     "OPP %lu Hz needs opp-microvolt = <target min max>, with max at least %d\n",
+					     "OPP %lu Hz needs a maximum of %d uV or more\n",
 					     vf->dvfs.hz[i], top_uv);
 		limits->ceiling_uv = min(limits->ceiling_uv, vf->dvfs.stock_max_uv[i]);
 	}
@@ -86,8 +88,8 @@ int vfcal_dvfs_write_table(struct vfcal *vf, const int *uv)
 		/* The OPP core falls back on the minimum when the target fails. */
 		int min_uv = uv[i] == vf->limits.stock_uv[i] ? dvfs->stock_min_uv[i] : uv[i];
 
-		err = dev_pm_opp_adjust_voltage(dvfs->cpu_dev, dvfs->hz[i], uv[i], min_uv,
-						dvfs->stock_max_uv[i]) ?: err;
+		err = dev_pm_opp_adjust_voltage(dvfs->cpu_dev, dvfs->hz[i], uv[i], min_uv, dvfs->stock_max_uv[i]) ?:
+			      err;
 	}
 	return err;
 }

@@ -146,10 +146,10 @@ int vfcal_measure_init(struct vfcal *vf, int irq)
 	unsigned int id, version, n_sensors;
 	int err;
 
-	err = regmap_read(vf->regmap, VFCAL_ID, &id) ?:
-	      regmap_read(vf->regmap, VFCAL_VERSION, &version) ?:
-	      regmap_read(vf->regmap, VFCAL_PATH_RINGS, &measure->n_path_rings) ?:
-	      regmap_read(vf->regmap, VFCAL_SENSORS, &n_sensors);
+	err = regmap_read(vf->regmap, VFCAL_ID, &id)					?:
+		      regmap_read(vf->regmap, VFCAL_VERSION, &version)			?:
+		      regmap_read(vf->regmap, VFCAL_PATH_RINGS, &measure->n_path_rings) ?:
+		      regmap_read(vf->regmap, VFCAL_SENSORS, &n_sensors);
 	if (err)
 		return err;
 	if (id != VFCAL_ID_VALUE || version != VFCAL_VERSION_VALUE ||

@@ -118,7 +118,8 @@ const char *vfcal_plan_parse(struct vfcal_plan *plan, const char *text,
 
 static size_t append(char *text, size_t size, size_t used, const char *before, int value)
 {
-	return used < size ? used + snprintf(text + used, size - used, "%s%d", before, value) : used;
+	return used < size ? used + snprintf(text + used, size - used, "%s%d", before, value) :
+			     used;
 }
 
 size_t vfcal_plan_format(char *text, size_t size, const struct vfcal_plan *plan, int n_opps)
@@ -187,7 +188,8 @@ void vfcal_lease_follow(struct vfcal_lease *lease, int temp_mc)
 		return;
 	lease->band = VFCAL_NO_BAND;
 	for (int i = 0; i < lease->plan.n_bands; i++)
-		if (temp_mc >= lease->plan.bands[i].low_mc && temp_mc < lease->plan.bands[i].high_mc)
+		if (temp_mc >= lease->plan.bands[i].low_mc &&
+		    temp_mc < lease->plan.bands[i].high_mc)
 			lease->band = i;
 }
 

@@ -303,28 +303,17 @@ static ssize_t cap_khz_store(struct device *dev, struct device_attribute *attr, 
 static DEVICE_ATTR_RW(cap_khz);
 
 static struct attribute *vfcal_attrs[] = {
-	&dev_attr_path_counts.attr,
-	&dev_attr_tv_counts.attr,
-	&dev_attr_line_count.attr,
-	&dev_attr_self_test.attr,
-	&dev_attr_gate_cycles.attr,
-	&dev_attr_ref_hz.attr,
-	&dev_attr_opp_khz.attr,
-	&dev_attr_stock_uv.attr,
-	&dev_attr_floor_uv.attr,
-	&dev_attr_ceiling_uv.attr,
-	&dev_attr_rail_step_uv.attr,
-	&dev_attr_rail_uv.attr,
-	&dev_attr_clock_khz.attr,
-	&dev_attr_target_uv.attr,
-	&dev_attr_plan.attr,
-	&dev_attr_lease_s.attr,
-	&dev_attr_state.attr,
-	&dev_attr_cause.attr,
-	&dev_attr_park.attr,
-	&dev_attr_sweep_uv.attr,
-	&dev_attr_cap_khz.attr,
-	NULL,
+	&dev_attr_path_counts.attr,  &dev_attr_tv_counts.attr,
+	&dev_attr_line_count.attr,   &dev_attr_self_test.attr,
+	&dev_attr_gate_cycles.attr,  &dev_attr_ref_hz.attr,
+	&dev_attr_opp_khz.attr,	     &dev_attr_stock_uv.attr,
+	&dev_attr_floor_uv.attr,     &dev_attr_ceiling_uv.attr,
+	&dev_attr_rail_step_uv.attr, &dev_attr_rail_uv.attr,
+	&dev_attr_clock_khz.attr,    &dev_attr_target_uv.attr,
+	&dev_attr_plan.attr,	     &dev_attr_lease_s.attr,
+	&dev_attr_state.attr,	     &dev_attr_cause.attr,
+	&dev_attr_park.attr,	     &dev_attr_sweep_uv.attr,
+	&dev_attr_cap_khz.attr,	     NULL,
 };
 
 static const struct attribute_group vfcal_group = {
@@ -361,18 +350,21 @@ static ssize_t chip_id_show(struct device *dev, struct device_attribute *attr, c
 }
 static DEVICE_ATTR_RO(chip_id);
 
-#define VFCAL_FUSE(name, reg) (&(struct vfcal_fuse){ __ATTR(name, 0444, vfcal_fuse_show, NULL), reg }.attr.attr)
+#define VFCAL_FUSE(name, reg) \
+	struct vfcal_fuse fuse_##name = { __ATTR(name, 0444, vfcal_fuse_show, NULL), reg }
+
+static VFCAL_FUSE(nominal_uv, VFCAL_FUSE_NOMINAL_UV);
+static VFCAL_FUSE(nominal_mc, VFCAL_FUSE_NOMINAL_MC);
+static VFCAL_FUSE(fmax_khz, VFCAL_FUSE_FMAX_KHZ);
+static VFCAL_FUSE(delay_ps, VFCAL_FUSE_DELAY_PS);
+static VFCAL_FUSE(gate_cycles, VFCAL_FUSE_GATE);
+static VFCAL_FUSE(path_counts, VFCAL_FUSE_PATH(0));
+static VFCAL_FUSE(tv_counts, VFCAL_FUSE_TV(0));
 
 static struct attribute *vfcal_fuse_attrs[] = {
-	&dev_attr_chip_id.attr,
-	VFCAL_FUSE(nominal_uv, VFCAL_FUSE_NOMINAL_UV),
-	VFCAL_FUSE(nominal_mc, VFCAL_FUSE_NOMINAL_MC),
-	VFCAL_FUSE(fmax_khz, VFCAL_FUSE_FMAX_KHZ),
-	VFCAL_FUSE(delay_ps, VFCAL_FUSE_DELAY_PS),
-	VFCAL_FUSE(gate_cycles, VFCAL_FUSE_GATE),
-	VFCAL_FUSE(path_counts, VFCAL_FUSE_PATH(0)),
-	VFCAL_FUSE(tv_counts, VFCAL_FUSE_TV(0)),
-	NULL,
+	&dev_attr_chip_id.attr,	     &fuse_nominal_uv.attr.attr, &fuse_nominal_mc.attr.attr,
+	&fuse_fmax_khz.attr.attr,    &fuse_delay_ps.attr.attr,	 &fuse_gate_cycles.attr.attr,
+	&fuse_path_counts.attr.attr, &fuse_tv_counts.attr.attr,	 NULL,
 };
 
 static const struct attribute_group vfcal_fuse_group = {

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The vfcal-virt board: virt, with one or two monitored domains. dts/vfcal-virt.dts describes it. */
+/* The vfcal-virt board: virt, with one or two monitored domains. dts/vfcal-virt.dts describes it.
+ */
 #include "qemu/osdep.h"
 
 #include "hw/arm/virt.h"

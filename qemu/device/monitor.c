@@ -213,9 +213,11 @@ static void blow_fuses(struct vfcal_monitor *s)
 	REG(s, VFCAL_FUSE_DELAY_PS) = lround(chip_value(chip, VALUE_DELAY, &at));
 	REG(s, VFCAL_FUSE_GATE) = DEFAULT_GATE;
 	for (size_t i = 0; i < layout->n_paths; i++)
-		REG(s, VFCAL_FUSE_PATH(i)) = count(chip_value(chip, layout_path(i), &at), DEFAULT_GATE);
+		REG(s, VFCAL_FUSE_PATH(i)) = count(chip_value(chip, layout_path(i), &at),
+						   DEFAULT_GATE);
 	for (size_t i = 0; i < layout->n_sensors * RINGS_PER_SENSOR; i++)
-		REG(s, VFCAL_FUSE_TV(i)) = count(chip_value(chip, layout_tv(layout, 0, i), &at), DEFAULT_GATE);
+		REG(s, VFCAL_FUSE_TV(i)) = count(chip_value(chip, layout_tv(layout, 0, i), &at),
+						 DEFAULT_GATE);
 }
 
 static void vfcal_monitor_reset(DeviceState *dev)

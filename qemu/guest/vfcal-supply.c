@@ -37,7 +37,8 @@ static int supply_determine_rate(struct clk_hw *hw, struct clk_rate_request *req
 
 static int supply_set_rate(struct clk_hw *hw, unsigned long hz, unsigned long parent_hz)
 {
-	return regmap_write(container_of(hw, struct supply, clock)->regmap, SUPPLY_CLOCK_KHZ, hz / 1000);
+	return regmap_write(container_of(hw, struct supply, clock)->regmap, SUPPLY_CLOCK_KHZ,
+			    hz / 1000);
 }
 
 static const struct clk_ops supply_clock_ops = {
@@ -109,7 +110,8 @@ static int supply_probe(struct platform_device *pdev)
 	return devm_of_clk_add_hw_provider(dev, of_clk_hw_simple_get, &supply->clock);
 }
 
-static const struct of_device_id supply_of_match[] = { { .compatible = "vfcal,emulated-supply" }, {} };
+static const struct of_device_id supply_of_match[] = { { .compatible = "vfcal,emulated-supply" },
+						       {} };
 MODULE_DEVICE_TABLE(of, supply_of_match);
 
 static struct platform_driver supply_driver = {

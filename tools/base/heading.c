@@ -18,11 +18,13 @@ static const struct unit volts[] = {
 	{ "v", 1, 1, 0 }, { "volts", 1, 1, 0 }, { "mv", 1, 1e3, 0 }, { "uv", 1, 1e6, 0 }, {}
 };
 
-static const struct unit degrees[] = {
-	{ "c", 1, 1, 0 },	  { "degc", 1, 1, 0 },	     { "celsius", 1, 1, 0 },
-	{ "k", 1, 1, -273.15 },	  { "f", 5, 9, -160.0 / 9 }, { "degf", 5, 9, -160.0 / 9 },
-	{}
-};
+static const struct unit degrees[] = { { "c", 1, 1, 0 },
+				       { "degc", 1, 1, 0 },
+				       { "celsius", 1, 1, 0 },
+				       { "k", 1, 1, -273.15 },
+				       { "f", 5, 9, -160.0 / 9 },
+				       { "degf", 5, 9, -160.0 / 9 },
+				       {} };
 
 static const struct unit hertz[] = {
 	{ "mhz", 1, 1, 0 }, { "ghz", 1e3, 1, 0 }, { "khz", 1, 1e3, 0 }, { "hz", 1, 1e6, 0 }, {}
@@ -123,7 +125,8 @@ void heading_parse(struct heading *heading, const char *text)
 			const char *rest = after(plain, quantity->stems[k]);
 
 			if (rest && take_unit(heading, quantity, rest)) {
-				snprintf(heading->name, sizeof(heading->name), "%s", quantity->name);
+				snprintf(heading->name, sizeof(heading->name), "%s",
+					 quantity->name);
 				return;
 			}
 		}

@@ -40,7 +40,9 @@ static bool to_ascii(char *out, const char *text)
 	static const struct {
 		const char *from;
 		char to;
-	} signs[] = { { "\xe2\x88\x92", '-' }, { "\xc2\xa0", ' ' }, { "\xe2\x80\xaf", ' ' },
+	} signs[] = { { "\xe2\x88\x92", '-' },
+		      { "\xc2\xa0", ' ' },
+		      { "\xe2\x80\xaf", ' ' },
 		      { "\xe2\x80\x99", '\'' } };
 
 	if (strlen(text) >= MAX_NUMBER_BYTES)
@@ -85,7 +87,7 @@ static char own_mark(const char *text)
 
 int number_parse_cell(const char *text, char *mark, double *value)
 {
-	char ascii[MAX_NUMBER_BYTES], plain[MAX_NUMBER_BYTES] = "", *out = plain, decimal;
+	char ascii[MAX_NUMBER_BYTES] = "", plain[MAX_NUMBER_BYTES] = "", *out = plain, decimal;
 	bool fraction = false;
 
 	*value = NAN;

@@ -111,8 +111,11 @@ static int order(double a, double b)
 
 static int compare_points(const struct reading *a, const struct reading *b)
 {
-	return strcmp(a->chip, b->chip) ?: order(a->age_years, b->age_years) ?:
-		order(a->temperature_c, b->temperature_c) ?: order(a->voltage_v, b->voltage_v);
+	int first = strcmp(a->chip, b->chip) ?: order(a->age_years, b->age_years);
+
+	if (first)
+		return first;
+	return order(a->temperature_c, b->temperature_c) ?: order(a->voltage_v, b->voltage_v);
 }
 
 static int compare_rows(const void *x, const void *y)

@@ -3,7 +3,9 @@
 
 #include <errno.h>
 #include <math.h>
+#include <stdarg.h>
 #include <stdbool.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -26,13 +28,19 @@ struct sheet {
 	char row[LINES_MAX_BYTES + 1], cut[LINES_MAX_BYTES + 1];
 };
 
-int sheet_blame(const struct sheet *sheet, int column, struct diag *diag)
+void sheet_blame(const struct sheet *sheet, int column, struct diag *diag, const char *format, ...)
 {
+	char cause[sizeof(diag->text)];
+	va_list args;
+
+	va_start(args, format);
+	vsnprintf(cause, sizeof(cause), format, args);
+	va_end(args);
 	if (column < 0)
-		return diag_fail(diag, -EINVAL, "%s:%zu: %s", sheet_name(sheet), sheet->line,
-				 diag->text);
-	return diag_fail(diag, -EINVAL, "%s:%zu: column %d (%s): %s", sheet_name(sheet),
-			 sheet->line, column + 1, sheet->headings[column].name, diag->text);
+		diag_set(diag, "%s:%zu: %s", sheet_name(sheet), sheet->line, cause);
+	else
+		diag_set(diag, "%s:%zu: column %d (%s): %s", sheet_name(sheet), sheet->line,
+			 column + 1, sheet->headings[column].name, cause);
 }
 
 static int split(struct sheet *sheet, const char *row)
@@ -105,9 +113,10 @@ static int find_header(struct sheet *sheet, const char *const *required, struct 
 		}
 	}
 	sheet->line = best_line;
-	return sheet_fail(sheet, -1, diag,
-			  "no column %s; name it in a header row split by commas, semicolons or tabs",
-			  best_missing);
+	return sheet_fail(
+		sheet, -1, diag,
+		"no column %s; name it in a header row split by commas, semicolons or tabs",
+		best_missing);
 }
 
 int sheet_open(struct sheet **sheet, const char *path, const char *const *required,
@@ -173,8 +182,9 @@ static int take_row(struct sheet *sheet, char *line, struct diag *diag)
 	if (*line == '#') {
 		if (err || line[1] == ' ' || used_cells(&sheet->cells) < sheet->named_width)
 			return 0;
-		return sheet_fail(sheet, -1, diag,
-				  "a comment or data? Put a space after the '#', or quote the cell");
+		return sheet_fail(
+			sheet, -1, diag,
+			"a comment or data? Put a space after the '#', or quote the cell");
 	}
 	if (err == -EAGAIN)
 		err = split_joined(sheet, line, diag);

@@ -3,6 +3,7 @@
 #ifndef VFCAL_BASE_SHEET_H
 #define VFCAL_BASE_SHEET_H
 
+#include <errno.h>
 #include <stddef.h>
 
 #include "base/diag.h"
@@ -31,8 +32,9 @@ int sheet_required(struct sheet *sheet, int column, double *value, struct diag *
 const char *sheet_name(const struct sheet *sheet);
 size_t sheet_line(const struct sheet *sheet);
 
-/* Put the file, line and @column (unless it is -1) before @diag's text. Returns -EINVAL. */
-int sheet_blame(const struct sheet *sheet, int column, struct diag *diag);
-#define sheet_fail(sheet, column, diag, ...) sheet_blame(sheet, column, (diag_set(diag, __VA_ARGS__), diag))
+/* Set a message that starts with the file, line and @column (unless it is -1). */
+void sheet_blame(const struct sheet *sheet, int column, struct diag *diag, const char *format, ...)
+	__attribute__((format(printf, 4, 5)));
+#define sheet_fail(...) (sheet_blame(__VA_ARGS__), -EINVAL)
 
 #endif

@@ -24,15 +24,17 @@ static int fill_grid(struct chip *chip, const struct readings *readings, struct 
 		     struct diag *diag)
 {
 	size_t n_values = layout_size(&chip->layout);
-	double n_points = (double)chip->n[AGE] * (double)chip->n[TEMPERATURE] * (double)chip->n[VOLTAGE];
+	double n_points = (double)chip->n[AGE] * (double)chip->n[TEMPERATURE] *
+			  (double)chip->n[VOLTAGE];
 
 	if (readings_chip_run(sorted, readings->n) != readings->n)
 		return diag_fail(diag, -EINVAL, "%s: more than one chip; give a file of one",
 				 readings->file);
 	if (n_points != (double)readings->n)
-		return diag_fail(diag, -EINVAL,
-				 "%s: %zu rows, but its ages, temperatures and voltages make %.0f points; a chip file needs them all",
-				 readings->file, readings->n, n_points);
+		return diag_fail(
+			diag, -EINVAL,
+			"%s: %zu rows, but its ages, temperatures and voltages make %.0f points; a chip file needs them all",
+			readings->file, readings->n, n_points);
 
 	chip->logs = xcalloc(readings->n * n_values, sizeof(double));
 	for (size_t row = 0; row < readings->n; row++) {
@@ -54,7 +56,8 @@ static int fill_grid(struct chip *chip, const struct readings *readings, struct 
 int chip_load(struct chip **out, const char *path, struct diag *diag)
 {
 	static const char *const required[] = { "age_years", "temperature_c", "voltage_v",
-						"fmax_mhz",  "delay_ps",      "step_ps", NULL };
+						"fmax_mhz",  "delay_ps",      "step_ps",
+						NULL };
 	static const size_t offsets[] = { offsetof(struct reading, age_years),
 					  offsetof(struct reading, temperature_c),
 					  offsetof(struct reading, voltage_v) };

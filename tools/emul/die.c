@@ -25,7 +25,8 @@ static void ramp_advance(struct ramp *ramp, int64_t span_ns)
 	if (span_ns >= ramp_remaining_ns(ramp))
 		ramp->value = ramp->target;
 	else
-		ramp->value += copysign(ramp->per_s * (double)span_ns / 1e9, ramp->target - ramp->value);
+		ramp->value += copysign(ramp->per_s * (double)span_ns / 1e9,
+					ramp->target - ramp->value);
 }
 
 static void watch(struct die *die)

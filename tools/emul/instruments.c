@@ -58,5 +58,6 @@ bool instruments_self_test(struct instruments *instruments, double period_ps, un
 
 int instruments_thermometer_c(const struct instruments *instruments)
 {
-	return (int)lround(instruments->die->temperature_c.value + instruments->thermometer_error_c);
+	return (int)lround(instruments->die->temperature_c.value +
+			   instruments->thermometer_error_c);
 }

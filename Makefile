@@ -1,0 +1,40 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# What people type. The rules are in mk/; the kernel's build reads Kbuild instead.
+
+# With DEPS=no, or a compiler of your own, nothing is installed.
+DEPS ?= $(if $(filter default,$(origin CC)),$(if $(wildcard /usr/bin/apt-get),yes))
+JOBS ?= $(shell nproc)
+PYTHON := /usr/bin/python3
+
+deps = $(if $(filter yes,$(DEPS)),scripts/deps.sh $(1),:)
+jobs = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
+submake = $(MAKE) --no-print-directory $(jobs) -f
+
+.NOTPARALLEL:
+.PHONY: tools checked lint format test bench clean
+
+tools:
+	@$(call deps,tools design)
+	+@$(submake) mk/tools.mk
+
+# The tools and their unit tests, under ASan and UBSan.
+checked:
+	@$(call deps,tools design test)
+	+@$(submake) mk/tools.mk O=build/checked SANITIZE=yes all unit
+
+lint:
+	@$(call deps,tools design guest test)
+	+@$(submake) mk/lint.mk
+
+test: tools checked
+	@$(PYTHON) -m pytest -n $(JOBS) $(TESTS)
+
+bench: tools
+	@$(call deps,test bench)
+	@set -e; for bench in $(or $(BENCH),tests/bench/bench_*.py); do $(PYTHON) $$bench; done
+
+clean:
+	rm -rf build
+
+format:
+	@git ls-files -co --exclude-standard '*.c' '*.h' | xargs clang-format -i

@@ -1,0 +1,19 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# How the tools are compiled, for the compiler and the linters alike.
+
+PKG_CONFIG ?= pkg-config
+VERSION := 0.1.0
+
+packages := gsl inih json-c libgpiod libkmod sqlite3
+gpiod_api := $(if $(shell $(PKG_CONFIG) --atleast-version=2 libgpiod && echo y),v2,v1)
+tool_flags := -std=gnu11 -D_GNU_SOURCE -DVFCAL_VERSION_TEXT='"$(VERSION)"' -Itools -I. \
+	$(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags $(packages)))
+warnings := -Wall -Wextra -Wno-unused-parameter -Wshadow -Wmissing-prototypes \
+	-Wstrict-prototypes -Wvla
+
+layers := base model control emul board store
+library_sources := driver/plan.c $(filter-out tools/board/gpio-v%.c,\
+	$(wildcard $(layers:%=tools/%/*.c))) $(wildcard tools/board/gpio-$(gpiod_api).c)
+program_sources = $(wildcard tools/$(1)/*.c tools/$(1)/*/*.c)
+programs := $(patsubst tools/%/main.c,%,$(wildcard tools/*/main.c))
+unit_sources := $(wildcard tests/unit/*.c tests/unit/*/*.c)

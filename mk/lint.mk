@@ -1,0 +1,50 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# The linters and type checks. A stamp for each file keeps a second run short.
+
+include mk/flags.mk
+
+S := build/lint
+files := $(wildcard $(shell find . \( -name .git -o -name build \) -prune -o -type f -printf '%P\n'))
+c_files := $(filter-out %.mod.c,$(filter %.c %.h,$(files)))
+kernel_files := $(filter driver/% qemu/guest/%,$(c_files))
+tool_sources := $(library_sources) $(foreach p,$(programs),$(call program_sources,$(p)))
+shell_files := $(filter %.sh .ci/run,$(files))
+python_files := $(filter %.py,$(files))
+checkpatch := $(shell qemu/fetch/checkpatch.sh)/checkpatch.pl
+
+# These ask for what only the kernel has, or dispute a layout that clang-format settles.
+not_for_tools := PREFER_KERNEL_TYPES,PREFER_DEFINED_ATTRIBUTE_MACRO,PREFER_FALLTHROUGH,CAMELCASE
+not_for_tools := $(not_for_tools),STRCPY,STRLCPY,SSCANF_TO_KSTRTO,BIT_MACRO,ARRAY_SIZE,CONST_STRUCT
+not_for_tools := $(not_for_tools),PARENTHESIS_ALIGNMENT,OPEN_ENDED_LINE,SPACING,VOLATILE
+
+.PHONY: all scripts
+.SILENT:
+
+all: scripts $(c_files:%=$(S)/%.style) $(tool_sources:%=$(S)/%.types) \
+	$(patsubst %,$(S)/%.tidy,$(tool_sources) $(unit_sources))
+
+scripts:
+	shellcheck -x $(shell_files)
+	flake8 $(python_files)
+	$(if $(filter-out tests/%,$(python_files)),\
+		mypy --strict --no-error-summary --cache-dir $(S)/mypy $(filter-out tests/%,$(python_files)))
+
+$(S)/%.style: % .clang-format
+	clang-format --dry-run --Werror $<
+	perl $(checkpatch) --no-tree --quiet --terse --no-summary --strict --show-types --file $< \
+		$(if $(filter $<,$(kernel_files)),,--ignore $(not_for_tools))
+	mkdir -p $(@D) && touch $@
+
+$(S)/%.types: %
+	mkdir -p $(@D)
+	$(CC) $(tool_flags) $(warnings) -Werror -fsyntax-only -MMD -MP -MT $@ -MF $@.d $<
+	cgcc -no-compile -Wsparse-error $(tool_flags) $<
+	touch $@
+
+$(S)/%.tidy: % .clang-tidy
+	mkdir -p $(@D)
+	$(CC) $(tool_flags) -MM -MP -MT $@ -MF $@.d $<
+	clang-tidy --quiet $< -- $(tool_flags) >$@.log 2>&1 || { grep -A2 "error:" $@.log; false; }
+	touch $@
+
+-include $(shell find $(S) -name '*.d' 2>/dev/null)

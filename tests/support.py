@@ -1,0 +1,57 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""What the command tests and the benchmarks share."""
+import csv
+import io
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+
+TOP = Path(__file__).resolve().parent.parent
+EXAMPLES = TOP / "examples"
+SHARED = Path(os.environ.get("VFCAL_SHARED", TOP.parent / "shared")) / "data"
+CHECKED = TOP / "build/checked"
+RELEASE = TOP / "build"
+# A sanitizer's finding must not pass for the program's own exit status 1.
+ENV = dict(os.environ, ASAN_OPTIONS="exitcode=99", UBSAN_OPTIONS="exitcode=99:print_stacktrace=1")
+
+
+def shared(name):
+    """A path in the optional data set, without which the test skips."""
+    if not (SHARED / name).exists():
+        pytest.skip("needs the data set in ../shared")
+    return SHARED / name
+
+
+def run(program, *args, status=0, build=CHECKED, **options):
+    done = subprocess.run([build / program, *map(str, args)], capture_output=True, text=True,
+                          timeout=600, **{"env": ENV, **options})
+    assert done.returncode == status, done.stderr
+    return done
+
+
+def rows(program, *args, **options):
+    """A command's CSV output, as a dict for each row."""
+    return list(csv.DictReader(io.StringIO(run(program, *args, "--format", "csv",
+                                               **options).stdout)))
+
+
+def refusal(program, *args, status=1, **options):
+    """The one line with which a command fails."""
+    lines = run(program, *args, status=status, **options).stderr.splitlines()
+    assert len(lines) == 1, lines
+    return lines[0]
+
+
+def read_csv(path):
+    with open(path, newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def write_csv(path, table):
+    with open(path, "w", newline="") as file:
+        writer = csv.DictWriter(file, list(table[0]), lineterminator="\n")
+        writer.writeheader()
+        writer.writerows(table)
+    return path

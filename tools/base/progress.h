@@ -1,0 +1,12 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* One line of progress on standard error, if that is a terminal. */
+#ifndef VFCAL_BASE_PROGRESS_H
+#define VFCAL_BASE_PROGRESS_H
+
+#include <stddef.h>
+
+/* A @total of 0 is unknown. */
+void progress_show(const char *what, size_t done, size_t total);
+void progress_end(void);
+
+#endif
