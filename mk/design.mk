@@ -1,0 +1,10 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# What vfcal-design links beyond the other programs. Its unit tests link its objects too.
+
+design_units := $(filter $(O)/unit/design/%,$(units))
+design_sources := $(filter-out %/main.c,$(call program_sources,vfcal-design))
+design_helpers := $(filter-out tests/unit/design/test_%,$(wildcard tests/unit/design/*.c))
+
+$(O)/vfcal-design $(design_units): private libs := -Wl,--as-needed -lcadical -lstdc++ \
+	-llapacke -lopenblas -lz -pthread $(libs)
+$(design_units): $(call objects,$(design_sources) $(design_helpers))

@@ -1,0 +1,10 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The commands of vfcal-design. Each is defined beside the code that it runs. */
+#ifndef VFCAL_VFCAL_DESIGN_COMMANDS_H
+#define VFCAL_VFCAL_DESIGN_COMMANDS_H
+
+#include "base/cli.h"
+
+/* extern const struct cli_command NAME_command; */
+
+#endif

@@ -1,0 +1,20 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* vfcal-design: what a designer learns from a netlist and its Liberty library. */
+#include <stdlib.h>
+
+#include "vfcal-design/commands.h"
+
+static const struct cli_command *const commands[] = {
+	NULL,
+};
+
+int main(int argc, char **argv)
+{
+	static const struct cli_program program = {
+		.name = "vfcal-design",
+		.summary = "Design a chip's monitors from its netlist, and simulate its lot.",
+		.commands = commands,
+	};
+
+	return commands[0] ? cli_main(&program, argc, argv) : EXIT_FAILURE;
+}
