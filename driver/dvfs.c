@@ -82,14 +82,16 @@ int vfcal_dvfs_read_stock(struct vfcal *vf)
 int vfcal_dvfs_write_table(struct vfcal *vf, const int *uv)
 {
 	struct vfcal_dvfs *dvfs = &vf->dvfs;
-	int err = 0;
+	int err = 0, ret;
 
 	for (int i = 0; i < vf->limits.n_opps; i++) {
 		/* The OPP core falls back on the minimum when the target fails. */
 		int min_uv = uv[i] == vf->limits.stock_uv[i] ? dvfs->stock_min_uv[i] : uv[i];
 
-		err = dev_pm_opp_adjust_voltage(dvfs->cpu_dev, dvfs->hz[i], uv[i], min_uv, dvfs->stock_max_uv[i]) ?:
-			      err;
+		ret = dev_pm_opp_adjust_voltage(dvfs->cpu_dev, dvfs->hz[i], uv[i], min_uv,
+						dvfs->stock_max_uv[i]);
+		if (ret)
+			err = ret;
 	}
 	return err;
 }

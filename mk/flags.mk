@@ -9,9 +9,9 @@ gpiod_api := $(if $(shell $(PKG_CONFIG) --atleast-version=2 libgpiod && echo y),
 tool_flags := -std=gnu11 -D_GNU_SOURCE -DVFCAL_VERSION_TEXT='"$(VERSION)"' -Itools -I. \
 	$(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags $(packages)))
 warnings := -Wall -Wextra -Wno-unused-parameter -Wshadow -Wmissing-prototypes \
-	-Wstrict-prototypes -Wvla
+	-Wstrict-prototypes -Wvla -Wno-missing-field-initializers
 
-layers := base model control emul board store
+layers := base model control emul board store loop
 library_sources := driver/plan.c $(filter-out tools/board/gpio-v%.c,\
 	$(wildcard $(layers:%=tools/%/*.c))) $(wildcard tools/board/gpio-$(gpiod_api).c)
 program_sources = $(wildcard tools/$(1)/*.c tools/$(1)/*/*.c)

@@ -1,0 +1,201 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * For each sensor, generalised least squares: find the point at which its readings, and its
+ * readings at the anchor, look most like one chip of the lot. Then the sensors vote.
+ */
+#include "model/conditions.h"
+
+#include <math.h>
+
+#include "base/util.h"
+#include "model/regress.h"
+#include "model/vector.h"
+
+#define MAX_FEATURES (RINGS_PER_SENSOR * (CONDITIONS_MAX_POINTS + 1))
+/* Counting, and interpolation between the lot's points. */
+#define READING_SD 0.002
+/* Sensors wear a little. That looks like a slower process, by about this share of its spread. */
+#define WEAR_SHARE 0.15
+#define MAX_STEPS 12
+#define MAX_STEP_V 0.1
+#define MAX_STEP_C 40
+/* The lot's covariance is taken again after a longer move than this. */
+#define NEAR_V 0.03
+#define NEAR_C 12
+#define SETTLED_V 0.0005
+#define SETTLED_C 0.5
+/* The rms misfit, in standard deviations, of a sensor that cannot be right. */
+#define MAX_MISFIT 8
+#define AGREE_V 0.015
+#define AGREE_C 12
+
+struct search {
+	const struct profile *profile;
+	const struct sample *anchor, *points;
+	size_t n, first_ring;
+	struct regression lot;
+	double offset_v, offset_c, misfit;
+};
+
+/* The anchor comes last. */
+static const struct sample *sample_at(const struct search *search, size_t i)
+{
+	return i < search->n ? &search->points[i] : search->anchor;
+}
+
+static void cross_at(const struct search *search, size_t i, struct cross *cross)
+{
+	const struct sample *sample = sample_at(search, i);
+	bool moves = i < search->n;
+
+	profile_cross(search->profile, sample->voltage_v + moves * search->offset_v,
+		      sample->temperature_c + moves * search->offset_c, cross);
+}
+
+static void add_wear(struct search *search)
+{
+	struct regression *lot = &search->lot;
+	size_t n_chips = lot->n_chips, n_moving = RINGS_PER_SENSOR * search->n;
+	double *speed = lot->work, sds[MAX_FEATURES] = {}, mean, scale;
+
+	for (size_t i = n_moving; i < lot->n_features; i++)
+		vector_add(speed, 1, regression_column(lot, i), n_chips);
+	mean = vector_mean(speed, n_chips);
+	for (size_t chip = 0; chip < n_chips; chip++)
+		speed[chip] -= mean;
+	scale = sqrt(vector_dot(speed, speed, n_chips) * (double)n_chips);
+	for (size_t i = 0; scale && i < n_moving; i++)
+		sds[i] = WEAR_SHARE * vector_dot(speed, regression_column(lot, i), n_chips) / scale;
+	regression_shared_noise(lot, sds);
+}
+
+static void take_covariance(struct search *search)
+{
+	struct regression *lot = &search->lot;
+	size_t feature = 0;
+
+	regression_free(lot);
+	regression_init(lot, search->profile->n_chips, RINGS_PER_SENSOR * (search->n + 1));
+	for (size_t i = 0; i <= search->n; i++) {
+		struct cross cross;
+
+		cross_at(search, i, &cross);
+		for (size_t ring = 0; ring < RINGS_PER_SENSOR; ring++, feature++) {
+			profile_add(search->profile, search->first_ring + ring, &cross.at, 1,
+				    regression_column(lot, feature));
+			regression_noise(lot, feature, READING_SD);
+		}
+	}
+	add_wear(search);
+	regression_factor(lot);
+}
+
+/* One Gauss-Newton step. Returns whether it was the last one needed. */
+static bool step(struct search *search)
+{
+	double off[MAX_FEATURES], by_v[MAX_FEATURES] = {}, by_c[MAX_FEATURES] = {};
+	double vv, vc, cc, v_off, c_off, step_v, step_c, shrink;
+	size_t p = 0;
+
+	for (size_t i = 0; i <= search->n; i++) {
+		struct cross cross;
+
+		cross_at(search, i, &cross);
+		for (size_t ring = 0; ring < RINGS_PER_SENSOR; ring++, p++) {
+			size_t value = search->first_ring + ring;
+			struct slope slope = {};
+
+			if (i < search->n)
+				slope = profile_slope(search->profile, value, &cross);
+			off[p] = log(sample_at(search, i)->values[value]) -
+				 profile_mean(search->profile, value, &cross.at);
+			by_v[p] = slope.per_v;
+			by_c[p] = slope.per_c;
+		}
+	}
+	regression_whiten(&search->lot, off);
+	regression_whiten(&search->lot, by_v);
+	regression_whiten(&search->lot, by_c);
+	vv = vector_dot(by_v, by_v, p);
+	vc = vector_dot(by_v, by_c, p);
+	cc = vector_dot(by_c, by_c, p);
+	v_off = vector_dot(by_v, off, p);
+	c_off = vector_dot(by_c, off, p);
+	step_v = (cc * v_off - vc * c_off) / (vv * cc - vc * vc);
+	step_c = (vv * c_off - vc * v_off) / (vv * cc - vc * vc);
+	search->misfit =
+		sqrt(fabs(vector_dot(off, off, p) - step_v * v_off - step_c * c_off) / (double)p);
+	shrink = fmax(1, fmax(fabs(step_v) / MAX_STEP_V, fabs(step_c) / MAX_STEP_C));
+	search->offset_v += step_v / shrink;
+	search->offset_c += step_c / shrink;
+	return fabs(step_v) < SETTLED_V && fabs(step_c) < SETTLED_C;
+}
+
+static bool locate(struct search *search)
+{
+	double taken_v = INFINITY, taken_c = INFINITY;
+	bool settled = false;
+
+	for (size_t ring = 0; ring < RINGS_PER_SENSOR; ring++)
+		if (!search->profile->logs[search->first_ring + ring])
+			return false;
+	/* A dead or missing ring ends this with offsets that are not finite. */
+	for (int i = 0; i < MAX_STEPS && !settled && isfinite(search->offset_v + search->offset_c);
+	     i++) {
+		if (fabs(search->offset_v - taken_v) > NEAR_V ||
+		    fabs(search->offset_c - taken_c) > NEAR_C) {
+			take_covariance(search);
+			taken_v = search->offset_v;
+			taken_c = search->offset_c;
+		}
+		settled = step(search);
+	}
+	regression_free(&search->lot);
+	return settled && search->misfit < MAX_MISFIT;
+}
+
+static double median_of(const double *values, size_t n_sensors, unsigned int outvoted)
+{
+	double kept[MAX_SENSORS];
+	size_t n = 0;
+
+	for (size_t i = 0; i < n_sensors; i++)
+		if (!(outvoted >> i & 1))
+			kept[n++] = values[i];
+	return n ? median(kept, n) : NAN;
+}
+
+bool conditions_find(const struct profile *profile, const struct sample *anchor,
+		     const struct sample *points, size_t n, struct conditions *conditions)
+{
+	double offset_v[MAX_SENSORS], offset_c[MAX_SENSORS], middle_v, middle_c;
+	size_t n_sensors = profile->layout.n_sensors, n_agreed = 0;
+
+	*conditions = (struct conditions){};
+	for (size_t i = 0; i < n_sensors; i++) {
+		struct search search = { profile, anchor, points, n,
+					 .first_ring = layout_tv(&profile->layout, i, 0) };
+
+		if (!locate(&search))
+			conditions->outvoted |= 1U << i;
+		offset_v[i] = search.offset_v;
+		offset_c[i] = search.offset_c;
+	}
+	middle_v = median_of(offset_v, n_sensors, conditions->outvoted);
+	middle_c = median_of(offset_c, n_sensors, conditions->outvoted);
+	for (size_t i = 0; i < n_sensors; i++) {
+		if (fabs(offset_v[i] - middle_v) > AGREE_V ||
+		    fabs(offset_c[i] - middle_c) > AGREE_C)
+			conditions->outvoted |= 1U << i;
+		if (conditions->outvoted >> i & 1)
+			continue;
+		conditions->offset_v += offset_v[i];
+		conditions->offset_c += offset_c[i];
+		n_agreed++;
+	}
+	if (!n_agreed || 2 * n_agreed < n_sensors)
+		return false;
+	conditions->offset_v /= (double)n_agreed;
+	conditions->offset_c /= (double)n_agreed;
+	return true;
+}

@@ -1,0 +1,24 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Voltage and temperature from the TV sensors' rings. */
+#ifndef VFCAL_MODEL_CONDITIONS_H
+#define VFCAL_MODEL_CONDITIONS_H
+
+#include "model/profile.h"
+
+#define CONDITIONS_MAX_POINTS 8
+
+/* What to add to the given voltages and temperatures. */
+struct conditions {
+	double offset_v, offset_c;
+	unsigned int outvoted; /* a bit for each sensor that was not believed */
+};
+
+/*
+ * @anchor is the same chip when new, at a known point. The @n @points share one error in voltage
+ * and one in temperature; a single point may start from any guess. Returns false unless at least
+ * half of the sensors agree.
+ */
+bool conditions_find(const struct profile *profile, const struct sample *anchor,
+		     const struct sample *points, size_t n, struct conditions *conditions);
+
+#endif

@@ -1,0 +1,47 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The voltages and temperatures at which a lot was measured, and interpolation between them. */
+#ifndef VFCAL_MODEL_GRID_H
+#define VFCAL_MODEL_GRID_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#define GRID_ORDER 4
+
+struct axis {
+	size_t n;
+	double *at; /* rising */
+};
+
+/* Points are numbered by temperature, then voltage. */
+struct grid {
+	struct axis voltage_v, temperature_c;
+};
+
+/* A value somewhere is the weighted sum of the values at these grid points. */
+struct stencil {
+	size_t n;
+	size_t point[GRID_ORDER * GRID_ORDER];
+	double weight[GRID_ORDER * GRID_ORDER];
+};
+
+static inline double axis_low(const struct axis *axis)
+{
+	return axis->at[0];
+}
+
+static inline double axis_high(const struct axis *axis)
+{
+	return axis->at[axis->n - 1];
+}
+
+static inline size_t grid_size(const struct grid *grid)
+{
+	return grid->voltage_v.n * grid->temperature_c.n;
+}
+
+/* Cubic through the nearest points inside the grid; the end segment continues outside it. */
+struct stencil grid_stencil(const struct grid *grid, double voltage_v, double temperature_c);
+bool grid_contains(const struct grid *grid, double voltage_v, double temperature_c);
+
+#endif

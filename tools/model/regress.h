@@ -1,0 +1,45 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * Linear regression over a lot's chips, for readings that are noisier than the lot's. That noise
+ * takes the place of a ridge penalty. One set of features serves any number of targets.
+ */
+#ifndef VFCAL_MODEL_REGRESS_H
+#define VFCAL_MODEL_REGRESS_H
+
+#include <stddef.h>
+
+struct estimate {
+	double value;
+	double sd; /* from chips left out of the fit, the noise, and the chip's distance */
+	double worst; /* the most by which a left-out chip was above its estimate */
+};
+
+struct regression {
+	size_t n_chips, n_features;
+	double *columns; /* [feature][chip], zero at first; the caller's to fill */
+	double *means, *factor, *inflation, *chip, *work;
+};
+
+void regression_init(struct regression *regression, size_t n_chips, size_t n_features);
+void regression_free(struct regression *regression);
+
+static inline double *regression_column(const struct regression *regression, size_t feature)
+{
+	return regression->columns + feature * regression->n_chips;
+}
+
+/* Noise of one feature, and noise that moves all features together by @sds. */
+void regression_noise(struct regression *regression, size_t feature, double sd);
+void regression_shared_noise(struct regression *regression, const double *sds);
+
+/* Call once columns and noise are in. It centres the columns. Each feature needs some noise. */
+void regression_factor(struct regression *regression);
+/* Rescale a change of the features, in place, to independent standard deviations of the lot. */
+void regression_whiten(const struct regression *regression, double *change);
+
+/* Choose the chip to predict for. Returns its Mahalanobis distance from the lot. */
+double regression_place(struct regression *regression, const double *features);
+/* @targets has a value for each chip of the lot. */
+struct estimate regression_predict(const struct regression *regression, const double *targets);
+
+#endif

@@ -1,0 +1,13 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The inner loops of the estimators, on vectors too short to repay a BLAS call. */
+#ifndef VFCAL_MODEL_VECTOR_H
+#define VFCAL_MODEL_VECTOR_H
+
+#include <stddef.h>
+
+double vector_dot(const double *a, const double *b, size_t n);
+/* @sum += @times * @x */
+void vector_add(double *restrict sum, double times, const double *restrict x, size_t n);
+double vector_mean(const double *x, size_t n);
+
+#endif

@@ -1,0 +1,114 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "store/document.h"
+
+#include <errno.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/file.h"
+
+struct json_object *document_new(const struct document_kind *kind)
+{
+	struct json_object *root = json_object_new_object();
+
+	json_object_object_add(root, "format", json_object_new_string(kind->format));
+	json_object_object_add(root, "version", json_object_new_int(kind->version));
+	return root;
+}
+
+static int parse(struct json_object **root, const char *text, size_t length, const char *path,
+		 struct diag *diag)
+{
+	struct json_tokener *tokener = json_tokener_new();
+	enum json_tokener_error error;
+	size_t line = 1, end;
+
+	*root = json_tokener_parse_ex(tokener, text, (int)length + 1);
+	error = json_tokener_get_error(tokener);
+	end = json_tokener_get_parse_end(tokener);
+	json_tokener_free(tokener);
+	if (!error && end >= length)
+		return 0;
+	for (size_t i = 0; i < end && i < length; i++)
+		line += text[i] == '\n';
+	return diag_fail(diag, -EBADMSG, "%s:%zu: not valid JSON (%s)", path, line,
+			 error ? json_tokener_error_desc(error) : "more follows the end");
+}
+
+static int check_kind(struct json_object *root, const struct document_kind *kind, const char *path,
+		      struct diag *diag)
+{
+	const char *format = document_to_text(json_object_object_get(root, "format"));
+	double version = document_to_number(json_object_object_get(root, "version"));
+
+	if (!format || strcmp(format, kind->format) != 0 || !(version >= 1))
+		return diag_fail(diag, -EBADMSG, "%s: not a %s", path, kind->format);
+	if (version > kind->version)
+		return diag_fail(diag, -ENOTSUP,
+				 "%s: version %g, but this release reads up to %d; upgrade vfcal",
+				 path, version, kind->version);
+	return 0;
+}
+
+int document_load(struct json_object **root, const struct document_kind *kind, const char *path,
+		  struct diag *diag)
+{
+	size_t length, mark;
+	char *text;
+	int err;
+
+	*root = NULL;
+	err = file_read(path, kind->max_bytes, &text, &length, diag);
+	if (err)
+		return err;
+	mark = strncmp(text, "\xef\xbb\xbf", 3) ? 0 : 3;
+	err = parse(root, text + mark, length - mark, path, diag);
+	free(text);
+	if (!err)
+		err = check_kind(*root, kind, path, diag);
+	if (err) {
+		json_object_put(*root);
+		*root = NULL;
+	}
+	return err;
+}
+
+int document_save(struct json_object *root, const char *path, struct diag *diag)
+{
+	int err = file_replace(path, json_object_to_json_string_ext(root, JSON_C_TO_STRING_PLAIN),
+			       diag);
+
+	json_object_put(root);
+	return err;
+}
+
+struct json_object *document_number(double value)
+{
+	char text[32];
+
+	if (!isfinite(value))
+		return NULL;
+	snprintf(text, sizeof(text), "%.10g", value);
+	return json_object_new_double_s(value, text);
+}
+
+double document_to_number(struct json_object *object)
+{
+	if (json_object_is_type(object, json_type_double) ||
+	    json_object_is_type(object, json_type_int))
+		return json_object_get_double(object);
+	return NAN;
+}
+
+size_t document_length(struct json_object *array)
+{
+	return json_object_is_type(array, json_type_array) ? json_object_array_length(array) : 0;
+}
+
+const char *document_to_text(struct json_object *object)
+{
+	return json_object_is_type(object, json_type_string) ? json_object_get_string(object) :
+							       NULL;
+}

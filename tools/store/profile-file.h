@@ -1,0 +1,12 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* A profile as JSON. */
+#ifndef VFCAL_STORE_PROFILE_FILE_H
+#define VFCAL_STORE_PROFILE_FILE_H
+
+#include "base/diag.h"
+#include "model/profile.h"
+
+int profile_save(const struct profile *profile, const char *path, struct diag *diag);
+int profile_load(struct profile *profile, const char *path, struct diag *diag);
+
+#endif

@@ -1,0 +1,10 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The commands of vfcal. */
+#ifndef VFCAL_VFCAL_COMMANDS_H
+#define VFCAL_VFCAL_COMMANDS_H
+
+#include "base/cli.h"
+
+extern const struct cli_command fit_command;
+
+#endif

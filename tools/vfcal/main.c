@@ -1,0 +1,19 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* vfcal: the command for boards and for tester data. */
+#include "vfcal/commands.h"
+
+static const struct cli_command *const commands[] = {
+	&fit_command,
+	NULL,
+};
+
+int main(int argc, char **argv)
+{
+	static const struct cli_program program = {
+		.name = "vfcal",
+		.summary = "Find the voltages that a chip needs, and watch it age.",
+		.commands = commands,
+	};
+
+	return cli_main(&program, argc, argv);
+}
