@@ -106,6 +106,22 @@ static void get_violations(Object *obj, Visitor *v, const char *name, void *opaq
 	visit_type_uint64(v, name, &count, errp);
 }
 
+static char *get_fault(Object *obj, Error **errp)
+{
+	return g_strdup(fault_name(VFCAL_DIE(obj)->die.fault));
+}
+
+static void set_fault(Object *obj, const char *name, Error **errp)
+{
+	struct vfcal_die *s = VFCAL_DIE(obj);
+
+	if (!fault_find(name, &vfcal_die_now(s)->fault))
+		error_setg(errp, "no fault is called '%s'", name);
+	else if (is_powered(s))
+		notifier_list_notify(&s->warmed, NULL);
+	vfcal_die_changed(s);
+}
+
 static void vfcal_die_realize(DeviceState *dev, Error **errp)
 {
 	struct vfcal_die *s = VFCAL_DIE(dev);
@@ -165,6 +181,7 @@ static void vfcal_die_class_init(ObjectClass *oc, void *data)
 		object_class_property_add(oc, knob->name, "number", get_knob,
 					  knob->min < knob->max ? set_knob : NULL, NULL,
 					  (void *)knob);
+	object_class_property_add_str(oc, "fault", get_fault, set_fault);
 	object_class_property_add(oc, "violations", "uint64", get_violations, NULL, NULL, NULL);
 }
 

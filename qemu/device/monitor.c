@@ -13,9 +13,7 @@
 #include "emul/instruments.h"
 #include "vfcal.h"
 
-#define REF_MHZ 24
-#define DEFAULT_GATE 4096
-#define SELF_TEST_NS 20000
+#define DEFAULT_GATE INSTRUMENTS_GATE_CYCLES
 #define REJECT_NS 1000
 #define ALL_IRQS (VFCAL_IRQ_DONE | VFCAL_IRQ_WINDOW)
 
@@ -77,11 +75,6 @@ static bool job_is_valid(const struct vfcal_monitor *s)
 	return false;
 }
 
-static uint32_t count(double ring_mhz, uint32_t gate)
-{
-	return (uint32_t)fmin(round(ring_mhz * gate / REF_MHZ), UINT32_MAX);
-}
-
 static uint32_t run_job(struct vfcal_monitor *s)
 {
 	struct instruments *instruments = &s->instruments;
@@ -92,10 +85,10 @@ static uint32_t run_job(struct vfcal_monitor *s)
 		return instruments_self_test(instruments, job->period * VFCAL_PERIOD_STEP_PS,
 					     job->select);
 	if (job->command == VFCAL_CMD_LINE_RING)
-		return count(instruments_line_mhz(instruments, job->select), job->gate);
+		return instruments_count(instruments_line_mhz(instruments, job->select), job->gate);
 	if (job->command == VFCAL_CMD_TV_RING)
 		ring = layout_tv(chip_layout(s->die->chip), 0, job->select);
-	return count(instruments_ring_mhz(instruments, ring), job->gate);
+	return instruments_count(instruments_ring_mhz(instruments, ring), job->gate);
 }
 
 static void finish(void *opaque)
@@ -109,7 +102,8 @@ static void finish(void *opaque)
 		REG(s, VFCAL_RESULT) = VFCAL_MAX_COUNT;
 		REG(s, VFCAL_STATUS) = VFCAL_STATUS_OVERFLOW;
 	}
-	REG(s, VFCAL_IRQ_STATUS) |= VFCAL_IRQ_DONE;
+	if (s->die->die.fault != FAULT_LOST_INTERRUPT)
+		REG(s, VFCAL_IRQ_STATUS) |= VFCAL_IRQ_DONE;
 	update(s);
 }
 
@@ -128,7 +122,8 @@ static void start(struct vfcal_monitor *s, uint32_t command)
 	}
 	s->job = (struct job){ command, REG(s, VFCAL_SELECT), REG(s, VFCAL_GATE),
 			       REG(s, VFCAL_PERIOD) };
-	takes_ns = command == VFCAL_CMD_SELF_TEST ? SELF_TEST_NS : s->job.gate * 1000 / REF_MHZ;
+	takes_ns = command == VFCAL_CMD_SELF_TEST ? INSTRUMENTS_SELF_TEST_NS :
+						    s->job.gate * 1000 / INSTRUMENTS_REF_MHZ;
 	if (!job_is_valid(s)) {
 		qemu_log_mask(LOG_GUEST_ERROR, "vfcal-monitor: bad command %u\n", command);
 		takes_ns = REJECT_NS;
@@ -213,11 +208,12 @@ static void blow_fuses(struct vfcal_monitor *s)
 	REG(s, VFCAL_FUSE_DELAY_PS) = lround(chip_value(chip, VALUE_DELAY, &at));
 	REG(s, VFCAL_FUSE_GATE) = DEFAULT_GATE;
 	for (size_t i = 0; i < layout->n_paths; i++)
-		REG(s, VFCAL_FUSE_PATH(i)) = count(chip_value(chip, layout_path(i), &at),
-						   DEFAULT_GATE);
+		REG(s, VFCAL_FUSE_PATH(i)) =
+			instruments_count(chip_value(chip, layout_path(i), &at), DEFAULT_GATE);
 	for (size_t i = 0; i < layout->n_sensors * RINGS_PER_SENSOR; i++)
-		REG(s, VFCAL_FUSE_TV(i)) = count(chip_value(chip, layout_tv(layout, 0, i), &at),
-						 DEFAULT_GATE);
+		REG(s, VFCAL_FUSE_TV(i)) =
+			instruments_count(chip_value(chip, layout_tv(layout, 0, i), &at),
+					  DEFAULT_GATE);
 }
 
 static void vfcal_monitor_reset(DeviceState *dev)

@@ -4,12 +4,13 @@
 
 #include "hw/qdev-properties.h"
 #include "qapi/error.h"
+#include <math.h>
 #include "qemu/log.h"
 
 #include "supply-regs.h"
 #include "vfcal.h"
 
-#define STEP_UV 6250
+#define STEP_UV DIE_RAIL_STEP_UV
 
 struct vfcal_supply {
 	SysBusDevice parent;
@@ -17,6 +18,7 @@ struct vfcal_supply {
 	struct vfcal_die *die;
 	uint32_t min_uv, max_uv, boot_uv, boot_khz;
 	uint32_t selector, clock_khz;
+	bool refused;
 };
 
 DECLARE_INSTANCE_CHECKER(struct vfcal_supply, VFCAL_SUPPLY, TYPE_VFCAL_SUPPLY)
@@ -36,8 +38,13 @@ static void drive(struct vfcal_supply *s)
 	struct die *die = vfcal_die_now(s->die);
 
 	die->clock_mhz = s->clock_khz / 1e3;
-	die->regulator_v.target = selected_v(s);
 	vfcal_die_changed(s->die);
+}
+
+static void select_voltage(struct vfcal_supply *s, uint32_t selector)
+{
+	s->selector = selector;
+	s->refused = !die_set_rail(vfcal_die_now(s->die), selected_v(s));
 }
 
 static uint64_t supply_read(void *opaque, hwaddr offset, unsigned int size)
@@ -57,6 +64,11 @@ static uint64_t supply_read(void *opaque, hwaddr offset, unsigned int size)
 		return s->selector;
 	case SUPPLY_CLOCK_KHZ:
 		return s->clock_khz;
+	case SUPPLY_OUTPUT:
+		return (lround(vfcal_die_now(s->die)->regulator_v.value * 1e6) - s->min_uv) /
+		       STEP_UV;
+	case SUPPLY_REFUSED:
+		return s->refused;
 	}
 	qemu_log_mask(LOG_GUEST_ERROR, "vfcal-supply: bad read at 0x%lx\n", (unsigned long)offset);
 	return 0;
@@ -67,7 +79,7 @@ static void supply_write(void *opaque, hwaddr offset, uint64_t value, unsigned i
 	struct vfcal_supply *s = opaque;
 
 	if (offset == SUPPLY_SELECTOR && value < n_selectors(s))
-		s->selector = value;
+		select_voltage(s, value);
 	else if (offset == SUPPLY_CLOCK_KHZ && value)
 		s->clock_khz = value;
 	else
@@ -91,8 +103,11 @@ static void load_boot_values(struct vfcal_supply *s)
 
 static void vfcal_supply_reset(DeviceState *dev)
 {
-	load_boot_values(VFCAL_SUPPLY(dev));
-	drive(VFCAL_SUPPLY(dev));
+	struct vfcal_supply *s = VFCAL_SUPPLY(dev);
+
+	load_boot_values(s);
+	select_voltage(s, s->selector);
+	drive(s);
 }
 
 static void vfcal_supply_realize(DeviceState *dev, Error **errp)

@@ -15,7 +15,7 @@ case $series in
 esac
 
 fill() {
-	local dir=$1 needs release packages
+	local dir=$1 module needs release packages
 
 	open_apt
 	say "Fetching Linux $series"
@@ -31,9 +31,12 @@ fill() {
 	mv "boot/vmlinuz-$release" Image
 	echo "$release" >release
 
-	# Of 300 MB of modules the guest needs one.
+	# Of 300 MB of modules the guest needs a few. Those not found are built in.
 	mkdir modules
-	find . -path '*/kernel/*' -name 'cpufreq-dt.ko*' -exec mv -t modules {} +
+	for module in cpufreq-dt cpufreq_userspace virtio virtio_ring virtio_mmio virtio_blk \
+		ext4 jbd2 mbcache crc16 crc32c_generic; do
+		find . -path '*/kernel/*' -name "$module.ko*" -exec mv -t modules {} +
+	done
 	find modules -name '*.xz' -exec unxz {} +
 	rm -rf boot lib usr/lib/modules usr/lib/linux-image-* usr/share
 }

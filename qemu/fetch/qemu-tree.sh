@@ -13,7 +13,7 @@ fill() {
 	mv qemu-*/ src
 	rm qemu_*
 
-	printf 'CONFIG_%s=y\n' ARM_VIRT ARM_V7M ARM_GICV3_TCG SEMIHOSTING \
+	printf 'CONFIG_%s=y\n' ARM_VIRT ARM_V7M ARM_GICV3_TCG VIRTIO_BLK SEMIHOSTING \
 		ARM_COMPATIBLE_SEMIHOSTING >src/configs/devices/aarch64-softmmu/min.mak
 	mkdir src/hw/vfcal build
 	touch src/hw/vfcal/meson.build

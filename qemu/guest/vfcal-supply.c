@@ -2,10 +2,13 @@
 /* The emulated board's regulator and clock. The vfcal driver knows nothing of this one. */
 #include <linux/clk-provider.h>
 #include <linux/io.h>
+#include <linux/cpu.h>
 #include <linux/module.h>
 #include <linux/of.h>
 #include <linux/platform_device.h>
+#include <linux/pm_opp.h>
 #include <linux/regmap.h>
+#include <linux/regulator/consumer.h>
 #include <linux/regulator/driver.h>
 
 #include "supply-regs.h"
@@ -14,7 +17,17 @@ struct supply {
 	struct regmap *regmap;
 	struct regulator_desc desc;
 	struct clk_hw clock;
+	struct regulator *neighbour;
 };
+
+/* What an SoC's own driver would pick from its fuses. */
+static char *opp_name;
+module_param(opp_name, charp, 0444);
+MODULE_PARM_DESC(opp_name, "Use opp-microvolt-<name>");
+
+static unsigned int opp_hw;
+module_param(opp_hw, uint, 0444);
+MODULE_PARM_DESC(opp_hw, "The mask for opp-supported-hw");
 
 static unsigned int supply_read(const struct supply *supply, unsigned int reg)
 {
@@ -47,11 +60,24 @@ static const struct clk_ops supply_clock_ops = {
 	.set_rate = supply_set_rate,
 };
 
+static int supply_get_voltage_sel(struct regulator_dev *rdev)
+{
+	return supply_read(rdev_get_drvdata(rdev), SUPPLY_OUTPUT);
+}
+
+static int supply_set_voltage_sel(struct regulator_dev *rdev, unsigned int selector)
+{
+	struct supply *supply = rdev_get_drvdata(rdev);
+	int err = regmap_write(supply->regmap, SUPPLY_SELECTOR, selector);
+
+	return supply_read(supply, SUPPLY_REFUSED) ? -EIO : err;
+}
+
 static const struct regulator_ops supply_regulator_ops = {
 	.list_voltage = regulator_list_voltage_linear,
 	.map_voltage = regulator_map_voltage_linear,
-	.get_voltage_sel = regulator_get_voltage_sel_regmap,
-	.set_voltage_sel = regulator_set_voltage_sel_regmap,
+	.get_voltage_sel = supply_get_voltage_sel,
+	.set_voltage_sel = supply_set_voltage_sel,
 	.set_voltage_time_sel = regulator_set_voltage_time_sel,
 };
 
@@ -59,12 +85,12 @@ static const struct regmap_config supply_regmap_config = {
 	.reg_bits = 32,
 	.reg_stride = 4,
 	.val_bits = 32,
-	.max_register = SUPPLY_CLOCK_KHZ,
+	.max_register = SUPPLY_REFUSED,
 };
 
 static int supply_add_regulator(struct device *dev, struct supply *supply)
 {
-	struct regulator_config config = { .dev = dev, .regmap = supply->regmap };
+	struct regulator_config config = { .dev = dev, .driver_data = supply };
 
 	supply->desc = (struct regulator_desc){
 		.name = dev_name(dev),
@@ -76,10 +102,34 @@ static int supply_add_regulator(struct device *dev, struct supply *supply)
 		.uV_step = supply_read(supply, SUPPLY_STEP_UV),
 		.n_voltages = supply_read(supply, SUPPLY_SELECTORS),
 		.ramp_delay = supply_read(supply, SUPPLY_RAMP_UV_PER_US),
-		.vsel_reg = SUPPLY_SELECTOR,
-		.vsel_mask = U16_MAX,
 	};
 	return PTR_ERR_OR_ZERO(devm_regulator_register(dev, &supply->desc, &config));
+}
+
+/* Another device on the same rail, which asks for at least this voltage. */
+static ssize_t neighbour_uv_store(struct device *dev, struct device_attribute *attr,
+				  const char *buf, size_t count)
+{
+	struct supply *supply = dev_get_drvdata(dev);
+	int uv, err = kstrtoint(buf, 10, &uv) ?:
+						regulator_set_voltage(supply->neighbour, uv, INT_MAX);
+
+	return err ? err : count;
+}
+static DEVICE_ATTR_WO(neighbour_uv);
+
+static struct attribute *supply_attrs[] = { &dev_attr_neighbour_uv.attr, NULL };
+ATTRIBUTE_GROUPS(supply);
+
+static int supply_pick_opps(struct device *dev)
+{
+	struct dev_pm_opp_config config = {
+		.prop_name = opp_name,
+		.supported_hw = opp_hw ? &opp_hw : NULL,
+		.supported_hw_count = !!opp_hw,
+	};
+
+	return opp_name || opp_hw ? min(0, dev_pm_opp_set_config(get_cpu_device(0), &config)) : 0;
 }
 
 static int supply_probe(struct platform_device *pdev)
@@ -100,9 +150,13 @@ static int supply_probe(struct platform_device *pdev)
 	if (IS_ERR(supply->regmap))
 		return PTR_ERR(supply->regmap);
 
-	err = supply_add_regulator(dev, supply);
+	err = supply_add_regulator(dev, supply) ?: supply_pick_opps(dev);
 	if (err)
 		return err;
+	supply->neighbour = devm_regulator_get(dev, dev_name(dev));
+	if (IS_ERR(supply->neighbour))
+		return PTR_ERR(supply->neighbour);
+	platform_set_drvdata(pdev, supply);
 	supply->clock.init = &init;
 	err = devm_clk_hw_register(dev, &supply->clock);
 	if (err)
@@ -119,6 +173,7 @@ static struct platform_driver supply_driver = {
 	.driver = {
 		.name = "vfcal-supply",
 		.of_match_table = supply_of_match,
+		.dev_groups = supply_groups,
 		.suppress_bind_attrs = true,
 	},
 };

@@ -5,12 +5,26 @@
 
 /* Fmax is not monotonic in temperature, so the referee looks this often on the way. */
 #define WATCH_EVERY_C 0.5
+#define HOT_SPOT_C 20
+#define SLOW_RAIL_V_PER_S 25.0
+
+bool die_set_rail(struct die *die, double voltage_v)
+{
+	if (die->fault == FAULT_REGULATOR_REFUSES)
+		return false;
+	if (die->fault != FAULT_REGULATOR_IGNORES)
+		die->regulator_v.target = voltage_v;
+	die->regulator_v.per_s = die->fault == FAULT_REGULATOR_SLOW ? SLOW_RAIL_V_PER_S :
+								      DIE_RAIL_V_PER_S;
+	return true;
+}
 
 struct chip_point die_point(const struct die *die)
 {
 	return (struct chip_point){
 		.age_years = die->age_years,
-		.temperature_c = die->temperature_c.value,
+		.temperature_c = die->temperature_c.value +
+				 (die->fault == FAULT_HOT_SPOT ? HOT_SPOT_C : 0),
 		.voltage_v = die->regulator_v.value + die->rail_error_v,
 	};
 }

@@ -6,11 +6,13 @@
 #include <stdint.h>
 #include <stdio.h>
 
+#include "emul/fault.h"
 #include "emul/referee.h"
 
 #define DIE_START_AGE_YEARS 0.02
 #define DIE_DEFAULT_C_PER_S 5.0
 #define DIE_RAIL_V_PER_S 2500.0
+#define DIE_RAIL_STEP_UV 6250
 
 struct ramp {
 	double value, target, per_s;
@@ -22,6 +24,7 @@ struct die {
 	int64_t now_ns;
 	struct ramp temperature_c, regulator_v;
 	double rail_error_v, age_years, clock_mhz;
+	enum fault fault;
 	struct referee referee;
 	FILE *trace; /* or NULL */
 	double traced_mhz, traced_v;
@@ -31,6 +34,9 @@ struct die {
 void die_start(struct die *die);
 void die_advance(struct die *die, int64_t now_ns);
 void die_changed(struct die *die);
+
+/* Ask the regulator for @voltage_v. Returns false if it refuses. */
+bool die_set_rail(struct die *die, double voltage_v);
 
 /* The true conditions now; the voltage is the die's, before droop. */
 struct chip_point die_point(const struct die *die);

@@ -10,6 +10,13 @@
 #define LINE_DIP_STEPS 1.775
 /* The gates that close the line into a ring. */
 #define LINE_LOOP_STEPS 9
+#define STUCK_MHZ 500
+#define OVERFLOWING_MHZ 1e5
+#define FAST_RING 1.05
+#define LYING_SENSOR 1.1
+#define SPIKE_EVERY 4
+#define SPIKE_C 254
+#define LIE_C 40
 
 void instruments_init(struct instruments *instruments, const struct die *die, uint64_t seed)
 {
@@ -37,9 +44,42 @@ static double line_steps(unsigned int code)
 	return code < 128 ? code : code - LINE_DIP_STEPS;
 }
 
+uint32_t instruments_count(double ring_mhz, uint32_t gate_cycles)
+{
+	return (uint32_t)fmin(round(ring_mhz * gate_cycles / INSTRUMENTS_REF_MHZ), UINT32_MAX);
+}
+
+static double faulty_path_mhz(enum fault fault, double mhz)
+{
+	switch (fault) {
+	case FAULT_RING_DEAD:
+		return 0;
+	case FAULT_RING_STUCK:
+		return STUCK_MHZ;
+	case FAULT_RING_OVERFLOW:
+		return OVERFLOWING_MHZ;
+	case FAULT_RING_FAST:
+		return mhz * FAST_RING;
+	default:
+		return mhz;
+	}
+}
+
+/* Faults strike the first path ring and the first sensor. */
 double instruments_ring_mhz(struct instruments *instruments, size_t value)
 {
-	return noisy(instruments, true_value(instruments, value));
+	size_t sensor = layout_tv(chip_layout(instruments->die->chip), 0, 0);
+	double mhz = noisy(instruments, true_value(instruments, value));
+	enum fault fault = instruments->die->fault;
+
+	if (value < sensor)
+		return value == layout_path(0) ? faulty_path_mhz(fault, mhz) : mhz;
+	if (fault == FAULT_SENSOR_LIE && value < sensor + RINGS_PER_SENSOR)
+		return mhz * LYING_SENSOR;
+	if (fault == FAULT_SENSOR_SPIKE && value == sensor &&
+	    !(instruments->n_sensor_reads++ % SPIKE_EVERY))
+		return mhz * 2;
+	return mhz;
 }
 
 double instruments_line_mhz(struct instruments *instruments, unsigned int code)
@@ -53,11 +93,17 @@ bool instruments_self_test(struct instruments *instruments, double period_ps, un
 {
 	double line_ps = line_steps(code) * true_value(instruments, VALUE_STEP);
 
+	if (instruments->die->fault == FAULT_SELF_TEST_PASSES)
+		return true;
 	return noisy(instruments, true_value(instruments, VALUE_DELAY)) <= period_ps - line_ps;
 }
 
 int instruments_thermometer_c(const struct instruments *instruments)
 {
-	return (int)lround(instruments->die->temperature_c.value +
-			   instruments->thermometer_error_c);
+	const struct die *die = instruments->die;
+
+	if (die->fault == FAULT_THERMOMETER_SPIKE)
+		return SPIKE_C;
+	return (int)lround(die->temperature_c.value + instruments->thermometer_error_c) +
+	       (die->fault == FAULT_THERMOMETER_LIE ? LIE_C : 0);
 }

@@ -8,13 +8,21 @@
 #include "base/rng.h"
 #include "emul/die.h"
 
+#define INSTRUMENTS_REF_MHZ 24
+#define INSTRUMENTS_GATE_CYCLES 4096
+#define INSTRUMENTS_SELF_TEST_NS 20000
+
 struct instruments {
 	const struct die *die;
 	struct rng noise;
 	double thermometer_error_c;
+	unsigned long n_sensor_reads;
 };
 
 void instruments_init(struct instruments *instruments, const struct die *die, uint64_t seed);
+
+/* What the counter reaches in @gate_cycles, were it wide enough. */
+uint32_t instruments_count(double ring_mhz, uint32_t gate_cycles);
 
 /* @value is a ring of the chip's layout. */
 double instruments_ring_mhz(struct instruments *instruments, size_t value);
