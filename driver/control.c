@@ -4,6 +4,8 @@
 #include <linux/device.h>
 #include <linux/devm-helpers.h>
 #include <linux/ktime.h>
+#include <linux/moduleparam.h>
+#include <linux/reboot.h>
 #include <linux/sysfs.h>
 
 #include "vfcal.h"
@@ -12,20 +14,9 @@
 /* A sweep's owner may die or freeze. */
 #define PARK_TIMEOUT_MS 5000
 
-const char *vfcal_cause_name(enum vfcal_cause cause)
-{
-	static const char *const names[] = {
-		[VFCAL_CAUSE_NONE] = "none",
-		[VFCAL_CAUSE_REQUEST] = "requested",
-		[VFCAL_CAUSE_LEASE] = "lease-expired",
-		[VFCAL_CAUSE_SUSPEND] = "suspend",
-		[VFCAL_CAUSE_RAIL] = "rail-fault",
-		[VFCAL_CAUSE_THERMOMETER] = "thermometer-fault",
-		[VFCAL_CAUSE_CPUFREQ] = "no-cpufreq",
-	};
-
-	return names[cause];
-}
+static bool off;
+module_param(off, bool, 0444);
+MODULE_PARM_DESC(off, "Refuse every plan");
 
 /* A chip ages in suspend too. */
 long long vfcal_now_ms(void)
@@ -41,7 +32,23 @@ void vfcal_control_kick(struct vfcal *vf)
 
 static unsigned int vfcal_cap_khz(const struct vfcal *vf)
 {
-	return vf->control.rail_short ? vfcal_opp_khz(vf, 0) : vf->control.cap_khz;
+	const struct vfcal_control *control = &vf->control;
+
+	if (control->rail_short)
+		return vfcal_opp_khz(vf, 0);
+	return vfcal_lease_cap_khz(&control->lease, &control->caps);
+}
+
+static int vfcal_recap(struct vfcal *vf)
+{
+	unsigned int khz = vfcal_cap_khz(vf);
+	int err;
+
+	if (khz == vf->control.capped_khz)
+		return 0;
+	err = vfcal_dvfs_limit(vf, VFCAL_QOS_CAP, khz);
+	vf->control.capped_khz = err ? UINT_MAX : khz;
+	return err;
 }
 
 /* Make the rail and the OPP table follow the lease. */
@@ -49,8 +56,15 @@ static int vfcal_retune(struct vfcal *vf)
 {
 	const int *uv = vfcal_lease_voltages(&vf->control.lease, &vf->limits);
 	bool changed = memcmp(uv, vf->rail.need_uv, vf->limits.n_opps * sizeof(*uv));
-	int err = vfcal_rail_set_needs(vf, uv);
+	int err;
 
+	/* A plan may be above stock: the cap comes before the rail falls, and goes after it rises.
+	 */
+	if (vf->control.lease.band == VFCAL_NO_BAND)
+		vfcal_recap(vf);
+	err = vfcal_rail_set_needs(vf, uv);
+	if (!err)
+		vfcal_recap(vf);
 	if (changed) {
 		vf->control.stale = true;
 		err = vfcal_dvfs_write_table(vf, uv) ?: err;
@@ -84,7 +98,7 @@ static int vfcal_to_stock(struct vfcal *vf, enum vfcal_cause cause)
 	if (err && !control->rail_short) {
 		dev_err(vf->dev, "cannot reach stock (%d): holding the lowest OPP\n", err);
 		control->rail_short = true;
-		vfcal_dvfs_limit(vf, VFCAL_QOS_CAP, vfcal_cap_khz(vf));
+		vfcal_recap(vf);
 	}
 	if (had_plan || err) {
 		control->cause = err ? VFCAL_CAUSE_RAIL : cause;
@@ -99,17 +113,15 @@ static int vfcal_to_stock(struct vfcal *vf, enum vfcal_cause cause)
 static enum vfcal_cause vfcal_follow(struct vfcal *vf)
 {
 	struct vfcal_lease *lease = &vf->control.lease;
-	int temp_mc, low_mc, high_mc;
+	int temp_mc;
 
 	if (vfcal_lease_expired(lease, vfcal_now_ms()))
 		return VFCAL_CAUSE_LEASE;
-	if (vfcal_read_temp(vf, &temp_mc))
+	if (vfcal_read_temp(vf, &temp_mc) || !vfcal_lease_follow(lease, temp_mc))
 		return VFCAL_CAUSE_THERMOMETER;
-	vfcal_lease_follow(lease, temp_mc);
 	if (vfcal_retune(vf))
 		return VFCAL_CAUSE_RAIL;
-	vfcal_lease_window(lease, temp_mc, &low_mc, &high_mc);
-	vfcal_watch_temp(vf, low_mc, high_mc);
+	vfcal_watch_temp(vf, lease->low_mc, lease->high_mc);
 	return VFCAL_CAUSE_NONE;
 }
 
@@ -128,7 +140,7 @@ static void vfcal_recheck_stock(struct vfcal *vf)
 		return;
 	/* The clock notifier still refuses any OPP that the rail cannot reach. */
 	control->rail_short = false;
-	vfcal_dvfs_limit(vf, VFCAL_QOS_CAP, vfcal_cap_khz(vf));
+	vfcal_recap(vf);
 }
 
 static void vfcal_unlock(struct vfcal *vf)
@@ -179,7 +191,7 @@ static void vfcal_supervise(struct work_struct *work)
 int vfcal_commit(struct vfcal *vf, const struct vfcal_plan *plan)
 {
 	struct vfcal_control *control = &vf->control;
-	int err = vfcal_lock(vf);
+	int err = off ? -EPERM : vfcal_lock(vf);
 
 	if (err)
 		return err;
@@ -248,7 +260,8 @@ int vfcal_sweep(struct vfcal *vf, int uv)
 	return err;
 }
 
-int vfcal_cap(struct vfcal *vf, unsigned int khz)
+/* @cap_khz is a member of control.caps. */
+int vfcal_cap(struct vfcal *vf, unsigned int *cap_khz, unsigned int khz)
 {
 	int err;
 
@@ -257,22 +270,21 @@ int vfcal_cap(struct vfcal *vf, unsigned int khz)
 	err = vfcal_lock(vf);
 	if (err)
 		return err;
-	vf->control.cap_khz = khz;
-	err = vfcal_dvfs_limit(vf, VFCAL_QOS_CAP, vfcal_cap_khz(vf));
+	WRITE_ONCE(*cap_khz, khz);
+	err = vfcal_recap(vf);
 	vfcal_unlock(vf);
 	return err;
 }
 
-/* Go to stock and stay there, for suspend, shutdown or removal. @land needs a live cpufreq. */
-void vfcal_halt(struct vfcal *vf, enum vfcal_cause cause, bool land)
+/* Go to stock and stay there, for suspend, shutdown or removal. */
+void vfcal_halt(struct vfcal *vf, enum vfcal_cause cause)
 {
 	mutex_lock(&vf->control.lock);
 	vf->control.halted = true;
 	if (vf->dvfs.policy) {
 		vfcal_to_stock(vf, cause);
 		vfcal_unpark(vf);
-		if (land)
-			vfcal_land(vf);
+		vfcal_land(vf);
 	}
 	mutex_unlock(&vf->control.lock);
 }
@@ -306,11 +318,19 @@ static int vfcal_policy_event(struct notifier_block *nb, unsigned long event, vo
 	return NOTIFY_OK;
 }
 
+/* A warm reset keeps the rail, and the boot loader expects stock. By .shutdown, cpufreq has gone.
+ */
+static int vfcal_reboot_event(struct notifier_block *nb, unsigned long event, void *data)
+{
+	vfcal_halt(container_of(nb, struct vfcal, control.reboot_notifier), VFCAL_CAUSE_REQUEST);
+	return NOTIFY_OK;
+}
+
 static void vfcal_control_stop(void *data)
 {
 	struct vfcal *vf = data;
 
-	vfcal_halt(vf, VFCAL_CAUSE_REQUEST, true);
+	vfcal_halt(vf, VFCAL_CAUSE_REQUEST);
 	mutex_lock(&vf->control.lock);
 	if (vf->control.stale && vf->dvfs.policy)
 		dev_warn(vf->dev, "the OPP core asks for stock only from its next change\n");
@@ -325,6 +345,10 @@ int vfcal_control_start(struct vfcal *vf)
 	struct cpufreq_policy *policy;
 	int err;
 
+	vf->control.reboot_notifier.notifier_call = vfcal_reboot_event;
+	err = devm_register_reboot_notifier(vf->dev, &vf->control.reboot_notifier);
+	if (err)
+		return err;
 	vf->control.policy_notifier.notifier_call = vfcal_policy_event;
 	err = cpufreq_register_notifier(&vf->control.policy_notifier, CPUFREQ_POLICY_NOTIFIER) ?:
 		      devm_add_action_or_reset(vf->dev, vfcal_control_stop, vf);

@@ -61,7 +61,7 @@ static int vfcal_get_domain(struct vfcal *vf)
 	vf->rail.regulator = devm_regulator_get_optional(dev, "vdd");
 	if (IS_ERR(vf->rail.regulator))
 		return dev_err_probe(dev, PTR_ERR(vf->rail.regulator), "no vdd supply\n");
-	return vfcal_read_limits(vf) ?: vfcal_dvfs_read_stock(vf);
+	return vfcal_read_limits(vf) ?: vfcal_read_stock(vf);
 }
 
 static int vfcal_get_block(struct vfcal *vf, struct platform_device *pdev)
@@ -120,16 +120,10 @@ static int vfcal_probe(struct platform_device *pdev)
 	return vfcal_hwmon_init(vf);
 }
 
-/* A warm reset keeps the rail, and the boot loader expects stock. cpufreq has stopped by now. */
-static void vfcal_shutdown(struct platform_device *pdev)
-{
-	vfcal_halt(platform_get_drvdata(pdev), VFCAL_CAUSE_REQUEST, false);
-}
-
 /* Not in .suspend, because cpufreq stops before that. */
 static int vfcal_prepare(struct device *dev)
 {
-	vfcal_halt(dev_get_drvdata(dev), VFCAL_CAUSE_SUSPEND, true);
+	vfcal_halt(dev_get_drvdata(dev), VFCAL_CAUSE_SUSPEND);
 	return 0;
 }
 
@@ -148,7 +142,6 @@ MODULE_DEVICE_TABLE(of, vfcal_of_match);
 
 static struct platform_driver vfcal_driver = {
 	.probe = vfcal_probe,
-	.shutdown = vfcal_shutdown,
 	.driver = {
 		.name = "vfcal",
 		.of_match_table = vfcal_of_match,

@@ -1,82 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The domain's OPP table and cpufreq policy. */
-#include <linux/clk.h>
 #include <linux/cpufreq.h>
 #include <linux/device.h>
+#include <linux/energy_model.h>
 #include <linux/pm_opp.h>
 
 #include "vfcal.h"
 
-/* dev_pm_opp_get_supplies() fills an entry for each supply, and does not say how many. */
-#define MAX_SUPPLIES 8
 #define CLOCK_TIMEOUT_MS 100
-
-static int vfcal_read_opp(struct vfcal *vf, int i, unsigned long hz)
-{
-	struct dev_pm_opp_supply supplies[MAX_SUPPLIES] = {};
-	struct vfcal_dvfs *dvfs = &vf->dvfs;
-	struct dev_pm_opp *opp;
-	int err;
-
-	opp = dev_pm_opp_find_freq_ceil(dvfs->cpu_dev, &hz);
-	if (IS_ERR(opp))
-		return PTR_ERR(opp);
-	err = dev_pm_opp_get_supplies(opp, supplies);
-	dev_pm_opp_put(opp);
-	if (err || !supplies[0].u_volt)
-		return dev_err_probe(vf->dev, -EINVAL, "OPP %lu Hz has no voltage\n", hz);
-	if (supplies[1].u_volt)
-		return dev_err_probe(vf->dev, -EINVAL,
-				     "OPPs with several supplies are not supported\n");
-
-	dvfs->hz[i] = hz;
-	dvfs->clk_hz[i] = max_t(long, hz, clk_round_rate(vf->rail.clk, hz));
-	dvfs->stock_min_uv[i] = supplies[0].u_volt_min;
-	dvfs->stock_max_uv[i] = supplies[0].u_volt_max;
-	vf->limits.stock_uv[i] = supplies[0].u_volt;
-	return 0;
-}
-
-static int vfcal_check_stock(struct vfcal *vf)
-{
-	struct vfcal_limits *limits = &vf->limits;
-	int top_uv = limits->stock_uv[limits->n_opps - 1];
-
-	if (limits->stock_uv[0] < limits->floor_uv || top_uv > limits->ceiling_uv)
-		return dev_err_probe(vf->dev, -EINVAL,
-				     "stock voltages are outside floor and ceiling\n");
-	for (int i = 0; i < limits->n_opps; i++) {
-		if (i && limits->stock_uv[i] < limits->stock_uv[i - 1])
-			return dev_err_probe(vf->dev, -EINVAL, "stock voltage falls at %lu Hz\n",
-					     vf->dvfs.hz[i]);
-		/* The OPP core's maximum would stop our own consumer from raising the rail. */
-		if (vf->dvfs.stock_max_uv[i] < top_uv)
-			return dev_err_probe(vf->dev, -EINVAL,
-					     "OPP %lu Hz needs a maximum of %d uV or more\n",
-					     vf->dvfs.hz[i], top_uv);
-		limits->ceiling_uv = min(limits->ceiling_uv, vf->dvfs.stock_max_uv[i]);
-	}
-	return 0;
-}
-
-/* The table is stock now, because every way out of this driver restores it. */
-int vfcal_dvfs_read_stock(struct vfcal *vf)
-{
-	int n = dev_pm_opp_get_opp_count(vf->dvfs.cpu_dev);
-
-	if (n <= 0)
-		return dev_err_probe(vf->dev, -EPROBE_DEFER, "waiting for the OPP table\n");
-	if (n > VFCAL_MAX_OPPS)
-		return dev_err_probe(vf->dev, -E2BIG, "more than %d OPPs\n", VFCAL_MAX_OPPS);
-	for (int i = 0; i < n; i++) {
-		int err = vfcal_read_opp(vf, i, i ? vf->dvfs.hz[i - 1] + 1 : 0);
-
-		if (err)
-			return err;
-	}
-	vf->limits.n_opps = n;
-	return vfcal_check_stock(vf);
-}
 
 /* This moves no rail. It goes on after an error, so as to restore all that it can. */
 int vfcal_dvfs_write_table(struct vfcal *vf, const int *uv)
@@ -93,6 +24,11 @@ int vfcal_dvfs_write_table(struct vfcal *vf, const int *uv)
 		if (ret)
 			err = ret;
 	}
+#ifdef HAVE_EM_UPDATE
+	/* The scheduler's costs follow the new voltages. */
+	if (em_pd_get(dvfs->cpu_dev))
+		em_dev_update_chip_binning(dvfs->cpu_dev);
+#endif
 	return err;
 }
 

@@ -3,7 +3,6 @@
 #include <linux/kernel.h>
 #include <linux/string.h>
 #else
-#include <limits.h>
 #include <stdio.h>
 #include <string.h>
 #endif
@@ -137,17 +136,35 @@ size_t vfcal_plan_format(char *text, size_t size, const struct vfcal_plan *plan,
 	return used < size ? used : size - 1;
 }
 
+const char *vfcal_cause_name(enum vfcal_cause cause)
+{
+	static const char *const names[] = {
+		[VFCAL_CAUSE_NONE] = "none",
+		[VFCAL_CAUSE_REQUEST] = "requested",
+		[VFCAL_CAUSE_LEASE] = "lease-expired",
+		[VFCAL_CAUSE_SUSPEND] = "suspend",
+		[VFCAL_CAUSE_RAIL] = "rail-fault",
+		[VFCAL_CAUSE_THERMOMETER] = "thermometer-fault",
+		[VFCAL_CAUSE_CPUFREQ] = "no-cpufreq",
+	};
+
+	return names[cause];
+}
+
 void vfcal_lease_start(struct vfcal_lease *lease, const struct vfcal_plan *plan, long long now_ms)
 {
+	vfcal_lease_end(lease);
 	lease->plan = *plan;
 	lease->ends_ms = now_ms + 1000LL * plan->lease_s;
-	lease->band = VFCAL_NO_BAND;
 }
 
 void vfcal_lease_end(struct vfcal_lease *lease)
 {
 	lease->plan.n_bands = 0;
 	lease->band = VFCAL_NO_BAND;
+	/* An empty window: there has been no reading yet. */
+	lease->low_mc = 1;
+	lease->high_mc = 0;
 }
 
 bool vfcal_lease_expired(const struct vfcal_lease *lease, long long now_ms)
@@ -155,42 +172,45 @@ bool vfcal_lease_expired(const struct vfcal_lease *lease, long long now_ms)
 	return lease->plan.n_bands && now_ms >= lease->ends_ms;
 }
 
-void vfcal_lease_window(const struct vfcal_lease *lease, int temp_mc, int *low_mc, int *high_mc)
+static void choose_band(struct vfcal_lease *lease, int temp_mc)
 {
-	const struct vfcal_band *bands = lease->plan.bands;
-	int last = lease->plan.n_bands - 1, band = lease->band;
+	const struct vfcal_band *band = lease->plan.bands;
+	int first_mc = band->low_mc, last_mc = band[lease->plan.n_bands - 1].high_mc - 1;
 
-	*low_mc = INT_MIN;
-	*high_mc = INT_MAX;
-	if (last < 0)
+	if (temp_mc < first_mc || temp_mc > last_mc) {
+		lease->band = VFCAL_NO_BAND;
+		lease->low_mc = temp_mc < first_mc ? VFCAL_MIN_TEMP_MC : last_mc + 1;
+		lease->high_mc = temp_mc < first_mc ? first_mc - 1 : VFCAL_MAX_TEMP_MC;
 		return;
-	if (band != VFCAL_NO_BAND) {
-		/* There is no hysteresis at the outer ends: beyond them is stock, at once. */
-		*low_mc = bands[band].low_mc - VFCAL_HYSTERESIS_MC;
-		*high_mc = bands[band].high_mc - 1 + VFCAL_HYSTERESIS_MC;
-		if (*low_mc < bands[0].low_mc)
-			*low_mc = bands[0].low_mc;
-		if (*high_mc >= bands[last].high_mc)
-			*high_mc = bands[last].high_mc - 1;
-	} else if (temp_mc < bands[0].low_mc) {
-		*high_mc = bands[0].low_mc - 1;
-	} else {
-		*low_mc = bands[last].high_mc;
 	}
+	for (lease->band = 0; temp_mc >= band->high_mc; lease->band++)
+		band++;
+	/* There is no hysteresis at the outer ends: beyond them is stock, at once. */
+	lease->low_mc = band->low_mc - VFCAL_HYSTERESIS_MC;
+	lease->high_mc = band->high_mc - 1 + VFCAL_HYSTERESIS_MC;
+	if (lease->low_mc < first_mc)
+		lease->low_mc = first_mc;
+	if (lease->high_mc > last_mc)
+		lease->high_mc = last_mc;
 }
 
-void vfcal_lease_follow(struct vfcal_lease *lease, int temp_mc)
+bool vfcal_lease_follow(struct vfcal_lease *lease, int temp_mc)
 {
-	int low_mc, high_mc;
+	if (temp_mc < VFCAL_MIN_TEMP_MC || temp_mc > VFCAL_MAX_TEMP_MC)
+		return false;
+	if (lease->low_mc <= lease->high_mc && (temp_mc < lease->low_mc - VFCAL_MAX_OVERSHOOT_MC ||
+						temp_mc > lease->high_mc + VFCAL_MAX_OVERSHOOT_MC))
+		return false;
+	if (lease->plan.n_bands && (temp_mc < lease->low_mc || temp_mc > lease->high_mc))
+		choose_band(lease, temp_mc);
+	return true;
+}
 
-	vfcal_lease_window(lease, temp_mc, &low_mc, &high_mc);
-	if (temp_mc >= low_mc && temp_mc <= high_mc)
-		return;
-	lease->band = VFCAL_NO_BAND;
-	for (int i = 0; i < lease->plan.n_bands; i++)
-		if (temp_mc >= lease->plan.bands[i].low_mc &&
-		    temp_mc < lease->plan.bands[i].high_mc)
-			lease->band = i;
+unsigned int vfcal_lease_cap_khz(const struct vfcal_lease *lease, const struct vfcal_caps *caps)
+{
+	if (lease->band != VFCAL_NO_BAND || !caps->stock_khz)
+		return caps->khz;
+	return caps->khz && caps->khz < caps->stock_khz ? caps->khz : caps->stock_khz;
 }
 
 const int *vfcal_lease_voltages(const struct vfcal_lease *lease, const struct vfcal_limits *limits)

@@ -16,6 +16,8 @@
 #define VFCAL_MIN_TEMP_MC (-100000)
 #define VFCAL_MAX_TEMP_MC 200000
 #define VFCAL_HYSTERESIS_MC 1000
+/* The window's interrupt comes long before a working thermometer is this far outside it. */
+#define VFCAL_MAX_OVERSHOOT_MC 6000
 #define VFCAL_NO_BAND (-1)
 
 /* What the board allows. OPPs are in rising order of frequency. */
@@ -37,11 +39,30 @@ struct vfcal_plan {
 	struct vfcal_band bands[VFCAL_MAX_BANDS];
 };
 
+/* Why there is no plan. */
+enum vfcal_cause {
+	VFCAL_CAUSE_NONE,
+	VFCAL_CAUSE_REQUEST,
+	VFCAL_CAUSE_LEASE,
+	VFCAL_CAUSE_SUSPEND,
+	VFCAL_CAUSE_RAIL,
+	VFCAL_CAUSE_THERMOMETER,
+	VFCAL_CAUSE_CPUFREQ,
+	VFCAL_N_CAUSES,
+};
+
 /* A plan in force. */
 struct vfcal_lease {
 	struct vfcal_plan plan;
 	long long ends_ms;
 	int band;
+	int low_mc, high_mc; /* the readings, ends included, for which that band stands */
+};
+
+/* Limits on the frequency; 0 is none. */
+struct vfcal_caps {
+	unsigned int khz;
+	unsigned int stock_khz; /* holds while no band is in force */
 };
 
 /* These return NULL, or what is wrong. A parsed plan has been checked. */
@@ -52,14 +73,15 @@ const char *vfcal_plan_parse(struct vfcal_plan *plan, const char *text,
 /* Write the text that vfcal_plan_parse() reads. Any checked plan fits in 4096 bytes. */
 size_t vfcal_plan_format(char *text, size_t size, const struct vfcal_plan *plan, int n_opps);
 
+const char *vfcal_cause_name(enum vfcal_cause cause);
+
 void vfcal_lease_start(struct vfcal_lease *lease, const struct vfcal_plan *plan, long long now_ms);
 void vfcal_lease_end(struct vfcal_lease *lease);
 bool vfcal_lease_expired(const struct vfcal_lease *lease, long long now_ms);
 
-/* Choose the band for a thermometer reading. */
-void vfcal_lease_follow(struct vfcal_lease *lease, int temp_mc);
-/* The readings around @temp_mc, ends included, for which that choice stands. */
-void vfcal_lease_window(const struct vfcal_lease *lease, int temp_mc, int *low_mc, int *high_mc);
+/* Choose the band for a thermometer reading. Returns false if the reading cannot be believed. */
+bool vfcal_lease_follow(struct vfcal_lease *lease, int temp_mc);
+unsigned int vfcal_lease_cap_khz(const struct vfcal_lease *lease, const struct vfcal_caps *caps);
 
 /* Each OPP's voltage now: the band's, or stock. */
 const int *vfcal_lease_voltages(const struct vfcal_lease *lease, const struct vfcal_limits *limits);

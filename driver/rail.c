@@ -8,9 +8,27 @@
 #include <linux/delay.h>
 #include <linux/device.h>
 #include <linux/property.h>
+#include <linux/iopoll.h>
 #include <linux/regulator/consumer.h>
 
 #include "vfcal.h"
+
+#define ARRIVAL_POLL_US 100
+#define ARRIVAL_TIMEOUT_US 20000
+
+/* A regulator may be slower than it says, or drop a write. Returns the voltage, or an error. */
+static int vfcal_rail_await(struct vfcal_rail *rail, int uv)
+{
+	int now_uv = regulator_get_voltage(rail->regulator);
+
+	if (now_uv < 0 || now_uv >= uv)
+		return now_uv;
+	if (regulator_sync_voltage(rail->regulator) ||
+	    read_poll_timeout(regulator_get_voltage, now_uv, now_uv < 0 || now_uv >= uv,
+			      ARRIVAL_POLL_US, ARRIVAL_TIMEOUT_US, false, rail->regulator))
+		return -EIO;
+	return now_uv;
+}
 
 /* Every move of ours is made here: within the limits, in steps, settled, and read back. */
 static int vfcal_rail_move(struct vfcal *vf)
@@ -35,13 +53,13 @@ static int vfcal_rail_move(struct vfcal *vf)
 		if (err)
 			return err;
 		rail->request_uv = next_uv;
-		now_uv = regulator_get_voltage(rail->regulator);
+		now_uv = vfcal_rail_await(rail, next_uv);
 		if (now_uv != was_uv)
 			fsleep(rail->settle_us);
 	}
-	if (now_uv < 0)
-		return now_uv;
-	return now_uv < want_uv ? -EIO : 0;
+	if (now_uv >= 0 && now_uv < want_uv)
+		now_uv = vfcal_rail_await(rail, want_uv);
+	return min(now_uv, 0);
 }
 
 int vfcal_rail_set_needs(struct vfcal *vf, const int *uv)

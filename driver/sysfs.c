@@ -128,6 +128,12 @@ static ssize_t opp_khz_show(struct device *dev, struct device_attribute *attr, c
 }
 static DEVICE_ATTR_RO(opp_khz);
 
+static ssize_t opp_turbo_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	return vfcal_emit(buf, to_vfcal(dev)->dvfs.turbo, to_vfcal(dev)->limits.n_opps);
+}
+static DEVICE_ATTR_RO(opp_turbo);
+
 static ssize_t stock_uv_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
 	return vfcal_emit(buf, to_vfcal(dev)->limits.stock_uv, to_vfcal(dev)->limits.n_opps);
@@ -289,31 +295,46 @@ static DEVICE_ATTR_RW(sweep_uv);
 
 static ssize_t cap_khz_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
-	return vfcal_emit_one(buf, READ_ONCE(to_vfcal(dev)->control.cap_khz));
+	return vfcal_emit_one(buf, READ_ONCE(to_vfcal(dev)->control.caps.khz));
+}
+
+static int vfcal_store_cap(struct vfcal *vf, unsigned int *cap_khz, const char *buf)
+{
+	unsigned int khz;
+
+	return kstrtouint(buf, 10, &khz) ?: vfcal_cap(vf, cap_khz, khz);
 }
 
 static ssize_t cap_khz_store(struct device *dev, struct device_attribute *attr, const char *buf,
 			     size_t count)
 {
-	unsigned int khz;
-	int err = kstrtouint(buf, 10, &khz) ?: vfcal_cap(to_vfcal(dev), khz);
-
-	return err ? err : count;
+	return vfcal_store_cap(to_vfcal(dev), &to_vfcal(dev)->control.caps.khz, buf) ?:
+										       (ssize_t)count;
 }
 static DEVICE_ATTR_RW(cap_khz);
 
+static ssize_t stock_cap_khz_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	return vfcal_emit_one(buf, READ_ONCE(to_vfcal(dev)->control.caps.stock_khz));
+}
+
+static ssize_t stock_cap_khz_store(struct device *dev, struct device_attribute *attr,
+				   const char *buf, size_t count)
+{
+	return vfcal_store_cap(to_vfcal(dev), &to_vfcal(dev)->control.caps.stock_khz, buf) ?:
+		       (ssize_t)count;
+}
+static DEVICE_ATTR_RW(stock_cap_khz);
+
 static struct attribute *vfcal_attrs[] = {
-	&dev_attr_path_counts.attr,  &dev_attr_tv_counts.attr,
-	&dev_attr_line_count.attr,   &dev_attr_self_test.attr,
-	&dev_attr_gate_cycles.attr,  &dev_attr_ref_hz.attr,
-	&dev_attr_opp_khz.attr,	     &dev_attr_stock_uv.attr,
-	&dev_attr_floor_uv.attr,     &dev_attr_ceiling_uv.attr,
-	&dev_attr_rail_step_uv.attr, &dev_attr_rail_uv.attr,
-	&dev_attr_clock_khz.attr,    &dev_attr_target_uv.attr,
-	&dev_attr_plan.attr,	     &dev_attr_lease_s.attr,
-	&dev_attr_state.attr,	     &dev_attr_cause.attr,
-	&dev_attr_park.attr,	     &dev_attr_sweep_uv.attr,
-	&dev_attr_cap_khz.attr,	     NULL,
+	&dev_attr_path_counts.attr, &dev_attr_tv_counts.attr,	  &dev_attr_line_count.attr,
+	&dev_attr_self_test.attr,   &dev_attr_gate_cycles.attr,	  &dev_attr_ref_hz.attr,
+	&dev_attr_opp_khz.attr,	    &dev_attr_opp_turbo.attr,	  &dev_attr_stock_uv.attr,
+	&dev_attr_floor_uv.attr,    &dev_attr_ceiling_uv.attr,	  &dev_attr_rail_step_uv.attr,
+	&dev_attr_rail_uv.attr,	    &dev_attr_clock_khz.attr,	  &dev_attr_target_uv.attr,
+	&dev_attr_plan.attr,	    &dev_attr_lease_s.attr,	  &dev_attr_state.attr,
+	&dev_attr_cause.attr,	    &dev_attr_park.attr,	  &dev_attr_sweep_uv.attr,
+	&dev_attr_cap_khz.attr,	    &dev_attr_stock_cap_khz.attr, NULL,
 };
 
 static const struct attribute_group vfcal_group = {

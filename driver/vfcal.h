@@ -52,26 +52,17 @@ struct vfcal_dvfs {
 	struct freq_qos_request qos[VFCAL_N_QOS];
 	unsigned long hz[VFCAL_MAX_OPPS], clk_hz[VFCAL_MAX_OPPS];
 	int stock_min_uv[VFCAL_MAX_OPPS], stock_max_uv[VFCAL_MAX_OPPS];
-};
-
-/* Why there is no plan. */
-enum vfcal_cause {
-	VFCAL_CAUSE_NONE,
-	VFCAL_CAUSE_REQUEST,
-	VFCAL_CAUSE_LEASE,
-	VFCAL_CAUSE_SUSPEND,
-	VFCAL_CAUSE_RAIL,
-	VFCAL_CAUSE_THERMOMETER,
-	VFCAL_CAUSE_CPUFREQ,
+	int turbo[VFCAL_MAX_OPPS];
 };
 
 struct vfcal_control {
 	struct mutex lock; /* guards all of this, and struct vfcal_dvfs */
 	struct delayed_work supervisor;
-	struct notifier_block policy_notifier;
+	struct notifier_block policy_notifier, reboot_notifier;
 	struct vfcal_lease lease;
 	enum vfcal_cause cause;
-	unsigned int cap_khz; /* 0: none */
+	struct vfcal_caps caps;
+	unsigned int capped_khz; /* what the clock is known to obey */
 	bool stale; /* the OPP core may still be asking for an old voltage */
 	bool parked, rail_short, halted;
 	long long park_ends_ms;
@@ -106,8 +97,10 @@ int vfcal_rail_init(struct vfcal *vf);
 int vfcal_rail_set_needs(struct vfcal *vf, const int *uv);
 int vfcal_rail_sweep(struct vfcal *vf, int uv);
 
+/* stock.c */
+int vfcal_read_stock(struct vfcal *vf);
+
 /* dvfs.c */
-int vfcal_dvfs_read_stock(struct vfcal *vf);
 int vfcal_dvfs_attach(struct vfcal *vf, struct cpufreq_policy *policy);
 void vfcal_dvfs_detach(struct vfcal *vf);
 int vfcal_dvfs_write_table(struct vfcal *vf, const int *uv);
@@ -123,10 +116,9 @@ int vfcal_commit(struct vfcal *vf, const struct vfcal_plan *plan);
 int vfcal_revert(struct vfcal *vf);
 int vfcal_park(struct vfcal *vf, bool park);
 int vfcal_sweep(struct vfcal *vf, int uv);
-int vfcal_cap(struct vfcal *vf, unsigned int khz);
-void vfcal_halt(struct vfcal *vf, enum vfcal_cause cause, bool land);
+int vfcal_cap(struct vfcal *vf, unsigned int *cap_khz, unsigned int khz);
+void vfcal_halt(struct vfcal *vf, enum vfcal_cause cause);
 void vfcal_resume(struct vfcal *vf);
-const char *vfcal_cause_name(enum vfcal_cause cause);
 long long vfcal_now_ms(void);
 
 /* hwmon.c, sysfs.c */
