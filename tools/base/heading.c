@@ -38,6 +38,21 @@ static const struct unit years[] = {
 	{ "years", 1, 1, 0 }, { "y", 1, 1, 0 }, { "days", 1, 365.25, 0 }, { "h", 1, 8766, 0 }, {}
 };
 
+static const struct unit metres[] = {
+	{ "um", 1, 1, 0 }, { "nm", 1, 1e3, 0 }, { "mm", 1e3, 1, 0 }, {}
+};
+
+static const struct unit rates[] = { { "psperum", 1, 1, 0 },
+				     { "psum", 1, 1, 0 },
+				     { "pspernm", 1e3, 1, 0 },
+				     { "psnm", 1e3, 1, 0 },
+				     { "nsperum", 1e3, 1, 0 },
+				     { "nsum", 1e3, 1, 0 },
+				     {} };
+
+/* For a column of names. */
+static const struct unit words[] = { { "name", 1, 1, 0 }, { "id", 1, 1, 0 }, {} };
+
 static const struct quantity {
 	const char *name;
 	const char *stems[4];
@@ -53,6 +68,14 @@ static const struct quantity {
 	{ "delay_ps", { "delay" }, seconds, 1e-3, 1e12 },
 	{ "step_ps", { "step" }, seconds, 1e-3, 1e12 },
 	{ "age_years", { "age" }, years, 0, 1000 },
+	{ "gate", { "gate", "instance" }, words },
+	{ "path", { "path" }, words },
+	{ "stages", { "stages" }, words },
+	{ "x_um", { "x" }, metres, -1e6, 1e6 },
+	{ "y_um", { "y" }, metres, -1e6, 1e6 },
+	{ "rise_ps_per_um", { "rise" }, rates, -1e9, 1e9 },
+	{ "fall_ps_per_um", { "fall" }, rates, -1e9, 1e9 },
+	{ "nominal_ps", { "nominal" }, seconds, 0, 1e12 },
 };
 
 static const struct quantity ring = { .units = hertz, .min = 1e-6, .max = 1e5 };
