@@ -5,6 +5,6 @@
 
 #include "base/cli.h"
 
-/* extern const struct cli_command NAME_command; */
+extern const struct cli_command characterise_command;
 
 #endif

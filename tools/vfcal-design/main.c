@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* vfcal-design: what a designer learns from a netlist and its Liberty library. */
-#include <stdlib.h>
-
 #include "vfcal-design/commands.h"
 
 static const struct cli_command *const commands[] = {
+	&characterise_command,
 	NULL,
 };
 
@@ -16,5 +15,5 @@ int main(int argc, char **argv)
 		.commands = commands,
 	};
 
-	return commands[0] ? cli_main(&program, argc, argv) : EXIT_FAILURE;
+	return cli_main(&program, argc, argv);
 }

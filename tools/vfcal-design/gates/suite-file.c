@@ -1,0 +1,180 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "vfcal-design/gates/suite-file.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/util.h"
+#include "vfcal-design/gates/roster.h"
+#include "vfcal-design/gates/table.h"
+
+#define BLANKS " \t\n"
+
+struct loader {
+	struct suite *suite;
+	const char *gates_path;
+	struct roster gates, paths;
+};
+
+static int take_name(const struct roster *roster, size_t limit, struct sheet *sheet, int column,
+		     const char **name, struct diag *diag)
+{
+	int err = table_name(sheet, column, name, diag);
+
+	if (err)
+		return err;
+	if (roster_find(roster, *name) >= 0)
+		return sheet_fail(sheet, column, diag, "'%.60s' is listed twice", *name);
+	if (roster->n == limit)
+		return sheet_fail(sheet, -1, diag,
+				  "more than %zu rows; take the design a block at a time", limit);
+	return 0;
+}
+
+static int take_gate(void *context, struct sheet *sheet, const int *columns, struct diag *diag)
+{
+	struct loader *loader = context;
+	struct site site = {};
+	double *values[] = { &site.x_um, &site.y_um, &site.rise_ps_per_um, &site.fall_ps_per_um };
+	int err = take_name(&loader->gates, SUITE_MAX_GATES, sheet, columns[0],
+			    (const char **)&site.name, diag);
+
+	for (size_t i = 0; !err && i < ARRAY_SIZE(values); i++)
+		err = sheet_required(sheet, columns[1 + i], values[i], diag);
+	if (err)
+		return err;
+	suite_add_gate(loader->suite, &site);
+	roster_add(&loader->gates, loader->suite->gates[loader->gates.n].name);
+	return 0;
+}
+
+static int take_hop(const struct loader *loader, struct sheet *sheet, int column, char *word,
+		    struct route *route, struct diag *diag)
+{
+	char *colon = strrchr(word, ':');
+	long gate;
+
+	if (!colon || strlen(colon) != 2 || !strchr("rfRF", colon[1]))
+		return sheet_fail(sheet, column, diag, "'%.60s' is neither GATE:r nor GATE:f",
+				  word);
+	*colon = '\0';
+	gate = roster_find(&loader->gates, word);
+	if (gate < 0)
+		return sheet_fail(sheet, column, diag, "gate '%.60s' is not in %s", word,
+				  loader->gates_path);
+	route->hops = xgrow(route->hops, route->n, sizeof(*route->hops));
+	route->hops[route->n++] = (struct hop){ gate, strchr("rR", colon[1]) };
+	return 0;
+}
+
+static int take_hops(const struct loader *loader, struct sheet *sheet, int column,
+		     struct route *route, struct diag *diag)
+{
+	char *text = xstrdup(sheet_text(sheet, column)), *rest;
+	int err = 0;
+
+	for (char *word = strtok_r(text, BLANKS, &rest); word && !err;
+	     word = strtok_r(NULL, BLANKS, &rest))
+		err = take_hop(loader, sheet, column, word, route, diag);
+	free(text);
+	if (!err && !route->n)
+		return sheet_fail(sheet, column, diag, "a path needs at least one stage");
+	return err;
+}
+
+static int take_path(void *context, struct sheet *sheet, const int *columns, struct diag *diag)
+{
+	struct loader *loader = context;
+	struct route route = {};
+	int err;
+
+	err = take_name(&loader->paths, SUITE_MAX_PATHS, sheet, columns[0], (const char **)&route.name, diag) ?:
+		      sheet_required(sheet, columns[1], &route.nominal_ps, diag) ?:
+		      take_hops(loader, sheet, columns[2], &route, diag);
+	if (!err) {
+		suite_add_path(loader->suite, &route);
+		roster_add(&loader->paths, loader->suite->paths[loader->paths.n].name);
+	}
+	free(route.hops);
+	return err;
+}
+
+int suite_load(struct suite *suite, const char *gates_path, const char *paths_path,
+	       struct diag *diag)
+{
+	static const char *const gate_names[] = {
+		"gate", "x_um", "y_um", "rise_ps_per_um", "fall_ps_per_um", NULL,
+	};
+	static const char *const path_names[] = { "path", "nominal_ps", "stages", NULL };
+	struct loader loader = { .suite = suite, .gates_path = gates_path };
+	int err;
+
+	*suite = (struct suite){};
+	err = table_read(gates_path, gate_names, take_gate, &loader, diag) ?:
+		      table_read(paths_path, path_names, take_path, &loader, diag);
+	roster_free(&loader.gates);
+	roster_free(&loader.paths);
+	return err;
+}
+
+char *suite_stages(const struct suite *suite, const struct route *route)
+{
+	size_t size = 1;
+	char *text, *end;
+
+	for (size_t k = 0; k < route->n; k++)
+		size += strlen(suite->gates[route->hops[k].gate].name) + 3;
+	text = xcalloc(size, 1);
+	end = text;
+	for (size_t k = 0; k < route->n; k++)
+		end += sprintf(end, "%s%s:%c", k ? " " : "", suite->gates[route->hops[k].gate].name,
+			       route->hops[k].rises ? 'r' : 'f');
+	return text;
+}
+
+static int save_gates(const struct suite *suite, const char *folder, struct diag *diag)
+{
+	static const struct report_column columns[] = {
+		{ "gate", REPORT_TEXT }, { "x_um", 3 },		  { "y_um", 3 },
+		{ "rise_ps_per_um", 3 }, { "fall_ps_per_um", 3 },
+	};
+	struct table table;
+	struct report *report = table_open(&table, columns, ARRAY_SIZE(columns));
+
+	for (size_t g = 0; g < suite->n_gates; g++) {
+		const struct site *site = &suite->gates[g];
+
+		report_text(report, site->name);
+		report_number(report, site->x_um);
+		report_number(report, site->y_um);
+		report_number(report, site->rise_ps_per_um);
+		report_number(report, site->fall_ps_per_um);
+	}
+	return table_save_in(&table, folder, "gates.csv", diag);
+}
+
+static int save_paths(const struct suite *suite, const char *folder, struct diag *diag)
+{
+	static const struct report_column columns[] = {
+		{ "path", REPORT_TEXT },
+		{ "nominal_ps", 3 },
+		{ "stages", REPORT_TEXT },
+	};
+	struct table table;
+	struct report *report = table_open(&table, columns, ARRAY_SIZE(columns));
+
+	for (size_t p = 0; p < suite->n_paths; p++) {
+		char *stages = suite_stages(suite, &suite->paths[p]);
+
+		report_text(report, suite->paths[p].name);
+		report_number(report, suite->paths[p].nominal_ps);
+		report_text(report, stages);
+		free(stages);
+	}
+	return table_save_in(&table, folder, "paths.csv", diag);
+}
+
+int suite_save(const struct suite *suite, const char *folder, struct diag *diag)
+{
+	return save_gates(suite, folder, diag) ?: save_paths(suite, folder, diag);
+}

@@ -1,0 +1,77 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "vfcal-design/infer/grid.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "base/util.h"
+
+#define POINTS_PER_GATE 2
+
+/* The smallest grid with sides that are powers of two, and cells as square as may be. */
+static void size_grid(struct grid *grid, size_t n_gates, const struct extent *box)
+{
+	*grid = (struct grid){ .rows = 4, .columns = 4 };
+	while (grid->rows * grid->columns < POINTS_PER_GATE * n_gates) {
+		bool wide = box->width_um * grid->rows >= box->height_um * grid->columns;
+
+		/* However thin the die, keep the sides within 1 to 8. */
+		if (wide ? grid->columns < 8 * grid->rows : grid->rows == 8 * grid->columns)
+			grid->columns *= 2;
+		else
+			grid->rows *= 2;
+	}
+	while (grid->rows >> grid->levels > 2 && grid->columns >> grid->levels > 2)
+		grid->levels++;
+}
+
+/* Search ever larger squares around (@x, @y), until none can hold a nearer point. */
+static size_t nearest_free(const struct grid *grid, const bool *taken, double x, double y)
+{
+	long columns = (long)grid->columns, rows = (long)grid->rows, x0 = lround(x), y0 = lround(y);
+	double least = INFINITY;
+	size_t best = 0;
+
+	for (long reach = 0; (double)reach - 0.5 <= least; reach++) {
+		for (long row = y0 - reach; row <= y0 + reach; row++) {
+			long stride = labs(row - y0) == reach ? 1 : 2 * reach;
+
+			for (long column = x0 - reach; column <= x0 + reach; column += stride) {
+				double distance;
+
+				if (row < 0 || row >= rows || column < 0 || column >= columns ||
+				    taken[row * columns + column])
+					continue;
+				distance = hypot((double)column - x, (double)row - y);
+				if (distance < least) {
+					least = distance;
+					best = row * columns + column;
+				}
+			}
+		}
+	}
+	return best;
+}
+
+void grid_init(struct grid *grid, const struct suite *suite)
+{
+	struct extent box = suite_extent(suite);
+	bool *taken;
+
+	size_grid(grid, suite->n_gates, &box);
+	grid->points = xcalloc(suite->n_gates, sizeof(*grid->points));
+	taken = xcalloc(grid->rows * grid->columns, sizeof(*taken));
+	for (size_t g = 0; g < suite->n_gates; g++) {
+		double x = (suite->gates[g].x_um - box.x_um) / box.width_um * (grid->columns - 1);
+		double y = (suite->gates[g].y_um - box.y_um) / box.height_um * (grid->rows - 1);
+
+		grid->points[g] = nearest_free(grid, taken, x, y);
+		taken[grid->points[g]] = true;
+	}
+	free(taken);
+}
+
+void grid_free(struct grid *grid)
+{
+	free(grid->points);
+}

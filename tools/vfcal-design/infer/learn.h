@@ -1,0 +1,16 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Learn the variation model and each die's noise from the measurements alone. */
+#ifndef VFCAL_VFCAL_DESIGN_INFER_LEARN_H
+#define VFCAL_VFCAL_DESIGN_INFER_LEARN_H
+
+#include "vfcal-design/infer/batch.h"
+
+struct learning {
+	bool model; /* otherwise the batch's prior stands as it is */
+	bool outliers; /* find them, and mark them unused */
+	void (*progress)(const char *what, size_t done, size_t total); /* or NULL */
+};
+
+void learn(struct batch *batch, const struct learning *what);
+
+#endif

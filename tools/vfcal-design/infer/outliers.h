@@ -1,0 +1,14 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Measurements that the die's other paths contradict. */
+#ifndef VFCAL_VFCAL_DESIGN_INFER_OUTLIERS_H
+#define VFCAL_VFCAL_DESIGN_INFER_OUTLIERS_H
+
+#include "vfcal-design/infer/batch.h"
+
+/*
+ * Mark the die's outliers unused, and take back those that fit after all. Returns whether
+ * anything changed, and then @estimate is spent.
+ */
+bool outliers_screen(const struct batch *batch, struct die *die, struct estimate *estimate);
+
+#endif

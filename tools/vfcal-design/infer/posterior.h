@@ -1,0 +1,76 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * What a set of measured paths says about a die. The model is
+ *
+ *	variation = basis * weights + fine		excess = A * variation + noise
+ *
+ * with Gaussian weights, and fine and noise independent from gate to gate and path to path. The
+ * fine part is eliminated by a sparse ridge regression, with ridge = var(noise) / var(fine); that
+ * leaves a small dense system for the weights. Nothing here depends on the measured values, so
+ * dies with the same paths and about the same noise share one posterior.
+ */
+#ifndef VFCAL_VFCAL_DESIGN_INFER_POSTERIOR_H
+#define VFCAL_VFCAL_DESIGN_INFER_POSTERIOR_H
+
+#include "vfcal-design/infer/basis.h"
+#include "vfcal-design/infer/ridge.h"
+
+struct prior {
+	const struct suite *suite;
+	struct ridge_plan *plan;
+	struct basis basis;
+	struct spread spread;
+	double fine_um2;
+	double *scales; /* each mode's deviation over the fine part's */
+	unsigned int edition; /* rises with each change of @spread */
+};
+
+void prior_init(struct prior *prior, const struct suite *suite, size_t n_waves);
+void prior_set(struct prior *prior, const struct spread *spread);
+void prior_free(struct prior *prior);
+
+/* As many waves as are worth their time. */
+size_t prior_waves(const struct suite *suite);
+
+/* The variances are in units of var(fine). */
+struct posterior {
+	const struct prior *prior;
+	bool *used;
+	double ridge;
+	struct ridge *factor;
+	double *leak; /* ridge inv(S) basis: what the ridge regression leaves of each mode */
+	double *seen, *taken; /* basis' (basis - leak), and the Gram matrix of basis - leak */
+	double *fine_of_gates, *fine_of_paths;
+
+	/* For the prior's present edition: */
+	unsigned int edition;
+	double *root, *covariance; /* of the scaled weights: precision = root root' */
+	double fine_freedom, freedom; /* how many numbers the fit spends on that part, and on all */
+	double *of_gates, *of_paths; /* NULL until posterior_variances() */
+};
+
+struct posterior *posterior_new(const struct prior *prior, const bool *used, double ridge);
+void posterior_free(struct posterior *posterior);
+size_t posterior_bytes(const struct prior *prior);
+
+/* Follow a change of the prior. */
+void posterior_update(struct posterior *posterior);
+void posterior_variances(struct posterior *posterior);
+
+/*
+ * The mean variation for a die with @excess_ps, measured from the lot's plane, and its @weights,
+ * each over its mode's scale.
+ */
+void posterior_mean(const struct posterior *posterior, const double *excess_ps,
+		    double *variation_um, double *weights);
+
+/* Multiply each of @n vectors, a value for each gate, by the covariance. */
+void posterior_multiply(const struct posterior *posterior, double *vectors, size_t n);
+
+/* A draw from the posterior, less its mean. */
+void posterior_draw(const struct posterior *posterior, struct rng *rng, double *variation_um);
+
+/* Of the covariance of the measured paths, in ps^2. */
+double posterior_log_determinant(const struct posterior *posterior);
+
+#endif

@@ -1,0 +1,92 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "vfcal-design/infer/suite.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/util.h"
+
+void suite_add_gate(struct suite *suite, const struct site *site)
+{
+	suite->gates = xgrow(suite->gates, suite->n_gates, sizeof(*site));
+	suite->gates[suite->n_gates] = *site;
+	suite->gates[suite->n_gates++].name = xstrdup(site->name);
+}
+
+void suite_add_path(struct suite *suite, const struct route *route)
+{
+	struct route copy = *route;
+
+	copy.name = route->name ? xstrdup(route->name) : NULL;
+	copy.hops = xcalloc(route->n, sizeof(*route->hops));
+	memcpy(copy.hops, route->hops, route->n * sizeof(*route->hops));
+	suite->paths = xgrow(suite->paths, suite->n_paths, sizeof(copy));
+	suite->paths[suite->n_paths++] = copy;
+}
+
+void suite_free(struct suite *suite)
+{
+	for (size_t g = 0; g < suite->n_gates; g++)
+		free(suite->gates[g].name);
+	for (size_t p = 0; p < suite->n_paths; p++) {
+		free(suite->paths[p].name);
+		free(suite->paths[p].hops);
+	}
+	free(suite->gates);
+	free(suite->paths);
+	*suite = (struct suite){};
+}
+
+struct extent suite_extent(const struct suite *suite)
+{
+	double left = INFINITY, bottom = INFINITY, right = -INFINITY, top = -INFINITY;
+
+	for (size_t g = 0; g < suite->n_gates; g++) {
+		left = fmin(left, suite->gates[g].x_um);
+		right = fmax(right, suite->gates[g].x_um);
+		bottom = fmin(bottom, suite->gates[g].y_um);
+		top = fmax(top, suite->gates[g].y_um);
+	}
+	/* A single row still has a height. */
+	return (struct extent){ left, bottom, fmax(right - left, 1), fmax(top - bottom, 1) };
+}
+
+double suite_excess_ps(const struct suite *suite, const struct route *route,
+		       const double *variation_um)
+{
+	double sum = 0;
+
+	for (size_t k = 0; k < route->n; k++)
+		sum += suite_rate(suite, route->hops[k]) * variation_um[route->hops[k].gate];
+	return sum;
+}
+
+void suite_apply(const struct suite *suite, const bool *used, const double *variation_um,
+		 double *path_ps)
+{
+	for (size_t p = 0; p < suite->n_paths; p++)
+		path_ps[p] = used[p] ? suite_excess_ps(suite, &suite->paths[p], variation_um) : 0;
+}
+
+void suite_gather(const struct suite *suite, const bool *used, const double *path_ps,
+		  double *gate_sum)
+{
+	memset(gate_sum, 0, suite->n_gates * sizeof(*gate_sum));
+	for (size_t p = 0; p < suite->n_paths; p++) {
+		const struct route *route = &suite->paths[p];
+
+		for (size_t k = 0; used[p] && k < route->n; k++)
+			gate_sum[route->hops[k].gate] += suite_rate(suite, route->hops[k]) *
+							 path_ps[p];
+	}
+}
+
+size_t suite_count(const struct suite *suite, const bool *used)
+{
+	size_t n = 0;
+
+	for (size_t p = 0; p < suite->n_paths; p++)
+		n += used[p];
+	return n;
+}
