@@ -5,14 +5,17 @@
 #include <stdbool.h>
 #include <string.h>
 
-#define NO_BREAK_SPACE "\xc2\xa0"
+static bool is_no_break_space(const char *c)
+{
+	return c[0] == '\xc2' && c[1] == '\xa0';
+}
 
 static char *skip_blanks(char *c, char delimiter)
 {
 	for (;;) {
 		if (*c == ' ' || (*c == '\t' && delimiter != '\t'))
 			c++;
-		else if (!strncmp(c, NO_BREAK_SPACE, 2))
+		else if (is_no_break_space(c))
 			c += 2;
 		else
 			return c;
@@ -24,7 +27,7 @@ static char *trim(char *start, char *end)
 	for (;;) {
 		if (end > start && (end[-1] == ' ' || end[-1] == '\t'))
 			end--;
-		else if (end - start >= 2 && !strncmp(end - 2, NO_BREAK_SPACE, 2))
+		else if (end - start >= 2 && is_no_break_space(end - 2))
 			end -= 2;
 		else
 			break;

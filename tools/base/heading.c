@@ -2,6 +2,7 @@
 #include "base/heading.h"
 
 #include <ctype.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -80,18 +81,19 @@ static const struct quantity {
 
 static const struct quantity ring = { .units = hertz, .min = 1e-6, .max = 1e5 };
 
-/* Keep letters and digits only, in lower case. */
-static void squeeze(char *out, size_t size, const char *text)
+void heading_squeeze(char plain[HEADING_MAX_PLAIN], const char *text)
 {
 	size_t n = 0;
 
-	for (; *text && n + 1 < size; text++) {
+	for (; *text && n + 1 < HEADING_MAX_PLAIN; text++) {
 		if (!strncmp(text, "\xc2\xb5", 2) || !strncmp(text, "\xce\xbc", 2))
-			out[n++] = 'u';
+			plain[n++] = 'u';
+		else if (!strncmp(text, "\xe2\x84\x89", 3)) /* the one-character degrees F */
+			plain[n++] = 'f';
 		else if (isalnum((unsigned char)*text))
-			out[n++] = (char)tolower((unsigned char)*text);
+			plain[n++] = (char)tolower((unsigned char)*text);
 	}
-	out[n] = '\0';
+	plain[n] = '\0';
 }
 
 static bool take_unit(struct heading *heading, const struct quantity *quantity, const char *rest)
@@ -133,10 +135,10 @@ static void parse_ring(struct heading *heading, const char *text)
 
 void heading_parse(struct heading *heading, const char *text)
 {
-	char plain[64] = "";
+	const char *plain = heading->plain;
 
-	*heading = (struct heading){};
-	squeeze(plain, sizeof(plain), text);
+	*heading = (struct heading){ .times = 1, .over = 1, .min = -INFINITY, .max = INFINITY };
+	heading_squeeze(heading->plain, text);
 	if (!strcmp(plain, "chip") || !strcmp(plain, "chipid")) {
 		snprintf(heading->name, sizeof(heading->name), "chip");
 		return;

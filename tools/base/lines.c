@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "base/util.h"
 
@@ -15,6 +16,7 @@ struct lines {
 	FILE *file;
 	char *name;
 	size_t number;
+	off_t start; /* negative for a pipe */
 	enum encoding encoding;
 	bool after_cr;
 	size_t next, filled;
@@ -121,6 +123,7 @@ int lines_open(struct lines **lines, const char *path, struct diag *diag)
 		return diag_errno(diag, path);
 	*lines = xcalloc(1, sizeof(**lines));
 	(*lines)->file = file;
+	(*lines)->start = ftello(file);
 	(*lines)->name = xstrdup(piped ? "standard input" : path);
 	detect_encoding(*lines);
 	return 0;
@@ -134,6 +137,66 @@ void lines_close(struct lines *lines)
 		fclose(lines->file);
 	free(lines->name);
 	free(lines);
+}
+
+static FILE *open_temporary(void)
+{
+	char *path = xasprintf("%s/vfcal-XXXXXX", getenv("TMPDIR") ?: "/tmp");
+	int fd = mkstemp(path);
+
+	if (fd >= 0)
+		unlink(path);
+	free(path);
+	return fd < 0 ? NULL : fdopen(fd, "w+");
+}
+
+int lines_keep(struct lines *lines, struct diag *diag)
+{
+	static const char what[] = "a temporary copy of the input, in $TMPDIR or /tmp";
+	FILE *copy;
+	int err = 0;
+
+	if (lines->start >= 0)
+		return 0;
+	copy = open_temporary();
+	if (!copy)
+		return diag_errno(diag, what);
+	while (lines->filled && fwrite(lines->block, lines->filled, 1, copy))
+		refill(lines);
+	if (ferror(lines->file))
+		err = diag_errno(diag, lines->name);
+	else if (lines->filled || fflush(copy))
+		err = diag_errno(diag, what);
+	if (lines->file != stdin)
+		fclose(lines->file);
+	lines->file = copy;
+	lines->start = 0;
+	return err ?: lines_rewind(lines, diag);
+}
+
+int lines_rewind(struct lines *lines, struct diag *diag)
+{
+	if (fseeko(lines->file, lines->start, SEEK_SET))
+		return diag_errno(diag, lines->name);
+	lines->number = 0;
+	lines->after_cr = false;
+	refill(lines);
+	return 0;
+}
+
+/* Most of a file is plain ASCII: take it a run at a time. Returns the length of the line. */
+static size_t take_ascii(struct lines *lines, size_t n)
+{
+	const unsigned char *start = lines->block + lines->next;
+	size_t most = lines->filled - lines->next, run = 0;
+
+	if (lines->encoding != BYTES || n + most > LINES_MAX_BYTES)
+		return n;
+	while (run < most && start[run] > '\r' && start[run] < 0x80)
+		run++;
+	memcpy(lines->text + n, start, run);
+	lines->next += run;
+	return n + run;
 }
 
 int lines_next(struct lines *lines, char **text, struct diag *diag)
@@ -157,6 +220,7 @@ int lines_next(struct lines *lines, char **text, struct diag *diag)
 			n += put_utf8(lines->text + n, unit);
 		if (n > LINES_MAX_BYTES)
 			break;
+		n = take_ascii(lines, n);
 	}
 	if (unit == EOF && ferror(lines->file))
 		return diag_errno(diag, lines->name);

@@ -15,6 +15,10 @@ struct lines;
 int lines_open(struct lines **lines, const char *path, struct diag *diag);
 void lines_close(struct lines *lines);
 
+/* Call before the first line, to allow lines_rewind(). A pipe is copied to a temporary file. */
+int lines_keep(struct lines *lines, struct diag *diag);
+int lines_rewind(struct lines *lines, struct diag *diag);
+
 /* 1 with the line in @text until the next call, 0 at the end, or an error. */
 int lines_next(struct lines *lines, char **text, struct diag *diag);
 

@@ -4,6 +4,7 @@
 #include <ctype.h>
 #include <errno.h>
 #include <math.h>
+#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -11,6 +12,7 @@
 #include "base/util.h"
 
 #define MAX_NUMBER_BYTES 64
+#define MAX_EXACT_DIGITS 15
 
 bool number_parse(const char *text, double *value)
 {
@@ -24,8 +26,10 @@ bool number_parse(const char *text, double *value)
 
 static bool is_missing(const char *text)
 {
-	static const char *const words[] = { "", "-", "na", "n/a", "#n/a", "nan", "null", "none" };
+	static const char *const words[] = { "-", "na", "n/a", "#n/a", "nan", "null", "none" };
 
+	if (!*text)
+		return true;
 	if (isdigit((unsigned char)*text))
 		return false;
 	for (size_t i = 0; i < ARRAY_SIZE(words); i++)
@@ -85,7 +89,23 @@ static char own_mark(const char *text)
 	return *last;
 }
 
-int number_parse_cell(const char *text, char *mark, double *value)
+/* Digits and at most one @mark. With few digits, one division rounds as strtod() would. */
+static bool parse_simple(const char *text, char mark, double *value)
+{
+	const char *c = text + (*text == '-');
+	uint64_t digits = 0, scale = 1;
+	int n = 0;
+
+	for (; *c >= '0' && *c <= '9' && n < MAX_EXACT_DIGITS; c++, n++)
+		digits = 10 * digits + (*c - '0');
+	if (mark && *c == mark)
+		for (c++; *c >= '0' && *c <= '9' && n < MAX_EXACT_DIGITS; c++, n++, scale *= 10)
+			digits = 10 * digits + (*c - '0');
+	*value = (*text == '-' ? -(double)digits : (double)digits) / (double)scale;
+	return n && !*c;
+}
+
+static int parse_spelled(const char *text, char *mark, double *value)
 {
 	char ascii[MAX_NUMBER_BYTES] = "", plain[MAX_NUMBER_BYTES] = "", *out = plain, decimal;
 	bool fraction = false;
@@ -112,4 +132,9 @@ int number_parse_cell(const char *text, char *mark, double *value)
 	if (fraction)
 		*mark = decimal;
 	return 0;
+}
+
+int number_parse_cell(const char *text, char *mark, double *value)
+{
+	return parse_simple(text, *mark, value) ? 0 : parse_spelled(text, mark, value);
 }

@@ -20,6 +20,7 @@
 struct sheet {
 	struct lines *lines;
 	size_t line; /* where the current row starts */
+	size_t header_line, n_rows;
 	char delimiter, decimal_mark;
 	char *header_row;
 	size_t width, named_width;
@@ -31,16 +32,19 @@ struct sheet {
 void sheet_blame(const struct sheet *sheet, int column, struct diag *diag, const char *format, ...)
 {
 	char cause[sizeof(diag->text)];
+	const struct heading *heading;
 	va_list args;
 
 	va_start(args, format);
 	vsnprintf(cause, sizeof(cause), format, args);
 	va_end(args);
-	if (column < 0)
+	if (column < 0) {
 		diag_set(diag, "%s:%zu: %s", sheet_name(sheet), sheet->line, cause);
-	else
-		diag_set(diag, "%s:%zu: column %d (%s): %s", sheet_name(sheet), sheet->line,
-			 column + 1, sheet->headings[column].name, cause);
+		return;
+	}
+	heading = &sheet->headings[column];
+	diag_set(diag, "%s:%zu: column %d (%s): %s", sheet_name(sheet), sheet->line, column + 1,
+		 *heading->name ? heading->name : heading->plain, cause);
 }
 
 static int split(struct sheet *sheet, const char *row)
@@ -49,9 +53,43 @@ static int split(struct sheet *sheet, const char *row)
 	return cells_split(&sheet->cells, sheet->cut, sheet->delimiter);
 }
 
-/* How many of @required this row has; the first that it lacks is left in @missing. */
+/* Is @text the heading @wanted? One with no ASCII letters or digits must match in full. */
+static bool is_heading(const char *text, const char *wanted)
+{
+	char a[HEADING_MAX_PLAIN], b[HEADING_MAX_PLAIN];
+
+	heading_squeeze(a, text);
+	heading_squeeze(b, wanted);
+	return *b ? !strcmp(a, b) : *wanted && !strcmp(text, wanted);
+}
+
+/* The mapped column displaces any other of that name. Returns false if it is not there. */
+static bool apply_map(struct sheet *sheet, const char *pair)
+{
+	const char *theirs = strchrnul(pair, '=');
+	char *ours = xasprintf("%.*s", (int)(theirs - pair), pair);
+	struct heading mapped;
+	bool found = false;
+
+	heading_parse(&mapped, ours);
+	free(ours);
+	for (size_t i = 0; *theirs && i < sheet->width; i++) {
+		struct heading *heading = &sheet->headings[i];
+
+		if (is_heading(sheet->cells.text[i], theirs + 1)) {
+			*heading = mapped;
+			found = true;
+		} else if (!strcmp(heading->plain, mapped.plain) ||
+			   (*mapped.name && !strcmp(heading->name, mapped.name))) {
+			heading_parse(heading, "");
+		}
+	}
+	return found;
+}
+
+/* How many of the wanted columns this row has; the first that it lacks is left in @missing. */
 static size_t try_header(struct sheet *sheet, const char *row, const char *const *required,
-			 const char **missing)
+			 const struct sheet_options *options, const char **missing)
 {
 	size_t found = 0;
 
@@ -61,7 +99,14 @@ static size_t try_header(struct sheet *sheet, const char *row, const char *const
 		if (*sheet->cells.text[i])
 			sheet->named_width = i + 1;
 	}
-	for (*missing = NULL; *required; required++) {
+	*missing = NULL;
+	for (size_t i = 0; i < options->n_map; i++) {
+		if (apply_map(sheet, options->map[i]))
+			found++;
+		else if (!*missing)
+			*missing = options->map[i];
+	}
+	for (; *required; required++) {
 		if (sheet_find(sheet, *required) >= 0)
 			found++;
 		else if (!*missing)
@@ -70,12 +115,22 @@ static size_t try_header(struct sheet *sheet, const char *row, const char *const
 	return found;
 }
 
-static int check_header(const struct sheet *sheet, struct diag *diag)
+static const char *name_in_use(const struct heading *heading, const char *const *required)
+{
+	if (*heading->name)
+		return heading->name;
+	while (*required && !is_heading(heading->plain, *required))
+		required++;
+	return *required;
+}
+
+static int check_header(const struct sheet *sheet, const char *const *required, struct diag *diag)
 {
 	for (int i = 0; i < (int)sheet->width; i++) {
-		int first = sheet_find(sheet, sheet->headings[i].name);
+		const char *name = name_in_use(&sheet->headings[i], required);
+		int first = name ? sheet_find(sheet, name) : i;
 
-		if (*sheet->headings[i].name && first != i)
+		if (first != i)
 			return sheet_fail(sheet, i, diag,
 					  "column %d means the same; remove or rename one",
 					  first + 1);
@@ -83,7 +138,19 @@ static int check_header(const struct sheet *sheet, struct diag *diag)
 	return 0;
 }
 
-static int find_header(struct sheet *sheet, const char *const *required, struct diag *diag)
+static int refuse_header(const struct sheet *sheet, const char *missing, struct diag *diag)
+{
+	if (strchr(missing, '='))
+		return sheet_fail(sheet, -1, diag, "no column '%s'; --map takes OURS=YOURS",
+				  strchr(missing, '=') + 1);
+	return sheet_fail(
+		sheet, -1, diag,
+		"no column %s; name it in a header row split by commas, semicolons or tabs",
+		missing);
+}
+
+static int find_header(struct sheet *sheet, const char *const *required,
+		       const struct sheet_options *options, struct diag *diag)
 {
 	const char *best_missing = *required, *missing;
 	size_t best = 0, best_line = 1;
@@ -100,10 +167,11 @@ static int find_header(struct sheet *sheet, const char *const *required, struct 
 			size_t found;
 
 			sheet->delimiter = *c;
-			found = try_header(sheet, row, required, &missing);
+			found = try_header(sheet, row, required, options, &missing);
 			if (!missing) {
 				sheet->header_row = xstrdup(row);
-				return check_header(sheet, diag);
+				sheet->header_line = sheet->line;
+				return check_header(sheet, required, diag);
 			}
 			if (found > best) {
 				best = found;
@@ -113,26 +181,42 @@ static int find_header(struct sheet *sheet, const char *const *required, struct 
 		}
 	}
 	sheet->line = best_line;
-	return sheet_fail(
-		sheet, -1, diag,
-		"no column %s; name it in a header row split by commas, semicolons or tabs",
-		best_missing);
+	return refuse_header(sheet, best_missing, diag);
 }
 
 int sheet_open(struct sheet **sheet, const char *path, const char *const *required,
 	       struct diag *diag)
 {
+	return sheet_open_with(sheet, path, required, &(struct sheet_options){}, diag);
+}
+
+int sheet_open_with(struct sheet **sheet, const char *path, const char *const *required,
+		    const struct sheet_options *options, struct diag *diag)
+{
 	int err;
 
 	*sheet = xcalloc(1, sizeof(**sheet));
 	err = lines_open(&(*sheet)->lines, path, diag);
+	if (!err && options->twice)
+		err = lines_keep((*sheet)->lines, diag);
 	if (!err)
-		err = find_header(*sheet, required, diag);
+		err = find_header(*sheet, required, options, diag);
 	if (err) {
 		sheet_close(*sheet);
 		*sheet = NULL;
 	}
 	return err;
+}
+
+int sheet_rewind(struct sheet *sheet, struct diag *diag)
+{
+	int err = lines_rewind(sheet->lines, diag);
+	char *row;
+
+	for (size_t i = 0; err >= 0 && i < sheet->header_line; i++)
+		err = lines_next(sheet->lines, &row, diag);
+	sheet->n_rows = 0;
+	return err < 0 ? err : 0;
 }
 
 void sheet_close(struct sheet *sheet)
@@ -174,6 +258,39 @@ static size_t used_cells(const struct cells *cells)
 	return n;
 }
 
+/* Does this cell hold the column's unit? If so, @heading is set to convert from it. */
+static bool is_unit(const struct sheet *sheet, size_t column, struct heading *heading)
+{
+	const struct heading *above = &sheet->headings[column];
+	char *joined = xasprintf("%s %.16s", above->plain, sheet->cells.text[column]);
+	char unit[HEADING_MAX_PLAIN];
+
+	heading_squeeze(unit, sheet->cells.text[column]);
+	heading_parse(heading, joined);
+	free(joined);
+	return *unit && isfinite(above->max) && !strcmp(heading->name, above->name);
+}
+
+/* Testers often put the units in a row of their own. It has some unit, and no digit. */
+static bool take_units(struct sheet *sheet)
+{
+	struct heading heading;
+	bool found = false;
+
+	for (size_t i = 0; i < sheet->cells.n; i++)
+		if (strpbrk(sheet->cells.text[i], "0123456789"))
+			return false;
+	for (size_t i = 0; i < sheet->named_width; i++) {
+		if (!is_unit(sheet, i, &heading))
+			continue;
+		sheet->headings[i].times = heading.times;
+		sheet->headings[i].over = heading.over;
+		sheet->headings[i].plus = heading.plus;
+		found = true;
+	}
+	return found;
+}
+
 /* 1 for data, 0 for a row to skip, or an error. */
 static int take_row(struct sheet *sheet, char *line, struct diag *diag)
 {
@@ -199,7 +316,7 @@ static int take_row(struct sheet *sheet, char *line, struct diag *diag)
 	if (sheet->cells.n < sheet->named_width || used_cells(&sheet->cells) > sheet->width)
 		return sheet_fail(sheet, -1, diag, "%zu cells, but the header has %zu",
 				  sheet->cells.n, sheet->width);
-	return 1;
+	return sheet->n_rows++ || !take_units(sheet);
 }
 
 int sheet_next(struct sheet *sheet, struct diag *diag)
@@ -270,8 +387,14 @@ const char *sheet_column_name(const struct sheet *sheet, size_t column)
 
 int sheet_find(const struct sheet *sheet, const char *name)
 {
+	char plain[HEADING_MAX_PLAIN];
+
 	for (size_t i = 0; i < sheet->width; i++)
 		if (!strcmp(sheet->headings[i].name, name))
+			return (int)i;
+	heading_squeeze(plain, name);
+	for (size_t i = 0; *plain && i < sheet->width; i++)
+		if (!strcmp(sheet->headings[i].plain, plain))
 			return (int)i;
 	return -1;
 }

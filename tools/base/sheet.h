@@ -4,6 +4,7 @@
 #define VFCAL_BASE_SHEET_H
 
 #include <errno.h>
+#include <stdbool.h>
 #include <stddef.h>
 
 #include "base/diag.h"
@@ -15,10 +16,25 @@ int sheet_open(struct sheet **sheet, const char *path, const char *const *requir
 	       struct diag *diag);
 void sheet_close(struct sheet *sheet);
 
+struct sheet_options {
+	/* Each is "NAME=HEADING": the column under HEADING is read as if NAME stood there. */
+	const char *const *map;
+	size_t n_map;
+	bool twice; /* allows sheet_rewind() */
+};
+
+int sheet_open_with(struct sheet **sheet, const char *path, const char *const *required,
+		    const struct sheet_options *options, struct diag *diag);
+/* Go back to the row below the header. */
+int sheet_rewind(struct sheet *sheet, struct diag *diag);
+
 size_t sheet_width(const struct sheet *sheet);
 /* Our name for a column, such as "voltage_v"; empty for one that we do not know. */
 const char *sheet_column_name(const struct sheet *sheet, size_t column);
-/* -1 if there is none. Such a column reads as empty. */
+/*
+ * By our name, or else by the heading's own letters and digits in any case: "time_s" finds
+ * "Time (s)". -1 if there is none. Such a column reads as empty.
+ */
 int sheet_find(const struct sheet *sheet, const char *name);
 
 /* 1 for a row, 0 at the end, or an error. */
