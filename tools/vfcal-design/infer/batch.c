@@ -16,18 +16,9 @@
 #define USUAL_NOISE 0.05
 #define GUESS_WEIGHT 0.4
 
-/* The deviation of a die's paths from nominal, whatever a few wild readings say. */
 static double deviation_ps(const struct suite *suite, const struct die *die)
 {
-	double *sizes = xcalloc(suite->n_paths, sizeof(*sizes)), middle;
-	size_t n = 0;
-
-	for (size_t p = 0; p < suite->n_paths; p++)
-		if (die->used[p])
-			sizes[n++] = fabs(die->excess_ps[p]);
-	middle = n ? median(sizes, n) : 0;
-	free(sizes);
-	return fmax(1.3 * middle, 0.01);
+	return suite_deviation_ps(suite, die->used, die->excess_ps);
 }
 
 double batch_least_noise_ps(const struct batch *batch, const struct die *die)
@@ -38,20 +29,16 @@ double batch_least_noise_ps(const struct batch *batch, const struct die *die)
 static void guess_spread(struct batch *batch)
 {
 	const struct suite *suite = batch->prior.suite;
-	double rate = 0, deviation = 0;
+	double deviation = 0;
 	struct spread spread;
 
-	for (size_t p = 0; p < suite->n_paths; p++)
-		for (size_t k = 0; k < suite->paths[p].n; k++)
-			rate += fabs(suite_rate(suite, suite->paths[p].hops[k]));
 	for (size_t d = 0; d < batch->n; d++) {
 		double own_ps = deviation_ps(suite, &batch->dies[d]);
 
 		batch->dies[d].noise_ps = USUAL_NOISE * own_ps;
 		deviation += own_ps / (double)batch->n;
 	}
-	/* Along a path, about half of the gates' deviation cancels. */
-	spread = spread_expected(suite, 2 * deviation / fmax(rate / (double)suite->n_paths, 1e-3));
+	spread = spread_expected(suite, suite_typical_um(suite, deviation));
 	prior_set(&batch->prior, &spread);
 }
 

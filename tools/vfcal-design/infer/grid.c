@@ -37,15 +37,16 @@ static size_t nearest_free(const struct grid *grid, const bool *taken, double x,
 			long stride = labs(row - y0) == reach ? 1 : 2 * reach;
 
 			for (long column = x0 - reach; column <= x0 + reach; column += stride) {
+				size_t point = row * columns + column;
 				double distance;
 
 				if (row < 0 || row >= rows || column < 0 || column >= columns ||
-				    taken[row * columns + column])
+				    taken[point])
 					continue;
 				distance = hypot((double)column - x, (double)row - y);
-				if (distance < least) {
+				if (distance < least || (distance == least && point < best)) {
 					least = distance;
-					best = row * columns + column;
+					best = point;
 				}
 			}
 		}

@@ -12,7 +12,7 @@
 struct lasso;
 
 struct lasso_fit {
-	double lambda, objective;
+	double lambda, objective, residual_ps2;
 	size_t n_coefficients; /* that are not 0 */
 };
 

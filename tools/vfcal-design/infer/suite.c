@@ -90,3 +90,27 @@ size_t suite_count(const struct suite *suite, const bool *used)
 		n += used[p];
 	return n;
 }
+
+double suite_deviation_ps(const struct suite *suite, const bool *used, const double *excess_ps)
+{
+	double *sizes = xcalloc(suite->n_paths, sizeof(*sizes)), middle;
+	size_t n = 0;
+
+	for (size_t p = 0; p < suite->n_paths; p++)
+		if (used[p])
+			sizes[n++] = fabs(excess_ps[p]);
+	middle = n ? median(sizes, n) : 0;
+	free(sizes);
+	return fmax(1.3 * middle, 0.01);
+}
+
+double suite_typical_um(const struct suite *suite, double deviation_ps)
+{
+	double rate = 0;
+
+	for (size_t p = 0; p < suite->n_paths; p++)
+		for (size_t k = 0; k < suite->paths[p].n; k++)
+			rate += fabs(suite_rate(suite, suite->paths[p].hops[k]));
+	/* Along a path, about half of the gates' deviation cancels. */
+	return 2 * deviation_ps / fmax(rate / (double)suite->n_paths, 1e-3);
+}

@@ -64,4 +64,9 @@ void suite_gather(const struct suite *suite, const bool *used, const double *pat
 
 size_t suite_count(const struct suite *suite, const bool *used);
 
+/* The deviation of a die's paths from nominal, whatever a few wild readings say. */
+double suite_deviation_ps(const struct suite *suite, const bool *used, const double *excess_ps);
+/* Roughly the variation of the gates that explains such a deviation. */
+double suite_typical_um(const struct suite *suite, double deviation_ps);
+
 #endif
