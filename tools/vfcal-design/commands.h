@@ -6,5 +6,6 @@
 #include "base/cli.h"
 
 extern const struct cli_command characterise_command;
+extern const struct cli_command test_voltage_command;
 
 #endif

@@ -4,6 +4,7 @@
 
 static const struct cli_command *const commands[] = {
 	&characterise_command,
+	&test_voltage_command,
 	NULL,
 };
 
