@@ -7,5 +7,7 @@
 
 extern const struct cli_command characterise_command;
 extern const struct cli_command test_voltage_command;
+extern const struct cli_command enrol_command;
+extern const struct cli_command identify_command;
 
 #endif

@@ -5,6 +5,8 @@
 static const struct cli_command *const commands[] = {
 	&characterise_command,
 	&test_voltage_command,
+	&enrol_command,
+	&identify_command,
 	NULL,
 };
 

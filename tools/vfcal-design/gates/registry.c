@@ -1,0 +1,183 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "vfcal-design/gates/registry.h"
+
+#include <errno.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "base/util.h"
+#include "store/document.h"
+
+#define PM_PER_UM 1e6
+#define MAX_DIGITS 24
+
+static const struct document_kind kind = { "vfcal die registry", 1, 512 << 20 };
+
+static const struct field {
+	const char *name;
+	size_t offset;
+	double least;
+} fields[] = {
+	{ "mean_um", offsetof(struct spread, plane[PLANE_MEAN]), -INFINITY },
+	{ "slope_x", offsetof(struct spread, plane[PLANE_X]), -INFINITY },
+	{ "slope_y", offsetof(struct spread, plane[PLANE_Y]), -INFINITY },
+	{ "die_sd_um", offsetof(struct spread, die_sd_um) },
+	{ "slope_sd", offsetof(struct spread, slope_sd) },
+	{ "correlated_sd_um", offsetof(struct spread, correlated_sd_um) },
+	{ "length_um", offsetof(struct spread, length_um), 1e-9 },
+	{ "smoothness", offsetof(struct spread, smoothness), SPREAD_ROUGHEST },
+	{ "random_sd_um", offsetof(struct spread, random_sd_um) },
+};
+
+double *registry_entry(struct registry *registry, const char *name)
+{
+	long known = roster_find(&registry->names, name);
+	struct enrolled *die;
+
+	if (known >= 0)
+		return registry->dies[known].variation_um;
+	registry->dies = xgrow(registry->dies, registry->names.n, sizeof(*die));
+	die = &registry->dies[registry->names.n];
+	*die = (struct enrolled){ xstrdup(name),
+				  xcalloc(registry->suite->n_gates, sizeof(double)) };
+	roster_add(&registry->names, die->name);
+	return die->variation_um;
+}
+
+void registry_free(struct registry *registry)
+{
+	for (size_t d = 0; d < registry->names.n; d++) {
+		free(registry->dies[d].name);
+		free(registry->dies[d].variation_um);
+	}
+	free(registry->dies);
+	roster_free(&registry->names);
+}
+
+/* One string of whole picometres: as a JSON array, it would take ten times the memory. */
+static struct json_object *pack(const double *variation_um, size_t n)
+{
+	char *text = xcalloc(n, MAX_DIGITS), *end = text;
+	struct json_object *packed;
+
+	for (size_t g = 0; g < n; g++)
+		end += sprintf(end, g ? " %ld" : "%ld", lround(variation_um[g] * PM_PER_UM));
+	packed = json_object_new_string(text);
+	free(text);
+	return packed;
+}
+
+int registry_save(const struct registry *registry, const char *path, struct diag *diag)
+{
+	struct json_object *root = document_new(&kind), *model = json_object_new_object();
+	struct json_object *gates = json_object_new_array(), *dies = json_object_new_object();
+	const struct suite *suite = registry->suite;
+
+	json_object_object_add(root, "model", model);
+	json_object_object_add(root, "gates", gates);
+	json_object_object_add(root, "variation_pm", dies);
+	json_object_object_add(model, "dies", document_number((double)registry->n_teachers));
+	for (size_t i = 0; i < ARRAY_SIZE(fields); i++) {
+		const void *value = (const char *)&registry->spread + fields[i].offset;
+
+		json_object_object_add(model, fields[i].name,
+				       document_number(*(const double *)value));
+	}
+	for (size_t g = 0; g < suite->n_gates; g++)
+		json_object_array_add(gates, json_object_new_string(suite->gates[g].name));
+	for (size_t d = 0; d < registry->names.n; d++)
+		json_object_object_add(dies, registry->dies[d].name,
+				       pack(registry->dies[d].variation_um, suite->n_gates));
+	return document_save(root, path, diag);
+}
+
+static bool take_model(struct registry *registry, struct json_object *model)
+{
+	double n = document_to_number(json_object_object_get(model, "dies"));
+
+	for (size_t i = 0; i < ARRAY_SIZE(fields); i++) {
+		double value = document_to_number(json_object_object_get(model, fields[i].name));
+
+		if (!(value >= fields[i].least && fabs(value) < 1e9))
+			return false;
+		*(double *)((char *)&registry->spread + fields[i].offset) = value;
+	}
+	if (!(n >= 1 && n < 1e9))
+		return false;
+	registry->n_teachers = (size_t)n;
+	return true;
+}
+
+/* Where each of the file's @gates stands in the suite. Returns whether they are the same gates. */
+static bool match_gates(const struct suite *suite, struct json_object *gates, size_t *places)
+{
+	bool same = document_length(gates) == suite->n_gates;
+	struct roster roster = {};
+
+	for (size_t g = 0; same && g < suite->n_gates; g++) {
+		const char *name = document_to_text(json_object_array_get_idx(gates, g));
+
+		same = name && roster_find(&roster, name) < 0;
+		if (same)
+			roster_add(&roster, name);
+	}
+	for (size_t g = 0; same && g < suite->n_gates; g++) {
+		long place = roster_find(&roster, suite->gates[g].name);
+
+		same = place >= 0;
+		if (same)
+			places[place] = g;
+	}
+	roster_free(&roster);
+	return same;
+}
+
+static bool unpack(const char *text, const size_t *places, size_t n, double *variation_um)
+{
+	for (size_t g = 0; text && g < n; g++) {
+		char *end;
+
+		variation_um[places[g]] = (double)strtol(text, &end, 10) / PM_PER_UM;
+		text = end == text ? NULL : end;
+	}
+	return text && !*text;
+}
+
+static int take_dies(struct registry *registry, struct json_object *dies, const size_t *places,
+		     struct diag *diag)
+{
+	size_t n = registry->suite->n_gates;
+
+	if (!json_object_is_type(dies, json_type_object) || !json_object_object_length(dies))
+		return diag_fail(diag, -EBADMSG, "it lists no dies");
+	json_object_object_foreach(dies, name, packed) {
+		if (!unpack(document_to_text(packed), places, n, registry_entry(registry, name)))
+			return diag_fail(diag, -EBADMSG, "the entry of '%.60s' is damaged", name);
+	}
+	return 0;
+}
+
+int registry_load(struct registry *registry, const char *path, struct diag *diag)
+{
+	struct json_object *root;
+	size_t *places;
+	int err = document_load(&root, &kind, path, diag);
+
+	if (err)
+		return err;
+	places = xcalloc(registry->suite->n_gates, sizeof(*places));
+	if (!take_model(registry, json_object_object_get(root, "model")))
+		err = diag_fail(diag, -EBADMSG, "its model is damaged");
+	else if (!match_gates(registry->suite, json_object_object_get(root, "gates"), places))
+		err = diag_fail(diag, -EINVAL,
+				"its dies have other gates; keep a registry for each design");
+	else
+		err = take_dies(registry, json_object_object_get(root, "variation_pm"), places,
+				diag);
+	if (err)
+		diag_prefix(diag, path);
+	free(places);
+	json_object_put(root);
+	return err;
+}

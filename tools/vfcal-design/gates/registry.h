@@ -1,0 +1,34 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The enrolled dies of one design, and the model of their lot. */
+#ifndef VFCAL_VFCAL_DESIGN_GATES_REGISTRY_H
+#define VFCAL_VFCAL_DESIGN_GATES_REGISTRY_H
+
+#include "base/diag.h"
+#include "vfcal-design/gates/roster.h"
+#include "vfcal-design/infer/spread.h"
+
+/* Dies times gates. */
+#define REGISTRY_MAX_CELLS 40000000
+
+struct enrolled {
+	char *name;
+	double *variation_um;
+};
+
+struct registry {
+	const struct suite *suite;
+	struct spread spread;
+	size_t n_teachers; /* the dies from which @spread was learned */
+	struct roster names;
+	struct enrolled *dies; /* one for each name */
+};
+
+/* Start with a @registry that has its suite. A file made for other gates is an error. */
+int registry_load(struct registry *registry, const char *path, struct diag *diag);
+int registry_save(const struct registry *registry, const char *path, struct diag *diag);
+void registry_free(struct registry *registry);
+
+/* The variation of die @name, added if it is new. */
+double *registry_entry(struct registry *registry, const char *name);
+
+#endif

@@ -1,0 +1,83 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "vfcal-design/infer/fingerprint.h"
+
+#include <math.h>
+
+/* Another tester, or a few degrees, scales every delay by about this much. */
+#define DRIFT_SD 0.02
+/* The best die must be this many times likelier than the next. */
+#define LEAD 1000
+/* The noise may lie anywhere in three decades. */
+#define NOISE_RANGE (3 * M_LN10)
+
+/* Sums over the measured paths, of the miss and the nominal delay. */
+struct moments {
+	double n, miss2, cross, nominal2;
+};
+
+static struct moments take_moments(const struct suite *suite, const struct die *die,
+				   const double *enrolled_ps)
+{
+	struct moments sums = {};
+
+	for (size_t p = 0; p < suite->n_paths; p++) {
+		double miss_ps = die->excess_ps[p] - enrolled_ps[p];
+		double delay_ps = suite->paths[p].nominal_ps + enrolled_ps[p];
+
+		if (!die->used[p])
+			continue;
+		sums.n++;
+		sums.miss2 += miss_ps * miss_ps;
+		sums.cross += miss_ps * delay_ps;
+		sums.nominal2 += delay_ps * delay_ps;
+	}
+	return sums;
+}
+
+/* Of @n Gaussian misses with this sum of squares, their deviation integrated out (Laplace). */
+static double log_density(double n, double squares_ps2)
+{
+	return -n / 2 * (1 + log(2 * M_PI * squares_ps2 / n)) + log(sqrt(M_PI / n) / NOISE_RANGE);
+}
+
+/* With and without drift, as likely as each other. */
+static double log_density_if_same(struct moments sums, double least_ps)
+{
+	double least_ps2 = sums.n * least_ps * least_ps, drift = sums.cross / sums.nominal2;
+	double rest_ps2 = fmax(sums.miss2 - drift * sums.cross, least_ps2);
+	double doubt2 = rest_ps2 / sums.n / sums.nominal2, width2 = doubt2 + DRIFT_SD * DRIFT_SD;
+	double drifted = log_density(sums.n, rest_ps2) +
+			 (log(doubt2 / width2) - drift * drift / width2) / 2;
+
+	return fmax(log_density(sums.n, fmax(sums.miss2, least_ps2)), drifted) - M_LN2;
+}
+
+struct match fingerprint_match(const struct estimate *estimate, const struct die *die,
+			       const double *enrolled_ps, size_t n)
+{
+	const struct suite *suite = estimate->posterior->prior->suite;
+	double if_stranger = estimate_log_density(estimate), runner_up = -INFINITY;
+	double needed = log((double)n / FINGERPRINT_RISK);
+	struct match match = { .evidence = -INFINITY };
+
+	for (size_t i = 0; i < n; i++) {
+		struct moments sums = take_moments(suite, die, enrolled_ps + i * suite->n_paths);
+		/* A fit closer than the die's own noise is luck. */
+		double evidence = log_density_if_same(sums, die->noise_ps / 2) - if_stranger;
+
+		if (evidence > match.evidence) {
+			runner_up = match.evidence;
+			match = (struct match){ .best = i,
+						.second = match.best,
+						.evidence = evidence,
+						.distance_ps = sqrt(sums.miss2 / sums.n) };
+		} else if (evidence > runner_up) {
+			runner_up = evidence;
+			match.second = i;
+		}
+	}
+	if (match.evidence > needed)
+		match.verdict = match.evidence - runner_up > log(LEAD) ? VERDICT_MATCH :
+									 VERDICT_AMBIGUOUS;
+	return match;
+}

@@ -1,0 +1,27 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Is this the die that was enrolled? The evidence is the logarithm of a likelihood ratio: these
+ * delays from that die, against these delays from any die of the lot. By Markov's inequality, a
+ * stranger that follows the model reaches evidence E with a chance of at most exp(-E).
+ */
+#ifndef VFCAL_VFCAL_DESIGN_INFER_FINGERPRINT_H
+#define VFCAL_VFCAL_DESIGN_INFER_FINGERPRINT_H
+
+#include "vfcal-design/infer/batch.h"
+
+/* The chance of a wrong match that each identification may take, over all enrolled dies. */
+#define FINGERPRINT_RISK 1e-6
+
+enum verdict { VERDICT_UNKNOWN, VERDICT_AMBIGUOUS, VERDICT_MATCH };
+
+struct match {
+	enum verdict verdict;
+	size_t best, second; /* of the enrolled dies */
+	double evidence, distance_ps; /* for the best; the distance is an rms over paths */
+};
+
+/* @enrolled_ps holds, for each of @n dies, the excess that it should show on each path. */
+struct match fingerprint_match(const struct estimate *estimate, const struct die *die,
+			       const double *enrolled_ps, size_t n);
+
+#endif
