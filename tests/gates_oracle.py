@@ -64,12 +64,7 @@ class Suite:
     def wavelet_matrix(self):
         """From the bior3.5 coefficients of the fine grid to the gates."""
         shape, points = _fine_grid(self.places)
-        levels = int(np.log2(min(shape))) - 1
-        slices = pywt.coeffs_to_array(_empty_pyramid(shape, levels))[1]
-        return np.array([
-            pywt.waverec2(pywt.array_to_coeffs(unit.reshape(shape), slices, "wavedec2"),
-                          "bior3.5", "periodization").ravel()[points]
-            for unit in np.eye(shape[0] * shape[1])]).T
+        return synthesis(shape, int(np.log2(min(shape))) - 1)[:, points].T
 
 
 def _arrange(table, key, index, column):
@@ -81,9 +76,13 @@ def _arrange(table, key, index, column):
     return np.array(list(chips.values()))
 
 
-def _empty_pyramid(shape, levels):
+def synthesis(shape, levels):
+    """A row for each coefficient: its wavelet, as PyWavelets draws it."""
     sizes = [np.zeros((shape[0] >> level, shape[1] >> level)) for level in range(levels, 0, -1)]
-    return [sizes[0]] + [(size,) * 3 for size in sizes]
+    slices = pywt.coeffs_to_array([sizes[0]] + [(size,) * 3 for size in sizes])[1]
+    return np.array([pywt.waverec2(pywt.array_to_coeffs(unit.reshape(shape), slices, "wavedec2"),
+                                   "bior3.5", "periodization").ravel()
+                     for unit in np.eye(shape[0] * shape[1])])
 
 
 def _fine_grid(places):

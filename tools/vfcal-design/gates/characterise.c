@@ -5,6 +5,7 @@
 
 #include "base/util.h"
 #include "vfcal-design/commands.h"
+#include "vfcal-design/gates/map.h"
 #include "vfcal-design/gates/survey.h"
 #include "vfcal-design/infer/lasso.h"
 
@@ -77,6 +78,15 @@ static void print(const struct cli *cli, const struct survey *survey,
 	report_close(report);
 }
 
+static int draw(const struct survey *survey, const struct findings *findings, const struct die *die,
+		const char *path, struct diag *diag)
+{
+	size_t first = (die - survey->dies) * findings->n_gates;
+
+	return map_save(&survey->suite, die->name, findings->variation_um + first,
+			findings->sd_um ? findings->sd_um + first : NULL, path, diag);
+}
+
 static int characterise_survey(const struct cli *cli, struct survey *survey, struct diag *diag)
 {
 	bool l1 = cli_is(cli, "method", "l1"), l2 = cli_is(cli, "method", "l2");
@@ -100,7 +110,10 @@ static int characterise_survey(const struct cli *cli, struct survey *survey, str
 		survey_each(survey, take_bayes, &findings);
 		survey_describe(survey);
 	}
-	print(cli, survey, &findings, cli_given(cli, "chip") ? chosen : NULL);
+	if (cli_given(cli, "map"))
+		err = draw(survey, &findings, chosen, cli_text(cli, "map", NULL), diag);
+	if (!err)
+		print(cli, survey, &findings, cli_given(cli, "chip") ? chosen : NULL);
 	free(findings.variation_um);
 	free(findings.sd_um);
 	return err;
@@ -120,6 +133,7 @@ static const struct cli_option options[] = {
 	{ "lambda", CLI_NUMBER, "L", "the weight of the l1 term (default: from the data)",
 	  .min = 1e-12, .max = 1e18 },
 	{ "chip", CLI_TEXT, "NAME", "show this die only; all still teach the model" },
+	{ "map", CLI_TEXT, "FILE", "draw that die, or else the first, as SVG" },
 	CLI_FORMAT_OPTION,
 	{},
 };

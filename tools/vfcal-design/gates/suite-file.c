@@ -6,7 +6,7 @@
 
 #include "base/util.h"
 #include "vfcal-design/gates/roster.h"
-#include "vfcal-design/gates/table.h"
+#include "vfcal-design/gates/csv.h"
 
 #define BLANKS " \t\n"
 
@@ -19,7 +19,7 @@ struct loader {
 static int take_name(const struct roster *roster, size_t limit, struct sheet *sheet, int column,
 		     const char **name, struct diag *diag)
 {
-	int err = table_name(sheet, column, name, diag);
+	int err = csv_name(sheet, column, name, diag);
 
 	if (err)
 		return err;
@@ -110,8 +110,8 @@ int suite_load(struct suite *suite, const char *gates_path, const char *paths_pa
 	int err;
 
 	*suite = (struct suite){};
-	err = table_read(gates_path, gate_names, take_gate, &loader, diag) ?:
-		      table_read(paths_path, path_names, take_path, &loader, diag);
+	err = csv_read(gates_path, gate_names, take_gate, &loader, diag) ?:
+		      csv_read(paths_path, path_names, take_path, &loader, diag);
 	roster_free(&loader.gates);
 	roster_free(&loader.paths);
 	return err;
@@ -138,8 +138,8 @@ static int save_gates(const struct suite *suite, const char *folder, struct diag
 		{ "gate", REPORT_TEXT }, { "x_um", 3 },		  { "y_um", 3 },
 		{ "rise_ps_per_um", 3 }, { "fall_ps_per_um", 3 },
 	};
-	struct table table;
-	struct report *report = table_open(&table, columns, ARRAY_SIZE(columns));
+	struct csv csv;
+	struct report *report = csv_open(&csv, columns, ARRAY_SIZE(columns));
 
 	for (size_t g = 0; g < suite->n_gates; g++) {
 		const struct site *site = &suite->gates[g];
@@ -150,7 +150,7 @@ static int save_gates(const struct suite *suite, const char *folder, struct diag
 		report_number(report, site->rise_ps_per_um);
 		report_number(report, site->fall_ps_per_um);
 	}
-	return table_save_in(&table, folder, "gates.csv", diag);
+	return csv_save_in(&csv, folder, "gates.csv", diag);
 }
 
 static int save_paths(const struct suite *suite, const char *folder, struct diag *diag)
@@ -160,8 +160,8 @@ static int save_paths(const struct suite *suite, const char *folder, struct diag
 		{ "nominal_ps", 3 },
 		{ "stages", REPORT_TEXT },
 	};
-	struct table table;
-	struct report *report = table_open(&table, columns, ARRAY_SIZE(columns));
+	struct csv csv;
+	struct report *report = csv_open(&csv, columns, ARRAY_SIZE(columns));
 
 	for (size_t p = 0; p < suite->n_paths; p++) {
 		char *stages = suite_stages(suite, &suite->paths[p]);
@@ -171,7 +171,7 @@ static int save_paths(const struct suite *suite, const char *folder, struct diag
 		report_text(report, stages);
 		free(stages);
 	}
-	return table_save_in(&table, folder, "paths.csv", diag);
+	return csv_save_in(&csv, folder, "paths.csv", diag);
 }
 
 int suite_save(const struct suite *suite, const char *folder, struct diag *diag)

@@ -9,7 +9,7 @@
 #include "base/util.h"
 #include "vfcal-design/gates/roster.h"
 #include "vfcal-design/gates/suite-file.h"
-#include "vfcal-design/gates/table.h"
+#include "vfcal-design/gates/csv.h"
 #include "vfcal-design/infer/learn.h"
 
 #define OUTLIERS_SHOWN 10
@@ -51,8 +51,8 @@ static int take_delay(void *context, struct sheet *sheet, const int *columns, st
 	long p;
 	int err;
 
-	err = table_name(sheet, columns[0], &chip, diag)	 ?:
-		      table_name(sheet, columns[1], &path, diag) ?:
+	err = csv_name(sheet, columns[0], &chip, diag)	       ?:
+		      csv_name(sheet, columns[1], &path, diag) ?:
 		      sheet_number(sheet, columns[2], &delay_ps, diag);
 	if (err)
 		return err;
@@ -105,7 +105,7 @@ static int load_delays(struct survey *survey, const struct cli *cli, struct diag
 
 	for (size_t p = 0; p < survey->suite.n_paths; p++)
 		roster_add(&loader.paths, survey->suite.paths[p].name);
-	err = table_read(path, names, take_delay, &loader, diag);
+	err = csv_read(path, names, take_delay, &loader, diag);
 	for (size_t d = 0; !err && d < survey->n_dies; d++)
 		err = check_die(&survey->suite, &survey->dies[d], path, diag);
 	roster_free(&loader.paths);
@@ -172,15 +172,15 @@ static int report_outliers(struct survey *survey, const char *path, struct diag 
 		{ "delay_ps", 3 },
 		{ "expected_ps", 3 },
 	};
-	struct table table;
-	struct report *report = path ? table_open(&table, columns, ARRAY_SIZE(columns)) : NULL;
+	struct csv csv;
+	struct report *report = path ? csv_open(&csv, columns, ARRAY_SIZE(columns)) : NULL;
 	size_t n = 0;
 
 	for (size_t d = 0; d < survey->n_dies; d++)
 		list_outliers(survey, &survey->dies[d], report, &n);
 	if (n > OUTLIERS_SHOWN)
 		fprintf(stderr, "%zu outliers in all; --outliers FILE lists them\n", n);
-	return path ? table_save(&table, path, diag) : 0;
+	return path ? csv_save(&csv, path, diag) : 0;
 }
 
 int survey_learn(struct survey *survey, const struct cli *cli, const struct spread *given,
@@ -196,7 +196,7 @@ int survey_learn(struct survey *survey, const struct cli *cli, const struct spre
 		return err;
 	if (given)
 		prior_set(&survey->batch.prior, given);
-	learn(&survey->batch, &what);
+	batch_learn(&survey->batch, &what);
 	progress_end();
 	estimate_init(&survey->estimate, &survey->batch);
 	return report_outliers(survey, cli_text(cli, "outliers", NULL), diag);

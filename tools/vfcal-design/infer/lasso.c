@@ -13,7 +13,7 @@
 
 #include "base/rng.h"
 #include "base/util.h"
-#include "vfcal-design/infer/grid.h"
+#include "vfcal-design/infer/lattice.h"
 #include "vfcal-design/infer/ridge.h"
 #include "vfcal-design/infer/wavelet.h"
 
@@ -31,7 +31,7 @@
 
 struct lasso {
 	const struct suite *suite;
-	struct grid grid;
+	struct lattice grid;
 	struct wavelet wavelet;
 	size_t n;
 	double *steps, *now, *sparse, *work; /* @n of each; @sparse is the answer so far */
@@ -98,7 +98,7 @@ struct lasso *lasso_new(const struct suite *suite)
 
 	lasso->suite = suite;
 	lasso->plan = ridge_plan_new(suite);
-	grid_init(&lasso->grid, suite);
+	lattice_init(&lasso->grid, suite);
 	wavelet_init(&lasso->wavelet, lasso->grid.rows, lasso->grid.columns, lasso->grid.levels);
 	lasso->n = lasso->grid.rows * lasso->grid.columns;
 	lasso->steps = xcalloc(4 * lasso->n, sizeof(double));
@@ -125,7 +125,7 @@ void lasso_free(struct lasso *lasso)
 	forget_factors(lasso);
 	ridge_plan_free(lasso->plan);
 	wavelet_free(&lasso->wavelet);
-	grid_free(&lasso->grid);
+	lattice_free(&lasso->grid);
 	free(lasso->steps);
 	free(lasso->dual);
 	free(lasso->paths);

@@ -241,7 +241,7 @@ static bool settle_die(struct batch *batch, struct die *die, bool screen, struct
 	return changed;
 }
 
-void learn(struct batch *batch, const struct learning *what)
+void batch_learn(struct batch *batch, const struct learning *what)
 {
 	struct die **dies = xcalloc(batch->n, sizeof(struct die *));
 	struct estimate estimate;

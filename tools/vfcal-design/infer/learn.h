@@ -11,6 +11,6 @@ struct learning {
 	void (*progress)(const char *what, size_t done, size_t total); /* or NULL */
 };
 
-void learn(struct batch *batch, const struct learning *what);
+void batch_learn(struct batch *batch, const struct learning *what);
 
 #endif

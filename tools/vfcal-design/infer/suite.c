@@ -82,6 +82,20 @@ void suite_gather(const struct suite *suite, const bool *used, const double *pat
 	}
 }
 
+double suite_rms_ps(const struct suite *suite, const double *variation_um)
+{
+	double sum = 0;
+
+	for (size_t p = 0; p < suite->n_paths; p++)
+		sum += pow(suite_excess_ps(suite, &suite->paths[p], variation_um), 2);
+	return sqrt(sum / (double)suite->n_paths);
+}
+
+bool *suite_all(const struct suite *suite)
+{
+	return memset(xcalloc(suite->n_paths, sizeof(bool)), true, suite->n_paths * sizeof(bool));
+}
+
 size_t suite_count(const struct suite *suite, const bool *used)
 {
 	size_t n = 0;

@@ -62,6 +62,11 @@ void suite_apply(const struct suite *suite, const bool *used, const double *vari
 void suite_gather(const struct suite *suite, const bool *used, const double *path_ps,
 		  double *gate_sum);
 
+/* The rms of that excess over all paths. */
+double suite_rms_ps(const struct suite *suite, const double *variation_um);
+
+/* A @used that has every path, for the caller to free. */
+bool *suite_all(const struct suite *suite);
 size_t suite_count(const struct suite *suite, const bool *used);
 
 /* The deviation of a die's paths from nominal, whatever a few wild readings say. */

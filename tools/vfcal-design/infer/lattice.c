@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "vfcal-design/infer/grid.h"
+#include "vfcal-design/infer/lattice.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -9,9 +9,9 @@
 #define POINTS_PER_GATE 2
 
 /* The smallest grid with sides that are powers of two, and cells as square as may be. */
-static void size_grid(struct grid *grid, size_t n_gates, const struct extent *box)
+static void size_grid(struct lattice *grid, size_t n_gates, const struct extent *box)
 {
-	*grid = (struct grid){ .rows = 4, .columns = 4 };
+	*grid = (struct lattice){ .rows = 4, .columns = 4 };
 	while (grid->rows * grid->columns < POINTS_PER_GATE * n_gates) {
 		bool wide = box->width_um * grid->rows >= box->height_um * grid->columns;
 
@@ -26,7 +26,7 @@ static void size_grid(struct grid *grid, size_t n_gates, const struct extent *bo
 }
 
 /* Search ever larger squares around (@x, @y), until none can hold a nearer point. */
-static size_t nearest_free(const struct grid *grid, const bool *taken, double x, double y)
+static size_t nearest_free(const struct lattice *grid, const bool *taken, double x, double y)
 {
 	long columns = (long)grid->columns, rows = (long)grid->rows, x0 = lround(x), y0 = lround(y);
 	double least = INFINITY;
@@ -54,7 +54,7 @@ static size_t nearest_free(const struct grid *grid, const bool *taken, double x,
 	return best;
 }
 
-void grid_init(struct grid *grid, const struct suite *suite)
+void lattice_init(struct lattice *grid, const struct suite *suite)
 {
 	struct extent box = suite_extent(suite);
 	bool *taken;
@@ -72,7 +72,7 @@ void grid_init(struct grid *grid, const struct suite *suite)
 	free(taken);
 }
 
-void grid_free(struct grid *grid)
+void lattice_free(struct lattice *grid)
 {
 	free(grid->points);
 }

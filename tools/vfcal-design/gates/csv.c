@@ -1,0 +1,61 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "vfcal-design/gates/csv.h"
+
+#include <stdlib.h>
+
+#include "base/file.h"
+#include "base/util.h"
+
+int csv_read(const char *path, const char *const *names, csv_row_fn *take, void *context,
+	     struct diag *diag)
+{
+	int columns[CSV_MAX_COLUMNS], err;
+	struct sheet *sheet;
+	size_t n_rows = 0;
+
+	err = sheet_open(&sheet, path, names, diag);
+	if (err)
+		return err;
+	for (size_t i = 0; names[i]; i++)
+		columns[i] = sheet_find(sheet, names[i]);
+	while ((err = sheet_next(sheet, diag)) > 0 && !(err = take(context, sheet, columns, diag)))
+		n_rows++;
+	if (!err && !n_rows)
+		err = sheet_fail(sheet, -1, diag, "no rows follow the header");
+	sheet_close(sheet);
+	return err;
+}
+
+int csv_name(struct sheet *sheet, int column, const char **name, struct diag *diag)
+{
+	*name = sheet_text(sheet, column);
+	return **name ? 0 : sheet_fail(sheet, column, diag, "every row needs a name here");
+}
+
+struct report *csv_open(struct csv *csv, const struct report_column *columns, size_t n)
+{
+	csv->out = open_memstream(&csv->text, &csv->length);
+	if (!csv->out)
+		abort();
+	csv->report = report_open(csv->out, FORMAT_CSV, columns, n);
+	return csv->report;
+}
+
+int csv_save(struct csv *csv, const char *path, struct diag *diag)
+{
+	int err;
+
+	report_close(csv->report);
+	err = fclose(csv->out) ? diag_errno(diag, path) : file_replace(path, csv->text, diag);
+	free(csv->text);
+	return err;
+}
+
+int csv_save_in(struct csv *csv, const char *folder, const char *name, struct diag *diag)
+{
+	char *path = xasprintf("%s/%s", folder, name);
+	int err = csv_save(csv, path, diag);
+
+	free(path);
+	return err;
+}
