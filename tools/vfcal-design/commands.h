@@ -5,6 +5,8 @@
 
 #include "base/cli.h"
 
+extern const struct cli_command map_command;
+extern const struct cli_command time_command;
 extern const struct cli_command characterise_command;
 extern const struct cli_command test_voltage_command;
 extern const struct cli_command enrol_command;

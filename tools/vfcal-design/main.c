@@ -3,6 +3,8 @@
 #include "vfcal-design/commands.h"
 
 static const struct cli_command *const commands[] = {
+	&map_command,
+	&time_command,
 	&characterise_command,
 	&test_voltage_command,
 	&enrol_command,

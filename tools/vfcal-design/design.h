@@ -1,0 +1,38 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* "NETLIST --liberty FILE...": what every command that reads a design starts from. */
+#ifndef VFCAL_VFCAL_DESIGN_DESIGN_H
+#define VFCAL_VFCAL_DESIGN_DESIGN_H
+
+#include "base/cli.h"
+#include "vfcal-design/timing/timer.h"
+
+/* For a command's table of options. @needed says whether --liberty must be given. */
+/* clang-format off */
+#define DESIGN_OPTIONS(needed)                                                          \
+	{ "liberty", CLI_LIST, "FILE...", "the library, a file for each corner",        \
+	  .required = (needed) },                                                       \
+	{ "nominal-voltage", CLI_NUMBER, "V", "default: the middle corner's",           \
+	  .min = 0.05, .max = 10 },                                                     \
+	{ "nominal-temperature", CLI_NUMBER, "C", "default: the middle corner's",       \
+	  .min = -273, .max = 250 },                                                    \
+	{ "top", CLI_TEXT, "MODULE", "the top module, if the Verilog leaves a doubt" }
+/* clang-format on */
+
+/* It points into itself, so it must not move. */
+struct design {
+	struct library library;
+	size_t nominal; /* a corner */
+	struct netlist netlist;
+	struct graph graph;
+	struct timing *timings; /* by corner */
+};
+
+/* Read, map if need be, and time at every corner. On failure there is nothing to free. */
+int design_load(struct design *design, const char *path, const struct cli *cli, struct diag *diag);
+void design_free(struct design *design);
+
+/* Load the design in the first operand, and hand it to @work. */
+int design_run(const struct cli *cli, struct diag *diag,
+	       int (*work)(const struct design *design, const struct cli *cli, struct diag *diag));
+
+#endif

@@ -1,0 +1,176 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A library group: units, conditions and wire load. */
+#include <ctype.h>
+#include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/number.h"
+#include "base/util.h"
+#include "vfcal-design/liberty/reader.h"
+
+void reader_fail(struct reader *r, const struct statement *at, const char *format, ...)
+{
+	char cause[sizeof(r->diag->text)];
+	va_list args;
+
+	if (r->err)
+		return;
+	va_start(args, format);
+	vsnprintf(cause, sizeof(cause), format, args);
+	va_end(args);
+	r->err = source_fail(r->diag, r->file, at->line, "%s", cause);
+}
+
+double reader_value(struct reader *r, const struct statement *s, unsigned int i)
+{
+	const char *text = i < s->n_values ? s->values[i] : "";
+	double value;
+
+	if (number_parse(text, &value) && fabs(value) < 1e15)
+		return value;
+	reader_fail(r, s, "%s needs a number, not '%.40s'", s->name, text);
+	return 1;
+}
+
+double reader_number(struct reader *r, const struct statement *group, const char *name,
+		     double fallback)
+{
+	const struct statement *s = syntax_child(group, name);
+
+	return s ? reader_value(r, s, 0) : fallback;
+}
+
+/* "100ps" or (1, pf), in SI. */
+static double read_unit(struct reader *r, const char *name, const char *symbol, double fallback)
+{
+	static const char prefixes[] = "fpnum k";
+	const struct statement *s = syntax_child(r->top, name);
+	const char *unit, *prefix;
+	double count;
+	char *end;
+
+	if (!s)
+		return fallback;
+	count = strtod(s->values[0], &end);
+	unit = s->n_values > 1 ? s->values[1] : end + strspn(end, " ");
+	prefix = *unit ? strchr(prefixes, tolower((unsigned char)*unit)) : NULL;
+	if (count >= 1e-6 && count <= 1e6 && !strcasecmp(unit, symbol))
+		return count;
+	if (count >= 1e-6 && count <= 1e6 && prefix && !strcasecmp(unit + 1, symbol))
+		return count * pow(1e3, (double)(prefix - prefixes) - 5);
+	reader_fail(r, s, "%s is not a multiple of %s", name, symbol);
+	return fallback;
+}
+
+/* Libraries seldom vary nom_process, but their names give the process away. */
+static const char *process_in(const char *name)
+{
+	static const char *const words[] = { "ss",   "ssg",  "tt",    "ff",   "ffg", "sf",     "fs",
+					     "slow", "fast", "worst", "best", "typ", "typical" };
+
+	for (const char *at = name; *at; at++) {
+		if (at > name && isalpha((unsigned char)at[-1]))
+			continue;
+		for (size_t i = 0; i < ARRAY_SIZE(words); i++)
+			if (!strncasecmp(at, words[i], strlen(words[i])) &&
+			    !isalpha((unsigned char)at[strlen(words[i])]))
+				return words[i];
+	}
+	return "";
+}
+
+static void read_conditions(struct reader *r, struct corner *corner)
+{
+	const struct statement *conditions =
+		syntax_titled(r->top, "operating_conditions", syntax_text(r->top, "default_operating_conditions")) ?:
+			syntax_child(r->top, "operating_conditions");
+	double process = reader_number(r, r->top, "nom_process", 1);
+
+	corner->voltage_v = r->volts * reader_number(r, r->top, "nom_voltage",
+						     reader_number(r, conditions, "voltage", NAN));
+	corner->temperature_c = reader_number(r, r->top, "nom_temperature",
+					      reader_number(r, conditions, "temperature", NAN));
+	if (!(corner->voltage_v > 0) || isnan(corner->temperature_c))
+		reader_fail(r, r->top, "the library needs nom_voltage and nom_temperature");
+	corner->process = process_in(corner->name);
+	if (process != 1)
+		corner->process = pool_printf(r->pool, "%s%g", corner->process, process);
+}
+
+/* Length over fanout, times @unit. One more point carries the slope past the last. */
+static const struct table *read_wire(struct reader *r, const struct statement *model, double unit)
+{
+	static const double origin;
+	size_t n = 0, room = syntax_count(model, "fanout_length") + 2;
+	double *fanout = pool_alloc(r->pool, room, sizeof(double));
+	double *length = pool_alloc(r->pool, room, sizeof(double));
+	struct table table;
+
+	for (const struct statement *s = syntax_child(model, "fanout_length"); s;
+	     s = syntax_next(s->next, "fanout_length"), n++) {
+		fanout[n] = reader_value(r, s, 0);
+		length[n] = reader_value(r, s, 1) * unit;
+		if (n && fanout[n] <= fanout[n - 1])
+			reader_fail(r, s, "fanout_length does not rise");
+	}
+	n += !n;
+	fanout[n] = fanout[n - 1] + 1;
+	length[n] = length[n - 1] + reader_number(r, model, "slope", 0) * unit;
+	table = (struct table){ { n + 1, 1 }, { fanout, &origin }, length };
+	return pool_copy(r->pool, &table, 1, sizeof(table));
+}
+
+static void read_wire_load(struct reader *r, struct corner *corner)
+{
+	const struct statement *choice = syntax_child(r->top, "default_wire_load"), *model;
+	double kohm = read_unit(r, "pulling_resistance_unit", "ohm", 1e3) / 1e3;
+
+	if (!choice || !*choice->values[0])
+		return;
+	model = syntax_titled(r->top, "wire_load", choice->values[0]);
+	if (!model) {
+		reader_fail(r, choice, "no wire_load is called '%s'", choice->values[0]);
+		return;
+	}
+	corner->wire_ff = read_wire(r, model, r->ff * reader_number(r, model, "capacitance", 0));
+	corner->wire_kohm = read_wire(r, model, kohm * reader_number(r, model, "resistance", 0));
+}
+
+static void read_library(struct reader *r, struct corner *corner)
+{
+	const struct statement *model = syntax_child(r->top, "delay_model");
+
+	if (model && strcmp(model->values[0], "table_lookup"))
+		reader_fail(r, model, "only the table_lookup delay model is supported");
+	r->ps = read_unit(r, "time_unit", "s", 1e-9) * 1e12;
+	r->ff = read_unit(r, "capacitive_load_unit", "F", 1e-12) * 1e15;
+	r->volts = read_unit(r, "voltage_unit", "V", 1);
+	r->nw = read_unit(r, "leakage_power_unit", "W", 1e-9) * 1e9;
+	corner->file = r->file;
+	corner->name = pool_printf(r->pool, "%s", r->top->values[0]);
+	read_conditions(r, corner);
+	read_wire_load(r, corner);
+
+	corner->cells = pool_alloc(r->pool, syntax_count(r->top, "cell"), sizeof(struct cell));
+	for (const struct statement *s = syntax_child(r->top, "cell"); s && !r->err;
+	     s = syntax_next(s->next, "cell"))
+		read_cell(r, s, &corner->cells[corner->n_cells++]);
+	if (!corner->n_cells)
+		reader_fail(r, r->top, "the library has no cells");
+}
+
+int read_corner(struct corner *corner, struct pool *pool, const char *file, const char *text,
+		struct diag *diag)
+{
+	struct reader r = { .file = pool_printf(pool, "%s", file), .pool = pool, .diag = diag };
+	struct pool tree = {};
+
+	r.err = syntax_parse(&r.top, &tree, file, text, diag);
+	if (!r.err)
+		read_library(&r, corner);
+	pool_free(&tree);
+	return r.err;
+}

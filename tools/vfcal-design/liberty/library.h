@@ -1,0 +1,109 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * A cell library at its corners, in ps, fF, fJ and nW whatever units the files use.
+ * Every corner has the same cells and pins under the same numbers, with the same functions.
+ */
+#ifndef VFCAL_VFCAL_DESIGN_LIBERTY_LIBRARY_H
+#define VFCAL_VFCAL_DESIGN_LIBERTY_LIBRARY_H
+
+#include "base/diag.h"
+#include "vfcal-design/liberty/logic.h"
+#include "vfcal-design/text/names.h"
+
+#define CELL_MAX_PINS LOGIC_STATE
+#define LIBRARY_MAX_FILES 256
+
+enum edge { RISE, FALL };
+
+/* Over slew and load; or, for a setup time, over the data's slew and the clock's. */
+struct table {
+	size_t n[2];
+	const double *axis[2];
+	const double *values; /* [n[0]][n[1]] */
+};
+
+/* Bilinear, continuing the end segments. A NULL table is 0. */
+double table_at(const struct table *table, double slew_ps, double load_ff);
+
+enum arc_kind { ARC_LOGIC, ARC_CLOCK, ARC_SETUP };
+
+/* Arcs belong to the pin that they reach. Hold, reset and three-state arcs are left out. */
+struct arc {
+	enum arc_kind kind;
+	unsigned int from;
+	bool same, opposite; /* which edge of @from makes an edge here; both if non-unate */
+	bool falling_clock;
+	const struct logic *when; /* or NULL */
+	const struct table *delay_ps[2], *slew_ps[2]; /* by this pin's edge; NULL if absent */
+};
+
+/* An internal_power group: the energy of one edge of its pin. */
+struct energy {
+	unsigned int from; /* the related pin, or NONE */
+	const struct logic *when; /* or NULL */
+	const struct table *fj[2]; /* by this pin's edge, over @from's slew and this pin's load */
+};
+
+struct leakage {
+	const struct logic *when;
+	double nw;
+};
+
+struct pin {
+	const char *name;
+	bool output;
+	double load_ff[2]; /* by edge */
+	const struct logic *function; /* of an output */
+	size_t n_arcs, n_energies;
+	struct arc *arcs;
+	struct energy *energies;
+};
+
+struct cell {
+	const char *name, *file;
+	unsigned int line;
+	/* Why a netlist may not hold it, as in "is a latch"; or NULL. Such a cell has no pins. */
+	const char *refusal;
+	bool dont_use;
+	double area, leakage_nw;
+	size_t n_pins, n_inputs; /* inputs come first; both kinds are sorted by name */
+	struct pin *pins;
+	size_t n_supplies; /* power and ground pins, which netlists may connect */
+	const char **supplies;
+	size_t n_leakages;
+	struct leakage *leakages;
+	/* A flip-flop has the first two, and its outputs are functions of LOGIC_STATE. */
+	const struct logic *next_state, *clock, *clear, *preset;
+};
+
+struct corner {
+	const char *name, *file;
+	const char *process; /* as far as the name and nom_process tell; may be "" */
+	double voltage_v, temperature_c;
+	const struct table *wire_ff, *wire_kohm; /* over fanout: the default wire load, or NULL */
+	size_t n_cells;
+	struct cell *cells; /* sorted by name */
+};
+
+struct library {
+	size_t n_corners;
+	struct corner *corners; /* by process, temperature and voltage */
+	bool has_leakage, has_energy;
+	struct names cell_names;
+	struct pool pool;
+};
+
+/* Files for one corner are merged if they hold different cells. */
+int library_load(struct library *library, const char *const *paths, size_t n_paths,
+		 struct diag *diag);
+void library_free(struct library *library);
+
+/* These give NONE if there is no such thing. */
+uint32_t library_find(const struct library *library, const char *cell_name);
+uint32_t cell_find(const struct cell *cell, const char *pin_name);
+
+bool arc_joins(const struct arc *arc, enum edge from, enum edge to);
+/* The mean over its arcs, driving three of its own inputs; 0 if it has none. */
+double cell_typical_delay_ps(const struct cell *cell);
+
+#endif

@@ -1,0 +1,34 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What the files that give meaning to a Liberty tree share. */
+#ifndef VFCAL_VFCAL_DESIGN_LIBERTY_READER_H
+#define VFCAL_VFCAL_DESIGN_LIBERTY_READER_H
+
+#include "vfcal-design/liberty/library.h"
+#include "vfcal-design/liberty/syntax.h"
+#include "vfcal-design/text/source.h"
+
+/* The first error stays in @err, and reading goes on harmlessly. */
+struct reader {
+	const char *file;
+	const struct statement *top;
+	struct pool *pool;
+	double ps, ff, volts, nw; /* the file's units, in ours */
+	int err;
+	struct diag *diag;
+};
+
+void reader_fail(struct reader *r, const struct statement *at, const char *format, ...)
+	__attribute__((format(printf, 3, 4)));
+double reader_value(struct reader *r, const struct statement *s, unsigned int i);
+/* Attribute @name of @group, which may be NULL. */
+double reader_number(struct reader *r, const struct statement *group, const char *name,
+		     double fallback);
+
+/* NULL if @group has no table called @name. */
+const struct table *read_table(struct reader *r, const struct statement *group, const char *name,
+			       double unit);
+void read_cell(struct reader *r, const struct statement *group, struct cell *cell);
+int read_corner(struct corner *corner, struct pool *pool, const char *file, const char *text,
+		struct diag *diag);
+
+#endif

@@ -1,0 +1,214 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "vfcal-design/liberty/syntax.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/util.h"
+#include "vfcal-design/text/source.h"
+
+struct parser {
+	const char *file, *at;
+	unsigned int line;
+	struct pool *pool;
+	const char **values;
+	struct diag *diag;
+};
+
+static void advance(struct parser *p, const char *to)
+{
+	for (; p->at < to; p->at++)
+		p->line += *p->at == '\n';
+}
+
+/* An unclosed comment is left in place, for the caller to trip over. */
+static void skip_space(struct parser *p)
+{
+	for (;;) {
+		const char *end;
+
+		advance(p, p->at + strspn(p->at, " \t\n\f\v\\"));
+		if (p->at[0] != '/')
+			return;
+		if (p->at[1] == '/')
+			advance(p, strchrnul(p->at, '\n'));
+		else if (p->at[1] == '*' && (end = strstr(p->at + 2, "*/")))
+			advance(p, end + 2);
+		else
+			return;
+	}
+}
+
+static bool take(struct parser *p, char c)
+{
+	skip_space(p);
+	if (*p->at != c)
+		return false;
+	p->at++;
+	return true;
+}
+
+static int expected(const struct parser *p, const char *what)
+{
+	int length = (int)strcspn(p->at, "\n");
+
+	if (!*p->at)
+		return source_fail(p->diag, p->file, p->line, "expected %s, but the file ends",
+				   what);
+	if (!strncmp(p->at, "/*", 2))
+		return source_fail(p->diag, p->file, p->line, "this comment is never closed");
+	return source_fail(p->diag, p->file, p->line, "expected %s before '%.*s'", what,
+			   length < 24 ? length : 24, p->at);
+}
+
+/* A quoted string, or the text up to one of @stops or a comment. */
+static int read_word(struct parser *p, const char *stops, const char *what, const char **word)
+{
+	const char *end;
+
+	skip_space(p);
+	if (*p->at == '"') {
+		for (end = p->at + 1; *end && *end != '"'; end++)
+			end += end[0] == '\\' && end[1];
+		if (!*end)
+			return source_fail(p->diag, p->file, p->line, "this quote is never closed");
+		*word = pool_text(p->pool, p->at + 1, end - p->at - 1);
+		advance(p, end + 1);
+		return 0;
+	}
+	for (end = p->at; !strchr(stops, *end); end++)
+		if (end[0] == '/' && (end[1] == '*' || end[1] == '/'))
+			break;
+	while (end > p->at && (end[-1] == ' ' || end[-1] == '\t'))
+		end--;
+	if (end == p->at)
+		return expected(p, what);
+	*word = pool_text(p->pool, p->at, end - p->at);
+	advance(p, end);
+	return 0;
+}
+
+static int read_values(struct parser *p, struct statement *s)
+{
+	p->values = xgrow(p->values, 0, sizeof(char *));
+	p->values[0] = "";
+	while (!take(p, ')')) {
+		int err;
+
+		p->values = xgrow(p->values, s->n_values, sizeof(char *));
+		err = read_word(p, " \t\n\\,(){};\"", "a value or ')'", &p->values[s->n_values++]);
+		if (err)
+			return err;
+		take(p, ',');
+	}
+	s->values = pool_copy(p->pool, p->values, s->n_values ?: 1, sizeof(char *));
+	return 0;
+}
+
+static int read_statement(struct parser *p, struct statement *s, int depth);
+
+static int read_children(struct parser *p, struct statement *group, int depth)
+{
+	struct statement **link = &group->children;
+
+	if (depth > SYNTAX_MAX_DEPTH)
+		return source_fail(p->diag, p->file, p->line, "groups nested more than %d deep",
+				   SYNTAX_MAX_DEPTH);
+	while (!take(p, '}')) {
+		int err;
+
+		if (take(p, ';'))
+			continue;
+		if (!*p->at)
+			return source_fail(p->diag, p->file, group->line,
+					   "%.40s (%.40s) is never closed; is the file cut short?",
+					   group->name, group->values[0]);
+		*link = pool_alloc(p->pool, 1, sizeof(**link));
+		err = read_statement(p, *link, depth);
+		if (err)
+			return err;
+		link = &(*link)->next;
+	}
+	return 0;
+}
+
+static int read_statement(struct parser *p, struct statement *s, int depth)
+{
+	int err = read_word(p, " \t\n\\,(){}:;\"", "a name", &s->name);
+
+	s->line = p->line;
+	if (err)
+		return err;
+	if (take(p, ':')) {
+		s->n_values = 1;
+		s->values = pool_alloc(p->pool, 1, sizeof(char *));
+		return read_word(p, "\n\\{};\"", "a value", s->values);
+	}
+	if (!take(p, '('))
+		return expected(p, "':' or '('");
+	err = read_values(p, s);
+	return !err && take(p, '{') ? read_children(p, s, depth + 1) : err;
+}
+
+int syntax_parse(const struct statement **library, struct pool *pool, const char *file,
+		 const char *text, struct diag *diag)
+{
+	struct parser p = { .file = file, .at = text, .line = 1, .pool = pool, .diag = diag };
+	struct statement *top = pool_alloc(pool, 1, sizeof(*top));
+	int err;
+
+	skip_space(&p);
+	if (strncmp(p.at, "library", 7))
+		return expected(&p, "a Liberty file's 'library'");
+	err = read_statement(&p, top, 0);
+	free(p.values);
+	if (err)
+		return err;
+	take(&p, ';');
+	skip_space(&p);
+	*library = top;
+	return *p.at ? expected(&p, "the end of the file") : 0;
+}
+
+const struct statement *syntax_next(const struct statement *first, const char *name)
+{
+	while (first && strcmp(first->name, name))
+		first = first->next;
+	return first;
+}
+
+const struct statement *syntax_child(const struct statement *group, const char *name)
+{
+	return group ? syntax_next(group->children, name) : NULL;
+}
+
+const struct statement *syntax_titled(const struct statement *group, const char *name,
+				      const char *title)
+{
+	const struct statement *s = syntax_child(group, name);
+
+	while (s && strcmp(s->values[0], title))
+		s = syntax_next(s->next, name);
+	return s;
+}
+
+size_t syntax_count(const struct statement *group, const char *name)
+{
+	size_t n = 0;
+
+	for (const struct statement *s = group->children; s; s = s->next)
+		n += !strcmp(s->name, name);
+	return n;
+}
+
+const char *syntax_text(const struct statement *group, const char *name)
+{
+	const struct statement *s = syntax_child(group, name);
+
+	return s ? s->values[0] : "";
+}
+
+bool syntax_is(const struct statement *group, const char *name, const char *value)
+{
+	return !strcmp(syntax_text(group, name), value);
+}

@@ -1,0 +1,36 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Liberty's syntax: a tree of groups and attributes, with no meaning given to any. */
+#ifndef VFCAL_VFCAL_DESIGN_LIBERTY_SYNTAX_H
+#define VFCAL_VFCAL_DESIGN_LIBERTY_SYNTAX_H
+
+#include <stdbool.h>
+
+#include "base/diag.h"
+#include "vfcal-design/text/pool.h"
+
+#define SYNTAX_MAX_DEPTH 32
+
+/* "name : value;", "name (values);" or "name (values) { children }" */
+struct statement {
+	const char *name;
+	const char **values; /* without quotes; the first is "" if there are none */
+	unsigned int n_values, line;
+	struct statement *children, *next;
+};
+
+/* Parse the file's one library group. */
+int syntax_parse(const struct statement **library, struct pool *pool, const char *file,
+		 const char *text, struct diag *diag);
+
+/* The first statement called @name, from @first on; or NULL. */
+const struct statement *syntax_next(const struct statement *first, const char *name);
+const struct statement *syntax_child(const struct statement *group, const char *name);
+/* The child called @name whose first value is @title; or NULL. */
+const struct statement *syntax_titled(const struct statement *group, const char *name,
+				      const char *title);
+size_t syntax_count(const struct statement *group, const char *name);
+/* The value of attribute @name, or "". */
+const char *syntax_text(const struct statement *group, const char *name);
+bool syntax_is(const struct statement *group, const char *name, const char *value);
+
+#endif

@@ -1,0 +1,73 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "vfcal-design/netlist/load.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "vfcal-design/netlist/mapper.h"
+#include "vfcal-design/netlist/network.h"
+#include "vfcal-design/netlist/verilog.h"
+#include "vfcal-design/text/draft.h"
+#include "vfcal-design/text/source.h"
+
+/* Replace .bench or BLIF @text with checked BLIF. */
+static int check_network(const char *path, char **text, struct diag *diag)
+{
+	struct network network = { .file = path };
+	const char *base = basename(path);
+	struct draft blif;
+	int err;
+
+	network.name = pool_text(&network.pool, base, strcspn(base, "."));
+	err = source_is(path, ".bench") ? bench_read(&network, *text, diag) :
+					  blif_read(&network, *text, diag);
+	if (!err)
+		err = network_check(&network, diag);
+	if (!err) {
+		network_write(draft_open(&blif), &network);
+		free(*text);
+		*text = draft_close(&blif);
+	}
+	network_free(&network);
+	return err;
+}
+
+static int read_text(struct netlist *netlist, struct mapper_job *job, char **text,
+		     struct diag *diag)
+{
+	char *mapped;
+	int err;
+
+	job->blif = source_is(job->file, ".bench") || source_is(job->file, ".blif");
+	if (!job->blif && verilog_is_structural(*text))
+		return verilog_read(netlist, *text, false, diag);
+	err = job->blif ? check_network(job->file, text, diag) : 0;
+	if (err)
+		return err;
+	job->text = *text;
+	err = mapper_run(job, &mapped, diag);
+	if (err)
+		return err;
+	err = verilog_read(netlist, mapped, true, diag);
+	free(mapped);
+	return err;
+}
+
+int netlist_load(struct netlist *netlist, const char *path, const char *top,
+		 const struct library *library, size_t corner, struct diag *diag)
+{
+	struct mapper_job job = { .file = path, .top = top, .corner = &library->corners[corner] };
+	char *text;
+	int err = source_read(path, &text, diag);
+
+	if (err)
+		return err;
+	netlist_start(netlist, library, path, "");
+	err = read_text(netlist, &job, &text, diag);
+	if (!err && top && strcmp(top, netlist->name))
+		err = source_fail(diag, path, 0, "its module is %s, not %s", netlist->name, top);
+	free(text);
+	if (err)
+		netlist_free(netlist);
+	return err;
+}

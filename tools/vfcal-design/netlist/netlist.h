@@ -1,0 +1,117 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * A flat netlist of library cells. It is seen as under full scan: logic runs from the sources
+ * (input ports and flip-flops) to output ports and flip-flops.
+ */
+#ifndef VFCAL_VFCAL_DESIGN_NETLIST_NETLIST_H
+#define VFCAL_VFCAL_DESIGN_NETLIST_NETLIST_H
+
+#include "vfcal-design/liberty/library.h"
+
+/* Every netlist starts with these two nets. */
+enum { NET_0, NET_1 };
+
+enum net_kind {
+	NET_FLOATING, /* and nothing reads it */
+	NET_CONSTANT, /* NET_0 and NET_1 */
+	NET_INPUT,
+	NET_STATE, /* an output of a flip-flop */
+	NET_LOGIC,
+};
+
+struct terminal {
+	uint32_t gate, pin;
+};
+
+struct net {
+	const char *name;
+	unsigned int line;
+	enum net_kind kind;
+	struct terminal driver; /* of NET_STATE and NET_LOGIC */
+	uint32_t source; /* of NET_INPUT and NET_STATE: its place in a scan vector */
+	uint32_t n_loads, n_outputs; /* cell pins, and output ports */
+	struct terminal *loads;
+};
+
+struct gate {
+	const char *name;
+	unsigned int line;
+	uint32_t cell; /* its number in any corner */
+	uint32_t source; /* of a flip-flop: its place in a scan vector */
+	uint32_t *nets; /* by pin; NONE for an open output */
+};
+
+/* One bit of a port. A bus's bits follow each other, from its left index to its right. */
+struct port {
+	const char *name; /* "a" or "a[3]" */
+	const char *bus; /* "a" if it is part of a bus; else NULL */
+	int index;
+	bool output;
+	uint32_t net;
+};
+
+struct netlist {
+	const char *name, *file;
+	const struct library *library;
+	size_t n_nets, n_gates, n_ports;
+	struct net *nets;
+	struct gate *gates;
+	struct port *ports; /* in the module's order */
+
+	/* The rest, and each net's kind, driver and loads, come from netlist_finish(). */
+	size_t n_inputs, n_flops; /* a scan vector has the inputs' values, then the states */
+	uint32_t *inputs; /* ports */
+	uint32_t *flops; /* gates */
+	size_t n_order;
+	uint32_t *order; /* every NET_LOGIC net, after those that its gate reads */
+
+	struct names net_names, gate_names;
+	struct pool pool;
+};
+
+static inline const struct cell *netlist_cell(const struct netlist *netlist, uint32_t gate)
+{
+	return &netlist->library->corners->cells[netlist->gates[gate].cell];
+}
+
+/* The function that drives a NET_STATE or NET_LOGIC net. */
+static inline const struct logic *netlist_function(const struct netlist *netlist, uint32_t net)
+{
+	struct terminal driver = netlist->nets[net].driver;
+
+	return netlist_cell(netlist, driver.gate)->pins[driver.pin].function;
+}
+
+static inline size_t netlist_n_sources(const struct netlist *netlist)
+{
+	return netlist->n_inputs + netlist->n_flops;
+}
+
+/* The port or flip-flop at place @source of a scan vector. */
+const char *netlist_source_name(const struct netlist *netlist, size_t source);
+double netlist_area(const struct netlist *netlist);
+
+/* 64 patterns at once: from a word for each source to a word for each net. */
+void netlist_simulate(const struct netlist *netlist, const uint64_t *sources, uint64_t *nets);
+/* @logic, such as a flip-flop's next state, over the pins of @gate after such a simulation. */
+uint64_t netlist_evaluate(const struct netlist *netlist, uint32_t gate, const struct logic *logic,
+			  const uint64_t *sources, const uint64_t *nets);
+
+/*
+ * Building. Names are copied; one that is taken gets a suffix. Adding moves the arrays.
+ * A netlist that has been started must be freed, whether or not it could be finished.
+ */
+void netlist_start(struct netlist *netlist, const struct library *library, const char *file,
+		   const char *name);
+/* Start with what @from holds, under the same numbers. */
+void netlist_copy(struct netlist *netlist, const struct netlist *from);
+uint32_t netlist_add_net(struct netlist *netlist, const char *name, unsigned int line);
+/* Its pins are open. */
+uint32_t netlist_add_gate(struct netlist *netlist, const char *name, uint32_t cell,
+			  unsigned int line);
+void netlist_add_port(struct netlist *netlist, struct port port);
+/* Refuses loops, and nets that are read but have no driver, or have two. */
+int netlist_finish(struct netlist *netlist, struct diag *diag);
+void netlist_free(struct netlist *netlist);
+
+#endif

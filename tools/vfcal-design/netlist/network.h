@@ -1,0 +1,54 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Unmapped logic from a .bench or BLIF file. We read these ourselves, as the mapper names no line
+ * for a loop or a missing signal, and gives flip-flops no clock.
+ */
+#ifndef VFCAL_VFCAL_DESIGN_NETLIST_NETWORK_H
+#define VFCAL_VFCAL_DESIGN_NETLIST_NETWORK_H
+
+#include <stdbool.h>
+#include <stdio.h>
+
+#include "base/diag.h"
+#include "vfcal-design/text/names.h"
+#include "vfcal-design/text/pool.h"
+
+#define NETWORK_MAX_FANIN 1024
+
+enum signal_kind { SIGNAL_UNDRIVEN, SIGNAL_INPUT, SIGNAL_FLOP, SIGNAL_LOGIC };
+
+struct signal {
+	const char *name;
+	unsigned int line; /* where it is driven; until then, where it was first read */
+	enum signal_kind kind;
+	bool output;
+	size_t n_reads;
+	const uint32_t *reads; /* of a flip-flop: its data, then its clock if it names one */
+	const char *cover; /* of logic: rows as in BLIF */
+};
+
+/* Zeroed but for @file and @name, it is empty. */
+struct network {
+	const char *file, *name;
+	size_t n;
+	struct signal *signals;
+	struct names names;
+	struct pool pool;
+};
+
+/* These cut @text up. */
+int bench_read(struct network *network, char *text, struct diag *diag);
+int blif_read(struct network *network, char *text, struct diag *diag);
+
+/* The number of the signal called @name, which is added if it is new. */
+uint32_t network_signal(struct network *network, const char *name, unsigned int line);
+void network_add_output(struct network *network, const char *name, unsigned int line);
+/* Drive the signal that @how names. Its list of reads is copied. */
+int network_drive(struct network *network, const struct signal *how, struct diag *diag);
+
+int network_check(const struct network *network, struct diag *diag);
+/* As BLIF in which every flip-flop has a clock, and no port is both input and output. */
+void network_write(FILE *out, struct network *network);
+void network_free(struct network *network);
+
+#endif

@@ -1,0 +1,56 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The timing graph, the same at every corner. A node is one edge of one net. Every path runs from
+ * NODE_START through a launch link, logic links and a capture link to NODE_END, so a path's delay
+ * is the sum of its links' and holds clock-to-Q and setup.
+ */
+#ifndef VFCAL_VFCAL_DESIGN_TIMING_GRAPH_H
+#define VFCAL_VFCAL_DESIGN_TIMING_GRAPH_H
+
+#include "vfcal-design/netlist/netlist.h"
+
+/* The constant nets have no edges, so their nodes are free for this. */
+enum { NODE_START, NODE_END };
+
+static inline uint32_t node_of(uint32_t net, enum edge edge)
+{
+	return 2 * net + edge;
+}
+
+static inline uint32_t node_net(uint32_t node)
+{
+	return node / 2;
+}
+
+static inline enum edge node_edge(uint32_t node)
+{
+	return node % 2 ? FALL : RISE;
+}
+
+struct link {
+	uint32_t from, to;
+	uint32_t gate; /* NONE at a port */
+	uint32_t pin; /* the gate's input; or the port's number; NONE for clock-to-Q */
+};
+
+struct graph {
+	const struct netlist *netlist;
+	size_t n_nodes, n_links;
+	/* A link comes after all that reach its @from. Those that reach one node are together. */
+	struct link *links;
+	struct span {
+		uint32_t first, n;
+	} * into; /* by node */
+	signed char *level; /* by net: 0 or 1 if constants fix it; else -1 */
+};
+
+/* Edges that constants make impossible are left out. */
+void graph_build(struct graph *graph, const struct netlist *netlist);
+void graph_free(struct graph *graph);
+
+/* The pins of @gate that constants fix. */
+struct cube graph_constants(const struct graph *graph, uint32_t gate);
+/* Whether @arc, of the pin that @link reaches or captures, gives it a delay. */
+bool graph_arc_serves(const struct arc *arc, const struct link *link, struct cube constants);
+
+#endif
