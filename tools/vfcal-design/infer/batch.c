@@ -9,22 +9,11 @@
 
 #include "base/util.h"
 
-#define RUNGS_PER_OCTAVE 2
 #define KEPT_BYTES (700 << 20)
 #define MAX_FACTOR_BYTES (4000UL << 20)
 /* A first guess at noise over deviation, and how many measurements that guess is worth. */
 #define USUAL_NOISE 0.05
 #define GUESS_WEIGHT 0.4
-
-static double deviation_ps(const struct suite *suite, const struct die *die)
-{
-	return suite_deviation_ps(suite, die->used, die->excess_ps);
-}
-
-double batch_least_noise_ps(const struct batch *batch, const struct die *die)
-{
-	return 1e-3 * deviation_ps(batch->prior.suite, die);
-}
 
 static void guess_spread(struct batch *batch)
 {
@@ -33,10 +22,11 @@ static void guess_spread(struct batch *batch)
 	struct spread spread;
 
 	for (size_t d = 0; d < batch->n; d++) {
-		double own_ps = deviation_ps(suite, &batch->dies[d]);
+		struct die *die = &batch->dies[d];
 
-		batch->dies[d].noise_ps = USUAL_NOISE * own_ps;
-		deviation += own_ps / (double)batch->n;
+		die->deviation_ps = suite_deviation_ps(suite, die->used, die->excess_ps);
+		die->noise_ps = USUAL_NOISE * die->deviation_ps;
+		deviation += die->deviation_ps / (double)batch->n;
 	}
 	spread = spread_expected(suite, suite_typical_um(suite, deviation));
 	prior_set(&batch->prior, &spread);
@@ -76,9 +66,9 @@ static void take_rung(const struct batch *batch, struct die *die)
 {
 	double ridge = fmax(pow(die->noise_ps, 2) / batch->prior.fine_um2,
 			    ridge_least(batch->prior.plan));
-	double rung = RUNGS_PER_OCTAVE * log2(ridge);
+	double rung = log2(ridge);
 
-	if (fabs(rung - die->rung) > 0.7)
+	if (fabs(rung - die->rung) > 0.6)
 		die->rung = (int)lround(rung);
 }
 
@@ -101,7 +91,7 @@ void batch_order(const struct batch *batch, struct die **dies, size_t n)
 
 static struct posterior *find_posterior(struct batch *batch, const struct die *die)
 {
-	double ridge = exp2((double)die->rung / RUNGS_PER_OCTAVE);
+	double ridge = exp2(die->rung);
 	size_t mask_bytes = batch->prior.suite->n_paths * sizeof(*die->used), oldest = 0;
 
 	for (size_t i = 0; i < batch->n_kept; i++) {
@@ -181,9 +171,9 @@ double batch_fit_noise(const struct batch *batch, struct die *die, const struct 
 	const struct suite *suite = batch->prior.suite;
 	double spare = fmax((double)suite_count(suite, die->used) - estimate->posterior->freedom,
 			    1e-6);
-	double least_ps = batch_least_noise_ps(batch, die), before_ps = die->noise_ps;
+	double least_ps = LEAST_NOISE * die->deviation_ps, before_ps = die->noise_ps;
 	double found = log(fmax(sqrt(estimate->residual_ps2 / spare), least_ps));
-	double guess = log(USUAL_NOISE * deviation_ps(suite, die));
+	double guess = log(USUAL_NOISE * die->deviation_ps);
 
 	die->noise_ps = exp((spare * found + GUESS_WEIGHT * guess) / (spare + GUESS_WEIGHT));
 	return fabs(log(die->noise_ps / before_ps));

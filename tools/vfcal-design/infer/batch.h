@@ -10,10 +10,12 @@ struct die {
 	char *name;
 	double *excess_ps; /* over nominal, for each path; NAN if it was not measured */
 	bool *used; /* measured, and no outlier */
-	double noise_ps;
-	int rung; /* of the ladder of ridges on which dies meet */
+	double deviation_ps, noise_ps;
+	int rung; /* its ridge is 2 to this power, so that dies can share a posterior */
 };
 
+/* Take a die's noise as no less of its deviation: a linear model of delay is not that exact. */
+#define LEAST_NOISE 1e-3
 #define BATCH_MAX_KEPT 64
 
 struct batch {
@@ -47,8 +49,6 @@ void batch_estimate(struct batch *batch, struct die *die, struct estimate *estim
 
 /* Improve the die's noise from its @estimate. Returns the logarithm of the change. */
 double batch_fit_noise(const struct batch *batch, struct die *die, const struct estimate *estimate);
-/* Take the noise no lower than this: a linear model of delay is not that exact. */
-double batch_least_noise_ps(const struct batch *batch, const struct die *die);
 
 /* The logarithm of the density of these measurements, among all dies of the lot. */
 double estimate_log_density(const struct estimate *estimate);

@@ -52,11 +52,21 @@ static double log_density_if_same(struct moments sums, double least_ps)
 	return fmax(log_density(sums.n, fmax(sums.miss2, least_ps2)), drifted) - M_LN2;
 }
 
+/* The posterior's noise is rounded to its rung. The die's own explains a stranger better. */
+static double log_density_if_stranger(const struct estimate *estimate, const struct die *die)
+{
+	const struct posterior *posterior = estimate->posterior;
+	double spare = (double)suite_count(posterior->prior->suite, die->used) - posterior->freedom;
+	double ratio = pow(die->noise_ps, 2) / (posterior->ridge * posterior->prior->fine_um2);
+
+	return estimate_log_density(estimate) + spare / 2 * (ratio - 1 - log(ratio));
+}
+
 struct match fingerprint_match(const struct estimate *estimate, const struct die *die,
 			       const double *enrolled_ps, size_t n)
 {
 	const struct suite *suite = estimate->posterior->prior->suite;
-	double if_stranger = estimate_log_density(estimate), runner_up = -INFINITY;
+	double if_stranger = log_density_if_stranger(estimate, die), runner_up = -INFINITY;
 	double needed = log((double)n / FINGERPRINT_RISK);
 	struct match match = { .evidence = -INFINITY };
 

@@ -45,6 +45,12 @@ struct evidence {
 	double fine_um2, fine_freedom;
 };
 
+/* Scoring can overshoot for ever where the data say little. A knob that turns back is stiffened. */
+struct damping {
+	double last_step[N_KNOBS];
+	int reversals[N_KNOBS];
+};
+
 static double *knob(struct spread *spread, size_t i)
 {
 	return (double *)((char *)spread + knobs[i].offset);
@@ -104,7 +110,7 @@ static double *knob_slopes(const struct prior *prior)
 
 /* Returns the size of the step, in standard errors or as a share, whichever is less. */
 static double step_smooth(const struct prior *prior, const struct evidence *evidence,
-			  struct spread *spread)
+			  struct damping *damping, struct spread *spread)
 {
 	struct spread expected = expected_spread(prior);
 	double curvature[N_KNOBS][N_KNOBS], gradient[N_KNOBS], step[N_KNOBS], largest;
@@ -118,15 +124,19 @@ static double step_smooth(const struct prior *prior, const struct evidence *evid
 			    slopes + i * k, 1, 0, work, 1);
 		for (size_t j = 0; j < N_KNOBS; j++)
 			curvature[i][j] = cblas_ddot(k, work, 1, slopes + j * k, 1);
-		curvature[i][i] += stiffness;
+		curvature[i][i] = (curvature[i][i] + stiffness) * (1 + damping->reversals[i]);
 		gradient[i] = cblas_ddot(k, evidence->gradient, 1, slopes + i * k, 1) -
 			      stiffness * log(*knob(spread, i) / *knob(&expected, i));
 	}
 	memcpy(step, gradient, sizeof(step));
 	LAPACKE_dposv_work(LAPACK_COL_MAJOR, 'L', N_KNOBS, 1, curvature[0], N_KNOBS, step, N_KNOBS);
 	largest = fabs(step[cblas_idamax(N_KNOBS, step, 1)]);
-	for (size_t i = 0; i < N_KNOBS; i++)
+	for (size_t i = 0; i < N_KNOBS; i++) {
 		*knob(spread, i) *= exp(step[i] * MAX_STEP / fmax(largest, MAX_STEP));
+		damping->reversals[i] += step[i] * damping->last_step[i] <
+					 -pow(damping->last_step[i], 2) / 2;
+		damping->last_step[i] = step[i];
+	}
 	spread->smoothness = fmin(fmax(spread->smoothness, SPREAD_ROUGHEST), SPREAD_SMOOTHEST);
 	free(work);
 	free(slopes);
@@ -154,10 +164,10 @@ static void step_plane(const struct prior *prior, struct evidence *evidence, str
 		spread->plane[i] += step[i] * prior->scales[i];
 }
 
-static double step_model(struct prior *prior, struct evidence *evidence)
+static double step_model(struct prior *prior, struct evidence *evidence, struct damping *damping)
 {
 	struct spread spread = prior->spread;
-	double change = step_smooth(prior, evidence, &spread);
+	double change = step_smooth(prior, evidence, damping, &spread);
 	double guess_um2 = pow(expected_spread(prior).random_sd_um, 2), before = prior->fine_um2;
 	double fine_um2 = (evidence->fine_um2 + 0.2 * guess_um2) / (evidence->fine_freedom + 0.2);
 
@@ -170,7 +180,8 @@ static double step_model(struct prior *prior, struct evidence *evidence)
 }
 
 /* Returns how far the model and the dies' noise moved. */
-static double pass(struct batch *batch, struct die **dies, size_t n, struct estimate *estimate)
+static double pass(struct batch *batch, struct die **dies, size_t n, struct estimate *estimate,
+		   struct damping *damping)
 {
 	size_t k = batch->prior.basis.n;
 	struct evidence evidence = { .gradient = xcalloc(k, sizeof(double)),
@@ -183,7 +194,7 @@ static double pass(struct batch *batch, struct die **dies, size_t n, struct esti
 		add_evidence(&evidence, estimate);
 		change += batch_fit_noise(batch, dies[d], estimate) / (double)n;
 	}
-	change = fmax(change, step_model(&batch->prior, &evidence));
+	change = fmax(change, step_model(&batch->prior, &evidence, damping));
 	free(evidence.gradient);
 	free(evidence.information);
 	return change;
@@ -214,11 +225,12 @@ static void learn_model(struct batch *batch, const struct learning *what, struct
 			struct estimate *estimate)
 {
 	size_t n = choose_teachers(batch, dies);
+	struct damping damping = {};
 
 	for (size_t i = 0; i < MAX_PASSES; i++) {
 		if (what->progress)
 			what->progress("learning the model, pass", i + 1, 0);
-		if (pass(batch, dies, n, estimate) < SETTLED)
+		if (pass(batch, dies, n, estimate, &damping) < SETTLED)
 			break;
 	}
 }

@@ -106,7 +106,7 @@ bool outliers_screen(const struct batch *batch, struct die *die, struct estimate
 	struct screen screen = { .posterior = posterior,
 				 .die = die,
 				 .n = batch->prior.suite->n_paths,
-				 .least_noise_ps = batch_least_noise_ps(batch, die),
+				 .least_noise_ps = LEAST_NOISE * die->deviation_ps,
 				 .residual_ps = estimate->residual_ps };
 	size_t worst = 0;
 	double limit;
