@@ -55,15 +55,18 @@ def test_errors_on_the_reference_dies(circuit, noise):
     assert 0.90 <= coverage(suite, default, truth) <= 0.99
 
 
-@pytest.mark.parametrize("n_dies, seed", [(1, 2), (1, 3), (12, 4)])
-def test_the_default_nears_a_process_that_is_told_the_truth(tmp_path, n_dies, seed):
-    lot = Lot(tmp_path, n_dies, seed)
+@pytest.mark.parametrize("at_once", [1, 8])
+def test_the_default_nears_a_process_that_is_told_the_truth(tmp_path, at_once):
+    lot, table = Lot(tmp_path, 8, seed=2), []
+    for first in range(0, 8, at_once):
+        lot.suite.write(lot.delays, lot.excess[first:first + at_once], prefix=f"{first}_")
+        table += lot.suite.characterise(lot.delays)
     a, prior, told = lot.suite.matrix, lot.suite.covariance(), []
     for truth, excess in zip(lot.truth, lot.excess):
         noise = 0.05 ** 2 * np.mean((a @ truth) ** 2) * np.eye(len(a))
         told.append(prior @ a.T @ np.linalg.solve(a @ prior @ a.T + noise, excess))
-    assert error_pct(lot.estimate(), lot.truth) < 1.08 * error_pct(np.array(told), lot.truth)
-    assert 0.88 <= coverage(lot.suite, lot.table, lot.truth) <= 0.995
+    assert error_pct(lot.suite.by_gate(table), lot.truth) < 1.05 * error_pct(told, lot.truth)
+    assert 0.90 <= coverage(lot.suite, table, lot.truth) <= 0.99
 
 
 def test_l2_is_the_least_squares_solution_of_least_norm(lot):
