@@ -23,6 +23,7 @@ static int vfcal_rail_await(struct vfcal_rail *rail, int uv)
 
 	if (now_uv < 0 || now_uv >= uv)
 		return now_uv;
+	WRITE_ONCE(rail->delays, (rail->delays + 1) & INT_MAX);
 	if (regulator_sync_voltage(rail->regulator) ||
 	    read_poll_timeout(regulator_get_voltage, now_uv, now_uv < 0 || now_uv >= uv,
 			      ARRIVAL_POLL_US, ARRIVAL_TIMEOUT_US, false, rail->regulator))

@@ -166,6 +166,12 @@ static ssize_t rail_uv_show(struct device *dev, struct device_attribute *attr, c
 }
 static DEVICE_ATTR_RO(rail_uv);
 
+static ssize_t rail_delays_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	return vfcal_emit_one(buf, READ_ONCE(to_vfcal(dev)->rail.delays));
+}
+static DEVICE_ATTR_RO(rail_delays);
+
 static ssize_t clock_khz_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
 	struct vfcal *vf = to_vfcal(dev);
@@ -334,7 +340,7 @@ static struct attribute *vfcal_attrs[] = {
 	&dev_attr_rail_uv.attr,	    &dev_attr_clock_khz.attr,	  &dev_attr_target_uv.attr,
 	&dev_attr_plan.attr,	    &dev_attr_lease_s.attr,	  &dev_attr_state.attr,
 	&dev_attr_cause.attr,	    &dev_attr_park.attr,	  &dev_attr_sweep_uv.attr,
-	&dev_attr_cap_khz.attr,	    &dev_attr_stock_cap_khz.attr, NULL,
+	&dev_attr_cap_khz.attr,	    &dev_attr_stock_cap_khz.attr, &dev_attr_rail_delays.attr, NULL,
 };
 
 static const struct attribute_group vfcal_group = {

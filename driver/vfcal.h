@@ -41,6 +41,7 @@ struct vfcal_rail {
 	int need_uv[VFCAL_MAX_OPPS];
 	int opp; /* the running one; during a change, the faster of the two */
 	int sweep_uv, request_uv;
+	int delays; /* how often the regulator has been late */
 };
 
 enum vfcal_qos { VFCAL_QOS_PARK, VFCAL_QOS_CAP, VFCAL_QOS_DOWN, VFCAL_QOS_UP, VFCAL_N_QOS };

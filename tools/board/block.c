@@ -1,0 +1,149 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "board/block.h"
+
+#include <errno.h>
+#include <math.h>
+#include <string.h>
+
+/* Both are below the line's dip at 128. */
+#define SHORT_CODE 31
+#define LONG_CODE 127
+/* The error of the measured step grows with the code. */
+#define MAX_TEST_CODE 63
+#define MAX_PERIOD_PS (VFCAL_MAX_PERIOD * VFCAL_PERIOD_STEP_PS)
+#define EDGE_RESOLUTION 0.001
+#define MAX_TESTS 40
+
+/* The delay is above @fails_ps and at most @passes_ps. */
+struct edge {
+	double fails_ps, passes_ps;
+};
+
+struct window {
+	unsigned int period_ps, code;
+	double ps;
+};
+
+static int measure_step(struct board *board, const struct block_ops *ops, double *step_ps)
+{
+	double short_mhz = 0, long_mhz = 0;
+	int err = ops->line(board, SHORT_CODE, &short_mhz) ?: ops->line(board, LONG_CODE, &long_mhz);
+
+	if (err)
+		return err;
+	if (long_mhz <= 0 || short_mhz <= long_mhz)
+		return -EIO;
+	/* A ring's period is two laps. The difference leaves out the gates that close it. */
+	*step_ps = (1e6 / long_mhz - 1e6 / short_mhz) / 2 / (LONG_CODE - SHORT_CODE);
+	return 0;
+}
+
+/* The vernier: of all periods and codes, those whose window is nearest to @wanted_ps. */
+static struct window nearest_window(double wanted_ps, double step_ps)
+{
+	struct window best = { MAX_PERIOD_PS, 0, MAX_PERIOD_PS };
+
+	for (unsigned int code = 0; code <= MAX_TEST_CODE; code++) {
+		double line_ps = code * step_ps;
+		double period_ps = VFCAL_PERIOD_STEP_PS *
+				   fmax(1, round((wanted_ps + line_ps) / VFCAL_PERIOD_STEP_PS));
+
+		if (period_ps <= MAX_PERIOD_PS &&
+		    fabs(period_ps - line_ps - wanted_ps) < fabs(best.ps - wanted_ps))
+			best = (struct window){ (unsigned int)period_ps, code, period_ps - line_ps };
+	}
+	return best;
+}
+
+static int find_edge(struct board *board, const struct block_ops *ops, double step_ps,
+		     struct edge *edge)
+{
+	double guess_ps = fmax(board->domain.fuses.values[VALUE_DELAY], VFCAL_PERIOD_STEP_PS);
+
+	*edge = (struct edge){ 0, INFINITY };
+	for (int i = 0; i < MAX_TESTS && edge->fails_ps < edge->passes_ps * (1 - EDGE_RESOLUTION);
+	     i++) {
+		double wanted_ps = isinf(edge->passes_ps) ? fmax(guess_ps, 2 * edge->fails_ps) :
+							    (edge->fails_ps + edge->passes_ps) / 2;
+		struct window window = nearest_window(wanted_ps, step_ps);
+		bool passed = false;
+		int err;
+
+		if (window.ps <= edge->fails_ps || window.ps >= edge->passes_ps)
+			break;
+		err = ops->self_test(board, window.period_ps, window.code, &passed);
+		if (err)
+			return err;
+		*(passed ? &edge->passes_ps : &edge->fails_ps) = window.ps;
+	}
+	return 0;
+}
+
+static int blame(int err, const char *what, struct diag *diag)
+{
+	if (err == -EACCES)
+		return diag_fail(diag, err, "only root can measure; run this with sudo");
+	if (err == -ETIMEDOUT)
+		return diag_fail(diag, err, "%s gave no interrupt in time", what);
+	if (err == -EOVERFLOW)
+		return diag_fail(diag, err, "%s overflowed its counter", what);
+	return diag_fail(diag, err, "cannot read %s: %s", what, strerror(-err));
+}
+
+static int read_delay(struct board *board, const struct block_ops *ops, double *values,
+		      struct diag *diag)
+{
+	struct edge edge;
+	int err = measure_step(board, ops, &values[VALUE_STEP]);
+
+	if (err)
+		return blame(err, "the delay line", diag);
+	err = find_edge(board, ops, values[VALUE_STEP], &edge);
+	if (err)
+		return blame(err, "the self-test", diag);
+	if (!edge.fails_ps || isinf(edge.passes_ps))
+		return diag_fail(diag, -EIO, "the self-test always %s",
+				 edge.fails_ps ? "fails" : "passes");
+	values[VALUE_DELAY] = (edge.fails_ps + edge.passes_ps) / 2;
+	return 0;
+}
+
+static int read_rings(struct board *board, const struct block_ops *ops, double *values,
+		      struct diag *diag)
+{
+	const struct layout *layout = &board->domain.layout;
+	int err = ops->path_rings(board, &values[layout_path(0)]);
+
+	if (err)
+		return blame(err, "a path ring", diag);
+	for (size_t i = 0; i < layout->n_paths; i++)
+		if (!values[layout_path(i)])
+			return diag_fail(diag, -EIO, "path ring %zu is dead", i);
+	/* A dead TV ring is for the other sensors to outvote. */
+	err = ops->tv_rings(board, &values[layout_tv(layout, 0, 0)]);
+	return err ? blame(err, "a TV ring", diag) : 0;
+}
+
+int block_read(struct board *board, const struct block_ops *ops, struct sample *sample,
+	       struct diag *diag)
+{
+	double after_v;
+	int err;
+
+	err = ops->thermometer_c(board, &sample->temperature_c);
+	if (err)
+		return blame(err, "the thermometer", diag);
+	err = ops->rail_v(board, &sample->voltage_v);
+	if (err)
+		return blame(err, "the rail", diag);
+	err = read_rings(board, ops, sample->values, diag) ?:
+		      read_delay(board, ops, sample->values, diag);
+	if (err)
+		return err;
+	err = ops->rail_v(board, &after_v);
+	if (err)
+		return blame(err, "the rail", diag);
+	if (after_v != sample->voltage_v)
+		return diag_fail(diag, -EAGAIN, "the rail keeps moving during measurements");
+	return 0;
+}

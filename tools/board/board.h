@@ -1,0 +1,66 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* One interface to a voltage domain, whatever is behind it. */
+#ifndef VFCAL_BOARD_BOARD_H
+#define VFCAL_BOARD_BOARD_H
+
+#include "base/diag.h"
+#include "model/domain.h"
+
+struct board;
+
+struct board_status {
+	struct vfcal_plan plan; /* in force; it has no bands at stock */
+	enum vfcal_cause cause; /* why it has none */
+	bool in_band;
+	int target_uv[VFCAL_MAX_OPPS];
+	struct vfcal_caps caps;
+	int rail_uv, clock_khz, lease_s;
+	int rail_delays; /* how often the regulator has been late */
+	double temperature_c;
+};
+
+/* A board that only reads has no hold, commit or cap. */
+struct board_ops {
+	/* Since boot, suspend included. */
+	double (*uptime_s)(struct board *board);
+	void (*pause)(struct board *board, double span_s);
+	int (*status)(struct board *board, struct board_status *status, struct diag *diag);
+	/* Fill in what the instruments read now. -EAGAIN: the rail moved meanwhile. */
+	int (*read)(struct board *board, struct sample *sample, struct diag *diag);
+	/* Park at the lowest OPP, with the rail at @uv or above; 0 lets go. */
+	int (*hold)(struct board *board, int uv, struct diag *diag);
+	/* A @plan with no bands is stock. */
+	int (*commit)(struct board *board, const struct vfcal_plan *plan, struct diag *diag);
+	int (*cap)(struct board *board, const struct vfcal_caps *caps, struct diag *diag);
+	/* Optional: a descriptor that polls POLLPRI, until the next status, when a plan ends. */
+	int (*watch_fd)(struct board *board);
+	void (*close)(struct board *board);
+};
+
+struct board {
+	const struct board_ops *ops;
+	struct domain domain;
+	bool simulated;
+};
+
+#define MAX_BOARDS 8
+
+struct boards {
+	size_t n;
+	struct board *at[MAX_BOARDS];
+};
+
+/* This machine's domains: the one called @name, or with NULL all. None is an error. */
+int boards_find(struct boards *boards, const char *name, struct diag *diag);
+void boards_close(struct boards *boards);
+
+/* For boards that live in real time. */
+double board_real_uptime_s(struct board *board);
+void board_real_pause(struct board *board, double span_s);
+
+/* A sample with no values. */
+void sample_clear(struct sample *sample);
+/* Number the rings of a board's layout from 0. */
+void board_set_layout(struct board *board, size_t n_paths, size_t n_sensors);
+
+#endif

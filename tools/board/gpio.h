@@ -1,0 +1,22 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* GPIO lines, found by name. There is one file for each version of libgpiod's API. */
+#ifndef VFCAL_BOARD_GPIO_H
+#define VFCAL_BOARD_GPIO_H
+
+#include <stdbool.h>
+
+#include "base/diag.h"
+
+struct gpio;
+
+/* A '!' before @name makes the line active when low. An output starts inactive. */
+int gpio_open(struct gpio **gpio, const char *name, bool output, struct diag *diag);
+void gpio_close(struct gpio *gpio);
+
+/* An input's descriptor is readable from an edge until the next gpio_get(). */
+int gpio_fd(const struct gpio *gpio);
+/* A line that cannot be read counts as active. */
+bool gpio_get(struct gpio *gpio);
+void gpio_set(struct gpio *gpio, bool active);
+
+#endif

@@ -1,0 +1,85 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "board/sweep.h"
+
+#include <errno.h>
+#include <math.h>
+
+#define MAX_TRIES 3
+/* The CPU runs freely for this long between points. */
+#define BREATH_S 0.005
+/* Past these the points are not of one moment: the process was stopped, or the chip heated. */
+#define MAX_SWEEP_S 30
+#define MAX_DRIFT_C 6
+
+size_t sweep_voltages(const struct vfcal_limits *limits, int uv[SWEEP_MAX_POINTS])
+{
+	int n_picks = limits->n_opps < SWEEP_MAX_POINTS ? limits->n_opps : SWEEP_MAX_POINTS;
+	size_t n = 0;
+
+	for (int i = 0; i < n_picks; i++) {
+		int stock_uv = limits->stock_uv[i ? i * (limits->n_opps - 1) / (n_picks - 1) : 0];
+
+		if (!n || stock_uv > uv[n - 1])
+			uv[n++] = stock_uv;
+	}
+	return n;
+}
+
+static int take_point(struct board *board, int uv, struct sample *sample, struct diag *diag)
+{
+	struct diag ignored;
+	int err = -EAGAIN;
+
+	for (int i = 0; i < MAX_TRIES && err == -EAGAIN; i++) {
+		sample_clear(sample);
+		err = board->ops->hold(board, uv, diag) ?: board->ops->read(board, sample, diag);
+		/* The driver ends an abandoned sweep by itself. */
+		board->ops->hold(board, 0, &ignored);
+		board->ops->pause(board, BREATH_S);
+	}
+	return err;
+}
+
+/* The thermometer's whole degrees would set points apart that are not. */
+static int share_temperature(struct sweep *sweep, struct diag *diag)
+{
+	double low_c = INFINITY, high_c = -INFINITY, sum_c = 0;
+
+	for (size_t i = 0; i < sweep->n; i++) {
+		low_c = fmin(low_c, sweep->points[i].temperature_c);
+		high_c = fmax(high_c, sweep->points[i].temperature_c);
+		sum_c += sweep->points[i].temperature_c;
+	}
+	for (size_t i = 0; i < sweep->n; i++)
+		sweep->points[i].temperature_c = sum_c / (double)sweep->n;
+	if (high_c - low_c > MAX_DRIFT_C)
+		return diag_fail(diag, -EAGAIN, "the thermometer moved by %.0f C during a sweep",
+				 high_c - low_c);
+	return 0;
+}
+
+int sweep_take(struct board *board, struct sweep *sweep, struct sweep_guard *guard,
+	       struct diag *diag)
+{
+	double start_s = board->ops->uptime_s(board);
+	int uv[SWEEP_MAX_POINTS];
+
+	if (!board->ops->hold) {
+		sweep->n = 1;
+		sample_clear(sweep->points);
+		return board->ops->read(board, sweep->points, diag);
+	}
+	sweep->n = sweep_voltages(&board->domain.limits, uv);
+	for (size_t i = 0; i < sweep->n; i++) {
+		int err;
+
+		if (guard && guard->interrupts(guard, i, sweep->n))
+			return diag_fail(diag, -ECANCELED, "the sweep was interrupted");
+		err = take_point(board, uv[i], &sweep->points[i], diag);
+		if (err)
+			return err;
+	}
+	if (board->ops->uptime_s(board) - start_s > MAX_SWEEP_S)
+		return diag_fail(diag, -EAGAIN, "a sweep took over %d s", MAX_SWEEP_S);
+	return share_temperature(sweep, diag);
+}

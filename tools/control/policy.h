@@ -1,0 +1,20 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* How careful the servo is. docs/daemon.md gives each setting's meaning. */
+#ifndef VFCAL_CONTROL_POLICY_H
+#define VFCAL_CONTROL_POLICY_H
+
+#include <stdbool.h>
+
+struct policy {
+	double droop_mv, guard_sigmas, hot_spot_c;
+	double interval_s, trial_s;
+	bool above_stock;
+};
+
+#define POLICY_DEFAULT                                                                    \
+	{                                                                                 \
+		.droop_mv = 10, .guard_sigmas = 4, .hot_spot_c = 20, .interval_s = 86400, \
+		.trial_s = 60                                                             \
+	}
+
+#endif

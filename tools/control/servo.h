@@ -1,0 +1,53 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* From what a chip needs to a plan: margins, bands, limits and caps. */
+#ifndef VFCAL_CONTROL_SERVO_H
+#define VFCAL_CONTROL_SERVO_H
+
+#include "control/pace.h"
+#include "model/survey.h"
+
+/* The most that one calibration takes off a voltage. */
+#define SERVO_STEP_DOWN_UV 25000
+
+struct servo {
+	const struct domain *domain;
+	const struct policy *policy;
+	const struct survey *survey;
+	const struct pace *pace;
+};
+
+struct advice {
+	struct vfcal_plan goal;
+	struct vfcal_caps caps;
+	int n_sound_at_stock; /* OPPs, from the lowest, that stock voltages can run */
+	double margin_v; /* by which stock clears the tightest OPP's need and droop */
+};
+
+/* These add up to a voltage of the goal. */
+enum part {
+	PART_NEED,
+	PART_BAND,
+	PART_MODEL,
+	PART_WEAR,
+	PART_DROOP,
+	PART_RAIL,
+	PART_ROUNDING,
+	PART_LIMIT,
+	N_PARTS,
+};
+
+/* @caps are those in force. One is lifted only when the whole guard fits again. */
+void servo_advise(const struct servo *servo, const struct vfcal_caps *caps, struct advice *advice);
+
+/* The next plan on the way from @present, which may have no bands. Returns whether it is there. */
+bool servo_approach(const struct vfcal_plan *goal, const struct vfcal_plan *present,
+		    const struct vfcal_limits *limits, struct vfcal_plan *next);
+
+/* Whether @plan has any voltage below that of @than, or below stock if that has no bands. */
+bool servo_lowers(const struct vfcal_plan *plan, const struct vfcal_plan *than,
+		  const struct vfcal_limits *limits);
+
+void servo_explain(const struct servo *servo, const struct vfcal_band *band, int opp,
+		   double temperature_c, double parts_v[N_PARTS]);
+
+#endif

@@ -1,0 +1,252 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "model/evidence.h"
+
+#include <errno.h>
+#include <math.h>
+#include <stdlib.h>
+
+#include "base/util.h"
+#include "model/vector.h"
+
+#define MAX_FEATURES ((SWEEP_MAX_POINTS + 1) * MAX_WITNESSES)
+/* Counting, and interpolation between the lot's points. */
+#define RING_SD 0.002
+#define FUSE_SD 0.003
+/* The self-test need not run the path that sets Fmax. */
+#define SELF_TEST_SHARED_SD_V 0.004
+#define SELF_TEST_SD_V 0.002
+/* What the TV sensors leave unknown. */
+#define CONDITIONS_SD_V 0.0015
+#define CONDITIONS_SD_C 2.0
+
+#define MAX_RAIL_ERROR_V 0.040
+#define MAX_THERMOMETER_ERROR_C 12
+/* How far past the lot's grid a point may be. */
+#define REACH_V 0.025
+#define REACH_C 5
+
+size_t evidence_value(const struct evidence *evidence, size_t witness)
+{
+	return witness + 1 < evidence->n_witnesses ? layout_path(witness) : VALUE_FMAX;
+}
+
+static int check_design(const struct profile *profile, const struct layout *block,
+			struct diag *diag)
+{
+	const struct layout *lot = &profile->layout;
+
+	if (lot->n_paths != block->n_paths || lot->n_sensors != block->n_sensors)
+		return diag_fail(
+			diag, -EMEDIUMTYPE,
+			"the profile has %zu path rings and %zu sensors, and this chip %zu and %zu; use a profile of this design",
+			lot->n_paths, lot->n_sensors, block->n_paths, block->n_sensors);
+	for (size_t value = 0; value < layout_size(lot); value++)
+		if (!profile->logs[value] && value != VALUE_DELAY && value != VALUE_STEP)
+			return diag_fail(diag, -EMEDIUMTYPE,
+					 "the profile has no %s; fit a lot that has it",
+					 layout_name(lot, value).text);
+	return 0;
+}
+
+/* ln(Fmax x delay) on the lot's mean chip: 0 if the self-test runs the critical path. */
+static double lot_shortfall(const struct profile *profile, const struct stencil *at)
+{
+	if (!profile->logs[VALUE_DELAY])
+		return 0;
+	return profile_mean(profile, VALUE_FMAX, at) + profile_mean(profile, VALUE_DELAY, at) -
+	       log(1e6);
+}
+
+static void place(const struct evidence *evidence, const struct sample *sample,
+		  const struct conditions *offsets, struct evidence_point *point)
+{
+	struct cross cross;
+
+	point->voltage_v = sample->voltage_v + offsets->offset_v;
+	point->temperature_c = sample->temperature_c + offsets->offset_c;
+	point->delay_ps = sample->values[VALUE_DELAY];
+	profile_cross(evidence->profile, point->voltage_v, point->temperature_c, &cross);
+	point->at = cross.at;
+	for (size_t i = 0; i < evidence->n_witnesses; i++) {
+		size_t value = evidence_value(evidence, i);
+
+		point->logs[i] = log(sample->values[value]);
+		point->slopes[i] = profile_slope(evidence->profile, value, &cross);
+	}
+}
+
+static void place_sweep(struct evidence *evidence, const struct sample *samples)
+{
+	const struct evidence_point *fuses = &evidence->fuses;
+	size_t test = evidence->n_witnesses - 1;
+	/* The fuses tell whether this chip's self-test flatters it more than the lot's does. */
+	double own = fmin(0, fuses->logs[test] + log(fuses->delay_ps / 1e6) -
+				     lot_shortfall(evidence->profile, &fuses->at));
+
+	for (size_t i = 0; i < evidence->n_points; i++) {
+		struct evidence_point *point = &evidence->points[i];
+
+		place(evidence, &samples[i], &evidence->conditions, point);
+		point->logs[test] = log(1e6 / point->delay_ps) + own +
+				    lot_shortfall(evidence->profile, &point->at);
+	}
+}
+
+static bool is_near(const struct axis *axis, double at, double reach)
+{
+	return at >= axis_low(axis) - reach && at <= axis_high(axis) + reach;
+}
+
+static int find_conditions(struct evidence *evidence, const struct domain *domain,
+			   const struct sample *samples, struct diag *diag)
+{
+	struct conditions *found = &evidence->conditions;
+
+	if (!domain->layout.n_sensors)
+		return 0;
+	if (!conditions_find(evidence->profile, &domain->fuses, samples, evidence->n_points, found))
+		return diag_fail(diag, -EIO,
+				 "the TV sensors agree neither with each other nor with the profile");
+	if (fabs(found->offset_c) > MAX_THERMOMETER_ERROR_C)
+		return diag_fail(
+			diag, -EIO,
+			"the TV sensors read %.0f C and the thermometer %.0f C: a hot spot, or a faulty thermometer",
+			samples->temperature_c + found->offset_c, samples->temperature_c);
+	if (fabs(found->offset_v) > MAX_RAIL_ERROR_V)
+		return diag_fail(diag, -EIO,
+				 "the die is %+.0f mV from the regulator's setting; check the supply",
+				 1e3 * found->offset_v);
+	return 0;
+}
+
+static int check_kinship(const struct evidence *evidence, struct diag *diag)
+{
+	/* A chip of the lot is at about the root of the number of witnesses. */
+	const double max_distance = 12;
+	struct regression regression;
+	double distance = evidence_regress_new(evidence, &regression);
+
+	regression_free(&regression);
+	if (distance < max_distance)
+		return 0;
+	return diag_fail(
+		diag, -EMEDIUMTYPE,
+		"this chip's fuses are %.0f standard deviations from the profile's lot; use a profile of this design",
+		distance);
+}
+
+int evidence_gather(struct evidence *evidence, const struct profile *profile,
+		    const struct domain *domain, const struct sweep *sweep, struct diag *diag)
+{
+	const struct grid *grid = &profile->grid;
+	struct sample samples[SWEEP_MAX_POINTS];
+	int err = check_design(profile, &domain->layout, diag);
+
+	if (err)
+		return err;
+	*evidence = (struct evidence){ profile, .n_witnesses = domain->layout.n_paths + 1 };
+	place(evidence, &domain->fuses, &evidence->conditions, &evidence->fuses);
+	err = check_kinship(evidence, diag);
+	if (err)
+		return err;
+
+	for (size_t i = 0; i < sweep->n; i++)
+		if (is_near(&grid->voltage_v, sweep->points[i].voltage_v, REACH_V))
+			samples[evidence->n_points++] = sweep->points[i];
+	if (!evidence->n_points)
+		return diag_fail(
+			diag, -EMEDIUMTYPE,
+			"no OPP is within the profile's %g to %g V; use a profile of this design",
+			axis_low(&grid->voltage_v), axis_high(&grid->voltage_v));
+	if (!is_near(&grid->temperature_c, samples->temperature_c, REACH_C))
+		return diag_fail(diag, -ERANGE,
+				 "the thermometer reads %.0f C, outside the profile's %g to %g C",
+				 samples->temperature_c, axis_low(&grid->temperature_c),
+				 axis_high(&grid->temperature_c));
+	err = find_conditions(evidence, domain, samples, diag);
+	if (!err)
+		place_sweep(evidence, samples);
+	return err;
+}
+
+static void add_fuses(const struct evidence *evidence, struct regression *regression,
+		      double *features)
+{
+	for (size_t i = 0; i < evidence->n_witnesses; i++) {
+		features[i] = evidence->fuses.logs[i];
+		profile_add(evidence->profile, evidence_value(evidence, i), &evidence->fuses.at, 1,
+			    regression_column(regression, i));
+		regression_noise(regression, i, FUSE_SD);
+	}
+}
+
+double evidence_regress_new(const struct evidence *evidence, struct regression *regression)
+{
+	double features[MAX_WITNESSES];
+
+	regression_init(regression, evidence->profile->n_chips, evidence->n_witnesses);
+	add_fuses(evidence, regression, features);
+	regression_factor(regression);
+	return regression_place(regression, features);
+}
+
+/* Wear has moved the chip's speed since the fuses were blown. Only their ratios still hold. */
+static void drop_fused_speed(const struct evidence *evidence, struct regression *regression,
+			     double *features)
+{
+	size_t n = regression->n_chips, n_rings = evidence->n_witnesses - 1;
+	size_t n_speeds = n_rings ? n_rings : 1;
+	double *speeds = xcalloc(n, sizeof(double)), speed = vector_mean(features, n_speeds);
+
+	for (size_t i = 0; i < n_speeds; i++)
+		vector_add(speeds, 1 / (double)n_speeds, regression_column(regression, i), n);
+	for (size_t i = 0; i <= n_rings; i++) {
+		vector_add(regression_column(regression, i), -1, speeds, n);
+		features[i] -= speed;
+	}
+	free(speeds);
+}
+
+double evidence_regress_now(const struct evidence *evidence, struct regression *regression)
+{
+	double features[MAX_FEATURES] = {}, by_v[MAX_FEATURES] = {}, by_c[MAX_FEATURES] = {};
+	double by_test[MAX_FEATURES] = {};
+	size_t n = evidence->n_witnesses, p = n;
+
+	regression_init(regression, evidence->profile->n_chips, n * (evidence->n_points + 1));
+	add_fuses(evidence, regression, features);
+	drop_fused_speed(evidence, regression, features);
+	for (size_t k = 0; k < evidence->n_points; k++) {
+		const struct evidence_point *point = &evidence->points[k];
+
+		for (size_t i = 0; i < n; i++, p++) {
+			double test_per_v = i + 1 < n ? 0 : point->slopes[i].per_v;
+
+			features[p] = point->logs[i];
+			profile_add(evidence->profile, evidence_value(evidence, i), &point->at, 1,
+				    regression_column(regression, p));
+			regression_noise(regression, p, hypot(RING_SD, SELF_TEST_SD_V * test_per_v));
+			by_v[p] = CONDITIONS_SD_V * point->slopes[i].per_v;
+			by_c[p] = CONDITIONS_SD_C * point->slopes[i].per_c;
+			by_test[p] = SELF_TEST_SHARED_SD_V * test_per_v;
+		}
+	}
+	regression_shared_noise(regression, by_v);
+	regression_shared_noise(regression, by_c);
+	regression_shared_noise(regression, by_test);
+	regression_factor(regression);
+	return regression_place(regression, features);
+}
+
+struct estimate evidence_predict(const struct evidence *evidence,
+				 const struct regression *regression, size_t value,
+				 const struct stencil *at)
+{
+	double *targets = xcalloc(regression->n_chips, sizeof(double));
+	struct estimate estimate;
+
+	profile_add(evidence->profile, value, at, 1, targets);
+	estimate = regression_predict(regression, targets);
+	free(targets);
+	return estimate;
+}

@@ -1,0 +1,44 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * A sweep, placed on a profile's grid. Its witnesses are what sees the logic wear: each path ring,
+ * and last the self-test, whose delay is taken as a reading of Fmax.
+ */
+#ifndef VFCAL_MODEL_EVIDENCE_H
+#define VFCAL_MODEL_EVIDENCE_H
+
+#include "base/diag.h"
+#include "model/domain.h"
+#include "model/regress.h"
+
+#define MAX_WITNESSES (VFCAL_MAX_PATH_RINGS + 1)
+
+struct evidence {
+	const struct profile *profile;
+	struct conditions conditions;
+	size_t n_points, n_witnesses;
+	struct evidence_point {
+		double voltage_v, temperature_c; /* on the die */
+		double delay_ps;
+		struct stencil at;
+		double logs[MAX_WITNESSES];
+		struct slope slopes[MAX_WITNESSES];
+	} points[SWEEP_MAX_POINTS], fuses;
+};
+
+/* Fails, naming the cause, unless profile, sensors and thermometer bear each other out. */
+int evidence_gather(struct evidence *evidence, const struct profile *profile,
+		    const struct domain *domain, const struct sweep *sweep, struct diag *diag);
+
+/* The value of the profile that a witness reads. */
+size_t evidence_value(const struct evidence *evidence, size_t witness);
+
+/* These set up @regression for this chip, and return its distance from the lot. */
+double evidence_regress_now(const struct evidence *evidence, struct regression *regression);
+double evidence_regress_new(const struct evidence *evidence, struct regression *regression);
+
+/* The logarithm of @value at a point, on the chip that @regression is set up for. */
+struct estimate evidence_predict(const struct evidence *evidence,
+				 const struct regression *regression, size_t value,
+				 const struct stencil *at);
+
+#endif

@@ -1,0 +1,48 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* From one sweep, the voltage that this chip needs for each OPP at each temperature. */
+#ifndef VFCAL_MODEL_SURVEY_H
+#define VFCAL_MODEL_SURVEY_H
+
+#include "model/witness.h"
+
+#define SURVEY_KNOTS 12
+
+/* The same for each chip of the lot: worked out once, and regressed on at each calibration. */
+struct lot_needs {
+	const struct profile *profile;
+	double *need_v; /* [opp][knot][chip] */
+};
+
+struct need {
+	double v; /* on the die, with no margin */
+	double guard_v; /* for the model's error */
+};
+
+struct survey {
+	double low_c, high_c; /* the lot's range, over which the knots are spread */
+	double lowest_v; /* at which the lot was measured */
+	struct need needs[VFCAL_MAX_OPPS][SURVEY_KNOTS];
+	struct wear wear;
+	double temperature_c, rail_error_v; /* as the TV sensors have them */
+	unsigned int outvoted;
+	/* The self-test at the point nearest the nominal one, and corrected to the nominal one. */
+	double voltage_v, raw_ps, corrected_ps;
+};
+
+void lot_needs_init(struct lot_needs *lot, const struct profile *profile,
+		    const struct domain *domain);
+void lot_needs_free(struct lot_needs *lot);
+
+/* What to add to @estimate so that it falls short as rarely as a normal error exceeds @sigmas. */
+double survey_guard(const struct regression *regression, struct estimate estimate, double sigmas);
+
+int survey_take(struct survey *survey, const struct lot_needs *lot, const struct domain *domain,
+		const struct sweep *sweep, const struct wear *remembered, double sigmas,
+		struct diag *diag);
+
+/* Linear between the knots. Beyond them it only ever rises. */
+struct need survey_need(const struct survey *survey, int opp, double temperature_c);
+/* The need, with its guard the highest, from @low_c to @high_c. */
+struct need survey_worst_need(const struct survey *survey, int opp, double low_c, double high_c);
+
+#endif

@@ -1,0 +1,23 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* How far each witness has worn since the fuses were blown, as the voltage that would undo it. */
+#ifndef VFCAL_MODEL_WITNESS_H
+#define VFCAL_MODEL_WITNESS_H
+
+#include "model/evidence.h"
+
+struct wear {
+	size_t n_witnesses; /* 0: nothing is known */
+	double witness_v[MAX_WITNESSES];
+};
+
+/* Fails, naming the witness, if one is stuck or has got younger than @remembered. */
+int witness_hear(struct wear *wear, const struct evidence *evidence, const struct wear *remembered,
+		 struct diag *diag);
+
+/* Move @remembered part of the way to @wear, so that one odd reading cannot set the bar. */
+void witness_remember(struct wear *remembered, const struct wear *wear);
+
+/* Never negative. */
+double wear_mean_v(const struct wear *wear);
+
+#endif
