@@ -170,7 +170,7 @@ static void blow_fuses(struct sim *sim, const struct sim_setup *setup)
 	struct chip_point at = { 0, setup->nominal_c, setup->nominal_v };
 	double *values = domain->fuses.values;
 
-	if (isnan(at.voltage_v))
+	if (isnan(at.voltage_v) || isnan(at.temperature_c))
 		at = (struct chip_point){ 0, DEFAULT_NOMINAL_C,
 					  domain->limits.stock_uv[domain->limits.n_opps / 2] / 1e6 };
 	board_set_layout(&sim->board, layout->n_paths, layout->n_sensors);

@@ -7,6 +7,7 @@
 #define SHORTEST_INTERVAL_S 600.0
 #define LEASE_SHARE 1.25
 #define LEASE_SLACK_S 30
+#define CALM_S 60
 /* Wear is taken to grow as time to this power at most, on a chip at least a week old. */
 #define WEAR_EXPONENT 0.3
 #define LEAST_AGE_S (7 * 86400.0)
@@ -36,7 +37,6 @@ void pace_note(struct pace *pace, const struct policy *policy, double now_s, dou
 		jump_v = 0;
 	}
 	pace->interval_s = fmin(pace->interval_s, policy->interval_s);
-	pace->retry_s = 0;
 	pace->last_s = now_s;
 	pace->last_wear_v = wear_v;
 
@@ -45,8 +45,12 @@ void pace_note(struct pace *pace, const struct policy *policy, double now_s, dou
 	pace->next_wear_v = fmax(pace->next_wear_v, fmax(LEAST_WEAR_GUARD_V, jump_v));
 }
 
-double pace_fail(struct pace *pace, const struct policy *policy)
+double pace_fail(struct pace *pace, const struct policy *policy, double now_s)
 {
+	/* A fault that returns as soon as a plan does is still the same fault. */
+	if (now_s - pace->failed_s > pace->retry_s + CALM_S)
+		pace->retry_s = 0;
+	pace->failed_s = now_s;
 	pace->retry_s = fmax(1, fmin(2 * pace->retry_s, policy->interval_s / 4));
 	return pace->retry_s;
 }

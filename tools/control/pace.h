@@ -9,14 +9,14 @@
 struct pace {
 	double interval_s;
 	double next_wear_v;
-	double retry_s; /* 0 unless calibrations are failing */
+	double retry_s, failed_s;
 	double first_s, last_s, last_wear_v;
 };
 
 /* A calibration at @now_s found @wear_v. */
 void pace_note(struct pace *pace, const struct policy *policy, double now_s, double wear_v);
 /* A calibration failed. Returns how long to wait. */
-double pace_fail(struct pace *pace, const struct policy *policy);
+double pace_fail(struct pace *pace, const struct policy *policy, double now_s);
 
 /* For how long next_wear_v holds: the interval, and slack for a calibration that is put off. */
 int pace_lease_s(const struct pace *pace);

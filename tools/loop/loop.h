@@ -1,0 +1,72 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The closed loop of one domain. vfcald and the simulator both run this. */
+#ifndef VFCAL_LOOP_LOOP_H
+#define VFCAL_LOOP_LOOP_H
+
+#include "board/sweep.h"
+#include "loop/snapshot.h"
+#include "store/history.h"
+#include "store/state.h"
+
+struct loop;
+
+struct loop_inputs {
+	bool off; /* by the kernel's command line */
+	bool safe_mode, busy;
+};
+
+/* The world beyond the board. */
+struct loop_host {
+	struct loop_inputs (*sense)(struct loop_host *host);
+	int (*save)(struct loop_host *host, const struct loop *loop, struct diag *diag);
+	/* The host sets the time. See history_add() for @since_s. */
+	int (*record)(struct loop_host *host, const struct loop *loop, struct record *record,
+		      double since_s, struct diag *diag);
+	void (*tell)(struct loop_host *host, const struct loop *loop, struct event *event);
+	char boot_id[BOOT_ID_BYTES];
+};
+
+enum verb { VERB_STATUS, VERB_CALIBRATE, VERB_APPLY, VERB_CONFIRM, VERB_REVERT, N_VERBS };
+
+struct request {
+	enum verb verb;
+	double confirm_within_s; /* of VERB_APPLY; 0 needs no confirmation */
+};
+
+struct loop {
+	struct snapshot now;
+	struct board *board;
+	struct loop_host *host;
+	struct state state;
+
+	/* Private. Times are the board's uptime, and 0 is never. */
+	struct sweep_guard guard;
+	struct loop_inputs inputs;
+	const struct profile *profile;
+	struct profile own_profile;
+	struct lot_needs lot;
+	struct wear saved_wear;
+	struct diag fault, store_trouble, told_why;
+	bool committed, unsaved, rail_was_late;
+	double due_s, calibrated_s, recorded_s, trial_ends_s, confirm_ends_s;
+};
+
+/* This touches nothing. With a NULL @profile, the configured one is loaded when it is needed. */
+void loop_init(struct loop *loop, struct board *board, struct loop_host *host,
+	       const struct domain_config *config, const struct state *state,
+	       const struct profile *profile);
+void loop_free(struct loop *loop);
+
+/* Take charge, from stock. A loop that has not started only measures and reverts. */
+void loop_start(struct loop *loop);
+/* Leave the domain at stock. */
+void loop_stop(struct loop *loop);
+
+/* Call at loop_next_s(), and whenever an input or the board's state may have changed. */
+void loop_step(struct loop *loop);
+double loop_next_s(const struct loop *loop);
+
+/* Whatever the result, loop->now is fresh afterwards. */
+int loop_serve(struct loop *loop, const struct request *request, struct diag *diag);
+
+#endif

@@ -1,0 +1,31 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What the files of the loop share. */
+#ifndef VFCAL_LOOP_PRIVATE_H
+#define VFCAL_LOOP_PRIVATE_H
+
+#include "loop/loop.h"
+
+static inline double loop_now_s(const struct loop *loop)
+{
+	return loop->board->ops->uptime_s(loop->board);
+}
+
+/* loop.c */
+bool loop_is_chosen(const struct loop *loop);
+bool loop_may_apply(const struct loop *loop);
+int loop_save(struct loop *loop, struct diag *diag);
+void loop_save_soon(struct loop *loop);
+int loop_to_stock(struct loop *loop, struct diag *diag);
+void loop_fail(struct loop *loop, const struct diag *cause);
+void loop_look(struct loop *loop);
+
+/* calibrate.c */
+int loop_calibrate(struct loop *loop, struct diag *diag);
+int loop_load_profile(struct loop *loop, struct diag *diag);
+void loop_drop_profile(struct loop *loop);
+
+/* describe.c */
+void loop_describe(struct loop *loop);
+void loop_tell(struct loop *loop, const char *kind, const char *message);
+
+#endif

@@ -1,0 +1,44 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* All that is known of one domain now. It has no pointers: the daemon sends it as it is. */
+#ifndef VFCAL_LOOP_SNAPSHOT_H
+#define VFCAL_LOOP_SNAPSHOT_H
+
+#include "board/board.h"
+#include "control/servo.h"
+#include "store/config.h"
+
+struct snapshot {
+	struct domain domain;
+	struct domain_config config;
+	struct board_status status;
+	bool simulated, steerable;
+	bool running; /* a daemon is in charge */
+	bool applying, settled, on_trial, faulty, alarm;
+	struct diag why_stock; /* empty while a plan is in force */
+	struct diag warning, shortfall; /* or empty */
+
+	/* The last calibration that succeeded. Without a profile there is only its sweep. */
+	unsigned long n_calibrations;
+	bool surveyed;
+	struct sweep sweep;
+	struct survey survey;
+	struct pace pace;
+	struct advice advice;
+
+	/* From now; NAN for never. */
+	double since_s, next_s, confirm_s;
+};
+
+struct servo snapshot_servo(const struct snapshot *snapshot);
+/* The goal's band for the present temperature; NULL outside them, or with no survey. */
+const struct vfcal_band *snapshot_band(const struct snapshot *snapshot);
+/* The share of an OPP's dynamic power that is saved at @uv. */
+double snapshot_saved(const struct snapshot *snapshot, int opp, int uv);
+/* The mean of that over the OPPs, at the voltages in force. */
+double snapshot_mean_saved(const struct snapshot *snapshot);
+/* How much slower than its fuses the chip has become, at the nominal point. */
+double snapshot_aging_ps(const struct snapshot *snapshot);
+/* "plan" or "stock", or "read-only" on a board that cannot be steered. */
+const char *snapshot_state(const struct snapshot *snapshot);
+
+#endif

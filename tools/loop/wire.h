@@ -1,0 +1,35 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * How vfcal talks to vfcald: a question and an answer, each one packet on a Unix socket. This is
+ * no public interface. The two programs must be of one release.
+ */
+#ifndef VFCAL_LOOP_WIRE_H
+#define VFCAL_LOOP_WIRE_H
+
+#include "loop/loop.h"
+
+#define WIRE_RELEASE "vfcal " VFCAL_VERSION_TEXT
+
+struct question {
+	char release[32];
+	size_t domain;
+	struct request request;
+};
+
+struct answer {
+	char release[32];
+	size_t n_domains;
+	int err;
+	struct diag diag;
+	char state_dir[CONFIG_TEXT_BYTES];
+	struct snapshot snapshot;
+};
+
+/* Returns a descriptor, or an error. */
+int wire_listen(const char *run_dir, struct diag *diag);
+
+/* -ESRCH: nobody listens. -ETIMEDOUT: the daemon is there, but silent. */
+int wire_ask(const char *run_dir, size_t domain, const struct request *request,
+	     struct answer *answer, struct diag *diag);
+
+#endif

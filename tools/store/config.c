@@ -1,0 +1,235 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "store/config.h"
+
+#include <errno.h>
+#include <ini.h>
+#include <stddef.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/file.h"
+#include "base/number.h"
+#include "base/util.h"
+
+#define MAX_BYTES 65536
+#define DOMAIN_SECTION "domain "
+
+enum kind { TEXT, PATH, NUMBER, SWITCH };
+
+#define OF_DOMAIN(member) true, offsetof(struct domain_config, member)
+#define OF_ALL(member) false, offsetof(struct config, member)
+
+static const struct key {
+	const char *section, *name;
+	enum kind kind;
+	bool of_domain;
+	size_t offset;
+	double min, max;
+	const char *off, *on;
+} keys[] = {
+	{ "calibration", "mode", SWITCH, OF_DOMAIN(apply), .off = "monitor", .on = "apply" },
+	{ "calibration", "profile", PATH, OF_DOMAIN(profile) },
+	{ "calibration", "interval_s", NUMBER, OF_DOMAIN(policy.interval_s), 1, 90 * 86400 },
+	{ "calibration", "device", TEXT, OF_ALL(device) },
+	{ "safety", "droop_mv", NUMBER, OF_DOMAIN(policy.droop_mv), 0, 300 },
+	{ "safety", "guard_sigmas", NUMBER, OF_DOMAIN(policy.guard_sigmas), 3, 8 },
+	{ "safety", "hot_spot_c", NUMBER, OF_DOMAIN(policy.hot_spot_c), 0, 100 },
+	{ "safety", "trial_s", NUMBER, OF_DOMAIN(policy.trial_s), 1, 86400 },
+	{ "safety", "above_stock", SWITCH, OF_DOMAIN(policy.above_stock), .off = "no", .on = "yes" },
+	{ "gpio", "safe_mode", TEXT, OF_ALL(safe_mode_line) },
+	{ "gpio", "busy", TEXT, OF_ALL(busy_line) },
+	{ "gpio", "alarm", TEXT, OF_ALL(alarm_line) },
+	{ "paths", "state_dir", PATH, OF_ALL(state_dir) },
+	{ "paths", "run_dir", PATH, OF_ALL(run_dir) },
+};
+
+struct parser {
+	struct config *config;
+	const char *path, *rest;
+	size_t line;
+	bool domains; /* the second pass, so that a domain inherits whatever the order */
+	size_t set_on_line[CONFIG_MAX_DOMAINS + 1][ARRAY_SIZE(keys)];
+	struct diag *diag;
+	bool failed;
+};
+
+void config_defaults(struct config *config)
+{
+	*config = (struct config){
+		.all.policy = POLICY_DEFAULT,
+		.state_dir = "/var/lib/vfcal",
+		.run_dir = "/run/vfcal",
+	};
+}
+
+static void blame(struct parser *parser)
+{
+	char *place = xasprintf("%s:%zu", parser->path, parser->line);
+
+	diag_prefix(parser->diag, place);
+	free(place);
+	parser->failed = true;
+}
+
+/* Indentation goes, because inih would take it for the continuation of a value. */
+static char *next_line(char *text, int size, void *data)
+{
+	struct parser *parser = data;
+	const char *start = parser->rest + strspn(parser->rest, " \t");
+	size_t length = strcspn(start, "\r\n");
+
+	if (!*parser->rest || parser->failed)
+		return NULL;
+	parser->line++;
+	parser->rest = start + length + (start[length] == '\r');
+	parser->rest += *parser->rest == '\n';
+	if (*start == '#' || *start == ';')
+		length = 0;
+	if (length + 2 > (size_t)size) {
+		diag_set(parser->diag, "a line may have %d characters; shorten it", size - 2);
+		blame(parser);
+		return NULL;
+	}
+	snprintf(text, size, "%.*s\n", (int)length, start);
+	return text;
+}
+
+static int set(const struct key *key, void *field, const char *value, struct diag *diag)
+{
+	double *number = field;
+
+	if (key->kind == NUMBER) {
+		if (number_parse(value, number) && *number >= key->min && *number <= key->max)
+			return 0;
+		return diag_fail(diag, -EINVAL, "%s is '%s'; give a number from %.0f to %.0f",
+				 key->name, value, key->min, key->max);
+	}
+	if (key->kind == SWITCH) {
+		*(bool *)field = !strcasecmp(value, key->on);
+		if (*(bool *)field || !strcasecmp(value, key->off))
+			return 0;
+		return diag_fail(diag, -EINVAL, "%s is '%s'; give %s or %s", key->name, value,
+				 key->off, key->on);
+	}
+	if (key->kind == PATH && *value && *value != '/')
+		return diag_fail(diag, -EINVAL, "%s is '%s'; give a path that starts with /",
+				 key->name, value);
+	snprintf(field, CONFIG_TEXT_BYTES, "%s", value);
+	return 0;
+}
+
+/* A value as a shell user might write it: in quotes, or with a comment after it. */
+static void tidy(char *value)
+{
+	size_t length = strlen(value);
+
+	for (size_t i = 1; i < length; i++)
+		if (value[i] == '#' && strchr(" \t", value[i - 1]))
+			length = i;
+	while (length && strchr(" \t", value[length - 1]))
+		length--;
+	if (length > 1 && strchr("\"'", value[0]) && value[length - 1] == value[0]) {
+		length -= 2;
+		memmove(value, value + 1, length);
+	}
+	value[length] = '\0';
+}
+
+static struct domain_config *find_domain(struct config *config, const char *name)
+{
+	struct domain_config *domain = (struct domain_config *)config_domain(config, name);
+
+	if (domain != &config->all)
+		return domain;
+	if (config->n_domains == CONFIG_MAX_DOMAINS)
+		return NULL;
+	domain = &config->domains[config->n_domains++];
+	*domain = config->all;
+	snprintf(domain->name, sizeof(domain->name), "%s", name);
+	return domain;
+}
+
+static int take(struct parser *parser, const char *section, const char *name, const char *value)
+{
+	struct config *config = parser->config;
+	struct domain_config *domain = &config->all;
+	const struct key *key = keys;
+	size_t *line;
+
+	if (parser->domains)
+		domain = find_domain(config, section + strlen(DOMAIN_SECTION));
+	if (!domain)
+		return diag_fail(parser->diag, -E2BIG, "more than %d domains", CONFIG_MAX_DOMAINS);
+	while (key < keys + ARRAY_SIZE(keys) && strcasecmp(key->name, name))
+		key++;
+	if (key == keys + ARRAY_SIZE(keys))
+		return diag_fail(parser->diag, -EINVAL,
+				 "no setting is called '%s'; see 'man vfcal.conf'", name);
+	if (parser->domains ? !key->of_domain : strcasecmp(section, key->section))
+		return diag_fail(parser->diag, -EINVAL, "%s does not belong in [%s]; move it to [%s]",
+				 key->name, section, key->section);
+	line = &parser->set_on_line[parser->domains ? 1 + domain - config->domains : 0][key - keys];
+	if (*line)
+		return diag_fail(parser->diag, -EINVAL, "%s is set on line %zu too; keep one",
+				 key->name, *line);
+	*line = parser->line;
+	return set(key, (key->of_domain ? (char *)domain : (char *)config) + key->offset, value,
+		   parser->diag);
+}
+
+static int handle(void *data, const char *section, const char *name, const char *value)
+{
+	struct parser *parser = data;
+	char *copy;
+
+	if (parser->domains != !strncasecmp(section, DOMAIN_SECTION, strlen(DOMAIN_SECTION)))
+		return 1;
+	copy = xstrdup(value);
+	tidy(copy);
+	if (take(parser, section, name, copy))
+		blame(parser);
+	free(copy);
+	return 1;
+}
+
+static int parse(struct parser *parser, const char *text, bool domains)
+{
+	int line;
+
+	parser->rest = text + (strncmp(text, "\xef\xbb\xbf", 3) ? 0 : 3);
+	parser->line = 0;
+	parser->domains = domains;
+	line = ini_parse_stream(next_line, parser, handle, parser);
+	if (line)
+		return diag_fail(parser->diag, -EINVAL, "%s:%d: write [section] or name = value",
+				 parser->path, line);
+	return parser->failed ? -EINVAL : 0;
+}
+
+int config_load(struct config *config, const char *path, struct diag *diag)
+{
+	struct parser parser = { config, path ? path : CONFIG_PATH, .diag = diag };
+	size_t length;
+	char *text;
+	int err;
+
+	config_defaults(config);
+	err = file_read(parser.path, MAX_BYTES, &text, &length, diag);
+	if (err)
+		return err == -ENOENT && !path ? 0 : err;
+	if (strlen(text) != length)
+		err = diag_fail(diag, -EINVAL, "%s:1: not plain text; save it as UTF-8", parser.path);
+	else
+		err = parse(&parser, text, false) ?: parse(&parser, text, true);
+	free(text);
+	return err;
+}
+
+const struct domain_config *config_domain(const struct config *config, const char *name)
+{
+	for (size_t i = 0; i < config->n_domains; i++)
+		if (!strcmp(config->domains[i].name, name))
+			return &config->domains[i];
+	return &config->all;
+}

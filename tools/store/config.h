@@ -1,0 +1,37 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* vfcald's INI file. docs/daemon.md lists its keys. */
+#ifndef VFCAL_STORE_CONFIG_H
+#define VFCAL_STORE_CONFIG_H
+
+#include "base/diag.h"
+#include "control/policy.h"
+
+#define CONFIG_PATH "/etc/vfcal.conf"
+#define CONFIG_MAX_DOMAINS 8
+#define CONFIG_TEXT_BYTES 200
+
+struct domain_config {
+	char name[CONFIG_TEXT_BYTES];
+	bool apply;
+	char profile[CONFIG_TEXT_BYTES]; /* may be empty */
+	struct policy policy;
+};
+
+struct config {
+	struct domain_config all;
+	size_t n_domains;
+	struct domain_config domains[CONFIG_MAX_DOMAINS];
+	char device[CONFIG_TEXT_BYTES];
+	char state_dir[CONFIG_TEXT_BYTES], run_dir[CONFIG_TEXT_BYTES];
+	char safe_mode_line[CONFIG_TEXT_BYTES], busy_line[CONFIG_TEXT_BYTES];
+	char alarm_line[CONFIG_TEXT_BYTES];
+};
+
+void config_defaults(struct config *config);
+/* A NULL @path is CONFIG_PATH, which need not exist. */
+int config_load(struct config *config, const char *path, struct diag *diag);
+
+/* The settings of the domain called @name. */
+const struct domain_config *config_domain(const struct config *config, const char *name);
+
+#endif

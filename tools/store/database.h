@@ -1,0 +1,35 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Opening the history's SQLite file, and running statements on it. */
+#ifndef VFCAL_STORE_DATABASE_H
+#define VFCAL_STORE_DATABASE_H
+
+#include <sqlite3.h>
+#include <stdbool.h>
+
+#include "base/diag.h"
+
+struct database {
+	sqlite3 *db;
+	char *path;
+};
+
+/* @schema makes version @version from an empty file. A later version is -ENOTSUP. */
+int database_open(struct database *database, const char *path, bool writable, const char *schema,
+		  int version, struct diag *diag);
+void database_close(struct database *database);
+
+/* Describe the last failure. Returns -EBADMSG if the file is damaged. */
+int database_blame(const struct database *database, struct diag *diag);
+
+/* With @text as ?1. NULL on failure, which SQLite's own calls then pass on. */
+sqlite3_stmt *database_prepare(struct database *database, const char *sql, const char *text);
+/* Run @statement to its end, and free it. */
+int database_finish(struct database *database, sqlite3_stmt *statement, struct diag *diag);
+int database_run(struct database *database, const char *sql, struct diag *diag);
+/* Commit unless @err, and else roll back. */
+int database_end(struct database *database, int err, struct diag *diag);
+
+/* NAN for NULL. */
+double database_number(sqlite3_stmt *statement, int column);
+
+#endif

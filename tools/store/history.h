@@ -1,0 +1,47 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Past calibrations and events, in SQLite. docs/daemon.md gives the tables. */
+#ifndef VFCAL_STORE_HISTORY_H
+#define VFCAL_STORE_HISTORY_H
+
+#include "base/diag.h"
+#include "model/domain.h"
+
+/* For each chip. Past the first, older records are thinned; past the second, the oldest go. */
+#define HISTORY_MAX_RECORDS 2000
+#define HISTORY_MAX_EVENTS 1000
+
+/* What is not known, as without a profile, is NAN. */
+struct record {
+	double time_s; /* by the wall clock, which may jump */
+	double watched_s; /* since the first record; it never goes back */
+	double temperature_c, voltage_v, rail_error_v;
+	double raw_ps, corrected_ps, aging_ps;
+	double wear_v, margin_v, saved_share;
+	double values[MAX_VALUES]; /* the readings at that voltage, as the domain's layout says */
+};
+
+struct event {
+	double time_s;
+	char kind[16];
+	struct diag message;
+};
+
+struct history;
+
+/* A NULL @path keeps it in memory. These return -EBADMSG for a damaged file. */
+int history_open(struct history **history, const char *path, bool writable, struct diag *diag);
+void history_close(struct history *history);
+
+/* @since_s have passed since the last record; with NAN the wall clock is asked. */
+int history_add(struct history *history, const struct domain *domain, const struct record *record,
+		double since_s, struct diag *diag);
+int history_tell(struct history *history, const struct domain *domain, const struct event *event,
+		 struct diag *diag);
+
+/* Oldest first, in an array for the caller to free. */
+int history_records(struct history *history, const struct domain *domain, struct record **records,
+		    size_t *n, struct diag *diag);
+int history_events(struct history *history, const struct domain *domain, struct event **events,
+		   size_t *n, struct diag *diag);
+
+#endif

@@ -1,0 +1,106 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "store/state.h"
+
+#include <errno.h>
+#include <limits.h>
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "base/util.h"
+#include "store/document.h"
+
+static const struct document_kind kind = { "vfcal state", 1, 65536 };
+static const char *const choices[] = { "none", "apply", "stock" };
+
+static void put_text(struct json_object *root, const char *name, const char *text)
+{
+	json_object_object_add(root, name, json_object_new_string(text));
+}
+
+int state_save(const struct state *state, const char *path, const char *chip_id,
+	       struct diag *diag)
+{
+	struct json_object *root = document_new(&kind), *wear = json_object_new_array();
+
+	put_text(root, "chip_id", chip_id);
+	put_text(root, "choice", choices[state->choice]);
+	put_text(root, "configured_mode", state->configured_apply ? "apply" : "monitor");
+	put_text(root, "lockout", state->lockout.text);
+	put_text(root, "trial_boot", state->trial_boot);
+	json_object_object_add(root, "cap_khz", json_object_new_int64(state->caps.khz));
+	json_object_object_add(root, "stock_cap_khz", json_object_new_int64(state->caps.stock_khz));
+	for (size_t i = 0; i < state->wear.n_witnesses; i++)
+		json_object_array_add(wear, document_number(state->wear.witness_v[i]));
+	json_object_object_add(root, "wear_v", wear);
+	return document_save(root, path, diag);
+}
+
+static bool get_text(struct json_object *root, const char *name, char *text, size_t size)
+{
+	const char *found = document_to_text(json_object_object_get(root, name));
+
+	return found && (size_t)snprintf(text, size, "%s", found) < size;
+}
+
+static bool get_khz(struct json_object *root, const char *name, unsigned int *khz)
+{
+	double found = document_to_number(json_object_object_get(root, name));
+
+	if (!(found >= 0 && found <= INT_MAX))
+		return false;
+	*khz = (unsigned int)found;
+	return true;
+}
+
+static bool get_wear(struct json_object *array, struct wear *wear)
+{
+	wear->n_witnesses = document_length(array);
+	if (wear->n_witnesses > MAX_WITNESSES)
+		return false;
+	for (size_t i = 0; i < wear->n_witnesses; i++) {
+		wear->witness_v[i] = document_to_number(json_object_array_get_idx(array, i));
+		if (!(fabs(wear->witness_v[i]) < 1))
+			return false;
+	}
+	return true;
+}
+
+static bool get_choice(struct json_object *root, struct state *state)
+{
+	char choice[8], mode[8];
+
+	if (!get_text(root, "choice", choice, sizeof(choice)) ||
+	    !get_text(root, "configured_mode", mode, sizeof(mode)))
+		return false;
+	state->configured_apply = !strcmp(mode, "apply");
+	for (state->choice = 0; state->choice < ARRAY_SIZE(choices); state->choice++)
+		if (!strcmp(choice, choices[state->choice]))
+			return true;
+	return false;
+}
+
+int state_load(struct state *state, const char *path, const char *chip_id, struct diag *diag)
+{
+	struct state found = {};
+	struct json_object *root;
+	char owner[64];
+	int err = document_load(&root, &kind, path, diag);
+
+	*state = found;
+	if (err)
+		return err == -ENOENT ? 0 : err == -E2BIG ? -EBADMSG : err;
+	if (!get_text(root, "chip_id", owner, sizeof(owner)) || !get_choice(root, &found) ||
+	    !get_text(root, "lockout", found.lockout.text, sizeof(found.lockout.text)) ||
+	    !get_text(root, "trial_boot", found.trial_boot, sizeof(found.trial_boot)) ||
+	    !get_khz(root, "cap_khz", &found.caps.khz) ||
+	    !get_khz(root, "stock_cap_khz", &found.caps.stock_khz) ||
+	    !get_wear(json_object_object_get(root, "wear_v"), &found.wear))
+		err = diag_fail(diag, -EBADMSG, "%s: a member is missing or out of range", path);
+	else if (strcmp(owner, chip_id) != 0)
+		err = diag_fail(diag, -EBADMSG, "%s: it belongs to another chip", path);
+	else
+		*state = found;
+	json_object_put(root);
+	return err;
+}

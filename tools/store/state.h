@@ -1,0 +1,28 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What must outlive a run of the daemon, for one domain. It never holds a voltage. */
+#ifndef VFCAL_STORE_STATE_H
+#define VFCAL_STORE_STATE_H
+
+#include "base/diag.h"
+#include "model/witness.h"
+
+#define BOOT_ID_BYTES 40
+
+/* What 'vfcal apply' or 'vfcal revert' last asked for. */
+enum choice { CHOICE_NONE, CHOICE_APPLY, CHOICE_STOCK };
+
+struct state {
+	enum choice choice;
+	bool configured_apply; /* the mode when the choice was made; a change of mode ends it */
+	struct diag lockout; /* why only 'vfcal apply' may leave stock; or empty */
+	char trial_boot[BOOT_ID_BYTES]; /* the boot in which a plan is on trial; or empty */
+	struct vfcal_caps caps;
+	struct wear wear;
+};
+
+/* No file is a new state. -EBADMSG: it is damaged, or another chip's. */
+int state_load(struct state *state, const char *path, const char *chip_id, struct diag *diag);
+int state_save(const struct state *state, const char *path, const char *chip_id,
+	       struct diag *diag);
+
+#endif

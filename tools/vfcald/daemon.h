@@ -1,0 +1,35 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The daemon's parts. */
+#ifndef VFCAL_VFCALD_DAEMON_H
+#define VFCAL_VFCALD_DAEMON_H
+
+#include "board/gpio.h"
+#include "loop/keeper.h"
+
+#define MAX_CLIENTS 8
+
+struct daemon {
+	struct keeper keeper;
+	struct config config;
+	struct boards boards;
+	struct loop *loops; /* one for each board */
+	struct gpio *safe_mode, *busy, *alarm; /* NULL unless configured */
+	int lock_fd, listen_fd, signal_fd, timer_fd;
+	int clients[MAX_CLIENTS];
+	size_t next_client;
+};
+
+/* setup.c: all that needs privileges, and then dropping them. */
+int daemon_open(struct daemon *daemon, struct diag *diag);
+void daemon_close(struct daemon *daemon);
+
+/* events.c: until a signal ends it. */
+int daemon_run(struct daemon *daemon, struct diag *diag);
+
+/* clients.c */
+void clients_accept(struct daemon *daemon);
+void clients_serve(struct daemon *daemon, size_t slot);
+
+void close_fd(int *fd);
+
+#endif

@@ -1,0 +1,100 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Sleeping until there is something to do. */
+#include <errno.h>
+#include <malloc.h>
+#include <math.h>
+#include <poll.h>
+#include <sys/timerfd.h>
+
+#include "vfcald/daemon.h"
+
+enum {
+	AT_SIGNAL,
+	AT_TIMER,
+	AT_LISTENER,
+	AT_SAFE_MODE,
+	AT_BUSY,
+	AT_CLIENTS,
+	AT_BOARDS = AT_CLIENTS + MAX_CLIENTS,
+	N_WAITS = AT_BOARDS + MAX_BOARDS,
+};
+
+/* Setting the timer also clears it. */
+static void set_timer(struct daemon *daemon, double at_s)
+{
+	struct itimerspec when = {};
+
+	if (isfinite(at_s))
+		when.it_value = (struct timespec){ (time_t)at_s, (long)(fmod(at_s, 1) * 1e9) };
+	timerfd_settime(daemon->timer_fd, TFD_TIMER_ABSTIME, &when, NULL);
+}
+
+static void step_loops(struct daemon *daemon)
+{
+	double next_s = INFINITY;
+	bool alarm = false;
+
+	for (size_t i = 0; i < daemon->boards.n; i++) {
+		struct loop *loop = &daemon->loops[i];
+
+		loop_step(loop);
+		alarm |= loop->now.alarm;
+		next_s = fmin(next_s, loop_next_s(loop));
+	}
+	if (daemon->alarm)
+		gpio_set(daemon->alarm, alarm);
+	set_timer(daemon, next_s);
+	malloc_trim(0);
+}
+
+/* One domain's step may have used up the edge that another is waiting for. */
+static bool inputs_are_stale(struct daemon *daemon)
+{
+	struct loop_inputs now = daemon->keeper.sense(&daemon->keeper);
+
+	for (size_t i = 0; i < daemon->boards.n; i++)
+		if (daemon->loops[i].inputs.safe_mode != now.safe_mode ||
+		    daemon->loops[i].inputs.busy != now.busy)
+			return true;
+	return false;
+}
+
+static void list_waits(struct daemon *daemon, struct pollfd *waits)
+{
+	for (size_t i = 0; i < N_WAITS; i++)
+		waits[i] = (struct pollfd){ -1, i < AT_BOARDS ? POLLIN : POLLPRI };
+	waits[AT_SIGNAL].fd = daemon->signal_fd;
+	waits[AT_TIMER].fd = daemon->timer_fd;
+	waits[AT_LISTENER].fd = daemon->listen_fd;
+	if (daemon->safe_mode)
+		waits[AT_SAFE_MODE].fd = gpio_fd(daemon->safe_mode);
+	if (daemon->busy)
+		waits[AT_BUSY].fd = gpio_fd(daemon->busy);
+	for (size_t i = 0; i < MAX_CLIENTS; i++)
+		waits[AT_CLIENTS + i].fd = daemon->clients[i];
+	for (size_t i = 0; i < daemon->boards.n; i++) {
+		struct board *board = daemon->boards.at[i];
+
+		if (board->ops->watch_fd)
+			waits[AT_BOARDS + i].fd = board->ops->watch_fd(board);
+	}
+}
+
+int daemon_run(struct daemon *daemon, struct diag *diag)
+{
+	struct pollfd waits[N_WAITS];
+
+	for (;;) {
+		step_loops(daemon);
+		list_waits(daemon, waits);
+		if (poll(waits, N_WAITS, inputs_are_stale(daemon) ? 0 : -1) < 0 && errno != EINTR)
+			return diag_errno(diag, "poll");
+		if (waits[AT_SIGNAL].revents)
+			return 0;
+		for (size_t i = 0; i < MAX_CLIENTS; i++)
+			if (waits[AT_CLIENTS + i].revents)
+				clients_serve(daemon, i);
+		if (waits[AT_LISTENER].revents)
+			clients_accept(daemon);
+	}
+}

@@ -1,0 +1,67 @@
+// SPDX-License-Identifier: GPL-2.0
+/* vfcald: keeps each voltage domain calibrated. */
+#include <stdlib.h>
+
+#include "base/cli.h"
+#include "base/util.h"
+#include "store/profile-file.h"
+#include "vfcald/daemon.h"
+
+static int check_profile(const struct domain_config *config, struct diag *diag)
+{
+	struct profile profile;
+	int err;
+
+	if (!config->profile[0])
+		return 0;
+	err = profile_load(&profile, config->profile, diag);
+	if (!err)
+		profile_free(&profile);
+	return err;
+}
+
+static int check(const struct config *config, struct diag *diag)
+{
+	int err = check_profile(&config->all, diag);
+
+	for (size_t i = 0; !err && i < config->n_domains; i++)
+		err = check_profile(&config->domains[i], diag);
+	return err;
+}
+
+static int run(const struct cli *cli, struct diag *diag)
+{
+	struct daemon *daemon = xcalloc(1, sizeof(*daemon));
+	int err = config_load(&daemon->config, cli_text(cli, "config", NULL), diag);
+
+	if (!err && cli_given(cli, "check")) {
+		err = check(&daemon->config, diag);
+	} else if (!err) {
+		err = daemon_open(daemon, diag) ?: daemon_run(daemon, diag);
+		daemon_close(daemon);
+	}
+	free(daemon);
+	return err;
+}
+
+int main(int argc, char **argv)
+{
+	static const struct cli_option options[] = {
+		{ "config", CLI_TEXT, "FILE", "default: " CONFIG_PATH, .letter = 'c' },
+		{ "check", CLI_FLAG, NULL, "read the configuration and profiles, and exit" },
+		{},
+	};
+	static const struct cli_command command = {
+		.summary = "Keep each voltage domain calibrated",
+		.details = "It stays in the foreground and logs to standard error. On SIGTERM it\n"
+			   "restores the stock voltages and exits.",
+		.examples = "vfcald\nvfcald --config test.conf --check",
+		.options = options,
+		.run = run,
+	};
+	static const struct cli_command *const commands[] = { &command, NULL };
+	static const struct cli_program program = { "vfcald", "Keep each voltage domain calibrated.",
+						    commands };
+
+	return cli_main(&program, argc, argv);
+}
