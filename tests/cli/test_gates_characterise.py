@@ -1,4 +1,4 @@
-# SPDX-License-Identifier: GPL-2.0
+# SPDX-License-Identifier: GPL-2.0-only
 """characterise, against planted truth and against NumPy and PyWavelets."""
 import re
 from xml.etree import ElementTree

@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /* One interface to a voltage domain, whatever is behind it. */
 #ifndef VFCAL_BOARD_BOARD_H
 #define VFCAL_BOARD_BOARD_H

@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /* GPIO lines, found by name. There is one file for each version of libgpiod's API. */
 #ifndef VFCAL_BOARD_GPIO_H
 #define VFCAL_BOARD_GPIO_H

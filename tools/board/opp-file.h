@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /* A simulated board's stock table, from a file of frequency_mhz and voltage_v. */
 #ifndef VFCAL_BOARD_OPP_FILE_H
 #define VFCAL_BOARD_OPP_FILE_H

@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 /* The simulator behind the interface of a board. */
 #include <errno.h>
 #include <inttypes.h>

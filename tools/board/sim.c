@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 /* What the kernel does on a simulated board. driver/control.c and driver/rail.c are the model. */
 #include "board/sim.h"
 

@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /* A simulated board: the driver's own plan logic, on the emulator's die, in virtual time. */
 #ifndef VFCAL_BOARD_SIM_H
 #define VFCAL_BOARD_SIM_H

@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /* Reading a domain at each of its stock voltages. */
 #ifndef VFCAL_BOARD_SWEEP_H
 #define VFCAL_BOARD_SWEEP_H

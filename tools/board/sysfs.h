@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /* Small files of the kernel's, each read or written in one call. These return -errno. */
 #ifndef VFCAL_BOARD_SYSFS_H
 #define VFCAL_BOARD_SYSFS_H

@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /* When the next calibration is due, and how much the chip may wear before it. */
 #ifndef VFCAL_CONTROL_PACE_H
 #define VFCAL_CONTROL_PACE_H

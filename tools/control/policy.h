@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /* How careful the servo is. docs/daemon.md gives each setting's meaning. */
 #ifndef VFCAL_CONTROL_POLICY_H
 #define VFCAL_CONTROL_POLICY_H

@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 #include "control/servo.h"
 
 #include <math.h>
@@ -6,14 +6,12 @@
 #define THERMOMETER_ERROR_C 3
 /* The thermometer's error, the hysteresis, and a fast ramp while the driver reacts. */
 #define BAND_SLACK_C (THERMOMETER_ERROR_C + VFCAL_HYSTERESIS_MC / 1e3 + 2)
-/* Paths that no witness runs may have worn this much more than those that one does. */
-#define UNSEEN_WEAR_SHARE 0.2
 /* Stock has its own margin, so it is trusted until this share of our guard no longer fits. */
 #define GUARD_SHARE_AT_LIMIT 0.5
 
 static double unseen_wear_v(const struct servo *servo)
 {
-	return UNSEEN_WEAR_SHARE * wear_mean_v(&servo->survey->wear);
+	return SERVO_UNSEEN_WEAR_SHARE * wear_mean_v(&servo->survey->wear);
 }
 
 static int limit_uv(const struct servo *servo, int opp)

@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /* From what a chip needs to a plan: margins, bands, limits and caps. */
 #ifndef VFCAL_CONTROL_SERVO_H
 #define VFCAL_CONTROL_SERVO_H
@@ -8,6 +8,9 @@
 
 /* The most that one calibration takes off a voltage. */
 #define SERVO_STEP_DOWN_UV 25000
+
+/* Paths that no witness runs may have worn this much more than those that one does. */
+#define SERVO_UNSEEN_WEAR_SHARE 0.2
 
 struct servo {
 	const struct domain *domain;

@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 /* One calibration: sweep, survey, cap, commit, record. */
 #include <errno.h>
 #include <malloc.h>
@@ -202,6 +202,16 @@ static void record(struct loop *loop)
 		loop->recorded_s = loop->calibrated_s;
 }
 
+int loop_sweep(struct loop *loop, struct sweep *sweep, struct diag *diag)
+{
+	int err = sweep_take(loop->board, sweep, &loop->guard, diag);
+
+	if (err == -ECANCELED)
+		diag_set(diag, "the %s input is active; measurements wait until it clears",
+			 loop->inputs.safe_mode ? "safe-mode" : "busy");
+	return err;
+}
+
 static int measure_and_steer(struct loop *loop, struct diag *diag)
 {
 	struct snapshot *now = &loop->now;
@@ -214,7 +224,7 @@ static int measure_and_steer(struct loop *loop, struct diag *diag)
 	if (!err && (loop->profile || now->config.profile[0] || loop_may_apply(loop)))
 		err = loop_load_profile(loop, diag);
 	if (!err)
-		err = sweep_take(loop->board, &sweep, &loop->guard, diag);
+		err = loop_sweep(loop, &sweep, diag);
 	if (!err && loop->profile)
 		err = take_survey(loop, &sweep, diag);
 	if (err)
@@ -234,8 +244,6 @@ int loop_calibrate(struct loop *loop, struct diag *diag)
 
 	if (err == -ECANCELED) {
 		loop->due_s = loop_now_s(loop);
-		diag_set(diag, "the %s input is active; the calibration follows when it clears",
-			 loop->inputs.safe_mode ? "safe-mode" : "busy");
 	} else if (err) {
 		loop_fail(loop, diag);
 	} else {

@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 /* The loop's condition in words, for the status; and each change of them, for the log. */
 #include <math.h>
 #include <stdio.h>

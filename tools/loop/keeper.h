@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /* The loop's host on a real machine: its state and history are files in one directory. */
 #ifndef VFCAL_LOOP_KEEPER_H
 #define VFCAL_LOOP_KEEPER_H

@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 /* When to calibrate, and when to go to stock. */
 #include <math.h>
 #include <stdio.h>

@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /* The closed loop of one domain. vfcald and the simulator both run this. */
 #ifndef VFCAL_LOOP_LOOP_H
 #define VFCAL_LOOP_LOOP_H
@@ -26,7 +26,15 @@ struct loop_host {
 	char boot_id[BOOT_ID_BYTES];
 };
 
-enum verb { VERB_STATUS, VERB_CALIBRATE, VERB_APPLY, VERB_CONFIRM, VERB_REVERT, N_VERBS };
+enum verb {
+	VERB_STATUS,
+	VERB_MEASURE,
+	VERB_CALIBRATE,
+	VERB_APPLY,
+	VERB_CONFIRM,
+	VERB_REVERT,
+	N_VERBS,
+};
 
 struct request {
 	enum verb verb;

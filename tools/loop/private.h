@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /* What the files of the loop share. */
 #ifndef VFCAL_LOOP_PRIVATE_H
 #define VFCAL_LOOP_PRIVATE_H
@@ -20,6 +20,7 @@ void loop_fail(struct loop *loop, const struct diag *cause);
 void loop_look(struct loop *loop);
 
 /* calibrate.c */
+int loop_sweep(struct loop *loop, struct sweep *sweep, struct diag *diag);
 int loop_calibrate(struct loop *loop, struct diag *diag);
 int loop_load_profile(struct loop *loop, struct diag *diag);
 void loop_drop_profile(struct loop *loop);

@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 /* What users ask of the loop. */
 #include <errno.h>
 
@@ -72,12 +72,24 @@ static int revert(struct loop *loop, struct diag *diag)
 	return err;
 }
 
+static int measure(struct loop *loop, struct diag *diag)
+{
+	struct sweep sweep;
+	int err = loop_sweep(loop, &sweep, diag);
+
+	if (!err)
+		loop->now.sweep = sweep;
+	return err;
+}
+
 int loop_serve(struct loop *loop, const struct request *request, struct diag *diag)
 {
 	int err = 0;
 
 	loop_look(loop);
-	if (request->verb == VERB_CALIBRATE)
+	if (request->verb == VERB_MEASURE)
+		err = measure(loop, diag);
+	else if (request->verb == VERB_CALIBRATE)
 		err = loop_calibrate(loop, diag);
 	else if (request->verb == VERB_APPLY)
 		err = apply(loop, request->confirm_within_s, diag);

@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /* All that is known of one domain now. It has no pointers: the daemon sends it as it is. */
 #ifndef VFCAL_LOOP_SNAPSHOT_H
 #define VFCAL_LOOP_SNAPSHOT_H
@@ -17,7 +17,7 @@ struct snapshot {
 	struct diag why_stock; /* empty while a plan is in force */
 	struct diag warning, shortfall; /* or empty */
 
-	/* The last calibration that succeeded. Without a profile there is only its sweep. */
+	/* The last calibration that succeeded. With no profile, or from 'measure', only a sweep. */
 	unsigned long n_calibrations;
 	bool surveyed;
 	struct sweep sweep;

@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /* The device "sim:CHIP": a simulated board, with what it needs found beside the chip's file. */
 #ifndef VFCAL_LOOP_STAND_IN_H
 #define VFCAL_LOOP_STAND_IN_H

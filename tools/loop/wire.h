@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /*
  * How vfcal talks to vfcald: a question and an answer, each one packet on a Unix socket. This is
  * no public interface. The two programs must be of one release.

@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /* The loop on a simulated board, with everything around it simulated too, and its mishaps. */
 #ifndef VFCAL_LOOP_WORLD_H
 #define VFCAL_LOOP_WORLD_H

@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /* A voltage domain as its board describes it, and what one calibration reads from it. */
 #ifndef VFCAL_MODEL_DOMAIN_H
 #define VFCAL_MODEL_DOMAIN_H

@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /*
  * A sweep, placed on a profile's grid. Its witnesses are what sees the logic wear: each path ring,
  * and last the self-test, whose delay is taken as a reading of Fmax.

@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 #include "model/survey.h"
 
 #include <gsl/gsl_cdf.h>
@@ -63,9 +63,17 @@ static double student_sigmas(const struct regression *regression, double sigmas)
 	return gsl_cdf_tdist_Qinv(gsl_cdf_ugaussian_Q(sigmas), (double)regression->n_chips - 1);
 }
 
-double survey_guard(const struct regression *regression, struct estimate estimate, double sigmas)
+void survey_fmax(const struct evidence *evidence, const struct regression *chip, double sigmas,
+		 const struct stencil *at, double *fmax_mhz, double *safe_mhz)
 {
-	return student_sigmas(regression, sigmas) * estimate.sd;
+	double *log_periods = xcalloc(chip->n_chips, sizeof(double));
+	struct estimate period;
+
+	profile_add(evidence->profile, VALUE_FMAX, at, -1, log_periods);
+	period = regression_predict(chip, log_periods);
+	*fmax_mhz = exp(-period.value);
+	*safe_mhz = *fmax_mhz / exp(fmax(student_sigmas(chip, sigmas) * period.sd, period.worst));
+	free(log_periods);
 }
 
 static void predict_needs(struct survey *survey, const struct lot_needs *lot, int n_opps,

@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /* From one sweep, the voltage that this chip needs for each OPP at each temperature. */
 #ifndef VFCAL_MODEL_SURVEY_H
 #define VFCAL_MODEL_SURVEY_H
@@ -33,12 +33,14 @@ void lot_needs_init(struct lot_needs *lot, const struct profile *profile,
 		    const struct domain *domain);
 void lot_needs_free(struct lot_needs *lot);
 
-/* What to add to @estimate so that it falls short as rarely as a normal error exceeds @sigmas. */
-double survey_guard(const struct regression *regression, struct estimate estimate, double sigmas);
-
+/* Each guard falls short as rarely as a normal error exceeds @sigmas. */
 int survey_take(struct survey *survey, const struct lot_needs *lot, const struct domain *domain,
 		const struct sweep *sweep, const struct wear *remembered, double sigmas,
 		struct diag *diag);
+
+/* A point of the chip's V-Fmax table. @chip is from evidence_regress_now(). */
+void survey_fmax(const struct evidence *evidence, const struct regression *chip, double sigmas,
+		 const struct stencil *at, double *fmax_mhz, double *safe_mhz);
 
 /* Linear between the knots. Beyond them it only ever rises. */
 struct need survey_need(const struct survey *survey, int opp, double temperature_c);

@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /* How far each witness has worn since the fuses were blown, as the voltage that would undo it. */
 #ifndef VFCAL_MODEL_WITNESS_H
 #define VFCAL_MODEL_WITNESS_H

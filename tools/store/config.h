@@ -1,7 +1,9 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /* vfcald's INI file. docs/daemon.md lists its keys. */
 #ifndef VFCAL_STORE_CONFIG_H
 #define VFCAL_STORE_CONFIG_H
+
+#include <stddef.h>
 
 #include "base/diag.h"
 #include "control/policy.h"

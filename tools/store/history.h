@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /* Past calibrations and events, in SQLite. docs/daemon.md gives the tables. */
 #ifndef VFCAL_STORE_HISTORY_H
 #define VFCAL_STORE_HISTORY_H

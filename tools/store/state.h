@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /* What must outlive a run of the daemon, for one domain. It never holds a voltage. */
 #ifndef VFCAL_STORE_STATE_H
 #define VFCAL_STORE_STATE_H

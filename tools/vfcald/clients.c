@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 /* Answering vfcal. Nothing here blocks, so no client can hold up the loop. */
 #include <errno.h>
 #include <stdlib.h>

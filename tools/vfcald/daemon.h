@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /* The daemon's parts. */
 #ifndef VFCAL_VFCALD_DAEMON_H
 #define VFCAL_VFCALD_DAEMON_H

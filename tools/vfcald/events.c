@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 /* Sleeping until there is something to do. */
 #include <errno.h>
 #include <malloc.h>

@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 /* vfcald: keeps each voltage domain calibrated. */
 #include <stdlib.h>
 

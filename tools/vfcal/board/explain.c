@@ -1,0 +1,85 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* vfcal status --explain. */
+#include "base/util.h"
+#include "vfcal/board/status.h"
+
+static const struct report_column columns[] = {
+	{ "frequency_mhz", REPORT_EXACT },
+	{ "need_v", 4 },
+	{ "band_mv", 1 },
+	{ "model_mv", 1 },
+	{ "wear_mv", 1 },
+	{ "droop_mv", 1 },
+	{ "rail_mv", 1 },
+	{ "rounding_mv", 1 },
+	{ "limit_mv", 1 },
+	{ "goal_v", 5 },
+	{ "target_v", 5 },
+	{ "device", REPORT_TEXT },
+};
+
+static const char legend[] =
+	"\nneed      what this chip needs on the die, at this temperature\n"
+	"band      the worst temperature that the band, and a hot spot, may hide\n"
+	"model     the error of the estimate\n"
+	"wear      wear until the next calibration, and on paths that no ring runs\n"
+	"droop     the configured supply droop\n"
+	"rail      the regulator's measured error, taken back out\n"
+	"rounding  up to the regulator's step\n"
+	"limit     the floor, the lot's lowest voltage, stock or the ceiling\n"
+	"These add up to goal_v. target_v is in force now.\n";
+
+static void put_rows(struct report *report, const struct snapshot *now, bool named)
+{
+	const struct vfcal_band *band = snapshot_band(now);
+	struct servo servo = snapshot_servo(now);
+
+	for (int opp = 0; opp < now->domain.limits.n_opps; opp++) {
+		double parts_v[N_PARTS];
+
+		servo_explain(&servo, band, opp, now->status.temperature_c, parts_v);
+		report_number(report, now->domain.khz[opp] / 1e3);
+		for (int i = 0; i < N_PARTS; i++)
+			report_number(report, parts_v[i] * (i == PART_NEED ? 1 : 1e3));
+		report_number(report, band->uv[opp] / 1e6);
+		report_number(report, now->status.target_uv[opp] / 1e6);
+		if (named)
+			report_text(report, now->domain.name);
+	}
+}
+
+static int check(struct link *link, size_t domain, struct diag *diag)
+{
+	const struct snapshot *now = link_snapshot(link, domain);
+	int err = link_ensure_sweep(link, domain, diag);
+
+	if (err)
+		return err;
+	if (!now->surveyed)
+		return diag_fail(diag, -ENOENT,
+				 "there is nothing to explain without a profile; name one in " CONFIG_PATH);
+	if (!snapshot_band(now))
+		return diag_fail(diag, -ERANGE,
+				 "the voltages are stock: the temperature is outside the calibrated range");
+	return 0;
+}
+
+int explain_print(const struct cli *cli, struct link *link, struct diag *diag)
+{
+	bool text = cli_format(cli) == FORMAT_TEXT, named = !text || link_count(link) > 1;
+	struct report *report;
+
+	for (size_t i = 0; i < link_count(link); i++) {
+		int err = check(link, i, diag);
+
+		if (err)
+			return err;
+	}
+	report = cli_report(cli, columns, ARRAY_SIZE(columns) - !named);
+	for (size_t i = 0; i < link_count(link); i++)
+		put_rows(report, link_snapshot(link, i), named);
+	report_close(report);
+	if (text)
+		fputs(legend, stdout);
+	return 0;
+}

@@ -1,0 +1,131 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "vfcal/board/simulated.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <time.h>
+
+#include "base/util.h"
+#include "loop/stand-in.h"
+#include "model/lot.h"
+#include "store/profile-file.h"
+
+#define USUAL_C 40
+#define SEASON_C 15
+#define WEATHER_C 10
+#define STEP_S 86400.0
+/* Time for the daemon's first calibrations, on a chip that is new. */
+#define LEAST_S 10.0
+
+int simulated_config(struct domain_config *settings, const struct cli *cli, struct diag *diag)
+{
+	struct config *config = xcalloc(1, sizeof(*config));
+	int err = 0;
+
+	config_defaults(config);
+	if (cli_given(cli, "config"))
+		err = config_load(config, cli_text(cli, "config", NULL), diag);
+	*settings = *config_domain(config, "sim");
+	free(config);
+	return err;
+}
+
+static int fit_lot(struct profile *profile, const char *path, struct diag *diag)
+{
+	static const char *const required[] = { "chip", "voltage_v", "temperature_c", NULL };
+	struct readings lot;
+	int err = readings_load(&lot, path, required, diag);
+
+	if (err)
+		return err;
+	err = lot_learn(profile, &lot, NAN, NAN, diag);
+	readings_free(&lot);
+	return err;
+}
+
+/* A chip with no profile and no lot beside it can still be measured. */
+static int find_profile(struct profile *profile, const char *path, const char *chip_path,
+			struct diag *diag)
+{
+	char *lot_path;
+	int err;
+
+	if (*path)
+		return profile_load(profile, path, diag);
+	lot_path = stand_in_find(chip_path, "lot.csv");
+	err = lot_path ? fit_lot(profile, lot_path, diag) : 0;
+	free(lot_path);
+	return err;
+}
+
+static double bearable_c(const struct profile *profile, double temperature_c)
+{
+	if (!profile)
+		return temperature_c;
+	return fmin(fmax(temperature_c, axis_low(&profile->grid.temperature_c)),
+		    axis_high(&profile->grid.temperature_c));
+}
+
+static void live(struct world *world, double span_s)
+{
+	int n_steps = (int)(span_s / STEP_S);
+	struct rng weather = { 1 };
+
+	for (int i = 1; i < n_steps; i++) {
+		double season = sin(2 * M_PI * i * STEP_S / SECONDS_PER_YEAR);
+
+		world_run(world, i * STEP_S,
+			  bearable_c(world->profile, USUAL_C + SEASON_C * season +
+							     rng_uniform(&weather, -1, 1) * WEATHER_C));
+	}
+	world_run(world, span_s, bearable_c(world->profile, USUAL_C));
+}
+
+int simulated_open(struct simulated **out, const struct cli *cli, const char *chip_path,
+		   struct diag *diag)
+{
+	struct simulated *simulated = xcalloc(1, sizeof(*simulated));
+	struct sim_setup setup = { chip_path, cli_text(cli, "opp", NULL),
+				   .age_years = DIE_START_AGE_YEARS };
+	double span_s = fmax(LEAST_S, cli_number(cli, "years", 1) * SECONDS_PER_YEAR);
+	const struct profile *profile = NULL;
+	struct domain_config config;
+	struct sim *sim = NULL;
+	int err;
+
+	*out = simulated;
+	err = simulated_config(&config, cli, diag);
+	if (!err)
+		err = find_profile(&simulated->profile, cli_text(cli, "profile", config.profile),
+				   chip_path, diag);
+	if (simulated->profile.n_chips)
+		profile = &simulated->profile;
+	setup.temperature_c = bearable_c(profile, USUAL_C);
+	if (!err)
+		err = stand_in_open(&sim, &setup, profile, diag);
+	if (err)
+		return err;
+	world_start(&simulated->world, sim, &config, profile);
+	simulated->world.wall_at_boot_s = (double)time(NULL) - span_s;
+	err = history_open(&simulated->world.history, NULL, true, diag);
+	if (!err)
+		live(&simulated->world, span_s);
+	return err;
+}
+
+void simulated_wait(struct simulated *simulated, double span_s)
+{
+	const struct sim *sim = simulated->world.sim;
+
+	world_run(&simulated->world, sim_now_s(sim) + span_s, sim->die.temperature_c.value);
+}
+
+void simulated_close(struct simulated *simulated)
+{
+	if (!simulated)
+		return;
+	if (simulated->world.sim)
+		world_free(&simulated->world);
+	profile_free(&simulated->profile);
+	free(simulated);
+}

@@ -1,0 +1,22 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* --device sim:CHIP. Each command meets the chip afresh, after --years of simulated service. */
+#ifndef VFCAL_VFCAL_BOARD_SIMULATED_H
+#define VFCAL_VFCAL_BOARD_SIMULATED_H
+
+#include "base/cli.h"
+#include "loop/world.h"
+
+struct simulated {
+	struct world world;
+	struct profile profile;
+};
+
+int simulated_open(struct simulated **simulated, const struct cli *cli, const char *chip_path,
+		   struct diag *diag);
+void simulated_close(struct simulated *simulated);
+void simulated_wait(struct simulated *simulated, double span_s);
+
+/* The settings of --config, or the defaults. This machine's own file is not a simulation's. */
+int simulated_config(struct domain_config *settings, const struct cli *cli, struct diag *diag);
+
+#endif

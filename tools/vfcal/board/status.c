@@ -1,0 +1,229 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* vfcal status. */
+#include "vfcal/board/status.h"
+
+#include <math.h>
+
+#include "base/util.h"
+#include "vfcal/commands.h"
+
+struct span_text span_format(double span_s)
+{
+	struct span_text span;
+
+	if (span_s < 120)
+		snprintf(span.text, sizeof(span.text), "%.0f s", span_s);
+	else if (span_s < 7200)
+		snprintf(span.text, sizeof(span.text), "%.0f min", span_s / 60);
+	else if (span_s < 2 * 86400)
+		snprintf(span.text, sizeof(span.text), "%.1f h", span_s / 3600);
+	else if (span_s < 730 * 86400)
+		snprintf(span.text, sizeof(span.text), "%.0f days", span_s / 86400);
+	else
+		snprintf(span.text, sizeof(span.text), "%.1f years", span_s / 86400 / 365.25);
+	return span;
+}
+
+static double goal_v(const struct snapshot *now, int opp)
+{
+	const struct vfcal_band *band = snapshot_band(now);
+
+	return band ? band->uv[opp] / 1e6 : NAN;
+}
+
+static unsigned int cap_khz(const struct snapshot *now)
+{
+	return now->status.in_band ? now->status.caps.khz : now->status.caps.stock_khz;
+}
+
+static const char *opp_note(const struct snapshot *now, int opp)
+{
+	if (cap_khz(now) && (unsigned int)now->domain.khz[opp] > cap_khz(now))
+		return "capped";
+	return now->domain.turbo[opp] ? "turbo" : NULL;
+}
+
+static const struct report_column columns[] = {
+	{ "frequency_mhz", REPORT_EXACT },
+	{ "stock_v", 5 },
+	{ "goal_v", 5 },
+	{ "target_v", 5 },
+	{ "saved_pct", 1 },
+	{ "note", REPORT_TEXT },
+#define N_OPP_COLUMNS 6
+	{ "device", REPORT_TEXT },
+	{ "chip", REPORT_TEXT },
+	{ "state", REPORT_TEXT },
+	{ "mode", REPORT_TEXT },
+	{ "daemon", REPORT_TEXT },
+	{ "cause", REPORT_TEXT },
+	{ "warning", REPORT_TEXT },
+	{ "shortfall", REPORT_TEXT },
+	{ "alarm", 0 },
+	{ "settled", 0 },
+	{ "on_trial", 0 },
+	{ "temperature_c", 1 },
+	{ "clock_mhz", REPORT_EXACT },
+	{ "rail_v", 5 },
+	{ "rail_error_mv", 1 },
+	{ "aging_ps", 1 },
+	{ "wear_mv", 1 },
+	{ "margin_mv", 1 },
+	{ "calibrations", 0 },
+	{ "since_s", 0 },
+	{ "next_s", 0 },
+	{ "lease_s", 0 },
+};
+
+static void put_opp(struct report *report, const struct snapshot *now, int opp)
+{
+	double known = opp < now->domain.limits.n_opps ? 1 : NAN;
+	double steered = now->steerable ? 1 : NAN;
+
+	report_number(report, known * now->domain.khz[opp] / 1e3);
+	report_number(report, known * now->domain.limits.stock_uv[opp] / 1e6);
+	report_number(report, goal_v(now, opp));
+	report_number(report, steered * now->status.target_uv[opp] / 1e6);
+	report_number(report, steered * 100 * snapshot_saved(now, opp, now->status.target_uv[opp]));
+	report_text(report, opp_note(now, opp));
+}
+
+static const char *or_null(const struct diag *diag)
+{
+	return diag->text[0] ? diag->text : NULL;
+}
+
+static void put_domain(struct report *report, const struct snapshot *now)
+{
+	const struct board_status *status = &now->status;
+	double mv = now->surveyed ? 1e3 : NAN;
+	const double numbers[] = {
+		now->alarm,
+		now->settled,
+		now->on_trial,
+		status->temperature_c,
+		status->clock_khz ? status->clock_khz / 1e3 : NAN,
+		status->rail_uv ? status->rail_uv / 1e6 : NAN,
+		mv * now->survey.rail_error_v,
+		snapshot_aging_ps(now),
+		mv * wear_mean_v(&now->survey.wear),
+		mv * now->advice.margin_v,
+		(double)now->n_calibrations,
+		now->since_s,
+		now->next_s,
+		status->lease_s,
+	};
+
+	report_text(report, now->domain.name);
+	report_text(report, now->domain.chip_id);
+	report_text(report, snapshot_state(now));
+	report_text(report, now->applying ? "apply" : "monitor");
+	report_text(report, now->running ? "running" : "absent");
+	report_text(report, or_null(&now->why_stock));
+	report_text(report, or_null(&now->warning));
+	report_text(report, or_null(&now->shortfall));
+	for (size_t i = 0; i < ARRAY_SIZE(numbers); i++)
+		report_number(report, numbers[i]);
+}
+
+static void print_state(const struct snapshot *now)
+{
+	if (!now->status.in_band)
+		printf("State:       %s: %s\n", snapshot_state(now), now->why_stock.text);
+	else
+		printf("State:       calibrated%s%s, lease ends in %s\n",
+		       now->running && !now->settled ? ", settling" : "",
+		       now->on_trial ? ", on trial" : "", span_format(now->status.lease_s).text);
+	if (!isnan(now->confirm_s))
+		printf("Unconfirmed: back to stock in %s, unless 'vfcal apply --confirm' comes first\n",
+		       span_format(now->confirm_s).text);
+	if (now->shortfall.text[0])
+		printf("ALARM:       %s\n", now->shortfall.text);
+	if (now->warning.text[0])
+		printf("Warning:     %s\n", now->warning.text);
+}
+
+static void print_measures(const struct snapshot *now)
+{
+	const struct board_status *status = &now->status;
+
+	if (status->clock_khz && status->rail_uv)
+		printf("Now:         %g MHz, regulator at %.4f V, %.0f C\n", status->clock_khz / 1e3,
+		       status->rail_uv / 1e6, status->temperature_c);
+	if (now->n_calibrations)
+		printf("Calibrated:  %s ago%s%s\n", span_format(now->since_s).text,
+		       now->running ? ", next in " : "",
+		       now->running ? span_format(now->next_s).text : "");
+	if (!now->surveyed)
+		return;
+	printf("Rail error:  %+.1f mV at the die\n", 1e3 * now->survey.rail_error_v);
+	printf("Aging:       %+.1f ps on %.0f ps when new, worth %.1f mV; stock has %.0f mV to spare\n",
+	       snapshot_aging_ps(now), now->domain.fuses.values[VALUE_DELAY],
+	       1e3 * wear_mean_v(&now->survey.wear), 1e3 * now->advice.margin_v);
+}
+
+static void print_text(const struct snapshot *now)
+{
+	struct report *report;
+
+	printf("Device:      %s, chip %s%s\n", now->domain.name, now->domain.chip_id,
+	       now->simulated ? " (simulated)" : "");
+	print_state(now);
+	print_measures(now);
+	if (!now->domain.limits.n_opps)
+		return;
+	putchar('\n');
+	report = report_open(stdout, FORMAT_TEXT, columns, N_OPP_COLUMNS);
+	for (int opp = 0; opp < now->domain.limits.n_opps; opp++)
+		put_opp(report, now, opp);
+	report_close(report);
+}
+
+void status_print(const struct cli *cli, const struct link *link)
+{
+	struct report *report = NULL;
+
+	if (cli_format(cli) != FORMAT_TEXT)
+		report = cli_report(cli, columns, ARRAY_SIZE(columns));
+	for (size_t i = 0; i < link_count(link); i++) {
+		const struct snapshot *now = link_snapshot(link, i);
+
+		if (!report) {
+			fputs(i ? "\n" : "", stdout);
+			print_text(now);
+		}
+		for (int opp = 0; report && (!opp || opp < now->domain.limits.n_opps); opp++) {
+			put_opp(report, now, opp);
+			put_domain(report, now);
+		}
+	}
+	if (report)
+		report_close(report);
+}
+
+static int show(const struct cli *cli, struct link *link, struct diag *diag)
+{
+	if (cli_given(cli, "explain"))
+		return explain_print(cli, link, diag);
+	status_print(cli, link);
+	return 0;
+}
+
+static int status(const struct cli *cli, struct diag *diag)
+{
+	return link_with(cli, show, diag);
+}
+
+const struct cli_command status_command = {
+	.name = "status",
+	.summary = "Show what each domain runs at, and why",
+	.details = "goal_v is what the last calibration advises at this temperature, and target_v\n"
+		   "is what is in force. saved_pct is of the dynamic power.",
+	.examples = "vfcal status\nvfcal status --explain\n"
+		    "vfcal status --device sim:examples/n45/chips/typical.csv",
+	.options = (const struct cli_option[]){
+		{ "explain", CLI_FLAG, NULL, "split each voltage into its parts" },
+		LINK_OPTIONS, LINK_PROFILE_OPTION, CLI_FORMAT_OPTION, {},
+	},
+	.run = status,
+};

@@ -1,0 +1,18 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The status of each domain, which several commands end by printing. */
+#ifndef VFCAL_VFCAL_BOARD_STATUS_H
+#define VFCAL_VFCAL_BOARD_STATUS_H
+
+#include "vfcal/board/link.h"
+
+void status_print(const struct cli *cli, const struct link *link);
+int explain_print(const struct cli *cli, struct link *link, struct diag *diag);
+
+struct span_text {
+	char text[32];
+};
+
+/* "12 s", "5 min", "3.5 h", "41 days" or "2.1 years". */
+struct span_text span_format(double span_s);
+
+#endif

@@ -1,0 +1,144 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* vfcal calibrate, apply and revert. */
+#include <poll.h>
+#include <unistd.h>
+
+#include "base/progress.h"
+#include "vfcal/board/status.h"
+#include "vfcal/commands.h"
+
+#define POLL_S 0.1
+#define MAX_POLLS 1200
+
+static bool is_settling(const struct snapshot *now)
+{
+	return now->applying && now->status.plan.n_bands && !now->settled;
+}
+
+/* A plan comes down a step at a time. */
+static int await_settling(struct link *link, struct diag *diag)
+{
+	int err = 0;
+
+	for (size_t i = 0; i < link_count(link); i++) {
+		const struct snapshot *now = link_snapshot(link, i);
+		unsigned long first = now->n_calibrations;
+
+		for (int polls = 0; !err && polls < MAX_POLLS && is_settling(now); polls++) {
+			progress_show("Lowering, step", now->n_calibrations - first + 1, 0);
+			link_wait(link, POLL_S);
+			err = link_ask(link, i, &(struct request){ VERB_STATUS }, diag);
+		}
+		if (!err && now->applying && !now->status.plan.n_bands)
+			err = diag_fail(diag, -EIO, "back at stock: %s", now->why_stock.text);
+	}
+	progress_end();
+	return err;
+}
+
+static int ask(const struct cli *cli, struct link *link, const struct request *request,
+	       struct diag *diag)
+{
+	int err;
+
+	if (request->verb != VERB_REVERT)
+		progress_show("Calibrating", 0, link_count(link));
+	err = link_ask_all(link, request, diag);
+	progress_end();
+	if (!err)
+		err = await_settling(link, diag);
+	if (!err)
+		status_print(cli, link);
+	return err;
+}
+
+static int calibrate_link(const struct cli *cli, struct link *link, struct diag *diag)
+{
+	return ask(cli, link, &(struct request){ VERB_CALIBRATE }, diag);
+}
+
+static int revert_link(const struct cli *cli, struct link *link, struct diag *diag)
+{
+	return ask(cli, link, &(struct request){ VERB_REVERT }, diag);
+}
+
+static int offer_confirmation(struct link *link, struct diag *diag)
+{
+	double left_s = link_snapshot(link, 0)->confirm_s;
+	struct pollfd input = { STDIN_FILENO, POLLIN };
+
+	if (!isatty(STDIN_FILENO) || !isatty(STDERR_FILENO) || !(left_s > 0))
+		return 0;
+	fflush(stdout);
+	fprintf(stderr, "\nPress Enter within %s to keep these voltages. ", span_format(left_s).text);
+	if (poll(&input, 1, (int)(1e3 * left_s)) > 0 && getchar() != EOF)
+		return link_ask_all(link, &(struct request){ VERB_CONFIRM }, diag);
+	fputc('\n', stderr);
+	return diag_fail(diag, -ETIME, "not confirmed; the voltages return to stock");
+}
+
+static int apply_link(const struct cli *cli, struct link *link, struct diag *diag)
+{
+	struct request request = { cli_given(cli, "confirm") ? VERB_CONFIRM : VERB_APPLY,
+				   cli_number(cli, "confirm-within", 0) };
+
+	return ask(cli, link, &request, diag) ?: offer_confirmation(link, diag);
+}
+
+static int calibrate(const struct cli *cli, struct diag *diag)
+{
+	return link_with(cli, calibrate_link, diag);
+}
+
+static int apply(const struct cli *cli, struct diag *diag)
+{
+	if (cli_given(cli, "confirm") && cli_given(cli, "confirm-within"))
+		return diag_fail(diag, CLI_USAGE, "give --confirm-within first, and --confirm later");
+	return link_with(cli, apply_link, diag);
+}
+
+static int revert(const struct cli *cli, struct diag *diag)
+{
+	return link_with(cli, revert_link, diag);
+}
+
+static const struct cli_option options[] = {
+	LINK_OPTIONS,
+	LINK_PROFILE_OPTION,
+	CLI_FORMAT_OPTION,
+	{},
+};
+
+const struct cli_command calibrate_command = {
+	.name = "calibrate",
+	.summary = "Calibrate now, and show the status",
+	.details = "The voltages change only if they are being applied already.",
+	.examples = "sudo vfcal calibrate\nvfcal calibrate --device sim:examples/n45/chips/slow.csv",
+	.options = options,
+	.run = calibrate,
+};
+
+const struct cli_command apply_command = {
+	.name = "apply",
+	.summary = "Run on calibrated voltages",
+	.details = "It needs vfcald and a profile. The choice outlives a reboot, until 'vfcal revert'\n"
+		   "or a change of mode in the configuration. It also ends a lockout.",
+	.examples = "sudo vfcal apply\nsudo vfcal apply --confirm-within 60 </dev/null\n"
+		    "sudo vfcal apply --confirm",
+	.options = (const struct cli_option[]){
+		{ "confirm-within", CLI_NUMBER, "SECONDS", "go back to stock unless confirmed by then",
+		  .min = 2, .max = 86400 },
+		{ "confirm", CLI_FLAG, NULL, "keep the voltages that await confirmation" },
+		LINK_OPTIONS, LINK_PROFILE_OPTION, CLI_FORMAT_OPTION, {},
+	},
+	.run = apply,
+};
+
+const struct cli_command revert_command = {
+	.name = "revert",
+	.summary = "Go back to the stock voltages, and stay there",
+	.details = "It works without vfcald. A frequency cap stays, since it is what makes stock safe.",
+	.examples = "sudo vfcal revert",
+	.options = options,
+	.run = revert,
+};

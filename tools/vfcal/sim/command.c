@@ -1,0 +1,144 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* vfcal sim. */
+#include <stdlib.h>
+
+#include "base/util.h"
+#include "loop/stand-in.h"
+#include "store/profile-file.h"
+#include "vfcal/board/simulated.h"
+#include "vfcal/board/status.h"
+#include "vfcal/commands.h"
+#include "vfcal/sim/life.h"
+
+#define MAX_LOG_LINES 40
+
+struct rehearsal {
+	struct world world;
+	struct profile profile;
+	struct scenario scenario;
+	struct schedule schedule;
+	struct life life;
+	size_t n_logged;
+};
+
+static void log_event(struct world *world, const struct event *event)
+{
+	struct rehearsal *rehearsal = (struct rehearsal *)world;
+	double at_s = sim_now_s(world->sim) - LIFE_BOOT_S;
+
+	if (rehearsal->n_logged++ < MAX_LOG_LINES)
+		fprintf(stderr, "%10s  %s: %s\n", span_format(at_s > 0 ? at_s : 0).text, event->kind,
+			event->message.text);
+}
+
+static int start(struct rehearsal *rehearsal, const struct cli *cli, struct diag *diag)
+{
+	const struct scenario *scenario = &rehearsal->scenario;
+	double before_s = scenario->rows->time_s - scenario->epoch_s - LIFE_BOOT_S;
+	const struct sim_setup setup = {
+		.chip_path = cli->operands.words[0],
+		.opp_path = cli_text(cli, "opp", NULL),
+		.temperature_c = scenario->rows->temperature_c,
+		.rail_error_v = cli_number(cli, "rail-error-mv", 0) / 1e3,
+		.age_years = DIE_START_AGE_YEARS + before_s / SECONDS_PER_YEAR,
+		.seed = (uint64_t)cli_number(cli, "seed", 0),
+	};
+	struct domain_config config;
+	struct sim *sim;
+	int err = simulated_config(&config, cli, diag) ?:
+			  stand_in_open(&sim, &setup, &rehearsal->profile, diag);
+
+	if (err)
+		return err;
+	config.apply = true;
+	config.policy.above_stock |= cli_given(cli, "above-stock");
+	world_start(&rehearsal->world, sim, &config, &rehearsal->profile);
+	rehearsal->world.log = log_event;
+	return 0;
+}
+
+static int tell(const struct rehearsal *rehearsal, const struct cli *cli, struct diag *diag)
+{
+	const struct life *life = &rehearsal->life;
+	int err = 0;
+
+	if (rehearsal->n_logged > MAX_LOG_LINES)
+		fprintf(stderr, "%10s  and %zu more events\n", "", rehearsal->n_logged - MAX_LOG_LINES);
+	if (cli_given(cli, "summary")) {
+		life_print_summary(life, stdout, cli_format(cli));
+	} else {
+		life_print_trace(life, cli);
+		fflush(stdout);
+		life_print_summary(life, stderr, FORMAT_TEXT);
+	}
+	if (cli_given(cli, "plot"))
+		err = life_plot(life, cli_text(cli, "plot", NULL), diag);
+	if (life->violations)
+		return diag_fail(diag, -ERANGE, "the clock was above the chip's Fmax %lu time%s",
+				 life->violations, life->violations == 1 ? "" : "s");
+	return err;
+}
+
+static int sim(const struct cli *cli, struct diag *diag)
+{
+	struct rehearsal *rehearsal = xcalloc(1, sizeof(*rehearsal));
+	int err = schedule_parse(&rehearsal->schedule, cli_list(cli, "fault"), diag);
+
+	if (!err)
+		err = scenario_load(&rehearsal->scenario, cli_text(cli, "scenario", NULL), diag) ?:
+			      profile_load(&rehearsal->profile, cli_text(cli, "profile", NULL), diag);
+	if (!err)
+		err = start(rehearsal, cli, diag);
+	if (!err) {
+		life_run(&rehearsal->life, &rehearsal->world, &rehearsal->scenario,
+			 &rehearsal->schedule);
+		err = tell(rehearsal, cli, diag);
+		world_free(&rehearsal->world);
+	}
+	free(rehearsal->life.rows);
+	free(rehearsal->scenario.rows);
+	free(rehearsal->schedule.incidents);
+	profile_free(&rehearsal->profile);
+	free(rehearsal);
+	return err;
+}
+
+static const struct cli_option options[] = {
+	{ "profile", CLI_TEXT, "PROFILE", "from 'vfcal fit'", .required = true },
+	{ "scenario", CLI_TEXT, "SCENARIO", "time_s, temperature_c and frequency_mhz",
+	  .required = true },
+	{ "opp", CLI_TEXT, "OPP", "frequency_mhz, voltage_v and max_v (default: opp.csv near CHIP)" },
+	{ "rail-error-mv", CLI_NUMBER, "N", "how far the die is from the regulator's setting",
+	  .min = -300, .max = 300 },
+	{ "seed", CLI_INTEGER, "N", "of the counters' noise", .max = 1e15 },
+	{ "fault", CLI_REPEATED, "NAME[@START[:END]]", "inject a fault; times in s, min, h, d or y" },
+	{ "above-stock", CLI_FLAG, NULL, "give a chip more than stock rather than cap it" },
+	{ "config", CLI_TEXT, "FILE", "take the interval and [safety] from the daemon's file" },
+	{ "summary", CLI_FLAG, NULL, "print the summary as the data, and no trace" },
+	{ "plot", CLI_TEXT, "FILE.svg", "draw the life" },
+	CLI_FORMAT_OPTION,
+	{},
+};
+
+const struct cli_command sim_command = {
+	.name = "sim",
+	.operands = "CHIP",
+	.min_operands = 1,
+	.max_operands = 1,
+	.summary = "Rehearse a product's life on a simulated chip",
+	.details =
+		"The daemon's loop and the driver's plan logic run in apply mode, in virtual time.\n"
+		"The trace has a row for each row of the scenario; events and the summary go to\n"
+		"standard error. The exit status is 1 if the referee saw a violation.\n\n"
+		"Faults of the device: ring-dead, ring-stuck, ring-overflow, ring-fast,\n"
+		"sensor-spike, sensor-lie, thermometer-spike, thermometer-lie, hot-spot,\n"
+		"lost-interrupt, self-test-passes, regulator-slow, regulator-refuses,\n"
+		"regulator-ignores. Of the system: second-consumer, daemon-killed, daemon-frozen,\n"
+		"power-loss, crash-on-trial, vfcal-off, suspend, unbind, clock-jump, store-full,\n"
+		"store-corrupt, safe-mode, busy.",
+	.examples =
+		"vfcal sim chip.csv --profile profile.json --opp opp.csv --scenario lifetime.csv --summary\n"
+		"vfcal sim chip.csv --profile profile.json --scenario lifetime.csv --fault ring-dead@2y:3y --plot life.svg",
+	.options = options,
+	.run = sim,
+};

@@ -1,0 +1,82 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "vfcal/sim/life.h"
+
+#include <math.h>
+
+#include "base/progress.h"
+#include "base/util.h"
+
+#define SEARCH_V 0.8
+#define BISECTIONS 20
+
+static double least_v(const struct sim *sim)
+{
+	struct chip_point at = die_point(&sim->die);
+	double low_v = at.voltage_v - SEARCH_V, high_v = at.voltage_v + SEARCH_V;
+
+	for (int i = 0; i < BISECTIONS; i++) {
+		at.voltage_v = (low_v + high_v) / 2;
+		if (chip_value(sim->chip, VALUE_FMAX, &at) < sim->die.clock_mhz)
+			low_v = at.voltage_v;
+		else
+			high_v = at.voltage_v;
+	}
+	return high_v + REFEREE_DROOP_V;
+}
+
+static struct trace_row observe(const struct world *world, const struct moment *moment)
+{
+	const struct sim *sim = world->sim;
+	const struct domain *domain = &sim->board.domain;
+	struct chip_point at = die_point(&sim->die);
+
+	return (struct trace_row){
+		moment->time_s, at.age_years, at.temperature_c, sim->die.clock_mhz, at.voltage_v,
+		.stock_v = domain->limits.stock_uv[sim->opp] / 1e6 + sim->die.rail_error_v,
+		.least_v = least_v(sim),
+		.calibrated = sim->lease.band != VFCAL_NO_BAND,
+		.capped = sim->opp + 1 < domain->limits.n_opps &&
+			  domain->khz[sim->opp] < sim->governor_khz,
+		.alarm = world->loop.now.alarm,
+	};
+}
+
+static double between_c(const struct moment *before, const struct moment *after, double time_s)
+{
+	double along = (time_s - before->time_s) / (after->time_s - before->time_s);
+
+	return before->temperature_c + along * (after->temperature_c - before->temperature_c);
+}
+
+void life_run(struct life *life, struct world *world, const struct scenario *scenario,
+	      const struct schedule *schedule)
+{
+	double first_s = scenario->rows->time_s;
+	size_t next = 0;
+
+	*life = (struct life){ scenario->n, xcalloc(scenario->n, sizeof(*life->rows)) };
+	/* What is broken from the start is broken at boot. */
+	for (; next < schedule->n && !schedule->incidents[next].at_s; next++)
+		world_set(world, schedule->incidents[next].mishap, true);
+	for (size_t i = 0; i < scenario->n; i++) {
+		const struct moment *row = &scenario->rows[i];
+
+		for (; next < schedule->n && first_s + schedule->incidents[next].at_s <= row->time_s;
+		     next++) {
+			const struct incident *incident = &schedule->incidents[next];
+
+			world_run(world, LIFE_BOOT_S + incident->at_s,
+				  between_c(row - 1, row, first_s + incident->at_s));
+			world_set(world, incident->mishap, incident->begins);
+		}
+		world_run(world, LIFE_BOOT_S + row->time_s - first_s, row->temperature_c);
+		sim_govern(world->sim, (int)lround(1e3 * row->frequency_mhz));
+		life->rows[i] = observe(world, row);
+		progress_show("Simulating row", i, scenario->n);
+	}
+	progress_end();
+	life->violations = world->sim->die.referee.violations;
+	life->calibrations = world->n_calibrations;
+	life->saves = world->n_saves;
+	life->longest_park_s = world->sim->longest_park_s;
+}

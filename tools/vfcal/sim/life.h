@@ -1,0 +1,34 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* A scenario, lived by a simulated board, as the referee saw it. */
+#ifndef VFCAL_VFCAL_SIM_LIFE_H
+#define VFCAL_VFCAL_SIM_LIFE_H
+
+#include "loop/world.h"
+#include "vfcal/sim/scenario.h"
+#include "vfcal/sim/schedule.h"
+
+/* True values, once a row's frequency is set. Voltages are on the die, before droop. */
+struct trace_row {
+	double time_s, age_years, temperature_c, frequency_mhz, voltage_v;
+	double stock_v, least_v; /* least: the lowest that the referee accepts */
+	bool calibrated, capped, alarm;
+};
+
+struct life {
+	size_t n;
+	struct trace_row *rows;
+	unsigned long violations, calibrations, saves;
+	double longest_park_s;
+};
+
+/* The world's clock starts this long before the first row. */
+#define LIFE_BOOT_S 1.0
+
+void life_run(struct life *life, struct world *world, const struct scenario *scenario,
+	      const struct schedule *schedule);
+
+void life_print_trace(const struct life *life, const struct cli *cli);
+void life_print_summary(const struct life *life, FILE *out, enum format format);
+int life_plot(const struct life *life, const char *path, struct diag *diag);
+
+#endif

@@ -1,0 +1,82 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "vfcal/sim/scenario.h"
+
+#include <stdlib.h>
+
+#include "base/sheet.h"
+#include "base/util.h"
+#include "board/sim.h"
+
+/* A first time past this is a date, not an age. */
+#define FIRST_DATE_S 1e9
+#define MIN_C (-100)
+#define MAX_C 250
+#define MAX_MHZ 1e6
+
+static int read_row(struct scenario *scenario, struct sheet *sheet, const int *at,
+		    struct diag *diag)
+{
+	struct moment row = { .line = sheet_line(sheet) };
+	int err = sheet_required(sheet, at[0], &row.time_s, diag) ?:
+			  sheet_required(sheet, at[1], &row.temperature_c, diag);
+
+	if (!err)
+		err = sheet_required(sheet, at[2], &row.frequency_mhz, diag);
+	if (err)
+		return err;
+	if (row.time_s < 0)
+		return sheet_fail(sheet, at[0], diag, "must not be negative");
+	if (row.temperature_c < MIN_C || row.temperature_c > MAX_C)
+		return sheet_fail(sheet, at[1], diag, "must be from %d to %d C", MIN_C, MAX_C);
+	if (row.frequency_mhz < 0 || row.frequency_mhz > MAX_MHZ)
+		return sheet_fail(sheet, at[2], diag, "must be from 0 to %.0f MHz", MAX_MHZ);
+	if (scenario->n == SCENARIO_MAX_ROWS)
+		return sheet_fail(sheet, -1, diag, "more than %d rows", SCENARIO_MAX_ROWS);
+	scenario->rows = xgrow(scenario->rows, scenario->n, sizeof(row));
+	scenario->rows[scenario->n++] = row;
+	return 0;
+}
+
+static int by_time(const void *left, const void *right)
+{
+	const struct moment *a = left, *b = right;
+
+	if (a->time_s != b->time_s)
+		return a->time_s < b->time_s ? -1 : 1;
+	return a->line < b->line ? -1 : 1;
+}
+
+static int finish(struct scenario *scenario, const char *name, struct diag *diag)
+{
+	const struct moment *last;
+
+	if (!scenario->n)
+		return diag_fail(diag, -EINVAL, "%s: no rows", name);
+	qsort(scenario->rows, scenario->n, sizeof(*scenario->rows), by_time);
+	scenario->epoch_s = scenario->rows->time_s > FIRST_DATE_S ? scenario->rows->time_s : 0;
+	last = &scenario->rows[scenario->n - 1];
+	if (last->time_s - scenario->epoch_s > SCENARIO_MAX_YEARS * SECONDS_PER_YEAR)
+		return diag_fail(diag, -EINVAL, "%s:%zu: a scenario may last %d years", name,
+				 last->line, SCENARIO_MAX_YEARS);
+	return 0;
+}
+
+int scenario_load(struct scenario *scenario, const char *path, struct diag *diag)
+{
+	static const char *const names[] = { "time_s", "temperature_c", "frequency_mhz", NULL };
+	struct sheet *sheet;
+	int at[3], err;
+
+	*scenario = (struct scenario){};
+	err = sheet_open(&sheet, path, names, diag);
+	if (err)
+		return err;
+	for (size_t i = 0; i < ARRAY_SIZE(at); i++)
+		at[i] = sheet_find(sheet, names[i]);
+	while (!err && (err = sheet_next(sheet, diag)) > 0)
+		err = read_row(scenario, sheet, at, diag);
+	if (!err)
+		err = finish(scenario, sheet_name(sheet), diag);
+	sheet_close(sheet);
+	return err;
+}

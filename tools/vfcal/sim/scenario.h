@@ -1,0 +1,26 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Temperature and requested frequency over time. */
+#ifndef VFCAL_VFCAL_SIM_SCENARIO_H
+#define VFCAL_VFCAL_SIM_SCENARIO_H
+
+#include <stddef.h>
+
+#include "base/diag.h"
+
+#define SCENARIO_MAX_ROWS 10000000
+#define SCENARIO_MAX_YEARS 100
+
+struct moment {
+	double time_s, temperature_c, frequency_mhz;
+	size_t line;
+};
+
+struct scenario {
+	size_t n;
+	struct moment *rows; /* in order of time */
+	double epoch_s; /* the time at which the chip starts its life: 0, or the first date */
+};
+
+int scenario_load(struct scenario *scenario, const char *path, struct diag *diag);
+
+#endif
