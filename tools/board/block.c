@@ -27,7 +27,8 @@ struct window {
 static int measure_step(struct board *board, const struct block_ops *ops, double *step_ps)
 {
 	double short_mhz = 0, long_mhz = 0;
-	int err = ops->line(board, SHORT_CODE, &short_mhz) ?: ops->line(board, LONG_CODE, &long_mhz);
+	int err = ops->line(board, SHORT_CODE, &short_mhz) ?:
+							     ops->line(board, LONG_CODE, &long_mhz);
 
 	if (err)
 		return err;
@@ -50,7 +51,8 @@ static struct window nearest_window(double wanted_ps, double step_ps)
 
 		if (period_ps <= MAX_PERIOD_PS &&
 		    fabs(period_ps - line_ps - wanted_ps) < fabs(best.ps - wanted_ps))
-			best = (struct window){ (unsigned int)period_ps, code, period_ps - line_ps };
+			best = (struct window){ (unsigned int)period_ps, code,
+						period_ps - line_ps };
 	}
 	return best;
 }

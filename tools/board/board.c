@@ -36,8 +36,8 @@ int boards_find(struct boards *boards, const char *name, struct diag *diag)
 	if (name)
 		keep_named(boards, name);
 	if (!boards->n)
-		return diag_fail(diag, -ENODEV, "no device is called '%s'; 'vfcal status' lists them",
-				 name);
+		return diag_fail(diag, -ENODEV,
+				 "no device is called '%s'; 'vfcal status' lists them", name);
 	return 0;
 }
 

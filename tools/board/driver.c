@@ -114,8 +114,8 @@ static int self_test(struct board *board, unsigned int period_ps, unsigned int c
 
 static int driver_read(struct board *board, struct sample *sample, struct diag *diag)
 {
-	static const struct block_ops ops = { rail_v, thermometer_c, path_rings,
-					      tv_rings, line, self_test };
+	static const struct block_ops ops = { rail_v,	thermometer_c, path_rings,
+					      tv_rings, line,	       self_test };
 
 	return block_read(board, &ops, sample, diag);
 }
@@ -232,7 +232,8 @@ static int read_plan(struct driver *driver, struct board_status *status)
 		return err;
 	if (strcmp(text, "stock") != 0)
 		return vfcal_plan_parse(&status->plan, text, &driver->board.domain.limits) ?
-			       -EPROTO : 0;
+			       -EPROTO :
+			       0;
 	err = sysfs_read(driver->directory, "cause", text, sizeof(text));
 	for (enum vfcal_cause cause = 0; cause < VFCAL_N_CAUSES; cause++)
 		if (!strcmp(text, vfcal_cause_name(cause)))
@@ -322,7 +323,8 @@ static int describe(struct driver *driver)
 	    get(board, "floor_uv", &limits->floor_uv) ||
 	    get(board, "ceiling_uv", &limits->ceiling_uv) ||
 	    get(board, "rail_step_uv", &domain->rail_step_uv) ||
-	    get(board, "ref_hz", &driver->ref_hz) || get(board, "gate_cycles", &driver->gate_cycles))
+	    get(board, "ref_hz", &driver->ref_hz) ||
+	    get(board, "gate_cycles", &driver->gate_cycles))
 		return -EPROTO;
 	return read_fuses(board);
 }
@@ -348,9 +350,10 @@ static int add_device(struct boards *boards, const char *fuses_path, struct diag
 	snprintf(domain->name, sizeof(domain->name), "%s", strrchr(driver->directory, '/') + 1);
 	boards->at[boards->n++] = &driver->board;
 	if (describe(driver))
-		return diag_fail(diag, -EPROTO,
-				 "%s: cannot make sense of its files; use the module of this release",
-				 driver->directory);
+		return diag_fail(
+			diag, -EPROTO,
+			"%s: cannot make sense of its files; use the module of this release",
+			driver->directory);
 	return 0;
 }
 
@@ -364,8 +367,9 @@ int driver_find(struct boards *boards, struct diag *diag)
 			diag, -ENODEV,
 			"the vfcal module is not loaded; start vfcald, or try --device sim:CHIP");
 	if (glob(DRIVER_DIRECTORY "/*/fuses", 0, NULL, &found))
-		return diag_fail(diag, -ENODEV,
-				 "the vfcal driver found no monitor block that it can use; see dmesg");
+		return diag_fail(
+			diag, -ENODEV,
+			"the vfcal driver found no monitor block that it can use; see dmesg");
 	for (size_t i = 0; !err && i < found.gl_pathc && boards->n < MAX_BOARDS; i++)
 		err = add_device(boards, found.gl_pathv[i], diag);
 	globfree(&found);

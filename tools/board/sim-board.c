@@ -86,8 +86,8 @@ static int thermometer_c(struct board *board, double *temperature_c)
 
 static int board_read(struct board *board, struct sample *sample, struct diag *diag)
 {
-	static const struct block_ops ops = { rail_v, thermometer_c, path_rings,
-					      tv_rings, line, self_test };
+	static const struct block_ops ops = { rail_v,	thermometer_c, path_rings,
+					      tv_rings, line,	       self_test };
 
 	return block_read(board, &ops, sample, diag);
 }
@@ -172,7 +172,8 @@ static void blow_fuses(struct sim *sim, const struct sim_setup *setup)
 
 	if (isnan(at.voltage_v) || isnan(at.temperature_c))
 		at = (struct chip_point){ 0, DEFAULT_NOMINAL_C,
-					  domain->limits.stock_uv[domain->limits.n_opps / 2] / 1e6 };
+					  domain->limits.stock_uv[domain->limits.n_opps / 2] /
+						  1e6 };
 	board_set_layout(&sim->board, layout->n_paths, layout->n_sensors);
 	snprintf(domain->chip_id, sizeof(domain->chip_id), "%016" PRIx64, chip_id(sim->chip));
 	sample_clear(&domain->fuses);

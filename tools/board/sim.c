@@ -23,7 +23,8 @@ static int move_rail(struct sim *sim, int opp)
 {
 	const struct vfcal_limits *limits = &sim->board.domain.limits;
 	int ours_uv = (int)fmax(vfcal_lease_voltages(&sim->lease, limits)[opp], sim->sweep_uv);
-	double steps = ceil((fmax(ours_uv, sim->neighbour_uv) - limits->floor_uv) / DIE_RAIL_STEP_UV);
+	double steps =
+		ceil((fmax(ours_uv, sim->neighbour_uv) - limits->floor_uv) / DIE_RAIL_STEP_UV);
 	double want_v = (limits->floor_uv + steps * DIE_RAIL_STEP_UV) / 1e6;
 	struct ramp *rail = &sim->die.regulator_v;
 	bool rises = want_v > rail->value;

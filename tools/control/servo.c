@@ -34,9 +34,9 @@ static int round_up_uv(const struct domain *domain, double v)
 static int wanted_uv(const struct servo *servo, const struct vfcal_band *band, int opp,
 		     double parts_v[N_PARTS])
 {
-	struct need worst = survey_worst_need(
-		servo->survey, opp, band->low_mc / 1e3 - BAND_SLACK_C,
-		band->high_mc / 1e3 + BAND_SLACK_C + servo->policy->hot_spot_c);
+	struct need worst =
+		survey_worst_need(servo->survey, opp, band->low_mc / 1e3 - BAND_SLACK_C,
+				  band->high_mc / 1e3 + BAND_SLACK_C + servo->policy->hot_spot_c);
 	double sum_v = 0;
 	int uv;
 

@@ -28,8 +28,9 @@ int loop_load_profile(struct loop *loop, struct diag *diag)
 	const char *path = loop->now.config.profile;
 
 	if (!loop->profile && !*path)
-		return diag_fail(diag, -ENOENT,
-				 "applying needs a profile; make one with 'vfcal fit', and name it in " CONFIG_PATH);
+		return diag_fail(
+			diag, -ENOENT,
+			"applying needs a profile; make one with 'vfcal fit', and name it in " CONFIG_PATH);
 	if (!loop->profile) {
 		struct diag cause;
 		int err = profile_load(&loop->own_profile, path, &cause);
@@ -38,8 +39,9 @@ int loop_load_profile(struct loop *loop, struct diag *diag)
 		malloc_trim(0);
 		if (err)
 			return diag_fail(diag, err, "%s%s", cause.text,
-					 strchr(cause.text, ';') ? "" :
-								   "; make a profile with 'vfcal fit'");
+					 strchr(cause.text, ';') ?
+						 "" :
+						 "; make a profile with 'vfcal fit'");
 		loop->profile = &loop->own_profile;
 	}
 	if (!loop->lot.need_v)
@@ -172,7 +174,8 @@ static const struct sample *reference_point(const struct snapshot *now)
 	if (now->surveyed)
 		nominal_v = now->survey.voltage_v - now->survey.rail_error_v;
 	for (size_t i = 1; i < now->sweep.n; i++)
-		if (fabs(now->sweep.points[i].voltage_v - nominal_v) < fabs(best->voltage_v - nominal_v))
+		if (fabs(now->sweep.points[i].voltage_v - nominal_v) <
+		    fabs(best->voltage_v - nominal_v))
 			best = &now->sweep.points[i];
 	return best;
 }
@@ -247,7 +250,8 @@ int loop_calibrate(struct loop *loop, struct diag *diag)
 	} else if (err) {
 		loop_fail(loop, diag);
 	} else {
-		double interval_s = now->surveyed ? now->pace.interval_s : now->config.policy.interval_s;
+		double interval_s = now->surveyed ? now->pace.interval_s :
+						    now->config.policy.interval_s;
 
 		loop->fault.text[0] = '\0';
 		loop->due_s = loop->calibrated_s + (settling ? SETTLE_S : interval_s);

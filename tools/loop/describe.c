@@ -39,7 +39,8 @@ static void word_stock(const struct loop *loop, struct diag *why)
 		diag_set(why, "%s; 'vfcal apply' lowers the voltages",
 			 loop->state.choice ? "reverted" : "the mode is monitor");
 	else
-		diag_set(why, "waiting for %s", loop->inputs.busy ? "the busy input" : "a calibration");
+		diag_set(why, "waiting for %s",
+			 loop->inputs.busy ? "the busy input" : "a calibration");
 }
 
 static bool has_neighbour(const struct snapshot *now)
@@ -63,7 +64,8 @@ static void word_warning(const struct loop *loop, struct diag *warning)
 		diag_set(warning, "TV sensor %d disagrees with the others, and is ignored",
 			 __builtin_ctz(now->survey.outvoted));
 	else if (loop->rail_was_late)
-		diag_set(warning, "the regulator is slower than it declares; the driver waits for it");
+		diag_set(warning,
+			 "the regulator is slower than it declares; the driver waits for it");
 	else if (has_neighbour(now))
 		diag_set(warning, "another consumer holds the rail at %.4g V or above",
 			 now->sweep.points->voltage_v);
@@ -82,10 +84,11 @@ static void word_shortfall(const struct snapshot *now, struct diag *shortfall)
 		snprintf(outcome, sizeof(outcome), "; running above stock");
 	if (now->surveyed && n_sound < now->domain.limits.n_opps)
 		diag_set(shortfall, "the chip needs more than stock %s %g MHz%s",
-			 n_sound ? "from" : "even at its lowest OPP,", now->domain.khz[n_sound] / 1e3,
-			 outcome);
+			 n_sound ? "from" : "even at its lowest OPP,",
+			 now->domain.khz[n_sound] / 1e3, outcome);
 	else if (*outcome)
-		diag_set(shortfall, "the chip needed more than stock when last measured%s", outcome);
+		diag_set(shortfall, "the chip needed more than stock when last measured%s",
+			 outcome);
 }
 
 /* A figure that wavers makes no new message. */

@@ -42,7 +42,8 @@ static bool keep(const char *path, struct diag *diag)
 		err = link(path, name) ? errno : 0;
 		/* Some file systems have no links. */
 		if (err == EPERM)
-			err = renameat2(AT_FDCWD, path, AT_FDCWD, name, RENAME_NOREPLACE) ? errno : 0;
+			err = renameat2(AT_FDCWD, path, AT_FDCWD, name, RENAME_NOREPLACE) ? errno :
+											    0;
 		if (!err)
 			diag_set(diag, "%s (kept as %s)", cause.text, strrchr(name, '/') + 1);
 		free(name);
@@ -155,7 +156,8 @@ static void tell(struct loop_host *host, const struct loop *loop, struct event *
 	if (keeper->log)
 		keeper->log(keeper, loop, event);
 	/* The next record reports a history that cannot be written. */
-	append_or_mend(keeper, loop, &(struct entry){ &loop->now.domain, .event = event }, &ignored);
+	append_or_mend(keeper, loop, &(struct entry){ &loop->now.domain, .event = event },
+		       &ignored);
 }
 
 static struct loop_inputs sense(struct loop_host *host)

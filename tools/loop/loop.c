@@ -148,7 +148,8 @@ void loop_look(struct loop *loop)
 
 	if (loop->board->ops->status(loop->board, status, &diag)) {
 		*status = (struct board_status){ .temperature_c = NAN };
-		memcpy(status->target_uv, loop->now.domain.limits.stock_uv, sizeof(status->target_uv));
+		memcpy(status->target_uv, loop->now.domain.limits.stock_uv,
+		       sizeof(status->target_uv));
 		if (!loop->fault.text[0])
 			loop_fail(loop, &diag);
 	} else if (loop->committed && !status->plan.n_bands) {

@@ -71,7 +71,8 @@ static int exchange(int fd, const struct question *question, struct answer *answ
 		length = recv(fd, answer, sizeof(*answer), MSG_TRUNC);
 	if (length <= 0)
 		return length ? -errno : -ECONNRESET;
-	if (length != sizeof(*answer) || strncmp(answer->release, WIRE_RELEASE, sizeof(answer->release)))
+	if (length != sizeof(*answer) ||
+	    strncmp(answer->release, WIRE_RELEASE, sizeof(answer->release)))
 		return diag_fail(diag, -EPROTO, "vfcald is of another release; restart it");
 	return 0;
 }

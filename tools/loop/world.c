@@ -45,7 +45,8 @@ static int save(struct loop_host *host, const struct loop *loop, struct diag *di
 
 static double wall_s(const struct world *world)
 {
-	return sim_now_s(world->sim) + (world->active[MISHAP_CLOCK_JUMP] ? 0 : world->wall_at_boot_s);
+	return sim_now_s(world->sim) +
+	       (world->active[MISHAP_CLOCK_JUMP] ? 0 : world->wall_at_boot_s);
 }
 
 static int record(struct loop_host *host, const struct loop *loop, struct record *record,

@@ -105,17 +105,19 @@ static int find_conditions(struct evidence *evidence, const struct domain *domai
 	if (!domain->layout.n_sensors)
 		return 0;
 	if (!conditions_find(evidence->profile, &domain->fuses, samples, evidence->n_points, found))
-		return diag_fail(diag, -EIO,
-				 "the TV sensors agree neither with each other nor with the profile");
+		return diag_fail(
+			diag, -EIO,
+			"the TV sensors agree neither with each other nor with the profile");
 	if (fabs(found->offset_c) > MAX_THERMOMETER_ERROR_C)
 		return diag_fail(
 			diag, -EIO,
 			"the TV sensors read %.0f C and the thermometer %.0f C: a hot spot, or a faulty thermometer",
 			samples->temperature_c + found->offset_c, samples->temperature_c);
 	if (fabs(found->offset_v) > MAX_RAIL_ERROR_V)
-		return diag_fail(diag, -EIO,
-				 "the die is %+.0f mV from the regulator's setting; check the supply",
-				 1e3 * found->offset_v);
+		return diag_fail(
+			diag, -EIO,
+			"the die is %+.0f mV from the regulator's setting; check the supply",
+			1e3 * found->offset_v);
 	return 0;
 }
 
@@ -225,7 +227,8 @@ double evidence_regress_now(const struct evidence *evidence, struct regression *
 			features[p] = point->logs[i];
 			profile_add(evidence->profile, evidence_value(evidence, i), &point->at, 1,
 				    regression_column(regression, p));
-			regression_noise(regression, p, hypot(RING_SD, SELF_TEST_SD_V * test_per_v));
+			regression_noise(regression, p,
+					 hypot(RING_SD, SELF_TEST_SD_V * test_per_v));
 			by_v[p] = CONDITIONS_SD_V * point->slopes[i].per_v;
 			by_c[p] = CONDITIONS_SD_C * point->slopes[i].per_c;
 			by_test[p] = SELF_TEST_SHARED_SD_V * test_per_v;

@@ -27,8 +27,9 @@ static double chip_need_v(const struct profile *profile, size_t chip, double tem
 		struct stencil at = grid_stencil(&profile->grid, middle_v, temperature_c);
 
 		for (size_t k = 0; k < at.n; k++)
-			log_fmax += at.weight[k] *
-				    profile->logs[VALUE_FMAX][at.point[k] * profile->n_chips + chip];
+			log_fmax +=
+				at.weight[k] *
+				profile->logs[VALUE_FMAX][at.point[k] * profile->n_chips + chip];
 		*(log_fmax < log_mhz ? &low_v : &high_v) = middle_v;
 	}
 	return high_v;
@@ -46,9 +47,10 @@ void lot_needs_init(struct lot_needs *lot, const struct profile *profile,
 	for (size_t opp = 0; profile->logs[VALUE_FMAX] && opp < n_opps; opp++)
 		for (int knot = 0; knot < SURVEY_KNOTS; knot++)
 			for (size_t chip = 0; chip < profile->n_chips; chip++)
-				*need_v++ = chip_need_v(
-					profile, chip, knot_c(axis_low(range), axis_high(range), knot),
-					log(domain->khz[opp] / 1e3));
+				*need_v++ =
+					chip_need_v(profile, chip,
+						    knot_c(axis_low(range), axis_high(range), knot),
+						    log(domain->khz[opp] / 1e3));
 }
 
 void lot_needs_free(struct lot_needs *lot)
@@ -163,7 +165,8 @@ static struct need higher(struct need a, struct need b)
 
 struct need survey_worst_need(const struct survey *survey, int opp, double low_c, double high_c)
 {
-	struct need worst = higher(survey_need(survey, opp, low_c), survey_need(survey, opp, high_c));
+	struct need worst = higher(survey_need(survey, opp, low_c),
+				   survey_need(survey, opp, high_c));
 
 	for (int knot = 0; knot < SURVEY_KNOTS; knot++) {
 		double at_c = knot_c(survey->low_c, survey->high_c, knot);

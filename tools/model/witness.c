@@ -30,8 +30,9 @@ static struct testimony hear(const struct evidence *evidence, const struct regre
 
 	for (size_t i = 0; i < evidence->n_points; i++) {
 		const struct evidence_point *point = &evidence->points[i];
-		struct estimate fresh = evidence_predict(
-			evidence, when_new, evidence_value(evidence, witness), &point->at);
+		struct estimate fresh = evidence_predict(evidence, when_new,
+							 evidence_value(evidence, witness),
+							 &point->at);
 		double per_v = point->slopes[witness].per_v, weight;
 
 		wear_v[i] = (fresh.value - point->logs[witness]) / per_v;
@@ -46,7 +47,8 @@ static struct testimony hear(const struct evidence *evidence, const struct regre
 	said.sd_v /= weights;
 	for (size_t i = 0; i < evidence->n_points; i++)
 		said.consistent &= fabs(wear_v[i] - said.wear_v) <
-				   SHAPE_V + SHAPE_SHARE * fabs(said.wear_v) + SHAPE_SIGMAS * sd_v[i];
+				   SHAPE_V + SHAPE_SHARE * fabs(said.wear_v) +
+					   SHAPE_SIGMAS * sd_v[i];
 	return said;
 }
 
@@ -86,7 +88,8 @@ int witness_hear(struct wear *wear, const struct evidence *evidence, const struc
 	wear->n_witnesses = evidence->n_witnesses;
 	for (size_t i = 0; !err && i < wear->n_witnesses; i++) {
 		struct testimony said = hear(evidence, &when_new, i);
-		double least_v = i < remembered->n_witnesses ? fmax(0, remembered->witness_v[i]) : 0;
+		double least_v = i < remembered->n_witnesses ? fmax(0, remembered->witness_v[i]) :
+							       0;
 
 		wear->witness_v[i] = said.wear_v;
 		err = judge(evidence, i, said, least_v, diag);
@@ -100,8 +103,8 @@ void witness_remember(struct wear *remembered, const struct wear *wear)
 	if (remembered->n_witnesses != wear->n_witnesses)
 		*remembered = *wear;
 	for (size_t i = 0; i < wear->n_witnesses; i++)
-		remembered->witness_v[i] +=
-			MEMORY_GAIN * (wear->witness_v[i] - remembered->witness_v[i]);
+		remembered->witness_v[i] += MEMORY_GAIN *
+					    (wear->witness_v[i] - remembered->witness_v[i]);
 }
 
 double wear_mean_v(const struct wear *wear)

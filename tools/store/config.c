@@ -36,7 +36,8 @@ static const struct key {
 	{ "safety", "guard_sigmas", NUMBER, OF_DOMAIN(policy.guard_sigmas), 3, 8 },
 	{ "safety", "hot_spot_c", NUMBER, OF_DOMAIN(policy.hot_spot_c), 0, 100 },
 	{ "safety", "trial_s", NUMBER, OF_DOMAIN(policy.trial_s), 1, 86400 },
-	{ "safety", "above_stock", SWITCH, OF_DOMAIN(policy.above_stock), .off = "no", .on = "yes" },
+	{ "safety", "above_stock", SWITCH, OF_DOMAIN(policy.above_stock), .off = "no",
+	  .on = "yes" },
 	{ "gpio", "safe_mode", TEXT, OF_ALL(safe_mode_line) },
 	{ "gpio", "busy", TEXT, OF_ALL(busy_line) },
 	{ "gpio", "alarm", TEXT, OF_ALL(alarm_line) },
@@ -167,8 +168,9 @@ static int take(struct parser *parser, const char *section, const char *name, co
 		return diag_fail(parser->diag, -EINVAL,
 				 "no setting is called '%s'; see 'man vfcal.conf'", name);
 	if (parser->domains ? !key->of_domain : strcasecmp(section, key->section))
-		return diag_fail(parser->diag, -EINVAL, "%s does not belong in [%s]; move it to [%s]",
-				 key->name, section, key->section);
+		return diag_fail(parser->diag, -EINVAL,
+				 "%s does not belong in [%s]; move it to [%s]", key->name, section,
+				 key->section);
 	line = &parser->set_on_line[parser->domains ? 1 + domain - config->domains : 0][key - keys];
 	if (*line)
 		return diag_fail(parser->diag, -EINVAL, "%s is set on line %zu too; keep one",
@@ -219,7 +221,8 @@ int config_load(struct config *config, const char *path, struct diag *diag)
 	if (err)
 		return err == -ENOENT && !path ? 0 : err;
 	if (strlen(text) != length)
-		err = diag_fail(diag, -EINVAL, "%s:1: not plain text; save it as UTF-8", parser.path);
+		err = diag_fail(diag, -EINVAL, "%s:1: not plain text; save it as UTF-8",
+				parser.path);
 	else
 		err = parse(&parser, text, false) ?: parse(&parser, text, true);
 	free(text);

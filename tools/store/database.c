@@ -17,12 +17,13 @@ int database_blame(const struct database *database, struct diag *diag)
 	diag_set(diag, "%s: %s", database->path, sqlite3_errmsg(database->db));
 	/* A plain error, from statements that are fixed, means tables that are not ours. */
 	return code == SQLITE_CORRUPT || code == SQLITE_NOTADB || code == SQLITE_ERROR ? -EBADMSG :
-											  -EIO;
+											 -EIO;
 }
 
 int database_run(struct database *database, const char *sql, struct diag *diag)
 {
-	return sqlite3_exec(database->db, sql, NULL, NULL, NULL) ? database_blame(database, diag) : 0;
+	return sqlite3_exec(database->db, sql, NULL, NULL, NULL) ? database_blame(database, diag) :
+								   0;
 }
 
 sqlite3_stmt *database_prepare(struct database *database, const char *sql, const char *text)
@@ -103,8 +104,8 @@ int database_open(struct database *database, const char *path, bool writable, co
 	    sqlite3_busy_timeout(database->db, BUSY_TIMEOUT_MS))
 		err = database_blame(database, diag);
 	else
-		err = database_run(database, "PRAGMA foreign_keys = ON; PRAGMA cache_size = -128",
-				   diag) ?: check(database, writable, schema, version, diag);
+		err = database_run(database, "PRAGMA foreign_keys = ON; PRAGMA cache_size = -128", diag) ?:
+			      check(database, writable, schema, version, diag);
 	if (err)
 		database_close(database);
 	return err;

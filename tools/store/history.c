@@ -32,7 +32,8 @@ struct history {
 int history_open(struct history **history, const char *path, bool writable, struct diag *diag)
 {
 	struct database database;
-	int err = database_open(&database, path ? path : ":memory:", writable, schema, VERSION, diag);
+	int err = database_open(&database, path ? path : ":memory:", writable, schema, VERSION,
+				diag);
 
 	if (err)
 		return err;

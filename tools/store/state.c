@@ -18,8 +18,7 @@ static void put_text(struct json_object *root, const char *name, const char *tex
 	json_object_object_add(root, name, json_object_new_string(text));
 }
 
-int state_save(const struct state *state, const char *path, const char *chip_id,
-	       struct diag *diag)
+int state_save(const struct state *state, const char *path, const char *chip_id, struct diag *diag)
 {
 	struct json_object *root = document_new(&kind), *wear = json_object_new_array();
 

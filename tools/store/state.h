@@ -22,7 +22,6 @@ struct state {
 
 /* No file is a new state. -EBADMSG: it is damaged, or another chip's. */
 int state_load(struct state *state, const char *path, const char *chip_id, struct diag *diag);
-int state_save(const struct state *state, const char *path, const char *chip_id,
-	       struct diag *diag);
+int state_save(const struct state *state, const char *path, const char *chip_id, struct diag *diag);
 
 #endif

@@ -5,6 +5,8 @@
 
 #include "base/cli.h"
 
+extern const struct cli_command status_command, measure_command, calibrate_command;
+extern const struct cli_command apply_command, revert_command, history_command, sim_command;
 extern const struct cli_command fit_command;
 
 #endif

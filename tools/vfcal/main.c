@@ -3,8 +3,8 @@
 #include "vfcal/commands.h"
 
 static const struct cli_command *const commands[] = {
-	&fit_command,
-	NULL,
+	&status_command,  &measure_command, &calibrate_command, &apply_command, &revert_command,
+	&history_command, &sim_command,	    &fit_command,	NULL,
 };
 
 int main(int argc, char **argv)

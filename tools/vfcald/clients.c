@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Answering vfcal. Nothing here blocks, so no client can hold up the loop. */
 #include <errno.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
@@ -60,7 +61,8 @@ static int serve(struct daemon *daemon, int fd, struct answer *answer)
 
 	if (recv(fd, &question, sizeof(question), MSG_TRUNC) != sizeof(question) ||
 	    !is_sound(daemon, &question) || has_left(fd, question.request.verb))
-		return diag_fail(&answer->diag, -EPROTO, "vfcald is of another release; restart it");
+		return diag_fail(&answer->diag, -EPROTO,
+				 "vfcald is of another release; restart it");
 	if (question.request.verb != VERB_STATUS && !is_trusted(fd))
 		return diag_fail(&answer->diag, -EACCES, "only root can do that; run it with sudo");
 	loop = &daemon->loops[question.domain];

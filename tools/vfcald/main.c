@@ -60,7 +60,8 @@ int main(int argc, char **argv)
 		.run = run,
 	};
 	static const struct cli_command *const commands[] = { &command, NULL };
-	static const struct cli_program program = { "vfcald", "Keep each voltage domain calibrated.",
+	static const struct cli_program program = { "vfcald",
+						    "Keep each voltage domain calibrated.",
 						    commands };
 
 	return cli_main(&program, argc, argv);

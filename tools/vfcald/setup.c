@@ -39,7 +39,8 @@ static int take_lock(struct daemon *daemon, struct diag *diag)
 		if (daemon->lock_fd < 0)
 			err = diag_errno(diag, path);
 		else if (flock(daemon->lock_fd, LOCK_EX | LOCK_NB))
-			err = diag_fail(diag, -EBUSY, "another vfcald holds %s; stop it first", path);
+			err = diag_fail(diag, -EBUSY, "another vfcald holds %s; stop it first",
+					path);
 	}
 	free(path);
 	if (err == -EACCES)
@@ -69,7 +70,8 @@ static int check_sections(const struct daemon *daemon, struct diag *diag)
 			found |= !strcmp(name, daemon->boards.at[k]->domain.name);
 		if (!found)
 			return diag_fail(diag, -ENODEV,
-					 "[domain %s] names no device; 'vfcal status' lists them", name);
+					 "[domain %s] names no device; 'vfcal status' lists them",
+					 name);
 	}
 	return 0;
 }

@@ -56,11 +56,13 @@ static int check(struct link *link, size_t domain, struct diag *diag)
 	if (err)
 		return err;
 	if (!now->surveyed)
-		return diag_fail(diag, -ENOENT,
-				 "there is nothing to explain without a profile; name one in " CONFIG_PATH);
+		return diag_fail(
+			diag, -ENOENT,
+			"there is nothing to explain without a profile; name one in " CONFIG_PATH);
 	if (!snapshot_band(now))
-		return diag_fail(diag, -ERANGE,
-				 "the voltages are stock: the temperature is outside the calibrated range");
+		return diag_fail(
+			diag, -ERANGE,
+			"the voltages are stock: the temperature is outside the calibrated range");
 	return 0;
 }
 

@@ -54,8 +54,9 @@ static void print(const struct cli *cli, const struct past *pasts, size_t n_past
 {
 	bool events = cli_given(cli, "events"), text = cli_format(cli) == FORMAT_TEXT;
 	size_t last = (size_t)cli_number(cli, "last", text ? TEXT_ROWS : 0), hidden = 0;
-	struct report *report = events ? cli_report(cli, event_columns, ARRAY_SIZE(event_columns)) :
-					 cli_report(cli, record_columns, ARRAY_SIZE(record_columns));
+	struct report *report = events ?
+					cli_report(cli, event_columns, ARRAY_SIZE(event_columns)) :
+					cli_report(cli, record_columns, ARRAY_SIZE(record_columns));
 
 	for (const struct past *past = pasts; past < pasts + n_pasts; past++) {
 		size_t first = last && past->n > last ? past->n - last : 0;
@@ -88,7 +89,8 @@ static int history_link(const struct cli *cli, struct link *link, struct diag *d
 		if (cli_given(cli, "events"))
 			err = history_events(history, past->domain, &past->events, &past->n, diag);
 		else
-			err = history_records(history, past->domain, &past->records, &past->n, diag);
+			err = history_records(history, past->domain, &past->records, &past->n,
+					      diag);
 	}
 	if (!err)
 		print(cli, pasts, n);
@@ -107,12 +109,17 @@ static int history(const struct cli *cli, struct diag *diag)
 const struct cli_command history_command = {
 	.name = "history",
 	.summary = "List past calibrations, or past events",
-	.examples = "vfcal history\nvfcal history --events\nvfcal history --format csv >history.csv",
-	.options = (const struct cli_option[]){
-		{ "events", CLI_FLAG, NULL, "list requests, faults, warnings and alarms" },
-		{ "last", CLI_INTEGER, "N", "rows for each domain; 0 is all (default: 20 as text)",
-		  .max = 1e9 },
-		LINK_OPTIONS, LINK_PROFILE_OPTION, CLI_FORMAT_OPTION, {},
-	},
+	.examples =
+		"vfcal history\nvfcal history --events\nvfcal history --format csv >history.csv",
+	.options =
+		(const struct cli_option[]){
+			{ "events", CLI_FLAG, NULL, "list requests, faults, warnings and alarms" },
+			{ "last", CLI_INTEGER, "N",
+			  "rows for each domain; 0 is all (default: 20 as text)", .max = 1e9 },
+			LINK_OPTIONS,
+			LINK_PROFILE_OPTION,
+			CLI_FORMAT_OPTION,
+			{},
+		},
 	.run = history,
 };

@@ -119,7 +119,8 @@ int link_history(struct link *link, struct history **history, struct diag *diag)
 
 	if (!link->simulated && !link->history) {
 		if (access(path, F_OK) && errno == ENOENT)
-			err = diag_fail(diag, -ENOENT, "%s: no history yet; run 'vfcal calibrate'", path);
+			err = diag_fail(diag, -ENOENT, "%s: no history yet; run 'vfcal calibrate'",
+					path);
 		else
 			err = history_open(&link->history, path, false, diag);
 	}
@@ -157,8 +158,8 @@ static int open_remote(struct link *link, const char *name, struct diag *diag)
 	} while (++number < link->answer.n_domains && number < MAX_BOARDS);
 	memcpy(link->config.state_dir, link->answer.state_dir, sizeof(link->config.state_dir));
 	if (!link->n)
-		return diag_fail(diag, -ENODEV, "no device is called '%s'; 'vfcal status' lists them",
-				 name);
+		return diag_fail(diag, -ENODEV,
+				 "no device is called '%s'; 'vfcal status' lists them", name);
 	return 0;
 }
 
@@ -225,7 +226,8 @@ int link_with(const struct cli *cli,
 {
 	const char *chip_path = stand_in_chip(cli_text(cli, "device", NULL));
 	struct link *link = xcalloc(1, sizeof(*link));
-	int err = chip_path ? open_simulated(link, cli, chip_path, diag) : open_real(link, cli, diag);
+	int err = chip_path ? open_simulated(link, cli, chip_path, diag) :
+			      open_real(link, cli, diag);
 
 	if (!err)
 		err = run(cli, link, diag);

@@ -32,15 +32,16 @@ static void put_rows(struct report *report, const struct snapshot *now, const st
 {
 	const struct layout *own = &now->domain.layout;
 
-	for (const struct sample *point = now->sweep.points; point < now->sweep.points + now->sweep.n;
-	     point++) {
+	for (const struct sample *point = now->sweep.points;
+	     point < now->sweep.points + now->sweep.n; point++) {
 		report_text(report, now->domain.chip_id);
 		report_number(report, point->voltage_v);
 		report_number(report, point->temperature_c);
 		report_number(report, point->values[VALUE_DELAY]);
 		report_number(report, point->values[VALUE_STEP]);
 		for (size_t i = 0; i < all->n_paths; i++)
-			report_number(report, i < own->n_paths ? point->values[layout_path(i)] : NAN);
+			report_number(report,
+				      i < own->n_paths ? point->values[layout_path(i)] : NAN);
 		/* A sample has NAN past its last ring. */
 		for (size_t i = 0; i < all->n_sensors * RINGS_PER_SENSOR; i++)
 			report_number(report, point->values[layout_tv(own, 0, i)]);
@@ -50,9 +51,9 @@ static void put_rows(struct report *report, const struct snapshot *now, const st
 /* For programs: the shape of a lot or of field data. */
 static void print_rows(const struct cli *cli, const struct link *link)
 {
-	struct report_column columns[2 + MAX_VALUES] = {
-		{ "chip", REPORT_TEXT }, { "voltage_v", 5 }, { "temperature_c", 1 }
-	};
+	struct report_column columns[2 + MAX_VALUES] = { { "chip", REPORT_TEXT },
+							 { "voltage_v", 5 },
+							 { "temperature_c", 1 } };
 	struct value_name names[MAX_VALUES];
 	struct layout all = {};
 	struct report *report;
@@ -101,8 +102,12 @@ const struct cli_command measure_command = {
 	.details = "It needs no profile, and changes and stores nothing. The voltage is the\n"
 		   "regulator's, and the temperature is the thermometer's.",
 	.examples = "sudo vfcal measure\nsudo vfcal measure --format csv >readings.csv",
-	.options = (const struct cli_option[]){
-		LINK_OPTIONS, LINK_PROFILE_OPTION, CLI_FORMAT_OPTION, {},
-	},
+	.options =
+		(const struct cli_option[]){
+			LINK_OPTIONS,
+			LINK_PROFILE_OPTION,
+			CLI_FORMAT_OPTION,
+			{},
+		},
 	.run = measure,
 };

@@ -75,8 +75,9 @@ static void live(struct world *world, double span_s)
 		double season = sin(2 * M_PI * i * STEP_S / SECONDS_PER_YEAR);
 
 		world_run(world, i * STEP_S,
-			  bearable_c(world->profile, USUAL_C + SEASON_C * season +
-							     rng_uniform(&weather, -1, 1) * WEATHER_C));
+			  bearable_c(world->profile,
+				     USUAL_C + SEASON_C * season +
+					     rng_uniform(&weather, -1, 1) * WEATHER_C));
 	}
 	world_run(world, span_s, bearable_c(world->profile, USUAL_C));
 }

@@ -148,8 +148,8 @@ static void print_measures(const struct snapshot *now)
 	const struct board_status *status = &now->status;
 
 	if (status->clock_khz && status->rail_uv)
-		printf("Now:         %g MHz, regulator at %.4f V, %.0f C\n", status->clock_khz / 1e3,
-		       status->rail_uv / 1e6, status->temperature_c);
+		printf("Now:         %g MHz, regulator at %.4f V, %.0f C\n",
+		       status->clock_khz / 1e3, status->rail_uv / 1e6, status->temperature_c);
 	if (now->n_calibrations)
 		printf("Calibrated:  %s ago%s%s\n", span_format(now->since_s).text,
 		       now->running ? ", next in " : "",
@@ -221,9 +221,13 @@ const struct cli_command status_command = {
 		   "is what is in force. saved_pct is of the dynamic power.",
 	.examples = "vfcal status\nvfcal status --explain\n"
 		    "vfcal status --device sim:examples/n45/chips/typical.csv",
-	.options = (const struct cli_option[]){
-		{ "explain", CLI_FLAG, NULL, "split each voltage into its parts" },
-		LINK_OPTIONS, LINK_PROFILE_OPTION, CLI_FORMAT_OPTION, {},
-	},
+	.options =
+		(const struct cli_option[]){
+			{ "explain", CLI_FLAG, NULL, "split each voltage into its parts" },
+			LINK_OPTIONS,
+			LINK_PROFILE_OPTION,
+			CLI_FORMAT_OPTION,
+			{},
+		},
 	.run = status,
 };

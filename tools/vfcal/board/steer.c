@@ -70,7 +70,8 @@ static int offer_confirmation(struct link *link, struct diag *diag)
 	if (!isatty(STDIN_FILENO) || !isatty(STDERR_FILENO) || !(left_s > 0))
 		return 0;
 	fflush(stdout);
-	fprintf(stderr, "\nPress Enter within %s to keep these voltages. ", span_format(left_s).text);
+	fprintf(stderr, "\nPress Enter within %s to keep these voltages. ",
+		span_format(left_s).text);
 	if (poll(&input, 1, (int)(1e3 * left_s)) > 0 && getchar() != EOF)
 		return link_ask_all(link, &(struct request){ VERB_CONFIRM }, diag);
 	fputc('\n', stderr);
@@ -93,7 +94,8 @@ static int calibrate(const struct cli *cli, struct diag *diag)
 static int apply(const struct cli *cli, struct diag *diag)
 {
 	if (cli_given(cli, "confirm") && cli_given(cli, "confirm-within"))
-		return diag_fail(diag, CLI_USAGE, "give --confirm-within first, and --confirm later");
+		return diag_fail(diag, CLI_USAGE,
+				 "give --confirm-within first, and --confirm later");
 	return link_with(cli, apply_link, diag);
 }
 
@@ -113,7 +115,8 @@ const struct cli_command calibrate_command = {
 	.name = "calibrate",
 	.summary = "Calibrate now, and show the status",
 	.details = "The voltages change only if they are being applied already.",
-	.examples = "sudo vfcal calibrate\nvfcal calibrate --device sim:examples/n45/chips/slow.csv",
+	.examples =
+		"sudo vfcal calibrate\nvfcal calibrate --device sim:examples/n45/chips/slow.csv",
 	.options = options,
 	.run = calibrate,
 };
@@ -121,23 +124,29 @@ const struct cli_command calibrate_command = {
 const struct cli_command apply_command = {
 	.name = "apply",
 	.summary = "Run on calibrated voltages",
-	.details = "It needs vfcald and a profile. The choice outlives a reboot, until 'vfcal revert'\n"
-		   "or a change of mode in the configuration. It also ends a lockout.",
+	.details =
+		"It needs vfcald and a profile. The choice outlives a reboot, until 'vfcal revert'\n"
+		"or a change of mode in the configuration. It also ends a lockout.",
 	.examples = "sudo vfcal apply\nsudo vfcal apply --confirm-within 60 </dev/null\n"
 		    "sudo vfcal apply --confirm",
-	.options = (const struct cli_option[]){
-		{ "confirm-within", CLI_NUMBER, "SECONDS", "go back to stock unless confirmed by then",
-		  .min = 2, .max = 86400 },
-		{ "confirm", CLI_FLAG, NULL, "keep the voltages that await confirmation" },
-		LINK_OPTIONS, LINK_PROFILE_OPTION, CLI_FORMAT_OPTION, {},
-	},
+	.options =
+		(const struct cli_option[]){
+			{ "confirm-within", CLI_NUMBER, "SECONDS",
+			  "go back to stock unless confirmed by then", .min = 2, .max = 86400 },
+			{ "confirm", CLI_FLAG, NULL, "keep the voltages that await confirmation" },
+			LINK_OPTIONS,
+			LINK_PROFILE_OPTION,
+			CLI_FORMAT_OPTION,
+			{},
+		},
 	.run = apply,
 };
 
 const struct cli_command revert_command = {
 	.name = "revert",
 	.summary = "Go back to the stock voltages, and stay there",
-	.details = "It works without vfcald. A frequency cap stays, since it is what makes stock safe.",
+	.details =
+		"It works without vfcald. A frequency cap stays, since it is what makes stock safe.",
 	.examples = "sudo vfcal revert",
 	.options = options,
 	.run = revert,

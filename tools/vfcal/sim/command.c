@@ -27,8 +27,8 @@ static void log_event(struct world *world, const struct event *event)
 	double at_s = sim_now_s(world->sim) - LIFE_BOOT_S;
 
 	if (rehearsal->n_logged++ < MAX_LOG_LINES)
-		fprintf(stderr, "%10s  %s: %s\n", span_format(at_s > 0 ? at_s : 0).text, event->kind,
-			event->message.text);
+		fprintf(stderr, "%10s  %s: %s\n", span_format(at_s > 0 ? at_s : 0).text,
+			event->kind, event->message.text);
 }
 
 static int start(struct rehearsal *rehearsal, const struct cli *cli, struct diag *diag)
@@ -63,7 +63,8 @@ static int tell(const struct rehearsal *rehearsal, const struct cli *cli, struct
 	int err = 0;
 
 	if (rehearsal->n_logged > MAX_LOG_LINES)
-		fprintf(stderr, "%10s  and %zu more events\n", "", rehearsal->n_logged - MAX_LOG_LINES);
+		fprintf(stderr, "%10s  and %zu more events\n", "",
+			rehearsal->n_logged - MAX_LOG_LINES);
 	if (cli_given(cli, "summary")) {
 		life_print_summary(life, stdout, cli_format(cli));
 	} else {
@@ -86,7 +87,8 @@ static int sim(const struct cli *cli, struct diag *diag)
 
 	if (!err)
 		err = scenario_load(&rehearsal->scenario, cli_text(cli, "scenario", NULL), diag) ?:
-			      profile_load(&rehearsal->profile, cli_text(cli, "profile", NULL), diag);
+			      profile_load(&rehearsal->profile, cli_text(cli, "profile", NULL),
+					   diag);
 	if (!err)
 		err = start(rehearsal, cli, diag);
 	if (!err) {
@@ -107,11 +109,13 @@ static const struct cli_option options[] = {
 	{ "profile", CLI_TEXT, "PROFILE", "from 'vfcal fit'", .required = true },
 	{ "scenario", CLI_TEXT, "SCENARIO", "time_s, temperature_c and frequency_mhz",
 	  .required = true },
-	{ "opp", CLI_TEXT, "OPP", "frequency_mhz, voltage_v and max_v (default: opp.csv near CHIP)" },
+	{ "opp", CLI_TEXT, "OPP",
+	  "frequency_mhz, voltage_v and max_v (default: opp.csv near CHIP)" },
 	{ "rail-error-mv", CLI_NUMBER, "N", "how far the die is from the regulator's setting",
 	  .min = -300, .max = 300 },
 	{ "seed", CLI_INTEGER, "N", "of the counters' noise", .max = 1e15 },
-	{ "fault", CLI_REPEATED, "NAME[@START[:END]]", "inject a fault; times in s, min, h, d or y" },
+	{ "fault", CLI_REPEATED, "NAME[@START[:END]]",
+	  "inject a fault; times in s, min, h, d or y" },
 	{ "above-stock", CLI_FLAG, NULL, "give a chip more than stock rather than cap it" },
 	{ "config", CLI_TEXT, "FILE", "take the interval and [safety] from the daemon's file" },
 	{ "summary", CLI_FLAG, NULL, "print the summary as the data, and no trace" },

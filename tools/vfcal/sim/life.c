@@ -31,7 +31,11 @@ static struct trace_row observe(const struct world *world, const struct moment *
 	struct chip_point at = die_point(&sim->die);
 
 	return (struct trace_row){
-		moment->time_s, at.age_years, at.temperature_c, sim->die.clock_mhz, at.voltage_v,
+		moment->time_s,
+		at.age_years,
+		at.temperature_c,
+		sim->die.clock_mhz,
+		at.voltage_v,
 		.stock_v = domain->limits.stock_uv[sim->opp] / 1e6 + sim->die.rail_error_v,
 		.least_v = least_v(sim),
 		.calibrated = sim->lease.band != VFCAL_NO_BAND,
@@ -61,7 +65,8 @@ void life_run(struct life *life, struct world *world, const struct scenario *sce
 	for (size_t i = 0; i < scenario->n; i++) {
 		const struct moment *row = &scenario->rows[i];
 
-		for (; next < schedule->n && first_s + schedule->incidents[next].at_s <= row->time_s;
+		for (;
+		     next < schedule->n && first_s + schedule->incidents[next].at_s <= row->time_s;
 		     next++) {
 			const struct incident *incident = &schedule->incidents[next];
 

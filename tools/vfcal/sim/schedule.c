@@ -71,9 +71,10 @@ static int check_overlap(const struct schedule *schedule, struct diag *diag)
 		if (incident->mishap >= N_FAULTS)
 			continue;
 		if (incident->begins && active)
-			return diag_fail(diag, CLI_USAGE,
-					 "--fault: %s and %s overlap, but the device has one fault at a time",
-					 mishap_name(active), mishap_name(incident->mishap));
+			return diag_fail(
+				diag, CLI_USAGE,
+				"--fault: %s and %s overlap, but the device has one fault at a time",
+				mishap_name(active), mishap_name(incident->mishap));
 		active = incident->begins ? incident->mishap : FAULT_NONE;
 	}
 	return 0;

@@ -44,7 +44,9 @@ static struct totals add_up(const struct life *life)
 
 	for (size_t i = 0; i < life->n; i++) {
 		const struct trace_row *row = &life->rows[i];
-		double cycles = i + 1 < life->n ? row->frequency_mhz * (row[1].time_s - row->time_s) : 0;
+		double cycles = i + 1 < life->n ?
+					row->frequency_mhz * (row[1].time_s - row->time_s) :
+					0;
 
 		totals.least_margin_v = fmin(totals.least_margin_v, row->voltage_v - row->least_v);
 		totals.won_v += row->stock_v - row->voltage_v;
@@ -62,12 +64,10 @@ static struct totals add_up(const struct life *life)
 void life_print_summary(const struct life *life, FILE *out, enum format format)
 {
 	static const struct report_column columns[] = {
-		{ "violations", 0 },	   { "least_margin_mv", 1 },
-		{ "margin_won_pct", 1 },   { "energy_saved_pct", 1 },
-		{ "calibrations", 0 },	   { "rows", 0 },
-		{ "rows_calibrated", 0 },  { "rows_capped", 0 },
-		{ "first_alarm_s", 0 },	   { "longest_park_ms", 2 },
-		{ "state_writes", 0 },
+		{ "violations", 0 },	   { "least_margin_mv", 1 }, { "margin_won_pct", 1 },
+		{ "energy_saved_pct", 1 }, { "calibrations", 0 },    { "rows", 0 },
+		{ "rows_calibrated", 0 },  { "rows_capped", 0 },     { "first_alarm_s", 0 },
+		{ "longest_park_ms", 2 },  { "state_writes", 0 },
 	};
 	struct totals totals = add_up(life);
 	const double numbers[ARRAY_SIZE(columns)] = {
@@ -91,7 +91,8 @@ void life_print_summary(const struct life *life, FILE *out, enum format format)
 		if (report)
 			report_number(report, numbers[i]);
 		else if (!isnan(numbers[i]))
-			fprintf(out, "%-17s %.*f\n", columns[i].name, columns[i].decimals, numbers[i]);
+			fprintf(out, "%-17s %.*f\n", columns[i].name, columns[i].decimals,
+				numbers[i]);
 	}
 	if (report)
 		report_close(report);
