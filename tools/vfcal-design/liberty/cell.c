@@ -217,6 +217,14 @@ static void read_pin(struct cell_reader *c, const struct statement *group, struc
 	load = reader_number(r, group, "capacitance", load);
 	pin->load_ff[RISE] = r->ff * reader_number(r, group, "rise_capacitance", load);
 	pin->load_ff[FALL] = r->ff * reader_number(r, group, "fall_capacitance", load);
+	for (int edge = RISE; edge <= FALL; edge++) {
+		const struct statement *range =
+			syntax_child(group, edge == RISE ? "rise_capacitance_range" :
+							   "fall_capacitance_range");
+
+		pin->worst_load_ff[edge] = range ? r->ff * reader_value(r, range, 1) :
+						   pin->load_ff[edge];
+	}
 	if (pin->output)
 		read_function(c, group, pin);
 	pin->arcs = room_for(c, group, "timing", sizeof(*pin->arcs));

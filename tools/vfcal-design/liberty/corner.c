@@ -139,6 +139,26 @@ static void read_wire_load(struct reader *r, struct corner *corner)
 	corner->wire_kohm = read_wire(r, model, kohm * reader_number(r, model, "resistance", 0));
 }
 
+static double read_threshold(struct reader *r, const char *kind, enum edge edge, double fallback)
+{
+	char name[48];
+
+	snprintf(name, sizeof(name), "%s_threshold_pct_%s", kind, edge == RISE ? "rise" : "fall");
+	return reader_number(r, r->top, name, fallback) / 100;
+}
+
+static void read_thresholds(struct reader *r, struct thresholds *at, enum edge edge)
+{
+	at->low = read_threshold(r, "slew_lower", edge, 20);
+	at->middle = read_threshold(r, "output", edge, 50);
+	at->high = read_threshold(r, "slew_upper", edge, 80);
+	at->derate = reader_number(r, r->top, "slew_derate_from_library", 1);
+	/* Some libraries measure slew from rail to rail, which no exponential edge reaches. */
+	if (!(at->low > 0 && at->low < at->middle && at->middle < at->high && at->high < 1 &&
+	      at->derate > 0))
+		*at = (struct thresholds){ 0.2, 0.5, 0.8, 0.6 };
+}
+
 static void read_library(struct reader *r, struct corner *corner)
 {
 	const struct statement *model = syntax_child(r->top, "delay_model");
@@ -153,6 +173,8 @@ static void read_library(struct reader *r, struct corner *corner)
 	corner->name = pool_printf(r->pool, "%s", r->top->values[0]);
 	read_conditions(r, corner);
 	read_wire_load(r, corner);
+	read_thresholds(r, &corner->thresholds[RISE], RISE);
+	read_thresholds(r, &corner->thresholds[FALL], FALL);
 
 	corner->cells = pool_alloc(r->pool, syntax_count(r->top, "cell"), sizeof(struct cell));
 	for (const struct statement *s = syntax_child(r->top, "cell"); s && !r->err;

@@ -53,6 +53,7 @@ struct pin {
 	const char *name;
 	bool output;
 	double load_ff[2]; /* by edge */
+	double worst_load_ff[2]; /* the top of its range, for timing */
 	const struct logic *function; /* of an output */
 	size_t n_arcs, n_energies;
 	struct arc *arcs;
@@ -76,10 +77,17 @@ struct cell {
 	const struct logic *next_state, *clock, *clear, *preset;
 };
 
+/* Where an edge's slew and delay are measured, as shares of the swing. */
+struct thresholds {
+	double low, middle, high;
+	double derate; /* a table's slew times this is the time from @low to @high */
+};
+
 struct corner {
 	const char *name, *file;
 	const char *process; /* as far as the name and nom_process tell; may be "" */
 	double voltage_v, temperature_c;
+	struct thresholds thresholds[2]; /* by edge */
 	const struct table *wire_ff, *wire_kohm; /* over fanout: the default wire load, or NULL */
 	size_t n_cells;
 	struct cell *cells; /* sorted by name */
