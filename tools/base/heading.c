@@ -79,7 +79,8 @@ static const struct quantity {
 	{ "nominal_ps", { "nominal" }, seconds, 0, 1e12 },
 };
 
-static const struct quantity ring = { .units = hertz, .min = 1e-6, .max = 1e5 };
+static const struct quantity path_ring = { .units = hertz, .min = 1e-6, .max = 1e5 };
+static const struct quantity tv_ring = { .units = hertz, .min = 0, .max = 1e5 };
 
 void heading_squeeze(char plain[HEADING_MAX_PLAIN], const char *text)
 {
@@ -127,9 +128,9 @@ static void parse_ring(struct heading *heading, const char *text)
 	id = strtoul(digits, &rest, 10);
 	if (id > 9999)
 		return;
-	if (path && take_unit(heading, &ring, rest))
+	if (path && take_unit(heading, &path_ring, rest))
 		snprintf(heading->name, sizeof(heading->name), "ro_path%lu_mhz", id);
-	else if (!path && *rest >= 'a' && *rest <= 'c' && take_unit(heading, &ring, rest + 1))
+	else if (!path && *rest >= 'a' && *rest <= 'c' && take_unit(heading, &tv_ring, rest + 1))
 		snprintf(heading->name, sizeof(heading->name), "ro_tv%lu%c_mhz", id, *rest);
 }
 

@@ -6,81 +6,101 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/sheet.h"
 #include "base/util.h"
 
-struct columns {
-	int chip, voltage, temperature, age;
-	int values[MAX_VALUES];
-};
-
-static int find_columns(struct columns *columns, struct layout *layout, const struct sheet *sheet,
-			struct diag *diag)
+int reading_layout(struct layout *layout, const struct sheet *sheet, struct diag *diag)
 {
 	for (size_t i = 0; i < sheet_width(sheet); i++)
 		if (layout_add(layout, sheet_column_name(sheet, i)))
 			return sheet_fail(sheet, (int)i, diag,
 					  "more than %d path rings or %d sensors", MAX_PATH_RINGS,
 					  MAX_SENSORS);
-	for (size_t i = 0; i < layout_size(layout); i++) {
+	for (size_t i = VALUE_FIRST_RING; i < layout_size(layout); i++) {
 		struct value_name name = layout_name(layout, i);
 
-		columns->values[i] = sheet_find(sheet, name.text);
-		if (i >= VALUE_FIRST_RING && columns->values[i] < 0)
+		if (sheet_find(sheet, name.text) < 0)
 			return sheet_fail(sheet, -1, diag,
 					  "no column %s; a sensor needs its rings a, b and c",
 					  name.text);
 	}
-	columns->chip = sheet_find(sheet, "chip");
-	columns->voltage = sheet_find(sheet, "voltage_v");
-	columns->temperature = sheet_find(sheet, "temperature_c");
-	columns->age = sheet_find(sheet, "age_years");
 	return 0;
 }
 
-static int add_row(struct readings *readings, struct sheet *sheet, const struct columns *columns,
-		   struct diag *diag)
+void reading_columns_find(struct reading_columns *columns, const struct sheet *sheet,
+			  const struct layout *layout)
 {
-	size_t n_values = layout_size(&readings->layout);
+	*columns = (struct reading_columns){
+		.chip = sheet_find(sheet, "chip"),
+		.voltage = sheet_find(sheet, "voltage_v"),
+		.temperature = sheet_find(sheet, "temperature_c"),
+		.age = sheet_find(sheet, "age_years"),
+		.n_values = layout_size(layout),
+	};
+	for (size_t i = 0; i < columns->n_values; i++)
+		columns->values[i] = sheet_find(sheet, layout_name(layout, i).text);
+}
+
+int reading_parse(struct reading *row, struct sheet *sheet, const struct reading_columns *columns,
+		  struct diag *diag)
+{
+	typeof(sheet_number) *condition = columns->is_log ? sheet_number : sheet_required;
+	int err;
+
+	row->line = sheet_line(sheet);
+	if (columns->chip >= 0 && !*sheet_text(sheet, columns->chip))
+		return sheet_fail(sheet, columns->chip, diag, "every row needs its chip's name");
+	err = condition(sheet, columns->voltage, &row->voltage_v, diag);
+	if (!err)
+		err = condition(sheet, columns->temperature, &row->temperature_c, diag);
+	if (!err && columns->age >= 0)
+		err = sheet_required(sheet, columns->age, &row->age_years, diag);
+	for (size_t i = 0; !err && i < columns->n_values; i++) {
+		row->values[i] = NAN;
+		if (columns->values[i] >= 0)
+			err = sheet_number(sheet, columns->values[i], &row->values[i], diag);
+		/* Only a sensor's ring may read zero. It is dead, and others stand in. */
+		if (row->values[i] == 0)
+			row->values[i] = NAN;
+	}
+	return err;
+}
+
+static int add_row(struct readings *readings, struct sheet *sheet,
+		   const struct reading_columns *columns, struct diag *diag)
+{
 	const char *chip = sheet_text(sheet, columns->chip);
 	struct reading *row;
-	int err;
 
 	if (readings->n == READINGS_MAX_ROWS)
 		return sheet_fail(sheet, -1, diag, "more than %d rows; split the file",
 				  READINGS_MAX_ROWS);
-	if (columns->chip >= 0 && !*chip)
-		return sheet_fail(sheet, columns->chip, diag, "every row needs its chip's name");
-
-	row = xcalloc(1, sizeof(*row) + n_values * sizeof(double) + strlen(chip) + 1);
-	row->chip = memcpy(row->values + n_values, chip, strlen(chip) + 1);
-	row->line = sheet_line(sheet);
+	row = xcalloc(1, sizeof(*row) + columns->n_values * sizeof(double) + strlen(chip) + 1);
+	row->chip = memcpy(row->values + columns->n_values, chip, strlen(chip) + 1);
 	readings->rows = xgrow(readings->rows, readings->n, sizeof(struct reading *));
 	readings->rows[readings->n++] = row;
-
-	err = sheet_required(sheet, columns->voltage, &row->voltage_v, diag);
-	if (!err)
-		err = sheet_required(sheet, columns->temperature, &row->temperature_c, diag);
-	if (!err && columns->age >= 0)
-		err = sheet_required(sheet, columns->age, &row->age_years, diag);
-	for (size_t i = 0; !err && i < n_values; i++)
-		err = sheet_number(sheet, columns->values[i], &row->values[i], diag);
-	return err;
+	return reading_parse(row, sheet, columns, diag);
 }
 
 int readings_load(struct readings *readings, const char *path, const char *const *required,
 		  struct diag *diag)
 {
-	struct columns columns = {};
+	return readings_load_with(readings, path, required, &(struct sheet_options){}, diag);
+}
+
+int readings_load_with(struct readings *readings, const char *path, const char *const *required,
+		       const struct sheet_options *options, struct diag *diag)
+{
+	struct reading_columns columns;
 	struct sheet *sheet;
 	int err;
 
 	*readings = (struct readings){};
-	err = sheet_open(&sheet, path, required, diag);
+	err = sheet_open_with(&sheet, path, required, options, diag);
 	if (err)
 		return err;
 	readings->file = xstrdup(sheet_name(sheet));
-	err = find_columns(&columns, &readings->layout, sheet, diag);
+	err = reading_layout(&readings->layout, sheet, diag);
+	reading_columns_find(&columns, sheet, &readings->layout);
 	while (!err) {
 		err = sheet_next(sheet, diag);
 		if (err <= 0)
@@ -125,12 +145,22 @@ static int compare_rows(const void *x, const void *y)
 	return compare_points(a, b) ?: order((double)a->line, (double)b->line);
 }
 
+void readings_order(struct reading **rows, size_t n)
+{
+	size_t i = 1;
+
+	while (i < n && compare_rows(&rows[i - 1], &rows[i]) < 0)
+		i++;
+	if (i < n)
+		qsort(rows, n, sizeof(struct reading *), compare_rows);
+}
+
 int readings_sort(const struct readings *readings, struct reading ***sorted, struct diag *diag)
 {
 	struct reading **rows = xcalloc(readings->n, sizeof(struct reading *));
 
 	memcpy(rows, readings->rows, readings->n * sizeof(struct reading *));
-	qsort(rows, readings->n, sizeof(struct reading *), compare_rows);
+	readings_order(rows, readings->n);
 	for (size_t i = 1; i < readings->n; i++) {
 		if (compare_points(rows[i - 1], rows[i]))
 			continue;

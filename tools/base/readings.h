@@ -5,6 +5,7 @@
 
 #include "base/diag.h"
 #include "base/layout.h"
+#include "base/sheet.h"
 
 #define READINGS_MAX_ROWS 20000000
 
@@ -12,8 +13,25 @@ struct reading {
 	char *chip;
 	size_t line;
 	double voltage_v, temperature_c, age_years;
+	double time_s; /* in a log only */
 	double values[]; /* as the layout says */
 };
+
+/* Where a sheet holds the members of a reading; -1 for what it lacks. */
+struct reading_columns {
+	int chip, voltage, temperature, age;
+	bool is_log; /* voltage and temperature may be empty */
+	size_t n_values;
+	int values[MAX_VALUES];
+};
+
+/* Add the sheet's rings to @layout. */
+int reading_layout(struct layout *layout, const struct sheet *sheet, struct diag *diag);
+void reading_columns_find(struct reading_columns *columns, const struct sheet *sheet,
+			  const struct layout *layout);
+/* Take the numbers of the sheet's current row. */
+int reading_parse(struct reading *row, struct sheet *sheet, const struct reading_columns *columns,
+		  struct diag *diag);
 
 struct readings {
 	char *file;
@@ -25,12 +43,14 @@ struct readings {
 /* Each column in @required must be there; voltage and temperature are needed in every row. */
 int readings_load(struct readings *readings, const char *path, const char *const *required,
 		  struct diag *diag);
+int readings_load_with(struct readings *readings, const char *path, const char *const *required,
+		       const struct sheet_options *options, struct diag *diag);
 void readings_free(struct readings *readings);
 
-/*
- * The rows sorted by chip, age, temperature and voltage, in an array for the caller to free.
- * Two rows for one point are an error.
- */
+/* Sort by chip, age, temperature and voltage. */
+void readings_order(struct reading **rows, size_t n);
+
+/* The rows in that order, in an array for the caller to free. A repeated point is an error. */
 int readings_sort(const struct readings *readings, struct reading ***sorted, struct diag *diag);
 
 /* How many of the @n sorted rows belong to the first row's chip. */

@@ -146,12 +146,47 @@ void report_text(struct report *report, const char *text)
 	put_cell(report, text, true);
 }
 
+/*
+ * What printf() would give, written backwards from @end, in a fraction of its time. NULL for the
+ * rare number that is too large, too long or too near a tie.
+ */
+static const char *format_quickly(char *end, double value, int decimals)
+{
+	static const double powers[] = { 1, 10, 100, 1e3, 1e4, 1e5, 1e6 };
+	int places = decimals < 0 ? 4 : decimals;
+	double scaled, whole;
+	unsigned long left;
+
+	if (places >= (int)ARRAY_SIZE(powers) || !(fabs(value) * powers[places] < 1e9))
+		return NULL;
+	scaled = fabs(value) * powers[places];
+	left = (unsigned long)(scaled + 0.5);
+	whole = (double)left;
+	if (decimals < 0 ? whole / powers[places] != fabs(value) : fabs(scaled - whole) > 0.49999)
+		return NULL;
+	for (; decimals < 0 && places && left % 10 == 0; places--)
+		left /= 10;
+	*end = '\0';
+	for (; left || places >= 0; left /= 10) {
+		*--end = (char)('0' + left % 10);
+		if (--places == 0)
+			*--end = '.';
+	}
+	if (value < 0 && whole)
+		*--end = '-';
+	return end;
+}
+
 void report_number(struct report *report, double value)
 {
 	int decimals = report->columns[report->n_cells % report->n_columns].decimals;
-	const char *start;
 	char text[400];
+	const char *start = format_quickly(text + sizeof(text) - 1, value, decimals);
 
+	if (start) {
+		put_cell(report, start, false);
+		return;
+	}
 	if (decimals < 0)
 		snprintf(text, sizeof(text), "%.10g", value);
 	else

@@ -1,0 +1,49 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * A file of readings, a chip at a time. A first pass checks every cell and counts each chip's
+ * rows. The second holds only the rows of unfinished chips, so the rows may come in any order,
+ * and a file that is grouped by chip takes little memory.
+ */
+#ifndef VFCAL_BASE_CHIPS_H
+#define VFCAL_BASE_CHIPS_H
+
+#include "base/readings.h"
+#include "base/timestamp.h"
+
+struct chips_options {
+	struct sheet_options sheet;
+	const struct layout *layout; /* the values to take; NULL for the file's own */
+	size_t n_results; /* numbers after each row's values, for the caller */
+	/* In a log every row has a time, and may lack voltage and temperature. */
+	bool is_log;
+	enum date_order date_order;
+};
+
+struct chips_facts {
+	const char *file;
+	struct layout layout;
+	bool has_column[MAX_VALUES];
+	struct value_name stranger; /* a ring of the file that the layout lacks, or empty */
+	size_t n_chips, n_rows;
+	double time_unit_s; /* 0 if the times are dates */
+};
+
+struct chip_rows {
+	const char *name;
+	size_t n;
+	struct reading **rows; /* in the file's order; the caller may sort them */
+};
+
+struct chips;
+
+int chips_open(struct chips **chips, const char *path, const char *const *required,
+	       const struct chips_options *options, struct diag *diag);
+void chips_close(struct chips *chips);
+const struct chips_facts *chips_facts(const struct chips *chips);
+
+/* 1 with the next chip, in order of appearance, until the next call; 0 at the end; or an error. */
+int chips_next(struct chips *chips, struct chip_rows *chip, struct diag *diag);
+/* The file's next row, if its chip has been handed out; else NULL. */
+const struct reading *chips_next_row(struct chips *chips);
+
+#endif

@@ -1,0 +1,25 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* When each row of a sheet was taken: by the calendar, or as time elapsed in a stated unit. */
+#ifndef VFCAL_BASE_TIME_COLUMN_H
+#define VFCAL_BASE_TIME_COLUMN_H
+
+#include "base/sheet.h"
+#include "base/timestamp.h"
+
+#define SECONDS_PER_YEAR (365.25 * 86400)
+
+struct time_column {
+	int column, clock; /* @clock holds the time of day, if that stands apart */
+	double unit_s; /* 0 for dates */
+	enum date_order order;
+	struct diag doubt; /* about the first date that needed an order */
+};
+
+int time_column_find(struct time_column *time, const struct sheet *sheet, struct diag *diag);
+/* A date that needs an order gives NAN until a later one has shown it. */
+int time_column_read(struct time_column *time, struct sheet *sheet, double *time_s,
+		     struct diag *diag);
+/* After the last row: fails if the order was needed and never shown. */
+int time_column_check(const struct time_column *time, struct diag *diag);
+
+#endif
