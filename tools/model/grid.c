@@ -6,10 +6,10 @@ struct span {
 	double weight[GRID_ORDER];
 };
 
-static struct span axis_span(const struct axis *axis, double x)
+static struct span axis_span(const struct axis *axis, double x, size_t order)
 {
 	bool inside = x >= axis_low(axis) && x <= axis_high(axis);
-	struct span span = { .n = inside ? GRID_ORDER : 2 };
+	struct span span = { .n = inside ? order : 2 };
 	const double *at = axis->at;
 
 	if (span.n > axis->n)
@@ -31,10 +31,11 @@ static struct span axis_span(const struct axis *axis, double x)
 	return span;
 }
 
-struct stencil grid_stencil(const struct grid *grid, double voltage_v, double temperature_c)
+static struct stencil stencil_of(const struct grid *grid, double voltage_v, double temperature_c,
+				 size_t order)
 {
-	struct span t = axis_span(&grid->temperature_c, temperature_c);
-	struct span v = axis_span(&grid->voltage_v, voltage_v);
+	struct span t = axis_span(&grid->temperature_c, temperature_c, order);
+	struct span v = axis_span(&grid->voltage_v, voltage_v, order);
 	struct stencil stencil = {};
 
 	for (size_t i = 0; i < t.n; i++) {
@@ -46,6 +47,56 @@ struct stencil grid_stencil(const struct grid *grid, double voltage_v, double te
 		}
 	}
 	return stencil;
+}
+
+struct stencil grid_stencil(const struct grid *grid, double voltage_v, double temperature_c)
+{
+	return stencil_of(grid, voltage_v, temperature_c, GRID_ORDER);
+}
+
+struct stencil grid_cell(const struct grid *grid, double voltage_v, double temperature_c)
+{
+	return stencil_of(grid, voltage_v, temperature_c, 2);
+}
+
+double stencil_apply(const struct stencil *stencil, const double *values)
+{
+	double sum = 0;
+
+	for (size_t i = 0; i < stencil->n; i++)
+		sum += stencil->weight[i] * values[stencil->point[i]];
+	return sum;
+}
+
+static long axis_find(const struct axis *axis, double x)
+{
+	for (size_t i = 0; i < axis->n; i++)
+		if (axis->at[i] == x)
+			return (long)i;
+	return -1;
+}
+
+long grid_find(const struct grid *grid, double voltage_v, double temperature_c)
+{
+	long t = axis_find(&grid->temperature_c, temperature_c);
+	long v = axis_find(&grid->voltage_v, voltage_v);
+
+	return t < 0 || v < 0 ? -1 : t * (long)grid->voltage_v.n + v;
+}
+
+size_t grid_neighbours(const struct grid *grid, size_t point, size_t neighbours[4])
+{
+	size_t width = grid->voltage_v.n, n = 0;
+
+	if (point % width)
+		neighbours[n++] = point - 1;
+	if ((point + 1) % width)
+		neighbours[n++] = point + 1;
+	if (point >= width)
+		neighbours[n++] = point - width;
+	if (point + width < grid_size(grid))
+		neighbours[n++] = point + width;
+	return n;
 }
 
 bool grid_contains(const struct grid *grid, double voltage_v, double temperature_c)

@@ -40,6 +40,25 @@ static inline size_t grid_size(const struct grid *grid)
 	return grid->voltage_v.n * grid->temperature_c.n;
 }
 
+static inline double grid_voltage_v(const struct grid *grid, size_t point)
+{
+	return grid->voltage_v.at[point % grid->voltage_v.n];
+}
+
+static inline double grid_temperature_c(const struct grid *grid, size_t point)
+{
+	return grid->temperature_c.at[point / grid->voltage_v.n];
+}
+
+/* The number of the point that is exactly here, or -1. */
+long grid_find(const struct grid *grid, double voltage_v, double temperature_c);
+/* The points one step away along either axis. Returns how many. */
+size_t grid_neighbours(const struct grid *grid, size_t point, size_t neighbours[4]);
+
+/* Linear between the corners of the cell that holds the point. */
+struct stencil grid_cell(const struct grid *grid, double voltage_v, double temperature_c);
+double stencil_apply(const struct stencil *stencil, const double *values);
+
 /* Cubic through the nearest points inside the grid; the end segment continues outside it. */
 struct stencil grid_stencil(const struct grid *grid, double voltage_v, double temperature_c);
 bool grid_contains(const struct grid *grid, double voltage_v, double temperature_c);

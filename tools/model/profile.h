@@ -12,6 +12,13 @@
 #define PROFILE_MIN_CHIPS 5
 #define PROFILE_MAX_CELLS 20000000
 
+/* How much the lot says about a value at a grid point. */
+enum reach {
+	REACH_BEYOND, /* extrapolated: no ground for a safe value */
+	REACH_BETWEEN, /* interpolated from measured points on both sides */
+	REACH_MEASURED,
+};
+
 struct profile {
 	struct layout layout;
 	struct grid grid;
@@ -20,7 +27,12 @@ struct profile {
 	char **chips;
 	/* Natural logarithms, as [point][chip]; NULL for a value that the lot lacks. */
 	double *logs[MAX_VALUES];
+	/* Laid out the same: the readings that the lot lacked. NULL if it lacked none. */
+	bool *filled[MAX_VALUES];
+	/* profile_finish() derives these, the first two for each point. */
 	double *mean_logs[MAX_VALUES];
+	enum reach *reach[MAX_VALUES];
+	double fmax_step; /* of the tester, as a logarithm */
 };
 
 /* What one chip read at one point. What it lacks is NAN. */
@@ -37,6 +49,21 @@ struct slope {
 /* Call once the logarithms are in. */
 void profile_finish(struct profile *profile);
 void profile_free(struct profile *profile);
+
+static inline bool profile_was_read(const struct profile *profile, size_t value, size_t point,
+				    size_t chip)
+{
+	return !profile->filled[value] || !profile->filled[value][point * profile->n_chips + chip];
+}
+
+/* Did enough chips have this reading for the point to count as measured? */
+bool profile_has_point(const struct profile *profile, size_t value, size_t point);
+/* Like grid_contains(), but false too in a corner of the grid that the lot left out. */
+bool profile_covers(const struct profile *profile, size_t value, double voltage_v,
+		    double temperature_c);
+
+/* A finished copy of @whole with only the chips that @keep marks. */
+void profile_select(struct profile *part, const struct profile *whole, const bool *keep);
 
 /* Add @times the logarithm of @value, for each chip of the lot, to @sums. */
 void profile_add(const struct profile *profile, size_t value, const struct stencil *at,

@@ -9,6 +9,8 @@
 #include "base/util.h"
 #include "model/vector.h"
 
+#define HUBER_ROUNDS 8
+
 void regression_init(struct regression *regression, size_t n_chips, size_t n_features)
 {
 	*regression = (struct regression){
@@ -139,4 +141,52 @@ struct estimate regression_predict(const struct regression *regression, const do
 	noise = fmax(0, explained - vector_dot(fitted, fitted, n) / (double)n);
 	estimate.sd = sqrt((left_out / (double)n + noise) * (1 + leverage));
 	return estimate;
+}
+
+/* Leaves the fitted values in the work array, and returns their mean. */
+static double fit_white(const struct regression *regression, const double *targets,
+			double *coefficients)
+{
+	size_t n = regression->n_chips;
+	double mean = vector_mean(targets, n);
+
+	for (size_t chip = 0; chip < n; chip++)
+		regression->work[chip] = mean;
+	for (size_t i = 0; i < regression->n_features; i++) {
+		const double *column = regression_column(regression, i);
+
+		coefficients[i] = vector_dot(column, targets, n) / (double)n;
+		vector_add(regression->work, coefficients[i], column, n);
+	}
+	return mean;
+}
+
+double regression_solve(struct regression *regression, const double *targets, double clip,
+			double *coefficients, double *errors)
+{
+	size_t n = regression->n_chips, p = regression->n_features;
+	const double *fitted = regression->work;
+	double mean;
+
+	if (!regression->inflation)
+		whiten_columns(regression);
+	mean = fit_white(regression, targets, coefficients);
+	/* Pulling far targets in, again and again, needs no new factorisation. */
+	for (int round = 0; isfinite(clip) && round < HUBER_ROUNDS; round++) {
+		for (size_t chip = 0; chip < n; chip++) {
+			double off = targets[chip] - fitted[chip];
+
+			errors[chip] = fitted[chip] +
+				       (fabs(off) > clip ? copysign(clip, off) : off);
+		}
+		mean = fit_white(regression, errors, coefficients);
+	}
+	for (size_t chip = 0; chip < n; chip++)
+		errors[chip] = (fitted[chip] - targets[chip]) * regression->inflation[chip];
+	for (size_t i = p; i--;) {
+		coefficients[i] /= factor_row(regression, i)[i];
+		for (size_t k = 0; k < i; k++)
+			coefficients[k] -= coefficients[i] * factor_row(regression, i)[k];
+	}
+	return mean - vector_dot(coefficients, regression->means, p);
 }

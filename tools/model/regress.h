@@ -42,4 +42,12 @@ double regression_place(struct regression *regression, const double *features);
 /* @targets has a value for each chip of the lot. */
 struct estimate regression_predict(const struct regression *regression, const double *targets);
 
+/*
+ * For many chips: a target is the returned value plus the features times @coefficients. A residual
+ * counts only up to @clip (Huber's loss). @errors gets each lot chip's estimate less its target,
+ * with that chip left out.
+ */
+double regression_solve(struct regression *regression, const double *targets, double clip,
+			double *coefficients, double *errors);
+
 #endif

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "model/vector.h"
 
+#include <math.h>
+
 /* Blocks of a fixed length let the compiler use vector instructions at -O2. */
 #define LANES 4
 
@@ -38,4 +40,24 @@ double vector_mean(const double *x, size_t n)
 	for (size_t i = 0; i < n; i++)
 		sum += x[i];
 	return sum / (double)n;
+}
+
+double vector_rms(const double *x, size_t n)
+{
+	return sqrt(vector_dot(x, x, n) / (double)n);
+}
+
+void vector_scale(double *x, double times, size_t n)
+{
+	for (size_t i = 0; i < n; i++)
+		x[i] *= times;
+}
+
+double vector_centre(double *x, size_t n)
+{
+	double mean = vector_mean(x, n);
+
+	for (size_t i = 0; i < n; i++)
+		x[i] -= mean;
+	return mean;
 }

@@ -21,6 +21,26 @@ static struct json_object *axis_to_json(const struct axis *axis)
 	return array;
 }
 
+/* For each value with holes, the places in its list of readings that were estimated. */
+static struct json_object *filled_to_json(const struct profile *profile)
+{
+	size_t n_cells = grid_size(&profile->grid) * profile->n_chips;
+	struct json_object *filled = json_object_new_object();
+
+	for (size_t value = 0; value < MAX_VALUES; value++) {
+		struct json_object *array;
+
+		if (!profile->filled[value])
+			continue;
+		array = json_object_new_array();
+		json_object_object_add(filled, layout_name(&profile->layout, value).text, array);
+		for (size_t i = 0; i < n_cells; i++)
+			if (profile->filled[value][i])
+				json_object_array_add(array, document_number((double)i));
+	}
+	return filled;
+}
+
 int profile_save(const struct profile *profile, const char *path, struct diag *diag)
 {
 	struct json_object *root = document_new(&kind), *chips = json_object_new_array();
@@ -33,6 +53,7 @@ int profile_save(const struct profile *profile, const char *path, struct diag *d
 	json_object_object_add(root, "temperature_c", axis_to_json(&profile->grid.temperature_c));
 	json_object_object_add(root, "chips", chips);
 	json_object_object_add(root, "readings", readings);
+	json_object_object_add(root, "filled", filled_to_json(profile));
 	for (size_t i = 0; i < profile->n_chips; i++)
 		json_object_array_add(chips, json_object_new_string(profile->chips[i]));
 	for (size_t value = 0; value < MAX_VALUES; value++) {
@@ -111,6 +132,27 @@ static bool take_readings(struct profile *profile, struct json_object *readings)
 	return true;
 }
 
+static bool take_filled(struct profile *profile, size_t value, struct json_object *filled)
+{
+	struct json_object *array =
+		json_object_object_get(filled, layout_name(&profile->layout, value).text);
+	size_t n_cells = grid_size(&profile->grid) * profile->n_chips;
+
+	if (!array)
+		return true;
+	if (!profile->logs[value] || !document_length(array))
+		return false;
+	profile->filled[value] = xcalloc(n_cells, sizeof(bool));
+	for (size_t i = 0; i < document_length(array); i++) {
+		double cell = document_to_number(json_object_array_get_idx(array, i));
+
+		if (!(cell >= 0 && cell < (double)n_cells))
+			return false;
+		profile->filled[value][(size_t)cell] = true;
+	}
+	return true;
+}
+
 /* Returns the member that is wrong, or NULL. */
 static const char *take(struct profile *profile, struct json_object *root)
 {
@@ -126,6 +168,9 @@ static const char *take(struct profile *profile, struct json_object *root)
 		return "the list of chips";
 	if (!take_readings(profile, json_object_object_get(root, "readings")))
 		return "a list of readings";
+	for (size_t value = 0; value < layout_size(&profile->layout); value++)
+		if (!take_filled(profile, value, json_object_object_get(root, "filled")))
+			return "a list of filled readings";
 	return NULL;
 }
 

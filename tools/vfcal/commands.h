@@ -7,6 +7,6 @@
 
 extern const struct cli_command status_command, measure_command, calibrate_command;
 extern const struct cli_command apply_command, revert_command, history_command, sim_command;
-extern const struct cli_command fit_command;
+extern const struct cli_command fit_command, table_command;
 
 #endif

@@ -4,7 +4,7 @@
 
 static const struct cli_command *const commands[] = {
 	&status_command,  &measure_command, &calibrate_command, &apply_command, &revert_command,
-	&history_command, &sim_command,	    &fit_command,	NULL,
+	&history_command, &sim_command,	    &fit_command,	&table_command, NULL,
 };
 
 int main(int argc, char **argv)

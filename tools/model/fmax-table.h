@@ -1,0 +1,45 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* One chip's Fmax and safe frequency over a profile's grid, and between its points. */
+#ifndef VFCAL_MODEL_FMAX_TABLE_H
+#define VFCAL_MODEL_FMAX_TABLE_H
+
+#include "model/portrait.h"
+
+struct fmax_table {
+	const struct profile *profile;
+	bool has_readings; /* without any, every figure is NAN */
+	enum likeness likeness;
+	/* For each grid point. The last is NAN where the tester gave no Fmax. */
+	double *fmax_mhz, *safe_mhz, *measured_mhz;
+};
+
+/* Outside the lot, whether it is the chip or the point, there is no safe value. */
+struct fmax_entry {
+	double fmax_mhz, safe_mhz;
+};
+
+void fmax_table_init(struct fmax_table *table, const struct profile *profile);
+void fmax_table_free(struct fmax_table *table);
+
+struct fmax_entry fmax_table_at(const struct fmax_table *table, double voltage_v,
+				double temperature_c);
+
+/* The least safe frequency over the lot's temperatures; NAN if any of them has none. */
+double fmax_table_worst_mhz(const struct fmax_table *table, double voltage_v);
+
+/*
+ * The least voltage in the lot's range at which Fmax, or the @safe frequency, reaches
+ * @frequency_mhz. NAN if there is none.
+ */
+double fmax_table_voltage_v(const struct fmax_table *table, double frequency_mhz,
+			    double temperature_c, bool safe);
+
+/* Of delay, (1/D) dD/dV and (1/D) dD/dT, and how the first changes with temperature. */
+struct sensitivity {
+	double per_v, per_c, per_v_c;
+};
+
+struct sensitivity fmax_table_sensitivity(const struct fmax_table *table, double voltage_v,
+					  double temperature_c);
+
+#endif

@@ -1,0 +1,98 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Errors are not normal. On a rare chip one slow gate makes a path critical that no ring watches,
+ * and a lot seldom holds such a chip. So the band leans on where that happens: at low overdrive,
+ * on slow chips, on chips slower than their rings, and next to a point where the lot shows it.
+ */
+#include "model/guard.h"
+
+#include <gsl/gsl_cdf.h>
+#include <math.h>
+#include <stdlib.h>
+
+#include "base/util.h"
+
+/* Three standard deviations in a large lot. */
+#define TAIL_RISK 0.0016
+/* A small lot has seen less of the tail. */
+#define SMALL_LOT 4.0
+/* For a path that the lot never showed as critical. */
+#define LEAST_BAND 0.012
+/* A large error is one of threshold voltage, to which delay is convex: the tail grows faster. */
+#define CONVEXITY 10
+#define MAX_CONVEX_SD 0.06
+#define NEIGHBOUR_SHARE 0.7
+#define DISTANCE_SHARE 0.3
+#define SURPRISE_SHARE 0.25
+/* For a point that the lot's own readings had to be interpolated to. */
+#define HOLE_BAND 0.02
+
+/* A slow chip has less overdrive, so the same variation moves it further. */
+static double slowness(const struct profile *profile, size_t point, double log_fmax)
+{
+	double slower = profile->mean_logs[VALUE_FMAX][point] - log_fmax;
+
+	return exp(fmax(-0.4, fmin(slower, 1)));
+}
+
+/* Between the rms of all errors and that of the dangerous side alone. */
+static double spread(const struct profile *profile, size_t point, const double *errors)
+{
+	const double *logs = profile->logs[VALUE_FMAX] + point * profile->n_chips;
+	bool measured = profile->reach[VALUE_FMAX][point] == REACH_MEASURED;
+	double all = 0, above = 0, n = 0;
+
+	for (size_t chip = 0; chip < profile->n_chips; chip++) {
+		double error = errors[chip] / slowness(profile, point, logs[chip]);
+
+		if (measured && !profile_was_read(profile, VALUE_FMAX, point, chip))
+			continue;
+		all += error * error;
+		above += error > 0 ? 2 * error * error : 0;
+		n++;
+	}
+	return (sqrt(all / n) + sqrt(above / n)) / 2;
+}
+
+void guard_learn(struct guard *guard, const struct profile *profile, const double *errors)
+{
+	size_t n_points = grid_size(&profile->grid), near[4];
+	double *own = xcalloc(n_points, sizeof(double)), n = (double)profile->n_chips;
+
+	*guard = (struct guard){
+		.profile = profile,
+		.sds = gsl_cdf_tdist_Qinv(TAIL_RISK, n - 1) * hypot(1, SMALL_LOT / sqrt(n) / 2),
+		.sd = xcalloc(n_points, sizeof(double)),
+	};
+	for (size_t point = 0; point < n_points; point++)
+		if (profile->reach[VALUE_FMAX][point] != REACH_BEYOND)
+			own[point] = spread(profile, point, errors + point * profile->n_chips);
+	for (size_t point = 0; point < n_points; point++) {
+		guard->sd[point] = own[point];
+		for (size_t i = grid_neighbours(&profile->grid, point, near); i--;)
+			guard->sd[point] = fmax(guard->sd[point], NEIGHBOUR_SHARE * own[near[i]]);
+	}
+	free(own);
+}
+
+void guard_free(struct guard *guard)
+{
+	free(guard->sd);
+}
+
+double guard_band(const struct guard *guard, const struct portrait *portrait, size_t point,
+		  double log_fmax)
+{
+	double sd = guard->sd[point] * slowness(guard->profile, point, log_fmax);
+	double slower = portrait->surprise < 0 ? portrait->surprise : 0;
+	double doubt = sqrt(1 + DISTANCE_SHARE * (portrait->mean_square - 1) +
+			    SURPRISE_SHARE * slower * slower);
+	double band = LEAST_BAND +
+		      guard->sds * doubt * sd * (1 + CONVEXITY * fmin(sd, MAX_CONVEX_SD));
+
+	if (guard->profile->reach[VALUE_FMAX][point] != REACH_MEASURED)
+		band += HOLE_BAND;
+	if (portrait->likeness != LIKE_THE_LOT)
+		band += LEAST_BAND + portrait->stray.size;
+	return band;
+}

@@ -1,0 +1,21 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The guard band between an estimate of Fmax and the safe frequency. All are logarithms. */
+#ifndef VFCAL_MODEL_GUARD_H
+#define VFCAL_MODEL_GUARD_H
+
+#include "model/portrait.h"
+
+struct guard {
+	const struct profile *profile;
+	double sds; /* how many make a band, for a lot of this size */
+	double *sd; /* at each point, on the lot's mean chip */
+};
+
+/* @errors, as [point][chip], is each estimate less the lot's Fmax, with that chip left out. */
+void guard_learn(struct guard *guard, const struct profile *profile, const double *errors);
+void guard_free(struct guard *guard);
+
+double guard_band(const struct guard *guard, const struct portrait *portrait, size_t point,
+		  double log_fmax);
+
+#endif

@@ -1,0 +1,169 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Fmax is the least of many paths' speeds, so it bends wherever another path takes over. A robust
+ * ridge regression has linear terms for the plain part, and for the bends two sets of smooth
+ * terms that fade away outside the lot: one over the main traits, and one over a first estimate
+ * and the chip's surprise. Together they are a Gaussian process of low rank.
+ */
+#include "model/point-fit.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/util.h"
+#include "model/regress.h"
+#include "model/vector.h"
+
+#define N_DIRECT 4
+#define N_SHARED ARRAY_SIZE(((struct subject *)NULL)->bends)
+#define MAIN_TRAITS 3
+
+/* The prior size of each kind of coefficient, in standard deviations of the error. */
+#define GUESS_PRIOR 2.0
+#define TRAIT_PRIOR 0.45
+#define SURPRISE_PRIOR 0.9
+#define SHARED_PRIOR 1.7
+#define LOCAL_PRIOR 1.4
+/* That of a reading which stands for Fmax directly is absolute. */
+#define DIRECT_PRIOR 0.5
+/* Over how many standard deviations of the lot a bend extends. */
+#define SHARED_LENGTH 4.0
+#define LOCAL_LENGTH 2.0
+#define HUBER_SDS 0.7
+#define LEAST_SD 1e-4
+
+/* The Gaussian kernel's Taylor terms, up to the second degree, in four dimensions. */
+void subject_finish(struct subject *subject, const struct painter *painter)
+{
+	double x[MAIN_TRAITS + 1] = { subject->portrait.surprise / SHARED_LENGTH };
+	double *term = subject->bends, fade;
+
+	subject->n_scores = painter_n_scores(painter);
+	for (size_t i = 0; i < MAIN_TRAITS && i < painter_n_traits(painter); i++)
+		x[i + 1] = subject->portrait.scores[i] / SHARED_LENGTH;
+	fade = SHARED_PRIOR * exp(-vector_dot(x, x, ARRAY_SIZE(x)) / 2);
+	*term++ = fade;
+	for (size_t i = 0; i < ARRAY_SIZE(x); i++) {
+		*term++ = fade * x[i];
+		for (size_t k = 0; k <= i; k++)
+			*term++ = fade * x[i] * x[k] * (k == i ? M_SQRT1_2 : 1);
+	}
+	for (size_t i = 0; i < subject->n_scores; i++)
+		subject->scores[i] = subject->portrait.scores[i] *
+				     (i < painter_n_traits(painter) ? TRAIT_PRIOR : SURPRISE_PRIOR);
+}
+
+/* The same, up to the third degree, in two dimensions. */
+static void local_bends(double guess, double surprise, double *term)
+{
+	static const double over_root_factorial[] = { 1, 1, M_SQRT1_2, 0.4082482905 };
+	double x = guess / LOCAL_LENGTH, y = surprise / LOCAL_LENGTH;
+	double in_x = LOCAL_PRIOR * exp(-(x * x + y * y) / 2);
+
+	for (size_t i = 0; i < 4; i++, in_x *= x) {
+		double in_both = in_x * over_root_factorial[i];
+
+		for (size_t k = 0; i + k < 4; k++, in_both *= y)
+			*term++ = in_both * over_root_factorial[k];
+	}
+}
+
+/* Returns the reading nearest in kind to Fmax here. Only the difference from it is fitted. */
+static double linear_terms(const struct subject *subject, size_t point, double *terms)
+{
+	const struct portrait *portrait = &subject->portrait;
+
+	terms[0] = portrait->own[point];
+	terms[1] = portrait->anchor;
+	terms[2] = portrait->slowest_ring[point];
+	terms[3] = portrait->ring_at_anchor;
+	memcpy(terms + N_DIRECT, subject->scores, subject->n_scores * sizeof(double));
+	return terms[0] ? terms[0] : terms[1] ? terms[1] : terms[2];
+}
+
+static double all_terms(const struct point_fit *fit, const struct subject *subject, double *terms)
+{
+	double base = linear_terms(subject, fit->point, terms);
+	size_t p = N_DIRECT + subject->n_scores;
+
+	memcpy(terms + p, subject->bends, sizeof(subject->bends));
+	local_bends(fit->guess_constant + vector_dot(fit->guess, terms, p),
+		    subject->portrait.surprise, terms + p + N_SHARED);
+	return base;
+}
+
+/* Take as many terms as the regression has room for. @gaps gets each target less its base. */
+static void prepare(struct regression *regression, const struct point_fit *fit,
+		    const struct subject *lot, const double *targets, double *gaps)
+{
+	double terms[POINT_FIT_LINEAR + POINT_FIT_BENDS];
+
+	for (size_t chip = 0; chip < regression->n_chips; chip++) {
+		gaps[chip] = targets[chip] - all_terms(fit, &lot[chip], terms);
+		for (size_t i = 0; i < regression->n_features; i++)
+			regression_column(regression, i)[chip] = terms[i];
+	}
+}
+
+/* A coefficient's prior acts as noise on its term. */
+static void factor(struct regression *regression, double direct_prior, double other_prior)
+{
+	double root_n = sqrt((double)regression->n_chips);
+
+	for (size_t i = 0; i < regression->n_features; i++)
+		regression_noise(regression, i,
+				 1 / (root_n * (i < N_DIRECT ? direct_prior : other_prior)));
+	regression_factor(regression);
+}
+
+static void standardise_guess(struct point_fit *fit, const struct subject *lot, size_t n,
+			      double *work)
+{
+	size_t p = N_DIRECT + lot->n_scores;
+	double terms[POINT_FIT_LINEAR], mean, sd;
+
+	for (size_t chip = 0; chip < n; chip++) {
+		linear_terms(&lot[chip], fit->point, terms);
+		work[chip] = vector_dot(fit->guess, terms, p);
+	}
+	mean = vector_centre(work, n);
+	sd = vector_rms(work, n) + LEAST_SD;
+	vector_scale(fit->guess, 1 / sd, p);
+	fit->guess_constant = -mean / sd;
+}
+
+void point_fit_learn(struct point_fit *fit, size_t point, const struct subject *lot,
+		     const double *targets, size_t n, double *errors)
+{
+	double *gaps = xcalloc(n, sizeof(double)), sd;
+	size_t p = N_DIRECT + lot->n_scores;
+	struct regression regression;
+
+	*fit = (struct point_fit){ point };
+	regression_init(&regression, n, p);
+	prepare(&regression, fit, lot, targets, gaps);
+	/* The error is not known yet. One per cent will do for a first estimate. */
+	factor(&regression, GUESS_PRIOR / 0.01, GUESS_PRIOR / TRAIT_PRIOR);
+	regression_solve(&regression, gaps, INFINITY, fit->guess, errors);
+	regression_free(&regression);
+	sd = vector_rms(errors, n) + LEAST_SD;
+	standardise_guess(fit, lot, n, errors);
+
+	regression_init(&regression, n, p + POINT_FIT_BENDS);
+	prepare(&regression, fit, lot, targets, gaps);
+	factor(&regression, DIRECT_PRIOR / sd, 1);
+	fit->constant = regression_solve(&regression, gaps, HUBER_SDS * sd, fit->coefficients,
+					 errors);
+	regression_free(&regression);
+	free(gaps);
+}
+
+double point_fit_apply(const struct point_fit *fit, const struct subject *subject)
+{
+	size_t p = N_DIRECT + subject->n_scores + POINT_FIT_BENDS;
+	double terms[POINT_FIT_LINEAR + POINT_FIT_BENDS];
+	double base = all_terms(fit, subject, terms);
+
+	return base + fit->constant + vector_dot(fit->coefficients, terms, p);
+}

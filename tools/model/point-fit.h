@@ -1,0 +1,36 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Fmax at one grid point, as a function of a chip's portrait. */
+#ifndef VFCAL_MODEL_POINT_FIT_H
+#define VFCAL_MODEL_POINT_FIT_H
+
+#include "model/portrait.h"
+
+#define POINT_FIT_LINEAR (PORTRAIT_MAX_SCORES + 4)
+#define POINT_FIT_BENDS 25
+
+/* A portrait with the terms that every point shares. */
+struct subject {
+	struct portrait portrait;
+	size_t n_scores;
+	double scores[PORTRAIT_MAX_SCORES], bends[15]; /* each times its prior */
+};
+
+struct point_fit {
+	size_t point;
+	double constant, coefficients[POINT_FIT_LINEAR + POINT_FIT_BENDS];
+	/* A first, linear estimate, in standard deviations of the lot. */
+	double guess_constant, guess[POINT_FIT_LINEAR];
+};
+
+/* Call after each drawing of the portrait. */
+void subject_finish(struct subject *subject, const struct painter *painter);
+
+/*
+ * @targets is the logarithm of Fmax for each of the lot's @n chips. @errors gets each one's
+ * estimate less its target, with that chip left out.
+ */
+void point_fit_learn(struct point_fit *fit, size_t point, const struct subject *lot,
+		     const double *targets, size_t n, double *errors);
+double point_fit_apply(const struct point_fit *fit, const struct subject *subject);
+
+#endif

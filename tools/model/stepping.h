@@ -1,0 +1,18 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * The method of Paul, Krishnamurthy, Mahmoodi and Bhunia, which needs no lot. From one measured
+ * Fmax it steps from point to point, each time by the path ring that slows most or gains least.
+ */
+#ifndef VFCAL_MODEL_STEPPING_H
+#define VFCAL_MODEL_STEPPING_H
+
+#include "base/readings.h"
+
+/*
+ * @rows are one chip's, sorted as readings_order() does. Steps go along temperature first, then
+ * outward in voltage. @fmax_mhz gets NAN for a row that they cannot reach.
+ */
+void stepping_run(const struct layout *layout, struct reading *const *rows, size_t n,
+		  double *fmax_mhz);
+
+#endif

@@ -1,0 +1,10 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* vfcal table, on a file of readings. */
+#ifndef VFCAL_VFCAL_TABLE_FILE_H
+#define VFCAL_VFCAL_TABLE_FILE_H
+
+#include "base/cli.h"
+
+int table_file(const struct cli *cli, struct diag *diag);
+
+#endif
