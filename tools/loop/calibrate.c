@@ -168,16 +168,9 @@ static int steer(struct loop *loop, double swept_s, struct diag *diag)
 
 static const struct sample *reference_point(const struct snapshot *now)
 {
-	const struct sample *best = now->sweep.points;
-	double nominal_v = now->domain.fuses.voltage_v;
+	const struct sweep *sweep = &now->sweep;
 
-	if (now->surveyed)
-		nominal_v = now->survey.voltage_v - now->survey.rail_error_v;
-	for (size_t i = 1; i < now->sweep.n; i++)
-		if (fabs(now->sweep.points[i].voltage_v - nominal_v) <
-		    fabs(best->voltage_v - nominal_v))
-			best = &now->sweep.points[i];
-	return best;
+	return &sweep->points[samples_nearest(sweep->points, sweep->n, now->domain.fuses.voltage_v)];
 }
 
 static void record(struct loop *loop)

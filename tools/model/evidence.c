@@ -30,6 +30,16 @@ size_t evidence_value(const struct evidence *evidence, size_t witness)
 	return witness + 1 < evidence->n_witnesses ? layout_path(witness) : VALUE_FMAX;
 }
 
+size_t samples_nearest(const struct sample *samples, size_t n, double voltage_v)
+{
+	size_t best = 0;
+
+	for (size_t i = 1; i < n; i++)
+		if (fabs(samples[i].voltage_v - voltage_v) < fabs(samples[best].voltage_v - voltage_v))
+			best = i;
+	return best;
+}
+
 static int check_design(const struct profile *profile, const struct layout *block,
 			struct diag *diag)
 {
@@ -102,9 +112,11 @@ static int find_conditions(struct evidence *evidence, const struct domain *domai
 {
 	struct conditions *found = &evidence->conditions;
 
+	/* Near the fuses' voltage, the chip's own departures from the lot cancel best. */
+	evidence->reference = samples_nearest(samples, evidence->n_points, domain->fuses.voltage_v);
 	if (!domain->layout.n_sensors)
 		return 0;
-	if (!conditions_find(evidence->profile, &domain->fuses, samples, evidence->n_points, found))
+	if (!conditions_find(evidence->profile, &domain->fuses, &samples[evidence->reference], 1, found))
 		return diag_fail(
 			diag, -EIO,
 			"the TV sensors agree neither with each other nor with the profile");

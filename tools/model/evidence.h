@@ -16,6 +16,7 @@ struct evidence {
 	const struct profile *profile;
 	struct conditions conditions;
 	size_t n_points, n_witnesses;
+	size_t reference; /* the point nearest the fuses' voltage */
 	struct evidence_point {
 		double voltage_v, temperature_c; /* on the die */
 		double delay_ps;
@@ -24,6 +25,8 @@ struct evidence {
 		struct slope slopes[MAX_WITNESSES];
 	} points[SWEEP_MAX_POINTS], fuses;
 };
+
+size_t samples_nearest(const struct sample *samples, size_t n, double voltage_v);
 
 /* Fails, naming the cause, unless profile, sensors and thermometer bear each other out. */
 int evidence_gather(struct evidence *evidence, const struct profile *profile,

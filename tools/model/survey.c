@@ -97,14 +97,11 @@ static void predict_needs(struct survey *survey, const struct lot_needs *lot, in
 static void correct_delay(struct survey *survey, const struct evidence *evidence,
 			  const struct regression *chip)
 {
-	const struct evidence_point *point = evidence->points, *nominal = &evidence->fuses;
+	const struct evidence_point *point = &evidence->points[evidence->reference];
+	const struct evidence_point *nominal = &evidence->fuses;
 	size_t value = evidence->profile->logs[VALUE_DELAY] ? VALUE_DELAY : VALUE_FMAX;
 	double change;
 
-	for (size_t i = 1; i < evidence->n_points; i++)
-		if (fabs(evidence->points[i].voltage_v - nominal->voltage_v) <
-		    fabs(point->voltage_v - nominal->voltage_v))
-			point = &evidence->points[i];
 	change = evidence_predict(evidence, chip, value, &nominal->at).value -
 		 evidence_predict(evidence, chip, value, &point->at).value;
 	survey->voltage_v = point->voltage_v;
