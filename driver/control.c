@@ -30,24 +30,23 @@ void vfcal_control_kick(struct vfcal *vf)
 	mod_delayed_work(system_highpri_wq, &vf->control.supervisor, 0);
 }
 
-static unsigned int vfcal_cap_khz(const struct vfcal *vf)
+static int vfcal_cap_khz(const struct vfcal *vf)
 {
 	const struct vfcal_control *control = &vf->control;
 
 	if (control->rail_short)
 		return vfcal_opp_khz(vf, 0);
-	return vfcal_lease_cap_khz(&control->lease, &control->caps);
+	return vfcal_lease_cap_khz(&control->lease, control->stock_cap_khz);
 }
 
 static int vfcal_recap(struct vfcal *vf)
 {
-	unsigned int khz = vfcal_cap_khz(vf);
-	int err;
+	int khz = vfcal_cap_khz(vf), err;
 
 	if (khz == vf->control.capped_khz)
 		return 0;
 	err = vfcal_dvfs_limit(vf, VFCAL_QOS_CAP, khz);
-	vf->control.capped_khz = err ? UINT_MAX : khz;
+	vf->control.capped_khz = err ? -1 : khz;
 	return err;
 }
 
@@ -56,11 +55,10 @@ static int vfcal_retune(struct vfcal *vf)
 {
 	const int *uv = vfcal_lease_voltages(&vf->control.lease, &vf->limits);
 	bool changed = memcmp(uv, vf->rail.need_uv, vf->limits.n_opps * sizeof(*uv));
-	int err;
+	int cap_khz = vfcal_cap_khz(vf), capped_khz = vf->control.capped_khz, err;
 
-	/* A plan may be above stock: the cap comes before the rail falls, and goes after it rises.
-	 */
-	if (vf->control.lease.band == VFCAL_NO_BAND)
+	/* A cap tightens before the rail falls, and loosens after it rises. */
+	if (cap_khz && (capped_khz <= 0 || cap_khz < capped_khz))
 		vfcal_recap(vf);
 	err = vfcal_rail_set_needs(vf, uv);
 	if (!err)
@@ -260,17 +258,16 @@ int vfcal_sweep(struct vfcal *vf, int uv)
 	return err;
 }
 
-/* @cap_khz is a member of control.caps. */
-int vfcal_cap(struct vfcal *vf, unsigned int *cap_khz, unsigned int khz)
+int vfcal_cap_stock(struct vfcal *vf, int khz)
 {
 	int err;
 
-	if (khz && (khz < vfcal_opp_khz(vf, 0) || khz > S32_MAX))
+	if (khz && khz < (int)vfcal_opp_khz(vf, 0))
 		return -ERANGE;
 	err = vfcal_lock(vf);
 	if (err)
 		return err;
-	WRITE_ONCE(*cap_khz, khz);
+	WRITE_ONCE(vf->control.stock_cap_khz, khz);
 	err = vfcal_recap(vf);
 	vfcal_unlock(vf);
 	return err;
@@ -318,8 +315,7 @@ static int vfcal_policy_event(struct notifier_block *nb, unsigned long event, vo
 	return NOTIFY_OK;
 }
 
-/* A warm reset keeps the rail, and the boot loader expects stock. By .shutdown, cpufreq has gone.
- */
+/* A warm reset keeps the rail, and the boot loader expects stock. .shutdown comes too late. */
 static int vfcal_reboot_event(struct notifier_block *nb, unsigned long event, void *data)
 {
 	vfcal_halt(container_of(nb, struct vfcal, control.reboot_notifier), VFCAL_CAUSE_REQUEST);

@@ -17,6 +17,8 @@ static const char *check_band(const struct vfcal_band *band, const struct vfcal_
 		return "a band lies outside -100 to 200 C";
 	if (band->low_mc >= band->high_mc)
 		return "a band is empty";
+	if (band->cap_khz < 0)
+		return "a cap is negative";
 	for (int i = 0; i < limits->n_opps; i++) {
 		if (band->uv[i] < limits->floor_uv)
 			return "a voltage is below the floor";
@@ -94,6 +96,8 @@ static bool take_band(const char **text, struct vfcal_band *band, int n_opps)
 	for (int i = 0; i < n_opps; i++)
 		if (!take_number(text, &band->uv[i]))
 			return false;
+	if (take_word(text, "cap") && !take_number(text, &band->cap_khz))
+		return false;
 	return !take_number(text, &extra);
 }
 
@@ -107,7 +111,7 @@ const char *vfcal_plan_parse(struct vfcal_plan *plan, const char *text,
 		if (plan->n_bands == VFCAL_MAX_BANDS)
 			return "a plan has 1 to 16 bands";
 		if (!take_band(&text, &plan->bands[plan->n_bands++], limits->n_opps))
-			return "a band has two temperatures, then a voltage for each OPP";
+			return "a band has two temperatures, a voltage for each OPP, and perhaps 'cap KHZ'";
 	}
 	/* The last word shows that the write was not cut short. */
 	if (!take_word(&text, "end") || *skip_space(text))
@@ -130,6 +134,8 @@ size_t vfcal_plan_format(char *text, size_t size, const struct vfcal_plan *plan,
 		used = append(text, size, used, " ", plan->bands[b].high_mc);
 		for (int i = 0; i < n_opps; i++)
 			used = append(text, size, used, " ", plan->bands[b].uv[i]);
+		if (plan->bands[b].cap_khz)
+			used = append(text, size, used, " cap ", plan->bands[b].cap_khz);
 	}
 	if (used < size)
 		used += snprintf(text + used, size - used, "\nend\n");
@@ -206,11 +212,10 @@ bool vfcal_lease_follow(struct vfcal_lease *lease, int temp_mc)
 	return true;
 }
 
-unsigned int vfcal_lease_cap_khz(const struct vfcal_lease *lease, const struct vfcal_caps *caps)
+int vfcal_lease_cap_khz(const struct vfcal_lease *lease, int stock_cap_khz)
 {
-	if (lease->band != VFCAL_NO_BAND || !caps->stock_khz)
-		return caps->khz;
-	return caps->khz && caps->khz < caps->stock_khz ? caps->khz : caps->stock_khz;
+	return lease->band == VFCAL_NO_BAND ? stock_cap_khz :
+					      lease->plan.bands[lease->band].cap_khz;
 }
 
 const int *vfcal_lease_voltages(const struct vfcal_lease *lease, const struct vfcal_limits *limits)

@@ -31,6 +31,7 @@ struct vfcal_limits {
 struct vfcal_band {
 	int low_mc, high_mc;
 	int uv[VFCAL_MAX_OPPS];
+	int cap_khz; /* 0: none */
 };
 
 struct vfcal_plan {
@@ -59,12 +60,6 @@ struct vfcal_lease {
 	int low_mc, high_mc; /* the readings, ends included, for which that band stands */
 };
 
-/* Limits on the frequency; 0 is none. */
-struct vfcal_caps {
-	unsigned int khz;
-	unsigned int stock_khz; /* holds while no band is in force */
-};
-
 /* These return NULL, or what is wrong. A parsed plan has been checked. */
 const char *vfcal_plan_check(const struct vfcal_plan *plan, const struct vfcal_limits *limits);
 const char *vfcal_plan_parse(struct vfcal_plan *plan, const char *text,
@@ -81,7 +76,8 @@ bool vfcal_lease_expired(const struct vfcal_lease *lease, long long now_ms);
 
 /* Choose the band for a thermometer reading. Returns false if the reading cannot be believed. */
 bool vfcal_lease_follow(struct vfcal_lease *lease, int temp_mc);
-unsigned int vfcal_lease_cap_khz(const struct vfcal_lease *lease, const struct vfcal_caps *caps);
+/* The limit on the frequency now: the band's, or the one for stock. 0 is none. */
+int vfcal_lease_cap_khz(const struct vfcal_lease *lease, int stock_cap_khz);
 
 /* Each OPP's voltage now: the band's, or stock. */
 const int *vfcal_lease_voltages(const struct vfcal_lease *lease, const struct vfcal_limits *limits);

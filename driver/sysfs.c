@@ -301,34 +301,21 @@ static DEVICE_ATTR_RW(sweep_uv);
 
 static ssize_t cap_khz_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
-	return vfcal_emit_one(buf, READ_ONCE(to_vfcal(dev)->control.caps.khz));
+	return vfcal_emit_one(buf, max(0, READ_ONCE(to_vfcal(dev)->control.capped_khz)));
 }
-
-static int vfcal_store_cap(struct vfcal *vf, unsigned int *cap_khz, const char *buf)
-{
-	unsigned int khz;
-
-	return kstrtouint(buf, 10, &khz) ?: vfcal_cap(vf, cap_khz, khz);
-}
-
-static ssize_t cap_khz_store(struct device *dev, struct device_attribute *attr, const char *buf,
-			     size_t count)
-{
-	return vfcal_store_cap(to_vfcal(dev), &to_vfcal(dev)->control.caps.khz, buf) ?:
-										       (ssize_t)count;
-}
-static DEVICE_ATTR_RW(cap_khz);
+static DEVICE_ATTR_RO(cap_khz);
 
 static ssize_t stock_cap_khz_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
-	return vfcal_emit_one(buf, READ_ONCE(to_vfcal(dev)->control.caps.stock_khz));
+	return vfcal_emit_one(buf, READ_ONCE(to_vfcal(dev)->control.stock_cap_khz));
 }
 
 static ssize_t stock_cap_khz_store(struct device *dev, struct device_attribute *attr,
 				   const char *buf, size_t count)
 {
-	return vfcal_store_cap(to_vfcal(dev), &to_vfcal(dev)->control.caps.stock_khz, buf) ?:
-		       (ssize_t)count;
+	int khz, err = kstrtoint(buf, 10, &khz) ?: vfcal_cap_stock(to_vfcal(dev), khz);
+
+	return err ? err : count;
 }
 static DEVICE_ATTR_RW(stock_cap_khz);
 

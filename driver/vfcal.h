@@ -62,8 +62,8 @@ struct vfcal_control {
 	struct notifier_block policy_notifier, reboot_notifier;
 	struct vfcal_lease lease;
 	enum vfcal_cause cause;
-	struct vfcal_caps caps;
-	unsigned int capped_khz; /* what the clock is known to obey */
+	int stock_cap_khz;
+	int capped_khz; /* what the clock is known to obey; 0 for anything, -1 if not known */
 	bool stale; /* the OPP core may still be asking for an old voltage */
 	bool parked, rail_short, halted;
 	long long park_ends_ms;
@@ -117,7 +117,7 @@ int vfcal_commit(struct vfcal *vf, const struct vfcal_plan *plan);
 int vfcal_revert(struct vfcal *vf);
 int vfcal_park(struct vfcal *vf, bool park);
 int vfcal_sweep(struct vfcal *vf, int uv);
-int vfcal_cap(struct vfcal *vf, unsigned int *cap_khz, unsigned int khz);
+int vfcal_cap_stock(struct vfcal *vf, int khz);
 void vfcal_halt(struct vfcal *vf, enum vfcal_cause cause);
 void vfcal_resume(struct vfcal *vf);
 long long vfcal_now_ms(void);

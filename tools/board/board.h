@@ -13,13 +13,13 @@ struct board_status {
 	enum vfcal_cause cause; /* why it has none */
 	bool in_band;
 	int target_uv[VFCAL_MAX_OPPS];
-	struct vfcal_caps caps;
+	int cap_khz, stock_cap_khz; /* now, and whenever no band is in force; 0 is none */
 	int rail_uv, clock_khz, lease_s;
 	int rail_delays; /* how often the regulator has been late */
 	double temperature_c;
 };
 
-/* A board that only reads has no hold, commit or cap. */
+/* A board that only reads has no hold, commit or cap_stock. */
 struct board_ops {
 	/* Since boot, suspend included. */
 	double (*uptime_s)(struct board *board);
@@ -31,7 +31,7 @@ struct board_ops {
 	int (*hold)(struct board *board, int uv, struct diag *diag);
 	/* A @plan with no bands is stock. */
 	int (*commit)(struct board *board, const struct vfcal_plan *plan, struct diag *diag);
-	int (*cap)(struct board *board, const struct vfcal_caps *caps, struct diag *diag);
+	int (*cap_stock)(struct board *board, int khz, struct diag *diag);
 	/* Optional: a descriptor that polls POLLPRI, until the next status, when a plan ends. */
 	int (*watch_fd)(struct board *board);
 	void (*close)(struct board *board);

@@ -197,11 +197,9 @@ static int driver_commit(struct board *board, const struct vfcal_plan *plan, str
 	return blame(board, err, "set the voltages", diag);
 }
 
-static int driver_cap(struct board *board, const struct vfcal_caps *caps, struct diag *diag)
+static int driver_cap_stock(struct board *board, int khz, struct diag *diag)
 {
-	const char *directory = to_driver(board)->directory;
-	int err = sysfs_write(directory, "stock_cap_khz", "%u", caps->stock_khz) ?:
-			  sysfs_write(directory, "cap_khz", "%u", caps->khz);
+	int err = sysfs_write(to_driver(board)->directory, "stock_cap_khz", "%d", khz);
 
 	return blame(board, err, "cap the frequency", diag);
 }
@@ -247,12 +245,9 @@ static int driver_status(struct board *board, struct board_status *status, struc
 		const char *name;
 		int *value;
 	} numbers[] = {
-		{ "rail_uv", &status->rail_uv },
-		{ "rail_delays", &status->rail_delays },
-		{ "clock_khz", &status->clock_khz },
-		{ "lease_s", &status->lease_s },
-		{ "cap_khz", (int *)&status->caps.khz },
-		{ "stock_cap_khz", (int *)&status->caps.stock_khz },
+		{ "rail_uv", &status->rail_uv },     { "rail_delays", &status->rail_delays },
+		{ "clock_khz", &status->clock_khz }, { "lease_s", &status->lease_s },
+		{ "cap_khz", &status->cap_khz },     { "stock_cap_khz", &status->stock_cap_khz },
 	};
 	struct driver *driver = to_driver(board);
 	int err;
@@ -338,7 +333,7 @@ static int add_device(struct boards *boards, const char *fuses_path, struct diag
 		.read = driver_read,
 		.hold = driver_hold,
 		.commit = driver_commit,
-		.cap = driver_cap,
+		.cap_stock = driver_cap_stock,
 		.watch_fd = driver_watch_fd,
 		.close = driver_close,
 	};

@@ -118,7 +118,8 @@ static int board_status(struct board *board, struct board_status *status, struct
 		.plan = sim->lease.plan,
 		.cause = sim->cause,
 		.in_band = sim->lease.band != VFCAL_NO_BAND,
-		.caps = sim->caps,
+		.cap_khz = vfcal_lease_cap_khz(&sim->lease, sim->stock_cap_khz),
+		.stock_cap_khz = sim->stock_cap_khz,
 		.rail_uv = (int)lround(sim->die.regulator_v.value * 1e6),
 		.clock_khz = board->domain.khz[sim->opp],
 		.rail_delays = sim->rail_delays,
@@ -151,9 +152,9 @@ static int board_commit(struct board *board, const struct vfcal_plan *plan, stru
 	return blame(sim_commit(to_sim(board), plan), "set the voltages", diag);
 }
 
-static int board_cap(struct board *board, const struct vfcal_caps *caps, struct diag *diag)
+static int board_cap_stock(struct board *board, int khz, struct diag *diag)
 {
-	to_sim(board)->caps = *caps;
+	to_sim(board)->stock_cap_khz = khz;
 	return blame(sim_settle(to_sim(board)), "cap the frequency", diag);
 }
 
@@ -225,7 +226,7 @@ int sim_open(struct sim **out, const struct sim_setup *setup, struct diag *diag)
 		.read = board_read,
 		.hold = board_hold,
 		.commit = board_commit,
-		.cap = board_cap,
+		.cap_stock = board_cap_stock,
 		.close = board_close,
 	};
 	struct sim *sim = xcalloc(1, sizeof(*sim));

@@ -41,13 +41,13 @@ static int move_rail(struct sim *sim, int opp)
 static int allowed_opp(const struct sim *sim)
 {
 	const struct domain *domain = &sim->board.domain;
-	unsigned int cap_khz = vfcal_lease_cap_khz(&sim->lease, &sim->caps);
+	int cap_khz = vfcal_lease_cap_khz(&sim->lease, sim->stock_cap_khz);
 	int opp = 0;
 
 	if (sim->parked || sim->rail_short)
 		return 0;
 	while (opp + 1 < domain->limits.n_opps && domain->khz[opp] < sim->governor_khz &&
-	       (!cap_khz || (unsigned int)domain->khz[opp + 1] <= cap_khz))
+	       (!cap_khz || domain->khz[opp + 1] <= cap_khz))
 		opp++;
 	return opp;
 }
@@ -214,6 +214,6 @@ void sim_reset(struct sim *sim)
 {
 	sim->governor_khz = 0;
 	sim_halt(sim, VFCAL_CAUSE_NONE);
-	sim->caps = (struct vfcal_caps){};
+	sim->stock_cap_khz = 0;
 	sim->rail_delays = 0;
 }

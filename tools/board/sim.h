@@ -27,9 +27,8 @@ struct sim {
 
 	/* What the driver keeps. */
 	struct vfcal_lease lease;
-	struct vfcal_caps caps;
 	enum vfcal_cause cause;
-	int opp, sweep_uv, rail_delays;
+	int opp, stock_cap_khz, sweep_uv, rail_delays;
 	bool parked, rail_short, changed;
 	int64_t next_poll_ns;
 

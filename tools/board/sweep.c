@@ -5,16 +5,20 @@
 #include <math.h>
 
 #define MAX_TRIES 3
+#define WELL_BELOW_UV 20000
 /* The CPU runs freely for this long between points. */
 #define BREATH_S 0.005
 /* Past these the points are not of one moment: the process was stopped, or the chip heated. */
 #define MAX_SWEEP_S 30
 #define MAX_DRIFT_C 6
 
-size_t sweep_voltages(const struct vfcal_limits *limits, int uv[SWEEP_MAX_POINTS])
+static size_t pick_voltages(const struct vfcal_limits *limits, int present_uv, int *uv)
 {
-	int n_picks = limits->n_opps < SWEEP_MAX_POINTS ? limits->n_opps : SWEEP_MAX_POINTS;
+	int n_picks = limits->n_opps < SWEEP_MAX_POINTS ? limits->n_opps : SWEEP_MAX_POINTS - 1;
 	size_t n = 0;
+
+	if (present_uv >= limits->floor_uv && present_uv <= limits->stock_uv[0] - WELL_BELOW_UV)
+		uv[n++] = present_uv;
 
 	for (int i = 0; i < n_picks; i++) {
 		int stock_uv = limits->stock_uv[i ? i * (limits->n_opps - 1) / (n_picks - 1) : 0];
@@ -58,7 +62,7 @@ static int share_temperature(struct sweep *sweep, struct diag *diag)
 	return 0;
 }
 
-int sweep_take(struct board *board, struct sweep *sweep, struct sweep_guard *guard,
+int sweep_take(struct board *board, int present_uv, struct sweep *sweep, struct sweep_guard *guard,
 	       struct diag *diag)
 {
 	double start_s = board->ops->uptime_s(board);
@@ -69,7 +73,7 @@ int sweep_take(struct board *board, struct sweep *sweep, struct sweep_guard *gua
 		sample_clear(sweep->points);
 		return board->ops->read(board, sweep->points, diag);
 	}
-	sweep->n = sweep_voltages(&board->domain.limits, uv);
+	sweep->n = pick_voltages(&board->domain.limits, present_uv, uv);
 	for (size_t i = 0; i < sweep->n; i++) {
 		int err;
 

@@ -6,12 +6,20 @@
 #define THERMOMETER_ERROR_C 3
 /* The thermometer's error, the hysteresis, and a fast ramp while the driver reacts. */
 #define BAND_SLACK_C (THERMOMETER_ERROR_C + VFCAL_HYSTERESIS_MC / 1e3 + 2)
+/* Twice the spread of wear between paths. */
+#define UNSEEN_WEAR_SHARE 0.3
 /* Stock has its own margin, so it is trusted until this share of our guard no longer fits. */
 #define GUARD_SHARE_AT_LIMIT 0.5
 
-static double unseen_wear_v(const struct servo *servo)
+double servo_unseen_wear_v(const struct survey *survey)
 {
-	return SERVO_UNSEEN_WEAR_SHARE * wear_mean_v(&servo->survey->wear);
+	return UNSEEN_WEAR_SHARE * wear_mean_v(&survey->wear);
+}
+
+/* The model's error and unseen wear are independent, so they add as squares. */
+static double whole_guard_v(const struct servo *servo, struct need need)
+{
+	return hypot(need.guard_v, servo_unseen_wear_v(servo->survey));
 }
 
 static int limit_uv(const struct servo *servo, int opp)
@@ -30,19 +38,29 @@ static int round_up_uv(const struct domain *domain, double v)
 	return floor_uv + step_uv * (int)ceil((fmin(v, 100) * 1e6 - floor_uv) / step_uv - 1e-6);
 }
 
+struct range {
+	double low_c, high_c;
+};
+
+/* Where the logic may be while the driver is in @band. */
+static struct range band_range(const struct servo *servo, const struct vfcal_band *band)
+{
+	return (struct range){ band->low_mc / 1e3 - BAND_SLACK_C,
+			       band->high_mc / 1e3 + BAND_SLACK_C + servo->policy->hot_spot_c };
+}
+
 /* Fills the parts up to the rounding, and returns their sum. */
 static int wanted_uv(const struct servo *servo, const struct vfcal_band *band, int opp,
 		     double parts_v[N_PARTS])
 {
-	struct need worst =
-		survey_worst_need(servo->survey, opp, band->low_mc / 1e3 - BAND_SLACK_C,
-				  band->high_mc / 1e3 + BAND_SLACK_C + servo->policy->hot_spot_c);
+	struct range range = band_range(servo, band);
+	struct need worst = survey_worst_need(servo->survey, opp, range.low_c, range.high_c);
 	double sum_v = 0;
 	int uv;
 
 	parts_v[PART_BAND] = worst.v - parts_v[PART_NEED];
 	parts_v[PART_MODEL] = worst.guard_v;
-	parts_v[PART_WEAR] = unseen_wear_v(servo) + servo->pace->next_wear_v;
+	parts_v[PART_WEAR] = whole_guard_v(servo, worst) - worst.guard_v + servo->pace->next_wear_v;
 	parts_v[PART_DROOP] = servo->policy->droop_mv / 1e3;
 	parts_v[PART_RAIL] = -servo->survey->rail_error_v;
 	for (int i = 0; i < PART_ROUNDING; i++)
@@ -64,50 +82,58 @@ static int larger(int a, int b)
 	return a > b ? a : b;
 }
 
-static void fill_band(const struct servo *servo, struct vfcal_band *band)
+/* What the regulator must give, within @range, with @share of the guard. */
+static double least_setting_v(const struct servo *servo, int opp, struct range range, double share)
 {
-	const struct domain *domain = servo->domain;
-	/* The lot says nothing of what lies below its lowest voltage. */
-	int least_uv = round_up_uv(domain, servo->survey->lowest_v - servo->survey->rail_error_v);
+	struct need worst = survey_worst_need(servo->survey, opp, range.low_c, range.high_c);
 
-	for (int opp = 0; opp < domain->limits.n_opps; opp++) {
-		double parts_v[N_PARTS] = {};
-		int uv = larger(wanted_uv(servo, band, opp, parts_v), least_uv);
-
-		if (uv > limit_uv(servo, opp))
-			uv = limit_uv(servo, opp);
-		band->uv[opp] = larger(uv, opp ? band->uv[opp - 1] : domain->limits.floor_uv);
-	}
+	return worst.v + share * whole_guard_v(servo, worst) + servo->pace->next_wear_v +
+	       servo->policy->droop_mv / 1e3 - servo->survey->rail_error_v;
 }
 
-/* What the regulator must give, at the worst temperature, with @share of the guard. */
-static double least_setting_v(const struct servo *servo, int opp, double share)
-{
-	const struct survey *survey = servo->survey;
-	struct need worst = survey_worst_need(survey, opp, survey->low_c, survey->high_c);
-
-	return worst.v + share * (worst.guard_v + unseen_wear_v(servo)) + servo->pace->next_wear_v +
-	       servo->policy->droop_mv / 1e3 - survey->rail_error_v;
-}
-
-static int count_sound(const struct servo *servo, bool at_stock, unsigned int cap_khz)
+/* How many OPPs, from the lowest, @uv can run. Those above @cap_khz must prove it. */
+static int count_sound(const struct servo *servo, const int *uv, struct range range, int cap_khz)
 {
 	const struct domain *domain = servo->domain;
 	int opp;
 
 	for (opp = 0; opp < domain->limits.n_opps; opp++) {
-		bool capped = cap_khz && (unsigned int)domain->khz[opp] > cap_khz;
-		int uv = at_stock ? domain->limits.stock_uv[opp] : limit_uv(servo, opp);
+		double share = cap_khz && domain->khz[opp] > cap_khz ? 1 : GUARD_SHARE_AT_LIMIT;
 
-		if (!(least_setting_v(servo, opp, capped ? 1 : GUARD_SHARE_AT_LIMIT) <= uv / 1e6))
+		if (!(least_setting_v(servo, opp, range, share) <= uv[opp] / 1e6))
 			break;
 	}
 	return opp;
 }
 
-static unsigned int cap_for(const struct domain *domain, int n_sound)
+static int cap_for(const struct domain *domain, int n_sound)
 {
 	return n_sound == domain->limits.n_opps ? 0 : domain->khz[larger(n_sound - 1, 0)];
+}
+
+static void fill_band(const struct servo *servo, struct vfcal_band *band)
+{
+	const struct domain *domain = servo->domain;
+	const struct survey *survey = servo->survey;
+	/* The lot says nothing of what lies below its lowest voltage. */
+	int least_uv = round_up_uv(domain, survey->lowest_v - survey->rail_error_v);
+	struct range range = band_range(servo, band);
+	bool limited = false;
+
+	for (int opp = 0; opp < domain->limits.n_opps; opp++) {
+		double parts_v[N_PARTS] = {};
+		int uv = larger(wanted_uv(servo, band, opp, parts_v), least_uv);
+
+		if (uv > limit_uv(servo, opp)) {
+			uv = limit_uv(servo, opp);
+			limited = true;
+		}
+		band->uv[opp] = larger(uv, opp ? band->uv[opp - 1] : domain->limits.floor_uv);
+	}
+	/* Not even stock is meant to hold outside the lot's range. */
+	range = (struct range){ fmax(range.low_c, survey->low_c),
+				fmin(range.high_c, survey->high_c) };
+	band->cap_khz = limited ? cap_for(domain, count_sound(servo, band->uv, range, 0)) : 0;
 }
 
 static void lay_bands(const struct servo *servo, bool stock_is_short, struct vfcal_plan *plan)
@@ -131,18 +157,19 @@ static void lay_bands(const struct servo *servo, bool stock_is_short, struct vfc
 	}
 }
 
-void servo_advise(const struct servo *servo, const struct vfcal_caps *caps, struct advice *advice)
+void servo_advise(const struct servo *servo, int stock_cap_khz, struct advice *advice)
 {
-	const struct domain *domain = servo->domain;
+	const struct range all = { servo->survey->low_c, servo->survey->high_c };
+	const struct vfcal_limits *limits = &servo->domain->limits;
 
-	advice->n_sound_at_stock = count_sound(servo, true, caps->stock_khz);
-	advice->caps.stock_khz = cap_for(domain, advice->n_sound_at_stock);
-	advice->caps.khz = cap_for(domain, count_sound(servo, false, caps->khz));
+	advice->n_sound_at_stock = count_sound(servo, limits->stock_uv, all, stock_cap_khz);
+	advice->stock_cap_khz = cap_for(servo->domain, advice->n_sound_at_stock);
 	advice->margin_v = INFINITY;
-	for (int opp = 0; opp < domain->limits.n_opps; opp++)
-		advice->margin_v = fmin(advice->margin_v, domain->limits.stock_uv[opp] / 1e6 -
-								  least_setting_v(servo, opp, 0));
-	lay_bands(servo, servo->policy->above_stock && advice->caps.stock_khz, &advice->goal);
+	for (int opp = 0; opp < limits->n_opps; opp++)
+		advice->margin_v =
+			fmin(advice->margin_v,
+			     limits->stock_uv[opp] / 1e6 - least_setting_v(servo, opp, all, 0));
+	lay_bands(servo, servo->policy->above_stock && advice->stock_cap_khz, &advice->goal);
 }
 
 static const int *band_uv(const struct vfcal_plan *plan, int band,

@@ -9,9 +9,6 @@
 /* The most that one calibration takes off a voltage. */
 #define SERVO_STEP_DOWN_UV 25000
 
-/* Paths that no witness runs may have worn this much more than those that one does. */
-#define SERVO_UNSEEN_WEAR_SHARE 0.2
-
 struct servo {
 	const struct domain *domain;
 	const struct policy *policy;
@@ -21,7 +18,7 @@ struct servo {
 
 struct advice {
 	struct vfcal_plan goal;
-	struct vfcal_caps caps;
+	int stock_cap_khz; /* what makes stock safe at any temperature; 0 if it is already */
 	int n_sound_at_stock; /* OPPs, from the lowest, that stock voltages can run */
 	double margin_v; /* by which stock clears the tightest OPP's need and droop */
 };
@@ -39,8 +36,11 @@ enum part {
 	N_PARTS,
 };
 
-/* @caps are those in force. One is lifted only when the whole guard fits again. */
-void servo_advise(const struct servo *servo, const struct vfcal_caps *caps, struct advice *advice);
+/* Paths that no witness runs may have worn this much more than those that one does. */
+double servo_unseen_wear_v(const struct survey *survey);
+
+/* @stock_cap_khz is in force. It is lifted only when the whole guard fits again. */
+void servo_advise(const struct servo *servo, int stock_cap_khz, struct advice *advice);
 
 /* The next plan on the way from @present, which may have no bands. Returns whether it is there. */
 bool servo_approach(const struct vfcal_plan *goal, const struct vfcal_plan *present,

@@ -66,47 +66,28 @@ static int take_survey(struct loop *loop, const struct sweep *sweep, struct diag
 	now->surveyed = true;
 	witness_remember(&loop->state.wear, &survey.wear);
 	pace_note(&now->pace, &now->config.policy, loop_now_s(loop), wear_mean_v(&survey.wear));
-	servo_advise(&servo, &loop->state.caps, &now->advice);
+	servo_advise(&servo, loop->state.stock_cap_khz, &now->advice);
 	return 0;
 }
 
-static bool same_caps(const struct vfcal_caps *a, const struct vfcal_caps *b)
+static int cap_stock(struct loop *loop, int khz, struct diag *diag)
 {
-	return a->khz == b->khz && a->stock_khz == b->stock_khz;
-}
+	struct snapshot *now = &loop->now;
+	struct state *state = &loop->state;
+	int err;
 
-/* Pure monitoring raises the alarm, but leaves the frequency alone. */
-static bool keeps_caps(const struct loop *loop)
-{
-	return loop->now.running && loop->now.steerable &&
-	       (loop->now.config.apply || loop->state.choice || loop->state.caps.stock_khz);
-}
-
-static int set_caps(struct loop *loop, const struct vfcal_caps *caps, struct diag *diag)
-{
-	int err = 0;
-
-	if (!keeps_caps(loop))
+	/* Pure monitoring raises the alarm, but leaves the frequency alone. */
+	if (!now->running || !now->steerable ||
+	    !(now->config.apply || state->choice || state->stock_cap_khz))
 		return 0;
-	if (!same_caps(caps, &loop->now.status.caps))
-		err = loop->board->ops->cap(loop->board, caps, diag);
+	loop->unsaved |= khz != state->stock_cap_khz;
+	state->stock_cap_khz = khz;
+	if (khz == now->status.stock_cap_khz)
+		return 0;
+	err = loop->board->ops->cap_stock(loop->board, khz, diag);
 	if (!err)
-		loop->now.status.caps = *caps;
-	loop->unsaved |= !same_caps(caps, &loop->state.caps);
-	loop->state.caps = *caps;
+		now->status.stock_cap_khz = khz;
 	return err;
-}
-
-static unsigned int tighter_khz(unsigned int a, unsigned int b)
-{
-	return a && (!b || a < b) ? a : b;
-}
-
-/* A cap tightens before the plan changes, and loosens only after. */
-static struct vfcal_caps tighter(const struct vfcal_caps *a, const struct vfcal_caps *b)
-{
-	return (struct vfcal_caps){ tighter_khz(a->khz, b->khz),
-				    tighter_khz(a->stock_khz, b->stock_khz) };
 }
 
 static int begin_trial(struct loop *loop, struct diag *diag)
@@ -153,24 +134,22 @@ static int commit(struct loop *loop, double swept_s, struct diag *diag)
 static int steer(struct loop *loop, double swept_s, struct diag *diag)
 {
 	const struct advice *advice = &loop->now.advice;
-	struct vfcal_caps caps = tighter(&advice->caps, &loop->state.caps);
-	int err = set_caps(loop, &caps, diag);
+	int err = cap_stock(loop, advice->stock_cap_khz, diag);
 
-	if (err)
+	if (err || !loop_may_apply(loop))
 		return err;
-	if (loop_may_apply(loop) && !advice->goal.n_bands)
+	if (!advice->goal.n_bands)
 		return diag_fail(diag, -ERANGE,
 				 "the profile covers too few degrees for a plan; fit a wider lot");
-	if (loop_may_apply(loop))
-		err = commit(loop, swept_s, diag);
-	return err ?: set_caps(loop, &advice->caps, diag);
+	return commit(loop, swept_s, diag);
 }
 
 static const struct sample *reference_point(const struct snapshot *now)
 {
 	const struct sweep *sweep = &now->sweep;
 
-	return &sweep->points[samples_nearest(sweep->points, sweep->n, now->domain.fuses.voltage_v)];
+	return &sweep->points[samples_nearest(sweep->points, sweep->n,
+					      now->domain.fuses.voltage_v)];
 }
 
 static void record(struct loop *loop)
@@ -200,7 +179,7 @@ static void record(struct loop *loop)
 
 int loop_sweep(struct loop *loop, struct sweep *sweep, struct diag *diag)
 {
-	int err = sweep_take(loop->board, sweep, &loop->guard, diag);
+	int err = sweep_take(loop->board, loop->now.status.target_uv[0], sweep, &loop->guard, diag);
 
 	if (err == -ECANCELED)
 		diag_set(diag, "the %s input is active; measurements wait until it clears",
@@ -215,8 +194,8 @@ static int measure_and_steer(struct loop *loop, struct diag *diag)
 	struct sweep sweep;
 	int err;
 
-	/* A driver that was bound again has lost them. */
-	err = set_caps(loop, &loop->state.caps, diag);
+	/* A driver that was bound again has lost it. */
+	err = cap_stock(loop, loop->state.stock_cap_khz, diag);
 	if (!err && (loop->profile || now->config.profile[0] || loop_may_apply(loop)))
 		err = loop_load_profile(loop, diag);
 	if (!err)

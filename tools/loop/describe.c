@@ -48,7 +48,7 @@ static bool has_neighbour(const struct snapshot *now)
 	const struct domain *domain = &now->domain;
 	int ours_uv = (int)fmax(domain->limits.stock_uv[0], now->status.target_uv[0]);
 
-	return now->steerable && now->sweep.n && !now->advice.caps.stock_khz &&
+	return now->steerable && now->sweep.n && !now->advice.stock_cap_khz &&
 	       now->sweep.points->voltage_v > (ours_uv + domain->rail_step_uv) / 1e6;
 }
 
@@ -73,17 +73,18 @@ static void word_warning(const struct loop *loop, struct diag *warning)
 
 static void word_shortfall(const struct snapshot *now, struct diag *shortfall)
 {
-	const struct vfcal_caps *caps = &now->status.caps;
-	int n_sound = now->advice.n_sound_at_stock;
-	unsigned int cap_khz = now->status.in_band ? caps->khz : caps->stock_khz;
-	char outcome[48] = "";
+	int n_sound = now->advice.n_sound_at_stock, cap_khz = now->status.stock_cap_khz;
+	char outcome[80] = "";
 
-	if (cap_khz)
+	if (cap_khz && now->applying)
+		snprintf(outcome, sizeof(outcome), "; the plan %s there",
+			 now->config.policy.above_stock ? "goes above stock" :
+							  "caps the frequency");
+	else if (cap_khz)
 		snprintf(outcome, sizeof(outcome), "; capped at %g MHz", cap_khz / 1e3);
-	else if (caps->stock_khz)
-		snprintf(outcome, sizeof(outcome), "; running above stock");
 	if (now->surveyed && n_sound < now->domain.limits.n_opps)
-		diag_set(shortfall, "the chip needs more than stock %s %g MHz%s",
+		diag_set(shortfall,
+			 "at its worst temperature the chip needs more than stock %s %g MHz%s",
 			 n_sound ? "from" : "even at its lowest OPP,",
 			 now->domain.khz[n_sound] / 1e3, outcome);
 	else if (*outcome)

@@ -167,9 +167,9 @@ void loop_start(struct loop *loop)
 		diag_set(&state->lockout, "the system went down while a plan was on trial");
 	loop->now.running = true;
 	loop->due_s = loop_now_s(loop);
-	/* The caps come first: stock may be too low without them. */
-	if ((state->caps.khz || state->caps.stock_khz) && loop->now.steerable)
-		loop->board->ops->cap(loop->board, &state->caps, &diag);
+	/* The cap comes first: stock may be too low without it. */
+	if (state->stock_cap_khz && loop->now.steerable)
+		loop->board->ops->cap_stock(loop->board, state->stock_cap_khz, &diag);
 	loop_to_stock(loop, &diag);
 	if (loop->unsaved)
 		loop_save_soon(loop);

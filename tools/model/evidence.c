@@ -13,10 +13,11 @@
 #define RING_SD 0.002
 #define FUSE_SD 0.003
 /* The self-test need not run the path that sets Fmax. */
-#define SELF_TEST_SHARED_SD_V 0.004
-#define SELF_TEST_SD_V 0.002
-/* What the TV sensors leave unknown. */
-#define CONDITIONS_SD_V 0.0015
+#define SELF_TEST_SHARED_SD_V 0.002
+#define SELF_TEST_SD_V 0.0015
+/* Paths wear unequally, by this share of their mean. The lot, being new, does not show that. */
+#define WEAR_SPREAD 0.15
+/* What the TV sensors leave unknown. Their error in voltage cancels out of a setting. */
 #define CONDITIONS_SD_C 2.0
 
 #define MAX_RAIL_ERROR_V 0.040
@@ -35,7 +36,8 @@ size_t samples_nearest(const struct sample *samples, size_t n, double voltage_v)
 	size_t best = 0;
 
 	for (size_t i = 1; i < n; i++)
-		if (fabs(samples[i].voltage_v - voltage_v) < fabs(samples[best].voltage_v - voltage_v))
+		if (fabs(samples[i].voltage_v - voltage_v) <
+		    fabs(samples[best].voltage_v - voltage_v))
 			best = i;
 	return best;
 }
@@ -116,7 +118,8 @@ static int find_conditions(struct evidence *evidence, const struct domain *domai
 	evidence->reference = samples_nearest(samples, evidence->n_points, domain->fuses.voltage_v);
 	if (!domain->layout.n_sensors)
 		return 0;
-	if (!conditions_find(evidence->profile, &domain->fuses, &samples[evidence->reference], 1, found))
+	if (!conditions_find(evidence->profile, &domain->fuses, &samples[evidence->reference], 1,
+			     found))
 		return diag_fail(
 			diag, -EIO,
 			"the TV sensors agree neither with each other nor with the profile");
@@ -221,10 +224,26 @@ static void drop_fused_speed(const struct evidence *evidence, struct regression 
 	free(speeds);
 }
 
-double evidence_regress_now(const struct evidence *evidence, struct regression *regression)
+/* Each witness may be off by some millivolts of its own, at all points alike. */
+static void add_witness_noise(const struct evidence *evidence, double wear_v,
+			      struct regression *regression)
 {
-	double features[MAX_FEATURES] = {}, by_v[MAX_FEATURES] = {}, by_c[MAX_FEATURES] = {};
-	double by_test[MAX_FEATURES] = {};
+	size_t n = evidence->n_witnesses;
+
+	for (size_t i = 0; i < n; i++) {
+		double sd_v = i + 1 < n ? WEAR_SPREAD * wear_v : SELF_TEST_SHARED_SD_V;
+		double sds[MAX_FEATURES] = {};
+
+		for (size_t k = 0; k < evidence->n_points; k++)
+			sds[(k + 1) * n + i] = sd_v * evidence->points[k].slopes[i].per_v;
+		regression_shared_noise(regression, sds);
+	}
+}
+
+double evidence_regress_now(const struct evidence *evidence, double wear_v,
+			    struct regression *regression)
+{
+	double features[MAX_FEATURES] = {}, by_c[MAX_FEATURES] = {};
 	size_t n = evidence->n_witnesses, p = n;
 
 	regression_init(regression, evidence->profile->n_chips, n * (evidence->n_points + 1));
@@ -232,23 +251,22 @@ double evidence_regress_now(const struct evidence *evidence, struct regression *
 	drop_fused_speed(evidence, regression, features);
 	for (size_t k = 0; k < evidence->n_points; k++) {
 		const struct evidence_point *point = &evidence->points[k];
+		struct stencil at = grid_stencil(&evidence->profile->grid,
+						 point->voltage_v - wear_v, point->temperature_c);
 
 		for (size_t i = 0; i < n; i++, p++) {
 			double test_per_v = i + 1 < n ? 0 : point->slopes[i].per_v;
 
 			features[p] = point->logs[i];
-			profile_add(evidence->profile, evidence_value(evidence, i), &point->at, 1,
+			profile_add(evidence->profile, evidence_value(evidence, i), &at, 1,
 				    regression_column(regression, p));
 			regression_noise(regression, p,
 					 hypot(RING_SD, SELF_TEST_SD_V * test_per_v));
-			by_v[p] = CONDITIONS_SD_V * point->slopes[i].per_v;
 			by_c[p] = CONDITIONS_SD_C * point->slopes[i].per_c;
-			by_test[p] = SELF_TEST_SHARED_SD_V * test_per_v;
 		}
 	}
-	regression_shared_noise(regression, by_v);
 	regression_shared_noise(regression, by_c);
-	regression_shared_noise(regression, by_test);
+	add_witness_noise(evidence, wear_v, regression);
 	regression_factor(regression);
 	return regression_place(regression, features);
 }

@@ -35,8 +35,12 @@ int evidence_gather(struct evidence *evidence, const struct profile *profile,
 /* The value of the profile that a witness reads. */
 size_t evidence_value(const struct evidence *evidence, size_t witness);
 
-/* These set up @regression for this chip, and return its distance from the lot. */
-double evidence_regress_now(const struct evidence *evidence, struct regression *regression);
+/*
+ * These set up @regression for this chip, and return its distance from the lot. The lot is new,
+ * so a worn chip is matched to it as a new chip at @wear_v less. Predict at @wear_v less too.
+ */
+double evidence_regress_now(const struct evidence *evidence, double wear_v,
+			    struct regression *regression);
 double evidence_regress_new(const struct evidence *evidence, struct regression *regression);
 
 /* The logarithm of @value at a point, on the chip that @regression is set up for. */

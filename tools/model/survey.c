@@ -66,12 +66,13 @@ static double student_sigmas(const struct regression *regression, double sigmas)
 }
 
 void survey_fmax(const struct evidence *evidence, const struct regression *chip, double sigmas,
-		 const struct stencil *at, double *fmax_mhz, double *safe_mhz)
+		 double as_new_v, double temperature_c, double *fmax_mhz, double *safe_mhz)
 {
+	struct stencil at = grid_stencil(&evidence->profile->grid, as_new_v, temperature_c);
 	double *log_periods = xcalloc(chip->n_chips, sizeof(double));
 	struct estimate period;
 
-	profile_add(evidence->profile, VALUE_FMAX, at, -1, log_periods);
+	profile_add(evidence->profile, VALUE_FMAX, &at, -1, log_periods);
 	period = regression_predict(chip, log_periods);
 	*fmax_mhz = exp(-period.value);
 	*safe_mhz = *fmax_mhz / exp(fmax(student_sigmas(chip, sigmas) * period.sd, period.worst));
@@ -82,14 +83,16 @@ static void predict_needs(struct survey *survey, const struct lot_needs *lot, in
 			  const struct regression *chip, double sigmas)
 {
 	const double *targets = lot->need_v;
+	double wear_v = wear_mean_v(&survey->wear);
 
 	sigmas = student_sigmas(chip, sigmas);
 	for (int opp = 0; opp < n_opps; opp++) {
 		for (int knot = 0; knot < SURVEY_KNOTS; knot++, targets += chip->n_chips) {
 			struct estimate need = regression_predict(chip, targets);
 
-			survey->needs[opp][knot] =
-				(struct need){ need.value, fmax(sigmas * need.sd, need.worst) };
+			survey->needs[opp][knot] = (struct need){
+				need.value + wear_v, fmax(sigmas * need.sd, need.worst)
+			};
 		}
 	}
 }
@@ -100,10 +103,13 @@ static void correct_delay(struct survey *survey, const struct evidence *evidence
 	const struct evidence_point *point = &evidence->points[evidence->reference];
 	const struct evidence_point *nominal = &evidence->fuses;
 	size_t value = evidence->profile->logs[VALUE_DELAY] ? VALUE_DELAY : VALUE_FMAX;
-	double change;
+	const struct grid *grid = &evidence->profile->grid;
+	double wear_v = wear_mean_v(&survey->wear), change;
+	struct stencil from = grid_stencil(grid, point->voltage_v - wear_v, point->temperature_c);
+	struct stencil to = grid_stencil(grid, nominal->voltage_v - wear_v, nominal->temperature_c);
 
-	change = evidence_predict(evidence, chip, value, &nominal->at).value -
-		 evidence_predict(evidence, chip, value, &point->at).value;
+	change = evidence_predict(evidence, chip, value, &to).value -
+		 evidence_predict(evidence, chip, value, &from).value;
 	survey->voltage_v = point->voltage_v;
 	survey->raw_ps = point->delay_ps;
 	survey->corrected_ps = point->delay_ps * exp(value == VALUE_DELAY ? change : -change);
@@ -132,7 +138,7 @@ int survey_take(struct survey *survey, const struct lot_needs *lot, const struct
 	err = witness_hear(&survey->wear, &evidence, remembered, diag);
 	if (err)
 		return err;
-	evidence_regress_now(&evidence, &chip);
+	evidence_regress_now(&evidence, wear_mean_v(&survey->wear), &chip);
 	predict_needs(survey, lot, domain->limits.n_opps, &chip, sigmas);
 	correct_delay(survey, &evidence, &chip);
 	regression_free(&chip);

@@ -5,7 +5,7 @@
 
 #include "model/witness.h"
 
-#define SURVEY_KNOTS 12
+#define SURVEY_KNOTS 9
 
 /* The same for each chip of the lot: worked out once, and regressed on at each calibration. */
 struct lot_needs {
@@ -40,7 +40,7 @@ int survey_take(struct survey *survey, const struct lot_needs *lot, const struct
 
 /* A point of the chip's V-Fmax table. @chip is from evidence_regress_now(). */
 void survey_fmax(const struct evidence *evidence, const struct regression *chip, double sigmas,
-		 const struct stencil *at, double *fmax_mhz, double *safe_mhz);
+		 double as_new_v, double temperature_c, double *fmax_mhz, double *safe_mhz);
 
 /* Linear between the knots. Beyond them it only ever rises. */
 struct need survey_need(const struct survey *survey, int opp, double temperature_c);

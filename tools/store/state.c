@@ -27,8 +27,7 @@ int state_save(const struct state *state, const char *path, const char *chip_id,
 	put_text(root, "configured_mode", state->configured_apply ? "apply" : "monitor");
 	put_text(root, "lockout", state->lockout.text);
 	put_text(root, "trial_boot", state->trial_boot);
-	json_object_object_add(root, "cap_khz", json_object_new_int64(state->caps.khz));
-	json_object_object_add(root, "stock_cap_khz", json_object_new_int64(state->caps.stock_khz));
+	json_object_object_add(root, "stock_cap_khz", json_object_new_int(state->stock_cap_khz));
 	for (size_t i = 0; i < state->wear.n_witnesses; i++)
 		json_object_array_add(wear, document_number(state->wear.witness_v[i]));
 	json_object_object_add(root, "wear_v", wear);
@@ -42,13 +41,13 @@ static bool get_text(struct json_object *root, const char *name, char *text, siz
 	return found && (size_t)snprintf(text, size, "%s", found) < size;
 }
 
-static bool get_khz(struct json_object *root, const char *name, unsigned int *khz)
+static bool get_khz(struct json_object *root, const char *name, int *khz)
 {
 	double found = document_to_number(json_object_object_get(root, name));
 
 	if (!(found >= 0 && found <= INT_MAX))
 		return false;
-	*khz = (unsigned int)found;
+	*khz = (int)found;
 	return true;
 }
 
@@ -92,8 +91,7 @@ int state_load(struct state *state, const char *path, const char *chip_id, struc
 	if (!get_text(root, "chip_id", owner, sizeof(owner)) || !get_choice(root, &found) ||
 	    !get_text(root, "lockout", found.lockout.text, sizeof(found.lockout.text)) ||
 	    !get_text(root, "trial_boot", found.trial_boot, sizeof(found.trial_boot)) ||
-	    !get_khz(root, "cap_khz", &found.caps.khz) ||
-	    !get_khz(root, "stock_cap_khz", &found.caps.stock_khz) ||
+	    !get_khz(root, "stock_cap_khz", &found.stock_cap_khz) ||
 	    !get_wear(json_object_object_get(root, "wear_v"), &found.wear))
 		err = diag_fail(diag, -EBADMSG, "%s: a member is missing or out of range", path);
 	else if (strcmp(owner, chip_id) != 0)

@@ -16,7 +16,7 @@ struct state {
 	bool configured_apply; /* the mode when the choice was made; a change of mode ends it */
 	struct diag lockout; /* why only 'vfcal apply' may leave stock; or empty */
 	char trial_boot[BOOT_ID_BYTES]; /* the boot in which a plan is on trial; or empty */
-	struct vfcal_caps caps;
+	int stock_cap_khz;
 	struct wear wear;
 };
 

@@ -179,7 +179,7 @@ int daemon_open(struct daemon *daemon, struct diag *diag)
 	err = take_lock(daemon, diag) ?: open_boards(daemon, diag);
 	if (err)
 		return err;
-	/* Stock and the caps do not wait on anything else that can fail. */
+	/* Stock and its cap do not wait on anything else that can fail. */
 	start_loops(daemon);
 	err = open_lines(daemon, diag) ?: open_events(daemon, diag);
 	return err ?: drop_privileges(diag);

@@ -31,14 +31,9 @@ static double goal_v(const struct snapshot *now, int opp)
 	return band ? band->uv[opp] / 1e6 : NAN;
 }
 
-static unsigned int cap_khz(const struct snapshot *now)
-{
-	return now->status.in_band ? now->status.caps.khz : now->status.caps.stock_khz;
-}
-
 static const char *opp_note(const struct snapshot *now, int opp)
 {
-	if (cap_khz(now) && (unsigned int)now->domain.khz[opp] > cap_khz(now))
+	if (now->status.cap_khz && now->domain.khz[opp] > now->status.cap_khz)
 		return "capped";
 	return now->domain.turbo[opp] ? "turbo" : NULL;
 }
