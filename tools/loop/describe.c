@@ -93,15 +93,13 @@ static void word_shortfall(const struct snapshot *now, struct diag *shortfall)
 }
 
 /* A figure that wavers makes no new message. */
-static bool differs(const char *a, const char *b, bool figures)
+static bool differs(const char *a, const char *b)
 {
 	static const char digits[] = "0123456789.+-";
 
 	for (; *a && *b; a++, b++) {
-		if (!figures) {
-			a += strspn(a, digits);
-			b += strspn(b, digits);
-		}
+		a += strspn(a, digits);
+		b += strspn(b, digits);
 		if (*a != *b || !*a)
 			break;
 	}
@@ -111,7 +109,7 @@ static bool differs(const char *a, const char *b, bool figures)
 static void update(struct loop *loop, struct diag *said, const struct diag *text, const char *kind,
 		   const char *cleared_kind, const char *cleared)
 {
-	bool news = loop->now.running && differs(said->text, text->text, !strcmp(kind, "alarm"));
+	bool news = loop->now.running && differs(said->text, text->text);
 
 	*said = *text;
 	if (news && text->text[0])

@@ -21,7 +21,10 @@
 #define CONDITIONS_SD_C 2.0
 
 #define MAX_RAIL_ERROR_V 0.040
-#define MAX_THERMOMETER_ERROR_C 12
+#define MAX_THERMOMETER_ERROR_C 11
+/* The TV sensors wear too, far less than the logic but in step with it. */
+#define SENSOR_DRIFT_C_PER_V 100
+#define SENSOR_DRIFT_SHARE 0.1
 /* How far past the lot's grid a point may be. */
 #define REACH_V 0.025
 #define REACH_C 5
@@ -123,12 +126,20 @@ static int find_conditions(struct evidence *evidence, const struct domain *domai
 		return diag_fail(
 			diag, -EIO,
 			"the TV sensors agree neither with each other nor with the profile");
-	if (fabs(found->offset_c) > MAX_THERMOMETER_ERROR_C)
+	return 0;
+}
+
+int evidence_check_conditions(const struct evidence *evidence, double wear_v, struct diag *diag)
+{
+	const struct conditions *found = &evidence->conditions;
+	double die_c = evidence->points->temperature_c;
+
+	if (fabs(found->offset_c) > MAX_THERMOMETER_ERROR_C + SENSOR_DRIFT_C_PER_V * wear_v)
 		return diag_fail(
 			diag, -EIO,
 			"the TV sensors read %.0f C and the thermometer %.0f C: a hot spot, or a faulty thermometer",
-			samples->temperature_c + found->offset_c, samples->temperature_c);
-	if (fabs(found->offset_v) > MAX_RAIL_ERROR_V)
+			die_c, die_c - found->offset_c);
+	if (fabs(found->offset_v) > MAX_RAIL_ERROR_V + SENSOR_DRIFT_SHARE * wear_v)
 		return diag_fail(
 			diag, -EIO,
 			"the die is %+.0f mV from the regulator's setting; check the supply",

@@ -28,9 +28,12 @@ struct evidence {
 
 size_t samples_nearest(const struct sample *samples, size_t n, double voltage_v);
 
-/* Fails, naming the cause, unless profile, sensors and thermometer bear each other out. */
+/* Fails, naming the cause, unless the profile, the fuses and the sensors bear each other out. */
 int evidence_gather(struct evidence *evidence, const struct profile *profile,
 		    const struct domain *domain, const struct sweep *sweep, struct diag *diag);
+
+/* Fails if the sensors are too far from the thermometer or the regulator, for a chip this worn. */
+int evidence_check_conditions(const struct evidence *evidence, double wear_v, struct diag *diag);
 
 /* The value of the profile that a witness reads. */
 size_t evidence_value(const struct evidence *evidence, size_t witness);

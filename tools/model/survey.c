@@ -135,7 +135,8 @@ int survey_take(struct survey *survey, const struct lot_needs *lot, const struct
 		.rail_error_v = evidence.conditions.offset_v,
 		.outvoted = evidence.conditions.outvoted,
 	};
-	err = witness_hear(&survey->wear, &evidence, remembered, diag);
+	err = witness_hear(&survey->wear, &evidence, remembered, diag) ?:
+		      evidence_check_conditions(&evidence, wear_mean_v(&survey->wear), diag);
 	if (err)
 		return err;
 	evidence_regress_now(&evidence, wear_mean_v(&survey->wear), &chip);

@@ -9,4 +9,8 @@ extern const struct cli_command status_command, measure_command, calibrate_comma
 extern const struct cli_command apply_command, revert_command, history_command, sim_command;
 extern const struct cli_command fit_command, table_command;
 
+/* What table and aging do when they are given no file. */
+int board_table(const struct cli *cli, struct diag *diag);
+int board_aging(const struct cli *cli, struct diag *diag);
+
 #endif

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* vfcal table: Fmax and a safe frequency at each voltage and temperature. */
 #include "base/util.h"
+#include "vfcal/board/link.h"
 #include "vfcal/commands.h"
 #include "vfcal/field.h"
 #include "vfcal/table-file.h"
@@ -32,7 +33,7 @@ static int table(const struct cli *cli, struct diag *diag)
 	if (err)
 		return err;
 	if (!cli->operands.n)
-		return diag_fail(diag, CLI_USAGE, "missing FIELD");
+		return board_table(cli, diag);
 	if (!cli_given(cli, "profile") && !cli_is(cli, "method", "sensitivity"))
 		return diag_fail(diag, CLI_USAGE, "give --profile, or --method sensitivity");
 	return table_file(cli, diag);
@@ -49,6 +50,7 @@ static const struct cli_option options[] = {
 	  1e5 },
 	{ "slopes", CLI_FLAG, .help = "add how delay moves with voltage and temperature" },
 	{ "alpha-power", CLI_FLAG, .help = "print each chip's alpha-power law" },
+	LINK_OPTIONS,
 	MAP_OPTION,
 	PLOT_OPTION,
 	CLI_FORMAT_OPTION,
@@ -60,11 +62,13 @@ const struct cli_command table_command = {
 	.operands = "[FIELD]",
 	.max_operands = 1,
 	.summary = "Give Fmax and a safe frequency at each voltage and temperature",
-	.details = "FIELD has chip, voltage_v, temperature_c and any readings that the lot had;\n"
-		   "- is standard input. --voltage, --temperature and --frequency may be repeated.",
+	.details =
+		"FIELD has chip, voltage_v, temperature_c and any readings that the lot had;\n"
+		"- is standard input. --voltage, --temperature and --frequency may be repeated.\n"
+		"With no FIELD, the table is this board's, from its last calibration.",
 	.examples = "vfcal table field.csv --profile profile.json\n"
 		    "vfcal table field.csv --profile profile.json --frequency 1000\n"
-		    "vfcal table field.csv --method sensitivity",
+		    "vfcal table field.csv --method sensitivity\nvfcal table",
 	.options = options,
 	.run = table,
 };

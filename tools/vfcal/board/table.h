@@ -1,0 +1,21 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* A board's V-Fmax curves, from its last calibration. */
+#ifndef VFCAL_VFCAL_BOARD_TABLE_H
+#define VFCAL_VFCAL_BOARD_TABLE_H
+
+#include "base/plot.h"
+#include "vfcal/board/link.h"
+
+struct board_curves {
+	struct grid grid;
+	double *fmax_mhz, *safe_mhz; /* at each point of the grid; the voltage is the die's */
+};
+
+int board_curves_find(struct board_curves *curves, struct link *link, size_t domain,
+		      struct diag *diag);
+void board_curves_free(struct board_curves *curves);
+
+/* Adds a panel. */
+void board_curves_draw(struct plot *plot, const struct board_curves *curves, const char *title);
+
+#endif
