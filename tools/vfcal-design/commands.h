@@ -7,6 +7,9 @@
 
 extern const struct cli_command map_command;
 extern const struct cli_command time_command;
+extern const struct cli_command paths_command;
+extern const struct cli_command select_command;
+extern const struct cli_command simulate_command;
 extern const struct cli_command characterise_command;
 extern const struct cli_command test_voltage_command;
 extern const struct cli_command enrol_command;

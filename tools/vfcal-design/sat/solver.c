@@ -5,7 +5,7 @@
 
 enum { CADICAL_YES = 10, CADICAL_NO = 20 };
 
-void sat_init(struct sat *sat)
+static void start(struct sat *sat, bool sparse)
 {
 	int truth;
 
@@ -15,8 +15,20 @@ void sat_init(struct sat *sat)
 	ccadical_set_option(sat->solver, "lucky", 0);
 	ccadical_set_option(sat->solver, "elim", 0);
 	ccadical_set_option(sat->solver, "profile", 0);
+	ccadical_set_option(sat->solver, "phase", !sparse);
+	ccadical_set_option(sat->solver, "forcephase", sparse);
 	truth = sat_variable(sat);
 	sat_clause(sat, &truth, 1);
+}
+
+void sat_init(struct sat *sat)
+{
+	start(sat, false);
+}
+
+void sat_init_sparse(struct sat *sat)
+{
+	start(sat, true);
 }
 
 void sat_free(struct sat *sat)

@@ -19,6 +19,8 @@ struct sat {
 };
 
 void sat_init(struct sat *sat);
+/* The same, for answers in which variables are false unless they need to be true. */
+void sat_init_sparse(struct sat *sat);
 void sat_free(struct sat *sat);
 
 int sat_variable(struct sat *sat);

@@ -1,0 +1,32 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Everything that can be read from a virtual chip with its rings and monitor block. */
+#ifndef VFCAL_VFCAL_DESIGN_LOT_SIMULATION_H
+#define VFCAL_VFCAL_DESIGN_LOT_SIMULATION_H
+
+#include "vfcal-design/lot/sensors.h"
+#include "vfcal-design/rings/selection.h"
+
+#define LIFETIME_YEARS 10
+
+struct simulation {
+	const struct selection *selection;
+	const struct factory *factory;
+	uint64_t seed;
+	struct sensors sensors;
+	struct layout layout;
+	bool *self_tested; /* for each link into NODE_END */
+	struct fine_mesh lot_mesh, chip_mesh;
+};
+
+void simulation_init(struct simulation *simulation, const struct selection *selection,
+		     uint64_t seed);
+void simulation_free(struct simulation *simulation);
+
+/* The true values, as logarithms by [mesh point][value], for the caller to free. */
+double *simulation_read(const struct simulation *simulation, struct specimen *specimen,
+			double age_years);
+/* The chip's Fmax at each voltage of @chip_mesh, at the temperature where that is lowest. */
+void simulation_worst_fmax(const struct simulation *simulation, struct specimen *specimen,
+			   double age_years, double *fmax_mhz);
+
+#endif

@@ -1,0 +1,231 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "vfcal-design/rings/candidates.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+
+#include "base/util.h"
+
+#define ENDS_TRACED 24
+
+double ring_laps_ps(const struct ring *ring, const float *delay_ps)
+{
+	double sum_ps = 0;
+
+	for (size_t i = 0; i < path_stages(&ring->path); i++)
+		sum_ps += delay_ps[ring->path.links[i + 1]] + delay_ps[ring->returns[i]];
+	return sum_ps;
+}
+
+struct terminal ring_entry(const struct ring *ring, const struct graph *graph)
+{
+	const struct link *link = &graph->links[ring->path.links[1]];
+
+	return (struct terminal){ link->gate, link->pin };
+}
+
+uint32_t ring_exit(const struct ring *ring, const struct graph *graph)
+{
+	return node_net(graph->links[ring->path.links[ring->path.n_links - 1]].from);
+}
+
+static uint32_t other_edge(uint32_t node)
+{
+	return node <= NODE_END ? node : node ^ 1;
+}
+
+/* The link that the opposite edge takes; NONE if the library gives that no delay. */
+static uint32_t twin_of(const struct graph *graph, uint32_t index)
+{
+	const struct link *link = &graph->links[index];
+	struct span into = graph->into[other_edge(link->to)];
+
+	for (uint32_t i = into.first; i < into.first + into.n; i++)
+		if (graph->links[i].from == other_edge(link->from) &&
+		    graph->links[i].gate == link->gate && graph->links[i].pin == link->pin)
+			return i;
+	return NONE;
+}
+
+/* The same for both edges of a path, and for all captures of one net. */
+static const char *signature(struct pool *pool, const struct graph *graph, const struct path *path)
+{
+	struct rng hash = {};
+
+	for (size_t i = 1; i <= path_stages(path); i++) {
+		const struct link *link = &graph->links[path->links[i]];
+
+		hash.state = rng_next(&hash) ^ (uint64_t)node_net(link->to) << 8 ^ link->pin << 1 ^
+			     ((link->from ^ link->to) & 1);
+	}
+	return pool_printf(pool, "%" PRIx64, rng_next(&hash));
+}
+
+static void measure(struct ring *ring, const struct path *twin, const struct factory *factory)
+{
+	for (size_t point = 0; point < factory->mesh.n_points; point++) {
+		const struct timing *timing =
+			&factory->design->timings[factory->mesh.corners[point]];
+		double delay_ps = fmax(path_delay_ps(&ring->path, timing->delay_ps),
+				       path_delay_ps(twin, timing->delay_ps));
+
+		ring->reach = fmax(ring->reach, delay_ps / timing->critical_ps);
+		if (point == factory->mesh.nominal)
+			ring->path.delay_ps = delay_ps;
+	}
+}
+
+static void add_ring(struct candidates *c, const struct factory *factory, const struct path *path)
+{
+	const struct graph *graph = &factory->design->graph;
+	struct ring ring = { *path };
+	struct path twin = *path;
+
+	ring.path.links = pool_copy(&c->pool, path->links, path->n_links, sizeof(uint32_t));
+	twin.links = pool_alloc(&c->pool, path->n_links, sizeof(uint32_t));
+	for (size_t i = 0; i < path->n_links; i++) {
+		twin.links[i] = twin_of(graph, path->links[i]);
+		if (twin.links[i] == NONE)
+			return;
+	}
+	ring.returns = twin.links + 1;
+	ring.inverts = node_edge(graph->links[path->links[0]].to) !=
+		       node_edge(graph->links[path->links[path->n_links - 1]].from);
+	measure(&ring, &twin, factory);
+	c->rings = xgrow(c->rings, c->n, sizeof(ring));
+	c->rings[c->n++] = ring;
+}
+
+static enum sat_answer try_path(struct candidates *c, const struct factory *factory,
+				struct sensitiser *sensitiser, const struct path *path)
+{
+	const char *name = signature(&c->pool, sensitiser->graph, path);
+	uint32_t answer = names_find(&c->seen, name);
+
+	if (answer != NONE)
+		return answer;
+	answer = path_stages(path) ? sensitise_path(sensitiser, path, ANY_LEVEL) : SAT_NO;
+	names_add(&c->seen, name, answer);
+	if (answer == SAT_YES)
+		add_ring(c, factory, path);
+	return answer;
+}
+
+void candidates_list(struct candidates *c, const struct factory *factory,
+		     struct sensitiser *sensitiser, double margin, size_t limit)
+{
+	const struct design *design = factory->design;
+	struct paths paths;
+
+	paths_list(&paths, &design->graph, design->timings[design->nominal].delay_ps, margin,
+		   limit);
+	*c = (struct candidates){ .n_listed = paths.n, .more = paths.more };
+	for (size_t i = 0; i < paths.n; i++) {
+		enum sat_answer answer = try_path(c, factory, sensitiser, &paths.list[i]);
+
+		c->n_false += answer == SAT_NO;
+		c->n_undecided += answer == SAT_UNKNOWN;
+	}
+	paths_free(&paths);
+}
+
+/* The latest capture of a net that is not yet @done; or NONE. */
+static uint32_t latest_capture(const struct graph *graph, const float *delay_ps,
+			       const double *arrival_ps, const bool *done)
+{
+	struct span into = graph->into[NODE_END];
+	double latest_ps = -INFINITY;
+	uint32_t latest = NONE;
+
+	for (uint32_t i = into.first; i < into.first + into.n; i++) {
+		uint32_t node = graph->links[i].from;
+
+		if (!done[node_net(node)] && arrival_ps[node] + delay_ps[i] > latest_ps &&
+		    graph->netlist->nets[node_net(node)].kind == NET_LOGIC) {
+			latest_ps = arrival_ps[node] + delay_ps[i];
+			latest = i;
+		}
+	}
+	return latest;
+}
+
+static void trace_point(struct candidates *c, const struct factory *factory,
+			struct sensitiser *sensitiser, size_t point)
+{
+	const struct graph *graph = sensitiser->graph;
+	const float *delay_ps = factory->design->timings[factory->mesh.corners[point]].delay_ps;
+	double *arrival_ps = xcalloc(graph->n_nodes, sizeof(double));
+	bool *done = xcalloc(graph->netlist->n_nets, sizeof(bool));
+
+	timing_arrivals(graph, delay_ps, arrival_ps);
+	for (int i = 0; i < ENDS_TRACED; i++) {
+		uint32_t capture = latest_capture(graph, delay_ps, arrival_ps, done);
+		struct path path;
+
+		if (capture == NONE)
+			break;
+		done[node_net(graph->links[capture].from)] = true;
+		if (sensitise_trace(sensitiser, capture, delay_ps, arrival_ps, &path))
+			try_path(c, factory, sensitiser, &path);
+	}
+	free(arrival_ps);
+	free(done);
+}
+
+void candidates_trace(struct candidates *c, const struct factory *factory,
+		      struct sensitiser *sensitiser)
+{
+	const struct mesh *mesh = &factory->mesh;
+
+	for (size_t point = 0; point < mesh->n_points; point++)
+		if (point == mesh->nominal || point == 0 || point == mesh->n_points - 1 ||
+		    point == mesh->n_points - mesh->n_voltages)
+			trace_point(c, factory, sensitiser, point);
+}
+
+static int compare_reach(const void *a, const void *b)
+{
+	const struct ring *x = a, *y = b;
+
+	return (x->reach < y->reach) - (x->reach > y->reach);
+}
+
+void candidates_narrow(struct candidates *c, double margin, size_t at_least)
+{
+	if (c->n)
+		qsort(c->rings, c->n, sizeof(*c->rings), compare_reach);
+	while (c->n > at_least && c->rings[c->n - 1].reach < 1 - margin)
+		c->n--;
+}
+
+static bool same_ends(const struct ring *a, const struct ring *b, const struct graph *graph)
+{
+	return ring_entry(a, graph).gate == ring_entry(b, graph).gate &&
+	       ring_exit(a, graph) == ring_exit(b, graph);
+}
+
+void candidates_thin(struct candidates *c, const struct graph *graph, size_t limit)
+{
+	size_t n_distinct = 0;
+
+	for (size_t i = 0; i < c->n && n_distinct < limit; i++) {
+		struct ring ring = c->rings[i];
+		size_t j = 0;
+
+		while (j < n_distinct && !same_ends(&ring, &c->rings[j], graph))
+			j++;
+		if (j < n_distinct)
+			continue;
+		c->rings[i] = c->rings[n_distinct];
+		c->rings[n_distinct++] = ring;
+	}
+	c->n = c->n < limit ? c->n : limit;
+}
+
+void candidates_free(struct candidates *c)
+{
+	free(c->rings);
+	names_free(&c->seen);
+	pool_free(&c->pool);
+}

@@ -1,0 +1,43 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The long paths that can be made to oscillate. */
+#ifndef VFCAL_VFCAL_DESIGN_RINGS_CANDIDATES_H
+#define VFCAL_VFCAL_DESIGN_RINGS_CANDIDATES_H
+
+#include "vfcal-design/lot/factory.h"
+#include "vfcal-design/rings/sensitise.h"
+
+struct ring {
+	struct path path; /* its delay is the nominal one, of the slower edge */
+	uint32_t *returns; /* for each stage, the link that the other edge takes */
+	bool inverts;
+	double reach; /* its delay over the critical path's, at the corner where that is most */
+};
+
+struct candidates {
+	size_t n;
+	struct ring *rings;
+	size_t n_listed, n_false, n_undecided; /* of the paths within the margin */
+	bool more; /* the margin holds more paths than were listed */
+	struct names seen;
+	struct pool pool;
+};
+
+/* Those among the @limit longest nominal paths within @margin. */
+void candidates_list(struct candidates *candidates, const struct factory *factory,
+		     struct sensitiser *sensitiser, double margin, size_t limit);
+/* Add a long one to each of the latest ends, at the nominal point and the mesh's own corners. */
+void candidates_trace(struct candidates *candidates, const struct factory *factory,
+		      struct sensitiser *sensitiser);
+/* Keep those within @margin at some corner, or else the @at_least longest. */
+void candidates_narrow(struct candidates *candidates, double margin, size_t at_least);
+/* Keep at most @limit, and first those whose ends differ. */
+void candidates_thin(struct candidates *candidates, const struct graph *graph, size_t limit);
+void candidates_free(struct candidates *candidates);
+
+/* One lap of each edge through the path's own gates, under @delay_ps by link. */
+double ring_laps_ps(const struct ring *ring, const float *delay_ps);
+/* The pin at which the oscillation enters the path, and the net at which it leaves. */
+struct terminal ring_entry(const struct ring *ring, const struct graph *graph);
+uint32_t ring_exit(const struct ring *ring, const struct graph *graph);
+
+#endif

@@ -1,0 +1,59 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The choice of rings, which select, insert and simulate make alike. */
+#ifndef VFCAL_VFCAL_DESIGN_RINGS_SELECTION_H
+#define VFCAL_VFCAL_DESIGN_RINGS_SELECTION_H
+
+#include "vfcal-design/rings/candidates.h"
+#include "vfcal-design/rings/kit.h"
+#include "vfcal-design/rings/trial.h"
+
+#define DEFAULT_MARGIN_PCT 10
+#define DEFAULT_MAX_PATHS 1000
+
+/* clang-format off */
+#define PATH_OPTIONS                                                                    \
+	{ "margin", CLI_NUMBER, "PERCENT", "how near to critical (default: 10)",        \
+	  .min = 0, .max = 100 },                                                       \
+	{ "max-paths", CLI_INTEGER, "N", "list no more than these (default: 1000)",     \
+	  .min = 1, .max = 100000 }
+
+#define SELECTION_OPTIONS                                                               \
+	{ "rings", CLI_INTEGER, "N", "default: 4, or as many as the paper's rule finds", \
+	  .min = 1, .max = MAX_RINGS },                                                 \
+	{ "method", CLI_CHOICE, "least-error|sensitivity",                              \
+	  "the second is the paper's rule (default: least-error)" },                    \
+	PATH_OPTIONS, TECHNOLOGY_OPTION
+/* clang-format on */
+
+/* It must not move. */
+struct selection {
+	struct factory factory;
+	struct kit kit;
+	struct sensitiser sensitiser;
+	struct candidates candidates;
+	double (*closing_ps)[2]; /* by point, and by whether the path inverts */
+	struct trial trial;
+	struct ring_set chosen;
+};
+
+/* Says on standard error what it skipped. On failure there is nothing to free. */
+int selection_make(struct selection *selection, const struct design *design, const struct cli *cli,
+		   struct diag *diag);
+void selection_free(struct selection *selection);
+
+/* Load the design in the first operand, choose its rings, and hand them to @work. */
+int selection_run(const struct cli *cli, struct diag *diag,
+		  int (*work)(struct selection *selection, const struct cli *cli,
+			      struct diag *diag));
+
+static inline const struct ring *selection_ring(const struct selection *selection, size_t i)
+{
+	return &selection->candidates.rings[selection->chosen.members[i]];
+}
+
+/* At a point of the mesh: on @specimen, just timed there, or if that is NULL as the library has it.
+ */
+double selection_period_ps(const struct selection *selection, const struct ring *ring, size_t point,
+			   const struct specimen *specimen);
+
+#endif

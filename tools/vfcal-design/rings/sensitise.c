@@ -1,0 +1,271 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Three-valued logic, one way: a net may count as steady only if its steady inputs force it.
+ * Whatever the oscillation can reach then has no steady value, with no need to follow it.
+ */
+#include "vfcal-design/rings/sensitise.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "base/util.h"
+
+#define MAX_CONFLICTS 2000
+
+void sensitiser_init(struct sensitiser *s, const struct graph *graph)
+{
+	const struct netlist *netlist = graph->netlist;
+
+	*s = (struct sensitiser){ graph };
+	sat_init_sparse(&s->sat);
+	s->steady_source = pool_alloc(&s->pool, netlist_n_sources(netlist), sizeof(int[2]));
+	s->steady_net = pool_alloc(&s->pool, netlist->n_nets, sizeof(int[2]));
+	s->passes = pool_alloc(&s->pool, graph->n_links, sizeof(int));
+	s->leads = pool_alloc(&s->pool, graph->n_links, sizeof(int));
+	s->reached = pool_alloc(&s->pool, graph->n_nodes, sizeof(int));
+	s->nets_due = pool_alloc(&s->pool, netlist->n_nets, sizeof(uint32_t));
+	s->nodes_due = pool_alloc(&s->pool, graph->n_nodes, sizeof(uint32_t));
+}
+
+void sensitiser_free(struct sensitiser *s)
+{
+	sat_free(&s->sat);
+	pool_free(&s->pool);
+}
+
+static void imply(struct sensitiser *s, int premise, int consequence)
+{
+	sat_clause(&s->sat, (int[]){ -premise, consequence }, 2);
+}
+
+static void make_pair(struct sensitiser *s, int *pair)
+{
+	pair[0] = sat_variable(&s->sat);
+	pair[1] = sat_variable(&s->sat);
+	imply(s, pair[0], -pair[1]);
+}
+
+static int steady_source(struct sensitiser *s, uint32_t source, int level)
+{
+	if (!s->steady_source[source][0])
+		make_pair(s, s->steady_source[source]);
+	return s->steady_source[source][level];
+}
+
+static int steady_net(struct sensitiser *s, uint32_t index, int level)
+{
+	const struct net *net = &s->graph->netlist->nets[index];
+
+	if (net->kind == NET_CONSTANT)
+		return (index == NET_1) == level ? SAT_TRUE : -SAT_TRUE;
+	if (net->kind == NET_INPUT)
+		return steady_source(s, net->source, level);
+	if (!s->steady_net[index][0]) {
+		make_pair(s, s->steady_net[index]);
+		s->nets_due[s->n_nets_due++] = index;
+	}
+	return s->steady_net[index][level];
+}
+
+/* Make @literal imply that steady pins of @gate force @logic to @level. */
+static void force(struct sensitiser *s, int literal, uint32_t gate, const struct logic *logic,
+		  int level)
+{
+	const struct gate *g = &s->graph->netlist->gates[gate];
+	int known[2][LOGIC_VARIABLES] = {};
+
+	for (uint32_t left = logic->support; left; left &= left - 1) {
+		int pin = __builtin_ctz(left);
+
+		for (int v = 0; v < 2; v++)
+			known[v][pin] = pin == LOGIC_STATE   ? steady_source(s, g->source, v) :
+					g->nets[pin] == NONE ? -SAT_TRUE :
+							       steady_net(s, g->nets[pin], v);
+	}
+	sat_exclude(&s->sat, literal, &logic->when[!level], known);
+}
+
+/* A flip-flop keeps what was scanned in only while it is not reset, set or clocked. */
+static void hold_state(struct sensitiser *s, int literal, uint32_t flop)
+{
+	const struct cell *cell = netlist_cell(s->graph->netlist, flop);
+	int clock[2];
+
+	if (cell->clear)
+		force(s, literal, flop, cell->clear, 0);
+	if (cell->preset)
+		force(s, literal, flop, cell->preset, 0);
+	make_pair(s, clock);
+	force(s, clock[0], flop, cell->clock, 0);
+	force(s, clock[1], flop, cell->clock, 1);
+	sat_clause(&s->sat, (int[]){ -literal, clock[0], clock[1] }, 3);
+}
+
+static void encode_net(struct sensitiser *s, uint32_t index)
+{
+	const struct netlist *netlist = s->graph->netlist;
+	const struct net *net = &netlist->nets[index];
+
+	for (int level = 0; level < 2; level++) {
+		force(s, s->steady_net[index][level], net->driver.gate,
+		      netlist_function(netlist, index), level);
+		if (net->kind == NET_STATE)
+			hold_state(s, s->steady_net[index][level], net->driver.gate);
+	}
+}
+
+static int passes(struct sensitiser *s, uint32_t index)
+{
+	const struct netlist *netlist = s->graph->netlist;
+	const struct link *link = &s->graph->links[index];
+	const struct cell *cell = netlist_cell(netlist, link->gate);
+	bool first = netlist->nets[node_net(link->from)].kind != NET_LOGIC;
+	int literal = s->passes[index];
+
+	if (literal)
+		return literal;
+	literal = sat_variable(&s->sat);
+	s->passes[index] = literal;
+	force(s, literal, link->gate,
+	      logic_follows(&s->pool, netlist_function(netlist, node_net(link->to)), link->pin,
+			    node_edge(link->from) != node_edge(link->to)),
+	      1);
+	/* The first gate's own source is steady, so none of its outputs may rest on that. */
+	for (size_t pin = cell->n_inputs; pin < cell->n_pins; pin++) {
+		uint32_t net = netlist->gates[link->gate].nets[pin];
+
+		if (net == node_net(link->to) || (first && net != NONE)) {
+			imply(s, literal, -steady_net(s, net, 0));
+			imply(s, literal, -steady_net(s, net, 1));
+		}
+	}
+	return literal;
+}
+
+static int reached(struct sensitiser *s, uint32_t node)
+{
+	if (s->graph->netlist->nets[node_net(node)].kind != NET_LOGIC)
+		return SAT_TRUE;
+	if (!s->reached[node]) {
+		s->reached[node] = sat_variable(&s->sat);
+		s->nodes_due[s->n_nodes_due++] = node;
+	}
+	return s->reached[node];
+}
+
+static void encode_node(struct sensitiser *s, uint32_t node)
+{
+	struct span into = s->graph->into[node];
+	int clause[2 * CELL_MAX_PINS + 1] = { -s->reached[node] };
+
+	for (uint32_t i = 0; i < into.n; i++) {
+		uint32_t link = into.first + i;
+
+		s->leads[link] = sat_variable(&s->sat);
+		imply(s, s->leads[link], passes(s, link));
+		imply(s, s->leads[link], reached(s, s->graph->links[link].from));
+		clause[i + 1] = s->leads[link];
+	}
+	sat_clause(&s->sat, clause, into.n + 1);
+}
+
+static enum sat_answer solve(struct sensitiser *s, const int *assumptions, size_t n)
+{
+	while (s->n_nodes_due)
+		encode_node(s, s->nodes_due[--s->n_nodes_due]);
+	while (s->n_nets_due)
+		encode_net(s, s->nets_due[--s->n_nets_due]);
+	return sat_solve(&s->sat, assumptions, n, MAX_CONFLICTS);
+}
+
+enum sat_answer sensitise_path(struct sensitiser *s, const struct path *path, int level)
+{
+	int *assumptions = xcalloc(path->n_links, sizeof(int));
+	enum sat_answer answer;
+	size_t n = 0;
+
+	for (size_t i = 1; i <= path_stages(path); i++)
+		assumptions[n++] = passes(s, path->links[i]);
+	if (level != ANY_LEVEL)
+		assumptions[n++] = steady_net(s, node_net(s->graph->links[*path->links].to), level);
+	answer = solve(s, assumptions, n);
+	free(assumptions);
+	return answer;
+}
+
+void sensitise_vector(const struct sensitiser *s, char *vector)
+{
+	for (size_t i = 0; i < netlist_n_sources(s->graph->netlist); i++, vector++) {
+		*vector = 'x';
+		for (int level = 0; level < 2; level++)
+			if (s->steady_source[i][level] &&
+			    sat_value(&s->sat, s->steady_source[i][level]))
+				*vector = "01"[level];
+	}
+	*vector = '\0';
+}
+
+struct trace {
+	const float *delay_ps;
+	const double *arrival_ps;
+	size_t n;
+	int *assumptions; /* for the links taken so far */
+	bool solved; /* the solver's model satisfies them */
+};
+
+/* The latest link into @node that some sensitised way leads to; NONE if the solver gives up. */
+static uint32_t step_back(struct sensitiser *s, struct trace *t, uint32_t node)
+{
+	struct span into = s->graph->into[node];
+	uint64_t tried = 0;
+
+	for (uint32_t attempt = 0; attempt < into.n; attempt++) {
+		double latest_ps = -INFINITY;
+		uint32_t best = 0;
+
+		for (uint32_t i = 0; i < into.n; i++) {
+			double via_ps = t->arrival_ps[s->graph->links[into.first + i].from] +
+					t->delay_ps[into.first + i];
+
+			if (!(tried >> i & 1) && via_ps > latest_ps) {
+				latest_ps = via_ps;
+				best = i;
+			}
+		}
+		tried |= 1ULL << best;
+		t->assumptions[t->n] = s->leads[into.first + best];
+		if (!t->solved || !sat_value(&s->sat, t->assumptions[t->n]))
+			t->solved = solve(s, t->assumptions, t->n + 1) == SAT_YES;
+		if (t->solved)
+			return into.first + best;
+	}
+	return NONE;
+}
+
+bool sensitise_trace(struct sensitiser *s, uint32_t capture, const float *delay_ps,
+		     const double *arrival_ps, struct path *path)
+{
+	const struct graph *graph = s->graph;
+	struct trace t = { delay_ps, arrival_ps, 1, xcalloc(graph->n_nodes, sizeof(int)) };
+	uint32_t *links = xcalloc(graph->n_nodes, sizeof(*links));
+	uint32_t *first = links + graph->n_nodes - 1, node = graph->links[capture].from;
+	bool found;
+
+	*first = capture;
+	t.assumptions[0] = reached(s, node);
+	found = t.assumptions[0] != SAT_TRUE && solve(s, t.assumptions, 1) == SAT_YES;
+	for (t.solved = found; found && reached(s, node) != SAT_TRUE; t.n++) {
+		*--first = step_back(s, &t, node);
+		found = *first != NONE;
+		node = found ? graph->links[*first].from : node;
+	}
+	if (found) {
+		*--first = graph->into[node].first;
+		path->n_links = links + graph->n_nodes - first;
+		path->links = pool_copy(&s->pool, first, path->n_links, sizeof(*links));
+		path->delay_ps = path_delay_ps(path, delay_ps);
+	}
+	free(links);
+	free(t.assumptions);
+	return found;
+}

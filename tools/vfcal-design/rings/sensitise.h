@@ -1,0 +1,43 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * Scan vectors under which a path oscillates. The oscillation enters at the path's first gate.
+ * Each gate on the path must pass it whatever the nets that it reaches do, so only values that
+ * the vector holds steady may be relied on.
+ */
+#ifndef VFCAL_VFCAL_DESIGN_RINGS_SENSITISE_H
+#define VFCAL_VFCAL_DESIGN_RINGS_SENSITISE_H
+
+#include "vfcal-design/sat/solver.h"
+#include "vfcal-design/timing/paths.h"
+
+#define ANY_LEVEL (-1)
+
+struct sensitiser {
+	const struct graph *graph;
+	struct sat sat;
+	/* Literals, or 0 until they are needed. */
+	int (*steady_source)[2], (*steady_net)[2]; /* it is held at 0, at 1 */
+	int *passes,
+		*leads; /* by link: it passes the oscillation; and a sensitised way leads to it */
+	int *reached; /* by node */
+	size_t n_nets_due, n_nodes_due; /* these have literals, but no clauses yet */
+	uint32_t *nets_due, *nodes_due;
+	struct pool pool;
+};
+
+void sensitiser_init(struct sensitiser *sensitiser, const struct graph *graph);
+void sensitiser_free(struct sensitiser *sensitiser);
+
+/* With the net that the path starts from held at @level. */
+enum sat_answer sensitise_path(struct sensitiser *sensitiser, const struct path *path, int level);
+/* After SAT_YES: '0', '1', or 'x' if it does not matter, for each source; and a NUL. */
+void sensitise_vector(const struct sensitiser *sensitiser, char *vector);
+
+/*
+ * Find a long path to link @capture that can oscillate, however many longer ones cannot.
+ * Its links last as long as @sensitiser.
+ */
+bool sensitise_trace(struct sensitiser *sensitiser, uint32_t capture, const float *delay_ps,
+		     const double *arrival_ps, struct path *path);
+
+#endif
