@@ -73,6 +73,8 @@ void loop_stop(struct loop *loop);
 /* Call at loop_next_s(), and whenever an input or the board's state may have changed. */
 void loop_step(struct loop *loop);
 double loop_next_s(const struct loop *loop);
+/* Whether the owner wants a plan, by the mode or by a command, whatever stands in its way. */
+bool loop_is_chosen(const struct loop *loop);
 
 /* Whatever the result, loop->now is fresh afterwards. */
 int loop_serve(struct loop *loop, const struct request *request, struct diag *diag);

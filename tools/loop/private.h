@@ -11,7 +11,6 @@ static inline double loop_now_s(const struct loop *loop)
 }
 
 /* loop.c */
-bool loop_is_chosen(const struct loop *loop);
 bool loop_may_apply(const struct loop *loop);
 int loop_save(struct loop *loop, struct diag *diag);
 void loop_save_soon(struct loop *loop);

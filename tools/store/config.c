@@ -43,6 +43,7 @@ static const struct key {
 	{ "gpio", "alarm", TEXT, OF_ALL(alarm_line) },
 	{ "paths", "state_dir", PATH, OF_ALL(state_dir) },
 	{ "paths", "run_dir", PATH, OF_ALL(run_dir) },
+	{ "paths", "metrics_file", PATH, OF_ALL(metrics_file) },
 };
 
 struct parser {

@@ -25,6 +25,7 @@ struct config {
 	struct domain_config domains[CONFIG_MAX_DOMAINS];
 	char device[CONFIG_TEXT_BYTES];
 	char state_dir[CONFIG_TEXT_BYTES], run_dir[CONFIG_TEXT_BYTES];
+	char metrics_file[CONFIG_TEXT_BYTES]; /* may be empty */
 	char safe_mode_line[CONFIG_TEXT_BYTES], busy_line[CONFIG_TEXT_BYTES];
 	char alarm_line[CONFIG_TEXT_BYTES];
 };
