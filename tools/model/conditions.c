@@ -37,6 +37,11 @@ struct search {
 	double offset_v, offset_c, misfit;
 };
 
+static size_t n_samples(const struct search *search)
+{
+	return search->n + (search->anchor != NULL);
+}
+
 /* The anchor comes last. */
 static const struct sample *sample_at(const struct search *search, size_t i)
 {
@@ -75,8 +80,8 @@ static void take_covariance(struct search *search)
 	size_t feature = 0;
 
 	regression_free(lot);
-	regression_init(lot, search->profile->n_chips, RINGS_PER_SENSOR * (search->n + 1));
-	for (size_t i = 0; i <= search->n; i++) {
+	regression_init(lot, search->profile->n_chips, RINGS_PER_SENSOR * n_samples(search));
+	for (size_t i = 0; i < n_samples(search); i++) {
 		struct cross cross;
 
 		cross_at(search, i, &cross);
@@ -97,7 +102,7 @@ static bool step(struct search *search)
 	double vv, vc, cc, v_off, c_off, step_v, step_c, shrink;
 	size_t p = 0;
 
-	for (size_t i = 0; i <= search->n; i++) {
+	for (size_t i = 0; i < n_samples(search); i++) {
 		struct cross cross;
 
 		cross_at(search, i, &cross);
@@ -116,9 +121,10 @@ static bool step(struct search *search)
 	regression_whiten(&search->lot, off);
 	regression_whiten(&search->lot, by_v);
 	regression_whiten(&search->lot, by_c);
-	vv = vector_dot(by_v, by_v, p);
+	/* Along an axis of one point there is no slope, and then no step. */
+	vv = vector_dot(by_v, by_v, p) ?: 1;
 	vc = vector_dot(by_v, by_c, p);
-	cc = vector_dot(by_c, by_c, p);
+	cc = vector_dot(by_c, by_c, p) ?: 1;
 	v_off = vector_dot(by_v, off, p);
 	c_off = vector_dot(by_c, off, p);
 	step_v = (cc * v_off - vc * c_off) / (vv * cc - vc * vc);

@@ -14,9 +14,10 @@ struct conditions {
 };
 
 /*
- * @anchor is the same chip when new, at a known point. The @n @points share one error in voltage
- * and one in temperature; a single point may start from any guess. Returns false unless at least
- * half of the sensors agree.
+ * @anchor is the same chip when new, at a known point; with NULL, a slow chip passes in part for a
+ * low voltage. The @n @points share one error in voltage and one in temperature; a single point
+ * may start from any guess. What the lot did not vary is taken as given. Returns false unless at
+ * least half of the sensors agree.
  */
 bool conditions_find(const struct profile *profile, const struct sample *anchor,
 		     const struct sample *points, size_t n, struct conditions *conditions);

@@ -62,6 +62,15 @@ double lsq_variance(const struct lsq *lsq, const double *terms)
 	return vector_dot(white, white, lsq->n_terms);
 }
 
+double lsq_covariance(const struct lsq *lsq, const double *a, const double *b)
+{
+	double white_a[LSQ_MAX_TERMS], white_b[LSQ_MAX_TERMS];
+
+	forward(lsq, a, white_a, lsq->n_terms);
+	forward(lsq, b, white_b, lsq->n_terms);
+	return vector_dot(white_a, white_b, lsq->n_terms);
+}
+
 double lsq_log_determinant(const struct lsq *lsq)
 {
 	double sum = 0;

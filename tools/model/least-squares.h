@@ -23,6 +23,7 @@ void lsq_prior(struct lsq *lsq, size_t term, double sd);
 double lsq_solve(struct lsq *lsq);
 double lsq_value(const struct lsq *lsq, const double *terms);
 double lsq_variance(const struct lsq *lsq, const double *terms);
+double lsq_covariance(const struct lsq *lsq, const double *a, const double *b);
 /* The logarithm of the normal matrix's determinant, for comparing models by their evidence. */
 double lsq_log_determinant(const struct lsq *lsq);
 

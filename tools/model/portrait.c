@@ -137,13 +137,21 @@ static void learn_traits(struct painter *painter)
 	free(columns);
 }
 
+static struct stray group_place(const struct group *group, double *scores)
+{
+	struct stray stray = traits_place(&group->traits, group->work, scores);
+
+	stray.feature = group->clues[stray.feature];
+	return stray;
+}
+
 static struct stray place_rings(const struct painter *painter, const double *logs, double *scores)
 {
 	const struct group *rings = &painter->rings;
 
 	for (size_t k = 0; k < rings->n; k++)
 		rings->work[k] = logs[rings->clues[k]];
-	return traits_place(&rings->traits, rings->work, scores);
+	return group_place(rings, scores);
 }
 
 static const double *lot_chip(const struct painter *painter, size_t chip)
@@ -323,7 +331,7 @@ static void draw_surprises(struct portrait *portrait, const struct painter *pain
 		anchors->work[k] = speed_of(&painter->clues[i], logs[i]) - promise[m] -
 				   vector_dot(promise, portrait->scores, m);
 	}
-	stray = traits_place(&anchors->traits, anchors->work, portrait->scores + m);
+	stray = group_place(anchors, portrait->scores + m);
 	if (stray.sds > portrait->stray.sds)
 		portrait->stray = stray;
 	portrait->surprise = portrait->scores[m];

@@ -26,7 +26,7 @@ struct portrait {
 	double scores[PORTRAIT_MAX_SCORES]; /* traits, then surprises */
 	double surprise; /* the first; negative if the chip is slower than its rings */
 	double mean_square; /* of the scores: near 1 on a common chip */
-	struct stray stray;
+	struct stray stray; /* its feature is a clue */
 	enum likeness likeness;
 	double anchor, ring_at_anchor; /* means over the anchors */
 	double *slowest_ring, *own; /* at each grid point: the slowest path ring, and the anchor */

@@ -146,8 +146,7 @@ static void measure_left(struct traits *traits, const struct subspace *space)
 		struct trait_feature *feature = &traits->features[k];
 
 		feature->left_sd = sqrt(feature->left_sd / (double)(n - traits->n)) /
-					   feature->scale +
-				   LEAST_LEFT + feature->bias;
+				   feature->scale;
 	}
 }
 
@@ -200,10 +199,12 @@ struct stray traits_place(const struct traits *traits, const double *features, d
 				  traits->features[k].scale;
 	project(traits, scores);
 	for (size_t k = 0; k < traits->n_features; k++) {
-		double size = fabs(traits->work[k]) / traits->features[k].scale;
+		const struct trait_feature *feature = &traits->features[k];
+		double size = fabs(traits->work[k]) / feature->scale;
+		double sd = feature->left_sd + feature->bias + LEAST_LEFT;
 
-		if (size > worst.sds * traits->features[k].left_sd)
-			worst = (struct stray){ size, size / traits->features[k].left_sd };
+		if (size > worst.sds * sd)
+			worst = (struct stray){ size, size / sd, k };
 	}
 	return worst;
 }

@@ -26,6 +26,7 @@ struct traits {
 struct stray {
 	double size; /* in the reading's own unit */
 	double sds;
+	size_t feature;
 };
 
 void traits_init(struct traits *traits, size_t n_features);

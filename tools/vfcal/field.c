@@ -3,9 +3,11 @@
 
 #include <stdarg.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/progress.h"
+#include "base/util.h"
 #include "store/profile-file.h"
 
 #define PROGRESS_CHIPS 500
@@ -31,6 +33,28 @@ int field_sheet_options(const struct cli *cli, struct sheet_options *options, st
 			return diag_fail(diag, CLI_USAGE, "--map takes OURS=YOURS, not '%s'",
 					 map.words[i]);
 	*options = (struct sheet_options){ map.words, map.n };
+	return 0;
+}
+
+static bool is_same_file(const char *a, const char *b)
+{
+	struct stat first, second;
+
+	return a && b && !stat(a, &first) && !stat(b, &second) && S_ISREG(first.st_mode) &&
+	       first.st_dev == second.st_dev && first.st_ino == second.st_ino;
+}
+
+int field_check_outputs(const struct cli *cli, struct diag *diag)
+{
+	const char *files[] = { cli_text(cli, "plot", NULL), cli_text(cli, "output", NULL),
+				cli->operands.words[0], cli_text(cli, "profile", NULL),
+				cli_text(cli, "bins", NULL) };
+
+	for (size_t output = 0; output < 2; output++)
+		for (size_t i = output + 1; i < ARRAY_SIZE(files); i++)
+			if (is_same_file(files[output], files[i]))
+				return diag_fail(diag, CLI_USAGE, "%s would be overwritten",
+						 files[i]);
 	return 0;
 }
 
@@ -75,7 +99,7 @@ int field_open(struct field *field, const struct cli *cli, enum field_kind kind,
 	static const char *const of_field[] = { "chip", "voltage_v", "temperature_c", NULL };
 	static const char *const of_log[] = { "chip", "delay_ps", NULL };
 	struct chips_options options = { .n_results = n_results, .is_log = kind == FIELD_LOG };
-	int err = field_sheet_options(cli, &options.sheet, diag);
+	int err = field_check_outputs(cli, diag) ?: field_sheet_options(cli, &options.sheet, diag);
 
 	*field = (struct field){ cli };
 	if (cli_given(cli, "date-order"))
@@ -120,7 +144,8 @@ int field_close(struct field *field, struct plot *plot, int err, struct diag *di
 		[FLAG_UNLIKE] = "unlike the lot, so given a wider band",
 		[FLAG_OUTSIDE] = "far outside the lot, so given no safe value",
 		[FLAG_NO_READINGS] = "without the readings to estimate from",
-		[FLAG_OUT_OF_RANGE] = "with readings left out, as outside the lot's range",
+		[FLAG_PARTLY_USED] = "with readings left out; the rows' flags say why",
+		[FLAG_UNANCHORED] = "with no reading at known conditions, so theirs are rough",
 	};
 
 	progress_end();

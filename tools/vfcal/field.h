@@ -35,6 +35,9 @@ struct field {
 
 int field_sheet_options(const struct cli *cli, struct sheet_options *options, struct diag *diag);
 
+/* Refuse a command line that would write over one of its own files. */
+int field_check_outputs(const struct cli *cli, struct diag *diag);
+
 /* Open the first operand. Each row gets room for @n_results numbers after its values. */
 int field_open(struct field *field, const struct cli *cli, enum field_kind kind, size_t n_results,
 	       struct diag *diag);

@@ -1,30 +1,78 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* vfcal fit: learn a profile from a lot. */
 #include <math.h>
+#include <stdlib.h>
+#include <string.h>
 
 #include "model/lot.h"
 #include "store/profile-file.h"
 #include "vfcal/commands.h"
+#include "vfcal/field.h"
+#include "vfcal/fit-report.h"
+
+static int exclude(struct readings *lot, const char *chip, struct diag *diag)
+{
+	size_t n = lot->n;
+
+	lot->n = 0;
+	for (size_t i = 0; i < n; i++) {
+		if (strcmp(lot->rows[i]->chip, chip) != 0)
+			lot->rows[lot->n++] = lot->rows[i];
+		else
+			free(lot->rows[i]);
+	}
+	if (lot->n == n || !lot->n)
+		return diag_fail(diag, -EINVAL, "%s: %s chip %s to exclude", lot->file,
+				 lot->n ? "no" : "nothing but the", chip);
+	return 0;
+}
+
+static int learn(struct profile *profile, const struct cli *cli, struct diag *diag)
+{
+	static const char *const required[] = { "chip", "voltage_v", "temperature_c", NULL };
+	struct cli_words excluded = cli_list(cli, "exclude");
+	struct sheet_options options;
+	struct readings lot = {};
+	int err = field_sheet_options(cli, &options, diag);
+
+	if (!err)
+		err = readings_load_with(&lot, cli->operands.words[0], required, &options, diag);
+	for (size_t i = 0; !err && i < excluded.n; i++)
+		err = exclude(&lot, excluded.words[i], diag);
+	if (!err)
+		err = lot_learn(profile, &lot, cli_number(cli, "nominal-voltage", NAN),
+				cli_number(cli, "nominal-temperature", NAN), diag);
+	readings_free(&lot);
+	return err;
+}
+
+static int review(const struct profile *profile, const struct cli *cli, struct diag *diag)
+{
+	struct validation validation;
+	int err = 0;
+
+	validation_run(&validation, profile);
+	fit_report(cli, profile, &validation);
+	if (cli_given(cli, "plot")) {
+		struct plot *plot = fit_chart(profile, &validation);
+
+		err = plot_save(plot, cli_text(cli, "plot", NULL), diag);
+		plot_free(plot);
+	}
+	validation_free(&validation);
+	return err;
+}
 
 static int fit(const struct cli *cli, struct diag *diag)
 {
-	static const char *const required[] = { "chip", "voltage_v", "temperature_c", NULL };
 	struct profile profile;
-	struct readings lot;
-	int err;
+	int err = field_check_outputs(cli, diag) ?: learn(&profile, cli, diag);
 
-	err = readings_load(&lot, cli->operands.words[0], required, diag);
-	if (err)
-		return err;
-	err = lot_learn(&profile, &lot, cli_number(cli, "nominal-voltage", NAN),
-			cli_number(cli, "nominal-temperature", NAN), diag);
-	readings_free(&lot);
 	if (err)
 		return err;
 	err = profile_save(&profile, cli_text(cli, "output", NULL), diag);
-	if (!err)
-		printf("%zu chips; nominal point %g V, %g C\n", profile.n_chips, profile.nominal_v,
-		       profile.nominal_c);
+	if (!err && !cli_given(cli, "quiet"))
+		err = review(&profile, cli, diag);
 	profile_free(&profile);
 	return err;
 }
@@ -35,6 +83,12 @@ static const struct cli_option options[] = {
 	{ "nominal-temperature", CLI_NUMBER, "C", "default: the middle of the grid", .min = -273,
 	  .max = 250 },
 	{ "output", CLI_TEXT, "PROFILE", "the file to write", .required = true, .letter = 'o' },
+	{ "exclude", CLI_REPEATED, "CHIP", "leave this chip out" },
+	{ "quiet", CLI_FLAG, .help = "skip the cross-validation, its report and its chart",
+	  .letter = 'q' },
+	MAP_OPTION,
+	PLOT_OPTION,
+	CLI_FORMAT_OPTION,
 	{},
 };
 
@@ -44,6 +98,10 @@ const struct cli_command fit_command = {
 	.min_operands = 1,
 	.max_operands = 1,
 	.summary = "Learn a profile from a fully measured lot",
+	.details =
+		"LOT has chip, voltage_v, temperature_c and any of fmax_mhz, delay_ps, path rings\n"
+		"and TV rings; - is standard input. As CSV or JSON, the report is the\n"
+		"cross-validated error at every point.",
 	.examples =
 		"vfcal fit lot.csv --nominal-voltage 1.1 --nominal-temperature 40 -o profile.json",
 	.options = options,

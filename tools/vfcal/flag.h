@@ -3,7 +3,16 @@
 #ifndef VFCAL_VFCAL_FLAG_H
 #define VFCAL_VFCAL_FLAG_H
 
-enum flag { FLAG_NONE, FLAG_UNLIKE, FLAG_OUTSIDE, FLAG_NO_READINGS, FLAG_OUT_OF_RANGE, N_FLAGS };
+enum flag {
+	FLAG_NONE,
+	FLAG_UNLIKE,
+	FLAG_OUTSIDE,
+	FLAG_NO_READINGS,
+	FLAG_OUT_OF_RANGE,
+	FLAG_PARTLY_USED,
+	FLAG_UNANCHORED,
+	N_FLAGS,
+};
 
 /* NULL for FLAG_NONE. */
 static inline const char *flag_name(enum flag flag)

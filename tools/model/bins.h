@@ -1,0 +1,31 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Sorting chips into V-F bins by their safe frequency. */
+#ifndef VFCAL_MODEL_BINS_H
+#define VFCAL_MODEL_BINS_H
+
+#include "model/fmax-table.h"
+
+#define BIN_REJECT "reject"
+
+/* A chip of this bin runs this fast at this voltage, at every temperature of the lot. */
+struct demand {
+	size_t bin, line;
+	double voltage_v, frequency_mhz;
+};
+
+struct bins {
+	size_t n, n_demands;
+	char **names; /* best first */
+	struct demand *demands;
+};
+
+/*
+ * The first bin whose demands are all met, or @bins->n for a reject. @margin is the share by
+ * which the chip beats that bin's hardest demand; NAN for a reject.
+ */
+size_t bins_choose(const struct bins *bins, const struct fmax_table *table, double *margin);
+
+/* Can any chip have a safe frequency at this demand's voltage, at every temperature? */
+bool demand_is_in_range(const struct demand *demand, const struct profile *profile);
+
+#endif

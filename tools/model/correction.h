@@ -1,0 +1,41 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Taking voltage and temperature out of a delay: back to the profile's nominal point. */
+#ifndef VFCAL_MODEL_CORRECTION_H
+#define VFCAL_MODEL_CORRECTION_H
+
+#include "model/profile.h"
+#include "model/trend.h"
+
+#define CORRECTION_MODES 4
+#define CORRECTION_TERMS (CORRECTION_MODES + 5)
+
+enum correction_method {
+	CORRECTION_REFINED,
+	/* Miyake, Kato and Kajihara's polynomials: one for the whole lot, with no cross term. */
+	CORRECTION_LINEAR,
+	CORRECTION_QUADRATIC,
+};
+
+struct correction {
+	const struct profile *profile;
+	enum correction_method method;
+	double polynomial_ps[4]; /* times dV, dT, dV^2 and dT^2 */
+	/* At each grid point: the ways in which a chip's logarithmic curve leaves the lot's. */
+	double *modes[CORRECTION_MODES];
+	double noise_sd; /* of one reading, as a share */
+	double nominal_per_v; /* the size of the lot's voltage sensitivity there */
+};
+
+/* The profile must have delay. */
+void correction_init(struct correction *correction, const struct profile *profile,
+		     enum correction_method method);
+void correction_free(struct correction *correction);
+
+/*
+ * Sets the value of @point to the logarithm of the corrected delay. The refined method also sets
+ * its gain and its first CORRECTION_TERMS terms, with which a trend learns the chip's own curve.
+ */
+void correction_apply(const struct correction *correction, double delay_ps, double voltage_v,
+		      double temperature_c, struct trend_point *point);
+
+#endif

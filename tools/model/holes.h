@@ -1,0 +1,14 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Estimating the readings that a lot lacks, so that the estimators see a full grid. */
+#ifndef VFCAL_MODEL_HOLES_H
+#define VFCAL_MODEL_HOLES_H
+
+#include "model/profile.h"
+
+/*
+ * Fill every cell that @profile marks as filled. Each value must be measured at some point, as
+ * profile_has_point() has it.
+ */
+void holes_fill(struct profile *profile);
+
+#endif

@@ -1,0 +1,51 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* How well a profile does on its own lot's chips, each judged by a profile that never saw it. */
+#ifndef VFCAL_MODEL_VALIDATION_H
+#define VFCAL_MODEL_VALIDATION_H
+
+#include "model/portrait.h"
+
+/* Sums over the trials at one point, or at all. */
+struct tally {
+	double n, sum, squares;
+	double worst; /* the highest, not the largest in size */
+};
+
+enum measure {
+	MEASURE_FMAX, /* as a share of Fmax, from rings and the nominal Fmax */
+	MEASURE_FMAX_UNANCHORED, /* from rings alone */
+	MEASURE_SAFE, /* the safe frequency less Fmax, as a share of it */
+	MEASURE_DELAY, /* as a share, from the nominal delay and the lot's mean curve */
+	MEASURE_VOLTAGE_V, /* from the TV rings, anchored at the nominal point */
+	MEASURE_TEMPERATURE_C,
+	N_MEASURES,
+};
+
+struct chip_review {
+	enum likeness likeness;
+	struct clue stray; /* its least typical reading */
+	double stray_size;
+	double unsafe; /* the most by which its safe frequency was too high, as a share; or 0 */
+};
+
+struct validation {
+	size_t n_folds;
+	struct tally all[N_MEASURES], (*points)[N_MEASURES];
+	size_t n_unlocated; /* trials in which the sensors did not agree */
+	struct chip_review *chips;
+};
+
+void validation_run(struct validation *validation, const struct profile *profile);
+void validation_free(struct validation *validation);
+
+/* These are NAN without trials. */
+double tally_mean_size(const struct tally *tally);
+double tally_rms(const struct tally *tally);
+double tally_worst(const struct tally *tally);
+
+/* With 95 % confidence, a share of chips below this fails, if @n_failed of @n did. */
+double failure_bound(size_t n_failed, size_t n);
+/* The chips that must all pass to bound that share by @share. */
+size_t chips_to_show(double share);
+
+#endif

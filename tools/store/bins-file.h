@@ -1,0 +1,14 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* A list of V-F bins, best first. */
+#ifndef VFCAL_STORE_BINS_FILE_H
+#define VFCAL_STORE_BINS_FILE_H
+
+#include "base/diag.h"
+#include "model/bins.h"
+
+#define BINS_MAX_ROWS 1000
+
+int bins_load(struct bins *bins, const char *path, struct diag *diag);
+void bins_free(struct bins *bins);
+
+#endif

@@ -1,0 +1,10 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* vfcal aging, on a log file. */
+#ifndef VFCAL_VFCAL_AGING_FILE_H
+#define VFCAL_VFCAL_AGING_FILE_H
+
+#include "base/cli.h"
+
+int aging_file(const struct cli *cli, struct diag *diag);
+
+#endif

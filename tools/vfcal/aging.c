@@ -1,0 +1,43 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* vfcal aging: how much slower a chip has become. */
+#include "vfcal/aging-file.h"
+#include "vfcal/commands.h"
+#include "vfcal/field.h"
+
+static int aging(const struct cli *cli, struct diag *diag)
+{
+	if (!cli->operands.n)
+		return diag_fail(diag, CLI_USAGE, "missing LOG");
+	if (!cli_given(cli, "profile"))
+		return diag_fail(diag, CLI_USAGE, "missing --profile");
+	return aging_file(cli, diag);
+}
+
+static const struct cli_option options[] = {
+	PROFILE_OPTION(false),
+	{ "method", CLI_CHOICE, "refined|linear|quadratic", "the correction (default: refined)" },
+	{ "summary", CLI_FLAG, .help = "print each chip's aging, interval and verdict" },
+	{ "margin-ps", CLI_NUMBER, "PS", "the summary, and when this much aging is reached", 1e-3,
+	  1e12 },
+	{ "sensor-wear", CLI_NUMBER, "PCT", "the TV rings' wear against the logic's (default: 5)",
+	  0, 50 },
+	{ "date-order", CLI_CHOICE, "dmy|mdy", "how to read a date such as 01/02/2024" },
+	MAP_OPTION,
+	PLOT_OPTION,
+	CLI_FORMAT_OPTION,
+	{},
+};
+
+const struct cli_command aging_command = {
+	.name = "aging",
+	.operands = "[LOG]",
+	.max_operands = 1,
+	.summary = "Correct delays for voltage and temperature, and find the aging",
+	.details =
+		"LOG has chip, time, delay_ps, and in each row voltage_v and temperature_c or else\n"
+		"the TV rings; - is standard input.",
+	.examples = "vfcal aging log.csv --profile profile.json --summary\n"
+		    "vfcal aging log.csv --profile profile.json --margin-ps 500 --plot aging.svg",
+	.options = options,
+	.run = aging,
+};

@@ -1,0 +1,213 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "vfcal/fit-report.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "base/util.h"
+
+#define MAX_OUTLIERS 10
+#define RARE 0.001
+
+static const struct figure {
+	struct report_column column;
+	enum measure measure;
+	double (*of)(const struct tally *tally);
+	double times;
+} figures[] = {
+	{ { "fmax_error_pct", 2 }, MEASURE_FMAX, tally_mean_size, 100 },
+	{ { "most_above_pct", 2 }, MEASURE_FMAX, tally_worst, 100 },
+	{ { "given_away_pct", 2 }, MEASURE_SAFE, tally_mean_size, 100 },
+	{ { "delay_error_pct", 2 }, MEASURE_DELAY, tally_mean_size, 100 },
+	{ { "rms_mv", 2 }, MEASURE_VOLTAGE_V, tally_rms, 1000 },
+	{ { "rms_c", 2 }, MEASURE_TEMPERATURE_C, tally_rms, 1 },
+};
+
+static double figure_of(const struct figure *figure, const struct tally *tallies)
+{
+	return figure->times * figure->of(&tallies[figure->measure]);
+}
+
+static bool is_corner(const struct axis *axis, double x, double nominal)
+{
+	return x == axis_low(axis) || x == axis_high(axis) || x == nominal;
+}
+
+static void print_points(enum format format, const struct profile *profile,
+			 const struct validation *validation)
+{
+	struct report_column columns[2 + ARRAY_SIZE(figures)] = {
+		{ "voltage_v", REPORT_EXACT },
+		{ "temperature_c", REPORT_EXACT },
+	};
+	const struct grid *grid = &profile->grid;
+	const struct figure *shown[ARRAY_SIZE(figures)];
+	struct report *report;
+	size_t n = 0;
+
+	for (size_t i = 0; i < ARRAY_SIZE(figures); i++) {
+		shown[n] = &figures[i];
+		columns[2 + n] = figures[i].column;
+		n += format != FORMAT_TEXT || validation->all[figures[i].measure].n;
+	}
+	report = report_open(stdout, format, columns, 2 + n);
+	for (size_t point = 0; point < grid_size(grid); point++) {
+		double voltage_v = grid_voltage_v(grid, point);
+		double temperature_c = grid_temperature_c(grid, point);
+
+		if (format == FORMAT_TEXT &&
+		    !(is_corner(&grid->voltage_v, voltage_v, profile->nominal_v) &&
+		      is_corner(&grid->temperature_c, temperature_c, profile->nominal_c)))
+			continue;
+		report_number(report, voltage_v);
+		report_number(report, temperature_c);
+		for (size_t i = 0; i < n; i++)
+			report_number(report, figure_of(shown[i], validation->points[point]));
+	}
+	report_close(report);
+}
+
+static void print_lot(const struct profile *profile)
+{
+	size_t n_cells = grid_size(&profile->grid) * profile->n_chips, n_filled = 0, n_all = 0;
+
+	printf("Lot         %zu chips, %zu voltages, %zu temperatures; nominal %g V, %g C\n",
+	       profile->n_chips, profile->grid.voltage_v.n, profile->grid.temperature_c.n,
+	       profile->nominal_v, profile->nominal_c);
+	printf("Readings    %s%s%zu path rings, %zu TV sensors\n",
+	       profile->logs[VALUE_FMAX] ? "Fmax, " : "",
+	       profile->logs[VALUE_DELAY] ? "delay, " : "", profile->layout.n_paths,
+	       profile->layout.n_sensors);
+	for (size_t value = 0; value < layout_size(&profile->layout); value++) {
+		if (value >= VALUE_FIRST_RING && !profile->logs[value])
+			printf("            %s is too sparse to use\n",
+			       layout_name(&profile->layout, value).text);
+		n_all += profile->logs[value] ? n_cells : 0;
+		for (size_t i = 0; profile->filled[value] && i < n_cells; i++)
+			n_filled += profile->filled[value][i];
+	}
+	if (n_filled)
+		printf("Holes       %zu of %zu readings are estimated\n", n_filled, n_all);
+}
+
+static void print_range(const struct profile *profile)
+{
+	const struct axis *v = &profile->grid.voltage_v, *t = &profile->grid.temperature_c;
+	const enum reach *reach = profile->reach[VALUE_FMAX] ?: profile->reach[VALUE_DELAY];
+
+	printf("Range       holds from %g to %g V and from %g to %g C\n", axis_low(v), axis_high(v),
+	       axis_low(t), axis_high(t));
+	for (size_t i = 0; reach && i < t->n; i++, reach += v->n) {
+		size_t first = 0, end = v->n;
+
+		while (first < end && reach[first] == REACH_BEYOND)
+			first++;
+		while (end > first && reach[end - 1] == REACH_BEYOND)
+			end--;
+		if (first == end)
+			printf("            but not at %g C\n", t->at[i]);
+		else if (end - first < v->n)
+			printf("            but at %g C only from %g to %g V\n", t->at[i],
+			       v->at[first], v->at[end - 1]);
+	}
+}
+
+static void print_errors(const struct validation *validation)
+{
+	const struct tally *all = validation->all;
+
+	if (all[MEASURE_FMAX].n)
+		printf("Fmax        mean error %.2f %% with a nominal Fmax\n",
+		       100 * tally_mean_size(&all[MEASURE_FMAX]));
+	if (all[MEASURE_FMAX_UNANCHORED].n)
+		printf("            mean error %.2f %% from rings alone\n",
+		       100 * tally_mean_size(&all[MEASURE_FMAX_UNANCHORED]));
+	if (all[MEASURE_SAFE].n)
+		printf("Guard band  gives away %.2f %% of Fmax on average\n",
+		       100 * tally_mean_size(&all[MEASURE_SAFE]));
+	if (all[MEASURE_DELAY].n)
+		printf("Delay       mean error %.2f %% before a chip's own log refines it\n",
+		       100 * tally_mean_size(&all[MEASURE_DELAY]));
+	if (all[MEASURE_VOLTAGE_V].n || validation->n_unlocated)
+		printf("TV sensors  rms error %.1f mV and %.1f C; no answer in %zu of %.0f trials\n",
+		       1000 * tally_rms(&all[MEASURE_VOLTAGE_V]),
+		       tally_rms(&all[MEASURE_TEMPERATURE_C]), validation->n_unlocated,
+		       all[MEASURE_VOLTAGE_V].n + (double)validation->n_unlocated);
+}
+
+static void print_confidence(const struct profile *profile, const struct validation *validation)
+{
+	size_t n = profile->n_chips, n_unsafe = 0;
+
+	if (!validation->all[MEASURE_SAFE].n) {
+		printf("Confidence  %zu chips can miss a kind of chip as common as %.1f %% (at 95 %%)\n",
+		       n, 100 * failure_bound(0, n));
+		return;
+	}
+	for (size_t chip = 0; chip < n; chip++)
+		n_unsafe += validation->chips[chip].unsafe > 0;
+	printf("Confidence  the safe frequency held at every point on %zu of %zu chips.\n",
+	       n - n_unsafe, n);
+	printf("            That shows, at 95 %%, that it fails on under %.2g %% of chips.\n",
+	       100 * failure_bound(n_unsafe, n));
+	if (failure_bound(n_unsafe, n) > RARE)
+		printf("            It cannot show %g %%: that takes %zu chips with no failure.\n",
+		       100 * RARE, chips_to_show(RARE));
+}
+
+static void print_outlier(const struct profile *profile, const struct chip_review *review,
+			  size_t chip, const char *label)
+{
+	struct diag line;
+
+	if (review->unsafe > 0)
+		diag_set(&line, "%s: slower than its safe frequency, by up to %.1f %%",
+			 profile->chips[chip], 100 * review->unsafe);
+	else
+		diag_set(&line, "%s: %s the lot; most of all %s at %g V, %g C, by %.1f %%",
+			 profile->chips[chip],
+			 review->likeness == OUTSIDE_THE_LOT ? "far outside" : "unlike",
+			 layout_name(&profile->layout, review->stray.value).text,
+			 review->stray.voltage_v, review->stray.temperature_c,
+			 100 * expm1(review->stray_size));
+	printf("%-12s%s\n", label, line.text);
+}
+
+/* The gravest come first. */
+static void print_outliers(const struct profile *profile, const struct validation *validation)
+{
+	size_t n = 0;
+
+	for (int grade = OUTSIDE_THE_LOT; grade > LIKE_THE_LOT; grade--) {
+		for (size_t chip = 0; chip < profile->n_chips; chip++) {
+			const struct chip_review *review = &validation->chips[chip];
+
+			if ((review->unsafe > 0 ? OUTSIDE_THE_LOT : (int)review->likeness) != grade)
+				continue;
+			if (n++ < MAX_OUTLIERS)
+				print_outlier(profile, review, chip, n == 1 ? "Outliers" : "");
+		}
+	}
+	if (n > MAX_OUTLIERS)
+		printf("            and %zu more\n", n - MAX_OUTLIERS);
+	puts(n ? "            They stay in the profile. If one was misread, fit again with --exclude." :
+		 "Outliers    none");
+}
+
+void fit_report(const struct cli *cli, const struct profile *profile,
+		const struct validation *validation)
+{
+	if (cli_format(cli) != FORMAT_TEXT) {
+		print_points(cli_format(cli), profile, validation);
+		return;
+	}
+	print_lot(profile);
+	print_range(profile);
+	printf("\nCross-validated on chips left out of the fit, in %zu folds:\n\n",
+	       validation->n_folds);
+	print_points(FORMAT_TEXT, profile, validation);
+	putchar('\n');
+	print_errors(validation);
+	print_confidence(profile, validation);
+	print_outliers(profile, validation);
+}

@@ -1,0 +1,15 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* What vfcal fit tells the user about a new profile. */
+#ifndef VFCAL_VFCAL_FIT_REPORT_H
+#define VFCAL_VFCAL_FIT_REPORT_H
+
+#include "base/cli.h"
+#include "base/plot.h"
+#include "model/validation.h"
+
+/* As text, a summary. As CSV or JSON, the errors at every point. */
+void fit_report(const struct cli *cli, const struct profile *profile,
+		const struct validation *validation);
+struct plot *fit_chart(const struct profile *profile, const struct validation *validation);
+
+#endif
