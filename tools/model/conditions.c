@@ -174,7 +174,7 @@ static double median_of(const double *values, size_t n_sensors, unsigned int out
 bool conditions_find(const struct profile *profile, const struct sample *anchor,
 		     const struct sample *points, size_t n, struct conditions *conditions)
 {
-	double offset_v[MAX_SENSORS], offset_c[MAX_SENSORS], middle_v, middle_c;
+	double offset_v[MAX_SENSORS] = {}, offset_c[MAX_SENSORS] = {}, middle_v, middle_c;
 	size_t n_sensors = profile->layout.n_sensors, n_agreed = 0;
 
 	*conditions = (struct conditions){};

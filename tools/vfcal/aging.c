@@ -1,13 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* vfcal aging: how much slower a chip has become. */
 #include "vfcal/aging-file.h"
+#include "vfcal/board/link.h"
 #include "vfcal/commands.h"
 #include "vfcal/field.h"
 
 static int aging(const struct cli *cli, struct diag *diag)
 {
 	if (!cli->operands.n)
-		return diag_fail(diag, CLI_USAGE, "missing LOG");
+		return board_aging(cli, diag);
 	if (!cli_given(cli, "profile"))
 		return diag_fail(diag, CLI_USAGE, "missing --profile");
 	return aging_file(cli, diag);
@@ -22,6 +23,7 @@ static const struct cli_option options[] = {
 	{ "sensor-wear", CLI_NUMBER, "PCT", "the TV rings' wear against the logic's (default: 5)",
 	  0, 50 },
 	{ "date-order", CLI_CHOICE, "dmy|mdy", "how to read a date such as 01/02/2024" },
+	LINK_OPTIONS,
 	MAP_OPTION,
 	PLOT_OPTION,
 	CLI_FORMAT_OPTION,
@@ -35,9 +37,10 @@ const struct cli_command aging_command = {
 	.summary = "Correct delays for voltage and temperature, and find the aging",
 	.details =
 		"LOG has chip, time, delay_ps, and in each row voltage_v and temperature_c or else\n"
-		"the TV rings; - is standard input.",
+		"the TV rings; - is standard input. With no LOG, the history is this board's.",
 	.examples = "vfcal aging log.csv --profile profile.json --summary\n"
-		    "vfcal aging log.csv --profile profile.json --margin-ps 500 --plot aging.svg",
+		    "vfcal aging log.csv --profile profile.json --margin-ps 500 --plot aging.svg\n"
+		    "vfcal aging --summary",
 	.options = options,
 	.run = aging,
 };
