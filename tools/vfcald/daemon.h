@@ -5,6 +5,8 @@
 
 #include "board/gpio.h"
 #include "loop/keeper.h"
+#include "vfcald/metrics.h"
+#include "vfcald/notify.h"
 
 #define MAX_CLIENTS 8
 
@@ -17,6 +19,8 @@ struct daemon {
 	int lock_fd, listen_fd, signal_fd, timer_fd;
 	int clients[MAX_CLIENTS];
 	size_t next_client;
+	struct notifier notifier;
+	struct metrics metrics;
 };
 
 /* setup.c: all that needs privileges, and then dropping them. */
@@ -29,6 +33,12 @@ int daemon_run(struct daemon *daemon, struct diag *diag);
 /* clients.c */
 void clients_accept(struct daemon *daemon);
 void clients_serve(struct daemon *daemon, size_t slot);
+
+/* announce.c */
+void announce_ready(struct daemon *daemon);
+/* After each step of the loops. Returns within how many seconds it wants the next. */
+double announce_step(struct daemon *daemon);
+void announce_stopped(struct daemon *daemon);
 
 void close_fd(int *fd);
 

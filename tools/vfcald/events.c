@@ -43,6 +43,8 @@ static void step_loops(struct daemon *daemon)
 	}
 	if (daemon->alarm)
 		gpio_set(daemon->alarm, alarm);
+	/* From this loop alone, so that the watchdog notices when it hangs. */
+	next_s = fmin(next_s, board_real_uptime_s(NULL) + announce_step(daemon));
 	set_timer(daemon, next_s);
 	malloc_trim(0);
 }
@@ -84,6 +86,7 @@ int daemon_run(struct daemon *daemon, struct diag *diag)
 {
 	struct pollfd waits[N_WAITS];
 
+	announce_ready(daemon);
 	for (;;) {
 		step_loops(daemon);
 		list_waits(daemon, waits);

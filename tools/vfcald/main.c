@@ -37,7 +37,10 @@ static int run(const struct cli *cli, struct diag *diag)
 	if (!err && cli_given(cli, "check")) {
 		err = check(&daemon->config, diag);
 	} else if (!err) {
-		err = daemon_open(daemon, diag) ?: daemon_run(daemon, diag);
+		/* Opening starts from stock, which is all that --stock asks. */
+		err = daemon_open(daemon, diag);
+		if (!err && !cli_given(cli, "stock"))
+			err = daemon_run(daemon, diag);
 		daemon_close(daemon);
 	}
 	free(daemon);
@@ -49,6 +52,7 @@ int main(int argc, char **argv)
 	static const struct cli_option options[] = {
 		{ "config", CLI_TEXT, "FILE", "default: " CONFIG_PATH, .letter = 'c' },
 		{ "check", CLI_FLAG, NULL, "read the configuration and profiles, and exit" },
+		{ "stock", CLI_FLAG, NULL, "end the plan that a killed daemon left, and exit" },
 		{},
 	};
 	static const struct cli_command command = {

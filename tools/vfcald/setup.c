@@ -185,13 +185,26 @@ int daemon_open(struct daemon *daemon, struct diag *diag)
 	return err ?: drop_privileges(diag);
 }
 
+static void stop_loops(struct daemon *daemon)
+{
+	/* Stock waits for nothing. What is said afterwards is read back from the boards. */
+	for (size_t i = 0; i < daemon->boards.n; i++)
+		loop_stop(&daemon->loops[i]);
+	for (size_t i = 0; i < daemon->boards.n; i++) {
+		struct diag ignored;
+
+		loop_serve(&daemon->loops[i], &(struct request){ VERB_STATUS }, &ignored);
+	}
+	announce_stopped(daemon);
+	for (size_t i = 0; i < daemon->boards.n; i++)
+		loop_free(&daemon->loops[i]);
+	free(daemon->loops);
+}
+
 void daemon_close(struct daemon *daemon)
 {
-	for (size_t i = 0; daemon->loops && i < daemon->boards.n; i++) {
-		loop_stop(&daemon->loops[i]);
-		loop_free(&daemon->loops[i]);
-	}
-	free(daemon->loops);
+	if (daemon->loops)
+		stop_loops(daemon);
 	boards_close(&daemon->boards);
 	gpio_close(daemon->safe_mode);
 	gpio_close(daemon->busy);

@@ -1,0 +1,204 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Nothing here changes between calibrations on a quiet board, which spares its flash. */
+#include "vfcald/metrics.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "base/file.h"
+#include "base/util.h"
+
+/* A calibration's time is worked out anew from two clocks. Less than this is their rounding. */
+#define CLOCK_JITTER_S 2
+
+/* One domain's samples. NAN leaves a series out. */
+struct figures {
+	double running, plan_wanted, plan_in_force, fault, warning, shortfall;
+	double calibrations, calibrated_s, interval_s, temperature_c;
+	double stock_v, target_v, saved, cap_hz;
+	double margin_v, rail_error_v, wear_v, aging;
+};
+
+#define AT(member) offsetof(struct figures, member)
+
+static const struct family {
+	const char *name;
+	size_t offset;
+	const char *help;
+} families[] = {
+	{ "running", AT(running), "1 until vfcald is stopped." },
+	{ "plan_wanted", AT(plan_wanted), "1 if the mode or 'vfcal apply' asks for a plan." },
+	{ "plan_in_force", AT(plan_in_force), "1 on calibrated voltages, 0 at stock." },
+	{ "fault", AT(fault), "1 if a calibration has failed, or plans are locked out." },
+	{ "warning", AT(warning), "1 if 'vfcal status' shows a warning." },
+	{ "shortfall", AT(shortfall), "1 if the chip needs more than stock." },
+	{ "calibrations_total", AT(calibrations), "Calibrations since vfcald started." },
+	{ "calibration_timestamp_seconds", AT(calibrated_s),
+	  "When the last calibration succeeded; 0 before the first." },
+	{ "calibration_interval_seconds", AT(interval_s),
+	  "The longest time that is configured between calibrations." },
+	{ "calibration_temperature_celsius", AT(temperature_c), "At the last calibration." },
+	{ "stock_volts", AT(stock_v), "The highest OPP's stock voltage." },
+	{ "target_volts", AT(target_v), "The highest OPP's voltage now." },
+	{ "saved_ratio", AT(saved), "Share of the dynamic power saved, averaged over the OPPs." },
+	{ "frequency_cap_hertz", AT(cap_hz), "The limit that vfcal sets on the clock; 0 is none." },
+	{ "margin_volts", AT(margin_v), "By how much stock clears the tightest OPP's need." },
+	{ "rail_error_volts", AT(rail_error_v), "The die's voltage less the regulator's." },
+	{ "wear_volts", AT(wear_v), "The voltage that makes up for the chip's wear." },
+	{ "aging_ratio", AT(aging), "Growth of the corrected delay since the chip was new." },
+};
+
+static double last_temperature_c(const struct snapshot *now)
+{
+	if (now->surveyed)
+		return now->survey.temperature_c;
+	return now->sweep.n ? now->sweep.points->temperature_c : NAN;
+}
+
+static struct figures figures_of(const struct loop *loop, double calibrated_s)
+{
+	const struct snapshot *now = &loop->now;
+	const struct vfcal_limits *limits = &now->domain.limits;
+	double surveyed = now->surveyed ? 1 : NAN, steered = now->steerable ? 1 : NAN;
+	int top = limits->n_opps ? limits->n_opps - 1 : 0;
+
+	return (struct figures){
+		.running = now->running,
+		.plan_wanted = now->steerable && loop_is_chosen(loop),
+		.plan_in_force = now->status.in_band,
+		.fault = now->faulty,
+		.warning = !!now->warning.text[0],
+		.shortfall = !!now->shortfall.text[0],
+		.calibrations = (double)now->n_calibrations,
+		.calibrated_s = calibrated_s,
+		.interval_s = now->config.policy.interval_s,
+		.temperature_c = last_temperature_c(now),
+		.stock_v = steered * limits->stock_uv[top] / 1e6,
+		.target_v = steered * now->status.target_uv[top] / 1e6,
+		.saved = snapshot_mean_saved(now),
+		.cap_hz = steered * 1e3 * now->status.cap_khz,
+		.margin_v = surveyed * now->advice.margin_v,
+		.rail_error_v = surveyed * now->survey.rail_error_v,
+		.wear_v = surveyed * wear_mean_v(&now->survey.wear),
+		.aging = snapshot_aging_ps(now) / now->domain.fuses.values[VALUE_DELAY],
+	};
+}
+
+/* One byte that is not UTF-8 would cost the whole file, so all but printable ASCII is replaced. */
+static void put_label(FILE *out, const char *start, const char *value)
+{
+	fprintf(out, "%s=\"", start);
+	for (; *value; value++) {
+		if (*value == '"' || *value == '\\')
+			fputc('\\', out);
+		fputc(*value >= ' ' && *value <= '~' ? *value : '?', out);
+	}
+	fputc('"', out);
+}
+
+static void put_heading(FILE *out, const char *name, const char *help)
+{
+	fprintf(out, "# HELP vfcal_%s %s\n# TYPE vfcal_%s %s\n", name, help, name,
+		strstr(name, "_total") ? "counter" : "gauge");
+}
+
+static void put_info(FILE *out, const struct loop *loops, size_t n)
+{
+	put_heading(out, "info", "Which chip a domain is, and the release of vfcald.");
+	for (const struct loop *loop = loops; loop < loops + n; loop++) {
+		put_label(out, "vfcal_info{domain", loop->now.domain.name);
+		put_label(out, ",chip", loop->now.domain.chip_id);
+		put_label(out, ",simulated", loop->now.simulated ? "yes" : "no");
+		put_label(out, ",version", VFCAL_VERSION_TEXT);
+		fputs("} 1\n", out);
+	}
+}
+
+static void put_family(FILE *out, const struct family *family, const struct loop *loops,
+		       const struct figures *figures, size_t n)
+{
+	bool begun = false;
+
+	for (size_t i = 0; i < n; i++) {
+		double value = *(const double *)((const char *)&figures[i] + family->offset);
+
+		if (!isfinite(value))
+			continue;
+		if (!begun)
+			put_heading(out, family->name, family->help);
+		begun = true;
+		fprintf(out, "vfcal_%s", family->name);
+		put_label(out, "{domain", loops[i].now.domain.name);
+		fprintf(out, value == floor(value) ? "} %.0f\n" : "} %.6g\n", value);
+	}
+}
+
+/* From the uptime, so that it follows a wall clock which is set long after boot. */
+static double calibrated_s(const struct snapshot *now, double written_s)
+{
+	double at_s = now->n_calibrations ? round((double)time(NULL) - now->since_s) : 0;
+
+	return fabs(at_s - written_s) > CLOCK_JITTER_S ? at_s : written_s;
+}
+
+static char *compose(struct metrics *metrics, const struct loop *loops, size_t n)
+{
+	struct figures figures[MAX_BOARDS];
+	char *text = NULL;
+	size_t length;
+	FILE *out = open_memstream(&text, &length);
+
+	if (!out)
+		return NULL;
+	for (size_t i = 0; i < n; i++) {
+		metrics->calibrated_s[i] = calibrated_s(&loops[i].now, metrics->calibrated_s[i]);
+		figures[i] = figures_of(&loops[i], metrics->calibrated_s[i]);
+	}
+	put_info(out, loops, n);
+	for (size_t i = 0; i < ARRAY_SIZE(families); i++)
+		put_family(out, &families[i], loops, figures, n);
+	fclose(out);
+	return text;
+}
+
+static int publish(const char *path, const char *text, struct diag *diag)
+{
+	/* node_exporter runs as another user. */
+	mode_t mask = umask(022);
+	int err = file_replace(path, text, diag);
+
+	umask(mask);
+	return err;
+}
+
+void metrics_update(struct metrics *metrics, const char *path, const struct loop *loops, size_t n)
+{
+	char *text = compose(metrics, loops, n);
+	struct diag diag;
+	int err;
+
+	if (!text || (metrics->written && !strcmp(text, metrics->written) && !access(path, F_OK))) {
+		free(text);
+		return;
+	}
+	err = publish(path, text, &diag);
+	if (err && !metrics->failing)
+		fprintf(stderr, "vfcald: cannot write metrics: %s\n", diag.text);
+	metrics->failing = err;
+	metrics_free(metrics);
+	if (err)
+		free(text);
+	else
+		metrics->written = text;
+}
+
+void metrics_free(struct metrics *metrics)
+{
+	free(metrics->written);
+	metrics->written = NULL;
+}

@@ -1,0 +1,22 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The domains' condition, as a file for node_exporter's textfile collector. */
+#ifndef VFCAL_VFCALD_METRICS_H
+#define VFCAL_VFCALD_METRICS_H
+
+#include "loop/loop.h"
+
+/* The driver changes bands without telling us, so the file is looked at this often. */
+#define METRICS_REFRESH_S 60
+
+/* All zeroes at start. */
+struct metrics {
+	char *written; /* what the file holds */
+	double calibrated_s[MAX_BOARDS]; /* by the wall clock, as last written */
+	bool failing;
+};
+
+/* Replace the file at @path if it is out of date. A failure is logged once, and stops nothing. */
+void metrics_update(struct metrics *metrics, const char *path, const struct loop *loops, size_t n);
+void metrics_free(struct metrics *metrics);
+
+#endif
