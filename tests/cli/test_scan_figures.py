@@ -1,4 +1,4 @@
-# SPDX-License-Identifier: GPL-2.0
+# SPDX-License-Identifier: GPL-2.0-only
 """vfcal-design test-voltage, from figures."""
 import json
 import xml.etree.ElementTree as ElementTree

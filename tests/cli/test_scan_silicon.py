@@ -1,4 +1,4 @@
-# SPDX-License-Identifier: GPL-2.0
+# SPDX-License-Identifier: GPL-2.0-only
 """vfcal-design test-voltage, with the delay of a lot or of one chip."""
 import math
 import random

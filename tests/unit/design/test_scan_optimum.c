@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 /* The optimum, against a sweep that knows only the paper's equations. */
 #include "base/rng.h"
 #include "tests/unit/unit.h"

@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 #include "vfcal-design/scan/answer.h"
 
 #include <math.h>
@@ -10,8 +10,6 @@
 #define FINE_DECIMALS 5
 /* From here on, the columns tell of a netlist. */
 #define N_FIGURE_COLUMNS 10
-
-const char *const phase_names[N_PHASES] = { "all", "shift", "capture" };
 
 static const char *const clock_limits[] = {
 	[LIMIT_POWER] = "power",
@@ -25,7 +23,29 @@ static const char *const voltage_limits[] = {
 	[VOLTAGE_RANGE] = "range", [VOLTAGE_STEP] = "step",
 };
 
-static void print_phase(struct report *report, const struct answer *answer, size_t which, bool wide)
+static void print_sources(struct report *report, const struct answer *answer, size_t which)
+{
+	const struct coverage *coverage = &answer->coverage;
+	const struct scan_test *test = answer->test;
+	bool fitted = test->delay.k_ns;
+
+	report_number(report, coverage->n_vectors);
+	report_number(report, coverage->n_faults);
+	report_number(report, coverage->n_detected);
+	report_number(report, coverage->n_redundant);
+	report_number(report,
+		      100.0 * coverage->n_detected / (coverage->n_faults - coverage->n_redundant));
+	report_number(report, test->phases[which].energy_pj);
+	report_number(report, test->power_mw);
+	report_number(report, test->leakage_mw);
+	report_number(report,
+		      scan_test_periods(test, &test->phases[which], test->nominal_v).delay_ns);
+	report_number(report, fitted ? test->delay.k_ns : NAN);
+	report_number(report, fitted ? test->delay.vth_v : NAN);
+	report_number(report, fitted ? test->delay.alpha : NAN);
+}
+
+static void print_phase(struct report *report, const struct answer *answer, size_t which)
 {
 	const struct scan_test *test = answer->test;
 	const struct test_phase *phase = &test->phases[which];
@@ -45,14 +65,6 @@ static void print_phase(struct report *report, const struct answer *answer, size
 	report_number(report, phase->cycles);
 	report_number(report, 1e3 / nominal_ns);
 	report_number(report, phase->cycles * nominal_ns / 1e3);
-	if (!wide)
-		return;
-	report_number(report, answer->n_vectors);
-	report_number(report, answer->coverage_pct);
-	report_number(report, phase->energy_pj);
-	report_number(report, test->power_mw);
-	report_number(report, test->leakage_mw);
-	report_number(report, scan_test_periods(test, phase, test->nominal_v).delay_ns);
 }
 
 void answer_print(const struct answer *answer, enum format format)
@@ -70,19 +82,28 @@ void answer_print(const struct answer *answer, enum format format)
 		{ "nominal_mhz", brief ? 1 : FINE_DECIMALS },
 		{ "nominal_time_us", brief ? 3 : FINE_DECIMALS },
 		{ "vectors", 0 },
-		{ "coverage_pct", 3 },
+		{ "faults", 0 },
+		{ "detected", 0 },
+		{ "redundant", 0 },
+		{ "coverage_pct", 4 },
 		{ "energy_pj", FINE_DECIMALS },
 		{ "power_mw", FINE_DECIMALS },
 		{ "leakage_mw", 9 },
 		{ "delay_ns", FINE_DECIMALS },
+		{ "k", FINE_DECIMALS },
+		{ "vth_v", FINE_DECIMALS },
+		{ "alpha", FINE_DECIMALS },
 	};
 	/* People get a netlist's figures as sentences. */
-	bool wide = !isnan(answer->n_vectors) && !brief;
+	bool wide = answer->coverage.n_vectors && !brief;
 	struct report *report = report_open(stdout, format, columns,
 					    wide ? ARRAY_SIZE(columns) : N_FIGURE_COLUMNS);
 
-	for (size_t i = 0; i < answer_phases(answer); i++)
-		print_phase(report, answer, i, wide);
+	for (size_t i = 0; i < answer_phases(answer); i++) {
+		print_phase(report, answer, i);
+		if (wide)
+			print_sources(report, answer, i);
+	}
 	report_close(report);
 }
 

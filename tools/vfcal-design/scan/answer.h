@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /* The optimum of each phase, and the curves around it, as data and as a chart. */
 #ifndef VFCAL_VFCAL_DESIGN_SCAN_ANSWER_H
 #define VFCAL_VFCAL_DESIGN_SCAN_ANSWER_H
@@ -6,15 +6,17 @@
 #include "base/cli.h"
 #include "vfcal-design/scan/optimum.h"
 
+/* What a netlist adds; all zero without one. */
+struct coverage {
+	size_t n_vectors, n_faults, n_detected, n_redundant;
+};
+
 struct answer {
 	const struct scan_test *test;
 	bool split; /* shift and capture are told apart */
 	struct optimum optima[N_PHASES];
-	/* What a netlist adds; NAN without one. */
-	double n_vectors, coverage_pct;
+	struct coverage coverage;
 };
-
-extern const char *const phase_names[N_PHASES];
 
 static inline size_t answer_phases(const struct answer *answer)
 {

@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 /* A panel for each phase: what power and delay allow at each voltage, and the optimum. */
 #include <math.h>
 #include <stdlib.h>

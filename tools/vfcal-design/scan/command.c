@@ -1,13 +1,16 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 /* vfcal-design test-voltage: the supply voltage that makes a power-limited scan test shortest. */
 #include <math.h>
 
 #include "store/profile-file.h"
 #include "vfcal-design/commands.h"
+#include "vfcal-design/design.h"
 #include "vfcal-design/scan/answer.h"
 #include "vfcal-design/scan/figures.h"
-#include "vfcal-design/scan/output.h"
+#include "vfcal-design/scan/from-netlist.h"
+#include "vfcal-design/scan/note.h"
 #include "vfcal-design/scan/silicon.h"
+#include "vfcal-design/text/draft.h"
 
 #define DEFAULT_YIELD_PCT 99
 
@@ -26,11 +29,11 @@ static int take_profile(struct scan_test *test, const struct cli *cli, struct di
 	if (err)
 		diag_prefix(diag, path);
 	else
-		output_note("delay: met by %g %% of chips, at %g %% confidence from a lot of %zu%s",
-			    yield_pct, 100 * SILICON_CONFIDENCE, profile.n_chips,
-			    yield_pct / 100 > profile.n_chips / (profile.n_chips + 1.0) ?
-				    ", too few to show that tail: it is taken as log-normal" :
-				    "");
+		note("delay: met by %g %% of chips, at %g %% confidence from a lot of %zu%s",
+		     yield_pct, 100 * SILICON_CONFIDENCE, profile.n_chips,
+		     yield_pct / 100 > profile.n_chips / (profile.n_chips + 1.0) ?
+			     ", too few to show that tail: it is taken as log-normal" :
+			     "");
 	if (isnan(test->nominal_v))
 		test->nominal_v = profile.nominal_v;
 	profile_free(&profile);
@@ -45,8 +48,8 @@ static int take_table(struct scan_test *test, const struct cli *cli, struct diag
 				     cli_number(cli, "temperature", NAN), &column, diag);
 
 	if (!err)
-		output_note("delay: the table's %s, from %g to %g V", column, test->delay.low_v,
-			    test->delay.high_v);
+		note("delay: the table's %s, from %g to %g V", column, test->delay.low_v,
+		     test->delay.high_v);
 	return err;
 }
 
@@ -87,19 +90,33 @@ static int solve(struct answer *answer, const struct cli *cli, struct diag *diag
 					    "--max-voltage leaves nothing above --vth");
 }
 
+static void warn_beyond_corners(const struct answer *answer)
+{
+	const struct delay_law *law = &answer->test->delay;
+
+	for (size_t i = 0; law->n_knots && i < answer_phases(answer); i++) {
+		double voltage_v = answer->optima[i].voltage_v - answer->test->droop_v;
+
+		if (voltage_v < law->knots[0].voltage_v - 1e-6 ||
+		    voltage_v > law->knots[law->n_knots - 1].voltage_v + 1e-6)
+			note("warning: %.3f V (%s) is extrapolated from the library's corners",
+			     voltage_v, phase_names[i]);
+	}
+}
+
 static int present(const struct answer *answer, const struct cli *cli, struct diag *diag)
 {
 	const char *curve = cli_text(cli, "curve", NULL);
-	struct output output;
+	struct draft draft;
 	int err = 0;
 
+	warn_beyond_corners(answer);
 	if (cli_is(cli, "curve", "-")) {
 		answer_print_curve(answer, stdout, cli_format(cli));
 	} else if (curve) {
-		output_open(&output);
-		answer_print_curve(answer, output.stream,
+		answer_print_curve(answer, draft_open(&draft),
 				   cli_format(cli) == FORMAT_JSON ? FORMAT_JSON : FORMAT_CSV);
-		err = output_save(&output, curve, diag);
+		err = draft_save(&draft, NULL, curve, diag);
 	}
 	if (!cli_is(cli, "curve", "-"))
 		answer_print(answer, cli_format(cli));
@@ -111,13 +128,15 @@ static int present(const struct answer *answer, const struct cli *cli, struct di
 static int test_voltage(const struct cli *cli, struct diag *diag)
 {
 	struct scan_test test;
-	struct answer answer = { .test = &test, .n_vectors = NAN, .coverage_pct = NAN };
+	struct answer answer = { .test = &test };
 	int err;
 
 	figures_start(&test);
 	err = figures_check(cli, diag);
 	if (!err)
 		err = take_silicon(&test, cli, diag);
+	if (!err && cli->operands.n)
+		err = from_netlist(&test, &answer.coverage, cli, diag);
 	if (!err)
 		err = figures_apply(&test, cli, diag);
 	if (!err)
@@ -160,6 +179,15 @@ static const struct cli_option options[] = {
 	{ "step-mv", CLI_NUMBER, "MV", "the supply makes multiples of this", .min = 0.1,
 	  .max = 1e4 },
 	{ "droop-mv", CLI_NUMBER, "MV", "paths see this much less than the supply", .max = 1e3 },
+	DESIGN_OPTIONS(false),
+	{ "patterns", CLI_TEXT, "FILE",
+	  "the scan patterns, plain or STIL (default: generate them)" },
+	{ "write-patterns", CLI_TEXT, "FILE", "write the patterns and their responses" },
+	{ "hold", CLI_REPEATED, "INPUT=BIT", "keep an input still, such as a scan enable" },
+	{ "activity", CLI_TEXT, "FILE", "write each cycle's toggles and energy, as CSV" },
+	{ "functional-vectors", CLI_INTEGER, "N",
+	  "random ones that set the power limit (default: 100)", .min = 1, .max = 1e6 },
+	{ "seed", CLI_INTEGER, "N", "for all that is random (default: 1)", .max = 1e15 },
 	{ "profile", CLI_TEXT, "PROFILE", "take the delay from a lot" },
 	{ "yield-pct", CLI_NUMBER, "PCT", "the share of chips that must keep up (default: 99)",
 	  .min = 50, .max = 99.9999 },
@@ -176,10 +204,12 @@ static const struct cli_option options[] = {
 
 const struct cli_command test_voltage_command = {
 	.name = "test-voltage",
-	.operands = "",
+	.operands = "[NETLIST]",
+	.max_operands = 1,
 	.summary = "Find the supply voltage that makes a power-limited scan test shortest",
 	.examples =
 		"vfcal-design test-voltage --vdd 1.8 --vth 0.39 --alpha 2 --k 0.85 --test-period-ns 5.38 --cycles 498\n"
+		"vfcal-design test-voltage s1423.bench --liberty lib/*.lib --vdd 1.8 --plot curve.svg\n"
 		"vfcal-design test-voltage --profile profile.json --test-period-ns 4 --vectors 150 --flip-flops 1500",
 	.options = options,
 	.run = test_voltage,

@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /* The critical path's delay at any supply voltage: the alpha-power law, known points, or both. */
 #ifndef VFCAL_VFCAL_DESIGN_SCAN_DELAY_LAW_H
 #define VFCAL_VFCAL_DESIGN_SCAN_DELAY_LAW_H

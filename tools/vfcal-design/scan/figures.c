@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 #include "vfcal-design/scan/figures.h"
 
 #include <math.h>
@@ -36,9 +36,13 @@ static const struct rule needs_one_of[] = {
 	{ "one-supply", { "vectors", netlist } },
 	{ "yield-pct", { "profile" } },
 	{ "chip", { "table" } },
-	{ "temperature", { "profile", "table", netlist } },
+	{ "temperature", { "profile", "table" } },
 	{ netlist, { "liberty" } },
 	{ "liberty", { netlist } },
+	{ "nominal-voltage", { netlist } },
+	{ "nominal-temperature", { netlist } },
+	{ "top", { netlist } },
+	{ "hold", { netlist } },
 	{ "patterns", { netlist } },
 	{ "write-patterns", { netlist } },
 	{ "activity", { netlist } },
@@ -52,8 +56,7 @@ static const struct rule excludes[] = {
 	{ "energy-pj", { "shift-energy-pj" } },
 	{ "cycles", { "vectors" } },
 	{ "power-mw", { "functional-vectors" } },
-	{ netlist,
-	  { "k", "vth", "test-period-ns", "energy-pj", "shift-energy-pj", "cycles", "vectors" } },
+	{ netlist, { "k", "test-period-ns", "energy-pj", "shift-energy-pj", "cycles", "vectors" } },
 };
 
 static bool present(const struct cli *cli, const char *name)

@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /* A scan test from the figures on the command line, which override what a netlist gave. */
 #ifndef VFCAL_VFCAL_DESIGN_SCAN_FIGURES_H
 #define VFCAL_VFCAL_DESIGN_SCAN_FIGURES_H

@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 #include "vfcal-design/scan/optimum.h"
 
 #include <math.h>
@@ -7,7 +7,6 @@
 /* Measured delay need not fall steadily, so a coarse sweep picks the valley to descend. */
 #define SWEEP_POINTS 2048
 #define DESCENTS 64
-#define FLUSH_BITS 4
 #define SAME_V 1e-9
 #define SAME_PERIOD 1e-6
 
@@ -17,6 +16,8 @@ struct search {
 	size_t n_phases;
 	double best_v, best_ns;
 };
+
+const char *const phase_names[N_PHASES] = { "all", "shift", "capture" };
 
 void scan_test_count(struct scan_test *test, double n_vectors, double chain_length)
 {

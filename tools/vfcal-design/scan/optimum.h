@@ -1,9 +1,12 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /* The supply voltage at which a scan test is shortest. Pure arithmetic. */
 #ifndef VFCAL_VFCAL_DESIGN_SCAN_OPTIMUM_H
 #define VFCAL_VFCAL_DESIGN_SCAN_OPTIMUM_H
 
 #include "vfcal-design/scan/delay-law.h"
+
+/* The flush that tests the chains is this much longer than they are. */
+#define FLUSH_BITS 4
 
 /* Cycles that share one clock. */
 struct test_phase {
@@ -13,6 +16,8 @@ struct test_phase {
 };
 
 enum { PHASE_ALL, PHASE_SHIFT, PHASE_CAPTURE, N_PHASES };
+
+extern const char *const phase_names[N_PHASES];
 
 struct scan_test {
 	double nominal_v;
