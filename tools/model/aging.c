@@ -8,6 +8,7 @@
 #include "base/time-column.h"
 #include "base/util.h"
 #include "model/conditions.h"
+#include "model/vector.h"
 
 #define WEAR_SD 0.03
 /* A reading this far past the lot's range, as a share of the range, is still corrected. */
@@ -16,14 +17,15 @@
 #define LEAST_SLACK_C 2
 /* Of the logarithm of the gain, as a share of it. */
 #define GAIN_SD 0.5
-/* The sensors' wear is taken to be known within this share of the logic's. */
-#define SENSOR_WEAR_DOUBT 0.05
+/* The sensors' wear is taken to be known within this share of the logic's, either way. */
+#define SENSOR_WEAR_DOUBT 0.03
 
 struct run {
 	struct aging *aging;
 	const struct correction *correction;
 	struct reading *const *log;
-	const struct reading *anchor; /* the first with known conditions, or NULL */
+	double sensor_wear;
+	const struct reading *anchor; /* or NULL */
 	struct trend_point *points;
 	size_t *row_of; /* each point's */
 };
@@ -41,36 +43,76 @@ static void take_sample(struct sample *sample, const struct profile *profile,
 	memcpy(sample->values, row->values, layout_size(&profile->layout) * sizeof(double));
 }
 
-static bool can_anchor(const struct profile *profile, const struct reading *row)
+static bool has_sensors(const struct layout *layout, const struct reading *row)
 {
-	const struct layout *layout = &profile->layout;
 	size_t n_read = 0;
 
 	for (size_t value = layout_tv(layout, 0, 0); value < layout_size(layout); value++)
 		n_read += !isnan(row->values[value]);
-	return is_known(row) && 2 * n_read >= layout->n_sensors * RINGS_PER_SENSOR;
+	return n_read && 2 * n_read >= layout->n_sensors * RINGS_PER_SENSOR;
 }
 
-static void find_conditions(const struct run *run, const struct reading *row, struct aging_row *out)
+/* The first reading with sensors and known conditions, or else the first with sensors. */
+static const struct reading *find_anchor(const struct run *run)
+{
+	const struct reading *first = NULL;
+
+	for (size_t i = 0; i < run->aging->n; i++) {
+		if (!has_sensors(&run->correction->profile->layout, run->log[i]))
+			continue;
+		if (is_known(run->log[i]))
+			return run->log[i];
+		first = first ?: run->log[i];
+	}
+	return first;
+}
+
+static double gradual_wear(const struct trend *trend, const struct reading *row)
+{
+	double time_years = row->time_s / SECONDS_PER_YEAR;
+
+	return trend_wear(trend, time_years) - trend_jumped(trend, time_years);
+}
+
+/* How much slower the sensors are than at the anchor, by the trend and conditions found so far. */
+static double sensor_wear_at(const struct run *run, size_t i)
+{
+	const struct trend *trend = &run->aging->trend;
+	const struct aging_row *row = &run->aging->rows[i];
+	double wear;
+
+	if (!trend->n_shapes)
+		return 0;
+	wear = gradual_wear(trend, run->log[i]) - gradual_wear(trend, run->anchor);
+	return run->sensor_wear * wear *
+	       exp(correction_log_gain(run->correction, row->voltage_v, row->temperature_c));
+}
+
+static void find_conditions(const struct run *run, size_t i)
 {
 	const struct profile *profile = run->correction->profile;
+	struct aging_row *out = &run->aging->rows[i];
+	const struct reading *row = run->log[i];
+	double worn = run->anchor ? sensor_wear_at(run, i) : 0;
 	struct sample anchor, sample;
 	struct conditions found;
 	bool agreed;
 
 	*out = (struct aging_row){ row->time_s / SECONDS_PER_YEAR, row->voltage_v,
 				   row->temperature_c, NAN, NAN };
-	if (is_known(row))
+	if (is_known(row) || !run->anchor)
 		return;
+	take_sample(&anchor, profile, run->anchor);
 	take_sample(&sample, profile, row);
-	if (run->anchor)
-		take_sample(&anchor, profile, run->anchor);
-	agreed = conditions_find(profile, run->anchor ? &anchor : NULL, &sample, 1, &found);
-	run->aging->unanchored |= agreed && !run->anchor;
+	vector_scale(sample.values, exp(worn), layout_size(&profile->layout));
+	agreed = conditions_find_finely(profile, &anchor, &sample, 1, &found);
 	out->outvoted = found.outvoted;
-	if (agreed && isnan(row->voltage_v))
+	if (!agreed)
+		return;
+	run->aging->sensor_doubt = SENSOR_WEAR_DOUBT;
+	if (isnan(row->voltage_v))
 		out->voltage_v = sample.voltage_v + found.offset_v;
-	if (agreed && isnan(row->temperature_c))
+	if (isnan(row->temperature_c))
 		out->temperature_c = sample.temperature_c + found.offset_c;
 }
 
@@ -155,33 +197,11 @@ static void fit(struct run *run)
 {
 	struct trend_prior prior = { CORRECTION_TERMS + 1, run->correction->noise_sd, WEAR_SD };
 
+	for (size_t i = 0; i < run->aging->n; i++)
+		find_conditions(run, i);
 	take_points(run);
 	prior.resolution = resolution(run);
 	trend_fit(&run->aging->trend, run->points, run->aging->n_used, &prior);
-}
-
-static double gradual_wear(const struct trend *trend, double time_s)
-{
-	return trend_wear(trend, time_s / SECONDS_PER_YEAR) -
-	       trend_jumped(trend, time_s / SECONDS_PER_YEAR);
-}
-
-/* A worn sensor reads too low a voltage, which hides some of the logic's wear. */
-static void allow_for_sensor_wear(struct run *run, double share)
-{
-	double per_wear_v = share / run->correction->nominal_per_v, at_anchor;
-	struct aging *aging = run->aging;
-
-	if (!aging->trend.n_shapes || !isfinite(per_wear_v))
-		return;
-	at_anchor = run->anchor ? gradual_wear(&aging->trend, run->anchor->time_s) : 0;
-	for (size_t i = 0; i < aging->n; i++) {
-		if (!isnan(run->log[i]->voltage_v))
-			continue;
-		aging->rows[i].voltage_v +=
-			per_wear_v * (gradual_wear(&aging->trend, run->log[i]->time_s) - at_anchor);
-		aging->sensor_doubt = SENSOR_WEAR_DOUBT;
-	}
 }
 
 static double to_ps(const struct aging *aging, double wear)
@@ -215,18 +235,17 @@ void aging_run(struct aging *aging, const struct correction *correction, struct 
 	struct run run = { aging,
 			   correction,
 			   log,
+			   sensor_wear,
 			   NULL,
 			   xcalloc(n, sizeof(struct trend_point)),
 			   xcalloc(n, sizeof(size_t)) };
 
 	*aging = (struct aging){ n, .rows = xcalloc(n, sizeof(struct aging_row)) };
-	for (size_t i = 0; !run.anchor && i < n; i++)
-		if (can_anchor(correction->profile, log[i]))
-			run.anchor = log[i];
-	for (size_t i = 0; i < n; i++)
-		find_conditions(&run, log[i], &aging->rows[i]);
+	run.anchor = find_anchor(&run);
+	aging->unanchored = run.anchor && !is_known(run.anchor);
+	/* The first trend says how far the sensors have worn, and so where the readings were taken.
+	 */
 	fit(&run);
-	allow_for_sensor_wear(&run, sensor_wear);
 	fit(&run);
 	finish_rows(&run);
 	free(run.points);
@@ -246,8 +265,8 @@ double aging_baseline_ps(const struct aging *aging)
 struct trend_range aging_interval_ps(const struct aging *aging, double time_years)
 {
 	struct trend_range wear = trend_interval(&aging->trend, time_years);
-	double low = wear.low * (1 - copysign(aging->sensor_doubt, wear.low) / 2);
-	double high = wear.high * (1 + copysign(aging->sensor_doubt, wear.high) / 2);
+	double low = wear.low * (1 - copysign(aging->sensor_doubt, wear.low));
+	double high = wear.high * (1 + copysign(aging->sensor_doubt, wear.high));
 
 	/* One odd reading at the end may be a glitch, or the first after a jump. */
 	if (time_years >= aging->trend.last_years && aging->unconfirmed > 0)
@@ -274,8 +293,7 @@ struct trend_jump aging_jump_ps(const struct aging *aging)
 
 struct trend_range aging_forecast(const struct aging *aging, double margin_ps)
 {
-	double margin = log1p(margin_ps / aging_baseline_ps(aging)),
-	       doubt = aging->sensor_doubt / 2;
+	double margin = log1p(margin_ps / aging_baseline_ps(aging)), doubt = aging->sensor_doubt;
 
 	return (struct trend_range){
 		trend_forecast(&aging->trend, margin).best,

@@ -6,7 +6,7 @@
 #include "base/readings.h"
 #include "model/correction.h"
 
-/* TV rings are mostly idle, but they do wear, which reads as a lower voltage. */
+/* TV rings are mostly idle, but they do wear, which reads as heat and hides some of the logic's. */
 #define AGING_SENSOR_WEAR 0.05
 
 enum aging_use {
@@ -28,7 +28,7 @@ struct aging {
 	size_t n, n_used;
 	struct aging_row *rows;
 	struct trend trend; /* of the logarithm of delay */
-	bool unanchored; /* no reading has both rings and known conditions */
+	bool unanchored; /* the first reading had to be taken as at the nominal point */
 	double sensor_doubt; /* the share of the wear that the sensors' own wear leaves open */
 	double unconfirmed; /* the last reading's excess, if it is an outlier; or 0 */
 };

@@ -12,35 +12,34 @@
 #include "model/vector.h"
 
 #define MAX_FEATURES (RINGS_PER_SENSOR * (CONDITIONS_MAX_POINTS + 1))
-/* Counting, and interpolation between the lot's points. */
-#define READING_SD 0.002
-/* Sensors wear a little. That looks like a slower process, by about this share of its spread. */
-#define WEAR_SHARE 0.15
 #define MAX_STEPS 12
 #define MAX_STEP_V 0.1
 #define MAX_STEP_C 40
-/* The lot's covariance is taken again after a longer move than this. */
-#define NEAR_V 0.03
-#define NEAR_C 12
 #define SETTLED_V 0.0005
 #define SETTLED_C 0.5
-/* The rms misfit, in standard deviations, of a sensor that cannot be right. */
-#define MAX_MISFIT 8
 #define AGREE_V 0.015
 #define AGREE_C 12
+/* A drifting sensor is this far from the others in speed, and this many times their spread. */
+#define LEAST_DRIFT 0.0025
+#define DRIFT_SPREADS 2
+
+struct trust {
+	double reading_sd; /* counting, and interpolation between the lot's points */
+	/* Sensors wear a little. That looks like a slower process, by this share of its spread. */
+	double wear_share;
+	double max_misfit; /* rms, in standard deviations, of a sensor that cannot be right */
+	double near_v, near_c; /* the lot's covariance is taken again after a longer move */
+	bool seek_drift;
+};
 
 struct search {
+	const struct trust *trust;
 	const struct profile *profile;
 	const struct sample *anchor, *points;
 	size_t n, first_ring;
 	struct regression lot;
 	double offset_v, offset_c, misfit;
 };
-
-static size_t n_samples(const struct search *search)
-{
-	return search->n + (search->anchor != NULL);
-}
 
 /* The anchor comes last. */
 static const struct sample *sample_at(const struct search *search, size_t i)
@@ -70,7 +69,8 @@ static void add_wear(struct search *search)
 		speed[chip] -= mean;
 	scale = sqrt(vector_dot(speed, speed, n_chips) * (double)n_chips);
 	for (size_t i = 0; scale && i < n_moving; i++)
-		sds[i] = WEAR_SHARE * vector_dot(speed, regression_column(lot, i), n_chips) / scale;
+		sds[i] = search->trust->wear_share *
+			 vector_dot(speed, regression_column(lot, i), n_chips) / scale;
 	regression_shared_noise(lot, sds);
 }
 
@@ -80,15 +80,15 @@ static void take_covariance(struct search *search)
 	size_t feature = 0;
 
 	regression_free(lot);
-	regression_init(lot, search->profile->n_chips, RINGS_PER_SENSOR * n_samples(search));
-	for (size_t i = 0; i < n_samples(search); i++) {
+	regression_init(lot, search->profile->n_chips, RINGS_PER_SENSOR * (search->n + 1));
+	for (size_t i = 0; i <= search->n; i++) {
 		struct cross cross;
 
 		cross_at(search, i, &cross);
 		for (size_t ring = 0; ring < RINGS_PER_SENSOR; ring++, feature++) {
 			profile_add(search->profile, search->first_ring + ring, &cross.at, 1,
 				    regression_column(lot, feature));
-			regression_noise(lot, feature, READING_SD);
+			regression_noise(lot, feature, search->trust->reading_sd);
 		}
 	}
 	add_wear(search);
@@ -102,7 +102,7 @@ static bool step(struct search *search)
 	double vv, vc, cc, v_off, c_off, step_v, step_c, shrink;
 	size_t p = 0;
 
-	for (size_t i = 0; i < n_samples(search); i++) {
+	for (size_t i = 0; i <= search->n; i++) {
 		struct cross cross;
 
 		cross_at(search, i, &cross);
@@ -148,8 +148,8 @@ static bool locate(struct search *search)
 	/* A dead or missing ring ends this with offsets that are not finite. */
 	for (int i = 0; i < MAX_STEPS && !settled && isfinite(search->offset_v + search->offset_c);
 	     i++) {
-		if (fabs(search->offset_v - taken_v) > NEAR_V ||
-		    fabs(search->offset_c - taken_c) > NEAR_C) {
+		if (fabs(search->offset_v - taken_v) > search->trust->near_v ||
+		    fabs(search->offset_c - taken_c) > search->trust->near_c) {
 			take_covariance(search);
 			taken_v = search->offset_v;
 			taken_c = search->offset_c;
@@ -157,7 +157,7 @@ static bool locate(struct search *search)
 		settled = step(search);
 	}
 	regression_free(&search->lot);
-	return settled && search->misfit < MAX_MISFIT;
+	return settled && search->misfit < search->trust->max_misfit;
 }
 
 static double median_of(const double *values, size_t n_sensors, unsigned int outvoted)
@@ -171,29 +171,68 @@ static double median_of(const double *values, size_t n_sensors, unsigned int out
 	return n ? median(kept, n) : NAN;
 }
 
-bool conditions_find(const struct profile *profile, const struct sample *anchor,
-		     const struct sample *points, size_t n, struct conditions *conditions)
+/* The sensors whose values are further than @most from the median. */
+static unsigned int dissent(const double *values, size_t n_sensors, unsigned int outvoted,
+			    double most)
 {
-	double offset_v[MAX_SENSORS] = {}, offset_c[MAX_SENSORS] = {}, middle_v, middle_c;
-	size_t n_sensors = profile->layout.n_sensors, n_agreed = 0;
+	double middle = median_of(values, n_sensors, outvoted);
+	unsigned int far = 0;
 
-	*conditions = (struct conditions){};
+	for (size_t i = 0; i < n_sensors; i++)
+		far |= (fabs(values[i] - middle) > most) << i;
+	return far;
+}
+
+/* Errors of voltage and temperature mostly cancel in speed, so sensors agree far better on that. */
+static unsigned int drifters(const struct search *search, const double *offset_v,
+			     const double *offset_c, unsigned int outvoted)
+{
+	const struct profile *profile = search->profile;
+	double speeds[MAX_SENSORS], kept[MAX_SENSORS], spread;
+	size_t n = 0, ring = 0;
+
+	for (size_t i = 0; i < profile->layout.n_sensors; i++) {
+		struct stencil at = grid_stencil(&profile->grid,
+						 search->points->voltage_v + offset_v[i],
+						 search->points->temperature_c + offset_c[i]);
+
+		speeds[i] = NAN;
+		if (outvoted >> i & 1)
+			continue;
+		ring = ring ?: layout_tv(&profile->layout, i, 0);
+		speeds[i] = profile_mean(profile, ring, &at);
+		kept[n++] = speeds[i];
+	}
+	if (n < 3)
+		return 0;
+	/* The spread without the furthest one. Taking the median sorts them. */
+	median(kept, n);
+	spread = fmin(kept[n - 2] - kept[0], kept[n - 1] - kept[1]);
+	return dissent(speeds, profile->layout.n_sensors, outvoted,
+		       fmax(LEAST_DRIFT, DRIFT_SPREADS * spread));
+}
+
+static bool vote(const struct search *start, struct conditions *conditions)
+{
+	size_t n_sensors = start->profile->layout.n_sensors, n_agreed = 0;
+	double offset_v[MAX_SENSORS] = {}, offset_c[MAX_SENSORS] = {};
+	unsigned int outvoted = 0;
+
 	for (size_t i = 0; i < n_sensors; i++) {
-		struct search search = { profile, anchor, points, n,
-					 .first_ring = layout_tv(&profile->layout, i, 0) };
+		struct search search = *start;
 
-		if (!locate(&search))
-			conditions->outvoted |= 1U << i;
+		search.first_ring = layout_tv(&start->profile->layout, i, 0);
+		outvoted |= !locate(&search) << i;
 		offset_v[i] = search.offset_v;
 		offset_c[i] = search.offset_c;
 	}
-	middle_v = median_of(offset_v, n_sensors, conditions->outvoted);
-	middle_c = median_of(offset_c, n_sensors, conditions->outvoted);
+	outvoted |= dissent(offset_v, n_sensors, outvoted, AGREE_V) |
+		    dissent(offset_c, n_sensors, outvoted, AGREE_C);
+	if (start->trust->seek_drift)
+		outvoted |= drifters(start, offset_v, offset_c, outvoted);
+	*conditions = (struct conditions){ .outvoted = outvoted };
 	for (size_t i = 0; i < n_sensors; i++) {
-		if (fabs(offset_v[i] - middle_v) > AGREE_V ||
-		    fabs(offset_c[i] - middle_c) > AGREE_C)
-			conditions->outvoted |= 1U << i;
-		if (conditions->outvoted >> i & 1)
+		if (outvoted >> i & 1)
 			continue;
 		conditions->offset_v += offset_v[i];
 		conditions->offset_c += offset_c[i];
@@ -204,4 +243,20 @@ bool conditions_find(const struct profile *profile, const struct sample *anchor,
 	conditions->offset_v /= (double)n_agreed;
 	conditions->offset_c /= (double)n_agreed;
 	return true;
+}
+
+bool conditions_find(const struct profile *profile, const struct sample *anchor,
+		     const struct sample *points, size_t n, struct conditions *conditions)
+{
+	static const struct trust trust = { 0.002, 0.15, 8, 0.03, 12 };
+
+	return vote(&(struct search){ &trust, profile, anchor, points, n }, conditions);
+}
+
+bool conditions_find_finely(const struct profile *profile, const struct sample *anchor,
+			    const struct sample *points, size_t n, struct conditions *conditions)
+{
+	static const struct trust trust = { 0.0005, 0.01, 25, 0.002, 4, true };
+
+	return vote(&(struct search){ &trust, profile, anchor, points, n }, conditions);
 }

@@ -14,12 +14,18 @@ struct conditions {
 };
 
 /*
- * @anchor is the same chip when new, at a known point; with NULL, a slow chip passes in part for a
- * low voltage. The @n @points share one error in voltage and one in temperature; a single point
- * may start from any guess. What the lot did not vary is taken as given. Returns false unless at
- * least half of the sensors agree.
+ * @anchor is the same chip when new, at a known point. The @n @points share one error in voltage
+ * and one in temperature; a single point may start from any guess. What the lot did not vary is
+ * taken as given. Returns false unless at least half of the sensors agree.
  */
 bool conditions_find(const struct profile *profile, const struct sample *anchor,
 		     const struct sample *points, size_t n, struct conditions *conditions);
+
+/*
+ * The same, for readings as good as a tester's, from which the caller has taken the sensors' wear.
+ * It is more accurate on those, and outvotes a sensor that has drifted only a little.
+ */
+bool conditions_find_finely(const struct profile *profile, const struct sample *anchor,
+			    const struct sample *points, size_t n, struct conditions *conditions);
 
 #endif

@@ -134,6 +134,15 @@ void correction_free(struct correction *correction)
 		free(correction->modes[i]);
 }
 
+double correction_log_gain(const struct correction *correction, double voltage_v,
+			   double temperature_c)
+{
+	double gain = sensitivity_per_v(correction->profile, voltage_v, temperature_c) /
+		      correction->nominal_per_v;
+
+	return gain > 0 && isfinite(gain) ? GAIN_POWER * log(gain) : 0;
+}
+
 /* From the nominal point, in halves of the lot's range. */
 static double along(const struct axis *axis, double x, double nominal)
 {
@@ -147,14 +156,12 @@ static void apply_refined(const struct correction *correction, double delay_ps, 
 	struct stencil at = grid_stencil(&profile->grid, voltage_v, temperature_c);
 	double t = along(&profile->grid.temperature_c, temperature_c, profile->nominal_c);
 	double v = along(&profile->grid.voltage_v, voltage_v, profile->nominal_v);
-	double gain = sensitivity_per_v(profile, voltage_v, temperature_c) /
-		      correction->nominal_per_v;
 	struct stencil nominal = nominal_stencil(profile);
 	double *term = point->terms;
 
 	point->value = log(delay_ps) - profile_mean(profile, VALUE_DELAY, &at) +
 		       profile_mean(profile, VALUE_DELAY, &nominal);
-	point->log_gain = gain > 0 && isfinite(gain) ? GAIN_POWER * log(gain) : 0;
+	point->log_gain = correction_log_gain(correction, voltage_v, temperature_c);
 	for (size_t i = 0; i < CORRECTION_MODES; i++)
 		*term++ = stencil_apply(&at, correction->modes[i]);
 	*term++ = SLOPE_SD * v;

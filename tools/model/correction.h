@@ -31,6 +31,10 @@ void correction_init(struct correction *correction, const struct profile *profil
 		     enum correction_method method);
 void correction_free(struct correction *correction);
 
+/* How much more strongly wear shows here than at the nominal point, as a logarithm. */
+double correction_log_gain(const struct correction *correction, double voltage_v,
+			   double temperature_c);
+
 /*
  * Sets the value of @point to the logarithm of the corrected delay. The refined method also sets
  * its gain and its first CORRECTION_TERMS terms, with which a trend learns the chip's own curve.

@@ -130,7 +130,7 @@ static void try_conditions(const struct fold *fold, size_t chip)
 	for (size_t point = 0; point < grid_size(grid); point++) {
 		if (point == fold->nominal || !take_sample(&sample, fold, point, chip))
 			continue;
-		if (!conditions_find(&fold->rest, &anchor, &sample, 1, &found)) {
+		if (!conditions_find_finely(&fold->rest, &anchor, &sample, 1, &found)) {
 			fold->validation->n_unlocated++;
 			continue;
 		}

@@ -145,7 +145,8 @@ int field_close(struct field *field, struct plot *plot, int err, struct diag *di
 		[FLAG_OUTSIDE] = "far outside the lot, so given no safe value",
 		[FLAG_NO_READINGS] = "without the readings to estimate from",
 		[FLAG_PARTLY_USED] = "with readings left out; the rows' flags say why",
-		[FLAG_UNANCHORED] = "with no reading at known conditions, so theirs are rough",
+		[FLAG_UNANCHORED] =
+			"with no known conditions; their first reading is taken as nominal",
 	};
 
 	progress_end();
