@@ -33,6 +33,19 @@ bench: tools
 	@$(call deps,test bench)
 	@set -e; for bench in $(or $(BENCH),tests/bench/bench_*.py); do $(PYTHON) $$bench; done
 
+# docs/install.md lists the variables. 'installable' builds all that 'install' copies.
+.PHONY: installable install uninstall deb
+installable install:
+	@$(call deps,tools design)
+	+@$(submake) mk/install.mk $@
+
+uninstall:
+	+@$(submake) mk/install.mk $@
+
+deb:
+	@$(call deps,tools design deb)
+	@scripts/deb.sh $(DEB_FLAGS)
+
 clean:
 	rm -rf build
 

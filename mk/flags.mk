@@ -16,4 +16,5 @@ library_sources := driver/plan.c $(filter-out tools/board/gpio-v%.c,\
 	$(wildcard $(layers:%=tools/%/*.c))) $(wildcard tools/board/gpio-$(gpiod_api).c)
 program_sources = $(wildcard tools/$(1)/*.c tools/$(1)/*/*.c)
 programs := $(patsubst tools/%/main.c,%,$(wildcard tools/*/main.c))
+manual_sources := $(wildcard packaging/manual/*.c)
 unit_sources := $(wildcard tests/unit/*.c tests/unit/*/*.c)

@@ -8,6 +8,7 @@ files := $(wildcard $(shell find . \( -name .git -o -name build \) -prune -o -ty
 c_files := $(filter-out %.mod.c,$(filter %.c %.h,$(files)))
 kernel_files := $(filter driver/% qemu/guest/%,$(c_files))
 tool_sources := $(library_sources) $(foreach p,$(programs),$(call program_sources,$(p)))
+tool_sources += $(manual_sources)
 shell_files := $(filter %.sh .ci/run,$(files))
 python_files := $(filter %.py,$(files))
 checkpatch := $(shell qemu/fetch/checkpatch.sh)/checkpatch.pl

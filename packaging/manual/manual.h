@@ -1,0 +1,12 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* A program's manual page and shell completion, from the tables that parse its command line. */
+#ifndef VFCAL_PACKAGING_MANUAL_MANUAL_H
+#define VFCAL_PACKAGING_MANUAL_MANUAL_H
+
+#include "base/cli.h"
+
+/* The page's heading and closing sections are the caller's to write. */
+void roff_write(const struct cli_program *program);
+void bash_write(const struct cli_program *program);
+
+#endif
