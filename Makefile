@@ -11,11 +11,27 @@ jobs = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
 submake = $(MAKE) --no-print-directory $(jobs) -f
 
 .NOTPARALLEL:
-.PHONY: tools checked lint format test bench clean
+.PHONY: tools guest demo shell checked lint format test bench clean
 
 tools:
 	@$(call deps,tools design)
 	+@$(submake) mk/tools.mk
+
+# QEMU, and for each of KERNELS the module and a root file system.
+KERNELS ?= 6.1 6.12
+guest:
+	@$(call deps,tools guest)
+	+@$(submake) mk/guest.mk KERNELS="$(KERNELS)"
+
+CHIP ?= examples/n45/chips/typical.csv
+LOT ?= examples/n45/lot.csv
+KERNEL ?= 6.1
+export CHIP LOT OPP KERNEL
+demo shell:
+	@$(call deps,tools guest)
+	+@$(submake) mk/tools.mk PROGRAMS=vfcal
+	+@$(submake) mk/guest.mk KERNELS=$(KERNEL)
+	@$(PYTHON) qemu/$@.py --chip "$$CHIP" --lot "$$LOT" --kernel "$$KERNEL" $${OPP:+--opp "$$OPP"}
 
 # The tools and their unit tests, under ASan and UBSan.
 checked:
@@ -26,7 +42,7 @@ lint:
 	@$(call deps,tools design guest test)
 	+@$(submake) mk/lint.mk
 
-test: tools checked
+test: tools checked guest
 	@$(PYTHON) -m pytest -n $(JOBS) $(TESTS)
 
 bench: tools

@@ -91,6 +91,7 @@ static const struct regmap_config supply_regmap_config = {
 static int supply_add_regulator(struct device *dev, struct supply *supply)
 {
 	struct regulator_config config = { .dev = dev, .driver_data = supply };
+	struct regulator_dev *rdev;
 
 	supply->desc = (struct regulator_desc){
 		.name = dev_name(dev),
@@ -103,7 +104,11 @@ static int supply_add_regulator(struct device *dev, struct supply *supply)
 		.n_voltages = supply_read(supply, SUPPLY_SELECTORS),
 		.ramp_delay = supply_read(supply, SUPPLY_RAMP_UV_PER_US),
 	};
-	return PTR_ERR_OR_ZERO(devm_regulator_register(dev, &supply->desc, &config));
+	rdev = devm_regulator_register(dev, &supply->desc, &config);
+	if (IS_ERR(rdev))
+		return PTR_ERR(rdev);
+	supply->neighbour = devm_regulator_get_optional(dev, rdev_get_name(rdev));
+	return PTR_ERR_OR_ZERO(supply->neighbour);
 }
 
 /* Another device on the same rail, which asks for at least this voltage. */
@@ -111,9 +116,10 @@ static ssize_t neighbour_uv_store(struct device *dev, struct device_attribute *a
 				  const char *buf, size_t count)
 {
 	struct supply *supply = dev_get_drvdata(dev);
-	int uv, err = kstrtoint(buf, 10, &uv) ?:
-						regulator_set_voltage(supply->neighbour, uv, INT_MAX);
+	int uv, err = kstrtoint(buf, 10, &uv);
 
+	if (!err)
+		err = regulator_set_voltage(supply->neighbour, uv, INT_MAX);
 	return err ? err : count;
 }
 static DEVICE_ATTR_WO(neighbour_uv);
@@ -153,9 +159,6 @@ static int supply_probe(struct platform_device *pdev)
 	err = supply_add_regulator(dev, supply) ?: supply_pick_opps(dev);
 	if (err)
 		return err;
-	supply->neighbour = devm_regulator_get(dev, dev_name(dev));
-	if (IS_ERR(supply->neighbour))
-		return PTR_ERR(supply->neighbour);
 	platform_set_drvdata(pdev, supply);
 	supply->clock.init = &init;
 	err = devm_clk_hw_register(dev, &supply->clock);

@@ -10,7 +10,7 @@
 #include "store/profile-file.h"
 
 /* Between the calibrations that bring a plan down to its goal. */
-#define SETTLE_S 0.5
+#define SETTLE_S 0.2
 /* Remembered wear is written out when it has moved this far. */
 #define SAVE_WEAR_V 0.002
 

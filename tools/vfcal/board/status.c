@@ -68,6 +68,8 @@ static const struct report_column columns[] = {
 	{ "since_s", 0 },
 	{ "next_s", 0 },
 	{ "lease_s", 0 },
+	{ "floor_v", 5 },
+	{ "ceiling_v", 5 },
 };
 
 static void put_opp(struct report *report, const struct snapshot *now, int opp)
@@ -107,6 +109,8 @@ static void put_domain(struct report *report, const struct snapshot *now)
 		now->since_s,
 		now->next_s,
 		status->lease_s,
+		now->steerable ? now->domain.limits.floor_uv / 1e6 : NAN,
+		now->steerable ? now->domain.limits.ceiling_uv / 1e6 : NAN,
 	};
 
 	report_text(report, now->domain.name);

@@ -1,0 +1,167 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""A running guest: commands in it, and the emulated die from outside it."""
+import json
+import re
+import select
+import socket
+import subprocess
+import time
+from dataclasses import dataclass
+from typing import Any, Callable, TypeVar
+
+from board import Failure, table_of
+from machine import Machine, quoted
+
+T = TypeVar("T")
+PATIENCE_S = 120.0
+DEVICE = "/sys/bus/platform/devices/b000000.monitor"
+POLICY = "/sys/devices/system/cpu/cpufreq/policy0"
+TROUBLE = re.compile(r"^.*(WARNING:|BUG:|Oops|Kernel panic|Call trace|blocked for more).*$", re.M)
+
+
+@dataclass
+class Result:
+    output: str
+    status: int
+    errors: str
+
+
+def wait_for(what: str, look: Callable[[], T], timeout_s: float = PATIENCE_S) -> T:
+    ends = time.monotonic() + timeout_s
+    while not (found := look()):
+        if time.monotonic() > ends:
+            raise Failure(f"timed out waiting for {what}")
+        time.sleep(0.05)
+    return found
+
+
+class Guest:
+    """Leaving its `with` block ends the guest, and fails if its kernel has complained."""
+
+    def __init__(self, machine: Machine, **die: float):
+        self.machine = machine
+        self.board = machine.board
+        self.channel, their_channel = socket.socketpair()
+        control, their_control = socket.socketpair()
+        control.settimeout(PATIENCE_S)
+        with their_channel, their_control, control, open(machine.folder / "qemu.log", "w") as log:
+            self.control = control.makefile("rw")
+            self.process = subprocess.Popen(
+                ["setpriv", "--pdeathsig", "KILL", *machine.command(), "-S", "-no-shutdown",
+                 "-chardev", f"file,id=console,path={quoted(machine.folder / 'console.log')}",
+                 "-chardev", f"socket,id=channel,fd={their_channel.fileno()}",
+                 "-chardev", f"socket,id=control,fd={their_control.fileno()}",
+                 "-serial", "chardev:console", "-serial", "chardev:channel",
+                 "-mon", "control,mode=control"],
+                pass_fds=[their_channel.fileno(), their_control.fileno()],
+                stdin=subprocess.DEVNULL, stdout=log, stderr=log)
+        try:
+            self.boot(die)
+        except BaseException:
+            self.cut_power()
+            raise
+
+    def boot(self, die: dict[str, float]) -> None:
+        self.qmp("qmp_capabilities")
+        self.set("temperature-c-per-s", 1e6)
+        for name, value in {"temperature_c": self.board.nominal_c, **die}.items():
+            self.set(name.replace("_", "-"), value)
+        self.qmp("cont")
+        self.receive(PATIENCE_S)
+        self.set("temperature-c-per-s", 5)
+
+    def __enter__(self) -> "Guest":
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.cut_power()
+        if not error[0]:
+            self.check_console()
+
+    def cut_power(self) -> None:
+        self.process.kill()
+        self.process.wait()
+        self.channel.close()
+
+    def console(self) -> str:
+        return (self.machine.folder / "console.log").read_text(errors="replace")
+
+    def check_console(self) -> None:
+        if found := TROUBLE.search(self.console()):
+            raise Failure(f"the guest's kernel said: {found.group().strip()}; "
+                          f"see {self.machine.folder / 'console.log'}")
+
+    def gone(self) -> Failure:
+        return Failure("QEMU ended: " + (self.machine.folder / "qemu.log").read_text().strip())
+
+    def qmp(self, command: str, **arguments: object) -> Any:
+        try:
+            print(json.dumps({"execute": command, "arguments": arguments}), file=self.control,
+                  flush=True)
+            for line in self.control:
+                reply = json.loads(line)
+                if "error" in reply:
+                    raise Failure(reply["error"]["desc"])
+                if "return" in reply:
+                    return reply["return"]
+        except OSError:
+            pass
+        raise self.gone()
+
+    def get(self, name: str, path: str = "/machine/die0") -> Any:
+        return self.qmp("qom-get", path=path, property=name)
+
+    def set(self, name: str, value: object, path: str = "/machine/die0") -> None:
+        self.qmp("qom-set", path=path, property=name, value=value)
+
+    def receive(self, timeout_s: float) -> Result:
+        ends, data = time.monotonic() + timeout_s, b""
+        while data.count(b"\x1e") < 3:
+            if select.select([self.channel], [], [], 0.5)[0]:
+                if not (more := self.channel.recv(65536)):
+                    raise self.gone()
+                data += more
+                continue
+            self.check_console()
+            if time.monotonic() > ends:
+                raise Failure(f"the guest hangs; see {self.machine.folder / 'console.log'}")
+        output, status, errors = data.decode(errors="replace").split("\x1e")[:3]
+        return Result(output, int(status), errors)
+
+    def send(self, script: str) -> None:
+        self.channel.sendall(script.replace("\\", "\\\\").replace("\n", "\\n").encode() + b"\n")
+
+    def attempt(self, script: str, timeout_s: float = PATIENCE_S) -> Result:
+        self.send(script)
+        return self.receive(timeout_s)
+
+    def run(self, script: str, timeout_s: float = PATIENCE_S) -> str:
+        result = self.attempt(script, timeout_s)
+        if result.status:
+            raise Failure(f"'{script}' failed in the guest: {result.errors.strip()}")
+        return result.output.rstrip("\n")
+
+    def vfcal(self, arguments: str) -> list[dict[str, str]]:
+        return table_of(self.run(f"vfcal {arguments} --format csv"))
+
+    def start_daemon(self) -> None:
+        self.run("""vfcald >>/tmp/vfcald.log 2>&1 &
+            echo $! >/run/vfcald.pid
+            until vfcal status --format csv 2>/dev/null | grep -q ,running,; do
+                kill -0 $! 2>/dev/null || { tail -n 1 /tmp/vfcald.log >&2; exit 1; }
+                usleep 50000
+            done""")
+
+    def set_frequency(self, khz: int) -> None:
+        self.run(f"echo userspace >{POLICY}/scaling_governor; "
+                 f"echo {khz} >{POLICY}/scaling_setspeed")
+
+    def reach_temperature(self, temperature_c: float, c_per_s: float = 5,
+                          meanwhile: Callable[[], object] = lambda: None) -> None:
+        def arrived() -> bool:
+            meanwhile()
+            return bool(self.get("now-temperature-c") == temperature_c)
+
+        self.set("temperature-c-per-s", c_per_s)
+        self.set("temperature-c", temperature_c)
+        wait_for(f"{temperature_c} C", arrived)

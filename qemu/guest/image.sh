@@ -1,0 +1,40 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-only
+# image.sh DIR: pack DIR/initramfs.cpio from the modules in DIR and the programs beside it.
+set -euo pipefail
+
+here=$(cd "$(dirname "$0")" && pwd)
+dir=$(cd "$1" && pwd)
+root=$dir/root
+sysroot=$dir/../sysroot
+cross=${CROSS_COMPILE-aarch64-linux-gnu-}
+release=$(cat "$dir/kernel/release")
+
+add_libraries() {
+	local name
+
+	for name in $("${cross}objdump" -p "$1" | awk '$1 == "NEEDED" { print $2 }'); do
+		[ ! -e "$root/lib/$name" ] || continue
+		cp -L "$(find "$sysroot"/{,usr/}lib/aarch64-linux-gnu -name "$name" -print -quit)" \
+			"$root/lib"
+		add_libraries "$root/lib/$name"
+	done
+}
+
+rm -rf "$root"
+mkdir -p "$root"/{bin,dev,etc,proc,run,sys,tmp,var/lib/vfcal,"lib/modules/$release"}
+cp "$sysroot/bin/busybox" "$dir"/../tools/{vfcal,vfcald} "$root/bin"
+ln -s busybox "$root/bin/sh"
+cp "$here/init.sh" "$root/init"
+add_libraries "$root/bin/vfcal"
+add_libraries "$root/bin/vfcald"
+printf '%s\n' root:x:0:0::/:/bin/sh nobody:x:65534:65534::/:/bin/sh >"$root/etc/passwd"
+
+cp "$dir"/kernel/modules/*.ko "$dir"/src/{vfcal,supply/vfcal-supply}.ko "$root/lib/modules/$release"
+"${cross}strip" --strip-debug "$root/lib/modules/$release"/vfcal*.ko
+touch "$root/lib/modules/$release"/modules.{order,builtin,builtin.modinfo}
+PATH=$PATH:/usr/sbin:/sbin depmod -b "$root" "$release"
+
+(cd "$root" && find . | cpio --quiet -o -H newc -R 0:0) >"$dir/initramfs.new"
+mv "$dir/initramfs.new" "$dir/initramfs.cpio"
+rm -rf "$root"

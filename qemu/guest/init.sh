@@ -1,0 +1,34 @@
+#!/bin/sh
+# SPDX-License-Identifier: GPL-2.0-only
+# The guest's first process. It brings up stock cpufreq, and then takes orders.
+export PATH=/bin
+busybox mount -t devtmpfs none /dev
+busybox mount -t proc none /proc
+mount -t sysfs none /sys
+mount -t debugfs none /sys/kernel/debug
+chmod 1777 /tmp
+
+modprobe -a vfcal-supply cpufreq_userspace cpufreq-dt
+if grep -qw guest.disk /proc/cmdline; then
+	modprobe -a crc32c_generic virtio_mmio virtio_blk ext4
+	mount -t ext4 /dev/vda /var/lib/vfcal
+fi
+
+if grep -qw guest.shell /proc/cmdline; then
+	busybox --install -s /bin
+	vfcald 2>/tmp/vfcald.log &
+	cat /etc/motd
+	setsid cttyhack sh
+	poweroff -f
+fi
+
+# A command comes as one escaped line. Its output, status and errors go back, each ended by RS.
+exec </dev/ttyAMA1 >/dev/ttyAMA1
+stty raw -echo
+printf '\0360\036\036'
+while read -r line; do
+	(eval "$(printf %b "$line")") </dev/null 2>/run/errors
+	printf '\036%d\036' $?
+	[ ! -s /run/errors ] || cat /run/errors
+	printf '\036'
+done
