@@ -1,0 +1,180 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The servo and its pace, on made-up needs. */
+#include "tests/unit/unit.h"
+
+#include "base/rng.h"
+#include "control/servo.h"
+
+#define N_OPPS 3
+#define GUARD_V 0.02
+#define DAY_S 86400.0
+
+static const struct domain domain = {
+	.limits = { N_OPPS, 700000, 1300000, { 950000, 1050000, 1200000 } },
+	.khz = { 400000, 800000, 1200000 },
+	.rail_step_uv = 6250,
+};
+
+/* A need that is straight in temperature, rising or falling. */
+struct bench {
+	double at_40_v[N_OPPS], v_per_c[N_OPPS];
+	struct policy policy;
+	struct survey survey;
+	struct pace pace;
+	struct advice advice;
+};
+
+static double need_v(const struct bench *bench, int opp, double temperature_c)
+{
+	return bench->at_40_v[opp] + bench->v_per_c[opp] * (temperature_c - 40);
+}
+
+static void advise(struct bench *bench, int stock_cap_khz)
+{
+	const struct servo servo = { &domain, &bench->policy, &bench->survey, &bench->pace };
+
+	bench->survey.low_c = -40;
+	bench->survey.high_c = 120;
+	for (int opp = 0; opp < N_OPPS; opp++)
+		for (int knot = 0; knot < SURVEY_KNOTS; knot++)
+			bench->survey.needs[opp][knot] =
+				(struct need){ need_v(bench, opp, -40 + 20 * knot), GUARD_V };
+	bench->pace = (struct pace){ .interval_s = DAY_S, .next_wear_v = 0.003 };
+	servo_advise(&servo, stock_cap_khz, &bench->advice);
+	assert_null(vfcal_plan_check(&bench->advice.goal, &domain.limits));
+}
+
+static void a_band_covers_every_temperature_that_it_may_hide(void **state)
+{
+	struct rng rng = { 2 };
+
+	for (int i = 0; i < 300; i++) {
+		struct bench bench = { .policy = POLICY_DEFAULT };
+
+		bench.survey.rail_error_v = rng_uniform(&rng, -0.015, 0.015);
+		for (int opp = 0; opp < N_OPPS; opp++) {
+			bench.at_40_v[opp] = rng_uniform(&rng, 0.78, 0.82) + 0.13 * opp;
+			bench.v_per_c[opp] = rng_uniform(&rng, -0.0005, 0.0005);
+		}
+		advise(&bench, 0);
+		for (int b = 0; b < bench.advice.goal.n_bands; b++) {
+			const struct vfcal_band *band = &bench.advice.goal.bands[b];
+			int opp = i % N_OPPS;
+			/* 3 C of thermometer error, 1 C of hysteresis and a 20 C hot spot. */
+			double worst_v = fmax(need_v(&bench, opp, band->low_mc / 1e3 - 4),
+					      need_v(&bench, opp, band->high_mc / 1e3 + 24));
+			double spare_v = band->uv[opp] / 1e6 + bench.survey.rail_error_v - worst_v -
+					 GUARD_V - 0.010 - 0.003;
+
+			assert_true(spare_v > -1e-9 && spare_v < 0.00625 + 0.0011);
+			assert_int_equal(band->uv[opp] % 6250, 0);
+			assert_int_equal(band->cap_khz, 0);
+		}
+	}
+}
+
+static void a_short_chip_is_capped_unless_it_may_go_above_stock(void **state)
+{
+	struct bench bench = { { 0.8, 0.9, 1.14 }, { 0, 0, 0.001 }, POLICY_DEFAULT };
+	const struct vfcal_band *cold = bench.advice.goal.bands, *hot = cold + VFCAL_MAX_BANDS - 1;
+
+	advise(&bench, 0);
+	assert_int_equal(bench.advice.stock_cap_khz, 800000);
+	assert_int_equal(cold->cap_khz, 0);
+	assert_int_equal(hot->cap_khz, 800000);
+	assert_int_equal(hot->uv[2], 1200000);
+
+	bench.policy.above_stock = true;
+	advise(&bench, 0);
+	assert_int_equal(bench.advice.stock_cap_khz, 800000);
+	assert_int_equal(hot->cap_khz, 0);
+	assert_in_range(hot->uv[2], 1250000, 1300000);
+}
+
+static void a_cap_is_harder_to_lift_than_to_avoid(void **state)
+{
+	struct bench bench = { { 0.8, 0.9, 1.172 }, .policy = POLICY_DEFAULT };
+
+	advise(&bench, 0);
+	assert_int_equal(bench.advice.stock_cap_khz, 0);
+	advise(&bench, 800000);
+	assert_int_equal(bench.advice.stock_cap_khz, 800000);
+}
+
+static void a_need_that_is_no_number_gives_stock_and_a_cap(void **state)
+{
+	struct bench bench = { { 0.8, 0.9, NAN }, .policy = POLICY_DEFAULT };
+
+	advise(&bench, 0);
+	assert_int_equal(bench.advice.goal.bands[5].uv[2], 1200000);
+	assert_int_equal(bench.advice.goal.bands[5].cap_khz, 800000);
+}
+
+static void a_plan_falls_in_steps_and_rises_at_once(void **state)
+{
+	struct bench bench = { { 0.8, 0.9, 1.0 }, .policy = POLICY_DEFAULT };
+	struct vfcal_plan present = {}, next;
+	int steps = 1;
+
+	advise(&bench, 0);
+	for (; !servo_approach(&bench.advice.goal, &present, &domain.limits, &next); steps++) {
+		assert_int_equal(next.bands[0].uv[2], 1200000 - 25000 * steps);
+		assert_true(servo_lowers(&next, &present, &domain.limits));
+		present = next;
+	}
+	assert_int_equal(steps, 7);
+	present = next;
+	bench.at_40_v[2] = 1.1;
+	advise(&bench, 0);
+	assert_true(servo_approach(&bench.advice.goal, &present, &domain.limits, &next));
+	assert_int_equal(next.bands[0].uv[2], 1137500);
+	assert_false(servo_lowers(&next, &present, &domain.limits));
+}
+
+static void the_wear_guard_lasts_as_long_as_the_lease(void **state)
+{
+	const struct policy policy = POLICY_DEFAULT;
+	struct pace pace = {};
+
+	/* 60 mV in the first year, on a chip that starts a week old. */
+	for (double age_s = 7 * DAY_S; age_s < 3650 * DAY_S; age_s += pace.interval_s) {
+		double wear_v = 0.06 * pow(age_s / 365 / DAY_S, 0.25);
+
+		pace_note(&pace, &policy, age_s - 7 * DAY_S, wear_v);
+		assert_true(pace_lease_s(&pace) > pace.interval_s);
+		assert_true(wear_v + pace.next_wear_v >=
+			    0.06 * pow((age_s + pace_lease_s(&pace)) / 365 / DAY_S, 0.25));
+	}
+	assert_near(pace.interval_s, DAY_S, 0);
+	pace_note(&pace, &policy, pace.last_s + DAY_S, pace.last_wear_v + 0.03);
+	assert_true(pace.interval_s <= DAY_S / 2 && pace.next_wear_v > 0.029);
+}
+
+static void retries_back_off_and_start_afresh_after_calm(void **state)
+{
+	const struct policy policy = POLICY_DEFAULT;
+	struct pace pace = {};
+	double now_s = 0, wait_s = 0;
+
+	for (int i = 0; i < 30; i++) {
+		now_s += wait_s;
+		wait_s = pace_fail(&pace, &policy, now_s);
+		assert_near(wait_s, fmin(pow(2, i), DAY_S / 4), 0);
+	}
+	assert_near(pace_fail(&pace, &policy, now_s + DAY_S), 1, 0);
+}
+
+int main(void)
+{
+	const struct CMUnitTest tests[] = {
+		cmocka_unit_test(a_band_covers_every_temperature_that_it_may_hide),
+		cmocka_unit_test(a_short_chip_is_capped_unless_it_may_go_above_stock),
+		cmocka_unit_test(a_cap_is_harder_to_lift_than_to_avoid),
+		cmocka_unit_test(a_need_that_is_no_number_gives_stock_and_a_cap),
+		cmocka_unit_test(a_plan_falls_in_steps_and_rises_at_once),
+		cmocka_unit_test(the_wear_guard_lasts_as_long_as_the_lease),
+		cmocka_unit_test(retries_back_off_and_start_afresh_after_calm),
+	};
+
+	return cmocka_run_group_tests(tests, NULL, NULL);
+}
