@@ -3,6 +3,7 @@
 import random
 import re
 from collections import namedtuple
+from functools import cache
 from pathlib import Path
 
 from design_oracles import tool
@@ -88,6 +89,12 @@ def write_random_netlist(path, seed, n_inputs=4, n_flops=7, n_gates=60):
     return path
 
 
+@cache
+def compiled(function):
+    return compile(function, "function", "eval")
+
+
+@cache
 def variables(function):
     return sorted(set(re.findall(r"[A-Z]\w*", function)))
 
@@ -154,8 +161,8 @@ class Circuit:
 
         def apply(gate, function):
             state = sources.get(gate.name, 0)
-            return eval(function, {pin: at((gate.name, pin), net(gate.pins[pin]))
-                                   for pin in variables(function) if pin in gate.pins},
+            return eval(compiled(function), {pin: at((gate.name, pin), net(gate.pins[pin]))
+                                             for pin in variables(function) if pin in gate.pins},
                         {"IQ": state, "IQN": ~state})
 
         def net(name):
