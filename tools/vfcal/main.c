@@ -3,9 +3,19 @@
 #include "vfcal/commands.h"
 
 static const struct cli_command *const commands[] = {
-	&status_command, &measure_command, &calibrate_command, &apply_command,
-	&revert_command, &history_command, &sim_command,       &fit_command,
-	&table_command,	 &bin_command,	   &aging_command,     NULL,
+	&status_command,
+	&measure_command,
+	&calibrate_command,
+	&apply_command,
+	&revert_command,
+	&history_command,
+	&sim_command,
+	&fit_command,
+	&table_command,
+	&bin_command,
+	&aging_command,
+	&report_command,
+	NULL,
 };
 
 int main(int argc, char **argv)

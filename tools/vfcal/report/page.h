@@ -1,0 +1,33 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* HTML with no script and no other file. Whatever is formatted here stays text. */
+#ifndef VFCAL_VFCAL_REPORT_PAGE_H
+#define VFCAL_VFCAL_REPORT_PAGE_H
+
+#include <stdio.h>
+
+#define PAGE_FORMAT(at) __attribute__((format(printf, at, (at) + 1)))
+
+void page_begin(FILE *out, const char *title);
+void page_end(FILE *out);
+
+void page_text(FILE *out, const char *format, ...) PAGE_FORMAT(2);
+/* A whole element. @tag is written as it stands, and may have attributes. */
+void page_put(FILE *out, const char *tag, const char *format, ...) PAGE_FORMAT(3);
+
+/* One headline figure, inside <dl class=tiles>. One that is not finite is left out. */
+void page_tile(FILE *out, const char *name, double value, int decimals, const char *unit);
+
+/* @headings ends with NULL. Those that start with '#' head numbers. A row starts with <tr>. */
+void page_table_begin(FILE *out, const char *name, const char *const *headings);
+void page_number(FILE *out, double value, int decimals);
+void page_table_end(FILE *out);
+
+/* How a log tells the time: as a date, or with @unit_s as a number of such units. */
+struct moment_text {
+	char text[48];
+};
+
+struct moment_text page_day(double time_s, double unit_s);
+struct moment_text page_minute(double time_s, double unit_s);
+
+#endif

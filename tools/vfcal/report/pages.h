@@ -1,0 +1,12 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The two kinds of report. */
+#ifndef VFCAL_VFCAL_REPORT_PAGES_H
+#define VFCAL_VFCAL_REPORT_PAGES_H
+
+#include "base/cli.h"
+#include "vfcal/board/link.h"
+
+int board_page(FILE *out, const struct cli *cli, struct link *link, struct diag *diag);
+int fleet_page(FILE *out, const struct cli *cli, struct diag *diag);
+
+#endif

@@ -1,0 +1,48 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The chips of many logs, each judged, and ranked by how soon someone should look at it. */
+#ifndef VFCAL_VFCAL_REPORT_ROLL_H
+#define VFCAL_VFCAL_REPORT_ROLL_H
+
+#include "base/cli.h"
+#include "model/trend.h"
+
+/* The gravest comes last. */
+enum concern {
+	CONCERN_NONE,
+	CONCERN_UNJUDGED,
+	CONCERN_SENSOR,
+	CONCERN_AGING,
+	CONCERN_JUMP,
+	CONCERN_MARGIN, /* it is reached within a year of the last reading */
+};
+
+/* What is not known is NAN. */
+struct member {
+	char *name;
+	enum concern concern;
+	bool aging;
+	size_t n_readings;
+	double last_s, unit_s, span_years;
+	struct trend_range aging_ps, runs_out_s;
+	double aging_pct, ahead_pct; /* now, and a year after the last reading */
+	double jump_ps;
+	char *section; /* HTML with its charts, for the first few only */
+};
+
+struct incident {
+	double time_s, unit_s;
+	const char *chip;
+	char *words;
+};
+
+struct roll {
+	size_t n, n_incidents;
+	struct member *members; /* the first is the one to look at first */
+	struct incident *incidents; /* the latest first */
+};
+
+/* Free it whatever the result. */
+int roll_call(struct roll *roll, const struct cli *cli, struct diag *diag);
+void roll_free(struct roll *roll);
+
+#endif

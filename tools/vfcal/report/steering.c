@@ -1,0 +1,200 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "vfcal/report/steering.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "base/time-column.h"
+#include "base/util.h"
+#include "vfcal/report/curves.h"
+#include "vfcal/report/page.h"
+
+#define MARGIN_NOISE_V 0.001
+#define MARGIN_WEAR_V 0.03
+/* The lot's needs are known no better, however many calibrations agree. */
+#define MARGIN_RESOLUTION_V 0.002
+#define APPLIED_COLOUR 2
+#define ADVISED_COLOUR 3
+
+/* What is not known is NAN. So is the applied voltage of an OPP above the cap. */
+struct opps {
+	size_t n;
+	double mhz[VFCAL_MAX_OPPS], stock_v[VFCAL_MAX_OPPS], applied_v[VFCAL_MAX_OPPS];
+	double advised_v[VFCAL_MAX_OPPS];
+};
+
+static struct opps opps_of(const struct snapshot *now)
+{
+	const struct vfcal_band *band = snapshot_band(now);
+	struct opps opps = { now->domain.limits.n_opps };
+
+	for (size_t i = 0; i < opps.n; i++) {
+		int khz = now->domain.khz[i];
+		bool runs = now->steerable && (!now->status.cap_khz || khz <= now->status.cap_khz);
+
+		opps.mhz[i] = khz / 1e3;
+		opps.stock_v[i] = now->domain.limits.stock_uv[i] / 1e6;
+		opps.applied_v[i] = runs ? now->status.target_uv[i] / 1e6 : NAN;
+		opps.advised_v[i] = band && (!band->cap_khz || khz <= band->cap_khz) ?
+					    band->uv[i] / 1e6 :
+					    NAN;
+	}
+	return opps;
+}
+
+void spare_fit(struct spare *spare, const struct course *course)
+{
+	static const struct trend_prior prior = { 0, MARGIN_NOISE_V, MARGIN_WEAR_V,
+						  MARGIN_RESOLUTION_V };
+	struct trend_point *points = xcalloc(course->n + 1, sizeof(*points));
+	struct trend_range at = { NAN, NAN, NAN };
+	size_t n = 0;
+
+	for (size_t i = 0; i < course->n; i++) {
+		points[n] = (struct trend_point){ course->years[i],
+						  -course->board->records[i].margin_v };
+		n += isfinite(points[n].value) != 0;
+	}
+	trend_fit(&spare->trend, points, n, &prior);
+	if (spare->trend.n_shapes)
+		at = trend_forecast(&spare->trend, -spare->trend.baseline);
+	spare->runs_out_s = (struct trend_range){ course->first_s + at.best * SECONDS_PER_YEAR,
+						  course->first_s + at.low * SECONDS_PER_YEAR,
+						  course->first_s + at.high * SECONDS_PER_YEAR };
+	free(points);
+}
+
+double steering_saved(const struct course *course)
+{
+	double sum = 0, years = 0;
+
+	for (size_t i = 1; i < course->n; i++) {
+		double share = course->board->records[i - 1].saved_share;
+		double span = course->years[i] - course->years[i - 1];
+
+		if (isnan(share))
+			continue;
+		sum += share * span;
+		years += span;
+	}
+	return years > 0 ? sum / years : NAN;
+}
+
+void steering_put_curves(FILE *out, const struct snapshot *now, const struct board_curves *curves)
+{
+	struct opps opps = opps_of(now);
+	struct chart marks = {};
+
+	chart_add(&marks, &(struct plot_series){ PLOT_POINTS, "stock", PLOT_COLOURS - 1, opps.n,
+						 opps.stock_v, opps.mhz });
+	if (now->status.in_band)
+		chart_add(&marks, &(struct plot_series){ PLOT_POINTS, "applied", APPLIED_COLOUR,
+							 opps.n, opps.applied_v, opps.mhz });
+	curves_put(out, &curves->grid, curves->fmax_mhz, curves->safe_mhz, &marks,
+		   "From the last calibration. Each band reaches down to the safe frequency.");
+}
+
+static void add_voltages(struct chart *chart, const char *label, int colour,
+			 const struct opps *opps, const double *v)
+{
+	chart_add(chart, &(struct plot_series){ PLOT_LINE, label, colour, opps->n, opps->mhz, v });
+	chart_add(chart, &(struct plot_series){ PLOT_POINTS, NULL, colour, opps->n, opps->mhz, v });
+}
+
+void steering_put_voltages(FILE *out, const struct snapshot *now)
+{
+	struct chart chart = { "Stock and applied voltage", "Frequency (MHz)", "Voltage (V)" };
+	struct opps opps = opps_of(now);
+
+	add_voltages(&chart, "stock", PLOT_COLOURS - 1, &opps, opps.stock_v);
+	if (now->status.in_band)
+		add_voltages(&chart, "applied", APPLIED_COLOUR, &opps, opps.applied_v);
+	else
+		add_voltages(&chart, "advised", ADVISED_COLOUR, &opps, opps.advised_v);
+	chart_write(out, &chart,
+		    now->status.in_band ? "At the present temperature." :
+					  "The stock voltages are the ones applied.");
+}
+
+/* @x and the member at @offset of each record, times @scale, in one array to be freed. */
+static double *history_of(const struct course *course, struct time_axis axis, size_t offset,
+			  double scale)
+{
+	double *x = xcalloc(2 * course->n + 1, sizeof(double));
+
+	for (size_t i = 0; i < course->n; i++) {
+		const char *record = (const char *)&course->board->records[i];
+
+		x[i] = course->years[i] * axis.per_year;
+		x[course->n + i] = scale * *(const double *)(record + offset);
+	}
+	return x;
+}
+
+void steering_put_saving(FILE *out, const struct course *course)
+{
+	struct time_axis axis = chart_time_axis(course_span_years(course));
+	struct chart chart = { "Energy saved", axis.label, "Dynamic energy saved (%)" };
+	double *x = history_of(course, axis, offsetof(struct record, saved_share), 100);
+	const double ends[] = { 0, course_span_years(course) * axis.per_year }, zero[2] = {};
+
+	chart_add(&chart, &(struct plot_series){ PLOT_STEPS, NULL, APPLIED_COLOUR, course->n, x,
+						 x + course->n });
+	if (chart.n)
+		chart_add(&chart,
+			  &(struct plot_series){ PLOT_DASHED, NULL, PLOT_GREY, 2, ends, zero });
+	chart_write(out, &chart,
+		    "Worked out from the voltages squared, with every OPP weighted alike. "
+		    "Leakage is left out.");
+	free(x);
+}
+
+void steering_put_spare(FILE *out, const struct course *course, const struct spare *spare)
+{
+	double span_years = course_span_years(course), start_v = -spare->trend.baseline;
+	struct time_axis axis = chart_time_axis(span_years);
+	struct chart chart = { "Margin at stock", axis.label, "Margin (mV)" };
+	double *x = history_of(course, axis, offsetof(struct record, margin_v), 1e3);
+	const double ends[] = { 0, 2 * span_years * axis.per_year }, zero[2] = {};
+	struct outlook outlook;
+
+	for (size_t i = 0; i < OUTLOOK_POINTS; i++) {
+		double years = outlook_years(span_years, i);
+		struct trend_range lost = trend_interval(&spare->trend, years);
+
+		outlook_set(&outlook, i, years * axis.per_year,
+			    (struct trend_range){ 1e3 * (start_v - lost.best),
+						  1e3 * (start_v - lost.high),
+						  1e3 * (start_v - lost.low) });
+	}
+	chart_add(&chart, &(struct plot_series){ PLOT_POINTS, "readings", PLOT_GREY, course->n, x,
+						 x + course->n });
+	outlook_draw(&chart, &outlook);
+	if (chart.n)
+		chart_add(&chart, &(struct plot_series){ PLOT_LINE, NULL, 1, 2, ends, zero });
+	chart_write(out, &chart,
+		    "By how much stock clears the tightest OPP's need, at the worst temperature.");
+	free(x);
+}
+
+void steering_put_table(FILE *out, const struct snapshot *now)
+{
+	static const char *const headings[] = { "#OPP (MHz)",	"#Stock (V)", "#Advised (V)",
+						"#Applied (V)", "#Saved (%)", NULL };
+	struct opps opps = opps_of(now);
+
+	page_table_begin(out, "Operating points", headings);
+	for (size_t i = 0; i < opps.n; i++) {
+		fputs("<tr>", out);
+		page_put(out, "td class=n", "%g", opps.mhz[i]);
+		page_number(out, opps.stock_v[i], 4);
+		page_number(out, opps.advised_v[i], 4);
+		if (isnan(opps.applied_v[i])) {
+			fputs("<td class=n>capped<td>", out);
+			continue;
+		}
+		page_number(out, opps.applied_v[i], 4);
+		page_number(out, 100 * snapshot_saved(now, (int)i, now->status.target_uv[i]), 1);
+	}
+	page_table_end(out);
+}
