@@ -16,8 +16,9 @@
 #define TAIL_RISK 0.0016
 /* A small lot has seen less of the tail. */
 #define SMALL_LOT 4.0
-/* For a path that the lot never showed as critical. */
-#define LEAST_BAND 0.012
+/* For a path that the lot never showed as critical. A measured speed shows much of one. */
+#define LEAST_BAND 0.015
+#define LEAST_ANCHORED_BAND 0.009
 /* A large error is one of threshold voltage, to which delay is convex: the tail grows faster. */
 #define CONVEXITY 10
 #define MAX_CONVEX_SD 0.06
@@ -87,7 +88,7 @@ double guard_band(const struct guard *guard, const struct portrait *portrait, si
 	double slower = portrait->surprise < 0 ? portrait->surprise : 0;
 	double doubt = sqrt(1 + DISTANCE_SHARE * (portrait->mean_square - 1) +
 			    SURPRISE_SHARE * slower * slower);
-	double band = LEAST_BAND +
+	double band = (portrait->anchor ? LEAST_ANCHORED_BAND : LEAST_BAND) +
 		      guard->sds * doubt * sd * (1 + CONVEXITY * fmin(sd, MAX_CONVEX_SD));
 
 	if (guard->profile->reach[VALUE_FMAX][point] != REACH_MEASURED)
