@@ -1,4 +1,4 @@
-# SPDX-License-Identifier: GPL-2.0
+# SPDX-License-Identifier: GPL-2.0-only
 """Per-gate characterisation done again with NumPy and PyWavelets, to judge the program by."""
 import numpy as np
 import pywt

@@ -264,7 +264,7 @@ static double variance_left(const struct prior *prior, const size_t *order)
 static void chosen_paths_tell_as_much_as_an_exhaustive_greedy_choice(void **state)
 {
 	struct suite pool = random_suite(9, 600);
-	struct choosing how = { spread_expected(&pool, SPREAD_TYPICAL_UM), 0.03, PATHS };
+	struct choosing how = { spread_expected(&pool, 0.0078), 0.03, PATHS };
 	size_t order[PATHS], first[PATHS];
 	struct prior prior;
 

@@ -1,10 +1,7 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 #include "vfcal-design/gates/csv.h"
 
-#include <stdlib.h>
-
-#include "base/file.h"
-#include "base/util.h"
+#include <string.h>
 
 int csv_read(const char *path, const char *const *names, csv_row_fn *take, void *context,
 	     struct diag *diag)
@@ -26,36 +23,27 @@ int csv_read(const char *path, const char *const *names, csv_row_fn *take, void 
 	return err;
 }
 
+const char *csv_text(const struct sheet *sheet, int column)
+{
+	const char *text = sheet_text(sheet, column);
+
+	return text + (text[0] == '\'' && text[1] && strchr("=+-@", text[1]));
+}
+
 int csv_name(struct sheet *sheet, int column, const char **name, struct diag *diag)
 {
-	*name = sheet_text(sheet, column);
+	*name = csv_text(sheet, column);
 	return **name ? 0 : sheet_fail(sheet, column, diag, "every row needs a name here");
 }
 
 struct report *csv_open(struct csv *csv, const struct report_column *columns, size_t n)
 {
-	csv->out = open_memstream(&csv->text, &csv->length);
-	if (!csv->out)
-		abort();
-	csv->report = report_open(csv->out, FORMAT_CSV, columns, n);
+	csv->report = report_open(draft_open(&csv->draft), FORMAT_CSV, columns, n);
 	return csv->report;
 }
 
-int csv_save(struct csv *csv, const char *path, struct diag *diag)
+int csv_save(struct csv *csv, const char *folder, const char *name, struct diag *diag)
 {
-	int err;
-
 	report_close(csv->report);
-	err = fclose(csv->out) ? diag_errno(diag, path) : file_replace(path, csv->text, diag);
-	free(csv->text);
-	return err;
-}
-
-int csv_save_in(struct csv *csv, const char *folder, const char *name, struct diag *diag)
-{
-	char *path = xasprintf("%s/%s", folder, name);
-	int err = csv_save(csv, path, diag);
-
-	free(path);
-	return err;
+	return draft_save(&csv->draft, folder, name, diag);
 }

@@ -1,10 +1,11 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /* Whole CSV files, read or written a row at a time. */
 #ifndef VFCAL_VFCAL_DESIGN_GATES_CSV_H
 #define VFCAL_VFCAL_DESIGN_GATES_CSV_H
 
 #include "base/report.h"
 #include "base/sheet.h"
+#include "vfcal-design/text/draft.h"
 
 #define CSV_MAX_COLUMNS 8
 
@@ -15,19 +16,19 @@ typedef int csv_row_fn(void *context, struct sheet *sheet, const int *columns, s
 int csv_read(const char *path, const char *const *names, csv_row_fn *take, void *context,
 	     struct diag *diag);
 
-/* The name in a cell, which must not be empty. */
+/* A cell, without the quote that our reports put before what looks like a formula. */
+const char *csv_text(const struct sheet *sheet, int column);
+/* The same, but it must not be empty. */
 int csv_name(struct sheet *sheet, int column, const char **name, struct diag *diag);
 
 /* A file that is drafted in memory, and replaces the old one only when it is whole. */
 struct csv {
 	struct report *report;
-	FILE *out;
-	char *text;
-	size_t length;
+	struct draft draft;
 };
 
 struct report *csv_open(struct csv *csv, const struct report_column *columns, size_t n);
-int csv_save(struct csv *csv, const char *path, struct diag *diag);
-int csv_save_in(struct csv *csv, const char *folder, const char *name, struct diag *diag);
+/* @folder may be NULL. */
+int csv_save(struct csv *csv, const char *folder, const char *name, struct diag *diag);
 
 #endif

@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 /* enrol and identify: a die's variation as its fingerprint. */
 #include <fcntl.h>
 #include <libgen.h>
@@ -37,7 +37,7 @@ static int admit(const struct cli *cli, struct desk *desk, struct diag *diag)
 	for (size_t d = 0; d < desk->survey->n_dies; d++) {
 		const char *name = desk->survey->dies[d].name;
 
-		if (roster_find(&registry->names, name) >= 0 && !cli_given(cli, "replace"))
+		if (names_find(&registry->names, name) != NONE && !cli_given(cli, "replace"))
 			return diag_fail(
 				diag, -EEXIST,
 				"%s: '%.60s' is enrolled already; rename it, or pass --replace",

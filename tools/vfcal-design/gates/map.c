@@ -1,11 +1,10 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 #include "vfcal-design/gates/map.h"
 
 #include <math.h>
-#include <stdlib.h>
 
-#include "base/file.h"
 #include "base/plot.h"
+#include "vfcal-design/text/draft.h"
 
 /* In pixels. */
 #define SIDE 440
@@ -99,13 +98,10 @@ int map_save(const struct suite *suite, const char *chip, const double *variatio
 {
 	struct extent box = suite_extent(suite);
 	double pitch_um, scale = zoom(suite, &pitch_um);
-	int width = PANEL * (sd_um ? 2 : 1), err;
-	size_t length;
-	char *text;
-	FILE *out = open_memstream(&text, &length);
+	int width = PANEL * (sd_um ? 2 : 1);
+	struct draft draft;
+	FILE *out = draft_open(&draft);
 
-	if (!out)
-		return diag_errno(diag, path);
 	fprintf(out,
 		"<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%d\" height=\"%.0f\" font-family=\"sans-serif\" font-size=\"13\" text-anchor=\"middle\">\n",
 		width, TOP + scale * (box.height_um + pitch_um) + KEY_HEIGHT);
@@ -118,7 +114,5 @@ int map_save(const struct suite *suite, const char *chip, const double *variatio
 	if (sd_um)
 		put_panel(out, suite, (struct panel){ "Its standard deviation (nm)", sd_um }, 1);
 	fputs("</svg>\n", out);
-	err = fclose(out) ? diag_errno(diag, path) : file_replace(path, text, diag);
-	free(text);
-	return err;
+	return draft_save(&draft, NULL, path, diag);
 }

@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /* A die's gates where they lie, coloured by their variation, as SVG. */
 #ifndef VFCAL_VFCAL_DESIGN_GATES_MAP_H
 #define VFCAL_VFCAL_DESIGN_GATES_MAP_H

@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 #include "vfcal-design/gates/registry.h"
 
 #include <errno.h>
@@ -32,16 +32,16 @@ static const struct field {
 
 double *registry_entry(struct registry *registry, const char *name)
 {
-	long known = roster_find(&registry->names, name);
+	uint32_t known = names_find(&registry->names, name);
 	struct enrolled *die;
 
-	if (known >= 0)
+	if (known != NONE)
 		return registry->dies[known].variation_um;
 	registry->dies = xgrow(registry->dies, registry->names.n, sizeof(*die));
 	die = &registry->dies[registry->names.n];
 	*die = (struct enrolled){ xstrdup(name),
 				  xcalloc(registry->suite->n_gates, sizeof(double)) };
-	roster_add(&registry->names, die->name);
+	names_add(&registry->names, die->name, registry->names.n);
 	return die->variation_um;
 }
 
@@ -52,7 +52,7 @@ void registry_free(struct registry *registry)
 		free(registry->dies[d].variation_um);
 	}
 	free(registry->dies);
-	roster_free(&registry->names);
+	names_free(&registry->names);
 }
 
 /* One string of whole picometres: as a JSON array, it would take ten times the memory. */
@@ -113,23 +113,23 @@ static bool take_model(struct registry *registry, struct json_object *model)
 static bool match_gates(const struct suite *suite, struct json_object *gates, size_t *places)
 {
 	bool same = document_length(gates) == suite->n_gates;
-	struct roster roster = {};
+	struct names listed = {};
 
 	for (size_t g = 0; same && g < suite->n_gates; g++) {
 		const char *name = document_to_text(json_object_array_get_idx(gates, g));
 
-		same = name && roster_find(&roster, name) < 0;
+		same = name && names_find(&listed, name) == NONE;
 		if (same)
-			roster_add(&roster, name);
+			names_add(&listed, name, listed.n);
 	}
 	for (size_t g = 0; same && g < suite->n_gates; g++) {
-		long place = roster_find(&roster, suite->gates[g].name);
+		uint32_t place = names_find(&listed, suite->gates[g].name);
 
-		same = place >= 0;
+		same = place != NONE;
 		if (same)
 			places[place] = g;
 	}
-	roster_free(&roster);
+	names_free(&listed);
 	return same;
 }
 

@@ -1,11 +1,11 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /* The enrolled dies of one design, and the model of their lot. */
 #ifndef VFCAL_VFCAL_DESIGN_GATES_REGISTRY_H
 #define VFCAL_VFCAL_DESIGN_GATES_REGISTRY_H
 
 #include "base/diag.h"
-#include "vfcal-design/gates/roster.h"
 #include "vfcal-design/infer/spread.h"
+#include "vfcal-design/text/names.h"
 
 /* Dies times gates. */
 #define REGISTRY_MAX_CELLS 40000000
@@ -19,7 +19,7 @@ struct registry {
 	const struct suite *suite;
 	struct spread spread;
 	size_t n_teachers; /* the dies from which @spread was learned */
-	struct roster names;
+	struct names names;
 	struct enrolled *dies; /* one for each name */
 };
 

@@ -1,31 +1,31 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 #include "vfcal-design/gates/suite-file.h"
 
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/util.h"
-#include "vfcal-design/gates/roster.h"
 #include "vfcal-design/gates/csv.h"
+#include "vfcal-design/text/names.h"
 
 #define BLANKS " \t\n"
 
 struct loader {
 	struct suite *suite;
 	const char *gates_path;
-	struct roster gates, paths;
+	struct names gates, paths;
 };
 
-static int take_name(const struct roster *roster, size_t limit, struct sheet *sheet, int column,
+static int take_name(const struct names *seen, size_t limit, struct sheet *sheet, int column,
 		     const char **name, struct diag *diag)
 {
 	int err = csv_name(sheet, column, name, diag);
 
 	if (err)
 		return err;
-	if (roster_find(roster, *name) >= 0)
+	if (names_find(seen, *name) != NONE)
 		return sheet_fail(sheet, column, diag, "'%.60s' is listed twice", *name);
-	if (roster->n == limit)
+	if (seen->n == limit)
 		return sheet_fail(sheet, -1, diag,
 				  "more than %zu rows; take the design a block at a time", limit);
 	return 0;
@@ -44,7 +44,7 @@ static int take_gate(void *context, struct sheet *sheet, const int *columns, str
 	if (err)
 		return err;
 	suite_add_gate(loader->suite, &site);
-	roster_add(&loader->gates, loader->suite->gates[loader->gates.n].name);
+	names_add(&loader->gates, loader->suite->gates[loader->gates.n].name, loader->gates.n);
 	return 0;
 }
 
@@ -52,14 +52,14 @@ static int take_hop(const struct loader *loader, struct sheet *sheet, int column
 		    struct route *route, struct diag *diag)
 {
 	char *colon = strrchr(word, ':');
-	long gate;
+	uint32_t gate;
 
 	if (!colon || strlen(colon) != 2 || !strchr("rfRF", colon[1]))
 		return sheet_fail(sheet, column, diag, "'%.60s' is neither GATE:r nor GATE:f",
 				  word);
 	*colon = '\0';
-	gate = roster_find(&loader->gates, word);
-	if (gate < 0)
+	gate = names_find(&loader->gates, word);
+	if (gate == NONE)
 		return sheet_fail(sheet, column, diag, "gate '%.60s' is not in %s", word,
 				  loader->gates_path);
 	route->hops = xgrow(route->hops, route->n, sizeof(*route->hops));
@@ -70,7 +70,7 @@ static int take_hop(const struct loader *loader, struct sheet *sheet, int column
 static int take_hops(const struct loader *loader, struct sheet *sheet, int column,
 		     struct route *route, struct diag *diag)
 {
-	char *text = xstrdup(sheet_text(sheet, column)), *rest;
+	char *text = xstrdup(csv_text(sheet, column)), *rest;
 	int err = 0;
 
 	for (char *word = strtok_r(text, BLANKS, &rest); word && !err;
@@ -93,7 +93,8 @@ static int take_path(void *context, struct sheet *sheet, const int *columns, str
 		      take_hops(loader, sheet, columns[2], &route, diag);
 	if (!err) {
 		suite_add_path(loader->suite, &route);
-		roster_add(&loader->paths, loader->suite->paths[loader->paths.n].name);
+		names_add(&loader->paths, loader->suite->paths[loader->paths.n].name,
+			  loader->paths.n);
 	}
 	free(route.hops);
 	return err;
@@ -112,8 +113,8 @@ int suite_load(struct suite *suite, const char *gates_path, const char *paths_pa
 	*suite = (struct suite){};
 	err = csv_read(gates_path, gate_names, take_gate, &loader, diag) ?:
 		      csv_read(paths_path, path_names, take_path, &loader, diag);
-	roster_free(&loader.gates);
-	roster_free(&loader.paths);
+	names_free(&loader.gates);
+	names_free(&loader.paths);
 	return err;
 }
 
@@ -150,7 +151,7 @@ static int save_gates(const struct suite *suite, const char *folder, struct diag
 		report_number(report, site->rise_ps_per_um);
 		report_number(report, site->fall_ps_per_um);
 	}
-	return csv_save_in(&csv, folder, "gates.csv", diag);
+	return csv_save(&csv, folder, "gates.csv", diag);
 }
 
 static int save_paths(const struct suite *suite, const char *folder, struct diag *diag)
@@ -171,7 +172,7 @@ static int save_paths(const struct suite *suite, const char *folder, struct diag
 		report_text(report, stages);
 		free(stages);
 	}
-	return csv_save_in(&csv, folder, "paths.csv", diag);
+	return csv_save(&csv, folder, "paths.csv", diag);
 }
 
 int suite_save(const struct suite *suite, const char *folder, struct diag *diag)

@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /* gates.csv and paths.csv. */
 #ifndef VFCAL_VFCAL_DESIGN_GATES_SUITE_FILE_H
 #define VFCAL_VFCAL_DESIGN_GATES_SUITE_FILE_H

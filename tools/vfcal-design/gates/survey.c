@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 #include "vfcal-design/gates/survey.h"
 
 #include <math.h>
@@ -7,27 +7,27 @@
 
 #include "base/progress.h"
 #include "base/util.h"
-#include "vfcal-design/gates/roster.h"
-#include "vfcal-design/gates/suite-file.h"
 #include "vfcal-design/gates/csv.h"
+#include "vfcal-design/gates/suite-file.h"
 #include "vfcal-design/infer/learn.h"
+#include "vfcal-design/text/names.h"
 
 #define OUTLIERS_SHOWN 10
 
 struct loader {
 	struct survey *survey;
 	const char *paths_path;
-	struct roster paths, dies;
+	struct names paths, dies;
 };
 
 static struct die *find_die(struct loader *loader, const char *name)
 {
 	struct survey *survey = loader->survey;
 	size_t n_paths = survey->suite.n_paths;
-	long known = roster_find(&loader->dies, name);
+	uint32_t known = names_find(&loader->dies, name);
 	struct die *die;
 
-	if (known >= 0)
+	if (known != NONE)
 		return &survey->dies[known];
 	if ((survey->n_dies + 1) * n_paths > SURVEY_MAX_CELLS)
 		return NULL;
@@ -38,7 +38,7 @@ static struct die *find_die(struct loader *loader, const char *name)
 			     .used = xcalloc(n_paths, sizeof(bool)) };
 	for (size_t p = 0; p < n_paths; p++)
 		die->excess_ps[p] = NAN;
-	roster_add(&loader->dies, die->name);
+	names_add(&loader->dies, die->name, loader->dies.n);
 	return die;
 }
 
@@ -48,7 +48,7 @@ static int take_delay(void *context, struct sheet *sheet, const int *columns, st
 	const char *chip, *path;
 	struct die *die;
 	double delay_ps;
-	long p;
+	uint32_t p;
 	int err;
 
 	err = csv_name(sheet, columns[0], &chip, diag)	       ?:
@@ -56,8 +56,8 @@ static int take_delay(void *context, struct sheet *sheet, const int *columns, st
 		      sheet_number(sheet, columns[2], &delay_ps, diag);
 	if (err)
 		return err;
-	p = roster_find(&loader->paths, path);
-	if (p < 0)
+	p = names_find(&loader->paths, path);
+	if (p == NONE)
 		return sheet_fail(sheet, columns[1], diag, "'%.60s' is not in %s", path,
 				  loader->paths_path);
 	die = find_die(loader, chip);
@@ -104,12 +104,12 @@ static int load_delays(struct survey *survey, const struct cli *cli, struct diag
 	int err;
 
 	for (size_t p = 0; p < survey->suite.n_paths; p++)
-		roster_add(&loader.paths, survey->suite.paths[p].name);
+		names_add(&loader.paths, survey->suite.paths[p].name, loader.paths.n);
 	err = csv_read(path, names, take_delay, &loader, diag);
 	for (size_t d = 0; !err && d < survey->n_dies; d++)
 		err = check_die(&survey->suite, &survey->dies[d], path, diag);
-	roster_free(&loader.paths);
-	roster_free(&loader.dies);
+	names_free(&loader.paths);
+	names_free(&loader.dies);
 	return err;
 }
 
@@ -180,7 +180,7 @@ static int report_outliers(struct survey *survey, const char *path, struct diag 
 		list_outliers(survey, &survey->dies[d], report, &n);
 	if (n > OUTLIERS_SHOWN)
 		fprintf(stderr, "%zu outliers in all; --outliers FILE lists them\n", n);
-	return path ? csv_save(&csv, path, diag) : 0;
+	return path ? csv_save(&csv, NULL, path, diag) : 0;
 }
 
 int survey_learn(struct survey *survey, const struct cli *cli, const struct spread *given,
@@ -230,16 +230,23 @@ void survey_each(struct survey *survey,
 	free(order);
 }
 
+double survey_noise_ps(const struct survey *survey)
+{
+	double sum = 0;
+
+	for (size_t d = 0; d < survey->n_dies; d++)
+		sum += pow(survey->dies[d].noise_ps, 2);
+	return sqrt(sum / (double)survey->n_dies);
+}
+
 void survey_describe(const struct survey *survey)
 {
 	const struct spread *spread = &survey->batch.prior.spread;
 	struct shares shares = spread_shares(spread, &survey->suite);
-	double noise_ps2 = 0;
 
-	for (size_t d = 0; d < survey->n_dies; d++)
-		noise_ps2 += pow(survey->dies[d].noise_ps, 2) / (double)survey->n_dies;
 	fprintf(stderr,
 		"deviation %.3g um: %.0f %% die, %.0f %% systematic, %.0f %% correlated over %.3g um, %.0f %% random; noise %.3g ps\n",
 		shares.total_sd_um, 100 * shares.die, 100 * shares.systematic,
-		100 * shares.correlated, spread->length_um, 100 * shares.random, sqrt(noise_ps2));
+		100 * shares.correlated, spread->length_um, 100 * shares.random,
+		survey_noise_ps(survey));
 }

@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /* What the commands that take measurements share: the three files, and what they teach. */
 #ifndef VFCAL_VFCAL_DESIGN_GATES_SURVEY_H
 #define VFCAL_VFCAL_DESIGN_GATES_SURVEY_H
@@ -45,6 +45,8 @@ int survey_choose(const struct survey *survey, const struct cli *cli, struct die
 void survey_each(struct survey *survey,
 		 void (*take)(void *context, size_t die, struct estimate *estimate), void *context);
 
+/* The rms over dies. */
+double survey_noise_ps(const struct survey *survey);
 /* Say on standard error what was learned. */
 void survey_describe(const struct survey *survey);
 

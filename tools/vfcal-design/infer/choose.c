@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 /*
  * With C the posterior covariance, measuring path a takes |C a|^2 / (a'C a + noise) from its trace.
  * Each round estimates that gain for the whole pool from random probes, works it out for a
@@ -50,19 +50,6 @@ static size_t least(size_t a, size_t b)
 	return a < b ? a : b;
 }
 
-static double expected_noise_ps(const struct suite *suite, const struct choosing *how)
-{
-	double *variation_um = xcalloc(suite->n_gates, sizeof(double)), sum = 0;
-	struct rng rng = {};
-
-	for (int i = 0; i < PROBES; i++) {
-		spread_draw(&how->spread, suite, &rng, variation_um);
-		sum += pow(suite_rms_ps(suite, variation_um), 2);
-	}
-	free(variation_um);
-	return how->noise_share * sqrt(sum / PROBES);
-}
-
 static void know(struct knowledge *knowledge, const struct suite *suite,
 		 const struct spread *spread, double noise_ps)
 {
@@ -81,6 +68,24 @@ static void forget(struct knowledge *knowledge)
 {
 	posterior_free(knowledge->posterior);
 	prior_free(&knowledge->prior);
+}
+
+/* With nothing measured, the posterior's draws are dies of the lot. */
+static double expected_noise_ps(const struct suite *suite, const struct choosing *how)
+{
+	double *variation_um = xcalloc(suite->n_gates, sizeof(double)), sum = 0;
+	struct suite none = { suite->n_gates, 0, suite->gates };
+	struct knowledge knowledge;
+	struct rng rng = {};
+
+	know(&knowledge, &none, &how->spread, 1);
+	for (int i = 0; i < PROBES; i++) {
+		posterior_draw(knowledge.posterior, &rng, variation_um);
+		sum += pow(suite_rms_ps(suite, variation_um), 2);
+	}
+	forget(&knowledge);
+	free(variation_um);
+	return how->noise_share * sqrt(sum / PROBES);
 }
 
 /* For z with unit covariance, (a'C z)^2 averages |C a|^2; for a draw d, (a'd)^2 averages a'C a. */

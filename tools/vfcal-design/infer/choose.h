@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /* Choose the paths that take the most from the gates' summed posterior variance. */
 #ifndef VFCAL_VFCAL_DESIGN_INFER_CHOOSE_H
 #define VFCAL_VFCAL_DESIGN_INFER_CHOOSE_H

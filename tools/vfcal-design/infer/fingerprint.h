@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /*
  * Is this the die that was enrolled? The evidence is the logarithm of a likelihood ratio: these
  * delays from that die, against these delays from any die of the lot. By Markov's inequality, a

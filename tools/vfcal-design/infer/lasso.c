@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 /*
  * Chambolle and Pock's primal-dual method. The path matrix is badly conditioned and the wavelets
  * are not, so the paths' term is solved exactly, by a sparse ridge regression, and only the

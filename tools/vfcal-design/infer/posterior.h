@@ -12,6 +12,7 @@
 #ifndef VFCAL_VFCAL_DESIGN_INFER_POSTERIOR_H
 #define VFCAL_VFCAL_DESIGN_INFER_POSTERIOR_H
 
+#include "base/rng.h"
 #include "vfcal-design/infer/basis.h"
 #include "vfcal-design/infer/ridge.h"
 

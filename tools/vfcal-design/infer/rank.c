@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 /*
  * With a tiny ridge, P = ridge inv(A'A + ridge I) projects on the null space. Its trace is the
  * nullity. A gate outside its range is resolved, and its blocks are the groups.

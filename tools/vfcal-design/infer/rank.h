@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /* What a suite's paths can tell apart without any model of variation: the null space of A. */
 #ifndef VFCAL_VFCAL_DESIGN_INFER_RANK_H
 #define VFCAL_VFCAL_DESIGN_INFER_RANK_H

@@ -3,7 +3,6 @@
 #ifndef VFCAL_VFCAL_DESIGN_INFER_SPREAD_H
 #define VFCAL_VFCAL_DESIGN_INFER_SPREAD_H
 
-#include "base/rng.h"
 #include "vfcal-design/infer/suite.h"
 
 enum { PLANE_MEAN, PLANE_X, PLANE_Y, PLANE_TERMS };
@@ -26,21 +25,15 @@ struct shares {
 	double total_sd_um, die, systematic, correlated, random;
 };
 
-/* The paper's total deviation: 12 % of 65 nm. */
-#define SPREAD_TYPICAL_UM 0.0078
-
-/* The paper's shares of that total: 60 % correlated, 20 % random, 20 % from die to die. */
-struct spread spread_typical(const struct suite *suite, double total_um);
-/* The same with a little tilt besides: where learning starts, and the centre of its priors. */
+/*
+ * Where learning starts, and the centre of its priors: the paper's shares (60 % correlated, 20 %
+ * random, 20 % from die to die) with a little tilt besides.
+ */
 struct spread spread_expected(const struct suite *suite, double total_um);
 
 struct shares spread_shares(const struct spread *spread, const struct suite *suite);
 
 /* The part of the correlated variance that lies in waves shorter than 2 pi / @wave_per_um. */
 double spread_tail(const struct spread *spread, double wave_per_um);
-
-/* One die: a variation for each gate. */
-void spread_draw(const struct spread *spread, const struct suite *suite, struct rng *rng,
-		 double *variation_um);
 
 #endif

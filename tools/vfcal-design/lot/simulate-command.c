@@ -5,6 +5,7 @@
 #include "base/file.h"
 #include "base/util.h"
 #include "vfcal-design/commands.h"
+#include "vfcal-design/gates/tester.h"
 #include "vfcal-design/lot/files.h"
 #include "vfcal-design/rings/listing.h"
 #include "vfcal-design/text/draft.h"
@@ -74,6 +75,8 @@ static int simulate(struct selection *selection, const struct cli *cli, struct d
 
 static int run(const struct cli *cli, struct diag *diag)
 {
+	if (tester_wanted(cli))
+		return tester_run(cli, (size_t)cli_number(cli, "chips", DEFAULT_CHIPS), diag);
 	return selection_run(cli, diag, simulate);
 }
 
@@ -83,6 +86,7 @@ static const struct cli_option options[] = {
 	{ "chips", CLI_INTEGER, "N", "in the lot, and again in the field (default: 100)", .min = 1,
 	  .max = 10000 },
 	{ "seed", CLI_INTEGER, "N", "default: 1", .min = 0, .max = 0x1p53 },
+	TESTER_OPTIONS,
 	{ "output", CLI_TEXT, "DIR", "the folder to write", .required = true, .letter = 'o' },
 	CLI_FORMAT_OPTION,
 	{},
