@@ -12,7 +12,7 @@ override CFLAGS += -Werror -fsanitize=address,undefined -fno-sanitize-recover=al
 endif
 
 # Each program keeps only the libraries that it calls.
-libs := -Wl,--as-needed $(shell $(PKG_CONFIG) --libs $(packages)) -lm
+libs := -Wl,--as-needed $(shell $(PKG_CONFIG) --libs $(packages)) -lfdt -lm
 objects = $(patsubst %.c,$(O)/obj/%.o,$(1))
 units := $(patsubst tests/%.c,$(O)/%,$(wildcard tests/unit/test_*.c tests/unit/*/test_*.c))
 unit_helpers := $(filter-out tests/unit/test_%,$(wildcard tests/unit/*.c))

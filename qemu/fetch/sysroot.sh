@@ -9,7 +9,7 @@ fill() {
 
 	open_apt
 	say "Fetching the guest's libraries"
-	packages=$(closure arm64 busybox-static libc6-dev libgpiod-dev libgsl-dev \
+	packages=$(closure arm64 busybox-static libc6-dev libfdt-dev libgpiod-dev libgsl-dev \
 		libinih-dev libjson-c-dev libkmod-dev libsqlite3-dev)
 	mapfile -t packages <<<"$packages"
 	unpack arm64 "$1" "${packages[@]}"

@@ -7,6 +7,8 @@
 #include <time.h>
 
 #include "board/driver.h"
+#include "board/machine.h"
+#include "board/passive.h"
 
 static void keep_named(struct boards *boards, const char *name)
 {
@@ -23,16 +25,44 @@ static void keep_named(struct boards *boards, const char *name)
 	boards->n = kept;
 }
 
-int boards_find(struct boards *boards, const char *name, struct diag *diag)
+bool boards_need_driver(const struct config *config)
+{
+	return !config->root[0] && machine_has_block("");
+}
+
+/* What the machine has by itself may be out of reach without harm, if there is something else. */
+static int find_passive(struct boards *boards, const struct config *config, const char *name,
+			struct diag *diag)
+{
+	struct diag cause;
+	int err = generic_find(boards, config, diag), of_rockchip;
+
+	if (err)
+		return err;
+	err = raspberry_find(boards, config, diag);
+	of_rockchip = rockchip_find(boards, config, name, &cause);
+	if (of_rockchip)
+		*diag = cause;
+	return boards->n ? 0 : of_rockchip ?: err;
+}
+
+int boards_find(struct boards *boards, const struct config *config, const char *name,
+		struct diag *diag)
 {
 	int err;
 
 	boards->n = 0;
-	err = driver_find(boards, diag);
+	err = boards_need_driver(config) ? driver_find(boards, diag) : 0;
+	if (!err)
+		err = find_passive(boards, config, name, diag);
 	if (err) {
 		boards_close(boards);
 		return err;
 	}
+	if (!boards->n && !name)
+		return diag_fail(
+			diag, -ENODEV,
+			"found no monitor block and no ring; see 'vfcal doctor', or try --device sim:CHIP");
 	if (name)
 		keep_named(boards, name);
 	if (!boards->n)

@@ -5,6 +5,7 @@
 
 #include "base/diag.h"
 #include "model/domain.h"
+#include "store/config.h"
 
 struct board;
 
@@ -51,7 +52,10 @@ struct boards {
 };
 
 /* This machine's domains: the one called @name, or with NULL all. None is an error. */
-int boards_find(struct boards *boards, const char *name, struct diag *diag);
+int boards_find(struct boards *boards, const struct config *config, const char *name,
+		struct diag *diag);
+/* Whether there is a monitor block, which only vfcal.ko can reach. */
+bool boards_need_driver(const struct config *config);
 void boards_close(struct boards *boards);
 
 /* For boards that live in real time. */

@@ -6,6 +6,9 @@
 
 #include "loop/private.h"
 
+/* A board with no lot learns its own dependence on the conditions, which takes many readings. */
+#define READ_ONLY_INTERVAL_S 3600
+
 static bool interrupts(struct sweep_guard *guard, size_t done, size_t total)
 {
 	struct loop *loop = (struct loop *)((char *)guard - offsetof(struct loop, guard));
@@ -29,6 +32,11 @@ void loop_init(struct loop *loop, struct board *board, struct loop_host *host,
 		.saved_wear = state->wear,
 		.told_why = { "starting" },
 	};
+	if (!loop->now.steerable) {
+		loop->now.config.profile[0] = '\0';
+		loop->now.config.policy.interval_s = fmin(config->policy.interval_s,
+							  READ_ONLY_INTERVAL_S);
+	}
 	/* Editing the mode is a later decision than the last command. */
 	if (state->configured_apply != config->apply) {
 		loop->unsaved = state->choice != CHOICE_NONE;

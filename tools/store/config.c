@@ -41,6 +41,12 @@ static const struct key {
 	{ "gpio", "safe_mode", TEXT, OF_ALL(safe_mode_line) },
 	{ "gpio", "busy", TEXT, OF_ALL(busy_line) },
 	{ "gpio", "alarm", TEXT, OF_ALL(alarm_line) },
+	{ "board", "ring_file", PATH, OF_ALL(ring_file) },
+	{ "board", "ring_unit_hz", NUMBER, OF_ALL(ring_unit_hz), 1, 1e9 },
+	{ "board", "temperature_sensor", TEXT, OF_DOMAIN(temperature_sensor) },
+	{ "board", "voltage_sensor", TEXT, OF_DOMAIN(voltage_sensor) },
+	{ "board", "voltage_scale", NUMBER, OF_DOMAIN(voltage_scale), 1, 100 },
+	{ "board", "root", PATH, OF_ALL(root) },
 	{ "paths", "state_dir", PATH, OF_ALL(state_dir) },
 	{ "paths", "run_dir", PATH, OF_ALL(run_dir) },
 	{ "paths", "metrics_file", PATH, OF_ALL(metrics_file) },
@@ -59,7 +65,8 @@ struct parser {
 void config_defaults(struct config *config)
 {
 	*config = (struct config){
-		.all.policy = POLICY_DEFAULT,
+		.all = { .policy = POLICY_DEFAULT, .voltage_scale = 1 },
+		.ring_unit_hz = 1,
 		.state_dir = "/var/lib/vfcal",
 		.run_dir = "/run/vfcal",
 	};
@@ -207,6 +214,8 @@ static int parse(struct parser *parser, const char *text, bool domains)
 	if (line)
 		return diag_fail(parser->diag, -EINVAL, "%s:%d: write [section] or name = value",
 				 parser->path, line);
+	if (!strcmp(parser->config->root, "/"))
+		parser->config->root[0] = '\0';
 	return parser->failed ? -EINVAL : 0;
 }
 

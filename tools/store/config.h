@@ -17,6 +17,9 @@ struct domain_config {
 	bool apply;
 	char profile[CONFIG_TEXT_BYTES]; /* may be empty */
 	struct policy policy;
+	/* Of a board that is only read. An empty name is for the back end to choose. */
+	char temperature_sensor[CONFIG_TEXT_BYTES], voltage_sensor[CONFIG_TEXT_BYTES];
+	double voltage_scale;
 };
 
 struct config {
@@ -28,6 +31,8 @@ struct config {
 	char metrics_file[CONFIG_TEXT_BYTES]; /* may be empty */
 	char safe_mode_line[CONFIG_TEXT_BYTES], busy_line[CONFIG_TEXT_BYTES];
 	char alarm_line[CONFIG_TEXT_BYTES];
+	char root[CONFIG_TEXT_BYTES], ring_file[CONFIG_TEXT_BYTES]; /* may be empty */
+	double ring_unit_hz;
 };
 
 void config_defaults(struct config *config);

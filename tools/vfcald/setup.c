@@ -79,12 +79,15 @@ static int check_sections(const struct daemon *daemon, struct diag *diag)
 static int open_boards(struct daemon *daemon, struct diag *diag)
 {
 	const char *device = daemon->config.device[0] ? daemon->config.device : NULL;
-	int err;
+	int err = 0;
 
 	if (stand_in_chip(device))
-		err = open_stand_in(daemon, stand_in_chip(device), diag);
-	else
-		err = driver_load(diag) ?: boards_find(&daemon->boards, device, diag);
+		return open_stand_in(daemon, stand_in_chip(device), diag) ?:
+			       check_sections(daemon, diag);
+	if (boards_need_driver(&daemon->config))
+		err = driver_load(diag);
+	if (!err)
+		err = boards_find(&daemon->boards, &daemon->config, device, diag);
 	return err ?: check_sections(daemon, diag);
 }
 

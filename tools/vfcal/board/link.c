@@ -165,7 +165,7 @@ static int open_remote(struct link *link, const char *name, struct diag *diag)
 
 static int open_local(struct link *link, const char *name, struct diag *diag)
 {
-	int err = boards_find(&link->boards, name, diag);
+	int err = boards_find(&link->boards, &link->config, name, diag);
 
 	link->remote = false;
 	if (err)

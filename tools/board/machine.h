@@ -1,0 +1,26 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* What the kernel says of the machine. Each @root is empty, or a folder that stands for "/". */
+#ifndef VFCAL_BOARD_MACHINE_H
+#define VFCAL_BOARD_MACHINE_H
+
+#include <glob.h>
+
+#include "model/domain.h"
+
+#define MACHINE_TREE "/sys/firmware/devicetree/base"
+
+/* As glob(), with @directory taken literally. Call globfree() whatever is found. */
+size_t machine_glob(glob_t *found, const char *directory, const char *pattern);
+
+/* Whether the device tree has a monitor block, driven or not. */
+bool machine_has_block(const char *root);
+
+/* The SoC's serial number, or else a digest of the installation's id. */
+void machine_id(const char *root, char *id, size_t size);
+
+/* Fill in the OPPs of @cpu, if debugfs shows their voltages. */
+void machine_opps(const char *root, int cpu, struct domain *domain);
+/* 0 if it is not known. */
+int machine_clock_khz(const char *root, int cpu);
+
+#endif

@@ -1,0 +1,48 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* What the back ends that only read have in common: rings, counted between readings of the rail. */
+#ifndef VFCAL_BOARD_PASSIVE_H
+#define VFCAL_BOARD_PASSIVE_H
+
+#include "board/board.h"
+#include "board/sensor.h"
+
+struct passive {
+	struct board board;
+	char root[CONFIG_TEXT_BYTES];
+	char path[512]; /* from which the rings are read */
+	double ring_unit_hz;
+	/* Fill in the rings, NAN for one that failed, and any condition that comes with them. */
+	int (*count)(const struct passive *passive, struct sample *sample, struct diag *diag);
+	/* Optional: the conditions alone, as far as they can be had. */
+	void (*glance)(const struct passive *passive, struct sample *sample);
+	bool gives[N_QUANTITIES]; /* with the rings */
+	/* By name; or empty. A sensor goes before what comes with the rings. */
+	char sensors[N_QUANTITIES][SENSOR_NAME_BYTES];
+	double voltage_scale;
+	int cpu; /* whose clock and OPPs are the domain's; or -1 */
+};
+
+/* For the back end to fill in, and to hand to passive_add(). @path is below the root. */
+struct passive *passive_new(const struct config *config, const char *name, const char *path);
+/*
+ * What is neither configured nor given with the rings is guessed from @patterns, which may be
+ * NULL; see sensor_guess(). With no pattern for the voltage, it is that of the board's CPU.
+ */
+void passive_add(struct boards *boards, struct passive *passive, const struct config *config,
+		 const char *const patterns[N_QUANTITIES]);
+/* NULL for a board that can be steered. */
+const struct passive *passive_of(const struct board *board);
+
+/* Why @path would not open. */
+int passive_blame(const char *path, int err, struct diag *diag);
+
+/* Each adds the boards that it finds. Finding none is no error. */
+int raspberry_find(struct boards *boards, const struct config *config, struct diag *diag);
+int generic_find(struct boards *boards, const struct config *config, struct diag *diag);
+/* Monitors that may be powered off are left alone unless they are @wanted, or configured. */
+int rockchip_find(struct boards *boards, const struct config *config, const char *wanted,
+		  struct diag *diag);
+
+#define ROCKCHIP_DIRECTORY "/sys/kernel/debug/pvtm"
+
+#endif

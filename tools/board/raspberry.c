@@ -1,0 +1,148 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The Raspberry Pi's firmware, through the mailbox that vcgencmd uses. It is only ever asked. */
+#include <errno.h>
+#include <fcntl.h>
+#include <math.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include "base/util.h"
+#include "board/passive.h"
+#include "board/sysfs.h"
+
+#define MAILBOX_PROPERTY _IOWR(100, 0, char *)
+#define TAG_GENCMD 0x00030080
+
+/* The reply overwrites the request. */
+struct message {
+	uint32_t size, status;
+	uint32_t tag, text_size, length, error;
+	char text[4096];
+	uint32_t end_tag;
+};
+
+static int ask(const struct passive *passive, const char *command, struct message *message,
+	       struct diag *diag)
+{
+	int fd = open(passive->path, O_RDONLY | O_CLOEXEC), err;
+
+	*message = (struct message){ sizeof(*message), 0, TAG_GENCMD, sizeof(message->text) };
+	if (fd < 0)
+		return passive_blame(passive->path, -errno, diag);
+	snprintf(message->text, sizeof(message->text), "%s", command);
+	err = ioctl(fd, MAILBOX_PROPERTY, message) < 0 ? errno : 0;
+	close(fd);
+	if (err)
+		return diag_fail(diag, -ECOMM, "%s: the firmware does not answer: %s",
+				 passive->path, strerror(err));
+	message->text[sizeof(message->text) - 1] = '\0';
+	/* The ioctl succeeds even if the command fails, and either of these may say so. */
+	if (message->error || !strncmp(message->text, "error=", strlen("error=")))
+		return diag_fail(diag, -EOPNOTSUPP, "the firmware refuses %s: %.100s", command,
+				 message->text);
+	return 0;
+}
+
+/* The number that follows @before and is followed by @unit; or NAN. */
+static double number_between(const char *text, const char *before, const char *unit)
+{
+	for (const char *at = text; (at = strstr(at, before)); at++) {
+		const char *start = at + strlen(before);
+		char *end;
+		double value = strtod(start, &end);
+
+		if (end != start && isfinite(value) && !strncmp(end, unit, strlen(unit)))
+			return value;
+	}
+	return NAN;
+}
+
+static double ask_number(const struct passive *passive, const char *command, const char *before,
+			 const char *unit)
+{
+	struct message message;
+	struct diag ignored;
+
+	if (ask(passive, command, &message, &ignored))
+		return NAN;
+	return number_between(message.text, before, unit);
+}
+
+static double pmic_core_v(const struct passive *passive)
+{
+	struct message message;
+	struct diag ignored;
+	char *line;
+
+	if (ask(passive, "pmic_read_adc", &message, &ignored))
+		return NAN;
+	line = strstr(message.text, "VDD_CORE_V ");
+	return line ? number_between(strsep(&line, "\n"), "=", "V") : NAN;
+}
+
+static void fill_conditions(const struct passive *passive, struct sample *sample)
+{
+	if (isnan(sample->voltage_v))
+		sample->voltage_v = ask_number(passive, "measure_volts core", "volt=", "V");
+	if (isnan(sample->voltage_v))
+		sample->voltage_v = pmic_core_v(passive);
+	if (isnan(sample->temperature_c))
+		sample->temperature_c = ask_number(passive, "measure_temp", "temp=", "'C");
+}
+
+/* read_ring_osc(2)=9.368MHz (@0.8749V) (46.6'C) */
+static int count(const struct passive *passive, struct sample *sample, struct diag *diag)
+{
+	struct message message;
+	int err = ask(passive, "read_ring_osc", &message, diag);
+	double mhz;
+
+	if (err)
+		return err;
+	mhz = number_between(message.text, "=", "MHz");
+	if (isnan(mhz))
+		return diag_fail(diag, -EPROTO,
+				 "cannot make sense of the firmware's reply '%.100s'",
+				 message.text);
+	sample->values[layout_path(0)] = mhz ?: NAN;
+	sample->voltage_v = number_between(message.text, "(@", "V");
+	sample->temperature_c = number_between(message.text, "(", "'C");
+	fill_conditions(passive, sample);
+	return 0;
+}
+
+int raspberry_find(struct boards *boards, const struct config *config, struct diag *diag)
+{
+	/* The first carries these commands and nothing else. */
+	static const char *const devices[] = { "/dev/vcio_gencmd", "/dev/vcio" };
+	int err = 0;
+
+	for (size_t i = 0; i < ARRAY_SIZE(devices); i++) {
+		int fd = sysfs_open(config->root, devices[i], O_RDONLY);
+		struct passive *passive;
+
+		if (fd == -EACCES && !err)
+			err = diag_fail(diag, fd,
+					"%s: permission denied; use sudo, or join the group video",
+					devices[i]);
+		else if (fd < 0 && fd != -ENOENT && !err)
+			err = passive_blame(devices[i], fd, diag);
+		if (fd < 0)
+			continue;
+		close(fd);
+		passive = passive_new(config, "raspberrypi", devices[i]);
+		passive->count = count;
+		passive->glance = fill_conditions;
+		passive->gives[TEMPERATURE] = true;
+		passive->gives[VOLTAGE] = true;
+		passive->cpu = 0;
+		board_set_layout(&passive->board, 1, 0);
+		passive_add(boards, passive, config, NULL);
+		return 0;
+	}
+	return err;
+}

@@ -1,0 +1,149 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The process, voltage and temperature monitors of Rockchip's vendor kernel, in debugfs. */
+#include <errno.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/util.h"
+#include "board/machine.h"
+#include "board/passive.h"
+#include "board/sysfs.h"
+
+#define MAX_RINGS 16
+#define RAIL(name) "regulator:" name " regulator:" name "_s0 "
+
+/* A monitor gives no voltage, so its rail is known by the name that Rockchip's boards give it. */
+static const struct monitor {
+	const char *name;
+	const char *sensors[N_QUANTITIES];
+	/* The kernel starts a monitor's clocks, but does not power its domain. */
+	bool may_be_off;
+} monitors[] = {
+	{ "core", { NULL, RAIL("vdd_cpu") RAIL("vdd_arm") RAIL("vdd_core") } },
+	{ "cpu", { NULL, RAIL("vdd_cpu") RAIL("vdd_arm") } },
+	{ "core_l", { NULL, RAIL("vdd_cpu_l") } },
+	{ "core_b", { NULL, RAIL("vdd_cpu_b") } },
+	{ "litcore", { "thermal:littlecore-thermal", RAIL("vdd_cpu_lit") } },
+	{ "bigcore0", { "thermal:bigcore0-thermal", RAIL("vdd_cpu_big0") } },
+	{ "bigcore1", { "thermal:bigcore1-thermal", RAIL("vdd_cpu_big1") } },
+	{ "ddr", { NULL, RAIL("vdd_center") } },
+	{ "pmu" },
+	{ "gpu", { "thermal:gpu-thermal", RAIL("vdd_gpu") }, true },
+	{ "npu", { "thermal:npu-thermal", RAIL("vdd_npu") }, true },
+	{ NULL, .may_be_off = true },
+};
+
+/* "temp: 45000 pvtm: 71682 90462 ", perhaps without the temperature. Returns how many rings. */
+static int parse(const char *text, struct sample *sample)
+{
+	char *end;
+	int n = 0;
+
+	if (!strncmp(text, "temp: ", strlen("temp: "))) {
+		sample->temperature_c = (double)strtol(text + strlen("temp: "), &end, 10) / 1e3;
+		text = end + (*end == ' ');
+	}
+	if (strncmp(text, "pvtm: ", strlen("pvtm: ")) != 0)
+		return 0;
+	for (text += strlen("pvtm:"); text[strspn(text, " ")]; text = end) {
+		long count = strtol(text, &end, 10);
+
+		if (end == text || n == MAX_RINGS)
+			return 0;
+		/* A ring is counted for 1 ms. 0 is a failure. */
+		sample->values[layout_path(n++)] = count > 0 ? (double)count / 1e3 : NAN;
+	}
+	return n;
+}
+
+static int read_rings(const char *path, struct sample *sample, struct diag *diag)
+{
+	char text[256];
+	int err = sysfs_read("", path, text, sizeof(text));
+
+	if (err)
+		return passive_blame(path, err, diag);
+	if (!strcmp(text, "unsupported"))
+		return diag_fail(diag, -EOPNOTSUPP, "%s: the kernel calls this monitor unsupported",
+				 path);
+	return parse(text, sample) ?:
+		       diag_fail(diag, -EPROTO, "%s: cannot make sense of '%.100s'", path, text);
+}
+
+static int count(const struct passive *passive, struct sample *sample, struct diag *diag)
+{
+	int n = read_rings(passive->path, sample, diag);
+
+	if (n > 0 && (size_t)n != passive->board.domain.layout.n_paths)
+		return diag_fail(diag, -EPROTO, "%s: the number of rings has changed",
+				 passive->path);
+	return n < 0 ? n : 0;
+}
+
+static int add(struct boards *boards, const struct config *config, const char *path,
+	       const char *wanted, struct diag *diag)
+{
+	const char *own_name = path + strlen(ROCKCHIP_DIRECTORY "/");
+	const struct monitor *monitor = monitors;
+	struct passive *passive;
+	struct sample first;
+	char name[32];
+	int n;
+
+	snprintf(name, sizeof(name), "pvtm-%.*s", (int)strcspn(own_name, "/"), own_name);
+	while (monitor->name && strcmp(monitor->name, name + strlen("pvtm-")) != 0)
+		monitor++;
+	if (wanted ? strcmp(wanted, name) != 0 :
+		     monitor->may_be_off && config_domain(config, name) == &config->all)
+		return 0;
+	passive = passive_new(config, name, path);
+	sample_clear(&first);
+	n = read_rings(passive->path, &first, diag);
+	if (n < 0) {
+		free(passive);
+		return n;
+	}
+	passive->count = count;
+	passive->gives[TEMPERATURE] = !isnan(first.temperature_c);
+	board_set_layout(&passive->board, n, 0);
+	passive_add(boards, passive, config, monitor->sensors);
+	return 0;
+}
+
+/* Only root can see into debugfs, but anyone can see that the driver is there. */
+static int check_hidden(const char *root, struct diag *diag)
+{
+	char *directory = xasprintf("%s" ROCKCHIP_DIRECTORY, root);
+	int err = access(directory, R_OK | X_OK) ? -errno : 0;
+	glob_t bound;
+
+	if (!machine_glob(&bound, root, "/sys/bus/platform/drivers/rockchip-pvtm/*pvtm*"))
+		err = 0;
+	else if (err == -ENOENT)
+		diag_set(diag, "Rockchip's monitors need debugfs; mount it on /sys/kernel/debug");
+	else if (err)
+		err = passive_blame(directory, err, diag);
+	globfree(&bound);
+	free(directory);
+	return err;
+}
+
+int rockchip_find(struct boards *boards, const struct config *config, const char *wanted,
+		  struct diag *diag)
+{
+	size_t n_before = boards->n;
+	glob_t found;
+	int err = 0;
+
+	if (!machine_glob(&found, config->root, ROCKCHIP_DIRECTORY "/*/value"))
+		err = check_hidden(config->root, diag);
+	for (size_t i = 0; i < found.gl_pathc; i++)
+		err = add(boards, config, found.gl_pathv[i] + strlen(config->root), wanted, diag) ?:
+			      err;
+	globfree(&found);
+	/* One monitor's trouble does not take the others with it. */
+	return boards->n > n_before ? 0 : err;
+}
