@@ -9,6 +9,7 @@ extern const struct cli_command map_command;
 extern const struct cli_command time_command;
 extern const struct cli_command paths_command;
 extern const struct cli_command select_command;
+extern const struct cli_command insert_command;
 extern const struct cli_command simulate_command;
 extern const struct cli_command plan_command;
 extern const struct cli_command characterise_command;

@@ -3,19 +3,13 @@
 #include "vfcal-design/commands.h"
 
 static const struct cli_command *const commands[] = {
-	&map_command,
-	&time_command,
-	&paths_command,
-	&select_command,
-	&simulate_command,
-	&plan_command,
-	&characterise_command,
-	&predict_command,
-	&learn_command,
-	&test_voltage_command,
-	&enrol_command,
-	&identify_command,
-	NULL,
+	&map_command,	       &time_command,
+	&paths_command,	       &select_command,
+	&insert_command,       &simulate_command,
+	&plan_command,	       &characterise_command,
+	&predict_command,      &learn_command,
+	&test_voltage_command, &enrol_command,
+	&identify_command,     NULL,
 };
 
 int main(int argc, char **argv)

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "vfcal-design/rings/candidates.h"
 
+#include <gsl/gsl_sort_double.h>
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
@@ -120,7 +121,8 @@ void candidates_list(struct candidates *c, const struct factory *factory,
 
 	paths_list(&paths, &design->graph, design->timings[design->nominal].delay_ps, margin,
 		   limit);
-	*c = (struct candidates){ .n_listed = paths.n, .more = paths.more };
+	c->n_listed = paths.n;
+	c->more = paths.more;
 	for (size_t i = 0; i < paths.n; i++) {
 		enum sat_answer answer = try_path(c, factory, sensitiser, &paths.list[i]);
 
@@ -184,19 +186,22 @@ void candidates_trace(struct candidates *c, const struct factory *factory,
 			trace_point(c, factory, sensitiser, point);
 }
 
-static int compare_reach(const void *a, const void *b)
+double candidates_narrow(struct candidates *c, double margin, size_t at_least)
 {
-	const struct ring *x = a, *y = b;
+	double *reaches = xcalloc(c->n, sizeof(double)), least;
+	size_t n;
 
-	return (x->reach < y->reach) - (x->reach > y->reach);
-}
-
-void candidates_narrow(struct candidates *c, double margin, size_t at_least)
-{
-	if (c->n)
-		qsort(c->rings, c->n, sizeof(*c->rings), compare_reach);
-	while (c->n > at_least && c->rings[c->n - 1].reach < 1 - margin)
-		c->n--;
+	for (size_t i = 0; i < c->n; i++)
+		reaches[i] = c->rings[i].reach;
+	gsl_sort(reaches, 1, c->n);
+	least = fmin(1 - margin, reaches[c->n > at_least ? c->n - at_least : 0]);
+	free(reaches);
+	n = c->n;
+	c->n = 0;
+	for (size_t i = 0; i < n; i++)
+		if (c->rings[i].reach >= least)
+			c->rings[c->n++] = c->rings[i];
+	return least;
 }
 
 static bool same_ends(const struct ring *a, const struct ring *b, const struct graph *graph)

@@ -13,6 +13,7 @@ struct ring {
 	double reach; /* its delay over the critical path's, at the corner where that is most */
 };
 
+/* Zeroed, it is empty. */
 struct candidates {
 	size_t n;
 	struct ring *rings;
@@ -22,15 +23,15 @@ struct candidates {
 	struct pool pool;
 };
 
-/* Those among the @limit longest nominal paths within @margin. */
+/* Add those among the @limit longest nominal paths within @margin. */
 void candidates_list(struct candidates *candidates, const struct factory *factory,
 		     struct sensitiser *sensitiser, double margin, size_t limit);
 /* Add a long one to each of the latest ends, at the nominal point and the mesh's own corners. */
 void candidates_trace(struct candidates *candidates, const struct factory *factory,
 		      struct sensitiser *sensitiser);
-/* Keep those within @margin at some corner, or else the @at_least longest. */
-void candidates_narrow(struct candidates *candidates, double margin, size_t at_least);
-/* Keep at most @limit, and first those whose ends differ. */
+/* Keep those within @margin at some corner, or else the @at_least longest. Returns the bound. */
+double candidates_narrow(struct candidates *candidates, double margin, size_t at_least);
+/* Keep the first @limit, but those whose ends differ before any others. */
 void candidates_thin(struct candidates *candidates, const struct graph *graph, size_t limit);
 void candidates_free(struct candidates *candidates);
 

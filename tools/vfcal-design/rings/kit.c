@@ -73,7 +73,7 @@ static struct part find_part(const struct corner *corner, struct wish wish, doub
 }
 
 struct part kit_widen(const struct corner *corner, const struct cell *like, unsigned int pin,
-		      int level)
+		      int level, bool inverted)
 {
 	struct wish wish = { like->n_inputs + 1 };
 
@@ -84,7 +84,8 @@ struct part kit_widen(const struct corner *corner, const struct cell *like, unsi
 
 		if ((int)(row >> like->n_inputs) != level)
 			bits = level ? row & ~(1U << pin) : row | 1U << pin;
-		wish.truth |= (uint64_t)logic_value(like->pins[like->n_inputs].function, bits)
+		wish.truth |= (uint64_t)(logic_value(like->pins[like->n_inputs].function, bits) !=
+					 inverted)
 			      << row;
 	}
 	return find_part(corner, wish, 4 * like->pins[pin].load_ff[RISE]);

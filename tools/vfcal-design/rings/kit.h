@@ -29,9 +29,9 @@ int kit_find(struct kit *kit, const struct corner *corner, struct diag *diag);
 
 /*
  * A cell like @like, with one input more: its last variable is ANDed with pin @pin if @level is 1,
- * and ORed with it if that is 0. Of several, the one closest in speed to @like, or faster.
+ * and ORed with it if that is 0. With @inverted, the complement of that. Of several, the fastest.
  */
 struct part kit_widen(const struct corner *corner, const struct cell *like, unsigned int pin,
-		      int level);
+		      int level, bool inverted);
 
 #endif

@@ -42,32 +42,26 @@ double selection_period_ps(const struct selection *s, const struct ring *ring, s
 
 static void try_chip(void *context, size_t chip)
 {
-	const struct selection *s = context;
+	struct selection *s = context;
 	const struct mesh *mesh = &s->factory.mesh;
 	size_t n = s->candidates.n;
 	struct specimen specimen;
 
 	specimen_make(&specimen, &s->factory, 0, BATCH_SELECTION, chip);
 	for (size_t point = 0; point < mesh->n_points; point++) {
-		trial_column(&s->trial, point,
-			     n)[chip] = log(fmax(specimen_time(&specimen, point, 0), 1));
+		trial_record(&s->trial, chip, point, n,
+			     fmax(specimen_time(&specimen, point, 0), 1));
 		for (size_t i = 0; i < n; i++)
-			trial_column(&s->trial, point,
-				     i)[chip] = log(selection_period_ps(s, &s->candidates.rings[i],
-									point, &specimen));
-	}
-	for (size_t i = 0; i <= n; i++) {
-		double nominal = trial_column(&s->trial, mesh->nominal, i)[chip];
-
-		for (size_t point = 0; point < mesh->n_points; point++)
-			trial_column(&s->trial, point, i)[chip] -= nominal;
+			trial_record(&s->trial, chip, point, i,
+				     selection_period_ps(s, &s->candidates.rings[i], point,
+							 &specimen));
 	}
 	specimen_free(&specimen);
 }
 
 static void run_trial(struct selection *s)
 {
-	trial_init(&s->trial, s->factory.mesh.n_points, s->candidates.n,
+	trial_init(&s->trial, s->factory.mesh.n_points, s->factory.mesh.nominal, s->candidates.n,
 		   M_SQRT2 * s->factory.technology.ring_noise_pct / 100);
 	parallel_run(TRIAL_CHIPS, try_chip, s);
 	trial_learn(&s->trial);
@@ -115,19 +109,15 @@ static void keep_sensitive(struct selection *s, size_t limit)
 	s->candidates.n = n ?: 1;
 }
 
-static void explain(const struct candidates *c, double margin)
+static void explain(const struct candidates *c, double margin, double least_reach)
 {
-	size_t n_outside = 0;
-
 	fprintf(stderr, "%s%zu paths within %g %% of critical: %zu false and skipped",
 		c->more ? "the longest " : "", c->n_listed, 100 * margin, c->n_false);
 	fprintf(stderr, c->n_undecided ? ", %zu undecided\n" : "\n", c->n_undecided);
-	for (size_t i = 0; i < c->n; i++)
-		n_outside += c->rings[i].reach < 1 - margin;
-	if (n_outside)
+	if (least_reach < 1 - margin)
 		fprintf(stderr,
 			"note: few such paths can oscillate, so shorter ones are tried too, down to %.0f %% of critical\n",
-			100 * c->rings[c->n - 1].reach);
+			100 * least_reach);
 }
 
 static int choose(struct selection *s, const struct cli *cli, struct diag *diag)
@@ -137,15 +127,17 @@ static int choose(struct selection *s, const struct cli *cli, struct diag *diag)
 	size_t n = cli_number(cli, "rings", paper ? MAX_RINGS : DEFAULT_RINGS);
 	struct candidates *c = &s->candidates;
 
+	/* Traced paths come first: they stand for every corner, where the listed ones cluster. */
+	if (!paper)
+		candidates_trace(c, &s->factory, &s->sensitiser);
 	candidates_list(c, &s->factory, &s->sensitiser, margin,
 			cli_number(cli, "max-paths", DEFAULT_MAX_PATHS));
-	if (!paper || !c->n)
+	if (paper && !c->n)
 		candidates_trace(c, &s->factory, &s->sensitiser);
 	if (!c->n)
 		return source_fail(diag, s->factory.design->netlist.file, 0,
 				   "no path was found that can oscillate");
-	candidates_narrow(c, margin, MIN_CANDIDATES);
-	explain(c, margin);
+	explain(c, margin, candidates_narrow(c, margin, MIN_CANDIDATES));
 	if (paper)
 		keep_sensitive(s, n);
 	else

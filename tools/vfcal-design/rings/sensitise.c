@@ -11,6 +11,8 @@
 #include "base/util.h"
 
 #define MAX_CONFLICTS 2000
+/* A trace asks at every stage, and loses little by giving up. */
+#define MAX_TRACE_CONFLICTS 50
 
 void sensitiser_init(struct sensitiser *s, const struct graph *graph)
 {
@@ -169,16 +171,18 @@ static void encode_node(struct sensitiser *s, uint32_t node)
 	sat_clause(&s->sat, clause, into.n + 1);
 }
 
-static enum sat_answer solve(struct sensitiser *s, const int *assumptions, size_t n)
+static enum sat_answer solve(struct sensitiser *s, const int *assumptions, size_t n,
+			     int max_conflicts)
 {
 	while (s->n_nodes_due)
 		encode_node(s, s->nodes_due[--s->n_nodes_due]);
 	while (s->n_nets_due)
 		encode_net(s, s->nets_due[--s->n_nets_due]);
-	return sat_solve(&s->sat, assumptions, n, MAX_CONFLICTS);
+	return sat_solve(&s->sat, assumptions, n, max_conflicts);
 }
 
-enum sat_answer sensitise_path(struct sensitiser *s, const struct path *path, int level)
+static enum sat_answer solve_path(struct sensitiser *s, const struct path *path, int level,
+				  int max_conflicts)
 {
 	int *assumptions = xcalloc(path->n_links, sizeof(int));
 	enum sat_answer answer;
@@ -188,12 +192,17 @@ enum sat_answer sensitise_path(struct sensitiser *s, const struct path *path, in
 		assumptions[n++] = passes(s, path->links[i]);
 	if (level != ANY_LEVEL)
 		assumptions[n++] = steady_net(s, node_net(s->graph->links[*path->links].to), level);
-	answer = solve(s, assumptions, n);
+	answer = solve(s, assumptions, n, max_conflicts);
 	free(assumptions);
 	return answer;
 }
 
-void sensitise_vector(const struct sensitiser *s, char *vector)
+enum sat_answer sensitise_path(struct sensitiser *s, const struct path *path, int level)
+{
+	return solve_path(s, path, level, MAX_CONFLICTS);
+}
+
+static void read_vector(const struct sensitiser *s, char *vector)
 {
 	for (size_t i = 0; i < netlist_n_sources(s->graph->netlist); i++, vector++) {
 		*vector = 'x';
@@ -205,67 +214,112 @@ void sensitise_vector(const struct sensitiser *s, char *vector)
 	*vector = '\0';
 }
 
+/* A fresh solver knows only this path's cones, so it fixes no bit that others needed. */
+bool sensitise_again(const struct sensitiser *s, const struct path *path, int level, char *vector)
+{
+	struct sensitiser fresh;
+	bool found;
+
+	sensitiser_init(&fresh, s->graph);
+	found = solve_path(&fresh, path, level, -1) == SAT_YES;
+	if (found)
+		read_vector(&fresh, vector);
+	sensitiser_free(&fresh);
+	return found;
+}
+
 struct trace {
 	const float *delay_ps;
 	const double *arrival_ps;
-	size_t n;
-	int *assumptions; /* for the links taken so far */
-	bool solved; /* the solver's model satisfies them */
+	/* A way that can oscillate, from its last stage back. The first @n_settled stay. */
+	size_t n, n_settled;
+	uint32_t *links;
+	int *assumptions; /* for the settled links */
 };
 
-/* The latest link into @node that some sensitised way leads to; NONE if the solver gives up. */
-static uint32_t step_back(struct sensitiser *s, struct trace *t, uint32_t node)
+/* The latest link into @node that is not in the set @barred; or NONE. */
+static uint32_t latest_link(const struct sensitiser *s, const struct trace *t, uint32_t node,
+			    uint64_t barred)
 {
 	struct span into = s->graph->into[node];
-	uint64_t tried = 0;
+	double latest_ps = -INFINITY;
+	uint32_t latest = NONE;
 
-	for (uint32_t attempt = 0; attempt < into.n; attempt++) {
-		double latest_ps = -INFINITY;
-		uint32_t best = 0;
+	for (uint32_t i = into.first; i < into.first + into.n; i++, barred >>= 1) {
+		double via_ps = t->arrival_ps[s->graph->links[i].from] + t->delay_ps[i];
 
-		for (uint32_t i = 0; i < into.n; i++) {
-			double via_ps = t->arrival_ps[s->graph->links[into.first + i].from] +
-					t->delay_ps[into.first + i];
-
-			if (!(tried >> i & 1) && via_ps > latest_ps) {
-				latest_ps = via_ps;
-				best = i;
-			}
+		if (!(barred & 1) && (latest == NONE || via_ps > latest_ps)) {
+			latest_ps = via_ps;
+			latest = i;
 		}
-		tried |= 1ULL << best;
-		t->assumptions[t->n] = s->leads[into.first + best];
-		if (!t->solved || !sat_value(&s->sat, t->assumptions[t->n]))
-			t->solved = solve(s, t->assumptions, t->n + 1) == SAT_YES;
-		if (t->solved)
-			return into.first + best;
 	}
-	return NONE;
+	return latest;
+}
+
+/* Replace all but the settled links with the way to @node that the solver has just found. */
+static void adopt(struct sensitiser *s, struct trace *t, uint32_t node)
+{
+	for (t->n = t->n_settled; reached(s, node) != SAT_TRUE; t->n++) {
+		struct span into = s->graph->into[node];
+		uint64_t barred = 0;
+
+		for (uint32_t i = 0; i < into.n; i++)
+			barred |= (uint64_t)!sat_value(&s->sat, s->leads[into.first + i]) << i;
+		t->links[t->n] = latest_link(s, t, node, barred);
+		node = s->graph->links[t->links[t->n]].from;
+	}
+}
+
+/* Settle one more stage, on the latest link that still leaves a way. */
+static void settle(struct sensitiser *s, struct trace *t)
+{
+	size_t stage = t->n_settled++;
+	uint32_t node = s->graph->links[t->links[stage]].to;
+	uint64_t barred = 0;
+
+	for (;;) {
+		uint32_t link = latest_link(s, t, node, barred);
+
+		t->assumptions[stage] = s->leads[link];
+		if (link == t->links[stage])
+			return;
+		if (solve(s, t->assumptions, t->n_settled, MAX_TRACE_CONFLICTS) == SAT_YES) {
+			t->links[stage] = link;
+			adopt(s, t, s->graph->links[link].from);
+			return;
+		}
+		barred |= 1ULL << (link - s->graph->into[node].first);
+	}
+}
+
+static void keep_path(struct sensitiser *s, const struct trace *t, uint32_t capture,
+		      struct path *path)
+{
+	path->n_links = t->n + 2;
+	path->links = pool_alloc(&s->pool, path->n_links, sizeof(uint32_t));
+	for (size_t i = 0; i < t->n; i++)
+		path->links[t->n - i] = t->links[i];
+	path->links[0] = s->graph->into[s->graph->links[path->links[1]].from].first;
+	path->links[t->n + 1] = capture;
+	path->delay_ps = path_delay_ps(path, t->delay_ps);
 }
 
 bool sensitise_trace(struct sensitiser *s, uint32_t capture, const float *delay_ps,
 		     const double *arrival_ps, struct path *path)
 {
-	const struct graph *graph = s->graph;
-	struct trace t = { delay_ps, arrival_ps, 1, xcalloc(graph->n_nodes, sizeof(int)) };
-	uint32_t *links = xcalloc(graph->n_nodes, sizeof(*links));
-	uint32_t *first = links + graph->n_nodes - 1, node = graph->links[capture].from;
-	bool found;
+	uint32_t end = s->graph->links[capture].from;
+	struct trace t = { delay_ps, arrival_ps };
+	int any_way = reached(s, end);
 
-	*first = capture;
-	t.assumptions[0] = reached(s, node);
-	found = t.assumptions[0] != SAT_TRUE && solve(s, t.assumptions, 1) == SAT_YES;
-	for (t.solved = found; found && reached(s, node) != SAT_TRUE; t.n++) {
-		*--first = step_back(s, &t, node);
-		found = *first != NONE;
-		node = found ? graph->links[*first].from : node;
-	}
-	if (found) {
-		*--first = graph->into[node].first;
-		path->n_links = links + graph->n_nodes - first;
-		path->links = pool_copy(&s->pool, first, path->n_links, sizeof(*links));
-		path->delay_ps = path_delay_ps(path, delay_ps);
-	}
-	free(links);
+	if (any_way == SAT_TRUE || solve(s, &any_way, 1, MAX_CONFLICTS) != SAT_YES)
+		return false;
+	t.links = xcalloc(s->graph->n_nodes, sizeof(*t.links));
+	t.assumptions = xcalloc(s->graph->n_nodes, sizeof(int));
+	adopt(s, &t, end);
+	while (t.n_settled < t.n)
+		settle(s, &t);
+	keep_path(s, &t, capture, path);
+	free(t.links);
 	free(t.assumptions);
-	return found;
+	return true;
 }

@@ -30,8 +30,12 @@ void sensitiser_free(struct sensitiser *sensitiser);
 
 /* With the net that the path starts from held at @level. */
 enum sat_answer sensitise_path(struct sensitiser *sensitiser, const struct path *path, int level);
-/* After SAT_YES: '0', '1', or 'x' if it does not matter, for each source; and a NUL. */
-void sensitise_vector(const struct sensitiser *sensitiser, char *vector);
+/*
+ * The same for a path that has passed before, so with no limit on effort. @vector gets '0', '1',
+ * or 'x' if it does not matter, for each source; and a NUL.
+ */
+bool sensitise_again(const struct sensitiser *sensitiser, const struct path *path, int level,
+		     char *vector);
 
 /*
  * Find a long path to link @capture that can oscillate, however many longer ones cannot.

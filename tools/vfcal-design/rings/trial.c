@@ -8,89 +8,119 @@
 
 #include "base/rng.h"
 #include "base/util.h"
+#include "model/vector.h"
+#include "vfcal-design/lot/parallel.h"
 
-#define TEACHERS (TRIAL_CHIPS / 2)
+#define TEACHERS 256
+#define JUDGES (TRIAL_CHIPS - TEACHERS)
 #define LEAST_NOISE 1e-5
-#define MAX_ROUNDS 8
+#define MAX_ROUNDS 4
+#define MAX_TERMS (2 * MAX_RINGS)
 
-void trial_init(struct trial *trial, size_t n_points, size_t n_rings, double noise)
+/* A column for each ring's move, one for the critical path's, and one for each ring's standing. */
+static size_t width_of(const struct trial *trial)
 {
-	size_t width = n_rings + 1;
-
-	*trial = (struct trial){ n_points, n_rings, .noise = fmax(noise, LEAST_NOISE) };
-	trial->ratios = xcalloc(n_points * width * TRIAL_CHIPS, sizeof(double));
-	trial->moments = xcalloc(n_points * width * width, sizeof(double));
+	return 2 * trial->n_rings + 1;
 }
 
-void trial_free(struct trial *trial)
+static double *column_at(const struct trial *trial, size_t point, size_t column)
 {
-	free(trial->ratios);
-	free(trial->moments);
+	return trial->columns + (point * width_of(trial) + column) * TRIAL_CHIPS;
 }
 
 static double *moment(const struct trial *trial, size_t point, size_t a, size_t b)
 {
-	return &trial->moments[(point * (trial->n_rings + 1) + a) * (trial->n_rings + 1) + b];
+	return &trial->moments[(point * width_of(trial) + a) * width_of(trial) + b];
 }
 
-static void centre(double *column)
+static size_t column_of(const struct trial *trial, const struct ring_set *set, size_t term)
 {
-	double mean = 0;
-
-	for (size_t chip = 0; chip < TEACHERS; chip++)
-		mean += column[chip] / (double)TEACHERS;
-	for (size_t chip = 0; chip < TRIAL_CHIPS; chip++)
-		column[chip] -= mean;
+	return set->members[term / 2] + term % 2 * (trial->n_rings + 1);
 }
 
-static void learn_point(struct trial *trial, size_t point)
+void trial_init(struct trial *trial, size_t n_points, size_t nominal, size_t n_rings, double noise)
 {
-	for (size_t a = 0; a <= trial->n_rings; a++) {
-		double *x = trial_column(trial, point, a);
+	*trial = (struct trial){ n_points, nominal, n_rings, fmax(noise, LEAST_NOISE) };
+	trial->columns = xcalloc(n_points * width_of(trial) * TRIAL_CHIPS, sizeof(double));
+	trial->moments = xcalloc(n_points * width_of(trial) * width_of(trial), sizeof(double));
+}
 
-		centre(x);
+void trial_free(struct trial *trial)
+{
+	free(trial->columns);
+	free(trial->moments);
+}
+
+void trial_record(struct trial *trial, size_t chip, size_t point, size_t ring, double delay_ps)
+{
+	column_at(trial, point, ring)[chip] = log(delay_ps);
+}
+
+static void take_ratios(struct trial *trial, size_t chip)
+{
+	double critical = column_at(trial, trial->nominal, trial->n_rings)[chip];
+
+	for (size_t ring = 0; ring <= trial->n_rings; ring++) {
+		double nominal = column_at(trial, trial->nominal, ring)[chip];
+
+		for (size_t point = 0; point < trial->n_points; point++) {
+			column_at(trial, point, ring)[chip] -= nominal;
+			if (ring < trial->n_rings)
+				column_at(trial, point, trial->n_rings + 1 + ring)[chip] = nominal -
+											   critical;
+		}
+	}
+}
+
+static void learn_point(void *context, size_t point)
+{
+	const struct trial *trial = context;
+
+	for (size_t a = 0; a < width_of(trial); a++) {
+		double *x = column_at(trial, point, a), mean = vector_centre(x, TEACHERS);
+
+		for (size_t chip = TEACHERS; chip < TRIAL_CHIPS; chip++)
+			x[chip] -= mean;
 		for (size_t b = 0; b <= a; b++) {
-			const double *y = trial_column(trial, point, b);
-			double sum = 0;
-
-			for (size_t chip = 0; chip < TEACHERS; chip++)
-				sum += x[chip] * y[chip];
-			*moment(trial, point, a, b) = sum / (double)TEACHERS;
-			*moment(trial, point, b, a) = sum / (double)TEACHERS;
+			*moment(trial, point, a,
+				b) = vector_dot(x, column_at(trial, point, b), TEACHERS) / TEACHERS;
+			*moment(trial, point, b, a) = *moment(trial, point, a, b);
 		}
 	}
 }
 
 void trial_learn(struct trial *trial)
 {
-	for (size_t point = 0; point < trial->n_points; point++)
-		learn_point(trial, point);
+	for (size_t chip = 0; chip < TRIAL_CHIPS; chip++)
+		take_ratios(trial, chip);
+	parallel_run(trial->n_points, learn_point, trial);
 }
 
-/* Fill in each ring's weight, and return the deviation that is left. */
+/* Fill in each term's weight, and return the deviation that is left. */
 static double regress(const struct trial *trial, size_t point, const struct ring_set *set,
 		      double *weights)
 {
-	double left = *moment(trial, point, trial->n_rings, trial->n_rings);
-	double cells[MAX_RINGS * MAX_RINGS];
+	const double *target = moment(trial, point, trial->n_rings, 0);
+	double left = target[trial->n_rings], cells[MAX_TERMS * MAX_TERMS];
+	size_t n = 2 * set->n;
 	gsl_matrix_view matrix;
 	gsl_vector_view vector;
 
-	if (!set->n)
+	if (!n)
 		return sqrt(left);
-	for (size_t i = 0; i < set->n; i++) {
-		weights[i] = *moment(trial, point, set->members[i], trial->n_rings);
-		for (size_t j = 0; j < set->n; j++)
-			cells[i * set->n + j] = *moment(trial, point, set->members[i],
-							set->members[j]) +
-						(i == j) * trial->noise * trial->noise;
+	for (size_t i = 0; i < n; i++) {
+		weights[i] = target[column_of(trial, set, i)];
+		for (size_t j = 0; j < n; j++)
+			cells[i * n + j] = *moment(trial, point, column_of(trial, set, i),
+						   column_of(trial, set, j));
+		cells[i * n + i] += trial->noise * trial->noise;
 	}
-	matrix = gsl_matrix_view_array(cells, set->n, set->n);
-	vector = gsl_vector_view_array(weights, set->n);
+	matrix = gsl_matrix_view_array(cells, n, n);
+	vector = gsl_vector_view_array(weights, n);
 	gsl_linalg_cholesky_decomp1(&matrix.matrix);
 	gsl_linalg_cholesky_svx(&matrix.matrix, &vector.vector);
-	for (size_t i = 0; i < set->n; i++)
-		left -= weights[i] * *moment(trial, point, set->members[i], trial->n_rings);
+	for (size_t i = 0; i < n; i++)
+		left -= weights[i] * target[column_of(trial, set, i)];
 	return sqrt(fmax(left, 0));
 }
 
@@ -100,18 +130,18 @@ struct trial_error trial_judge(const struct trial *trial, const struct ring_set 
 	struct rng rng = {};
 
 	for (size_t point = 0; point < trial->n_points; point++) {
-		double weights[MAX_RINGS];
+		double weights[MAX_TERMS] = {};
 
 		regress(trial, point, set, weights);
 		for (size_t chip = TEACHERS; chip < TRIAL_CHIPS; chip++) {
-			double miss = trial_column(trial, point, trial->n_rings)[chip];
+			double miss = column_at(trial, point, trial->n_rings)[chip];
 
-			for (size_t i = 0; i < set->n; i++)
+			for (size_t i = 0; i < 2 * set->n; i++)
 				miss -= weights[i] *
-					(trial_column(trial, point, set->members[i])[chip] +
+					(column_at(trial, point, column_of(trial, set, i))[chip] +
 					 trial->noise * rng_gaussian(&rng));
 			miss = 100 * fabs(expm1(miss));
-			error.mean_pct += miss / (double)TEACHERS / trial->n_points;
+			error.mean_pct += miss / JUDGES / trial->n_points;
 			error.worst_pct = fmax(error.worst_pct, miss);
 		}
 	}
@@ -120,7 +150,7 @@ struct trial_error trial_judge(const struct trial *trial, const struct ring_set 
 
 static double cost_of(const struct trial *trial, const struct ring_set *set)
 {
-	double weights[MAX_RINGS], sum = 0;
+	double weights[MAX_TERMS], sum = 0;
 
 	for (size_t point = 0; point < trial->n_points; point++)
 		sum += regress(trial, point, set, weights);

@@ -1,0 +1,124 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "vfcal-design/insert/monitor.h"
+
+#include <string.h>
+
+#include "vfcal-design/text/source.h"
+
+static const char *taken_name(const struct netlist *netlist)
+{
+	for (size_t i = 0; i < netlist->n_ports + netlist->n_nets + netlist->n_gates; i++) {
+		size_t net = i - netlist->n_ports, gate = net - netlist->n_nets;
+		const char *name = i < netlist->n_ports	 ? netlist->ports[i].name :
+				   net < netlist->n_nets ? netlist->nets[net].name :
+							   netlist->gates[gate].name;
+
+		if (!strncmp(name, ADDED_PREFIX, strlen(ADDED_PREFIX)))
+			return name;
+	}
+	return NULL;
+}
+
+int monitor_check(const struct selection *selection, struct diag *diag)
+{
+	const struct design *design = selection->factory.design;
+	const char *name = taken_name(&design->netlist);
+
+	if (name)
+		return source_fail(diag, design->netlist.file, 0,
+				   "%s starts with " ADDED_PREFIX ", which the added logic needs",
+				   name);
+	if (selection->kit.flop.cell == NONE)
+		return source_fail(diag, design->library.corners[design->nominal].file, 0,
+				   "the counter needs a D flip-flop for the rising edge");
+	return 0;
+}
+
+static struct literal add_input(struct builder *b, const char *name)
+{
+	uint32_t net = builder_add_net(b);
+
+	builder_port(b, name, 0, false, &net);
+	return literal_of(net, false);
+}
+
+static void add_select(struct builder *b, size_t n_rings, struct literal run,
+		       struct literal *enables)
+{
+	uint32_t bits[MAX_RINGS] = {};
+	size_t width = 0;
+
+	while (1U << width < n_rings)
+		bits[width++] = builder_add_net(b);
+	if (width)
+		builder_port(b, "select", width, false, bits);
+	for (size_t ring = 0; ring < n_rings; ring++) {
+		enables[ring] = run;
+		for (size_t i = width; i--;)
+			enables[ring] = builder_and(b, enables[ring],
+						    literal_of(bits[i], !(ring >> i & 1)));
+	}
+}
+
+static void add_flop(struct builder *b, uint32_t output, uint32_t data, uint32_t clock,
+		     struct literal clear)
+{
+	const struct kit_flop *flop = &b->kit->flop;
+	uint32_t gate = builder_add_gate(b, flop->cell), *nets = b->netlist->gates[gate].nets;
+
+	for (size_t pin = 0; pin < netlist_cell(b->netlist, gate)->n_inputs; pin++)
+		nets[pin] = flop->idle >> pin & 1 ? NET_1 : NET_0;
+	nets[flop->output] = output;
+	nets[flop->data] = data;
+	nets[flop->clock] = clock;
+	if (flop->clear != NONE)
+		nets[flop->clear] =
+			builder_net(b, flop->idle >> flop->clear & 1 ? literal_not(clear) : clear);
+}
+
+/* Not @signal; and 0 while @hold is set, unless the flip-flops have a reset of their own. */
+static uint32_t complement(struct builder *b, struct literal signal, struct literal hold)
+{
+	return builder_net(b, literal_not(b->kit->flop.clear == NONE ? builder_or(b, signal, hold) :
+								       signal));
+}
+
+/*
+ * Flip-flops with no reset are cleared by clocking in 0. @pulse pulls every clock low. When it
+ * ends, each rises: at once if the stage before holds 0, or else when that stage falls to 0.
+ */
+static void add_counter(struct builder *b, size_t n_bits, struct literal input,
+			struct literal clear, struct literal gate)
+{
+	struct literal pulse = b->kit->flop.clear == NONE ? builder_and(b, clear, gate) : clear;
+	uint32_t bits[MAX_COUNTER_BITS];
+
+	for (size_t i = 0; i < n_bits; i++) {
+		uint32_t clock = complement(b, input, pulse);
+
+		bits[i] = builder_add_net(b);
+		input = literal_of(bits[i], false);
+		add_flop(b, bits[i], complement(b, input, clear), clock, clear);
+	}
+	builder_port(b, "count", n_bits, true, bits);
+}
+
+void monitor_build(struct netlist *netlist, const struct selection *selection,
+		   const struct joints *joints, size_t counter_bits)
+{
+	const struct netlist *original = &selection->factory.design->netlist;
+	struct builder b = { netlist, &selection->kit, "select", original->n_gates };
+	struct literal enables[MAX_RINGS], taps[MAX_RINGS], test, gate, clear;
+
+	netlist_copy(netlist, original);
+	test = add_input(&b, "test");
+	gate = add_input(&b, "gate");
+	clear = add_input(&b, "clear");
+	add_select(&b, joints->n, builder_and(&b, test, gate), enables);
+	joints_build(&b, selection, joints, enables, taps);
+	b.role = "counter";
+	for (size_t step = 1; step < joints->n; step *= 2)
+		for (size_t i = 0; i + step < joints->n; i += 2 * step)
+			taps[i] = builder_or(&b, taps[i], taps[i + step]);
+	add_counter(&b, counter_bits, taps[0], clear, gate);
+}

@@ -1,0 +1,17 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The whole netlist: rings, ring select, and a ripple counter. docs/design.md gives the ports. */
+#ifndef VFCAL_VFCAL_DESIGN_INSERT_MONITOR_H
+#define VFCAL_VFCAL_DESIGN_INSERT_MONITOR_H
+
+#include "vfcal-design/insert/joints.h"
+
+#define MAX_COUNTER_BITS 24
+
+/* Whether the design leaves the added names free, and the library has a flip-flop to count with. */
+int monitor_check(const struct selection *selection, struct diag *diag);
+
+/* @netlist has loops, so it stays unfinished. The caller frees it. */
+void monitor_build(struct netlist *netlist, const struct selection *selection,
+		   const struct joints *joints, size_t counter_bits);
+
+#endif

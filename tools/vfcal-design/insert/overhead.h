@@ -1,0 +1,22 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* What the rings cost, at the nominal corner with test mode off. */
+#ifndef VFCAL_VFCAL_DESIGN_INSERT_OVERHEAD_H
+#define VFCAL_VFCAL_DESIGN_INSERT_OVERHEAD_H
+
+#include "vfcal-design/insert/joints.h"
+
+struct cost {
+	double area, delay_ps;
+	double dynamic_mw; /* at the original Fmax, with random inputs and states in every cycle */
+	double leakage_mw;
+};
+
+struct overhead {
+	struct cost before, after;
+};
+
+/* @whole is what monitor_build() made. */
+struct overhead overhead_measure(const struct selection *selection, const struct joints *joints,
+				 const struct netlist *whole);
+
+#endif
