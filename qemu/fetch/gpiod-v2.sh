@@ -1,13 +1,22 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
-# Print the path of a tree with libgpiod 2, which Debian 12 lacks. It comes from conda-forge.
+# Print the path of an arm64 tree with libgpiod 2. Debian 12 lacks it, so it is Debian 13's.
 # shellcheck source=qemu/fetch/cache.sh
 . "$(dirname "$0")/cache.sh"
 
 fill() {
+	# Debian 13's lists stay apart from the others, and go once they have served.
+	local cache=$1 mirror
+
+	mirror=$(debian_sources | awk '$1 == "deb-src" && $3 !~ /-/ && !n++ { print $2 }')
+	# shellcheck disable=SC2317 # open_apt calls it
+	debian_sources() {
+		echo "deb [arch=arm64] $mirror trixie main"
+	}
+	open_apt
 	say "Fetching libgpiod 2"
-	quietly "$1/log" micromamba create -y -p "$1/tree" -c conda-forge --no-deps 'libgpiod>=2,<3'
+	unpack arm64 "$1" libgpiod-dev libgpiod3
+	rm -r "$cache"/apt*
 }
 
-tree=$(entry "gpiod-v2-$(key "$0" "$fetch_dir/cache.sh")" fill)/tree
-echo "$tree"
+entry "gpiod-v2-$(key "$0" "$fetch_dir/cache.sh")" fill

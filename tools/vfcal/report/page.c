@@ -35,6 +35,7 @@ static const char style[] =
 	"table{border-collapse:collapse;overflow-wrap:normal}"
 	"th,td{padding:.3rem .6rem;text-align:left;vertical-align:top}td{border-top:1px solid #eee}"
 	".n{text-align:right;font-variant-numeric:tabular-nums}.t{white-space:nowrap}"
+	"@media(max-width:30rem){th,td{padding:.3rem .3rem}table{font-size:.8rem}}"
 	"@media print{html{background:none}}";
 
 static void put_escaped(FILE *out, const char *format, va_list args)

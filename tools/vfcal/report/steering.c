@@ -13,6 +13,13 @@
 #define MARGIN_WEAR_V 0.03
 /* The lot's needs are known no better, however many calibrations agree. */
 #define MARGIN_RESOLUTION_V 0.002
+/* When it was new is not known. If that was long ago, the trend finds a jump. */
+#define NEW_YEARS (-0.02)
+/*
+ * The margin's errors follow the seasons and the wear itself, so the fit is too sure of itself.
+ * What is still to be lost is taken to be known within this share.
+ */
+#define FUTURE_DOUBT 0.33
 #define APPLIED_COLOUR 2
 #define ADVISED_COLOUR 3
 
@@ -42,6 +49,26 @@ static struct opps opps_of(const struct snapshot *now)
 	return opps;
 }
 
+static struct trend_range lost_v(const struct trend *trend, double years)
+{
+	struct trend_range lost = trend_interval(trend, years);
+	double doubt = FUTURE_DOUBT * fmax(0, lost.best - trend_wear(trend, trend->last_years));
+
+	return (struct trend_range){ lost.best, lost.low - doubt, lost.high + doubt };
+}
+
+static struct trend_range runs_out_years(const struct trend *trend)
+{
+	double all_v = -trend->baseline;
+	double left_v = fmax(0, all_v - trend_wear(trend, trend->last_years));
+
+	return (struct trend_range){
+		trend_forecast(trend, all_v).best,
+		trend_forecast(trend, all_v - left_v + left_v / (1 + FUTURE_DOUBT)).low,
+		trend_forecast(trend, all_v - left_v + left_v / (1 - FUTURE_DOUBT)).high,
+	};
+}
+
 void spare_fit(struct spare *spare, const struct course *course)
 {
 	static const struct trend_prior prior = { 0, MARGIN_NOISE_V, MARGIN_WEAR_V,
@@ -51,13 +78,19 @@ void spare_fit(struct spare *spare, const struct course *course)
 	size_t n = 0;
 
 	for (size_t i = 0; i < course->n; i++) {
-		points[n] = (struct trend_point){ course->years[i],
-						  -course->board->records[i].margin_v };
-		n += isfinite(points[n].value) != 0;
+		const struct record *record = &course->board->records[i];
+
+		if (!isfinite(record->margin_v + record->wear_v))
+			continue;
+		/* Wear slows from the chip's first day, so the trend starts from a new chip. */
+		if (!n)
+			points[n++] = (struct trend_point){ NEW_YEARS,
+							    -record->margin_v - record->wear_v };
+		points[n++] = (struct trend_point){ course->years[i], -record->margin_v };
 	}
 	trend_fit(&spare->trend, points, n, &prior);
 	if (spare->trend.n_shapes)
-		at = trend_forecast(&spare->trend, -spare->trend.baseline);
+		at = runs_out_years(&spare->trend);
 	spare->runs_out_s = (struct trend_range){ course->first_s + at.best * SECONDS_PER_YEAR,
 						  course->first_s + at.low * SECONDS_PER_YEAR,
 						  course->first_s + at.high * SECONDS_PER_YEAR };
@@ -160,7 +193,7 @@ void steering_put_spare(FILE *out, const struct course *course, const struct spa
 
 	for (size_t i = 0; i < OUTLOOK_POINTS; i++) {
 		double years = outlook_years(span_years, i);
-		struct trend_range lost = trend_interval(&spare->trend, years);
+		struct trend_range lost = lost_v(&spare->trend, years);
 
 		outlook_set(&outlook, i, years * axis.per_year,
 			    (struct trend_range){ 1e3 * (start_v - lost.best),
