@@ -10,7 +10,7 @@ static int aging(const struct cli *cli, struct diag *diag)
 	if (!cli->operands.n)
 		return board_aging(cli, diag);
 	if (!cli_given(cli, "profile"))
-		return diag_fail(diag, CLI_USAGE, "missing --profile");
+		return ring_log_aging(cli, diag);
 	return aging_file(cli, diag);
 }
 
@@ -37,7 +37,8 @@ const struct cli_command aging_command = {
 	.summary = "Correct delays for voltage and temperature, and find the aging",
 	.details =
 		"LOG has chip, time, delay_ps, and in each row voltage_v and temperature_c or else\n"
-		"the TV rings; - is standard input. With no LOG, the history is this board's.",
+		"the TV rings; - is standard input. With no LOG, the history is this board's.\n"
+		"A log with ro_path0_mhz in place of delay_ps needs no profile.",
 	.examples = "vfcal aging log.csv --profile profile.json --summary\n"
 		    "vfcal aging log.csv --profile profile.json --margin-ps 500 --plot aging.svg\n"
 		    "vfcal aging --summary",

@@ -13,5 +13,7 @@ extern const struct cli_command report_command;
 /* What table and aging do when they are given no file. */
 int board_table(const struct cli *cli, struct diag *diag);
 int board_aging(const struct cli *cli, struct diag *diag);
+/* What aging does with a log and no profile. */
+int ring_log_aging(const struct cli *cli, struct diag *diag);
 
 #endif

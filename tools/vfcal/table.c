@@ -34,6 +34,8 @@ static int table(const struct cli *cli, struct diag *diag)
 		return err;
 	if (!cli->operands.n)
 		return board_table(cli, diag);
+	if (cli_given(cli, "watch"))
+		return diag_fail(diag, CLI_USAGE, "--watch is for a board, and takes no FIELD");
 	if (!cli_given(cli, "profile") && !cli_is(cli, "method", "sensitivity"))
 		return diag_fail(diag, CLI_USAGE, "give --profile, or --method sensitivity");
 	return table_file(cli, diag);
@@ -50,6 +52,8 @@ static const struct cli_option options[] = {
 	  1e5 },
 	{ "slopes", CLI_FLAG, .help = "add how delay moves with voltage and temperature" },
 	{ "alpha-power", CLI_FLAG, .help = "print each chip's alpha-power law" },
+	{ "watch", CLI_NUMBER, "SECONDS", "on a read-only board, keep reading for this long", 0,
+	  600 },
 	LINK_OPTIONS,
 	MAP_OPTION,
 	PLOT_OPTION,
@@ -65,7 +69,8 @@ const struct cli_command table_command = {
 	.details =
 		"FIELD has chip, voltage_v, temperature_c and any readings that the lot had;\n"
 		"- is standard input. --voltage, --temperature and --frequency may be repeated.\n"
-		"With no FIELD, the table is this board's, from its last calibration.",
+		"With no FIELD, the table is this board's, from its last calibration.\n"
+		"A board that is only read gives its rings against voltage, which are not Fmax.",
 	.examples = "vfcal table field.csv --profile profile.json\n"
 		    "vfcal table field.csv --profile profile.json --frequency 1000\n"
 		    "vfcal table field.csv --method sensitivity\nvfcal table",

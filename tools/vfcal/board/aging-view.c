@@ -31,12 +31,23 @@ static const struct report_column summary_columns[] = {
 	{ "latest", REPORT_TEXT },
 };
 
-static void put_rows(struct report *report, const struct board_aging *aging)
+/* As the log gave it: a date, or a number in its own unit. */
+static void put_time(const struct aging_view *view, double time_s)
 {
+	if (view->time_unit_s)
+		report_number(view->report, time_s / view->time_unit_s);
+	else
+		report_time(view->report, round(time_s));
+}
+
+static void put_rows(const struct aging_view *view, const struct board_aging *aging)
+{
+	struct report *report = view->report;
+
 	for (const struct record *record = aging->records; record < aging->records + aging->n;
 	     record++) {
 		report_text(report, aging->chip);
-		report_time(report, record->time_s);
+		put_time(view, record->time_s);
 		report_number(report, record->voltage_v);
 		report_number(report, record->temperature_c);
 		report_number(report, record->corrected_ps);
@@ -46,8 +57,9 @@ static void put_rows(struct report *report, const struct board_aging *aging)
 	}
 }
 
-static void put_summary(struct report *report, const struct board_aging *aging, double margin_ps)
+static void put_summary(const struct aging_view *view, const struct board_aging *aging)
 {
+	struct report *report = view->report;
 	struct trend_range times;
 	const double figures_ps[] = { aging->aging_ps, aging->low_ps, aging->high_ps };
 
@@ -59,12 +71,12 @@ static void put_summary(struct report *report, const struct board_aging *aging, 
 		report_number(report, 100 * figures_ps[i] / aging->start_ps);
 	report_number(report, (double)aging->n);
 	report_number(report, aging->n ? aging->records[aging->n - 1].watched_s / 86400 : 0);
-	if (isnan(margin_ps))
+	if (isnan(view->margin_ps))
 		return;
-	times = board_aging_forecast(aging, margin_ps);
-	report_time(report, round(times.best));
-	report_time(report, round(times.low));
-	report_time(report, round(times.high));
+	times = board_aging_forecast(aging, view->margin_ps);
+	put_time(view, times.best);
+	put_time(view, times.low);
+	put_time(view, times.high);
 }
 
 /* The member at @offset of each record, times @scale, for the caller to free. */
@@ -98,42 +110,43 @@ void board_aging_draw(struct plot *plot, const struct board_aging *aging)
 	free(aging_ps);
 }
 
-static int save_chart(const char *path, const struct board_aging *agings, size_t n,
-		      struct diag *diag)
-{
-	struct plot *plot = plot_new("Aging", 2);
-	int err;
-
-	for (size_t i = 0; i < n && i < MAX_BOARDS; i++)
-		board_aging_draw(plot, &agings[i]);
-	if (n > MAX_BOARDS)
-		field_warn("the chart shows the first %d chips", MAX_BOARDS);
-	err = plot_save(plot, path, diag);
-	plot_free(plot);
-	return err;
-}
-
-int board_aging_show(const struct cli *cli, const struct board_aging *agings, size_t n,
-		     struct diag *diag)
+void aging_view_open(struct aging_view *view, const struct cli *cli)
 {
 	double margin_ps = cli_number(cli, "margin-ps", NAN);
-	bool summary = cli_given(cli, "summary") || !isnan(margin_ps);
 	size_t n_columns = ARRAY_SIZE(summary_columns) -
 			   (isnan(margin_ps) ? N_FORECAST_COLUMNS : 0);
-	struct report *report = summary ? cli_report(cli, summary_columns, n_columns) :
-					  cli_report(cli, row_columns, ARRAY_SIZE(row_columns));
 
-	for (size_t i = 0; i < n; i++) {
-		if (summary)
-			put_summary(report, &agings[i], margin_ps);
-		else
-			put_rows(report, &agings[i]);
-	}
-	report_close(report);
-	for (size_t i = 0; i < n; i++)
-		if (agings[i].note.text[0])
-			field_warn("%s: %s", agings[i].chip, agings[i].note.text);
+	*view = (struct aging_view){ cli, margin_ps,
+				     cli_given(cli, "summary") || !isnan(margin_ps) };
+	view->report = view->summary ? cli_report(cli, summary_columns, n_columns) :
+				       cli_report(cli, row_columns, ARRAY_SIZE(row_columns));
 	if (cli_given(cli, "plot"))
-		return save_chart(cli_text(cli, "plot", NULL), agings, n, diag);
-	return 0;
+		view->plot = plot_new("Aging", 2);
+}
+
+void aging_view_add(struct aging_view *view, const struct board_aging *aging)
+{
+	(view->summary ? put_summary : put_rows)(view, aging);
+	if (view->plot && view->n_chips < MAX_BOARDS)
+		board_aging_draw(view->plot, aging);
+	view->n_chips++;
+	if (aging->note.text[0] && view->n_notes++ < MAX_BOARDS)
+		diag_set(&view->notes[view->n_notes - 1], "%s: %s", aging->chip, aging->note.text);
+}
+
+int aging_view_close(struct aging_view *view, int err, struct diag *diag)
+{
+	report_close(view->report);
+	for (size_t i = 0; !err && i < view->n_notes && i < MAX_BOARDS; i++)
+		field_warn("%s", view->notes[i].text);
+	if (!err && view->n_notes > MAX_BOARDS)
+		field_warn("and the like for %zu more chips", view->n_notes - MAX_BOARDS);
+	if (!view->plot)
+		return err;
+	if (!err && view->n_chips > MAX_BOARDS)
+		field_warn("the chart shows the first %d chips", MAX_BOARDS);
+	if (!err)
+		err = plot_save(view->plot, cli_text(view->cli, "plot", NULL), diag);
+	plot_free(view->plot);
+	return err;
 }

@@ -4,7 +4,6 @@
 
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "base/time-column.h"
 #include "base/util.h"
@@ -136,8 +135,7 @@ int board_aging_find(struct board_aging *aging, struct link *link, size_t domain
 	struct history *history;
 	int err;
 
-	*aging = (struct board_aging){};
-	memcpy(aging->chip, now->domain.chip_id, sizeof(aging->chip));
+	*aging = (struct board_aging){ now->domain.chip_id };
 	err = link_history(link, &history, diag);
 	if (!err)
 		err = history_records(history, &now->domain, &aging->records, &aging->n, diag);
@@ -171,12 +169,17 @@ void board_aging_free(struct board_aging *aging)
 static int aging_link(const struct cli *cli, struct link *link, struct diag *diag)
 {
 	struct board_aging agings[MAX_BOARDS] = {};
+	struct aging_view view;
 	int err = 0;
 
 	for (size_t i = 0; !err && i < link_count(link); i++)
 		err = board_aging_find(&agings[i], link, i, diag);
-	if (!err)
-		err = board_aging_show(cli, agings, link_count(link), diag);
+	if (!err) {
+		aging_view_open(&view, cli);
+		for (size_t i = 0; i < link_count(link); i++)
+			aging_view_add(&view, &agings[i]);
+		err = aging_view_close(&view, 0, diag);
+	}
 	for (size_t i = 0; i < link_count(link); i++)
 		board_aging_free(&agings[i]);
 	return err;

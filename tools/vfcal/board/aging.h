@@ -9,7 +9,7 @@
 #include "vfcal/board/link.h"
 
 struct board_aging {
-	char chip[sizeof(((struct domain *)0)->chip_id)];
+	const char *chip;
 	/* On a board that is only read, the delays are the period of its rings. */
 	bool of_rings;
 	size_t n;
@@ -37,8 +37,21 @@ void board_aging_of_rings(struct board_aging *aging, const struct layout *layout
 
 /* Adds two panels: raw and corrected delay, and aging with its trend. */
 void board_aging_draw(struct plot *plot, const struct board_aging *aging);
-/* Print and draw @n of them as the options of 'vfcal aging' ask. */
-int board_aging_show(const struct cli *cli, const struct board_aging *agings, size_t n,
-		     struct diag *diag);
+/* Prints and draws chip after chip, as the options of 'vfcal aging' ask. */
+struct aging_view {
+	const struct cli *cli;
+	double margin_ps;
+	bool summary;
+	double time_unit_s; /* 0 prints dates */
+	struct report *report;
+	struct plot *plot;
+	size_t n_chips, n_notes;
+	struct diag notes[MAX_BOARDS];
+};
+
+void aging_view_open(struct aging_view *view, const struct cli *cli);
+void aging_view_add(struct aging_view *view, const struct board_aging *aging);
+/* Unless @err is set, give the notes and save the chart. Returns the first error. */
+int aging_view_close(struct aging_view *view, int err, struct diag *diag);
 
 #endif

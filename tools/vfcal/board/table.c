@@ -7,6 +7,7 @@
 #include "base/util.h"
 #include "vfcal/board/table.h"
 #include "vfcal/commands.h"
+#include "vfcal/field.h"
 
 static const struct report_column columns[] = {
 	{ "chip", REPORT_TEXT },
@@ -113,6 +114,8 @@ static int show(const struct cli *cli, const struct link *link, const struct boa
 	int err = 0;
 
 	for (size_t i = 0; i < link_count(link); i++) {
+		if (!curves[i].fmax_mhz)
+			continue;
 		put_rows(report, link_snapshot(link, i)->domain.chip_id, &curves[i]);
 		board_curves_draw(plot, &curves[i], link_snapshot(link, i)->domain.name);
 	}
@@ -126,10 +129,24 @@ static int show(const struct cli *cli, const struct link *link, const struct boa
 static int table_link(const struct cli *cli, struct link *link, struct diag *diag)
 {
 	struct board_curves curves[MAX_BOARDS] = {};
+	bool steerable = false;
 	int err = 0;
 
+	for (size_t i = 0; i < link_count(link); i++)
+		steerable |= link_snapshot(link, i)->steerable;
+	if (!steerable)
+		return ring_table(cli, link, diag);
+	if (cli_given(cli, "alpha-power") || cli_given(cli, "watch"))
+		return diag_fail(diag, CLI_USAGE, "--%s a board that is only read",
+				 cli_given(cli, "watch") ? "watch needs" :
+							   "alpha-power needs FIELD, or");
+	/* The two kinds of table have different columns. */
 	for (size_t i = 0; !err && i < link_count(link); i++)
-		err = board_curves_find(&curves[i], link, i, diag);
+		if (link_snapshot(link, i)->steerable)
+			err = board_curves_find(&curves[i], link, i, diag);
+		else
+			field_warn("%s is only read; --device shows its rings",
+				   link_snapshot(link, i)->domain.name);
 	if (!err)
 		err = show(cli, link, curves, diag);
 	for (size_t i = 0; i < link_count(link); i++)
@@ -139,8 +156,8 @@ static int table_link(const struct cli *cli, struct link *link, struct diag *dia
 
 int board_table(const struct cli *cli, struct diag *diag)
 {
-	static const char *const of_files[] = { "method", "voltage",	 "temperature", "frequency",
-						"slopes", "alpha-power", "map" };
+	static const char *const of_files[] = { "method",    "voltage", "temperature",
+						"frequency", "slopes",	"map" };
 
 	for (size_t i = 0; i < ARRAY_SIZE(of_files); i++)
 		if (cli_given(cli, of_files[i]))

@@ -18,4 +18,7 @@ void board_curves_free(struct board_curves *curves);
 /* Adds a panel. */
 void board_curves_draw(struct plot *plot, const struct board_curves *curves, const char *title);
 
+/* What 'vfcal table' does when no domain of @link can be steered. */
+int ring_table(const struct cli *cli, struct link *link, struct diag *diag);
+
 #endif

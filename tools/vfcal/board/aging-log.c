@@ -1,0 +1,84 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* vfcal aging, on a log of rings with no profile: each chip is learnt from its own readings. */
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/util.h"
+#include "vfcal/board/aging.h"
+#include "vfcal/commands.h"
+#include "vfcal/field.h"
+
+static int compare_times(const void *x, const void *y)
+{
+	const struct reading *a = *(struct reading *const *)x, *b = *(struct reading *const *)y;
+
+	if (a->time_s != b->time_s)
+		return a->time_s < b->time_s ? -1 : 1;
+	return (a->line > b->line) - (a->line < b->line);
+}
+
+static void take_chip(struct aging_view *view, const struct chip_rows *chip,
+		      const struct layout *layout)
+{
+	struct board_aging aging = { .n = chip->n,
+				     .records = xcalloc(chip->n, sizeof(struct record)) };
+
+	qsort(chip->rows, chip->n, sizeof(struct reading *), compare_times);
+	aging.chip = chip->name;
+	for (size_t i = 0; i < chip->n; i++) {
+		const struct reading *row = chip->rows[i];
+
+		aging.records[i] =
+			(struct record){ row->time_s, row->time_s - chip->rows[0]->time_s,
+					 row->temperature_c, row->voltage_v, .wear_v = NAN };
+		memcpy(aging.records[i].values, row->values, layout_size(layout) * sizeof(double));
+	}
+	board_aging_of_rings(&aging, layout);
+	aging_view_add(view, &aging);
+	board_aging_free(&aging);
+}
+
+static int take_chips(const struct cli *cli, struct chips *chips, struct diag *diag)
+{
+	const struct chips_facts *facts = chips_facts(chips);
+	struct aging_view view;
+	struct chip_rows chip;
+	int err;
+
+	/* Delays are corrected far better by their lot, so to leave it out is a slip. */
+	if (facts->has_column[VALUE_DELAY] || !facts->layout.n_paths)
+		return diag_fail(
+			diag, CLI_USAGE,
+			"missing --profile; only a log with ro_path0_mhz and no delay_ps needs none");
+	aging_view_open(&view, cli);
+	view.time_unit_s = facts->time_unit_s;
+	while ((err = chips_next(chips, &chip, diag)) > 0) {
+		take_chip(&view, &chip, &facts->layout);
+		/* That lets the reader drop them. */
+		while (chips_next_row(chips))
+			;
+	}
+	return aging_view_close(&view, err, diag);
+}
+
+int ring_log_aging(const struct cli *cli, struct diag *diag)
+{
+	static const char *const required[] = { "chip", NULL };
+	struct chips_options options = { .is_log = true };
+	struct chips *chips;
+	int err = field_check_outputs(cli, diag) ?: field_sheet_options(cli, &options.sheet, diag);
+
+	if (cli_given(cli, "method") || cli_given(cli, "sensor-wear"))
+		return diag_fail(diag, CLI_USAGE, "missing --profile");
+	if (cli_given(cli, "date-order"))
+		options.date_order = cli_is(cli, "date-order", "dmy") ? DATE_DAY_FIRST :
+									DATE_MONTH_FIRST;
+	if (!err)
+		err = chips_open(&chips, cli->operands.words[0], required, &options, diag);
+	if (err)
+		return err;
+	err = take_chips(cli, chips, diag);
+	chips_close(chips);
+	return err;
+}

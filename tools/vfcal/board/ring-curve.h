@@ -1,0 +1,37 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* A read-only board's rings against voltage, at the voltages that it has gone to by itself. */
+#ifndef VFCAL_VFCAL_BOARD_RING_CURVE_H
+#define VFCAL_VFCAL_BOARD_RING_CURVE_H
+
+#include "base/plot.h"
+#include "model/alpha-power.h"
+#include "store/history.h"
+
+struct ring_point {
+	double voltage_v; /* NAN on a board that does not tell it */
+	double temperature_c, ring_mhz; /* NAN at an OPP that was never seen */
+	size_t n_readings;
+	double opp_mhz; /* the fastest OPP at this voltage; or NAN */
+};
+
+struct ring_curve {
+	size_t n;
+	struct ring_point *points; /* by voltage */
+	bool corrected; /* to one temperature, and to the chip as it is now */
+	double voltage_v, temperature_c; /* the usual ones */
+	size_t n_seen;
+	struct fmax_point *seen; /* the points with a ring, as the law takes them */
+	bool has_law;
+	struct alpha_power law;
+};
+
+void ring_curve_find(struct ring_curve *curve, const struct domain *domain,
+		     const struct record *records, size_t n);
+void ring_curve_free(struct ring_curve *curve);
+
+/* By the law; NAN if there is none. */
+double ring_curve_fit_mhz(const struct ring_curve *curve, double voltage_v);
+/* Adds a panel. */
+void ring_curve_draw(struct plot *plot, const struct ring_curve *curve, const char *title);
+
+#endif
