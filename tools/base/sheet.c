@@ -258,17 +258,33 @@ static size_t used_cells(const struct cells *cells)
 	return n;
 }
 
+static bool parse_with_unit(struct heading *heading, const char *stem, int length, const char *unit,
+			    const char *name)
+{
+	char *joined = xasprintf("%.*s %.16s", length, stem, unit);
+
+	heading_parse(heading, joined);
+	free(joined);
+	return !strcmp(heading->name, name);
+}
+
 /* Does this cell hold the column's unit? If so, @heading is set to convert from it. */
 static bool is_unit(const struct sheet *sheet, size_t column, struct heading *heading)
 {
 	const struct heading *above = &sheet->headings[column];
-	char *joined = xasprintf("%s %.16s", above->plain, sheet->cells.text[column]);
+	const char *text = sheet->cells.text[column], *suffix = strrchr(above->name, '_');
 	char unit[HEADING_MAX_PLAIN];
 
-	heading_squeeze(unit, sheet->cells.text[column]);
-	heading_parse(heading, joined);
-	free(joined);
-	return *unit && isfinite(above->max) && !strcmp(heading->name, above->name);
+	heading_squeeze(unit, text);
+	if (!*unit || !suffix || !isfinite(above->max))
+		return false;
+	if (parse_with_unit(heading, above->plain, HEADING_MAX_PLAIN, text, above->name))
+		return true;
+	/* A heading that has a unit may have the same one below it. */
+	return parse_with_unit(heading, above->name, (int)(suffix - above->name), text,
+			       above->name) &&
+	       heading->times == above->times && heading->over == above->over &&
+	       heading->plus == above->plus;
 }
 
 /* Testers often put the units in a row of their own. It has some unit, and no digit. */
@@ -314,8 +330,8 @@ static int take_row(struct sheet *sheet, char *line, struct diag *diag)
 	if (!used_cells(&sheet->cells))
 		return 0;
 	if (sheet->cells.n < sheet->named_width || used_cells(&sheet->cells) > sheet->width)
-		return sheet_fail(sheet, -1, diag, "%zu cells, but the header has %zu",
-				  sheet->cells.n, sheet->width);
+		return sheet_fail(sheet, -1, diag, "%zu cell%s, but the header has %zu",
+				  sheet->cells.n, sheet->cells.n == 1 ? "" : "s", sheet->width);
 	return sheet->n_rows++ || !take_units(sheet);
 }
 

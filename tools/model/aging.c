@@ -11,14 +11,20 @@
 #include "model/vector.h"
 
 #define WEAR_SD 0.03
-/* A reading this far past the lot's range, as a share of the range, is still corrected. */
-#define RANGE_SLACK 0.1
-#define LEAST_SLACK_V 0.005
-#define LEAST_SLACK_C 2
 /* Of the logarithm of the gain, as a share of it. */
 #define GAIN_SD 0.5
 /* The sensors' wear is taken to be known within this share of the logic's, either way. */
 #define SENSOR_WEAR_DOUBT 0.03
+
+/* How far past the lot's range a reading is still corrected: a share of the range, within limits.
+ */
+struct slack {
+	double share, least, most;
+};
+
+static const struct slack slack_v = { 0.1, 0.005, 0.15 };
+/* The sensors are off by some degrees, and delay is nearly straight in temperature. */
+static const struct slack slack_c = { 0.25, 2, 15 };
 
 struct run {
 	struct aging *aging;
@@ -117,12 +123,12 @@ static void find_conditions(const struct run *run, size_t i)
 }
 
 /* The nearest point of the axis, or NAN if that is far. */
-static double pull_in(const struct axis *axis, double x, double least_slack)
+static double pull_in(const struct axis *axis, double x, const struct slack *slack)
 {
-	double slack = fmax(least_slack, RANGE_SLACK * (axis_high(axis) - axis_low(axis)));
+	double reach = slack->share * (axis_high(axis) - axis_low(axis));
 	double inside = fmax(axis_low(axis), fmin(x, axis_high(axis)));
 
-	return fabs(x - inside) <= slack ? inside : NAN;
+	return fabs(x - inside) <= fmin(fmax(reach, slack->least), slack->most) ? inside : NAN;
 }
 
 static enum aging_use use_of(const struct profile *profile, const struct aging_row *row,
@@ -133,9 +139,8 @@ static enum aging_use use_of(const struct profile *profile, const struct aging_r
 	if (isnan(delay_ps))
 		return AGING_NO_DELAY;
 	if (!profile_covers(profile, VALUE_DELAY,
-			    pull_in(&profile->grid.voltage_v, row->voltage_v, LEAST_SLACK_V),
-			    pull_in(&profile->grid.temperature_c, row->temperature_c,
-				    LEAST_SLACK_C)))
+			    pull_in(&profile->grid.voltage_v, row->voltage_v, &slack_v),
+			    pull_in(&profile->grid.temperature_c, row->temperature_c, &slack_c)))
 		return AGING_OUT_OF_RANGE;
 	return AGING_USED;
 }
@@ -243,8 +248,7 @@ void aging_run(struct aging *aging, const struct correction *correction, struct 
 	*aging = (struct aging){ n, .rows = xcalloc(n, sizeof(struct aging_row)) };
 	run.anchor = find_anchor(&run);
 	aging->unanchored = run.anchor && !is_known(run.anchor);
-	/* The first trend says how far the sensors have worn, and so where the readings were taken.
-	 */
+	/* The first trend says how far the sensors have worn, which moves the conditions. */
 	fit(&run);
 	fit(&run);
 	finish_rows(&run);

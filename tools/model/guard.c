@@ -25,6 +25,8 @@
 #define NEIGHBOUR_SHARE 0.7
 #define DISTANCE_SHARE 0.3
 #define SURPRISE_SHARE 0.25
+/* The lot has many chips that are this many standard deviations slower than their rings. */
+#define COMMON_SURPRISE 1.5
 /* For a point that the lot's own readings had to be interpolated to. */
 #define HOLE_BAND 0.02
 
@@ -81,6 +83,14 @@ void guard_free(struct guard *guard)
 	free(guard->sd);
 }
 
+/* The fit expects a surprise to fade away from its anchor. A rare one may hold at every point. */
+static double rare_shortfall(const struct portrait *portrait)
+{
+	if (portrait->surprise > -COMMON_SURPRISE || portrait->shortfall < 0)
+		return 0;
+	return portrait->shortfall * (1 + COMMON_SURPRISE / portrait->surprise);
+}
+
 double guard_band(const struct guard *guard, const struct portrait *portrait, size_t point,
 		  double log_fmax)
 {
@@ -95,5 +105,5 @@ double guard_band(const struct guard *guard, const struct portrait *portrait, si
 		band += HOLE_BAND;
 	if (portrait->likeness != LIKE_THE_LOT)
 		band += LEAST_BAND + portrait->stray.size;
-	return band;
+	return band + rare_shortfall(portrait);
 }

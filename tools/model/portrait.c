@@ -330,6 +330,7 @@ static void draw_surprises(struct portrait *portrait, const struct painter *pain
 
 		anchors->work[k] = speed_of(&painter->clues[i], logs[i]) - promise[m] -
 				   vector_dot(promise, portrait->scores, m);
+		portrait->shortfall -= m ? anchors->work[k] / (double)anchors->n : 0;
 	}
 	stray = group_place(anchors, portrait->scores + m);
 	if (stray.sds > portrait->stray.sds)

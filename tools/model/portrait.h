@@ -25,6 +25,7 @@ enum likeness { LIKE_THE_LOT, UNLIKE_THE_LOT, OUTSIDE_THE_LOT };
 struct portrait {
 	double scores[PORTRAIT_MAX_SCORES]; /* traits, then surprises */
 	double surprise; /* the first; negative if the chip is slower than its rings */
+	double shortfall; /* the mean by which the anchors are slower than the rings promise */
 	double mean_square; /* of the scores: near 1 on a common chip */
 	struct stray stray; /* its feature is a clue */
 	enum likeness likeness;

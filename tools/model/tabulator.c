@@ -10,6 +10,9 @@
 #include "model/point-fit.h"
 
 #define KEPT_FITS 32
+/* A reading is taken for a miscount only if there are this many others to say so. */
+#define LEAST_WITNESSES 20
+#define STRAY_SDS 8
 
 struct fit {
 	size_t n;
@@ -171,31 +174,65 @@ static void gather_clues(struct tabulator *tabulator, struct reading *const *row
 		gather(tabulator, rows, n, false);
 }
 
+static void tabulate(struct tabulator *tabulator, bool doubtful)
+{
+	const struct profile *profile = tabulator->profile;
+	const struct fit *fit = find_fit(tabulator);
+	struct subject *subject = &tabulator->subject;
+	struct portrait *portrait = &subject->portrait;
+	struct fmax_table *table = &tabulator->table;
+
+	portrait_draw(portrait, fit->painter, tabulator->logs);
+	subject_finish(subject, fit->painter);
+	if (doubtful)
+		portrait->likeness = portrait->likeness == LIKE_THE_LOT ? UNLIKE_THE_LOT :
+									  OUTSIDE_THE_LOT;
+	table->likeness = portrait->likeness;
+	for (size_t point = 0; point < grid_size(&profile->grid); point++) {
+		double log_fmax = point_fit_apply(&fit->points[point], subject);
+		double band = guard_band(&fit->guard, portrait, point, log_fmax);
+
+		/* A tester gives the last step that passed; Fmax averages half a step more. */
+		table->fmax_mhz[point] = exp(log_fmax + profile->fmax_step / 2);
+		table->safe_mhz[point] = exp(log_fmax - band);
+	}
+}
+
+/*
+ * One miscounted ring must not cost a chip its whole table. If the chip is a common one without
+ * that reading, it is only doubtful. Where the reading was taken, it may still have been true.
+ */
+static void retry_without_stray(struct tabulator *tabulator)
+{
+	struct stray stray = tabulator->subject.portrait.stray;
+	struct clue *clue = &tabulator->clues[stray.feature];
+	double *logs = &tabulator->logs[stray.feature];
+	struct stencil cell;
+	size_t n_after;
+
+	if (tabulator->n <= LEAST_WITNESSES || clue->value < VALUE_FIRST_RING)
+		return;
+	cell = grid_cell(&tabulator->profile->grid, clue->voltage_v, clue->temperature_c);
+	n_after = --tabulator->n - stray.feature;
+	memmove(clue, clue + 1, n_after * sizeof(*clue));
+	memmove(logs, logs + 1, n_after * sizeof(*logs));
+	tabulate(tabulator, true);
+	for (size_t i = 0; i < cell.n; i++)
+		tabulator->table.safe_mhz[cell.point[i]] *= exp(-stray.size);
+}
+
 const struct fmax_table *tabulator_run(struct tabulator *tabulator, struct reading *const *rows,
 				       size_t n)
 {
-	const struct profile *profile = tabulator->profile;
-	struct subject *subject = &tabulator->subject;
 	struct fmax_table *table = &tabulator->table;
-	const struct fit *fit;
 
 	gather_clues(tabulator, rows, n);
 	table->has_readings = tabulator->n;
 	table->likeness = OUTSIDE_THE_LOT;
 	if (!table->has_readings)
 		return table;
-	fit = find_fit(tabulator);
-	portrait_draw(&subject->portrait, fit->painter, tabulator->logs);
-	subject_finish(subject, fit->painter);
-	table->likeness = subject->portrait.likeness;
-	for (size_t point = 0; point < grid_size(&profile->grid); point++) {
-		double log_fmax = point_fit_apply(&fit->points[point], subject);
-
-		/* A tester gives the last step that passed. On average, Fmax is half a step more.
-		 */
-		table->fmax_mhz[point] = exp(log_fmax + profile->fmax_step / 2);
-		table->safe_mhz[point] = exp(log_fmax - guard_band(&fit->guard, &subject->portrait,
-								   point, log_fmax));
-	}
+	tabulate(tabulator, false);
+	if (table->likeness == OUTSIDE_THE_LOT && tabulator->subject.portrait.stray.sds > STRAY_SDS)
+		retry_without_stray(tabulator);
 	return table;
 }

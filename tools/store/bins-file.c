@@ -26,6 +26,12 @@ static int add_demand(struct bins *bins, struct sheet *sheet, struct diag *diag)
 
 	if (!*name || !strcasecmp(name, BIN_REJECT))
 		return sheet_fail(sheet, column, diag, "a bin needs a name other than " BIN_REJECT);
+	/* As two bins, each would ask for only some of the rows. */
+	for (size_t i = 0; i < bins->n; i++)
+		if (!strcasecmp(bins->names[i], name) && strcmp(bins->names[i], name) != 0)
+			return sheet_fail(sheet, column, diag,
+					  "is '%.40s' the bin '%.40s'? Spell them alike, or apart",
+					  name, bins->names[i]);
 	if (bins->n_demands == BINS_MAX_ROWS)
 		return sheet_fail(sheet, -1, diag, "more than %d rows", BINS_MAX_ROWS);
 	bins->demands = xgrow(bins->demands, bins->n_demands, sizeof(*demand));
