@@ -1,0 +1,64 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""The speed and memory in docs/accuracy.md. Exits with 1 if one misses its target."""
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
+
+from support import EXAMPLES, RELEASE, read_csv, write_csv  # noqa: E402
+
+LOT = EXAMPLES / "n45/lot.csv"
+CHIPS = 100000
+FIT_BUDGET_S = 1
+MOST_MB = 50
+COPY = "import pandas, sys; pandas.read_csv(sys.argv[1]).to_csv(sys.stdout, index=False)"
+
+
+def cost(work, *command):
+    """Processor seconds and peak MB. A child of this script would count the script's memory."""
+    with open(work / "out", "w") as out:
+        subprocess.run(["/usr/bin/time", "-f", "%U %S %M", "-o", work / "time", *command],
+                       stdout=out, stderr=subprocess.DEVNULL, check=True)
+    user_s, system_s, kb = map(float, (work / "time").read_text().split())
+    return user_s + system_s, kb / 1024
+
+
+def write_field(path, n_chips):
+    """The lot's chips, over and over, as production reads them."""
+    kept = ("chip", "voltage_v", "temperature_c", "ro_path")
+    write_csv(path, [{**{name: text for name, text in row.items() if name.startswith(kept)},
+                      "fmax_mhz": row["fmax_mhz"] * (
+                          (row["voltage_v"], row["temperature_c"]) == ("1.1", "40"))}
+                     for row in read_csv(LOT)])
+    header, *lines = path.read_text().splitlines(keepends=True)
+    with open(path, "w") as file:
+        file.write(header)
+        for copy in range(n_chips // len({line.split(",")[0] for line in lines})):
+            file.writelines(f"{copy}{line}" for line in lines)
+    return path
+
+
+def main(work):
+    vfcal, profile = RELEASE / "vfcal", work / "profile.json"
+    fit = min(cost(work, vfcal, "fit", LOT, "--nominal-voltage", "1.1", "--nominal-temperature",
+                   "40", "-o", profile) for _ in range(3))
+    tenth, whole = (cost(work, vfcal, "table", write_field(work / "field.csv", n), "--profile",
+                         profile, "--format", "csv") for n in (CHIPS // 10, CHIPS))
+    pandas = cost(work, sys.executable, "-c", COPY, work / "field.csv")
+
+    print("\n| Job | Processor seconds | Peak MB |\n| --- | --- | --- |")
+    for job, (seconds, mb) in [("`fit`, 100 chips", fit), (f"`table`, {CHIPS // 10} chips", tenth),
+                               (f"`table`, {CHIPS} chips", whole),
+                               ("pandas, reading and writing that file", pandas)]:
+        print(f"| {job} | {seconds:.2f} | {mb:.0f} |")
+    print(f"\ntable takes {whole[0] / pandas[0]:.2f} of pandas' time, and "
+          f"{whole[0] / tenth[0]:.1f} times as long for ten times the chips")
+    return int(fit[0] > FIT_BUDGET_S or whole[1] > MOST_MB or whole[0] > pandas[0]
+               or whole[0] > 15 * tenth[0])
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        sys.exit(main(Path(scratch)))
