@@ -7,7 +7,6 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from collections import defaultdict
 from pathlib import Path
 
@@ -52,18 +51,22 @@ def bench(name):
     return SHARED / f"netlists/iscas89/{name}.bench"
 
 
-def study(netlist, libraries, vdd, *options):
-    """The rows as numbers, the seconds taken, and the peak memory in MB."""
-    start = time.monotonic()
-    child = subprocess.Popen(
-        [RELEASE / TEST_VOLTAGE[0], *map(str, [TEST_VOLTAGE[1], netlist, "--liberty", *libraries,
-                                               "--vdd", vdd, "--format", "csv", *options])],
-        stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True)
-    table = list(csv.DictReader(io.StringIO(child.stdout.read())))
+def measure(*command):
+    """The output, the processor seconds and the peak memory in MB, child processes included."""
+    child = subprocess.Popen(list(map(str, command)), stdout=subprocess.PIPE,
+                             stderr=subprocess.DEVNULL, text=True)
+    output = child.stdout.read()
     _, status, usage = os.wait4(child.pid, 0)
     assert status == 0, child.args
-    return ([{name: float(text) for name, text in row.items() if text[-1].isdigit()}
-             for row in table], time.monotonic() - start, usage.ru_maxrss / 1024)
+    return output, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+
+
+def study(netlist, libraries, vdd, *options):
+    """The rows as numbers, and their cost as measure() gives it."""
+    output, *cost = measure(RELEASE / TEST_VOLTAGE[0], TEST_VOLTAGE[1], netlist, "--liberty",
+                            *libraries, "--vdd", vdd, "--format", "csv", *options)
+    return [{name: float(text) for name, text in row.items() if text[-1].isdigit()}
+            for row in csv.DictReader(io.StringIO(output))], *cost
 
 
 def gap(row):
@@ -71,13 +74,19 @@ def gap(row):
     return row["energy_pj"] / (row["power_mw"] - row["leakage_mw"]) / row["delay_ns"]
 
 
+def implied_gap(best_v):
+    """The gap at which the paper's law has its optimum at @best_v."""
+    _, vdd, _, vth_v, _, alpha = PAPER_LAW
+    return vdd / best_v * ((vdd - vth_v) / (best_v - vth_v)) ** alpha
+
+
 def table_one():
     heading("Circuit", "Library", "Vectors", "Cycles", "Limit, mW", "Gap", "Nominal MHz",
             "Nominal µs", "Best V", "MHz", "µs", "Saved, %", "With two clocks, %")
     results = {}
     for name, (*first, mhz, us, best_v, best_mhz, best_us) in PAPER.items():
-        show(name, "published", *first, "", mhz, us, f"{best_v:.2f}", best_mhz, best_us,
-             f"{100 * (1 - best_us / us):.1f}", "")
+        show(name, "published", *first, f"({implied_gap(best_v):.2f})", mhz, us, f"{best_v:.2f}",
+             best_mhz, best_us, f"{100 * (1 - best_us / us):.1f}", "")
         for library, (_, vdd) in LIBRARIES.items():
             results[name, library] = study(bench(name), corners(library), vdd, "--one-supply")
             row, *phases = results[name, library][0]
@@ -126,11 +135,12 @@ def assumptions(folder):
 def against_icarus(folder, netlist, patterns):
     circuit = oracle.Circuit(netlist, corners("n130")[0])
     oracle.icarus_test(circuit, oracle.read_patterns(patterns), folder)
-    start = time.monotonic()
-    subprocess.run(["vvp", folder / "bench"], stdout=subprocess.DEVNULL, check=True)
-    ratio = (time.monotonic() - start) / study(netlist, corners("n130"), 1.5, "--patterns",
-                                               patterns)[1]
+    (row, *_), seconds, _ = study(netlist, corners("n130"), 1.5, "--patterns", patterns)
+    ratio = measure("vvp", folder / "bench")[1] / seconds
     print(f"s1423, given its patterns: Icarus takes {ratio:.0f} times as long as the whole command")
+    detected = circuit.detected_by(oracle.read_patterns(patterns).vectors)
+    print(f"a plain fault simulator detects {sum(detected.values())} of {len(detected)} with them")
+    assert (sum(detected.values()), len(detected)) == (row["detected"], row["faults"])
 
 
 def silicon(folder):
@@ -163,7 +173,7 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         against_icarus(Path(folder), *assumptions(Path(folder)))
         silicon(Path(folder))
-    heading("s38584", "Faults", "Redundant", "Coverage, %", "Seconds", "Share of the budget", "MB")
+    heading("s38584", "Faults", "Redundant", "Coverage, %", "CPU seconds", "Share of the budget", "MB")
     for library in LIBRARIES:
         (row, *_), seconds, megabytes = results["s38584", library]
         show(library, int(row["faults"]), int(row["redundant"]), row["coverage_pct"],

@@ -84,6 +84,9 @@ def test_no_vector_is_spare_and_fewer_are_graded_lower(tmp_path, library):
     row, _, _ = study(tmp_path, netlist, library.values(), "--patterns", tmp_path / "fewer.txt")
     assert (int(row["detected"]), row["redundant"]) == (detected, whole["redundant"])
     assert float(row["coverage_pct"]) < float(whole["coverage_pct"]) == 100
+    notes = run(*COMMAND, netlist, "--liberty", *library.values(), "--patterns",
+                tmp_path / "fewer.txt").stderr
+    assert f"coverage: {10000 * detected // int(whole['detected']) / 100:.2f} %" in notes
 
 
 @pytest.mark.parametrize("n_flops, chains", [(7, 1), (7, 3), (7, 7), (63, 1), (64, 1), (131, 2)])

@@ -62,6 +62,7 @@ def test_a_known_temperature_and_a_short_shift_path_allow_less(profile):
         return {row["phase"]: point(row)[0] for row in rows(*TEST, "--profile", profile, *options)}
 
     assert voltages("--temperature", 100)["all"] < voltages()["all"]
+    assert "--shift-delay-pct" in run(*TEST, "--profile", profile).stderr
     split = voltages("--shift-delay-pct", 60)
     assert split["shift"] < split["capture"] == split["all"]
     assert "--temperature 150" in refusal(*TEST, "--profile", profile, "--temperature", 150,
@@ -97,6 +98,16 @@ def test_one_chip_keeps_up_with_little_to_spare(tmp_path):
     assert "t.csv:35" in refusal(*options) and "--chip" in refusal(*options)
     assert "no rows for --chip c9" in refusal(*options, "--chip", "c9")
     assert "--temperature" in refusal(*options, "--chip", "c1", "--temperature", -5, status=2)
+
+
+def test_a_field_chip_keeps_up_at_the_optimum_of_its_predicted_table(tmp_path, profile):
+    (chip,) = made_chips(5, 1)
+    field = [row if (row["voltage_v"], row["temperature_c"]) == (1.2, 50)
+             else {**row, "fmax_mhz": ""} for row in table_of([chip])]
+    table = rows("vfcal", "table", write_csv(tmp_path / "field.csv", field), "--profile", profile)
+    voltage_v, mhz = point(rows(*TEST, "--vdd", 1.2, "--table",
+                                write_csv(tmp_path / "t.csv", table))[0])
+    assert 0.9 < mhz / min(fmax_mhz(chip, voltage_v, t) for t in (0, 100)) <= 1
 
 
 def test_the_safe_column_wins_and_an_empty_cell_ends_the_range(tmp_path):

@@ -75,6 +75,8 @@ static int solve(struct answer *answer, const struct cli *cli, struct diag *diag
 	const struct scan_test *test = answer->test;
 
 	answer->split = has_phases(cli) && test->phases[PHASE_SHIFT].cycles != 0;
+	if (answer->split && !cli->operands.n && !cli_given(cli, "shift-delay-pct"))
+		note("shift: taken to be as slow as the critical path; see --shift-delay-pct");
 	for (size_t i = 0; i < answer_phases(answer); i++) {
 		if (i != PHASE_ALL && cli_given(cli, "one-supply"))
 			answer->optima[i] = scan_test_optimum(test, &test->phases[PHASE_SHIFT], 2);

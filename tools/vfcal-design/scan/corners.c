@@ -101,7 +101,9 @@ static int fit_shape(struct delay_law *law, const struct series *series, const s
 						     fit_threshold_v(series, law->alpha);
 		if (!cli_given(cli, "alpha"))
 			note("delay: alpha is fixed at %g, as %s; see --alpha", law->alpha,
-			     fixed ? "--vth is given" : "a fit needs three voltages");
+			     fixed	   ? "--vth is given" :
+			     series->n < 3 ? "a fit needs three voltages" :
+					     "no other fits the corners");
 	}
 	if (law->vth_v < series->voltage_v[0] && law->alpha > 0)
 		return 0;

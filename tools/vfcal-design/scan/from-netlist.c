@@ -74,6 +74,12 @@ static void cover_faults(struct study *study, struct coverage *coverage)
 	note("faults: %zu stuck-at; %zu detected, %zu proven redundant, %zu missed, %zu undecided",
 	     coverage->n_faults, counts[FAULT_DETECTED], counts[FAULT_REDUNDANT],
 	     counts[FAULT_OPEN], counts[FAULT_ABORTED]);
+	/* Rounded down, so that only a complete test shows 100. */
+	if (coverage->n_faults > coverage->n_redundant)
+		note("coverage: %.2f %% of the faults that are not redundant",
+		     floor(1e4 * coverage->n_detected /
+			   (coverage->n_faults - coverage->n_redundant)) /
+			     100);
 }
 
 static int get_patterns(struct study *study, struct coverage *coverage, struct diag *diag)
