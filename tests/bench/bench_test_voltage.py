@@ -173,7 +173,8 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         against_icarus(Path(folder), *assumptions(Path(folder)))
         silicon(Path(folder))
-    heading("s38584", "Faults", "Redundant", "Coverage, %", "CPU seconds", "Share of the budget", "MB")
+    heading("s38584", "Faults", "Redundant", "Coverage, %", "CPU seconds", "Share of the budget",
+            "MB")
     for library in LIBRARIES:
         (row, *_), seconds, megabytes = results["s38584", library]
         show(library, int(row["faults"]), int(row["redundant"]), row["coverage_pct"],
