@@ -43,14 +43,16 @@ int file_read(const char *path, size_t max_bytes, char **text, size_t *length, s
 	return 0;
 }
 
-static bool write_file(const char *path, const char *mode, const char *text, bool sync)
+static bool write_file(const char *path, const char *mode, const void *data, size_t length,
+		       bool sync)
 {
 	FILE *file = fopen(path, mode);
 	bool ok;
 
 	if (!file)
 		return false;
-	ok = fputs(text, file) >= 0 && !fflush(file) && !(sync && fsync(fileno(file)));
+	ok = fwrite(data, 1, length, file) == length && !fflush(file) &&
+	     !(sync && fsync(fileno(file)));
 	return !fclose(file) && ok;
 }
 
@@ -68,18 +70,23 @@ static bool sync_parent(const char *path)
 
 int file_replace(const char *path, const char *text, struct diag *diag)
 {
+	return file_replace_bytes(path, text, strlen(text), diag);
+}
+
+int file_replace_bytes(const char *path, const void *data, size_t length, struct diag *diag)
+{
 	char *target, *temporary;
 	struct stat old;
 	int err = 0;
 
 	/* A rename would replace the pipe or device itself. */
 	if (!stat(path, &old) && !S_ISREG(old.st_mode))
-		return write_file(path, "we", text, false) ? 0 : diag_errno(diag, path);
+		return write_file(path, "we", data, length, false) ? 0 : diag_errno(diag, path);
 
 	target = realpath(path, NULL) ?: xstrdup(path);
 	temporary = xasprintf("%s.%d.tmp", target, getpid());
 	unlink(temporary);
-	if (!write_file(temporary, "wxe", text, true) || rename(temporary, target) ||
+	if (!write_file(temporary, "wxe", data, length, true) || rename(temporary, target) ||
 	    !sync_parent(target)) {
 		err = diag_errno(diag, path);
 		unlink(temporary);

@@ -12,6 +12,7 @@ int file_read(const char *path, size_t max_bytes, char **text, size_t *length, s
 
 /* After a crash or an error, @path holds either its old contents or all of the new. */
 int file_replace(const char *path, const char *text, struct diag *diag);
+int file_replace_bytes(const char *path, const void *data, size_t length, struct diag *diag);
 
 /* Create a directory and its parents, as needed. */
 int file_make_directory(const char *path, struct diag *diag);

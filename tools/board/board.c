@@ -10,7 +10,7 @@
 #include "board/machine.h"
 #include "board/passive.h"
 
-static void keep_named(struct boards *boards, const char *name)
+int boards_keep(struct boards *boards, const char *name, struct diag *diag)
 {
 	size_t kept = 0;
 
@@ -23,6 +23,10 @@ static void keep_named(struct boards *boards, const char *name)
 			board->ops->close(board);
 	}
 	boards->n = kept;
+	if (!kept)
+		return diag_fail(diag, -ENODEV,
+				 "no device is called '%s'; 'vfcal status' lists them", name);
+	return 0;
 }
 
 bool boards_need_driver(const struct config *config)
@@ -63,12 +67,7 @@ int boards_find(struct boards *boards, const struct config *config, const char *
 		return diag_fail(
 			diag, -ENODEV,
 			"found no monitor block and no ring; see 'vfcal doctor', or try --device sim:CHIP");
-	if (name)
-		keep_named(boards, name);
-	if (!boards->n)
-		return diag_fail(diag, -ENODEV,
-				 "no device is called '%s'; 'vfcal status' lists them", name);
-	return 0;
+	return name ? boards_keep(boards, name, diag) : 0;
 }
 
 void boards_close(struct boards *boards)

@@ -54,6 +54,8 @@ struct boards {
 /* This machine's domains: the one called @name, or with NULL all. None is an error. */
 int boards_find(struct boards *boards, const struct config *config, const char *name,
 		struct diag *diag);
+/* Close all but the one called @name. */
+int boards_keep(struct boards *boards, const char *name, struct diag *diag);
 /* Whether there is a monitor block, which only vfcal.ko can reach. */
 bool boards_need_driver(const struct config *config);
 void boards_close(struct boards *boards);

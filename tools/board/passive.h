@@ -42,6 +42,7 @@ int generic_find(struct boards *boards, const struct config *config, struct diag
 /* Monitors that may be powered off are left alone unless they are @wanted, or configured. */
 int rockchip_find(struct boards *boards, const struct config *config, const char *wanted,
 		  struct diag *diag);
+bool rockchip_is_left_alone(const struct config *config, const char *name);
 
 #define ROCKCHIP_DIRECTORY "/sys/kernel/debug/pvtm"
 

@@ -83,21 +83,31 @@ static int count(const struct passive *passive, struct sample *sample, struct di
 	return n < 0 ? n : 0;
 }
 
+static const struct monitor *monitor_called(const char *name)
+{
+	const struct monitor *monitor = monitors;
+
+	while (monitor->name && strcmp(monitor->name, name + strlen("pvtm-")) != 0)
+		monitor++;
+	return monitor;
+}
+
+bool rockchip_is_left_alone(const struct config *config, const char *name)
+{
+	return monitor_called(name)->may_be_off && config_domain(config, name) == &config->all;
+}
+
 static int add(struct boards *boards, const struct config *config, const char *path,
 	       const char *wanted, struct diag *diag)
 {
 	const char *own_name = path + strlen(ROCKCHIP_DIRECTORY "/");
-	const struct monitor *monitor = monitors;
 	struct passive *passive;
 	struct sample first;
 	char name[32];
 	int n;
 
 	snprintf(name, sizeof(name), "pvtm-%.*s", (int)strcspn(own_name, "/"), own_name);
-	while (monitor->name && strcmp(monitor->name, name + strlen("pvtm-")) != 0)
-		monitor++;
-	if (wanted ? strcmp(wanted, name) != 0 :
-		     monitor->may_be_off && config_domain(config, name) == &config->all)
+	if (wanted ? strcmp(wanted, name) != 0 : rockchip_is_left_alone(config, name))
 		return 0;
 	passive = passive_new(config, name, path);
 	sample_clear(&first);
@@ -109,7 +119,7 @@ static int add(struct boards *boards, const struct config *config, const char *p
 	passive->count = count;
 	passive->gives[TEMPERATURE] = !isnan(first.temperature_c);
 	board_set_layout(&passive->board, n, 0);
-	passive_add(boards, passive, config, monitor->sensors);
+	passive_add(boards, passive, config, monitor_called(name)->sensors);
 	return 0;
 }
 

@@ -8,9 +8,6 @@
 #define LEASE_SHARE 1.25
 #define LEASE_SLACK_S 30
 #define CALM_S 60
-/* Wear is taken to grow as time to this power at most, on a chip at least a week old. */
-#define WEAR_EXPONENT 0.3
-#define LEAST_AGE_S (7 * 86400.0)
 #define LEAST_WEAR_GUARD_V 0.002
 /* Less than this between two calibrations may be the change of temperature alone. */
 #define FAST_WEAR_V 0.004
@@ -40,8 +37,8 @@ void pace_note(struct pace *pace, const struct policy *policy, double now_s, dou
 	pace->last_s = now_s;
 	pace->last_wear_v = wear_v;
 
-	age_s = LEAST_AGE_S + now_s - pace->first_s;
-	pace->next_wear_v = wear_v * (pow(1 + pace_lease_s(pace) / age_s, WEAR_EXPONENT) - 1);
+	age_s = PACE_LEAST_AGE_S + now_s - pace->first_s;
+	pace->next_wear_v = wear_v * (pow(1 + pace_lease_s(pace) / age_s, PACE_WEAR_EXPONENT) - 1);
 	pace->next_wear_v = fmax(pace->next_wear_v, fmax(LEAST_WEAR_GUARD_V, jump_v));
 }
 

@@ -6,6 +6,10 @@
 #include "control/policy.h"
 
 /* All zeroes is the pace at start. */
+/* Wear is taken to grow as time to this power at most, on a chip at least a week old. */
+#define PACE_WEAR_EXPONENT 0.3
+#define PACE_LEAST_AGE_S (7 * 86400.0)
+
 struct pace {
 	double interval_s;
 	double next_wear_v;

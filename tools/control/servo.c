@@ -111,7 +111,7 @@ static int cap_for(const struct domain *domain, int n_sound)
 	return n_sound == domain->limits.n_opps ? 0 : domain->khz[larger(n_sound - 1, 0)];
 }
 
-static void fill_band(const struct servo *servo, struct vfcal_band *band)
+int servo_fill_band(const struct servo *servo, struct vfcal_band *band)
 {
 	const struct domain *domain = servo->domain;
 	const struct survey *survey = servo->survey;
@@ -119,6 +119,7 @@ static void fill_band(const struct servo *servo, struct vfcal_band *band)
 	int least_uv = round_up_uv(domain, survey->lowest_v - survey->rail_error_v);
 	struct range range = band_range(servo, band);
 	bool limited = false;
+	int n_sound;
 
 	for (int opp = 0; opp < domain->limits.n_opps; opp++) {
 		double parts_v[N_PARTS] = {};
@@ -133,7 +134,9 @@ static void fill_band(const struct servo *servo, struct vfcal_band *band)
 	/* Not even stock is meant to hold outside the lot's range. */
 	range = (struct range){ fmax(range.low_c, survey->low_c),
 				fmin(range.high_c, survey->high_c) };
-	band->cap_khz = limited ? cap_for(domain, count_sound(servo, band->uv, range, 0)) : 0;
+	n_sound = limited ? count_sound(servo, band->uv, range, 0) : domain->limits.n_opps;
+	band->cap_khz = cap_for(domain, n_sound);
+	return n_sound;
 }
 
 static void lay_bands(const struct servo *servo, bool stock_is_short, struct vfcal_plan *plan)
@@ -153,7 +156,7 @@ static void lay_bands(const struct servo *servo, bool stock_is_short, struct vfc
 		band->low_mc = i ? band[-1].high_mc : (int)lround(1e3 * low_c);
 		band->high_mc =
 			(int)lround(1e3 * (low_c + (high_c - low_c) * (i + 1) / plan->n_bands));
-		fill_band(servo, band);
+		servo_fill_band(servo, band);
 	}
 }
 

@@ -42,6 +42,9 @@ double servo_unseen_wear_v(const struct survey *survey);
 /* @stock_cap_khz is in force. It is lifted only when the whole guard fits again. */
 void servo_advise(const struct servo *servo, int stock_cap_khz, struct advice *advice);
 
+/* Give @band its voltages and cap. Returns how many OPPs, from the lowest, they can run. */
+int servo_fill_band(const struct servo *servo, struct vfcal_band *band);
+
 /* The next plan on the way from @present, which may have no bands. Returns whether it is there. */
 bool servo_approach(const struct vfcal_plan *goal, const struct vfcal_plan *present,
 		    const struct vfcal_limits *limits, struct vfcal_plan *next);

@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "base/progress.h"
+#include "vfcal/board/rows.h"
 #include "vfcal/board/status.h"
 #include "vfcal/commands.h"
 
@@ -47,7 +48,9 @@ static int ask(const struct cli *cli, struct link *link, const struct request *r
 	progress_end();
 	if (!err)
 		err = await_settling(link, diag);
-	if (!err)
+	if (!err && cli_given(cli, "lot"))
+		err = lot_rows_add(cli, link, diag);
+	if (!err && !cli_is(cli, "lot", "-"))
 		status_print(cli, link);
 	return err;
 }
@@ -88,6 +91,8 @@ static int apply_link(const struct cli *cli, struct link *link, struct diag *dia
 
 static int calibrate(const struct cli *cli, struct diag *diag)
 {
+	if (cli_given(cli, "temperature") && !cli_given(cli, "lot"))
+		return diag_fail(diag, CLI_USAGE, "--temperature needs --lot");
 	return link_with(cli, calibrate_link, diag);
 }
 
@@ -104,20 +109,22 @@ static int revert(const struct cli *cli, struct diag *diag)
 	return link_with(cli, revert_link, diag);
 }
 
-static const struct cli_option options[] = {
-	LINK_OPTIONS,
-	LINK_PROFILE_OPTION,
-	CLI_FORMAT_OPTION,
-	{},
-};
-
 const struct cli_command calibrate_command = {
 	.name = "calibrate",
 	.summary = "Calibrate now, and show the status",
 	.details = "The voltages change only if they are being applied already.",
-	.examples =
-		"sudo vfcal calibrate\nvfcal calibrate --device sim:examples/n45/chips/slow.csv",
-	.options = options,
+	.examples = "sudo vfcal calibrate\nsudo vfcal calibrate --lot lot.csv --temperature 85\n"
+		    "vfcal calibrate --device sim:examples/n45/chips/slow.csv",
+	.options =
+		(const struct cli_option[]){
+			{ "lot", CLI_TEXT, "FILE", "add the readings to this lot; - prints them" },
+			{ "temperature", CLI_NUMBER, "C",
+			  "the chamber's, for the lot (default: the chip's)", -100, 200 },
+			LINK_OPTIONS,
+			LINK_PROFILE_OPTION,
+			CLI_FORMAT_OPTION,
+			{},
+		},
 	.run = calibrate,
 };
 
@@ -148,6 +155,12 @@ const struct cli_command revert_command = {
 	.details =
 		"It works without vfcald. A frequency cap stays, since it is what makes stock safe.",
 	.examples = "sudo vfcal revert",
-	.options = options,
+	.options =
+		(const struct cli_option[]){
+			LINK_OPTIONS,
+			LINK_PROFILE_OPTION,
+			CLI_FORMAT_OPTION,
+			{},
+		},
 	.run = revert,
 };

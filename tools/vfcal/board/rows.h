@@ -1,0 +1,32 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The readings of several domains in one table, with the columns that our readers take. */
+#ifndef VFCAL_VFCAL_BOARD_ROWS_H
+#define VFCAL_VFCAL_BOARD_ROWS_H
+
+#include "vfcal/board/link.h"
+
+enum rows_kind {
+	ROWS_OF_FIELD,
+	ROWS_OF_LOT, /* with an empty fmax_mhz */
+	ROWS_OF_LOG, /* with a time after the chip */
+};
+
+struct rows {
+	struct report *report;
+	struct layout layout; /* of all the domains together */
+	size_t first_value;
+	struct value_name names[MAX_VALUES];
+	struct report_column columns[4 + MAX_VALUES];
+};
+
+/* Close rows->report when done. */
+void rows_open(struct rows *rows, FILE *out, enum format format, const struct link *link,
+	       enum rows_kind kind);
+/* End a row that has its chip, and any time. @values follow @own. */
+void rows_put(struct rows *rows, const struct layout *own, double voltage_v, double temperature_c,
+	      const double *values);
+
+/* Add each domain's last sweep to the lot that --lot names. */
+int lot_rows_add(const struct cli *cli, const struct link *link, struct diag *diag);
+
+#endif

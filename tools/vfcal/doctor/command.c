@@ -1,0 +1,188 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* vfcal doctor. */
+#include <math.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/util.h"
+#include "board/sensor.h"
+#include "loop/stand-in.h"
+#include "vfcal/commands.h"
+#include "vfcal/doctor/doctor.h"
+
+#define LINE_WIDTH 80
+#define SUBJECT_WIDTH 17
+
+static const struct {
+	const char *name, *heading;
+} sections[N_SECTIONS] = {
+	[HAS] = { "has", "This machine has" },
+	[CAN] = { "can", "vfcal can" },
+	[LACKS] = { "lacks", "What is missing" },
+};
+
+void doctor_say(struct doctor *doctor, enum section section, const char *subject,
+		const char *format, ...)
+{
+	struct finding *finding;
+	struct diag detail;
+	va_list args;
+
+	va_start(args, format);
+	vsnprintf(detail.text, sizeof(detail.text), format, args);
+	va_end(args);
+	doctor->findings = xgrow(doctor->findings, doctor->n, sizeof(*finding));
+	finding = &doctor->findings[doctor->n++];
+	finding->section = section;
+	snprintf(finding->subject, sizeof(finding->subject), "%s", subject);
+	diag_set(&finding->detail, "%s", detail.text);
+}
+
+static void print_finding(const char *subject, const char *detail)
+{
+	int column = printf("  %-*s", SUBJECT_WIDTH, subject);
+
+	for (bool first = true; *detail; first = false) {
+		int length = (int)strcspn(detail, " ");
+
+		if (!first && column + 1 + length > LINE_WIDTH)
+			column = printf("\n  %*s", SUBJECT_WIDTH, "") - 1;
+		column += printf(" %.*s", length, detail);
+		detail += length + strspn(detail + length, " ");
+	}
+	putchar('\n');
+}
+
+static void print_section(const struct doctor *doctor, enum section section)
+{
+	const char *last = NULL;
+
+	printf("%s%s:\n", section ? "\n" : "", sections[section].heading);
+	for (const struct finding *at = doctor->findings; at < doctor->findings + doctor->n; at++) {
+		if (at->section != section)
+			continue;
+		print_finding(last && !strcmp(last, at->subject) ? "" : at->subject,
+			      at->detail.text);
+		last = at->subject;
+	}
+	if (!last)
+		puts("  nothing");
+}
+
+static void print_rows(const struct cli *cli, const struct doctor *doctor)
+{
+	static const struct report_column columns[] = { { "section", REPORT_TEXT },
+							{ "subject", REPORT_TEXT },
+							{ "detail", REPORT_TEXT } };
+	struct report *report = cli_report(cli, columns, ARRAY_SIZE(columns));
+
+	for (const struct finding *at = doctor->findings; at < doctor->findings + doctor->n; at++) {
+		report_text(report, sections[at->section].name);
+		report_text(report, at->subject);
+		report_text(report, at->detail.text);
+	}
+	report_close(report);
+}
+
+static void list_sensors(const struct cli *cli, const char *root)
+{
+	static const struct report_column columns[] = {
+		{ "sensor", REPORT_TEXT }, { "temperature_c", 1 },     { "voltage_v", 4 },
+		{ "path", REPORT_TEXT },   { "trouble", REPORT_TEXT },
+	};
+	struct report *report = cli_report(cli, columns, ARRAY_SIZE(columns));
+
+	for (enum quantity quantity = 0; quantity < N_QUANTITIES; quantity++) {
+		struct sensor *sensors;
+		size_t n = sensors_list(&sensors, root, quantity);
+
+		for (size_t i = 0; i < n; i++) {
+			struct diag trouble;
+			double value = NAN;
+			int err = sensor_read(&sensors[i], &value, &trouble);
+
+			report_text(report, sensors[i].name);
+			report_number(report, quantity == TEMPERATURE ? value : NAN);
+			report_number(report, quantity == VOLTAGE ? value : NAN);
+			report_text(report, sensors[i].path + strlen(root));
+			report_text(report, err ? trouble.text : NULL);
+		}
+		free(sensors);
+	}
+	report_close(report);
+}
+
+static void conclude(const struct cli *cli, struct doctor *doctor)
+{
+	doctor_say(doctor, CAN, "vfcal fit",
+		   "learn from a tester's lot, for 'table', 'bin' and 'aging' on files");
+	doctor_say(doctor, CAN, "vfcal sim", "run the closed loop on a simulated chip");
+	doctor_say(doctor, CAN, "--device sim:CHIP",
+		   "try any board command on one; examples/n45/chips has some");
+	if (cli_format(cli) != FORMAT_TEXT)
+		print_rows(cli, doctor);
+	for (enum section section = 0; cli_format(cli) == FORMAT_TEXT && section < N_SECTIONS;
+	     section++)
+		print_section(doctor, section);
+}
+
+static int run_simulated(const struct cli *cli, struct link *link, struct diag *diag)
+{
+	struct doctor *doctor = xcalloc(1, sizeof(*doctor));
+	int err = doctor_simulated(doctor, link, diag);
+
+	if (!err)
+		conclude(cli, doctor);
+	free(doctor->findings);
+	free(doctor);
+	return err;
+}
+
+static int run(const struct cli *cli, struct diag *diag)
+{
+	const char *device = cli_text(cli, "device", NULL);
+	struct doctor *doctor;
+
+	if (stand_in_chip(device) && !cli_given(cli, "sensors"))
+		return link_with(cli, run_simulated, diag);
+	if (cli_given(cli, "profile") || cli_given(cli, "opp") || cli_given(cli, "years"))
+		return diag_fail(diag, CLI_USAGE,
+				 "--profile, --opp and --years need --device sim:CHIP");
+	doctor = xcalloc(1, sizeof(*doctor));
+	doctor->device = device;
+
+	/* A file that is wrong is one more thing to tell. */
+	if (config_load(&doctor->config, cli_text(cli, "config", NULL), diag)) {
+		doctor_say(doctor, LACKS, "configuration", "%s", diag->text);
+		config_defaults(&doctor->config);
+	}
+	if (cli_given(cli, "sensors")) {
+		list_sensors(cli, doctor->config.root);
+	} else {
+		doctor_platform(doctor);
+		doctor_domains(doctor);
+		conclude(cli, doctor);
+	}
+	free(doctor->findings);
+	free(doctor);
+	return 0;
+}
+
+const struct cli_command doctor_command = {
+	.name = "doctor",
+	.summary = "Say what this machine has, what vfcal can do on it, and what is missing",
+	.details = "It changes nothing, and exits with 0 whatever it finds. Some rings show only\n"
+		   "to root.",
+	.examples = "vfcal doctor\nsudo vfcal doctor --sensors",
+	.options =
+		(const struct cli_option[]){
+			{ "sensors", CLI_FLAG, NULL,
+			  "list the temperatures and voltages, by their names" },
+			LINK_OPTIONS,
+			LINK_PROFILE_OPTION,
+			CLI_FORMAT_OPTION,
+			{},
+		},
+	.run = run,
+};

@@ -1,0 +1,34 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* What vfcal doctor finds. It only looks: it loads no module and writes no file. */
+#ifndef VFCAL_VFCAL_DOCTOR_DOCTOR_H
+#define VFCAL_VFCAL_DOCTOR_DOCTOR_H
+
+#include "vfcal/board/link.h"
+
+enum section { HAS, CAN, LACKS, N_SECTIONS };
+
+struct finding {
+	enum section section;
+	char subject[64];
+	struct diag detail;
+};
+
+struct doctor {
+	struct config config;
+	const char *device; /* the one domain to look into; or NULL */
+	size_t n;
+	struct finding *findings;
+	bool has_hardware; /* whether or not it can be reached */
+	size_t n_steerable, n_passive, n_profiled;
+};
+
+void doctor_say(struct doctor *doctor, enum section section, const char *subject,
+		const char *format, ...) __attribute__((format(printf, 4, 5)));
+
+/* platform.c: the machine, whatever vfcal makes of it. */
+void doctor_platform(struct doctor *doctor);
+/* domains.c: each back end, the daemon and the history. */
+void doctor_domains(struct doctor *doctor);
+int doctor_simulated(struct doctor *doctor, struct link *link, struct diag *diag);
+
+#endif

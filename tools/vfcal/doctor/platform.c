@@ -1,0 +1,74 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/utsname.h>
+
+#include "board/machine.h"
+#include "board/sensor.h"
+#include "board/sysfs.h"
+#include "vfcal/doctor/doctor.h"
+#include "vfcal/export/tree.h"
+
+#define CPUFREQ "/sys/devices/system/cpu/cpufreq"
+
+static void see_model(struct doctor *doctor)
+{
+	const char *root = doctor->config.root;
+	struct utsname kernel = {};
+	char model[128];
+
+	uname(&kernel);
+	if (sysfs_read(root, MACHINE_TREE "/model", model, sizeof(model)))
+		sysfs_read(root, "/sys/class/dmi/id/product_name", model, sizeof(model));
+	doctor_say(doctor, HAS, "machine", "%s%sLinux %s on %s", model, *model ? ", " : "",
+		   kernel.release, kernel.machine);
+}
+
+static void see_cpufreq(struct doctor *doctor)
+{
+	char driver[64];
+	glob_t found;
+
+	if (machine_glob(&found, doctor->config.root, CPUFREQ "/policy*") &&
+	    !sysfs_read(found.gl_pathv[0], "scaling_driver", driver, sizeof(driver)))
+		doctor_say(doctor, HAS, "cpufreq", "%s, with %zu %s", driver, found.gl_pathc,
+			   found.gl_pathc == 1 ? "policy" : "policies");
+	else if (boards_need_driver(&doctor->config))
+		doctor_say(doctor, LACKS, "cpufreq", "the driver waits for it; load cpufreq-dt");
+	globfree(&found);
+}
+
+static void see_sensors(struct doctor *doctor)
+{
+	size_t n[N_QUANTITIES];
+
+	for (enum quantity quantity = 0; quantity < N_QUANTITIES; quantity++) {
+		struct sensor *sensors;
+
+		n[quantity] = sensors_list(&sensors, doctor->config.root, quantity);
+		free(sensors);
+	}
+	if (n[TEMPERATURE] + n[VOLTAGE])
+		doctor_say(doctor, HAS, "sensors",
+			   "%zu of temperature and %zu of voltage; --sensors lists them",
+			   n[TEMPERATURE], n[VOLTAGE]);
+}
+
+/* The mark has a string for each domain. */
+static void see_overlay(struct doctor *doctor)
+{
+	char marks[SYSFS_MAX_BYTES] = "";
+
+	sysfs_read(doctor->config.root, MACHINE_TREE "/" TREE_MARK, marks, sizeof(marks) - 1);
+	for (const char *mark = marks; *mark; mark += strlen(mark) + 1)
+		doctor_say(doctor, HAS, "overlay", "fixed voltages, only for %s", mark);
+}
+
+void doctor_platform(struct doctor *doctor)
+{
+	see_model(doctor);
+	see_cpufreq(doctor);
+	see_sensors(doctor);
+	see_overlay(doctor);
+}

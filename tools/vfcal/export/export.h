@@ -1,0 +1,13 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* What vfcal export writes. */
+#ifndef VFCAL_VFCAL_EXPORT_EXPORT_H
+#define VFCAL_VFCAL_EXPORT_EXPORT_H
+
+#include "vfcal/board/link.h"
+
+#define EXPORT_BOOTED_TREE "/sys/firmware/fdt"
+
+int export_overlay(const struct cli *cli, struct link *link, struct diag *diag);
+int export_log(const struct cli *cli, struct link *link, struct diag *diag);
+
+#endif

@@ -1,0 +1,54 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "vfcal/export/lifetime.h"
+
+#include <math.h>
+
+#include "base/time-column.h"
+
+/* What a survey may miss of the wear so far. */
+#define WEAR_ERROR_V 0.002
+/* Wear is likely to grow no faster than time to this power. */
+#define LIKELY_EXPONENT 0.25
+/* Sooner than this, a chip may have shown nothing of its wear. */
+#define KNOWN_AFTER_S (30 * 86400.0)
+/* It is then given at least this share of the nominal voltage, in ten years. */
+#define USUAL_WEAR_SHARE 0.05
+
+/* The chip is at least as old as its history, and the younger it is, the more is to come. */
+void lifetime_forecast(struct lifetime *life, const struct snapshot *now, double watched_s)
+{
+	double growth = 1 + life->years * SECONDS_PER_YEAR / (PACE_LEAST_AGE_S + watched_s);
+	double wear_v = wear_mean_v(&now->survey.wear);
+	double end_v = (wear_v + WEAR_ERROR_V) * pow(growth, PACE_WEAR_EXPONENT);
+
+	if (watched_s < KNOWN_AFTER_S)
+		end_v = fmax(end_v, USUAL_WEAR_SHARE * now->domain.fuses.voltage_v *
+					    pow(life->years / 10, PACE_WEAR_EXPONENT));
+	life->wear_v = end_v - wear_v;
+	life->likely_wear_v = wear_v * (pow(growth, LIKELY_EXPONENT) - 1);
+}
+
+/* The servo's plan, with one band and a lease as long as the life. */
+static int fill(struct vfcal_band *band, const struct snapshot *now, double wear_v)
+{
+	struct survey survey = now->survey;
+	const struct pace pace = { .next_wear_v = wear_v };
+	const struct servo servo = { &now->domain, &now->config.policy, &survey, &pace };
+
+	/* The guard for paths that no ring runs grows with the wear. */
+	for (size_t i = 0; i < survey.wear.n_witnesses; i++)
+		survey.wear.witness_v[i] += wear_v;
+	return servo_fill_band(&servo, band);
+}
+
+void lifetime_plan(struct lifetime *life, const struct snapshot *now)
+{
+	struct vfcal_band band = { (int)floor(1e3 * life->low_c), (int)ceil(1e3 * life->high_c) };
+
+	/* To go below stock takes every caution. Stock itself is trusted until it is likely short.
+	 */
+	life->n_sound = fill(&band, now, life->likely_wear_v);
+	fill(&band, now, life->wear_v);
+	for (int opp = 0; opp < now->domain.limits.n_opps; opp++)
+		life->uv[opp] = band.uv[opp];
+}

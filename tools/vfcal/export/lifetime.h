@@ -1,0 +1,22 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* One voltage for each OPP, which holds over a range of temperature for years. */
+#ifndef VFCAL_VFCAL_EXPORT_LIFETIME_H
+#define VFCAL_VFCAL_EXPORT_LIFETIME_H
+
+#include "loop/snapshot.h"
+
+struct lifetime {
+	double low_c, high_c; /* by the thermometer */
+	double years;
+	double wear_v, likely_wear_v; /* still to come: at most, and as expected */
+	int uv[VFCAL_MAX_OPPS];
+	int n_sound; /* OPPs, from the lowest, that these voltages can run to the end */
+};
+
+/* Fill in the wear, for a chip that has been watched for @watched_s. */
+void lifetime_forecast(struct lifetime *life, const struct snapshot *now, double watched_s);
+
+/* Fill in the voltages. @now has a survey. */
+void lifetime_plan(struct lifetime *life, const struct snapshot *now);
+
+#endif
