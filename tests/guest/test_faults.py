@@ -45,7 +45,7 @@ def test_a_fault_ends_in_stock_until_it_clears(guest, fault, cause):
 
 def warned(guest, warning):
     # A spike need not fall on the reading that is used.
-    for _ in range(5):
+    for _ in range(20):
         now = guest.vfcal("calibrate")[0]
         assert now["state"] == "plan"
         if warning in now["warning"]:

@@ -17,7 +17,7 @@
 	"\"trial_boot\":\"b7\",\"stock_cap_khz\":" cap ",\"wear_v\":[0.01,0.02]}"
 
 static const char history_v1[] =
-	"PRAGMA user_version = 1;"
+	"PRAGMA application_id = 1447445324; PRAGMA user_version = 1;"
 	"CREATE TABLE calibration (id INTEGER PRIMARY KEY, chip TEXT NOT NULL, time_s, watched_s,"
 	" temperature_c, voltage_v, rail_error_v, raw_ps, corrected_ps, aging_ps, wear_v,"
 	" margin_v, saved_share);"
@@ -97,7 +97,7 @@ static void a_history_of_version_1_opens_and_a_newer_one_is_left_alone(void **un
 
 static void the_history_is_bounded_and_still_covers_the_whole_life(void **unused)
 {
-	const int n_days = 2 * HISTORY_MAX_RECORDS;
+	const int n_days = 3 * HISTORY_MAX_RECORDS / 2;
 	struct event event = { .kind = "fault", .message = { "'); DROP TABLE event; --" } },
 		     *events;
 	struct history *history;

@@ -14,7 +14,7 @@
 #define OVERFLOWING_MHZ 1e5
 #define FAST_RING 1.05
 #define LYING_SENSOR 1.1
-#define SPIKE_EVERY 4
+#define SPIKE_SHARE 0.5
 #define SPIKE_C 254
 #define LIE_C 40
 
@@ -77,7 +77,7 @@ double instruments_ring_mhz(struct instruments *instruments, size_t value)
 	if (fault == FAULT_SENSOR_LIE && value < sensor + RINGS_PER_SENSOR)
 		return mhz * LYING_SENSOR;
 	if (fault == FAULT_SENSOR_SPIKE && value == sensor &&
-	    !(instruments->n_sensor_reads++ % SPIKE_EVERY))
+	    rng_uniform(&instruments->noise, 0, 1) < SPIKE_SHARE)
 		return mhz * 2;
 	return mhz;
 }

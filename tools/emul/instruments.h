@@ -16,7 +16,6 @@ struct instruments {
 	const struct die *die;
 	struct rng noise;
 	double thermometer_error_c;
-	unsigned long n_sensor_reads;
 };
 
 void instruments_init(struct instruments *instruments, const struct die *die, uint64_t seed);

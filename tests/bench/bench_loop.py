@@ -1,0 +1,152 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""The closed loop's figures in docs/safety.md. Exits with 1 if one misses its target."""
+import re
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+TOP = Path(__file__).resolve().parents[2]
+sys.path[:0] = [str(TOP / "tests"), str(TOP / "qemu")]
+
+from board import make_board  # noqa: E402
+from guest import Guest  # noqa: E402
+from judge import Chip, column, stock_v  # noqa: E402
+from machine import Machine  # noqa: E402
+from support import EXAMPLES, RELEASE, SHARED, read_csv, rows, run  # noqa: E402
+
+LOT = SHARED / "lots/n45" if (SHARED / "lots/n45").exists() else EXAMPLES / "n45"
+CHIPS = sorted((LOT / "chips").iterdir())
+SCENARIOS = EXAMPLES / "scenarios"
+N_BINS = 8
+IDLE_S = 60
+missed = []
+
+
+def report(name, value, holds=True):
+    print(f"| {name} | {value} |{'' if holds else ' MISSED'}", flush=True)
+    if not holds:
+        missed.append(name)
+
+
+def simulate(chip, profile, scenario, *options):
+    return rows("vfcal", "sim", chip, "--profile", profile, "--scenario",
+                SCENARIOS / f"{scenario}.csv", *options, build=RELEASE)
+
+
+def speed_bins():
+    """The least nominal Fmax of each equal share of the lot, and its voltage for each OPP.
+
+    A bin gets stock, less what its worst chip needs less than the lot's worst, each at its worst
+    temperature. So every bin keeps stock's own allowance for wear and droop.
+    """
+    opps, curves = read_csv(LOT / "opp.csv"), {}
+    for row in read_csv(LOT / "lot.csv"):
+        curves.setdefault(row["chip"], {}).setdefault(float(row["temperature_c"]), []).append(
+            (float(row["voltage_v"]), np.log(float(row["fmax_mhz"]))))
+    chips = []
+    for by_c in curves.values():
+        needs = [np.polyval(np.polyfit(*np.array(curve).T[::-1], 3),
+                            np.log(column(opps, "frequency_mhz"))) for curve in by_c.values()]
+        chips.append([np.exp(np.interp(1.1, *np.array(sorted(by_c[40])).T)), *np.max(needs, 0)])
+    chips = np.array(sorted(chips))
+    return [(share[0, 0], dict(zip(column(opps, "frequency_mhz"), column(opps, "voltage_v")
+                                   + share[:, 1:].max(0) - chips[:, 1:].max(0))))
+            for share in np.array_split(chips, N_BINS)]
+
+
+def margin_won(profile):
+    bins, sums = speed_bins(), np.zeros(4)
+    for path in CHIPS:
+        chip, trace = Chip(path), simulate(path, profile, "lifetime")
+        stock, least = stock_v(trace, LOT / "opp.csv"), chip.least_v(trace)
+        table = [bins[0][1], *(volts for mhz, volts in bins if chip.fmax_mhz(0, 40, 1.1) >= mhz)]
+        binned = np.array([table[-1][mhz] for mhz in column(trace, "frequency_mhz")])
+        sums += [*((stock - v).sum() for v in (column(trace, "voltage_v"), binned, least)),
+                 (binned < least).sum()]
+    report("Margin won by stock", "0 %")
+    report(f"Margin won by {N_BINS} speed bins",
+           f"{100 * sums[1] / sums[2]:.1f} %, with {sums[3]:.0f} rows in violation")
+    report("Margin won by vfcal", f"{100 * sums[0] / sums[2]:.1f} %", sums[0] / sums[2] >= 0.7)
+
+
+def all_lives(profile):
+    """A violation fails the command, and so the benchmark."""
+    lives = [simulate(chip, profile, scenario, "--summary", "--rail-error-mv", mv, "--seed", seed)[0]
+             for seed, chip in enumerate(CHIPS) for scenario in ("lifetime", "shock")
+             for mv in (-15, 0, 15)]
+    report(f"Violations in {len(lives)} lives", int(column(lives, "violations").sum()))
+    report("Least margin in them", f"{column(lives, 'least_margin_mv').min():.1f} mV")
+    park_ms = column(lives, "longest_park_ms").max()
+    report("Longest stay at the lowest OPP, in device time", f"{park_ms:.1f} ms", park_ms <= 20)
+
+
+def speed(profile):
+    def cpu_s(scenario):
+        before = resource.getrusage(resource.RUSAGE_CHILDREN)
+        summary = simulate(CHIPS[0], profile, scenario, "--summary")[0]
+        after = resource.getrusage(resource.RUSAGE_CHILDREN)
+        return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime, summary
+
+    (life_s, life), (hours_s, _) = cpu_s("lifetime"), cpu_s("shock")
+    report("CPU time for ten years", f"{life_s:.2f} s, {life_s / hours_s:.0f} times that for two "
+           "hours", life_s < 2)
+    report("Calibrations and state writes in them", f"{life['calibrations']}, {life['state_writes']}")
+
+
+def idle_daemon(folder):
+    with Guest(Machine(make_board(CHIPS[0], LOT / "lot.csv", folder), folder)) as guest:
+        def figure(name):
+            return int(re.search(rf"^{name}:\s+(\d+)", guest.run(
+                "cat /proc/$(cat /run/vfcald.pid)/status"), re.M).group(1))
+
+        guest.start_daemon()
+        guest.vfcal("calibrate")
+        time.sleep(2)
+        before = figure("voluntary_ctxt_switches")
+        time.sleep(IDLE_S)
+        wakes, mb = figure("voluntary_ctxt_switches") - before, figure("VmRSS") * 1024 / 1e6
+    report(f"vfcald in the guest, idle: wakes in {IDLE_S} s", wakes, wakes <= IDLE_S / 10)
+    report("Its resident memory, libraries included", f"{mb:.1f} MB", mb < 6)
+
+
+def demos(folder):
+    saved, seconds = {}, []
+    for chip in CHIPS:
+        start = time.monotonic()
+        subprocess.run([sys.executable, TOP / "qemu/demo.py", "--chip", chip, "--lot",
+                        LOT / "lot.csv", "--output", folder], check=True, capture_output=True)
+        seconds.append(time.monotonic() - start)
+        new = [row for row in read_csv(folder / "trace.csv")
+               if float(row["age_years"]) == 0.02 and float(row["temperature_c"]) == 40]
+        ratios = column(new, "voltage_v") / stock_v(new, LOT / "opp.csv")
+        speeds = column(new, "frequency_mhz")
+        saved[chip.stem] = np.mean([1 - ratios[speeds == mhz].min() ** 2 for mhz in set(speeds)])
+    mean = np.mean(list(saved.values()))
+    report(f"Demo on {len(CHIPS)} chips, none with a violation: V² saved when new, at 40 °C",
+           f"{100 * mean:.1f} % (slow {100 * saved['slow']:.1f}, fast {100 * saved['fast']:.1f})",
+           mean >= 0.12 and saved["fast"] > saved["slow"])
+    report("A demo takes", f"{np.median(seconds):.0f} s")
+
+
+def main():
+    subprocess.run(["make", "-s", "guest", "KERNELS=6.1"], cwd=TOP, check=True)
+    print(f"\n| Closed loop, {len(CHIPS)} chips | Result |\n| --- | --- |")
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        profile = folder / "lot.json"
+        run("vfcal", "fit", LOT / "lot.csv", "-o", profile, build=RELEASE)
+        margin_won(profile)
+        all_lives(profile)
+        speed(profile)
+        idle_daemon(folder)
+        demos(folder)
+    return bool(missed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
