@@ -5,6 +5,12 @@ import pywt
 
 from support import read_csv, rows, write_csv
 
+# For each circuit and noise: least squares, l1, and the most that the default may have.
+REFERENCE = {
+    ("c432", 3): (105, 38, 24), ("c880", 3): (133, 55, 35), ("c1355", 3): (59, 45, 29),
+    ("c432", 9): (329, 53, 32), ("c880", 9): (391, 66, 41), ("c1355", 9): (141, 58, 38),
+}
+
 
 class Suite:
     """A folder with gates.csv and paths.csv."""
@@ -16,12 +22,17 @@ class Suite:
         self.paths = {path["path"]: i for i, path in enumerate(paths)}
         self.places = np.array([[float(gate["x_um"]), float(gate["y_um"])] for gate in gates])
         self.nominal = np.array([float(path["nominal_ps"]) for path in paths])
-        self.matrix = np.zeros((len(paths), len(gates)))
-        for row, path in zip(self.matrix, paths):
-            for stage in path["stages"].split():
-                gate = self.gates[stage[:-2]]
-                edge = "rise" if stage[-1] == "r" else "fall"
-                row[gate] += float(gates[gate][edge + "_ps_per_um"])
+        self.rates = np.array([[float(gate[f"{edge}_ps_per_um"]) for edge in ("fall", "rise")]
+                               for gate in gates])
+        self.matrix = np.array([self.row(path["stages"]) for path in paths])
+
+    def row(self, stages):
+        """A path's delay for each um of each gate."""
+        row = np.zeros(len(self.gates))
+        for stage in stages.split():
+            gate = self.gates[stage[:-2]]
+            row[gate] += self.rates[gate, int(stage[-1] == "r")]
+        return row
 
     def options(self, delays):
         return ("--gates", self.folder / "gates.csv", "--paths", self.folder / "paths.csv",
@@ -110,6 +121,10 @@ def error_pct(estimate, truth, directions=None):
     return 100 * np.mean(np.linalg.norm(miss, axis=1) / np.linalg.norm(truth, axis=1))
 
 
+def coverage(suite, table, truth):
+    return np.mean(abs(suite.by_gate(table) - truth) < 1.96 * suite.by_gate(table, "sd_um"))
+
+
 def random_suite(folder, rng, n_gates=120, n_paths=180):
     """Gates anywhere on a die, and paths that wander from left to right."""
     places = rng.uniform(0, 40, (n_gates, 2))
@@ -127,3 +142,18 @@ def random_suite(folder, rng, n_gates=120, n_paths=180):
         paths.append({"path": f"p{i}", "nominal_ps": 40 * len(stages), "stages": " ".join(stages)})
     write_csv(folder / "paths.csv", paths)
     return Suite(folder)
+
+
+def random_logic(path, width=12, depth=8):
+    """Layers of scan_oracle's cells. Every gate feeds the next layer, so none is a dead end."""
+    rng, lines = np.random.default_rng(1), []
+    for layer in range(depth):
+        for i in range(width):
+            other = (i + rng.integers(1, 5)) % width
+            lines += [f"{'output' if layer == depth - 1 else 'wire'} n{layer + 1}_{i};",
+                      f"{rng.choice(['NAND', 'NOR'])} g{layer}_{i} (.A(n{layer}_{i}), "
+                      f".B(n{layer}_{other}), .Y(n{layer + 1}_{i}));"]
+    inputs, outputs = ([f"n{layer}_{i}" for i in range(width)] for layer in (0, depth))
+    path.write_text("\n".join([f"module made ({', '.join(inputs + outputs)});",
+                               *(f"input {net};" for net in inputs), *lines, "endmodule\n"]))
+    return path

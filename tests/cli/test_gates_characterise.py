@@ -6,14 +6,8 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
-from gates_oracle import Suite, error_pct, random_suite, synthesis
+from gates_oracle import REFERENCE, Suite, coverage, error_pct, random_suite, synthesis
 from support import read_csv, refusal, run, shared
-
-# For each circuit and noise: least squares, l1, and the most that the default may have.
-REFERENCE = {
-    ("c432", 3): (105, 38, 24), ("c880", 3): (133, 55, 35), ("c1355", 3): (59, 45, 29),
-    ("c432", 9): (329, 53, 32), ("c880", 9): (391, 66, 41), ("c1355", 9): (141, 58, 38),
-}
 
 
 class Lot:
@@ -35,10 +29,6 @@ class Lot:
 @pytest.fixture
 def lot(tmp_path):
     return Lot(tmp_path)
-
-
-def coverage(suite, table, truth):
-    return np.mean(abs(suite.by_gate(table) - truth) < 1.96 * suite.by_gate(table, "sd_um"))
 
 
 @pytest.mark.parametrize("circuit, noise", REFERENCE)

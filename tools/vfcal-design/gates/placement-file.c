@@ -34,6 +34,10 @@ static int put(struct reader *reader, char *name, unsigned int line, double x_um
 	gate = names_find(&reader->netlist->gate_names, name);
 	if (gate == NONE)
 		return 0;
+	if (fmax(fabs(x_um), fabs(y_um)) > MAX_UM)
+		return source_fail(
+			reader->diag, reader->path, line,
+			"the place of %.60s is more than a metre out; is the unit right?", name);
 	if (!isnan(reader->placement->x_um[gate]))
 		return source_fail(reader->diag, reader->path, line, "%.60s is placed twice", name);
 	reader->placement->x_um[gate] = x_um;
@@ -90,10 +94,9 @@ static int take_place(struct reader *reader, char *name)
 	double x, y;
 
 	if (!next_is(reader, "(") || !number_parse(next_word(reader), &x) ||
-	    !number_parse(next_word(reader), &y) || !next_is(reader, ")") ||
-	    fmax(fabs(x), fabs(y)) > MAX_UM * reader->units_per_um)
+	    !number_parse(next_word(reader), &y) || !next_is(reader, ")"))
 		return source_fail(reader->diag, reader->path, reader->line,
-				   "expected the place of %.60s as ( X Y ), within a metre", name);
+				   "expected the place of %.60s as ( X Y )", name);
 	return put(reader, name, reader->line, x / reader->units_per_um, y / reader->units_per_um);
 }
 
