@@ -1,0 +1,93 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""Processor time and peak memory, on one thread."""
+import re
+import subprocess
+import time
+
+import numpy as np
+from sklearn.linear_model import Lasso
+
+from gates_bench import LIBRARY, heading, netlist, show, technology, verdict
+from gates_oracle import Suite
+from support import RELEASE, SHARED, read_csv, write_csv
+
+BUDGET_S, BUDGET_MB = 10, 2000
+
+
+def cost(*args):
+    """Seconds, MB and standard error. A child of this large process would inherit its peak."""
+    *said, last = subprocess.run(
+        ["/usr/bin/time", "-f", "%U %S %M", RELEASE / "vfcal-design", *map(str, args)], check=True,
+        stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True).stderr.splitlines()
+    user_s, system_s, kilobytes = map(float, last.split())
+    return user_s + system_s, kilobytes / 1024, "\n".join(said)
+
+
+def lasso_seconds(matrix, excess, weight, objective):
+    """At the loosest tolerance that comes within 0.01 % of @objective; the other tries are free."""
+    for tolerance in 10 ** -np.arange(1, 9, 0.25):
+        start = time.process_time()
+        found = Lasso(weight / 2 / len(excess), fit_intercept=False, tol=tolerance,
+                      max_iter=10 ** 6).fit(matrix, excess).coef_
+        seconds = time.process_time() - start
+        reached = np.sum((matrix @ found - excess) ** 2) + weight * abs(found).sum()
+        if reached <= 1.0001 * objective:
+            return seconds
+    raise AssertionError("scikit-learn finds no objective that low")
+
+
+def against_lasso(folder):
+    heading("Circuit", "l1, s", "scikit-learn, s", "Ratio", "Target")
+    for name in "c432", "c880", "c1355":
+        suite = Suite(SHARED / "gates" / name)
+        excess = suite.excess(suite.folder / "delays-3.csv")[:1]
+        command = ("characterise", *suite.options(suite.write(folder / "one.csv", excess)),
+                   "--method", "l1", "--keep-outliers")
+        weight, objective = map(float, re.search(r"lambda (\S+), objective (\S+),",
+                                                 cost(*command)[2]).groups())
+        ours = np.mean([cost(*command, "--lambda", weight)[0] for _ in range(5)])
+        theirs = lasso_seconds(np.asfortranarray(suite.matrix @ suite.wavelet_matrix()), excess[0],
+                               weight, objective)
+        show(name, f"{ours:.3f}", f"{theirs:.3f}", f"{ours / theirs:.2f}", verdict(ours <= theirs))
+
+
+def characterise_costs(label, out, n_dies, budget_s):
+    """For the first die of the folder's delays, and for each further one."""
+    delays = read_csv(out / "delays.csv")
+    write_csv(out / "one.csv", delays[:len(delays) // n_dies])
+    files = "--gates", out / "gates.csv", "--paths", out / "paths.csv", "--delays"
+    for method in "bayes", "l2", "l1":
+        first, every = (cost("characterise", *files, out / name, "--method", method)
+                        for name in ("one.csv", "delays.csv"))
+        show(label, f"`characterise --method {method}`", f"{first[0]:.2f}",
+             f"{(every[0] - first[0]) / (n_dies - 1):.3f}", f"{every[1]:.0f}",
+             verdict(first[0] < budget_s and every[1] < BUDGET_MB))
+        label = ""
+
+
+def flow_costs(folder, name, source, n_dies, budget_s=np.inf):
+    out, design = folder / f"cost_{name}", (source, "--liberty", LIBRARY)
+    planning = cost("plan", *design, *technology(folder), "-o", out)
+    cost("simulate", *design, *technology(folder), "--plan", out, "--chips", n_dies, "-o", out)
+    characterise_costs(f"{name}, {len(read_csv(out / 'gates.csv'))} gates, {n_dies} dies", out,
+                       n_dies, budget_s)
+    predicting = cost("predict", *design, "--gates", out / "gates.csv", "--paths",
+                      out / "paths.csv", "--delays", out / "one.csv")
+    for command, (seconds, megabytes, _) in ("plan", planning), ("predict", predicting):
+        show("", f"`{command}`", f"{seconds:.1f}", "", f"{megabytes:.0f}",
+             verdict(megabytes < BUDGET_MB))
+
+
+def small(folder):
+    heading("Design", "Command", "Seconds", "Each further die", "MB", "Target")
+    flow_costs(folder, "c7552", netlist("c7552"), 100, BUDGET_S)
+
+
+def large(folder):
+    """No circuit of the set maps to 20,000 gates, so two stand side by side."""
+    both = folder / "both.bench"
+    both.write_text("".join(
+        re.sub(r"(?<![\w.])(?=[\w.]+ *[=,)])", f"{name}_",
+               re.sub("#.*", "", netlist(name).read_text())) for name in ("s38417", "s38584")))
+    heading("Design", "Command", "Seconds", "Each further die", "MB", "Target")
+    flow_costs(folder, "s38417 and s38584", both, 8)
