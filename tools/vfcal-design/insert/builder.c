@@ -66,6 +66,16 @@ struct literal builder_or(struct builder *b, struct literal x, struct literal y)
 	return literal_not(builder_and(b, literal_not(x), literal_not(y)));
 }
 
+struct literal builder_any(struct builder *b, const struct literal *literals, size_t n)
+{
+	struct literal left;
+
+	if (n == 1)
+		return *literals;
+	left = builder_any(b, literals, n / 2);
+	return builder_or(b, left, builder_any(b, literals + n / 2, n - n / 2));
+}
+
 void builder_port(struct builder *b, const char *name, size_t width, bool output,
 		  const uint32_t *nets)
 {

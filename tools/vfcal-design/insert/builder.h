@@ -43,6 +43,8 @@ uint32_t builder_net(struct builder *builder, struct literal signal);
 /* One NAND or NOR, straight from @a's net: any inverter goes on @b's. */
 struct literal builder_and(struct builder *builder, struct literal a, struct literal b);
 struct literal builder_or(struct builder *builder, struct literal a, struct literal b);
+/* The OR of one or more, as a tree. */
+struct literal builder_any(struct builder *builder, const struct literal *literals, size_t n);
 
 /* Add the port ADDED_PREFIX @name; a bus if @width is not 0. @nets has bit 0 first. */
 void builder_port(struct builder *builder, const char *name, size_t width, bool output,

@@ -101,18 +101,20 @@ static bool share_joint(const struct joiner *j, size_t a, size_t b)
 static bool join_group(struct joiner *j, size_t first, const struct literal *enables,
 		       const struct literal *taps)
 {
-	struct literal tap = taps[first], enable;
+	struct literal group_taps[MAX_RINGS], group_enables[MAX_RINGS];
+	struct literal tap = literal_of(NET_0, false), enable = tap;
+	size_t n = 0;
 
-	if (!enables)
-		return join(j, first, literal_of(NET_0, false), literal_of(NET_0, false));
-	enable = enables[first];
-	for (size_t i = first + 1; i < j->joints->n; i++) {
+	for (size_t i = first; enables && i < j->joints->n; i++) {
 		if (!share_joint(j, first, i))
 			continue;
-		tap = builder_or(j->b, tap, taps[i]);
-		if (j->joints->of[first].level == ANY_LEVEL)
-			enable = builder_or(j->b, enable, enables[i]);
+		group_taps[n] = taps[i];
+		group_enables[n++] = enables[i];
 	}
+	if (n)
+		tap = builder_any(j->b, group_taps, n);
+	if (n && j->joints->of[first].level == ANY_LEVEL)
+		enable = builder_any(j->b, group_enables, n);
 	return join(j, first, tap, enable);
 }
 

@@ -117,8 +117,5 @@ void monitor_build(struct netlist *netlist, const struct selection *selection,
 	add_select(&b, joints->n, builder_and(&b, test, gate), enables);
 	joints_build(&b, selection, joints, enables, taps);
 	b.role = "counter";
-	for (size_t step = 1; step < joints->n; step *= 2)
-		for (size_t i = 0; i + step < joints->n; i += 2 * step)
-			taps[i] = builder_or(&b, taps[i], taps[i + step]);
-	add_counter(&b, counter_bits, taps[0], clear, gate);
+	add_counter(&b, counter_bits, builder_any(&b, taps, joints->n), clear, gate);
 }

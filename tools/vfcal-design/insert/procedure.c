@@ -79,6 +79,19 @@ static void report_vector(struct report *report, const struct netlist *netlist, 
 	}
 }
 
+/* A multiplexer needs no level, but a simulator cannot start a ring from an unknown one. */
+static bool find_vector(const struct procedure *p, size_t ring, char *vector)
+{
+	const struct path *path = &selection_ring(p->selection, ring)->path;
+	struct sensitiser *sensitiser = &p->selection->sensitiser;
+	int level = p->joints->of[ring].level;
+
+	for (int wish = 0; wish < 2 && level == ANY_LEVEL; wish++)
+		if (sensitise_path(sensitiser, path, wish) == SAT_YES)
+			level = wish;
+	return sensitise_again(sensitiser, path, level, vector);
+}
+
 int procedure_write_vectors(FILE *out, const struct procedure *p, struct diag *diag)
 {
 	static const struct report_column columns[] = {
@@ -86,13 +99,11 @@ int procedure_write_vectors(FILE *out, const struct procedure *p, struct diag *d
 	};
 	struct report *report = report_open(out, FORMAT_CSV, columns, ARRAY_SIZE(columns));
 	const struct netlist *netlist = &p->selection->factory.design->netlist;
-	struct sensitiser *sensitiser = &p->selection->sensitiser;
 	char *vector = xcalloc(netlist_n_sources(netlist) + 1, 1);
 	int err = 0;
 
 	for (size_t ring = 0; ring < p->joints->n; ring++) {
-		if (!sensitise_again(sensitiser, &selection_ring(p->selection, ring)->path,
-				     p->joints->of[ring].level, vector)) {
+		if (!find_vector(p, ring, vector)) {
 			err = diag_fail(diag, -EINVAL, "ring %zu has no vector", ring);
 			break;
 		}

@@ -84,14 +84,51 @@ static void write_logic(FILE *out, const char *name, const struct logic *logic,
 	fputs("\";\n", out);
 }
 
-static void write_cell(FILE *out, const struct cell *cell)
+/* Whether gate @a does the work of gate @b sooner, under any load, and costs no more. */
+static bool outdoes(const struct cell *a, const struct cell *b)
+{
+	size_t n = b->n_inputs;
+
+	if (a->dont_use || a->next_state || a->n_inputs != n || a->n_pins != n + 1 ||
+	    a->area > b->area || a->leakage_nw > b->leakage_nw ||
+	    !logic_equal(a->pins[n].function, b->pins[n].function))
+		return false;
+	for (size_t from = 0; from < n; from++) {
+		if (a->pins[from].load_ff[RISE] > b->pins[from].load_ff[RISE])
+			return false;
+		for (size_t i = 0; i < 2 * ARRAY_SIZE(loads_ff); i++)
+			if (worst_ps(&a->pins[n], from, false, i % 2, slews_ps[1],
+				     loads_ff[i / 2]) >=
+			    worst_ps(&b->pins[n], from, false, i % 2, slews_ps[1], loads_ff[i / 2]))
+				return false;
+	}
+	return n;
+}
+
+/*
+ * ABC fills slack with a slow cell even if that saves nothing. Its high threshold then makes the
+ * path critical at low voltage, which a mapper with one corner cannot see.
+ */
+static bool is_worth_using(const struct corner *corner, const struct cell *cell)
+{
+	if (cell->dont_use || cell->next_state)
+		return !cell->dont_use;
+	if (cell->n_pins != cell->n_inputs + 1)
+		return false;
+	for (size_t i = 0; i < corner->n_cells; i++)
+		if (outdoes(&corner->cells[i], cell))
+			return false;
+	return true;
+}
+
+static void write_cell(FILE *out, const struct corner *corner, const struct cell *cell)
 {
 	const char *variables[LOGIC_VARIABLES] = { [LOGIC_STATE] = "IQ" };
 
 	for (size_t i = 0; i < cell->n_pins; i++)
 		variables[i] = cell->pins[i].name;
 	fprintf(out, "cell (\"%s\") {\narea : %g;\n", cell->name, cell->area);
-	if (cell->dont_use || (!cell->next_state && cell->n_pins != cell->n_inputs + 1))
+	if (!is_worth_using(corner, cell))
 		fputs("dont_use : true;\n", out);
 	if (cell->next_state) {
 		fputs("ff (IQ, IQN) {\n", out);
@@ -123,6 +160,6 @@ void liberty_export(FILE *out, const struct corner *corner)
 	fputs("}\n", out);
 	for (size_t i = 0; i < corner->n_cells; i++)
 		if (!corner->cells[i].refusal)
-			write_cell(out, &corner->cells[i]);
+			write_cell(out, corner, &corner->cells[i]);
 	fputs("}\n", out);
 }

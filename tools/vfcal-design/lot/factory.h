@@ -41,7 +41,7 @@ double factory_slowing(const struct factory *factory, size_t point, uint32_t cel
 		       struct deviation deviation, double age_years);
 
 /* Each batch has chips of its own, whatever the seed. */
-enum batch_kind { BATCH_SELECTION, BATCH_LOT, BATCH_FIELD, BATCH_STOCK };
+enum batch_kind { BATCH_SELECTION, BATCH_LOT, BATCH_FIELD, BATCH_STOCK, BATCH_TRACING };
 
 struct specimen {
 	const struct factory *factory;

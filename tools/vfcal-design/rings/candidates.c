@@ -8,7 +8,8 @@
 
 #include "base/util.h"
 
-#define ENDS_TRACED 24
+#define ENDS_BY_LIBRARY 8
+#define ENDS_BY_CHIP 24
 
 double ring_laps_ps(const struct ring *ring, const float *delay_ps)
 {
@@ -152,27 +153,48 @@ static uint32_t latest_capture(const struct graph *graph, const float *delay_ps,
 	return latest;
 }
 
+struct tracer {
+	struct candidates *candidates;
+	const struct factory *factory;
+	struct sensitiser *sensitiser;
+	bool *done; /* by net */
+};
+
+static void trace_latest(const struct tracer *t, const float *delay_ps, const double *arrival_ps)
+{
+	const struct graph *graph = t->sensitiser->graph;
+	uint32_t capture = latest_capture(graph, delay_ps, arrival_ps, t->done);
+	struct path path;
+
+	if (capture == NONE)
+		return;
+	t->done[node_net(graph->links[capture].from)] = true;
+	if (sensitise_trace(t->sensitiser, capture, delay_ps, arrival_ps, &path))
+		try_path(t->candidates, t->factory, t->sensitiser, &path);
+}
+
+/* Chips spread the ends over the die, and over the paths that variation makes critical. */
 static void trace_point(struct candidates *c, const struct factory *factory,
 			struct sensitiser *sensitiser, size_t point)
 {
 	const struct graph *graph = sensitiser->graph;
 	const float *delay_ps = factory->design->timings[factory->mesh.corners[point]].delay_ps;
+	struct tracer t = { c, factory, sensitiser, xcalloc(graph->netlist->n_nets, sizeof(bool)) };
 	double *arrival_ps = xcalloc(graph->n_nodes, sizeof(double));
-	bool *done = xcalloc(graph->netlist->n_nets, sizeof(bool));
 
 	timing_arrivals(graph, delay_ps, arrival_ps);
-	for (int i = 0; i < ENDS_TRACED; i++) {
-		uint32_t capture = latest_capture(graph, delay_ps, arrival_ps, done);
-		struct path path;
+	for (int i = 0; i < ENDS_BY_LIBRARY; i++)
+		trace_latest(&t, delay_ps, arrival_ps);
+	for (int i = 0; i < ENDS_BY_CHIP; i++) {
+		struct specimen chip;
 
-		if (capture == NONE)
-			break;
-		done[node_net(graph->links[capture].from)] = true;
-		if (sensitise_trace(sensitiser, capture, delay_ps, arrival_ps, &path))
-			try_path(c, factory, sensitiser, &path);
+		specimen_make(&chip, factory, point, BATCH_TRACING, i);
+		specimen_time(&chip, point, 0);
+		trace_latest(&t, chip.delay_ps, chip.arrival_ps);
+		specimen_free(&chip);
 	}
 	free(arrival_ps);
-	free(done);
+	free(t.done);
 }
 
 void candidates_trace(struct candidates *c, const struct factory *factory,

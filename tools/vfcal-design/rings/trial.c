@@ -148,12 +148,13 @@ struct trial_error trial_judge(const struct trial *trial, const struct ring_set 
 	return error;
 }
 
+/* Variances, so that the points where Fmax is hardest to tell weigh most. */
 static double cost_of(const struct trial *trial, const struct ring_set *set)
 {
 	double weights[MAX_TERMS], sum = 0;
 
 	for (size_t point = 0; point < trial->n_points; point++)
-		sum += regress(trial, point, set, weights);
+		sum += pow(regress(trial, point, set, weights), 2);
 	return sum;
 }
 
