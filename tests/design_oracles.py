@@ -28,7 +28,7 @@ def opensta_script(verilog, libraries, constants=()):
         *(f"read_liberty -corner {c} {{{lib}}}" for c, lib in zip(corners, libraries)),
         f"read_verilog {{{verilog}}}",
         f"link_design {module_name(verilog)}",
-        "set_units -time ns",
+        "set_cmd_units -time ns",
         f"create_clock -name clock -period 100 {f'[get_ports {clock[1]}]' if clock else ''}",
         "set_input_delay 0 -clock clock [all_inputs]",
         "set_output_delay 0 -clock clock [all_outputs]",
@@ -48,3 +48,11 @@ def opensta_ps(verilog, libraries, folder, constants=()):
     slacks = re.findall(r"(\S+) \((?:MET|VIOLATED)\)", report)
     assert len(slacks) == len(libraries), report[-2000:]
     return [1e3 * (100 - float(slack)) for slack in slacks]
+
+
+def opensta_power_mw(verilog, library, folder):
+    script = Path(folder) / "power.tcl"
+    script.write_text(opensta_script(verilog, [library]) + "report_power -digits 6\n")
+    total = re.search(r"^Total(.*)", tool("sta", "-no_splash", "-exit", script), re.M)[1]
+    return dict(zip(["internal", "switching", "leakage"],
+                    (1e3 * float(watts) for watts in total.split()[:3])))

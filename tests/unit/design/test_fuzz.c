@@ -1,0 +1,221 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Mutated files through every parser, and on into the timer. Each is accepted, or refused with its
+ * name; the sanitizers see the rest. FUZZ_TIMES lengthens the run; FUZZ_SEED varies it.
+ */
+#include <stdlib.h>
+#include <string.h>
+
+#include "tests/unit/unit.h"
+#include "base/rng.h"
+#include "base/util.h"
+#include "vfcal-design/liberty/export.h"
+#include "vfcal-design/lot/technology.h"
+#include "vfcal-design/netlist/network.h"
+#include "vfcal-design/netlist/verilog.h"
+#include "vfcal-design/text/draft.h"
+#include "vfcal-design/text/source.h"
+#include "vfcal-design/timing/timer.h"
+
+#define MAX_EDITS 3
+#define MAX_PIECE 60
+
+static const char verilog[] =
+	"`timescale 1ns/1ps\n/* two bits */ module m (clk, a, \\y[0] , z);\n"
+	"input clk; input [3:0] a; output \\y[0] ; output [0:1] z; wire [2:0] n; supply1 vdd;\n"
+	"(* keep *) NAND2 g0 (.A(a[0]), .B(a[1]), .Y(n[0])), g1 (.A(q), .B(1'b1), .Y(n[1]));\n"
+	"XOR2 g2 (.A(n[0]), .B(n[1]), .Y(n[2])); // sum\n"
+	"MUX2 g3 (.A(n[2]), .B(a[2]), .C(a[3]), .Y(d));\n"
+	"DFFR f (.CK(clk), .RN(vdd), .D(d), .Q(q));\n"
+	"assign {z, \\y[0] } = {n[2:1], {1{q}}};\nendmodule\n";
+static const char bench[] = "# c\nINPUT(a)\nINPUT(b)\nOUTPUT(y)\nOUTPUT(a)\nq = DFF(y)\n"
+			    "n = XOR(a, b, q)\nm = NOT(n)\ny = NAND(m, a)\n";
+static const char blif[] = ".model m\n.inputs a \\\n b c\n.outputs y k\n.latch y q re c 0\n"
+			   ".names a b n # or\n1- 1\n-1 1\n.names n q y\n11 0\n.names k\n1\n.end\n";
+static const char ini[] = "version = 1\n[wear]\nwear_mv = 20 ; mV\n# none\nopp_count: 4\n";
+/* What the example's library lacks. */
+static const char more_liberty[] =
+	"default_wire_load : w; wire_load (w) { capacitance : 0.2; resistance : 0.01; slope : 2;\n"
+	"fanout_length (1, 3); fanout_length (4, 9); }\n"
+	"cell (L) { latch (IQ, IQN) { enable : G; } bus (D) { } }\n"
+	"cell (W) { pg_pin (VDD) { } leakage_power () { when : \"A\"; value : 2; }\n"
+	"pin (A, B) { direction : input; rise_capacitance_range (1, 2); }\n"
+	"pin (Y) { direction : output; function : \"A' B + 0\"; timing () { related_pin : \"A B\";\n"
+	"when : \"!B\"; cell_rise (delay) { index_1 (\"1, 2\"); \\\n"
+	"values (\"1, 2, 3\", \"4, 5, 6\"); } } } } }\n";
+
+static char *liberty;
+static struct library good;
+
+static size_t below(struct rng *rng, size_t n)
+{
+	return rng_next(rng) % n;
+}
+
+/* Replace a piece of @text with nothing, a byte, a telling word, or another piece. */
+static char *mutate(struct rng *rng, char *text)
+{
+	static const char *const words[] = { "(",   ")",	   "{",	   "}",	 "\"",
+					     "\\",  ";",	   ",",	   "/*", "\n",
+					     "[",   "'",	   "-1",   "0",	 "1e308",
+					     "nan", "99999999999", "1'bx", "IQ", "1e14" };
+	size_t length = strlen(text), at = below(rng, length + 1), kind = below(rng, 5);
+	size_t cut = strnlen(text + at, below(rng, kind ? 4 : MAX_PIECE));
+	char byte[] = { (char)(1 + below(rng, 255)), 0 }, *result;
+	const char *const pieces[] = { "", byte, words[below(rng, ARRAY_SIZE(words))],
+				       text + below(rng, length + 1), "" };
+
+	if (kind == 4 && !below(rng, 8))
+		cut = length - at;
+	result = xasprintf("%.*s%.*s%s", (int)at, text, (int)below(rng, MAX_PIECE) + 1,
+			   pieces[kind], text + at + cut);
+	free(text);
+	return result;
+}
+
+static int time_verilog(const struct library *library, const char *text, struct diag *diag)
+{
+	struct netlist netlist;
+	struct timing timing;
+	struct graph graph;
+	struct draft draft;
+	int err;
+
+	netlist_start(&netlist, library, "fuzz", "");
+	err = verilog_read(&netlist, text, false, diag);
+	if (!err) {
+		graph_build(&graph, &netlist);
+		timing_run(&timing, &graph, library->corners);
+		verilog_write(draft_open(&draft), &netlist);
+		free(draft_close(&draft));
+		timing_free(&timing);
+		graph_free(&graph);
+	}
+	netlist_free(&netlist);
+	return err;
+}
+
+static int try_verilog(char *text, struct diag *diag)
+{
+	verilog_is_structural(text);
+	return time_verilog(&good, text, diag);
+}
+
+static int try_liberty(char *text, struct diag *diag)
+{
+	const char *path = unit_file("fuzz", text);
+	struct library library;
+	struct draft draft;
+	int err = library_load(&library, &path, 1, diag);
+
+	if (err)
+		return err;
+	liberty_export(draft_open(&draft), library.corners);
+	free(draft_close(&draft));
+	err = time_verilog(&library, verilog, diag);
+	library_free(&library);
+	return err;
+}
+
+static int try_network(int (*read)(struct network *, char *, struct diag *), char *text,
+		       struct diag *diag)
+{
+	struct network network = { "fuzz", "m" };
+	struct draft draft;
+	int err = read(&network, text, diag) ?: network_check(&network, diag);
+
+	if (!err) {
+		network_write(draft_open(&draft), &network);
+		free(draft_close(&draft));
+	}
+	network_free(&network);
+	return err;
+}
+
+static int try_bench(char *text, struct diag *diag)
+{
+	return try_network(bench_read, text, diag);
+}
+
+static int try_blif(char *text, struct diag *diag)
+{
+	return try_network(blif_read, text, diag);
+}
+
+static int try_technology(char *text, struct diag *diag)
+{
+	struct technology technology;
+
+	return technology_load(&technology, unit_file("fuzz", text), diag);
+}
+
+static void fuzz(const char *seed, int (*try)(char *, struct diag *), size_t rounds)
+{
+	struct rng rng = { strtoull(getenv("FUZZ_SEED") ?: "1", NULL, 10) };
+	size_t n_refused = 0;
+
+	rounds *= strtoul(getenv("FUZZ_TIMES") ?: "1", NULL, 10);
+	for (size_t round = 0; round < rounds; round++) {
+		char *text = xstrdup(seed);
+		struct diag diag = {};
+
+		for (size_t n = round ? 1 + below(&rng, MAX_EDITS) : 0; n; n--)
+			text = mutate(&rng, text);
+		if (try(text, &diag)) {
+			if (!round || strncmp(diag.text, "fuzz:", 5))
+				fail_msg("round %zu: %s", round, diag.text);
+			n_refused++;
+		}
+		free(text);
+	}
+	/* Mutations that all pass, or all fail, would try little. */
+	assert_in_range(n_refused, rounds / 10, rounds - rounds / 50);
+}
+
+static void test_liberty(void **state)
+{
+	fuzz(liberty, try_liberty, 600);
+}
+
+static void test_verilog(void **state)
+{
+	fuzz(verilog, try_verilog, 4000);
+}
+
+static void test_bench(void **state)
+{
+	fuzz(bench, try_bench, 2000);
+}
+
+static void test_blif(void **state)
+{
+	fuzz(blif, try_blif, 2000);
+}
+
+static void test_technology(void **state)
+{
+	fuzz(ini, try_technology, 500);
+}
+
+int main(int argc, char **argv)
+{
+	const struct CMUnitTest tests[] = {
+		cmocka_unit_test(test_liberty),	   cmocka_unit_test(test_verilog),
+		cmocka_unit_test(test_bench),	   cmocka_unit_test(test_blif),
+		cmocka_unit_test(test_technology),
+	};
+	char *path = xasprintf("%s/examples/design/liberty/example_1p1v_40c.lib", argv[1]), *text;
+	struct diag diag;
+	int failed;
+
+	if (library_load(&good, (const char *[]){ path }, 1, &diag) ||
+	    source_read(path, &text, &diag))
+		abort();
+	liberty = xasprintf("%.*s%s", (int)(strrchr(text, '}') - text), text, more_liberty);
+	failed = cmocka_run_group_tests(tests, NULL, NULL);
+	library_free(&good);
+	free(liberty);
+	free(text);
+	free(path);
+	return failed;
+}
