@@ -262,6 +262,37 @@ static void clean(struct series *series)
 	}
 }
 
+static void remove_jump(struct trend *trend, size_t at)
+{
+	for (trend->n_jumps--; at < trend->n_jumps; at++)
+		trend->jumps[at] = trend->jumps[at + 1];
+}
+
+/* Noise that wanders looks like jumps. Each must stand out from the final noise as well. */
+static bool drop_weak_jump(struct series *series)
+{
+	const struct lsq *lsq = &series->models[series->best];
+	double least = JUMP_GAIN + 2 * log((double)series->n);
+	struct trend *trend = series->trend;
+	size_t weakest = trend->n_jumps;
+
+	for (size_t i = 0; i < trend->n_jumps; i++) {
+		double terms[LSQ_MAX_TERMS] = {}, gain;
+
+		terms[2 + i] = 1;
+		gain = pow(lsq_value(lsq, terms), 2) / lsq_variance(lsq, terms);
+		if (gain < least) {
+			least = gain;
+			weakest = i;
+		}
+	}
+	if (weakest == trend->n_jumps)
+		return false;
+	remove_jump(trend, weakest);
+	fit_shapes(series);
+	return true;
+}
+
 static void take_covariance(struct trend_shape *shape, const struct lsq *lsq)
 {
 	for (size_t i = 0; i < TREND_PARTS; i++) {
@@ -343,8 +374,10 @@ void trend_fit(struct trend *trend, struct trend_point *points, size_t n,
 		series->wear_sd = fmax(series->wear_sd,
 				       fabs(series->models[series->best].coefficients[i]));
 	clean(series);
-	trend->noise_sd = final_noise(series);
-	fit_shapes(series);
+	do {
+		trend->noise_sd = final_noise(series);
+		fit_shapes(series);
+	} while (drop_weak_jump(series));
 	conclude(series);
 	free(series->residuals);
 	free(series);
