@@ -97,19 +97,44 @@ void heading_squeeze(char plain[HEADING_MAX_PLAIN], const char *text)
 	plain[n] = '\0';
 }
 
+static bool find_unit(struct heading *heading, const struct unit *unit, const char *plain)
+{
+	while (unit->spelling && *plain && strcmp(plain, unit->spelling) != 0)
+		unit++;
+	if (!unit->spelling)
+		return false;
+	heading->times = unit->times;
+	heading->over = unit->over;
+	heading->plus = unit->plus;
+	heading->has_unit = *plain;
+	return true;
+}
+
 static bool take_unit(struct heading *heading, const struct quantity *quantity, const char *rest)
 {
-	for (const struct unit *unit = quantity->units; unit->spelling; unit++) {
-		if (*rest && strcmp(rest, unit->spelling) != 0)
-			continue;
-		heading->times = unit->times;
-		heading->over = unit->over;
-		heading->plus = unit->plus;
-		heading->min = quantity->min;
-		heading->max = quantity->max;
-		return true;
-	}
-	return false;
+	if (!find_unit(heading, quantity->units, rest))
+		return false;
+	heading->units = quantity->units;
+	heading->min = quantity->min;
+	heading->max = quantity->max;
+	return true;
+}
+
+bool heading_take_unit(struct heading *heading, const char *text)
+{
+	char plain[HEADING_MAX_PLAIN];
+
+	heading_squeeze(plain, text);
+	return heading->units && heading->units != words && *plain &&
+	       find_unit(heading, heading->units, plain);
+}
+
+void heading_take_bracketed_unit(struct heading *heading, const char *text)
+{
+	const char *bracket = strpbrk(text, "([");
+
+	if (bracket && heading->times == 1 && heading->over == 1 && !heading->plus)
+		heading_take_unit(heading, bracket);
 }
 
 static const char *after(const char *text, const char *stem)

@@ -22,6 +22,9 @@ struct sheet {
 	size_t line; /* where the current row starts */
 	size_t header_line, n_rows;
 	char delimiter, decimal_mark;
+	/* Until a number has settled the mark: the first that it leaves open, as a message. */
+	bool mark_is_sure;
+	struct diag mark_doubt;
 	char *header_row;
 	size_t width, named_width;
 	struct heading headings[CELLS_MAX];
@@ -78,6 +81,7 @@ static bool apply_map(struct sheet *sheet, const char *pair)
 
 		if (is_heading(sheet->cells.text[i], theirs + 1)) {
 			*heading = mapped;
+			heading_take_bracketed_unit(heading, sheet->cells.text[i]);
 			found = true;
 		} else if (!strcmp(heading->plain, mapped.plain) ||
 			   (*mapped.name && !strcmp(heading->name, mapped.name))) {
@@ -152,7 +156,7 @@ static int refuse_header(const struct sheet *sheet, const char *missing, struct 
 static int find_header(struct sheet *sheet, const char *const *required,
 		       const struct sheet_options *options, struct diag *diag)
 {
-	const char *best_missing = *required, *missing;
+	const char *best_missing = options->n_map ? *options->map : *required, *missing;
 	size_t best = 0, best_line = 1;
 	char *row;
 
@@ -258,33 +262,15 @@ static size_t used_cells(const struct cells *cells)
 	return n;
 }
 
-static bool parse_with_unit(struct heading *heading, const char *stem, int length, const char *unit,
-			    const char *name)
-{
-	char *joined = xasprintf("%.*s %.16s", length, stem, unit);
-
-	heading_parse(heading, joined);
-	free(joined);
-	return !strcmp(heading->name, name);
-}
-
 /* Does this cell hold the column's unit? If so, @heading is set to convert from it. */
 static bool is_unit(const struct sheet *sheet, size_t column, struct heading *heading)
 {
 	const struct heading *above = &sheet->headings[column];
-	const char *text = sheet->cells.text[column], *suffix = strrchr(above->name, '_');
-	char unit[HEADING_MAX_PLAIN];
 
-	heading_squeeze(unit, text);
-	if (!*unit || !suffix || !isfinite(above->max))
-		return false;
-	if (parse_with_unit(heading, above->plain, HEADING_MAX_PLAIN, text, above->name))
-		return true;
-	/* A heading that has a unit may have the same one below it. */
-	return parse_with_unit(heading, above->name, (int)(suffix - above->name), text,
-			       above->name) &&
-	       heading->times == above->times && heading->over == above->over &&
-	       heading->plus == above->plus;
+	*heading = *above;
+	return heading_take_unit(heading, sheet->cells.text[column]) &&
+	       (!above->has_unit || (heading->times == above->times &&
+				     heading->over == above->over && heading->plus == above->plus));
 }
 
 /* Testers often put the units in a row of their own. It has some unit, and no digit. */
@@ -299,9 +285,7 @@ static bool take_units(struct sheet *sheet)
 	for (size_t i = 0; i < sheet->named_width; i++) {
 		if (!is_unit(sheet, i, &heading))
 			continue;
-		sheet->headings[i].times = heading.times;
-		sheet->headings[i].over = heading.over;
-		sheet->headings[i].plus = heading.plus;
+		sheet->headings[i] = heading;
 		found = true;
 	}
 	return found;
@@ -342,6 +326,8 @@ int sheet_next(struct sheet *sheet, struct diag *diag)
 
 	do {
 		got = lines_next(sheet->lines, &line, diag);
+		if (!got && !sheet->mark_is_sure && *sheet->mark_doubt.text)
+			return diag_fail(diag, -EINVAL, "%s", sheet->mark_doubt.text);
 		if (got <= 0)
 			return got;
 		sheet->line = lines_number(sheet->lines);
@@ -353,6 +339,26 @@ int sheet_next(struct sheet *sheet, struct diag *diag)
 const char *sheet_text(const struct sheet *sheet, int column)
 {
 	return column < 0 ? "" : sheet->cells.text[column];
+}
+
+/* "1,200" may be a thousand times more. So may "1.200", where semicolons hint at such a locale. */
+static void weigh_mark(struct sheet *sheet, int column)
+{
+	const struct heading *heading = &sheet->headings[column];
+	char other = sheet->decimal_mark == ',' ? '.' : ',';
+	const char *text = sheet_text(sheet, column);
+	double value;
+
+	if (!sheet->decimal_mark || !strchr(text, sheet->decimal_mark))
+		return;
+	sheet->mark_is_sure = (other == ',' && sheet->delimiter != ';') ||
+			      number_parse_cell(text, &other, &value) ||
+			      fabs(value) * heading->times / heading->over > heading->max;
+	if (!*sheet->mark_doubt.text)
+		sheet_blame(
+			sheet, column, &sheet->mark_doubt,
+			"is the '%c' in '%s' a decimal mark? Add a 0 at the end, or take it out",
+			sheet->decimal_mark, text);
 }
 
 int sheet_number(struct sheet *sheet, int column, double *value, struct diag *diag)
@@ -370,6 +376,8 @@ int sheet_number(struct sheet *sheet, int column, double *value, struct diag *di
 	if (isnan(*value))
 		return 0;
 
+	if (!sheet->mark_is_sure)
+		weigh_mark(sheet, column);
 	heading = &sheet->headings[column];
 	*value = *value * heading->times / heading->over;
 	/* Rounded, so that 233.15 K is the same grid point as -40 C. */
