@@ -1,0 +1,131 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Reports, charts and files: what goes out. */
+#include "tests/unit/unit.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/file.h"
+#include "base/plot-scale.h"
+#include "base/plot.h"
+#include "base/report.h"
+#include "base/rng.h"
+
+static void assert_row(enum format format, int decimals, const char *name, double value,
+		       const char *expected)
+{
+	const struct report_column columns[] = { { "n", REPORT_TEXT }, { "v", decimals } };
+	struct report *report;
+	size_t length;
+	char *text;
+	FILE *out = open_memstream(&text, &length);
+
+	report = report_open(out, format, columns, 2);
+	report_text(report, name);
+	report_number(report, value);
+	report_close(report);
+	fclose(out);
+	assert_string_equal(text, expected);
+	free(text);
+}
+
+static void each_format_keeps_text_as_text(void **state)
+{
+	assert_row(FORMAT_CSV, 1, "=1+1", -2, "n,v\n'=1+1,-2.0\n");
+	assert_row(FORMAT_CSV, 1, "@a,\"b\"", NAN, "n,v\n\"'@a,\"\"b\"\"\",\n");
+	assert_row(FORMAT_JSON, 1, "a\"\n", INFINITY,
+		   "[\n  {\"n\": \"a\\\"\\n\", \"v\": null}\n]\n");
+	assert_row(FORMAT_TEXT, 1, "\u00e9\033[", -0.01, "n      v\n\u00e9 [  0.0\n");
+}
+
+static void the_quick_printer_rounds_as_printf_does(void **state)
+{
+	struct rng rng = { 2 };
+
+	for (int i = 0; i < 3000; i++) {
+		double value = round(pow(10, rng_uniform(&rng, 0, 12)) * 1e4) / 1e4;
+		char expected[64];
+
+		snprintf(expected, sizeof(expected), "n,v\n,%.*f\n", i % 8, -value);
+		assert_row(FORMAT_CSV, i % 8, NULL, -value, expected);
+		snprintf(expected, sizeof(expected), "n,v\n,%.10g\n", value);
+		assert_row(FORMAT_CSV, REPORT_EXACT, NULL, value, expected);
+	}
+}
+
+static void ticks_rise_and_stay_on_the_axis(void **state)
+{
+	struct rng rng = { 3 };
+
+	for (int i = 0; i < 2000; i++) {
+		struct scale scale = scale_empty(i % 2);
+		double ticks[SCALE_MAX_TICKS], first = pow(10, rng_uniform(&rng, -9, 9));
+		size_t n;
+
+		scale_include(&scale, first);
+		scale_include(&scale, first * (1 + pow(10, rng_uniform(&rng, -4, 6))));
+		scale_pad(&scale);
+		scale.to_px = 500;
+		n = scale_ticks(&scale, 50, ticks);
+		assert_in_range(n, 2, 12);
+		for (size_t k = 0; k < n; k++) {
+			assert_near(scale_px(&scale, ticks[k]), 250, 250.001);
+			assert_true(!k || ticks[k] > ticks[k - 1]);
+		}
+	}
+}
+
+static void a_chart_survives_odd_data_and_names(void **state)
+{
+	const double y[] = { 1, NAN, INFINITY, 1e300, -1, 1 };
+	struct plot *plot = plot_new("<script>&", 2);
+	char *text;
+
+	plot_panel(plot, &(struct plot_axes){ "empty" });
+	plot_panel(plot, &(struct plot_axes){ .log_y = true });
+	plot_line(plot, "</text>", 0, NULL, y, 6);
+	plot_band(plot, NULL, 1, NULL, y, y, 6);
+	text = plot_text(plot);
+	assert_null(strstr(text, "<script"));
+	assert_null(strstr(text, "</text></text>"));
+	assert_null(strstr(text, "nan"));
+	assert_null(strstr(text, "inf"));
+	assert_non_null(strstr(text, "script"));
+	free(text);
+	plot_free(plot);
+}
+
+static void a_file_is_replaced_through_its_link(void **state)
+{
+	struct diag diag;
+	struct stat link;
+	size_t length;
+	char *text;
+
+	assert_int_equal(symlink(unit_file("target", "old"), "link"), 0);
+	assert_int_equal(file_replace("link", "newer", &diag), 0);
+	assert_int_equal(lstat("link", &link), 0);
+	assert_true(S_ISLNK(link.st_mode));
+	assert_int_equal(file_read("target", 4, &text, &length, &diag), -E2BIG);
+	assert_int_equal(file_read("target", 5, &text, &length, &diag), 0);
+	assert_string_equal(text, "newer");
+	free(text);
+	assert_int_equal(file_replace("no/such\n", "", &diag), -ENOENT);
+	assert_string_equal(diag.text, "no/such?: No such file or directory");
+}
+
+int main(void)
+{
+	static const struct CMUnitTest tests[] = {
+		cmocka_unit_test(each_format_keeps_text_as_text),
+		cmocka_unit_test(the_quick_printer_rounds_as_printf_does),
+		cmocka_unit_test(ticks_rise_and_stay_on_the_axis),
+		cmocka_unit_test(a_chart_survives_odd_data_and_names),
+		cmocka_unit_test(a_file_is_replaced_through_its_link),
+	};
+
+	return cmocka_run_group_tests(tests, NULL, NULL);
+}
