@@ -144,6 +144,7 @@ def test_other_units_and_separators_give_the_same(lot):
 @pytest.mark.parametrize("name, line, message", [
     ("gates", "g3,1,1,1,1", "gates.csv:122: column 1 (gate): 'g3' is listed twice"),
     ("gates", "new,1,,1,1", "gates.csv:122: column 3 (y_um): every row needs a value"),
+    ("gates", "Total,2400,2400,9000,9000", "the last row, 'Total', is on no path"),
     ("paths", "q,80,g1:r nope:f", "paths.csv:182: column 3 (stages): gate 'nope' is not in"),
     ("paths", "q,80,g1", "'g1' is neither GATE:r nor GATE:f"),
     ("paths", "q,80,", "a path needs at least one stage"),

@@ -54,6 +54,14 @@ def test_a_few_paths_prove_nothing(desk):
     assert {row["verdict"] for row in desk.identify(excess)} == {"unknown"}
 
 
+def test_more_risk_names_more_dies(desk):
+    excess = desk.measure()[:20]
+    excess[:, 25:] = np.nan
+    strict, lax = (sum(row["match"] == row["chip"] for row in rows(
+        *desk.command("identify", excess), "--risk", risk)) for risk in (1e-12, 0.1))
+    assert strict < 10 < lax
+
+
 def test_dies_can_be_added_one_at_a_time(desk):
     assert "holds 21" in run(*desk.command("enrol", desk.measure()[30:31], "late")).stdout
     assert [row["match"] for row in desk.identify(desk.measure()[[3, 30, 31]])] == [

@@ -18,6 +18,7 @@ struct desk {
 	struct survey *survey;
 	struct registry registry;
 	double *enrolled_ps;
+	double risk;
 	struct match *matches;
 };
 
@@ -98,7 +99,8 @@ static void take_match(void *context, size_t die, struct estimate *estimate)
 	struct desk *desk = context;
 
 	desk->matches[die] = fingerprint_match(estimate, &desk->survey->dies[die],
-					       desk->enrolled_ps, desk->registry.names.n);
+					       desk->enrolled_ps, desk->registry.names.n,
+					       desk->risk);
 }
 
 static void print_matches(const struct cli *cli, const struct desk *desk)
@@ -132,6 +134,7 @@ static void match_dies(const struct cli *cli, struct desk *desk)
 	size_t m = suite->n_paths;
 
 	desk->enrolled_ps = xcalloc(desk->registry.names.n * m, sizeof(double));
+	desk->risk = cli_number(cli, "risk", FINGERPRINT_RISK);
 	desk->matches = xcalloc(desk->survey->n_dies, sizeof(*desk->matches));
 	for (size_t i = 0; i < desk->registry.names.n * m; i++)
 		desk->enrolled_ps[i] = suite_excess_ps(suite, &suite->paths[i % m],
@@ -183,6 +186,8 @@ const struct cli_command enrol_command = {
 static const struct cli_option identify_options[] = {
 	{ "registry", CLI_TEXT, "FILE", "made by enrol", .required = true },
 	SURVEY_OPTIONS,
+	{ "risk", CLI_NUMBER, "P", "the most chance that a stranger matches (default: 1e-6)",
+	  .min = 1e-300, .max = 1 },
 	CLI_FORMAT_OPTION,
 	{},
 };

@@ -100,6 +100,23 @@ static int take_path(void *context, struct sheet *sheet, const int *columns, str
 	return err;
 }
 
+/* A spreadsheet's sums would pass for a gate far away, and stretch the die. */
+static int check_last_gate(const struct suite *suite, const char *path, struct diag *diag)
+{
+	const char *name = suite->gates[suite->n_gates - 1].name;
+
+	if (strcasecmp(name, "total") != 0)
+		return 0;
+	for (size_t p = 0; p < suite->n_paths; p++)
+		for (size_t k = 0; k < suite->paths[p].n; k++)
+			if (suite->paths[p].hops[k].gate == suite->n_gates - 1)
+				return 0;
+	return diag_fail(
+		diag, -EINVAL,
+		"%s: the last row, '%s', is on no path; if it holds sums, remove it, or else move it up",
+		path, name);
+}
+
 int suite_load(struct suite *suite, const char *gates_path, const char *paths_path,
 	       struct diag *diag)
 {
@@ -115,7 +132,7 @@ int suite_load(struct suite *suite, const char *gates_path, const char *paths_pa
 		      csv_read(paths_path, path_names, take_path, &loader, diag);
 	names_free(&loader.gates);
 	names_free(&loader.paths);
-	return err;
+	return err ?: check_last_gate(suite, gates_path, diag);
 }
 
 char *suite_stages(const struct suite *suite, const struct route *route)

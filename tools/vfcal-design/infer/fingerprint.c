@@ -63,11 +63,11 @@ static double log_density_if_stranger(const struct estimate *estimate, const str
 }
 
 struct match fingerprint_match(const struct estimate *estimate, const struct die *die,
-			       const double *enrolled_ps, size_t n)
+			       const double *enrolled_ps, size_t n, double risk)
 {
 	const struct suite *suite = estimate->posterior->prior->suite;
 	double if_stranger = log_density_if_stranger(estimate, die), runner_up = -INFINITY;
-	double needed = log((double)n / FINGERPRINT_RISK);
+	double needed = log((double)n / risk);
 	struct match match = { .evidence = -INFINITY };
 
 	for (size_t i = 0; i < n; i++) {

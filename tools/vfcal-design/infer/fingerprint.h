@@ -9,7 +9,7 @@
 
 #include "vfcal-design/infer/batch.h"
 
-/* The chance of a wrong match that each identification may take, over all enrolled dies. */
+/* The usual chance of a wrong match that each identification may take, over all enrolled dies. */
 #define FINGERPRINT_RISK 1e-6
 
 enum verdict { VERDICT_UNKNOWN, VERDICT_AMBIGUOUS, VERDICT_MATCH };
@@ -22,6 +22,6 @@ struct match {
 
 /* @enrolled_ps holds, for each of @n dies, the excess that it should show on each path. */
 struct match fingerprint_match(const struct estimate *estimate, const struct die *die,
-			       const double *enrolled_ps, size_t n);
+			       const double *enrolled_ps, size_t n, double risk);
 
 #endif

@@ -102,7 +102,8 @@ const struct cli_command simulate_command = {
 		"It prints what the median chip needs at each OPP, new and after ten years, before\n"
 		"any guard for the error of calibration.",
 	.examples =
-		"vfcal-design simulate s1423.v --liberty lib/*.lib --nominal-voltage 1.2 --nominal-temperature 100 --chips 100 --seed 1 -o lot",
+		"vfcal-design simulate s1423.v --liberty lib/*.lib --nominal-voltage 1.2 --nominal-temperature 100 --chips 100 --seed 1 -o lot\n"
+		"vfcal-design simulate c880.v --liberty typical.lib --path-delays --chips 8 -o dies",
 	.options = options,
 	.run = run,
 };
