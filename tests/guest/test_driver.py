@@ -11,7 +11,7 @@ LOW = plan((-40, 125, *below_stock(50000)))
 
 
 @pytest.fixture
-def guest(guest):
+def guest(guest, booted):
     guest.run("modprobe vfcal")
     guest.set_frequency(SPEEDS[0])
     return guest
@@ -64,7 +64,7 @@ def test_a_plan_takes_effect_on_the_running_opp(guest, opp):
 
 
 def test_the_referee_catches_a_plan_that_is_too_low(guest):
-    write(guest, "plan", plan((-40, 125, *[850000] * 5)))
+    write(guest, "plan", plan((-40, 125, *[950000] * 5)))
     assert guest.get("violations") == guest.excused
     guest.set_frequency(SPEEDS[-1])
     assert guest.get("violations") > guest.excused
