@@ -152,11 +152,9 @@ static int run(const struct cli *cli, struct diag *diag)
 	doctor = xcalloc(1, sizeof(*doctor));
 	doctor->device = device;
 
-	/* A file that is wrong is one more thing to tell. */
-	if (config_load(&doctor->config, cli_text(cli, "config", NULL), diag)) {
+	/* A file that is wrong is one more thing to tell. The lines before the slip hold. */
+	if (config_load(&doctor->config, cli_text(cli, "config", NULL), diag))
 		doctor_say(doctor, LACKS, "configuration", "%s", diag->text);
-		config_defaults(&doctor->config);
-	}
 	if (cli_given(cli, "sensors")) {
 		list_sensors(cli, doctor->config.root);
 	} else {

@@ -7,8 +7,8 @@
 
 /* What a survey may miss of the wear so far. */
 #define WEAR_ERROR_V 0.002
-/* Wear is likely to grow no faster than time to this power. */
-#define LIKELY_EXPONENT 0.25
+/* Bias-temperature wear usually grows as time to about this power. */
+#define LIKELY_EXPONENT 0.2
 /* Sooner than this, a chip may have shown nothing of its wear. */
 #define KNOWN_AFTER_S (30 * 86400.0)
 /* It is then given at least this share of the nominal voltage, in ten years. */

@@ -202,6 +202,23 @@ static void put_opp(struct report *report, const struct share *share, int opp)
 	report_text(report, change_of(share, opp));
 }
 
+static void warn(const struct share *share)
+{
+	const struct domain *domain = &share->now->domain;
+	int n_at_stock = 0;
+
+	for (int opp = 0; opp < share->life.n_sound; opp++)
+		n_at_stock += !strcmp(change_of(share, opp), "stock");
+	if (n_at_stock)
+		field_warn(
+			"%s: the guards leave no room below stock at %d of the OPPs; those rest on stock's own margin",
+			domain->name, n_at_stock);
+	if (share->life.n_sound < domain->limits.n_opps)
+		field_warn(
+			"%s: the chip may come to need more than it is allowed from %g MHz up; those OPPs are disabled",
+			domain->name, domain->khz[share->life.n_sound] / 1e3);
+}
+
 static void show(const struct cli *cli, const struct share *shares, size_t n)
 {
 	static const struct report_column columns[] = {
@@ -217,14 +234,9 @@ static void show(const struct cli *cli, const struct share *shares, size_t n)
 			put_opp(report, &shares[i], opp);
 	report_close(report);
 	for (const struct share *share = shares; share < shares + n; share++) {
-		const struct domain *domain = &share->now->domain;
-
 		if (cli_format(cli) == FORMAT_TEXT)
 			printf("\nOnly for %s.\n", terms_of(share).text);
-		if (share->life.n_sound < domain->limits.n_opps)
-			field_warn(
-				"%s may come to need more than it is allowed from %g MHz up, so those OPPs are disabled",
-				domain->name, domain->khz[share->life.n_sound] / 1e3);
+		warn(share);
 	}
 }
 
