@@ -56,7 +56,7 @@ def test_a_few_paths_prove_nothing(desk):
 
 def test_more_risk_names_more_dies(desk):
     excess = desk.measure()[:20]
-    excess[:, 25:] = np.nan
+    excess[:, 16:] = np.nan
     strict, lax = (sum(row["match"] == row["chip"] for row in rows(
         *desk.command("identify", excess), "--risk", risk)) for risk in (1e-12, 0.1))
     assert strict < 10 < lax
