@@ -2,7 +2,6 @@
 # Prometheus rules for boards that run vfcald. A fleet is the boards of one job.
 groups:
   - name: vfcal
-    interval: 1m
     rules:
       - alert: VfcalFellBackToStock
         expr: vfcal_plan_wanted == 1 and vfcal_plan_in_force == 0
@@ -57,11 +56,25 @@ groups:
           summary: "{{ $labels.instance }} has worn more than twice as much as its fleet"
           description: "Its wear is worth {{ $value | humanize }}V. Look at its cooling and supply."
 
+      # A board that is only read has no wear in volts. Its rings' drift stands in.
+      - alert: VfcalRingAgingFast
+        expr: |
+          vfcal_aging_low_ratio > 0.005
+          and vfcal_aging_low_ratio > on (job, domain) group_left () (
+            2 * quantile by (job, domain) (0.5, vfcal_aging_ratio)
+            and count by (job, domain) (vfcal_aging_ratio) >= 5)
+        for: 6h
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.instance }} has slowed more than twice as much as its fleet"
+          description: "Its rings are at least {{ $value | humanizePercentage }} slower than at first."
+
       # In a fleet of mixed ages, a young board that wears fast is still under the median.
       - alert: VfcalAgingSurge
         expr: |
           (vfcal_wear_volts - vfcal_wear_volts offset 7d)
-          - on (job, domain) group_left
+          - on (job, domain) group_left ()
           (job_domain:vfcal_wear_volts:median - job_domain:vfcal_wear_volts:median offset 7d)
           > 0.005
         for: 6h

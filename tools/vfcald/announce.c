@@ -9,8 +9,7 @@
 static void write_metrics(struct daemon *daemon)
 {
 	if (daemon->config.metrics_file[0])
-		metrics_update(&daemon->metrics, daemon->config.metrics_file, daemon->loops,
-			       daemon->boards.n);
+		metrics_update(&daemon->metrics, &daemon->config, daemon->loops, daemon->boards.n);
 }
 
 /* The line that 'systemctl status' shows: the first domain with an alarm, or else the first. */

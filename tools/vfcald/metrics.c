@@ -22,6 +22,7 @@ struct figures {
 	double calibrations, calibrated_s, interval_s, temperature_c;
 	double stock_v, target_v, saved, cap_hz;
 	double margin_v, rail_error_v, wear_v, aging;
+	double ring_hz, aging_low;
 };
 
 #define AT(member) offsetof(struct figures, member)
@@ -50,7 +51,12 @@ static const struct family {
 	{ "margin_volts", AT(margin_v), "By how much stock clears the tightest OPP's need." },
 	{ "rail_error_volts", AT(rail_error_v), "The die's voltage less the regulator's." },
 	{ "wear_volts", AT(wear_v), "The voltage that makes up for the chip's wear." },
-	{ "aging_ratio", AT(aging), "Growth of the corrected delay since the chip was new." },
+	{ "aging_ratio", AT(aging),
+	  "Growth of the corrected delay since the fuses or first reading." },
+	{ "aging_low_ratio", AT(aging_low),
+	  "The low end of its 95 % interval, on a read-only board." },
+	{ "ring_hertz", AT(ring_hz),
+	  "A read-only board's rings at the last calibration, uncorrected." },
 };
 
 static double last_temperature_c(const struct snapshot *now)
@@ -60,7 +66,8 @@ static double last_temperature_c(const struct snapshot *now)
 	return now->sweep.n ? now->sweep.points->temperature_c : NAN;
 }
 
-static struct figures figures_of(const struct loop *loop, double calibrated_s)
+static struct figures figures_of(const struct loop *loop, double calibrated_s,
+				 const struct ring_drift *drift)
 {
 	const struct snapshot *now = &loop->now;
 	const struct vfcal_limits *limits = &now->domain.limits;
@@ -85,7 +92,11 @@ static struct figures figures_of(const struct loop *loop, double calibrated_s)
 		.margin_v = surveyed * now->advice.margin_v,
 		.rail_error_v = surveyed * now->survey.rail_error_v,
 		.wear_v = surveyed * wear_mean_v(&now->survey.wear),
-		.aging = snapshot_aging_ps(now) / now->domain.fuses.values[VALUE_DELAY],
+		.aging = now->steerable ?
+				 snapshot_aging_ps(now) / now->domain.fuses.values[VALUE_DELAY] :
+				 drift->aging,
+		.ring_hz = drift->ring_hz,
+		.aging_low = drift->low,
 	};
 }
 
@@ -146,7 +157,8 @@ static double calibrated_s(const struct snapshot *now, double written_s)
 	return fabs(at_s - written_s) > CLOCK_JITTER_S ? at_s : written_s;
 }
 
-static char *compose(struct metrics *metrics, const struct loop *loops, size_t n)
+static char *compose(struct metrics *metrics, const char *state_dir, const struct loop *loops,
+		     size_t n)
 {
 	struct figures figures[MAX_BOARDS];
 	char *text = NULL;
@@ -157,7 +169,8 @@ static char *compose(struct metrics *metrics, const struct loop *loops, size_t n
 		return NULL;
 	for (size_t i = 0; i < n; i++) {
 		metrics->calibrated_s[i] = calibrated_s(&loops[i].now, metrics->calibrated_s[i]);
-		figures[i] = figures_of(&loops[i], metrics->calibrated_s[i]);
+		ring_drift_update(&metrics->drifts[i], &loops[i].now, state_dir);
+		figures[i] = figures_of(&loops[i], metrics->calibrated_s[i], &metrics->drifts[i]);
 	}
 	put_info(out, loops, n);
 	for (size_t i = 0; i < ARRAY_SIZE(families); i++)
@@ -176,9 +189,11 @@ static int publish(const char *path, const char *text, struct diag *diag)
 	return err;
 }
 
-void metrics_update(struct metrics *metrics, const char *path, const struct loop *loops, size_t n)
+void metrics_update(struct metrics *metrics, const struct config *config, const struct loop *loops,
+		    size_t n)
 {
-	char *text = compose(metrics, loops, n);
+	char *text = compose(metrics, config->state_dir, loops, n);
+	const char *path = config->metrics_file;
 	struct diag diag;
 	int err;
 

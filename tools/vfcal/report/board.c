@@ -5,6 +5,7 @@
 
 #include "base/time-column.h"
 #include "base/util.h"
+#include "vfcal/report/curves.h"
 #include "vfcal/report/page.h"
 #include "vfcal/report/pages.h"
 #include "vfcal/report/steering.h"
@@ -104,8 +105,10 @@ static void put_words(FILE *out, const struct story *story)
 	fputs("<p>", out);
 	if (now->status.in_band)
 		page_text(out, "It runs on calibrated voltages. ");
-	else
+	else if (now->steerable || now->faulty)
 		page_text(out, "It runs at stock: %s. ", now->why_stock.text);
+	else
+		page_text(out, "This board is only read. ");
 	course_put_verdict(out, &story->course);
 	if (story->spare.trend.n_shapes && !now->shortfall.text[0]) {
 		page_text(out, " The margin at stock ");
@@ -120,8 +123,6 @@ static void put_words(FILE *out, const struct story *story)
 		page_put(out, "p class=note", "Aging: %s.", story->aging.note.text);
 	if (story->no_curves.text[0])
 		page_put(out, "p class=note", "No V-Fmax curves: %s.", story->no_curves.text);
-	if (!now->steerable)
-		page_put(out, "p class=note", "A ring is not Fmax. It shows how the chip changes.");
 }
 
 static void put_tiles(FILE *out, const struct story *story)
@@ -179,7 +180,10 @@ static void put_story(FILE *out, const struct story *story, size_t number)
 	fputs("<div class=charts>\n", out);
 	if (story->curves.fmax_mhz)
 		steering_put_curves(out, now, &story->curves);
-	steering_put_voltages(out, now);
+	if (now->steerable)
+		steering_put_voltages(out, now);
+	else
+		curves_put_rings(out, &now->domain, &story->aging);
 	steering_put_saving(out, &story->course);
 	course_put_charts(out, &story->course);
 	steering_put_spare(out, &story->course, &story->spare);

@@ -1,6 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "vfcal/report/curves.h"
 
+#include <stdlib.h>
+
+#include "base/util.h"
+#include "vfcal/board/ring-curve.h"
+
 void curves_put(FILE *out, const struct grid *grid, const double *fmax_mhz, const double *safe_mhz,
 		const struct chart *marks, const char *caption)
 {
@@ -21,4 +26,27 @@ void curves_put(FILE *out, const struct grid *grid, const double *fmax_mhz, cons
 	for (size_t i = 0; marks && i < marks->n; i++)
 		chart_add(&chart, &marks->series[i]);
 	chart_write(out, &chart, caption);
+}
+
+void curves_put_rings(FILE *out, const struct domain *domain, const struct board_aging *aging)
+{
+	struct chart chart = { "Ring against voltage", "Voltage (V)", "Ring (MHz)" };
+	double *v, *read_mhz, *fit_mhz;
+	struct ring_curve curve;
+
+	ring_curve_find(&curve, domain, aging->records, aging->n);
+	v = xcalloc(3 * curve.n + 1, sizeof(double));
+	read_mhz = v + curve.n;
+	fit_mhz = read_mhz + curve.n;
+	for (size_t i = 0; i < curve.n; i++) {
+		v[i] = curve.points[i].voltage_v;
+		read_mhz[i] = curve.points[i].ring_mhz;
+		fit_mhz[i] = ring_curve_fit_mhz(&curve, v[i]);
+	}
+	chart_add(&chart,
+		  &(struct plot_series){ PLOT_LINE, "alpha-power fit", 1, curve.n, v, fit_mhz });
+	chart_add(&chart, &(struct plot_series){ PLOT_POINTS, "read", 0, curve.n, v, read_mhz });
+	chart_write(out, &chart, "A ring is not Fmax, and gives no safe voltage.");
+	ring_curve_free(&curve);
+	free(v);
 }

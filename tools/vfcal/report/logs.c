@@ -154,10 +154,12 @@ static int gather(struct reader *reader, const struct chips_facts *facts,
 
 static int check_columns(const struct chips_facts *facts, bool has_profile, struct diag *diag)
 {
-	if (!has_profile && facts->layout.n_sensors)
-		return diag_fail(diag, CLI_USAGE,
-				 "missing --profile, which the TV rings of %s need", facts->file);
-	if (!facts->has_column[VALUE_DELAY] && (has_profile || !facts->layout.n_paths))
+	if (!has_profile && (facts->has_column[VALUE_DELAY] || !facts->layout.n_paths))
+		return diag_fail(
+			diag, CLI_USAGE,
+			"%s: missing --profile; only a log of rings and no delay_ps needs none",
+			facts->file);
+	if (has_profile && !facts->has_column[VALUE_DELAY])
 		return diag_fail(diag, -EINVAL,
 				 "%s: no column delay_ps; name it in the header, or with --map",
 				 facts->file);

@@ -167,6 +167,8 @@ static char *make_section(const struct caller *caller, const struct chip_log *lo
 	fputs("<div class=charts>\n", out);
 	course_put_charts(out, course);
 	put_curves(out, caller, log);
+	if (course->board)
+		curves_put_rings(out, &(struct domain){ .layout = log->layout }, course->board);
 	fputs("</div>\n", out);
 	fclose(out);
 	return text;
@@ -232,7 +234,7 @@ static void take_with_profile(void *context, const struct chip_log *log)
 	aging_free(&aging);
 }
 
-/* As the history of a board that is only read. A delay stands for one ring. */
+/* As the history of a board that is only read. */
 static void take_alone(void *context, const struct chip_log *log)
 {
 	struct board_aging aging = { .n = log->n,
@@ -247,10 +249,8 @@ static void take_alone(void *context, const struct chip_log *log)
 		*record = (struct record){ row->time_s, row->time_s - log->rows[0]->time_s,
 					   row->temperature_c, row->voltage_v };
 		memcpy(record->values, row->values, layout_size(&log->layout) * sizeof(double));
-		if (!log->layout.n_paths)
-			record->values[layout_path(0)] = 1e6 / row->values[VALUE_DELAY];
 	}
-	board_aging_of_rings(&aging, log->layout.n_paths ? &log->layout : &(struct layout){ 1 });
+	board_aging_of_rings(&aging, &log->layout);
 	course_of_board(&course, &aging, caller->margin_ps);
 	enrol(caller, log, &course);
 	board_aging_free(&aging);

@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "vfcald/drift.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "loop/keeper.h"
+#include "vfcal/board/rings.h"
+
+static void fit(struct ring_drift *known, const struct record *records, size_t n,
+		const struct layout *layout)
+{
+	struct drift_reading *readings = rings_readings(records, n, layout);
+	struct drift drift;
+
+	known->ring_hz = 1e12 / readings[n - 1].delay_ps;
+	if (drift_fit(&drift, readings, n)) {
+		known->aging = drift.aging_ps / drift.start_ps;
+		known->low = drift.low_ps / drift.start_ps;
+	}
+	free(readings);
+}
+
+void ring_drift_update(struct ring_drift *known, const struct snapshot *now, const char *state_dir)
+{
+	struct history *history = NULL;
+	struct record *records = NULL;
+	struct diag ignored; /* the loop reports a history that is in trouble */
+	size_t n = 0;
+	char *path;
+
+	if (known->n_calibrations && known->n_calibrations == now->n_calibrations)
+		return;
+	*known = (struct ring_drift){ now->n_calibrations, NAN, NAN, NAN };
+	if (now->steerable || !now->n_calibrations)
+		return;
+	path = keeper_history_path(state_dir);
+	if (!history_open(&history, path, false, &ignored) &&
+	    !history_records(history, &now->domain, &records, &n, &ignored) && n)
+		fit(known, records, n, &now->domain.layout);
+	history_close(history);
+	free(records);
+	free(path);
+}
