@@ -1,0 +1,140 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""
+The installed unit under Debian's systemd and udev. The programs are cross-built as Yocto and
+Buildroot do it, here against libgpiod 2; the other guest tests run on libgpiod 1.
+"""
+import os
+import subprocess
+
+import pytest
+
+from fleet_servers import fetched, samples
+from guest import DEVICE, Guest, wait_for
+from machine import BUILT, CONFIG, Machine
+from rig import SPEEDS, STOCK, rail_uv, rails_uv, status
+from support import TOP
+
+LIB = "usr/lib/aarch64-linux-gnu"
+METRICS = "/var/lib/prometheus/node-exporter/vfcal.prom"
+# The guest's usual first process runs as a service, to take the test's orders.
+ORDERS = b"""[Unit]
+Wants=multi-user.target
+After=systemd-udev-trigger.service
+[Service]
+ExecStart=/init
+"""
+
+
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("cross")
+    root = folder / "sysroot"
+    subprocess.run(["cp", "-a", f"{BUILT}/sysroot/.", root], check=True)
+    subprocess.run(["cp", "-a", "--remove-destination", fetched("gpiod-v2") / "usr", root],
+                   check=True)
+    # 'make guest' has compiled most of it, with the same compiler and headers.
+    subprocess.run(["cp", "-a", BUILT / "tools", folder / "build"], check=True)
+    (folder / "build/libvfcal.a").unlink()
+    env = dict(os.environ, MAKEFLAGS="", CC=f"aarch64-linux-gnu-gcc --sysroot={root}",
+               AR="aarch64-linux-gnu-ar", CFLAGS="-O0 -Werror", PKG_CONFIG_PATH="",
+               LDFLAGS=f"-Wl,-rpath-link,{root}/{LIB}:{root}/lib/aarch64-linux-gnu",
+               PKG_CONFIG_SYSROOT_DIR=str(root), PKG_CONFIG_LIBDIR=f"{root}/{LIB}/pkgconfig")
+    subprocess.run(["make", "install", "PROGRAMS=vfcal vfcald", "PREFIX=/usr", f"O={folder}/build",
+                    f"DESTDIR={folder}/image"], cwd=TOP, env=env, check=True)
+    subprocess.run(["rm", "-r", root], check=True)
+    return folder / "image"
+
+
+@pytest.fixture(scope="module")
+def system(installed, board, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("systemd")
+    parts = [(fetched("systemd") / "root.cpio"), BUILT / "6.1/initramfs.cpio"]
+    (folder / "base").write_bytes(b"".join(part.read_bytes() for part in parts))
+    files = {f"/{path.relative_to(installed)}": path.read_bytes()
+             for place in ("bin", "sbin", "lib") for path in (installed / "usr" / place).rglob("*")
+             if path.is_file()}
+    files.update({
+        "/bin/vfcal": files["/usr/bin/vfcal"],
+        "/lib/libgpiod.so.3": (fetched("gpiod-v2") / LIB / "libgpiod.so.3").read_bytes(),
+        "/etc/vfcal.conf": f"{CONFIG}[paths]\nmetrics_file = {METRICS}\n".encode(),
+        METRICS: b"",
+        "/etc/machine-id": b"0123456789abcdef0123456789abcdef\n",
+        "/etc/systemd/system/orders.service": ORDERS,
+    })
+    machine = Machine(board, folder, initramfs=folder / "base", files=files, memory_mb=512,
+                      arguments="rdinit=/lib/systemd/systemd systemd.unit=orders.service")
+    with Guest(machine) as guest:
+        await_metric(guest, "plan_in_force 1")
+        yield guest
+    for name in "base", "initrd":
+        (folder / name).unlink()
+
+
+@pytest.fixture
+def guest(system):
+    await_metric(system, "plan_in_force 1")
+    yield system
+    assert not system.get("violations")
+
+
+def await_metric(guest, sample):
+    """Under emulation, this costs far less than asking vfcal again and again."""
+    guest.run(f"until grep -q '^vfcal_{sample.replace(' ', '{.*} ')}' {METRICS}; do sleep 1; done")
+
+
+def show(guest, name):
+    return guest.run(f"systemctl show --value -p {name} vfcald")
+
+
+def test_udev_starts_it_with_no_privilege(guest):
+    assert show(guest, "UnitFileState") == "disabled"
+    assert show(guest, "StatusText").startswith("b000000.monitor: plan")
+    process = f"/proc/{show(guest, 'MainPID')}"
+    facts = dict(line.split(":\t") for line in guest.run(f"cat {process}/status").splitlines()
+                 if ":\t" in line)
+    assert (int(facts["CapBnd"], 16), facts["NoNewPrivs"], facts["Seccomp"]) == (0, "1", "2")
+    assert "Read-only" in guest.attempt(f"touch {process}/root/etc/vfcal.conf").errors
+    assert samples(guest.run(f"cat {METRICS}"))["vfcal_plan_in_force"] == 1
+    assert "fault" not in guest.run("journalctl -u vfcald")
+
+
+def test_gpio_lines_through_libgpiod_2(guest):
+    assert "libgpiod.so.3" in guest.run(f"cat /proc/{show(guest, 'MainPID')}/maps")
+    guest.set_frequency(SPEEDS[-1])
+    guest.set("safe-mode", True, "/machine")
+    wait_for("stock", lambda: rail_uv(guest) == STOCK[-1])
+    await_metric(guest, "plan_in_force 0")
+    guest.set("safe-mode", False, "/machine")
+    await_metric(guest, "plan_in_force 1")
+    assert not guest.get("alarm", "/machine")
+    guest.run("mv /etc/vfcal /etc/away; systemctl restart vfcald")
+    wait_for("the alarm", lambda: guest.get("alarm", "/machine"))
+    guest.run("mv /etc/away /etc/vfcal; vfcal calibrate")
+    wait_for("the alarm's end", lambda: not guest.get("alarm", "/machine"))
+
+
+def test_stopping_restores_stock(guest):
+    assert all(ours < stock for ours, stock in zip(rails_uv(guest), STOCK))
+    guest.run("systemctl stop vfcald")
+    assert rails_uv(guest) == STOCK and show(guest, "Result") == "success"
+    assert samples(guest.run(f"cat {METRICS}"))["vfcal_running"] == 0
+    guest.run("systemctl start vfcald")
+    assert status(guest)["daemon"] == "running" and show(guest, "ActiveState") == "active"
+
+
+@pytest.mark.parametrize("signal, result", [("KILL", "signal"), ("STOP", "watchdog")])
+def test_a_dead_or_hung_daemon_leaves_stock_and_is_restarted(guest, signal, result):
+    """The watchdog is shortened. The restart waits, so that what it finds can be seen."""
+    extra = "/run/systemd/system/vfcald.service.d"
+    guest.run(f"""mkdir -p {extra}; cd {extra}; [ -e test.conf ] && exit
+        echo '[Service]\nWatchdogSec=8\nRestartSec=5' >test.conf
+        systemctl daemon-reload; systemctl restart vfcald""")
+    await_metric(guest, "plan_in_force 1")
+    guest.set_frequency(SPEEDS[-1])
+    before = show(guest, "MainPID")
+    guest.run(f"kill -{signal} {before}; while [ $(cat {DEVICE}/state) = plan ]; do sleep 1; done")
+    assert rail_uv(guest) == STOCK[-1]
+    await_metric(guest, "running 0")
+    await_metric(guest, "plan_in_force 1")
+    assert show(guest, "MainPID") != before
+    assert f"Failed with result '{result}'" in guest.run("journalctl -u vfcald")
