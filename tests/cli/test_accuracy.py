@@ -35,6 +35,15 @@ def test_aging(tmp_path):
     assert final.covered >= 0.9 * final.chips
 
 
+def test_the_example_files(tmp_path):
+    folder = EXAMPLES / "n45"
+    profile = fit(folder / "lot.csv", "n45", tmp_path)
+    assert {row["bin"] for row in rows("vfcal", "bin", folder / "field.csv", *profile, "--bins",
+                                       folder / "bins.csv")} == {"fast", "standard"}
+    assert {row["verdict"] for row in rows("vfcal", "aging", folder / "log.csv", *profile,
+                                           "--summary")} == {"aging"}
+
+
 def test_the_example_chips_off_the_grid_and_with_a_coarse_delay_line(tmp_path):
     profile = fit(EXAMPLES / "n45/lot.csv", "n45", tmp_path)
     chips = [logs.Chip(EXAMPLES / f"n45/chips/{name}.csv", NOMINAL["n45"])

@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /*
  * A file of readings, a chip at a time. A first pass checks every cell and counts each chip's
  * rows. The second holds only the rows of unfinished chips, so the rows may come in any order,

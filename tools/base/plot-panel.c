@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 /* Drawing one panel: legend, axes and series. */
 #include "base/plot-panel.h"
 

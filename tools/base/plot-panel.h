@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /* What the files of the chart writer share. */
 #ifndef VFCAL_BASE_PLOT_PANEL_H
 #define VFCAL_BASE_PLOT_PANEL_H

@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /*
  * Charts as SVG: panels side by side, each with axes that fit its data and a legend of its
  * labelled series. Every call copies what it is given. Points that are not finite leave a gap.

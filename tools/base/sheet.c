@@ -16,6 +16,8 @@
 #include "base/util.h"
 
 #define MAX_LINES_BEFORE_HEADER 200
+/* In our units, a reading is seldom larger. */
+#define MAX_LIKELY 1e5
 
 struct sheet {
 	struct lines *lines;
@@ -353,7 +355,8 @@ static void weigh_mark(struct sheet *sheet, int column)
 		return;
 	sheet->mark_is_sure = (other == ',' && sheet->delimiter != ';') ||
 			      number_parse_cell(text, &other, &value) ||
-			      fabs(value) * heading->times / heading->over > heading->max;
+			      fabs(value) * heading->times / heading->over >
+				      fmin(heading->max, MAX_LIKELY);
 	if (!*sheet->mark_doubt.text)
 		sheet_blame(
 			sheet, column, &sheet->mark_doubt,

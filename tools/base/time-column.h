@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /* When each row of a sheet was taken: by the calendar, or as time elapsed in a stated unit. */
 #ifndef VFCAL_BASE_TIME_COLUMN_H
 #define VFCAL_BASE_TIME_COLUMN_H

@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /* Dates and times as people and spreadsheets write them. */
 #ifndef VFCAL_BASE_TIMESTAMP_H
 #define VFCAL_BASE_TIMESTAMP_H

@@ -37,6 +37,14 @@ static void print_time(const struct job *job, double time_s)
 		report_time(job->report, round(time_s));
 }
 
+/* A forecast is not good to ten digits. */
+static void print_forecast(const struct job *job, double time_years)
+{
+	double grain_s = chips_facts(job->field.chips)->time_unit_s / 100 ?: 86400;
+
+	print_time(job, round(time_years * SECONDS_PER_YEAR / grain_s) * grain_s);
+}
+
 static void print_outvoted(const struct job *job, unsigned int outvoted)
 {
 	const struct layout *layout = &job->field.profile.layout;
@@ -86,9 +94,9 @@ static void print_summary(const struct job *job, const char *chip, const struct 
 	if (isnan(job->margin_ps))
 		return;
 	times = aging_forecast(aging, job->margin_ps);
-	print_time(job, times.best * SECONDS_PER_YEAR);
-	print_time(job, times.low * SECONDS_PER_YEAR);
-	print_time(job, times.high * SECONDS_PER_YEAR);
+	print_forecast(job, times.best);
+	print_forecast(job, times.low);
+	print_forecast(job, times.high);
 }
 
 static int compare_times(const void *x, const void *y)

@@ -10,13 +10,13 @@
 #define YEARS 4.0
 #define TRIALS 40
 
-struct plant {
+struct planted {
 	double wear, power; /* at the last reading, in standard deviations of the noise */
 	double jump, spike; /* at 2.5 years */
 	double memory; /* the noise's correlation from one reading to the next */
 };
 
-static const struct trend *fit(struct plant plant, struct rng *rng)
+static const struct trend *fit(struct planted plant, struct rng *rng)
 {
 	static struct trend trend;
 	struct trend_point points[N];
@@ -41,7 +41,7 @@ static void noise_is_not_wear(void **state)
 	struct rng rng = { 1 };
 
 	for (int i = 0; i < 2 * TRIALS; i++) {
-		const struct trend *trend = fit((struct plant){ .memory = i % 2 * 0.5 }, &rng);
+		const struct trend *trend = fit((struct planted){ .memory = i % 2 * 0.5 }, &rng);
 
 		n_flagged += trend->aging;
 		n_jumps += (int)trend->n_jumps;
@@ -58,7 +58,7 @@ static void intervals_and_forecasts_hold_under_any_power(void **state)
 
 	for (int i = 0; i < TRIALS; i++) {
 		double power = (double[]){ 0.2, 0.3, 0.5, 1, 2 }[i % 5];
-		const struct trend *trend = fit((struct plant){ 30, power }, &rng);
+		const struct trend *trend = fit((struct planted){ 30, power }, &rng);
 		struct trend_range wear = trend_interval(trend, YEARS);
 		struct trend_range times = trend_forecast(trend, 30 * pow(2, power));
 
@@ -74,7 +74,8 @@ static void intervals_and_forecasts_hold_under_any_power(void **state)
 
 static void a_jump_is_found_on_top_of_wear(void **state)
 {
-	const struct trend *trend = fit((struct plant){ 20, 0.2, .jump = 12 }, &(struct rng){ 3 });
+	const struct trend *trend = fit((struct planted){ 20, 0.2, .jump = 12 },
+					&(struct rng){ 3 });
 
 	assert_int_equal(trend->n_jumps, 1);
 	assert_near(trend->jumps->time_years, 2.5, 1e-9);
@@ -88,13 +89,13 @@ static void a_small_jump_is_mostly_found(void **state)
 	int n_found = 0;
 
 	for (int i = 0; i < TRIALS; i++)
-		n_found += fit((struct plant){ 20, 0.2, .jump = 6 }, &rng)->n_jumps == 1;
+		n_found += fit((struct planted){ 20, 0.2, .jump = 6 }, &rng)->n_jumps == 1;
 	assert_in_range(n_found, TRIALS * 80 / 100, TRIALS);
 }
 
 static void a_lone_spike_is_neither_jump_nor_wear(void **state)
 {
-	const struct trend *trend = fit((struct plant){ .spike = 500 }, &(struct rng){ 4 });
+	const struct trend *trend = fit((struct planted){ .spike = 500 }, &(struct rng){ 4 });
 
 	assert_int_equal(trend->n_outliers, 1);
 	assert_int_equal(trend->n_jumps, 0);
