@@ -46,10 +46,10 @@ static bool is_same_file(const char *a, const char *b)
 
 int field_check_outputs(const struct cli *cli, struct diag *diag)
 {
-	const char *files[] = { cli_text(cli, "plot", NULL),  cli_text(cli, "output", NULL),
-				cli->operands.words[0],	      cli_text(cli, "profile", NULL),
-				cli_text(cli, "bins", NULL),  cli_text(cli, "dtb", NULL),
-				cli_text(cli, "config", NULL) };
+	const char *const files[] = { cli_text(cli, "plot", NULL),  cli_text(cli, "output", NULL),
+				      cli->operands.words[0],	    cli_text(cli, "profile", NULL),
+				      cli_text(cli, "bins", NULL),  cli_text(cli, "dtb", NULL),
+				      cli_text(cli, "config", NULL) };
 
 	for (size_t output = 0; output < 2; output++)
 		for (size_t i = output + 1; i < ARRAY_SIZE(files); i++)

@@ -10,7 +10,7 @@ static void add_line(struct plot *plot, const struct grid *grid, size_t line, co
 {
 	char label[32];
 
-	snprintf(label, sizeof(label), "%g \u00b0C", grid->temperature_c.at[line]);
+	snprintf(label, sizeof(label), "%g °C", grid->temperature_c.at[line]);
 	plot_line(plot, line < PLOT_COLOURS ? label : NULL, (int)line, grid->voltage_v.at, y,
 		  grid->voltage_v.n);
 	/* A line of one point would hardly show. */
@@ -55,9 +55,8 @@ struct plot *fit_chart(const struct profile *profile, const struct validation *v
 		{ MEASURE_FMAX, "Error of Fmax", "Mean (%)", 100 },
 		{ MEASURE_SAFE, "Fmax given away by the guard band", "Mean (%)", 100 },
 		{ MEASURE_DELAY, "Error of the delay correction, unrefined", "Mean (%)", 100 },
-		{ MEASURE_VOLTAGE_V, "Error of voltage from the TV rings", "Mean (mV)", 1000 },
-		{ MEASURE_TEMPERATURE_C, "Error of temperature from the TV rings", "Mean (\u00b0C)",
-		  1 },
+		{ MEASURE_VOLTAGE_V, "Voltage error of the TV rings", "Mean (mV)", 1000 },
+		{ MEASURE_TEMPERATURE_C, "Temperature error of the TV rings", "Mean (°C)", 1 },
 	};
 	struct plot *plot = plot_new("The lot, and errors on chips left out of the fit", 2);
 	size_t width = profile->grid.voltage_v.n, value = 0;

@@ -129,7 +129,7 @@ static void print_errors(const struct validation *validation)
 		printf("Delay       mean error %.2f %% before a chip's own log refines it\n",
 		       100 * tally_mean_size(&all[MEASURE_DELAY]));
 	if (all[MEASURE_VOLTAGE_V].n || validation->n_unlocated)
-		printf("TV sensors  rms error %.1f mV and %.1f C; no answer in %zu of %.0f trials\n",
+		printf("TV sensors  rms %.1f mV and %.1f C; no answer in %zu of %.0f trials\n",
 		       1000 * tally_rms(&all[MEASURE_VOLTAGE_V]),
 		       tally_rms(&all[MEASURE_TEMPERATURE_C]), validation->n_unlocated,
 		       all[MEASURE_VOLTAGE_V].n + (double)validation->n_unlocated);
@@ -140,8 +140,8 @@ static void print_confidence(const struct profile *profile, const struct validat
 	size_t n = profile->n_chips, n_unsafe = 0;
 
 	if (!validation->all[MEASURE_SAFE].n) {
-		printf("Confidence  %zu chips can miss a kind of chip as common as %.1f %% (at 95 %%)\n",
-		       n, 100 * failure_bound(0, n));
+		printf("Confidence  %zu chips can miss a kind as common as %.1f %% (at 95 %%)\n", n,
+		       100 * failure_bound(0, n));
 		return;
 	}
 	for (size_t chip = 0; chip < n; chip++)
@@ -190,7 +190,7 @@ static void print_outliers(const struct profile *profile, const struct validatio
 	}
 	if (n > MAX_OUTLIERS)
 		printf("            and %zu more\n", n - MAX_OUTLIERS);
-	puts(n ? "            They stay in the profile. If one was misread, fit again with --exclude." :
+	puts(n ? "            They stay in the profile; --exclude leaves one out." :
 		 "Outliers    none");
 }
 

@@ -10,7 +10,7 @@
 #include "vfcal/field.h"
 #include "vfcal/fit-report.h"
 
-static int exclude(struct readings *lot, const char *chip, struct diag *diag)
+static int drop_chip(struct readings *lot, const char *chip, struct diag *diag)
 {
 	size_t n = lot->n;
 
@@ -38,7 +38,7 @@ static int learn(struct profile *profile, const struct cli *cli, struct diag *di
 	if (!err)
 		err = readings_load_with(&lot, cli->operands.words[0], required, &options, diag);
 	for (size_t i = 0; !err && i < excluded.n; i++)
-		err = exclude(&lot, excluded.words[i], diag);
+		err = drop_chip(&lot, excluded.words[i], diag);
 	if (!err)
 		err = lot_learn(profile, &lot, cli_number(cli, "nominal-voltage", NAN),
 				cli_number(cli, "nominal-temperature", NAN), diag);

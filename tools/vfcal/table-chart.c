@@ -44,7 +44,7 @@ static void add_curve(struct plot *plot, const struct fmax_table *table, double 
 		fmax_mhz[i] = entry.fmax_mhz;
 		safe_mhz[i] = entry.safe_mhz;
 	}
-	snprintf(label, sizeof(label), "%g \u00b0C", temperature_c);
+	snprintf(label, sizeof(label), "%g °C", temperature_c);
 	plot_band(plot, NULL, colour, x, safe_mhz, fmax_mhz, CURVE_POINTS);
 	plot_line(plot, label, colour, x, fmax_mhz, CURVE_POINTS);
 }
@@ -87,7 +87,7 @@ void table_chart_add_points(struct plot *plot, const char *chip, const struct fm
 		y[i] = points[i].fmax_mhz;
 		if (i + 1 < n && points[i + 1].temperature_c == points[i].temperature_c)
 			continue;
-		snprintf(label, sizeof(label), "%g \u00b0C", points[i].temperature_c);
+		snprintf(label, sizeof(label), "%g °C", points[i].temperature_c);
 		plot_line(plot, colour < PLOT_COLOURS ? label : NULL, colour, x + first, y + first,
 			  i + 1 - first);
 		colour++;
