@@ -55,8 +55,7 @@ def test_a_damaged_history_is_kept_and_the_plan_goes_on(guest):
 
 
 def test_a_profile_of_another_design_means_stock(guest):
-    guest.run("sed 's/ro_path0/ro_pathX/g; s/ro_path1/ro_path0/g; s/ro_pathX/ro_path1/g' "
-              "/etc/vfcal/profile.json >/tmp/foreign.json")
+    guest.run("sed s/ro_path3_mhz/unused/ /etc/vfcal/profile.json >/tmp/foreign.json")
     configure(guest, profile="/tmp/foreign.json")
     guest.start_daemon()
     await_status(guest, state="stock", cause="use a profile of this design")
@@ -65,7 +64,7 @@ def test_a_profile_of_another_design_means_stock(guest):
 
 
 def test_the_wall_clock_steers_nothing(guest):
-    guest.run("date -s @1")
+    guest.run("date -s @100000")
     before = start_settled(guest)[0]
     for time_s in 4000000000, 86400:
         guest.run(f"date -s @{time_s}")
