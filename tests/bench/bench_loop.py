@@ -76,8 +76,8 @@ def margin_won(profile):
 
 def all_lives(profile):
     """A violation fails the command, and so the benchmark."""
-    lives = [simulate(chip, profile, scenario, "--summary", "--rail-error-mv", mv, "--seed", seed)[0]
-             for seed, chip in enumerate(CHIPS) for scenario in ("lifetime", "shock")
+    lives = [simulate(chip, profile, scenario, "--summary", "--rail-error-mv", mv, "--seed", i)[0]
+             for i, chip in enumerate(CHIPS) for scenario in ("lifetime", "shock")
              for mv in (-15, 0, 15)]
     report(f"Violations in {len(lives)} lives", int(column(lives, "violations").sum()))
     report("Least margin in them", f"{column(lives, 'least_margin_mv').min():.1f} mV")
@@ -95,7 +95,8 @@ def speed(profile):
     (life_s, life), (hours_s, _) = cpu_s("lifetime"), cpu_s("shock")
     report("CPU time for ten years", f"{life_s:.2f} s, {life_s / hours_s:.0f} times that for two "
            "hours", life_s < 2)
-    report("Calibrations and state writes in them", f"{life['calibrations']}, {life['state_writes']}")
+    report("Calibrations and state writes in them",
+           f"{life['calibrations']}, {life['state_writes']}")
 
 
 def idle_daemon(folder):

@@ -109,7 +109,8 @@ def test_a_second_daemon_is_refused_and_a_second_sweeper_waits(guest):
 def test_privileges(guest):
     configure(guest)
     guest.start_daemon()
-    fields = dict(line.split(":\t") for line in guest.run(f"cat /proc/{DAEMON}/status").splitlines())
+    lines = guest.run(f"cat /proc/{DAEMON}/status").splitlines()
+    fields = dict(line.split(":\t") for line in lines)
     assert [int(fields[name], 16) for name in ("CapEff", "CapPrm", "CapBnd")] == [0, 0, 0]
     assert fields["NoNewPrivs"] == "1"
     assert "State:" in guest.run("su nobody -c 'vfcal status'")
@@ -123,7 +124,7 @@ def test_privileges(guest):
 def test_what_is_missing_or_bad_gets_one_line_and_stock(guest):
     configure(guest)
     assert "module is not loaded" in refusal(guest, "vfcal status")
-    hidden = "mount -t tmpfs none /lib/modules; vfcald; status=$?; umount /lib/modules; exit $status"
+    hidden = "mount -t tmpfs none /lib/modules; vfcald; code=$?; umount /lib/modules; exit $code"
     assert "no vfcal module" in refusal(guest, hidden)
     configure(guest, mode="fast")
     assert "vfcal.conf:2: mode is 'fast'; give monitor or apply" in refusal(guest, "vfcald")

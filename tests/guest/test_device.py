@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""The QEMU device's registers, with no guest: QEMU's qtest protocol drives the bus and the clock."""
+"""The QEMU device's registers, with no guest: the qtest protocol drives the bus and the clock."""
 import re
 import socket
 import subprocess
@@ -39,7 +39,8 @@ def bus(tmp_path):
                "-qtest", "stdio", "-qtest-log", "/dev/null", "-nodefaults", "-display", "none",
                "-nic", "none", "-d", "guest_errors", "-D", tmp_path / "errors",
                "-monitor", f"unix:{tmp_path}/monitor,server=on,wait=off"]
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as qemu:
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE,
+                          text=True) as qemu:
         yield Bus(qemu)
         qemu.kill()
 

@@ -39,7 +39,7 @@ def test_instruments_read_the_chip(guest):
     for name, prefix in ("path_counts", "ro_path"), ("tv_counts", "ro_tv"):
         assert numbers(guest, name) == pytest.approx(ring_counts(now, prefix), rel=0.002)
         assert numbers(guest, "fuses/" + name) == pytest.approx(ring_counts(fused, prefix), abs=1)
-    assert numbers(guest, "fuses/fmax_khz")[0] == pytest.approx(1e3 * float(fused["fmax_mhz"]), abs=1)
+    assert abs(numbers(guest, "fuses/fmax_khz")[0] - 1e3 * float(fused["fmax_mhz"])) <= 1
     assert numbers(guest, "hwmon/hwmon*/temp1_input")[0] == pytest.approx(40000, abs=3000)
 
     edge = (2000 - float(now["delay_ps"])) / float(now["step_ps"])
