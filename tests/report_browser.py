@@ -27,7 +27,7 @@ function look(frame) {
     loaded: frame.contentWindow.performance.getEntriesByType("resource").length,
     dead_links: all("a").filter(a => !page.getElementById(a.getAttribute("href").slice(1))).length,
     first: all("ol a").map(a => a.textContent),
-    tiles: Object.fromEntries(all("dt").map(dt => [dt.textContent, dt.nextElementSibling.textContent])),
+    tiles: Object.fromEntries(all("dt").map(dt => [dt.innerText, dt.nextElementSibling.innerText])),
     tables: Object.fromEntries(all("table").reverse().map(table => [
       table.getAttribute("aria-label"),
       all("tbody tr", table).map(row => [...row.cells].map(cell => cell.textContent))])),
@@ -39,7 +39,7 @@ function look(frame) {
         font_px: parseFloat(getComputedStyle(svg).fontSize) * svg.getScreenCTM().a,
         marks: all("circle, path", svg).filter(mark => /^#[0c-d]/.test(
           mark.getAttribute("stroke") || mark.getAttribute("fill"))).length,
-        clipped: all("text, circle, path", svg).filter(part => sticksOut(box(part), box(svg))).length,
+        clipped: all("*", svg).filter(part => sticksOut(box(part), box(svg))).length,
       };
     }),
   };

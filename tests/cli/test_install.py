@@ -105,7 +105,8 @@ def test_manual_pages_have_every_option(root):
         commands = commands_of(program)
         assert bool(commands) == (name != "vfcald")
         for command in [[command] for command in commands] or [[]]:
-            options = re.findall(r"^ +(?:-\w, )?(--[\w-]+)", call(program, *command, "--help"), re.M)
+            usage = call(program, *command, "--help")
+            options = re.findall(r"^ +(?:-\w, )?(--[\w-]+)", usage, re.M)
             assert {*command, *options} - {"--help", "--version"} <= words
 
 

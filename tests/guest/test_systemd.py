@@ -9,7 +9,7 @@ import subprocess
 import pytest
 
 from fleet_servers import fetched, samples
-from guest import DEVICE, Guest, wait_for
+from guest import Guest, wait_for
 from machine import BUILT, CONFIG, Machine
 from rig import SPEEDS, STOCK, rail_uv, rails_uv, status
 from support import TOP
@@ -23,6 +23,16 @@ After=systemd-udev-trigger.service
 [Service]
 ExecStart=/init
 """
+# A shorter watchdog, and a restart that can be held while the test looks at the rail.
+HOLD = b"""[Service]
+WatchdogSec=15
+ExecStartPre=+/bin/sh -c 'while [ -e /run/hold ]; do sleep 1; done'
+"""
+# Under emulation, announcing every other device would double the boot.
+COLDPLUG = b"""[Service]
+ExecStart=
+ExecStart=udevadm trigger --action=add --subsystem-match=platform
+"""
 
 
 @pytest.fixture(scope="module")
@@ -34,7 +44,8 @@ def installed(tmp_path_factory):
                    check=True)
     # 'make guest' has compiled most of it, with the same compiler and headers.
     subprocess.run(["cp", "-a", BUILT / "tools", folder / "build"], check=True)
-    (folder / "build/libvfcal.a").unlink()
+    for name in "vfcal", "vfcald", "libvfcal.a":
+        (folder / "build" / name).unlink()
     env = dict(os.environ, MAKEFLAGS="", CC=f"aarch64-linux-gnu-gcc --sysroot={root}",
                AR="aarch64-linux-gnu-ar", CFLAGS="-O0 -Werror", PKG_CONFIG_PATH="",
                LDFLAGS=f"-Wl,-rpath-link,{root}/{LIB}:{root}/lib/aarch64-linux-gnu",
@@ -60,9 +71,12 @@ def system(installed, board, tmp_path_factory):
         METRICS: b"",
         "/etc/machine-id": b"0123456789abcdef0123456789abcdef\n",
         "/etc/systemd/system/orders.service": ORDERS,
+        "/etc/systemd/system/vfcald.service.d/test.conf": HOLD,
+        "/etc/systemd/system/systemd-udev-trigger.service.d/test.conf": COLDPLUG,
     })
     machine = Machine(board, folder, initramfs=folder / "base", files=files, memory_mb=512,
-                      arguments="rdinit=/lib/systemd/systemd systemd.unit=orders.service")
+                      arguments="rdinit=/lib/systemd/systemd systemd.unit=orders.service "
+                                "systemd.show_status=0")
     with Guest(machine) as guest:
         await_metric(guest, "plan_in_force 1")
         yield guest
@@ -124,17 +138,11 @@ def test_stopping_restores_stock(guest):
 
 @pytest.mark.parametrize("signal, result", [("KILL", "signal"), ("STOP", "watchdog")])
 def test_a_dead_or_hung_daemon_leaves_stock_and_is_restarted(guest, signal, result):
-    """The watchdog is shortened. The restart waits, so that what it finds can be seen."""
-    extra = "/run/systemd/system/vfcald.service.d"
-    guest.run(f"""mkdir -p {extra}; cd {extra}; [ -e test.conf ] && exit
-        echo '[Service]\nWatchdogSec=8\nRestartSec=5' >test.conf
-        systemctl daemon-reload; systemctl restart vfcald""")
-    await_metric(guest, "plan_in_force 1")
-    guest.set_frequency(SPEEDS[-1])
     before = show(guest, "MainPID")
-    guest.run(f"kill -{signal} {before}; while [ $(cat {DEVICE}/state) = plan ]; do sleep 1; done")
-    assert rail_uv(guest) == STOCK[-1]
+    guest.run(f"touch /run/hold; kill -{signal} {before}")
     await_metric(guest, "running 0")
+    assert rails_uv(guest) == STOCK
+    guest.run("rm /run/hold")
     await_metric(guest, "plan_in_force 1")
     assert show(guest, "MainPID") != before
     assert f"Failed with result '{result}'" in guest.run("journalctl -u vfcald")
