@@ -17,6 +17,8 @@ checkpatch := $(shell qemu/fetch/checkpatch.sh)/checkpatch.pl
 not_for_tools := PREFER_KERNEL_TYPES,PREFER_DEFINED_ATTRIBUTE_MACRO,PREFER_FALLTHROUGH,CAMELCASE
 not_for_tools := $(not_for_tools),STRCPY,STRLCPY,SSCANF_TO_KSTRTO,BIT_MACRO,ARRAY_SIZE,CONST_STRUCT
 not_for_tools := $(not_for_tools),PARENTHESIS_ALIGNMENT,OPEN_ENDED_LINE,SPACING,VOLATILE
+# A macro that lists entries of a table cannot be put in parentheses.
+not_for_tools := $(not_for_tools),COMPLEX_MACRO
 
 .PHONY: all scripts
 .SILENT:

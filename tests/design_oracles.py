@@ -1,4 +1,4 @@
-# SPDX-License-Identifier: GPL-2.0
+# SPDX-License-Identifier: GPL-2.0-only
 """OpenSTA, Icarus Verilog and Yosys, as independent checks on vfcal-design."""
 import re
 import subprocess

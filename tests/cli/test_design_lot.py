@@ -164,8 +164,9 @@ def test_the_seed_decides_the_chips_and_the_record_repeats_them(small, tmp_path)
         simulate(small, tmp_path / name, technology, "--chips", 3, "--seed", seed)
         return (tmp_path / name / "lot.csv").read_text()
 
-    first = lot_of("first", QUICK + "[variation]\r\n  threshold_sd_mv: 9 ; mV\r\n", 7)
+    first = lot_of("first", QUICK + '[variation]\r\n  Threshold_SD_mV:\xa0"9" ; mV\r\n', 7)
     record = (tmp_path / "first/technology.ini").read_text()
+    assert "threshold_sd_mv = 9\n" in record
     assert lot_of("again", record, 7) == first != lot_of("other", record, 8)
 
 

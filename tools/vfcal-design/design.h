@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /* "NETLIST --liberty FILE...": what every command that reads a design starts from. */
 #ifndef VFCAL_VFCAL_DESIGN_DESIGN_H
 #define VFCAL_VFCAL_DESIGN_DESIGN_H

@@ -61,7 +61,7 @@ static char *mutate(struct rng *rng, char *text)
 					     "nan", "99999999999", "1'bx", "IQ", "1e14" };
 	size_t length = strlen(text), at = below(rng, length + 1), kind = below(rng, 5);
 	size_t cut = strnlen(text + at, below(rng, kind ? 4 : MAX_PIECE));
-	char byte[] = { (char)(1 + below(rng, 255)), 0 }, *result;
+	char byte[] = { (char)(1 + below(rng, 255) != 0), 0 }, *result;
 	const char *const pieces[] = { "", byte, words[below(rng, ARRAY_SIZE(words))],
 				       text + below(rng, length + 1), "" };
 
@@ -149,7 +149,7 @@ static int try_technology(char *text, struct diag *diag)
 	return technology_load(&technology, unit_file("fuzz", text), diag);
 }
 
-static void fuzz(const char *seed, int (*try)(char *, struct diag *), size_t rounds)
+static void try_mutations(const char *seed, int (*try)(char *, struct diag *), size_t rounds)
 {
 	struct rng rng = { strtoull(getenv("FUZZ_SEED") ?: "1", NULL, 10) };
 	size_t n_refused = 0;
@@ -174,27 +174,27 @@ static void fuzz(const char *seed, int (*try)(char *, struct diag *), size_t rou
 
 static void test_liberty(void **state)
 {
-	fuzz(liberty, try_liberty, 600);
+	try_mutations(liberty, try_liberty, 600);
 }
 
 static void test_verilog(void **state)
 {
-	fuzz(verilog, try_verilog, 4000);
+	try_mutations(verilog, try_verilog, 4000);
 }
 
 static void test_bench(void **state)
 {
-	fuzz(bench, try_bench, 2000);
+	try_mutations(bench, try_bench, 2000);
 }
 
 static void test_blif(void **state)
 {
-	fuzz(blif, try_blif, 2000);
+	try_mutations(blif, try_blif, 2000);
 }
 
 static void test_technology(void **state)
 {
-	fuzz(ini, try_technology, 500);
+	try_mutations(ini, try_technology, 500);
 }
 
 int main(int argc, char **argv)

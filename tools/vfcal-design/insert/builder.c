@@ -27,10 +27,9 @@ static bool is_same(const struct gate *gate, const struct part *part, const uint
 	return gate->cell == part->cell;
 }
 
-uint32_t builder_part(struct builder *b, const struct part *part, const uint32_t *inputs)
+uint32_t builder_part(struct builder *b, const struct part *part, const uint32_t *inputs, size_t n)
 {
 	struct netlist *netlist = b->netlist;
-	size_t n = netlist->library->corners->cells[part->cell].n_inputs;
 	uint32_t gate, *nets;
 
 	for (gate = b->first_gate; gate < netlist->n_gates; gate++)
@@ -50,14 +49,14 @@ uint32_t builder_net(struct builder *b, struct literal signal)
 		return signal.net;
 	if (signal.net <= NET_1)
 		return signal.net == NET_0 ? NET_1 : NET_0;
-	return builder_part(b, &b->kit->inverter, &signal.net);
+	return builder_part(b, &b->kit->inverter, &signal.net, 1);
 }
 
 struct literal builder_and(struct builder *b, struct literal x, struct literal y)
 {
 	uint32_t inputs[] = { x.net, builder_net(b, x.inverted ? literal_not(y) : y) };
 
-	return literal_of(builder_part(b, x.inverted ? &b->kit->nor : &b->kit->nand, inputs),
+	return literal_of(builder_part(b, x.inverted ? &b->kit->nor : &b->kit->nand, inputs, 2),
 			  !x.inverted);
 }
 

@@ -36,8 +36,9 @@ static inline struct literal literal_not(struct literal signal)
 uint32_t builder_add_gate(struct builder *builder, uint32_t cell);
 uint32_t builder_add_net(struct builder *builder);
 
-/* The output of @part with a net for each variable. A gate that was added before serves again. */
-uint32_t builder_part(struct builder *builder, const struct part *part, const uint32_t *inputs);
+/* The output of @part with a net for each of its @n variables. An earlier gate may serve again. */
+uint32_t builder_part(struct builder *builder, const struct part *part, const uint32_t *inputs,
+		      size_t n);
 /* A net that carries @signal. */
 uint32_t builder_net(struct builder *builder, struct literal signal);
 /* One NAND or NOR, straight from @a's net: any inverter goes on @b's. */

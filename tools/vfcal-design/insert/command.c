@@ -51,7 +51,7 @@ static void print_overhead(const struct procedure *p, const struct netlist *whol
 	report_cost(report, "scan_cycles", NAN, p->joints->n * design->netlist.n_flops);
 	report_close(report);
 	if (!design->library.has_energy)
-		fputs("note: the library has no internal power; switching_mw is that of the loads alone\n",
+		fputs("note: the library has no internal power, so only loads are counted\n",
 		      stderr);
 }
 

@@ -89,7 +89,7 @@ static void fit_ring(struct selection *s, struct joints *joints, size_t ring, bo
 		for (enum joint_kind kind = 0; kind < JOINT_KINDS; kind++) {
 			double cost;
 
-			if ((kind >= JOINT_MUX_CELL) != (level == ANY_LEVEL))
+			if (level == ANY_LEVEL ? kind < JOINT_MUX_CELL : kind >= JOINT_MUX_CELL)
 				continue;
 			joints->of[ring] = (struct joint){ kind, level };
 			cost = cost_of(s, joints);

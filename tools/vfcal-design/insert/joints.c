@@ -54,27 +54,27 @@ static bool widen(struct joiner *j, struct terminal entry, struct joint joint, u
 }
 
 /* What the entry pin reads in place of @source; NONE if the library has no such cell. */
-static uint32_t precede(struct builder *b, struct joint joint, uint32_t source, struct literal tap,
+static uint32_t precede(struct builder *b, struct joint how, uint32_t source, struct literal tap,
 			struct literal enable)
 {
 	struct literal plain = literal_of(source, false);
-	const struct part *part = joint.kind == JOINT_MUX_CELL ? &b->kit->multiplexer :
-				  joint.level		       ? &b->kit->and :
-								 &b->kit->or
+	const struct part *part = how.kind == JOINT_MUX_CELL ? &b->kit->multiplexer :
+				  how.level		     ? &b->kit->and :
+							       &b->kit->or
 		;
 	uint32_t inputs[3] = { source };
 
-	if (joint.kind == JOINT_MUX_GATES)
+	if (how.kind == JOINT_MUX_GATES)
 		plain = builder_and(b, plain, literal_not(enable));
-	if (joint.kind == JOINT_MUX_GATES || joint.kind == JOINT_PAIR)
-		return builder_net(b, joint.level == 1 ? builder_and(b, plain, literal_not(tap)) :
-							 builder_or(b, plain, tap));
+	if (how.kind == JOINT_MUX_GATES || how.kind == JOINT_PAIR)
+		return builder_net(b, how.level == 1 ? builder_and(b, plain, literal_not(tap)) :
+						       builder_or(b, plain, tap));
 	if (part->cell == NONE)
 		return NONE;
-	inputs[1] = builder_net(b, joint.level == 1 ? literal_not(tap) : tap);
-	if (joint.kind == JOINT_MUX_CELL)
+	inputs[1] = builder_net(b, how.level == 1 ? literal_not(tap) : tap);
+	if (how.kind == JOINT_MUX_CELL)
 		inputs[2] = builder_net(b, enable);
-	return builder_part(b, part, inputs);
+	return builder_part(b, part, inputs, how.kind == JOINT_MUX_CELL ? 3 : 2);
 }
 
 static bool join(struct joiner *j, size_t ring, struct literal tap, struct literal enable)

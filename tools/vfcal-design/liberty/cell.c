@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 /* A cell group: pins, functions, arcs and power. */
 #include <stdlib.h>
 #include <string.h>
@@ -141,9 +141,11 @@ static void read_arcs(struct cell_reader *c, const struct statement *s, struct p
 	struct arc arc = {};
 	bool setup;
 
-	if (!read_kind(s, &arc) || (arc.kind == ARC_SETUP) == pin->output)
+	if (!read_kind(s, &arc))
 		return;
 	setup = arc.kind == ARC_SETUP;
+	if (setup == pin->output)
+		return;
 	arc.when = read_logic(c, s, "when");
 	arc.delay_ps[RISE] = read_table(r, s, setup ? "rise_constraint" : "cell_rise", r->ps);
 	arc.delay_ps[FALL] = read_table(r, s, setup ? "fall_constraint" : "cell_fall", r->ps);

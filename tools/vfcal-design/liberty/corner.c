@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 /* A library group: units, conditions and wire load. */
 #include <ctype.h>
 #include <math.h>
@@ -84,9 +84,9 @@ static const char *process_in(const char *name)
 
 static void read_conditions(struct reader *r, struct corner *corner)
 {
-	const struct statement *conditions =
-		syntax_titled(r->top, "operating_conditions", syntax_text(r->top, "default_operating_conditions")) ?:
-			syntax_child(r->top, "operating_conditions");
+	const char *title = syntax_text(r->top, "default_operating_conditions");
+	const struct statement *conditions = syntax_titled(r->top, "operating_conditions", title) ?:
+						     syntax_child(r->top, "operating_conditions");
 	double process = reader_number(r, r->top, "nom_process", 1);
 
 	corner->voltage_v = r->volts * reader_number(r, r->top, "nom_voltage",

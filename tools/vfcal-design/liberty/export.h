@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /* A corner as plain Liberty, for tools that know less of the format than we do. */
 #ifndef VFCAL_VFCAL_DESIGN_LIBERTY_EXPORT_H
 #define VFCAL_VFCAL_DESIGN_LIBERTY_EXPORT_H

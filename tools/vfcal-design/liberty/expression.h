@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /* Liberty's Boolean expressions. */
 #ifndef VFCAL_VFCAL_DESIGN_LIBERTY_EXPRESSION_H
 #define VFCAL_VFCAL_DESIGN_LIBERTY_EXPRESSION_H

@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 #include "vfcal-design/liberty/library.h"
 
 #include <math.h>
@@ -53,10 +53,10 @@ static int compare_cells(const void *a, const void *b)
 static int compare_corners(const void *a, const void *b)
 {
 	const struct corner *x = a, *y = b;
+	int warmer = (x->temperature_c > y->temperature_c) - (x->temperature_c < y->temperature_c);
+	int higher = (x->voltage_v > y->voltage_v) - (x->voltage_v < y->voltage_v);
 
-	return strcmp(x->process, y->process) ?:
-		       (x->temperature_c > y->temperature_c) - (x->temperature_c < y->temperature_c) ?:
-		       (x->voltage_v > y->voltage_v) - (x->voltage_v < y->voltage_v);
+	return strcmp(x->process, y->process) ?: warmer ?: higher;
 }
 
 static void merge(struct library *library, struct corner *into, const struct corner *more)

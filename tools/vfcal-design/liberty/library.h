@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /*
  * A cell library at its corners, in ps, fF, fJ and nW whatever units the files use.
  * Every corner has the same cells and pins under the same numbers, with the same functions.

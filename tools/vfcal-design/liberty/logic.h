@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /* Boolean functions of a cell's pins. Variable i is pin i; LOGIC_STATE is a flip-flop's state. */
 #ifndef VFCAL_VFCAL_DESIGN_LIBERTY_LOGIC_H
 #define VFCAL_VFCAL_DESIGN_LIBERTY_LOGIC_H

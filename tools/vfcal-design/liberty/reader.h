@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /* What the files that give meaning to a Liberty tree share. */
 #ifndef VFCAL_VFCAL_DESIGN_LIBERTY_READER_H
 #define VFCAL_VFCAL_DESIGN_LIBERTY_READER_H

@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 #include "vfcal-design/liberty/syntax.h"
 
 #include <stdlib.h>
@@ -30,9 +30,10 @@ static void skip_space(struct parser *p)
 		advance(p, p->at + strspn(p->at, " \t\n\f\v\\"));
 		if (p->at[0] != '/')
 			return;
+		end = p->at[1] == '*' ? strstr(p->at + 2, "*/") : NULL;
 		if (p->at[1] == '/')
 			advance(p, strchrnul(p->at, '\n'));
-		else if (p->at[1] == '*' && (end = strstr(p->at + 2, "*/")))
+		else if (end)
 			advance(p, end + 2);
 		else
 			return;
@@ -48,7 +49,7 @@ static bool take(struct parser *p, char c)
 	return true;
 }
 
-static int expected(const struct parser *p, const char *what)
+static int blame_missing(const struct parser *p, const char *what)
 {
 	int length = (int)strcspn(p->at, "\n");
 
@@ -82,7 +83,7 @@ static int read_word(struct parser *p, const char *stops, const char *what, cons
 	while (end > p->at && (end[-1] == ' ' || end[-1] == '\t'))
 		end--;
 	if (end == p->at)
-		return expected(p, what);
+		return blame_missing(p, what);
 	*word = pool_text(p->pool, p->at, end - p->at);
 	advance(p, end);
 	return 0;
@@ -145,7 +146,7 @@ static int read_statement(struct parser *p, struct statement *s, int depth)
 		return read_word(p, "\n\\{};\"", "a value", s->values);
 	}
 	if (!take(p, '('))
-		return expected(p, "':' or '('");
+		return blame_missing(p, "':' or '('");
 	err = read_values(p, s);
 	return !err && take(p, '{') ? read_children(p, s, depth + 1) : err;
 }
@@ -159,7 +160,7 @@ int syntax_parse(const struct statement **library, struct pool *pool, const char
 
 	skip_space(&p);
 	if (strncmp(p.at, "library", 7))
-		return expected(&p, "a Liberty file's 'library'");
+		return blame_missing(&p, "a Liberty file's 'library'");
 	err = read_statement(&p, top, 0);
 	free(p.values);
 	if (err)
@@ -167,7 +168,7 @@ int syntax_parse(const struct statement **library, struct pool *pool, const char
 	take(&p, ';');
 	skip_space(&p);
 	*library = top;
-	return *p.at ? expected(&p, "the end of the file") : 0;
+	return *p.at ? blame_missing(&p, "the end of the file") : 0;
 }
 
 const struct statement *syntax_next(const struct statement *first, const char *name)

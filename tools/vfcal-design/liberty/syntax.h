@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /* Liberty's syntax: a tree of groups and attributes, with no meaning given to any. */
 #ifndef VFCAL_VFCAL_DESIGN_LIBERTY_SYNTAX_H
 #define VFCAL_VFCAL_DESIGN_LIBERTY_SYNTAX_H

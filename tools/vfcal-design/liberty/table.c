@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 /* Lookup tables: reading them through their templates, and interpolation. */
 #include <math.h>
 #include <stdlib.h>

@@ -66,6 +66,9 @@ static char *next_line(char *buffer, int size, void *context)
 		return NULL;
 	r->line++;
 	line[strcspn(line, "#;")] = '\0';
+	/* Quotes, and the two bytes of a no-break space, mean nothing here. */
+	for (char *at = line; (at = strpbrk(at, "\"\xc2\xa0"));)
+		*at = ' ';
 	if (snprintf(buffer, size, "%s\n", line + strspn(line, " \t")) >= size)
 		r->err = source_fail(r->diag, r->path, r->line, "the line is too long");
 	return r->err ? NULL : buffer;
@@ -78,12 +81,12 @@ static int set_key(struct reading *r, const char *name, const char *text)
 
 	if (!number_parse(text, &value))
 		value = NAN;
-	if (!strcmp(name, "version"))
+	if (!strcasecmp(name, "version"))
 		return value == VERSION ?
 			       0 :
 			       source_fail(r->diag, r->path, r->line,
 					   "version %s; only %d is known", text, VERSION);
-	while (strcmp(keys[i].name, name))
+	while (strcasecmp(keys[i].name, name) != 0)
 		if (++i == ARRAY_SIZE(keys))
 			return source_fail(r->diag, r->path, r->line, "unknown key %s", name);
 	if (r->given[i])

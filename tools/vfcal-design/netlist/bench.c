@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 /* The ISCAS format: INPUT(a), OUTPUT(y), y = NAND(a, b). */
 #include <string.h>
 

@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 /* One flat BLIF model of .names and .latch. */
 #include <stdlib.h>
 #include <string.h>
@@ -18,8 +18,6 @@ struct parser {
 	char **words;
 	struct diag *diag;
 };
-
-#define fail(p, ...) source_fail((p)->diag, (p)->network->file, (p)->line, __VA_ARGS__)
 
 /* Returns whether the line goes on in the next. */
 static bool split_line(struct parser *p)
@@ -59,9 +57,11 @@ static int read_rows(struct parser *p, size_t n_inputs, FILE *out)
 
 		if (p->n != 1U + !!n_inputs || strspn(inputs, "01-") != n_inputs ||
 		    inputs[n_inputs] || !strchr("01", *value) || value[1])
-			return fail(p, "expected a row of %zu inputs and an output", n_inputs);
+			return source_fail(p->diag, p->network->file, p->line,
+					   "expected a row of %zu inputs and an output", n_inputs);
 		if (first_value && *value != first_value)
-			return fail(p, "a table's rows must all give 1, or all 0");
+			return source_fail(p->diag, p->network->file, p->line,
+					   "a table's rows must all give 1, or all 0");
 		first_value = *value;
 		fprintf(out, "%s%s%s\n", inputs, n_inputs ? " " : "", value);
 	}
@@ -76,7 +76,8 @@ static int read_names(struct parser *p)
 	int err;
 
 	if (p->n < 2 || p->n > NETWORK_MAX_FANIN + 2)
-		return fail(p, ".names takes up to %d inputs and an output", NETWORK_MAX_FANIN);
+		return source_fail(p->diag, p->network->file, p->line,
+				   ".names takes up to %d inputs and an output", NETWORK_MAX_FANIN);
 	for (size_t i = 1; i + 1 < p->n; i++)
 		reads[how.n_reads++] = network_signal(p->network, p->words[i], p->line);
 	err = read_rows(p, how.n_reads, draft_open(&rows));
@@ -92,9 +93,11 @@ static int read_latch(struct parser *p)
 	struct signal how = { .line = p->line, .kind = SIGNAL_FLOP, .reads = reads };
 
 	if (p->n < 3 || p->n > 6)
-		return fail(p, "expected .latch INPUT OUTPUT [re CLOCK] [VALUE]");
+		return source_fail(p->diag, p->network->file, p->line,
+				   "expected .latch INPUT OUTPUT [re CLOCK] [VALUE]");
 	if (p->n > 4 && strcmp(p->words[3], "re"))
-		return fail(p, "only rising-edge latches ('re') are supported");
+		return source_fail(p->diag, p->network->file, p->line,
+				   "only rising-edge latches ('re') are supported");
 	how.name = p->words[2];
 	reads[how.n_reads++] = network_signal(p->network, p->words[1], p->line);
 	if (p->n > 4 && strcmp(p->words[4], "NIL"))
@@ -146,8 +149,9 @@ static int read_command(struct parser *p)
 	else if (!strcmp(command, ".latch"))
 		err = read_latch(p);
 	else if (!is_ignored(command))
-		err = fail(p, "'%.40s' has no place in one flat model of .names and .latch",
-			   command);
+		err = source_fail(p->diag, p->network->file, p->line,
+				  "'%.40s' has no place in one flat model of .names and .latch",
+				  command);
 	next_line(p);
 	return err;
 }

@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 /* From a list of gates to a checked graph. */
 #include "vfcal-design/netlist/netlist.h"
 #include "vfcal-design/netlist/order.h"

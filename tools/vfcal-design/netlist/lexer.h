@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /* Verilog's tokens. */
 #ifndef VFCAL_VFCAL_DESIGN_NETLIST_LEXER_H
 #define VFCAL_VFCAL_DESIGN_NETLIST_LEXER_H

@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /* A netlist from a file in any of the forms that we read. */
 #ifndef VFCAL_VFCAL_DESIGN_NETLIST_LOAD_H
 #define VFCAL_VFCAL_DESIGN_NETLIST_LOAD_H

@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 /* vfcal-design map: the netlist that the other commands work on. */
 #include "vfcal-design/commands.h"
 #include "vfcal-design/design.h"

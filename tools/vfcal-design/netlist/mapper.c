@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 /* Yosys runs in a private folder on files with fixed names, so no path is ever in its script. */
 #include "vfcal-design/netlist/mapper.h"
 

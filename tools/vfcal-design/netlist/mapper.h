@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /* Mapping logic to cells, with Yosys and ABC. */
 #ifndef VFCAL_VFCAL_DESIGN_NETLIST_MAPPER_H
 #define VFCAL_VFCAL_DESIGN_NETLIST_MAPPER_H

@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /*
  * A flat netlist of library cells. It is seen as under full scan: logic runs from the sources
  * (input ports and flip-flops) to output ports and flip-flops.

@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /*
  * Unmapped logic from a .bench or BLIF file. We read these ourselves, as the mapper names no line
  * for a loop or a missing signal, and gives flip-flops no clock.

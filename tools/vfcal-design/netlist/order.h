@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /* Topological order, with no recursion. */
 #ifndef VFCAL_VFCAL_DESIGN_NETLIST_ORDER_H
 #define VFCAL_VFCAL_DESIGN_NETLIST_ORDER_H

@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 /* One flat module of library cells. */
 #include <ctype.h>
 #include <stdarg.h>
@@ -72,7 +72,7 @@ __attribute__((format(printf, 2, 3))) static void fail(struct parser *p, const c
 		p->err = source_fail(p->diag, p->netlist->file, line_of(p), "%s", cause);
 }
 
-static void expected(struct parser *p, const char *what)
+static void blame_missing(struct parser *p, const char *what)
 {
 	if (p->lexer.token == TOKEN_BAD)
 		fail(p, "%s", p->lexer.text);
@@ -92,14 +92,14 @@ static void need(struct parser *p, const char *sign)
 	char quoted[] = { '\'', *sign, '\'', '\0' };
 
 	if (!take(p, sign))
-		expected(p, quoted);
+		blame_missing(p, quoted);
 }
 
 static bool at_name(struct parser *p, const char *what)
 {
 	if (p->lexer.token != TOKEN_ESCAPED &&
 	    (p->lexer.token != TOKEN_WORD || lexer_is_keyword(p->lexer.text)))
-		expected(p, what);
+		blame_missing(p, what);
 	return !p->err;
 }
 
@@ -115,7 +115,7 @@ static int read_index(struct parser *p)
 	long value = strtol(p->lexer.text, &end, 10);
 
 	if (p->lexer.token != TOKEN_NUMBER || *end || value > MAX_INDEX) {
-		expected(p, "an index");
+		blame_missing(p, "an index");
 		return 0;
 	}
 	lexer_next(&p->lexer);
@@ -336,7 +336,7 @@ static void read_connection(struct parser *p, uint32_t gate)
 	uint32_t pin, *nets = p->netlist->gates[gate].nets;
 
 	if (!take(p, "."))
-		expected(p, "a pin by name, as in .A(net),");
+		blame_missing(p, "a pin by name, as in .A(net),");
 	if (!at_name(p, "a pin"))
 		return;
 	pin = cell_find(cell, p->lexer.text);
@@ -416,7 +416,8 @@ static void read_ports(struct parser *p)
 static void read_module(struct parser *p)
 {
 	if (!take(p, "module"))
-		expected(p, "Verilog's 'module' (or a file name that ends in .bench or .blif)");
+		blame_missing(p,
+			      "Verilog's 'module' (or a file name that ends in .bench or .blif)");
 	if (!at_name(p, "the module's name"))
 		return;
 	p->header_line = line_of(p);
@@ -439,7 +440,7 @@ static void read_module(struct parser *p)
 		need(p, ";");
 	}
 	if (p->lexer.token != TOKEN_END)
-		expected(p, "the end of the file");
+		blame_missing(p, "the end of the file");
 }
 
 static int make_nets(struct parser *p)

@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 /* A netlist as one flat module. */
 #include <ctype.h>
 #include <stdlib.h>

@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /* Structural Verilog in and out. */
 #ifndef VFCAL_VFCAL_DESIGN_NETLIST_VERILOG_H
 #define VFCAL_VFCAL_DESIGN_NETLIST_VERILOG_H

@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 #include "vfcal-design/netlist/wires.h"
 
 #include <stdlib.h>

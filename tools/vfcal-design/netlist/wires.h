@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /* The wires of a Verilog module, bit by bit, and the assignments that join them into nets. */
 #ifndef VFCAL_VFCAL_DESIGN_NETLIST_WIRES_H
 #define VFCAL_VFCAL_DESIGN_NETLIST_WIRES_H

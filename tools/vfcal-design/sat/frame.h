@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /*
  * One copy of a netlist's logic in a solver. A net's cone is encoded when the net is first asked
  * for. Two frames in one solver make a two-pattern test, or a good and a faulty circuit.

@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /* CaDiCaL. A literal is a variable's number, or its negation for "false". */
 #ifndef VFCAL_VFCAL_DESIGN_SAT_SOLVER_H
 #define VFCAL_VFCAL_DESIGN_SAT_SOLVER_H

@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /* A file that is written to memory, and then replaces the old one whole. */
 #ifndef VFCAL_VFCAL_DESIGN_TEXT_DRAFT_H
 #define VFCAL_VFCAL_DESIGN_TEXT_DRAFT_H

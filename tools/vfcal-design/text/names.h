@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /* From names to numbers. */
 #ifndef VFCAL_VFCAL_DESIGN_TEXT_NAMES_H
 #define VFCAL_VFCAL_DESIGN_TEXT_NAMES_H

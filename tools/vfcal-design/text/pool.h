@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /* Memory that is freed all at once. */
 #ifndef VFCAL_VFCAL_DESIGN_TEXT_POOL_H
 #define VFCAL_VFCAL_DESIGN_TEXT_POOL_H

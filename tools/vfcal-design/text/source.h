@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /* The text of a netlist or library, whether or not it is compressed or comes from Windows. */
 #ifndef VFCAL_VFCAL_DESIGN_TEXT_SOURCE_H
 #define VFCAL_VFCAL_DESIGN_TEXT_SOURCE_H

@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /*
  * The timing graph, the same at every corner. A node is one edge of one net. Every path runs from
  * NODE_START through a launch link, logic links and a capture link to NODE_END, so a path's delay

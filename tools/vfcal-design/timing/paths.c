@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 /*
  * Followed back from its end, a path leaves the latest-arriving link at a few places. Each path
  * taken from the heap adds those that share its tail and leave it once more, further back.

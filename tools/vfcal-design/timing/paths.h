@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /* The longest paths, in order, at a cost that follows how many are asked for. */
 #ifndef VFCAL_VFCAL_DESIGN_TIMING_PATHS_H
 #define VFCAL_VFCAL_DESIGN_TIMING_PATHS_H

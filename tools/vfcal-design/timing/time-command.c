@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 /* vfcal-design time: the critical path at each corner. */
 #include "base/util.h"
 #include "vfcal-design/commands.h"

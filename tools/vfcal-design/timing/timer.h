@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /*
  * Static timing at one corner. The clock is ideal, inputs arrive with it and have no slew, and
  * output ports have no load. A net's slew is the worst that any arc gives it.

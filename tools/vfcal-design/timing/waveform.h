@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+/* SPDX-License-Identifier: GPL-2.0-only */
 /*
  * A driver on a resistive wire, as sign-off timers see it (Dartu, Menezes and Pileggi): a ramp
  * behind a resistance, fitted to the first half of the edge in the table. Its tail is exponential,
