@@ -111,7 +111,7 @@ const char *vfcal_plan_parse(struct vfcal_plan *plan, const char *text,
 		if (plan->n_bands == VFCAL_MAX_BANDS)
 			return "a plan has 1 to 16 bands";
 		if (!take_band(&text, &plan->bands[plan->n_bands++], limits->n_opps))
-			return "a band has two temperatures, a voltage for each OPP, and perhaps 'cap KHZ'";
+			return "a band needs two temperatures and a voltage for each OPP";
 	}
 	/* The last word shows that the write was not cut short. */
 	if (!take_word(&text, "end") || *skip_space(text))

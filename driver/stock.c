@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The stock OPP table: read it once, and refuse by name what cannot be retuned safely. */
+/* The stock OPP table: read it once, and refuse by name what cannot be changed safely. */
 #include <linux/clk.h>
 #include <linux/device.h>
 #include <linux/of.h>

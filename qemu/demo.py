@@ -4,7 +4,7 @@ import itertools
 import sys
 from dataclasses import dataclass
 
-from board import TOP, Failure, make_board, parse_arguments
+from board import TOP, Board, Failure, make_board, parse_arguments
 from guest import Guest
 from machine import Machine
 
@@ -12,6 +12,8 @@ Rows = list[dict[str, str]]
 RAMP_C_PER_S = 10
 # The ends of the walk are this far inside the lot's range.
 INSIDE_C = 10
+# A plan needs room for the thermometer's error at both ends.
+LEAST_RANGE_C = 7
 AGES_YEARS = [1, 3, 10]
 
 
@@ -47,10 +49,16 @@ def move_to(guest: Guest, temperature_c: float) -> None:
     guest.reach_temperature(temperature_c, RAMP_C_PER_S, lambda: guest.set_frequency(next(speeds)))
 
 
+def too_narrow(board: Board) -> bool:
+    return board.temperatures_c[-1] - board.temperatures_c[0] < LEAST_RANGE_C
+
+
 def tour(guest: Guest) -> tuple[Rows, list[Stop]]:
     board = guest.board
     say("Starting vfcald, which loads the module, calibrates and applies")
     guest.start_daemon()
+    if too_narrow(board):
+        guest.run("vfcal revert")
     stops = [calibrate(guest, "calibrate")]
     table = guest.vfcal("table")
     inside_c = min(INSIDE_C, (board.temperatures_c[-1] - board.temperatures_c[0]) / 4)
@@ -63,7 +71,7 @@ def tour(guest: Guest) -> tuple[Rows, list[Stop]]:
         guest.run("vfcal revert")
         guest.set_frequency(min(board.stock_uv))
         guest.set("age-years", age_years)
-        stops.append(calibrate(guest, "apply"))
+        stops.append(calibrate(guest, "calibrate" if too_narrow(board) else "apply"))
     return table, stops
 
 
@@ -116,6 +124,8 @@ def main() -> int:
         (folder / "vfcald.log").write_text(guest.run("cat /tmp/vfcald.log") + "\n")
     print_table(table)
     print_voltages(stops[0], stops[-1])
+    if too_narrow(board):
+        print("The lot says nothing of temperature, so no lower voltage is known to be safe.")
     print_delays(stops, f"{board.nominal_v:g} V and {board.nominal_c:g} C")
     print(f"\nReferee: {violations} violations; the clock came to {100 * closest:.1f} % of Fmax")
     print(f"All of this is emulated. The trace and the logs are in {folder}")

@@ -99,6 +99,12 @@ static void a_cap_is_harder_to_lift_than_to_avoid(void **state)
 	assert_int_equal(bench.advice.stock_cap_khz, 0);
 	advise(&bench, 800000);
 	assert_int_equal(bench.advice.stock_cap_khz, 800000);
+
+	/* The lowest OPP is the tight one. */
+	bench.at_40_v[0] = 0.922;
+	bench.at_40_v[2] = 1.0;
+	advise(&bench, 400000);
+	assert_int_equal(bench.advice.stock_cap_khz, 400000);
 }
 
 static void a_need_that_is_no_number_gives_stock_and_a_cap(void **state)

@@ -91,19 +91,27 @@ static double least_setting_v(const struct servo *servo, int opp, struct range r
 	       servo->policy->droop_mv / 1e3 - servo->survey->rail_error_v;
 }
 
-/* How many OPPs, from the lowest, @uv can run. Those above @cap_khz must prove it. */
-static int count_sound(const struct servo *servo, const int *uv, struct range range, int cap_khz)
+/* How many OPPs, from the lowest, @uv can run with @share of the guard. */
+static int count_sound(const struct servo *servo, const int *uv, struct range range, double share)
+{
+	int opp = 0;
+
+	while (opp < servo->domain->limits.n_opps &&
+	       least_setting_v(servo, opp, range, share) <= uv[opp] / 1e6)
+		opp++;
+	return opp;
+}
+
+/* A cap loosens only as far as the whole guard fits, at the OPPs below it too. */
+static int count_sound_at_stock(const struct servo *servo, struct range range, int cap_khz)
 {
 	const struct domain *domain = servo->domain;
-	int opp;
+	int n = count_sound(servo, domain->limits.stock_uv, range, GUARD_SHARE_AT_LIMIT);
+	int n_proven = count_sound(servo, domain->limits.stock_uv, range, 1);
 
-	for (opp = 0; opp < domain->limits.n_opps; opp++) {
-		double share = cap_khz && domain->khz[opp] > cap_khz ? 1 : GUARD_SHARE_AT_LIMIT;
-
-		if (!(least_setting_v(servo, opp, range, share) <= uv[opp] / 1e6))
-			break;
-	}
-	return opp;
+	while (cap_khz && n > n_proven && domain->khz[n - 1] > cap_khz)
+		n--;
+	return n;
 }
 
 static int cap_for(const struct domain *domain, int n_sound)
@@ -165,7 +173,7 @@ void servo_advise(const struct servo *servo, int stock_cap_khz, struct advice *a
 	const struct range all = { servo->survey->low_c, servo->survey->high_c };
 	const struct vfcal_limits *limits = &servo->domain->limits;
 
-	advice->n_sound_at_stock = count_sound(servo, limits->stock_uv, all, stock_cap_khz);
+	advice->n_sound_at_stock = count_sound_at_stock(servo, all, stock_cap_khz);
 	advice->stock_cap_khz = cap_for(servo->domain, advice->n_sound_at_stock);
 	advice->margin_v = INFINITY;
 	for (int opp = 0; opp < limits->n_opps; opp++)
