@@ -17,16 +17,16 @@
 	"\"trial_boot\":\"b7\",\"stock_cap_khz\":" cap ",\"wear_v\":[0.01,0.02]}"
 
 static const char history_v1[] =
-	"PRAGMA application_id = 1447445324; PRAGMA user_version = 1;"
-	"CREATE TABLE calibration (id INTEGER PRIMARY KEY, chip TEXT NOT NULL, time_s, watched_s,"
-	" temperature_c, voltage_v, rail_error_v, raw_ps, corrected_ps, aging_ps, wear_v,"
-	" margin_v, saved_share);"
-	"CREATE TABLE reading (calibration INTEGER REFERENCES calibration ON DELETE CASCADE,"
-	" name TEXT, value REAL, PRIMARY KEY (calibration, name)) WITHOUT ROWID;"
-	"CREATE TABLE event (id INTEGER PRIMARY KEY, chip TEXT NOT NULL, time_s REAL,"
-	" kind TEXT NOT NULL, message TEXT NOT NULL);"
-	"INSERT INTO calibration VALUES (1, 'c''1', 1.8e9, 0, 41, 1.1, 0, 810, 805, NULL, 0, 0, 0.2);"
-	"INSERT INTO reading VALUES (1, 'ro_path0_mhz', 612.5);"
+	"PRAGMA application_id = 1447445324; PRAGMA user_version = 1;\n"
+	"CREATE TABLE calibration (id INTEGER PRIMARY KEY, chip TEXT NOT NULL, time_s, watched_s,\n"
+	"temperature_c, voltage_v, rail_error_v, raw_ps, corrected_ps, aging_ps, wear_v,\n"
+	"margin_v, saved_share);\n"
+	"CREATE TABLE reading (calibration INTEGER REFERENCES calibration ON DELETE CASCADE,\n"
+	"name TEXT, value REAL, PRIMARY KEY (calibration, name)) WITHOUT ROWID;\n"
+	"CREATE TABLE event (id INTEGER PRIMARY KEY, chip TEXT NOT NULL, time_s REAL,\n"
+	"kind TEXT NOT NULL, message TEXT NOT NULL);\n"
+	"INSERT INTO calibration VALUES (1, 'c''1', 1.8e9, 0, 41, 1.1, 0, 810, 805, NULL, 0, 0, 0.2);\n"
+	"INSERT INTO reading VALUES (1, 'ro_path0_mhz', 612.5);\n"
 	"INSERT INTO event VALUES (1, 'c''1', 1.8e9, 'plan', 'hello');";
 
 static const struct domain domain = { .chip_id = "c'1", .layout.n_paths = 1 };
