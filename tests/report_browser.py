@@ -30,7 +30,7 @@ function look(frame) {
     tiles: Object.fromEntries(all("dt").map(dt => [dt.innerText, dt.nextElementSibling.innerText])),
     tables: Object.fromEntries(all("table").reverse().map(table => [
       table.getAttribute("aria-label"),
-      all("tbody tr", table).map(row => [...row.cells].map(cell => cell.textContent))])),
+      all("tr:has(td)", table).map(row => [...row.cells].map(cell => cell.textContent))])),
     figures: all("figure").map(figure => {
       const svg = figure.querySelector("svg");
       return {

@@ -136,7 +136,7 @@ static void put_tiles(FILE *out, const struct story *story)
 	page_tile(out, "Margin at stock", now->surveyed ? 1e3 * now->advice.margin_v : NAN, 0,
 		  "mV");
 	page_tile(out, "Aging", course_pct(course, course->now_ps.best), 2, "%");
-	page_tile(out, "Temperature", now->status.temperature_c, 0, "\u00b0C");
+	page_tile(out, "Temperature", now->status.temperature_c, 0, "°C");
 	page_tile(out, "Readings", (double)course->n, 0, "");
 	fputs("</dl>\n", out);
 }

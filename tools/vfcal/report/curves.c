@@ -17,7 +17,7 @@ void curves_put(FILE *out, const struct grid *grid, const double *fmax_mhz, cons
 	for (size_t end = 0; end < 2 && end < c->n; end++) {
 		size_t row = end * (c->n - 1), at = row * v->n;
 
-		snprintf(labels[end], sizeof(labels[end]), "%g \u00b0C", c->at[row]);
+		snprintf(labels[end], sizeof(labels[end]), "%g °C", c->at[row]);
 		chart_add(&chart, &(struct plot_series){ PLOT_BAND, NULL, (int)end, v->n, v->at,
 							 fmax_mhz + at, safe_mhz + at });
 		chart_add(&chart, &(struct plot_series){ PLOT_LINE, labels[end], (int)end, v->n,

@@ -13,30 +13,42 @@
 #include "base/util.h"
 
 static const char style[] =
-	"html{color-scheme:light;font:16px/1.45 system-ui,sans-serif;color:#222;background:#f5f6f7}"
-	"body{max-width:76rem;margin:0 auto;padding:.5rem .75rem 2rem;overflow-wrap:anywhere}"
-	"h1{font-size:1.6rem;margin:.8rem 0 .4rem}h2{font-size:1.25rem;margin:2rem 0 .5rem}"
-	"h3{font-size:1.05rem;margin:1.5rem 0 .4rem}a{color:#005a8e}p,li{max-width:52rem}"
-	"p,li{margin:.4rem 0}ol{padding-left:2rem}.aside,footer,dt,figure p{color:#555}"
-	"footer{margin-top:2rem}footer,dt,figure p,table{font-size:.875rem}"
-	".note,.alarm{padding:.5rem .75rem;border-left:4px solid #e69f00;background:#fff6e0}"
-	".alarm{border-color:#b3261e;background:#fde9e7}"
-	".tiles,.charts{display:grid;gap:.75rem;margin:.75rem 0}"
-	".tiles{grid-template-columns:repeat(auto-fit,minmax(8.5rem,1fr))}"
-	".charts{grid-template-columns:repeat(auto-fit,minmax(min(100%,21rem),1fr))}"
-	".tiles div,figure,.table{background:#fff;border:1px solid #ddd;border-radius:6px}"
-	".tiles div{padding:.5rem .75rem;max-width:16rem}dd{margin:0;font-size:1.4rem}"
-	"figure{margin:0;break-inside:avoid}figcaption{font-weight:600;padding:.5rem .75rem 0}"
-	"figure p{margin:0;padding:0 .75rem .6rem}"
-	"svg{display:block;width:100%;max-width:30rem;margin:auto;font-size:12px;fill:#222;"
-	"stroke-width:1.6;stroke-linejoin:round;stroke-linecap:round}"
-	".table{overflow-x:auto;margin:.75rem 0;width:fit-content;max-width:100%}"
-	".table{box-sizing:border-box}summary{cursor:pointer}"
-	"table{border-collapse:collapse;overflow-wrap:normal}"
-	"th,td{padding:.3rem .6rem;text-align:left;vertical-align:top}td{border-top:1px solid #eee}"
-	".n{text-align:right;font-variant-numeric:tabular-nums}.t{white-space:nowrap}"
-	"@media(max-width:30rem){th,td{padding:.3rem .3rem}table{font-size:.8rem}}"
-	"@media print{html{background:none}}";
+	"html{color-scheme:light;font:16px/1.45 system-ui,sans-serif;color:#222;\n"
+	" background:#f5f6f7}\n"
+	"body{max-width:76rem;margin:0 auto;padding:.5rem .75rem 2rem;overflow-wrap:anywhere}\n"
+	"h1{font-size:1.6rem;margin:.8rem 0 .4rem}\n"
+	"h2{font-size:1.25rem;margin:2rem 0 .5rem}\n"
+	"h3{font-size:1.05rem;margin:1.5rem 0 .4rem}\n"
+	"a{color:#005a8e}\n"
+	"p,li{max-width:52rem}\n"
+	"p,li{margin:.4rem 0}\n"
+	"ol{padding-left:2rem}\n"
+	".aside,footer,dt,figure p{color:#555}\n"
+	"footer{margin-top:2rem}\n"
+	"footer,dt,figure p,table{font-size:.875rem}\n"
+	".note,.alarm{padding:.5rem .75rem;border-left:4px solid #e69f00;background:#fff6e0}\n"
+	".alarm{border-color:#b3261e;background:#fde9e7}\n"
+	".tiles,.charts{display:grid;gap:.75rem;margin:.75rem 0}\n"
+	".tiles{grid-template-columns:repeat(auto-fit,minmax(8.5rem,1fr))}\n"
+	".charts{grid-template-columns:repeat(auto-fit,minmax(min(100%,21rem),1fr))}\n"
+	".tiles div,figure,.table{background:#fff;border:1px solid #ddd;border-radius:6px}\n"
+	".tiles div{padding:.5rem .75rem;max-width:16rem}\n"
+	"dd{margin:0;font-size:1.4rem}\n"
+	"figure{margin:0;break-inside:avoid}\n"
+	"figcaption{font-weight:600;padding:.5rem .75rem 0}\n"
+	"figure p{margin:0;padding:0 .75rem .6rem}\n"
+	"svg{display:block;width:100%;max-width:30rem;margin:auto;font-size:12px;fill:#222;\n"
+	" stroke-width:1.6;stroke-linejoin:round;stroke-linecap:round}\n"
+	".table{overflow-x:auto;margin:.75rem 0;width:fit-content;max-width:100%}\n"
+	".table{box-sizing:border-box}\n"
+	"summary{cursor:pointer}\n"
+	"table{border-collapse:collapse;overflow-wrap:normal}\n"
+	"th,td{padding:.3rem .6rem;text-align:left;vertical-align:top}\n"
+	"td{border-top:1px solid #eee}\n"
+	".n{text-align:right;font-variant-numeric:tabular-nums}\n"
+	".t{white-space:nowrap}\n"
+	"@media(max-width:30rem){th,td{padding:.3rem .3rem}table{font-size:.8rem}}\n"
+	"@media print{html{background:none}}\n";
 
 static void put_escaped(FILE *out, const char *format, va_list args)
 {
@@ -105,13 +117,13 @@ void page_tile(FILE *out, const char *name, double value, int decimals, const ch
 
 void page_table_begin(FILE *out, const char *name, const char *const *headings)
 {
-	fprintf(out, "<div class=table tabindex=0><table aria-label=\"%s\">\n<thead><tr>", name);
+	fprintf(out, "<div class=table tabindex=0><table aria-label=\"%s\">\n<tr>", name);
 	for (; *headings; headings++) {
 		bool numbers = **headings == '#';
 
 		page_put(out, numbers ? "th class=n" : "th", "%s", *headings + numbers);
 	}
-	fputs("<tbody>\n", out);
+	fputs("</tr>\n", out);
 }
 
 void page_number(FILE *out, double value, int decimals)

@@ -5,14 +5,13 @@
 
 #include <stdio.h>
 
-#define PAGE_FORMAT(at) __attribute__((format(printf, at, (at) + 1)))
-
 void page_begin(FILE *out, const char *title);
 void page_end(FILE *out);
 
-void page_text(FILE *out, const char *format, ...) PAGE_FORMAT(2);
+void page_text(FILE *out, const char *format, ...) __attribute__((format(printf, 2, 3)));
 /* A whole element. @tag is written as it stands, and may have attributes. */
-void page_put(FILE *out, const char *tag, const char *format, ...) PAGE_FORMAT(3);
+void page_put(FILE *out, const char *tag, const char *format, ...)
+	__attribute__((format(printf, 3, 4)));
 
 /* One headline figure, inside <dl class=tiles>. One that is not finite is left out. */
 void page_tile(FILE *out, const char *name, double value, int decimals, const char *unit);

@@ -177,8 +177,7 @@ void steering_put_saving(FILE *out, const struct course *course)
 		chart_add(&chart,
 			  &(struct plot_series){ PLOT_DASHED, NULL, PLOT_GREY, 2, ends, zero });
 	chart_write(out, &chart,
-		    "Worked out from the voltages squared, with every OPP weighted alike. "
-		    "Leakage is left out.");
+		    "From the voltages squared, with every OPP weighted alike, and no leakage.");
 	free(x);
 }
 
