@@ -205,7 +205,7 @@ void steering_put_spare(FILE *out, const struct course *course, const struct spa
 	if (chart.n)
 		chart_add(&chart, &(struct plot_series){ PLOT_LINE, NULL, 1, 2, ends, zero });
 	chart_write(out, &chart,
-		    "By how much stock clears the tightest OPP's need, at the worst temperature.");
+		    "Of the tightest OPP, at the worst temperature. The alarm comes before zero.");
 	free(x);
 }
 
