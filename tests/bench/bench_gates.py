@@ -17,7 +17,7 @@ from support import SHARED  # noqa: E402
 PARTS = {part.__name__: part for part in (
     accuracy.reference, accuracy.table_two, accuracy.against_count, accuracy.against_random,
     accuracy.against_events, lots.learning, lots.fingerprints, speed.against_lasso, speed.small,
-    speed.large)}
+    speed.unmapped, speed.large)}
 
 
 def main(names):

@@ -169,6 +169,7 @@ def against_events(folder):
                 [float(row[key + "_mhz"]) for key in ("low", "fmax", "high")] for row in design(
                     "predict", mapped, *suite.options(suite.folder / "delays.csv"))]).T
             show(name, label, f"{error_pct(suite.by_gate(table), truth):.1f}",
-                 f"{100 * coverage(suite, table, truth):.1f}", f"{100 * true.std() / true.mean():.1f}",
+                 f"{100 * coverage(suite, table, truth):.1f}",
+                 f"{100 * true.std() / true.mean():.1f}",
                  f"{100 * np.sqrt(np.mean((fmax / true - 1) ** 2)):.2f}",
                  f"{np.sum((low < true) & (true < high))} of {len(true)}")

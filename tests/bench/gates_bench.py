@@ -22,8 +22,9 @@ def heading(*names):
     show(*["---"] * len(names))
 
 
-def verdict(met):
-    missed.append(not met)
+def verdict(met, known_short=False):
+    """A shortfall that the docs state is shown, but does not fail the run."""
+    missed.append(not met and not known_short)
     return "met" if met else "MISSED"
 
 

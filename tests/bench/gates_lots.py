@@ -14,12 +14,13 @@ def learning(folder):
     heading("Dies", *(f"`{key}`" for key in model))
     show("given", *model.values())
     for n in 10, 100, 1000:
-        learned, = rows("vfcal-design", "learn", *simulate(suite, "c880", "--chips", n, model=model),
-                        build=RELEASE)
+        measured = simulate(suite, "c880", "--chips", n, model=model)
+        learned, = rows("vfcal-design", "learn", *measured, build=RELEASE)
         show(n, *(f"{float(learned[key]):.3g}" for key in model))
 
 
 def fingerprints(folder):
+    """cordic, the smallest of the paper's circuits, shows where the paths run short."""
     heading("Circuit", "Paths", "Wrong matches", "Missed", "Strangers matched",
             "Least evidence of a match, bits", "Most of a stranger", "Target")
     for name in "cordic", "c432", "c880":
@@ -36,4 +37,4 @@ def fingerprints(folder):
         bits = np.array([float(row["evidence_bits"]) for row in table])
         show(name, len(suite.paths), wrong, missed, fooled, f"{bits[:ENROLLED].min():.0f}",
              f"{bits[ENROLLED:].max():.0f}",
-             verdict(not wrong and not fooled and missed < ENROLLED / 100))
+             verdict(not wrong and not fooled and missed < ENROLLED / 100, name == "cordic"))

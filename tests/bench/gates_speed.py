@@ -83,6 +83,49 @@ def small(folder):
     flow_costs(folder, "c7552", netlist("c7552"), 100, BUDGET_S)
 
 
+def write_structural(out, name, n_dies):
+    """A gate for each line of the .bench file, and random walks back from its ends."""
+    rng, text = np.random.default_rng(1), netlist(name).read_text()
+    cells = re.findall(r"^(\S+) *= *(\w+)\((.*)\)", text, re.M)
+    fanin = {net: re.findall(r"[^, ]+", pins) for net, kind, pins in cells if kind != "DFF"}
+    ends = [net for net in re.findall(r"(?:OUTPUT|DFF)\((\S+)\)", text) if net in fanin]
+    side = len(fanin) ** 0.5
+    places = {net: (2 * (i % side), 2 * (i // side)) for i, net in enumerate(fanin)}
+    exact = dict(zip(fanin, rng.normal(0, 0.0035, (len(fanin), n_dies))))
+    waves, phases = rng.normal(0, 2 / side, (n_dies, 16, 2)), rng.uniform(0, 7, (n_dies, 16))
+    for net, place in places.items():
+        exact[net] += 0.0025 * np.cos(waves @ place + phases).sum(axis=1)
+    rates, paths, excess = {"r": 176.9, "f": 507.7}, [], []
+    for p in range(3 * len(fanin) // 2):
+        net, stages = ends[rng.integers(len(ends))], []
+        while net in fanin:
+            stages.insert(0, (net, "rf"[(p + len(stages)) % 2]))
+            net = fanin[net][rng.integers(len(fanin[net]))]
+        paths.append({"path": f"p{p}", "nominal_ps": 40 * len(stages),
+                      "stages": " ".join(map(":".join, stages))})
+        excess.append(sum(rates[edge] * exact[net] for net, edge in stages))
+    excess = np.transpose(excess)
+    excess += 0.03 * np.sqrt(np.mean(excess ** 2, 1, keepdims=True)) * rng.normal(size=excess.shape)
+    out.mkdir()
+    write_csv(out / "gates.csv", [
+        {"gate": net, "x_um": x, "y_um": y, "rise_ps_per_um": rates["r"],
+         "fall_ps_per_um": rates["f"]} for net, (x, y) in places.items()])
+    write_csv(out / "paths.csv", paths)
+    write_csv(out / "delays.csv", [
+        {"chip": f"D{die}", "path": path["path"], "delay_ps": f"{path['nominal_ps'] + ps:.3f}"}
+        for die, row in enumerate(excess) for path, ps in zip(paths, row)])
+    return len(fanin)
+
+
+def unmapped(folder):
+    """Mapping halves these circuits, so take them at their published size too."""
+    heading("Design", "Command", "Seconds", "Each further die", "MB", "Target")
+    for name, n_dies, budget_s in ("c7552", 8, BUDGET_S), ("s38417", 2, np.inf):
+        n_gates = write_structural(folder / f"raw_{name}", name, n_dies)
+        characterise_costs(f"{name} unmapped, {n_gates} gates, {n_dies} dies",
+                           folder / f"raw_{name}", n_dies, budget_s)
+
+
 def large(folder):
     """No circuit of the set maps to 20,000 gates, so two stand side by side."""
     both = folder / "both.bench"

@@ -123,9 +123,9 @@ def test_a_measured_path_is_named(flow, tmp_path):
 def test_a_plan_of_another_corner_gives_a_warning(flow, tmp_path):
     flow.simulate(tmp_path, "--chips", 1)
     for voltage_v, warns in (1.0, False), (0.8, True):
-        assert warns == ("not this netlist's at this corner" in run(
-            "vfcal-design", "predict", flow.netlist, "--liberty",
-            write_library(tmp_path, voltage_v), *flow.suite.options(tmp_path / "delays.csv")).stderr)
+        done = run("vfcal-design", "predict", flow.netlist, "--liberty",
+                   write_library(tmp_path, voltage_v), *flow.suite.options(tmp_path / "delays.csv"))
+        assert ("not this netlist's at this corner" in done.stderr) == warns
 
 
 def test_a_plan_of_another_design_is_refused(flow, tmp_path):

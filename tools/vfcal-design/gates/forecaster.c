@@ -61,8 +61,8 @@ static void check_nominal(const struct forecaster *forecaster)
 			      route->nominal_ps) > NOMINAL_TOLERANCE * route->nominal_ps;
 	fanout_free(&fanout);
 	if (2 * n_off > n)
-		fputs("warning: the paths' nominal delays are not this netlist's at this corner, so Fmax will be off\n",
-		      stderr);
+		fprintf(stderr,
+			"warning: the paths' nominal delays are not this netlist's at this corner, so Fmax will be off\n");
 }
 
 int forecaster_init(struct forecaster *forecaster, const struct design *design,

@@ -17,8 +17,8 @@ static int save(const struct survey *survey, const struct technology *technology
 	FILE *out = draft_open(&draft);
 
 	fprintf(out,
-		"# The variation was learned from %zu dies. Path delays cannot tell threshold from\n"
-		"# length, so length_sd_um holds both. The lot's mean, %.3g um, is not simulated.\n",
+		"# Learned from %zu dies. Path delays cannot tell threshold from length, so\n"
+		"# length_sd_um holds both. The lot's mean, %.3g um, is not simulated.\n",
 		survey->n_dies, survey->batch.prior.spread.plane[PLANE_MEAN]);
 	technology_write(out, technology);
 	return draft_save(&draft, NULL, path, diag);

@@ -122,10 +122,11 @@ static int plan_design(const struct design *design, const struct cli *cli, struc
 
 	if (err)
 		return err;
-	err = file_make_directory(folder, diag)				?:
-		      planner_make(&plan, &request, diag)		?:
-		      planner_save(&plan, &design->graph, folder, diag) ?:
-									  appraise(cli, &plan, diag);
+	err = file_make_directory(folder, diag) ?: planner_make(&plan, &request, diag);
+	if (!err)
+		err = planner_save(&plan, &design->graph, folder, diag);
+	if (!err)
+		err = appraise(cli, &plan, diag);
 	if (!err && !cli_given(cli, "placement"))
 		fputs("the placement is the built-in stand-in; for real dies, pass --placement\n",
 		      stderr);

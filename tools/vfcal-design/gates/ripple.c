@@ -24,8 +24,7 @@ struct ripple {
 	const float *delay_ps;
 	struct fanout fanout;
 	uint32_t *ranks; /* by net: its place in the netlist's order */
-	uint32_t
-		*reaches; /* by net: the last rank that an edge on it needs to go on or be caught */
+	uint32_t *reaches; /* by net: the last rank that its edge needs to go on or be caught */
 	uint64_t *due; /* a bit for each rank */
 	struct wave *waves;
 	uint32_t *links, *timed;

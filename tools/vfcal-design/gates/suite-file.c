@@ -88,9 +88,12 @@ static int take_path(void *context, struct sheet *sheet, const int *columns, str
 	struct route route = {};
 	int err;
 
-	err = take_name(&loader->paths, SUITE_MAX_PATHS, sheet, columns[0], (const char **)&route.name, diag) ?:
-		      sheet_required(sheet, columns[1], &route.nominal_ps, diag) ?:
-		      take_hops(loader, sheet, columns[2], &route, diag);
+	err = take_name(&loader->paths, SUITE_MAX_PATHS, sheet, columns[0],
+			(const char **)&route.name, diag);
+	if (!err)
+		err = sheet_required(sheet, columns[1], &route.nominal_ps, diag);
+	if (!err)
+		err = take_hops(loader, sheet, columns[2], &route, diag);
 	if (!err) {
 		suite_add_path(loader->suite, &route);
 		names_add(&loader->paths, loader->suite->paths[loader->paths.n].name,

@@ -122,9 +122,10 @@ int survey_run(const struct cli *cli,
 
 	if (cli_given(cli, "outliers") && cli_given(cli, "keep-outliers"))
 		return diag_fail(diag, CLI_USAGE, "--keep-outliers leaves none for --outliers");
-	err = suite_load(&survey.suite, cli_text(cli, "gates", NULL), cli_text(cli, "paths", NULL), diag) ?:
-		      load_delays(&survey, cli, diag) ?:
-							work(cli, &survey, diag);
+	err = suite_load(&survey.suite, cli_text(cli, "gates", NULL), cli_text(cli, "paths", NULL),
+			 diag);
+	if (!err)
+		err = load_delays(&survey, cli, diag) ?: work(cli, &survey, diag);
 	estimate_free(&survey.estimate);
 	batch_free(&survey.batch);
 	for (size_t d = 0; d < survey.n_dies; d++) {

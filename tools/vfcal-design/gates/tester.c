@@ -182,8 +182,8 @@ static int make_plan(struct tester *tester, const struct design *design, struct 
 	if (!err)
 		err = planner_save(plan, &design->graph, tester->folder, diag);
 	if (!err)
-		fputs("the placement is the built-in stand-in; for another, run plan and pass --plan\n",
-		      stderr);
+		fprintf(stderr,
+			"the placement is the built-in stand-in; for another, run plan and pass --plan\n");
 	placement_free(&placement);
 	return err;
 }
