@@ -38,10 +38,11 @@ $(S)/%.style: % .clang-format
 		$(if $(filter $<,$(kernel_files)),,--ignore $(not_for_tools))
 	mkdir -p $(@D) && touch $@
 
+# sparse has no complex numbers, which cblas.h declares.
 $(S)/%.types: %
 	mkdir -p $(@D)
 	$(CC) $(tool_flags) $(warnings) -Werror -fsyntax-only -MMD -MP -MT $@ -MF $@.d $<
-	cgcc -no-compile -Wsparse-error $(tool_flags) $<
+	cgcc -no-compile -Wsparse-error -D_Complex= $(tool_flags) $<
 	touch $@
 
 $(S)/%.tidy: % .clang-tidy

@@ -22,7 +22,7 @@ def learning(folder):
 def fingerprints(folder):
     """cordic, the smallest of the paper's circuits, shows where the paths run short."""
     heading("Circuit", "Paths", "Wrong matches", "Missed", "Strangers matched",
-            "Least evidence of a match, bits", "Most of a stranger", "Target")
+            "Least evidence of an enrolled die, bits", "Most of a stranger", "Target")
     for name in "cordic", "c432", "c880":
         suite, registry = planned(folder, name), ("--registry", folder / f"{name}.json")
         run("vfcal-design", "enrol", *registry,

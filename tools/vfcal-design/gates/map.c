@@ -108,7 +108,7 @@ int map_save(const struct suite *suite, const char *chip, const double *variatio
 	fputs("<rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n", out);
 	fprintf(out, "<text x=\"%d\" y=\"26\" font-size=\"16\">", width / 2);
 	plot_escape(out, chip);
-	fprintf(out, ": %zu gates over %.0f by %.0f \u00b5m</text>\n", suite->n_gates, box.width_um,
+	fprintf(out, ": %zu gates over %.0f by %.0f µm</text>\n", suite->n_gates, box.width_um,
 		box.height_um);
 	put_panel(out, suite, (struct panel){ "Variation (nm)", variation_um, true }, 0);
 	if (sd_um)
