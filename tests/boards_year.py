@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """A simulated year of a Raspberry Pi's ring, with a planted drift. vfcal has no part in it."""
 import numpy as np
+from scipy.signal import lfilter
 
 from support import rows
 
@@ -9,10 +10,10 @@ DRIFT = 0.003
 
 
 def wander(rng, times_s, sd, memory_s):
-    values = rng.normal(0, sd, len(times_s))
-    for i, kept in enumerate(np.exp(-np.diff(times_s) / memory_s), 1):
-        values[i] = kept * values[i - 1] + np.sqrt(1 - kept**2) * values[i]
-    return values
+    kept = np.exp((times_s[0] - times_s[1]) / memory_s)
+    kicks = rng.normal(0, sd, len(times_s))
+    kicks[1:] *= np.sqrt(1 - kept**2)
+    return lfilter([1], [1, -kept], kicks)
 
 
 def ring_mhz(rng, volts, degrees):

@@ -280,7 +280,7 @@ def test_a_machine_with_nothing_gets_advice(root):
     assert "--device sim:CHIP" in text and "ring_file" in text
     assert max(map(len, text.splitlines())) <= 80
     assert "vfcal measure" not in root.findings("can")
-    for compatible, words in ("raspberrypi,5-model-b", "/dev/vcio"), ("rockchip,rk3588", "mainline"):
+    for compatible, words in ("raspberrypi,400", "/dev/vcio"), ("rockchip,rk3588", "mainline"):
         root.put("sys/firmware/devicetree/base/compatible", f"some,board\0{compatible}\0")
         assert words in root.findings("lacks")
 

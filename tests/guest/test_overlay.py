@@ -33,8 +33,9 @@ def test_the_guest_boots_with_its_own_overlay_and_lasts_ten_years(board, tmp_pat
         assert "boot without it" in refusal(guest, "vfcal export overlay -o /tmp/again.dtbo")
 
         # A ring that is only read finds the CPU's regulator, its OPPs and the thermometer.
-        guest.run("""mount -t debugfs none /sys/kernel/debug; echo 5000000 >/tmp/ring
-            printf '[board]\nring_file=/tmp/ring\ntemperature_sensor=hwmon:vfcal/temp1\n' >/tmp/c""")
+        guest.run("""mount -t debugfs none /sys/kernel/debug; echo 5000000 >/tmp/r
+            printf '[board]\nring_file=/tmp/r\ntemperature_sensor=hwmon:vfcal/temp1\n' >/tmp/c""")
         rings = guest.vfcal("table --config /tmp/c --device generic")
         assert [float(row["voltage_v"]) * 1e6 for row in rings] == pytest.approx(wanted, abs=51)
-        assert rings[-1]["ring_mhz"] == "5.0000" and abs(float(rings[-1]["temperature_c"]) - 125) < 4
+        assert rings[-1]["ring_mhz"] == "5.0000"
+        assert abs(float(rings[-1]["temperature_c"]) - 125) < 4

@@ -14,6 +14,8 @@
 #define PRIOR_SCATTERS 3000
 /* Wear is fast at first: the second term in time bends at this share of the span. */
 #define BEND_SHARE 0.02
+/* Two terms in time follow the real course of wear only to within this share. */
+#define SHAPE_SHARE 0.1
 #define LEAST_SCATTER 1e-4
 #define SPIKE_SCATTERS 6
 #define SPIKE_REACH 3
@@ -192,7 +194,7 @@ static void conclude(const struct work *work)
 	reach = gsl_cdf_tdist_Qinv(0.025, N_BLOCKS - N_TIME_TERMS) *
 		sqrt(variance * lsq_variance(&drift->fit, terms));
 	/* Rounding that never varies does not average out. */
-	reach = hypot(reach, LEAST_SCATTER);
+	reach = hypot(hypot(reach, LEAST_SCATTER), SHAPE_SHARE * change);
 	drift->aging_ps = drift->start_ps * expm1(change);
 	drift->low_ps = drift->start_ps * expm1(change - reach);
 	drift->high_ps = drift->start_ps * expm1(change + reach);

@@ -92,21 +92,22 @@ static double *series(const struct board_aging *aging, size_t offset, double sca
 void board_aging_draw(struct plot *plot, const struct board_aging *aging)
 {
 	double *days = series(aging, offsetof(struct record, watched_s), 1 / 86400.0);
-	double *raw_ps = series(aging, offsetof(struct record, raw_ps), 1);
-	double *corrected_ps = series(aging, offsetof(struct record, corrected_ps), 1);
+	double *raw = series(aging, offsetof(struct record, raw_ps), aging->of_rings ? 1e-3 : 1);
+	double *corrected = series(aging, offsetof(struct record, corrected_ps),
+				   aging->of_rings ? 1e-3 : 1);
 	double *aging_ps = series(aging, offsetof(struct record, aging_ps), 1);
 
 	plot_panel(plot,
 		   &(struct plot_axes){ aging->chip, "Days watched",
-					aging->of_rings ? "Ring period (ps)" : "Delay (ps)" });
-	plot_points(plot, "raw", PLOT_GREY, days, raw_ps, aging->n);
-	plot_points(plot, "corrected", 0, days, corrected_ps, aging->n);
+					aging->of_rings ? "Ring period (ns)" : "Delay (ps)" });
+	plot_points(plot, "raw", PLOT_GREY, days, raw, aging->n);
+	plot_points(plot, "corrected", 0, days, corrected, aging->n);
 	plot_panel(plot, &(struct plot_axes){ aging->chip, "Days watched", "Aging (ps)" });
 	plot_points(plot, "corrected", 0, days, aging_ps, aging->n);
 	plot_line(plot, "trend", 1, days, aging->trend_ps, aging->n);
 	free(days);
-	free(raw_ps);
-	free(corrected_ps);
+	free(raw);
+	free(corrected);
 	free(aging_ps);
 }
 
