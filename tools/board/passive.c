@@ -41,7 +41,7 @@ static int sense(const struct passive *passive, enum quantity quantity, struct s
 	return sensor_read(&sensor, condition(sample, quantity), diag);
 }
 
-static int check(const struct passive *passive, struct sample *sample, struct diag *diag)
+static int vet(const struct passive *passive, struct sample *sample, struct diag *diag)
 {
 	bool any = false;
 
@@ -85,7 +85,7 @@ static int read_once(const struct passive *passive, struct sample *sample, struc
 				 passive->sensors[VOLTAGE], MAX_TRIES);
 	if (!isnan(before_v))
 		sample->voltage_v = (sample->voltage_v + before_v) / 2;
-	return sense(passive, TEMPERATURE, sample, diag) ?: check(passive, sample, diag);
+	return sense(passive, TEMPERATURE, sample, diag) ?: vet(passive, sample, diag);
 }
 
 /* The governor may move the rail at any moment, and a lone bad reading is no news. */

@@ -13,7 +13,6 @@
 #include "board/sysfs.h"
 
 #define MAX_RINGS 16
-#define RAIL(name) "regulator:" name " regulator:" name "_s0 "
 
 /* A monitor gives no voltage, so its rail is known by the name that Rockchip's boards give it. */
 static const struct monitor {
@@ -22,17 +21,20 @@ static const struct monitor {
 	/* The kernel starts a monitor's clocks, but does not power its domain. */
 	bool may_be_off;
 } monitors[] = {
-	{ "core", { NULL, RAIL("vdd_cpu") RAIL("vdd_arm") RAIL("vdd_core") } },
-	{ "cpu", { NULL, RAIL("vdd_cpu") RAIL("vdd_arm") } },
-	{ "core_l", { NULL, RAIL("vdd_cpu_l") } },
-	{ "core_b", { NULL, RAIL("vdd_cpu_b") } },
-	{ "litcore", { "thermal:littlecore-thermal", RAIL("vdd_cpu_lit") } },
-	{ "bigcore0", { "thermal:bigcore0-thermal", RAIL("vdd_cpu_big0") } },
-	{ "bigcore1", { "thermal:bigcore1-thermal", RAIL("vdd_cpu_big1") } },
-	{ "ddr", { NULL, RAIL("vdd_center") } },
+	{ "core", { NULL, "regulator:vdd_cpu regulator:vdd_arm regulator:vdd_core" } },
+	{ "cpu", { NULL, "regulator:vdd_cpu regulator:vdd_arm" } },
+	{ "core_l", { NULL, "regulator:vdd_cpu_l" } },
+	{ "core_b", { NULL, "regulator:vdd_cpu_b" } },
+	{ "litcore",
+	  { "thermal:littlecore-thermal", "regulator:vdd_cpu_lit regulator:vdd_cpu_lit_s0" } },
+	{ "bigcore0",
+	  { "thermal:bigcore0-thermal", "regulator:vdd_cpu_big0 regulator:vdd_cpu_big0_s0" } },
+	{ "bigcore1",
+	  { "thermal:bigcore1-thermal", "regulator:vdd_cpu_big1 regulator:vdd_cpu_big1_s0" } },
+	{ "ddr", { NULL, "regulator:vdd_center" } },
 	{ "pmu" },
-	{ "gpu", { "thermal:gpu-thermal", RAIL("vdd_gpu") }, true },
-	{ "npu", { "thermal:npu-thermal", RAIL("vdd_npu") }, true },
+	{ "gpu", { "thermal:gpu-thermal", "regulator:vdd_gpu regulator:vdd_gpu_s0" }, true },
+	{ "npu", { "thermal:npu-thermal", "regulator:vdd_npu regulator:vdd_npu_s0" }, true },
 	{ NULL, .may_be_off = true },
 };
 

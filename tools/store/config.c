@@ -17,8 +17,8 @@
 
 enum kind { TEXT, PATH, NUMBER, SWITCH };
 
-#define OF_DOMAIN(member) true, offsetof(struct domain_config, member)
-#define OF_ALL(member) false, offsetof(struct config, member)
+#define OF_DOMAIN(member) .of_domain = true, .offset = offsetof(struct domain_config, member)
+#define OF_ALL(member) .offset = offsetof(struct config, member)
 
 static const struct key {
 	const char *section, *name;

@@ -110,7 +110,8 @@ static int append(const struct cli *cli, const struct link *link, const char *ol
 	return err;
 }
 
-static int save(const struct cli *cli, const struct link *link, const char *rows, struct diag *diag)
+static int store_rows(const struct cli *cli, const struct link *link, const char *rows,
+		      struct diag *diag)
 {
 	const char *path = cli_text(cli, "lot", NULL);
 	size_t length = 0;
@@ -151,7 +152,7 @@ int lot_rows_add(const struct cli *cli, const struct link *link, struct diag *di
 	for (size_t i = 0; i < link_count(link); i++)
 		put_domain(&rows, link_snapshot(link, i), lot_c(cli, link_snapshot(link, i)));
 	report_close(rows.report);
-	err = fclose(out) ? diag_errno(diag, "--lot") : save(cli, link, text, diag);
+	err = fclose(out) ? diag_errno(diag, "--lot") : store_rows(cli, link, text, diag);
 	free(text);
 	return err;
 }

@@ -53,10 +53,11 @@ int board_curves_find(struct board_curves *curves, struct link *link, size_t dom
 	const struct snapshot *now = link_snapshot(link, domain);
 	const struct profile *profile = NULL;
 	struct evidence evidence;
-	int err = link_ensure_sweep(link, domain, diag) ?:
-							  link_profile(link, domain, &profile, diag);
+	int err = link_ensure_sweep(link, domain, diag);
 
 	*curves = (struct board_curves){};
+	if (!err)
+		err = link_profile(link, domain, &profile, diag);
 	if (err)
 		return err;
 	if (!profile || !now->surveyed)

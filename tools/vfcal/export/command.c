@@ -7,7 +7,7 @@
 #include "vfcal/export/export.h"
 #include "vfcal/field.h"
 
-static int export(const struct cli *cli, struct diag *diag)
+static int run(const struct cli *cli, struct diag *diag)
 {
 	static const char *const of_overlay[] = {
 		"dtb", "cpu", "min-temperature", "max-temperature", "lifetime-years", "wear-mv"
@@ -59,5 +59,5 @@ const struct cli_command export_command = {
 	.examples = "sudo vfcal export overlay --dtb board.dtb --max-temperature 85 -o chip.dtbo\n"
 		    "vfcal export log -o log.csv",
 	.options = options,
-	.run = export,
+	.run = run,
 };

@@ -41,8 +41,7 @@ bool opps_cover(const struct tree *tree, int table, const struct domain *domain)
 	unsigned int seen = 0;
 	int node;
 
-	fdt_for_each_subnode(node, tree->blob, table)
-	{
+	fdt_for_each_subnode(node, tree->blob, table) {
 		int opp = opp_of(tree, node, domain);
 
 		seen |= opp < 0 ? 0 : 1U << opp;
@@ -55,8 +54,7 @@ static int note_names(struct search *search, int node, struct diag *diag)
 	const struct tree *tree = search->tree;
 	int property;
 
-	fdt_for_each_property_offset(property, tree->blob, node)
-	{
+	fdt_for_each_property_offset(property, tree->blob, node) {
 		const char *name;
 		size_t at = 0;
 		int length;
@@ -84,8 +82,7 @@ static int gather(struct search *search, int table, struct diag *diag)
 {
 	int node, n = 0;
 
-	fdt_for_each_subnode(node, search->tree->blob, table)
-	{
+	fdt_for_each_subnode(node, search->tree->blob, table) {
 		int opp = opp_of(search->tree, node, search->domain), err;
 
 		if (n++ == TREE_MAX_NODES)

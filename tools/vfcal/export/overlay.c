@@ -106,9 +106,8 @@ static int work_out(struct share *share, const struct cli *cli, struct link *lin
 	if (!err)
 		err = link_ask(link, domain, &(struct request){ VERB_CALIBRATE }, diag);
 	if (!err && !now->surveyed)
-		err = diag_fail(
-			diag, -ENOENT,
-			"an overlay needs a profile; make one with 'vfcal fit', and name it in " CONFIG_PATH);
+		err = diag_fail(diag, -ENOENT,
+				"an overlay needs a profile; name one in " CONFIG_PATH);
 	if (!err)
 		err = state_terms(&share->life, cli, link, domain, diag);
 	if (err)

@@ -94,8 +94,7 @@ static bool draws_from(const struct tree *tree, int node, uint32_t regulator)
 {
 	int property;
 
-	fdt_for_each_property_offset(property, tree->blob, node)
-	{
+	fdt_for_each_property_offset(property, tree->blob, node) {
 		const char *name, *dash;
 		int length;
 		const fdt32_t *cell = fdt_getprop_by_offset(tree->blob, property, &name, &length);

@@ -47,8 +47,7 @@ int tree_supplies(const struct tree *tree, int node, uint32_t *first)
 {
 	int property, n = 0;
 
-	fdt_for_each_property_offset(property, tree->blob, node)
-	{
+	fdt_for_each_property_offset(property, tree->blob, node) {
 		const char *name, *dash;
 
 		fdt_getprop_by_offset(tree->blob, property, &name, NULL);
@@ -112,8 +111,7 @@ static int find_cpus(struct tree *tree, struct diag *diag)
 	int cpus = fdt_subnode_offset(tree->blob, 0, "cpus"), node;
 
 	if (cpus >= 0) {
-		fdt_for_each_subnode(node, tree->blob, cpus)
-		{
+		fdt_for_each_subnode(node, tree->blob, cpus) {
 			if (!says(tree, node, "device_type", "cpu"))
 				continue;
 			if (tree->n_cpus == TREE_MAX_CPUS)
