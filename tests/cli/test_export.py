@@ -115,9 +115,9 @@ def test_lesser_terms_give_lower_voltages_that_hold_for_those_terms_only(bench):
 
 def test_what_stock_cannot_carry_is_disabled_raised_by_choice_or_refused(bench):
     low = write_csv(bench.folder / "opp.csv",
-                    [{"frequency_mhz": mhz, "voltage_v": min(uv, 1100000) / 1e6, "max_v": 1.3}
+                    [{"frequency_mhz": mhz, "voltage_v": min(uv, 1075000) / 1e6, "max_v": 1.3}
                      for mhz, uv in STOCK.items()])
-    tree = TREE + "".join(opp(mhz, "opp-microvolt = <1100000>;") for mhz in (1008, 1200))
+    tree = TREE + "".join(opp(mhz, "opp-microvolt = <1075000>;") for mhz in (1008, 1200))
     options = "--opp", low, "--wear-mv", 30
     assert "from 1200 MHz up" in run(*bench.command(*options, source=tree, chip="typical")).stderr
     assert bench.export(*options, source=tree, chip="typical")[-1]["change"] == "disabled"
@@ -130,7 +130,7 @@ def test_what_stock_cannot_carry_is_disabled_raised_by_choice_or_refused(bench):
     table = bench.export(*options, "--config", config, source=tree, chip="typical")
     assert table[-1]["change"] == "raised" and len(set(bench.cells(node(1200)))) == 1
     assert spare_mhz("typical", table, 10, -40, 125) > 0
-    tree += "&vdd0 { regulator-max-microvolt = <1100000>; };"
+    tree += "&vdd0 { regulator-max-microvolt = <1075000>; };"
     table = bench.export(*options, "--config", config, source=tree, chip="typical")
     assert table[-1]["change"] == "disabled"
 

@@ -18,6 +18,11 @@
 #define MAX_RING_MHZ 1e5
 #define USUAL_ZONES "thermal:cpu?thermal thermal:soc?thermal thermal:cpu* hwmon:pvt/temp1"
 
+static const struct passive *to_passive(const struct board *board)
+{
+	return (const struct passive *)board;
+}
+
 static double *condition(struct sample *sample, enum quantity quantity)
 {
 	return quantity == VOLTAGE ? &sample->voltage_v : &sample->temperature_c;
@@ -91,11 +96,12 @@ static int read_once(const struct passive *passive, struct sample *sample, struc
 /* The governor may move the rail at any moment, and a lone bad reading is no news. */
 static int passive_read(struct board *board, struct sample *sample, struct diag *diag)
 {
-	int err = read_once(passive_of(board), sample, diag);
+	const struct passive *passive = to_passive(board);
+	int err = read_once(passive, sample, diag);
 
 	for (int i = 1; i < MAX_TRIES && (err == -EAGAIN || err == -ERANGE || err == -EIO); i++) {
 		board_real_pause(board, RETRY_S);
-		err = read_once(passive_of(board), sample, diag);
+		err = read_once(passive, sample, diag);
 	}
 	return err;
 }
@@ -103,7 +109,7 @@ static int passive_read(struct board *board, struct sample *sample, struct diag 
 /* What is wrong with a sensor is for a reading to say. */
 static int passive_status(struct board *board, struct board_status *status, struct diag *diag)
 {
-	const struct passive *passive = passive_of(board);
+	const struct passive *passive = to_passive(board);
 	struct sample now;
 
 	sample_clear(&now);
@@ -137,7 +143,7 @@ static const struct board_ops ops = {
 
 const struct passive *passive_of(const struct board *board)
 {
-	return board->ops == &ops ? (const struct passive *)board : NULL;
+	return board->ops == &ops ? to_passive(board) : NULL;
 }
 
 struct passive *passive_new(const struct config *config, const char *name, const char *path)

@@ -170,12 +170,12 @@ static int take(struct parser *parser, const char *section, const char *name, co
 		domain = find_domain(config, section + strlen(DOMAIN_SECTION));
 	if (!domain)
 		return diag_fail(parser->diag, -E2BIG, "more than %d domains", CONFIG_MAX_DOMAINS);
-	while (key < keys + ARRAY_SIZE(keys) && strcasecmp(key->name, name))
+	while (key < keys + ARRAY_SIZE(keys) && strcasecmp(key->name, name) != 0)
 		key++;
 	if (key == keys + ARRAY_SIZE(keys))
 		return diag_fail(parser->diag, -EINVAL,
 				 "no setting is called '%s'; see 'man vfcal.conf'", name);
-	if (parser->domains ? !key->of_domain : strcasecmp(section, key->section))
+	if (parser->domains ? !key->of_domain : strcasecmp(section, key->section) != 0)
 		return diag_fail(parser->diag, -EINVAL,
 				 "%s does not belong in [%s]; move it to [%s]", key->name, section,
 				 key->section);
