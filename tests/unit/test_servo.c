@@ -91,6 +91,15 @@ static void a_short_chip_is_capped_unless_it_may_go_above_stock(void **state)
 	assert_in_range(hot->uv[2], 1250000, 1300000);
 }
 
+static void half_the_guard_must_fit_under_stock(void **state)
+{
+	struct bench bench = { { 0.8, 0.9, 1.182 }, .policy = POLICY_DEFAULT };
+
+	advise(&bench, 0);
+	assert_int_equal(bench.advice.stock_cap_khz, 800000);
+	assert_int_equal(bench.advice.goal.bands[5].cap_khz, 800000);
+}
+
 static void a_cap_is_harder_to_lift_than_to_avoid(void **state)
 {
 	struct bench bench = { { 0.8, 0.9, 1.172 }, .policy = POLICY_DEFAULT };
@@ -175,6 +184,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(a_band_covers_every_temperature_that_it_may_hide),
 		cmocka_unit_test(a_short_chip_is_capped_unless_it_may_go_above_stock),
+		cmocka_unit_test(half_the_guard_must_fit_under_stock),
 		cmocka_unit_test(a_cap_is_harder_to_lift_than_to_avoid),
 		cmocka_unit_test(a_need_that_is_no_number_gives_stock_and_a_cap),
 		cmocka_unit_test(a_plan_falls_in_steps_and_rises_at_once),

@@ -142,7 +142,8 @@ int servo_fill_band(const struct servo *servo, struct vfcal_band *band)
 	/* Not even stock is meant to hold outside the lot's range. */
 	range = (struct range){ fmax(range.low_c, survey->low_c),
 				fmin(range.high_c, survey->high_c) };
-	n_sound = limited ? count_sound(servo, band->uv, range, 0) : domain->limits.n_opps;
+	n_sound = limited ? count_sound(servo, band->uv, range, GUARD_SHARE_AT_LIMIT) :
+			    domain->limits.n_opps;
 	band->cap_khz = cap_for(domain, n_sound);
 	return n_sound;
 }
