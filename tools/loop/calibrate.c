@@ -30,7 +30,8 @@ int loop_load_profile(struct loop *loop, struct diag *diag)
 	if (!loop->profile && !*path)
 		return diag_fail(
 			diag, -ENOENT,
-			"applying needs a profile; make one with 'vfcal fit', and name it in " CONFIG_PATH);
+			"applying needs a profile; make one with 'vfcal fit', and name it in %s",
+			CONFIG_PATH);
 	if (!loop->profile) {
 		struct diag cause;
 		int err = profile_load(&loop->own_profile, path, &cause);

@@ -167,7 +167,7 @@ int evidence_gather(struct evidence *evidence, const struct profile *profile,
 		    const struct domain *domain, const struct sweep *sweep, struct diag *diag)
 {
 	const struct grid *grid = &profile->grid;
-	struct sample samples[SWEEP_MAX_POINTS];
+	struct sample samples[SWEEP_MAX_POINTS] = {};
 	int err = check_design(profile, &domain->layout, diag);
 
 	if (err)

@@ -72,8 +72,8 @@ static int create(struct database *database, const char *schema, int version, st
 static int check(struct database *database, bool writable, const char *schema, int version,
 		 struct diag *diag)
 {
-	static const char sql[] =
-		"SELECT *, (SELECT count(*) FROM sqlite_master) FROM pragma_application_id, pragma_user_version";
+	static const char sql[] = "SELECT *, (SELECT count(*) FROM sqlite_master)\n"
+				  "FROM pragma_application_id, pragma_user_version";
 	sqlite3_stmt *row = database_prepare(database, sql, NULL);
 	int err = sqlite3_step(row) == SQLITE_ROW ? 0 : database_blame(database, diag);
 	int id = sqlite3_column_int(row, 0), found = sqlite3_column_int(row, 1);
@@ -104,7 +104,7 @@ int database_open(struct database *database, const char *path, bool writable, co
 	    sqlite3_busy_timeout(database->db, BUSY_TIMEOUT_MS))
 		err = database_blame(database, diag);
 	else
-		err = database_run(database, "PRAGMA foreign_keys = ON; PRAGMA cache_size = -128", diag) ?:
+		err = database_run(database, "PRAGMA foreign_keys = ON;\n" "PRAGMA cache_size = -128", diag) ?:
 			      check(database, writable, schema, version, diag);
 	if (err)
 		database_close(database);

@@ -19,10 +19,10 @@
 #define N_FIGURES (offsetof(struct record, values) / sizeof(double))
 
 static const char schema[] =
-	"CREATE TABLE calibration (id INTEGER PRIMARY KEY, chip TEXT NOT NULL, " FIGURES ");"
-	"CREATE TABLE reading (calibration INTEGER REFERENCES calibration ON DELETE CASCADE,"
-	" name TEXT, value REAL, PRIMARY KEY (calibration, name)) WITHOUT ROWID;"
-	"CREATE TABLE event (id INTEGER PRIMARY KEY, chip TEXT NOT NULL, time_s REAL,"
+	"CREATE TABLE calibration (id INTEGER PRIMARY KEY, chip TEXT NOT NULL, " FIGURES ");\n"
+	"CREATE TABLE reading (calibration INTEGER REFERENCES calibration ON DELETE CASCADE,\n"
+	" name TEXT, value REAL, PRIMARY KEY (calibration, name)) WITHOUT ROWID;\n"
+	"CREATE TABLE event (id INTEGER PRIMARY KEY, chip TEXT NOT NULL, time_s REAL,\n"
 	" kind TEXT NOT NULL, message TEXT NOT NULL);";
 
 struct history {
@@ -49,10 +49,11 @@ void history_close(struct history *history)
 	free(history);
 }
 
-static double watched_s(struct database *database, const char *chip, double time_s, double since_s)
+static double time_watched_s(struct database *database, const char *chip, double time_s,
+			     double since_s)
 {
-	static const char sql[] =
-		"SELECT time_s, watched_s FROM calibration WHERE chip = ?1 ORDER BY id DESC LIMIT 1";
+	static const char sql[] = "SELECT time_s, watched_s FROM calibration\n"
+				  "WHERE chip = ?1 ORDER BY id DESC LIMIT 1";
 	sqlite3_stmt *last = database_prepare(database, sql, chip);
 	double total_s = 0;
 
@@ -76,7 +77,7 @@ static int add_figures(struct database *database, const char *chip, const struct
 	sqlite3_stmt *insert;
 
 	memcpy(figures, record, sizeof(figures));
-	figures[1] = watched_s(database, chip, record->time_s, since_s);
+	figures[1] = time_watched_s(database, chip, record->time_s, since_s);
 	insert = database_prepare(database, sql, chip);
 	for (size_t i = 0; i < N_FIGURES; i++)
 		sqlite3_bind_double(insert, 2 + (int)i, figures[i]);
@@ -108,11 +109,12 @@ static int add_readings(struct database *database, const struct layout *layout,
 static int thin(struct database *database, const char *chip, struct diag *diag)
 {
 	static const char sql[] =
-		"DELETE FROM calibration WHERE id IN (SELECT id FROM (SELECT id,"
-		" watched_s - lag(watched_s) OVER w AS gap, row_number() OVER w AS n FROM calibration"
-		" WHERE chip = ?1 AND (SELECT count(*) FROM calibration WHERE chip = ?1) > ?2"
-		" WINDOW w AS (ORDER BY id)) WHERE n % 2 = 0 AND n < ?2 * 3 / 4"
-		" ORDER BY gap, id LIMIT ?2 / 8)";
+		"DELETE FROM calibration WHERE id IN (SELECT id FROM (SELECT id,\n"
+		"watched_s - lag(watched_s) OVER w AS gap, row_number() OVER w AS n\n"
+		"FROM calibration\n"
+		"WHERE chip = ?1 AND (SELECT count(*) FROM calibration WHERE chip = ?1) > ?2\n"
+		"WINDOW w AS (ORDER BY id)) WHERE n % 2 = 0 AND n < ?2 * 3 / 4\n"
+		"ORDER BY gap, id LIMIT ?2 / 8)";
 	sqlite3_stmt *statement = database_prepare(database, sql, chip);
 
 	sqlite3_bind_int(statement, 2, HISTORY_MAX_RECORDS);
@@ -139,8 +141,8 @@ int history_tell(struct history *history, const struct domain *domain, const str
 {
 	static const char add[] =
 		"INSERT INTO event (chip, time_s, kind, message) VALUES (?, ?, ?, ?)";
-	static const char drop[] =
-		"DELETE FROM event WHERE id IN (SELECT id FROM event WHERE chip = ?1 ORDER BY id DESC LIMIT -1 OFFSET ?2)";
+	static const char drop[] = "DELETE FROM event WHERE id IN (SELECT id FROM event\n"
+				   "WHERE chip = ?1 ORDER BY id DESC LIMIT -1 OFFSET ?2)";
 	struct database *database = &history->database;
 	int err = database_run(database, "BEGIN IMMEDIATE", diag);
 	sqlite3_stmt *statement;
@@ -180,8 +182,8 @@ int history_records(struct history *history, const struct domain *domain, struct
 		    size_t *n, struct diag *diag)
 {
 	static const char sql[] =
-		"SELECT id, name, value, " FIGURES
-		" FROM calibration LEFT JOIN reading ON calibration = id WHERE chip = ?1 ORDER BY id";
+		"SELECT id, name, value, " FIGURES " FROM calibration\n"
+		"LEFT JOIN reading ON calibration = id WHERE chip = ?1 ORDER BY id";
 	sqlite3_stmt *row = database_prepare(&history->database, sql, domain->chip_id);
 	size_t n_values = layout_size(&domain->layout);
 	struct value_name names[MAX_VALUES];

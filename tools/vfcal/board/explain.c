@@ -55,6 +55,9 @@ static int check(struct link *link, size_t domain, struct diag *diag)
 
 	if (err)
 		return err;
+	if (!now->steerable)
+		return diag_fail(diag, -EOPNOTSUPP,
+				 "this board can only be read, so it has no plan");
 	if (!now->surveyed)
 		return diag_fail(
 			diag, -ENOENT,

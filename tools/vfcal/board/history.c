@@ -9,9 +9,9 @@
 #define TEXT_ROWS 20
 
 static const struct report_column record_columns[] = {
-	{ "time", REPORT_TEXT }, { "temperature_c", 1 }, { "voltage_v", 4 },
-	{ "raw_ps", 1 },	 { "corrected_ps", 1 },	 { "wear_mv", 1 },
-	{ "margin_mv", 1 },	 { "saved_pct", 1 },	 { "chip", REPORT_TEXT },
+	{ "time", REPORT_TEXT }, { "temperature_c", 1 },  { "voltage_v", 4 }, { "raw_ps", 1 },
+	{ "corrected_ps", 1 },	 { "wear_mv", 1 },	  { "margin_mv", 1 }, { "saved_pct", 1 },
+	{ "ro_path0_mhz", 4 },	 { "chip", REPORT_TEXT },
 };
 
 static const struct report_column event_columns[] = {
@@ -39,6 +39,7 @@ static void put_record(struct report *report, const struct domain *domain,
 	report_number(report, 1e3 * record->wear_v);
 	report_number(report, 1e3 * record->margin_v);
 	report_number(report, 100 * record->saved_share);
+	report_number(report, record->values[layout_path(0)]);
 	report_text(report, domain->chip_id);
 }
 

@@ -134,7 +134,7 @@ static void print_state(const struct snapshot *now)
 		       now->running && !now->settled ? ", settling" : "",
 		       now->on_trial ? ", on trial" : "", span_format(now->status.lease_s).text);
 	if (!isnan(now->confirm_s))
-		printf("Unconfirmed: back to stock in %s, unless 'vfcal apply --confirm' comes first\n",
+		printf("Unconfirmed: stock in %s, unless you run 'vfcal apply --confirm'\n",
 		       span_format(now->confirm_s).text);
 	if (now->shortfall.text[0])
 		printf("ALARM:       %s\n", now->shortfall.text);
@@ -156,7 +156,7 @@ static void print_measures(const struct snapshot *now)
 	if (!now->surveyed)
 		return;
 	printf("Rail error:  %+.1f mV at the die\n", 1e3 * now->survey.rail_error_v);
-	printf("Aging:       %+.1f ps on %.0f ps when new, worth %.1f mV; stock has %.0f mV to spare\n",
+	printf("Aging:       %+.1f ps on %.0f ps, worth %.1f mV; stock has %.0f mV to spare\n",
 	       snapshot_aging_ps(now), now->domain.fuses.values[VALUE_DELAY],
 	       1e3 * wear_mean_v(&now->survey.wear), 1e3 * now->advice.margin_v);
 }
