@@ -83,7 +83,9 @@ def seen(folder):
     write_csv(folder / "sound.csv", ring_log("sound", 0))
     for name, args in PAGES.items():
         report(folder, *args, "-o", f"{name}.html")
-    return render(folder, PAGES, [NARROW, WIDE])
+    (folder / "spoilt.html").write_text((folder / "board.html").read_text().replace(
+        "</style>", "svg{min-width:600px;font-size:40px}</style>"))
+    return render(folder, [*PAGES, "spoilt"], [NARROW, WIDE])
 
 
 def number(text):
@@ -101,6 +103,11 @@ def test_a_page_stands_alone_and_fits_the_screen(seen, name):
             assert figure["marks"] and not figure["clipped"] and figure["font_px"] >= 10, figure
         columns = {figure["left_px"] for figure in page["figures"]}
         assert len(columns) == 1 if width == NARROW else len(columns) > 1
+
+
+def test_a_bad_layout_would_be_noticed(seen):
+    page = seen["spoilt", NARROW]
+    assert page["overflow_px"] > 0 and all(figure["clipped"] for figure in page["figures"])
 
 
 def test_a_board(seen):

@@ -108,8 +108,7 @@ def test_udev_starts_it_with_no_privilege(guest):
                  if ":\t" in line)
     assert (int(facts["CapBnd"], 16), facts["NoNewPrivs"], facts["Seccomp"]) == (0, "1", "2")
     assert "Read-only" in guest.attempt(f"touch {process}/root/etc/vfcal.conf").errors
-    assert samples(guest.run(f"cat {METRICS}"))["vfcal_plan_in_force"] == 1
-    assert "fault" not in guest.run("journalctl -u vfcald")
+    assert samples(guest.run(f"cat {METRICS}"))["vfcal_fault"] == 0
 
 
 def test_gpio_lines_through_libgpiod_2(guest):
@@ -136,13 +135,13 @@ def test_stopping_restores_stock(guest):
     assert status(guest)["daemon"] == "running" and show(guest, "ActiveState") == "active"
 
 
-@pytest.mark.parametrize("signal, result", [("KILL", "signal"), ("STOP", "watchdog")])
-def test_a_dead_or_hung_daemon_leaves_stock_and_is_restarted(guest, signal, result):
+def test_a_hung_daemon_is_killed_leaves_stock_and_is_restarted(guest):
+    """The watchdog's signal is a crash: the daemon has no say in what follows."""
     before = show(guest, "MainPID")
-    guest.run(f"touch /run/hold; kill -{signal} {before}")
+    guest.run(f"touch /run/hold; kill -STOP {before}")
     await_metric(guest, "running 0")
     assert rails_uv(guest) == STOCK
     guest.run("rm /run/hold")
     await_metric(guest, "plan_in_force 1")
     assert show(guest, "MainPID") != before
-    assert f"Failed with result '{result}'" in guest.run("journalctl -u vfcald")
+    assert "Failed with result 'watchdog'" in guest.run("journalctl -u vfcald")

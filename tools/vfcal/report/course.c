@@ -206,15 +206,20 @@ void course_put_charts(FILE *out, const struct course *course)
 {
 	struct time_axis axis = chart_time_axis(course_span_years(course));
 	struct chart chart = { "Raw and corrected delay", axis.label,
-			       course->of_rings ? "Ring period (ps)" : "Delay (ps)" };
-	double *x = xcalloc(course->n + 1, sizeof(double));
+			       course->of_rings ? "Ring period (ns)" : "Delay (ps)" };
+	double *x = xcalloc(3 * course->n + 1, sizeof(double));
+	double *raw = x + course->n, *corrected = raw + course->n;
+	double unit_ps = course->of_rings ? 1e3 : 1;
 
-	for (size_t i = 0; i < course->n; i++)
+	for (size_t i = 0; i < course->n; i++) {
 		x[i] = course->years[i] * axis.per_year;
-	chart_add(&chart, &(struct plot_series){ PLOT_POINTS, "raw", PLOT_GREY, course->n, x,
-						 course->raw_ps });
-	chart_add(&chart, &(struct plot_series){ PLOT_POINTS, "corrected", 0, course->n, x,
-						 course->corrected_ps });
+		raw[i] = course->raw_ps[i] / unit_ps;
+		corrected[i] = course->corrected_ps[i] / unit_ps;
+	}
+	chart_add(&chart,
+		  &(struct plot_series){ PLOT_POINTS, "raw", PLOT_GREY, course->n, x, raw });
+	chart_add(&chart,
+		  &(struct plot_series){ PLOT_POINTS, "corrected", 0, course->n, x, corrected });
 	chart_write(out, &chart, "The correction takes out voltage and temperature.");
 	if (!isnan(course->now_ps.best))
 		put_aging(out, course, axis, x);

@@ -42,7 +42,7 @@ static void put_tiles(FILE *out, const struct roll *roll, const struct cli *cli)
 	}
 	fputs("<dl class=tiles>", out);
 	page_tile(out, "Chips", (double)roll->n, 0, "");
-	page_tile(out, "Aging", n_aging, 0, "");
+	page_tile(out, "Found aging", n_aging, 0, "");
 	page_tile(out, "Median aging", median_pct(roll), 2, "%");
 	page_tile(out, "With a jump", cli_given(cli, "profile") ? n_jumped : NAN, 0, "");
 	page_tile(out, "Margin gone in a year", cli_given(cli, "margin-ps") ? n_short : NAN, 0, "");
