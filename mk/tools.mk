@@ -42,9 +42,6 @@ $(programs:%=$(O)/%): $(O)/%: $$(call objects,$$(call program_sources,$$*)) $(O)
 	echo "  LINK    $@" >&2
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(libs)
 
-# The daemon's metrics judge a board's rings as 'vfcal aging' does.
-$(O)/vfcald: $(call objects,tools/vfcal/board/rings.c)
-
 $(O)/unit/%: $(O)/obj/tests/unit/%.o $(call objects,$(unit_helpers)) $(O)/libvfcal.a
 	mkdir -p $(@D)
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $(filter-out %/libvfcal.a,$^) $(O)/libvfcal.a $(libs) -lcmocka

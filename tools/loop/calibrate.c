@@ -54,6 +54,7 @@ static int take_survey(struct loop *loop, const struct sweep *sweep, struct diag
 {
 	struct snapshot *now = &loop->now;
 	struct servo servo = snapshot_servo(now);
+	bool had_no_refuge = now->surveyed && !now->advice.n_sound_at_stock;
 	struct survey survey;
 	int err = survey_take(&survey, &loop->lot, &now->domain, sweep, &loop->state.wear,
 			      now->config.policy.guard_sigmas, diag);
@@ -68,6 +69,9 @@ static int take_survey(struct loop *loop, const struct sweep *sweep, struct diag
 	witness_remember(&loop->state.wear, &survey.wear);
 	pace_note(&now->pace, &now->config.policy, loop_now_s(loop), wear_mean_v(&survey.wear));
 	servo_advise(&servo, loop->state.stock_cap_khz, &now->advice);
+	/* The gravest alarm stands until the cap loosens, or noise would make it come and go. */
+	if (had_no_refuge && now->advice.stock_cap_khz == now->domain.khz[0])
+		now->advice.n_sound_at_stock = 0;
 	return 0;
 }
 

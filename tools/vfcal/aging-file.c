@@ -99,15 +99,6 @@ static void print_summary(const struct job *job, const char *chip, const struct 
 	print_forecast(job, times.high);
 }
 
-static int compare_times(const void *x, const void *y)
-{
-	const struct reading *a = *(struct reading *const *)x, *b = *(struct reading *const *)y;
-
-	if (a->time_s != b->time_s)
-		return a->time_s < b->time_s ? -1 : 1;
-	return (a->line > b->line) - (a->line < b->line);
-}
-
 static bool is_summary(const struct job *job)
 {
 	return cli_given(job->cli, "summary") || !isnan(job->margin_ps);
@@ -119,7 +110,7 @@ static void run_chip(struct job *job, const struct chip_rows *chip)
 	const struct reading *row;
 	struct aging aging;
 
-	qsort(chip->rows, chip->n, sizeof(struct reading *), compare_times);
+	readings_order_by_time(chip->rows, chip->n);
 	aging_run(&aging, &job->correction, chip->rows, chip->n, sensor_wear);
 	for (size_t i = 0; i < chip->n; i++)
 		*result_of(job, chip->rows[i]) = aging.rows[i];

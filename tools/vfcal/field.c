@@ -94,18 +94,23 @@ static int check_columns(const struct field *field, enum field_kind kind, struct
 	return 0;
 }
 
+int field_chips_options(const struct cli *cli, struct chips_options *options, struct diag *diag)
+{
+	if (cli_given(cli, "date-order"))
+		options->date_order = cli_is(cli, "date-order", "dmy") ? DATE_DAY_FIRST :
+									 DATE_MONTH_FIRST;
+	return field_sheet_options(cli, &options->sheet, diag);
+}
+
 int field_open(struct field *field, const struct cli *cli, enum field_kind kind, size_t n_results,
 	       struct diag *diag)
 {
 	static const char *const of_field[] = { "chip", "voltage_v", "temperature_c", NULL };
 	static const char *const of_log[] = { "chip", "delay_ps", NULL };
 	struct chips_options options = { .n_results = n_results, .is_log = kind == FIELD_LOG };
-	int err = field_check_outputs(cli, diag) ?: field_sheet_options(cli, &options.sheet, diag);
+	int err = field_check_outputs(cli, diag) ?: field_chips_options(cli, &options, diag);
 
 	*field = (struct field){ cli };
-	if (cli_given(cli, "date-order"))
-		options.date_order = cli_is(cli, "date-order", "dmy") ? DATE_DAY_FIRST :
-									DATE_MONTH_FIRST;
 	if (!err && kind != FIELD_ALONE) {
 		err = load_profile(&field->profile, cli_text(cli, "profile", NULL),
 				   options.is_log ? VALUE_DELAY : VALUE_FMAX, diag);

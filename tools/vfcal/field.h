@@ -34,6 +34,7 @@ struct field {
 };
 
 int field_sheet_options(const struct cli *cli, struct sheet_options *options, struct diag *diag);
+int field_chips_options(const struct cli *cli, struct chips_options *options, struct diag *diag);
 
 /* Refuse a command line that would write over one of its own files. */
 int field_check_outputs(const struct cli *cli, struct diag *diag);

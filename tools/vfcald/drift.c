@@ -5,7 +5,7 @@
 #include <stdlib.h>
 
 #include "loop/keeper.h"
-#include "vfcal/board/rings.h"
+#include "store/rings.h"
 
 static void fit(struct ring_drift *known, const struct record *records, size_t n,
 		const struct layout *layout)

@@ -9,22 +9,13 @@
 #include "vfcal/commands.h"
 #include "vfcal/field.h"
 
-static int compare_times(const void *x, const void *y)
-{
-	const struct reading *a = *(struct reading *const *)x, *b = *(struct reading *const *)y;
-
-	if (a->time_s != b->time_s)
-		return a->time_s < b->time_s ? -1 : 1;
-	return (a->line > b->line) - (a->line < b->line);
-}
-
 static void take_chip(struct aging_view *view, const struct chip_rows *chip,
 		      const struct layout *layout)
 {
 	struct board_aging aging = { .n = chip->n,
 				     .records = xcalloc(chip->n, sizeof(struct record)) };
 
-	qsort(chip->rows, chip->n, sizeof(struct reading *), compare_times);
+	readings_order_by_time(chip->rows, chip->n);
 	aging.chip = chip->name;
 	for (size_t i = 0; i < chip->n; i++) {
 		const struct reading *row = chip->rows[i];
@@ -67,13 +58,10 @@ int ring_log_aging(const struct cli *cli, struct diag *diag)
 	static const char *const required[] = { "chip", NULL };
 	struct chips_options options = { .is_log = true };
 	struct chips *chips;
-	int err = field_check_outputs(cli, diag) ?: field_sheet_options(cli, &options.sheet, diag);
+	int err = field_check_outputs(cli, diag) ?: field_chips_options(cli, &options, diag);
 
 	if (cli_given(cli, "method") || cli_given(cli, "sensor-wear"))
 		return diag_fail(diag, CLI_USAGE, "missing --profile");
-	if (cli_given(cli, "date-order"))
-		options.date_order = cli_is(cli, "date-order", "dmy") ? DATE_DAY_FIRST :
-									DATE_MONTH_FIRST;
 	if (!err)
 		err = chips_open(&chips, cli->operands.words[0], required, &options, diag);
 	if (err)

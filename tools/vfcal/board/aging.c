@@ -7,7 +7,7 @@
 
 #include "base/time-column.h"
 #include "base/util.h"
-#include "vfcal/board/rings.h"
+#include "store/rings.h"
 #include "vfcal/commands.h"
 
 /* As shares of the delay. The bias is of the fuses against a corrected reading. */

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 
 #include "base/util.h"
-#include "vfcal/board/rings.h"
+#include "store/rings.h"
 
 /* Readings this close share a row. It is under a regulator's step. */
 #define ROW_V 0.005

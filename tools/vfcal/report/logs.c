@@ -72,15 +72,6 @@ static int count(struct reader *reader, const struct chips_facts *facts,
 	return 0;
 }
 
-static int compare_times(const void *x, const void *y)
-{
-	const struct reading *a = *(struct reading *const *)x, *b = *(struct reading *const *)y;
-
-	if (a->time_s != b->time_s)
-		return a->time_s < b->time_s ? -1 : 1;
-	return (a->line > b->line) - (a->line < b->line);
-}
-
 /* A board that is exported twice repeats its past, which would narrow the interval. */
 static void drop_repeats(struct chip_log *log)
 {
@@ -104,7 +95,7 @@ static void drop_repeats(struct chip_log *log)
 
 static void hand_over(struct reader *reader, struct holder *holder)
 {
-	qsort(holder->log.rows, holder->log.n, sizeof(struct reading *), compare_times);
+	readings_order_by_time(holder->log.rows, holder->log.n);
 	if (holder->n_files_read > 1)
 		drop_repeats(&holder->log);
 	reader->take(reader->context, &holder->log);
@@ -214,11 +205,8 @@ int logs_read(const struct cli *cli, const struct layout *layout,
 				 .take = take,
 				 .context = context };
 	struct cli_words paths = cli->operands;
-	int err = field_sheet_options(cli, &reader.options.sheet, diag);
+	int err = field_chips_options(cli, &reader.options, diag);
 
-	if (cli_given(cli, "date-order"))
-		reader.options.date_order = cli_is(cli, "date-order", "dmy") ? DATE_DAY_FIRST :
-									       DATE_MONTH_FIRST;
 	for (size_t i = 0; !err && paths.n > 1 && i < paths.n; i++)
 		err = count_file(&reader, paths.words[i], diag);
 	for (size_t i = 0; !err && i < paths.n; i++)

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* The rings of a board that is only read, taken together as one delay. */
-#ifndef VFCAL_VFCAL_BOARD_RINGS_H
-#define VFCAL_VFCAL_BOARD_RINGS_H
+#ifndef VFCAL_STORE_RINGS_H
+#define VFCAL_STORE_RINGS_H
 
 #include "model/drift.h"
 #include "store/history.h"

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "vfcal/board/rings.h"
+#include "store/rings.h"
 
 #include <math.h>
 
