@@ -52,7 +52,7 @@ def against_lasso(folder):
 
 
 def characterise_costs(label, out, n_dies, budget_s):
-    """For the first die of the folder's delays, and for each further one."""
+    """For the first die of the folder's delays, and for all of them."""
     delays = read_csv(out / "delays.csv")
     write_csv(out / "one.csv", delays[:len(delays) // n_dies])
     files = "--gates", out / "gates.csv", "--paths", out / "paths.csv", "--delays"
@@ -60,7 +60,7 @@ def characterise_costs(label, out, n_dies, budget_s):
         first, every = (cost("characterise", *files, out / name, "--method", method)
                         for name in ("one.csv", "delays.csv"))
         show(label, f"`characterise --method {method}`", f"{first[0]:.2f}",
-             f"{(every[0] - first[0]) / (n_dies - 1):.3f}", f"{every[1]:.0f}",
+             f"{every[0]:.1f}", f"{every[1]:.0f}",
              verdict(first[0] < budget_s and every[1] < BUDGET_MB))
         label = ""
 
@@ -79,7 +79,7 @@ def flow_costs(folder, name, source, n_dies, budget_s=np.inf):
 
 
 def small(folder):
-    heading("Design", "Command", "Seconds", "Each further die", "MB", "Target")
+    heading("Design", "Command", "One die, s", "All dies, s", "MB", "Target")
     flow_costs(folder, "c7552", netlist("c7552"), 100, BUDGET_S)
 
 
@@ -119,7 +119,7 @@ def write_structural(out, name, n_dies):
 
 def unmapped(folder):
     """Mapping halves these circuits, so take them at their published size too."""
-    heading("Design", "Command", "Seconds", "Each further die", "MB", "Target")
+    heading("Design", "Command", "One die, s", "All dies, s", "MB", "Target")
     for name, n_dies, budget_s in ("c7552", 8, BUDGET_S), ("s38417", 2, np.inf):
         n_gates = write_structural(folder / f"raw_{name}", name, n_dies)
         characterise_costs(f"{name} unmapped, {n_gates} gates, {n_dies} dies",
@@ -127,10 +127,10 @@ def unmapped(folder):
 
 
 def large(folder):
-    """No circuit of the set maps to 20,000 gates, so two stand side by side."""
+    """No circuit of the set maps to 20,000 gates, so two copies stand side by side."""
     both = folder / "both.bench"
     both.write_text("".join(
-        re.sub(r"(?<![\w.])(?=[\w.]+ *[=,)])", f"{name}_",
-               re.sub("#.*", "", netlist(name).read_text())) for name in ("s38417", "s38584")))
-    heading("Design", "Command", "Seconds", "Each further die", "MB", "Target")
-    flow_costs(folder, "s38417 and s38584", both, 8)
+        re.sub(r"(?<![\w.])(?=[\w.]+ *[=,)])", prefix,
+               re.sub("#.*", "", netlist("s35932").read_text())) for prefix in ("a_", "b_")))
+    heading("Design", "Command", "One die, s", "All dies, s", "MB", "Target")
+    flow_costs(folder, "s35932 twice", both, 2)
