@@ -169,8 +169,10 @@ static void crowded_gates_take_distinct_points(void **state)
 	struct suite suite = random_suite(6, 0);
 	struct lattice lattice;
 
-	for (size_t g = 2; g < GATES; g++)
-		suite.gates[g].x_um = suite.gates[g].y_um = 7;
+	for (size_t g = 2; g < GATES; g++) {
+		suite.gates[g].x_um = 7;
+		suite.gates[g].y_um = 7;
+	}
 	lattice_init(&lattice, &suite);
 	for (size_t g = 0; g < GATES; g++) {
 		assert_in_range(lattice.points[g], 0, lattice.rows * lattice.columns - 1);
