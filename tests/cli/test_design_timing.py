@@ -30,6 +30,19 @@ def test_shared_circuits_agree_with_opensta(library, circuit, tmp_path):
     assert_agrees_with_opensta(netlist, corners[::5], tmp_path)
 
 
+def test_a_driver_too_weak_for_its_own_table_agrees_with_opensta(tmp_path):
+    """On a resistive wire, this edge is half as slow again as the table says."""
+    _, nominal, _ = shared_library("public")
+    loads = "".join(f"sg13g2_inv_1 l{net}{i} (.A({net}), .Y());\n"
+                    for net, n in [("m", 15), ("n", 9)] for i in range(n))
+    netlist = written(tmp_path / "weak.v", f"""module weak_edge (a, y); input a; output y;
+        wire m, n, k;
+        sg13g2_inv_1 g0 (.A(a), .Y(m)); sg13g2_inv_2 g1 (.A(m), .Y(n));
+        sg13g2_inv_1 g2 (.A(n), .Y(k)); sg13g2_inv_1 g3 (.A(k), .Y(y));
+        {loads}endmodule\n""")
+    assert_agrees_with_opensta(netlist, [nominal], tmp_path)
+
+
 def ladder(path, n_rungs):
     """Each rung has a short way and one a stage longer, and every way can be sensitised."""
     body = "".join(f"input s{i}; wire m{i}, n{i + 1}; INV i{i} (.A(n{i}), .Y(m{i}));\n"

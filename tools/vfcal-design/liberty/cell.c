@@ -63,7 +63,7 @@ static void list_pin(struct cell_reader *c, const struct statement *s, const cha
 		refuse(cell, "has too many pins");
 		return;
 	}
-	for (size_t i = 0; i < cell->n_pins; i++)
+	for (size_t i = 0; c->pins[i].name; i++)
 		if (!strcmp(c->pins[i].name, name))
 			reader_fail(c->r, s, "cell %s has two pins called %s", cell->name, name);
 	c->pins[cell->n_pins++] = (struct listed_pin){ keep(c->r, name), output, s };
@@ -296,9 +296,7 @@ void read_cell(struct reader *r, const struct statement *group, struct cell *cel
 	struct cell_reader c = { .r = r, .group = group, .cell = cell };
 	const struct statement *ff = syntax_child(group, "ff");
 
-	cell->name = keep(r, group->values[0]);
-	cell->file = r->file;
-	cell->line = group->line;
+	*cell = (struct cell){ keep(r, group->values[0]), r->file, group->line };
 	cell->area = reader_number(r, group, "area", 0);
 	cell->dont_use = syntax_is(group, "dont_use", "true");
 	check_kind(group, cell);

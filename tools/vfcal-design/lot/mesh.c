@@ -155,8 +155,8 @@ void fine_mesh_init(struct fine_mesh *fine, const struct mesh *mesh, size_t time
 
 	fine->mesh = mesh;
 	fine->n_points = fine->voltage.n * fine->temperature.n;
-	fine->nominal = (mesh->nominal / n_v) * parts_t * fine->voltage.n +
-			(mesh->nominal % n_v) * parts_v;
+	fine->nominal = fine->voltage.n * (mesh->nominal / n_v * parts_t) +
+			mesh->nominal % n_v * parts_v;
 	for (size_t i = 0; i < fine->voltage.n; i++)
 		mesh_weigh_voltage(mesh, fine->voltage.at[i], fine->voltage.weights + i * n_v);
 	for (size_t i = 0; i < fine->temperature.n; i++)

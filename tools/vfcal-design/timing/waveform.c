@@ -41,8 +41,9 @@ double waveform_slew_ps(const struct waveform *waveform, double table_slew_ps, d
 			       { waveform->share, &origin },
 			       waveform->stretch };
 
-	/* Not even a step fits: the table stands. */
+	/* The table is faster than even a step behind that resistance: the step stands. */
 	if (tau_ps >= table_slew_ps * waveform->share[WAVEFORM_POINTS - 1])
-		return table_slew_ps;
+		return tau_ps / waveform->share[WAVEFORM_POINTS - 1] *
+		       waveform->stretch[WAVEFORM_POINTS - 1];
 	return table_slew_ps * table_at(&curve, tau_ps / table_slew_ps, 0);
 }
