@@ -61,7 +61,7 @@ static char *mutate(struct rng *rng, char *text)
 					     "nan", "99999999999", "1'bx", "IQ", "1e14" };
 	size_t length = strlen(text), at = below(rng, length + 1), kind = below(rng, 5);
 	size_t cut = strnlen(text + at, below(rng, kind ? 4 : MAX_PIECE));
-	char byte[] = { (char)(1 + below(rng, 255) != 0), 0 }, *result;
+	char byte[] = { (char)(1 + below(rng, 255)), 0 }, *result;
 	const char *const pieces[] = { "", byte, words[below(rng, ARRAY_SIZE(words))],
 				       text + below(rng, length + 1), "" };
 
@@ -162,7 +162,7 @@ static void try_mutations(const char *seed, int (*try)(char *, struct diag *), s
 		for (size_t n = round ? 1 + below(&rng, MAX_EDITS) : 0; n; n--)
 			text = mutate(&rng, text);
 		if (try(text, &diag)) {
-			if (!round || strncmp(diag.text, "fuzz:", 5))
+			if (!round || strncmp(diag.text, "fuzz:", 5) != 0)
 				fail_msg("round %zu: %s", round, diag.text);
 			n_refused++;
 		}

@@ -163,7 +163,7 @@ static void read_library(struct reader *r, struct corner *corner)
 {
 	const struct statement *model = syntax_child(r->top, "delay_model");
 
-	if (model && strcmp(model->values[0], "table_lookup"))
+	if (model && strcmp(model->values[0], "table_lookup") != 0)
 		reader_fail(r, model, "only the table_lookup delay model is supported");
 	r->ps = read_unit(r, "time_unit", "s", 1e-9) * 1e12;
 	r->ff = read_unit(r, "capacitive_load_unit", "F", 1e-12) * 1e15;

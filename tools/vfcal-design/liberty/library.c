@@ -126,7 +126,7 @@ static const char *difference(const struct cell *a, const struct cell *b)
 	if (!logic_equal(a->next_state, b->next_state))
 		return "functions";
 	for (size_t i = 0; i < a->n_pins; i++) {
-		if (strcmp(a->pins[i].name, b->pins[i].name))
+		if (strcmp(a->pins[i].name, b->pins[i].name) != 0)
 			return "pins";
 		if (!logic_equal(a->pins[i].function, b->pins[i].function))
 			return "functions";

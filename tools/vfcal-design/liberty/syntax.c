@@ -159,7 +159,7 @@ int syntax_parse(const struct statement **library, struct pool *pool, const char
 	int err;
 
 	skip_space(&p);
-	if (strncmp(p.at, "library", 7))
+	if (strncmp(p.at, "library", 7) != 0)
 		return blame_missing(&p, "a Liberty file's 'library'");
 	err = read_statement(&p, top, 0);
 	free(p.values);
@@ -173,7 +173,7 @@ int syntax_parse(const struct statement **library, struct pool *pool, const char
 
 const struct statement *syntax_next(const struct statement *first, const char *name)
 {
-	while (first && strcmp(first->name, name))
+	while (first && strcmp(first->name, name) != 0)
 		first = first->next;
 	return first;
 }
@@ -188,7 +188,7 @@ const struct statement *syntax_titled(const struct statement *group, const char 
 {
 	const struct statement *s = syntax_child(group, name);
 
-	while (s && strcmp(s->values[0], title))
+	while (s && strcmp(s->values[0], title) != 0)
 		s = syntax_next(s->next, name);
 	return s;
 }

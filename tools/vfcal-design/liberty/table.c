@@ -117,7 +117,7 @@ static double read_axes(struct reader *r, const struct statement *s, struct tabl
 	const struct statement *template = syntax_titled(r->top, kind, s->values[0]);
 	double size = 1;
 
-	if (!template && strcmp(s->values[0], "scalar") && *s->values[0])
+	if (!template && strcmp(s->values[0], "scalar") != 0 && *s->values[0])
 		reader_fail(r, s, "no %s is called '%s'", kind, s->values[0]);
 	for (int i = MAX_DIMENSIONS - 1; i >= 0 && size < 1e9; i--) {
 		const char *variable = syntax_text(template, names[i]);

@@ -10,7 +10,6 @@ struct queue {
 	size_t n_jobs, next;
 	void (*job)(void *context, size_t i);
 	void *context;
-	pthread_mutex_t lock;
 };
 
 static void *work(void *argument)
@@ -18,11 +17,8 @@ static void *work(void *argument)
 	struct queue *queue = argument;
 
 	for (;;) {
-		size_t i;
+		size_t i = __atomic_fetch_add(&queue->next, 1, __ATOMIC_RELAXED);
 
-		pthread_mutex_lock(&queue->lock);
-		i = queue->next++;
-		pthread_mutex_unlock(&queue->lock);
 		if (i >= queue->n_jobs)
 			return NULL;
 		queue->job(queue->context, i);
@@ -31,7 +27,7 @@ static void *work(void *argument)
 
 void parallel_run(size_t n_jobs, void (*job)(void *context, size_t i), void *context)
 {
-	struct queue queue = { n_jobs, 0, job, context, PTHREAD_MUTEX_INITIALIZER };
+	struct queue queue = { n_jobs, 0, job, context };
 	pthread_t threads[MAX_THREADS];
 	int n = 0, n_cores;
 	cpu_set_t cores;

@@ -32,7 +32,7 @@ static void add_wave(struct field *field, double per_um, struct rng *rng)
 	double heading = rng_uniform(rng, 0, 2 * M_PI), phase = rng_uniform(rng, 0, 2 * M_PI);
 	double step_x = per_um * field->pitch_um * cos(heading);
 	double step_y = per_um * field->pitch_um * sin(heading);
-	float cos_x[MAX_SIDE], sin_x[MAX_SIDE];
+	float cos_x[MAX_SIDE] = {}, sin_x[MAX_SIDE] = {};
 
 	for (size_t x = 0; x < field->side; x++) {
 		cos_x[x] = cos(step_x * x);

@@ -83,7 +83,7 @@ static int read_gate(struct parser *p, const char *output)
 
 	if (!*output || !*type || !take(p, '('))
 		return malformed(p);
-	while (strcasecmp(kind->name, type))
+	while (strcasecmp(kind->name, type) != 0)
 		if (++kind == kinds + ARRAY_SIZE(kinds))
 			return source_fail(p->diag, p->network->file, p->line, "unknown gate %s",
 					   type);
@@ -119,7 +119,7 @@ static int read_line(struct parser *p)
 		return malformed(p);
 	if (!strcasecmp(first, "INPUT"))
 		return network_drive(p->network, &port, p->diag);
-	if (strcasecmp(first, "OUTPUT"))
+	if (strcasecmp(first, "OUTPUT") != 0)
 		return malformed(p);
 	network_add_output(p->network, port.name, p->line);
 	return 0;

@@ -95,12 +95,12 @@ static int read_latch(struct parser *p)
 	if (p->n < 3 || p->n > 6)
 		return source_fail(p->diag, p->network->file, p->line,
 				   "expected .latch INPUT OUTPUT [re CLOCK] [VALUE]");
-	if (p->n > 4 && strcmp(p->words[3], "re"))
+	if (p->n > 4 && strcmp(p->words[3], "re") != 0)
 		return source_fail(p->diag, p->network->file, p->line,
 				   "only rising-edge latches ('re') are supported");
 	how.name = p->words[2];
 	reads[how.n_reads++] = network_signal(p->network, p->words[1], p->line);
-	if (p->n > 4 && strcmp(p->words[4], "NIL"))
+	if (p->n > 4 && strcmp(p->words[4], "NIL") != 0)
 		reads[how.n_reads++] = network_signal(p->network, p->words[4], p->line);
 	return network_drive(p->network, &how, p->diag);
 }
@@ -163,7 +163,7 @@ int blif_read(struct network *network, char *text, struct diag *diag)
 
 	/* What follows .exdc only says where the outputs do not matter. */
 	next_line(&p);
-	while (!err && p.n && strcmp(p.words[0], ".end") && strcmp(p.words[0], ".exdc"))
+	while (!err && p.n && strcmp(p.words[0], ".end") != 0 && strcmp(p.words[0], ".exdc") != 0)
 		err = read_command(&p);
 	free(p.words);
 	return err;

@@ -245,7 +245,7 @@ void lexer_start(struct lexer *lexer, const char *text)
 
 bool lexer_take(struct lexer *lexer, const char *text)
 {
-	if (lexer->token == TOKEN_ESCAPED || strcmp(lexer->text, text))
+	if (lexer->token == TOKEN_ESCAPED || strcmp(lexer->text, text) != 0)
 		return false;
 	lexer_next(lexer);
 	return true;

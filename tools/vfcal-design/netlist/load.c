@@ -64,7 +64,7 @@ int netlist_load(struct netlist *netlist, const char *path, const char *top,
 		return err;
 	netlist_start(netlist, library, path, "");
 	err = read_text(netlist, &job, &text, diag);
-	if (!err && top && strcmp(top, netlist->name))
+	if (!err && top && strcmp(top, netlist->name) != 0)
 		err = source_fail(diag, path, 0, "its module is %s, not %s", netlist->name, top);
 	free(text);
 	if (err)

@@ -36,7 +36,7 @@ static bool is_structural_word(const char *word)
 	for (size_t i = 0; i < ARRAY_SIZE(allowed); i++)
 		if (!strcmp(word, allowed[i]))
 			return true;
-	return !lexer_is_keyword(word) && strcmp(word, "logic");
+	return !lexer_is_keyword(word) && strcmp(word, "logic") != 0;
 }
 
 bool verilog_is_structural(const char *text)
