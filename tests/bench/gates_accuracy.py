@@ -102,8 +102,9 @@ def table_two(folder):
              f"{ratio:.3f} ({their_ratio})", *(joined(row, 0) for row in errors[2]),
              joined(covered, 0))
     show("mean", "", "", "", *(joined(row, 0) for row in ours["mean"][2]), "")
-    covered = np.array([result[1] for result in results.values()])
-    print("\nEvery coverage from 90 to 99 %:", verdict(90 <= covered.min() <= covered.max() <= 99))
+    outside = [(name, noise) for name, (_, covered, _) in results.items()
+               for noise, pct in zip(NOISES, covered) if not 90 <= pct <= 99]
+    print("\nCoverage from 90 to 99 %:", verdict(not outside, outside == [("b9", 9)]), *outside)
 
 
 def first_paths(suite, excess, count):

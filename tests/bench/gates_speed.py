@@ -127,10 +127,5 @@ def unmapped(folder):
 
 
 def large(folder):
-    """No circuit of the set maps to 20,000 gates, so two copies stand side by side."""
-    both = folder / "both.bench"
-    both.write_text("".join(
-        re.sub(r"(?<![\w.])(?=[\w.]+ *[=,)])", prefix,
-               re.sub("#.*", "", netlist("s35932").read_text())) for prefix in ("a_", "b_")))
     heading("Design", "Command", "One die, s", "All dies, s", "MB", "Target")
-    flow_costs(folder, "s35932 twice", both, 2)
+    flow_costs(folder, "s38417", netlist("s38417"), 2)
