@@ -26,6 +26,9 @@
 /* The solver may fail this often, and again this often for each success. */
 #define FREE_FAILURES 100
 #define FAILURES_PER_SUCCESS 4
+/* An enable stirs half the design, and half the links lead back to it. Such trials are rationed. */
+#define WIDE_TRIAL_GATES 2000
+#define WIDE_TRIALS_PER_SWEEP 8
 
 struct hunter {
 	struct tests *tests;
@@ -39,6 +42,7 @@ struct hunter {
 	struct names seen;
 	uint32_t quota; /* a path is kept if a link of it has fewer paths than this */
 	uint32_t *counts, *examples; /* by link: its paths, and one of them */
+	uint8_t *wide_trials; /* by source, in this sweep */
 };
 
 static size_t below(struct rng *rng, size_t n)
@@ -92,8 +96,16 @@ static void try_source(struct hunter *hunter, unsigned int lane, uint32_t source
 	for (int to = 0; to < 2 && hunter->fixed[source] == 'x'; to++) {
 		hunter->pattern = (struct pattern){ hunter->sources, hunter->nets, lane, source,
 						    to };
-		ripple_run(hunter->ripple, &hunter->pattern, keep, hunter);
+		if (ripple_run(hunter->ripple, &hunter->pattern, keep, hunter) > WIDE_TRIAL_GATES &&
+		    hunter->wide_trials[source] < WIDE_TRIALS_PER_SWEEP)
+			hunter->wide_trials[source]++;
 	}
+}
+
+static void try_rationed(struct hunter *hunter, unsigned int lane, uint32_t source)
+{
+	if (hunter->wide_trials[source] < WIDE_TRIALS_PER_SWEEP)
+		try_source(hunter, lane, source);
 }
 
 /* Where @vector has no 'x' it overrules the sources' words. */
@@ -163,8 +175,8 @@ static void try_mutants(struct hunter *hunter)
 	}
 	simulate(hunter, hunter->fixed);
 	for (unsigned int lane = 0; lane < LANES; lane++) {
-		try_source(hunter, lane, parents[lane]);
-		try_source(hunter, lane, source_behind(hunter, links[lane]));
+		try_rationed(hunter, lane, parents[lane]);
+		try_rationed(hunter, lane, source_behind(hunter, links[lane]));
 	}
 }
 
@@ -173,6 +185,7 @@ static void sweep_until_dry(struct hunter *hunter)
 	for (int sweep = 0; sweep < MAX_SWEEPS; sweep++) {
 		size_t before = hunter->tests->n;
 
+		memset(hunter->wide_trials, 0, hunter->n_sources);
 		for (size_t i = 0; i < hunter->graph->n_links / LANES + 16; i++)
 			try_mutants(hunter);
 		progress_show("finding testable paths", hunter->tests->n, 0);
@@ -280,6 +293,7 @@ int hunt(struct tests *tests, const struct graph *graph, const float *delay_ps, 
 	*tests = (struct tests){};
 	hunter.fixed = pool_alloc(pool, hunter.n_sources + 1, 1);
 	hunter.sources = pool_alloc(pool, hunter.n_sources, sizeof(uint64_t));
+	hunter.wide_trials = pool_alloc(pool, hunter.n_sources, 1);
 	hunter.nets = pool_alloc(pool, netlist->n_nets, sizeof(uint64_t));
 	hunter.counts = pool_alloc(pool, graph->n_links, sizeof(uint32_t));
 	hunter.examples = pool_alloc(pool, graph->n_links, sizeof(uint32_t));

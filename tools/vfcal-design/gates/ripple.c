@@ -245,10 +245,11 @@ static void launch_source_nets(struct ripple *ripple, uint32_t source, bool to)
 			       logic_value(cell->pins[pin].function, (uint32_t)to << LOGIC_STATE));
 }
 
-void ripple_run(struct ripple *ripple, const struct pattern *pattern,
-		void (*found)(void *context, const struct path *path), void *context)
+size_t ripple_run(struct ripple *ripple, const struct pattern *pattern,
+		  void (*found)(void *context, const struct path *path), void *context)
 {
 	const struct graph *graph = ripple->graph;
+	size_t n_evaluated = 0;
 
 	ripple->run++;
 	ripple->n_timed = 0;
@@ -263,6 +264,7 @@ void ripple_run(struct ripple *ripple, const struct pattern *pattern,
 
 			ripple->due[word] &= ripple->due[word] - 1;
 			evaluate(ripple, graph->netlist->order[rank]);
+			n_evaluated++;
 		}
 	}
 	memset(ripple->due, 0, (graph->netlist->n_order / 64 + 1) * sizeof(*ripple->due));
@@ -274,4 +276,5 @@ void ripple_run(struct ripple *ripple, const struct pattern *pattern,
 			if (graph->links[link].to == NODE_END)
 				capture(ripple, link);
 	}
+	return n_evaluated;
 }

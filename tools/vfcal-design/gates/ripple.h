@@ -22,8 +22,9 @@ struct ripple *ripple_new(const struct graph *graph, const float *delay_ps);
 void ripple_free(struct ripple *ripple);
 
 /* Call @found for each path that @pattern times. The path lasts only for that call. */
-void ripple_run(struct ripple *ripple, const struct pattern *pattern,
-		void (*found)(void *context, const struct path *path), void *context);
+/* Returns how many gates it evaluated. */
+size_t ripple_run(struct ripple *ripple, const struct pattern *pattern,
+		  void (*found)(void *context, const struct path *path), void *context);
 
 /* The place in a scan vector of what starts a path with link @launch. */
 static inline uint32_t launch_source(const struct graph *graph, uint32_t launch)
