@@ -37,7 +37,7 @@ void bash_write(const struct cli_program *program)
 {
 	for (const struct cli_command *const *command = program->commands; *command; command++)
 		put_command(*command);
-	if (!program->commands[0]->name)
+	if (!program->commands[0] || !program->commands[0]->name)
 		return;
 	fputs("\t' '*) options='--help --version' takes='", stdout);
 	for (const struct cli_command *const *command = program->commands; *command; command++)

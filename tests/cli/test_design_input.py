@@ -160,7 +160,7 @@ def test_files_that_are_cut_short(small, tmp_path):
 def test_a_nominal_point_that_is_no_corner(small):
     assert "nearest is 1.1 V and 40 C" in refusal(
         "vfcal-design", "time", small, "--liberty", *CORNERS, "--nominal-voltage", 1.08,
-        "--nominal-temperature", 40)
+        "--nominal-temperature", 40, status=2)
 
 
 def test_mapping_without_yosys(tmp_path):

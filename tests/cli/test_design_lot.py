@@ -98,11 +98,11 @@ def test_a_fitted_profile_meets_the_targets_on_other_chips(lot):
 
 
 def test_the_stock_table_just_serves_the_slow_chip_and_not_the_short_one(lot):
-    def margins(name):
-        """Over the OPPs, at the worst temperature after ten years, with 10 mV of droop."""
+    def margins(name, loss_v=0.03):
+        """Over the OPPs, at the worst temperature after ten years, with droop and tolerance."""
         chip = [row for row in read_csv(lot / name) if row["age_years"] == "10"]
         for opp in read_csv(lot / "opp.csv"):
-            die_v = float(opp["voltage_v"]) - 0.01
+            die_v = float(opp["voltage_v"]) - loss_v
             yield min(mhz for a, b in zip(chip, chip[1:])
                       if (low := float(a["voltage_v"])) <= die_v <= (high := float(b["voltage_v"]))
                       for mhz in [float(a["fmax_mhz"]) * (float(b["fmax_mhz"]) / float(
@@ -111,7 +111,7 @@ def test_the_stock_table_just_serves_the_slow_chip_and_not_the_short_one(lot):
 
     assert 1 <= min(margins("chips/slow.csv")) < 1.05
     assert min(margins("chips/fast.csv")) > min(margins("chips/typical.csv")) > 1.05
-    assert min(margins("short-chip.csv")) < 1
+    assert min(margins("short-chip.csv", 0.01)) < 1
 
 
 def test_vfcal_sim_runs_a_chip_below_stock(lot, tmp_path):

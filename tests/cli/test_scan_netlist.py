@@ -187,6 +187,7 @@ def test_logic_with_no_flip_flops_only_captures(tmp_path, library):
     (["--cycles", 9], "--cycles"), (["--power-mw", -1], "--power-mw"),
     (["--vdd", 1.2, "--nominal-voltage", 1], "--nominal-voltage"),
     (["--power-mw", 1e-6], "--power-mw"),
+    (["--vdd", 0.93], "--vdd: no corner"),
 ])
 def test_impossible_input_names_the_option(pipeline, library, options, words):
     done = run(*pipeline, "--liberty", *library.values(), *options, status=2)

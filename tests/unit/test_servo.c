@@ -150,9 +150,10 @@ static void the_wear_guard_lasts_as_long_as_the_lease(void **state)
 {
 	const struct policy policy = POLICY_DEFAULT;
 	struct pace pace = {};
+	double age_s = 7 * DAY_S;
 
 	/* 60 mV in the first year, on a chip that starts a week old. */
-	for (double age_s = 7 * DAY_S; age_s < 3650 * DAY_S; age_s += pace.interval_s) {
+	for (int i = 0; i < 3650; i++, age_s += pace.interval_s) {
 		double wear_v = 0.06 * pow(age_s / 365 / DAY_S, 0.25);
 
 		pace_note(&pace, &policy, age_s - 7 * DAY_S, wear_v);

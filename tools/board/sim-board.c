@@ -169,12 +169,11 @@ static void blow_fuses(struct sim *sim, const struct sim_setup *setup)
 	struct domain *domain = &sim->board.domain;
 	const struct layout *layout = chip_layout(sim->chip);
 	struct chip_point at = { 0, setup->nominal_c, setup->nominal_v };
+	int middle_uv = domain->limits.stock_uv[domain->limits.n_opps / 2];
 	double *values = domain->fuses.values;
 
 	if (isnan(at.voltage_v) || isnan(at.temperature_c))
-		at = (struct chip_point){ 0, DEFAULT_NOMINAL_C,
-					  domain->limits.stock_uv[domain->limits.n_opps / 2] /
-						  1e6 };
+		at = (struct chip_point){ 0, DEFAULT_NOMINAL_C, middle_uv / 1e6 };
 	board_set_layout(&sim->board, layout->n_paths, layout->n_sensors);
 	snprintf(domain->chip_id, sizeof(domain->chip_id), "%016" PRIx64, chip_id(sim->chip));
 	sample_clear(&domain->fuses);

@@ -4,7 +4,7 @@
 #include <errno.h>
 #include <math.h>
 
-#define MAX_TRIES 3
+#define MAX_TRIES 5
 #define WELL_BELOW_UV 20000
 /* The CPU runs freely for this long between points. */
 #define BREATH_S 0.005
@@ -29,18 +29,28 @@ static size_t pick_voltages(const struct vfcal_limits *limits, int present_uv, i
 	return n;
 }
 
+/* A slow regulator may still be coming down from a faster OPP. */
+static int read_steadily(struct board *board, struct sample *sample, struct diag *diag)
+{
+	for (int tries = 1;; tries++) {
+		int err;
+
+		sample_clear(sample);
+		err = board->ops->read(board, sample, diag);
+		if (err != -EAGAIN || tries == MAX_TRIES)
+			return err;
+		board->ops->pause(board, BREATH_S);
+	}
+}
+
 static int take_point(struct board *board, int uv, struct sample *sample, struct diag *diag)
 {
 	struct diag ignored;
-	int err = -EAGAIN;
+	int err = board->ops->hold(board, uv, diag) ?: read_steadily(board, sample, diag);
 
-	for (int i = 0; i < MAX_TRIES && err == -EAGAIN; i++) {
-		sample_clear(sample);
-		err = board->ops->hold(board, uv, diag) ?: board->ops->read(board, sample, diag);
-		/* The driver ends an abandoned sweep by itself. */
-		board->ops->hold(board, 0, &ignored);
-		board->ops->pause(board, BREATH_S);
-	}
+	/* If this fails, the driver ends the sweep by itself. */
+	board->ops->hold(board, 0, &ignored);
+	board->ops->pause(board, BREATH_S);
 	return err;
 }
 
@@ -66,7 +76,7 @@ int sweep_take(struct board *board, int present_uv, struct sweep *sweep, struct 
 	       struct diag *diag)
 {
 	double start_s = board->ops->uptime_s(board);
-	int uv[SWEEP_MAX_POINTS];
+	int uv[SWEEP_MAX_POINTS] = {};
 
 	if (!board->ops->hold) {
 		sweep->n = 1;

@@ -72,7 +72,7 @@ static int exchange(int fd, const struct question *question, struct answer *answ
 	if (length <= 0)
 		return length ? -errno : -ECONNRESET;
 	if (length != sizeof(*answer) ||
-	    strncmp(answer->release, WIRE_RELEASE, sizeof(answer->release)))
+	    strncmp(answer->release, WIRE_RELEASE, sizeof(answer->release)) != 0)
 		return diag_fail(diag, -EPROTO, "vfcald is of another release; restart it");
 	return 0;
 }

@@ -35,7 +35,7 @@ static int blame_nominal(const struct library *library, double voltage_v, double
 			nearest = c;
 		}
 	}
-	return diag_fail(diag, -EINVAL,
+	return diag_fail(diag, CLI_USAGE,
 			 "no corner is at the nominal point; the nearest is %g V and %g C, in %s",
 			 nearest->voltage_v, nearest->temperature_c, nearest->file);
 }

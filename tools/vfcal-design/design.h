@@ -9,7 +9,7 @@
 /* For a command's table of options. @needed says whether --liberty must be given. */
 /* clang-format off */
 #define DESIGN_OPTIONS(needed)                                                          \
-	{ "liberty", CLI_LIST, "FILE...", "the library, a file for each corner",        \
+	{ "liberty", CLI_LIST, "FILE", "the library, a file for each corner",        \
 	  .required = (needed) },                                                       \
 	{ "nominal-voltage", CLI_NUMBER, "V", "default: the middle corner's",           \
 	  .min = 0.05, .max = 10 },                                                     \

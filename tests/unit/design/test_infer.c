@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 /* The sparse, low-rank numerics against the same things worked out densely. */
 #include <cblas.h>
 #include <lapacke.h>

@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: GPL-2.0
+// SPDX-License-Identifier: GPL-2.0-only
 /*
  * The wavelet transform. With a grid's shape as further arguments, this prints the transform's
  * matrix, for tests/cli/test_gates_characterise.py to hold against PyWavelets.

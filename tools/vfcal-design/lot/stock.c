@@ -70,7 +70,8 @@ static double fmax_at(const struct fine_axis *axis, const double *fmax_mhz, doub
 }
 
 /* The lowest step within the range from which on @frequency_mhz holds; NAN if there is none. */
-static double need_v(const struct simulation *s, const double *fmax_mhz, double frequency_mhz)
+static double setting_v(const struct simulation *s, const double *fmax_mhz, double frequency_mhz,
+			double loss_mv)
 {
 	const struct technology *technology = &s->factory->technology;
 	const struct fine_axis *axis = &s->chip_mesh.voltage;
@@ -78,26 +79,32 @@ static double need_v(const struct simulation *s, const double *fmax_mhz, double 
 
 	for (long i = lround(floor(axis->at[axis->n - 1] / step_v + 1e-6));
 	     i * step_v > axis->at[0] - 1e-6; i--) {
-		if (fmax_at(axis, fmax_mhz, i * step_v - technology->droop_mv / 1e3) <
-		    frequency_mhz)
+		if (fmax_at(axis, fmax_mhz, i * step_v - loss_mv / 1e3) < frequency_mhz)
 			break;
 		enough_v = i * step_v;
 	}
 	return enough_v;
 }
 
+static double need_v(const struct simulation *s, const double *fmax_mhz, double frequency_mhz)
+{
+	return setting_v(s, fmax_mhz, frequency_mhz, s->factory->technology.droop_mv);
+}
+
 static void add_opps(struct stock_table *stock, const struct simulation *s, const double *fmax_mhz)
 {
+	const struct technology *technology = &s->factory->technology;
 	const struct fine_axis *axis = &s->chip_mesh.voltage;
 	double range_v = axis->at[axis->n - 1] - axis->at[0];
 	double low_mhz = fmax_at(axis, fmax_mhz, axis->at[0] + LOWEST_SHARE * range_v);
 	double high_mhz = fmax_at(axis, fmax_mhz, axis->at[0] + HIGHEST_SHARE * range_v);
-	size_t count = s->factory->technology.opp_count;
+	size_t count = technology->opp_count;
 
 	for (size_t i = 0; i < count; i++) {
 		struct stock_opp opp = { floor(low_mhz + (high_mhz - low_mhz) * i / (count - 1)) };
 
-		opp.voltage_v = need_v(s, fmax_mhz, opp.frequency_mhz);
+		opp.voltage_v = setting_v(s, fmax_mhz, opp.frequency_mhz,
+					  technology->droop_mv + technology->supply_tolerance_mv);
 		if (!isnan(opp.voltage_v) &&
 		    opp.frequency_mhz > (stock->n ? stock->opps[stock->n - 1].frequency_mhz : 0))
 			stock->opps[stock->n++] = opp;

@@ -36,6 +36,7 @@ static const struct key {
 	{ KEY(ring_noise_pct), 0.03, 0, 10, "Deviation of a ring's reading" },
 	{ KEY(self_test_coverage), 0.8, 0.01, 1, "Share of path ends that the self-test reaches" },
 	{ KEY(droop_mv), 10, 0, 200, "Supply droop that the stock table allows for" },
+	{ KEY(supply_tolerance_mv), 20, 0, 200, "Regulator error that it allows for" },
 	{ KEY(opp_step_mv), 12.5, 0.1, 100, "Stock voltages are multiples of this" },
 	{ KEY(opp_count), 5, 2, 16, "Most OPPs in the stock table" },
 	{ KEY(stock_chips), 400, 20, 10000, "The stock table serves the worst of this many chips" },

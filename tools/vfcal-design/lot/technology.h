@@ -23,7 +23,7 @@ struct technology {
 
 	double fmax_step_pct, ring_noise_pct, self_test_coverage;
 
-	double droop_mv, opp_step_mv, opp_count, stock_chips;
+	double droop_mv, supply_tolerance_mv, opp_step_mv, opp_count, stock_chips;
 };
 
 /* The defaults, and over them the file at @path unless that is NULL. */

@@ -25,6 +25,7 @@ struct study {
 static int load_design(struct design *design, const struct cli *cli, struct diag *diag)
 {
 	struct cli renamed = *cli;
+	int err;
 
 	if (fabs(cli_number(cli, "vdd", NAN) - cli_number(cli, "nominal-voltage", NAN)) > 0)
 		return diag_fail(diag, CLI_USAGE, "--vdd and --nominal-voltage differ; give one");
@@ -32,7 +33,10 @@ static int load_design(struct design *design, const struct cli *cli, struct diag
 		if (cli_given(cli, "vdd") &&
 		    !strcmp(cli->command->options[i].name, "nominal-voltage"))
 			renamed.given[i] = cli_list(cli, "vdd");
-	return design_load(design, cli->operands.words[0], &renamed, diag);
+	err = design_load(design, cli->operands.words[0], &renamed, diag);
+	if (err == CLI_USAGE && cli_given(cli, "vdd") && cli_given(cli, "liberty"))
+		diag_prefix(diag, "--vdd");
+	return err;
 }
 
 static int lay_chains(struct study *study, struct diag *diag)
