@@ -193,6 +193,8 @@ int vfcal_commit(struct vfcal *vf, const struct vfcal_plan *plan)
 
 	if (err)
 		return err;
+	if (control->rail_short)
+		vfcal_recheck_stock(vf);
 	vfcal_lease_start(&control->lease, plan, vfcal_now_ms());
 	control->cause = control->rail_short ? VFCAL_CAUSE_RAIL : vfcal_follow(vf);
 	if (control->cause) {

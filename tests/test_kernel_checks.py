@@ -26,7 +26,7 @@ def test_the_modules_are_clean_under_w1_and_sparse(kernel, tmp_path):
 
 
 def test_the_bindings_are_valid():
-    assert not output("dt-doc-validate", *BINDINGS.iterdir())
+    assert not output("dt-doc-validate", "-u", BINDINGS, *BINDINGS.iterdir())
 
 
 def complaints(source, folder):

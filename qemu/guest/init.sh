@@ -26,9 +26,13 @@ fi
 exec </dev/ttyAMA1 >/dev/ttyAMA1
 stty raw -echo
 printf '\0360\036\036'
-while read -r line; do
-	(eval "$(printf %b "$line")") </dev/null 2>/run/errors
-	printf '\036%d\036' $?
-	[ ! -s /run/errors ] || cat /run/errors
-	printf '\036'
-done
+# A subshell, because an orphan's SIGCHLD would interrupt the first process in mid-reply.
+(
+	while read -r line; do
+		(eval "$(printf %b "$line")") </dev/null 2>/run/errors
+		printf '\036%d\036' $?
+		[ ! -s /run/errors ] || cat /run/errors
+		printf '\036'
+	done
+)
+poweroff -f

@@ -9,6 +9,7 @@
 
 #define APPLICATION_ID 0x5646434c /* "VFCL" */
 #define BUSY_TIMEOUT_MS 2000
+#define SETTINGS "PRAGMA foreign_keys = ON; PRAGMA cache_size = -128"
 
 int database_blame(const struct database *database, struct diag *diag)
 {
@@ -104,7 +105,7 @@ int database_open(struct database *database, const char *path, bool writable, co
 	    sqlite3_busy_timeout(database->db, BUSY_TIMEOUT_MS))
 		err = database_blame(database, diag);
 	else
-		err = database_run(database, "PRAGMA foreign_keys = ON;\n" "PRAGMA cache_size = -128", diag) ?:
+		err = database_run(database, SETTINGS, diag) ?:
 			      check(database, writable, schema, version, diag);
 	if (err)
 		database_close(database);
