@@ -17,7 +17,8 @@ sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 
 from design_oracles import opensta_ps  # noqa: E402
 from design_support import mapped, shared_library, written  # noqa: E402
-from gates_bench import heading, missed, netlist, show, verdict  # noqa: E402
+from gates_bench import missed, netlist, verdict  # noqa: E402
+from markdown_rows import heading, show  # noqa: E402
 from ring_oracles import equivalent, icarus_rings  # noqa: E402
 from support import RELEASE, SHARED, read_csv, rows, run  # noqa: E402
 

@@ -60,18 +60,22 @@ def speed_bins():
 
 
 def margin_won(profile):
-    bins, sums = speed_bins(), np.zeros(4)
+    bins, lives = speed_bins(), []
     for path in CHIPS:
         chip, trace = Chip(path), simulate(path, profile, "lifetime")
         stock, least = stock_v(trace, LOT / "opp.csv"), chip.least_v(trace)
         table = [bins[0][1], *(volts for mhz, volts in bins if chip.fmax_mhz(0, 40, 1.1) >= mhz)]
         binned = np.array([table[-1][mhz] for mhz in column(trace, "frequency_mhz")])
-        sums += [*((stock - v).sum() for v in (column(trace, "voltage_v"), binned, least)),
-                 (binned < least).sum()]
-    report("Margin won by stock", "0 %")
-    report(f"Margin won by {N_BINS} speed bins",
-           f"{100 * sums[1] / sums[2]:.1f} %, with {sums[3]:.0f} rows in violation")
-    report("Margin won by vfcal", f"{100 * sums[0] / sums[2]:.1f} %", sums[0] / sums[2] >= 0.7)
+        lives.append([stock, least, binned, column(trace, "voltage_v")])
+    stock, least, binned, ours = np.hstack(lives)
+    guard_v = max(0, (least - binned).max())
+
+    def won_pct(voltage_v):
+        return 100 * (stock - voltage_v).sum() / (stock - least).sum()
+    report("Margin won by stock", f"{won_pct(stock):.0f} %")
+    report(f"Margin won by {N_BINS} speed bins, made safe with {1e3 * guard_v:.0f} mV more",
+           f"{won_pct(np.minimum(stock, binned + guard_v)):.1f} %")
+    report("Margin won by vfcal", f"{won_pct(ours):.1f} %", won_pct(ours) >= 70)
 
 
 def all_lives(profile):
@@ -111,8 +115,10 @@ def idle_daemon(folder):
         before = figure("voluntary_ctxt_switches")
         time.sleep(IDLE_S)
         wakes, mb = figure("voluntary_ctxt_switches") - before, figure("VmRSS") * 1024 / 1e6
+        own_mb, peak_mb = (figure(name) * 1024 / 1e6 for name in ("RssAnon", "VmHWM"))
     report(f"vfcald in the guest, idle: wakes in {IDLE_S} s", wakes, wakes <= IDLE_S / 10)
-    report("Its resident memory, libraries included", f"{mb:.1f} MB", mb < 6)
+    report("Its resident memory, libraries included",
+           f"{mb:.1f} MB, of which {own_mb:.1f} its own; {peak_mb:.1f} at the peak", mb < 6)
 
 
 def demos(folder):

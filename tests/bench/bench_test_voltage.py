@@ -8,11 +8,14 @@ import subprocess
 import sys
 import tempfile
 from collections import defaultdict
+from functools import partial
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 
 import scan_oracle as oracle  # noqa: E402
+import markdown_rows  # noqa: E402
+from markdown_rows import heading  # noqa: E402
 from support import RELEASE, SHARED, read_csv, rows, run  # noqa: E402
 
 # Table I: vectors, cycles, power limit in mW, nominal MHz and us, best V, MHz and us.
@@ -30,17 +33,7 @@ PAPER_LAW = ["--vdd", 1.8, "--vth", 0.39, "--alpha", 2]
 LIBRARIES = {"n130": ("n130/*_100c.lib", 1.8), "SG13G2": ("public/*_typ_*.lib", 1.5)}
 TEST_VOLTAGE = ["vfcal-design", "test-voltage"]
 BUDGET_S = 60
-
-
-def show(*cells):
-    print("| " + " | ".join(f"{cell:.4g}" if isinstance(cell, float) else str(cell)
-                            for cell in cells) + " |", flush=True)
-
-
-def heading(*names):
-    print()
-    show(*names)
-    show(*["---"] * len(names))
+show = partial(markdown_rows.show, digits=4)
 
 
 def corners(library):

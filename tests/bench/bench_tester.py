@@ -3,6 +3,7 @@
 import re
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -11,6 +12,8 @@ sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 
 import tester_baselines as plain  # noqa: E402
 import tester_logs as logs  # noqa: E402
+import markdown_rows  # noqa: E402
+from markdown_rows import heading  # noqa: E402
 from support import RELEASE, SHARED, read_csv, rows, run, write_csv  # noqa: E402
 from tester_scores import (NOMINAL, nominal_options, rms, score_rows, score_summary,  # noqa: E402
                            score_table)
@@ -27,17 +30,7 @@ DESIGNS = [
     ("iscas85/c880", "public", (1.2, 25), ""),
 ]
 misses = []
-
-
-def show(*cells):
-    print("| " + " | ".join(f"{cell:.3g}" if isinstance(cell, float) else str(cell)
-                            for cell in cells) + " |", flush=True)
-
-
-def heading(*names):
-    print()
-    show(*names)
-    show(*["---"] * len(names))
+show = partial(markdown_rows.show, digits=3)
 
 
 def require(measure, paper, regression, ours, most):

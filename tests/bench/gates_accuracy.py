@@ -4,7 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from gates_bench import LIBRARY, design, heading, netlist, planned, show, verdict
+from gates_bench import LIBRARY, design, netlist, planned, verdict
+from markdown_rows import heading, show
 from gates_oracle import REFERENCE, Suite, coverage, error_pct
 from path_oracle import Timed, arc_law, gate_law
 from support import RELEASE, SHARED, read_csv

@@ -12,16 +12,6 @@ MODEL = {"length_sd_um": 0.0078, "die_share": 0.2, "systematic_share": 0, "corre
 missed = []
 
 
-def show(*cells):
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
-
-
-def heading(*names):
-    print()
-    show(*names)
-    show(*["---"] * len(names))
-
-
 def verdict(met, known_short=False):
     """A shortfall that the docs state is shown, but does not fail the run."""
     missed.append(not met and not known_short)

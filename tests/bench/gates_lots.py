@@ -2,7 +2,8 @@
 """What many dies give: the learned model, and fingerprints."""
 import numpy as np
 
-from gates_bench import MODEL, heading, planned, show, simulate, verdict
+from gates_bench import MODEL, planned, simulate, verdict
+from markdown_rows import heading, show
 from support import RELEASE, rows, run
 
 ENROLLED = 1000

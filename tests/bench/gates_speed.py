@@ -7,7 +7,8 @@ import time
 import numpy as np
 from sklearn.linear_model import Lasso
 
-from gates_bench import LIBRARY, heading, netlist, show, technology, verdict
+from gates_bench import LIBRARY, netlist, technology, verdict
+from markdown_rows import heading, show
 from gates_oracle import Suite
 from support import RELEASE, SHARED, read_csv, write_csv
 

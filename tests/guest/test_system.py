@@ -33,6 +33,7 @@ def at_stock(guest):
 def test_suspend(guest):
     guest.run("echo devices >/sys/power/pm_test")
     guest.run("echo 2 >/sys/module/suspend/parameters/pm_test_delay")
+    guest.run("echo N >/sys/module/printk/parameters/console_suspend")
     guest.send(f"{IN_SWEEP}; echo freeze >/sys/power/state")
     wait_for("the suspend", lambda: "Waiting for 2 second" in guest.console())
     assert at_stock(guest)

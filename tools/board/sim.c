@@ -179,6 +179,8 @@ int sim_commit(struct sim *sim, const struct vfcal_plan *plan)
 		return to_stock(sim, VFCAL_CAUSE_REQUEST);
 	if (vfcal_plan_check(plan, &sim->board.domain.limits))
 		return -EINVAL;
+	if (sim->rail_short)
+		to_stock(sim, VFCAL_CAUSE_RAIL);
 	vfcal_lease_start(&sim->lease, plan, sim->die.now_ns / 1000000);
 	cause = sim->rail_short ? VFCAL_CAUSE_RAIL : follow(sim);
 	if (!cause && sim_settle(sim))

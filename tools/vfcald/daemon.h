@@ -29,6 +29,7 @@ void daemon_close(struct daemon *daemon);
 
 /* events.c: until a signal ends it. */
 int daemon_run(struct daemon *daemon, struct diag *diag);
+void idle_release_memory(void);
 
 /* clients.c */
 void clients_accept(struct daemon *daemon);

@@ -1,12 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Sleeping until there is something to do. */
 #include <errno.h>
-#include <malloc.h>
 #include <math.h>
 #include <poll.h>
 #include <sys/timerfd.h>
 
 #include "vfcald/daemon.h"
+
+#define LONG_SLEEP_S 10
 
 enum {
 	AT_SIGNAL,
@@ -46,7 +47,8 @@ static void step_loops(struct daemon *daemon)
 	/* From this loop alone, so that the watchdog notices when it hangs. */
 	next_s = fmin(next_s, board_real_uptime_s(NULL) + announce_step(daemon));
 	set_timer(daemon, next_s);
-	malloc_trim(0);
+	if (next_s - board_real_uptime_s(NULL) > LONG_SLEEP_S)
+		idle_release_memory();
 }
 
 /* One domain's step may have used up the edge that another is waiting for. */

@@ -1,0 +1,13 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""Tables as the manual has them."""
+
+
+def show(*cells, digits=None):
+    print("| " + " | ".join(f"{cell:.{digits}g}" if digits and isinstance(cell, float) else str(cell)
+                            for cell in cells) + " |", flush=True)
+
+
+def heading(*names):
+    print()
+    show(*names)
+    show(*["---"] * len(names))
