@@ -5,7 +5,7 @@ import subprocess
 from pathlib import Path
 
 # OpenSTA 2.0 loses paths when it holds more than eight.
-CORNERS_A_SESSION = 7
+CORNERS_A_RUN = 7
 
 
 def tool(*command, **options):
@@ -20,7 +20,7 @@ def module_name(verilog):
 
 
 def opensta_script(verilog, libraries, constants=()):
-    """One session with a corner for each library. A port called CK or clk is the clock."""
+    """One run with a corner for each library. A port called CK or clk is the clock."""
     corners = [f"c{i}" for i in range(len(libraries))]
     clock = re.search(r"input (CK|clk);", Path(verilog).read_text())
     return "\n".join([
@@ -41,8 +41,8 @@ def opensta_ps(verilog, libraries, folder, constants=()):
     """The shortest clock period at each corner."""
     script = Path(folder) / "timing.tcl"
     report = ""
-    for first in range(0, len(libraries), CORNERS_A_SESSION):
-        batch = libraries[first:first + CORNERS_A_SESSION]
+    for first in range(0, len(libraries), CORNERS_A_RUN):
+        batch = libraries[first:first + CORNERS_A_RUN]
         script.write_text(opensta_script(verilog, batch, constants))
         report += tool("sta", "-no_splash", "-exit", script)
     slacks = re.findall(r"(\S+) \((?:MET|VIOLATED)\)", report)

@@ -3,8 +3,9 @@
 
 
 def show(*cells, digits=None):
-    print("| " + " | ".join(f"{cell:.{digits}g}" if digits and isinstance(cell, float) else str(cell)
-                            for cell in cells) + " |", flush=True)
+    texts = [f"{cell:.{digits}g}" if digits and isinstance(cell, float) else str(cell)
+             for cell in cells]
+    print("| " + " | ".join(texts) + " |", flush=True)
 
 
 def heading(*names):
