@@ -106,6 +106,7 @@ def print_delays(stops: list[Stop], nominal: str) -> None:
         print(f"{stop.age_years:7g}{stop.temperature_c:9g}{record['temperature_c']:>9}"
               f"{record['voltage_v']:>9}{record['raw_ps']:>9}{record['corrected_ps']:>14}"
               f"{stop.status[0]['aging_ps']:>10}{record['wear_mv']:>9}")
+    print("One self-test is coarse. The wear, which sets the voltages, takes in the rings too.")
     if alarm := stops[-1].status[0]["shortfall"]:
         print(f"Alarm: {alarm}")
 

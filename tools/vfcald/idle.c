@@ -7,6 +7,8 @@
 
 #include "vfcald/daemon.h"
 
+/* NOLINTBEGIN(performance-no-int-to-ptr): the loader gives addresses as integers. */
+
 /* Code and constants are the same as in their files, from which the kernel maps them again. */
 static void unmap_constants(const struct dl_phdr_info *object)
 {
@@ -37,6 +39,8 @@ static bool is_patched(const struct dl_phdr_info *object)
 	}
 	return false;
 }
+
+/* NOLINTEND(performance-no-int-to-ptr) */
 
 static int release_object(struct dl_phdr_info *object, size_t size, void *data)
 {
