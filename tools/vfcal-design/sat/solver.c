@@ -99,8 +99,3 @@ bool sat_value(const struct sat *sat, int literal)
 	/* Releases differ in what they answer for a negative literal. */
 	return (ccadical_val(sat->solver, literal < 0 ? -literal : literal) > 0) == (literal > 0);
 }
-
-bool sat_blames(const struct sat *sat, int assumption)
-{
-	return ccadical_failed(sat->solver, assumption);
-}

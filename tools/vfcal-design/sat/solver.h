@@ -39,7 +39,5 @@ void sat_exclude(struct sat *sat, int literal, const struct cover *cover,
 enum sat_answer sat_solve(struct sat *sat, const int *assumptions, size_t n, int max_conflicts);
 /* These two hold until the next clause is added. After SAT_YES: */
 bool sat_value(const struct sat *sat, int literal);
-/* After SAT_NO: whether the proof used @assumption. */
-bool sat_blames(const struct sat *sat, int assumption);
 
 #endif
