@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/file.h"
+#include "base/draft.h"
 #include "base/plot-panel.h"
 #include "base/util.h"
 
@@ -150,22 +150,16 @@ void plot_write(const struct plot *plot, FILE *out)
 
 char *plot_text(const struct plot *plot)
 {
-	char *text = NULL;
-	size_t length;
-	FILE *out = open_memstream(&text, &length);
+	struct draft draft;
 
-	if (out) {
-		plot_write(plot, out);
-		fclose(out);
-	}
-	return text ? text : xstrdup("");
+	plot_write(plot, draft_open(&draft));
+	return draft_close(&draft);
 }
 
 int plot_save(const struct plot *plot, const char *path, struct diag *diag)
 {
-	char *text = plot_text(plot);
-	int err = file_replace(path, text, diag);
+	struct draft draft;
 
-	free(text);
-	return err;
+	plot_write(plot, draft_open(&draft));
+	return draft_save(&draft, NULL, path, diag);
 }

@@ -7,13 +7,13 @@
 #include <string.h>
 
 #include "tests/unit/unit.h"
+#include "base/draft.h"
 #include "base/rng.h"
 #include "base/util.h"
 #include "vfcal-design/liberty/export.h"
 #include "vfcal-design/lot/technology.h"
 #include "vfcal-design/netlist/network.h"
 #include "vfcal-design/netlist/verilog.h"
-#include "vfcal-design/text/draft.h"
 #include "vfcal-design/text/source.h"
 #include "vfcal-design/timing/timer.h"
 

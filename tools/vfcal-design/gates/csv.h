@@ -3,9 +3,9 @@
 #ifndef VFCAL_VFCAL_DESIGN_GATES_CSV_H
 #define VFCAL_VFCAL_DESIGN_GATES_CSV_H
 
+#include "base/draft.h"
 #include "base/report.h"
 #include "base/sheet.h"
-#include "vfcal-design/text/draft.h"
 
 #define CSV_MAX_COLUMNS 8
 

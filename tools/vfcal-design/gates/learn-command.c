@@ -2,11 +2,11 @@
 /* vfcal-design learn: the variation model of a lot, as a technology file. */
 #include <math.h>
 
+#include "base/draft.h"
 #include "base/util.h"
 #include "vfcal-design/commands.h"
 #include "vfcal-design/gates/bridge.h"
 #include "vfcal-design/gates/survey.h"
-#include "vfcal-design/text/draft.h"
 
 #define FEW_DIES 20
 

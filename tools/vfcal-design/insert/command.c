@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "base/draft.h"
 #include "base/file.h"
 #include "base/util.h"
 #include "vfcal-design/commands.h"
@@ -12,7 +13,6 @@
 #include "vfcal-design/insert/procedure.h"
 #include "vfcal-design/netlist/verilog.h"
 #include "vfcal-design/rings/listing.h"
-#include "vfcal-design/text/draft.h"
 
 #define DEFAULT_COUNTER_BITS 10
 #define DEFAULT_REFERENCE_MHZ 25

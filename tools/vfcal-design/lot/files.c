@@ -5,10 +5,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/draft.h"
 #include "base/file.h"
 #include "base/util.h"
 #include "vfcal-design/lot/parallel.h"
-#include "vfcal-design/text/draft.h"
 
 #define RANDOM_CHIPS 8
 #define MAX_WEAR_ROUNDS 40

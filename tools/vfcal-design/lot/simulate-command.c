@@ -2,13 +2,13 @@
 /* vfcal-design simulate: a virtual lot, whole chips and a stock table. */
 #include <math.h>
 
+#include "base/draft.h"
 #include "base/file.h"
 #include "base/util.h"
 #include "vfcal-design/commands.h"
 #include "vfcal-design/gates/tester.h"
 #include "vfcal-design/lot/files.h"
 #include "vfcal-design/rings/listing.h"
-#include "vfcal-design/text/draft.h"
 
 #define DEFAULT_CHIPS 100
 

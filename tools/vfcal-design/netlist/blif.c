@@ -3,9 +3,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/draft.h"
 #include "base/util.h"
 #include "vfcal-design/netlist/network.h"
-#include "vfcal-design/text/draft.h"
 #include "vfcal-design/text/source.h"
 
 #define SPACE " \t\f\v"

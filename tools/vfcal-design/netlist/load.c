@@ -4,10 +4,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/draft.h"
 #include "vfcal-design/netlist/mapper.h"
 #include "vfcal-design/netlist/network.h"
 #include "vfcal-design/netlist/verilog.h"
-#include "vfcal-design/text/draft.h"
 #include "vfcal-design/text/source.h"
 
 /* Replace .bench or BLIF @text with checked BLIF. */

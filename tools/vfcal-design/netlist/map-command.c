@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* vfcal-design map: the netlist that the other commands work on. */
+#include "base/draft.h"
 #include "vfcal-design/commands.h"
 #include "vfcal-design/design.h"
 #include "vfcal-design/netlist/verilog.h"
-#include "vfcal-design/text/draft.h"
 
 static int write_netlist(const struct design *design, const struct cli *cli, struct diag *diag)
 {

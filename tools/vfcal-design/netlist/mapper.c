@@ -12,9 +12,9 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "base/draft.h"
 #include "base/util.h"
 #include "vfcal-design/liberty/export.h"
-#include "vfcal-design/text/draft.h"
 #include "vfcal-design/text/source.h"
 
 #define INPUT_NAME "input.v"

@@ -2,6 +2,7 @@
 /* vfcal-design test-voltage: the supply voltage that makes a power-limited scan test shortest. */
 #include <math.h>
 
+#include "base/draft.h"
 #include "store/profile-file.h"
 #include "vfcal-design/commands.h"
 #include "vfcal-design/design.h"
@@ -10,7 +11,6 @@
 #include "vfcal-design/scan/from-netlist.h"
 #include "vfcal-design/scan/note.h"
 #include "vfcal-design/scan/silicon.h"
-#include "vfcal-design/text/draft.h"
 
 #define DEFAULT_YIELD_PCT 99
 

@@ -4,11 +4,11 @@
 #include <math.h>
 #include <string.h>
 
+#include "base/draft.h"
 #include "vfcal-design/scan/activity.h"
 #include "vfcal-design/scan/atpg.h"
 #include "vfcal-design/scan/corners.h"
 #include "vfcal-design/scan/note.h"
-#include "vfcal-design/text/draft.h"
 
 #define FUNCTIONAL_VECTORS 100
 

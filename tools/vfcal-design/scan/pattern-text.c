@@ -4,9 +4,9 @@
 #include <string.h>
 #include <strings.h>
 
+#include "base/draft.h"
 #include "base/util.h"
 #include "vfcal-design/scan/pattern-reader.h"
-#include "vfcal-design/text/draft.h"
 
 #define VERSION "1"
 #define BLANKS " \t,;"

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/draft.h"
 #include "base/file.h"
 #include "base/readings.h"
 #include "base/util.h"
@@ -136,23 +137,20 @@ static int store_rows(const struct cli *cli, const struct link *link, const char
 int lot_rows_add(const struct cli *cli, const struct link *link, struct diag *diag)
 {
 	struct rows rows;
-	char *text = NULL;
-	size_t length;
+	struct draft draft;
+	char *text;
 	int err = 0;
-	FILE *out;
 
 	for (size_t i = 0; !err && i < link_count(link); i++)
 		err = check_domain(cli, link_snapshot(link, i), diag);
 	if (err)
 		return err;
-	out = open_memstream(&text, &length);
-	if (!out)
-		return diag_errno(diag, "--lot");
-	rows_open(&rows, out, FORMAT_CSV, link, ROWS_OF_LOT);
+	rows_open(&rows, draft_open(&draft), FORMAT_CSV, link, ROWS_OF_LOT);
 	for (size_t i = 0; i < link_count(link); i++)
 		put_domain(&rows, link_snapshot(link, i), lot_c(cli, link_snapshot(link, i)));
 	report_close(rows.report);
-	err = fclose(out) ? diag_errno(diag, "--lot") : store_rows(cli, link, text, diag);
+	text = draft_close(&draft);
+	err = store_rows(cli, link, text, diag);
 	free(text);
 	return err;
 }

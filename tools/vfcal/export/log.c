@@ -3,7 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "base/file.h"
+#include "base/draft.h"
 #include "vfcal/board/rows.h"
 #include "vfcal/export/export.h"
 
@@ -42,18 +42,10 @@ static void put_log(FILE *out, const struct cli *cli, const struct link *link,
 static int save_log(const struct cli *cli, const struct link *link, const struct past *pasts,
 		    struct diag *diag)
 {
-	const char *path = cli_text(cli, "output", NULL);
-	char *text = NULL;
-	size_t length;
-	FILE *out = open_memstream(&text, &length);
-	int err;
+	struct draft draft;
 
-	if (!out)
-		return diag_errno(diag, path);
-	put_log(out, cli, link, pasts);
-	err = fclose(out) ? diag_errno(diag, path) : file_replace(path, text, diag);
-	free(text);
-	return err;
+	put_log(draft_open(&draft), cli, link, pasts);
+	return draft_save(&draft, NULL, cli_text(cli, "output", NULL), diag);
 }
 
 int export_log(const struct cli *cli, struct link *link, struct diag *diag)

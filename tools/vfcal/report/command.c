@@ -4,6 +4,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "base/draft.h"
 #include "base/file.h"
 #include "vfcal/commands.h"
 #include "vfcal/field.h"
@@ -36,16 +37,11 @@ static int check_output(const char *path, struct diag *diag)
 static int publish(const struct cli *cli, struct link *link, struct diag *diag)
 {
 	const char *path = cli_text(cli, "output", NULL);
-	char *text = NULL;
-	size_t length;
-	FILE *out = open_memstream(&text, &length);
-	int err;
+	struct draft draft;
+	FILE *out = draft_open(&draft);
+	int err = link ? board_page(out, cli, link, diag) : fleet_page(out, cli, diag);
+	char *text = draft_close(&draft);
 
-	if (!out)
-		return diag_errno(diag, path);
-	err = link ? board_page(out, cli, link, diag) : fleet_page(out, cli, diag);
-	if (fclose(out) && !err)
-		err = diag_errno(diag, path);
 	if (!err && !strcmp(path, "-"))
 		fputs(text, stdout);
 	else if (!err)

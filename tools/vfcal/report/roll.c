@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/draft.h"
 #include "base/time-column.h"
 #include "base/util.h"
 #include "model/tabulator.h"
@@ -147,12 +148,9 @@ static void put_curves(FILE *out, const struct caller *caller, const struct chip
 static char *make_section(const struct caller *caller, const struct chip_log *log,
 			  const struct course *course)
 {
-	char *text = NULL;
-	size_t length;
-	FILE *out = open_memstream(&text, &length);
+	struct draft draft;
+	FILE *out = draft_open(&draft);
 
-	if (!out)
-		return NULL;
 	page_put(out, "h3", "%s", log->name);
 	fputs("<p>", out);
 	course_put_verdict(out, course);
@@ -170,8 +168,7 @@ static char *make_section(const struct caller *caller, const struct chip_log *lo
 	if (course->board)
 		curves_put_rings(out, &(struct domain){ .layout = log->layout }, course->board);
 	fputs("</div>\n", out);
-	fclose(out);
-	return text;
+	return draft_close(&draft);
 }
 
 /* Whether the latest member is among the first so far. The one that it ousts loses its section. */

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "vfcal-design/text/draft.h"
+#include "base/draft.h"
 
 #include <stdlib.h>
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* A file that is written to memory, and then replaces the old one whole. */
-#ifndef VFCAL_VFCAL_DESIGN_TEXT_DRAFT_H
-#define VFCAL_VFCAL_DESIGN_TEXT_DRAFT_H
+#ifndef VFCAL_BASE_DRAFT_H
+#define VFCAL_BASE_DRAFT_H
 
 #include <stdio.h>
 
