@@ -14,7 +14,8 @@ fill() {
 	rm qemu_*
 
 	printf 'CONFIG_%s=y\n' ARM_VIRT ARM_V7M ARM_GICV3_TCG VIRTIO_BLK SEMIHOSTING \
-		ARM_COMPATIBLE_SEMIHOSTING >src/configs/devices/aarch64-softmmu/min.mak
+		ARM_COMPATIBLE_SEMIHOSTING I2C TMP105 WDT_SBSA \
+		>src/configs/devices/aarch64-softmmu/min.mak
 	mkdir src/hw/vfcal build
 	touch src/hw/vfcal/meson.build
 	echo "subdir('vfcal')" >>src/hw/meson.build

@@ -7,34 +7,65 @@
 top=$(cd "$fetch_dir/../.." && pwd)
 tree=$("$fetch_dir/qemu-tree.sh")
 
-# Each line: a file of ours, and its place in QEMU's tree.
-sources() {
+# The headers of ours that the files include, directly or through each other.
+headers_of() {
+	(cd "$top" && gcc -MM -MG -Itools -I. "$@") | tr -s ' \\' '\n' |
+		grep -E '^(tools|driver)/.*\.h$' | sort -u
+}
+
+# The devices, and whatever they need of the tools: each header brings the source beside it.
+needed() {
+	local files more header
+
+	mapfile -t files < <(cd "$top" && printf '%s\n' qemu/device/*.c)
+	while :; do
+		more=$(for header in $(headers_of "${files[@]}"); do
+			echo "$header"
+			[[ $header != tools/* || ! -e $top/${header%.h}.c ]] || echo "${header%.h}.c"
+		done | grep -vxF -f <(printf '%s\n' "${files[@]}")) || break
+		mapfile -t -O "${#files[@]}" files <<<"$more"
+	done
+	(cd "$top" && printf '%s\n' "${files[@]}" qemu/device/*.h qemu/guest/*-regs.h) | LC_ALL=C sort
+}
+
+# Where a file of ours goes in QEMU's tree.
+place_of() {
+	case $1 in
+	qemu/*) echo "hw/vfcal/${1##*/}" ;;
+	*.h) echo "include/${1#tools/}" ;;
+	*) echo "hw/vfcal/${1#tools/}" ;;
+	esac
+}
+
+# Only the machine depends on the emulated CPU.
+meson_rules() {
 	local file
 
-	for file in "$top"/qemu/device/* "$top/qemu/guest/supply-regs.h"; do
-		echo "${file#"$top"/} hw/vfcal/${file##*/}"
-	done
-	echo driver/regs.h include/driver/regs.h
-	grep -oE "(base|emul)/[a-z]+" "$top/qemu/device/meson.build" | while read -r file; do
-		echo "tools/$file.c hw/vfcal/$file.c"
-		echo "tools/$file.h include/$file.h"
+	for file in "${files[@]}"; do
+		file=$(place_of "$file")
+		case $file in
+		*/machine.c) echo "specific_ss.add(files('machine.c'))" ;;
+		*.c) echo "softmmu_ss.add(files('${file#hw/vfcal/}'))" ;;
+		esac
 	done
 }
 
 fill() {
-	local from to
+	local file
 
 	# One tree serves every version of the devices, so only they are rebuilt.
 	exec 7>"$tree.build.lock"
 	flock 7
-	sources | while read -r from to; do
-		install -CD -m 644 "$top/$from" "$tree/src/$to"
+	for file in "${files[@]}"; do
+		install -CD -m 644 "$top/$file" "$tree/src/$(place_of "$file")"
 	done
+	meson_rules >meson.build
+	install -C -m 644 meson.build "$tree/src/hw/vfcal"
 	say "Building QEMU (some minutes, the first time)"
 	quietly "$1/log" env -u MAKEFLAGS PATH=/usr/bin:/bin \
 		ninja -C "$tree/build" qemu-system-aarch64
 	install -s "$tree/build/qemu-system-aarch64" "$1"
 }
 
-mapfile -t files < <(sources | cut -d' ' -f1 | LC_ALL=C sort)
+mapfile -t files < <(needed)
 entry "qemu-$(cd "$top" && key "${files[@]}" "$fetch_dir"/{cache,qemu,qemu-tree}.sh)" fill
