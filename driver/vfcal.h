@@ -16,7 +16,7 @@
 #include <linux/wait.h>
 #include <linux/workqueue.h>
 
-#include "plan.h"
+#include "core/plan.h"
 #include "regs.h"
 
 #define VFCAL_GATE_CYCLES 4096

@@ -12,7 +12,9 @@ warnings := -Wall -Wextra -Wno-unused-parameter -Wshadow -Wmissing-prototypes \
 	-Wstrict-prototypes -Wvla -Wno-missing-field-initializers
 
 layers := base model control emul board store loop
-library_sources := driver/plan.c $(filter-out tools/board/gpio-v%.c,\
+# The driver's files that include no header of the kernel's are plain C, and the tools' too.
+plain_sources := $(shell grep -L '^.include <linux/' driver/core/*.c)
+library_sources := $(plain_sources) $(filter-out tools/board/gpio-v%.c,\
 	$(wildcard $(layers:%=tools/%/*.c))) $(wildcard tools/board/gpio-$(gpiod_api).c)
 program_sources = $(wildcard tools/$(1)/*.c tools/$(1)/*/*.c)
 programs := $(patsubst tools/%/main.c,%,$(wildcard tools/*/main.c))

@@ -46,7 +46,7 @@ $(call copy,644,packaging/alerts.yml,$(DATADIR)/vfcal/alerts.yml)
 $(call copy,644,packaging/dashboard.json,$(DATADIR)/vfcal/dashboard.json)
 $(call each,$(shell find examples -type f),$(DATADIR)/vfcal)
 $(call each,$(wildcard README.md) $(shell find docs -type f),$(DOCDIR))
-$(call each,Kbuild $(filter-out %.mod.c,$(wildcard driver/*.[ch])),$(DKMSDIR))
+$(call each,Kbuild $(filter-out %.mod.c,$(wildcard driver/*.[ch] driver/*/*.[ch])),$(DKMSDIR))
 $(call fill,packaging/dkms.conf,$(DKMSDIR)/dkms.conf)
 endef
 

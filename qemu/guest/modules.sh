@@ -10,7 +10,8 @@ dir=$(cd "$2" && pwd)
 shift 2
 ln -sfn "$kernel" "$dir/kernel"
 
-# The kernel builds beside the source, so each kernel gets a copy.
+# The kernel builds beside the source, so each kernel gets a copy, with no file left over.
+find "$dir/src" -path "$dir/src/driver/*.[ch]" -delete
 cp -rp "$top/Kbuild" "$top/driver" "$dir/src"
 cp -p "$top"/qemu/guest/{Kbuild,*.[ch]} "$dir/src/supply"
 for module in "$dir/src" "$dir/src/supply"; do

@@ -6,7 +6,7 @@
 
 #include "base/rng.h"
 #include "base/util.h"
-#include "driver/plan.h"
+#include "driver/core/plan.h"
 
 #define TWO_BANDS                                                          \
 	"lease_s 60\nband 0 50000 850000 950000\nband 50000 90000 875000 " \

@@ -3,7 +3,7 @@
 #ifndef VFCAL_MODEL_DOMAIN_H
 #define VFCAL_MODEL_DOMAIN_H
 
-#include "driver/plan.h"
+#include "driver/core/plan.h"
 #include "driver/regs.h"
 #include "model/conditions.h"
 

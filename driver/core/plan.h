@@ -1,14 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* Plans, bands and leases: plain C with no I/O and no clock, which the tools compile too. */
-#ifndef VFCAL_DRIVER_PLAN_H
-#define VFCAL_DRIVER_PLAN_H
+#ifndef VFCAL_DRIVER_CORE_PLAN_H
+#define VFCAL_DRIVER_CORE_PLAN_H
 
-#ifdef __KERNEL__
-#include <linux/types.h>
-#else
-#include <stdbool.h>
-#include <stddef.h>
-#endif
+#include "voltages.h"
 
 #define VFCAL_MAX_OPPS 24
 #define VFCAL_MAX_BANDS 16
@@ -25,6 +20,7 @@ struct vfcal_limits {
 	int n_opps;
 	int floor_uv, ceiling_uv;
 	int stock_uv[VFCAL_MAX_OPPS];
+	struct vfcal_voltages voltages;
 };
 
 /* Serves thermometer readings from @low_mc up to, but not including, @high_mc. */
