@@ -11,7 +11,7 @@ jobs = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
 submake = $(MAKE) --no-print-directory $(jobs) -f
 
 .NOTPARALLEL:
-.PHONY: tools guest demo shell checked lint format test bench clean
+.PHONY: tools guest demo shell checked lint format test soak bench clean
 
 tools:
 	@$(call deps,tools design)
@@ -44,6 +44,10 @@ lint:
 
 test: tools checked guest
 	@$(PYTHON) -m pytest -n $(JOBS) $(TESTS)
+
+# The long runs, which 'test' leaves out.
+soak: tools checked guest
+	@$(PYTHON) -m pytest -n $(JOBS) -m soak $(TESTS)
 
 bench: tools
 	@$(call deps,test bench)
