@@ -128,33 +128,21 @@ static int model_read(struct regblock *block, uint32_t offset, uint32_t *value)
 
 static int model_write(struct regblock *block, uint32_t offset, uint32_t value)
 {
+	static const uint32_t writable[REGMODEL_WORDS] = {
+		[VFCAL_SELECT / 4] = VFCAL_MAX_CODE,   [VFCAL_GATE / 4] = VFCAL_MAX_GATE,
+		[VFCAL_PERIOD / 4] = VFCAL_MAX_PERIOD, [VFCAL_IRQ_STATUS / 4] = ALL_IRQS,
+		[VFCAL_IRQ_ENABLE / 4] = ALL_IRQS,     [VFCAL_WINDOW_LOW / 4] = UINT32_MAX,
+		[VFCAL_WINDOW_HIGH / 4] = UINT32_MAX,
+	};
 	struct regmodel *model = to_model(block);
 
-	switch (offset) {
-	case VFCAL_CMD:
+	if (offset == VFCAL_CMD)
 		return start(model, value);
-	case VFCAL_SELECT:
-		value &= VFCAL_MAX_CODE;
-		break;
-	case VFCAL_GATE:
-		value &= VFCAL_MAX_GATE;
-		break;
-	case VFCAL_PERIOD:
-		value &= VFCAL_MAX_PERIOD;
-		break;
-	case VFCAL_IRQ_STATUS:
-		value = REG(model, offset) & ~value;
-		break;
-	case VFCAL_IRQ_ENABLE:
-		value &= ALL_IRQS;
-		break;
-	case VFCAL_WINDOW_LOW:
-	case VFCAL_WINDOW_HIGH:
-		break;
-	default:
+	if (!is_register(offset) || !writable[offset / 4])
 		return -ENXIO;
-	}
-	REG(model, offset) = value;
+	if (offset == VFCAL_IRQ_STATUS)
+		value = REG(model, offset) & ~value;
+	REG(model, offset) = value & writable[offset / 4];
 	compare_window(model);
 	return 0;
 }
@@ -191,10 +179,10 @@ static void blow_fuses(struct regmodel *model)
 	REG(model, VFCAL_FUSE_ID_HIGH) = chip_id(chip) >> 32;
 	REG(model, VFCAL_FUSE_NOMINAL_UV) = options->nominal_uv;
 	REG(model, VFCAL_FUSE_NOMINAL_MC) = options->nominal_mc;
-	REG(model, VFCAL_FUSE_FMAX_KHZ) =
-		(uint32_t)fmin(1e3 * chip_value(chip, VALUE_FMAX, &at), UINT32_MAX);
-	REG(model, VFCAL_FUSE_DELAY_PS) =
-		(uint32_t)fmin(round(chip_value(chip, VALUE_DELAY, &at)), UINT32_MAX);
+	REG(model, VFCAL_FUSE_FMAX_KHZ) = (uint32_t)fmin(1e3 * chip_value(chip, VALUE_FMAX, &at),
+							 UINT32_MAX);
+	REG(model, VFCAL_FUSE_DELAY_PS) = (uint32_t)fmin(round(chip_value(chip, VALUE_DELAY, &at)),
+							 UINT32_MAX);
 	REG(model, VFCAL_FUSE_GATE) = gate;
 	for (size_t i = 0; i < layout->n_paths; i++)
 		REG(model, VFCAL_FUSE_PATH(i)) =

@@ -7,6 +7,8 @@
 #include "emul/instruments.h"
 #include "emul/regblock.h"
 
+#define REGMODEL_WORDS (VFCAL_LAST_REGISTER / 4 + 1)
+
 struct regmodel_options {
 	uint64_t seed; /* of the instruments' noise */
 	uint32_t nominal_uv; /* where the fuses were measured */
@@ -27,7 +29,7 @@ struct regmodel {
 	struct instruments instruments;
 	struct regmodel_command command;
 	int64_t now_ns;
-	uint32_t regs[VFCAL_LAST_REGISTER / 4 + 1];
+	uint32_t regs[REGMODEL_WORDS];
 };
 
 /* Fails if the chip, from the file @path, has more rings than there are registers for. */
