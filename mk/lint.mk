@@ -32,10 +32,14 @@ scripts:
 	$(if $(filter-out tests/%,$(python_files)),\
 		mypy --strict --no-error-summary --cache-dir $(S)/mypy $(filter-out tests/%,$(python_files)))
 
+# A macro that heads a loop declares its cursor, and so uses it twice.
+$(S)/driver/core/tree-view.h.style $(S)/driver/core/check-cluster.h.style: \
+	allowed := --ignore MACRO_ARG_REUSE,MACRO_ARG_PRECEDENCE
+
 $(S)/%.style: % .clang-format
 	clang-format --dry-run --Werror $<
 	perl $(checkpatch) --no-tree --quiet --terse --no-summary --strict --show-types --file $< \
-		$(if $(filter $<,$(kernel_files)),,--ignore $(not_for_tools))
+		$(allowed) $(if $(filter $<,$(kernel_files)),,--ignore $(not_for_tools))
 	mkdir -p $(@D) && touch $@
 
 # sparse has no complex numbers, which cblas.h declares.

@@ -10,6 +10,7 @@
 #include <linux/string.h>
 #include <linux/types.h>
 #else
+#include <assert.h>
 #include <errno.h>
 #include <limits.h>
 #include <stdbool.h>
