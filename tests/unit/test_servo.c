@@ -10,9 +10,12 @@
 #define DAY_S 86400.0
 
 static const struct domain domain = {
-	.limits = { N_OPPS, 700000, 1300000, { 950000, 1050000, 1200000 } },
+	.limits = { N_OPPS,
+		    700000,
+		    1300000,
+		    { 950000, 1050000, 1200000 },
+		    { 1, { { 700000, 1300000, 6250 } } } },
 	.khz = { 400000, 800000, 1200000 },
-	.rail_step_uv = 6250,
 };
 
 /* A need that is straight in temperature, rising or falling. */

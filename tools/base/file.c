@@ -112,3 +112,10 @@ int file_make_directory(const char *path, struct diag *diag)
 	free(part);
 	return err;
 }
+
+void file_close_fd(int *fd)
+{
+	if (*fd >= 0)
+		close(*fd);
+	*fd = -1;
+}

@@ -17,4 +17,7 @@ int file_replace_bytes(const char *path, const void *data, size_t length, struct
 /* Create a directory and its parents, as needed. */
 int file_make_directory(const char *path, struct diag *diag);
 
+/* Close *@fd unless it is negative, and make it so. */
+void file_close_fd(int *fd);
+
 #endif

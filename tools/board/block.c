@@ -115,12 +115,20 @@ static int read_rings(struct board *board, const struct block_ops *ops, double *
 {
 	const struct layout *layout = &board->domain.layout;
 	int err = ops->path_rings(board, &values[layout_path(0)]);
+	size_t n_dead = 0;
 
 	if (err)
 		return blame(err, "a path ring", diag);
-	for (size_t i = 0; i < layout->n_paths; i++)
-		if (!values[layout_path(i)])
+	for (size_t i = 0; i < layout->n_paths; i++) {
+		if (values[layout_path(i)])
+			continue;
+		/* No voltage rests on a vendor's rings, so the others may go on without one. */
+		if (board->domain.monitor == MONITOR_BLOCK || ++n_dead == layout->n_paths)
 			return diag_fail(diag, -EIO, "path ring %zu is dead", i);
+		values[layout_path(i)] = NAN;
+	}
+	if (!layout->n_sensors)
+		return 0;
 	/* A dead TV ring is for the other sensors to outvote. */
 	err = ops->tv_rings(board, &values[layout_tv(layout, 0, 0)]);
 	return err ? blame(err, "a TV ring", diag) : 0;
@@ -138,14 +146,15 @@ int block_read(struct board *board, const struct block_ops *ops, struct sample *
 	err = ops->rail_v(board, &sample->voltage_v);
 	if (err)
 		return blame(err, "the rail", diag);
-	err = read_rings(board, ops, sample->values, diag) ?:
-		      read_delay(board, ops, sample->values, diag);
+	err = read_rings(board, ops, sample->values, diag);
+	if (!err && domain_has_self_test(&board->domain))
+		err = read_delay(board, ops, sample->values, diag);
 	if (err)
 		return err;
 	err = ops->rail_v(board, &after_v);
 	if (err)
 		return blame(err, "the rail", diag);
-	if (after_v != sample->voltage_v)
+	if (fabs(after_v - sample->voltage_v) > BOARD_RAIL_ROUNDING_V)
 		return diag_fail(diag, -EAGAIN, "the rail keeps moving during measurements");
 	return 0;
 }

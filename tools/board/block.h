@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Reading the monitor block, through the driver or in the simulator. */
+/* Reading a monitor, through the driver or in the simulator. */
 #ifndef VFCAL_BOARD_BLOCK_H
 #define VFCAL_BOARD_BLOCK_H
 

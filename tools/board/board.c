@@ -1,81 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "board/board.h"
 
-#include <errno.h>
 #include <math.h>
-#include <string.h>
 #include <time.h>
-
-#include "board/driver.h"
-#include "board/machine.h"
-#include "board/passive.h"
-
-int boards_keep(struct boards *boards, const char *name, struct diag *diag)
-{
-	size_t kept = 0;
-
-	for (size_t i = 0; i < boards->n; i++) {
-		struct board *board = boards->at[i];
-
-		if (!strcmp(board->domain.name, name))
-			boards->at[kept++] = board;
-		else
-			board->ops->close(board);
-	}
-	boards->n = kept;
-	if (!kept)
-		return diag_fail(diag, -ENODEV,
-				 "no device is called '%s'; 'vfcal status' lists them", name);
-	return 0;
-}
-
-bool boards_need_driver(const struct config *config)
-{
-	return !config->root[0] && machine_has_block("");
-}
-
-/* What the machine has by itself may be out of reach without harm, if there is something else. */
-static int find_passive(struct boards *boards, const struct config *config, const char *name,
-			struct diag *diag)
-{
-	struct diag cause;
-	int err = generic_find(boards, config, diag), of_rockchip;
-
-	if (err)
-		return err;
-	err = raspberry_find(boards, config, diag);
-	of_rockchip = rockchip_find(boards, config, name, &cause);
-	if (of_rockchip)
-		*diag = cause;
-	return boards->n ? 0 : of_rockchip ?: err;
-}
-
-int boards_find(struct boards *boards, const struct config *config, const char *name,
-		struct diag *diag)
-{
-	int err;
-
-	boards->n = 0;
-	err = boards_need_driver(config) ? driver_find(boards, diag) : 0;
-	if (!err)
-		err = find_passive(boards, config, name, diag);
-	if (err) {
-		boards_close(boards);
-		return err;
-	}
-	if (!boards->n && !name)
-		return diag_fail(
-			diag, -ENODEV,
-			"found no monitor block and no ring; see 'vfcal doctor', or try --device sim:CHIP");
-	return name ? boards_keep(boards, name, diag) : 0;
-}
-
-void boards_close(struct boards *boards)
-{
-	for (size_t i = 0; i < boards->n; i++)
-		boards->at[i]->ops->close(boards->at[i]);
-	boards->n = 0;
-}
 
 double board_real_uptime_s(struct board *board)
 {
@@ -109,4 +36,16 @@ void board_set_layout(struct board *board, size_t n_paths, size_t n_sensors)
 		layout->path_id[i] = i;
 	for (size_t i = 0; i < n_sensors; i++)
 		layout->sensor_id[i] = i;
+}
+
+void board_set_rail_step(struct board *board, int step_uv)
+{
+	struct vfcal_limits *limits = &board->domain.limits;
+	int span_uv = limits->ceiling_uv - limits->floor_uv;
+
+	limits->voltages.n_ranges = step_uv > 0;
+	if (step_uv > 0)
+		limits->voltages.ranges[0] = (struct vfcal_range){
+			limits->floor_uv, limits->ceiling_uv - span_uv % step_uv, step_uv
+		};
 }

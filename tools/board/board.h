@@ -7,6 +7,9 @@
 #include "model/domain.h"
 #include "store/config.h"
 
+/* A PWM regulator works its report out from a duty cycle, so it is this inexact. */
+#define BOARD_RAIL_ROUNDING_V 0.001
+
 struct board;
 
 struct board_status {
@@ -15,12 +18,15 @@ struct board_status {
 	bool in_band;
 	int target_uv[VFCAL_MAX_OPPS];
 	int cap_khz, stock_cap_khz; /* now, and whenever no band is in force; 0 is none */
-	int rail_uv, clock_khz, lease_s;
+	int rail_uv; /* what the regulator reports, which is seldom a measurement; or 0 */
+	char rail_check[8]; /* what confirms a raise: "ring" or "none"; empty if not known */
+	int clock_khz, lease_s;
 	int rail_delays; /* how often the regulator has been late */
 	double temperature_c;
+	struct diag refusal; /* why the driver does not steer the domain; or empty */
 };
 
-/* A board that only reads has no hold, commit or cap_stock. */
+/* A board that only reads has no hold, commit or cap_stock. It may lose them at a status. */
 struct board_ops {
 	/* Since boot, suspend included. */
 	double (*uptime_s)(struct board *board);
@@ -49,16 +55,8 @@ struct board {
 struct boards {
 	size_t n;
 	struct board *at[MAX_BOARDS];
+	struct diag trouble; /* why a device is not among them; or empty */
 };
-
-/* This machine's domains: the one called @name, or with NULL all. None is an error. */
-int boards_find(struct boards *boards, const struct config *config, const char *name,
-		struct diag *diag);
-/* Close all but the one called @name. */
-int boards_keep(struct boards *boards, const char *name, struct diag *diag);
-/* Whether there is a monitor block, which only vfcal.ko can reach. */
-bool boards_need_driver(const struct config *config);
-void boards_close(struct boards *boards);
 
 /* For boards that live in real time. */
 double board_real_uptime_s(struct board *board);
@@ -68,5 +66,7 @@ void board_real_pause(struct board *board, double span_s);
 void sample_clear(struct sample *sample);
 /* Number the rings of a board's layout from 0. */
 void board_set_layout(struct board *board, size_t n_paths, size_t n_sensors);
+/* For a regulator of which only the step is known, or 0. The floor is taken to be on it. */
+void board_set_rail_step(struct board *board, int step_uv);
 
 #endif

@@ -3,7 +3,6 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <glob.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -11,114 +10,13 @@
 #include <sys/file.h>
 #include <unistd.h>
 
+#include "base/file.h"
 #include "base/util.h"
-#include "board/block.h"
-#include "board/sysfs.h"
+#include "board/driver-monitor.h"
+#include "board/machine.h"
 
 #define LOCK_TRIES 100
 #define LOCK_RETRY_S 0.02
-
-struct driver {
-	struct board board;
-	char *directory;
-	int ref_hz, gate_cycles;
-	int lock_fd, state_fd;
-};
-
-static struct driver *to_driver(struct board *board)
-{
-	return (struct driver *)board;
-}
-
-static int get(struct board *board, const char *name, int *value)
-{
-	return sysfs_read_int(to_driver(board)->directory, name, value);
-}
-
-static int get_list(struct board *board, const char *name, int *values, size_t n)
-{
-	int found = sysfs_read_ints(to_driver(board)->directory, name, values, n);
-
-	return found < 0 ? found : (size_t)found == n ? 0 : -EPROTO;
-}
-
-static int get_mhz(struct board *board, const char *name, size_t n, int gate_cycles, double *mhz)
-{
-	int counts[VFCAL_MAX_TV_RINGS], err = get_list(board, name, counts, n);
-
-	for (size_t i = 0; !err && i < n; i++)
-		mhz[i] = counts[i] * (to_driver(board)->ref_hz / 1e6) / gate_cycles;
-	return err;
-}
-
-static int rail_v(struct board *board, double *voltage_v)
-{
-	int uv = 0, err = get(board, "rail_uv", &uv);
-
-	*voltage_v = uv / 1e6;
-	return err;
-}
-
-static int thermometer_c(struct board *board, double *temperature_c)
-{
-	/* The number of the hwmon device changes when the driver is bound again. */
-	char *pattern = xasprintf("%s/hwmon/hwmon*", to_driver(board)->directory);
-	int mc = 0, err = -ENODEV;
-	glob_t found;
-
-	if (!glob(pattern, 0, NULL, &found))
-		err = sysfs_read_int(found.gl_pathv[0], "temp1_input", &mc);
-	globfree(&found);
-	free(pattern);
-	*temperature_c = mc / 1e3;
-	return err;
-}
-
-static int path_rings(struct board *board, double *mhz)
-{
-	return get_mhz(board, "path_counts", board->domain.layout.n_paths,
-		       to_driver(board)->gate_cycles, mhz);
-}
-
-static int tv_rings(struct board *board, double *mhz)
-{
-	return get_mhz(board, "tv_counts", board->domain.layout.n_sensors * RINGS_PER_SENSOR,
-		       to_driver(board)->gate_cycles, mhz);
-}
-
-static int line(struct board *board, unsigned int code, double *mhz)
-{
-	struct driver *driver = to_driver(board);
-	int result[2], err;
-
-	err = sysfs_write(driver->directory, "line_count", "%u", code) ?:
-		      get_list(board, "line_count", result, 2);
-	if (err)
-		return err;
-	*mhz = result[1] * (driver->ref_hz / 1e6) / driver->gate_cycles;
-	/* The result names its question, in case another writer came between. */
-	return result[0] == (int)code ? 0 : -EAGAIN;
-}
-
-static int self_test(struct board *board, unsigned int period_ps, unsigned int code, bool *passed)
-{
-	int result[3], err;
-
-	err = sysfs_write(to_driver(board)->directory, "self_test", "%u %u", period_ps, code) ?:
-		      get_list(board, "self_test", result, 3);
-	if (err)
-		return err;
-	*passed = result[2];
-	return result[0] == (int)period_ps && result[1] == (int)code ? 0 : -EAGAIN;
-}
-
-static int driver_read(struct board *board, struct sample *sample, struct diag *diag)
-{
-	static const struct block_ops ops = { rail_v,	thermometer_c, path_rings,
-					      tv_rings, line,	       self_test };
-
-	return block_read(board, &ops, sample, diag);
-}
 
 static int blame(struct board *board, int err, const char *doing, struct diag *diag)
 {
@@ -131,16 +29,11 @@ static int blame(struct board *board, int err, const char *doing, struct diag *d
 				 board->domain.name);
 	if (err == -ENODEV)
 		return diag_fail(diag, err, "cannot %s: cpufreq has left the domain", doing);
+	if (err == -EOPNOTSUPP)
+		return diag_fail(diag, err, "cannot %s: the driver has refused the domain", doing);
 	if (err == -EIO)
 		return diag_fail(diag, err, "cannot %s: the regulator does not follow", doing);
 	return diag_fail(diag, err, "cannot %s: %s", doing, strerror(-err));
-}
-
-static void drop(int *fd)
-{
-	if (*fd >= 0)
-		close(*fd);
-	*fd = -1;
 }
 
 /* One sweep at a time. Only root can open this file, so only root can stand in the way. */
@@ -154,7 +47,7 @@ static int lock(struct driver *driver)
 			return 0;
 		board_real_pause(&driver->board, LOCK_RETRY_S);
 	}
-	drop(&driver->lock_fd);
+	file_close_fd(&driver->lock_fd);
 	return -EBUSY;
 }
 
@@ -179,7 +72,7 @@ static int driver_hold(struct board *board, int uv, struct diag *diag)
 	}
 	if (driver->lock_fd >= 0)
 		err = sysfs_write(driver->directory, "park", "0");
-	drop(&driver->lock_fd);
+	file_close_fd(&driver->lock_fd);
 	return blame(board, err, "end a sweep", diag);
 }
 
@@ -210,7 +103,7 @@ static int read_state(struct driver *driver, struct board_status *status)
 	char text[32] = "";
 
 	if (driver->state_fd < 0 || pread(driver->state_fd, text, sizeof(text) - 1, 0) < 0) {
-		drop(&driver->state_fd);
+		file_close_fd(&driver->state_fd);
 		driver->state_fd = sysfs_open(driver->directory, "state", O_RDONLY);
 		if (driver->state_fd < 0)
 			return driver->state_fd;
@@ -221,6 +114,17 @@ static int read_state(struct driver *driver, struct board_status *status)
 	return 0;
 }
 
+static int read_cause(struct driver *driver, struct board_status *status)
+{
+	char text[32];
+	int err = sysfs_read(driver->directory, "cause", text, sizeof(text));
+
+	for (enum vfcal_cause cause = 0; cause < VFCAL_N_CAUSES; cause++)
+		if (!strcmp(text, vfcal_cause_name(cause)))
+			status->cause = cause;
+	return err;
+}
+
 static int read_plan(struct driver *driver, struct board_status *status)
 {
 	char text[SYSFS_MAX_BYTES];
@@ -228,18 +132,35 @@ static int read_plan(struct driver *driver, struct board_status *status)
 
 	if (err)
 		return err;
-	if (strcmp(text, "stock") != 0)
-		return vfcal_plan_parse(&status->plan, text, &driver->board.domain.limits) ?
-			       -EPROTO :
-			       0;
-	err = sysfs_read(driver->directory, "cause", text, sizeof(text));
-	for (enum vfcal_cause cause = 0; cause < VFCAL_N_CAUSES; cause++)
-		if (!strcmp(text, vfcal_cause_name(cause)))
-			status->cause = cause;
-	return err;
+	if (!strcmp(text, "stock"))
+		return read_cause(driver, status);
+	return vfcal_plan_parse(&status->plan, text, &driver->board.domain.limits) ? -EPROTO : 0;
 }
 
-static int driver_status(struct board *board, struct board_status *status, struct diag *diag)
+/* A module that has no such file binds only what it can steer. */
+static bool is_steerable(struct board *board)
+{
+	int steerable = 1;
+
+	driver_get(board, "steerable", &steerable);
+	return steerable;
+}
+
+static void read_refusal(struct driver *driver, struct diag *refusal)
+{
+	char text[sizeof(refusal->text)];
+
+	if (!is_steerable(&driver->board)) {
+		sysfs_read(driver->directory, "refusal", text, sizeof(text));
+		diag_set(refusal, "%s", *text ? text : "the driver gives no cause; see dmesg");
+	} else if (driver->root[0]) {
+		diag_set(refusal, "under another root than /, a device is only read");
+	} else if (!driver->was_steerable) {
+		diag_set(refusal, "the driver has only now taken the domain; restart vfcald");
+	}
+}
+
+static int read_steering(struct driver *driver, struct board_status *status)
 {
 	const struct {
 		const char *name;
@@ -249,16 +170,50 @@ static int driver_status(struct board *board, struct board_status *status, struc
 		{ "clock_khz", &status->clock_khz }, { "lease_s", &status->lease_s },
 		{ "cap_khz", &status->cap_khz },     { "stock_cap_khz", &status->stock_cap_khz },
 	};
+	struct board *board = &driver->board;
+	int err = read_state(driver, status) ?: read_plan(driver, status);
+
+	if (!err)
+		err = driver_get_list(board, "target_uv", status->target_uv,
+				      board->domain.limits.n_opps);
+	for (size_t i = 0; !err && i < ARRAY_SIZE(numbers); i++)
+		err = driver_get(board, numbers[i].name, numbers[i].value);
+	sysfs_read(driver->directory, "rail_check", status->rail_check, sizeof(status->rail_check));
+	return err;
+}
+
+/* A domain that is refused is at stock, and shows what it can. */
+static int read_refused(struct driver *driver, struct board_status *status)
+{
+	struct board *board = &driver->board;
+	double rail_v;
+
+	/* Nothing reads it any more, so it would stay ready for ever. */
+	file_close_fd(&driver->state_fd);
+	read_cause(driver, status);
+	memcpy(status->target_uv, board->domain.limits.stock_uv, sizeof(status->target_uv));
+	driver_get(board, "clock_khz", &status->clock_khz);
+	driver_get(board, "cap_khz", &status->cap_khz);
+	driver_get(board, "stock_cap_khz", &status->stock_cap_khz);
+	if (!driver_rail_v(board, &rail_v) && !isnan(rail_v))
+		status->rail_uv = (int)lround(1e6 * rail_v);
+	return access(driver->directory, F_OK) ? -ENOENT : 0;
+}
+
+static void set_ops(struct board *board, bool steers);
+
+static int driver_status(struct board *board, struct board_status *status, struct diag *diag)
+{
 	struct driver *driver = to_driver(board);
 	int err;
 
 	*status = (struct board_status){};
-	err = read_state(driver, status) ?: read_plan(driver, status);
+	read_refusal(driver, &status->refusal);
+	err = status->refusal.text[0] ? read_refused(driver, status) :
+					read_steering(driver, status);
 	if (!err)
-		err = get_list(board, "target_uv", status->target_uv, board->domain.limits.n_opps);
-	for (size_t i = 0; !err && i < ARRAY_SIZE(numbers); i++)
-		err = get(board, numbers[i].name, numbers[i].value);
-	if (thermometer_c(board, &status->temperature_c))
+		set_ops(board, !status->refusal.text[0]);
+	if (driver_thermometer_c(board, &status->temperature_c))
 		status->temperature_c = NAN;
 	return blame(board, err == -ENODEV ? -ENOENT : err, "read the status", diag);
 }
@@ -272,101 +227,140 @@ static void driver_close(struct board *board)
 {
 	struct driver *driver = to_driver(board);
 
-	drop(&driver->lock_fd);
-	drop(&driver->state_fd);
+	file_close_fd(&driver->lock_fd);
+	file_close_fd(&driver->state_fd);
 	free(driver->directory);
 	free(driver);
 }
 
-static int read_fuses(struct board *board)
-{
-	struct domain *domain = &board->domain;
-	const char *directory = to_driver(board)->directory;
-	int counts[VFCAL_MAX_TV_RINGS], uv = 0, mc = 0, khz = 0, ps = 0, gate = 0, err;
-	int n_paths = sysfs_read_ints(directory, "fuses/path_counts", counts, VFCAL_MAX_PATH_RINGS);
-	int n_tv = sysfs_read_ints(directory, "fuses/tv_counts", counts, VFCAL_MAX_TV_RINGS);
-	double *values = domain->fuses.values;
+#define READING_OPS                                                                          \
+	.uptime_s = board_real_uptime_s, .pause = board_real_pause, .status = driver_status, \
+	.read = driver_read, .watch_fd = driver_watch_fd, .close = driver_close
 
-	if (n_paths < 0 || n_tv < 0)
+static void set_ops(struct board *board, bool steers)
+{
+	static const struct board_ops reading = { READING_OPS };
+	static const struct board_ops steering = { READING_OPS, .hold = driver_hold,
+						   .commit = driver_commit,
+						   .cap_stock = driver_cap_stock };
+
+	board->ops = steers ? &steering : &reading;
+}
+
+static int read_voltages(struct driver *driver)
+{
+	struct vfcal_voltages *voltages = &driver->board.domain.limits.voltages;
+	int numbers[3 * VFCAL_MAX_RANGES], step_uv = 0;
+	int n = sysfs_read_ints(driver->directory, "rail_voltages_uv", numbers,
+				ARRAY_SIZE(numbers));
+
+	if (n == -ENOENT) {
+		n = driver_get(&driver->board, "rail_step_uv", &step_uv);
+		board_set_rail_step(&driver->board, step_uv);
+		return n;
+	}
+	if (n < 0 || n % 3)
 		return -EPROTO;
-	board_set_layout(board, n_paths, n_tv / RINGS_PER_SENSOR);
-	sample_clear(&domain->fuses);
-	err = get(board, "fuses/nominal_uv", &uv) | get(board, "fuses/nominal_mc", &mc) |
-	      get(board, "fuses/fmax_khz", &khz) | get(board, "fuses/delay_ps", &ps) |
-	      get(board, "fuses/gate_cycles", &gate) |
-	      sysfs_read(directory, "fuses/chip_id", domain->chip_id, sizeof(domain->chip_id));
-	if (err || gate <= 0)
+	for (const int *at = numbers; at < numbers + n; at += 3) {
+		if (at[0] < 0 || at[1] < at[0] || at[2] < 1)
+			return -EPROTO;
+		voltages->ranges[voltages->n_ranges++] = (struct vfcal_range){ at[0], at[1],
+									       at[2] };
+	}
+	return 0;
+}
+
+static int read_limits(struct driver *driver)
+{
+	struct board *board = &driver->board;
+	struct domain *domain = &board->domain;
+	struct vfcal_limits *limits = &domain->limits;
+	int n = sysfs_read_ints(driver->directory, "opp_khz", domain->khz, VFCAL_MAX_OPPS);
+
+	if (n <= 0 || !driver->has_rail ||
+	    driver_get_list(board, "stock_uv", limits->stock_uv, n) ||
+	    driver_get_list(board, "opp_turbo", domain->turbo, n) ||
+	    driver_get(board, "floor_uv", &limits->floor_uv) ||
+	    driver_get(board, "ceiling_uv", &limits->ceiling_uv))
 		return -EPROTO;
-	domain->fuses.voltage_v = uv / 1e6;
-	domain->fuses.temperature_c = mc / 1e3;
-	values[VALUE_FMAX] = khz / 1e3;
-	values[VALUE_DELAY] = ps;
-	return get_mhz(board, "fuses/path_counts", n_paths, gate, &values[layout_path(0)]) ?:
-		       get_mhz(board, "fuses/tv_counts", n_tv, gate,
-			       &values[layout_tv(&domain->layout, 0, 0)]);
+	for (int opp = 0; opp < n; opp++)
+		if (limits->stock_uv[opp] <= 0)
+			return -EPROTO;
+	limits->n_opps = n;
+	return read_voltages(driver);
 }
 
 static int describe(struct driver *driver)
 {
 	struct board *board = &driver->board;
 	struct domain *domain = &board->domain;
-	struct vfcal_limits *limits = &domain->limits;
+	int err = driver_describe_monitor(board);
 
-	limits->n_opps = sysfs_read_ints(driver->directory, "opp_khz", domain->khz, VFCAL_MAX_OPPS);
-	if (limits->n_opps <= 0 || get_list(board, "stock_uv", limits->stock_uv, limits->n_opps) ||
-	    get_list(board, "opp_turbo", domain->turbo, limits->n_opps) ||
-	    get(board, "floor_uv", &limits->floor_uv) ||
-	    get(board, "ceiling_uv", &limits->ceiling_uv) ||
-	    get(board, "rail_step_uv", &domain->rail_step_uv) ||
-	    get(board, "ref_hz", &driver->ref_hz) ||
-	    get(board, "gate_cycles", &driver->gate_cycles))
-		return -EPROTO;
-	return read_fuses(board);
-}
-
-static int add_device(struct boards *boards, const char *fuses_path, struct diag *diag)
-{
-	static const struct board_ops ops = {
-		.uptime_s = board_real_uptime_s,
-		.pause = board_real_pause,
-		.status = driver_status,
-		.read = driver_read,
-		.hold = driver_hold,
-		.commit = driver_commit,
-		.cap_stock = driver_cap_stock,
-		.watch_fd = driver_watch_fd,
-		.close = driver_close,
-	};
-	struct driver *driver = xcalloc(1, sizeof(*driver));
-	struct domain *domain = &driver->board.domain;
-
-	*driver = (struct driver){ { &ops }, xstrdup(fuses_path), .lock_fd = -1, .state_fd = -1 };
-	*strrchr(driver->directory, '/') = '\0';
-	snprintf(domain->name, sizeof(domain->name), "%s", strrchr(driver->directory, '/') + 1);
-	boards->at[boards->n++] = &driver->board;
-	if (describe(driver))
-		return diag_fail(
-			diag, -EPROTO,
-			"%s: cannot make sense of its files; use the module of this release",
-			driver->directory);
+	if (err)
+		return err;
+	sysfs_read(driver->directory, "cpus", domain->cpus, sizeof(domain->cpus));
+	driver->was_steerable = is_steerable(board);
+	set_ops(board, driver->was_steerable && !driver->root[0]);
+	err = read_limits(driver);
+	if (!err || driver->was_steerable)
+		return err;
+	/* The monitor works without them. */
+	domain->limits = (struct vfcal_limits){};
 	return 0;
 }
 
-int driver_find(struct boards *boards, struct diag *diag)
+static void add_device(struct boards *boards, const struct config *config, const char *directory)
 {
-	glob_t found;
-	int err = 0;
+	struct driver *driver = xcalloc(1, sizeof(*driver));
+	struct domain *domain = &driver->board.domain;
 
-	if (access(DRIVER_DIRECTORY, F_OK))
+	driver->directory = xstrdup(directory);
+	driver->lock_fd = -1;
+	driver->state_fd = -1;
+	memcpy(driver->root, config->root, sizeof(driver->root));
+	snprintf(domain->name, sizeof(domain->name), "%s", strrchr(directory, '/') + 1);
+	driver->settings = *config_domain(config, domain->name);
+	if (boards->n == MAX_BOARDS) {
+		diag_set(&boards->trouble, "%s is left out: at most %d domains are served",
+			 domain->name, MAX_BOARDS);
+	} else if (describe(driver)) {
+		diag_set(&boards->trouble,
+			 "%s: cannot make sense of its files; use the module of this release",
+			 directory);
+	} else {
+		boards->at[boards->n++] = &driver->board;
+		return;
+	}
+	driver_close(&driver->board);
+}
+
+/* Beside its devices, the driver's directory has files, and a link to the module. */
+static bool is_device(const char *path)
+{
+	char text[32];
+
+	return sysfs_read(path, "monitor", text, sizeof(text)) == 0 ||
+	       sysfs_read(path, "state", text, sizeof(text)) == 0;
+}
+
+int driver_find(struct boards *boards, const struct config *config, struct diag *diag)
+{
+	size_t n_before = boards->n;
+	glob_t found;
+	bool loaded = machine_glob(&found, config->root, DRIVER_DIRECTORY "/*");
+
+	for (size_t i = 0; i < found.gl_pathc; i++)
+		if (is_device(found.gl_pathv[i]))
+			add_device(boards, config, found.gl_pathv[i]);
+	globfree(&found);
+	if (boards->n > n_before)
+		return 0;
+	if (boards->trouble.text[0])
+		return diag_fail(diag, -EPROTO, "%s", boards->trouble.text);
+	if (!loaded)
 		return diag_fail(
 			diag, -ENODEV,
 			"the vfcal module is not loaded; start vfcald, or try --device sim:CHIP");
-	if (glob(DRIVER_DIRECTORY "/*/fuses", 0, NULL, &found))
-		return diag_fail(
-			diag, -ENODEV,
-			"the vfcal driver found no monitor block that it can use; see dmesg");
-	for (size_t i = 0; !err && i < found.gl_pathc && boards->n < MAX_BOARDS; i++)
-		err = add_device(boards, found.gl_pathv[i], diag);
-	globfree(&found);
-	return err;
+	return diag_fail(diag, -ENODEV,
+			 "the vfcal driver found no monitor block that it can use; see dmesg");
 }

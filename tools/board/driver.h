@@ -5,11 +5,14 @@
 
 #include "board/board.h"
 
-/* Add each bound device to @boards. -ENODEV: there is none. */
-int driver_find(struct boards *boards, struct diag *diag);
+/* Add each bound device to @boards, or say in its trouble why not. It fails if it adds none. */
+int driver_find(struct boards *boards, const struct config *config, struct diag *diag);
 
-/* Load the module, as modprobe would, unless the driver is there already. */
+/* Load the module, as modprobe -b would, unless the driver is there already. */
 int driver_load(struct diag *diag);
+
+/* Give the driver each cpufreq policy that @config names. Returns the first failure. */
+int driver_attach(const struct config *config, struct diag *diag);
 
 #define DRIVER_DIRECTORY "/sys/bus/platform/drivers/vfcal"
 

@@ -2,37 +2,42 @@
 #include <errno.h>
 #include <gpiod.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "base/util.h"
 #include "board/gpio.h"
 
 struct gpio {
 	struct gpiod_line *line;
+	bool has_edges;
 };
 
 int gpio_open(struct gpio **gpio, const char *name, bool output, struct diag *diag)
 {
 	bool low = name[0] == '!';
-	const struct gpiod_line_request_config request = {
+	struct gpiod_line_request_config request = {
 		.consumer = "vfcald",
 		.request_type = output ? GPIOD_LINE_REQUEST_DIRECTION_OUTPUT :
 					 GPIOD_LINE_REQUEST_EVENT_BOTH_EDGES,
 		.flags = low ? GPIOD_LINE_REQUEST_FLAG_ACTIVE_LOW : 0,
 	};
 	struct gpiod_line *line = gpiod_line_find(name + low);
+	int err;
 
 	if (!line)
 		return diag_fail(diag, -ENOENT, "no GPIO line is called '%s'; gpioinfo lists them",
 				 name + low);
-	if (gpiod_line_request(line, &request, 0)) {
-		diag_set(diag, "cannot take GPIO line '%s' (%s); gpioinfo shows who has it",
-			 name + low, strerror(errno));
+	err = gpiod_line_request(line, &request, 0) ? -errno : 0;
+	/* Each GPIO driver has its own errno for a line with no interrupt. */
+	if (err && !output) {
+		request.request_type = GPIOD_LINE_REQUEST_DIRECTION_INPUT;
+		err = gpiod_line_request(line, &request, 0) ? -errno : 0;
+	}
+	if (err) {
 		gpiod_line_close_chip(line);
-		return -EBUSY;
+		return gpio_blame(name + low, err, diag);
 	}
 	*gpio = xcalloc(1, sizeof(**gpio));
-	(*gpio)->line = line;
+	**gpio = (struct gpio){ line, request.request_type == GPIOD_LINE_REQUEST_EVENT_BOTH_EDGES };
 	return 0;
 }
 
@@ -45,7 +50,7 @@ void gpio_close(struct gpio *gpio)
 
 int gpio_fd(const struct gpio *gpio)
 {
-	return gpiod_line_event_get_fd(gpio->line);
+	return gpio->has_edges ? gpiod_line_event_get_fd(gpio->line) : -1;
 }
 
 bool gpio_get(struct gpio *gpio)
@@ -53,7 +58,7 @@ bool gpio_get(struct gpio *gpio)
 	const struct timespec now = {};
 	struct gpiod_line_event event;
 
-	while (gpiod_line_event_wait(gpio->line, &now) > 0)
+	while (gpio->has_edges && gpiod_line_event_wait(gpio->line, &now) > 0)
 		if (gpiod_line_event_read(gpio->line, &event))
 			break;
 	return gpiod_line_get_value(gpio->line);

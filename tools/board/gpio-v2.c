@@ -3,14 +3,13 @@
 #include <glob.h>
 #include <gpiod.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "base/util.h"
 #include "board/gpio.h"
 
 struct gpio {
 	struct gpiod_line_request *request;
-	struct gpiod_edge_event_buffer *edges;
+	struct gpiod_edge_event_buffer *edges; /* NULL for an output, or a line that is polled */
 	unsigned int offset;
 };
 
@@ -37,7 +36,7 @@ static struct gpiod_chip *find_line(const char *name, unsigned int *offset)
 	return found;
 }
 
-static void describe_line(struct gpiod_line_settings *settings, bool output, bool low)
+static void describe_line(struct gpiod_line_settings *settings, bool output, bool low, bool edges)
 {
 	gpiod_line_settings_set_active_low(settings, low);
 	if (output) {
@@ -45,8 +44,9 @@ static void describe_line(struct gpiod_line_settings *settings, bool output, boo
 		gpiod_line_settings_set_output_value(settings, GPIOD_LINE_VALUE_INACTIVE);
 	} else {
 		gpiod_line_settings_set_direction(settings, GPIOD_LINE_DIRECTION_INPUT);
-		gpiod_line_settings_set_edge_detection(settings, GPIOD_LINE_EDGE_BOTH);
 	}
+	if (edges)
+		gpiod_line_settings_set_edge_detection(settings, GPIOD_LINE_EDGE_BOTH);
 }
 
 static int take_line(struct gpio *gpio, struct gpiod_chip *chip, bool output, bool low)
@@ -56,9 +56,8 @@ static int take_line(struct gpio *gpio, struct gpiod_chip *chip, bool output, bo
 	struct gpiod_request_config *request = gpiod_request_config_new();
 	int err;
 
-	gpio->edges = gpiod_edge_event_buffer_new(0);
-	if (settings && lines && request && gpio->edges) {
-		describe_line(settings, output, low);
+	if (settings && lines && request) {
+		describe_line(settings, output, low, gpio->edges);
 		gpiod_request_config_set_consumer(request, "vfcald");
 		if (!gpiod_line_config_add_line_settings(lines, &gpio->offset, 1, settings))
 			gpio->request = gpiod_chip_request_lines(chip, request, lines);
@@ -80,15 +79,18 @@ int gpio_open(struct gpio **gpio, const char *name, bool output, struct diag *di
 	if (!chip)
 		return diag_fail(diag, -ENOENT, "no GPIO line is called '%s'; gpioinfo lists them",
 				 name + low);
+	line.edges = output ? NULL : gpiod_edge_event_buffer_new(0);
 	err = take_line(&line, chip, output, low);
+	/* Each GPIO driver has its own errno for a line with no interrupt. */
+	if (err && line.edges) {
+		gpiod_edge_event_buffer_free(line.edges);
+		line.edges = NULL;
+		err = take_line(&line, chip, output, low);
+	}
 	/* The request outlives its chip. */
 	gpiod_chip_close(chip);
-	if (err) {
-		gpiod_edge_event_buffer_free(line.edges);
-		return diag_fail(diag, -EBUSY,
-				 "cannot take GPIO line '%s' (%s); gpioinfo shows who has it",
-				 name + low, strerror(-err));
-	}
+	if (err)
+		return gpio_blame(name + low, err, diag);
 	*gpio = xcalloc(1, sizeof(**gpio));
 	**gpio = line;
 	return 0;
@@ -105,14 +107,14 @@ void gpio_close(struct gpio *gpio)
 
 int gpio_fd(const struct gpio *gpio)
 {
-	return gpiod_line_request_get_fd(gpio->request);
+	return gpio->edges ? gpiod_line_request_get_fd(gpio->request) : -1;
 }
 
 bool gpio_get(struct gpio *gpio)
 {
-	size_t room = gpiod_edge_event_buffer_get_capacity(gpio->edges);
+	size_t room = gpio->edges ? gpiod_edge_event_buffer_get_capacity(gpio->edges) : 0;
 
-	while (gpiod_line_request_wait_edge_events(gpio->request, 0) > 0)
+	while (room && gpiod_line_request_wait_edge_events(gpio->request, 0) > 0)
 		if (gpiod_line_request_read_edge_events(gpio->request, gpio->edges, room) <= 0)
 			break;
 	return gpiod_line_request_get_value(gpio->request, gpio->offset) !=

@@ -3,7 +3,9 @@
 #ifndef VFCAL_BOARD_GPIO_H
 #define VFCAL_BOARD_GPIO_H
 
+#include <errno.h>
 #include <stdbool.h>
+#include <string.h>
 
 #include "base/diag.h"
 
@@ -13,10 +15,20 @@ struct gpio;
 int gpio_open(struct gpio **gpio, const char *name, bool output, struct diag *diag);
 void gpio_close(struct gpio *gpio);
 
-/* An input's descriptor is readable from an edge until the next gpio_get(). */
+/*
+ * An input's descriptor is readable from an edge until the next gpio_get(). It is -1 for a line
+ * that has no interrupt, which must be polled.
+ */
 int gpio_fd(const struct gpio *gpio);
 /* A line that cannot be read counts as active. */
 bool gpio_get(struct gpio *gpio);
 void gpio_set(struct gpio *gpio, bool active);
+
+/* For either version's gpio_open(). */
+static inline int gpio_blame(const char *name, int err, struct diag *diag)
+{
+	return diag_fail(diag, err, "cannot take GPIO line '%s' (%s)%s", name, strerror(-err),
+			 err == -EBUSY ? "; gpioinfo shows who has it" : "");
+}
 
 #endif

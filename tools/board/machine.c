@@ -28,7 +28,7 @@ size_t machine_glob(glob_t *found, const char *directory, const char *pattern)
 	return found->gl_pathc;
 }
 
-bool machine_has_block(const char *root)
+bool machine_has_node(const char *root)
 {
 	bool has = false;
 	glob_t found;
@@ -38,7 +38,8 @@ bool machine_has_block(const char *root)
 		char alias[512];
 
 		sysfs_read(found.gl_pathv[i], "modalias", alias, sizeof(alias));
-		has = strstr(alias, "Cvfcal,monitor");
+		has = strstr(alias, "Cvfcal,monitor") || strstr(alias, "Cvfcal,domain") ||
+		      (strstr(alias, "Cvfcal,") && strstr(alias, "-pvtm"));
 	}
 	globfree(&found);
 	return has;
@@ -71,6 +72,17 @@ void machine_id(const char *root, char *id, size_t size)
 	for (const char *c = text; *c; c++)
 		digest = (digest ^ (unsigned char)*c) * 0x100000001b3ULL;
 	snprintf(id, size, "%016" PRIx64, digest);
+}
+
+void machine_name_chip(const char *root, struct domain *domain)
+{
+	char id[33];
+	char *both;
+
+	machine_id(root, id, sizeof(id));
+	both = xasprintf("%s-%s", id, domain->name);
+	snprintf(domain->chip_id, sizeof(domain->chip_id), "%s", both);
+	free(both);
 }
 
 static bool is_yes(const char *directory, const char *name)
@@ -112,6 +124,16 @@ void machine_opps(const char *root, int cpu, struct domain *domain)
 		add_opp(domain, found.gl_pathv[i]);
 	globfree(&found);
 	free(pattern);
+}
+
+int machine_policy_cpu(const char *root, int cpu)
+{
+	char *path = xasprintf("sys/devices/system/cpu/cpu%d/cpufreq/related_cpus", cpu);
+	char text[16];
+	int err = sysfs_read(root, path, text, sizeof(text));
+
+	free(path);
+	return err ?: (int)strtol(text, NULL, 10);
 }
 
 int machine_clock_khz(const char *root, int cpu)

@@ -16,7 +16,8 @@ static int insert(struct kmod_ctx *kmod)
 		return -ENOENT;
 	module = kmod_module_get_module(found);
 	/* This passes on any vfcal.NAME from the kernel's command line. */
-	err = kmod_module_probe_insert_module(module, 0, NULL, NULL, NULL, NULL);
+	err = kmod_module_probe_insert_module(module, KMOD_PROBE_APPLY_BLACKLIST, NULL, NULL, NULL,
+					      NULL);
 	kmod_module_unref(module);
 	kmod_module_unref_list(found);
 	return err;
@@ -40,6 +41,10 @@ int driver_load(struct diag *diag)
 		return diag_fail(
 			diag, err,
 			"this kernel has no vfcal module; install vfcal-dkms, or build it and run depmod");
+	if (err == KMOD_PROBE_APPLY_BLACKLIST)
+		return diag_fail(
+			diag, -EPERM,
+			"the vfcal module is blacklisted; see /etc/modprobe.d, and modprobe.blacklist on the kernel's command line");
 	if (err == -EPERM)
 		return diag_fail(diag, err, "not permitted to load the vfcal module; run as root");
 	if (err)

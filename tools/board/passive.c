@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "base/util.h"
 #include "board/machine.h"
@@ -150,16 +151,14 @@ struct passive *passive_new(const struct config *config, const char *name, const
 {
 	struct passive *passive = xcalloc(1, sizeof(*passive));
 	struct domain *domain = &passive->board.domain;
-	char id[33];
 
 	passive->board.ops = &ops;
 	passive->cpu = -1;
 	snprintf(passive->root, sizeof(passive->root), "%s", config->root);
 	snprintf(passive->path, sizeof(passive->path), "%s%s", config->root, path);
 	snprintf(domain->name, sizeof(domain->name), "%s", name);
-	/* The history is kept by chip, and each domain needs its own. */
-	machine_id(config->root, id, sizeof(id));
-	snprintf(domain->chip_id, sizeof(domain->chip_id), "%s-%s", id, name);
+	machine_name_chip(config->root, domain);
+	domain->monitor = MONITOR_RINGS;
 	sample_clear(&domain->fuses);
 	return passive;
 }
@@ -218,4 +217,24 @@ int passive_blame(const char *path, int err, struct diag *diag)
 		return diag_fail(diag, -EACCES, "%s: permission denied; use sudo, or start vfcald",
 				 path);
 	return diag_fail(diag, err, "%s: %s", path, strerror(-err));
+}
+
+int passive_check_debugfs(const char *root, const char *directory, const char *bound,
+			  const char *what, struct diag *diag)
+{
+	char *path = xasprintf("%s%s", root, directory);
+	char *pattern = xasprintf("/sys/bus/platform/drivers/%s", bound);
+	int err = access(path, R_OK | X_OK) ? -errno : 0;
+	glob_t found;
+
+	if (!machine_glob(&found, root, pattern))
+		err = 0;
+	else if (err == -ENOENT)
+		diag_set(diag, "%s need debugfs; mount it on /sys/kernel/debug", what);
+	else if (err)
+		err = passive_blame(path, err, diag);
+	globfree(&found);
+	free(pattern);
+	free(path);
+	return err;
 }

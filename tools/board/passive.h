@@ -30,14 +30,21 @@ struct passive *passive_new(const struct config *config, const char *name, const
  */
 void passive_add(struct boards *boards, struct passive *passive, const struct config *config,
 		 const char *const patterns[N_QUANTITIES]);
-/* NULL for a board that can be steered. */
+/* NULL for a board of any other back end. */
 const struct passive *passive_of(const struct board *board);
 
 /* Why @path would not open. */
 int passive_blame(const char *path, int err, struct diag *diag);
+/*
+ * Only root can see into debugfs, but anyone can see a platform device that fits @bound, which is
+ * DRIVER/DEVICE. If there is one, this fails unless @directory can be read.
+ */
+int passive_check_debugfs(const char *root, const char *directory, const char *bound,
+			  const char *what, struct diag *diag);
 
 /* Each adds the boards that it finds. Finding none is no error. */
 int raspberry_find(struct boards *boards, const struct config *config, struct diag *diag);
+int amlogic_find(struct boards *boards, const struct config *config, struct diag *diag);
 int generic_find(struct boards *boards, const struct config *config, struct diag *diag);
 /* Monitors that may be powered off are left alone unless they are @wanted, or configured. */
 int rockchip_find(struct boards *boards, const struct config *config, const char *wanted,

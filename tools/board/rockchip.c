@@ -5,9 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
-#include "base/util.h"
 #include "board/machine.h"
 #include "board/passive.h"
 #include "board/sysfs.h"
@@ -125,24 +123,6 @@ static int add(struct boards *boards, const struct config *config, const char *p
 	return 0;
 }
 
-/* Only root can see into debugfs, but anyone can see that the driver is there. */
-static int check_hidden(const char *root, struct diag *diag)
-{
-	char *directory = xasprintf("%s" ROCKCHIP_DIRECTORY, root);
-	int err = access(directory, R_OK | X_OK) ? -errno : 0;
-	glob_t bound;
-
-	if (!machine_glob(&bound, root, "/sys/bus/platform/drivers/rockchip-pvtm/*pvtm*"))
-		err = 0;
-	else if (err == -ENOENT)
-		diag_set(diag, "Rockchip's monitors need debugfs; mount it on /sys/kernel/debug");
-	else if (err)
-		err = passive_blame(directory, err, diag);
-	globfree(&bound);
-	free(directory);
-	return err;
-}
-
 int rockchip_find(struct boards *boards, const struct config *config, const char *wanted,
 		  struct diag *diag)
 {
@@ -151,7 +131,8 @@ int rockchip_find(struct boards *boards, const struct config *config, const char
 	int err = 0;
 
 	if (!machine_glob(&found, config->root, ROCKCHIP_DIRECTORY "/*/value"))
-		err = check_hidden(config->root, diag);
+		err = passive_check_debugfs(config->root, ROCKCHIP_DIRECTORY,
+					    "rockchip-pvtm/*pvtm*", "Rockchip's monitors", diag);
 	for (size_t i = 0; i < found.gl_pathc; i++)
 		err = add(boards, config, found.gl_pathv[i] + strlen(config->root), wanted, diag) ?:
 			      err;

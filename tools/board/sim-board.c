@@ -190,7 +190,7 @@ static void power_on(struct sim *sim, const struct sim_setup *setup)
 	struct domain *domain = &sim->board.domain;
 
 	snprintf(domain->name, sizeof(domain->name), "sim");
-	domain->rail_step_uv = DIE_RAIL_STEP_UV;
+	board_set_rail_step(&sim->board, DIE_RAIL_STEP_UV);
 	blow_fuses(sim, setup);
 	sim->first_age_years = setup->age_years;
 	sim->real_start_s = setup->real_time ? board_real_uptime_s(&sim->board) : 0;

@@ -5,31 +5,38 @@
 #include <math.h>
 
 #define MAX_TRIES 5
-#define WELL_BELOW_UV 20000
 /* The CPU runs freely for this long between points. */
 #define BREATH_S 0.005
 /* Past these the points are not of one moment: the process was stopped, or the chip heated. */
 #define MAX_SWEEP_S 30
 #define MAX_DRIFT_C 6
 
-static size_t pick_voltages(const struct vfcal_limits *limits, int present_uv, int *uv)
+/* Many OPPs may share a voltage. */
+static int list_stock(const struct vfcal_limits *limits, int *uv)
 {
-	int n_picks = limits->n_opps < SWEEP_MAX_POINTS ? limits->n_opps : SWEEP_MAX_POINTS - 1;
-	size_t n = 0;
+	int n = 0;
 
-	if (present_uv >= limits->floor_uv && present_uv <= limits->stock_uv[0] - WELL_BELOW_UV)
-		uv[n++] = present_uv;
-
-	for (int i = 0; i < n_picks; i++) {
-		int stock_uv = limits->stock_uv[i ? i * (limits->n_opps - 1) / (n_picks - 1) : 0];
-
-		if (!n || stock_uv > uv[n - 1])
-			uv[n++] = stock_uv;
-	}
+	for (int opp = 0; opp < limits->n_opps; opp++)
+		if (!n || limits->stock_uv[opp] > uv[n - 1])
+			uv[n++] = limits->stock_uv[opp];
 	return n;
 }
 
-/* A slow regulator may still be coming down from a faster OPP. */
+static size_t pick_voltages(const struct vfcal_limits *limits, int present_uv, int *uv)
+{
+	int stock_uv[VFCAL_MAX_OPPS], n_stock = list_stock(limits, stock_uv);
+	int n_picks = n_stock < SWEEP_MAX_POINTS ? n_stock : SWEEP_MAX_POINTS - 1;
+	size_t n = 0;
+
+	if (present_uv >= limits->floor_uv &&
+	    present_uv <= limits->stock_uv[0] - SWEEP_WELL_BELOW_UV)
+		uv[n++] = present_uv;
+	for (int i = 0; i < n_picks; i++)
+		uv[n++] = stock_uv[i ? i * (n_stock - 1) / (n_picks - 1) : 0];
+	return n;
+}
+
+/* A slow regulator may still be coming down, and a governor that is not parked moves the rail. */
 static int read_steadily(struct board *board, struct sample *sample, struct diag *diag)
 {
 	for (int tries = 1;; tries++) {
@@ -80,8 +87,7 @@ int sweep_take(struct board *board, int present_uv, struct sweep *sweep, struct 
 
 	if (!board->ops->hold) {
 		sweep->n = 1;
-		sample_clear(sweep->points);
-		return board->ops->read(board, sweep->points, diag);
+		return read_steadily(board, sweep->points, diag);
 	}
 	sweep->n = pick_voltages(&board->domain.limits, present_uv, uv);
 	for (size_t i = 0; i < sweep->n; i++) {

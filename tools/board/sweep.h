@@ -5,6 +5,8 @@
 
 #include "board/board.h"
 
+#define SWEEP_WELL_BELOW_UV 20000
+
 /* Asked before each point. Returns whether the sweep must end, with -ECANCELED. */
 struct sweep_guard {
 	bool (*interrupts)(struct sweep_guard *guard, size_t done, size_t total);

@@ -38,7 +38,7 @@ int sysfs_read(const char *directory, const char *name, char *text, size_t size)
 
 int sysfs_read_ints(const char *directory, const char *name, int *values, size_t max)
 {
-	char text[512], *end;
+	char text[SYSFS_MAX_BYTES], *end;
 	int err = sysfs_read(directory, name, text, sizeof(text));
 	size_t n = 0;
 

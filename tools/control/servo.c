@@ -8,12 +8,15 @@
 #define BAND_SLACK_C (THERMOMETER_ERROR_C + VFCAL_HYSTERESIS_MC / 1e3 + 2)
 /* Twice the spread of wear between paths. */
 #define UNSEEN_WEAR_SHARE 0.3
+/* With no self-test, nothing runs the logic's own paths: four times that spread. */
+#define UNTESTED_WEAR_SHARE 0.6
 /* Stock has its own margin, so it is trusted until this share of our guard no longer fits. */
 #define GUARD_SHARE_AT_LIMIT 0.5
 
 double servo_unseen_wear_v(const struct survey *survey)
 {
-	return UNSEEN_WEAR_SHARE * wear_mean_v(&survey->wear);
+	return (survey->lacks_self_test ? UNTESTED_WEAR_SHARE : UNSEEN_WEAR_SHARE) *
+	       wear_mean_v(&survey->wear);
 }
 
 /* The model's error and unseen wear are independent, so they add as squares. */
@@ -22,20 +25,31 @@ static double whole_guard_v(const struct servo *servo, struct need need)
 	return hypot(need.guard_v, servo_unseen_wear_v(servo->survey));
 }
 
+static int larger(int a, int b)
+{
+	return a > b ? a : b;
+}
+
 static int limit_uv(const struct servo *servo, int opp)
 {
 	const struct vfcal_limits *limits = &servo->domain->limits;
+	int top_uv = vfcal_round_down_uv(&limits->voltages, limits->ceiling_uv);
 
-	return servo->policy->above_stock ? limits->ceiling_uv : limits->stock_uv[opp];
+	return larger(limits->stock_uv[opp], servo->policy->above_stock ? top_uv : 0);
 }
 
-static int round_up_uv(const struct domain *domain, double v)
+/* The least voltage from @uv up that @opp can have: one of the regulator's, or its stock. */
+static int settable_uv(const struct vfcal_limits *limits, int opp, int uv)
 {
-	int step_uv = domain->rail_step_uv > 0 ? domain->rail_step_uv : 1;
-	int floor_uv = domain->limits.floor_uv;
+	int up_uv = vfcal_round_up_uv(&limits->voltages, uv), stock_uv = limits->stock_uv[opp];
 
+	return uv <= stock_uv && stock_uv < up_uv ? stock_uv : up_uv;
+}
+
+static int round_up_uv(const struct domain *domain, int opp, double v)
+{
 	/* fmin() also turns a NAN into a voltage that the limit then decides. */
-	return floor_uv + step_uv * (int)ceil((fmin(v, 100) * 1e6 - floor_uv) / step_uv - 1e-6);
+	return settable_uv(&domain->limits, opp, (int)ceil(fmin(v, 100) * 1e6 - 1e-3));
 }
 
 struct range {
@@ -65,7 +79,7 @@ static int wanted_uv(const struct servo *servo, const struct vfcal_band *band, i
 	parts_v[PART_RAIL] = -servo->survey->rail_error_v;
 	for (int i = 0; i < PART_ROUNDING; i++)
 		sum_v += parts_v[i];
-	uv = round_up_uv(servo->domain, sum_v);
+	uv = round_up_uv(servo->domain, opp, sum_v);
 	parts_v[PART_ROUNDING] = uv / 1e6 - sum_v;
 	return uv;
 }
@@ -75,11 +89,6 @@ void servo_explain(const struct servo *servo, const struct vfcal_band *band, int
 {
 	parts_v[PART_NEED] = survey_need(servo->survey, opp, temperature_c).v;
 	parts_v[PART_LIMIT] = (band->uv[opp] - wanted_uv(servo, band, opp, parts_v)) / 1e6;
-}
-
-static int larger(int a, int b)
-{
-	return a > b ? a : b;
 }
 
 /* What the regulator must give, within @range, with @share of the guard. */
@@ -124,20 +133,22 @@ int servo_fill_band(const struct servo *servo, struct vfcal_band *band)
 	const struct domain *domain = servo->domain;
 	const struct survey *survey = servo->survey;
 	/* The lot says nothing of what lies below its lowest voltage. */
-	int least_uv = round_up_uv(domain, survey->lowest_v - survey->rail_error_v);
+	double least_v = survey->lowest_v - survey->rail_error_v;
 	struct range range = band_range(servo, band);
 	bool limited = false;
 	int n_sound;
 
 	for (int opp = 0; opp < domain->limits.n_opps; opp++) {
 		double parts_v[N_PARTS] = {};
-		int uv = larger(wanted_uv(servo, band, opp, parts_v), least_uv);
+		int uv = larger(wanted_uv(servo, band, opp, parts_v),
+				round_up_uv(domain, opp, least_v));
 
 		if (uv > limit_uv(servo, opp)) {
 			uv = limit_uv(servo, opp);
 			limited = true;
 		}
-		band->uv[opp] = larger(uv, opp ? band->uv[opp - 1] : domain->limits.floor_uv);
+		uv = larger(uv, opp ? band->uv[opp - 1] : domain->limits.floor_uv);
+		band->uv[opp] = settable_uv(&domain->limits, opp, uv);
 	}
 	/* Not even stock is meant to hold outside the lot's range. */
 	range = (struct range){ fmax(range.low_c, survey->low_c),
@@ -176,7 +187,7 @@ void servo_advise(const struct servo *servo, int stock_cap_khz, struct advice *a
 
 	advice->n_sound_at_stock = count_sound_at_stock(servo, all, stock_cap_khz);
 	advice->stock_cap_khz = cap_for(servo->domain, advice->n_sound_at_stock);
-	advice->margin_v = INFINITY;
+	advice->margin_v = limits->n_opps ? INFINITY : NAN;
 	for (int opp = 0; opp < limits->n_opps; opp++)
 		advice->margin_v =
 			fmin(advice->margin_v,
@@ -190,6 +201,14 @@ static const int *band_uv(const struct vfcal_plan *plan, int band,
 	return band < plan->n_bands ? plan->bands[band].uv : limits->stock_uv;
 }
 
+/* Across a gap in the regulator's range, one step has to be a longer one. */
+static int step_down_uv(const struct vfcal_limits *limits, int opp, int from_uv)
+{
+	int uv = settable_uv(limits, opp, from_uv - SERVO_STEP_DOWN_UV);
+
+	return uv < from_uv ? uv : vfcal_round_down_uv(&limits->voltages, from_uv - 1);
+}
+
 bool servo_approach(const struct vfcal_plan *goal, const struct vfcal_plan *present,
 		    const struct vfcal_limits *limits, struct vfcal_plan *next)
 {
@@ -201,8 +220,8 @@ bool servo_approach(const struct vfcal_plan *goal, const struct vfcal_plan *pres
 		int *uv = next->bands[band].uv;
 
 		for (int opp = 0; opp < limits->n_opps; opp++) {
-			uv[opp] = larger(uv[opp], now_uv[opp] - SERVO_STEP_DOWN_UV);
-			uv[opp] = larger(uv[opp], opp ? uv[opp - 1] : 0);
+			uv[opp] = larger(uv[opp], step_down_uv(limits, opp, now_uv[opp]));
+			uv[opp] = settable_uv(limits, opp, larger(uv[opp], opp ? uv[opp - 1] : 0));
 			there &= uv[opp] == goal->bands[band].uv[opp];
 		}
 	}

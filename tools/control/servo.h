@@ -6,7 +6,7 @@
 #include "control/pace.h"
 #include "model/survey.h"
 
-/* The most that one calibration takes off a voltage. */
+/* The most that one calibration takes off a voltage, if the regulator has a step that short. */
 #define SERVO_STEP_DOWN_UV 25000
 
 struct servo {

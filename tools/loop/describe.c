@@ -18,6 +18,7 @@ void loop_tell(struct loop *loop, const char *kind, const char *message)
 static void word_stock(const struct loop *loop, struct diag *why)
 {
 	const struct snapshot *now = &loop->now;
+	struct diag lack;
 
 	if (now->status.in_band)
 		return;
@@ -27,8 +28,8 @@ static void word_stock(const struct loop *loop, struct diag *why)
 		diag_set(why, "the safe-mode input is active");
 	else if (loop->fault.text[0])
 		*why = loop->fault;
-	else if (!now->steerable)
-		diag_set(why, "this board can only be read");
+	else if (snapshot_check_takes_plans(now, &lack))
+		*why = lack;
 	else if (loop->inputs.off)
 		diag_set(why, "vfcal.off is on the kernel's command line; boot without it");
 	else if (loop->state.lockout.text[0])
@@ -47,9 +48,10 @@ static bool has_neighbour(const struct snapshot *now)
 {
 	const struct domain *domain = &now->domain;
 	int ours_uv = (int)fmax(domain->limits.stock_uv[0], now->status.target_uv[0]);
+	int next_uv = vfcal_round_up_uv(&domain->limits.voltages, ours_uv + 1);
 
 	return now->steerable && now->sweep.n && !now->advice.stock_cap_khz &&
-	       now->sweep.points->voltage_v > (ours_uv + domain->rail_step_uv) / 1e6;
+	       now->sweep.points->voltage_v > next_uv / 1e6 + BOARD_RAIL_ROUNDING_V;
 }
 
 static void word_warning(const struct loop *loop, struct diag *warning)
@@ -133,10 +135,13 @@ void loop_describe(struct loop *loop)
 	word_shortfall(now, &shortfall);
 	now->applying = loop_may_apply(loop);
 	now->on_trial = loop->state.trial_boot[0];
-	now->faulty = loop->fault.text[0] || (loop->state.lockout.text[0] && loop_is_chosen(loop));
+	now->faulty = loop->fault.text[0] || (loop->state.lockout.text[0] && loop_is_chosen(loop) &&
+					      snapshot_takes_plans(now));
 	now->alarm = now->faulty || shortfall.text[0];
 	now->since_s = -from_now_s(loop, loop->calibrated_s);
-	now->next_s = now->running ? fmax(0, loop->due_s - loop_now_s(loop)) : NAN;
+	now->next_s = now->running && now->domain.monitor != MONITOR_NONE ?
+			      fmax(0, loop->due_s - loop_now_s(loop)) :
+			      NAN;
 	now->confirm_s = from_now_s(loop, loop->confirm_ends_s);
 
 	update(loop, &now->shortfall, &shortfall, "alarm", "cleared", "stock is enough again");

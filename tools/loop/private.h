@@ -10,11 +10,18 @@ static inline double loop_now_s(const struct loop *loop)
 	return loop->board->ops->uptime_s(loop->board);
 }
 
-/* loop.c */
+/* Each file calls only those that are listed before it. */
+
+/* choice.c */
 bool loop_may_apply(const struct loop *loop);
 int loop_save(struct loop *loop, struct diag *diag);
 void loop_save_soon(struct loop *loop);
+
+/* fallback.c */
+void loop_end_trial(struct loop *loop);
 int loop_to_stock(struct loop *loop, struct diag *diag);
+/* To stock, if a plan of ours may be in force. */
+void loop_retreat(struct loop *loop);
 void loop_fail(struct loop *loop, const struct diag *cause);
 void loop_look(struct loop *loop);
 

@@ -19,10 +19,10 @@ static int choose(struct loop *loop, enum choice choice, struct diag *diag)
 
 static int apply(struct loop *loop, double confirm_within_s, struct diag *diag)
 {
-	int err;
+	int err = snapshot_check_takes_plans(&loop->now, diag);
 
-	if (!loop->now.steerable)
-		return diag_fail(diag, -EOPNOTSUPP, "this board can only be read");
+	if (err)
+		return err;
 	if (!loop->now.running)
 		return diag_fail(diag, -ESRCH, "vfcald is not running; start it first");
 	if (loop->inputs.off)
@@ -40,8 +40,10 @@ static int apply(struct loop *loop, double confirm_within_s, struct diag *diag)
 
 static int confirm(struct loop *loop, struct diag *diag)
 {
-	int err;
+	int err = snapshot_check_takes_plans(&loop->now, diag);
 
+	if (err)
+		return err;
 	if (!loop->confirm_ends_s || loop_now_s(loop) >= loop->confirm_ends_s)
 		return diag_fail(diag, -ETIME,
 				 "nothing awaits confirmation; run 'vfcal apply' again");
@@ -88,9 +90,9 @@ int loop_serve(struct loop *loop, const struct request *request, struct diag *di
 
 	loop_look(loop);
 	if (request->verb == VERB_MEASURE)
-		err = measure(loop, diag);
+		err = snapshot_check_measures(&loop->now, diag) ?: measure(loop, diag);
 	else if (request->verb == VERB_CALIBRATE)
-		err = loop_calibrate(loop, diag);
+		err = snapshot_check_measures(&loop->now, diag) ?: loop_calibrate(loop, diag);
 	else if (request->verb == VERB_APPLY)
 		err = apply(loop, request->confirm_within_s, diag);
 	else if (request->verb == VERB_CONFIRM)

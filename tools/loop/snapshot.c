@@ -1,7 +1,48 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "loop/snapshot.h"
 
+#include <errno.h>
 #include <math.h>
+
+int snapshot_check_measures(const struct snapshot *snapshot, struct diag *diag)
+{
+	if (snapshot->domain.monitor == MONITOR_NONE)
+		return diag_fail(
+			diag, -EOPNOTSUPP,
+			"this domain has no monitor, so nothing measures what the chip needs");
+	return 0;
+}
+
+int snapshot_check_calibrates(const struct snapshot *snapshot, struct diag *diag)
+{
+	const struct domain *domain = &snapshot->domain;
+
+	if (domain->monitor == MONITOR_RINGS)
+		return diag_fail(
+			diag, -EOPNOTSUPP,
+			"its rings can only be read: a ring is not Fmax, so it gives no safe voltage");
+	if (domain->monitor == MONITOR_NONE)
+		return snapshot_check_measures(snapshot, diag);
+	if (!domain_has_fuses(domain))
+		return diag_fail(
+			diag, -EOPNOTSUPP,
+			"the block has no fuses, so its wear cannot be told from its speed when new");
+	if (!domain_has_self_test(domain) && !domain->layout.n_paths)
+		return diag_fail(
+			diag, -EOPNOTSUPP,
+			"the block has neither a path ring nor a self-test, so nothing sees the logic wear");
+	return 0;
+}
+
+int snapshot_check_takes_plans(const struct snapshot *snapshot, struct diag *diag)
+{
+	const char *refusal = snapshot->status.refusal.text;
+
+	if (!snapshot->steerable)
+		return diag_fail(diag, -EOPNOTSUPP, "%s",
+				 *refusal ? refusal : "this board can only be read");
+	return snapshot_check_calibrates(snapshot, diag);
+}
 
 struct servo snapshot_servo(const struct snapshot *snapshot)
 {
@@ -32,7 +73,7 @@ double snapshot_mean_saved(const struct snapshot *snapshot)
 
 	for (int opp = 0; opp < n; opp++)
 		sum += snapshot_saved(snapshot, opp, snapshot->status.target_uv[opp]);
-	return snapshot->steerable ? sum / n : NAN;
+	return snapshot_takes_plans(snapshot) ? sum / n : NAN;
 }
 
 double snapshot_aging_ps(const struct snapshot *snapshot)

@@ -11,7 +11,9 @@ struct snapshot {
 	struct domain domain;
 	struct domain_config config;
 	struct board_status status;
-	bool simulated, steerable;
+	bool simulated;
+	bool steerable; /* the driver takes plans and holds the rail for a sweep */
+	bool calibrates; /* with a profile, the monitor gives a survey, steerable or not */
 	bool running; /* a daemon is in charge */
 	bool applying, settled, on_trial, faulty, alarm;
 	struct diag why_stock; /* empty while a plan is in force */
@@ -28,6 +30,22 @@ struct snapshot {
 	/* From now; NAN for never. */
 	double since_s, next_s, confirm_s;
 };
+
+/* Each returns 0, or -EOPNOTSUPP and what the hardware lacks for it. */
+int snapshot_check_measures(const struct snapshot *snapshot, struct diag *diag);
+int snapshot_check_calibrates(const struct snapshot *snapshot, struct diag *diag);
+int snapshot_check_takes_plans(const struct snapshot *snapshot, struct diag *diag);
+
+static inline bool snapshot_takes_plans(const struct snapshot *snapshot)
+{
+	return snapshot->steerable && snapshot->calibrates;
+}
+
+/* Whether aging is that of the self-test since the fuses, or else that of the rings. */
+static inline bool snapshot_ages_by_self_test(const struct snapshot *snapshot)
+{
+	return snapshot->calibrates && domain_has_self_test(&snapshot->domain);
+}
 
 struct servo snapshot_servo(const struct snapshot *snapshot);
 /* The goal's band for the present temperature; NULL outside them, or with no survey. */

@@ -21,6 +21,7 @@ struct answer {
 	size_t n_domains;
 	int err;
 	struct diag diag;
+	struct diag trouble; /* why a device is not served; or empty */
 	char state_dir[CONFIG_TEXT_BYTES];
 	struct snapshot snapshot;
 };

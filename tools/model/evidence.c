@@ -31,7 +31,7 @@
 
 size_t evidence_value(const struct evidence *evidence, size_t witness)
 {
-	return witness + 1 < evidence->n_witnesses ? layout_path(witness) : VALUE_FMAX;
+	return witness < evidence->n_rings ? layout_path(witness) : VALUE_FMAX;
 }
 
 size_t samples_nearest(const struct sample *samples, size_t n, double voltage_v)
@@ -82,7 +82,7 @@ static void place(const struct evidence *evidence, const struct sample *sample,
 	point->delay_ps = sample->values[VALUE_DELAY];
 	profile_cross(evidence->profile, point->voltage_v, point->temperature_c, &cross);
 	point->at = cross.at;
-	for (size_t i = 0; i < evidence->n_witnesses; i++) {
+	for (size_t i = 0; i <= evidence->n_rings; i++) {
 		size_t value = evidence_value(evidence, i);
 
 		point->logs[i] = log(sample->values[value]);
@@ -93,7 +93,7 @@ static void place(const struct evidence *evidence, const struct sample *sample,
 static void place_sweep(struct evidence *evidence, const struct sample *samples)
 {
 	const struct evidence_point *fuses = &evidence->fuses;
-	size_t test = evidence->n_witnesses - 1;
+	size_t test = evidence->n_rings;
 	/* The fuses tell whether this chip's self-test flatters it more than the lot's does. */
 	double own = fmin(0, fuses->logs[test] + log(fuses->delay_ps / 1e6) -
 				     lot_shortfall(evidence->profile, &fuses->at));
@@ -139,7 +139,8 @@ int evidence_check_conditions(const struct evidence *evidence, double wear_v, st
 			diag, -EIO,
 			"the TV sensors read %.0f C and the thermometer %.0f C: a hot spot, or a faulty thermometer",
 			die_c, die_c - found->offset_c);
-	if (fabs(found->offset_v) > MAX_RAIL_ERROR_V + SENSOR_DRIFT_SHARE * wear_v)
+	if (!evidence->lacks_rail &&
+	    fabs(found->offset_v) > MAX_RAIL_ERROR_V + SENSOR_DRIFT_SHARE * wear_v)
 		return diag_fail(
 			diag, -EIO,
 			"the die is %+.0f mV from the regulator's setting; check the supply",
@@ -172,7 +173,16 @@ int evidence_gather(struct evidence *evidence, const struct profile *profile,
 
 	if (err)
 		return err;
-	*evidence = (struct evidence){ profile, .n_witnesses = domain->layout.n_paths + 1 };
+	*evidence = (struct evidence){
+		profile,
+		.n_rings = domain->layout.n_paths,
+		.n_witnesses = domain->layout.n_paths + domain_has_self_test(domain),
+		.lacks_rail = isnan(sweep->points->voltage_v),
+	};
+	if (evidence->lacks_rail && !domain->layout.n_sensors)
+		return diag_fail(
+			diag, -ENODATA,
+			"neither a regulator nor a TV sensor gives the voltage; set voltage_sensor");
 	place(evidence, &domain->fuses, &evidence->conditions, &evidence->fuses);
 	err = check_kinship(evidence, diag);
 	if (err)
@@ -181,6 +191,11 @@ int evidence_gather(struct evidence *evidence, const struct profile *profile,
 	for (size_t i = 0; i < sweep->n; i++)
 		if (is_near(&grid->voltage_v, sweep->points[i].voltage_v, REACH_V))
 			samples[evidence->n_points++] = sweep->points[i];
+	/* Any guess will do for the TV sensors to start from. */
+	if (evidence->lacks_rail) {
+		samples[evidence->n_points++] = sweep->points[0];
+		samples->voltage_v = domain->fuses.voltage_v;
+	}
 	if (!evidence->n_points)
 		return diag_fail(
 			diag, -EMEDIUMTYPE,
@@ -200,7 +215,7 @@ int evidence_gather(struct evidence *evidence, const struct profile *profile,
 static void add_fuses(const struct evidence *evidence, struct regression *regression,
 		      double *features)
 {
-	for (size_t i = 0; i < evidence->n_witnesses; i++) {
+	for (size_t i = 0; i <= evidence->n_rings; i++) {
 		features[i] = evidence->fuses.logs[i];
 		profile_add(evidence->profile, evidence_value(evidence, i), &evidence->fuses.at, 1,
 			    regression_column(regression, i));
@@ -212,7 +227,7 @@ double evidence_regress_new(const struct evidence *evidence, struct regression *
 {
 	double features[MAX_WITNESSES];
 
-	regression_init(regression, evidence->profile->n_chips, evidence->n_witnesses);
+	regression_init(regression, evidence->profile->n_chips, evidence->n_rings + 1);
 	add_fuses(evidence, regression, features);
 	regression_factor(regression);
 	return regression_place(regression, features);
@@ -222,7 +237,7 @@ double evidence_regress_new(const struct evidence *evidence, struct regression *
 static void drop_fused_speed(const struct evidence *evidence, struct regression *regression,
 			     double *features)
 {
-	size_t n = regression->n_chips, n_rings = evidence->n_witnesses - 1;
+	size_t n = regression->n_chips, n_rings = evidence->n_rings;
 	size_t n_speeds = n_rings ? n_rings : 1;
 	double *speeds = xcalloc(n, sizeof(double)), speed = vector_mean(features, n_speeds);
 
@@ -239,14 +254,14 @@ static void drop_fused_speed(const struct evidence *evidence, struct regression 
 static void add_witness_noise(const struct evidence *evidence, double wear_v,
 			      struct regression *regression)
 {
-	size_t n = evidence->n_witnesses;
+	size_t n = evidence->n_witnesses, n_fused = evidence->n_rings + 1;
 
 	for (size_t i = 0; i < n; i++) {
-		double sd_v = i + 1 < n ? WEAR_SPREAD * wear_v : SELF_TEST_SHARED_SD_V;
+		double sd_v = i < evidence->n_rings ? WEAR_SPREAD * wear_v : SELF_TEST_SHARED_SD_V;
 		double sds[MAX_FEATURES] = {};
 
 		for (size_t k = 0; k < evidence->n_points; k++)
-			sds[(k + 1) * n + i] = sd_v * evidence->points[k].slopes[i].per_v;
+			sds[n_fused + k * n + i] = sd_v * evidence->points[k].slopes[i].per_v;
 		regression_shared_noise(regression, sds);
 	}
 }
@@ -255,9 +270,9 @@ double evidence_regress_now(const struct evidence *evidence, double wear_v,
 			    struct regression *regression)
 {
 	double features[MAX_FEATURES] = {}, by_c[MAX_FEATURES] = {};
-	size_t n = evidence->n_witnesses, p = n;
+	size_t n = evidence->n_witnesses, p = evidence->n_rings + 1;
 
-	regression_init(regression, evidence->profile->n_chips, n * (evidence->n_points + 1));
+	regression_init(regression, evidence->profile->n_chips, p + n * evidence->n_points);
 	add_fuses(evidence, regression, features);
 	drop_fused_speed(evidence, regression, features);
 	for (size_t k = 0; k < evidence->n_points; k++) {
@@ -266,7 +281,7 @@ double evidence_regress_now(const struct evidence *evidence, double wear_v,
 						 point->voltage_v - wear_v, point->temperature_c);
 
 		for (size_t i = 0; i < n; i++, p++) {
-			double test_per_v = i + 1 < n ? 0 : point->slopes[i].per_v;
+			double test_per_v = i < evidence->n_rings ? 0 : point->slopes[i].per_v;
 
 			features[p] = point->logs[i];
 			profile_add(evidence->profile, evidence_value(evidence, i), &at, 1,

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
  * A sweep, placed on a profile's grid. Its witnesses are what sees the logic wear: each path ring,
- * and last the self-test, whose delay is taken as a reading of Fmax.
+ * and last any self-test, whose delay is taken as a reading of Fmax.
  */
 #ifndef VFCAL_MODEL_EVIDENCE_H
 #define VFCAL_MODEL_EVIDENCE_H
@@ -15,7 +15,8 @@
 struct evidence {
 	const struct profile *profile;
 	struct conditions conditions;
-	size_t n_points, n_witnesses;
+	size_t n_points, n_rings, n_witnesses;
+	bool lacks_rail; /* no regulator gives the voltage, so the TV sensors alone do */
 	size_t reference; /* the point nearest the fuses' voltage */
 	struct evidence_point {
 		double voltage_v, temperature_c; /* on the die */
@@ -23,7 +24,7 @@ struct evidence {
 		struct stencil at;
 		double logs[MAX_WITNESSES];
 		struct slope slopes[MAX_WITNESSES];
-	} points[SWEEP_MAX_POINTS], fuses;
+	} points[SWEEP_MAX_POINTS], fuses; /* which have Fmax after the rings, self-test or not */
 };
 
 size_t samples_nearest(const struct sample *samples, size_t n, double voltage_v);

@@ -132,8 +132,9 @@ int survey_take(struct survey *survey, const struct lot_needs *lot, const struct
 		.high_c = axis_high(&grid->temperature_c),
 		.lowest_v = axis_low(&grid->voltage_v),
 		.temperature_c = evidence.points->temperature_c,
-		.rail_error_v = evidence.conditions.offset_v,
+		.rail_error_v = evidence.lacks_rail ? NAN : evidence.conditions.offset_v,
 		.outvoted = evidence.conditions.outvoted,
+		.lacks_self_test = !domain_has_self_test(domain),
 	};
 	err = witness_hear(&survey->wear, &evidence, remembered, diag) ?:
 		      evidence_check_conditions(&evidence, wear_mean_v(&survey->wear), diag);

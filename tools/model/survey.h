@@ -23,8 +23,9 @@ struct survey {
 	double lowest_v; /* at which the lot was measured */
 	struct need needs[VFCAL_MAX_OPPS][SURVEY_KNOTS];
 	struct wear wear;
-	double temperature_c, rail_error_v; /* as the TV sensors have them */
+	double temperature_c, rail_error_v; /* as the TV sensors have them; the error may be NAN */
 	unsigned int outvoted;
+	bool lacks_self_test;
 	/* The self-test at the point nearest the nominal one, and corrected to the nominal one. */
 	double voltage_v, raw_ps, corrected_ps;
 };

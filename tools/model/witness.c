@@ -68,7 +68,7 @@ static int judge(const struct evidence *evidence, size_t witness, struct testimo
 {
 	char name[32] = "the self-test";
 
-	if (witness + 1 < evidence->n_witnesses)
+	if (witness < evidence->n_rings)
 		snprintf(name, sizeof(name), "path ring %u", (unsigned int)witness);
 	if (!said.consistent || !follows_rail(evidence, witness))
 		return diag_fail(diag, -EIO, "%s is stuck: it does not follow the voltage", name);

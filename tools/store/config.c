@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "store/config.h"
 
+#include <ctype.h>
 #include <errno.h>
 #include <ini.h>
 #include <stddef.h>
@@ -13,9 +14,10 @@
 #include "base/util.h"
 
 #define MAX_BYTES 65536
+#define MAX_CPU 8191
 #define DOMAIN_SECTION "domain "
 
-enum kind { TEXT, PATH, NUMBER, SWITCH };
+enum kind { TEXT, PATH, NUMBER, SWITCH, CPUS };
 
 #define OF_DOMAIN(member) .of_domain = true, .offset = offsetof(struct domain_config, member)
 #define OF_ALL(member) .offset = offsetof(struct config, member)
@@ -41,6 +43,8 @@ static const struct key {
 	{ "gpio", "safe_mode", TEXT, OF_ALL(safe_mode_line) },
 	{ "gpio", "busy", TEXT, OF_ALL(busy_line) },
 	{ "gpio", "alarm", TEXT, OF_ALL(alarm_line) },
+	{ "board", "attach", CPUS, OF_ALL(attach) },
+	{ "board", "floor_mv", NUMBER, OF_DOMAIN(floor_mv), 300, 2000 },
 	{ "board", "ring_file", PATH, OF_ALL(ring_file) },
 	{ "board", "ring_unit_hz", NUMBER, OF_ALL(ring_unit_hz), 1, 1e9 },
 	{ "board", "temperature_sensor", TEXT, OF_DOMAIN(temperature_sensor) },
@@ -104,6 +108,21 @@ static char *next_line(char *text, int size, void *data)
 	return text;
 }
 
+static bool parse_cpus(const char *text, struct config_cpus *cpus)
+{
+	char *end;
+
+	for (cpus->n = 0; *text; text = end + strspn(end, ", \t")) {
+		long cpu = strtol(text, &end, 10);
+
+		if (!isdigit((unsigned char)*text) || cpu > MAX_CPU ||
+		    cpus->n == CONFIG_MAX_DOMAINS)
+			return false;
+		cpus->at[cpus->n++] = (int)cpu;
+	}
+	return true;
+}
+
 static int set(const struct key *key, void *field, const char *value, struct diag *diag)
 {
 	double *number = field;
@@ -113,6 +132,14 @@ static int set(const struct key *key, void *field, const char *value, struct dia
 			return 0;
 		return diag_fail(diag, -EINVAL, "%s is '%s'; give a number from %.0f to %.0f",
 				 key->name, value, key->min, key->max);
+	}
+	if (key->kind == CPUS) {
+		if (parse_cpus(value, field))
+			return 0;
+		return diag_fail(
+			diag, -EINVAL,
+			"%s is '%s'; give one CPU of each policy, such as 0, 4, and at most %d",
+			key->name, value, CONFIG_MAX_DOMAINS);
 	}
 	if (key->kind == SWITCH) {
 		*(bool *)field = !strcasecmp(value, key->on);

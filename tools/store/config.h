@@ -17,9 +17,15 @@ struct domain_config {
 	bool apply;
 	char profile[CONFIG_TEXT_BYTES]; /* may be empty */
 	struct policy policy;
-	/* Of a board that is only read. An empty name is for the back end to choose. */
+	/* For a ring that comes without them. An empty name is for the back end to choose. */
 	char temperature_sensor[CONFIG_TEXT_BYTES], voltage_sensor[CONFIG_TEXT_BYTES];
 	double voltage_scale;
+	double floor_mv; /* of an attached policy; 0 is the lowest stock voltage */
+};
+
+struct config_cpus {
+	size_t n;
+	int at[CONFIG_MAX_DOMAINS];
 };
 
 struct config {
@@ -33,6 +39,7 @@ struct config {
 	char alarm_line[CONFIG_TEXT_BYTES];
 	char root[CONFIG_TEXT_BYTES], ring_file[CONFIG_TEXT_BYTES]; /* may be empty */
 	double ring_unit_hz;
+	struct config_cpus attach;
 };
 
 void config_defaults(struct config *config);

@@ -7,6 +7,7 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include "base/file.h"
 #include "base/util.h"
 #include "loop/wire.h"
 #include "vfcald/daemon.h"
@@ -23,7 +24,7 @@ void clients_accept(struct daemon *daemon)
 		if (daemon->clients[i] < 0)
 			slot = i;
 	daemon->next_client = (daemon->next_client + 1) % MAX_CLIENTS;
-	close_fd(&daemon->clients[slot]);
+	file_close_fd(&daemon->clients[slot]);
 	daemon->clients[slot] = fd;
 }
 
@@ -77,9 +78,10 @@ void clients_serve(struct daemon *daemon, size_t slot)
 
 	snprintf(answer->release, sizeof(answer->release), WIRE_RELEASE);
 	memcpy(answer->state_dir, daemon->config.state_dir, sizeof(answer->state_dir));
+	answer->trouble = daemon->boards.trouble;
 	answer->n_domains = daemon->boards.n;
 	answer->err = serve(daemon, daemon->clients[slot], answer);
 	send(daemon->clients[slot], answer, sizeof(*answer), MSG_NOSIGNAL);
-	close_fd(&daemon->clients[slot]);
+	file_close_fd(&daemon->clients[slot]);
 	free(answer);
 }

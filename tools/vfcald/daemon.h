@@ -3,6 +3,7 @@
 #ifndef VFCAL_VFCALD_DAEMON_H
 #define VFCAL_VFCALD_DAEMON_H
 
+#include "board/find.h"
 #include "board/gpio.h"
 #include "loop/keeper.h"
 #include "vfcald/metrics.h"
@@ -29,7 +30,6 @@ void daemon_close(struct daemon *daemon);
 
 /* events.c: until a signal ends it. */
 int daemon_run(struct daemon *daemon, struct diag *diag);
-void idle_release_memory(void);
 
 /* clients.c */
 void clients_accept(struct daemon *daemon);
@@ -40,7 +40,5 @@ void announce_ready(struct daemon *daemon);
 /* After each step of the loops. Returns within how many seconds it wants the next. */
 double announce_step(struct daemon *daemon);
 void announce_stopped(struct daemon *daemon);
-
-void close_fd(int *fd);
 
 #endif

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Sleeping until there is something to do. */
 #include <errno.h>
+#include <malloc.h>
 #include <math.h>
 #include <poll.h>
 #include <sys/timerfd.h>
@@ -8,6 +9,8 @@
 #include "vfcald/daemon.h"
 
 #define LONG_SLEEP_S 10
+/* For an input that has no interrupt. */
+#define INPUT_POLL_MS 100
 
 enum {
 	AT_SIGNAL,
@@ -48,7 +51,7 @@ static void step_loops(struct daemon *daemon)
 	next_s = fmin(next_s, board_real_uptime_s(NULL) + announce_step(daemon));
 	set_timer(daemon, next_s);
 	if (next_s - board_real_uptime_s(NULL) > LONG_SLEEP_S)
-		idle_release_memory();
+		malloc_trim(0);
 }
 
 /* One domain's step may have used up the edge that another is waiting for. */
@@ -84,6 +87,25 @@ static void list_waits(struct daemon *daemon, struct pollfd *waits)
 	}
 }
 
+static bool is_polled(const struct gpio *input)
+{
+	return input && gpio_fd(input) < 0;
+}
+
+/* Looking at an input costs far less than a step, so the loops rest until it changes. */
+static int await(struct daemon *daemon, struct pollfd *waits)
+{
+	bool polled = is_polled(daemon->safe_mode) || is_polled(daemon->busy);
+
+	for (;;) {
+		bool stale = inputs_are_stale(daemon);
+		int n = poll(waits, N_WAITS, stale ? 0 : polled ? INPUT_POLL_MS : -1);
+
+		if (n || stale)
+			return n;
+	}
+}
+
 int daemon_run(struct daemon *daemon, struct diag *diag)
 {
 	struct pollfd waits[N_WAITS];
@@ -92,7 +114,7 @@ int daemon_run(struct daemon *daemon, struct diag *diag)
 	for (;;) {
 		step_loops(daemon);
 		list_waits(daemon, waits);
-		if (poll(waits, N_WAITS, inputs_are_stale(daemon) ? 0 : -1) < 0 && errno != EINTR)
+		if (await(daemon, waits) < 0 && errno != EINTR)
 			return diag_errno(diag, "poll");
 		if (waits[AT_SIGNAL].revents)
 			return 0;

@@ -37,7 +37,10 @@ static int run(const struct cli *cli, struct diag *diag)
 	if (!err && cli_given(cli, "check")) {
 		err = check(&daemon->config, diag);
 	} else if (!err) {
-		/* Opening starts from stock, which is all that --stock asks. */
+		/* Opening starts from stock, which is all that --stock asks: it attaches nothing.
+		 */
+		if (cli_given(cli, "stock"))
+			daemon->config.attach.n = 0;
 		err = daemon_open(daemon, diag);
 		if (!err && !cli_given(cli, "stock"))
 			err = daemon_run(daemon, diag);

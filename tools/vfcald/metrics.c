@@ -54,9 +54,9 @@ static const struct family {
 	{ "aging_ratio", AT(aging),
 	  "Growth of the corrected delay since the fuses or first reading." },
 	{ "aging_low_ratio", AT(aging_low),
-	  "The low end of its 95 % interval, on a read-only board." },
+	  "The low end of its 95 % interval, where the rings give it." },
 	{ "ring_hertz", AT(ring_hz),
-	  "A read-only board's rings at the last calibration, uncorrected." },
+	  "The rings at the last calibration, uncorrected, where they give the aging." },
 };
 
 static double last_temperature_c(const struct snapshot *now)
@@ -72,18 +72,19 @@ static struct figures figures_of(const struct loop *loop, double calibrated_s,
 	const struct snapshot *now = &loop->now;
 	const struct vfcal_limits *limits = &now->domain.limits;
 	double surveyed = now->surveyed ? 1 : NAN, steered = now->steerable ? 1 : NAN;
+	double measured = now->domain.monitor == MONITOR_NONE ? NAN : 1;
 	int top = limits->n_opps ? limits->n_opps - 1 : 0;
 
 	return (struct figures){
 		.running = now->running,
-		.plan_wanted = now->steerable && loop_is_chosen(loop),
+		.plan_wanted = snapshot_takes_plans(now) && loop_is_chosen(loop),
 		.plan_in_force = now->status.in_band,
 		.fault = now->faulty,
 		.warning = !!now->warning.text[0],
 		.shortfall = !!now->shortfall.text[0],
 		.calibrations = (double)now->n_calibrations,
-		.calibrated_s = calibrated_s,
-		.interval_s = now->config.policy.interval_s,
+		.calibrated_s = measured * calibrated_s,
+		.interval_s = measured * now->config.policy.interval_s,
 		.temperature_c = last_temperature_c(now),
 		.stock_v = steered * limits->stock_uv[top] / 1e6,
 		.target_v = steered * now->status.target_uv[top] / 1e6,
@@ -92,7 +93,7 @@ static struct figures figures_of(const struct loop *loop, double calibrated_s,
 		.margin_v = surveyed * now->advice.margin_v,
 		.rail_error_v = surveyed * now->survey.rail_error_v,
 		.wear_v = surveyed * wear_mean_v(&now->survey.wear),
-		.aging = now->steerable ?
+		.aging = snapshot_ages_by_self_test(now) ?
 				 snapshot_aging_ps(now) / now->domain.fuses.values[VALUE_DELAY] :
 				 drift->aging,
 		.ring_hz = drift->ring_hz,

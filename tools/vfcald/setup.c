@@ -21,13 +21,6 @@
 
 #define SIM_TEMPERATURE_C 40
 
-void close_fd(int *fd)
-{
-	if (*fd >= 0)
-		close(*fd);
-	*fd = -1;
-}
-
 static int take_lock(struct daemon *daemon, struct diag *diag)
 {
 	const char *directory = daemon->config.run_dir;
@@ -76,19 +69,37 @@ static int check_sections(const struct daemon *daemon, struct diag *diag)
 	return 0;
 }
 
+/* A policy that cannot be attached takes nothing from the other domains. */
+static int open_real(struct daemon *daemon, const char *device, struct diag *diag)
+{
+	const struct config *config = &daemon->config;
+	struct boards *boards = &daemon->boards;
+	struct diag unattached = {};
+	int err = boards_need_driver(config) ? driver_load(diag) : 0;
+
+	if (err)
+		return err;
+	if (config->attach.n && !config->root[0] && !driver_load(&unattached))
+		driver_attach(config, &unattached);
+	err = boards_find(boards, config, device, diag);
+	if (unattached.text[0])
+		*(err ? diag : &boards->trouble) = unattached;
+	if (err)
+		return err;
+	if (!boards->trouble.text[0])
+		return check_sections(daemon, diag);
+	/* A section may be for the device that is missing. */
+	fprintf(stderr, "vfcald: %s\n", boards->trouble.text);
+	return 0;
+}
+
 static int open_boards(struct daemon *daemon, struct diag *diag)
 {
 	const char *device = daemon->config.device[0] ? daemon->config.device : NULL;
-	int err = 0;
 
-	if (stand_in_chip(device))
-		return open_stand_in(daemon, stand_in_chip(device), diag) ?:
-			       check_sections(daemon, diag);
-	if (boards_need_driver(&daemon->config))
-		err = driver_load(diag);
-	if (!err)
-		err = boards_find(&daemon->boards, &daemon->config, device, diag);
-	return err ?: check_sections(daemon, diag);
+	if (!stand_in_chip(device))
+		return open_real(daemon, device, diag);
+	return open_stand_in(daemon, stand_in_chip(device), diag) ?: check_sections(daemon, diag);
 }
 
 static int open_line(struct gpio **gpio, const char *name, bool output, struct diag *diag)
@@ -213,9 +224,9 @@ void daemon_close(struct daemon *daemon)
 	gpio_close(daemon->busy);
 	gpio_close(daemon->alarm);
 	for (size_t i = 0; i < MAX_CLIENTS; i++)
-		close_fd(&daemon->clients[i]);
-	close_fd(&daemon->listen_fd);
-	close_fd(&daemon->signal_fd);
-	close_fd(&daemon->timer_fd);
-	close_fd(&daemon->lock_fd);
+		file_close_fd(&daemon->clients[i]);
+	file_close_fd(&daemon->listen_fd);
+	file_close_fd(&daemon->signal_fd);
+	file_close_fd(&daemon->timer_fd);
+	file_close_fd(&daemon->lock_fd);
 }

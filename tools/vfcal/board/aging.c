@@ -141,7 +141,7 @@ int board_aging_find(struct board_aging *aging, struct link *link, size_t domain
 		err = history_records(history, &now->domain, &aging->records, &aging->n, diag);
 	if (err)
 		return err;
-	if (now->steerable)
+	if (snapshot_ages_by_self_test(now))
 		of_self_test(aging, &now->domain.fuses);
 	else
 		board_aging_of_rings(aging, &now->domain.layout);
@@ -170,7 +170,7 @@ static int aging_link(const struct cli *cli, struct link *link, struct diag *dia
 {
 	struct board_aging agings[MAX_BOARDS] = {};
 	struct aging_view view;
-	int err = 0;
+	int err = link_sift(link, link_measures, diag);
 
 	for (size_t i = 0; !err && i < link_count(link); i++)
 		err = board_aging_find(&agings[i], link, i, diag);

@@ -24,8 +24,8 @@ static const char legend[] =
 	"model     the error of the estimate\n"
 	"wear      wear until the next calibration, and on paths that no ring runs\n"
 	"droop     the configured supply droop\n"
-	"rail      the regulator's measured error, taken back out\n"
-	"rounding  up to the regulator's step\n"
+	"rail      the regulator's error, as the TV sensors see it, taken back out\n"
+	"rounding  up to a voltage that the regulator has, or to stock\n"
 	"limit     the floor, the lot's lowest voltage, stock or the ceiling\n"
 	"These add up to goal_v. target_v is in force now.\n";
 
@@ -51,13 +51,10 @@ static void put_rows(struct report *report, const struct snapshot *now, bool nam
 static int check(struct link *link, size_t domain, struct diag *diag)
 {
 	const struct snapshot *now = link_snapshot(link, domain);
-	int err = link_ensure_sweep(link, domain, diag);
+	int err = snapshot_check_takes_plans(now, diag) ?: link_ensure_sweep(link, domain, diag);
 
 	if (err)
 		return err;
-	if (!now->steerable)
-		return diag_fail(diag, -EOPNOTSUPP,
-				 "this board can only be read, so it has no plan");
 	if (!now->surveyed)
 		return diag_fail(
 			diag, -ENOENT,
@@ -72,14 +69,11 @@ static int check(struct link *link, size_t domain, struct diag *diag)
 int explain_print(const struct cli *cli, struct link *link, struct diag *diag)
 {
 	bool text = cli_format(cli) == FORMAT_TEXT, named = !text || link_count(link) > 1;
+	int err = link_sift(link, check, diag);
 	struct report *report;
 
-	for (size_t i = 0; i < link_count(link); i++) {
-		int err = check(link, i, diag);
-
-		if (err)
-			return err;
-	}
+	if (err)
+		return err;
 	report = cli_report(cli, columns, ARRAY_SIZE(columns) - !named);
 	for (size_t i = 0; i < link_count(link); i++)
 		put_rows(report, link_snapshot(link, i), named);

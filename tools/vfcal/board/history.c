@@ -79,10 +79,12 @@ static void print(const struct cli *cli, const struct past *pasts, size_t n_past
 static int history_link(const struct cli *cli, struct link *link, struct diag *diag)
 {
 	struct past pasts[MAX_BOARDS] = {};
-	struct history *history;
-	int err = link_history(link, &history, diag);
+	struct history *history = NULL;
+	int err = cli_given(cli, "events") ? 0 : link_sift(link, link_measures, diag);
 	size_t n = link_count(link);
 
+	if (!err)
+		err = link_history(link, &history, diag);
 	for (size_t i = 0; !err && i < n; i++) {
 		struct past *past = &pasts[i];
 

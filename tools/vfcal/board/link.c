@@ -6,22 +6,26 @@
 #include <unistd.h>
 
 #include "base/util.h"
+#include "board/find.h"
 #include "loop/keeper.h"
 #include "loop/stand-in.h"
 #include "loop/wire.h"
 #include "store/profile-file.h"
 #include "vfcal/board/simulated.h"
+#include "vfcal/field.h"
 
 struct link {
 	struct config config;
 	size_t n;
 	struct snapshot snapshots[MAX_BOARDS];
+	size_t numbers[MAX_BOARDS]; /* of each domain, among the daemon's or among the loops */
 	struct history *history;
 	struct profile profile;
+	int deferred_err; /* of a domain that the command has gone on without */
+	struct diag deferred;
 
-	/* Through the daemon: its number for each of our domains. */
+	/* Through the daemon. */
 	bool remote;
-	size_t numbers[MAX_BOARDS];
 	struct answer answer;
 	/* With no daemon. */
 	struct boards boards;
@@ -61,6 +65,7 @@ static int ask_daemon(struct link *link, size_t domain, const struct request *re
 int link_ask(struct link *link, size_t domain, const struct request *request, struct diag *diag)
 {
 	struct loop *loop = link->simulated ? &link->simulated->world.loop : link->loops;
+	size_t number = link->numbers[domain];
 	struct diag ignored;
 	int err;
 
@@ -68,33 +73,83 @@ int link_ask(struct link *link, size_t domain, const struct request *request, st
 		return ask_daemon(link, domain, request, diag);
 	if (link->daemon_is_silent && request->verb != VERB_STATUS && request->verb != VERB_REVERT)
 		return diag_fail(diag, -ETIMEDOUT, "vfcald does not answer; restart it");
-	err = loop_serve(loop + domain, request, diag);
-	link->snapshots[domain] = loop[domain].now;
+	err = loop_serve(loop + number, request, diag);
+	link->snapshots[domain] = loop[number].now;
 	if (!link->daemon_is_silent)
 		return err;
 	diag_set(&link->snapshots[domain].warning, "vfcald does not answer; restart it");
 	/* If it ever wakes, it finds this waiting. */
 	if (request->verb == VERB_REVERT)
-		wire_ask(link->config.run_dir, domain, request, &link->answer, &ignored);
+		wire_ask(link->config.run_dir, number, request, &link->answer, &ignored);
 	return err;
+}
+
+static struct diag named(const struct link *link, size_t domain, struct diag diag)
+{
+	diag_prefix(&diag, link->snapshots[domain].domain.name);
+	return diag;
+}
+
+/* Keep the domains whose @errs are 0. */
+static int keep_sound(struct link *link, const int *errs, const struct diag *causes,
+		      struct diag *diag)
+{
+	size_t kept = 0, gravest = 0;
+	bool any = false;
+
+	for (size_t i = 0; i < link->n; i++) {
+		any |= !errs[i];
+		if (errs[i] && (!errs[gravest] || errs[gravest] == -EOPNOTSUPP))
+			gravest = i;
+	}
+	for (size_t i = 0; i < link->n; i++) {
+		bool returned = !any && i == gravest;
+		bool deferred = any && errs[i] && errs[i] != -EOPNOTSUPP && !link->deferred_err;
+
+		if (returned)
+			*diag = link->n > 1 ? named(link, i, causes[i]) : causes[i];
+		else if (deferred)
+			link->deferred_err = diag_fail(&link->deferred, errs[i], "%s",
+						       named(link, i, causes[i]).text);
+		else if (errs[i] && (any || strcmp(causes[i].text, causes[gravest].text) != 0))
+			field_warn("%s", named(link, i, causes[i]).text);
+	}
+	if (!any)
+		return errs[gravest];
+	for (size_t i = 0; i < link->n; i++) {
+		if (errs[i])
+			continue;
+		link->snapshots[kept] = link->snapshots[i];
+		link->numbers[kept++] = link->numbers[i];
+	}
+	link->n = kept;
+	return 0;
+}
+
+int link_sift(struct link *link, int (*test)(struct link *link, size_t domain, struct diag *diag),
+	      struct diag *diag)
+{
+	struct diag causes[MAX_BOARDS] = {};
+	int errs[MAX_BOARDS] = {};
+
+	for (size_t i = 0; i < link->n; i++)
+		errs[i] = test(link, i, &causes[i]);
+	return keep_sound(link, errs, causes, diag);
 }
 
 int link_ask_all(struct link *link, const struct request *request, struct diag *diag)
 {
-	int first = 0;
+	struct diag causes[MAX_BOARDS] = {};
+	int errs[MAX_BOARDS] = {};
 
-	for (size_t i = 0; i < link->n; i++) {
-		struct diag cause;
-		int err = link_ask(link, i, request, &cause);
+	for (size_t i = 0; i < link->n; i++)
+		errs[i] = link_ask(link, i, request, &causes[i]);
+	return keep_sound(link, errs, causes, diag);
+}
 
-		if (!err || first)
-			continue;
-		first = err;
-		*diag = cause;
-		if (link->n > 1)
-			diag_prefix(diag, link->snapshots[i].domain.name);
-	}
-	return first;
+int link_measures(struct link *link, size_t domain, struct diag *diag)
+{
+	return snapshot_check_measures(&link->snapshots[domain], diag);
 }
 
 int link_ensure_sweep(struct link *link, size_t domain, struct diag *diag)
@@ -157,6 +212,8 @@ static int open_remote(struct link *link, const char *name, struct diag *diag)
 		link->n += !name || !strcmp(name, link->snapshots[link->n].domain.name);
 	} while (++number < link->answer.n_domains && number < MAX_BOARDS);
 	memcpy(link->config.state_dir, link->answer.state_dir, sizeof(link->config.state_dir));
+	if (!name && link->answer.trouble.text[0])
+		field_warn("%s", link->answer.trouble.text);
 	if (!link->n)
 		return diag_fail(diag, -ENODEV,
 				 "no device is called '%s'; 'vfcal status' lists them", name);
@@ -170,6 +227,8 @@ static int open_local(struct link *link, const char *name, struct diag *diag)
 	link->remote = false;
 	if (err)
 		return err;
+	if (!name && link->boards.trouble.text[0])
+		field_warn("%s", link->boards.trouble.text);
 	keeper_init(&link->keeper, link->config.state_dir);
 	link->n = link->boards.n;
 	link->loops = xcalloc(link->n, sizeof(*link->loops));
@@ -177,6 +236,7 @@ static int open_local(struct link *link, const char *name, struct diag *diag)
 		struct board *board = link->boards.at[i];
 		struct state state;
 
+		link->numbers[i] = i;
 		keeper_load(&link->keeper, &board->domain, false, &state);
 		loop_init(&link->loops[i], board, &link->keeper.host,
 			  config_domain(&link->config, board->domain.name), &state, NULL);
@@ -231,7 +291,14 @@ int link_with(const struct cli *cli,
 
 	if (!err)
 		err = run(cli, link, diag);
-	for (size_t i = 0; link->loops && i < link->n; i++)
+	if (link->deferred_err) {
+		fflush(stdout);
+		if (err)
+			field_warn("%s", link->deferred.text);
+		else
+			err = diag_fail(diag, link->deferred_err, "%s", link->deferred.text);
+	}
+	for (size_t i = 0; link->loops && i < link->boards.n; i++)
 		loop_free(&link->loops[i]);
 	free(link->loops);
 	boards_close(&link->boards);

@@ -29,8 +29,16 @@ const struct snapshot *link_snapshot(const struct link *link, size_t domain);
 
 /* Each refreshes the domain's snapshot. */
 int link_ask(struct link *link, size_t domain, const struct request *request, struct diag *diag);
-/* Ask every domain, even after one has failed. Returns the first failure. */
+/*
+ * Call @test on every domain, and go on with those that pass. It fails if none does. Otherwise
+ * each failure is told, and fails the command at its end unless it is -EOPNOTSUPP.
+ */
+int link_sift(struct link *link, int (*test)(struct link *link, size_t domain, struct diag *diag),
+	      struct diag *diag);
+/* The same, with a request for the test. */
 int link_ask_all(struct link *link, const struct request *request, struct diag *diag);
+/* A test for link_sift(): whether the domain has a monitor. */
+int link_measures(struct link *link, size_t domain, struct diag *diag);
 /* Calibrate unless the snapshot has a sweep already. */
 int link_ensure_sweep(struct link *link, size_t domain, struct diag *diag);
 void link_wait(struct link *link, double span_s);

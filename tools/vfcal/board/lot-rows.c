@@ -40,7 +40,9 @@ static int check_domain(const struct cli *cli, const struct snapshot *now, struc
 static void put_domain(struct rows *rows, const struct snapshot *now, double temperature_c)
 {
 	/* A point below stock is one chip's own, and would break the lot's grid. */
-	double next_v = now->steerable ? now->domain.limits.stock_uv[0] / 1e6 - SAME_V : 0;
+	double next_v = now->steerable ?
+				(now->domain.limits.stock_uv[0] - SWEEP_WELL_BELOW_UV / 2.0) / 1e6 :
+				0;
 
 	for (const struct sample *point = now->sweep.points;
 	     point < now->sweep.points + now->sweep.n; point++) {

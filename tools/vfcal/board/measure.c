@@ -26,7 +26,7 @@ static void print_text(const struct snapshot *now)
 	printf("\n%-14s", "voltage_v");
 	for (size_t i = 0; i < sweep->n; i++)
 		print_cell(sweep->points[i].voltage_v, 4);
-	for (size_t value = now->steerable ? VALUE_DELAY : VALUE_FIRST_RING;
+	for (size_t value = domain_has_self_test(&now->domain) ? VALUE_DELAY : VALUE_FIRST_RING;
 	     value < layout_size(layout); value++) {
 		printf("\n%-14s", layout_name(layout, value).text);
 		for (size_t i = 0; i < sweep->n; i++)
@@ -81,8 +81,8 @@ const struct cli_command measure_command = {
 	.summary = "Read the rings and the self-test at each stock voltage",
 	.details =
 		"It needs no profile, and changes and stores nothing. The voltage is the\n"
-		"regulator's, and the temperature is the thermometer's. A board that is only read\n"
-		"gives its rings as they are now.",
+		"regulator's, and the temperature is the thermometer's. A domain that cannot be\n"
+		"steered gives its rings as they are now.",
 	.examples = "sudo vfcal measure\nsudo vfcal measure --format csv >readings.csv",
 	.options =
 		(const struct cli_option[]){

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* vfcal table, on a board that is only read. */
+/* vfcal table, for rings that give no Fmax. */
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -41,22 +41,30 @@ static int recall(struct seen *seen, struct link *link, size_t domain, struct di
 			       &seen->n, diag);
 }
 
+static void add_sweep(struct seen *seen, const struct sweep *sweep)
+{
+	for (const struct sample *point = sweep->points; point < sweep->points + sweep->n;
+	     point++) {
+		struct record *record;
+
+		seen->records = xgrow(seen->records, seen->n, sizeof(*record));
+		record = &seen->records[seen->n];
+		*record = (struct record){ .watched_s = seen->n ? record[-1].watched_s : 0,
+					   .temperature_c = point->temperature_c,
+					   .voltage_v = point->voltage_v };
+		memcpy(record->values, point->values, sizeof(record->values));
+		seen->n++;
+	}
+}
+
 static int look(struct seen *seen, struct link *link, size_t domain, struct diag *diag)
 {
-	const struct sample *point = link_snapshot(link, domain)->sweep.points;
+	const struct snapshot *now = link_snapshot(link, domain);
 	int err = link_ask(link, domain, &(struct request){ VERB_MEASURE }, diag);
-	struct record *record;
 
-	if (err)
-		return err;
-	seen->records = xgrow(seen->records, seen->n, sizeof(*record));
-	record = &seen->records[seen->n];
-	*record = (struct record){ .watched_s = seen->n ? record[-1].watched_s : 0,
-				   .temperature_c = point->temperature_c,
-				   .voltage_v = point->voltage_v };
-	memcpy(record->values, point->values, sizeof(record->values));
-	seen->n++;
-	return 0;
+	if (!err)
+		add_sweep(seen, &now->sweep);
+	return err;
 }
 
 /* A reading that fails now takes nothing from the others. */
@@ -77,6 +85,11 @@ static int gather(struct seen *seen, const struct cli *cli, struct link *link, s
 	}
 	progress_end();
 	for (size_t i = 0; !err && i < link_count(link); i++) {
+		const struct snapshot *now = link_snapshot(link, i);
+
+		/* The history has only one point of the daemon's last sweep. */
+		if (troubles[i].text[0] && now->sweep.n > 1)
+			add_sweep(&seen[i], &now->sweep);
 		if (!seen[i].n && link_count(link) == 1)
 			err = diag_fail(diag, -EIO, "%s", troubles[i].text);
 		else if (troubles[i].text[0])

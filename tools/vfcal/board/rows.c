@@ -6,14 +6,16 @@
 void rows_open(struct rows *rows, FILE *out, enum format format, const struct link *link,
 	       enum rows_kind kind)
 {
-	bool self_test = false;
+	bool self_test = false, block = false;
 	size_t n = 0;
 
 	*rows = (struct rows){};
 	for (size_t i = 0; i < link_count(link); i++) {
-		const struct layout *own = &link_snapshot(link, i)->domain.layout;
+		const struct domain *domain = &link_snapshot(link, i)->domain;
+		const struct layout *own = &domain->layout;
 
-		self_test |= link_snapshot(link, i)->steerable;
+		self_test |= domain_has_self_test(domain);
+		block |= domain->monitor == MONITOR_BLOCK;
 		for (size_t value = VALUE_FIRST_RING; value < layout_size(own); value++)
 			layout_add(&rows->layout, layout_name(own, value).text);
 	}
@@ -29,7 +31,7 @@ void rows_open(struct rows *rows, FILE *out, enum format format, const struct li
 		rows->names[value] = layout_name(&rows->layout, value);
 		/* Another's ring may be of any speed, and has been rounded already. */
 		rows->columns[n++] = (struct report_column){ rows->names[value].text,
-							     self_test ? 3 : REPORT_EXACT };
+							     block ? 3 : REPORT_EXACT };
 	}
 	rows->report = report_open(out, format, rows->columns, n);
 }

@@ -3,9 +3,13 @@
 #include "vfcal/board/status.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "base/util.h"
 #include "vfcal/commands.h"
+
+/* With the lines above them, this many fill a screen of 24. */
+#define MAX_TEXT_OPPS 12
 
 struct span_text span_format(double span_s)
 {
@@ -70,6 +74,8 @@ static const struct report_column columns[] = {
 	{ "lease_s", 0 },
 	{ "floor_v", 5 },
 	{ "ceiling_v", 5 },
+	{ "rail_check", REPORT_TEXT },
+	{ "steerable", 0 },
 };
 
 static void put_opp(struct report *report, const struct snapshot *now, int opp)
@@ -123,6 +129,8 @@ static void put_domain(struct report *report, const struct snapshot *now)
 	report_text(report, or_null(&now->shortfall));
 	for (size_t i = 0; i < ARRAY_SIZE(numbers); i++)
 		report_number(report, numbers[i]);
+	report_text(report, status->rail_check[0] ? status->rail_check : NULL);
+	report_number(report, now->steerable);
 }
 
 static void print_state(const struct snapshot *now)
@@ -142,40 +150,94 @@ static void print_state(const struct snapshot *now)
 		printf("Warning:     %s\n", now->warning.text);
 }
 
-static void print_measures(const struct snapshot *now)
+static void print_now(const struct board_status *status)
 {
-	const struct board_status *status = &now->status;
-
-	if (status->clock_khz && status->rail_uv)
-		printf("Now:         %g MHz, regulator at %.4f V, %.0f C\n",
-		       status->clock_khz / 1e3, status->rail_uv / 1e6, status->temperature_c);
-	if (now->n_calibrations)
-		printf("Calibrated:  %s ago%s%s\n", span_format(now->since_s).text,
-		       now->running ? ", next in " : "",
-		       now->running ? span_format(now->next_s).text : "");
-	if (!now->surveyed)
+	if (!status->clock_khz || !status->rail_uv)
 		return;
-	printf("Rail error:  %+.1f mV at the die\n", 1e3 * now->survey.rail_error_v);
-	printf("Aging:       %+.1f ps on %.0f ps, worth %.1f mV; stock has %.0f mV to spare\n",
-	       snapshot_aging_ps(now), now->domain.fuses.values[VALUE_DELAY],
-	       1e3 * wear_mean_v(&now->survey.wear), 1e3 * now->advice.margin_v);
+	printf("Now:         %g MHz, the regulator reports %.4f V", status->clock_khz / 1e3,
+	       status->rail_uv / 1e6);
+	if (!isnan(status->temperature_c))
+		printf(", %.0f C", status->temperature_c);
+	putchar('\n');
+}
+
+static void print_rail(const struct snapshot *now)
+{
+	bool sensed = now->surveyed && now->domain.layout.n_sensors &&
+		      !isnan(now->survey.rail_error_v);
+	const char *check = now->status.rail_check;
+
+	if (!sensed && !*check)
+		return;
+	printf("Rail:        ");
+	if (sensed)
+		printf("%+.1f mV at the die%s", 1e3 * now->survey.rail_error_v, *check ? "; " : "");
+	if (*check)
+		printf("%s confirms a raise", strcmp(check, "ring") != 0 ? "nothing" : "a ring");
+	putchar('\n');
+}
+
+static void print_aging(const struct snapshot *now)
+{
+	printf("Aging:       ");
+	if (snapshot_ages_by_self_test(now))
+		printf("%+.1f ps on %.0f ps, ", snapshot_aging_ps(now),
+		       now->domain.fuses.values[VALUE_DELAY]);
+	else
+		printf("by the rings alone, ");
+	printf("worth %.1f mV", 1e3 * wear_mean_v(&now->survey.wear));
+	if (!isnan(now->advice.margin_v))
+		printf("; stock has %.0f mV to spare", 1e3 * now->advice.margin_v);
+	putchar('\n');
+}
+
+/* With no stated floor, a table whose voltages are all alike leaves a plan no room at all. */
+static void print_floor(const struct snapshot *now)
+{
+	const struct vfcal_limits *limits = &now->domain.limits;
+	const struct vfcal_band *band = snapshot_band(now);
+	int n_held = 0;
+
+	if (!band || !now->steerable || limits->floor_uv < limits->stock_uv[0])
+		return;
+	while (n_held < limits->n_opps && band->uv[n_held] <= limits->floor_uv)
+		n_held++;
+	if (n_held)
+		printf("Floor:       %g V holds %d of %d OPPs; vfcal,floor-microvolt lowers it\n",
+		       limits->floor_uv / 1e6, n_held, limits->n_opps);
+}
+
+static void print_opps(const struct snapshot *now)
+{
+	int n_opps = now->domain.limits.n_opps, n = n_opps < MAX_TEXT_OPPS ? n_opps : MAX_TEXT_OPPS;
+	struct report *report;
+
+	if (n < n_opps)
+		printf("OPPs:        %d of %d are shown; --format csv lists all\n", n, n_opps);
+	else
+		putchar('\n');
+	report = report_open(stdout, FORMAT_TEXT, columns, N_OPP_COLUMNS);
+	for (int i = 0; i < n; i++)
+		put_opp(report, now, i ? i * (n_opps - 1) / (n - 1) : 0);
+	report_close(report);
 }
 
 static void print_text(const struct snapshot *now)
 {
-	struct report *report;
-
 	printf("Device:      %s, chip %s%s\n", now->domain.name, now->domain.chip_id,
 	       now->simulated ? " (simulated)" : "");
 	print_state(now);
-	print_measures(now);
-	if (!now->domain.limits.n_opps)
-		return;
-	putchar('\n');
-	report = report_open(stdout, FORMAT_TEXT, columns, N_OPP_COLUMNS);
-	for (int opp = 0; opp < now->domain.limits.n_opps; opp++)
-		put_opp(report, now, opp);
-	report_close(report);
+	print_now(&now->status);
+	if (now->n_calibrations)
+		printf("Calibrated:  %s ago%s%s\n", span_format(now->since_s).text,
+		       now->running ? ", next in " : "",
+		       now->running ? span_format(now->next_s).text : "");
+	print_rail(now);
+	if (now->surveyed)
+		print_aging(now);
+	print_floor(now);
+	if (now->domain.limits.n_opps)
+		print_opps(now);
 }
 
 void status_print(const struct cli *cli, const struct link *link)
@@ -217,7 +279,8 @@ const struct cli_command status_command = {
 	.name = "status",
 	.summary = "Show what each domain runs at, and why",
 	.details = "goal_v is what the last calibration advises at this temperature, and target_v\n"
-		   "is what is in force. saved_pct is of the dynamic power.",
+		   "is what is in force. saved_pct is of the dynamic power. rail_v is what the\n"
+		   "regulator reports, and rail_check is what confirms that the rail has moved.",
 	.examples = "vfcal status\nvfcal status --explain\n"
 		    "vfcal status --device sim:examples/n45/chips/typical.csv",
 	.options =

@@ -17,22 +17,19 @@ static bool is_settling(const struct snapshot *now)
 }
 
 /* A plan comes down a step at a time. */
-static int await_settling(struct link *link, struct diag *diag)
+static int await_settling(struct link *link, size_t domain, struct diag *diag)
 {
+	const struct snapshot *now = link_snapshot(link, domain);
+	unsigned long first = now->n_calibrations;
 	int err = 0;
 
-	for (size_t i = 0; i < link_count(link); i++) {
-		const struct snapshot *now = link_snapshot(link, i);
-		unsigned long first = now->n_calibrations;
-
-		for (int polls = 0; !err && polls < MAX_POLLS && is_settling(now); polls++) {
-			progress_show("Lowering, step", now->n_calibrations - first + 1, 0);
-			link_wait(link, POLL_S);
-			err = link_ask(link, i, &(struct request){ VERB_STATUS }, diag);
-		}
-		if (!err && now->applying && !now->status.plan.n_bands)
-			err = diag_fail(diag, -EIO, "back at stock: %s", now->why_stock.text);
+	for (int polls = 0; !err && polls < MAX_POLLS && is_settling(now); polls++) {
+		progress_show("Lowering, step", now->n_calibrations - first + 1, 0);
+		link_wait(link, POLL_S);
+		err = link_ask(link, domain, &(struct request){ VERB_STATUS }, diag);
 	}
+	if (!err && now->applying && !now->status.plan.n_bands)
+		err = diag_fail(diag, -EIO, "back at stock: %s", now->why_stock.text);
 	progress_end();
 	return err;
 }
@@ -47,7 +44,7 @@ static int ask(const struct cli *cli, struct link *link, const struct request *r
 	err = link_ask_all(link, request, diag);
 	progress_end();
 	if (!err)
-		err = await_settling(link, diag);
+		err = link_sift(link, await_settling, diag);
 	if (!err && cli_given(cli, "lot"))
 		err = lot_rows_add(cli, link, diag);
 	if (!err && !cli_is(cli, "lot", "-"))

@@ -7,7 +7,6 @@
 #include "base/util.h"
 #include "vfcal/board/table.h"
 #include "vfcal/commands.h"
-#include "vfcal/field.h"
 
 static const struct report_column columns[] = {
 	{ "chip", REPORT_TEXT },
@@ -115,8 +114,6 @@ static int show(const struct cli *cli, const struct link *link, const struct boa
 	int err = 0;
 
 	for (size_t i = 0; i < link_count(link); i++) {
-		if (!curves[i].fmax_mhz)
-			continue;
 		put_rows(report, link_snapshot(link, i)->domain.chip_id, &curves[i]);
 		board_curves_draw(plot, &curves[i], link_snapshot(link, i)->domain.name);
 	}
@@ -127,27 +124,38 @@ static int show(const struct cli *cli, const struct link *link, const struct boa
 	return err;
 }
 
+static int has_survey(struct link *link, size_t domain, struct diag *diag)
+{
+	struct board_curves curves;
+	int err;
+
+	/* The two kinds of table have different columns. */
+	if (!link_snapshot(link, domain)->calibrates)
+		return diag_fail(diag, -EOPNOTSUPP, "it gives no Fmax; --device shows its rings");
+	err = board_curves_find(&curves, link, domain, diag);
+	board_curves_free(&curves);
+	return err;
+}
+
 static int table_link(const struct cli *cli, struct link *link, struct diag *diag)
 {
 	struct board_curves curves[MAX_BOARDS] = {};
-	bool steerable = false;
-	int err = 0;
+	int err = link_sift(link, link_measures, diag);
+	bool calibrates = false;
 
+	if (err)
+		return err;
 	for (size_t i = 0; i < link_count(link); i++)
-		steerable |= link_snapshot(link, i)->steerable;
-	if (!steerable)
+		calibrates |= link_snapshot(link, i)->calibrates;
+	if (!calibrates)
 		return ring_table(cli, link, diag);
 	if (cli_given(cli, "alpha-power") || cli_given(cli, "watch"))
 		return diag_fail(diag, CLI_USAGE, "--%s a board that is only read",
 				 cli_given(cli, "watch") ? "watch needs" :
 							   "alpha-power needs FIELD, or");
-	/* The two kinds of table have different columns. */
+	err = link_sift(link, has_survey, diag);
 	for (size_t i = 0; !err && i < link_count(link); i++)
-		if (link_snapshot(link, i)->steerable)
-			err = board_curves_find(&curves[i], link, i, diag);
-		else
-			field_warn("%s is only read; --device shows its rings",
-				   link_snapshot(link, i)->domain.name);
+		err = board_curves_find(&curves[i], link, i, diag);
 	if (!err)
 		err = show(cli, link, curves, diag);
 	for (size_t i = 0; i < link_count(link); i++)

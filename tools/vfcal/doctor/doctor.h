@@ -19,7 +19,8 @@ struct doctor {
 	size_t n;
 	struct finding *findings;
 	bool has_hardware; /* whether or not it can be reached */
-	size_t n_steerable, n_passive, n_profiled;
+	size_t n_passive, n_blocks; /* domains with only rings, and those that can calibrate */
+	size_t n_profiled, n_exportable, n_steerable; /* of the latter, with a profile */
 };
 
 void doctor_say(struct doctor *doctor, enum section section, const char *subject,

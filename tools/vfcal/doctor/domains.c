@@ -7,6 +7,7 @@
 
 #include "base/util.h"
 #include "board/driver.h"
+#include "board/find.h"
 #include "board/machine.h"
 #include "board/passive.h"
 #include "board/sysfs.h"
@@ -83,31 +84,79 @@ static void check_overlay(struct doctor *doctor, const struct boards *boards)
 	}
 }
 
-static void see_block(struct doctor *doctor, const struct domain *domain,
-		      const struct profile *profile)
+static void see_monitor(struct doctor *doctor, const struct domain *domain)
 {
-	doctor->n_steerable++;
-	doctor->n_profiled += !!profile;
-	doctor_say(doctor, HAS, domain->name,
-		   "a monitor block on chip %s, with %zu path rings, %zu TV sensors and %d OPPs",
-		   domain->chip_id, domain->layout.n_paths, domain->layout.n_sensors,
-		   domain->limits.n_opps);
-	if (profile)
-		doctor_say(doctor, HAS, domain->name, "a profile of %zu chips", profile->n_chips);
+	if (domain->monitor == MONITOR_RINGS)
+		doctor_say(doctor, HAS, domain->name, "%zu rings, through the driver, and %d OPPs",
+			   domain->layout.n_paths, domain->limits.n_opps);
+	else if (domain->monitor == MONITOR_NONE)
+		doctor_say(doctor, HAS, domain->name, "the driver on CPUs %s, with %d OPPs",
+			   domain->cpus, domain->limits.n_opps);
+	else
+		doctor_say(
+			doctor, HAS, domain->name,
+			"a monitor block on chip %s, with %zu path rings, %zu TV sensors and %d OPPs",
+			domain->chip_id, domain->layout.n_paths, domain->layout.n_sensors,
+			domain->limits.n_opps);
+	if (domain->monitor == MONITOR_BLOCK && domain->lacks_self_test)
+		doctor_say(
+			doctor, LACKS, domain->name,
+			"no self-test, so the rings alone show the wear, and its guard is doubled");
 }
 
-static void see_steerable(struct doctor *doctor, const struct domain *domain)
+/* Returns whether a profile would be of use. */
+static bool see_device(struct doctor *doctor, const struct snapshot *now)
 {
-	const char *path = config_domain(&doctor->config, domain->name)->profile;
-	struct profile profile;
-	struct diag diag = { NO_PROFILE };
-	bool loaded = *path && !profile_load(&profile, path, &diag);
+	const char *name = now->domain.name;
+	struct diag lack;
 
-	see_block(doctor, domain, loaded ? &profile : NULL);
-	if (loaded)
-		profile_free(&profile);
-	else
-		doctor_say(doctor, LACKS, domain->name, "%s", diag.text);
+	see_monitor(doctor, &now->domain);
+	if (now->status.refusal.text[0])
+		doctor_say(doctor, LACKS, name, "not steered: %s", now->status.refusal.text);
+	if (!snapshot_check_calibrates(now, &lack)) {
+		doctor->n_blocks++;
+		return true;
+	}
+	doctor->n_passive += now->domain.monitor != MONITOR_NONE;
+	doctor_say(doctor, LACKS, name, "it stays at stock: %s", lack.text);
+	return false;
+}
+
+static void see_profile(struct doctor *doctor, const struct snapshot *now,
+			const struct profile *profile)
+{
+	doctor->n_profiled++;
+	doctor->n_exportable += now->domain.limits.n_opps > 0;
+	doctor->n_steerable += now->steerable;
+	doctor_say(doctor, HAS, now->domain.name, "a profile of %zu chips", profile->n_chips);
+}
+
+static void see_configured_profile(struct doctor *doctor, const struct snapshot *now)
+{
+	const char *path = config_domain(&doctor->config, now->domain.name)->profile;
+	struct diag diag = { NO_PROFILE };
+	struct profile profile;
+
+	if (!*path || profile_load(&profile, path, &diag)) {
+		doctor_say(doctor, LACKS, now->domain.name, "%s", diag.text);
+		return;
+	}
+	see_profile(doctor, now, &profile);
+	profile_free(&profile);
+}
+
+static void see_driven(struct doctor *doctor, struct board *board)
+{
+	struct snapshot *now = xcalloc(1, sizeof(*now));
+	struct diag diag;
+
+	now->domain = board->domain;
+	if (board->ops->status(board, &now->status, &diag))
+		doctor_say(doctor, LACKS, board->domain.name, "%s", diag.text);
+	now->steerable = board->ops->commit;
+	if (see_device(doctor, now))
+		see_configured_profile(doctor, now);
+	free(now);
 }
 
 static void note_trouble(struct doctor *doctor, const char *subject, int err,
@@ -152,18 +201,18 @@ static void find_all(struct doctor *doctor, struct boards *boards)
 	struct diag diag;
 	int err;
 
-	if (boards_need_driver(config)) {
-		err = driver_find(boards, &diag);
-		if (err && access(DRIVER_DIRECTORY, F_OK))
-			diag_set(
-				&diag,
-				"there is one, but its module is not loaded; install vfcal-dkms, and start vfcald");
+	err = driver_find(boards, config, &diag);
+	if (err && access(DRIVER_DIRECTORY, F_OK))
+		diag_set(
+			&diag,
+			"there is one, but its module is not loaded; install vfcal-dkms, and start vfcald");
+	if (boards->trouble.text[0])
+		note_trouble(doctor, "driver", -EPROTO, &boards->trouble);
+	else if (boards_need_driver(config))
 		note_trouble(doctor, "monitor block", err, &diag);
-		if (err)
-			boards_close(boards);
-		else
-			check_overlay(doctor, boards);
-	}
+	if (!err)
+		check_overlay(doctor, boards);
+	note_trouble(doctor, "amlogic", amlogic_find(boards, config, &diag), &diag);
 	note_trouble(doctor, "generic", generic_find(boards, config, &diag), &diag);
 	note_trouble(doctor, "raspberrypi", raspberry_find(boards, config, &diag), &diag);
 	err = rockchip_find(boards, config, doctor->device, &diag);
@@ -192,13 +241,17 @@ static void see_absence(struct doctor *doctor)
 			doctor, LACKS, "ring",
 			"no /dev/vcio; it comes with Raspberry Pi's own kernel, and a container must be given it");
 	else if (is_compatible(root, "rockchip,"))
+		doctor_say(
+			doctor, LACKS, "ring",
+			"no " ROCKCHIP_DIRECTORY
+			"; it comes with Rockchip's own kernel, and on mainline one of vfcal's PVTM overlays does its work");
+	else if (is_compatible(root, "amlogic,"))
 		doctor_say(doctor, LACKS, "ring",
-			   "no " ROCKCHIP_DIRECTORY
-			   "; it comes with Rockchip's own kernel, not with mainline");
+			   "no meson-clk-msr in debugfs; load meson-clk-measure");
 	else
 		doctor_say(
 			doctor, LACKS, "ring",
-			"neither Raspberry Pi firmware nor a Rockchip PVTM; if a file shows a ring's speed, set ring_file");
+			"neither Raspberry Pi firmware nor a Rockchip or Amlogic ring; if a file shows a ring's speed, set ring_file");
 }
 
 /* Returns whether it runs. */
@@ -234,7 +287,8 @@ static int see_records(struct doctor *doctor, struct history *history, const str
 	if (!err && n)
 		doctor_say(doctor, HAS, name, "a history of %zu %s over %.1f days", n,
 			   n == 1 ? "reading" : "readings", span_s / 86400);
-	if (!err && passive_of(board) && (n < DRIFT_MIN_READINGS || span_s < DRIFT_MIN_SPAN_S))
+	if (!err && board->domain.monitor == MONITOR_RINGS &&
+	    (n < DRIFT_MIN_READINGS || span_s < DRIFT_MIN_SPAN_S))
 		doctor_say(doctor, LACKS, name,
 			   "a verdict on aging needs %d readings over %.0f days",
 			   DRIFT_MIN_READINGS, DRIFT_MIN_SPAN_S / 86400);
@@ -261,7 +315,7 @@ static void see_history(struct doctor *doctor, const struct boards *boards)
 
 static void see_abilities(struct doctor *doctor, bool running)
 {
-	if (doctor->n_steerable + doctor->n_passive)
+	if (doctor->n_blocks + doctor->n_passive)
 		doctor_say(doctor, CAN, "vfcal measure", "read the rings now");
 	if (running)
 		doctor_say(doctor, CAN, "vfcal status", "show what vfcald sees");
@@ -271,24 +325,25 @@ static void see_abilities(struct doctor *doctor, bool running)
 		doctor_say(doctor, CAN, "vfcal table", "show %s against voltage",
 			   doctor->n_profiled ? "Fmax" : "the ring, which is not Fmax,");
 	}
-	if (doctor->n_profiled) {
+	if (doctor->n_steerable)
 		doctor_say(doctor, CAN, "vfcal apply", "run on calibrated voltages");
+	if (doctor->n_exportable)
 		doctor_say(doctor, CAN, "vfcal export", "write fixed voltages as an overlay");
-	}
 }
 
 int doctor_simulated(struct doctor *doctor, struct link *link, struct diag *diag)
 {
-	const struct domain *domain = &link_snapshot(link, 0)->domain;
+	const struct snapshot *now = link_snapshot(link, 0);
 	const struct profile *profile;
 	int err = link_profile(link, 0, &profile, diag);
 
 	if (err)
 		return err;
 	doctor_say(doctor, HAS, "machine", "a simulated board");
-	see_block(doctor, domain, profile);
-	if (!profile)
-		doctor_say(doctor, LACKS, domain->name, "no profile; give --profile");
+	if (see_device(doctor, now) && !profile)
+		doctor_say(doctor, LACKS, now->domain.name, "no profile; give --profile");
+	if (profile && now->calibrates)
+		see_profile(doctor, now, profile);
 	see_abilities(doctor, true);
 	return 0;
 }
@@ -297,7 +352,7 @@ void doctor_domains(struct doctor *doctor)
 {
 	struct boards boards = {};
 	struct diag diag;
-	bool running;
+	bool has_block = false, running;
 
 	find_all(doctor, &boards);
 	if (doctor->device && boards_keep(&boards, doctor->device, &diag))
@@ -306,11 +361,12 @@ void doctor_domains(struct doctor *doctor)
 		if (passive_of(boards.at[i]))
 			see_passive(doctor, boards.at[i]);
 		else
-			see_steerable(doctor, &boards.at[i]->domain);
+			see_driven(doctor, boards.at[i]);
+		has_block |= boards.at[i]->domain.monitor == MONITOR_BLOCK;
 	}
 	if (!doctor->has_hardware)
 		see_absence(doctor);
-	if (!boards_need_driver(&doctor->config))
+	if (!has_block && (boards.n || !boards_need_driver(&doctor->config)) && !doctor->device)
 		doctor_say(
 			doctor, LACKS, "monitor block",
 			"none, as on every SoC sold today; without one, vfcal never changes a voltage");

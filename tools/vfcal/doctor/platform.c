@@ -4,6 +4,7 @@
 #include <string.h>
 #include <sys/utsname.h>
 
+#include "board/find.h"
 #include "board/machine.h"
 #include "board/sensor.h"
 #include "board/sysfs.h"

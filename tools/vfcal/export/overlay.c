@@ -248,8 +248,6 @@ static int work_out_all(struct share *shares, size_t *n, const struct cli *cli, 
 		struct share *share = &shares[*n];
 
 		share->now = link_snapshot(link, i);
-		if (!share->now->steerable)
-			continue;
 		if ((*n)++ && cli_given(cli, "cpu"))
 			return diag_fail(diag, CLI_USAGE,
 					 "with several domains, --cpu needs --device");
@@ -262,17 +260,24 @@ static int work_out_all(struct share *shares, size_t *n, const struct cli *cli, 
 	return err;
 }
 
+/* The driver need not steer a domain, as long as it shows its table. */
+static int can_export(struct link *link, size_t domain, struct diag *diag)
+{
+	const struct snapshot *now = link_snapshot(link, domain);
+	int err = snapshot_check_calibrates(now, diag);
+
+	return err || now->domain.limits.n_opps ? err : snapshot_check_takes_plans(now, diag);
+}
+
 int export_overlay(const struct cli *cli, struct link *link, struct diag *diag)
 {
 	struct share shares[MAX_BOARDS] = {};
 	struct tree tree;
 	size_t n = 0;
-	int err;
+	int err = link_sift(link, can_export, diag);
 
-	if (!link_snapshot(link, 0)->steerable)
-		return diag_fail(
-			diag, -EOPNOTSUPP,
-			"this board can only be read: a ring is not Fmax, so it gives no safe voltage");
+	if (err)
+		return err;
 	if (link_snapshot(link, 0)->simulated && !cli_given(cli, "dtb"))
 		return diag_fail(diag, CLI_USAGE, "a simulated chip needs --dtb");
 	err = tree_load(&tree, cli_text(cli, "dtb", EXPORT_BOOTED_TREE), diag);

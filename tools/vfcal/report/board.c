@@ -33,12 +33,18 @@ static int gather(struct story *story, const struct cli *cli, struct link *link,
 
 	story->now = link_snapshot(link, domain);
 	/* A board that cannot be measured now is the one whose past is most wanted. */
-	if (story->now->steerable &&
+	if (story->now->calibrates &&
 	    !board_curves_find(&story->curves, link, domain, &story->no_curves))
 		story->no_curves.text[0] = '\0';
-	err = board_aging_find(&story->aging, link, domain, diag) ?:
-		      link_history(link, &history, diag);
-	if (!err)
+	/* With no monitor there may be no history at all, and the page still shows the OPPs. */
+	err = link_history(link, &history, diag);
+	if (err == -ENOENT && story->now->domain.monitor == MONITOR_NONE) {
+		board_aging_of_rings(&story->aging, &story->now->domain.layout);
+		err = 0;
+	} else if (!err) {
+		err = board_aging_find(&story->aging, link, domain, diag);
+	}
+	if (!err && history)
 		err = history_events(history, &story->now->domain, &story->events, &story->n_events,
 				     diag);
 	if (err)
@@ -105,11 +111,12 @@ static void put_words(FILE *out, const struct story *story)
 	fputs("<p>", out);
 	if (now->status.in_band)
 		page_text(out, "It runs on calibrated voltages. ");
-	else if (now->steerable || now->faulty)
+	else if (now->steerable || now->faulty || now->status.refusal.text[0])
 		page_text(out, "It runs at stock: %s. ", now->why_stock.text);
 	else
 		page_text(out, "This board is only read. ");
-	course_put_verdict(out, &story->course);
+	if (now->domain.monitor != MONITOR_NONE)
+		course_put_verdict(out, &story->course);
 	if (story->spare.trend.n_shapes && !now->shortfall.text[0]) {
 		page_text(out, " The margin at stock ");
 		course_put_forecast(out, story->spare.runs_out_s, last_s(&story->course), 0);
@@ -119,7 +126,7 @@ static void put_words(FILE *out, const struct story *story)
 		page_put(out, "p class=note", "This chip is simulated.");
 	if (now->warning.text[0])
 		page_put(out, "p class=note", "Warning: %s.", now->warning.text);
-	if (story->aging.note.text[0])
+	if (story->aging.note.text[0] && now->domain.monitor != MONITOR_NONE)
 		page_put(out, "p class=note", "Aging: %s.", story->aging.note.text);
 	if (story->no_curves.text[0])
 		page_put(out, "p class=note", "No V-Fmax curves: %s.", story->no_curves.text);
@@ -180,15 +187,15 @@ static void put_story(FILE *out, const struct story *story, size_t number)
 	fputs("<div class=charts>\n", out);
 	if (story->curves.fmax_mhz)
 		steering_put_curves(out, now, &story->curves);
-	if (now->steerable)
+	if (now->calibrates && now->domain.limits.n_opps)
 		steering_put_voltages(out, now);
-	else
+	if (!now->calibrates)
 		curves_put_rings(out, &now->domain, &story->aging);
 	steering_put_saving(out, &story->course);
 	course_put_charts(out, &story->course);
 	steering_put_spare(out, &story->course, &story->spare);
 	fputs("</div>\n", out);
-	if (now->steerable) {
+	if (now->steerable || (now->calibrates && now->domain.limits.n_opps)) {
 		page_put(out, "h3", "Operating points");
 		steering_put_table(out, now);
 	}

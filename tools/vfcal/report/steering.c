@@ -37,7 +37,7 @@ static struct opps opps_of(const struct snapshot *now)
 
 	for (size_t i = 0; i < opps.n; i++) {
 		int khz = now->domain.khz[i];
-		bool runs = now->steerable && (!now->status.cap_khz || khz <= now->status.cap_khz);
+		bool runs = !now->status.cap_khz || khz <= now->status.cap_khz;
 
 		opps.mhz[i] = khz / 1e3;
 		opps.stock_v[i] = now->domain.limits.stock_uv[i] / 1e6;

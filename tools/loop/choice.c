@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* What the owner has chosen, and keeping it for the next start. */
+#include "loop/private.h"
+
+bool loop_is_chosen(const struct loop *loop)
+{
+	if (loop->confirm_ends_s)
+		return true;
+	return loop->state.choice ? loop->state.choice == CHOICE_APPLY : loop->now.config.apply;
+}
+
+bool loop_may_apply(const struct loop *loop)
+{
+	return loop->now.running && snapshot_takes_plans(&loop->now) && loop_is_chosen(loop) &&
+	       !loop->state.lockout.text[0] && !loop->inputs.off && !loop->inputs.safe_mode;
+}
+
+int loop_save(struct loop *loop, struct diag *diag)
+{
+	int err = loop->host->save(loop->host, loop, diag);
+
+	loop->unsaved = err;
+	if (!err)
+		loop->saved_wear = loop->state.wear;
+	return err;
+}
+
+/* For what nothing waits on. A failure is tried again at each calibration. */
+void loop_save_soon(struct loop *loop)
+{
+	struct diag diag;
+
+	if (loop_save(loop, &diag))
+		loop->store_trouble = diag;
+}

@@ -1,0 +1,96 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The way back to stock: on request, after a failure, or because the driver has gone there. */
+#include <math.h>
+#include <string.h>
+
+#include "loop/private.h"
+
+void loop_end_trial(struct loop *loop)
+{
+	loop->trial_ends_s = 0;
+	if (!loop->state.trial_boot[0])
+		return;
+	loop->state.trial_boot[0] = '\0';
+	loop_save_soon(loop);
+}
+
+int loop_to_stock(struct loop *loop, struct diag *diag)
+{
+	static const struct vfcal_plan stock;
+	int err = loop->now.steerable ? loop->board->ops->commit(loop->board, &stock, diag) : 0;
+
+	loop->committed = false;
+	loop->now.settled = false;
+	/* The driver has dropped the plan even if the rail did not follow. */
+	if (loop->now.running)
+		loop_end_trial(loop);
+	return err;
+}
+
+void loop_retreat(struct loop *loop)
+{
+	struct diag ignored;
+
+	if (loop->committed)
+		loop_to_stock(loop, &ignored);
+}
+
+void loop_fail(struct loop *loop, const struct diag *cause)
+{
+	double now_s = loop_now_s(loop);
+
+	loop_retreat(loop);
+	loop->fault = *cause;
+	loop->due_s = now_s + pace_fail(&loop->now.pace, &loop->now.config.policy, now_s);
+}
+
+static const char *cause_text(enum vfcal_cause cause)
+{
+	switch (cause) {
+	case VFCAL_CAUSE_LEASE:
+		return "the plan's lease ran out before the next calibration";
+	case VFCAL_CAUSE_SUSPEND:
+		return "the system was suspended";
+	case VFCAL_CAUSE_RAIL:
+		return "the regulator does not follow";
+	case VFCAL_CAUSE_THERMOMETER:
+		return "the thermometer gave a reading that cannot be true";
+	case VFCAL_CAUSE_CPUFREQ:
+		return "cpufreq left the domain";
+	case VFCAL_CAUSE_REQUEST:
+		return "another program asked the driver for stock";
+	default:
+		return "the driver was bound again";
+	}
+}
+
+/* Read the inputs and the board, and act on what has changed behind our back. */
+void loop_look(struct loop *loop)
+{
+	struct board_status *status = &loop->now.status;
+	bool was_safe = loop->inputs.safe_mode;
+	struct diag diag;
+	int err;
+
+	loop->inputs = loop->host->sense(loop->host);
+	if (loop->inputs.safe_mode)
+		loop_retreat(loop);
+	else if (was_safe)
+		loop->due_s = loop_now_s(loop);
+
+	err = loop->board->ops->status(loop->board, status, &diag);
+	loop->now.steerable = loop->board->ops->commit;
+	if (err) {
+		*status = (struct board_status){ .temperature_c = NAN };
+		memcpy(status->target_uv, loop->now.domain.limits.stock_uv,
+		       sizeof(status->target_uv));
+		if (!loop->fault.text[0])
+			loop_fail(loop, &diag);
+	} else if (loop->committed && !status->plan.n_bands) {
+		diag_set(&diag, "%s", cause_text(status->cause));
+		loop_fail(loop, &diag);
+	} else if (loop->now.domain.monitor == MONITOR_NONE) {
+		/* No calibration will come to clear it. */
+		loop->fault.text[0] = '\0';
+	}
+}
