@@ -19,6 +19,9 @@ config := $(if $(filter /usr /usr/local,$(PREFIX:/=)),$(DESTDIR)/etc/vfcal.conf)
 fill_in = sed -e 's|@SBINDIR@|$(SBINDIR)|g; s|@DATADIR@|$(DATADIR)|g; s|@DOCDIR@|$(DOCDIR)|g' \
 	-e 's|@VERSION@|$(VERSION)|g'
 
+DTC ?= dtc
+overlays := $(patsubst dts/%.dtso,$(O)/%.dtbo,$(wildcard dts/overlays/*.dtso))
+
 define newline
 
 
@@ -26,6 +29,8 @@ endef
 
 # $(call each,FILES,FOLDER) keeps each file's own path below the folder.
 each = $(foreach file,$(1),$(call copy,644,$(file),$(2)/$(file))$(newline))
+# $(call flat,FILES,FOLDER) keeps only its name.
+flat = $(foreach file,$(1),$(call copy,644,$(file),$(2)/$(notdir $(file)))$(newline))
 
 define program
 $(call copy,755,$(O)/$(1),$(if $(filter vfcald,$(1)),$(SBINDIR),$(BINDIR))/$(1))
@@ -45,6 +50,7 @@ $(call copy,644,packaging/vfcal.conf,$(DATADIR)/vfcal/vfcal.conf)
 $(call copy,644,packaging/alerts.yml,$(DATADIR)/vfcal/alerts.yml)
 $(call copy,644,packaging/dashboard.json,$(DATADIR)/vfcal/dashboard.json)
 $(call each,$(shell find examples -type f),$(DATADIR)/vfcal)
+$(call flat,$(overlays) $(wildcard dts/overlays/*.dtso),$(DATADIR)/vfcal/overlays)
 $(call each,$(wildcard README.md) $(shell find docs -type f),$(DOCDIR))
 $(call each,Kbuild $(filter-out %.mod.c,$(wildcard driver/*.[ch] driver/*/*.[ch])),$(DKMSDIR))
 $(call fill,packaging/dkms.conf,$(DKMSDIR)/dkms.conf)
@@ -54,6 +60,11 @@ endef
 .DELETE_ON_ERROR:
 
 installable: all $(PROGRAMS:%=$(M)/%.roff) $(PROGRAMS:%=$(M)/%.bash) $(M)/vfcal.conf.roff
+installable: $(overlays)
+
+$(O)/overlays/%.dtbo: dts/overlays/%.dtso
+	mkdir -p $(@D)
+	$(DTC) -I dts -O dtb -o $@ $<
 
 install: copy = install -D -m $(1) $(2) "$(DESTDIR)$(3)"
 install: fill = $(fill_in) $(1) | $(call copy,644,/dev/stdin,$(2))
