@@ -105,6 +105,8 @@ static void find_supply(struct vfcal_cluster *cluster)
 	else
 		find_any_supply(cluster);
 	cluster->regulator = vfcal_by_phandle(cluster->root, vfcal_cell(cluster->supply, 0));
+	cluster->min_uv = vfcal_first_uv(cluster->regulator, "regulator-min-microvolt");
+	cluster->max_uv = vfcal_first_uv(cluster->regulator, "regulator-max-microvolt");
 }
 
 void vfcal_cluster_find(struct vfcal_cluster *cluster, const struct vfcal_node *root,

@@ -20,6 +20,7 @@ struct vfcal_cluster {
 	const struct vfcal_property *supply;
 	bool supply_is_used; /* it is the one that cpufreq-dt looks for */
 	const struct vfcal_node *regulator;
+	int min_uv, max_uv; /* its limits; 0 where it states none */
 };
 
 bool vfcal_is_cpu(const struct vfcal_node *node);

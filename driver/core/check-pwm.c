@@ -6,19 +6,14 @@
 /* With more, a step is a fraction of a millivolt, and every voltage is as good as there. */
 #define MAX_DUTY_STEPS 4096
 
-static int limit_uv(const struct vfcal_node *regulator, const char *name)
-{
-	return vfcal_cell_uv(vfcal_property(regulator, name), 0);
-}
-
 /* A vctrl-regulator that hands each voltage on unchanged has those of its control. */
 static const struct vfcal_node *behind(const struct vfcal_node *regulator)
 {
 	const struct vfcal_property *range = vfcal_property(regulator, "ctrl-voltage-range");
 
 	if (vfcal_says(regulator, "compatible", "vctrl-regulator") &&
-	    vfcal_cell_uv(range, 0) == limit_uv(regulator, "regulator-min-microvolt") &&
-	    vfcal_cell_uv(range, 1) == limit_uv(regulator, "regulator-max-microvolt"))
+	    vfcal_cell_uv(range, 0) == vfcal_first_uv(regulator, "regulator-min-microvolt") &&
+	    vfcal_cell_uv(range, 1) == vfcal_first_uv(regulator, "regulator-max-microvolt"))
 		return vfcal_follow(regulator, "ctrl-supply");
 	return regulator;
 }
@@ -60,8 +55,8 @@ static void divide(struct vfcal_voltages *voltages, int min_uv, int max_uv, int 
 void vfcal_pwm_voltages(const struct vfcal_node *regulator, struct vfcal_voltages *voltages)
 {
 	const struct vfcal_node *pwm = behind(regulator);
-	int min_uv = limit_uv(pwm, "regulator-min-microvolt");
-	int max_uv = limit_uv(pwm, "regulator-max-microvolt");
+	int min_uv = vfcal_first_uv(pwm, "regulator-min-microvolt");
+	int max_uv = vfcal_first_uv(pwm, "regulator-max-microvolt");
 	unsigned int n_steps = duty_steps(pwm);
 
 	voltages->n_ranges = 0;

@@ -63,29 +63,32 @@ static struct demand demand_of(const struct vfcal_node *device)
 }
 
 /* A memory rail is no second supply if it is the same regulator under another name. */
-static bool has_several_supplies(const struct vfcal_cluster *cluster)
+static unsigned int check_supplies(const struct vfcal_cluster *cluster,
+				   const struct vfcal_node *cpu)
 {
-	vfcal_for_each_cpu(cpu, cluster->root) {
-		if (!vfcal_cluster_has(cluster, cpu))
+	unsigned int set = 0;
+
+	vfcal_for_each_property(property, cpu) {
+		if (!vfcal_is_supply(property) ||
+		    vfcal_cell(property, 0) == vfcal_cell(cluster->supply, 0))
 			continue;
-		vfcal_for_each_property(property, cpu)
-			if (vfcal_is_supply(property) &&
-			    vfcal_cell(property, 0) != vfcal_cell(cluster->supply, 0))
-				return true;
+		set |= vfcal_refusal_bit(strcmp(property->name, cluster->supply->name) ?
+						 VFCAL_REFUSAL_SEVERAL_SUPPLIES :
+						 VFCAL_REFUSAL_SHARED_TABLE);
 	}
-	return false;
+	return set;
 }
 
-static unsigned int check_regulator(const struct vfcal_node *regulator)
+static unsigned int check_regulator(const struct vfcal_cluster *cluster)
 {
+	const struct vfcal_node *regulator = cluster->regulator;
 	unsigned int set = 0;
 
 	if (!vfcal_is_present(regulator))
 		return vfcal_refusal_bit(VFCAL_REFUSAL_NO_SUPPLY);
 	/* The regulator core allows a change only between two limits. */
 	if (vfcal_says(regulator, "compatible", "regulator-fixed*") ||
-	    vfcal_first_cell(regulator, "regulator-min-microvolt") >=
-		    vfcal_first_cell(regulator, "regulator-max-microvolt"))
+	    cluster->min_uv >= cluster->max_uv)
 		set |= vfcal_refusal_bit(VFCAL_REFUSAL_FIXED_RAIL);
 	if (vfcal_property(regulator, "regulator-coupled-with"))
 		set |= vfcal_refusal_bit(VFCAL_REFUSAL_COUPLED);
@@ -138,7 +141,7 @@ static unsigned int check_all(const struct vfcal_cluster *cluster)
 {
 	struct demand demand = demand_of(cluster->first);
 	unsigned int platform = vfcal_check_platform(cluster);
-	unsigned int set = platform | demand.refusals | check_regulator(cluster->regulator);
+	unsigned int set = platform | demand.refusals | check_regulator(cluster);
 
 	if (!demand.n_opps)
 		set |= vfcal_refusal_bit(VFCAL_REFUSAL_NO_TABLE);
@@ -147,8 +150,9 @@ static unsigned int check_all(const struct vfcal_cluster *cluster)
 	/* Other cpufreq drivers have names of their own for the supply. */
 	if (!platform && !cluster->supply_is_used)
 		set |= vfcal_refusal_bit(VFCAL_REFUSAL_NO_SUPPLY);
-	if (has_several_supplies(cluster))
-		set |= vfcal_refusal_bit(VFCAL_REFUSAL_SEVERAL_SUPPLIES);
+	vfcal_for_each_cpu(cpu, cluster->root)
+		if (vfcal_cluster_has(cluster, cpu))
+			set |= check_supplies(cluster, cpu);
 	for (const struct vfcal_node *node = cluster->root; node < cluster->root->end; node++)
 		set |= vfcal_refusal_bit(check_neighbour(cluster, node, demand.top_uv));
 	return set;

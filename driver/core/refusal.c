@@ -67,7 +67,7 @@ static const struct {
 	},
 	[VFCAL_REFUSAL_COUPLED] = {
 		"coupled",
-		"the rail moves with another (regulator-coupled-with)",
+		"coupled regulators move another rail with this one (regulator-coupled-with)",
 		"none, unless the board allows the coupling to be removed",
 	},
 	[VFCAL_REFUSAL_SEVERAL_SUPPLIES] = {
@@ -97,8 +97,8 @@ static const struct {
 	},
 	[VFCAL_REFUSAL_SHARED_TABLE] = {
 		"shared-table",
-		"another device uses the CPUs' OPP table",
-		"give that device a table of its own",
+		"another device or rail is on the CPUs' OPP table",
+		"give it a table of its own",
 	},
 	[VFCAL_REFUSAL_NEIGHBOUR] = {
 		"neighbour",

@@ -39,6 +39,11 @@ unsigned int vfcal_first_cell(const struct vfcal_node *node, const char *name)
 	return vfcal_cell(vfcal_property(node, name), 0);
 }
 
+int vfcal_first_uv(const struct vfcal_node *node, const char *name)
+{
+	return vfcal_cell_uv(vfcal_property(node, name), 0);
+}
+
 static bool matches(const char *text, const char *pattern)
 {
 	for (; *pattern && *pattern == *text; pattern++)

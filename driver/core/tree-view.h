@@ -37,6 +37,7 @@ unsigned int vfcal_cell(const struct vfcal_property *property, int index);
 /* The same, for a voltage: at most INT_MAX. */
 int vfcal_cell_uv(const struct vfcal_property *property, int index);
 unsigned int vfcal_first_cell(const struct vfcal_node *node, const char *name);
+int vfcal_first_uv(const struct vfcal_node *node, const char *name);
 /* Whether a property lists a string that matches @pattern, which may end in '*'. */
 bool vfcal_says(const struct vfcal_node *node, const char *name, const char *pattern);
 /* @patterns ends in NULL. */

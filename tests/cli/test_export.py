@@ -169,7 +169,7 @@ NO_MONITOR = "/delete-node/ &monitor0;"
 @pytest.mark.parametrize("changes, words", [
     (opp(600, "opp-microvolt = <1000000 1000000 1300000>, <9 9 9>;"), "several supplies"),
     (opp(600, "opp-microvolt-L1 = <1000000>, <900000>;"), "several supplies"),
-    ("&cpu0 { a-supply = <&vdd0>; b-supply = <&vdd0>; };", "several supplies"),
+    ("&cpu0 { mem-supply = <&osc24m>; };", "several supplies"),
     ("&opps0 { /delete-property/ opp-shared; };", "without opp-shared"),
     (f"&cpu0 {{ {V1} }};", "v1 operating-points"),
     (f"&cpu0 {{ {V1} }}; &cpu1 {{ {V1} }};" + NO_MONITOR, "v1 operating-points"),
@@ -227,7 +227,8 @@ def test_the_tables_of_real_socs_are_edited_or_refused_by_name(bench):
         table = write_csv(bench.folder / "opp.csv", [{"frequency_mhz": key, "voltage_v": uv / 1e6}
                                                      for key, uv in stock.items()])
         source = f"""/dts-v1/; / {{ t: t {{ {text} }};
-            cpus {{ cpu {{ device_type = "cpu"; operating-points-v2 = <&t>; }}; }}; }};"""
+            r: r {{ regulator-min-microvolt = <500000>; regulator-max-microvolt = <1400000>; }};
+            cpus {{ cpu {{ operating-points-v2 = <&t>; cpu-supply = <&r>; }}; }}; }};"""
         if soc in ("dra7", "dra76x", "rk3588-vendor"):
             assert "several supplies" in bench.refusal("--opp", table, source=source)
         elif soc in ("h616", "h6", "am335x", "imx8mm"):

@@ -10,6 +10,7 @@
 #include "loop/stand-in.h"
 #include "vfcal/commands.h"
 #include "vfcal/doctor/doctor.h"
+#include "vfcal/doctor/dtb.h"
 
 #define LINE_WIDTH 80
 #define SUBJECT_WIDTH 17
@@ -39,7 +40,7 @@ void doctor_say(struct doctor *doctor, enum section section, const char *subject
 	diag_set(&finding->detail, "%s", detail.text);
 }
 
-static void print_finding(const char *subject, const char *detail)
+void doctor_print(const char *subject, const char *detail)
 {
 	int column = printf("  %-*s", SUBJECT_WIDTH, subject);
 
@@ -62,8 +63,8 @@ static void print_section(const struct doctor *doctor, enum section section)
 	for (const struct finding *at = doctor->findings; at < doctor->findings + doctor->n; at++) {
 		if (at->section != section)
 			continue;
-		print_finding(last && !strcmp(last, at->subject) ? "" : at->subject,
-			      at->detail.text);
+		doctor_print(last && !strcmp(last, at->subject) ? "" : at->subject,
+			     at->detail.text);
 		last = at->subject;
 	}
 	if (!last)
@@ -139,11 +140,31 @@ static int run_simulated(const struct cli *cli, struct link *link, struct diag *
 	return err;
 }
 
+static int run_on_tree(const struct cli *cli, struct diag *diag)
+{
+	static const char *const own[] = { "dtb", "opps", "format" };
+
+	if (!cli_given(cli, "dtb"))
+		return diag_fail(diag, CLI_USAGE, "--opps needs --dtb FILE");
+	for (const struct cli_option *option = cli->command->options; option->name; option++) {
+		size_t i = 0;
+
+		while (i < ARRAY_SIZE(own) && strcmp(own[i], option->name) != 0)
+			i++;
+		if (i == ARRAY_SIZE(own) && cli_given(cli, option->name))
+			return diag_fail(diag, CLI_USAGE,
+					 "--dtb reads only the tree; leave out --%s", option->name);
+	}
+	return doctor_dtb(cli, diag);
+}
+
 static int run(const struct cli *cli, struct diag *diag)
 {
 	const char *device = cli_text(cli, "device", NULL);
 	struct doctor *doctor;
 
+	if (cli_given(cli, "dtb") || cli_given(cli, "opps"))
+		return run_on_tree(cli, diag);
 	if (stand_in_chip(device) && !cli_given(cli, "sensors"))
 		return link_with(cli, run_simulated, diag);
 	if (cli_given(cli, "profile") || cli_given(cli, "opp") || cli_given(cli, "years"))
@@ -171,12 +192,16 @@ const struct cli_command doctor_command = {
 	.name = "doctor",
 	.summary = "Say what this machine has, what vfcal can do on it, and what is missing",
 	.details = "It changes nothing, and exits with 0 whatever it finds. Some rings show only\n"
-		   "to root.",
-	.examples = "vfcal doctor\nsudo vfcal doctor --sensors",
+		   "to root. With --dtb it says, on any machine, whether the driver could steer\n"
+		   "each CPU domain of that board, and if not, why and what would help.",
+	.examples = "vfcal doctor\nsudo vfcal doctor --sensors\nvfcal doctor --dtb board.dtb",
 	.options =
 		(const struct cli_option[]){
 			{ "sensors", CLI_FLAG, NULL,
 			  "list the temperatures and voltages, by their names" },
+			{ "dtb", CLI_TEXT, "FILE", "judge this device tree, not this machine" },
+			{ "opps", CLI_FLAG, NULL,
+			  "with --dtb: list each table that the platform could pick" },
 			LINK_OPTIONS,
 			LINK_PROFILE_OPTION,
 			CLI_FORMAT_OPTION,

@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "base/util.h"
+#include "board/device-tree.h"
 #include "board/driver.h"
 #include "board/find.h"
 #include "board/machine.h"
@@ -16,7 +17,6 @@
 #include "model/drift.h"
 #include "store/profile-file.h"
 #include "vfcal/doctor/doctor.h"
-#include "vfcal/export/tree.h"
 
 #define NO_PROFILE "no profile; make one with 'vfcal fit', and name it in " CONFIG_PATH
 

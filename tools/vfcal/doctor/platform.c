@@ -4,12 +4,12 @@
 #include <string.h>
 #include <sys/utsname.h>
 
+#include "board/device-tree.h"
 #include "board/find.h"
 #include "board/machine.h"
 #include "board/sensor.h"
 #include "board/sysfs.h"
 #include "vfcal/doctor/doctor.h"
-#include "vfcal/export/tree.h"
 
 #define CPUFREQ "/sys/devices/system/cpu/cpufreq"
 

@@ -3,10 +3,12 @@
 #ifndef VFCAL_VFCAL_EXPORT_OPPS_H
 #define VFCAL_VFCAL_EXPORT_OPPS_H
 
-#include "vfcal/export/tree.h"
+#include "board/device-tree.h"
+#include "model/domain.h"
 
 struct opp_property {
-	int opp, node;
+	int opp;
+	const struct vfcal_node *node;
 	const char *name; /* in the tree */
 	uint32_t max_uv; /* the target, if that stands alone */
 };
@@ -18,14 +20,14 @@ struct opps {
 };
 
 /* Whether @table has each of the domain's frequencies. */
-bool opps_cover(const struct tree *tree, int table, const struct domain *domain);
+bool opps_cover(const struct vfcal_node *table, const struct domain *domain);
 
 /*
  * The tree does not say which opp-microvolt-NAME or opp-supported-hw the platform picks, but the
  * domain's stock voltages do. Where several choices give the same, all of them are taken.
  * Free opps->properties whatever the result.
  */
-int opps_find(struct opps *opps, const struct tree *tree, int table, const struct domain *domain,
-	      struct diag *diag);
+int opps_find(struct opps *opps, const struct tree *tree, const struct vfcal_node *table,
+	      const struct domain *domain, struct diag *diag);
 
 #endif

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* A calibration, as an overlay of fixed voltages. */
+#include <libfdt.h>
 #include <math.h>
 #include <stdlib.h>
 #include <time.h>
@@ -66,6 +67,15 @@ static int state_terms(struct lifetime *life, const struct cli *cli, struct link
 	return 0;
 }
 
+/* The next voltage that the regulator has. Stock stands as it is written, and is not passed. */
+static int on_a_step(const struct share *share, int uv, int stock_uv)
+{
+	int step_uv = vfcal_round_up_uv(&share->now->domain.limits.voltages, uv);
+
+	step_uv = vfcal_round_up_uv(&share->rail.pwm, step_uv);
+	return uv <= stock_uv ? vfcal_min(step_uv, stock_uv) : step_uv;
+}
+
 /* What the tree asks on top of the chip's needs. */
 static int respect_tree(struct share *share, struct diag *diag)
 {
@@ -80,7 +90,9 @@ static int respect_tree(struct share *share, struct diag *diag)
 		 */
 		if (opp == suspend && stock_uv > least_uv)
 			least_uv = stock_uv;
-		life->uv[opp] = (int)fmax(life->uv[opp], fmin(least_uv, stock_uv));
+		life->uv[opp] = on_a_step(share,
+					  vfcal_max(life->uv[opp], vfcal_min(least_uv, stock_uv)),
+					  stock_uv);
 		if (life->uv[opp] > stock_uv && life->uv[opp] > share->rail.ceiling_uv)
 			life->n_sound = opp;
 	}
@@ -116,10 +128,10 @@ static int work_out(struct share *share, const struct cli *cli, struct link *lin
 	return respect_tree(share, diag);
 }
 
-static void add_fragments(struct dtbo *dtbo, const struct tree *tree, const struct share *share)
+static void add_fragments(struct dtbo *dtbo, const struct share *share)
 {
 	const struct opp_property *all = share->opps.properties;
-	int target = -1;
+	const struct vfcal_node *target = NULL;
 
 	for (const struct opp_property *at = all; at < all + share->opps.n; at++) {
 		uint32_t uv = share->life.uv[at->opp];
@@ -135,7 +147,7 @@ static void add_fragments(struct dtbo *dtbo, const struct tree *tree, const stru
 		if (sound && uv == (uint32_t)share->now->domain.limits.stock_uv[at->opp])
 			continue;
 		if (first)
-			dtbo_target(dtbo, tree_path(tree, at->node).text);
+			dtbo_target(dtbo, tree_path(at->node).text);
 		target = at->node;
 		if (sound)
 			dtbo_set(dtbo, at->name, cells, sizeof(cells));
@@ -154,8 +166,7 @@ static struct diag terms_of(const struct share *share)
 	return terms;
 }
 
-static int save(const char *path, const struct tree *tree, const struct share *shares, size_t n,
-		struct diag *diag)
+static int save(const char *path, const struct share *shares, size_t n, struct diag *diag)
 {
 	char marks[MAX_BOARDS * sizeof(struct diag)];
 	size_t length = 0;
@@ -164,7 +175,7 @@ static int save(const char *path, const struct tree *tree, const struct share *s
 
 	dtbo_init(&dtbo);
 	for (size_t i = 0; i < n; i++) {
-		add_fragments(&dtbo, tree, &shares[i]);
+		add_fragments(&dtbo, &shares[i]);
 		length += 1 + snprintf(marks + length, sizeof(struct diag), "%s",
 				       terms_of(&shares[i]).text);
 	}
@@ -281,10 +292,15 @@ int export_overlay(const struct cli *cli, struct link *link, struct diag *diag)
 	if (link_snapshot(link, 0)->simulated && !cli_given(cli, "dtb"))
 		return diag_fail(diag, CLI_USAGE, "a simulated chip needs --dtb");
 	err = tree_load(&tree, cli_text(cli, "dtb", EXPORT_BOOTED_TREE), diag);
+	if (!err && vfcal_property(tree.root, TREE_MARK))
+		err = diag_fail(
+			diag, -EINVAL,
+			"%s: has an overlay of vfcal's already; boot without it, and export again",
+			tree.path);
 	if (!err)
 		err = work_out_all(shares, &n, cli, link, &tree, diag);
 	if (!err)
-		err = save(cli_text(cli, "output", NULL), &tree, shares, n, diag);
+		err = save(cli_text(cli, "output", NULL), shares, n, diag);
 	if (!err)
 		show(cli, shares, n);
 	for (size_t i = 0; i < n; i++)

@@ -1,176 +1,147 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "vfcal/export/rail.h"
 
-#include <errno.h>
-#include <limits.h>
-#include <stdio.h>
+#include <stdlib.h>
 
+#include "base/util.h"
+#include "board/tree-domains.h"
 #include "vfcal/export/opps.h"
 
-#define V2 "operating-points-v2"
-#define MONITOR "vfcal,monitor-v1"
+#define ATTACHED "vfcal-cpu."
 
-static int follow(const struct tree *tree, uint32_t phandle)
+/* These stop only changes at run time: what reads the table at boot still follows it. */
+static const enum vfcal_refusal harmless[] = {
+	VFCAL_REFUSAL_MEDIATEK, VFCAL_REFUSAL_REQUIRED_OPPS, VFCAL_REFUSAL_BANDWIDTH,
+	VFCAL_REFUSAL_MAX_STEP, VFCAL_REFUSAL_NOT_SHARED,    VFCAL_REFUSAL_NEIGHBOUR,
+};
+
+/*
+ * The node monitor@b000000 is the device b000000.monitor, unless a bus translates the address.
+ * With no address, its name comes last, after those of its parents.
+ */
+static bool is_device(const struct vfcal_node *node, const char *device)
 {
-	return fdt_node_offset_by_phandle(tree->blob, phandle);
+	const char *colon = strrchr(device, ':'), *at = strchr(node->name, '@');
+	char name[sizeof(((struct domain *)0)->name)];
+
+	if (!strcmp(node->name, colon ? colon + 1 : device))
+		return true;
+	if (!at)
+		return false;
+	snprintf(name, sizeof(name), "%s.%.*s", at + 1, (int)(at - node->name), node->name);
+	return !strcmp(name, device);
 }
 
-/* The device b000000.monitor is the node monitor@b000000, unless a bus translates the address. */
-static int find_monitor(const struct tree *tree, const struct domain *domain)
+/* The first CPU of the domain's node, or of the only node of ours; or NULL. */
+static const struct vfcal_node *listed_cpu(const struct tree *tree, const struct domain *domain)
 {
-	const char *dot = strchr(domain->name, '.');
-	char name[sizeof(domain->name) + 1] = "";
-	int n = 0, last = -1;
+	const struct vfcal_node *found = NULL, *cpu;
+	int n = 0;
 
-	if (dot)
-		snprintf(name, sizeof(name), "%s@%.*s", dot + 1, (int)(dot - domain->name),
-			 domain->name);
-	for (int node = -1;
-	     (node = fdt_node_offset_by_compatible(tree->blob, node, MONITOR)) >= 0;) {
-		if (!strcmp(fdt_get_name(tree->blob, node, NULL), name))
-			return node;
-		last = node;
+	for (const struct vfcal_node *node = tree->root; node < tree->root->end; node++) {
+		if (!tree_is_domain(node))
+			continue;
+		found = node;
 		n++;
+		if (is_device(node, domain->name)) {
+			n = 1;
+			break;
+		}
 	}
-	return n == 1 ? last : -1;
+	cpu = n == 1 ? vfcal_follow(found, "cpus") : NULL;
+	return cpu && vfcal_is_cpu(cpu) ? cpu : NULL;
 }
 
-/* Returns the first CPU whose table has the domain's frequencies. */
-static int match_cpu(const struct tree *tree, const struct domain *domain, struct diag *diag)
+/* The first CPU whose table has the domain's frequencies; failing that, one with a v1 table. */
+static int match_cpu(const struct vfcal_node **cpu, const struct tree *tree,
+		     const struct domain *domain, struct diag *diag)
 {
-	int found = -1, first_v1 = -1;
-	uint32_t tried = 0;
+	const struct vfcal_node *found = NULL, *tried = NULL;
 
 	for (size_t i = 0; i < tree->n_cpus; i++) {
-		int cpu = tree->cpus[i], table;
-		uint32_t phandle = tree_cell(tree, cpu, V2);
+		const struct vfcal_node *table = vfcal_follow(tree->cpus[i], VFCAL_OPP_V2);
 
-		if (first_v1 < 0 && !phandle && tree_has(tree, cpu, "operating-points"))
-			first_v1 = cpu;
-		if (!phandle || phandle == tried ||
-		    (found >= 0 && phandle == tree_cell(tree, found, V2)))
+		if (!*cpu && !table && vfcal_property(tree->cpus[i], VFCAL_OPP_V1))
+			*cpu = tree->cpus[i];
+		if (!table || table == tried || table == found)
 			continue;
-		tried = phandle;
-		table = follow(tree, phandle);
-		if (table < 0 || !opps_cover(tree, table, domain))
+		tried = table;
+		if (!opps_cover(table, domain))
 			continue;
-		if (found >= 0)
+		if (found)
 			return diag_fail(diag, -EINVAL,
 					 "%s: several OPP tables could be that of %s; give --cpu",
 					 tree->path, domain->name);
-		found = cpu;
+		found = table;
+		*cpu = tree->cpus[i];
 	}
-	if (found < 0 && first_v1 < 0)
+	if (!*cpu)
 		return diag_fail(
 			diag, -EINVAL,
 			"%s: no CPU has the OPPs of %s; give the tree that the board boots",
 			tree->path, domain->name);
-	return found < 0 ? first_v1 : found;
-}
-
-static int choose_cpu(const struct tree *tree, const struct domain *domain, int number,
-		      struct diag *diag)
-{
-	int monitor = find_monitor(tree, domain);
-	int cpu = monitor < 0 ? -1 : follow(tree, tree_cell(tree, monitor, "cpus"));
-
-	if (number >= (int)tree->n_cpus)
-		return diag_fail(diag, -EINVAL, "%s: its last CPU is %zu", tree->path,
-				 tree->n_cpus - 1);
-	if (number >= 0)
-		return tree->cpus[number];
-	return cpu >= 0 ? cpu : match_cpu(tree, domain, diag);
-}
-
-static bool is_cpu(const struct tree *tree, int node)
-{
-	for (size_t i = 0; i < tree->n_cpus; i++)
-		if (tree->cpus[i] == node)
-			return true;
-	return false;
-}
-
-static bool draws_from(const struct tree *tree, int node, uint32_t regulator)
-{
-	int property;
-
-	fdt_for_each_property_offset(property, tree->blob, node) {
-		const char *name, *dash;
-		int length;
-		const fdt32_t *cell = fdt_getprop_by_offset(tree->blob, property, &name, &length);
-
-		dash = strrchr(name, '-');
-		if (dash && !strcmp(dash, "-supply") && length == sizeof(*cell) &&
-		    fdt32_ld(cell) == regulator)
-			return true;
-	}
-	return false;
-}
-
-/* What else does a change of @cpu's table reach, through the table itself or through the rail? */
-static int check_neighbour(const struct tree *tree, int cpu, int table, uint32_t regulator,
-			   int node, struct diag *diag)
-{
-	uint32_t own = 0;
-
-	if (node == cpu)
-		return 0;
-	if (!tree_lists(tree, node, V2, tree_cell(tree, cpu, V2))) {
-		/* With OPPs of its own it asks for what it needs, and the highest wish wins. */
-		if (!regulator || !draws_from(tree, node, regulator) ||
-		    !tree_is_enabled(tree, node) || tree_has(tree, node, V2) ||
-		    tree_has(tree, node, "operating-points") ||
-		    !fdt_node_check_compatible(tree->blob, node, MONITOR))
-			return 0;
-		return tree_refuse(
-			tree, node, diag,
-			"not supported: a shared rail, with a consumer that states no voltage");
-	}
-	if (!tree_has(tree, table, "opp-shared"))
-		return tree_refuse(tree, table, diag,
-				   "not supported: a table of several devices without opp-shared");
-	if (!is_cpu(tree, node) || (tree_supplies(tree, node, &own) && own != regulator))
-		return tree_refuse(tree, node, diag,
-				   "not supported: another device or rail on the CPU's OPP table");
 	return 0;
 }
 
-static int read_regulator(struct rail *rail, const struct tree *tree, int node, struct diag *diag)
+static int choose_cpu(const struct vfcal_node **cpu, const struct tree *tree,
+		      const struct domain *domain, long number, struct diag *diag)
 {
-	rail->floor_uv = 0;
-	rail->ceiling_uv = INT_MAX;
-	if (node < 0)
-		return 0;
-	if (tree_has(tree, node, "regulator-coupled-with"))
-		return tree_refuse(tree, node, diag,
-				   "not supported: coupled regulators (regulator-coupled-with)");
-	rail->floor_uv = (int)(tree_cell(tree, node, "regulator-min-microvolt") & INT_MAX);
-	rail->ceiling_uv = (int)(tree_cell(tree, node, "regulator-max-microvolt") & INT_MAX) ?:
-				   INT_MAX;
+	if (number < 0 && !strncmp(domain->name, ATTACHED, strlen(ATTACHED)))
+		number = strtol(domain->name + strlen(ATTACHED), NULL, 10);
+	if (number >= (long)tree->n_cpus)
+		return diag_fail(diag, -EINVAL, "%s: its last CPU is %zu", tree->path,
+				 tree->n_cpus - 1);
+	*cpu = number >= 0 ? tree->cpus[number] : listed_cpu(tree, domain);
+	return *cpu ? 0 : match_cpu(cpu, tree, domain, diag);
+}
+
+static int refuse(const struct tree *tree, const struct vfcal_node *node,
+		  enum vfcal_refusal refusal, struct diag *diag)
+{
+	return tree_refuse(tree, node, diag, "not supported: %s; %s", vfcal_refusal_cause(refusal),
+			   vfcal_refusal_remedy(refusal));
+}
+
+static int check_overlay(const struct tree *tree, const struct vfcal_cluster *cluster,
+			 unsigned int refusals, struct diag *diag)
+{
+	const struct vfcal_node *neighbour = tree_silent_neighbour(cluster);
+
+	if (!cluster->table)
+		return tree_refuse(tree, cluster->first, diag, "not supported: %s",
+				   vfcal_cluster_has_opps(cluster) ?
+					   "v1 operating-points; convert it to " VFCAL_OPP_V2 :
+					   "a CPU without " VFCAL_OPP_V2);
+	for (size_t i = 0; i < ARRAY_SIZE(harmless); i++)
+		refusals &= ~vfcal_refusal_bit(harmless[i]);
+	if (refusals)
+		return refuse(tree, cluster->first, vfcal_refusal_first(refusals), diag);
+	/* The driver edits one policy's copy of the table, but an overlay edits it for all. */
+	vfcal_for_each_cpu(cpu, tree->root)
+		if (!vfcal_cluster_has(cluster, cpu) &&
+		    vfcal_first_cell(cpu, VFCAL_OPP_V2) == cluster->table->phandle)
+			return tree_refuse(
+				tree, cluster->table, diag,
+				"not supported: a table of several devices without opp-shared");
+	if (neighbour)
+		return tree_refuse(
+			tree, neighbour, diag,
+			"not supported: a shared rail, with a consumer that states no voltage");
 	return 0;
 }
 
 int rail_find(struct rail *rail, const struct tree *tree, const struct domain *domain, int number,
 	      struct diag *diag)
 {
-	int cpu = choose_cpu(tree, domain, number, diag), err = 0;
-	uint32_t regulator = 0;
+	const struct vfcal_node *cpu = NULL;
+	struct vfcal_topology topology;
+	struct vfcal_cluster cluster;
+	int err = choose_cpu(&cpu, tree, domain, number, diag);
 
-	if (cpu < 0)
-		return cpu;
-	rail->table = follow(tree, tree_cell(tree, cpu, V2));
-	if (rail->table < 0)
-		return tree_refuse(tree, cpu, diag, "not supported: %s",
-				   tree_has(tree, cpu, "operating-points") ?
-					   "v1 operating-points; convert it to " V2 :
-					   "a CPU without " V2);
-	if (tree_supplies(tree, cpu, &regulator) > 1)
-		return tree_refuse(tree, cpu, diag, "not supported: a CPU with several supplies");
-	/* Of the CPUs that switch together, often only one names the supply. */
-	for (size_t i = 0; !regulator && i < tree->n_cpus; i++)
-		if (tree_cell(tree, tree->cpus[i], V2) == tree_cell(tree, cpu, V2))
-			tree_supplies(tree, tree->cpus[i], &regulator);
-	for (int node = 0; !err && node >= 0; node = fdt_next_node(tree->blob, node, NULL))
-		err = check_neighbour(tree, cpu, rail->table, regulator, node, diag);
-	return err ?: read_regulator(rail, tree, follow(tree, regulator), diag);
+	if (err)
+		return err;
+	vfcal_cluster_find(&cluster, tree->root, cpu);
+	vfcal_check_cluster(&cluster, &topology);
+	*rail = (struct rail){ cluster.table, cluster.min_uv, cluster.max_uv, topology.pwm };
+	return check_overlay(tree, &cluster, topology.refusals, diag);
 }

@@ -1,13 +1,15 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Which CPUs, table and regulator of a tree are a domain's, and whether it has them to itself. */
+/* Which table and regulator of a tree are a domain's, and whether an overlay may change them. */
 #ifndef VFCAL_VFCAL_EXPORT_RAIL_H
 #define VFCAL_VFCAL_EXPORT_RAIL_H
 
-#include "vfcal/export/tree.h"
+#include "board/device-tree.h"
+#include "model/domain.h"
 
 struct rail {
-	int table; /* its node */
+	const struct vfcal_node *table;
 	int floor_uv, ceiling_uv; /* the regulator's */
+	struct vfcal_voltages pwm; /* if it rounds to the nearest */
 };
 
 /* @cpu counts the tree's CPUs from 0; with -1 the tree must tell. Other forms are refused. */

@@ -1,0 +1,16 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* vfcal doctor --dtb: what the driver would make of a board, from its device tree alone. */
+#ifndef VFCAL_VFCAL_DOCTOR_DTB_H
+#define VFCAL_VFCAL_DOCTOR_DTB_H
+
+#include "base/cli.h"
+#include "board/tree-domains.h"
+
+/* dtb.c */
+int doctor_dtb(const struct cli *cli, struct diag *diag);
+/* dtb-notes.c: what the owner should know besides the verdict, in sentences. */
+struct diag doctor_notes(const struct tree_domain *domain);
+/* command.c: a subject and its detail, wrapped. */
+void doctor_print(const char *subject, const char *detail);
+
+#endif
