@@ -19,6 +19,7 @@
 #define VFCAL_CMD_SELF_TEST 4 /* SELECT is the line's code */
 #define VFCAL_SELECT 0x014
 #define VFCAL_GATE 0x018 /* reference cycles to count for */
+#define VFCAL_GATE_CYCLES 4096 /* what it holds after a reset, and what the driver uses */
 #define VFCAL_PERIOD 0x01c /* of the self-test, in VFCAL_PERIOD_STEP_PS */
 
 #define VFCAL_STATUS 0x020

@@ -40,14 +40,14 @@ def test_each_tree_follows_them(name, tmp_path):
     assert not complaints((TOP / "dts" / name).read_text(), tmp_path)
 
 
-def test_a_tree_with_no_floor_does_not(tmp_path):
-    source = re.sub("vfcal,floor.*", "", (TOP / "dts/example.dts").read_text())
-    assert "vfcal,floor-microvolt" in "".join(complaints(source, tmp_path))
+def test_a_tree_with_a_misspelt_floor_does_not(tmp_path):
+    source = (TOP / "dts/example.dts").read_text().replace("vfcal,floor-", "vfcal,flor-")
+    assert "vfcal,flor-microvolt" in "".join(complaints(source, tmp_path))
 
 
 def test_every_sysfs_file_is_documented():
-    source = (TOP / "driver/sysfs.c").read_text()
-    files = re.findall(r"^static (?:DEVICE_ATTR_\w+|VFCAL_FUSE)\((\w+)", source, re.M)
+    source = "".join(path.read_text() for path in TOP.glob("driver/*/*.c"))
+    files = re.findall(r"^static \w+_(?:ATTR_\w+|FUSE)\((\w+)", source, re.M)
     described = re.findall(r"^What:.*/(\w+)$", (TOP / "docs/ABI/sysfs-driver-vfcal").read_text(),
                            re.M)
     assert sorted(files) == sorted(described)

@@ -144,6 +144,7 @@ const char *vfcal_cause_name(enum vfcal_cause cause)
 		[VFCAL_CAUSE_RAIL] = "rail-fault",
 		[VFCAL_CAUSE_THERMOMETER] = "thermometer-fault",
 		[VFCAL_CAUSE_CPUFREQ] = "no-cpufreq",
+		[VFCAL_CAUSE_OPP_EDITED] = "opp-edited",
 	};
 
 	return names[cause];
@@ -192,12 +193,16 @@ static void choose_band(struct vfcal_lease *lease, int temp_mc)
 		lease->high_mc = last_mc;
 }
 
+bool vfcal_lease_overshot(const struct vfcal_lease *lease, int temp_mc)
+{
+	return lease->low_mc <= lease->high_mc &&
+	       (temp_mc < lease->low_mc - VFCAL_MAX_OVERSHOOT_MC ||
+		temp_mc > lease->high_mc + VFCAL_MAX_OVERSHOOT_MC);
+}
+
 bool vfcal_lease_follow(struct vfcal_lease *lease, int temp_mc)
 {
 	if (temp_mc < VFCAL_MIN_TEMP_MC || temp_mc > VFCAL_MAX_TEMP_MC)
-		return false;
-	if (lease->low_mc <= lease->high_mc && (temp_mc < lease->low_mc - VFCAL_MAX_OVERSHOOT_MC ||
-						temp_mc > lease->high_mc + VFCAL_MAX_OVERSHOOT_MC))
 		return false;
 	if (lease->plan.n_bands && (temp_mc < lease->low_mc || temp_mc > lease->high_mc))
 		choose_band(lease, temp_mc);

@@ -45,6 +45,7 @@ enum vfcal_cause {
 	VFCAL_CAUSE_RAIL,
 	VFCAL_CAUSE_THERMOMETER,
 	VFCAL_CAUSE_CPUFREQ,
+	VFCAL_CAUSE_OPP_EDITED,
 	VFCAL_N_CAUSES,
 };
 
@@ -70,7 +71,9 @@ void vfcal_lease_start(struct vfcal_lease *lease, const struct vfcal_plan *plan,
 void vfcal_lease_end(struct vfcal_lease *lease);
 bool vfcal_lease_expired(const struct vfcal_lease *lease, long long now_ms);
 
-/* Choose the band for a thermometer reading. Returns false if the reading cannot be believed. */
+/* Whether a reading is farther outside the band in force than its interrupt would let it get. */
+bool vfcal_lease_overshot(const struct vfcal_lease *lease, int temp_mc);
+/* Choose the band for a thermometer reading. Returns false if no chip can be that hot or cold. */
 bool vfcal_lease_follow(struct vfcal_lease *lease, int temp_mc);
 /* The limit on the frequency now: the band's, or the one for stock. 0 is none. */
 int vfcal_lease_cap_khz(const struct vfcal_lease *lease, int stock_cap_khz);

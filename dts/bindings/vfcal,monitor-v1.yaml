@@ -11,9 +11,11 @@ maintainers:
 
 description:
   Ring oscillators, temperature-voltage sensors, a delay self-test, a thermometer
-  and fuses, all on the rail of one CPU voltage domain. A system has one block
-  for each such domain. Every OPP of the domain must give opp-microvolt as
-  <target min max> for a single supply, with max at or above the highest target.
+  and fuses, all on one rail. With cpus, the node also describes the voltage
+  domain of those CPUs. Without, the block is only read.
+
+allOf:
+  - $ref: vfcal,domain-common.yaml#
 
 properties:
   compatible:
@@ -23,52 +25,28 @@ properties:
     maxItems: 1
 
   interrupts:
+    description: Without it, the block is polled.
     maxItems: 1
 
   clocks:
+    minItems: 1
     items:
       - description: The reference that rings are counted against
-      - description: The clock of the domain's CPUs
+      - description: The clock of the domain's CPUs, which they name themselves too
 
   clock-names:
+    minItems: 1
     items:
       - const: ref
       - const: domain
 
-  cpus:
-    description: The CPUs of the domain. They share one clock and one OPP table.
-
-  vdd-supply:
-    description: The domain's rail, which is also the CPUs' cpu-supply.
-
-  vfcal,floor-microvolt:
-    description:
-      The least voltage that the domain may be given. Memories and the boot
-      loader must survive it, since a watchdog reset leaves the rail as it is.
-
-  vfcal,ceiling-microvolt:
-    description: The highest voltage that the domain may be given.
-
-  vfcal,max-step-microvolt:
-    description: The largest change of voltage that the board takes in one move.
-    default: 50000
-
-  vfcal,settling-time-us:
-    description: How long the rail takes to settle once the regulator's ramp has ended.
-    default: 0
-
 required:
   - compatible
   - reg
-  - interrupts
   - clocks
   - clock-names
-  - cpus
-  - vdd-supply
-  - vfcal,floor-microvolt
-  - vfcal,ceiling-microvolt
 
-additionalProperties: false
+unevaluatedProperties: false
 
 examples:
   - |

@@ -3,9 +3,10 @@
 import pytest
 
 from board import TOP, compile_tree
-from guest import DEVICE, Guest
+from guest import Guest
 from machine import Machine
-from rig import CHIPS, DRIVER, KERNELS, SPEEDS, STOCK, numbers, rail_uv, rails_uv, refusal, status
+from rig import (CHIPS, DRIVER, KERNELS, SPEEDS, STOCK, numbers, plan, rail_uv, rails_uv, read,
+                 status, write)
 
 TREE = '/include/ "vfcal-virt.dts"\n'
 
@@ -45,18 +46,23 @@ V1 = "/delete-property/ operating-points-v2; operating-points = <816000 1075000 
 
 
 @pytest.mark.parametrize("changes, name", [
-    (opp(600, "opp-microvolt = <1000000>;"), "a target alone"),
     (opp(600, "opp-microvolt = <1000000 1000000 1300000>, <900000 900000 900000>;"),
-     "several supplies"),
-    ("&opps0 { /delete-property/ opp-shared; };", "without opp-shared"),
-    (f"&cpu0 {{ {V1} }}; &cpu1 {{ {V1} }};", "without operating-points-v2"),
-    (opp(408, "opp-microvolt = <950000 950000 1000000>;"), "needs a max of 1225000"),
-], ids=["single", "supplies", "unshared", "v1", "narrow"])
-def test_other_forms_are_refused_by_name(board, tmp_path, changes, name):
+     "several-supplies"),
+    ("&opps0 { /delete-property/ opp-shared; };", "not-shared"),
+    ("&monitor0 { vfcal,max-step-microvolt = <5000>; };", "wide-gap"),
+    pytest.param(f"&cpu0 {{ {V1} }}; &cpu1 {{ {V1} }};", "no-table", marks=pytest.mark.soak),
+    pytest.param("&monitor0 { vfcal,floor-microvolt = <1000000>; };", "outside-limits",
+                 marks=pytest.mark.soak),
+], ids=["supplies", "unshared", "gap", "v1", "floor"])
+def test_other_forms_are_refused_by_name_and_the_monitor_still_works(board, tmp_path, changes,
+                                                                     name):
     with boot(board, tmp_path, changes) as guest:
-        assert "dmesg" in refusal(guest, "vfcald")
+        guest.run("modprobe vfcal")
+        assert read(guest, "steerable") == "0" and read(guest, "refusal").startswith(name + ": ")
         assert name in guest.run("dmesg")
-        assert guest.attempt(f"ls {DEVICE}/plan").status
+        for file, text in ("plan", plan((-40, 125, *STOCK))), ("park", 1):
+            assert write(guest, file, text) == "Operation not supported"
+        assert min(numbers(guest, "path_counts")) > 0
 
 
 @pytest.mark.parametrize("kernel", KERNELS)

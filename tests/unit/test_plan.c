@@ -118,7 +118,8 @@ static void a_wild_reading_is_not_believed(void **state)
 	start(&lease);
 	assert_false(vfcal_lease_follow(&lease, 254000));
 	assert_true(vfcal_lease_follow(&lease, 20000));
-	assert_false(vfcal_lease_follow(&lease, 70000));
+	assert_false(vfcal_lease_overshot(&lease, 21000));
+	assert_true(vfcal_lease_overshot(&lease, 70000));
 }
 
 static void a_lease_ends_on_time_and_leaves_stock(void **state)

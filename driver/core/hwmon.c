@@ -1,15 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The thermometer and the rail, for ordinary monitoring tools. */
+/* The thermometer, and the voltage that the regulator reports, for ordinary monitoring tools. */
 #include <linux/device.h>
 #include <linux/hwmon.h>
-#include <linux/regulator/consumer.h>
 
 #include "vfcal.h"
 
 static umode_t vfcal_hwmon_is_visible(const void *data, enum hwmon_sensor_types type, u32 attr,
 				      int channel)
 {
-	return 0444;
+	const struct vfcal *vf = data;
+
+	if (type == hwmon_temp)
+		return vfcal_thermometer_name(vf) ? 0444 : 0;
+	return vf->supply.regulator ? 0444 : 0;
 }
 
 static int vfcal_hwmon_read(struct device *dev, enum hwmon_sensor_types type, u32 attr, int channel,
@@ -19,12 +22,12 @@ static int vfcal_hwmon_read(struct device *dev, enum hwmon_sensor_types type, u3
 	int reading, err;
 
 	if (type == hwmon_temp) {
-		err = vfcal_read_temp(vf, &reading);
+		err = vfcal_read_temp(&vf->platform, &reading);
 		if (!err)
 			*value = reading;
 		return err;
 	}
-	reading = regulator_get_voltage(vf->rail.regulator);
+	reading = vfcal_supply_uv(vf);
 	if (reading < 0)
 		return reading;
 	*value = DIV_ROUND_CLOSEST(reading, 1000);

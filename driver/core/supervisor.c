@@ -1,0 +1,410 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "supervisor.h"
+
+#define POLL_MS 1000
+/* At 5 C a second, a reading is one degree behind by then. The bands allow for two. */
+#define THERMOMETER_POLL_MS 200
+/* A sweep's owner may die or freeze. */
+#define PARK_TIMEOUT_MS 5000
+
+static long long now_ms(struct vfcal_supervisor *sup)
+{
+	return sup->platform->ops->now_ms(sup->platform);
+}
+
+static void report(struct vfcal_supervisor *sup, enum vfcal_event event)
+{
+	sup->platform->ops->report(sup->platform, event);
+}
+
+static void lock_clock(struct vfcal_supervisor *sup)
+{
+	sup->platform->ops->lock_clock(sup->platform);
+}
+
+static void unlock_clock(struct vfcal_supervisor *sup)
+{
+	sup->platform->ops->unlock_clock(sup->platform);
+}
+
+static bool is_active(const struct vfcal_supervisor *sup)
+{
+	return sup->started && !sup->halted;
+}
+
+static int top_stock_uv(const struct vfcal_supervisor *sup)
+{
+	return sup->limits.stock_uv[sup->limits.n_opps - 1];
+}
+
+static int wanted_uv(const struct vfcal_supervisor *sup)
+{
+	return vfcal_max(sup->need_uv[sup->opp], sup->sweep_uv);
+}
+
+static int move_rail(struct vfcal_supervisor *sup)
+{
+	return vfcal_rail_move(&sup->rail, wanted_uv(sup));
+}
+
+/* A failed write is made again at each poll. */
+static int write_table(struct vfcal_supervisor *sup)
+{
+	int err = sup->table_stale ? sup->platform->ops->write_table(sup->platform, sup->need_uv) :
+				     0;
+
+	sup->table_stale = err;
+	return err;
+}
+
+/* A stock voltage is asked for as it stands, so that the rail is what it is without us. */
+static int real_uv(const struct vfcal_limits *limits, int opp, int uv)
+{
+	int stock_uv = limits->stock_uv[opp];
+
+	if (uv == stock_uv)
+		return uv;
+	return vfcal_min(vfcal_round_up_uv(&limits->voltages, uv),
+			 uv < stock_uv ? stock_uv : limits->ceiling_uv);
+}
+
+/* Our request rises before the OPP core's does, and falls after it. */
+static int set_needs(struct vfcal_supervisor *sup, const int *uv, bool may_lower)
+{
+	int err = 0;
+
+	lock_clock(sup);
+	for (int i = 0; i < sup->limits.n_opps; i++) {
+		int need_uv = real_uv(&sup->limits, i, uv[i]);
+
+		if (!may_lower)
+			need_uv = vfcal_max(need_uv, sup->need_uv[i]);
+		if (i)
+			need_uv = vfcal_max(need_uv, sup->need_uv[i - 1]);
+		sup->table_stale |= need_uv != sup->need_uv[i];
+		sup->rail.confirms |= need_uv < sup->limits.stock_uv[i];
+		sup->need_uv[i] = need_uv;
+	}
+	if (wanted_uv(sup) > sup->rail.request_uv)
+		err = move_rail(sup);
+	if (!err)
+		err = write_table(sup) ?: move_rail(sup);
+	if (sup->change_failed)
+		err = -EIO;
+	sup->change_failed = false;
+	unlock_clock(sup);
+	return err;
+}
+
+static int limit_clock(struct vfcal_supervisor *sup)
+{
+	int khz = sup->parked ? sup->khz[0] : sup->cap_khz, err;
+
+	if (khz == sup->limit_khz)
+		return 0;
+	err = sup->platform->ops->limit_clock(sup->platform, khz);
+	sup->limit_khz = err ? -1 : khz;
+	return err;
+}
+
+/* Make the cap, the rail and the OPP table follow the lease. Returns what failed, if any did. */
+static enum vfcal_cause retune(struct vfcal_supervisor *sup)
+{
+	int cap_khz = sup->rail_short ? sup->khz[0] :
+					vfcal_lease_cap_khz(&sup->lease, sup->stock_cap_khz);
+	bool capped;
+
+	/* A cap tightens before the rail falls, and loosens only after it has risen. */
+	if (cap_khz && (!sup->cap_khz || cap_khz < sup->cap_khz))
+		sup->cap_khz = cap_khz;
+	capped = !limit_clock(sup);
+	if (set_needs(sup, vfcal_lease_voltages(&sup->lease, &sup->limits), capped))
+		return VFCAL_CAUSE_RAIL;
+	sup->cap_khz = cap_khz;
+	return !capped || limit_clock(sup) ? VFCAL_CAUSE_CPUFREQ : VFCAL_CAUSE_NONE;
+}
+
+static int to_stock(struct vfcal_supervisor *sup, enum vfcal_cause cause)
+{
+	bool had_plan = sup->lease.plan.n_bands, was_short = sup->rail_short;
+	enum vfcal_cause failure;
+
+	vfcal_lease_end(&sup->lease);
+	/* If the rail will not come up to the clock, the clock must come down to the rail. */
+	sup->rail_short |= cause == VFCAL_CAUSE_RAIL;
+	failure = retune(sup);
+	if (failure == VFCAL_CAUSE_RAIL && !sup->rail_short) {
+		sup->rail_short = true;
+		retune(sup);
+	}
+	sup->platform->ops->watch_temp(sup->platform, INT_MIN, INT_MAX);
+
+	if (had_plan || sup->rail_short)
+		sup->cause = sup->rail_short ? VFCAL_CAUSE_RAIL : cause;
+	if (sup->rail_short && !was_short)
+		report(sup, VFCAL_EVENT_RAIL_SHORT);
+	if (had_plan)
+		report(sup, VFCAL_EVENT_PLAN_ENDED);
+	return failure == VFCAL_CAUSE_RAIL ? -EIO : failure ? -EBUSY : 0;
+}
+
+/* cpufreq cannot be stopped in mid-change, so the rail proves its whole range beforehand. */
+static bool rail_has_recovered(struct vfcal_supervisor *sup)
+{
+	int err;
+
+	lock_clock(sup);
+	err = vfcal_rail_move(&sup->rail, vfcal_max(top_stock_uv(sup), wanted_uv(sup)));
+	err = move_rail(sup) ?: err;
+	unlock_clock(sup);
+	return !err;
+}
+
+static void keep_stock(struct vfcal_supervisor *sup)
+{
+	if (sup->rail_short) {
+		if (retune(sup) == VFCAL_CAUSE_RAIL || !rail_has_recovered(sup))
+			return;
+		sup->rail_short = false;
+	}
+	if (retune(sup) == VFCAL_CAUSE_RAIL)
+		to_stock(sup, VFCAL_CAUSE_RAIL);
+}
+
+static bool follow_temperature(struct vfcal_supervisor *sup)
+{
+	const struct vfcal_band *band = sup->lease.plan.bands;
+	int temp_mc = 0, err = sup->platform->ops->read_temp(sup->platform, &temp_mc);
+
+	/* A plan with one band for every temperature needs no thermometer. */
+	if (err == -ENODEV && band->low_mc == VFCAL_MIN_TEMP_MC &&
+	    band->high_mc == VFCAL_MAX_TEMP_MC)
+		err = 0;
+	/* Between two polls, a real die can heat by more than an interrupt would let pass. */
+	if (err || (sup->watched && vfcal_lease_overshot(&sup->lease, temp_mc)))
+		return false;
+	return vfcal_lease_follow(&sup->lease, temp_mc);
+}
+
+/* Returns why the plan cannot go on, if it cannot. */
+static enum vfcal_cause follow_plan(struct vfcal_supervisor *sup)
+{
+	struct vfcal_lease *lease = &sup->lease;
+	enum vfcal_cause failure;
+
+	if (vfcal_lease_expired(lease, now_ms(sup)))
+		return VFCAL_CAUSE_LEASE;
+	if (!follow_temperature(sup))
+		return VFCAL_CAUSE_THERMOMETER;
+	failure = retune(sup);
+	if (!failure)
+		sup->watched = sup->platform->ops->watch_temp(sup->platform, lease->low_mc,
+							      lease->high_mc);
+	return failure;
+}
+
+/* A rail that fails here is dealt with at the next poll, as after a change of frequency. */
+static void note_rail(struct vfcal_supervisor *sup, int err)
+{
+	if (!err)
+		return;
+	sup->change_failed = true;
+	sup->platform->ops->wake(sup->platform);
+}
+
+static int hold_rail(struct vfcal_supervisor *sup, int uv)
+{
+	int err;
+
+	lock_clock(sup);
+	sup->sweep_uv = uv;
+	err = move_rail(sup);
+	note_rail(sup, err);
+	unlock_clock(sup);
+	return err;
+}
+
+static void unpark(struct vfcal_supervisor *sup)
+{
+	if (!sup->parked)
+		return;
+	sup->parked = false;
+	hold_rail(sup, 0);
+	limit_clock(sup);
+}
+
+void vfcal_poll(struct vfcal_supervisor *sup)
+{
+	if (!is_active(sup))
+		return;
+	if (sup->lease.plan.n_bands) {
+		enum vfcal_cause cause = follow_plan(sup);
+
+		if (cause)
+			to_stock(sup, cause);
+	} else {
+		keep_stock(sup);
+	}
+	if (sup->parked && now_ms(sup) >= sup->park_ends_ms) {
+		report(sup, VFCAL_EVENT_SWEEP_ABANDONED);
+		unpark(sup);
+	}
+}
+
+int vfcal_poll_interval_ms(const struct vfcal_supervisor *sup)
+{
+	if (!is_active(sup))
+		return 0;
+	if (sup->lease.plan.n_bands)
+		return sup->watched ? POLL_MS : THERMOMETER_POLL_MS;
+	return sup->parked || sup->rail_short || sup->limit_khz < 0 ? POLL_MS : 0;
+}
+
+void vfcal_before_change(struct vfcal_supervisor *sup, int opp)
+{
+	int from = sup->opp, err;
+
+	if (!sup->started || opp <= from)
+		return;
+	sup->opp = opp;
+	err = move_rail(sup);
+	if (!err)
+		return;
+	/* The OPP core asks for its voltage before it touches the clock, and stops if that fails.
+	 */
+	sup->opp = from;
+	move_rail(sup);
+	vfcal_rail_pin(&sup->rail);
+	note_rail(sup, err);
+}
+
+void vfcal_after_change(struct vfcal_supervisor *sup)
+{
+	if (!sup->started)
+		return;
+	/* cpufreq announces the new frequency even when it has failed to set it. */
+	sup->opp = sup->platform->ops->running_opp(sup->platform);
+	note_rail(sup, move_rail(sup));
+}
+
+int vfcal_commit(struct vfcal_supervisor *sup, const struct vfcal_plan *plan)
+{
+	if (!is_active(sup))
+		return -ENODEV;
+	if (sup->rail_short)
+		keep_stock(sup);
+	vfcal_lease_start(&sup->lease, plan, now_ms(sup));
+	sup->cause = sup->rail_short ? VFCAL_CAUSE_RAIL : follow_plan(sup);
+	if (sup->cause) {
+		to_stock(sup, sup->cause);
+		return -EIO;
+	}
+	report(sup, VFCAL_EVENT_PLAN_TAKEN);
+	return 0;
+}
+
+int vfcal_revert(struct vfcal_supervisor *sup)
+{
+	/* A domain that is not being steered is at stock already. */
+	return is_active(sup) ? to_stock(sup, VFCAL_CAUSE_REQUEST) : 0;
+}
+
+int vfcal_park(struct vfcal_supervisor *sup, bool park)
+{
+	int err = 0;
+
+	if (!is_active(sup))
+		return -ENODEV;
+	if (park) {
+		sup->parked = true;
+		sup->park_ends_ms = now_ms(sup) + PARK_TIMEOUT_MS;
+		err = limit_clock(sup);
+	}
+	if (!park || err)
+		unpark(sup);
+	return err;
+}
+
+int vfcal_sweep(struct vfcal_supervisor *sup, int uv)
+{
+	if (!is_active(sup))
+		return -ENODEV;
+	if (!sup->parked)
+		return -EPERM;
+	if (uv < vfcal_max(sup->need_uv[0], sup->sweep_uv) || uv > top_stock_uv(sup))
+		return -ERANGE;
+	sup->park_ends_ms = now_ms(sup) + PARK_TIMEOUT_MS;
+	return hold_rail(sup, uv);
+}
+
+int vfcal_cap_stock(struct vfcal_supervisor *sup, int khz)
+{
+	enum vfcal_cause failure;
+
+	if (khz && khz < sup->khz[0])
+		return -ERANGE;
+	if (!is_active(sup))
+		return -ENODEV;
+	sup->stock_cap_khz = khz;
+	failure = retune(sup);
+	if (failure)
+		to_stock(sup, failure);
+	return failure == VFCAL_CAUSE_CPUFREQ ? -EBUSY : 0;
+}
+
+void vfcal_halt(struct vfcal_supervisor *sup, enum vfcal_cause cause)
+{
+	sup->halted = true;
+	if (!sup->started)
+		return;
+	to_stock(sup, cause);
+	unpark(sup);
+}
+
+void vfcal_resume(struct vfcal_supervisor *sup)
+{
+	sup->halted = false;
+	vfcal_poll(sup);
+}
+
+void vfcal_supervisor_init(struct vfcal_supervisor *sup, struct vfcal_platform *platform)
+{
+	memset(sup, 0, sizeof(*sup));
+	sup->platform = platform;
+	sup->rail.platform = platform;
+	sup->rail.limits = &sup->limits;
+	sup->rail.max_step_uv = VFCAL_DEFAULT_MAX_STEP_UV;
+	vfcal_lease_end(&sup->lease);
+}
+
+int vfcal_supervisor_start(struct vfcal_supervisor *sup)
+{
+	int err;
+
+	sup->rail_short = false;
+	sup->cap_khz = sup->stock_cap_khz;
+	sup->limit_khz = -1;
+	limit_clock(sup);
+
+	lock_clock(sup);
+	memcpy(sup->need_uv, sup->limits.stock_uv, sizeof(sup->need_uv));
+	sup->opp = sup->platform->ops->running_opp(sup->platform);
+	sup->change_failed = false;
+	/* Even at stock, the table's ranges must be wide enough to let us lead. */
+	sup->table_stale = true;
+	err = vfcal_rail_take(&sup->rail, wanted_uv(sup)) ?: write_table(sup);
+	sup->started = !err;
+	unlock_clock(sup);
+	return err;
+}
+
+void vfcal_supervisor_stop(struct vfcal_supervisor *sup, enum vfcal_cause cause)
+{
+	if (!sup->started)
+		return;
+	to_stock(sup, cause);
+	unpark(sup);
+	lock_clock(sup);
+	sup->started = false;
+	unlock_clock(sup);
+}
