@@ -70,10 +70,7 @@ class Board:
             """
 
     def device_options(self) -> list[str]:
-        boot_khz, boot_uv = next(iter(self.stock_uv.items()))
-        values = {"supply.min-uv": self.floor_uv, "supply.max-uv": self.top_uv(),
-                  "supply.boot-uv": boot_uv, "supply.boot-khz": boot_khz,
-                  "monitor.nominal-uv": round(self.nominal_v * 1e6),
+        values = {"monitor.nominal-uv": round(self.nominal_v * 1e6),
                   "monitor.nominal-mc": round(self.nominal_c * 1e3)}
         return [word for name, value in values.items()
                 for word in ("-global", f"vfcal-{name}={value}")]

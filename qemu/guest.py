@@ -16,6 +16,7 @@ T = TypeVar("T")
 PATIENCE_S = 120.0
 DEVICE = "/sys/bus/platform/devices/b000000.monitor"
 POLICY = "/sys/devices/system/cpu/cpufreq/policy0"
+BANNER = "Booting Linux on"
 TROUBLE = re.compile(r"^.*(WARNING:|BUG:|Oops|Kernel panic|Call trace|blocked for more).*$", re.M)
 
 
@@ -41,6 +42,7 @@ class Guest:
     def __init__(self, machine: Machine, **die: float):
         self.machine = machine
         self.board = machine.board
+        self.boots, self.console_excused = 1, 0
         self.channel, their_channel = socket.socketpair()
         control, their_control = socket.socketpair()
         control.settimeout(PATIENCE_S)
@@ -70,6 +72,17 @@ class Guest:
         self.receive(PATIENCE_S)
         self.set("temperature-c-per-s", 5)
 
+    def allow_reboot(self) -> None:
+        """From now a reset boots the guest again, as on a board, and does not stop it."""
+        self.qmp("set-action", reboot="reset")
+
+    def await_boot(self) -> None:
+        """After send() has caused a reset. What the old kernel said as it died is excused."""
+        self.boots += 1
+        wait_for("the next boot", lambda: self.console().count(BANNER) >= self.boots)
+        self.console_excused = self.console().rindex(BANNER)
+        self.receive(PATIENCE_S)
+
     def __enter__(self) -> "Guest":
         return self
 
@@ -87,7 +100,7 @@ class Guest:
         return (self.machine.folder / "console.log").read_text(errors="replace")
 
     def check_console(self) -> None:
-        if found := TROUBLE.search(self.console()):
+        if found := TROUBLE.search(self.console(), self.console_excused):
             raise Failure(f"the guest's kernel said: {found.group().strip()}; "
                           f"see {self.machine.folder / 'console.log'}")
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 
 from board import TOP, Board, compile_tree
+from power import PATHS, SOC_MODULES, Rail, power_nodes
 
 BUILT = TOP / "build/guest"
 QEMU = BUILT / "qemu/qemu-system-aarch64"
@@ -41,13 +42,42 @@ class Machine:
     board: Board
     folder: Path
     kernel: str = "6.1"
-    tree: Path | None = None  # default: the board's
+    tree: Path | None = None  # default: tree_source(), compiled
     initramfs: Path | None = None  # default: busybox and our programs
     files: dict[str, bytes] = field(default_factory=dict)  # added to it
     arguments: str = ""  # for the kernel
     disk: Path | None = None  # an ext4 image, for /var/lib/vfcal
     second_chip: Path | None = None
     memory_mb: int = 256
+    power: str | None = None  # one of PATHS; default: the board of dts/vfcal-virt.dts
+    rails: list[Rail] = field(default_factory=list)  # by domain; default: the board's
+    monitor: str = "block"  # or pvtm, or none
+    source: str | None = None  # the tree that the power path changes; default: the board's
+    changes: str = ""  # added to it last
+    modules: list[str] = field(default_factory=list)  # loaded before cpufreq
+    opp_name: str | None = None  # what an SoC's driver would pick from its fuses
+    opp_hw: list[int] = field(default_factory=list)
+    options: list[str] = field(default_factory=list)  # for QEMU
+
+    def chips(self) -> list[Path]:
+        return [self.board.chip, *([self.second_chip] if self.second_chip else [])]
+
+    def domain_rails(self) -> list[Rail]:
+        boot_khz, boot_uv = next(iter(self.board.stock_uv.items()))
+        usual = Rail(self.board.floor_uv, self.board.top_uv(), boot_uv, boot_khz)
+        return self.rails or [usual] * len(self.chips())
+
+    def tree_source(self) -> str:
+        rails = self.domain_rails()
+        parts = [self.source or self.board.tree_source()]
+        if self.power:
+            parts.append(power_nodes(PATHS[self.power], rails))
+        if self.monitor != "block":
+            parts += [f"/delete-node/ &monitor{domain};" for domain in range(len(rails))]
+        return "\n".join([*parts, self.changes])
+
+    def dtb(self) -> Path:
+        return self.tree or compile_tree(self.tree_source(), self.folder / "board.dtb")
 
     def initrd(self) -> Path:
         files = {"/etc/vfcal.conf": CONFIG.encode(), PROFILE: self.board.profile.read_bytes(),
@@ -57,13 +87,30 @@ class Machine:
         path.write_bytes(base + bytes(-len(base) % 4) + cpio_archive(files))
         return path
 
+    def machine_option(self) -> str:
+        words = ["vfcal-virt", f"power={self.power or 'supply'}",
+                 f"monitor={'block' if self.monitor == 'block' else 'none'}"]
+        for n, (chip, rail) in enumerate(zip(self.chips(), self.domain_rails(), strict=True)):
+            words += [f"chip{n}={quoted(chip)}", f"trace{n}={quoted(self.trace(n))}",
+                      f"min-uv{n}={rail.min_uv}", f"max-uv{n}={rail.max_uv}",
+                      f"boot-uv{n}={rail.boot_uv}", f"boot-khz{n}={rail.boot_khz}"]
+        return ",".join(words)
+
+    def trace(self, domain: int = 0) -> Path:
+        return self.folder / f"trace{domain or ''}.csv"
+
+    def kernel_arguments(self) -> str:
+        modules = [*SOC_MODULES, *PATHS[self.power].modules] if self.power else []
+        words = ["console=ttyAMA0 loglevel=7 panic=-1 cryptomgr.notests",
+                 f'modules="{" ".join(modules + self.modules)}"']
+        if self.opp_name:
+            words.append(f"vfcal_supply.opp_name={self.opp_name}")
+        if self.opp_hw:
+            words.append("vfcal_supply.opp_hw=" + ",".join(map(str, self.opp_hw)))
+        return " ".join([*words, self.arguments])
+
     def command(self) -> list[str]:
-        tree = self.tree or compile_tree(self.board.tree_source(), self.folder / "board.dtb")
-        machine = (f"vfcal-virt,chip0={quoted(self.board.chip)}"
-                   f",trace0={quoted(self.folder / 'trace.csv')}")
-        if self.second_chip:
-            machine += f",chip1={quoted(self.second_chip)}"
-        arguments = f"console=ttyAMA0 loglevel=7 panic=-1 cryptomgr.notests {self.arguments}"
+        machine, arguments = self.machine_option(), self.kernel_arguments()
         disk = []
         if self.disk:
             arguments += " guest.disk"
@@ -72,5 +119,5 @@ class Machine:
         return [str(QEMU), "-machine", machine, "-cpu", "cortex-a53", "-smp", "2",
                 "-m", str(self.memory_mb), "-nodefaults", "-nic", "none", "-display", "none",
                 "-no-reboot", "-kernel", str(BUILT / self.kernel / "kernel/Image"),
-                "-dtb", str(tree), "-initrd", str(self.initrd()), "-append", arguments,
-                *self.board.device_options(), *disk]
+                "-dtb", str(self.dtb()), "-initrd", str(self.initrd()), "-append", arguments,
+                *self.board.device_options(), *self.options, *disk]

@@ -9,7 +9,7 @@ title: Regulator and clock of the emulated vfcal board
 maintainers:
   - The vfcal project <maintainers@vfcal.invalid>
 
-description: The rail and clock of one domain of QEMU's vfcal-virt machine.
+description: The clock of one domain of QEMU's vfcal-virt machine, and its simple regulator.
 
 properties:
   compatible:
@@ -18,17 +18,20 @@ properties:
   reg:
     maxItems: 1
 
+  clocks:
+    description: A crystal, on which the CPU is then parked while its PLL changes rate.
+    maxItems: 1
+
   '#clock-cells':
     const: 0
 
   regulator:
     type: object
-    description: The rail, with the standard properties of a regulator.
+    description: The rail, with the standard properties of a regulator. Absent if the board has another.
 
 required:
   - compatible
   - reg
   - '#clock-cells'
-  - regulator
 
 additionalProperties: false

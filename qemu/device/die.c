@@ -2,6 +2,8 @@
 /* The emulated die as a QEMU device: its conditions and the referee's findings are properties. */
 #include "qemu/osdep.h"
 
+#include <math.h>
+
 #include "hw/qdev-properties.h"
 #include "migration/vmstate.h"
 #include "qapi/error.h"
@@ -12,19 +14,22 @@
 /* How often the thermometer converts while the temperature moves. */
 #define TICK_NS (10 * SCALE_MS)
 
+#define IN_DIE(field) offsetof(struct vfcal_die, die.field)
+
 static const struct knob {
 	const char *name;
 	size_t offset;
 	double min, max; /* equal for one that is only read */
 } knobs[] = {
-	{ "temperature-c", offsetof(struct die, temperature_c.target), -100, 250 },
-	{ "temperature-c-per-s", offsetof(struct die, temperature_c.per_s), 0.001, 1e6 },
-	{ "age-years", offsetof(struct die, age_years), 0, 100 },
-	{ "rail-error-v", offsetof(struct die, rail_error_v), -0.3, 0.3 },
-	{ "now-temperature-c", offsetof(struct die, temperature_c.value) },
-	{ "now-regulator-v", offsetof(struct die, regulator_v.value) },
-	{ "now-clock-mhz", offsetof(struct die, clock_mhz) },
-	{ "closest", offsetof(struct die, referee.closest) },
+	{ "temperature-c", IN_DIE(temperature_c.target), -100, 250 },
+	{ "temperature-c-per-s", IN_DIE(temperature_c.per_s), 0.001, 1e6 },
+	{ "age-years", IN_DIE(age_years), 0, 100 },
+	{ "rail-error-v", IN_DIE(rail_error_v), -0.3, 0.3 },
+	{ "now-temperature-c", IN_DIE(temperature_c.value) },
+	{ "now-regulator-v", IN_DIE(regulator_v.value) },
+	{ "now-clock-mhz", IN_DIE(clock_mhz) },
+	{ "closest", IN_DIE(referee.closest) },
+	{ "largest-step-v", offsetof(struct vfcal_die, largest_step_v), 0, 2 },
 };
 
 static bool is_powered(const struct vfcal_die *s)
@@ -66,17 +71,30 @@ void vfcal_die_changed(struct vfcal_die *s)
 	schedule(s);
 }
 
-void vfcal_die_power_on(struct vfcal_die *s, double clock_mhz, double rail_v)
+void vfcal_die_power_on(struct vfcal_die *s, double rail_v)
 {
 	s->die.chip = s->chip;
-	s->die.clock_mhz = clock_mhz;
+	s->die.clock_mhz = s->boot_khz / 1e3;
 	s->die.regulator_v.target = rail_v;
 	die_start(&s->die);
 }
 
+bool vfcal_die_set_rail(struct vfcal_die *s, double rail_v)
+{
+	struct die *die = vfcal_die_now(s);
+	bool taken = die_set_rail(die, rail_v);
+
+	/* From where the rail is, so that steps with no time to settle count as one. */
+	s->largest_step_v = fmax(s->largest_step_v,
+				 fabs(die->regulator_v.target - die->regulator_v.value));
+	vfcal_die_changed(s);
+	return taken;
+}
+
 static double *knob_field(Object *obj, const struct knob *knob)
 {
-	return (double *)((char *)vfcal_die_now(VFCAL_DIE(obj)) + knob->offset);
+	vfcal_die_now(VFCAL_DIE(obj));
+	return (double *)((char *)obj + knob->offset);
 }
 
 static void get_knob(Object *obj, Visitor *v, const char *name, void *opaque, Error **errp)
@@ -131,6 +149,11 @@ static void vfcal_die_realize(DeviceState *dev, Error **errp)
 		error_setg(errp, "no chip file; give -machine chip0=FILE");
 		return;
 	}
+	if (s->min_uv >= s->max_uv || s->boot_uv < s->min_uv || s->boot_uv > s->max_uv ||
+	    !s->boot_khz) {
+		error_setg(errp, "boot-uv must be in the rail's range, and boot-khz above 0");
+		return;
+	}
 	if (chip_load(&s->chip, s->chip_path, &diag)) {
 		error_setg(errp, "%s", diag.text);
 		return;
@@ -165,6 +188,10 @@ static const VMStateDescription vfcal_die_vmstate = {
 static Property vfcal_die_properties[] = {
 	DEFINE_PROP_STRING("chip", struct vfcal_die, chip_path),
 	DEFINE_PROP_STRING("trace", struct vfcal_die, trace_path),
+	DEFINE_PROP_UINT32("min-uv", struct vfcal_die, min_uv, 800000),
+	DEFINE_PROP_UINT32("max-uv", struct vfcal_die, max_uv, 1300000),
+	DEFINE_PROP_UINT32("boot-uv", struct vfcal_die, boot_uv, 950000),
+	DEFINE_PROP_UINT32("boot-khz", struct vfcal_die, boot_khz, 408000),
 	DEFINE_PROP_END_OF_LIST(),
 };
 

@@ -1,50 +1,50 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The board's regulator and clock for one die. */
+/* The clock of one die, and a simple regulator for boards that have no other. */
 #include "qemu/osdep.h"
 
-#include "hw/qdev-properties.h"
-#include "qapi/error.h"
 #include <math.h>
+
+#include "hw/qdev-properties.h"
 #include "qemu/log.h"
 
 #include "supply-regs.h"
 #include "vfcal.h"
 
 #define STEP_UV DIE_RAIL_STEP_UV
+#define CRYSTAL_KHZ 24000
 
 struct vfcal_supply {
 	SysBusDevice parent;
 	MemoryRegion mmio;
 	struct vfcal_die *die;
-	uint32_t min_uv, max_uv, boot_uv, boot_khz;
 	uint32_t selector, clock_khz;
-	bool refused;
+	bool regulates, refused, parked;
 };
 
 DECLARE_INSTANCE_CHECKER(struct vfcal_supply, VFCAL_SUPPLY, TYPE_VFCAL_SUPPLY)
 
 static uint32_t n_selectors(const struct vfcal_supply *s)
 {
-	return (s->max_uv - s->min_uv) / STEP_UV + 1;
+	return s->regulates ? (s->die->max_uv - s->die->min_uv) / STEP_UV + 1 : 0;
 }
 
 static double selected_v(const struct vfcal_supply *s)
 {
-	return (s->min_uv + s->selector * STEP_UV) / 1e6;
+	return (s->die->min_uv + s->selector * STEP_UV) / 1e6;
 }
 
 static void drive(struct vfcal_supply *s)
 {
 	struct die *die = vfcal_die_now(s->die);
 
-	die->clock_mhz = s->clock_khz / 1e3;
+	die->clock_mhz = (s->parked ? CRYSTAL_KHZ : s->clock_khz) / 1e3;
 	vfcal_die_changed(s->die);
 }
 
 static void select_voltage(struct vfcal_supply *s, uint32_t selector)
 {
 	s->selector = selector;
-	s->refused = !die_set_rail(vfcal_die_now(s->die), selected_v(s));
+	s->refused = !vfcal_die_set_rail(s->die, selected_v(s));
 }
 
 static uint64_t supply_read(void *opaque, hwaddr offset, unsigned int size)
@@ -53,7 +53,7 @@ static uint64_t supply_read(void *opaque, hwaddr offset, unsigned int size)
 
 	switch (offset) {
 	case SUPPLY_MIN_UV:
-		return s->min_uv;
+		return s->die->min_uv;
 	case SUPPLY_STEP_UV:
 		return STEP_UV;
 	case SUPPLY_SELECTORS:
@@ -65,10 +65,12 @@ static uint64_t supply_read(void *opaque, hwaddr offset, unsigned int size)
 	case SUPPLY_CLOCK_KHZ:
 		return s->clock_khz;
 	case SUPPLY_OUTPUT:
-		return (lround(vfcal_die_now(s->die)->regulator_v.value * 1e6) - s->min_uv) /
+		return (lround(vfcal_die_now(s->die)->regulator_v.value * 1e6) - s->die->min_uv) /
 		       STEP_UV;
 	case SUPPLY_REFUSED:
 		return s->refused;
+	case SUPPLY_PARKED:
+		return s->parked;
 	}
 	qemu_log_mask(LOG_GUEST_ERROR, "vfcal-supply: bad read at 0x%lx\n", (unsigned long)offset);
 	return 0;
@@ -82,6 +84,8 @@ static void supply_write(void *opaque, hwaddr offset, uint64_t value, unsigned i
 		select_voltage(s, value);
 	else if (offset == SUPPLY_CLOCK_KHZ && value)
 		s->clock_khz = value;
+	else if (offset == SUPPLY_PARKED)
+		s->parked = value;
 	else
 		qemu_log_mask(LOG_GUEST_ERROR, "vfcal-supply: bad write of 0x%lx at 0x%lx\n",
 			      (unsigned long)value, (unsigned long)offset);
@@ -95,18 +99,13 @@ static const MemoryRegionOps supply_ops = {
 	.valid = { .min_access_size = 4, .max_access_size = 4 },
 };
 
-static void load_boot_values(struct vfcal_supply *s)
-{
-	s->selector = DIV_ROUND_UP(s->boot_uv - s->min_uv, STEP_UV);
-	s->clock_khz = s->boot_khz;
-}
-
+/* A reset reaches the clock. The rail stays where it was, as a PMIC's does. */
 static void vfcal_supply_reset(DeviceState *dev)
 {
 	struct vfcal_supply *s = VFCAL_SUPPLY(dev);
 
-	load_boot_values(s);
-	select_voltage(s, s->selector);
+	s->clock_khz = s->die->boot_khz;
+	s->parked = false;
 	drive(s);
 }
 
@@ -114,23 +113,18 @@ static void vfcal_supply_realize(DeviceState *dev, Error **errp)
 {
 	struct vfcal_supply *s = VFCAL_SUPPLY(dev);
 
-	if (s->boot_uv < s->min_uv || s->boot_uv > s->max_uv || !s->boot_khz) {
-		error_setg(errp, "boot-uv must be from min-uv to max-uv, and boot-khz above 0");
-		return;
-	}
 	memory_region_init_io(&s->mmio, OBJECT(s), &supply_ops, s, TYPE_VFCAL_SUPPLY,
 			      VFCAL_MMIO_SIZE);
 	sysbus_init_mmio(SYS_BUS_DEVICE(s), &s->mmio);
-	load_boot_values(s);
-	vfcal_die_power_on(s->die, s->clock_khz / 1e3, selected_v(s));
+	if (s->regulates) {
+		s->selector = DIV_ROUND_UP(s->die->boot_uv - s->die->min_uv, STEP_UV);
+		vfcal_die_power_on(s->die, selected_v(s));
+	}
 }
 
 static Property vfcal_supply_properties[] = {
 	DEFINE_PROP_LINK("die", struct vfcal_supply, die, TYPE_VFCAL_DIE, struct vfcal_die *),
-	DEFINE_PROP_UINT32("min-uv", struct vfcal_supply, min_uv, 800000),
-	DEFINE_PROP_UINT32("max-uv", struct vfcal_supply, max_uv, 1300000),
-	DEFINE_PROP_UINT32("boot-uv", struct vfcal_supply, boot_uv, 950000),
-	DEFINE_PROP_UINT32("boot-khz", struct vfcal_supply, boot_khz, 408000),
+	DEFINE_PROP_BOOL("regulates", struct vfcal_supply, regulates, true),
 	DEFINE_PROP_END_OF_LIST(),
 };
 

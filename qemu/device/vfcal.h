@@ -8,20 +8,28 @@
 
 #include "emul/die.h"
 
+#define TYPE_VFCAL_AXP806 "vfcal-axp806"
 #define TYPE_VFCAL_DIE "vfcal-die"
+#define TYPE_VFCAL_I2C "vfcal-i2c"
 #define TYPE_VFCAL_MONITOR "vfcal-monitor"
+#define TYPE_VFCAL_PWM "vfcal-pwm"
 #define TYPE_VFCAL_SUPPLY "vfcal-supply"
+#define TYPE_VFCAL_TCS4525 "vfcal-tcs4525"
 
+#define VFCAL_MAX_DOMAINS 2
 #define VFCAL_MMIO_SIZE 0x1000
 
 /* The silicon and its surroundings. It has no registers, so the guest cannot see the referee. */
 struct vfcal_die {
 	DeviceState parent;
 	char *chip_path, *trace_path;
+	uint32_t min_uv, max_uv; /* the rail's range, where the board and not a PMIC sets it */
+	uint32_t boot_uv, boot_khz;
+	double largest_step_v;
 	struct chip *chip;
 	struct die die;
 	QEMUTimer *timer;
-	NotifierList warmed; /* called while the temperature moves */
+	NotifierList warmed; /* called while the temperature moves, and when the fault changes */
 };
 
 DECLARE_INSTANCE_CHECKER(struct vfcal_die, VFCAL_DIE, TYPE_VFCAL_DIE)
@@ -30,7 +38,10 @@ DECLARE_INSTANCE_CHECKER(struct vfcal_die, VFCAL_DIE, TYPE_VFCAL_DIE)
 struct die *vfcal_die_now(struct vfcal_die *s);
 void vfcal_die_changed(struct vfcal_die *s);
 
-/* Start the clock and the rail, and with them the referee. */
-void vfcal_die_power_on(struct vfcal_die *s, double clock_mhz, double rail_v);
+/* The regulator starts the rail, and with it the clock and the referee. */
+void vfcal_die_power_on(struct vfcal_die *s, double rail_v);
+
+/* Start a move of the rail, unless a fault stops it. Returns false if the regulator refuses. */
+bool vfcal_die_set_rail(struct vfcal_die *s, double rail_v);
 
 #endif

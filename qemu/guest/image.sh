@@ -45,8 +45,9 @@ add_libraries "$root/bin/vfcald"
 printf '%s\n' root:x:0:0::/:/bin/sh nobody:x:65534:65534::/:/bin/sh >"$root/etc/passwd"
 
 add_modules cpufreq-dt cpufreq_userspace virtio_mmio virtio_blk ext4 crc32c_generic \
-	pwm-rockchip pwm-regulator i2c-mv64xxx i2c-dev axp20x-i2c axp20x-regulator lm75 sbsa_gwdt
-cp "$dir"/src/{vfcal,supply/vfcal-supply}.ko "$root/lib/modules/$release"
+	pwm-rockchip pwm-regulator i2c-mv64xxx i2c-dev axp20x-i2c axp20x-regulator fan53555 \
+	lm75 sbsa_gwdt
+cp "$dir"/src/{vfcal,supply/*}.ko "$root/lib/modules/$release"
 "${cross}strip" --strip-debug "$root/lib/modules/$release"/vfcal*.ko
 touch "$root/lib/modules/$release"/modules.{order,builtin,builtin.modinfo}
 depmod -b "$root" "$release"

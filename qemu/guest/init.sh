@@ -8,7 +8,9 @@ mount -t sysfs none /sys
 mount -t debugfs none /sys/kernel/debug
 chmod 1777 /tmp
 
-modprobe -a vfcal-supply cpufreq_userspace cpufreq-dt
+# The kernel passes the argument modules="..." on in the environment.
+# shellcheck disable=SC2086 # one word for each module
+modprobe -a vfcal-supply ${modules-} cpufreq_userspace cpufreq-dt
 if grep -qw guest.disk /proc/cmdline; then
 	modprobe -a crc32c_generic virtio_mmio virtio_blk ext4
 	mount -t ext4 /dev/vda /var/lib/vfcal

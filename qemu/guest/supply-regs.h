@@ -8,8 +8,9 @@
 #define SUPPLY_SELECTORS 0x08
 #define SUPPLY_RAMP_UV_PER_US 0x0c
 #define SUPPLY_SELECTOR 0x10 /* writable */
-#define SUPPLY_CLOCK_KHZ 0x14 /* writable */
+#define SUPPLY_CLOCK_KHZ 0x14 /* writable: the PLL */
 #define SUPPLY_OUTPUT 0x18 /* the highest selector that the output has reached */
 #define SUPPLY_REFUSED 0x1c /* 1 if the last selector written was refused */
+#define SUPPLY_PARKED 0x20 /* writable: 1 runs the CPU from the crystal, and not the PLL */
 
 #endif

@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The emulated board's regulator and clock. The vfcal driver knows nothing of this one. */
-#include <linux/clk-provider.h>
-#include <linux/io.h>
+/* The emulated board's clock and simple regulator. The vfcal driver knows nothing of this one. */
 #include <linux/cpu.h>
+#include <linux/io.h>
 #include <linux/module.h>
 #include <linux/of.h>
 #include <linux/platform_device.h>
@@ -11,12 +10,12 @@
 #include <linux/regulator/consumer.h>
 #include <linux/regulator/driver.h>
 
+#include "clock.h"
 #include "supply-regs.h"
 
 struct supply {
 	struct regmap *regmap;
 	struct regulator_desc desc;
-	struct clk_hw clock;
 	struct regulator *neighbour;
 };
 
@@ -25,9 +24,9 @@ static char *opp_name;
 module_param(opp_name, charp, 0444);
 MODULE_PARM_DESC(opp_name, "Use opp-microvolt-<name>");
 
-static unsigned int opp_hw;
-module_param(opp_hw, uint, 0444);
-MODULE_PARM_DESC(opp_hw, "The mask for opp-supported-hw");
+static unsigned int opp_hw[4], opp_hw_count;
+module_param_array(opp_hw, uint, &opp_hw_count, 0444);
+MODULE_PARM_DESC(opp_hw, "The masks for opp-supported-hw");
 
 static unsigned int supply_read(const struct supply *supply, unsigned int reg)
 {
@@ -36,29 +35,6 @@ static unsigned int supply_read(const struct supply *supply, unsigned int reg)
 	regmap_read(supply->regmap, reg, &value);
 	return value;
 }
-
-static unsigned long supply_recalc_rate(struct clk_hw *hw, unsigned long parent_hz)
-{
-	return 1000UL * supply_read(container_of(hw, struct supply, clock), SUPPLY_CLOCK_KHZ);
-}
-
-static int supply_determine_rate(struct clk_hw *hw, struct clk_rate_request *request)
-{
-	request->rate = rounddown(request->rate, 1000);
-	return 0;
-}
-
-static int supply_set_rate(struct clk_hw *hw, unsigned long hz, unsigned long parent_hz)
-{
-	return regmap_write(container_of(hw, struct supply, clock)->regmap, SUPPLY_CLOCK_KHZ,
-			    hz / 1000);
-}
-
-static const struct clk_ops supply_clock_ops = {
-	.recalc_rate = supply_recalc_rate,
-	.determine_rate = supply_determine_rate,
-	.set_rate = supply_set_rate,
-};
 
 static int supply_get_voltage_sel(struct regulator_dev *rdev)
 {
@@ -85,7 +61,7 @@ static const struct regmap_config supply_regmap_config = {
 	.reg_bits = 32,
 	.reg_stride = 4,
 	.val_bits = 32,
-	.max_register = SUPPLY_REFUSED,
+	.max_register = SUPPLY_PARKED,
 };
 
 static int supply_add_regulator(struct device *dev, struct supply *supply)
@@ -93,6 +69,9 @@ static int supply_add_regulator(struct device *dev, struct supply *supply)
 	struct regulator_config config = { .dev = dev, .driver_data = supply };
 	struct regulator_dev *rdev;
 
+	/* The board has another regulator. */
+	if (!supply_read(supply, SUPPLY_SELECTORS))
+		return 0;
 	supply->desc = (struct regulator_desc){
 		.name = dev_name(dev),
 		.of_match = "regulator",
@@ -118,6 +97,8 @@ static ssize_t neighbour_uv_store(struct device *dev, struct device_attribute *a
 	struct supply *supply = dev_get_drvdata(dev);
 	int uv, err = kstrtoint(buf, 10, &uv);
 
+	if (!supply->neighbour)
+		return -ENODEV;
 	if (!err)
 		err = regulator_set_voltage(supply->neighbour, uv, INT_MAX);
 	return err ? err : count;
@@ -127,24 +108,30 @@ static DEVICE_ATTR_WO(neighbour_uv);
 static struct attribute *supply_attrs[] = { &dev_attr_neighbour_uv.attr, NULL };
 ATTRIBUTE_GROUPS(supply);
 
-static int supply_pick_opps(struct device *dev)
+static int supply_pick_opps(void)
 {
 	struct dev_pm_opp_config config = {
 		.prop_name = opp_name,
-		.supported_hw = opp_hw ? &opp_hw : NULL,
-		.supported_hw_count = !!opp_hw,
+		.supported_hw = opp_hw_count ? opp_hw : NULL,
+		.supported_hw_count = opp_hw_count,
 	};
 
-	return opp_name || opp_hw ? min(0, dev_pm_opp_set_config(get_cpu_device(0), &config)) : 0;
+	if (!opp_name && !opp_hw_count)
+		return 0;
+	for (int cpu = 0; cpu < nr_cpu_ids; cpu++) {
+		int token = dev_pm_opp_set_config(get_cpu_device(cpu), &config);
+
+		if (token < 0)
+			return token;
+	}
+	return 0;
 }
 
 static int supply_probe(struct platform_device *pdev)
 {
 	struct device *dev = &pdev->dev;
-	struct clk_init_data init = { .name = dev_name(dev), .ops = &supply_clock_ops };
 	struct supply *supply;
 	void __iomem *base;
-	int err;
 
 	supply = devm_kzalloc(dev, sizeof(*supply), GFP_KERNEL);
 	if (!supply)
@@ -156,15 +143,8 @@ static int supply_probe(struct platform_device *pdev)
 	if (IS_ERR(supply->regmap))
 		return PTR_ERR(supply->regmap);
 
-	err = supply_add_regulator(dev, supply) ?: supply_pick_opps(dev);
-	if (err)
-		return err;
 	platform_set_drvdata(pdev, supply);
-	supply->clock.init = &init;
-	err = devm_clk_hw_register(dev, &supply->clock);
-	if (err)
-		return err;
-	return devm_of_clk_add_hw_provider(dev, of_clk_hw_simple_get, &supply->clock);
+	return supply_add_regulator(dev, supply) ?: supply_add_clock(dev, supply->regmap);
 }
 
 static const struct of_device_id supply_of_match[] = { { .compatible = "vfcal,emulated-supply" },
@@ -180,7 +160,13 @@ static struct platform_driver supply_driver = {
 		.suppress_bind_attrs = true,
 	},
 };
-module_platform_driver(supply_driver);
+
+/* The board cannot run without its clock, so this module never leaves. */
+static int __init supply_init(void)
+{
+	return supply_pick_opps() ?: platform_driver_register(&supply_driver);
+}
+module_init(supply_init);
 
 MODULE_DESCRIPTION("Regulator and clock of the emulated vfcal board");
 MODULE_LICENSE("GPL");
