@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The domain's table in the OPP core: read as it is, retuned, and put back exactly. */
+/* The domain's table in the OPP core: read as it is, edited, and put back exactly. */
 #include <linux/clk.h>
 #include <linux/energy_model.h>
 #include <linux/pm_opp.h>

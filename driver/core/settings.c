@@ -9,18 +9,18 @@
 #define MAX_UV 9999999 /* seven digits, so that a plan fits in a page */
 #define MAX_SETTLE_US 1000000
 
+#define AT(field) offsetof(struct vfcal_settings, field)
+
 static const struct vfcal_number {
 	const char *property, *word;
 	size_t offset;
 	u32 min, max;
 } vfcal_numbers[] = {
-#define AT(field) #field "=", offsetof(struct vfcal_settings, field)
-	{ "vfcal,floor-microvolt", AT(floor_uv), 1, MAX_UV },
-	{ "vfcal,ceiling-microvolt", AT(ceiling_uv), 1, MAX_UV },
-	{ "vfcal,max-step-microvolt", AT(max_step_uv), 1, U32_MAX },
-	{ "vfcal,settling-time-us", AT(settle_us), 0, MAX_SETTLE_US },
+	{ "vfcal,floor-microvolt", "floor_uv=", AT(floor_uv), 1, MAX_UV },
+	{ "vfcal,ceiling-microvolt", "ceiling_uv=", AT(ceiling_uv), 1, MAX_UV },
+	{ "vfcal,max-step-microvolt", "max_step_uv=", AT(max_step_uv), 1, U32_MAX },
+	{ "vfcal,settling-time-us", "settle_us=", AT(settle_us), 0, MAX_SETTLE_US },
 	{},
-#undef AT
 };
 
 static int vfcal_set_number(struct vfcal_settings *settings, const struct vfcal_number *number,

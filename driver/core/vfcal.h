@@ -53,7 +53,7 @@ struct vfcal_opp_table {
 	bool core_is_off; /* the OPP core has no enable vote on the regulator */
 	struct notifier_block notifier;
 	struct task_struct *writer;
-	unsigned long foreign; /* a bit for each OPP that another driver has retuned */
+	unsigned long foreign; /* a bit for each OPP that another driver has edited */
 	bool edited; /* by another driver, in any way */
 };
 
