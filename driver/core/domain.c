@@ -127,8 +127,10 @@ static enum vfcal_refusal vfcal_examine(struct vfcal *vf, struct cpufreq_policy 
 	if (vfcal_cpu_is_steered(cpumask_first(policy->related_cpus)))
 		return VFCAL_REFUSAL_TAKEN;
 	of_table = vfcal_table_read(vf);
-	if (vf->sup.limits.n_opps)
+	if (!of_table) {
 		of_supply = vfcal_supply_describe(vf);
+		of_table = vfcal_check_table(&vf->sup.limits);
+	}
 	if (vf->topology.refusal)
 		return vf->topology.refusal;
 	if (!vfcal_supply_is_the_cpus(vf))

@@ -75,7 +75,7 @@ enum vfcal_refusal vfcal_table_read(struct vfcal *vf)
 	}
 	vf->sup.limits.n_opps = n;
 	vfcal_set_bounds(vf);
-	return vfcal_check_table(&vf->sup.limits);
+	return VFCAL_STEERABLE;
 }
 
 static int vfcal_adjust(struct vfcal *vf, struct vfcal_opp *opp, unsigned long uv,

@@ -61,7 +61,9 @@ static int next_request_uv(const struct vfcal_rail *rail, int now_uv, int want_u
 				  vfcal_round_up_uv(voltages, from_uv + 1));
 		return vfcal_min(to_uv, want_uv);
 	}
-	from_uv = vfcal_round_up_uv(voltages, rail->request_uv);
+	/* There is nothing to step down from in a request that the rail never reached. */
+	from_uv = vfcal_round_up_uv(voltages,
+				    vfcal_min(rail->request_uv, now_uv + rail->tolerance_uv));
 	to_uv = vfcal_min(vfcal_round_up_uv(voltages, from_uv - step_uv),
 			  vfcal_round_down_uv(voltages, rail->request_uv - 1));
 	return vfcal_max(to_uv, want_uv);
@@ -127,9 +129,29 @@ static int confirm_rise(struct vfcal_rail *rail, int before, int rise_uv)
 	return -EIO;
 }
 
+/* After a failed raise a cache stays high, so a later one is judged from where that one began. */
+static int confirm(struct vfcal_rail *rail, int from_uv, int before, int to_uv)
+{
+	bool fresh = before && to_uv - from_uv >= VFCAL_LEAST_CONFIRMED_UV;
+	int err = 0;
+
+	if (rail->held_count && !fresh && to_uv > rail->held_uv) {
+		err = confirm_rise(rail, rail->held_count, to_uv - rail->held_uv);
+		if (to_uv - rail->held_uv < VFCAL_LEAST_CONFIRMED_UV)
+			return err;
+	} else if (before) {
+		err = confirm_rise(rail, before, to_uv - from_uv);
+	}
+	if (!err) {
+		rail->held_uv = 0;
+		rail->held_count = 0;
+	}
+	return err;
+}
+
 int vfcal_rail_move(struct vfcal_rail *rail, int uv)
 {
-	int from_uv = read_rail(rail), before = 0, n_counts, to_uv;
+	int from_uv = read_rail(rail), before = 0, n_counts, to_uv, err;
 
 	if (uv < rail->limits->floor_uv || uv > rail->limits->ceiling_uv)
 		return -ERANGE;
@@ -143,9 +165,14 @@ int vfcal_rail_move(struct vfcal_rail *rail, int uv)
 		}
 	}
 	to_uv = step_to(rail, from_uv, uv);
-	if (to_uv < 0)
-		return to_uv;
-	return before ? confirm_rise(rail, before, uv - from_uv) : 0;
+	err = to_uv < 0 ? to_uv :
+			  confirm(rail, from_uv, before,
+				  vfcal_round_up_uv(&rail->limits->voltages, uv));
+	if (err && !rail->held_uv && from_uv > 0) {
+		rail->held_uv = from_uv;
+		rail->held_count = before;
+	}
+	return err;
 }
 
 int vfcal_rail_take(struct vfcal_rail *rail, int need_uv)
@@ -165,8 +192,12 @@ int vfcal_rail_take(struct vfcal_rail *rail, int need_uv)
 void vfcal_rail_pin(struct vfcal_rail *rail)
 {
 	struct vfcal_platform *platform = rail->platform;
-	int max_uv = vfcal_round_up_uv(&rail->limits->voltages, rail->request_uv);
+	int held_uv = vfcal_max(rail->held_uv, rail->limits->floor_uv), max_uv;
 
+	/* Our request may stand at a voltage that never came, which others must not count on. */
+	if (rail->held_uv && held_uv < rail->request_uv)
+		step_to(rail, read_rail(rail), held_uv);
+	max_uv = vfcal_round_up_uv(&rail->limits->voltages, rail->request_uv);
 	/* A regulator that refuses this refuses the others too. */
 	platform->ops->request_rail(platform, rail->request_uv, vfcal_max(max_uv, read_rail(rail)));
 	rail->requested = false;

@@ -22,6 +22,8 @@ struct vfcal_rail {
 	int request_uv;
 	bool requested; /* the regulator has request_uv, with no upper bound */
 	bool confirms; /* a ring must show each raise */
+	/* After a failed raise: the voltage that the rail still had, and the ring's count there. */
+	int held_uv, held_count;
 	int delays; /* how often the regulator has been late */
 };
 

@@ -66,7 +66,7 @@ enum vfcal_refusal vfcal_supply_describe(struct vfcal *vf)
 	struct vfcal_limits *limits = &vf->sup.limits;
 	struct vfcal_voltages *voltages = &limits->voltages;
 	struct vfcal_rail *rail = &vf->sup.rail;
-	int gap_uv;
+	int top_uv = limits->stock_uv[limits->n_opps - 1], gap_uv;
 
 	if (!vf->supply.regulator)
 		return VFCAL_REFUSAL_NO_SUPPLY;
@@ -74,8 +74,8 @@ enum vfcal_refusal vfcal_supply_describe(struct vfcal *vf)
 	rail->tolerance_uv = voltages->n_ranges ? voltages->ranges[0].step_uv / 2 + 1 : 0;
 	if (!voltages->n_ranges)
 		vfcal_list_voltages(vf->supply.regulator, voltages);
-	limits->ceiling_uv = max(vfcal_round_down_uv(voltages, limits->ceiling_uv),
-				 limits->stock_uv[limits->n_opps - 1]);
+	if (limits->ceiling_uv > top_uv)
+		limits->ceiling_uv = max(vfcal_round_down_uv(voltages, limits->ceiling_uv), top_uv);
 
 	gap_uv = vfcal_widest_gap_uv(voltages, limits->floor_uv, limits->ceiling_uv);
 	rail->max_step_uv = vf->settings.max_step_uv ?: max(VFCAL_DEFAULT_MAX_STEP_UV, gap_uv);

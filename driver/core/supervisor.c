@@ -39,7 +39,7 @@ static int top_stock_uv(const struct vfcal_supervisor *sup)
 
 static int wanted_uv(const struct vfcal_supervisor *sup)
 {
-	return vfcal_max(sup->need_uv[sup->opp], sup->sweep_uv);
+	return vfcal_max(vfcal_max(sup->need_uv[sup->opp], sup->table_uv[sup->opp]), sup->sweep_uv);
 }
 
 static int move_rail(struct vfcal_supervisor *sup)
@@ -54,6 +54,8 @@ static int write_table(struct vfcal_supervisor *sup)
 				     0;
 
 	sup->table_stale = err;
+	for (int i = 0; i < sup->limits.n_opps; i++)
+		sup->table_uv[i] = vfcal_max(sup->need_uv[i], err ? sup->table_uv[i] : 0);
 	return err;
 }
 
@@ -85,7 +87,7 @@ static int set_needs(struct vfcal_supervisor *sup, const int *uv, bool may_lower
 		sup->rail.confirms |= need_uv < sup->limits.stock_uv[i];
 		sup->need_uv[i] = need_uv;
 	}
-	if (wanted_uv(sup) > sup->rail.request_uv)
+	if (wanted_uv(sup) >= sup->rail.request_uv)
 		err = move_rail(sup);
 	if (!err)
 		err = write_table(sup) ?: move_rail(sup);
@@ -163,7 +165,9 @@ static bool rail_has_recovered(struct vfcal_supervisor *sup)
 static void keep_stock(struct vfcal_supervisor *sup)
 {
 	if (sup->rail_short) {
-		if (retune(sup) == VFCAL_CAUSE_RAIL || !rail_has_recovered(sup))
+		/* The proof comes even if this fails: a cache sends only a new setting. */
+		retune(sup);
+		if (!rail_has_recovered(sup) || retune(sup) == VFCAL_CAUSE_RAIL)
 			return;
 		sup->rail_short = false;
 	}

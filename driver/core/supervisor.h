@@ -32,6 +32,7 @@ struct vfcal_supervisor {
 	/* These change only with the clock locked. */
 	struct vfcal_rail rail;
 	int need_uv[VFCAL_MAX_OPPS];
+	int table_uv[VFCAL_MAX_OPPS]; /* the most that the OPP table may hold */
 	int opp; /* the running one; during a change, the faster of the two */
 	int sweep_uv;
 	bool started;

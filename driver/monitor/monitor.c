@@ -31,13 +31,14 @@ int vfcal_count_rail_ring(struct vfcal_monitor *monitor)
 {
 	enum vfcal_ring_kind kind = monitor->n_rings[VFCAL_TV_RING] ? VFCAL_TV_RING :
 								      VFCAL_PATH_RING;
+	unsigned int ring = kind == VFCAL_TV_RING ? monitor->n_rings[kind] - 1 : 0;
 	u32 count;
 	int err;
 
 	if (!monitor->n_rings[kind])
 		return 0;
 	mutex_lock(&monitor->lock);
-	err = monitor->ops->count_ring(monitor, kind, monitor->n_rings[kind] - 1, true, &count);
+	err = monitor->ops->count_ring(monitor, kind, ring, true, &count);
 	mutex_unlock(&monitor->lock);
 	return err || count > INT_MAX / 2 ? 0 : count;
 }
