@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The simulator behind the interface of a board. */
 #include <errno.h>
-#include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -9,79 +8,82 @@
 #include "base/util.h"
 #include "board/block.h"
 #include "board/opp-file.h"
-#include "board/sim.h"
+#include "board/sim-monitor.h"
 
-#define GATE_S (INSTRUMENTS_GATE_CYCLES / (INSTRUMENTS_REF_MHZ * 1e6))
 #define TIMEOUT_S 1.0
-#define DEFAULT_NOMINAL_C 40
+#define DEFAULT_NOMINAL_MC 40000
 
 static struct sim *to_sim(struct board *board)
 {
 	return (struct sim *)board;
 }
 
-static int run_command(struct sim *sim, double span_s)
+static int run_command(struct board *board, uint32_t command, uint32_t select, uint32_t period,
+		       uint32_t *result)
 {
-	bool lost = sim->die.fault == FAULT_LOST_INTERRUPT;
+	struct sim *sim = to_sim(board);
+	int err = sim_monitor_run(sim, command, select, period, false, result);
 
-	sim_wait(sim, lost ? TIMEOUT_S : span_s);
-	return lost ? -ETIMEDOUT : 0;
+	sim_wait(sim, err == -ETIMEDOUT ? TIMEOUT_S : 0);
+	return err;
 }
 
-static int as_counted(double ring_mhz, double *mhz)
+static int count(struct board *board, uint32_t command, uint32_t select, double *mhz)
 {
-	uint32_t count = instruments_count(ring_mhz, INSTRUMENTS_GATE_CYCLES);
+	uint32_t result;
+	int err = run_command(board, command, select, 0, &result);
 
-	*mhz = count / GATE_S / 1e6;
-	return count > VFCAL_MAX_COUNT ? -EOVERFLOW : 0;
+	*mhz = sim_monitor_mhz(result);
+	return err;
 }
 
-static int count_rings(struct sim *sim, size_t first, size_t n, double *mhz)
+static int count_rings(struct board *board, uint32_t command, size_t n, double *mhz)
 {
-	int err = run_command(sim, (double)n * GATE_S);
+	int err = 0;
 
 	for (size_t i = 0; !err && i < n; i++)
-		err = as_counted(instruments_ring_mhz(&sim->instruments, first + i), &mhz[i]);
+		err = count(board, command, i, &mhz[i]);
 	return err;
 }
 
 static int path_rings(struct board *board, double *mhz)
 {
-	return count_rings(to_sim(board), layout_path(0), board->domain.layout.n_paths, mhz);
+	return count_rings(board, VFCAL_CMD_PATH_RING, board->domain.layout.n_paths, mhz);
 }
 
 static int tv_rings(struct board *board, double *mhz)
 {
-	const struct layout *layout = &board->domain.layout;
-
-	return count_rings(to_sim(board), layout_tv(layout, 0, 0),
-			   layout->n_sensors * RINGS_PER_SENSOR, mhz);
+	return count_rings(board, VFCAL_CMD_TV_RING,
+			   board->domain.layout.n_sensors * RINGS_PER_SENSOR, mhz);
 }
 
 static int line(struct board *board, unsigned int code, double *mhz)
 {
-	struct sim *sim = to_sim(board);
-
-	return run_command(sim, GATE_S) ?:
-		       as_counted(instruments_line_mhz(&sim->instruments, code), mhz);
+	return count(board, VFCAL_CMD_LINE_RING, code, mhz);
 }
 
 static int self_test(struct board *board, unsigned int period_ps, unsigned int code, bool *passed)
 {
-	*passed = instruments_self_test(&to_sim(board)->instruments, period_ps, code);
-	return run_command(to_sim(board), INSTRUMENTS_SELF_TEST_NS / 1e9);
+	uint32_t result;
+	int err = run_command(board, VFCAL_CMD_SELF_TEST, code, period_ps / VFCAL_PERIOD_STEP_PS,
+			      &result);
+
+	*passed = result;
+	return err;
 }
 
 static int rail_v(struct board *board, double *voltage_v)
 {
-	*voltage_v = to_sim(board)->die.regulator_v.value;
+	*voltage_v = sim_rail_uv(to_sim(board)) / 1e6;
 	return 0;
 }
 
 static int thermometer_c(struct board *board, double *temperature_c)
 {
-	*temperature_c = instruments_thermometer_c(&to_sim(board)->instruments);
-	return 1e3 * *temperature_c > VFCAL_MAX_TEMP_MC ? -EIO : 0;
+	int temp_mc, err = sim_monitor_read_temp(to_sim(board), &temp_mc);
+
+	*temperature_c = temp_mc / 1e3;
+	return err;
 }
 
 static int board_read(struct board *board, struct sample *sample, struct diag *diag)
@@ -112,30 +114,34 @@ static void board_pause(struct board *board, double span_s)
 static int board_status(struct board *board, struct board_status *status, struct diag *diag)
 {
 	struct sim *sim = to_sim(board);
+	const struct vfcal_supervisor *supervisor = &sim->supervisor;
+	const struct vfcal_lease *lease = &supervisor->lease;
 
 	board_uptime_s(board);
 	*status = (struct board_status){
-		.plan = sim->lease.plan,
-		.cause = sim->cause,
-		.in_band = sim->lease.band != VFCAL_NO_BAND,
-		.cap_khz = vfcal_lease_cap_khz(&sim->lease, sim->stock_cap_khz),
-		.stock_cap_khz = sim->stock_cap_khz,
-		.rail_uv = (int)lround(sim->die.regulator_v.value * 1e6),
-		.clock_khz = board->domain.khz[sim->opp],
-		.rail_delays = sim->rail_delays,
+		.plan = lease->plan,
+		.cause = supervisor->cause,
+		.in_band = lease->band != VFCAL_NO_BAND,
+		.cap_khz = supervisor->cap_khz,
+		.stock_cap_khz = supervisor->stock_cap_khz,
+		.rail_uv = sim_rail_uv(sim),
+		.rail_check = "ring",
+		.clock_khz = board->domain.khz[sim->cpufreq.opp],
+		.rail_delays = supervisor->rail.delays,
 	};
 	if (status->plan.n_bands)
-		status->lease_s = (int)ceil((double)sim->lease.ends_ms / 1e3 - sim_now_s(sim));
-	memcpy(status->target_uv, vfcal_lease_voltages(&sim->lease, &board->domain.limits),
-	       sizeof(status->target_uv));
+		status->lease_s = (int)fmax(0, ceil((double)lease->ends_ms / 1e3 - sim_now_s(sim)));
+	memcpy(status->target_uv, supervisor->need_uv, sizeof(status->target_uv));
 	if (thermometer_c(board, &status->temperature_c))
 		status->temperature_c = NAN;
 	sim->changed = false;
 	return 0;
 }
 
-static int blame(int err, const char *doing, struct diag *diag)
+/* The end of each call of the supervisor. */
+static int conclude(struct sim *sim, int err, const char *doing, struct diag *diag)
 {
+	sim_schedule(sim);
 	if (!err)
 		return 0;
 	return diag_fail(diag, err, "cannot %s: %s", doing,
@@ -144,18 +150,38 @@ static int blame(int err, const char *doing, struct diag *diag)
 
 static int board_hold(struct board *board, int uv, struct diag *diag)
 {
-	return blame(sim_hold(to_sim(board), uv), "sweep the rail", diag);
+	struct sim *sim = to_sim(board);
+	int err;
+
+	if (!sim->supervisor.parked)
+		sim->parked_s = sim_now_s(sim);
+	err = vfcal_park(&sim->supervisor, uv);
+	if (!err && uv)
+		err = vfcal_sweep(&sim->supervisor, uv);
+	sim->longest_park_s = fmax(sim->longest_park_s, sim_now_s(sim) - sim->parked_s);
+	/* A plan above stock may have the rail past this point already. */
+	return conclude(sim, err == -ERANGE ? 0 : err, "sweep the rail", diag);
 }
 
 static int board_commit(struct board *board, const struct vfcal_plan *plan, struct diag *diag)
 {
-	return blame(sim_commit(to_sim(board), plan), "set the voltages", diag);
+	struct sim *sim = to_sim(board);
+	int err;
+
+	if (!plan->n_bands)
+		err = vfcal_revert(&sim->supervisor);
+	else if (vfcal_plan_check(plan, &board->domain.limits))
+		err = -EINVAL;
+	else
+		err = vfcal_commit(&sim->supervisor, plan);
+	return conclude(sim, err, "set the voltages", diag);
 }
 
 static int board_cap_stock(struct board *board, int khz, struct diag *diag)
 {
-	to_sim(board)->stock_cap_khz = khz;
-	return blame(sim_settle(to_sim(board)), "cap the frequency", diag);
+	struct sim *sim = to_sim(board);
+
+	return conclude(sim, vfcal_cap_stock(&sim->supervisor, khz), "cap the frequency", diag);
 }
 
 static void board_close(struct board *board)
@@ -164,25 +190,27 @@ static void board_close(struct board *board)
 	free(board);
 }
 
-static void blow_fuses(struct sim *sim, const struct sim_setup *setup)
+/* Even steps from the floor, up to the first that reaches the ceiling. */
+static struct vfcal_voltages regulator_voltages(const struct vfcal_limits *limits)
 {
-	struct domain *domain = &sim->board.domain;
-	const struct layout *layout = chip_layout(sim->chip);
-	struct chip_point at = { 0, setup->nominal_c, setup->nominal_v };
-	int middle_uv = domain->limits.stock_uv[domain->limits.n_opps / 2];
-	double *values = domain->fuses.values;
+	int n_steps = (limits->ceiling_uv - limits->floor_uv - 1) / DIE_RAIL_STEP_UV + 1;
+	int last_uv = limits->floor_uv + n_steps * DIE_RAIL_STEP_UV;
 
-	if (isnan(at.voltage_v) || isnan(at.temperature_c))
-		at = (struct chip_point){ 0, DEFAULT_NOMINAL_C, middle_uv / 1e6 };
-	board_set_layout(&sim->board, layout->n_paths, layout->n_sensors);
-	snprintf(domain->chip_id, sizeof(domain->chip_id), "%016" PRIx64, chip_id(sim->chip));
-	sample_clear(&domain->fuses);
-	domain->fuses.voltage_v = at.voltage_v;
-	domain->fuses.temperature_c = at.temperature_c;
-	values[VALUE_FMAX] = chip_value(sim->chip, VALUE_FMAX, &at);
-	values[VALUE_DELAY] = round(chip_value(sim->chip, VALUE_DELAY, &at));
-	for (size_t i = VALUE_FIRST_RING; i < layout_size(layout); i++)
-		as_counted(chip_value(sim->chip, i, &at), &values[i]);
+	return (struct vfcal_voltages){ 1, { { limits->floor_uv, last_uv, DIE_RAIL_STEP_UV } } };
+}
+
+static void add_block(struct sim *sim, const struct sim_setup *setup)
+{
+	const struct vfcal_limits *limits = &sim->board.domain.limits;
+	struct regmodel_options options = { setup->seed, limits->stock_uv[limits->n_opps / 2],
+					    DEFAULT_NOMINAL_MC, .self_test = true, .fuses = true };
+
+	if (!isnan(setup->nominal_v) && !isnan(setup->nominal_c)) {
+		options.nominal_uv = (uint32_t)lround(setup->nominal_v * 1e6);
+		options.nominal_mc = (int32_t)lround(setup->nominal_c * 1e3);
+	}
+	regmodel_init(&sim->regmodel, &sim->die, &options);
+	sim->block = &sim->regmodel.block;
 }
 
 static void power_on(struct sim *sim, const struct sim_setup *setup)
@@ -190,8 +218,7 @@ static void power_on(struct sim *sim, const struct sim_setup *setup)
 	struct domain *domain = &sim->board.domain;
 
 	snprintf(domain->name, sizeof(domain->name), "sim");
-	board_set_rail_step(&sim->board, DIE_RAIL_STEP_UV);
-	blow_fuses(sim, setup);
+	domain->limits.voltages = regulator_voltages(&domain->limits);
 	sim->first_age_years = setup->age_years;
 	sim->real_start_s = setup->real_time ? board_real_uptime_s(&sim->board) : 0;
 	sim->die = (struct die){
@@ -203,17 +230,9 @@ static void power_on(struct sim *sim, const struct sim_setup *setup)
 		.clock_mhz = domain->khz[0] / 1e3,
 	};
 	die_start(&sim->die);
-	instruments_init(&sim->instruments, &sim->die, setup->seed);
-	vfcal_lease_end(&sim->lease);
-}
-
-static int check_fits(const struct chip *chip, const char *path, struct diag *diag)
-{
-	if (chip_layout(chip)->n_paths <= VFCAL_MAX_PATH_RINGS &&
-	    chip_layout(chip)->n_sensors <= VFCAL_MAX_SENSORS)
-		return 0;
-	return diag_fail(diag, -E2BIG, "%s: the block holds at most %d path rings and %d sensors",
-			 path, VFCAL_MAX_PATH_RINGS, VFCAL_MAX_SENSORS);
+	add_block(sim, setup);
+	sim_monitor_probe(sim);
+	sim_boot(sim);
 }
 
 int sim_open(struct sim **out, const struct sim_setup *setup, struct diag *diag)
@@ -235,7 +254,7 @@ int sim_open(struct sim **out, const struct sim_setup *setup, struct diag *diag)
 	sim->board.simulated = true;
 	err = chip_load(&sim->chip, setup->chip_path, diag);
 	if (!err)
-		err = check_fits(sim->chip, setup->chip_path, diag) ?:
+		err = regmodel_check_chip(sim->chip, setup->chip_path, diag) ?:
 			      opp_file_load(&sim->board.domain, setup->opp_path, diag);
 	if (err) {
 		board_close(&sim->board);

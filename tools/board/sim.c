@@ -1,132 +1,134 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* What the kernel does on a simulated board. driver/control.c and driver/rail.c are the model. */
+/*
+ * Virtual time on a simulated board, and what can happen in it.
+ *
+ * The supervisor polls at least every second, and ten years have 300 million. So once a poll has
+ * changed nothing, later ones are skipped until there is something new for one to see: an event,
+ * a reading outside the thermometer's window, or the end of the lease or of a sweep.
+ */
 #include "board/sim.h"
 
-#include <errno.h>
 #include <math.h>
 
+#include "board/sim-monitor.h"
+
+/* The thermometer converts this often while the temperature moves. */
 #define STEP_C 0.5
-#define POLL_NS 1000000000LL
+#define NS_PER_MS 1000000LL
+#define NEVER INT64_MAX
 
 double sim_now_s(const struct sim *sim)
 {
 	return (double)sim->die.now_ns / 1e9;
 }
 
-static void advance(struct sim *sim, int64_t to_ns)
+int64_t sim_advance(struct sim *sim, int64_t to_ns)
 {
 	sim->die.age_years = sim->first_age_years + (double)to_ns / 1e9 / SECONDS_PER_YEAR;
 	die_advance(&sim->die, to_ns);
+	return sim->block->advance(sim->block, to_ns);
 }
 
-static int move_rail(struct sim *sim, int opp)
+static int64_t earlier(int64_t a_ns, int64_t b_ns)
 {
-	const struct vfcal_limits *limits = &sim->board.domain.limits;
-	int ours_uv = (int)fmax(vfcal_lease_voltages(&sim->lease, limits)[opp], sim->sweep_uv);
-	double steps =
-		ceil((fmax(ours_uv, sim->neighbour_uv) - limits->floor_uv) / DIE_RAIL_STEP_UV);
-	double want_v = (limits->floor_uv + steps * DIE_RAIL_STEP_UV) / 1e6;
-	struct ramp *rail = &sim->die.regulator_v;
-	bool rises = want_v > rail->value;
-
-	if (want_v == rail->value && want_v == rail->target)
-		return 0;
-	if (!die_set_rail(&sim->die, want_v))
-		return -EIO;
-	sim->rail_delays += rises && rail->per_s < DIE_RAIL_V_PER_S;
-	advance(sim, sim->die.now_ns + ramp_remaining_ns(rail));
-	return rail->value < ours_uv / 1e6 ? -EIO : 0;
+	return a_ns < b_ns ? a_ns : b_ns;
 }
 
-static int allowed_opp(const struct sim *sim)
+static int64_t poll_interval_ns(const struct sim *sim)
 {
-	const struct domain *domain = &sim->board.domain;
-	int cap_khz = vfcal_lease_cap_khz(&sim->lease, sim->stock_cap_khz);
-	int opp = 0;
-
-	if (sim->parked || sim->rail_short)
-		return 0;
-	while (opp + 1 < domain->limits.n_opps && domain->khz[opp] < sim->governor_khz &&
-	       (!cap_khz || domain->khz[opp + 1] <= cap_khz))
-		opp++;
-	return opp;
+	return vfcal_poll_interval_ms(&sim->supervisor) * NS_PER_MS;
 }
 
-static void set_clock(struct sim *sim, int opp)
+/* The first poll that is due at @from_ns or later. */
+static int64_t poll_from(const struct sim *sim, int64_t from_ns)
 {
-	sim->opp = opp;
-	sim->die.clock_mhz = sim->board.domain.khz[opp] / 1e3;
-	die_changed(&sim->die);
+	int64_t due_ns = sim->work.due_ns, interval_ns = poll_interval_ns(sim);
+
+	if (!due_ns || !interval_ns || from_ns == NEVER)
+		return NEVER;
+	if (due_ns >= from_ns)
+		return due_ns;
+	return due_ns + (from_ns - due_ns + interval_ns - 1) / interval_ns * interval_ns;
 }
 
-/* The clock falls before the rail, and rises only after it. */
-int sim_settle(struct sim *sim)
+/* The first poll that can change anything. */
+static int64_t next_poll_ns(const struct sim *sim)
 {
-	int opp = allowed_opp(sim), err;
+	const struct vfcal_supervisor *supervisor = &sim->supervisor;
+	int64_t deadline_ns = NEVER;
 
-	if (opp < sim->opp)
-		set_clock(sim, opp);
-	err = move_rail(sim, opp);
-	if (!err && opp > sim->opp)
-		set_clock(sim, opp);
-	return err;
+	if (!sim->work.idle)
+		return poll_from(sim, 0);
+	if (supervisor->lease.plan.n_bands)
+		deadline_ns = supervisor->lease.ends_ms * NS_PER_MS;
+	if (supervisor->parked)
+		deadline_ns = earlier(deadline_ns, supervisor->park_ends_ms * NS_PER_MS);
+	return poll_from(sim, deadline_ns);
 }
 
-static int to_stock(struct sim *sim, enum vfcal_cause cause)
+static void queue_poll(struct sim *sim)
 {
-	bool had_plan = sim->lease.plan.n_bands;
-	int err;
+	int64_t interval_ns = poll_interval_ns(sim);
 
-	vfcal_lease_end(&sim->lease);
-	sim->rail_short = false;
-	err = sim_settle(sim);
-	if (err) {
-		sim->rail_short = true;
-		sim_settle(sim);
+	if (!interval_ns)
+		sim->work.due_ns = 0;
+	else if (!sim->work.due_ns)
+		sim->work.due_ns = sim->die.now_ns + interval_ns;
+}
+
+static void end_idling(struct sim *sim)
+{
+	if (sim->work.idle && next_poll_ns(sim) > sim->die.now_ns) {
+		int64_t due_ns = poll_from(sim, sim->die.now_ns);
+
+		sim->work.due_ns = due_ns == NEVER ? 0 : due_ns;
 	}
-	if (had_plan || err)
-		sim->cause = err ? VFCAL_CAUSE_RAIL : cause;
-	sim->changed |= had_plan;
-	return err;
+	sim->work.idle = false;
 }
 
-static enum vfcal_cause follow(struct sim *sim)
+static void poll(struct sim *sim)
 {
-	int band = sim->lease.band;
+	struct vfcal_supervisor before;
+	int rail_uv = sim_rail_uv(sim);
 
-	if (vfcal_lease_expired(&sim->lease, sim->die.now_ns / 1000000))
-		return VFCAL_CAUSE_LEASE;
-	if (!vfcal_lease_follow(&sim->lease, 1000 * instruments_thermometer_c(&sim->instruments)))
-		return VFCAL_CAUSE_THERMOMETER;
-	return band != sim->lease.band && sim_settle(sim) ? VFCAL_CAUSE_RAIL : VFCAL_CAUSE_NONE;
+	memcpy(&before, &sim->supervisor, sizeof(before));
+	sim->work = (struct sim_work){};
+	vfcal_poll(&sim->supervisor);
+	/* A regulator that stays late is counted again and again, which steers nothing. */
+	before.rail.delays = sim->supervisor.rail.delays;
+	/* NOLINTNEXTLINE(bugprone-suspicious-memory-comparison): padding costs a poll at worst */
+	sim->work.idle = !memcmp(&before, &sim->supervisor, sizeof(before)) &&
+			 rail_uv == sim_rail_uv(sim);
+	queue_poll(sim);
 }
 
-static void supervise(struct sim *sim)
+static void run_work(struct sim *sim)
 {
-	enum vfcal_cause cause;
+	if (sim_monitor_left_window(sim))
+		end_idling(sim);
+	while (sim_monitor_interrupt(sim) || sim->work.woken ||
+	       sim->die.now_ns >= next_poll_ns(sim))
+		poll(sim);
+}
 
-	if (sim->die.fault == FAULT_LOST_INTERRUPT && sim->die.now_ns < sim->next_poll_ns)
-		return;
-	sim->next_poll_ns = sim->die.now_ns + POLL_NS;
-	if (sim->lease.plan.n_bands)
-		cause = follow(sim);
-	else
-		cause = sim->rail_short ? VFCAL_CAUSE_RAIL : VFCAL_CAUSE_NONE;
-	if (cause)
-		to_stock(sim, cause);
+void sim_schedule(struct sim *sim)
+{
+	end_idling(sim);
+	queue_poll(sim);
+	run_work(sim);
 }
 
 static void step_towards(struct sim *sim, int64_t until_ns)
 {
 	const struct ramp *heat = &sim->die.temperature_c;
-	int64_t now_ns = sim->die.now_ns, ends_ns = sim->lease.ends_ms * 1000000;
+	int64_t now_ns = sim->die.now_ns;
 
 	if (heat->value != heat->target && (double)(until_ns - now_ns) * heat->per_s > STEP_C * 1e9)
 		until_ns = now_ns + (int64_t)ceil(STEP_C * 1e9 / heat->per_s);
-	if (sim->lease.plan.n_bands && ends_ns > now_ns && ends_ns < until_ns)
-		until_ns = ends_ns;
-	advance(sim, until_ns);
-	supervise(sim);
+	until_ns = earlier(until_ns, next_poll_ns(sim));
+	if (until_ns > now_ns)
+		sim_advance(sim, until_ns);
+	run_work(sim);
 }
 
 bool sim_run(struct sim *sim, double until_s)
@@ -142,80 +144,44 @@ void sim_wait(struct sim *sim, double span_s)
 {
 	int64_t until_ns = sim->die.now_ns + llround(span_s * 1e9);
 
-	while (sim->die.now_ns < until_ns)
+	do
 		step_towards(sim, until_ns);
-}
-
-static void react(struct sim *sim)
-{
-	if (sim_settle(sim))
-		to_stock(sim, VFCAL_CAUSE_RAIL);
+	while (sim->die.now_ns < until_ns);
 }
 
 void sim_govern(struct sim *sim, int khz)
 {
-	sim->governor_khz = khz;
-	react(sim);
+	sim_cpufreq_govern(&sim->cpufreq, khz);
+	sim_schedule(sim);
 }
 
 void sim_neighbour(struct sim *sim, int uv)
 {
-	sim->neighbour_uv = uv;
-	react(sim);
+	sim_regulator_request(&sim->regulator, SIM_NEIGHBOUR, uv, uv ? INT_MAX : 0);
+	sim_schedule(sim);
 }
 
 void sim_set_fault(struct sim *sim, enum fault fault)
 {
 	sim->die.fault = fault;
 	die_changed(&sim->die);
-	supervise(sim);
+	sim_advance(sim, sim->die.now_ns);
+	sim_schedule(sim);
 }
 
-int sim_commit(struct sim *sim, const struct vfcal_plan *plan)
+void sim_suspend(struct sim *sim, bool suspended)
 {
-	enum vfcal_cause cause;
-
-	if (!plan->n_bands)
-		return to_stock(sim, VFCAL_CAUSE_REQUEST);
-	if (vfcal_plan_check(plan, &sim->board.domain.limits))
-		return -EINVAL;
-	if (sim->rail_short)
-		to_stock(sim, VFCAL_CAUSE_RAIL);
-	vfcal_lease_start(&sim->lease, plan, sim->die.now_ns / 1000000);
-	cause = sim->rail_short ? VFCAL_CAUSE_RAIL : follow(sim);
-	if (!cause && sim_settle(sim))
-		cause = VFCAL_CAUSE_RAIL;
-	sim->cause = cause;
-	if (cause)
-		to_stock(sim, cause);
-	return cause ? -EIO : 0;
-}
-
-int sim_hold(struct sim *sim, int uv)
-{
-	int err;
-
-	if (!sim->parked)
-		sim->parked_s = sim_now_s(sim);
-	sim->parked = uv;
-	sim->sweep_uv = uv;
-	err = sim_settle(sim);
-	sim->longest_park_s = fmax(sim->longest_park_s, sim_now_s(sim) - sim->parked_s);
-	if (err && !uv)
-		to_stock(sim, VFCAL_CAUSE_RAIL);
-	return err;
-}
-
-void sim_halt(struct sim *sim, enum vfcal_cause cause)
-{
-	to_stock(sim, cause);
-	sim_hold(sim, 0);
+	if (suspended)
+		vfcal_halt(&sim->supervisor, VFCAL_CAUSE_SUSPEND);
+	else
+		vfcal_resume(&sim->supervisor);
+	sim_schedule(sim);
 }
 
 void sim_reset(struct sim *sim)
 {
-	sim->governor_khz = 0;
-	sim_halt(sim, VFCAL_CAUSE_NONE);
-	sim->stock_cap_khz = 0;
-	sim->rail_delays = 0;
+	sim_cpufreq_govern(&sim->cpufreq, 0);
+	vfcal_supervisor_stop(&sim->supervisor, VFCAL_CAUSE_NONE);
+	sim_bind(sim);
+	sim_schedule(sim);
 }

@@ -1,10 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* A simulated board: the driver's own plan logic, on the emulator's die, in virtual time. */
+/* A simulated board: the driver's own supervisor, on the emulator's die, in virtual time. */
 #ifndef VFCAL_BOARD_SIM_H
 #define VFCAL_BOARD_SIM_H
 
 #include "board/board.h"
-#include "emul/instruments.h"
+#include "board/sim-cpufreq.h"
+#include "emul/regmodel.h"
 
 #define SECONDS_PER_YEAR (365.25 * 86400)
 
@@ -17,45 +18,61 @@ struct sim_setup {
 	bool real_time;
 };
 
+/* The supervisor's delayed work. */
+struct sim_work {
+	int64_t due_ns; /* 0: not queued */
+	bool woken;
+	bool idle; /* its last run changed nothing, and nothing has happened since */
+};
+
 /* Only those who play the world look inside. The code under test has the board alone. */
 struct sim {
 	struct board board;
-	struct chip *chip;
-	struct die die;
-	struct instruments instruments;
 	double first_age_years, real_start_s;
 
-	/* What the driver keeps. */
-	struct vfcal_lease lease;
-	enum vfcal_cause cause;
-	int opp, stock_cap_khz, sweep_uv, rail_delays;
-	bool parked, rail_short, changed;
-	int64_t next_poll_ns;
+	/* The hardware. */
+	struct chip *chip;
+	struct die die;
+	struct regmodel regmodel;
+	struct regblock *block;
 
-	int governor_khz, neighbour_uv;
+	/* The kernel. */
+	struct sim_regulator regulator;
+	struct sim_cpufreq cpufreq;
+	struct sim_work work;
+	struct vfcal_platform platform;
+	struct vfcal_supervisor supervisor;
+	bool changed; /* a plan has ended since the last status */
+
 	double parked_s, longest_park_s;
 };
 
 int sim_open(struct sim **sim, const struct sim_setup *setup, struct diag *diag);
 
+double sim_now_s(const struct sim *sim);
 /* Run until @until_s. Returns false, perhaps sooner, when a plan has ended by itself. */
 bool sim_run(struct sim *sim, double until_s);
+void sim_wait(struct sim *sim, double span_s);
 
 /* The governor asks for the lowest OPP at or above @khz, or else the highest. */
 void sim_govern(struct sim *sim, int khz);
 /* A second consumer asks for @uv, or with 0 for nothing. */
 void sim_neighbour(struct sim *sim, int uv);
 void sim_set_fault(struct sim *sim, enum fault fault);
-/* The driver ends any plan and sweep. */
-void sim_halt(struct sim *sim, enum vfcal_cause cause);
+void sim_suspend(struct sim *sim, bool suspended);
 /* The driver starts afresh, as after a reboot. */
 void sim_reset(struct sim *sim);
 
-/* For sim-board.c: what the driver's files do. These return -errno. */
-int sim_commit(struct sim *sim, const struct vfcal_plan *plan);
-int sim_hold(struct sim *sim, int uv);
-int sim_settle(struct sim *sim);
-void sim_wait(struct sim *sim, double span_s);
-double sim_now_s(const struct sim *sim);
+/* The rest is for the simulator's own files. */
+
+/* Let time pass for the hardware alone. Returns when the block next needs it to. */
+int64_t sim_advance(struct sim *sim, int64_t to_ns);
+/* Call this after each call of the supervisor, and whatever else its poll might act on. */
+void sim_schedule(struct sim *sim);
+
+/* sim-platform.c: start the kernel on a die that runs at the lowest OPP. */
+void sim_boot(struct sim *sim);
+void sim_bind(struct sim *sim);
+int sim_rail_uv(const struct sim *sim);
 
 #endif

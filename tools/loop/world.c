@@ -83,7 +83,7 @@ static void start_daemon(struct world *world)
 
 static void boot(struct world *world)
 {
-	int governor_khz = world->sim->governor_khz;
+	int governor_khz = world->sim->cpufreq.governor_khz;
 
 	snprintf(world->host.boot_id, sizeof(world->host.boot_id), "%lu", ++world->n_boots);
 	sim_reset(world->sim);
@@ -205,7 +205,7 @@ static void strike(struct world *world, int mishap)
 		boot(world);
 		break;
 	case MISHAP_SUSPEND:
-		sim_halt(sim, VFCAL_CAUSE_SUSPEND);
+		sim_suspend(sim, true);
 		break;
 	case MISHAP_UNBIND:
 		sim_reset(sim);
@@ -220,6 +220,9 @@ static void clear(struct world *world, int mishap)
 	switch (mishap) {
 	case MISHAP_SECOND_CONSUMER:
 		sim_neighbour(world->sim, 0);
+		break;
+	case MISHAP_SUSPEND:
+		sim_suspend(world->sim, false);
 		break;
 	case MISHAP_DAEMON_KILLED:
 		start_daemon(world);

@@ -131,7 +131,7 @@ const struct cli_command sim_command = {
 	.max_operands = 1,
 	.summary = "Rehearse a product's life on a simulated chip",
 	.details =
-		"The daemon's loop and the driver's plan logic run in apply mode, in virtual time.\n"
+		"The daemon's loop and the driver's supervisor run in apply mode, in virtual time.\n"
 		"The trace has a row for each row of the scenario; events and the summary go to\n"
 		"standard error. The exit status is 1 if the referee saw a violation.\n\n"
 		"Faults of the device: ring-dead, ring-stuck, ring-overflow, ring-fast,\n"

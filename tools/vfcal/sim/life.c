@@ -36,11 +36,11 @@ static struct trace_row observe(const struct world *world, const struct moment *
 		at.temperature_c,
 		sim->die.clock_mhz,
 		at.voltage_v,
-		.stock_v = domain->limits.stock_uv[sim->opp] / 1e6 + sim->die.rail_error_v,
+		.stock_v = domain->limits.stock_uv[sim->cpufreq.opp] / 1e6 + sim->die.rail_error_v,
 		.least_v = least_v(sim),
-		.calibrated = sim->lease.band != VFCAL_NO_BAND,
-		.capped = sim->opp + 1 < domain->limits.n_opps &&
-			  domain->khz[sim->opp] < sim->governor_khz,
+		.calibrated = sim->supervisor.lease.band != VFCAL_NO_BAND,
+		.capped = sim->cpufreq.opp + 1 < domain->limits.n_opps &&
+			  domain->khz[sim->cpufreq.opp] < sim->cpufreq.governor_khz,
 		.alarm = world->loop.now.alarm,
 	};
 }
