@@ -49,6 +49,16 @@ class Root:
     def pvtm(self, name, line):
         return self.put(f"sys/kernel/debug/pvtm/{name}/value", line + "\n")
 
+    def amlogic(self, **hz):
+        self.fill("sys/kernel/debug/meson-clk-msr/clks",
+                  **{name: f"{value}\t+/-3125Hz" for name, value in hz.items()})
+
+    def device(self, name, hwmon=(), **files):
+        """One of vfcal.ko's, with the files that each has."""
+        folder = f"sys/bus/platform/drivers/vfcal/{name}"
+        self.fill(folder, **{"steerable": 0, "cpus": "", "thermometer": "none", **files})
+        self.fill(folder + "/hwmon/hwmon2", **dict(hwmon))
+
     def opps(self, cpu, uv_by_mhz):
         for mhz, uv in uv_by_mhz.items():
             folder = f"sys/kernel/debug/opp/cpu{cpu}/opp:{mhz}000000"

@@ -97,6 +97,9 @@ static void a_reading_on_a_moving_rail_is_dropped(void **state)
 	delay_ps = 800;
 	rail_creep_v = 0.00625;
 	assert_int_equal(read_block(800, &sample, &diag), -EAGAIN);
+	/* A PWM regulator that is asked for the same voltage again. */
+	rail_creep_v = 0.00046;
+	assert_int_equal(read_block(800, &sample, &diag), 0);
 	rail_creep_v = 0;
 }
 

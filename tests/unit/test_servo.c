@@ -149,6 +149,73 @@ static void a_plan_falls_in_steps_and_rises_at_once(void **state)
 	assert_false(servo_lowers(&next, &present, &domain.limits));
 }
 
+/* Whether @uv is one of the @n in @list, or else @stock_uv. */
+static bool is_settable(const int *list, int n, int stock_uv, int uv)
+{
+	for (int i = 0; i < n; i++)
+		if (list[i] == uv)
+			return true;
+	return uv == stock_uv;
+}
+
+/* Uneven steps, gaps wider than a step down, and a floor and stock that are on none of them. */
+static void plans_have_only_the_regulators_voltages_on_the_way_down(void **state)
+{
+	struct rng rng = { 5 };
+
+	for (int trial = 0; trial < 200; trial++) {
+		struct bench bench = { .policy = POLICY_DEFAULT };
+		struct domain uneven = domain;
+		const struct servo servo = { &uneven, &bench.policy, &bench.survey, &bench.pace };
+		const struct vfcal_limits *limits = &uneven.limits;
+		struct vfcal_plan present = {}, next;
+		int list[VFCAL_MAX_RANGES], n = 0, steps = 0;
+		bool there = false;
+
+		uneven.limits.voltages.n_ranges = 0;
+		uneven.limits.floor_uv = (int)rng_uniform(&rng, 700000, 950000);
+		for (int uv = 690000; n < VFCAL_MAX_RANGES;
+		     uv += (int)rng_uniform(&rng, 9e3, 45e3)) {
+			vfcal_voltages_append(&uneven.limits.voltages, uv);
+			list[n++] = uv;
+		}
+		for (int opp = 0; opp < N_OPPS; opp++)
+			bench.at_40_v[opp] = rng_uniform(&rng, 0.7, 0.9) + 0.13 * opp;
+		advise(&bench, 0);
+		servo_advise(&servo, 0, &bench.advice);
+		for (; !there; present = next) {
+			there = servo_approach(&bench.advice.goal, &present, limits, &next);
+			assert_null(vfcal_plan_check(&next, limits));
+			assert_in_range(++steps, 1, VFCAL_MAX_RANGES);
+			for (int opp = 0; opp < N_OPPS; opp++) {
+				int uv = next.bands[3].uv[opp], stock_uv = limits->stock_uv[opp];
+				int from_uv = present.n_bands ? present.bands[3].uv[opp] : stock_uv;
+
+				assert_true(is_settable(list, n, stock_uv, uv));
+				assert_in_range(uv,
+						fmin(stock_uv,
+						     1e6 * (bench.at_40_v[opp] + GUARD_V + 0.013) -
+							     1),
+						stock_uv);
+				/* A longer step passes over no voltage. */
+				for (int i = 0; from_uv - uv > 25000 && i < n; i++)
+					assert_false(list[i] > uv && list[i] < from_uv);
+			}
+		}
+	}
+}
+
+static void with_no_self_test_wear_costs_more(void **state)
+{
+	struct bench bench = { { 0.8, 0.9, 1.0 }, .policy = POLICY_DEFAULT };
+
+	bench.survey.wear = (struct wear){ 1, { 0.08 } };
+	bench.survey.lacks_self_test = true;
+	advise(&bench, 0);
+	/* Four times a spread of 15 %, with the model's guard, the droop and the next wear. */
+	assert_near(bench.advice.goal.bands[0].uv[0] / 1e6, 0.8 + 0.052 + 0.013 + 0.003, 0.0032);
+}
+
 static void the_wear_guard_lasts_as_long_as_the_lease(void **state)
 {
 	const struct policy policy = POLICY_DEFAULT;
@@ -192,6 +259,8 @@ int main(void)
 		cmocka_unit_test(a_cap_is_harder_to_lift_than_to_avoid),
 		cmocka_unit_test(a_need_that_is_no_number_gives_stock_and_a_cap),
 		cmocka_unit_test(a_plan_falls_in_steps_and_rises_at_once),
+		cmocka_unit_test(plans_have_only_the_regulators_voltages_on_the_way_down),
+		cmocka_unit_test(with_no_self_test_wear_costs_more),
 		cmocka_unit_test(the_wear_guard_lasts_as_long_as_the_lease),
 		cmocka_unit_test(retries_back_off_and_start_afresh_after_calm),
 	};

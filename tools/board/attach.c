@@ -24,7 +24,7 @@ static int attach_policy(const struct config *config, int cpu)
 	char name[32], directory[sizeof(DRIVER_DIRECTORY) + sizeof(name)];
 	int floor_uv, err;
 
-	snprintf(name, sizeof(name), "vfcal-cpu.%d", cpu);
+	snprintf(name, sizeof(name), DRIVER_ATTACHED "%d", cpu);
 	snprintf(directory, sizeof(directory), DRIVER_DIRECTORY "/%s", name);
 	floor_uv = (int)lround(1e3 * config_domain(config, name)->floor_mv);
 	if (has_floor(directory, floor_uv))
@@ -37,7 +37,7 @@ static int attach_policy(const struct config *config, int cpu)
 	return err == -EEXIST ? 0 : err;
 }
 
-static int attach(const struct config *config, int cpu, struct diag *diag)
+static int take_cpu(const struct config *config, int cpu, struct diag *diag)
 {
 	int first = machine_policy_cpu("", cpu), err;
 
@@ -63,7 +63,7 @@ int driver_attach(const struct config *config, struct diag *diag)
 
 	for (size_t i = 0; i < config->attach.n; i++) {
 		struct diag cause;
-		int err = attach(config, config->attach.at[i], &cause);
+		int err = take_cpu(config, config->attach.at[i], &cause);
 
 		if (err && !first_err)
 			first_err = diag_fail(diag, err, "%s", cause.text);

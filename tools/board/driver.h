@@ -15,5 +15,7 @@ int driver_load(struct diag *diag);
 int driver_attach(const struct config *config, struct diag *diag);
 
 #define DRIVER_DIRECTORY "/sys/bus/platform/drivers/vfcal"
+/* The name of the device for the policy whose first CPU follows. */
+#define DRIVER_ATTACHED "vfcal-cpu."
 
 #endif

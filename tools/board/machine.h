@@ -8,6 +8,7 @@
 #include "model/domain.h"
 
 #define MACHINE_TREE "/sys/firmware/devicetree/base"
+#define MACHINE_BOOTED_TREE "/sys/firmware/fdt"
 
 /* As glob(), with @directory taken literally. Call globfree() whatever is found. */
 size_t machine_glob(glob_t *found, const char *directory, const char *pattern);

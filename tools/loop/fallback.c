@@ -57,6 +57,8 @@ static const char *cause_text(enum vfcal_cause cause)
 		return "the thermometer gave a reading that cannot be true";
 	case VFCAL_CAUSE_CPUFREQ:
 		return "cpufreq left the domain";
+	case VFCAL_CAUSE_OPP_EDITED:
+		return "another driver has changed the OPP table";
 	case VFCAL_CAUSE_REQUEST:
 		return "another program asked the driver for stock";
 	default:

@@ -1,14 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/utsname.h>
+#include <unistd.h>
 
-#include "board/device-tree.h"
+#include "base/util.h"
+#include "board/driver.h"
 #include "board/find.h"
 #include "board/machine.h"
 #include "board/sensor.h"
 #include "board/sysfs.h"
+#include "board/tree-domains.h"
 #include "vfcal/doctor/doctor.h"
 
 #define CPUFREQ "/sys/devices/system/cpu/cpufreq"
@@ -66,10 +70,60 @@ static void see_overlay(struct doctor *doctor)
 		doctor_say(doctor, HAS, "overlay", "fixed voltages, only for %s", mark);
 }
 
+static bool is_attached(const char *root, long cpu)
+{
+	char *path = xasprintf("%s" DRIVER_DIRECTORY "/" DRIVER_ATTACHED "%ld", root, cpu);
+	bool attached = !access(path, F_OK);
+
+	free(path);
+	return attached;
+}
+
+static void see_tree_domain(struct doctor *doctor, const struct tree_domain *domain)
+{
+	long first = strtol(domain->cpus, NULL, 10);
+	char *subject = xasprintf("CPUs %s", domain->cpus);
+	enum vfcal_refusal refusal = domain->refusal;
+
+	if (refusal != VFCAL_STEERABLE)
+		doctor_say(doctor, LACKS, subject, "%s: %s; %s", vfcal_refusal_name(refusal),
+			   vfcal_refusal_cause(refusal), vfcal_refusal_remedy(refusal));
+	else
+		doctor_say(doctor, HAS, subject, "a supply and a table that the driver can steer");
+	if (refusal == VFCAL_STEERABLE && !domain->device &&
+	    !is_attached(doctor->config.root, first))
+		doctor_say(doctor, LACKS, subject,
+			   "no driver; put 'attach = %ld' under [board] in %s, and restart vfcald",
+			   first, CONFIG_PATH);
+	free(subject);
+}
+
+/* Only root can read the tree that the machine booted with. Many machines have none. */
+static void see_tree(struct doctor *doctor)
+{
+	char *path = xasprintf("%s" MACHINE_BOOTED_TREE, doctor->config.root);
+	struct tree_domains domains = {};
+	struct tree tree;
+	struct diag diag;
+	int err = tree_load(&tree, path, &diag) ?: tree_domains_find(&domains, &tree, &diag);
+
+	if (err == -EACCES)
+		doctor_say(doctor, LACKS, "device tree",
+			   "only root can check it; use sudo, or give --dtb");
+	else if (err && err != -ENOENT)
+		doctor_say(doctor, LACKS, "device tree", "%s", diag.text);
+	for (size_t i = 0; !err && i < domains.n; i++)
+		see_tree_domain(doctor, &domains.domains[i]);
+	tree_domains_free(&domains);
+	tree_free(&tree);
+	free(path);
+}
+
 void doctor_platform(struct doctor *doctor)
 {
 	see_model(doctor);
 	see_cpufreq(doctor);
+	see_tree(doctor);
 	see_sensors(doctor);
 	see_overlay(doctor);
 }

@@ -32,7 +32,7 @@ static int run(const struct cli *cli, struct diag *diag)
 
 static const struct cli_option options[] = {
 	{ "output", CLI_TEXT, "FILE", "a log goes to standard output without it", .letter = 'o' },
-	{ "dtb", CLI_TEXT, "FILE", "the board's device tree (default: " EXPORT_BOOTED_TREE ")" },
+	{ "dtb", CLI_TEXT, "FILE", "the board's device tree (default: " MACHINE_BOOTED_TREE ")" },
 	{ "cpu", CLI_INTEGER, "N", "a CPU of the domain, if the tree leaves it open", 0, 4095 },
 	{ "min-temperature", CLI_NUMBER, "C", "the coldest it must hold for (default: the lot's)",
 	  -100, 200 },

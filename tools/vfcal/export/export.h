@@ -3,9 +3,8 @@
 #ifndef VFCAL_VFCAL_EXPORT_EXPORT_H
 #define VFCAL_VFCAL_EXPORT_EXPORT_H
 
+#include "board/machine.h"
 #include "vfcal/board/link.h"
-
-#define EXPORT_BOOTED_TREE "/sys/firmware/fdt"
 
 int export_overlay(const struct cli *cli, struct link *link, struct diag *diag);
 int export_log(const struct cli *cli, struct link *link, struct diag *diag);

@@ -291,7 +291,7 @@ int export_overlay(const struct cli *cli, struct link *link, struct diag *diag)
 		return err;
 	if (link_snapshot(link, 0)->simulated && !cli_given(cli, "dtb"))
 		return diag_fail(diag, CLI_USAGE, "a simulated chip needs --dtb");
-	err = tree_load(&tree, cli_text(cli, "dtb", EXPORT_BOOTED_TREE), diag);
+	err = tree_load(&tree, cli_text(cli, "dtb", MACHINE_BOOTED_TREE), diag);
 	if (!err && vfcal_property(tree.root, TREE_MARK))
 		err = diag_fail(
 			diag, -EINVAL,
