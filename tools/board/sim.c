@@ -166,6 +166,9 @@ void sim_set_fault(struct sim *sim, enum fault fault)
 	sim->die.fault = fault;
 	die_changed(&sim->die);
 	sim_advance(sim, sim->die.now_ns);
+	/* The driver refuses a rail that it cannot hold at stock. The owner then binds it again. */
+	if (!sim->supervisor.started)
+		sim_bind(sim);
 	sim_schedule(sim);
 }
 
