@@ -9,6 +9,8 @@
 #define RING_NOISE_PARTS 1000
 /* Logic gains 0.5 % or more for every 10 mV. A ring must gain one part in 1000 for that much. */
 #define UV_PER_RING_PART 10000
+/* Over longer than this, the temperature may move a ring as much as a small raise does. */
+#define MAX_CLIMB_MS 1000
 
 static int read_rail(struct vfcal_rail *rail)
 {
@@ -129,6 +131,25 @@ static int confirm_rise(struct vfcal_rail *rail, int before, int rise_uv)
 	return -EIO;
 }
 
+/* A governor climbs OPP by OPP, so small raises that follow closely are judged as one. */
+static int confirm_climb(struct vfcal_rail *rail, int from_uv, int before, int to_uv)
+{
+	long long now_ms = rail->platform->ops->now_ms(rail->platform);
+	int count, rise_uv;
+
+	if (!rail->climb_count || from_uv < rail->climb_uv ||
+	    now_ms - rail->climb_ms > MAX_CLIMB_MS || to_uv - from_uv >= VFCAL_LEAST_CONFIRMED_UV) {
+		rail->climb_uv = from_uv;
+		rail->climb_count = before;
+		rail->climb_ms = now_ms;
+	}
+	count = rail->climb_count;
+	rise_uv = to_uv - rail->climb_uv;
+	if (rise_uv >= VFCAL_LEAST_CONFIRMED_UV)
+		rail->climb_count = 0;
+	return confirm_rise(rail, count, rise_uv);
+}
+
 /* After a failed raise a cache stays high, so a later one is judged from where that one began. */
 static int confirm(struct vfcal_rail *rail, int from_uv, int before, int to_uv)
 {
@@ -140,7 +161,7 @@ static int confirm(struct vfcal_rail *rail, int from_uv, int before, int to_uv)
 		if (to_uv - rail->held_uv < VFCAL_LEAST_CONFIRMED_UV)
 			return err;
 	} else if (before) {
-		err = confirm_rise(rail, before, to_uv - from_uv);
+		err = confirm_climb(rail, from_uv, before, to_uv);
 	}
 	if (!err) {
 		rail->held_uv = 0;

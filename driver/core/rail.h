@@ -24,6 +24,9 @@ struct vfcal_rail {
 	bool confirms; /* a ring must show each raise */
 	/* After a failed raise: the voltage that the rail still had, and the ring's count there. */
 	int held_uv, held_count;
+	/* Likewise, where a run of raises that are too small to judge began, and when. */
+	int climb_uv, climb_count;
+	long long climb_ms;
 	int delays; /* how often the regulator has been late */
 };
 

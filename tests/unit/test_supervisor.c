@@ -211,6 +211,27 @@ static void the_ring_catches_what_a_cache_hides(void **state)
 	raise_fails(mock, &mock->faults.regulator_ignores);
 }
 
+static void small_raises_in_a_row_are_judged_as_one(void **state)
+{
+	struct mock *mock = *state;
+	struct vfcal_plan flat = { 60, 1, { { 0, 50000, { 800000, 820000, 840000 } } } };
+
+	mock->cached = true;
+	mock->tolerant = true;
+	mock_license(mock, flat.bands);
+	assert_int_equal(vfcal_commit(&mock->sup, &flat), 0);
+	for (int ignores = 0; ignores <= 1; ignores++) {
+		mock_govern(mock, SLOW_KHZ);
+		mock->faults.regulator_ignores = ignores;
+		mock_govern(mock, MIDDLE_KHZ);
+		mock_run(mock, 100);
+		mock_govern(mock, FAST_KHZ);
+		assert_int_equal(mock->clock_khz, ignores ? MIDDLE_KHZ : FAST_KHZ);
+	}
+	mock_run(mock, 0);
+	assert_int_equal(mock->clock_khz, SLOW_KHZ);
+}
+
 /* What nothing can catch; it also shows that the mock's judgment can go against the supervisor. */
 static void a_cache_with_no_ring_hides_an_ignored_raise(void **state)
 {
@@ -280,6 +301,7 @@ int main(void)
 		TEST(a_refused_raise_holds_the_clock_down),
 		TEST(the_read_back_catches_an_ignored_raise),
 		TEST(the_ring_catches_what_a_cache_hides),
+		TEST(small_raises_in_a_row_are_judged_as_one),
 		TEST(a_cache_with_no_ring_hides_an_ignored_raise),
 		TEST(a_neighbour_keeps_its_say),
 		TEST(a_sweep_only_rises_and_ends_by_itself),
