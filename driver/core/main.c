@@ -5,6 +5,7 @@
 #include <linux/platform_device.h>
 #include <linux/property.h>
 
+#include "../monitor/pvtm.h"
 #include "vfcal.h"
 
 static int vfcal_probe(struct platform_device *pdev)
@@ -69,6 +70,10 @@ static const struct attribute_group *vfcal_groups[] = {
 static const struct of_device_id vfcal_of_match[] = {
 	{ .compatible = "vfcal,domain" },
 	{ .compatible = "vfcal,monitor-v1", .data = &vfcal_block_v1 },
+	{ .compatible = "vfcal,rk3399-little-pvtm", .data = &vfcal_pvtm_rk3399_little },
+	{ .compatible = "vfcal,rk3399-big-pvtm", .data = &vfcal_pvtm_rk3399_big },
+	{ .compatible = "vfcal,rk3568-pvtm", .data = &vfcal_pvtm_rk35xx },
+	{ .compatible = "vfcal,rk3588-pvtm", .data = &vfcal_pvtm_rk35xx },
 	{},
 };
 MODULE_DEVICE_TABLE(of, vfcal_of_match);

@@ -13,6 +13,10 @@ description:
   The ring oscillators beside one cluster of CPUs, and their counter. The
   compatibles are vfcal's own, so the driver never takes a node from Rockchip's.
   RK3399's nodes are children of the general register file, and have no reg.
+  With cpus, the node is also the voltage domain of those CPUs.
+
+allOf:
+  - $ref: vfcal,domain-common.yaml#
 
 properties:
   compatible:
@@ -43,18 +47,6 @@ properties:
       - description: The counter's reset
       - description: The reset of the register bus
 
-  cpus:
-    description:
-      The CPUs on the rail of these rings. Without it, the node is only a monitor.
-
-  vfcal,floor-microvolt: true
-  vfcal,ceiling-microvolt: true
-  vfcal,max-step-microvolt: true
-  vfcal,settling-time-us: true
-  vfcal,thermal-zone:
-    $ref: /schemas/types.yaml#/definitions/string
-    description: The name of the thermal zone that follows these CPUs.
-
 required:
   - compatible
   - clocks
@@ -82,7 +74,7 @@ else:
     clock-names:
       maxItems: 1
 
-additionalProperties: false
+unevaluatedProperties: false
 
 examples:
   - |

@@ -87,6 +87,18 @@ def test_it_runs_on_its_own_examples(usr, tmp_path):
     call(usr / "sbin/vfcald", "--check", "--config", usr / "share/vfcal/vfcal.conf")
 
 
+def test_the_overlays_are_compiled(usr):
+    for source in (TOP / "dts/overlays").glob("*.dtso"):
+        installed = usr / "share/vfcal/overlays" / source.name
+        assert installed.read_bytes() == source.read_bytes()
+        assert "fragment@0" in call("fdtget", "--list", installed.with_suffix(".dtbo"), "/")
+
+
+def test_the_drivers_source_is_whole(usr, clone):
+    source, = (usr / "src").iterdir()
+    assert files_below(source / "driver") == files_below(clone / "driver")
+
+
 def commands_of(program):
     listed = call(program, "--help").partition("ommands:")[2].partition("\n\n")[0]
     return re.findall(r"^  ([a-z][\w-]+)", listed, re.M)
@@ -179,4 +191,5 @@ def test_dkms_builds_the_module(root, tmp_path):
          env=dict(ENV, ARCH="arm64", CROSS_COMPILE="aarch64-linux-gnu-"))
     module, = (tmp_path / "state/vfcal").glob(f"*/{release}/*/module/vfcal.ko")
     assert f"vermagic={release} ".encode() in module.read_bytes()
-    assert b"Cvfcal,monitor-v1" in module.read_bytes()
+    for compatible in b"monitor-v1", b"rk3568-pvtm":
+        assert b"Cvfcal," + compatible in module.read_bytes()
