@@ -1,14 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "check-cluster.h"
 
-/* As in of_get_next_cpu_node(): a "disabled" CPU is only waiting to be started. */
+/* A "disabled" CPU is only waiting to be started, but on RISC-V it is not Linux's to use. */
 bool vfcal_is_cpu(const struct vfcal_node *node)
 {
 	const struct vfcal_node *cpus = node->parent;
 
 	if (!cpus || !cpus->parent || cpus->parent->parent || strcmp(cpus->name, "cpus") != 0)
 		return false;
-	if (vfcal_says(node, "status", "fail*"))
+	if (vfcal_says(node, "status", "fail*") ||
+	    (!vfcal_is_enabled(node) && vfcal_says(node, "compatible", "riscv")))
 		return false;
 	return vfcal_says(node, "device_type", "cpu") || !strcmp(node->name, "cpu") ||
 	       !strncmp(node->name, "cpu@", strlen("cpu@"));

@@ -12,7 +12,8 @@ enum merit {
 	NAMED_FOR_THE_DIE = 1,
 	COOLS_NO_OTHER_CPU = 2,
 	NAMED_FOR_CPUS = 4,
-	COOLS_THESE_CPUS = 8,
+	NAMED_FOR_THESE_CPUS = 8,
+	COOLS_THESE_CPUS = 16,
 };
 
 static bool cools(const struct vfcal_node *zone, const struct vfcal_node *cpu)
@@ -41,17 +42,35 @@ static bool is_usable(const struct vfcal_node *zone)
 	       strcspn(zone->name, "@") <= MAX_NAME_LENGTH;
 }
 
-static int merit_of_name(const char *name)
+/* SoCs count their clusters from 0, in the order of their CPUs. */
+static int number_of(const struct vfcal_cluster *cluster)
 {
+	unsigned int table = vfcal_first_cell(vfcal_next_cpu(cluster->root, NULL), VFCAL_OPP_V2);
+	int number = 0;
+
+	vfcal_for_each_cpu(cpu, cluster->root) {
+		number += vfcal_first_cell(cpu, VFCAL_OPP_V2) != table;
+		table = vfcal_first_cell(cpu, VFCAL_OPP_V2);
+		if (cpu == cluster->first)
+			break;
+	}
+	return number;
+}
+
+static int merit_of_name(const char *name, const char *own_name)
+{
+	if (strstr(name, own_name))
+		return NAMED_FOR_THESE_CPUS;
 	if (strstr(name, "cpu") || strstr(name, "cluster") || strstr(name, "bigcore") ||
 	    strstr(name, "littlecore"))
 		return NAMED_FOR_CPUS;
 	return strstr(name, "soc") || strstr(name, "package") ? NAMED_FOR_THE_DIE : 0;
 }
 
-static int merit_of(const struct vfcal_cluster *cluster, const struct vfcal_node *zone)
+static int merit_of(const struct vfcal_cluster *cluster, const struct vfcal_node *zone,
+		    const char *own_name)
 {
-	int merit = merit_of_name(zone->name);
+	int merit = merit_of_name(zone->name, own_name);
 	bool cools_others = false;
 
 	vfcal_for_each_cpu(cpu, cluster->root) {
@@ -68,12 +87,14 @@ static int merit_of(const struct vfcal_cluster *cluster, const struct vfcal_node
 const struct vfcal_node *vfcal_cluster_zone(const struct vfcal_cluster *cluster)
 {
 	const struct vfcal_node *zones = vfcal_child(cluster->root, "thermal-zones"), *best = NULL;
+	char own_name[24];
 	int best_merit = 0;
 
 	if (!zones)
 		return NULL;
+	snprintf(own_name, sizeof(own_name), "cluster%d", number_of(cluster));
 	vfcal_for_each_child(zone, zones) {
-		int merit = is_usable(zone) ? merit_of(cluster, zone) : 0;
+		int merit = is_usable(zone) ? merit_of(cluster, zone, own_name) : 0;
 
 		if (merit > best_merit) {
 			best = zone;

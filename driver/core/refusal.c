@@ -53,7 +53,7 @@ static const struct {
 	[VFCAL_REFUSAL_FAST_SWITCH] = {
 		"fast-switch",
 		"cpufreq changes the clock without notice",
-		"use a governor other than schedutil",
+		"only cpufreq-dt, which never does so, can be followed",
 	},
 	[VFCAL_REFUSAL_REQUIRED_OPPS] = {
 		"required-opps",
@@ -77,7 +77,7 @@ static const struct {
 	},
 	[VFCAL_REFUSAL_NO_SUPPLY] = {
 		"no-supply",
-		"the first CPU names no supply that is enabled, so Linux never moves the rail",
+		"the first CPU has no cpu-supply that is enabled, so Linux never moves the rail",
 		"give it cpu-supply, if the board has an adjustable regulator",
 	},
 	[VFCAL_REFUSAL_FIXED_RAIL] = {

@@ -164,6 +164,7 @@ def test_the_suspend_opp_and_the_regulators_floor_are_kept(bench):
 
 V1 = "/delete-property/ operating-points-v2; operating-points = <816000 1075000 408000 950000>;"
 NO_MONITOR = "/delete-node/ &monitor0;"
+NO_SUPPLY = "&cpu0 { /delete-property/ cpu-supply; }; &cpu1 { /delete-property/ cpu-supply; };"
 
 
 @pytest.mark.parametrize("changes, words", [
@@ -177,6 +178,10 @@ NO_MONITOR = "/delete-node/ &monitor0;"
     ("/ { dmc { center-supply = <&vdd0>; }; };", "/dmc: not supported: a shared rail"),
     ("/ { gpu { operating-points-v2 = <&opps0>; }; };", "another device or rail"),
     ("&cpu1 { cpu-supply = <&osc24m>; };", "another device or rail"),
+    (NO_SUPPLY, "no cpu-supply"),
+    ('&vdd0 { compatible = "regulator-fixed"; };', "only one voltage"),
+    ("&cpu0 { qcom,freq-domain = <&osc24m>; };", "firmware or hardware sets"),
+    ('/ { compatible = "samsung,exynos5800"; };', "ASV rewrites"),
     ("&cpu0 { operating-points-v2 = <77>; };", "without operating-points-v2"),
     (opp(816, "opp-microvolt = <1050000>;"), "no OPP has 816 MHz at 1.075 V"),
     (opp(816, 'status = "disabled";') + NO_MONITOR, "no CPU has the OPPs"),
@@ -187,6 +192,28 @@ def test_other_forms_are_refused_by_name(bench, changes, words):
     assert words in bench.refusal(source=TREE + changes)
 
 
+@pytest.mark.parametrize("changes", [
+    "&vdd0 { regulator-max-step-microvolt = <50000>; };",
+    opp(600, "required-opps = <&osc24m>; opp-peak-kBps = <1>;"),
+    NO_SUPPLY + "&cpu0 { proc-supply = <&vdd0>; };",
+    "/ { gpu { mali-supply = <&vdd0>; operating-points = <200000 950000>; }; };",
+], ids=["max-step", "required-opps", "mediatek-cpufreq", "neighbour"])
+def test_a_table_that_cannot_be_steered_can_still_get_an_overlay(bench, changes):
+    bench.export(source=TREE + changes)
+    assert [row["steerable"] for row in rows("vfcal", "doctor", "--dtb", bench.base)] == ["0"]
+    assert bench.cells(node(408))[0] < STOCK[408]
+
+
+def test_a_pwm_regulator_is_given_its_own_steps_and_never_less(bench):
+    """It rounds to the nearest of its hundred steps, which could be down."""
+    wanted = [round(float(row["voltage_v"]) * 1e6) for row in bench.export()]
+    bench.export(source=TREE + """&vdd0 { compatible = "pwm-regulator";
+        regulator-min-microvolt = <827000>; regulator-max-microvolt = <1340000>; };""")
+    steps = range(827000, 1340001, 5130)
+    assert [bench.cells(node(mhz))[0] for mhz in STOCK] == [
+        min(step for step in steps if step >= uv) for uv in wanted]
+
+
 def test_of_two_like_tables_the_user_picks_one(bench):
     dual = TREE + NO_MONITOR + "/ { opps1: opp-table-1 {" + "".join(
         f"opp-{mhz}000000 {{ opp-hz = /bits/ 64 <{mhz}000000>; opp-microvolt = <{uv}>; }};"
@@ -195,6 +222,8 @@ def test_of_two_like_tables_the_user_picks_one(bench):
     bench.export("--cpu", 1, source=dual)
     assert bench.cells(node(408))[0] == 950000
     assert bench.cells("/opp-table-1/opp-408000000")[0] < 950000
+    bench.export(source=dual + '/ { domain { compatible = "vfcal,domain"; cpus = <&cpu1>; }; };')
+    assert bench.cells(node(408))[0] == 950000
     assert "last CPU is 1" in bench.refusal("--cpu", 2, source=dual)
 
 

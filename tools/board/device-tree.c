@@ -144,7 +144,9 @@ static int find_cpus(struct tree *tree, struct diag *diag)
 			return too_large(tree, TREE_MAX_CPUS, "CPUs", diag);
 		tree->cpus[tree->n_cpus++] = cpu;
 	}
-	if (!tree->n_cpus)
+	/* Some old boards' trees list none. */
+	if (!tree->n_cpus &&
+	    (!vfcal_property(tree->root, "model") || vfcal_child(tree->root, "fragment@0")))
 		return diag_fail(diag, -EINVAL, "%s: has no CPUs; give the board's whole tree",
 				 tree->path);
 	return 0;

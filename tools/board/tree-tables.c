@@ -140,16 +140,24 @@ static bool add_selection(struct choices *choices, uint32_t first, uint32_t seco
 	return true;
 }
 
-static bool find_selections(struct choices *choices)
+static bool find_selections(struct choices *choices, const struct vfcal_node *table)
 {
-	int n_first = choices->levels > 0 ? BITS : 1, n_second = choices->levels > 1 ? BITS : 1;
+	/* TI's second level is no version, but a fuse for each OPP that the chip may use. */
+	bool fuse_for_each = vfcal_says(table, "compatible", "operating-points-v2-ti-cpu");
+	bool fits = true;
 
-	for (int first = 0; first < n_first; first++)
-		for (int second = 0; second < n_second; second++)
-			if (!add_selection(choices, n_first > 1 ? 1U << first : 0,
-					   n_second > 1 ? 1U << second : 0))
-				return false;
-	return true;
+	if (!choices->levels)
+		return add_selection(choices, 0, 0);
+	for (uint32_t first = 1; fits && first; first <<= 1) {
+		if (choices->levels == 1)
+			fits = add_selection(choices, first, 0);
+		else if (fuse_for_each)
+			fits = add_selection(choices, first, UINT32_MAX);
+		else
+			for (uint32_t second = 1; fits && second; second <<= 1)
+				fits = add_selection(choices, first, second);
+	}
+	return fits;
 }
 
 /* Of two at one frequency the first stands, as in the OPP core. */
@@ -233,7 +241,7 @@ static int find_v2(struct tree_tables *tables, const struct tree *tree,
 	struct tree_names names;
 	int err = tree_names_find(&names, tree, table, diag) ?: gather(choices, tree, table, diag);
 
-	if (!err && !find_selections(choices))
+	if (!err && !find_selections(choices, table))
 		err = tree_refuse(tree, table, diag, "more than %d versions in opp-supported-hw",
 				  TREE_MAX_VERSIONS);
 	for (size_t i = 0; !err && i < names.n; i++)

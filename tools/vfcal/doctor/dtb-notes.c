@@ -66,6 +66,6 @@ struct diag doctor_notes(const struct tree_domain *domain)
 	if (!*domain->topology.zone && !vfcal_property(domain->device, "vfcal,thermal-zone") &&
 	    !vfcal_says(domain->device, "compatible", "vfcal,monitor-v1"))
 		add(&notes,
-		    "No thermal zone was found, so one voltage must serve every temperature.");
+		    "No thermal zone was found: name one, or each OPP has one voltage for all temperatures.");
 	return notes;
 }

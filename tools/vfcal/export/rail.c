@@ -88,10 +88,10 @@ static int choose_cpu(const struct vfcal_node **cpu, const struct tree *tree,
 {
 	if (number < 0 && !strncmp(domain->name, ATTACHED, strlen(ATTACHED)))
 		number = strtol(domain->name + strlen(ATTACHED), NULL, 10);
-	if (number >= (long)tree->n_cpus)
+	if (tree->n_cpus && number >= (long)tree->n_cpus)
 		return diag_fail(diag, -EINVAL, "%s: its last CPU is %zu", tree->path,
 				 tree->n_cpus - 1);
-	*cpu = number >= 0 ? tree->cpus[number] : listed_cpu(tree, domain);
+	*cpu = tree->n_cpus && number >= 0 ? tree->cpus[number] : listed_cpu(tree, domain);
 	return *cpu ? 0 : match_cpu(cpu, tree, domain, diag);
 }
 
