@@ -28,9 +28,11 @@ bool vfcal_is_cpu(const struct vfcal_node *node);
 const struct vfcal_node *vfcal_next_cpu(const struct vfcal_node *root,
 					const struct vfcal_node *cpu);
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): the first argument is a name to declare */
 #define vfcal_for_each_cpu(cpu, root)                                        \
 	for (const struct vfcal_node *cpu = vfcal_next_cpu(root, NULL); cpu; \
 	     cpu = vfcal_next_cpu(root, cpu))
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 void vfcal_cluster_find(struct vfcal_cluster *cluster, const struct vfcal_node *root,
 			const struct vfcal_node *cpu);

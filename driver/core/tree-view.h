@@ -23,11 +23,13 @@ struct vfcal_node {
 	unsigned int phandle; /* 0: none */
 };
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): the first argument is a name to declare */
 #define vfcal_for_each_child(child, node) \
 	for (const struct vfcal_node *child = (node) + 1; child < (node)->end; child = child->end)
 #define vfcal_for_each_property(property, node)                          \
 	for (const struct vfcal_property *property = (node)->properties; \
 	     property < (node)->properties + (node)->n_properties; property++)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 /* All of these take NULL for a node or a property that is not there. */
 const struct vfcal_property *vfcal_property(const struct vfcal_node *node, const char *name);
