@@ -316,6 +316,9 @@ def cpus(n):
 @pytest.mark.parametrize("words, changes", [
     ("512 CPUs", cpus(511)),
     ("64 CPU domains", cpus(63) + "&opps { /delete-property/ opp-shared; };"),
+    ("16384 items", zone("cpu-thermal", f"<{'1 ' * 16384}>")),
+    ("1024 devices", domain("", cpus="1 " * 1024)),
+    ("1048576 items", cpus(500) + f"&fast {{ padding = <{'1 ' * 2100}>; }};"),
     ("256 OPPs", more_opps(255)),
     ("32 names", "&fast {" + "".join(f"opp-microvolt-{i} = <1>;" for i in range(33)) + "};"),
     ("32 cells", f"&fast {{ opp-supported-hw = <{'1 ' * 33}>; }};"),

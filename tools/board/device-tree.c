@@ -152,6 +152,42 @@ static int find_cpus(struct tree *tree, struct diag *diag)
 	return 0;
 }
 
+static int count_items(const struct vfcal_node *top)
+{
+	int n = 0;
+
+	for (const struct vfcal_node *node = top; top && node < top->end; node++) {
+		n++;
+		vfcal_for_each_property(property, node)
+			n += 1 + vfcal_n_cells(property);
+	}
+	return n;
+}
+
+static int check_size(const struct tree *tree, struct diag *diag)
+{
+	int n_devices = 0, n_items = 0;
+
+	if (count_items(vfcal_child(tree->root, "thermal-zones")) > TREE_MAX_ZONE_ITEMS)
+		return too_large(tree, TREE_MAX_ZONE_ITEMS, "items in its thermal zones", diag);
+	for (const struct vfcal_node *node = tree->root; node < tree->root->end; node++) {
+		const struct vfcal_property *pairs = vfcal_property(node, VFCAL_OPP_V1);
+
+		if (tree_is_domain(node))
+			n_devices += vfcal_max(1, vfcal_n_cells(vfcal_property(node, "cpus")));
+		if (pairs || vfcal_property(node, VFCAL_OPP_V2)) {
+			n_devices++;
+			n_items += vfcal_n_cells(pairs) +
+				   count_items(vfcal_follow(node, VFCAL_OPP_V2));
+		}
+		if (n_devices > TREE_MAX_DEVICES)
+			return too_large(tree, TREE_MAX_DEVICES, "devices with OPPs", diag);
+		if (n_items > TREE_MAX_OPP_ITEMS)
+			return too_large(tree, TREE_MAX_OPP_ITEMS, "items in its OPP tables", diag);
+	}
+	return 0;
+}
+
 int tree_load(struct tree *tree, const char *path, struct diag *diag)
 {
 	size_t length;
@@ -163,7 +199,9 @@ int tree_load(struct tree *tree, const char *path, struct diag *diag)
 		err = check_blob(tree, length, diag);
 	if (!err)
 		err = read_nodes(tree, diag);
-	return err ?: find_cpus(tree, diag);
+	if (!err)
+		err = find_cpus(tree, diag);
+	return err ?: check_size(tree, diag);
 }
 
 void tree_free(struct tree *tree)

@@ -13,6 +13,10 @@
 #define TREE_MAX_NODES 16384
 #define TREE_MAX_PROPERTIES 131072
 #define TREE_MAX_CPUS 512
+/* The check reads these again for each domain. An item is a node, a property or a cell. */
+#define TREE_MAX_ZONE_ITEMS 16384
+#define TREE_MAX_OPP_ITEMS (1 << 20) /* a table counts once for each device on it */
+#define TREE_MAX_DEVICES 1024 /* with OPPs, or listed by nodes of ours */
 #define TREE_PATH_BYTES 512
 /* On the root of a tree that has had an overlay of ours. */
 #define TREE_MARK "vfcal,overlay"
