@@ -23,15 +23,16 @@ guest:
 	@$(call deps,tools guest)
 	+@$(submake) mk/guest.mk KERNELS="$(KERNELS)"
 
-CHIP ?= examples/n45/chips/typical.csv
-LOT ?= examples/n45/lot.csv
+# docs/emulator.md lists the variables.
 KERNEL ?= 6.1
-export CHIP LOT OPP KERNEL
+export BOARD CPU MONITOR CHIP LOT OPP KERNEL
 demo shell:
 	@$(call deps,tools guest)
 	+@$(submake) mk/tools.mk PROGRAMS=vfcal
 	+@$(submake) mk/guest.mk KERNELS=$(KERNEL)
-	@$(PYTHON) qemu/$@.py --chip "$$CHIP" --lot "$$LOT" --kernel "$$KERNEL" $${OPP:+--opp "$$OPP"}
+	@$(PYTHON) qemu/$@.py --kernel="$$KERNEL" $${BOARD:+--board="$$BOARD"} \
+		$${CPU:+--cpu="$$CPU"} $${MONITOR:+--monitor="$$MONITOR"} $${CHIP:+--chip="$$CHIP"} \
+		$${LOT:+--lot="$$LOT"} $${OPP:+--opp="$$OPP"}
 
 # The tools and their unit tests, under ASan and UBSan.
 checked:

@@ -1,6 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """The emulated board for one chip and lot: its profile, stock table and device tree."""
-import argparse
 import csv
 import io
 import json
@@ -10,7 +9,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 TOP = Path(__file__).resolve().parent.parent
+VFCAL = TOP / "build/vfcal"
 RAIL_STEP_UV = 6250
+
+Rows = list[dict[str, str]]
 
 
 class Failure(Exception):
@@ -25,7 +27,7 @@ def output_of(*command: object, stdin: str | None = None) -> str:
     return done.stdout
 
 
-def table_of(text: str) -> list[dict[str, str]]:
+def table_of(text: str) -> Rows:
     return list(csv.DictReader(io.StringIO(text)))
 
 
@@ -76,28 +78,26 @@ class Board:
                 for word in ("-global", f"vfcal-{name}={value}")]
 
 
+def fit_profile(lot: Path, folder: Path, *options: object) -> Path:
+    output_of(VFCAL, "fit", lot, "-o", folder / "profile.json", *options)
+    return folder / "profile.json"
+
+
+def board_of(chip: Path, profile: Path, stock_uv: dict[int, int], floor_uv: int,
+             ceiling_uv: int) -> Board:
+    learnt = json.loads(profile.read_text())
+    return Board(chip, profile, stock_uv, floor_uv, ceiling_uv, learnt["nominal_voltage_v"],
+                 learnt["nominal_temperature_c"], learnt["temperature_c"])
+
+
 def make_board(chip: Path, lot: Path, folder: Path, opp: Path | None = None) -> Board:
     """The stock table is opp.csv beside the lot, or else near the chip. vfcal reads each file."""
-    vfcal, profile = TOP / "build/vfcal", folder / "profile.json"
-    output_of(vfcal, "fit", lot, "-o", profile)
+    profile = fit_profile(lot, folder)
     if opp is None and (lot.parent / "opp.csv").exists():
         opp = lot.parent / "opp.csv"
-    rows = table_of(output_of(vfcal, "status", f"--device=sim:{chip}", "--profile", profile,
+    rows = table_of(output_of(VFCAL, "status", f"--device=sim:{chip}", "--profile", profile,
                               "--years=0", "--format=csv", *(["--opp", opp] if opp else [])))
-    learnt = json.loads(profile.read_text())
-    return Board(chip, profile,
-                 {round(float(row["frequency_mhz"]) * 1e3): microvolts(row["stock_v"])
-                  for row in rows},
-                 microvolts(rows[0]["floor_v"]), microvolts(rows[0]["ceiling_v"]),
-                 learnt["nominal_voltage_v"], learnt["nominal_temperature_c"],
-                 learnt["temperature_c"])
-
-
-def parse_arguments(description: str | None) -> argparse.Namespace:
-    parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("--chip", type=Path, required=True)
-    parser.add_argument("--lot", type=Path, required=True)
-    parser.add_argument("--opp", type=Path)
-    parser.add_argument("--kernel", default="6.1")
-    parser.add_argument("--output", type=Path, help="the folder for the trace and the logs")
-    return parser.parse_args()
+    return board_of(chip, profile,
+                    {round(float(row["frequency_mhz"]) * 1e3): microvolts(row["stock_v"])
+                     for row in rows},
+                    microvolts(rows[0]["floor_v"]), microvolts(rows[0]["ceiling_v"]))

@@ -3,11 +3,11 @@
 import os
 import sys
 
-from board import TOP, Failure, make_board, parse_arguments
-from machine import Machine
+from board import Failure
+from stage import parse_arguments, set_stage
 
-WELCOME = b"""
-vfcald is running in apply mode; its log is /tmp/vfcald.log. Try: vfcal status
+WELCOME = """
+vfcald is running; its log is /tmp/vfcald.log. Try: vfcal status
 Ctrl-A c switches to QEMU's monitor and back. There, for example:
   qom-set /machine/die0 temperature-c 90
   qom-set /machine/die0 fault ring-dead
@@ -18,12 +18,10 @@ Leave with exit.
 
 
 def main() -> None:
-    options = parse_arguments(__doc__)
-    folder = options.output or TOP / "build/shell"
-    folder.mkdir(parents=True, exist_ok=True)
-    board = make_board(options.chip, options.lot, folder, options.opp)
-    command = Machine(board, folder, options.kernel, files={"/etc/motd": WELCOME},
-                      arguments="guest.shell quiet").command()
+    stage = set_stage(parse_arguments(__doc__, "build/shell"))
+    stage.machine.files["/etc/motd"] = "\n".join([*stage.notes, WELCOME]).encode()
+    stage.machine.arguments += " guest.shell quiet"
+    command = stage.machine.command()
     os.execv(command[0], [*command, "-serial", "mon:stdio", "-serial", "null"])
 
 
