@@ -1,13 +1,31 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """What the tests of the power paths share."""
+import re
 from contextlib import ExitStack, contextmanager
+from itertools import groupby
 
-from power import PARKING_MHZ
-from rig import in_background
+import pytest
+
+from guest import Guest
+from machine import Machine
+from power import PARKING_MHZ, PATHS, Rail
+from rig import KERNELS, SPEEDS, STOCK, in_background
 from support import read_csv
 
 DEVICES = "/sys/bus/platform/devices"
 STEP_LIMIT_UV = 50000  # in dts/vfcal-virt.dts
+ROCK_PI_S = Rail(827000, 1340000, STOCK[0], SPEEDS[0])
+ROCK_PI_S_FLOOR = f"&monitor0 {{ vfcal,floor-microvolt = <{ROCK_PI_S.min_uv}>; }};"
+# Every path on both kernels. The kernels take turns in make test, and make soak has the rest.
+BOARDS = [pytest.param((power, kernel), marks=[pytest.mark.soak] * ((i + j) % 2))
+          for i, power in enumerate(PATHS) for j, kernel in enumerate(KERNELS)]
+
+
+def boot_path(board, folder, power, kernel):
+    """The PWM has a Rock Pi S's range, whose steps miss every stock voltage."""
+    pwm = {"rails": [ROCK_PI_S], "changes": ROCK_PI_S_FLOOR} if power == "pwm" else {}
+    options = "sbsa_gwdt.timeout=2"
+    return Guest(Machine(board, folder, kernel, power=power, arguments=options, **pwm))
 
 
 def clock_khz(guest, die="/machine/die0"):
@@ -18,10 +36,14 @@ def largest_step_uv(guest):
     return round(guest.get("largest-step-v") * 1e6)
 
 
+def trace_uv(guest):
+    return [round(float(row["voltage_v"]) * 1e6) for row in read_csv(guest.machine.trace())]
+
+
 def clock_changes(guest):
     """Each change parks the clock once. The trace is read from outside, so a hang cannot block."""
-    parked = [row["frequency_mhz"] == str(PARKING_MHZ) for row in read_csv(guest.machine.trace())]
-    return sum(now and not before for before, now in zip(parked, parked[1:]))
+    clocks = re.findall(r",([^,\n]+),[^,\n]+$", guest.machine.trace().read_text(), re.M)
+    return [mhz for mhz, _ in groupby(clocks)].count(str(PARKING_MHZ))
 
 
 def suspend_i2c_at_once(guest):

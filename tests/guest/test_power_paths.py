@@ -5,11 +5,10 @@ import pytest
 from board import TOP
 from guest import POLICY, Guest, wait_for
 from machine import Machine
-from paths import DEVICES, clock_changes, clock_khz, largest_step_uv, traffic
-from power import PATHS, Rail
-from rig import CHIPS, KERNELS, SPEEDS, STOCK, rail_uv, rails_uv
+from paths import BOARDS, DEVICES, boot_path, clock_changes, clock_khz, largest_step_uv, traffic
+from power import PATHS
+from rig import CHIPS, SPEEDS, STOCK, rail_uv, rails_uv
 
-ROCK_PI_S = Rail(827000, 1340000, STOCK[0], SPEEDS[0])
 # What each gives for the stock table: 950, 1000, 1075, 1125 and 1225 mV.
 GIVES_UV = {"supply": STOCK, "tcs4525": STOCK,
             "axp806": [950000, 1000000, 1080000, 1140000, 1240000],
@@ -17,13 +16,9 @@ GIVES_UV = {"supply": STOCK, "tcs4525": STOCK,
 ZONE = "/sys/class/thermal/thermal_zone0"
 
 
-@pytest.fixture(scope="module", ids="-".join, params=[
-    pytest.param((power, kernel), marks=[pytest.mark.soak] * ((i + j) % 2))
-    for i, power in enumerate(PATHS) for j, kernel in enumerate(KERNELS)])
+@pytest.fixture(scope="module", params=BOARDS, ids="-".join)
 def booted(request, board, tmp_path_factory):
-    power, kernel = request.param
-    with Guest(Machine(board, tmp_path_factory.mktemp("guest"), kernel, power=power,
-                       rails=[ROCK_PI_S] * (power == "pwm"))) as guest:
+    with boot_path(board, tmp_path_factory.mktemp("guest"), *request.param) as guest:
         yield guest
 
 
