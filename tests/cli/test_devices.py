@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """Each kind of device that vfcal.ko makes, on a fake root, where nothing is ever steered."""
+import os
 import subprocess
 import threading
 
@@ -99,11 +100,26 @@ def test_a_block_that_steers_nothing_still_gives_its_table(root, profile, files)
     assert files["refusal"] in root.findings("lacks") and "no self-test" in root.findings("lacks")
 
 
+def test_a_block_is_not_believed_while_the_clock_changes(root):
+    """The rail reads the same before and after: it has been away and back."""
+    block(root, (1.0, 40), **table([1000000, 1200000]))
+    changes = root.put("sys/devices/system/cpu/cpu0/cpufreq/stats/total_trans", 7)
+    assert root.rows("measure")
+    changes.unlink()
+    os.mkfifo(changes)
+    count = f"trap '' PIPE; while :; do echo $((n += 1)) >'{changes}'; sleep 0.01; done"
+    with subprocess.Popen(["sh", "-c", count], stderr=subprocess.DEVNULL) as governor:
+        try:
+            assert "the clock keeps changing" in root.refusal("measure")
+        finally:
+            governor.kill()
+
+
 def test_a_domain_with_no_monitor_rests_with_no_alarm_and_no_stale_calibration(root):
     root.device("cpu", monitor="none", **table([900000] * 24))
     root.configure(f"[paths]\nmetrics_file = {root.folder}/metrics\n[calibration]\nmode = apply")
-    for command in "measure", "table", "aging", "history":
-        assert "no monitor" in root.refusal(command)
+    for command in "measure", "table", "aging", "history", "export log":
+        assert "no monitor" in root.refusal(*command.split())
     assert REFUSAL in root.run("report", "-o", "-").stdout
     with root.daemon():
         status = root.rows("status")

@@ -2,6 +2,7 @@
 #include "board/driver-monitor.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "base/util.h"
@@ -109,13 +110,33 @@ static int self_test(struct board *board, unsigned int period_ps, unsigned int c
 	return result[0] == (int)period_ps && result[1] == (int)code ? 0 : -EAGAIN;
 }
 
+/*
+ * Where nothing holds the rail, a governor may move it and move it back within one reading. The
+ * chip would then seem faster than it is, and an overlay could rest on that.
+ */
+static unsigned long free_clock_changes(struct board *board)
+{
+	const char *cpus = board->domain.cpus;
+
+	if (board->ops->hold || board->domain.monitor != MONITOR_BLOCK)
+		return 0;
+	return machine_clock_changes(to_driver(board)->root,
+				     *cpus ? (int)strtol(cpus, NULL, 10) : -1);
+}
+
 int driver_read(struct board *board, struct sample *sample, struct diag *diag)
 {
 	static const struct block_ops ops = { driver_rail_v, driver_thermometer_c,
 					      path_rings,    tv_rings,
 					      line,	     self_test };
+	unsigned long before = free_clock_changes(board);
+	int err = block_read(board, &ops, sample, diag);
 
-	return block_read(board, &ops, sample, diag);
+	if (free_clock_changes(board) != before)
+		return diag_fail(
+			diag, -EAGAIN,
+			"the clock keeps changing during measurements; the performance governor holds it still");
+	return err;
 }
 
 static int read_fuses(struct board *board)

@@ -136,6 +136,25 @@ int machine_policy_cpu(const char *root, int cpu)
 	return err ?: (int)strtol(text, NULL, 10);
 }
 
+unsigned long machine_clock_changes(const char *root, int cpu)
+{
+	char *pattern = cpu < 0 ? xstrdup("/sys/devices/system/cpu/cpufreq/policy*/stats") :
+				  xasprintf("/sys/devices/system/cpu/cpu%d/cpufreq/stats", cpu);
+	unsigned long n = 0;
+	glob_t found;
+
+	machine_glob(&found, root, pattern);
+	for (size_t i = 0; i < found.gl_pathc; i++) {
+		char text[32];
+
+		sysfs_read(found.gl_pathv[i], "total_trans", text, sizeof(text));
+		n += strtoul(text, NULL, 10);
+	}
+	globfree(&found);
+	free(pattern);
+	return n;
+}
+
 int machine_clock_khz(const char *root, int cpu)
 {
 	char *path = xasprintf("sys/devices/system/cpu/cpu%d/cpufreq/scaling_cur_freq", cpu);

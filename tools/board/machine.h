@@ -25,6 +25,8 @@ void machine_name_chip(const char *root, struct domain *domain);
 void machine_opps(const char *root, int cpu, struct domain *domain);
 /* The first CPU of the cpufreq policy that @cpu belongs to, or -errno. */
 int machine_policy_cpu(const char *root, int cpu);
+/* How often the clock of @cpu, or with -1 of any, has changed; 0 if it is not known. */
+unsigned long machine_clock_changes(const char *root, int cpu);
 /* 0 if it is not known. */
 int machine_clock_khz(const char *root, int cpu);
 

@@ -5,6 +5,8 @@
 #include <math.h>
 
 #define MAX_TRIES 5
+/* A block takes longer to read than a ring, so a governor that runs free spoils more readings. */
+#define MAX_UNHELD_TRIES 25
 /* The CPU runs freely for this long between points. */
 #define BREATH_S 0.005
 /* Past these the points are not of one moment: the process was stopped, or the chip heated. */
@@ -39,12 +41,14 @@ static size_t pick_voltages(const struct vfcal_limits *limits, int present_uv, i
 /* A slow regulator may still be coming down, and a governor that is not parked moves the rail. */
 static int read_steadily(struct board *board, struct sample *sample, struct diag *diag)
 {
+	bool unheld = !board->ops->hold && board->domain.monitor == MONITOR_BLOCK;
+
 	for (int tries = 1;; tries++) {
 		int err;
 
 		sample_clear(sample);
 		err = board->ops->read(board, sample, diag);
-		if (err != -EAGAIN || tries == MAX_TRIES)
+		if (err != -EAGAIN || tries == (unheld ? MAX_UNHELD_TRIES : MAX_TRIES))
 			return err;
 		board->ops->pause(board, BREATH_S);
 	}

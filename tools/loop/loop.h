@@ -39,6 +39,7 @@ enum verb {
 struct request {
 	enum verb verb;
 	double confirm_within_s; /* of VERB_APPLY; 0 needs no confirmation */
+	bool patient; /* of VERB_STATUS: wait for a daemon that is busy with a slow sweep */
 };
 
 struct loop {

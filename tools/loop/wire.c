@@ -81,7 +81,8 @@ int wire_ask(const char *run_dir, size_t domain, const struct request *request,
 	     struct answer *answer, struct diag *diag)
 {
 	const struct question question = { WIRE_RELEASE, domain, *request };
-	bool quick = request->verb == VERB_STATUS || request->verb == VERB_REVERT;
+	bool quick = (request->verb == VERB_STATUS && !request->patient) ||
+		     request->verb == VERB_REVERT;
 	int fd = connect_to(run_dir, quick ? TIMEOUT_S : CALIBRATION_TIMEOUT_S, diag), err = fd;
 
 	if (fd >= 0) {

@@ -25,7 +25,7 @@ struct link {
 	struct diag deferred;
 
 	/* Through the daemon. */
-	bool remote;
+	bool remote, patient;
 	struct answer answer;
 	/* With no daemon. */
 	struct boards boards;
@@ -52,8 +52,11 @@ static int ask_daemon(struct link *link, size_t domain, const struct request *re
 		      struct diag *diag)
 {
 	struct answer *answer = &link->answer;
-	int err = wire_ask(link->config.run_dir, link->numbers[domain], request, answer, diag);
+	struct request sent = *request;
+	int err;
 
+	sent.patient = link->patient;
+	err = wire_ask(link->config.run_dir, link->numbers[domain], &sent, answer, diag);
 	if (err)
 		return err;
 	if (answer->snapshot.running)
@@ -259,6 +262,9 @@ static int open_real(struct link *link, const struct cli *cli, struct diag *diag
 	/* A slip in the file must not bar the way back to stock. */
 	if (err && strcmp(cli->command->name, "revert") != 0)
 		return err;
+	/* Through a PMIC on a slow bus, a sweep outlasts the wait for a status. */
+	link->patient = strcmp(cli->command->name, "status") != 0 &&
+			strcmp(cli->command->name, "revert") != 0;
 	err = open_remote(link, name, diag);
 	if (err != -ESRCH && err != -ETIMEDOUT)
 		return err;

@@ -51,8 +51,8 @@ static int save_log(const struct cli *cli, const struct link *link, const struct
 int export_log(const struct cli *cli, struct link *link, struct diag *diag)
 {
 	struct past pasts[MAX_BOARDS] = {};
-	struct history *history;
-	int err = link_history(link, &history, diag);
+	struct history *history = NULL;
+	int err = link_sift(link, link_measures, diag) ?: link_history(link, &history, diag);
 	size_t n = 0;
 
 	for (size_t i = 0; !err && i < link_count(link); i++) {
