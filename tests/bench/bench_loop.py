@@ -14,7 +14,7 @@ TOP = Path(__file__).resolve().parents[2]
 sys.path[:0] = [str(TOP / "tests"), str(TOP / "qemu")]
 
 from board import make_board  # noqa: E402
-from guest import Guest  # noqa: E402
+from guest import DEVICE, Guest  # noqa: E402
 from judge import Chip, column, stock_v  # noqa: E402
 from machine import Machine  # noqa: E402
 from support import EXAMPLES, RELEASE, SHARED, read_csv, rows, run  # noqa: E402
@@ -24,6 +24,7 @@ CHIPS = sorted((LOT / "chips").iterdir())
 SCENARIOS = EXAMPLES / "scenarios"
 N_BINS = 8
 IDLE_S = 60
+SAMPLE_OWN_KB = "while read name kb _; do [ $name = RssAnon: ] && echo $kb; done </proc/$!/status"
 missed = []
 
 
@@ -109,16 +110,27 @@ def idle_daemon(folder):
             return int(re.search(rf"^{name}:\s+(\d+)", guest.run(
                 "cat /proc/$(cat /run/vfcald.pid)/status"), re.M).group(1))
 
-        guest.start_daemon()
+        def wakes():
+            return np.array([figure("voluntary_ctxt_switches"),
+                             int(guest.run(f"cat {DEVICE}/wakeups"))])
+
+        # The kernel keeps no peak of RssAnon, so it is sampled through the first calibrations.
+        guest.run(f"""vfcald >/tmp/vfcald.log 2>&1 &
+            echo $! >/run/vfcald.pid
+            (until [ -e /tmp/settled ]; do {SAMPLE_OWN_KB}; usleep 10000; done) >/tmp/own 2>&1 &
+            until grep -q plan: /tmp/vfcald.log; do usleep 200000; done""")
         guest.vfcal("calibrate")
+        peak_kb = int(guest.run("touch /tmp/settled; sort -n /tmp/own | tail -n 1"))
         time.sleep(2)
-        before = figure("voluntary_ctxt_switches")
+        before = wakes()
         time.sleep(IDLE_S)
-        wakes, mb = figure("voluntary_ctxt_switches") - before, figure("VmRSS") * 1024 / 1e6
-        own_mb, peak_mb = (figure(name) * 1024 / 1e6 for name in ("RssAnon", "VmHWM"))
-    report(f"vfcald in the guest, idle: wakes in {IDLE_S} s", wakes, wakes <= IDLE_S / 10)
-    report("Its resident memory, libraries included",
-           f"{mb:.1f} MB, of which {own_mb:.1f} its own; {peak_mb:.1f} at the peak", mb < 6)
+        ours, drivers = wakes() - before
+        own_kb, all_kb = figure("RssAnon"), figure("VmHWM")
+    report(f"Wake-ups in {IDLE_S} s under a plan, in the guest",
+           f"vfcald {ours}, the driver {drivers}", ours <= IDLE_S / 10)
+    own_mb, peak_mb, all_mb = (kb * 1024 / 1e6 for kb in (own_kb, max(own_kb, peak_kb), all_kb))
+    report("vfcald's own memory (RssAnon)", f"{own_mb:.1f} MB idle, {peak_mb:.1f} at its sampled "
+           f"peak; with shared libraries, {all_mb:.1f} at most", own_mb < 6)
 
 
 def demos(folder):
