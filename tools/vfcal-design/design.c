@@ -7,7 +7,7 @@
 
 #include "base/util.h"
 #include "vfcal-design/netlist/load.h"
-#include "vfcal-design/text/source.h"
+#include "vfcal-design/util/source.h"
 
 static bool matches(const struct corner *corner, double voltage_v, double temperature_c)
 {

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* "NETLIST --liberty FILE...": what every command that reads a design starts from. */
-#ifndef VFCAL_VFCAL_DESIGN_DESIGN_H
-#define VFCAL_VFCAL_DESIGN_DESIGN_H
+#ifndef VFCAL_DESIGN_DESIGN_H
+#define VFCAL_DESIGN_DESIGN_H
 
 #include "base/cli.h"
 #include "vfcal-design/timing/timer.h"

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* vfcal-design: what a designer learns from a netlist and its Liberty library. */
-#include "vfcal-design/commands.h"
+#include "vfcal-design/commands/commands.h"
 
 static const struct cli_command *const commands[] = {
 	&map_command,	       &time_command,

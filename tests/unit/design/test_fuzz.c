@@ -10,12 +10,12 @@
 #include "base/draft.h"
 #include "base/rng.h"
 #include "base/util.h"
-#include "vfcal-design/liberty/export.h"
-#include "vfcal-design/lot/technology.h"
+#include "vfcal-design/liberty/write.h"
 #include "vfcal-design/netlist/network.h"
 #include "vfcal-design/netlist/verilog.h"
-#include "vfcal-design/text/source.h"
+#include "vfcal-design/process/technology.h"
 #include "vfcal-design/timing/timer.h"
+#include "vfcal-design/util/source.h"
 
 #define MAX_EDITS 3
 #define MAX_PIECE 60

@@ -7,10 +7,10 @@
 
 #include "base/util.h"
 #include "tests/unit/unit.h"
-#include "vfcal-design/infer/batch.h"
-#include "vfcal-design/infer/choose.h"
-#include "vfcal-design/infer/lattice.h"
-#include "vfcal-design/infer/rank.h"
+#include "vfcal-design/infer/die-batch.h"
+#include "vfcal-design/infer/greedy-selection.h"
+#include "vfcal-design/infer/null-space.h"
+#include "vfcal-design/infer/wavelet-grid.h"
 
 #define GATES 90
 #define PATHS 70

@@ -2,7 +2,7 @@
 /* The optimum, against a sweep that knows only the paper's equations. */
 #include "base/rng.h"
 #include "tests/unit/unit.h"
-#include "vfcal-design/scan/figures.h"
+#include "vfcal-design/scan/from-options.h"
 
 #define SWEEP_STEP_V 1e-4
 

@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* The enrolled dies of one design, and the model of their lot. */
-#ifndef VFCAL_VFCAL_DESIGN_GATES_REGISTRY_H
-#define VFCAL_VFCAL_DESIGN_GATES_REGISTRY_H
+#ifndef VFCAL_DESIGN_GATES_REGISTRY_H
+#define VFCAL_DESIGN_GATES_REGISTRY_H
 
 #include "base/diag.h"
-#include "vfcal-design/infer/spread.h"
-#include "vfcal-design/text/names.h"
+#include "vfcal-design/infer/variation-model.h"
+#include "vfcal-design/util/name-map.h"
 
 /* Dies times gates. */
 #define REGISTRY_MAX_CELLS 40000000

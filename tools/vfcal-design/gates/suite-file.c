@@ -5,8 +5,8 @@
 #include <string.h>
 
 #include "base/util.h"
-#include "vfcal-design/gates/csv.h"
-#include "vfcal-design/text/names.h"
+#include "vfcal-design/util/csv-file.h"
+#include "vfcal-design/util/name-map.h"
 
 #define BLANKS " \t\n"
 

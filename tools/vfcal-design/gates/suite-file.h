@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* gates.csv and paths.csv. */
-#ifndef VFCAL_VFCAL_DESIGN_GATES_SUITE_FILE_H
-#define VFCAL_VFCAL_DESIGN_GATES_SUITE_FILE_H
+#ifndef VFCAL_DESIGN_GATES_SUITE_FILE_H
+#define VFCAL_DESIGN_GATES_SUITE_FILE_H
 
 #include "base/diag.h"
 #include "vfcal-design/infer/suite.h"

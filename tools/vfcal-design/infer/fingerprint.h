@@ -4,10 +4,10 @@
  * delays from that die, against these delays from any die of the lot. By Markov's inequality, a
  * stranger that follows the model reaches evidence E with a chance of at most exp(-E).
  */
-#ifndef VFCAL_VFCAL_DESIGN_INFER_FINGERPRINT_H
-#define VFCAL_VFCAL_DESIGN_INFER_FINGERPRINT_H
+#ifndef VFCAL_DESIGN_INFER_FINGERPRINT_H
+#define VFCAL_DESIGN_INFER_FINGERPRINT_H
 
-#include "vfcal-design/infer/batch.h"
+#include "vfcal-design/infer/die-batch.h"
 
 /* The usual chance of a wrong match that each identification may take, over all enrolled dies. */
 #define FINGERPRINT_RISK 1e-6

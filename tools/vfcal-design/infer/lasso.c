@@ -13,8 +13,8 @@
 
 #include "base/rng.h"
 #include "base/util.h"
-#include "vfcal-design/infer/lattice.h"
-#include "vfcal-design/infer/ridge.h"
+#include "vfcal-design/infer/sparse-ridge.h"
+#include "vfcal-design/infer/wavelet-grid.h"
 #include "vfcal-design/infer/wavelet.h"
 
 #define PROBES 32

@@ -4,8 +4,8 @@
  *
  *	|A inv(W) s - excess|^2 + lambda |s|_1
  */
-#ifndef VFCAL_VFCAL_DESIGN_INFER_LASSO_H
-#define VFCAL_VFCAL_DESIGN_INFER_LASSO_H
+#ifndef VFCAL_DESIGN_INFER_LASSO_H
+#define VFCAL_DESIGN_INFER_LASSO_H
 
 #include "vfcal-design/infer/suite.h"
 

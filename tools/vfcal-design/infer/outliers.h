@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* Measurements that the die's other paths contradict. */
-#ifndef VFCAL_VFCAL_DESIGN_INFER_OUTLIERS_H
-#define VFCAL_VFCAL_DESIGN_INFER_OUTLIERS_H
+#ifndef VFCAL_DESIGN_INFER_OUTLIERS_H
+#define VFCAL_DESIGN_INFER_OUTLIERS_H
 
-#include "vfcal-design/infer/batch.h"
+#include "vfcal-design/infer/die-batch.h"
 
 /*
  * Mark the die's outliers unused, and take back those that fit after all. Returns whether

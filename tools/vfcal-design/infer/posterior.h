@@ -9,12 +9,12 @@
  * leaves a small dense system for the weights. Nothing here depends on the measured values, so
  * dies with the same paths and about the same noise share one posterior.
  */
-#ifndef VFCAL_VFCAL_DESIGN_INFER_POSTERIOR_H
-#define VFCAL_VFCAL_DESIGN_INFER_POSTERIOR_H
+#ifndef VFCAL_DESIGN_INFER_POSTERIOR_H
+#define VFCAL_DESIGN_INFER_POSTERIOR_H
 
 #include "base/rng.h"
-#include "vfcal-design/infer/basis.h"
-#include "vfcal-design/infer/ridge.h"
+#include "vfcal-design/infer/sparse-ridge.h"
+#include "vfcal-design/infer/spectral-basis.h"
 
 struct prior {
 	const struct suite *suite;

@@ -3,8 +3,8 @@
  * A suite of paths over placed gates. A path's delay is its nominal delay plus, for each stage,
  * the gate's variation times its rate at that edge: the matrix A, with a row for each path.
  */
-#ifndef VFCAL_VFCAL_DESIGN_INFER_SUITE_H
-#define VFCAL_VFCAL_DESIGN_INFER_SUITE_H
+#ifndef VFCAL_DESIGN_INFER_SUITE_H
+#define VFCAL_DESIGN_INFER_SUITE_H
 
 #include <stdbool.h>
 #include <stddef.h>

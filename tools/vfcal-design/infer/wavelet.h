@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* The bior3.5 wavelet basis of a periodic grid, in PyWavelets' conventions ("periodization"). */
-#ifndef VFCAL_VFCAL_DESIGN_INFER_WAVELET_H
-#define VFCAL_VFCAL_DESIGN_INFER_WAVELET_H
+#ifndef VFCAL_DESIGN_INFER_WAVELET_H
+#define VFCAL_DESIGN_INFER_WAVELET_H
 
 #include <stddef.h>
 

@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-#include "vfcal-design/text/source.h"
+#include "vfcal-design/util/source.h"
 
 static const char *taken_name(const struct netlist *netlist)
 {

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* The whole netlist: rings, ring select, and a ripple counter. docs/design.md gives the ports. */
-#ifndef VFCAL_VFCAL_DESIGN_INSERT_MONITOR_H
-#define VFCAL_VFCAL_DESIGN_INSERT_MONITOR_H
+#ifndef VFCAL_DESIGN_INSERT_MONITOR_H
+#define VFCAL_DESIGN_INSERT_MONITOR_H
 
-#include "vfcal-design/insert/joints.h"
+#include "vfcal-design/insert/ring-mux.h"
 
 #define MAX_COUNTER_BITS 24
 

@@ -4,8 +4,8 @@
 #include <stdlib.h>
 
 #include "base/util.h"
-#include "vfcal-design/insert/fitting.h"
-#include "vfcal-design/scan/energy.h"
+#include "vfcal-design/insert/mux-choice.h"
+#include "vfcal-design/power/energy.h"
 
 #define WORDS 64
 

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* What the rings cost, at the nominal corner with test mode off. */
-#ifndef VFCAL_VFCAL_DESIGN_INSERT_OVERHEAD_H
-#define VFCAL_VFCAL_DESIGN_INSERT_OVERHEAD_H
+#ifndef VFCAL_DESIGN_INSERT_OVERHEAD_H
+#define VFCAL_DESIGN_INSERT_OVERHEAD_H
 
-#include "vfcal-design/insert/joints.h"
+#include "vfcal-design/insert/ring-mux.h"
 
 struct cost {
 	double area, delay_ps;

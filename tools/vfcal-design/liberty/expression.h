@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* Liberty's Boolean expressions. */
-#ifndef VFCAL_VFCAL_DESIGN_LIBERTY_EXPRESSION_H
-#define VFCAL_VFCAL_DESIGN_LIBERTY_EXPRESSION_H
+#ifndef VFCAL_DESIGN_LIBERTY_EXPRESSION_H
+#define VFCAL_DESIGN_LIBERTY_EXPRESSION_H
 
 #include <stdio.h>
 

@@ -3,12 +3,12 @@
  * A cell library at its corners, in ps, fF, fJ and nW whatever units the files use.
  * Every corner has the same cells and pins under the same numbers, with the same functions.
  */
-#ifndef VFCAL_VFCAL_DESIGN_LIBERTY_LIBRARY_H
-#define VFCAL_VFCAL_DESIGN_LIBERTY_LIBRARY_H
+#ifndef VFCAL_DESIGN_LIBERTY_LIBRARY_H
+#define VFCAL_DESIGN_LIBERTY_LIBRARY_H
 
 #include "base/diag.h"
 #include "vfcal-design/liberty/logic.h"
-#include "vfcal-design/text/names.h"
+#include "vfcal-design/util/name-map.h"
 
 #define CELL_MAX_PINS LOGIC_STATE
 #define LIBRARY_MAX_FILES 256

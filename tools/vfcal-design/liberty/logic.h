@@ -1,12 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* Boolean functions of a cell's pins. Variable i is pin i; LOGIC_STATE is a flip-flop's state. */
-#ifndef VFCAL_VFCAL_DESIGN_LIBERTY_LOGIC_H
-#define VFCAL_VFCAL_DESIGN_LIBERTY_LOGIC_H
+#ifndef VFCAL_DESIGN_LIBERTY_LOGIC_H
+#define VFCAL_DESIGN_LIBERTY_LOGIC_H
 
 #include <stdbool.h>
 #include <stdint.h>
 
-#include "vfcal-design/text/pool.h"
+#include "vfcal-design/util/pool.h"
 
 #define LOGIC_VARIABLES 32
 #define LOGIC_STATE (LOGIC_VARIABLES - 1)

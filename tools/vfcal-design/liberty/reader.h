@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* What the files that give meaning to a Liberty tree share. */
-#ifndef VFCAL_VFCAL_DESIGN_LIBERTY_READER_H
-#define VFCAL_VFCAL_DESIGN_LIBERTY_READER_H
+#ifndef VFCAL_DESIGN_LIBERTY_READER_H
+#define VFCAL_DESIGN_LIBERTY_READER_H
 
 #include "vfcal-design/liberty/library.h"
 #include "vfcal-design/liberty/syntax.h"
-#include "vfcal-design/text/source.h"
+#include "vfcal-design/util/source.h"
 
 /* The first error stays in @err, and reading goes on harmlessly. */
 struct reader {

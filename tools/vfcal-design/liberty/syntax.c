@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "base/util.h"
-#include "vfcal-design/text/source.h"
+#include "vfcal-design/util/source.h"
 
 struct parser {
 	const char *file, *at;

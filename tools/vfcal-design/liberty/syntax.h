@@ -1,12 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* Liberty's syntax: a tree of groups and attributes, with no meaning given to any. */
-#ifndef VFCAL_VFCAL_DESIGN_LIBERTY_SYNTAX_H
-#define VFCAL_VFCAL_DESIGN_LIBERTY_SYNTAX_H
+#ifndef VFCAL_DESIGN_LIBERTY_SYNTAX_H
+#define VFCAL_DESIGN_LIBERTY_SYNTAX_H
 
 #include <stdbool.h>
 
 #include "base/diag.h"
-#include "vfcal-design/text/pool.h"
+#include "vfcal-design/util/pool.h"
 
 #define SYNTAX_MAX_DEPTH 32
 

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* Everything that can be read from a virtual chip with its rings and monitor block. */
-#ifndef VFCAL_VFCAL_DESIGN_LOT_SIMULATION_H
-#define VFCAL_VFCAL_DESIGN_LOT_SIMULATION_H
+#ifndef VFCAL_DESIGN_LOT_SIMULATION_H
+#define VFCAL_DESIGN_LOT_SIMULATION_H
 
-#include "vfcal-design/lot/sensors.h"
+#include "vfcal-design/lot/tv-sensors.h"
 #include "vfcal-design/rings/selection.h"
 
 #define LIFETIME_YEARS 10

@@ -5,10 +5,10 @@
 #include <string.h>
 
 #include "base/draft.h"
-#include "vfcal-design/netlist/mapper.h"
 #include "vfcal-design/netlist/network.h"
 #include "vfcal-design/netlist/verilog.h"
-#include "vfcal-design/text/source.h"
+#include "vfcal-design/netlist/yosys-map.h"
+#include "vfcal-design/util/source.h"
 
 /* Replace .bench or BLIF @text with checked BLIF. */
 static int check_network(const char *path, char **text, struct diag *diag)

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* A netlist from a file in any of the forms that we read. */
-#ifndef VFCAL_VFCAL_DESIGN_NETLIST_LOAD_H
-#define VFCAL_VFCAL_DESIGN_NETLIST_LOAD_H
+#ifndef VFCAL_DESIGN_NETLIST_LOAD_H
+#define VFCAL_DESIGN_NETLIST_LOAD_H
 
 #include "vfcal-design/netlist/netlist.h"
 

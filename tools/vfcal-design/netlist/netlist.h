@@ -3,8 +3,8 @@
  * A flat netlist of library cells. It is seen as under full scan: logic runs from the sources
  * (input ports and flip-flops) to output ports and flip-flops.
  */
-#ifndef VFCAL_VFCAL_DESIGN_NETLIST_NETLIST_H
-#define VFCAL_VFCAL_DESIGN_NETLIST_NETLIST_H
+#ifndef VFCAL_DESIGN_NETLIST_NETLIST_H
+#define VFCAL_DESIGN_NETLIST_NETLIST_H
 
 #include "vfcal-design/liberty/library.h"
 

@@ -6,8 +6,8 @@
 #include <string.h>
 
 #include "base/util.h"
-#include "vfcal-design/netlist/order.h"
-#include "vfcal-design/text/source.h"
+#include "vfcal-design/netlist/topological-sort.h"
+#include "vfcal-design/util/source.h"
 
 uint32_t network_signal(struct network *network, const char *name, unsigned int line)
 {

@@ -3,15 +3,15 @@
  * Unmapped logic from a .bench or BLIF file. We read these ourselves, as the mapper names no line
  * for a loop or a missing signal, and gives flip-flops no clock.
  */
-#ifndef VFCAL_VFCAL_DESIGN_NETLIST_NETWORK_H
-#define VFCAL_VFCAL_DESIGN_NETLIST_NETWORK_H
+#ifndef VFCAL_DESIGN_NETLIST_NETWORK_H
+#define VFCAL_DESIGN_NETLIST_NETWORK_H
 
 #include <stdbool.h>
 #include <stdio.h>
 
 #include "base/diag.h"
-#include "vfcal-design/text/names.h"
-#include "vfcal-design/text/pool.h"
+#include "vfcal-design/util/name-map.h"
+#include "vfcal-design/util/pool.h"
 
 #define NETWORK_MAX_FANIN 1024
 

@@ -6,10 +6,10 @@
 #include <string.h>
 
 #include "base/util.h"
-#include "vfcal-design/netlist/lexer.h"
+#include "vfcal-design/netlist/verilog-lexer.h"
+#include "vfcal-design/netlist/verilog-wires.h"
 #include "vfcal-design/netlist/verilog.h"
-#include "vfcal-design/netlist/wires.h"
-#include "vfcal-design/text/source.h"
+#include "vfcal-design/util/source.h"
 
 #define MAX_DEPTH 32
 #define MAX_INDEX 1000000000

@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "base/util.h"
-#include "vfcal-design/netlist/lexer.h"
+#include "vfcal-design/netlist/verilog-lexer.h"
 #include "vfcal-design/netlist/verilog.h"
 
 struct writer {

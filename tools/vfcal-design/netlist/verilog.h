@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* Structural Verilog in and out. */
-#ifndef VFCAL_VFCAL_DESIGN_NETLIST_VERILOG_H
-#define VFCAL_VFCAL_DESIGN_NETLIST_VERILOG_H
+#ifndef VFCAL_DESIGN_NETLIST_VERILOG_H
+#define VFCAL_DESIGN_NETLIST_VERILOG_H
 
 #include <stdio.h>
 

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* The long paths that can be made to oscillate. */
-#ifndef VFCAL_VFCAL_DESIGN_RINGS_CANDIDATES_H
-#define VFCAL_VFCAL_DESIGN_RINGS_CANDIDATES_H
+#ifndef VFCAL_DESIGN_RINGS_CANDIDATES_H
+#define VFCAL_DESIGN_RINGS_CANDIDATES_H
 
-#include "vfcal-design/lot/factory.h"
+#include "vfcal-design/process/virtual-chip.h"
 #include "vfcal-design/rings/sensitise.h"
 
 struct ring {

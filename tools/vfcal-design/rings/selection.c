@@ -5,8 +5,8 @@
 #include <stdlib.h>
 
 #include "base/util.h"
-#include "vfcal-design/lot/parallel.h"
-#include "vfcal-design/text/source.h"
+#include "vfcal-design/util/parallel.h"
+#include "vfcal-design/util/source.h"
 
 #define DEFAULT_RINGS 4
 #define MIN_CANDIDATES 16

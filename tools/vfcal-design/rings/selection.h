@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* The choice of rings, which select, insert and simulate make alike. */
-#ifndef VFCAL_VFCAL_DESIGN_RINGS_SELECTION_H
-#define VFCAL_VFCAL_DESIGN_RINGS_SELECTION_H
+#ifndef VFCAL_DESIGN_RINGS_SELECTION_H
+#define VFCAL_DESIGN_RINGS_SELECTION_H
 
 #include "vfcal-design/rings/candidates.h"
-#include "vfcal-design/rings/kit.h"
-#include "vfcal-design/rings/trial.h"
+#include "vfcal-design/rings/ring-cells.h"
+#include "vfcal-design/rings/ring-score.h"
 
 #define DEFAULT_MARGIN_PCT 10
 #define DEFAULT_MAX_PATHS 1000

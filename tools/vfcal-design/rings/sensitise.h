@@ -4,11 +4,11 @@
  * Each gate on the path must pass it whatever the nets that it reaches do, so only values that
  * the vector holds steady may be relied on.
  */
-#ifndef VFCAL_VFCAL_DESIGN_RINGS_SENSITISE_H
-#define VFCAL_VFCAL_DESIGN_RINGS_SENSITISE_H
+#ifndef VFCAL_DESIGN_RINGS_SENSITISE_H
+#define VFCAL_DESIGN_RINGS_SENSITISE_H
 
 #include "vfcal-design/sat/solver.h"
-#include "vfcal-design/timing/paths.h"
+#include "vfcal-design/timing/longest-paths.h"
 
 #define ANY_LEVEL (-1)
 

@@ -3,8 +3,8 @@
  * One copy of a netlist's logic in a solver. A net's cone is encoded when the net is first asked
  * for. Two frames in one solver make a two-pattern test, or a good and a faulty circuit.
  */
-#ifndef VFCAL_VFCAL_DESIGN_SAT_FRAME_H
-#define VFCAL_VFCAL_DESIGN_SAT_FRAME_H
+#ifndef VFCAL_DESIGN_SAT_FRAME_H
+#define VFCAL_DESIGN_SAT_FRAME_H
 
 #include "vfcal-design/netlist/netlist.h"
 #include "vfcal-design/sat/solver.h"

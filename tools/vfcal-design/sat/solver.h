@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* CaDiCaL. A literal is a variable's number, or its negation for "false". */
-#ifndef VFCAL_VFCAL_DESIGN_SAT_SOLVER_H
-#define VFCAL_VFCAL_DESIGN_SAT_SOLVER_H
+#ifndef VFCAL_DESIGN_SAT_SOLVER_H
+#define VFCAL_DESIGN_SAT_SOLVER_H
 
 #include <stdbool.h>
 #include <stddef.h>

@@ -3,13 +3,13 @@
  * The energy of every cycle, from the nets that settle to a new value in it. Flip-flops and inputs
  * start at 0. The 64 lanes of a word are 64 cycles in a row.
  */
-#ifndef VFCAL_VFCAL_DESIGN_SCAN_ACTIVITY_H
-#define VFCAL_VFCAL_DESIGN_SCAN_ACTIVITY_H
+#ifndef VFCAL_DESIGN_SCAN_ACTIVITY_H
+#define VFCAL_DESIGN_SCAN_ACTIVITY_H
 
 #include "base/report.h"
-#include "vfcal-design/scan/energy.h"
+#include "vfcal-design/atpg/patterns.h"
+#include "vfcal-design/power/energy.h"
 #include "vfcal-design/scan/optimum.h"
-#include "vfcal-design/scan/patterns.h"
 
 /* Set each phase's cycles and peak energy. With a @log, write each cycle to it as CSV. */
 void activity_of_test(struct test_phase phases[N_PHASES], const struct circuit *circuit,

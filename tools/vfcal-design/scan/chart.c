@@ -5,7 +5,7 @@
 
 #include "base/plot.h"
 #include "base/util.h"
-#include "vfcal-design/scan/answer.h"
+#include "vfcal-design/scan/result.h"
 
 /* Delay grows without bound toward the threshold; the chart ends at this times the nominal. */
 #define HEADROOM 1.3

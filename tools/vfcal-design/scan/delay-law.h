@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* The critical path's delay at any supply voltage: the alpha-power law, known points, or both. */
-#ifndef VFCAL_VFCAL_DESIGN_SCAN_DELAY_LAW_H
-#define VFCAL_VFCAL_DESIGN_SCAN_DELAY_LAW_H
+#ifndef VFCAL_DESIGN_SCAN_DELAY_LAW_H
+#define VFCAL_DESIGN_SCAN_DELAY_LAW_H
 
 #include <stddef.h>
 

@@ -5,9 +5,9 @@
 #include <string.h>
 
 #include "base/draft.h"
+#include "vfcal-design/atpg/atpg.h"
 #include "vfcal-design/scan/activity.h"
-#include "vfcal-design/scan/atpg.h"
-#include "vfcal-design/scan/corners.h"
+#include "vfcal-design/scan/corner-fit.h"
 #include "vfcal-design/scan/note.h"
 
 #define FUNCTIONAL_VECTORS 100

@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* A scan test's figures, worked out from the netlist and library on the command line. */
-#ifndef VFCAL_VFCAL_DESIGN_SCAN_FROM_NETLIST_H
-#define VFCAL_VFCAL_DESIGN_SCAN_FROM_NETLIST_H
+#ifndef VFCAL_DESIGN_SCAN_FROM_NETLIST_H
+#define VFCAL_DESIGN_SCAN_FROM_NETLIST_H
 
 #include "base/cli.h"
-#include "vfcal-design/scan/answer.h"
+#include "vfcal-design/scan/result.h"
 
 /* A delay law that @test has already stays. */
 int from_netlist(struct scan_test *test, struct coverage *coverage, const struct cli *cli,

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* A line on standard error, about how the answer came about. */
-#ifndef VFCAL_VFCAL_DESIGN_SCAN_NOTE_H
-#define VFCAL_VFCAL_DESIGN_SCAN_NOTE_H
+#ifndef VFCAL_DESIGN_SCAN_NOTE_H
+#define VFCAL_DESIGN_SCAN_NOTE_H
 
 #include <stdio.h>
 

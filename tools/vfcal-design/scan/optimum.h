@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* The supply voltage at which a scan test is shortest. Pure arithmetic. */
-#ifndef VFCAL_VFCAL_DESIGN_SCAN_OPTIMUM_H
-#define VFCAL_VFCAL_DESIGN_SCAN_OPTIMUM_H
+#ifndef VFCAL_DESIGN_SCAN_OPTIMUM_H
+#define VFCAL_DESIGN_SCAN_OPTIMUM_H
 
 #include "vfcal-design/scan/delay-law.h"
 

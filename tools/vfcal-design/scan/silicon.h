@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* The delay law of real chips: a share of a lot, or one chip's table. */
-#ifndef VFCAL_VFCAL_DESIGN_SCAN_SILICON_H
-#define VFCAL_VFCAL_DESIGN_SCAN_SILICON_H
+#ifndef VFCAL_DESIGN_SCAN_SILICON_H
+#define VFCAL_DESIGN_SCAN_SILICON_H
 
 #include "base/diag.h"
 #include "model/profile.h"

@@ -4,8 +4,8 @@
  * NODE_START through a launch link, logic links and a capture link to NODE_END, so a path's delay
  * is the sum of its links' and holds clock-to-Q and setup.
  */
-#ifndef VFCAL_VFCAL_DESIGN_TIMING_GRAPH_H
-#define VFCAL_VFCAL_DESIGN_TIMING_GRAPH_H
+#ifndef VFCAL_DESIGN_TIMING_GRAPH_H
+#define VFCAL_DESIGN_TIMING_GRAPH_H
 
 #include "vfcal-design/netlist/netlist.h"
 

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 
 #include "base/util.h"
-#include "vfcal-design/timing/waveform.h"
+#include "vfcal-design/timing/driver-waveform.h"
 
 /* A wire with less than this share of its driver's resistance is only a capacitance. */
 #define NEGLIGIBLE_RESISTANCE 1e-3

@@ -3,8 +3,8 @@
  * Static timing at one corner. The clock is ideal, inputs arrive with it and have no slew, and
  * output ports have no load. A net's slew is the worst that any arc gives it.
  */
-#ifndef VFCAL_VFCAL_DESIGN_TIMING_TIMER_H
-#define VFCAL_VFCAL_DESIGN_TIMING_TIMER_H
+#ifndef VFCAL_DESIGN_TIMING_TIMER_H
+#define VFCAL_DESIGN_TIMING_TIMER_H
 
 #include "vfcal-design/timing/graph.h"
 

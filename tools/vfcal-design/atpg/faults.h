@@ -1,0 +1,39 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Stuck-at faults on every pin and port that has a way to an observed node. */
+#ifndef VFCAL_DESIGN_ATPG_FAULTS_H
+#define VFCAL_DESIGN_ATPG_FAULTS_H
+
+#include "vfcal-design/atpg/circuit.h"
+
+enum fault_fate { FAULT_OPEN, FAULT_DETECTED, FAULT_REDUNDANT, FAULT_ABORTED, N_FATES };
+
+/* One fault stands for all that are equivalent to it. */
+struct stuck_at {
+	uint32_t node;
+	uint32_t operand; /* NONE for the node's output */
+	bool level;
+	enum fault_fate fate;
+	uint32_t n_equivalent; /* itself included */
+	double hardness;
+};
+
+struct faults {
+	size_t n;
+	struct stuck_at *list;
+};
+
+void faults_list(struct faults *faults, const struct circuit *circuit);
+void faults_free(struct faults *faults);
+
+/* How many faults, equivalent ones counted apart, have each fate. Returns their sum. */
+size_t faults_count(const struct faults *faults, size_t counts[N_FATES]);
+
+/* The node whose good value must differ from the fault's level. */
+static inline uint32_t fault_site(const struct circuit *circuit, const struct stuck_at *fault)
+{
+	if (fault->operand == NONE)
+		return fault->node;
+	return circuit->nodes[fault->node].operands[fault->operand].node;
+}
+
+#endif

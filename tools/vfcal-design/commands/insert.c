@@ -1,0 +1,147 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* vfcal-design insert: the netlist with its rings, how to read them, and what they cost. */
+#include <math.h>
+#include <stdlib.h>
+
+#include "base/draft.h"
+#include "base/file.h"
+#include "base/util.h"
+#include "vfcal-design/commands/commands.h"
+#include "vfcal-design/insert/monitor.h"
+#include "vfcal-design/insert/mux-choice.h"
+#include "vfcal-design/insert/overhead.h"
+#include "vfcal-design/insert/readout.h"
+#include "vfcal-design/netlist/verilog.h"
+#include "vfcal-design/rings/ring-table.h"
+
+#define DEFAULT_COUNTER_BITS 10
+#define DEFAULT_REFERENCE_MHZ 25
+
+static void report_cost(struct report *report, const char *name, double before, double after)
+{
+	report_text(report, name);
+	report_number(report, before);
+	report_number(report, after);
+	report_number(report, before > 0 ? 100 * (after / before - 1) : NAN);
+}
+
+static void print_overhead(const struct procedure *p, const struct netlist *whole,
+			   const struct cli *cli)
+{
+	static const struct report_column columns[] = {
+		{ "quantity", REPORT_TEXT }, { "before", 4 }, { "after", 4 }, { "overhead_pct", 2 }
+	};
+	struct report *report = cli_report(cli, columns, ARRAY_SIZE(columns));
+	struct overhead o = overhead_measure(p->selection, p->joints, whole);
+	const struct factory *factory = &p->selection->factory;
+	const struct design *design = factory->design;
+
+	report_cost(report, "cells", design->netlist.n_gates, whole->n_gates);
+	report_cost(report, "area", o.before.area, o.after.area);
+	report_cost(report, "delay_ps", o.before.delay_ps, o.after.delay_ps);
+	if (design->library.has_energy)
+		report_cost(report, "power_mw", o.before.dynamic_mw + o.before.leakage_mw,
+			    o.after.dynamic_mw + o.after.leakage_mw);
+	else
+		report_cost(report, "switching_mw", o.before.dynamic_mw, o.after.dynamic_mw);
+	if (design->library.has_leakage)
+		report_cost(report, "leakage_uw", 1e3 * o.before.leakage_mw,
+			    1e3 * o.after.leakage_mw);
+	report_cost(report, "calibration_cycles", NAN, procedure_cycles(p, factory->mesh.nominal));
+	report_cost(report, "scan_cycles", NAN, p->joints->n * design->netlist.n_flops);
+	report_close(report);
+	if (!design->library.has_energy)
+		fputs("note: the library has no internal power, so only loads are counted\n",
+		      stderr);
+}
+
+static void write_netlist(FILE *out, const struct joints *joints, const struct netlist *whole)
+{
+	fputs("// With path rings, by vfcal-design insert. Hold " ADDED_PREFIX
+	      "test at 0 in normal use.\n",
+	      out);
+	for (size_t i = 0; i < joints->n; i++)
+		fprintf(out, "// The joint of ring %zu: %s\n", i, joint_name(joints->of[i]));
+	verilog_write(out, whole);
+}
+
+static int save_files(const struct procedure *p, const struct netlist *whole, const char *folder,
+		      struct diag *diag)
+{
+	struct draft draft;
+	int err = procedure_write_vectors(draft_open(&draft), p, diag) ?:
+			  file_make_directory(folder, diag);
+
+	if (err) {
+		free(draft_close(&draft));
+		return err;
+	}
+	err = draft_save(&draft, folder, "vectors.csv", diag);
+	if (err)
+		return err;
+	procedure_write_counts(draft_open(&draft), p);
+	err = draft_save(&draft, folder, "counts.csv", diag);
+	if (err)
+		return err;
+	listing_rings(draft_open(&draft), FORMAT_CSV, p->selection);
+	err = draft_save(&draft, folder, "rings.csv", diag);
+	if (err)
+		return err;
+	write_netlist(draft_open(&draft), p->joints, whole);
+	return draft_save(&draft, folder, "with-rings.v", diag);
+}
+
+static int insert(struct selection *selection, const struct cli *cli, struct diag *diag)
+{
+	struct joints joints;
+	struct procedure procedure = { selection, &joints,
+				       cli_number(cli, "counter-bits", DEFAULT_COUNTER_BITS),
+				       cli_number(cli, "reference-mhz", DEFAULT_REFERENCE_MHZ) };
+	struct netlist whole;
+	int err = monitor_check(selection, diag);
+
+	if (err)
+		return err;
+	joints = fitting_choose(selection, cli_given(cli, "full-multiplexers"));
+	err = procedure_check(&procedure, diag);
+	if (err)
+		return err;
+	monitor_build(&whole, selection, &joints, procedure.counter_bits);
+	err = save_files(&procedure, &whole, cli_text(cli, "output", NULL), diag);
+	if (!err)
+		print_overhead(&procedure, &whole, cli);
+	netlist_free(&whole);
+	return err;
+}
+
+static int run(const struct cli *cli, struct diag *diag)
+{
+	return selection_run(cli, diag, insert);
+}
+
+static const struct cli_option options[] = {
+	DESIGN_OPTIONS(true),
+	SELECTION_OPTIONS,
+	{ "counter-bits", CLI_INTEGER, "N", "default: 10", .min = 2, .max = MAX_COUNTER_BITS },
+	{ "reference-mhz", CLI_NUMBER, "MHZ", "the clock that times the gate (default: 25)",
+	  .min = 0.001, .max = 10000 },
+	{ "full-multiplexers", CLI_FLAG, NULL, "even where half of one is enough" },
+	{ "output", CLI_TEXT, "DIR", "the folder to write", .required = true, .letter = 'o' },
+	CLI_FORMAT_OPTION,
+	{},
+};
+
+const struct cli_command insert_command = {
+	.name = "insert",
+	.operands = "NETLIST",
+	.min_operands = 1,
+	.max_operands = 1,
+	.summary = "Add the rings and their counter to the netlist",
+	.details =
+		"It writes with-rings.v, rings.csv, vectors.csv and counts.csv, and prints the overhead\n"
+		"at the nominal point. The rings are those that select and simulate choose.",
+	.examples =
+		"vfcal-design insert s1423.v --liberty lib/*.lib --nominal-voltage 1.2 --nominal-temperature 100 -o rings",
+	.options = options,
+	.run = run,
+};

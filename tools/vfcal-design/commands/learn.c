@@ -1,0 +1,97 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* vfcal-design learn: the variation model of a lot, as a technology file. */
+#include <math.h>
+
+#include "base/draft.h"
+#include "base/util.h"
+#include "vfcal-design/commands/commands.h"
+#include "vfcal-design/gates/measurements.h"
+#include "vfcal-design/gates/suite-from-design.h"
+
+#define FEW_DIES 20
+
+static int save(const struct survey *survey, const struct technology *technology, const char *path,
+		struct diag *diag)
+{
+	struct draft draft;
+	FILE *out = draft_open(&draft);
+
+	fprintf(out,
+		"# Learned from %zu dies. Path delays cannot tell threshold from length, so\n"
+		"# length_sd_um holds both. The lot's mean, %.3g um, is not simulated.\n",
+		survey->n_dies, survey->batch.prior.spread.plane[PLANE_MEAN]);
+	technology_write(out, technology);
+	return draft_save(&draft, NULL, path, diag);
+}
+
+static void print(const struct cli *cli, const struct survey *survey,
+		  const struct technology *model)
+{
+	static const struct report_column columns[] = {
+		{ "dies", 0 },
+		{ "mean_um", 6 },
+		{ "length_sd_um", 6 },
+		{ "die_share", 3 },
+		{ "systematic_share", 3 },
+		{ "correlated_share", 3 },
+		{ "random_share", 3 },
+		{ "correlation_length_um", 2 },
+		{ "correlation_smoothness", 2 },
+		{ "noise_ps", 3 },
+	};
+	double values[] = {
+		(double)survey->n_dies,	       survey->batch.prior.spread.plane[PLANE_MEAN],
+		model->length_sd_um,	       model->die_share,
+		model->systematic_share,       model->correlated_share,
+		model->random_share,	       model->correlation_length_um,
+		model->correlation_smoothness, survey_noise_ps(survey)
+	};
+	struct report *report = cli_report(cli, columns, ARRAY_SIZE(columns));
+
+	for (size_t i = 0; i < ARRAY_SIZE(values); i++)
+		report_number(report, values[i]);
+	report_close(report);
+}
+
+static int learn_survey(const struct cli *cli, struct survey *survey, struct diag *diag)
+{
+	struct technology technology;
+	int err = technology_load(&technology, cli_text(cli, "technology", NULL), diag) ?:
+			  survey_learn(survey, cli, NULL, diag);
+
+	if (err)
+		return err;
+	bridge_technology(&technology, &survey->batch.prior.spread, &survey->suite);
+	if (cli_given(cli, "output"))
+		err = save(survey, &technology, cli_text(cli, "output", NULL), diag);
+	if (err)
+		return err;
+	print(cli, survey, &technology);
+	if (survey->n_dies < FEW_DIES)
+		fprintf(stderr,
+			"under %d dies, the die and systematic shares lean on their priors\n",
+			FEW_DIES);
+	return 0;
+}
+
+static int run(const struct cli *cli, struct diag *diag)
+{
+	return survey_run(cli, learn_survey, diag);
+}
+
+static const struct cli_option options[] = {
+	SURVEY_OPTIONS,
+	{ "technology", CLI_TEXT, "FILE", "where the keys that are not learned come from" },
+	{ "output", CLI_TEXT, "FILE", "the technology file to write", .letter = 'o' },
+	CLI_FORMAT_OPTION,
+	{},
+};
+
+const struct cli_command learn_command = {
+	.name = "learn",
+	.summary = "Learn a lot's variation model from path delays, for simulate to use",
+	.examples =
+		"vfcal-design learn --gates gates.csv --paths paths.csv --delays delays.csv -o learned.ini",
+	.options = options,
+	.run = run,
+};

@@ -1,0 +1,41 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* vfcal-design map: the netlist that the other commands work on. */
+#include "base/draft.h"
+#include "vfcal-design/commands/commands.h"
+#include "vfcal-design/design.h"
+#include "vfcal-design/netlist/verilog.h"
+
+static int write_netlist(const struct design *design, const struct cli *cli, struct diag *diag)
+{
+	struct draft draft;
+
+	if (!cli_given(cli, "output")) {
+		verilog_write(stdout, &design->netlist);
+		return 0;
+	}
+	verilog_write(draft_open(&draft), &design->netlist);
+	return draft_save(&draft, NULL, cli_text(cli, "output", NULL), diag);
+}
+
+static int run(const struct cli *cli, struct diag *diag)
+{
+	return design_run(cli, diag, write_netlist);
+}
+
+static const struct cli_option options[] = {
+	DESIGN_OPTIONS(true),
+	{ "output", CLI_TEXT, "FILE", "default: standard output", .letter = 'o' },
+	{},
+};
+
+const struct cli_command map_command = {
+	.name = "map",
+	.operands = "NETLIST",
+	.min_operands = 1,
+	.max_operands = 1,
+	.summary = "Map a .bench, BLIF or Verilog design to the library's cells",
+	.details = "Every command maps its netlist if need be. Mapping once saves that time.",
+	.examples = "vfcal-design map s1423.bench --liberty lib/*.lib -o s1423.v",
+	.options = options,
+	.run = run,
+};

@@ -1,0 +1,68 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* vfcal-design paths: the paths near the critical one, and which of them are false. */
+#include "base/util.h"
+#include "vfcal-design/commands/commands.h"
+#include "vfcal-design/rings/selection.h"
+
+static int print_paths(const struct design *design, const struct cli *cli, struct diag *diag)
+{
+	static const struct report_column columns[] = {
+		{ "path", 0 },
+		{ "start", REPORT_TEXT },
+		{ "end", REPORT_TEXT },
+		{ "edge", REPORT_TEXT },
+		{ "stages", 0 },
+		{ "delay_ps", 2 },
+		{ "oscillates", REPORT_TEXT },
+	};
+	static const char *const verdicts[] = {
+		[SAT_UNKNOWN] = "undecided", [SAT_YES] = "yes", [SAT_NO] = "no"
+	};
+	struct report *report = cli_report(cli, columns, ARRAY_SIZE(columns));
+	const struct graph *graph = &design->graph;
+	struct sensitiser sensitiser;
+	struct paths paths;
+
+	paths_list(&paths, graph, design->timings[design->nominal].delay_ps,
+		   cli_number(cli, "margin", DEFAULT_MARGIN_PCT) / 100,
+		   cli_number(cli, "max-paths", DEFAULT_MAX_PATHS));
+	sensitiser_init(&sensitiser, graph);
+	for (const struct path *path = paths.list; path < paths.list + paths.n; path++) {
+		report_number(report, path - paths.list);
+		report_text(report, path_start(graph, path));
+		report_text(report, path_end(graph, path));
+		report_text(report,
+			    node_edge(graph->links[*path->links].to) == RISE ? "rise" : "fall");
+		report_number(report, path_stages(path));
+		report_number(report, path->delay_ps);
+		report_text(report, verdicts[sensitise_path(&sensitiser, path, ANY_LEVEL)]);
+	}
+	report_close(report);
+	if (paths.more)
+		fprintf(stderr, "note: the margin holds more than these %zu; see --max-paths\n",
+			paths.n);
+	sensitiser_free(&sensitiser);
+	paths_free(&paths);
+	return 0;
+}
+
+static int run(const struct cli *cli, struct diag *diag)
+{
+	return design_run(cli, diag, print_paths);
+}
+
+static const struct cli_option options[] = {
+	DESIGN_OPTIONS(true), PATH_OPTIONS, CLI_FORMAT_OPTION, {}
+};
+
+const struct cli_command paths_command = {
+	.name = "paths",
+	.operands = "NETLIST",
+	.min_operands = 1,
+	.max_operands = 1,
+	.summary = "List the longest paths at the nominal point",
+	.details = "The edge is the one at the path's start.",
+	.examples = "vfcal-design paths s1423.v --liberty lib/*.lib --margin 5",
+	.options = options,
+	.run = run,
+};

@@ -1,0 +1,48 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* vfcal-design select: which paths to run as rings. */
+#include "vfcal-design/commands/commands.h"
+#include "vfcal-design/rings/ring-table.h"
+
+static int print_rings(struct selection *selection, const struct cli *cli, struct diag *diag)
+{
+	enum format format = cli_format(cli);
+
+	if (cli_given(cli, "curve")) {
+		listing_curve(stdout, format, selection);
+		return 0;
+	}
+	listing_rings(stdout, format, selection);
+	if (format == FORMAT_TEXT) {
+		putchar('\n');
+		listing_curve(stdout, format, selection);
+	}
+	return 0;
+}
+
+static int run(const struct cli *cli, struct diag *diag)
+{
+	return selection_run(cli, diag, print_rings);
+}
+
+static const struct cli_option options[] = {
+	DESIGN_OPTIONS(true),
+	SELECTION_OPTIONS,
+	{ "curve", CLI_FLAG, NULL, "print only the error against the number of rings" },
+	CLI_FORMAT_OPTION,
+	{},
+};
+
+const struct cli_command select_command = {
+	.name = "select",
+	.operands = "NETLIST",
+	.min_operands = 1,
+	.max_operands = 1,
+	.summary = "Choose the paths to run as ring oscillators",
+	.details =
+		"The errors are those of Fmax over all corners, on simulated chips. Each ring's row\n"
+		"gives them for the rings up to that one.",
+	.examples =
+		"vfcal-design select s1423.v --liberty lib/*.lib --nominal-voltage 1.2 --nominal-temperature 100",
+	.options = options,
+	.run = run,
+};

@@ -1,0 +1,109 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* vfcal-design simulate: a virtual lot, whole chips and a stock table. */
+#include <math.h>
+
+#include "base/draft.h"
+#include "base/file.h"
+#include "base/util.h"
+#include "vfcal-design/commands/commands.h"
+#include "vfcal-design/gates/virtual-tester.h"
+#include "vfcal-design/lot/lot-files.h"
+#include "vfcal-design/rings/ring-table.h"
+
+#define DEFAULT_CHIPS 100
+
+static void print_savings(const struct stock_table *stock, const struct cli *cli)
+{
+	static const struct report_column columns[] = {
+		{ "frequency_mhz", 0 }, { "stock_v", 4 },	{ "new_v", 4 },
+		{ "worn_v", 4 },	{ "new_saving_mv", 1 }, { "worn_saving_mv", 1 },
+	};
+	struct report *report = cli_report(cli, columns, ARRAY_SIZE(columns));
+
+	for (const struct stock_opp *opp = stock->opps; opp < stock->opps + stock->n; opp++) {
+		report_number(report, opp->frequency_mhz);
+		report_number(report, opp->voltage_v);
+		report_number(report, opp->new_v);
+		report_number(report, opp->old_v);
+		report_number(report, 1e3 * (opp->voltage_v - opp->new_v));
+		report_number(report, 1e3 * (opp->voltage_v - opp->old_v));
+	}
+	report_close(report);
+}
+
+/* What the lot was made from. */
+static int save_records(const struct selection *selection, const char *folder, struct diag *diag)
+{
+	struct draft draft;
+	int err;
+
+	listing_rings(draft_open(&draft), FORMAT_CSV, selection);
+	err = draft_save(&draft, folder, "rings.csv", diag);
+	if (err)
+		return err;
+	technology_write(draft_open(&draft), &selection->factory.technology);
+	return draft_save(&draft, folder, "technology.ini", diag);
+}
+
+static int simulate(struct selection *selection, const struct cli *cli, struct diag *diag)
+{
+	const char *folder = cli_text(cli, "output", NULL);
+	struct simulation simulation;
+	struct stock_table stock;
+	int err;
+
+	if (selection->factory.mesh.n_voltages < 2)
+		return diag_fail(
+			diag, -EINVAL,
+			"a lot needs corners at two voltages or more, at the nominal process and temperature");
+	simulation_init(&simulation, selection, cli_number(cli, "seed", 1));
+	err = stock_table_make(&stock, &simulation, diag);
+	if (!err)
+		err = file_make_directory(folder, diag);
+	if (!err)
+		err = files_write_lots(&simulation, cli_number(cli, "chips", DEFAULT_CHIPS), folder,
+				       diag);
+	if (!err)
+		err = files_write_board(&simulation, &stock, folder, diag);
+	if (!err)
+		err = save_records(selection, folder, diag);
+	if (!err)
+		print_savings(&stock, cli);
+	simulation_free(&simulation);
+	return err;
+}
+
+static int run(const struct cli *cli, struct diag *diag)
+{
+	if (tester_wanted(cli))
+		return tester_run(cli, (size_t)cli_number(cli, "chips", DEFAULT_CHIPS), diag);
+	return selection_run(cli, diag, simulate);
+}
+
+static const struct cli_option options[] = {
+	DESIGN_OPTIONS(true),
+	SELECTION_OPTIONS,
+	{ "chips", CLI_INTEGER, "N", "in the lot, and again in the field (default: 100)", .min = 1,
+	  .max = 10000 },
+	{ "seed", CLI_INTEGER, "N", "default: 1", .min = 0, .max = 0x1p53 },
+	TESTER_OPTIONS,
+	{ "output", CLI_TEXT, "DIR", "the folder to write", .required = true, .letter = 'o' },
+	CLI_FORMAT_OPTION,
+	{},
+};
+
+const struct cli_command simulate_command = {
+	.name = "simulate",
+	.operands = "NETLIST",
+	.min_operands = 1,
+	.max_operands = 1,
+	.summary = "Make a virtual lot, whole chips and a stock OPP table",
+	.details =
+		"It prints what the median chip needs at each OPP, new and after ten years, before\n"
+		"any guard for the error of calibration.",
+	.examples =
+		"vfcal-design simulate s1423.v --liberty lib/*.lib --nominal-voltage 1.2 --nominal-temperature 100 --chips 100 --seed 1 -o lot\n"
+		"vfcal-design simulate c880.v --liberty typical.lib --path-delays --chips 8 -o dies",
+	.options = options,
+	.run = run,
+};

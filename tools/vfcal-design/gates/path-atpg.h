@@ -1,0 +1,20 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Ask CaDiCaL for a test of some path through a given link, with side inputs that hold still. */
+#ifndef VFCAL_DESIGN_GATES_PATH_ATPG_H
+#define VFCAL_DESIGN_GATES_PATH_ATPG_H
+
+#include "vfcal-design/sat/solver.h"
+#include "vfcal-design/timing/graph.h"
+
+struct target;
+
+struct target *target_new(const struct graph *graph);
+void target_free(struct target *target);
+
+/*
+ * @vector has '0', '1' or 'x' for each source. With SAT_YES, some of its 'x's are filled in, and
+ * changing @source is such a test whatever the others are.
+ */
+enum sat_answer target_solve(struct target *target, uint32_t link, char *vector, uint32_t *source);
+
+#endif

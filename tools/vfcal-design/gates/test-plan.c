@@ -1,0 +1,148 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "vfcal-design/gates/test-plan.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "base/file.h"
+#include "base/progress.h"
+#include "base/util.h"
+#include "vfcal-design/gates/suite-file.h"
+#include "vfcal-design/gates/suite-from-design.h"
+#include "vfcal-design/util/csv-file.h"
+
+#define CANDIDATES_PER_PATH 6
+
+static size_t choose_at_random(size_t n, size_t budget, struct rng *rng, size_t *order)
+{
+	for (size_t i = 0; i < n; i++) {
+		size_t other = rng_next(rng) % (i + 1);
+
+		order[i] = order[other];
+		order[other] = i;
+	}
+	return n < budget ? n : budget;
+}
+
+static void choose(struct test_plan *plan, const struct plan_request *request, struct rng *rng)
+{
+	struct suite pool = { plan->suite.n_gates, plan->tests.n, plan->suite.gates,
+			      xcalloc(plan->tests.n, sizeof(struct route)) };
+	size_t n;
+
+	for (size_t i = 0; i < pool.n_paths; i++)
+		pool.paths[i] = bridge_route(&request->design->graph, &plan->tests.list[i].path);
+	plan->order = xcalloc(pool.n_paths, sizeof(*plan->order));
+	n = request->at_random ?
+		    choose_at_random(pool.n_paths, plan->how.budget, rng, plan->order) :
+		    choose_paths(&pool, &plan->how, plan->order);
+	progress_end();
+	for (size_t p = 0; p < n; p++) {
+		suite_add_path(&plan->suite, &pool.paths[plan->order[p]]);
+		plan->suite.paths[p].name = xasprintf("p%zu", p);
+	}
+	for (size_t i = 0; i < pool.n_paths; i++)
+		free(pool.paths[i].hops);
+	free(pool.paths);
+}
+
+int planner_make(struct test_plan *plan, const struct plan_request *request, struct diag *diag)
+{
+	const struct design *design = request->design;
+	const struct technology *technology = request->technology;
+	const float *delay_ps = design->timings[design->nominal].delay_ps;
+	size_t n_gates = design->netlist.n_gates;
+	struct rng rng = { request->seed };
+	int err;
+
+	*plan = (struct test_plan){};
+	if (n_gates > SUITE_MAX_GATES)
+		return diag_fail(diag, -E2BIG, "%s: more than %d gates; take it a block at a time",
+				 design->netlist.file, SUITE_MAX_GATES);
+	if (!technology->delay_per_um || !technology->length_sd_um)
+		return diag_fail(
+			diag, -EINVAL,
+			"the technology's delay_per_um or length_sd_um is 0, so no path would show anything");
+	plan->how = (struct choosing){
+		.noise_share = request->noise_pct / 100,
+		.budget = request->budget ?: (size_t)ceil(PLAN_PATHS_PER_GATE * (double)n_gates),
+		.progress = progress_show,
+	};
+	err = hunt(&plan->tests, &design->graph, delay_ps,
+		   CANDIDATES_PER_PATH * (plan->how.budget > n_gates ? plan->how.budget : n_gates),
+		   &rng, diag);
+	if (err)
+		return err;
+	bridge_gates(&plan->suite, &design->graph, delay_ps, request->placement,
+		     technology->delay_per_um);
+	plan->how.spread = bridge_spread(technology, &plan->suite);
+	choose(plan, request, &rng);
+	return 0;
+}
+
+void planner_free(struct test_plan *plan)
+{
+	suite_free(&plan->suite);
+	tests_free(&plan->tests);
+	free(plan->order);
+}
+
+/* As Verilog writes a constant, so that no spreadsheet takes it for a number. */
+static void put_vector(struct report *report, const struct test *test, size_t n, bool first)
+{
+	char *text = xcalloc(n + 24, 1), *bits = text + sprintf(text, "%zu'b", n);
+
+	for (size_t i = 0; i < n; i++)
+		bits[i] = "01"[test_bit(test, i) ^ (first && i == test->source)];
+	report_text(report, text);
+	free(text);
+}
+
+static int save_vectors(const struct test_plan *plan, const struct graph *graph, const char *folder,
+			struct diag *diag)
+{
+	static const struct report_column columns[] = {
+		{ "path", REPORT_TEXT },  { "start", REPORT_TEXT },  { "end", REPORT_TEXT },
+		{ "first", REPORT_TEXT }, { "second", REPORT_TEXT },
+	};
+	struct csv csv;
+	struct report *report = csv_open(&csv, columns, ARRAY_SIZE(columns));
+
+	for (size_t p = 0; p < plan->suite.n_paths; p++) {
+		const struct test *test = &plan->tests.list[plan->order[p]];
+
+		report_text(report, plan->suite.paths[p].name);
+		report_text(report, path_start(graph, &test->path));
+		report_text(report, path_end(graph, &test->path));
+		put_vector(report, test, netlist_n_sources(graph->netlist), true);
+		put_vector(report, test, netlist_n_sources(graph->netlist), false);
+	}
+	return csv_save(&csv, folder, "vectors.csv", diag);
+}
+
+static int save_bits(const struct netlist *netlist, const char *folder, struct diag *diag)
+{
+	static const struct report_column columns[] = {
+		{ "place", 0 },
+		{ "kind", REPORT_TEXT },
+		{ "name", REPORT_TEXT },
+	};
+	struct csv csv;
+	struct report *report = csv_open(&csv, columns, ARRAY_SIZE(columns));
+
+	for (size_t i = 0; i < netlist_n_sources(netlist); i++) {
+		report_number(report, (double)i);
+		report_text(report, i < netlist->n_inputs ? "input" : "state");
+		report_text(report, netlist_source_name(netlist, i));
+	}
+	return csv_save(&csv, folder, "bits.csv", diag);
+}
+
+int planner_save(const struct test_plan *plan, const struct graph *graph, const char *folder,
+		 struct diag *diag)
+{
+	return file_make_directory(folder, diag)	       ?:
+		       suite_save(&plan->suite, folder, diag)  ?:
+		       save_vectors(plan, graph, folder, diag) ?:
+		       save_bits(graph->netlist, folder, diag);
+}

@@ -1,0 +1,35 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * Which paths does a two-pattern test time? One source changes. A path counts if each of its gates
+ * passes the edge on while the other inputs either hold still, free of hazards, or have settled
+ * well before the edge comes. The last change at its end then comes after exactly its delay.
+ */
+#ifndef VFCAL_DESIGN_GATES_TRANSITION_SIM_H
+#define VFCAL_DESIGN_GATES_TRANSITION_SIM_H
+
+#include "vfcal-design/timing/longest-paths.h"
+
+struct ripple;
+
+struct pattern {
+	const uint64_t *sources, *nets; /* as netlist_simulate() takes and gives them */
+	unsigned int lane; /* the bit of those words */
+	uint32_t source; /* the one that changes, whatever its word says */
+	bool to; /* its value in the second pattern */
+};
+
+struct ripple *ripple_new(const struct graph *graph, const float *delay_ps);
+void ripple_free(struct ripple *ripple);
+
+/* Call @found for each path that @pattern times. The path lasts only for that call. */
+/* Returns how many gates it evaluated. */
+size_t ripple_run(struct ripple *ripple, const struct pattern *pattern,
+		  void (*found)(void *context, const struct path *path), void *context);
+
+/* The place in a scan vector of what starts a path with link @launch. */
+static inline uint32_t launch_source(const struct graph *graph, uint32_t launch)
+{
+	return graph->netlist->nets[node_net(graph->links[launch].to)].source;
+}
+
+#endif

@@ -1,0 +1,13 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* A die's gates where they lie, coloured by their variation, as SVG. */
+#ifndef VFCAL_DESIGN_GATES_VARIATION_MAP_H
+#define VFCAL_DESIGN_GATES_VARIATION_MAP_H
+
+#include "base/diag.h"
+#include "vfcal-design/infer/suite.h"
+
+/* With @sd_um, a second panel shows how well each gate is known. */
+int map_save(const struct suite *suite, const char *chip, const double *variation_um,
+	     const double *sd_um, const char *path, struct diag *diag);
+
+#endif

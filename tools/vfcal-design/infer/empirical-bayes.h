@@ -1,0 +1,16 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Learn the variation model and each die's noise from the measurements alone. */
+#ifndef VFCAL_DESIGN_INFER_EMPIRICAL_BAYES_H
+#define VFCAL_DESIGN_INFER_EMPIRICAL_BAYES_H
+
+#include "vfcal-design/infer/die-batch.h"
+
+struct learning {
+	bool model; /* otherwise the batch's prior stands as it is */
+	bool outliers; /* find them, and mark them unused */
+	void (*progress)(const char *what, size_t done, size_t total); /* or NULL */
+};
+
+void batch_learn(struct batch *batch, const struct learning *what);
+
+#endif

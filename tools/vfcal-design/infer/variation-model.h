@@ -1,0 +1,39 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* How gates vary: over a lot, from die to die, across a die, and each by itself. */
+#ifndef VFCAL_DESIGN_INFER_VARIATION_MODEL_H
+#define VFCAL_DESIGN_INFER_VARIATION_MODEL_H
+
+#include "vfcal-design/infer/suite.h"
+
+enum { PLANE_MEAN, PLANE_X, PLANE_Y, PLANE_TERMS };
+
+/* A smoothness of 0.5 is exponential correlation; the other end is as good as Gaussian. */
+#define SPREAD_ROUGHEST 0.3
+#define SPREAD_SMOOTHEST 50
+
+struct spread {
+	/* The plane that all dies share: its height at the centre in um, then its two slopes. */
+	double plane[PLANE_TERMS];
+	double die_sd_um;
+	double slope_sd; /* of each die's own plane, either way, in um per um */
+	double correlated_sd_um, length_um, smoothness; /* a Matern field */
+	double random_sd_um;
+};
+
+/* Parts of the variance over the gates of a design; they sum to 1. */
+struct shares {
+	double total_sd_um, die, systematic, correlated, random;
+};
+
+/*
+ * Where learning starts, and the centre of its priors: the paper's shares (60 % correlated, 20 %
+ * random, 20 % from die to die) with a little tilt besides.
+ */
+struct spread spread_expected(const struct suite *suite, double total_um);
+
+struct shares spread_shares(const struct spread *spread, const struct suite *suite);
+
+/* The part of the correlated variance that lies in waves shorter than 2 pi / @wave_per_um. */
+double spread_tail(const struct spread *spread, double wave_per_um);
+
+#endif

@@ -1,0 +1,16 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The paper's Procedure 1: each gate in turn takes the nearest free point of a fine grid. */
+#ifndef VFCAL_DESIGN_INFER_WAVELET_GRID_H
+#define VFCAL_DESIGN_INFER_WAVELET_GRID_H
+
+#include "vfcal-design/infer/suite.h"
+
+struct lattice {
+	size_t rows, columns, levels; /* the levels of wavelets that it has room for */
+	size_t *points; /* of each gate: row * columns + column */
+};
+
+void lattice_init(struct lattice *grid, const struct suite *suite);
+void lattice_free(struct lattice *grid);
+
+#endif

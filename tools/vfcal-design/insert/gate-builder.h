@@ -1,0 +1,54 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Adding a little logic to a netlist, with an inverter only where one is needed. */
+#ifndef VFCAL_DESIGN_INSERT_GATE_BUILDER_H
+#define VFCAL_DESIGN_INSERT_GATE_BUILDER_H
+
+#include "vfcal-design/netlist/netlist.h"
+#include "vfcal-design/rings/ring-cells.h"
+
+/* Every name that is added starts with this. */
+#define ADDED_PREFIX "vfcal_"
+
+/* A net, or its complement. */
+struct literal {
+	uint32_t net;
+	bool inverted;
+};
+
+struct builder {
+	struct netlist *netlist;
+	const struct kit *kit;
+	const char *role; /* names the gates that come next */
+	size_t first_gate;
+};
+
+static inline struct literal literal_of(uint32_t net, bool inverted)
+{
+	return (struct literal){ net, inverted };
+}
+
+static inline struct literal literal_not(struct literal signal)
+{
+	return (struct literal){ signal.net, !signal.inverted };
+}
+
+/* A gate with its pins open, and a net, named for the present role. */
+uint32_t builder_add_gate(struct builder *builder, uint32_t cell);
+uint32_t builder_add_net(struct builder *builder);
+
+/* The output of @part with a net for each of its @n variables. An earlier gate may serve again. */
+uint32_t builder_part(struct builder *builder, const struct part *part, const uint32_t *inputs,
+		      size_t n);
+/* A net that carries @signal. */
+uint32_t builder_net(struct builder *builder, struct literal signal);
+/* One NAND or NOR, straight from @a's net: any inverter goes on @b's. */
+struct literal builder_and(struct builder *builder, struct literal a, struct literal b);
+struct literal builder_or(struct builder *builder, struct literal a, struct literal b);
+/* The OR of one or more, as a tree. */
+struct literal builder_any(struct builder *builder, const struct literal *literals, size_t n);
+
+/* Add the port ADDED_PREFIX @name; a bus if @width is not 0. @nets has bit 0 first. */
+void builder_port(struct builder *builder, const char *name, size_t width, bool output,
+		  const uint32_t *nets);
+
+#endif

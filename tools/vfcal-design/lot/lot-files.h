@@ -1,0 +1,15 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The folder of a virtual lot. */
+#ifndef VFCAL_DESIGN_LOT_LOT_FILES_H
+#define VFCAL_DESIGN_LOT_LOT_FILES_H
+
+#include "vfcal-design/lot/stock-table.h"
+
+/* lot.csv, field.csv and field-truth.csv: new chips, as a tester reads them. */
+int files_write_lots(const struct simulation *simulation, size_t n_chips, const char *folder,
+		     struct diag *diag);
+/* chips/, short-chip.csv and opp.csv: what the emulator replays. */
+int files_write_board(const struct simulation *simulation, const struct stock_table *stock,
+		      const char *folder, struct diag *diag);
+
+#endif

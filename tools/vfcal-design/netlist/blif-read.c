@@ -1,0 +1,170 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* One flat BLIF model of .names and .latch. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/draft.h"
+#include "base/util.h"
+#include "vfcal-design/netlist/network.h"
+#include "vfcal-design/util/source.h"
+
+#define SPACE " \t\f\v"
+
+struct parser {
+	struct network *network;
+	char *rest;
+	unsigned int line, next_line;
+	size_t n; /* words on this line; 0 at the end of the file */
+	char **words;
+	struct diag *diag;
+};
+
+/* Returns whether the line goes on in the next. */
+static bool split_line(struct parser *p)
+{
+	char *line = strsep(&p->rest, "\n"), *end = strchrnul(line, '#'), *rest;
+	bool continued;
+
+	while (end > line && strchr(SPACE, end[-1]))
+		end--;
+	continued = end > line && end[-1] == '\\';
+	end[-continued] = '\0';
+	for (char *word = strtok_r(line, SPACE, &rest); word; word = strtok_r(NULL, SPACE, &rest)) {
+		p->words = xgrow(p->words, p->n, sizeof(char *));
+		p->words[p->n++] = word;
+	}
+	return continued;
+}
+
+static void next_line(struct parser *p)
+{
+	bool continued = false;
+
+	p->n = 0;
+	for (; p->rest && (continued || !p->n); p->next_line++) {
+		if (!p->n)
+			p->line = p->next_line;
+		continued = split_line(p);
+	}
+}
+
+static int read_rows(struct parser *p, size_t n_inputs, FILE *out)
+{
+	char first_value = 0;
+
+	for (next_line(p); p->n && p->words[0][0] != '.'; next_line(p)) {
+		const char *inputs = n_inputs ? p->words[0] : "", *value = p->words[p->n - 1];
+
+		if (p->n != 1U + !!n_inputs || strspn(inputs, "01-") != n_inputs ||
+		    inputs[n_inputs] || !strchr("01", *value) || value[1])
+			return source_fail(p->diag, p->network->file, p->line,
+					   "expected a row of %zu inputs and an output", n_inputs);
+		if (first_value && *value != first_value)
+			return source_fail(p->diag, p->network->file, p->line,
+					   "a table's rows must all give 1, or all 0");
+		first_value = *value;
+		fprintf(out, "%s%s%s\n", inputs, n_inputs ? " " : "", value);
+	}
+	return 0;
+}
+
+static int read_names(struct parser *p)
+{
+	uint32_t reads[NETWORK_MAX_FANIN];
+	struct signal how = { p->words[p->n - 1], p->line, SIGNAL_LOGIC, .reads = reads };
+	struct draft rows;
+	int err;
+
+	if (p->n < 2 || p->n > NETWORK_MAX_FANIN + 2)
+		return source_fail(p->diag, p->network->file, p->line,
+				   ".names takes up to %d inputs and an output", NETWORK_MAX_FANIN);
+	for (size_t i = 1; i + 1 < p->n; i++)
+		reads[how.n_reads++] = network_signal(p->network, p->words[i], p->line);
+	err = read_rows(p, how.n_reads, draft_open(&rows));
+	how.cover = pool_printf(&p->network->pool, "%s", draft_close(&rows));
+	free(rows.text);
+
+	return err ?: network_drive(p->network, &how, p->diag);
+}
+
+static int read_latch(struct parser *p)
+{
+	uint32_t reads[2];
+	struct signal how = { .line = p->line, .kind = SIGNAL_FLOP, .reads = reads };
+
+	if (p->n < 3 || p->n > 6)
+		return source_fail(p->diag, p->network->file, p->line,
+				   "expected .latch INPUT OUTPUT [re CLOCK] [VALUE]");
+	if (p->n > 4 && strcmp(p->words[3], "re") != 0)
+		return source_fail(p->diag, p->network->file, p->line,
+				   "only rising-edge latches ('re') are supported");
+	how.name = p->words[2];
+	reads[how.n_reads++] = network_signal(p->network, p->words[1], p->line);
+	if (p->n > 4 && strcmp(p->words[4], "NIL") != 0)
+		reads[how.n_reads++] = network_signal(p->network, p->words[4], p->line);
+	return network_drive(p->network, &how, p->diag);
+}
+
+static int read_ports(struct parser *p, bool output)
+{
+	int err = 0;
+
+	for (size_t i = 1; i < p->n && !err; i++) {
+		struct signal input = { p->words[i], p->line, SIGNAL_INPUT };
+
+		if (output)
+			network_add_output(p->network, p->words[i], p->line);
+		else
+			err = network_drive(p->network, &input, p->diag);
+	}
+	return err;
+}
+
+/* Delay constraints and annotations, which do not change the logic. */
+static bool is_ignored(const char *command)
+{
+	static const char *const prefixes[] = { ".area",     ".attr",  ".cname",
+						".default_", ".delay", ".input_",
+						".output_",  ".param", ".wire" };
+
+	for (size_t i = 0; i < ARRAY_SIZE(prefixes); i++)
+		if (!strncmp(command, prefixes[i], strlen(prefixes[i])))
+			return true;
+	return false;
+}
+
+static int read_command(struct parser *p)
+{
+	const char *command = p->words[0];
+	int err = 0;
+
+	if (!strcmp(command, ".names"))
+		return read_names(p);
+	if (!strcmp(command, ".model") && !p->network->n)
+		p->network->name = p->n > 1 ? p->words[1] : p->network->name;
+	else if (!strcmp(command, ".inputs") || !strcmp(command, ".clock"))
+		err = read_ports(p, false);
+	else if (!strcmp(command, ".outputs"))
+		err = read_ports(p, true);
+	else if (!strcmp(command, ".latch"))
+		err = read_latch(p);
+	else if (!is_ignored(command))
+		err = source_fail(p->diag, p->network->file, p->line,
+				  "'%.40s' has no place in one flat model of .names and .latch",
+				  command);
+	next_line(p);
+	return err;
+}
+
+int blif_read(struct network *network, char *text, struct diag *diag)
+{
+	struct parser p = { .network = network, .rest = text, .next_line = 1, .diag = diag };
+	int err = 0;
+
+	/* What follows .exdc only says where the outputs do not matter. */
+	next_line(&p);
+	while (!err && p.n && strcmp(p.words[0], ".end") != 0 && strcmp(p.words[0], ".exdc") != 0)
+		err = read_command(&p);
+	free(p.words);
+	return err;
+}

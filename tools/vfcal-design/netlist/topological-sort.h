@@ -1,0 +1,21 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Topological order, with no recursion. */
+#ifndef VFCAL_DESIGN_NETLIST_TOPOLOGICAL_SORT_H
+#define VFCAL_DESIGN_NETLIST_TOPOLOGICAL_SORT_H
+
+#include "vfcal-design/util/name-map.h"
+
+struct dependencies {
+	size_t n_nodes;
+	/* The @i-th node that @node reads, or NONE after the last. */
+	uint32_t (*reads)(const void *context, uint32_t node, size_t i);
+	const void *context;
+};
+
+/*
+ * Fill @order with every node, each after those that it reads, and return 0.
+ * If there is a loop, fill @order with the loop's nodes instead and return how many they are.
+ */
+size_t order_nodes(const struct dependencies *graph, uint32_t *order);
+
+#endif

@@ -1,0 +1,36 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Verilog's tokens. */
+#ifndef VFCAL_DESIGN_NETLIST_VERILOG_LEXER_H
+#define VFCAL_DESIGN_NETLIST_VERILOG_LEXER_H
+
+#include <stdbool.h>
+
+#define LEXER_MAX_TOKEN 1024
+
+enum token {
+	TOKEN_END,
+	TOKEN_WORD, /* a keyword or a plain name */
+	TOKEN_ESCAPED, /* a name, without its backslash */
+	TOKEN_NUMBER,
+	TOKEN_SIGN, /* any other character */
+	TOKEN_BAD, /* the text says why */
+};
+
+struct lexer {
+	const char *at;
+	unsigned int next_line;
+
+	enum token token;
+	char text[LEXER_MAX_TOKEN + 1];
+	unsigned int line;
+	unsigned int origin; /* the line that a src attribute before the token names, or 0 */
+};
+
+/* Reads the first token. */
+void lexer_start(struct lexer *lexer, const char *text);
+void lexer_next(struct lexer *lexer);
+/* Step over the token if it is the keyword or sign @text. */
+bool lexer_take(struct lexer *lexer, const char *text);
+bool lexer_is_keyword(const char *word);
+
+#endif

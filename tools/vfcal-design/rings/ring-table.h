@@ -1,0 +1,13 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The chosen rings as tables. */
+#ifndef VFCAL_DESIGN_RINGS_RING_TABLE_H
+#define VFCAL_DESIGN_RINGS_RING_TABLE_H
+
+#include "vfcal-design/rings/selection.h"
+
+/* A row for each ring; its errors are those of the rings up to and including it. */
+void listing_rings(FILE *out, enum format format, const struct selection *selection);
+/* A row for each number of rings, chosen afresh from the candidates. */
+void listing_curve(FILE *out, enum format format, const struct selection *selection);
+
+#endif

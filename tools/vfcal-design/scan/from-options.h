@@ -1,0 +1,18 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* A scan test from the figures on the command line, which override what a netlist gave. */
+#ifndef VFCAL_DESIGN_SCAN_FROM_OPTIONS_H
+#define VFCAL_DESIGN_SCAN_FROM_OPTIONS_H
+
+#include "base/cli.h"
+#include "vfcal-design/scan/optimum.h"
+
+/* Refuse options that contradict each other or are missing, before any slow work. */
+int figures_check(const struct cli *cli, struct diag *diag);
+
+/* The defaults: no leakage, no limit from tester or supply, and nothing else known. */
+void figures_start(struct scan_test *test);
+
+/* Take the alpha-power law, unless @test has a delay law, and all other figures. */
+int figures_apply(struct scan_test *test, const struct cli *cli, struct diag *diag);
+
+#endif

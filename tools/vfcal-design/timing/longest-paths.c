@@ -1,0 +1,153 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Followed back from its end, a path leaves the latest-arriving link at a few places. Each path
+ * taken from the heap adds those that share its tail and leave it once more, further back.
+ */
+#include "vfcal-design/timing/longest-paths.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "base/util.h"
+#include "vfcal-design/timing/timer.h"
+
+/* The last @n_shared links of path @parent, then @link, then the longest way back. */
+struct detour {
+	double delay_ps;
+	uint32_t parent, n_shared, link;
+};
+
+struct search {
+	const struct graph *graph;
+	const float *delay_ps;
+	double *arrival_ps, floor_ps;
+	size_t n_heap;
+	struct detour *heap;
+	uint32_t *backward; /* the path being built, last link first */
+};
+
+static void push(struct search *s, struct detour detour)
+{
+	size_t i = s->n_heap++;
+
+	s->heap = xgrow(s->heap, i, sizeof(detour));
+	for (; i && s->heap[(i - 1) / 2].delay_ps < detour.delay_ps; i = (i - 1) / 2)
+		s->heap[i] = s->heap[(i - 1) / 2];
+	s->heap[i] = detour;
+}
+
+static struct detour pop(struct search *s)
+{
+	struct detour top = s->heap[0], last = s->heap[--s->n_heap];
+	size_t i = 0;
+
+	for (size_t child = 1; child < s->n_heap; i = child, child = 2 * i + 1) {
+		child += child + 1 < s->n_heap &&
+			 s->heap[child + 1].delay_ps > s->heap[child].delay_ps;
+		if (s->heap[child].delay_ps <= last.delay_ps)
+			break;
+		s->heap[i] = s->heap[child];
+	}
+	s->heap[i] = last;
+	return top;
+}
+
+/* Take the latest link into @node, and offer the others as detours from @path. */
+static uint32_t step_back(struct search *s, uint32_t node, struct detour path)
+{
+	struct span into = s->graph->into[node];
+	uint32_t latest = NONE;
+
+	for (uint32_t i = into.first; i < into.first + into.n; i++) {
+		double via_ps = s->arrival_ps[s->graph->links[i].from] + s->delay_ps[i];
+		struct detour detour = { path.delay_ps - (s->arrival_ps[node] - via_ps),
+					 path.parent, path.n_shared, i };
+
+		if (latest == NONE && via_ps >= s->arrival_ps[node])
+			latest = i;
+		else if (detour.delay_ps >= s->floor_ps)
+			push(s, detour);
+	}
+	return latest == NONE ? into.first : latest;
+}
+
+static void add_path(struct search *s, struct paths *paths, struct detour detour)
+{
+	struct path path = { detour.delay_ps };
+	uint32_t node = NODE_END;
+
+	if (detour.link != NONE) {
+		const struct path *parent = &paths->list[detour.parent];
+
+		for (; path.n_links < detour.n_shared; path.n_links++)
+			s->backward[path.n_links] =
+				parent->links[parent->n_links - 1 - path.n_links];
+		s->backward[path.n_links++] = detour.link;
+		node = s->graph->links[detour.link].from;
+	}
+	while (node != NODE_START) {
+		uint32_t link = step_back(s, node,
+					  (struct detour){ path.delay_ps, paths->n, path.n_links });
+
+		s->backward[path.n_links++] = link;
+		node = s->graph->links[link].from;
+	}
+	path.links = pool_alloc(&paths->pool, path.n_links, sizeof(uint32_t));
+	for (size_t i = 0; i < path.n_links; i++)
+		path.links[i] = s->backward[path.n_links - 1 - i];
+	paths->list = xgrow(paths->list, paths->n, sizeof(path));
+	paths->list[paths->n++] = path;
+}
+
+void paths_list(struct paths *paths, const struct graph *graph, const float *delay_ps,
+		double margin, size_t limit)
+{
+	struct search s = { graph, delay_ps, xcalloc(graph->n_nodes, sizeof(double)) };
+	double critical_ps = timing_arrivals(graph, delay_ps, s.arrival_ps);
+
+	*paths = (struct paths){};
+	s.floor_ps = critical_ps - margin * fabs(critical_ps);
+	s.backward = xcalloc(graph->n_nodes, sizeof(uint32_t));
+	if (isfinite(critical_ps))
+		push(&s, (struct detour){ critical_ps, .link = NONE });
+	while (s.n_heap && paths->n < limit)
+		add_path(&s, paths, pop(&s));
+	paths->more = s.n_heap;
+	free(s.arrival_ps);
+	free(s.heap);
+	free(s.backward);
+}
+
+void paths_free(struct paths *paths)
+{
+	free(paths->list);
+	pool_free(&paths->pool);
+	*paths = (struct paths){};
+}
+
+double path_delay_ps(const struct path *path, const float *delay_ps)
+{
+	double sum_ps = 0;
+
+	for (size_t i = 0; i < path->n_links; i++)
+		sum_ps += delay_ps[path->links[i]];
+	return sum_ps;
+}
+
+static const char *owner_name(const struct graph *graph, uint32_t index)
+{
+	const struct link *link = &graph->links[index];
+
+	return link->gate == NONE ? graph->netlist->ports[link->pin].name :
+				    graph->netlist->gates[link->gate].name;
+}
+
+const char *path_start(const struct graph *graph, const struct path *path)
+{
+	return owner_name(graph, path->links[0]);
+}
+
+const char *path_end(const struct graph *graph, const struct path *path)
+{
+	return owner_name(graph, path->links[path->n_links - 1]);
+}

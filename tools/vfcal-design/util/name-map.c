@@ -1,0 +1,69 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "vfcal-design/util/name-map.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/util.h"
+
+struct names_slot {
+	const char *name;
+	uint32_t hash, number;
+};
+
+/* FNV-1a. */
+static uint32_t hash_of(const char *name)
+{
+	uint64_t hash = 0xcbf29ce484222325;
+
+	while (*name)
+		hash = (hash ^ (unsigned char)*name++) * 0x100000001b3;
+	return hash ^ hash >> 32;
+}
+
+static struct names_slot *slot_for(const struct names *names, const char *name, uint32_t hash)
+{
+	for (size_t i = hash;; i++) {
+		struct names_slot *slot = &names->slots[i & (names->size - 1)];
+
+		if (!slot->name || (slot->hash == hash && !strcmp(slot->name, name)))
+			return slot;
+	}
+}
+
+uint32_t names_find(const struct names *names, const char *name)
+{
+	const struct names_slot *slot;
+
+	if (!names->size)
+		return NONE;
+	slot = slot_for(names, name, hash_of(name));
+	return slot->name ? slot->number : NONE;
+}
+
+static void grow(struct names *names)
+{
+	struct names old = *names;
+
+	names->size = old.size ? 2 * old.size : 64;
+	names->slots = xcalloc(names->size, sizeof(*names->slots));
+	for (size_t i = 0; i < old.size; i++)
+		if (old.slots[i].name)
+			*slot_for(names, old.slots[i].name, old.slots[i].hash) = old.slots[i];
+	free(old.slots);
+}
+
+void names_add(struct names *names, const char *name, uint32_t number)
+{
+	uint32_t hash = hash_of(name);
+
+	if (2 * ++names->n > names->size)
+		grow(names);
+	*slot_for(names, name, hash) = (struct names_slot){ name, hash, number };
+}
+
+void names_free(struct names *names)
+{
+	free(names->slots);
+	*names = (struct names){};
+}

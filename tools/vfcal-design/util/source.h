@@ -1,0 +1,24 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The text of a netlist or library, whether or not it is compressed or comes from Windows. */
+#ifndef VFCAL_DESIGN_UTIL_SOURCE_H
+#define VFCAL_DESIGN_UTIL_SOURCE_H
+
+#include <errno.h>
+#include <stdbool.h>
+
+#include "base/diag.h"
+
+#define SOURCE_MAX_BYTES (512 << 20)
+
+/* @text has '\n' for line ends and no NUL before its end. The caller frees it. */
+int source_read(const char *path, char **text, struct diag *diag);
+
+/* Whether @path ends in @suffix, in either case, with or without ".gz". */
+bool source_is(const char *path, const char *suffix);
+
+void source_blame(struct diag *diag, const char *file, unsigned int line, const char *format, ...)
+	__attribute__((format(printf, 4, 5)));
+/* Set "file:line: message", without the line if that is 0. */
+#define source_fail(...) (source_blame(__VA_ARGS__), -EINVAL)
+
+#endif
