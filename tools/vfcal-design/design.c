@@ -20,8 +20,8 @@ static bool is_typical(const struct corner *corner)
 	return !*corner->process || corner->process[0] == 't';
 }
 
-static int blame_nominal(const struct library *library, double voltage_v, double temperature_c,
-			 struct diag *diag)
+static int fail_no_nominal(const struct library *library, double voltage_v, double temperature_c,
+			   struct diag *diag)
 {
 	const struct corner *nearest = library->corners;
 	double least = INFINITY;
@@ -54,7 +54,7 @@ static int find_nominal(struct design *design, const struct cli *cli, struct dia
 			    (any_process || is_typical(&library->corners[i])))
 				fitting[n++] = i;
 	if (!n)
-		return blame_nominal(library, voltage_v, temperature_c, diag);
+		return fail_no_nominal(library, voltage_v, temperature_c, diag);
 	design->nominal = fitting[(n - 1) / 2];
 	return 0;
 }

@@ -110,7 +110,7 @@ static int try_liberty(char *text, struct diag *diag)
 
 	if (err)
 		return err;
-	liberty_export(draft_open(&draft), library.corners);
+	liberty_write(draft_open(&draft), library.corners);
 	free(draft_close(&draft));
 	err = time_verilog(&library, verilog, diag);
 	library_free(&library);

@@ -39,7 +39,7 @@ static struct scan_test random_test(struct rng *rng)
 {
 	struct scan_test test;
 
-	figures_start(&test);
+	scan_test_init(&test);
 	test.nominal_v = (double)(60 + rng_next(rng) % 140) / 100;
 	test.ceiling_v = test.nominal_v;
 	test.delay.vth_v = test.nominal_v * rng_uniform(rng, 0.1, 0.6);
@@ -69,7 +69,7 @@ static void no_voltage_beats_the_optimum(void **state)
 		struct rng rng = { seed };
 		struct scan_test test = random_test(&rng);
 		size_t n = 1 + seed % 2;
-		struct optimum optimum = scan_test_optimum(&test, test.phases, n);
+		struct voltage_optimum optimum = scan_test_optimum(&test, test.phases, n);
 		double step_v = test.step_v ?: SWEEP_STEP_V, v = optimum.voltage_v;
 		double found = total_ns(&test, n, v), best = total_ns(&test, n, test.nominal_v);
 
@@ -92,7 +92,7 @@ static void the_deeper_of_two_valleys_wins(void **state)
 	static const double delays_ns[] = { 9, 2, 6, 3, 5 };
 	struct scan_test test;
 
-	figures_start(&test);
+	scan_test_init(&test);
 	test.nominal_v = 1.2;
 	test.ceiling_v = 1.2;
 	test.delay.high_v = 1.2;

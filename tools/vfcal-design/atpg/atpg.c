@@ -17,31 +17,31 @@
 
 static const struct miter_effort quick = { 4, 100 }, thorough = { SIZE_MAX, ATPG_MAX_CONFLICTS };
 
-struct generator {
+struct test_generator {
 	struct fault_sim sim;
 	struct miter miter;
 	struct rng rng;
 	uint64_t *bits;
 	size_t n_left;
-	struct target {
+	struct target_fault {
 		const struct stuck_at *fault;
 		uint64_t detectors;
 	} * left; /* the hardest first */
 };
 
-static void generator_init(struct generator *g, const struct faults *faults,
+static void generator_init(struct test_generator *g, const struct fault_list *faults,
 			   const struct circuit *circuit, uint64_t seed)
 {
-	*g = (struct generator){
+	*g = (struct test_generator){
 		.rng = { seed },
 		.bits = xcalloc(circuit->n_bits, sizeof(uint64_t)),
-		.left = xcalloc(faults->n, sizeof(struct target)),
+		.left = xcalloc(faults->n, sizeof(struct target_fault)),
 	};
 	fault_sim_init(&g->sim, circuit);
 	miter_init(&g->miter, circuit);
 }
 
-static void generator_free(struct generator *g)
+static void generator_free(struct test_generator *g)
 {
 	fault_sim_free(&g->sim);
 	miter_free(&g->miter);
@@ -50,7 +50,7 @@ static void generator_free(struct generator *g)
 }
 
 /* Load the simulator with 64 random fillings of the vector's open bits. */
-static void fill(struct generator *g)
+static void fill(struct test_generator *g)
 {
 	for (size_t bit = 0; bit < g->sim.circuit->n_bits; bit++) {
 		unsigned char known = g->miter.known[FIRST_BIT + bit];
@@ -60,26 +60,26 @@ static void fill(struct generator *g)
 	fault_sim_load(&g->sim, g->bits);
 }
 
-static enum sat_answer start_vector(struct generator *g, const struct stuck_at *fault)
+static enum sat_result start_vector(struct test_generator *g, const struct stuck_at *fault)
 {
-	enum sat_answer answer;
+	enum sat_result result;
 
 	miter_clear(&g->miter);
-	answer = miter_add(&g->miter, fault, quick);
-	return answer == SAT_UNKNOWN ? miter_add(&g->miter, fault, thorough) : answer;
+	result = miter_add(&g->miter, fault, quick);
+	return result == SAT_UNKNOWN ? miter_add(&g->miter, fault, thorough) : result;
 }
 
 /* Hardness is below 1 for a fault that random vectors find, and else the bits that it needs. */
-void atpg_screen(struct faults *faults, const struct circuit *circuit, uint64_t seed)
+void atpg_screen(struct fault_list *faults, const struct circuit *circuit, uint64_t seed)
 {
 	struct stuck_at *fault, *end = faults->list + faults->n;
-	struct generator g;
+	struct test_generator g;
 
 	generator_init(&g, faults, circuit, seed);
 	for (int block = 1; block <= RANDOM_BLOCKS; block++) {
 		fill(&g);
 		for (fault = faults->list; fault < end; fault++) {
-			bool wanted = fault->fate == FAULT_OPEN && !fault->hardness;
+			bool wanted = fault->status == FAULT_OPEN && !fault->hardness;
 			int n = wanted ? __builtin_popcountll(fault_sim_detects(&g.sim, fault)) : 0;
 
 			if (n)
@@ -87,21 +87,21 @@ void atpg_screen(struct faults *faults, const struct circuit *circuit, uint64_t 
 		}
 	}
 	for (fault = faults->list; fault < end; fault++) {
-		enum sat_answer answer;
+		enum sat_result result;
 
-		if (fault->fate != FAULT_OPEN || fault->hardness)
+		if (fault->status != FAULT_OPEN || fault->hardness)
 			continue;
 		progress_show("hard faults", fault - faults->list, faults->n);
-		answer = start_vector(&g, fault);
+		result = start_vector(&g, fault);
 		fault->hardness = 1 + g.miter.n_fixed;
-		if (answer != SAT_YES)
-			fault->fate = answer == SAT_NO ? FAULT_REDUNDANT : FAULT_ABORTED;
+		if (result != SAT_YES)
+			fault->status = result == SAT_NO ? FAULT_REDUNDANT : FAULT_ABORTED;
 	}
 	progress_end();
 	generator_free(&g);
 }
 
-static void join_faults(struct generator *g)
+static void join_faults(struct test_generator *g)
 {
 	size_t n_joined = 0, n_refused = 0;
 
@@ -116,12 +116,12 @@ static void join_faults(struct generator *g)
 }
 
 /* The filling that detects most, a hard fault counting for more. */
-static int best_filling(struct generator *g)
+static int best_filling(struct test_generator *g)
 {
 	double scores[LANES] = {};
 	int best = 0;
 
-	for (struct target *target = g->left; target < g->left + g->n_left; target++) {
+	for (struct target_fault *target = g->left; target < g->left + g->n_left; target++) {
 		target->detectors = fault_sim_detects(&g->sim, target->fault);
 		for (uint64_t left = target->detectors; left; left &= left - 1)
 			scores[__builtin_ctzll(left)] += 1.0 /
@@ -132,7 +132,7 @@ static int best_filling(struct generator *g)
 	return best;
 }
 
-static void add_vector(struct generator *g, struct vectors *vectors)
+static void add_vector(struct test_generator *g, struct vectors *vectors)
 {
 	size_t row = vectors_add(vectors), kept = 0;
 	int lane;
@@ -152,24 +152,24 @@ static void add_vector(struct generator *g, struct vectors *vectors)
 
 static int hardest_first(const void *a, const void *b)
 {
-	const struct stuck_at *x = ((const struct target *)a)->fault;
-	const struct stuck_at *y = ((const struct target *)b)->fault;
+	const struct stuck_at *x = ((const struct target_fault *)a)->fault;
+	const struct stuck_at *y = ((const struct target_fault *)b)->fault;
 
 	if (x->hardness != y->hardness)
 		return x->hardness > y->hardness ? -1 : 1;
 	return (x > y) - (x < y);
 }
 
-void atpg_generate(struct vectors *vectors, const struct faults *faults,
+void atpg_generate(struct vectors *vectors, const struct fault_list *faults,
 		   const struct circuit *circuit, uint64_t seed)
 {
-	struct generator g;
+	struct test_generator g;
 	size_t n_targets;
 
 	*vectors = (struct vectors){ .n_bits = circuit->n_bits };
 	generator_init(&g, faults, circuit, ~seed);
 	for (size_t i = 0; i < faults->n; i++)
-		if (faults->list[i].fate == FAULT_OPEN)
+		if (faults->list[i].status == FAULT_OPEN)
 			g.left[g.n_left++].fault = &faults->list[i];
 	qsort(g.left, g.n_left, sizeof(*g.left), hardest_first);
 	for (n_targets = g.n_left; g.n_left;) {
@@ -181,7 +181,8 @@ void atpg_generate(struct vectors *vectors, const struct faults *faults,
 	generator_free(&g);
 }
 
-void atpg_grade(struct faults *faults, const struct circuit *circuit, const struct vectors *vectors)
+void atpg_grade(struct fault_list *faults, const struct circuit *circuit,
+		const struct vectors *vectors)
 {
 	struct fault_sim sim;
 
@@ -192,8 +193,9 @@ void atpg_grade(struct faults *faults, const struct circuit *circuit, const stru
 		fault_sim_load(&sim, vectors_block(vectors, block));
 		for (struct stuck_at *fault = faults->list; fault < faults->list + faults->n;
 		     fault++)
-			if (fault->fate != FAULT_DETECTED && fault_sim_detects(&sim, fault) & used)
-				fault->fate = FAULT_DETECTED;
+			if (fault->status != FAULT_DETECTED &&
+			    fault_sim_detects(&sim, fault) & used)
+				fault->status = FAULT_DETECTED;
 	}
 	fault_sim_free(&sim);
 }

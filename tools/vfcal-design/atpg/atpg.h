@@ -13,14 +13,14 @@
  * Rate the faults that are still open by random vectors, then take those that survive to the
  * solver. Each ends redundant, aborted, or open and known to be testable.
  */
-void atpg_screen(struct faults *faults, const struct circuit *circuit, uint64_t seed);
+void atpg_screen(struct fault_list *faults, const struct circuit *circuit, uint64_t seed);
 
 /* Make a compact set of @vectors for the open faults. */
-void atpg_generate(struct vectors *vectors, const struct faults *faults,
+void atpg_generate(struct vectors *vectors, const struct fault_list *faults,
 		   const struct circuit *circuit, uint64_t seed);
 
 /* Mark the faults that @vectors detect. */
-void atpg_grade(struct faults *faults, const struct circuit *circuit,
+void atpg_grade(struct fault_list *faults, const struct circuit *circuit,
 		const struct vectors *vectors);
 
 #endif

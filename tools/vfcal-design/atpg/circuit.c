@@ -58,7 +58,7 @@ static int hold_named(const struct netlist *netlist, signed char *held, const ch
 	return diag_fail(diag, CLI_USAGE, "--hold %s: %s has no such input", word, netlist->name);
 }
 
-static struct node *add_node(struct circuit *circuit, uint32_t net)
+static struct circuit_node *add_node(struct circuit *circuit, uint32_t net)
 {
 	if (net != NONE)
 		circuit->node_of[net] = circuit->n_nodes;
@@ -91,7 +91,7 @@ static void add_bits(struct circuit *circuit, const signed char *held)
 static void add_function(struct circuit *circuit, uint32_t net, const struct logic *logic,
 			 const uint32_t *nets, const struct gate *gate)
 {
-	struct node *node = add_node(circuit, net);
+	struct circuit_node *node = add_node(circuit, net);
 
 	node->logic = logic;
 	node->operands = pool_alloc(&circuit->pool, __builtin_popcount(logic->support),
@@ -142,18 +142,18 @@ static void add_logic(struct circuit *circuit)
 static void list_readers(struct circuit *circuit, bool fill)
 {
 	for (size_t i = 0; fill && i < circuit->n_nodes; i++) {
-		struct node *node = &circuit->nodes[i];
+		struct circuit_node *node = &circuit->nodes[i];
 
 		node->readers = pool_alloc(&circuit->pool, node->n_readers, sizeof(uint32_t));
 		node->n_readers = 0;
 	}
 	for (size_t i = circuit->n_nodes; i--;) {
-		const struct node *node = &circuit->nodes[i];
+		const struct circuit_node *node = &circuit->nodes[i];
 
 		if (i < circuit->first_observed && !node->n_readers)
 			continue;
 		for (uint32_t k = 0; k < node->n_operands; k++) {
-			struct node *read = &circuit->nodes[node->operands[k].node];
+			struct circuit_node *read = &circuit->nodes[node->operands[k].node];
 
 			if (fill)
 				read->readers[read->n_readers] = i;
@@ -170,7 +170,7 @@ int circuit_build(struct circuit *circuit, const struct netlist *netlist, struct
 
 	*circuit = (struct circuit){ .netlist = netlist };
 	circuit->nodes = pool_alloc(pool, netlist->n_nets + netlist->n_ports + 2 * netlist->n_flops,
-				    sizeof(struct node));
+				    sizeof(struct circuit_node));
 	circuit->sources = pool_alloc(pool, netlist_n_sources(netlist), sizeof(uint32_t));
 	circuit->node_of = pool_alloc(pool, netlist->n_nets, sizeof(uint32_t));
 	circuit->is_clock = pool_alloc(pool, netlist->n_nets, sizeof(bool));
@@ -197,7 +197,7 @@ void circuit_free(struct circuit *circuit)
 	pool_free(&circuit->pool);
 }
 
-uint64_t node_evaluate(const struct node *node, const uint64_t *values, uint32_t flipped)
+uint64_t node_evaluate(const struct circuit_node *node, const uint64_t *values, uint32_t flipped)
 {
 	uint64_t words[LOGIC_VARIABLES];
 

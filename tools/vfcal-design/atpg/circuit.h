@@ -16,7 +16,7 @@ struct operand {
 	uint32_t node, variable;
 };
 
-struct node {
+struct circuit_node {
 	const struct logic *logic; /* NULL for a constant or a bit of the vector */
 	uint32_t net; /* NONE inside a flip-flop or port */
 	uint32_t n_operands, n_readers;
@@ -32,7 +32,7 @@ struct circuit {
 	uint32_t *sources; /* by bit: its number among the netlist's sources */
 	/* The last nodes are observed: the output ports, then the flip-flops' next states. */
 	size_t n_nodes, n_outputs, first_observed;
-	struct node *nodes;
+	struct circuit_node *nodes;
 	uint32_t *node_of; /* by net */
 	bool *is_clock; /* by net */
 	struct pool pool;
@@ -54,7 +54,7 @@ static inline const char *circuit_bit_name(const struct circuit *circuit, size_t
 }
 
 /* These work on 64 vectors at once. The operands in the mask @flipped are inverted. */
-uint64_t node_evaluate(const struct node *node, const uint64_t *values, uint32_t flipped);
+uint64_t node_evaluate(const struct circuit_node *node, const uint64_t *values, uint32_t flipped);
 /* From a word for each bit of the vector to a word for each node. */
 void circuit_simulate(const struct circuit *circuit, const uint64_t *bits, uint64_t *values);
 

@@ -7,7 +7,7 @@
 
 /* Simulating a block twice costs less than keeping every fault's word for every block. */
 static void simulate_block(uint64_t *detectors, const struct vectors *vectors, size_t block,
-			   const struct faults *faults, struct fault_sim *sim)
+			   const struct fault_list *faults, struct fault_sim *sim)
 {
 	uint64_t used = first_lanes(vectors->n - block * LANES);
 
@@ -26,7 +26,8 @@ static bool drop_if_spare(uint32_t *counts, const uint64_t *detectors, size_t n_
 	return true;
 }
 
-void compact_vectors(struct vectors *vectors, const struct faults *faults, struct fault_sim *sim)
+void compact_vectors(struct vectors *vectors, const struct fault_list *faults,
+		     struct fault_sim *sim)
 {
 	uint64_t *detectors = xcalloc(faults->n, sizeof(uint64_t));
 	uint32_t *counts = xcalloc(faults->n, sizeof(uint32_t));

@@ -7,6 +7,7 @@
 #include "vfcal-design/atpg/vectors.h"
 
 /* Drop vectors until each that is left is the only one to detect some fault. */
-void compact_vectors(struct vectors *vectors, const struct faults *faults, struct fault_sim *sim);
+void compact_vectors(struct vectors *vectors, const struct fault_list *faults,
+		     struct fault_sim *sim);
 
 #endif

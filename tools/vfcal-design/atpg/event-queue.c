@@ -5,56 +5,56 @@
 
 #include "base/util.h"
 
-void agenda_init(struct agenda *agenda, const struct circuit *circuit, bool backward)
+void event_queue_init(struct event_queue *queue, const struct circuit *circuit, bool backward)
 {
-	*agenda = (struct agenda){
-		.turn = backward ? UINT32_MAX : 0,
+	*queue = (struct event_queue){
+		.order_mask = backward ? UINT32_MAX : 0,
 		.heap = xcalloc(circuit->n_nodes, sizeof(uint32_t)),
 		.waiting = xcalloc(circuit->n_nodes, sizeof(bool)),
 	};
 }
 
-void agenda_free(struct agenda *agenda)
+void event_queue_free(struct event_queue *queue)
 {
-	free(agenda->heap);
-	free(agenda->waiting);
+	free(queue->heap);
+	free(queue->waiting);
 }
 
-void agenda_add(struct agenda *agenda, uint32_t node)
+void event_queue_add(struct event_queue *queue, uint32_t node)
 {
-	uint32_t key = node ^ agenda->turn, *heap = agenda->heap;
+	uint32_t key = node ^ queue->order_mask, *heap = queue->heap;
 	size_t at;
 
-	if (agenda->waiting[node])
+	if (queue->waiting[node])
 		return;
-	agenda->waiting[node] = true;
-	for (at = agenda->n++; at && heap[(at - 1) / 2] > key; at = (at - 1) / 2)
+	queue->waiting[node] = true;
+	for (at = queue->n++; at && heap[(at - 1) / 2] > key; at = (at - 1) / 2)
 		heap[at] = heap[(at - 1) / 2];
 	heap[at] = key;
 }
 
-void agenda_add_readers(struct agenda *agenda, const struct node *node)
+void event_queue_add_readers(struct event_queue *queue, const struct circuit_node *node)
 {
 	for (uint32_t i = 0; i < node->n_readers; i++)
-		agenda_add(agenda, node->readers[i]);
+		event_queue_add(queue, node->readers[i]);
 }
 
-uint32_t agenda_next(struct agenda *agenda)
+uint32_t event_queue_next(struct event_queue *queue)
 {
-	uint32_t *heap = agenda->heap, node, last;
+	uint32_t *heap = queue->heap, node, last;
 	size_t at = 0;
 
-	if (!agenda->n)
+	if (!queue->n)
 		return NONE;
-	node = heap[0] ^ agenda->turn;
-	last = heap[--agenda->n];
-	for (size_t child = 1; child < agenda->n; at = child, child = 2 * at + 1) {
-		child += child + 1 < agenda->n && heap[child + 1] < heap[child];
+	node = heap[0] ^ queue->order_mask;
+	last = heap[--queue->n];
+	for (size_t child = 1; child < queue->n; at = child, child = 2 * at + 1) {
+		child += child + 1 < queue->n && heap[child + 1] < heap[child];
 		if (last <= heap[child])
 			break;
 		heap[at] = heap[child];
 	}
 	heap[at] = last;
-	agenda->waiting[node] = false;
+	queue->waiting[node] = false;
 	return node;
 }

@@ -5,19 +5,19 @@
 
 #include "vfcal-design/atpg/circuit.h"
 
-struct agenda {
-	uint32_t turn; /* all ones if the highest comes first */
+struct event_queue {
+	uint32_t order_mask; /* all ones if the highest comes first */
 	size_t n;
 	uint32_t *heap;
 	bool *waiting;
 };
 
-void agenda_init(struct agenda *agenda, const struct circuit *circuit, bool backward);
-void agenda_free(struct agenda *agenda);
+void event_queue_init(struct event_queue *queue, const struct circuit *circuit, bool backward);
+void event_queue_free(struct event_queue *queue);
 
-void agenda_add(struct agenda *agenda, uint32_t node);
-void agenda_add_readers(struct agenda *agenda, const struct node *node);
+void event_queue_add(struct event_queue *queue, uint32_t node);
+void event_queue_add_readers(struct event_queue *queue, const struct circuit_node *node);
 /* NONE when it is empty. */
-uint32_t agenda_next(struct agenda *agenda);
+uint32_t event_queue_next(struct event_queue *queue);
 
 #endif

@@ -20,9 +20,9 @@ void fault_sim_init(struct fault_sim *sim, const struct circuit *circuit)
 		.changed = xcalloc(n, sizeof(uint32_t)),
 		.saved = xcalloc(n, sizeof(uint64_t)),
 	};
-	agenda_init(&sim->agenda, circuit, false);
+	event_queue_init(&sim->queue, circuit, false);
 	while (n--) {
-		const struct node *node = &circuit->nodes[n];
+		const struct circuit_node *node = &circuit->nodes[n];
 
 		sim->root[n] = node->n_readers == 1 ? sim->root[node->readers[0]] : n;
 	}
@@ -30,7 +30,7 @@ void fault_sim_init(struct fault_sim *sim, const struct circuit *circuit)
 
 void fault_sim_free(struct fault_sim *sim)
 {
-	agenda_free(&sim->agenda);
+	event_queue_free(&sim->queue);
 	free(sim->root);
 	free(sim->values);
 	free(sim->reaches);
@@ -53,7 +53,7 @@ void fault_sim_load(struct fault_sim *sim, const uint64_t *bits)
 	circuit_simulate(circuit, bits, sim->values);
 	memset(sim->simulated, 0, circuit->n_nodes * sizeof(bool));
 	for (size_t i = circuit->n_nodes; i--;) {
-		const struct node *node = &circuit->nodes[i];
+		const struct circuit_node *node = &circuit->nodes[i];
 		uint32_t reader, k = 0;
 
 		sim->reaches[i] = UINT64_MAX;
@@ -72,7 +72,7 @@ static uint64_t simulate_flip(struct fault_sim *sim, uint32_t root)
 	uint64_t seen = 0;
 	size_t n = 0;
 
-	for (uint32_t i = root; i != NONE; i = agenda_next(&sim->agenda)) {
+	for (uint32_t i = root; i != NONE; i = event_queue_next(&sim->queue)) {
 		uint64_t good = sim->values[i], bad;
 
 		bad = i == root ? ~good : node_evaluate(&circuit->nodes[i], sim->values, 0);
@@ -84,7 +84,7 @@ static uint64_t simulate_flip(struct fault_sim *sim, uint32_t root)
 		sim->changed[n] = i;
 		sim->saved[n++] = good;
 		sim->values[i] = bad;
-		agenda_add_readers(&sim->agenda, &circuit->nodes[i]);
+		event_queue_add_readers(&sim->queue, &circuit->nodes[i]);
 	}
 	while (n--)
 		sim->values[sim->changed[n]] = sim->saved[n];

@@ -19,7 +19,7 @@ struct fault_sim {
 	bool *simulated;
 	uint32_t *changed;
 	uint64_t *saved;
-	struct agenda agenda;
+	struct event_queue queue;
 };
 
 void fault_sim_init(struct fault_sim *sim, const struct circuit *circuit);

@@ -6,7 +6,7 @@
 
 #include "base/util.h"
 
-static void add(struct faults *faults, uint32_t node, uint32_t operand, bool level, uint32_t n)
+static void add(struct fault_list *faults, uint32_t node, uint32_t operand, bool level, uint32_t n)
 {
 	if (!n)
 		return;
@@ -15,10 +15,10 @@ static void add(struct faults *faults, uint32_t node, uint32_t operand, bool lev
 }
 
 /* A fault on an input that fixes the output is the same as that output's fault. */
-static void list_inputs(struct faults *faults, const struct circuit *circuit, uint32_t index,
+static void list_inputs(struct fault_list *faults, const struct circuit *circuit, uint32_t index,
 			uint32_t (*carried)[2])
 {
-	const struct node *node = &circuit->nodes[index];
+	const struct circuit_node *node = &circuit->nodes[index];
 
 	for (uint32_t k = 0; k < node->n_operands; k++) {
 		const struct operand *operand = &node->operands[k];
@@ -38,14 +38,14 @@ static void list_inputs(struct faults *faults, const struct circuit *circuit, ui
 	}
 }
 
-void faults_list(struct faults *faults, const struct circuit *circuit)
+void faults_list(struct fault_list *faults, const struct circuit *circuit)
 {
 	/* The faults on a node with one reader are those of that reader's input. */
 	uint32_t(*carried)[2] = xcalloc(circuit->n_nodes, sizeof(*carried));
 
-	*faults = (struct faults){};
+	*faults = (struct fault_list){};
 	for (uint32_t i = FIRST_BIT; i < circuit->n_nodes; i++) {
-		const struct node *node = &circuit->nodes[i];
+		const struct circuit_node *node = &circuit->nodes[i];
 
 		if (i < circuit->first_observed && !node->n_readers)
 			continue;
@@ -61,19 +61,19 @@ void faults_list(struct faults *faults, const struct circuit *circuit)
 	free(carried);
 }
 
-void faults_free(struct faults *faults)
+void faults_free(struct fault_list *faults)
 {
 	free(faults->list);
-	*faults = (struct faults){};
+	*faults = (struct fault_list){};
 }
 
-size_t faults_count(const struct faults *faults, size_t counts[N_FATES])
+size_t faults_count(const struct fault_list *faults, size_t counts[N_FAULT_STATUSES])
 {
 	size_t total = 0;
 
-	memset(counts, 0, N_FATES * sizeof(*counts));
+	memset(counts, 0, N_FAULT_STATUSES * sizeof(*counts));
 	for (size_t i = 0; i < faults->n; i++) {
-		counts[faults->list[i].fate] += faults->list[i].n_equivalent;
+		counts[faults->list[i].status] += faults->list[i].n_equivalent;
 		total += faults->list[i].n_equivalent;
 	}
 	return total;

@@ -6,7 +6,7 @@
 
 #include "base/util.h"
 
-enum machine { GOOD, BAD };
+enum miter_copy { GOOD, BAD };
 
 struct miter_node {
 	bool in_cone; /* the fault may change it */
@@ -16,7 +16,7 @@ struct miter_node {
 };
 
 /* The operands that the vector fixes, leaving out any that the fault may change. */
-static struct cube known_operands(const struct miter *miter, const struct node *node)
+static struct cube known_operands(const struct miter *miter, const struct circuit_node *node)
 {
 	struct cube known = {};
 
@@ -36,13 +36,13 @@ static void fix(struct miter *miter, uint32_t node, bool value)
 {
 	miter->known[node] = value;
 	miter->implied[miter->n_implied++] = node;
-	agenda_add_readers(&miter->forward, &miter->circuit->nodes[node]);
+	event_queue_add_readers(&miter->forward, &miter->circuit->nodes[node]);
 }
 
 static void imply(struct miter *miter)
 {
-	for (uint32_t i; (i = agenda_next(&miter->forward)) != NONE;) {
-		const struct node *node = &miter->circuit->nodes[i];
+	for (uint32_t i; (i = event_queue_next(&miter->forward)) != NONE;) {
+		const struct circuit_node *node = &miter->circuit->nodes[i];
 		struct cube known = known_operands(miter, node);
 		bool can_rise = logic_can_be(node->logic, true, known);
 
@@ -59,7 +59,7 @@ static bool is_stuck(const struct miter *miter, uint32_t node, uint32_t operand)
 
 static bool may_differ(const struct miter *miter, uint32_t index)
 {
-	const struct node *node = &miter->circuit->nodes[index];
+	const struct circuit_node *node = &miter->circuit->nodes[index];
 	struct cube known = known_operands(miter, node);
 
 	for (uint32_t k = 0; k < node->n_operands; k++) {
@@ -80,41 +80,41 @@ static size_t find_cone(struct miter *miter)
 {
 	size_t n_observed = 0;
 
-	for (uint32_t i = miter->fault->node; i != NONE; i = agenda_next(&miter->forward)) {
+	for (uint32_t i = miter->fault->node; i != NONE; i = event_queue_next(&miter->forward)) {
 		if (!may_differ(miter, i))
 			continue;
 		miter->nodes[i].in_cone = true;
 		miter->cone[miter->n_cone++] = i;
 		n_observed += i >= miter->circuit->first_observed;
-		agenda_add_readers(&miter->forward, &miter->circuit->nodes[i]);
+		event_queue_add_readers(&miter->forward, &miter->circuit->nodes[i]);
 	}
 	return n_observed;
 }
 
 /* Outside the cone, the two machines are one. */
-static enum machine machine_at(const struct miter *miter, uint32_t node, enum machine machine)
+static enum miter_copy machine_at(const struct miter *miter, uint32_t node, enum miter_copy machine)
 {
 	return miter->nodes[node].in_cone ? machine : GOOD;
 }
 
-static bool is_given(const struct miter *miter, uint32_t node, enum machine machine)
+static bool is_given(const struct miter *miter, uint32_t node, enum miter_copy machine)
 {
 	return machine == GOOD ? miter->known[node] != MITER_OPEN : is_stuck(miter, node, NONE);
 }
 
-static void want(struct miter *miter, uint32_t node, enum machine machine)
+static void want(struct miter *miter, uint32_t node, enum miter_copy machine)
 {
 	machine = machine_at(miter, node, machine);
 	if (is_given(miter, node, machine))
 		return;
 	miter->nodes[node].wanted[machine] = true;
-	agenda_add(&miter->backward, node);
+	event_queue_add(&miter->backward, node);
 }
 
-static void want_operands(struct miter *miter, uint32_t index, enum machine machine,
+static void want_operands(struct miter *miter, uint32_t index, enum miter_copy machine,
 			  uint32_t variables)
 {
-	const struct node *node = &miter->circuit->nodes[index];
+	const struct circuit_node *node = &miter->circuit->nodes[index];
 
 	for (uint32_t k = 0; k < node->n_operands; k++)
 		if (variables >> node->operands[k].variable & 1 &&
@@ -124,11 +124,11 @@ static void want_operands(struct miter *miter, uint32_t index, enum machine mach
 
 static void find_slice(struct miter *miter)
 {
-	for (uint32_t i; (i = agenda_next(&miter->backward)) != NONE;) {
+	for (uint32_t i; (i = event_queue_next(&miter->backward)) != NONE;) {
 		miter->slice[miter->n_slice++] = i;
 		if (miter->nodes[i].wanted[BAD])
 			miter->nodes[i].wanted[GOOD] = !is_given(miter, i, GOOD);
-		for (enum machine machine = GOOD; machine <= BAD; machine++)
+		for (enum miter_copy machine = GOOD; machine <= BAD; machine++)
 			if (miter->nodes[i].wanted[machine])
 				want_operands(miter, i, machine, UINT32_MAX);
 	}
@@ -139,7 +139,7 @@ static int constant(bool value)
 	return value ? SAT_TRUE : -SAT_TRUE;
 }
 
-static int literal_of(const struct miter *miter, uint32_t node, enum machine machine)
+static int literal_of(const struct miter *miter, uint32_t node, enum miter_copy machine)
 {
 	machine = machine_at(miter, node, machine);
 	if (is_given(miter, node, machine))
@@ -148,16 +148,16 @@ static int literal_of(const struct miter *miter, uint32_t node, enum machine mac
 }
 
 static int operand_literal(const struct miter *miter, uint32_t node, uint32_t k,
-			   enum machine machine)
+			   enum miter_copy machine)
 {
 	if (machine == BAD && is_stuck(miter, node, k))
 		return constant(miter->fault->level);
 	return literal_of(miter, miter->circuit->nodes[node].operands[k].node, machine);
 }
 
-static int encode_node(struct miter *miter, uint32_t index, enum machine machine)
+static int encode_node(struct miter *miter, uint32_t index, enum miter_copy machine)
 {
-	const struct node *node = &miter->circuit->nodes[index];
+	const struct circuit_node *node = &miter->circuit->nodes[index];
 	int variables[LOGIC_VARIABLES] = {};
 
 	if (!node->logic)
@@ -170,7 +170,7 @@ static int encode_node(struct miter *miter, uint32_t index, enum machine machine
 /* Asking for an unbroken chain of differences makes redundancy far quicker to prove. */
 static void encode_difference(struct miter *miter, uint32_t index)
 {
-	const struct node *node = &miter->circuit->nodes[index];
+	const struct circuit_node *node = &miter->circuit->nodes[index];
 	int good = literal_of(miter, index, GOOD), bad = literal_of(miter, index, BAD);
 	int differs = sat_variable(&miter->sat), *onward;
 	size_t n = 0;
@@ -196,7 +196,7 @@ static void encode(struct miter *miter)
 	for (size_t at = miter->n_slice; at--;) {
 		struct miter_node *node = &miter->nodes[miter->slice[at]];
 
-		for (enum machine machine = GOOD; machine <= BAD; machine++)
+		for (enum miter_copy machine = GOOD; machine <= BAD; machine++)
 			if (node->wanted[machine])
 				node->literal[machine] = encode_node(miter, miter->slice[at],
 								     machine);
@@ -208,9 +208,9 @@ static void encode(struct miter *miter)
 }
 
 /* Of the products that give a node its value in the solution, the one that asks least. */
-static uint32_t cheapest_reason(const struct miter *miter, uint32_t index, enum machine machine)
+static uint32_t cheapest_reason(const struct miter *miter, uint32_t index, enum miter_copy machine)
 {
-	const struct node *node = &miter->circuit->nodes[index];
+	const struct circuit_node *node = &miter->circuit->nodes[index];
 	const struct cover *cover =
 		&node->logic->when[sat_value(&miter->sat, literal_of(miter, index, machine))];
 	uint32_t values = 0, costly = 0, best = UINT32_MAX;
@@ -244,22 +244,22 @@ static void justify(struct miter *miter)
 		memset(miter->nodes[miter->slice[i]].wanted, 0, sizeof(miter->nodes->wanted));
 	want(miter, miter->cone[at], GOOD);
 	want(miter, miter->cone[at], BAD);
-	for (uint32_t i; (i = agenda_next(&miter->backward)) != NONE;) {
+	for (uint32_t i; (i = event_queue_next(&miter->backward)) != NONE;) {
 		if (!miter->circuit->nodes[i].logic) {
 			fix(miter, i, sat_value(&miter->sat, miter->nodes[i].literal[GOOD]));
 			miter->n_fixed++;
 			continue;
 		}
-		for (enum machine machine = GOOD; machine <= BAD; machine++)
+		for (enum miter_copy machine = GOOD; machine <= BAD; machine++)
 			if (miter->nodes[i].wanted[machine])
 				want_operands(miter, i, machine,
 					      cheapest_reason(miter, i, machine));
 	}
 }
 
-static enum sat_answer solve(struct miter *miter, size_t n_outputs, int max_conflicts)
+static enum sat_result solve(struct miter *miter, size_t n_outputs, int max_conflicts)
 {
-	enum sat_answer answer;
+	enum sat_result result;
 
 	for (size_t at = miter->n_cone - n_outputs; at < miter->n_cone; at++)
 		want(miter, miter->cone[at], BAD);
@@ -267,18 +267,18 @@ static enum sat_answer solve(struct miter *miter, size_t n_outputs, int max_conf
 	find_slice(miter);
 	sat_init(&miter->sat);
 	encode(miter);
-	answer = sat_solve(&miter->sat, NULL, 0, max_conflicts);
+	result = sat_solve(&miter->sat, NULL, 0, max_conflicts);
 	miter->n_solved++;
-	if (answer == SAT_YES)
+	if (result == SAT_YES)
 		justify(miter);
 	sat_free(&miter->sat);
-	return answer;
+	return result;
 }
 
-enum sat_answer miter_add(struct miter *miter, const struct stuck_at *fault,
+enum sat_result miter_add(struct miter *miter, const struct stuck_at *fault,
 			  struct miter_effort effort)
 {
-	enum sat_answer answer = SAT_NO;
+	enum sat_result result = SAT_NO;
 	size_t n_outputs, n_tried;
 
 	if (miter->known[fault_site(miter->circuit, fault)] == fault->level)
@@ -287,13 +287,13 @@ enum sat_answer miter_add(struct miter *miter, const struct stuck_at *fault,
 	n_outputs = find_cone(miter);
 	n_tried = n_outputs < effort.max_outputs ? n_outputs : effort.max_outputs;
 	if (n_tried)
-		answer = solve(miter, n_tried, effort.max_conflicts);
+		result = solve(miter, n_tried, effort.max_conflicts);
 	while (miter->n_cone)
 		miter->nodes[miter->cone[--miter->n_cone]] = (struct miter_node){};
 	while (miter->n_slice)
 		miter->nodes[miter->slice[--miter->n_slice]] = (struct miter_node){};
 	imply(miter);
-	return answer == SAT_NO && n_tried < n_outputs ? SAT_UNKNOWN : answer;
+	return result == SAT_NO && n_tried < n_outputs ? SAT_UNKNOWN : result;
 }
 
 void miter_clear(struct miter *miter)
@@ -315,8 +315,8 @@ void miter_init(struct miter *miter, const struct circuit *circuit)
 		.cone = xcalloc(n, sizeof(uint32_t)),
 		.slice = xcalloc(n, sizeof(uint32_t)),
 	};
-	agenda_init(&miter->forward, circuit, false);
-	agenda_init(&miter->backward, circuit, true);
+	event_queue_init(&miter->forward, circuit, false);
+	event_queue_init(&miter->backward, circuit, true);
 	fix(miter, NET_0, false);
 	fix(miter, NET_1, true);
 	imply(miter);
@@ -326,8 +326,8 @@ void miter_init(struct miter *miter, const struct circuit *circuit)
 
 void miter_free(struct miter *miter)
 {
-	agenda_free(&miter->forward);
-	agenda_free(&miter->backward);
+	event_queue_free(&miter->forward);
+	event_queue_free(&miter->backward);
 	free(miter->known);
 	free(miter->nodes);
 	free(miter->implied);

@@ -24,7 +24,7 @@ struct miter {
 	struct miter_node *nodes;
 	uint32_t *implied, *cone, *slice;
 	size_t n_implied, n_cone, n_slice;
-	struct agenda forward, backward;
+	struct event_queue forward, backward;
 };
 
 struct miter_effort {
@@ -41,7 +41,7 @@ void miter_clear(struct miter *miter);
  * SAT_YES: the vector now detects @fault, however its open bits are filled. SAT_NO: no filling
  * does, which on a clear vector proves the fault redundant. SAT_UNKNOWN: @effort ran out.
  */
-enum sat_answer miter_add(struct miter *miter, const struct stuck_at *fault,
+enum sat_result miter_add(struct miter *miter, const struct stuck_at *fault,
 			  struct miter_effort effort);
 
 #endif

@@ -9,7 +9,7 @@
 #include "base/util.h"
 #include "vfcal-design/util/source.h"
 
-void pattern_blame(struct pattern_reader *r, const char *format, ...)
+void pattern_set_error(struct pattern_reader *r, const char *format, ...)
 {
 	struct diag why;
 	va_list args;
@@ -17,13 +17,13 @@ void pattern_blame(struct pattern_reader *r, const char *format, ...)
 	va_start(args, format);
 	vsnprintf(why.text, sizeof(why.text), format, args);
 	va_end(args);
-	source_blame(r->diag, r->file, r->line, "%s", why.text);
+	source_set_error(r->diag, r->file, r->line, "%s", why.text);
 }
 
 static void add_name(struct pattern_reader *r, const char *name, uint32_t bit)
 {
-	if (names_find(&r->bits, name) == NONE)
-		names_add(&r->bits, name, bit);
+	if (name_map_find(&r->bits, name) == NONE)
+		name_map_add(&r->bits, name, bit);
 }
 
 static void list_names(struct pattern_reader *r)
@@ -47,7 +47,7 @@ static void list_names(struct pattern_reader *r)
 static uint32_t find_cell(const struct pattern_reader *r, const char *name)
 {
 	size_t top = strlen(r->circuit->netlist->name);
-	uint32_t bit = names_find(&r->bits, name);
+	uint32_t bit = name_map_find(&r->bits, name);
 	char *copy, *pin;
 
 	if (bit != NONE)
@@ -55,11 +55,11 @@ static uint32_t find_cell(const struct pattern_reader *r, const char *name)
 	if (!strncmp(name, r->circuit->netlist->name, top) && name[top] && strchr("./", name[top]))
 		name += top + 1;
 	copy = xstrdup(name);
-	bit = names_find(&r->bits, copy);
+	bit = name_map_find(&r->bits, copy);
 	pin = strrchr(copy, '.') ?: strrchr(copy, '/');
 	if (bit == NONE && pin) {
 		*pin = '\0';
-		bit = names_find(&r->bits, copy);
+		bit = name_map_find(&r->bits, copy);
 	}
 	free(copy);
 	return bit;
@@ -130,7 +130,7 @@ int patterns_load(struct patterns *patterns, const struct circuit *circuit, cons
 	err = pattern_is_stil(text) ? pattern_read_stil(&r, text) : pattern_read_text(&r, text);
 	if (!err && !patterns->vectors.n)
 		err = source_fail(diag, path, 0, "no vectors");
-	names_free(&r.bits);
+	name_map_free(&r.bits);
 	free(r.named);
 	free(text);
 	return err;

@@ -15,13 +15,13 @@ struct pattern_reader {
 	unsigned int line;
 	struct diag *diag;
 	struct rng rng;
-	struct names bits; /* by the name of an input, a flip-flop, or a net that one drives */
+	struct name_map bits; /* by the name of an input, a flip-flop, or a net that one drives */
 	bool *named; /* by bit */
 };
 
-void pattern_blame(struct pattern_reader *r, const char *format, ...)
+void pattern_set_error(struct pattern_reader *r, const char *format, ...)
 	__attribute__((format(printf, 2, 3)));
-#define pattern_fail(...) (pattern_blame(__VA_ARGS__), -EINVAL)
+#define pattern_fail(...) (pattern_set_error(__VA_ARGS__), -EINVAL)
 
 /* Append the flip-flop called @name to the latest chain. */
 int pattern_chain_cell(struct pattern_reader *r, const char *name);

@@ -14,18 +14,18 @@
 /* In all groups together, as groups of groups multiply. */
 #define MAX_MEMBERS 10000000
 
-struct group {
+struct stil_group {
 	size_t n;
 	const char **signals;
 };
 
-struct stil {
+struct stil_reader {
 	struct pattern_reader *r;
 	struct stil_lexer lexer;
 	struct pool pool;
-	struct names group_names, scan_inputs; /* the latter gives a chain */
+	struct name_map group_names, scan_inputs; /* the latter gives a chain */
 	size_t n_groups, n_members;
-	struct group *groups;
+	struct stil_group *groups;
 	bool *inverted; /* by bit: on the way from the scan input */
 	char *values; /* by bit, for the coming vector */
 	size_t n_loaded; /* chains, since the last capture */
@@ -33,25 +33,25 @@ struct stil {
 };
 
 /* Errors point at the token that the lexer has reached. */
-static struct pattern_reader *here(struct stil *s)
+static struct pattern_reader *here(struct stil_reader *s)
 {
 	s->r->line = s->lexer.line;
 	return s->r;
 }
 
-static int expect(struct stil *s, int kind)
+static int expect(struct stil_reader *s, int kind)
 {
 	return stil_take(&s->lexer, kind) ? 0 : pattern_fail(here(s), "expected '%c'", kind);
 }
 
-static int read_name(struct stil *s, const char **name)
+static int read_name(struct stil_reader *s, const char **name)
 {
 	*name = pool_text(&s->pool, s->lexer.text, s->lexer.length);
 	return stil_take(&s->lexer, STIL_WORD) ? 0 : pattern_fail(here(s), "expected a name");
 }
 
 /* "[name] { statements }" */
-static int read_block(struct stil *s, int (*read_statement)(struct stil *s))
+static int read_block(struct stil_reader *s, int (*read_statement)(struct stil_reader *s))
 {
 	int err;
 
@@ -63,17 +63,17 @@ static int read_block(struct stil *s, int (*read_statement)(struct stil *s))
 }
 
 /* A name that is no group's stands for one signal. */
-static struct group signals_of(const struct stil *s, const char **name)
+static struct stil_group signals_of(const struct stil_reader *s, const char **name)
 {
-	uint32_t index = names_find(&s->group_names, *name);
+	uint32_t index = name_map_find(&s->group_names, *name);
 
-	return index == NONE ? (struct group){ 1, name } : s->groups[index];
+	return index == NONE ? (struct stil_group){ 1, name } : s->groups[index];
 }
 
-static int read_members(struct stil *s, struct group *group)
+static int read_members(struct stil_reader *s, struct stil_group *group)
 {
 	do {
-		struct group part;
+		struct stil_group part;
 		const char *name;
 
 		if (read_name(s, &name))
@@ -91,24 +91,24 @@ static int read_members(struct stil *s, struct group *group)
 	return 0;
 }
 
-static int read_group(struct stil *s)
+static int read_group(struct stil_reader *s)
 {
 	const char *name;
 	int err = read_name(s, &name) ?: expect(s, '=') ?: expect(s, '\'');
 
 	if (err)
 		return err;
-	if (names_find(&s->group_names, name) != NONE)
+	if (name_map_find(&s->group_names, name) != NONE)
 		return pattern_fail(here(s), "a second group called %.100s", name);
-	s->groups = xgrow(s->groups, s->n_groups, sizeof(struct group));
-	s->groups[s->n_groups] = (struct group){};
+	s->groups = xgrow(s->groups, s->n_groups, sizeof(struct stil_group));
+	s->groups[s->n_groups] = (struct stil_group){};
 	err = read_members(s, &s->groups[s->n_groups]) ?: expect(s, '\'');
-	names_add(&s->group_names, name, s->n_groups++);
+	name_map_add(&s->group_names, name, s->n_groups++);
 	stil_skip_statement(&s->lexer);
 	return err;
 }
 
-static int read_cells(struct stil *s)
+static int read_cells(struct stil_reader *s)
 {
 	const struct scan_chain *chain = &s->r->patterns->chains[s->r->patterns->n_chains - 1];
 	bool listed = stil_take(&s->lexer, '{'), inverted = false;
@@ -129,7 +129,7 @@ static int read_cells(struct stil *s)
 	return 0;
 }
 
-static int read_chain_statement(struct stil *s)
+static int read_chain_statement(struct stil_reader *s)
 {
 	const char *name;
 
@@ -138,15 +138,15 @@ static int read_chain_statement(struct stil *s)
 	if (stil_take_keyword(&s->lexer, "ScanIn")) {
 		if (read_name(s, &name))
 			return -EINVAL;
-		if (names_find(&s->scan_inputs, name) != NONE)
+		if (name_map_find(&s->scan_inputs, name) != NONE)
 			return pattern_fail(here(s), "%.100s feeds two chains", name);
-		names_add(&s->scan_inputs, name, s->r->patterns->n_chains - 1);
+		name_map_add(&s->scan_inputs, name, s->r->patterns->n_chains - 1);
 	}
 	stil_skip_statement(&s->lexer);
 	return 0;
 }
 
-static int read_structure(struct stil *s)
+static int read_structure(struct stil_reader *s)
 {
 	if (!stil_take_keyword(&s->lexer, "ScanChain")) {
 		stil_skip_statement(&s->lexer);
@@ -157,7 +157,7 @@ static int read_structure(struct stil *s)
 }
 
 /* Up to the ';'. Fills at most @room characters of @data, and counts them all in @n. */
-static int read_data(struct stil *s, char *data, size_t room, size_t *n)
+static int read_data(struct stil_reader *s, char *data, size_t room, size_t *n)
 {
 	struct stil_lexer *lexer = &s->lexer;
 	size_t repeats = 1;
@@ -177,7 +177,7 @@ static int read_data(struct stil *s, char *data, size_t room, size_t *n)
 	return 0;
 }
 
-static int read_exactly(struct stil *s, const char *name, char *data, size_t n_wanted)
+static int read_exactly(struct stil_reader *s, const char *name, char *data, size_t n_wanted)
 {
 	size_t n;
 	int err = read_data(s, data, n_wanted, &n);
@@ -189,7 +189,7 @@ static int read_exactly(struct stil *s, const char *name, char *data, size_t n_w
 }
 
 /* The first bit in goes furthest. A short chain's data may be padded in front. */
-static int read_load(struct stil *s, const char *name, const struct scan_chain *chain)
+static int read_load(struct stil_reader *s, const char *name, const struct scan_chain *chain)
 {
 	size_t n, room = patterns_longest_chain(s->r->patterns);
 	char *data = xcalloc(room, 1);
@@ -206,13 +206,13 @@ static int read_load(struct stil *s, const char *name, const struct scan_chain *
 }
 
 /* Signals that the netlist lacks, such as the scan pins before insertion, have no effect. */
-static int read_inputs(struct stil *s, const char *name, struct group group)
+static int read_inputs(struct stil_reader *s, const char *name, struct stil_group group)
 {
 	char *data = xcalloc(group.n, 1);
 	int err = read_exactly(s, name, data, group.n);
 
 	for (size_t i = 0; i < group.n && !err; i++) {
-		uint32_t bit = names_find(&s->r->bits, group.signals[i]);
+		uint32_t bit = name_map_find(&s->r->bits, group.signals[i]);
 
 		if (bit < s->r->circuit->n_inputs) {
 			s->values[bit] = data[i];
@@ -223,10 +223,10 @@ static int read_inputs(struct stil *s, const char *name, struct group group)
 	return err;
 }
 
-static bool has_input(const struct stil *s, struct group group)
+static bool has_input(const struct stil_reader *s, struct stil_group group)
 {
 	for (size_t i = 0; i < group.n; i++) {
-		uint32_t bit = names_find(&s->r->bits, group.signals[i]);
+		uint32_t bit = name_map_find(&s->r->bits, group.signals[i]);
 
 		if (bit == BIT_HELD || bit < s->r->circuit->n_inputs)
 			return true;
@@ -234,17 +234,17 @@ static bool has_input(const struct stil *s, struct group group)
 	return false;
 }
 
-static int read_argument(struct stil *s)
+static int read_argument(struct stil_reader *s)
 {
 	const char *name;
-	struct group group;
+	struct stil_group group;
 	uint32_t chain;
 	int err = read_name(s, &name) ?: expect(s, '=');
 
 	if (err)
 		return err;
 	group = signals_of(s, &name);
-	chain = group.n == 1 ? names_find(&s->scan_inputs, group.signals[0]) : NONE;
+	chain = group.n == 1 ? name_map_find(&s->scan_inputs, group.signals[0]) : NONE;
 	if (chain != NONE)
 		return read_load(s, name, &s->r->patterns->chains[chain]) ?: expect(s, ';');
 	if (!has_input(s, group)) {
@@ -255,7 +255,7 @@ static int read_argument(struct stil *s)
 	return read_inputs(s, name, group) ?: expect(s, ';');
 }
 
-static int end_vector(struct stil *s)
+static int end_vector(struct stil_reader *s)
 {
 	struct pattern_reader *r = s->r;
 	int err;
@@ -271,7 +271,7 @@ static int end_vector(struct stil *s)
 	return err;
 }
 
-static int read_call(struct stil *s)
+static int read_call(struct stil_reader *s)
 {
 	size_t n_loaded = s->n_loaded;
 	unsigned int line = s->lexer.line;
@@ -286,7 +286,7 @@ static int read_call(struct stil *s)
 	return err || !s->sets_inputs || s->n_loaded != n_loaded ? err : end_vector(s);
 }
 
-static int read_pattern_statement(struct stil *s)
+static int read_pattern_statement(struct stil_reader *s)
 {
 	struct stil_lexer *lexer = &s->lexer, ahead = *lexer;
 
@@ -301,7 +301,7 @@ static int read_pattern_statement(struct stil *s)
 	return 0;
 }
 
-static int read_section(struct stil *s)
+static int read_section(struct stil_reader *s)
 {
 	if (stil_take_keyword(&s->lexer, "SignalGroups"))
 		return read_block(s, read_group);
@@ -326,7 +326,7 @@ bool pattern_is_stil(const char *text)
 
 int pattern_read_stil(struct pattern_reader *r, const char *text)
 {
-	struct stil s = { r };
+	struct stil_reader s = { r };
 	int err = 0;
 
 	s.inverted = pool_alloc(&s.pool, r->circuit->n_bits, sizeof(bool));
@@ -336,8 +336,8 @@ int pattern_read_stil(struct pattern_reader *r, const char *text)
 	for (size_t i = 0; i < s.n_groups; i++)
 		free(s.groups[i].signals);
 	free(s.groups);
-	names_free(&s.group_names);
-	names_free(&s.scan_inputs);
+	name_map_free(&s.group_names);
+	name_map_free(&s.scan_inputs);
 	pool_free(&s.pool);
 	return err;
 }

@@ -27,7 +27,7 @@ static void add_column(struct text_reader *t, uint32_t bit)
 static int read_input(struct text_reader *t, const char *name)
 {
 	struct pattern_reader *r = t->r;
-	uint32_t bit = names_find(&r->bits, name);
+	uint32_t bit = name_map_find(&r->bits, name);
 
 	if (bit != BIT_HELD && bit >= r->circuit->n_inputs)
 		return pattern_fail(r, "the netlist has no input %.100s", name);

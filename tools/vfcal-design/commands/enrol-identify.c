@@ -14,31 +14,31 @@
 #include "vfcal-design/gates/registry.h"
 #include "vfcal-design/infer/fingerprint.h"
 
-struct desk {
-	struct survey *survey;
+struct registry_job {
+	struct measurements *measured;
 	struct registry registry;
 	double *enrolled_ps;
 	double risk;
-	struct match *matches;
+	struct identification *matches;
 };
 
-static void take_enrolment(void *context, size_t die, struct estimate *estimate)
+static void take_enrolment(void *context, size_t die, struct die_estimate *estimate)
 {
-	struct desk *desk = context;
+	struct registry_job *job = context;
 
-	memcpy(registry_entry(&desk->registry, desk->survey->dies[die].name),
-	       estimate->variation_um, desk->survey->suite.n_gates * sizeof(double));
+	memcpy(registry_entry(&job->registry, job->measured->dies[die].name),
+	       estimate->variation_um, job->measured->suite.n_gates * sizeof(double));
 }
 
-static int admit(const struct cli *cli, struct desk *desk, struct diag *diag)
+static int add_names(const struct cli *cli, struct registry_job *job, struct diag *diag)
 {
 	const char *path = cli_text(cli, "registry", NULL);
-	struct registry *registry = &desk->registry;
+	struct registry *registry = &job->registry;
 
-	for (size_t d = 0; d < desk->survey->n_dies; d++) {
-		const char *name = desk->survey->dies[d].name;
+	for (size_t d = 0; d < job->measured->n_dies; d++) {
+		const char *name = job->measured->dies[d].name;
 
-		if (names_find(&registry->names, name) != NONE && !cli_given(cli, "replace"))
+		if (name_map_find(&registry->names, name) != NONE && !cli_given(cli, "replace"))
 			return diag_fail(
 				diag, -EEXIST,
 				"%s: '%.60s' is enrolled already; rename it, or pass --replace",
@@ -54,56 +54,55 @@ static int admit(const struct cli *cli, struct desk *desk, struct diag *diag)
 }
 
 /* The registry keeps the model of the largest batch that it has seen. */
-static int add_dies(const struct cli *cli, struct desk *desk, struct diag *diag)
+static int add_dies(const struct cli *cli, struct registry_job *job, struct diag *diag)
 {
 	const char *path = cli_text(cli, "registry", NULL);
-	struct registry *registry = &desk->registry;
-	struct survey *survey = desk->survey;
+	struct registry *registry = &job->registry;
+	struct measurements *measured = job->measured;
 	int err = access(path, F_OK) ? 0 : registry_load(registry, path, diag);
-	bool teaches = survey->n_dies > registry->n_teachers;
+	bool relearn = measured->n_dies > registry->n_training_dies;
 
-	err = err			     ?:
-		      admit(cli, desk, diag) ?:
-		      survey_learn(survey, cli, teaches ? NULL : &registry->spread, diag);
+	err = err				?:
+		      add_names(cli, job, diag) ?:
+		      measurements_learn(measured, cli, relearn ? NULL : &registry->model, diag);
 	if (err)
 		return err;
-	if (teaches) {
-		registry->spread = survey->batch.prior.spread;
-		registry->n_teachers = survey->n_dies;
+	if (relearn) {
+		registry->model = measured->batch.prior.model;
+		registry->n_training_dies = measured->n_dies;
 	}
-	survey_each(survey, take_enrolment, desk);
+	measurements_for_each_die(measured, take_enrolment, job);
 	return registry_save(registry, path, diag);
 }
 
 /* Two testers may enrol at once. The lock is on the folder, since the file is replaced. */
-static int enrol_survey(const struct cli *cli, struct survey *survey, struct diag *diag)
+static int enrol_dies(const struct cli *cli, struct measurements *measured, struct diag *diag)
 {
-	struct desk desk = { survey, { &survey->suite } };
+	struct registry_job job = { measured, { &measured->suite } };
 	char *path = xstrdup(cli_text(cli, "registry", NULL)), *folder = dirname(path);
 	int lock = open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
 	int err = lock < 0 || flock(lock, LOCK_EX) ? diag_errno(diag, folder) :
-						     add_dies(cli, &desk, diag);
+						     add_dies(cli, &job, diag);
 
 	if (!err)
-		printf("%zu enrolled; the registry holds %zu\n", survey->n_dies,
-		       desk.registry.names.n);
+		printf("%zu enrolled; the registry holds %zu\n", measured->n_dies,
+		       job.registry.names.n);
 	if (lock >= 0)
 		close(lock);
-	registry_free(&desk.registry);
+	registry_free(&job.registry);
 	free(path);
 	return err;
 }
 
-static void take_match(void *context, size_t die, struct estimate *estimate)
+static void take_match(void *context, size_t die, struct die_estimate *estimate)
 {
-	struct desk *desk = context;
+	struct registry_job *job = context;
 
-	desk->matches[die] = fingerprint_match(estimate, &desk->survey->dies[die],
-					       desk->enrolled_ps, desk->registry.names.n,
-					       desk->risk);
+	job->matches[die] = fingerprint_match(estimate, &job->measured->dies[die], job->enrolled_ps,
+					      job->registry.names.n, job->risk);
 }
 
-static void print_matches(const struct cli *cli, const struct desk *desk)
+static void print_matches(const struct cli *cli, const struct registry_job *job)
 {
 	static const char *const verdicts[] = { "unknown", "ambiguous", "match" };
 	static const struct report_column columns[] = {
@@ -111,65 +110,65 @@ static void print_matches(const struct cli *cli, const struct desk *desk)
 		{ "evidence_bits", 1 },	 { "distance_ps", 3 },	     { "rival", REPORT_TEXT },
 	};
 	struct report *report = cli_report(cli, columns, ARRAY_SIZE(columns));
-	const struct enrolled *dies = desk->registry.dies;
+	const struct enrolled_die *dies = job->registry.dies;
 
-	for (size_t d = 0; d < desk->survey->n_dies; d++) {
-		const struct match *match = &desk->matches[d];
+	for (size_t d = 0; d < job->measured->n_dies; d++) {
+		const struct identification *match = &job->matches[d];
 
-		report_text(report, desk->survey->dies[d].name);
+		report_text(report, job->measured->dies[d].name);
 		report_text(report, verdicts[match->verdict]);
 		report_text(report,
-			    match->verdict == VERDICT_UNKNOWN ? NULL : dies[match->best].name);
+			    match->verdict == MATCH_UNKNOWN ? NULL : dies[match->best].name);
 		report_number(report, match->evidence / M_LN2);
 		report_number(report, match->distance_ps);
 		report_text(report,
-			    match->verdict == VERDICT_AMBIGUOUS ? dies[match->second].name : NULL);
+			    match->verdict == MATCH_AMBIGUOUS ? dies[match->second].name : NULL);
 	}
 	report_close(report);
 }
 
-static void match_dies(const struct cli *cli, struct desk *desk)
+static void match_dies(const struct cli *cli, struct registry_job *job)
 {
-	const struct suite *suite = &desk->survey->suite;
+	const struct path_suite *suite = &job->measured->suite;
 	size_t m = suite->n_paths;
 
-	desk->enrolled_ps = xcalloc(desk->registry.names.n * m, sizeof(double));
-	desk->risk = cli_number(cli, "risk", FINGERPRINT_RISK);
-	desk->matches = xcalloc(desk->survey->n_dies, sizeof(*desk->matches));
-	for (size_t i = 0; i < desk->registry.names.n * m; i++)
-		desk->enrolled_ps[i] = suite_excess_ps(suite, &suite->paths[i % m],
-						       desk->registry.dies[i / m].variation_um);
-	survey_each(desk->survey, take_match, desk);
-	print_matches(cli, desk);
-	free(desk->matches);
-	free(desk->enrolled_ps);
+	job->enrolled_ps = xcalloc(job->registry.names.n * m, sizeof(double));
+	job->risk = cli_number(cli, "risk", FINGERPRINT_RISK);
+	job->matches = xcalloc(job->measured->n_dies, sizeof(*job->matches));
+	for (size_t i = 0; i < job->registry.names.n * m; i++)
+		job->enrolled_ps[i] = suite_excess_ps(suite, &suite->paths[i % m],
+						      job->registry.dies[i / m].variation_um);
+	measurements_for_each_die(job->measured, take_match, job);
+	print_matches(cli, job);
+	free(job->matches);
+	free(job->enrolled_ps);
 }
 
-static int identify_survey(const struct cli *cli, struct survey *survey, struct diag *diag)
+static int identify_dies(const struct cli *cli, struct measurements *measured, struct diag *diag)
 {
-	struct desk desk = { survey, { &survey->suite } };
-	int err = registry_load(&desk.registry, cli_text(cli, "registry", NULL), diag) ?:
-			  survey_learn(survey, cli, &desk.registry.spread, diag);
+	struct registry_job job = { measured, { &measured->suite } };
+	int err = registry_load(&job.registry, cli_text(cli, "registry", NULL), diag) ?:
+			  measurements_learn(measured, cli, &job.registry.model, diag);
 
 	if (!err)
-		match_dies(cli, &desk);
-	registry_free(&desk.registry);
+		match_dies(cli, &job);
+	registry_free(&job.registry);
 	return err;
 }
 
 static int enrol(const struct cli *cli, struct diag *diag)
 {
-	return survey_run(cli, enrol_survey, diag);
+	return measurements_run(cli, enrol_dies, diag);
 }
 
 static int identify(const struct cli *cli, struct diag *diag)
 {
-	return survey_run(cli, identify_survey, diag);
+	return measurements_run(cli, identify_dies, diag);
 }
 
 static const struct cli_option enrol_options[] = {
 	{ "registry", CLI_TEXT, "FILE", "the file to start or add to", .required = true },
-	SURVEY_OPTIONS,
+	MEASUREMENT_OPTIONS,
 	{ "replace", CLI_FLAG, NULL, "enrol again the dies that it holds already" },
 	{},
 };
@@ -185,7 +184,7 @@ const struct cli_command enrol_command = {
 
 static const struct cli_option identify_options[] = {
 	{ "registry", CLI_TEXT, "FILE", "made by enrol", .required = true },
-	SURVEY_OPTIONS,
+	MEASUREMENT_OPTIONS,
 	{ "risk", CLI_NUMBER, "P", "the most chance that a stranger matches (default: 1e-6)",
 	  .min = 1e-300, .max = 1 },
 	CLI_FORMAT_OPTION,

@@ -17,7 +17,7 @@
 #define DEFAULT_COUNTER_BITS 10
 #define DEFAULT_REFERENCE_MHZ 25
 
-static void report_cost(struct report *report, const char *name, double before, double after)
+static void add_cost_row(struct report *report, const char *name, double before, double after)
 {
 	report_text(report, name);
 	report_number(report, before);
@@ -25,51 +25,51 @@ static void report_cost(struct report *report, const char *name, double before, 
 	report_number(report, before > 0 ? 100 * (after / before - 1) : NAN);
 }
 
-static void print_overhead(const struct procedure *p, const struct netlist *whole,
+static void print_overhead(const struct readout *r, const struct netlist *whole,
 			   const struct cli *cli)
 {
 	static const struct report_column columns[] = {
 		{ "quantity", REPORT_TEXT }, { "before", 4 }, { "after", 4 }, { "overhead_pct", 2 }
 	};
 	struct report *report = cli_report(cli, columns, ARRAY_SIZE(columns));
-	struct overhead o = overhead_measure(p->selection, p->joints, whole);
-	const struct factory *factory = &p->selection->factory;
-	const struct design *design = factory->design;
+	struct overhead o = overhead_measure(r->selection, r->muxes, whole);
+	const struct process_model *process = &r->selection->process;
+	const struct design *design = process->design;
 
-	report_cost(report, "cells", design->netlist.n_gates, whole->n_gates);
-	report_cost(report, "area", o.before.area, o.after.area);
-	report_cost(report, "delay_ps", o.before.delay_ps, o.after.delay_ps);
+	add_cost_row(report, "cells", design->netlist.n_gates, whole->n_gates);
+	add_cost_row(report, "area", o.before.area, o.after.area);
+	add_cost_row(report, "delay_ps", o.before.delay_ps, o.after.delay_ps);
 	if (design->library.has_energy)
-		report_cost(report, "power_mw", o.before.dynamic_mw + o.before.leakage_mw,
-			    o.after.dynamic_mw + o.after.leakage_mw);
+		add_cost_row(report, "power_mw", o.before.dynamic_mw + o.before.leakage_mw,
+			     o.after.dynamic_mw + o.after.leakage_mw);
 	else
-		report_cost(report, "switching_mw", o.before.dynamic_mw, o.after.dynamic_mw);
+		add_cost_row(report, "switching_mw", o.before.dynamic_mw, o.after.dynamic_mw);
 	if (design->library.has_leakage)
-		report_cost(report, "leakage_uw", 1e3 * o.before.leakage_mw,
-			    1e3 * o.after.leakage_mw);
-	report_cost(report, "calibration_cycles", NAN, procedure_cycles(p, factory->mesh.nominal));
-	report_cost(report, "scan_cycles", NAN, p->joints->n * design->netlist.n_flops);
+		add_cost_row(report, "leakage_uw", 1e3 * o.before.leakage_mw,
+			     1e3 * o.after.leakage_mw);
+	add_cost_row(report, "calibration_cycles", NAN, readout_cycles(r, process->grid.nominal));
+	add_cost_row(report, "scan_cycles", NAN, r->muxes->n * design->netlist.n_flops);
 	report_close(report);
 	if (!design->library.has_energy)
 		fputs("note: the library has no internal power, so only loads are counted\n",
 		      stderr);
 }
 
-static void write_netlist(FILE *out, const struct joints *joints, const struct netlist *whole)
+static void write_netlist(FILE *out, const struct ring_muxes *muxes, const struct netlist *whole)
 {
 	fputs("// With path rings, by vfcal-design insert. Hold " ADDED_PREFIX
 	      "test at 0 in normal use.\n",
 	      out);
-	for (size_t i = 0; i < joints->n; i++)
-		fprintf(out, "// The joint of ring %zu: %s\n", i, joint_name(joints->of[i]));
+	for (size_t i = 0; i < muxes->n; i++)
+		fprintf(out, "// The joint of ring %zu: %s\n", i, ring_mux_name(muxes->of[i]));
 	verilog_write(out, whole);
 }
 
-static int save_files(const struct procedure *p, const struct netlist *whole, const char *folder,
+static int save_files(const struct readout *r, const struct netlist *whole, const char *folder,
 		      struct diag *diag)
 {
 	struct draft draft;
-	int err = procedure_write_vectors(draft_open(&draft), p, diag) ?:
+	int err = readout_write_vectors(draft_open(&draft), r, diag) ?:
 			  file_make_directory(folder, diag);
 
 	if (err) {
@@ -79,37 +79,37 @@ static int save_files(const struct procedure *p, const struct netlist *whole, co
 	err = draft_save(&draft, folder, "vectors.csv", diag);
 	if (err)
 		return err;
-	procedure_write_counts(draft_open(&draft), p);
+	readout_write_counts(draft_open(&draft), r);
 	err = draft_save(&draft, folder, "counts.csv", diag);
 	if (err)
 		return err;
-	listing_rings(draft_open(&draft), FORMAT_CSV, p->selection);
+	ring_table_print(draft_open(&draft), FORMAT_CSV, r->selection);
 	err = draft_save(&draft, folder, "rings.csv", diag);
 	if (err)
 		return err;
-	write_netlist(draft_open(&draft), p->joints, whole);
+	write_netlist(draft_open(&draft), r->muxes, whole);
 	return draft_save(&draft, folder, "with-rings.v", diag);
 }
 
 static int insert(struct selection *selection, const struct cli *cli, struct diag *diag)
 {
-	struct joints joints;
-	struct procedure procedure = { selection, &joints,
-				       cli_number(cli, "counter-bits", DEFAULT_COUNTER_BITS),
-				       cli_number(cli, "reference-mhz", DEFAULT_REFERENCE_MHZ) };
+	struct ring_muxes muxes;
+	struct readout readout = { selection, &muxes,
+				   cli_number(cli, "counter-bits", DEFAULT_COUNTER_BITS),
+				   cli_number(cli, "reference-mhz", DEFAULT_REFERENCE_MHZ) };
 	struct netlist whole;
 	int err = monitor_check(selection, diag);
 
 	if (err)
 		return err;
-	joints = fitting_choose(selection, cli_given(cli, "full-multiplexers"));
-	err = procedure_check(&procedure, diag);
+	muxes = mux_choose(selection, cli_given(cli, "full-multiplexers"));
+	err = readout_check(&readout, diag);
 	if (err)
 		return err;
-	monitor_build(&whole, selection, &joints, procedure.counter_bits);
-	err = save_files(&procedure, &whole, cli_text(cli, "output", NULL), diag);
+	monitor_build(&whole, selection, &muxes, readout.counter_bits);
+	err = save_files(&readout, &whole, cli_text(cli, "output", NULL), diag);
 	if (!err)
-		print_overhead(&procedure, &whole, cli);
+		print_overhead(&readout, &whole, cli);
 	netlist_free(&whole);
 	return err;
 }

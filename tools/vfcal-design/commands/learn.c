@@ -10,8 +10,8 @@
 
 #define FEW_DIES 20
 
-static int save(const struct survey *survey, const struct technology *technology, const char *path,
-		struct diag *diag)
+static int save(const struct measurements *measured, const struct technology *technology,
+		const char *path, struct diag *diag)
 {
 	struct draft draft;
 	FILE *out = draft_open(&draft);
@@ -19,13 +19,13 @@ static int save(const struct survey *survey, const struct technology *technology
 	fprintf(out,
 		"# Learned from %zu dies. Path delays cannot tell threshold from length, so\n"
 		"# length_sd_um holds both. The lot's mean, %.3g um, is not simulated.\n",
-		survey->n_dies, survey->batch.prior.spread.plane[PLANE_MEAN]);
+		measured->n_dies, measured->batch.prior.model.plane[PLANE_MEAN]);
 	technology_write(out, technology);
 	return draft_save(&draft, NULL, path, diag);
 }
 
-static void print(const struct cli *cli, const struct survey *survey,
-		  const struct technology *model)
+static void print(const struct cli *cli, const struct measurements *measured,
+		  const struct technology *learned)
 {
 	static const struct report_column columns[] = {
 		{ "dies", 0 },
@@ -40,11 +40,11 @@ static void print(const struct cli *cli, const struct survey *survey,
 		{ "noise_ps", 3 },
 	};
 	double values[] = {
-		(double)survey->n_dies,	       survey->batch.prior.spread.plane[PLANE_MEAN],
-		model->length_sd_um,	       model->die_share,
-		model->systematic_share,       model->correlated_share,
-		model->random_share,	       model->correlation_length_um,
-		model->correlation_smoothness, survey_noise_ps(survey)
+		(double)measured->n_dies,	 measured->batch.prior.model.plane[PLANE_MEAN],
+		learned->length_sd_um,		 learned->die_share,
+		learned->systematic_share,	 learned->correlated_share,
+		learned->random_share,		 learned->correlation_length_um,
+		learned->correlation_smoothness, measurements_noise_ps(measured)
 	};
 	struct report *report = cli_report(cli, columns, ARRAY_SIZE(columns));
 
@@ -53,21 +53,21 @@ static void print(const struct cli *cli, const struct survey *survey,
 	report_close(report);
 }
 
-static int learn_survey(const struct cli *cli, struct survey *survey, struct diag *diag)
+static int learn_from_dies(const struct cli *cli, struct measurements *measured, struct diag *diag)
 {
 	struct technology technology;
 	int err = technology_load(&technology, cli_text(cli, "technology", NULL), diag) ?:
-			  survey_learn(survey, cli, NULL, diag);
+			  measurements_learn(measured, cli, NULL, diag);
 
 	if (err)
 		return err;
-	bridge_technology(&technology, &survey->batch.prior.spread, &survey->suite);
+	technology_from_model(&technology, &measured->batch.prior.model, &measured->suite);
 	if (cli_given(cli, "output"))
-		err = save(survey, &technology, cli_text(cli, "output", NULL), diag);
+		err = save(measured, &technology, cli_text(cli, "output", NULL), diag);
 	if (err)
 		return err;
-	print(cli, survey, &technology);
-	if (survey->n_dies < FEW_DIES)
+	print(cli, measured, &technology);
+	if (measured->n_dies < FEW_DIES)
 		fprintf(stderr,
 			"under %d dies, the die and systematic shares lean on their priors\n",
 			FEW_DIES);
@@ -76,11 +76,11 @@ static int learn_survey(const struct cli *cli, struct survey *survey, struct dia
 
 static int run(const struct cli *cli, struct diag *diag)
 {
-	return survey_run(cli, learn_survey, diag);
+	return measurements_run(cli, learn_from_dies, diag);
 }
 
 static const struct cli_option options[] = {
-	SURVEY_OPTIONS,
+	MEASUREMENT_OPTIONS,
 	{ "technology", CLI_TEXT, "FILE", "where the keys that are not learned come from" },
 	{ "output", CLI_TEXT, "FILE", "the technology file to write", .letter = 'o' },
 	CLI_FORMAT_OPTION,

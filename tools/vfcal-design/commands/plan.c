@@ -11,34 +11,34 @@
 #include "vfcal-design/process/placement-file.h"
 #include "vfcal-design/util/csv-file.h"
 
-static int save_values(const struct rank *rank, const char *folder, struct diag *diag)
+static int save_values(const struct null_space *rank, const char *folder, struct diag *diag)
 {
 	static const struct report_column columns[] = {
 		{ "index", 0 },
 		{ "value_ps_per_um", 4 },
 		{ "relative", 7 },
 	};
-	struct csv csv;
-	struct report *report = csv_open(&csv, columns, ARRAY_SIZE(columns));
+	struct csv_output csv;
+	struct report *report = csv_output_open(&csv, columns, ARRAY_SIZE(columns));
 
 	for (size_t i = 0; i < rank->n_values; i++) {
 		report_number(report, (double)i + 1);
 		report_number(report, rank->values_ps_per_um[i]);
 		report_number(report, rank->values_ps_per_um[i] / rank->values_ps_per_um[0]);
 	}
-	return csv_save(&csv, folder, "singular-values.csv", diag);
+	return csv_output_save(&csv, folder, "singular-values.csv", diag);
 }
 
-static int save_unresolved(const struct rank *rank, const struct suite *suite, const char *folder,
-			   struct diag *diag)
+static int save_unresolved(const struct null_space *rank, const struct path_suite *suite,
+			   const char *folder, struct diag *diag)
 {
 	static const struct report_column columns[] = {
 		{ "gate", REPORT_TEXT },
 		{ "reason", REPORT_TEXT },
 		{ "group", 0 },
 	};
-	struct csv csv;
-	struct report *report = csv_open(&csv, columns, ARRAY_SIZE(columns));
+	struct csv_output csv;
+	struct report *report = csv_output_open(&csv, columns, ARRAY_SIZE(columns));
 
 	for (size_t g = 0; g < suite->n_gates; g++) {
 		long group = rank->groups[g];
@@ -49,10 +49,11 @@ static int save_unresolved(const struct rank *rank, const struct suite *suite, c
 		report_text(report, group == GROUP_UNMEASURED ? "unmeasured" : "ambiguous");
 		report_number(report, group == GROUP_UNMEASURED ? NAN : (double)group);
 	}
-	return csv_save(&csv, folder, "unresolved.csv", diag);
+	return csv_output_save(&csv, folder, "unresolved.csv", diag);
 }
 
-static void summarise(const struct cli *cli, const struct test_plan *plan, const struct rank *rank)
+static void summarise(const struct cli *cli, const struct test_plan *plan,
+		      const struct null_space *rank)
 {
 	static const struct report_column columns[] = {
 		{ "gates", 0 },
@@ -81,23 +82,23 @@ static void summarise(const struct cli *cli, const struct test_plan *plan, const
 	report_number(report, (double)(n - resolved - unmeasured));
 	report_number(report, (double)rank->n_groups);
 	report_number(report, (double)unmeasured);
-	report_number(report, 100 * choose_expected_error(&plan->suite, &plan->how));
+	report_number(report, 100 * greedy_expected_error(&plan->suite, &plan->how));
 	report_text(report, cli_text(cli, "placement", "built-in"));
 	report_close(report);
 }
 
-static int appraise(const struct cli *cli, const struct test_plan *plan, struct diag *diag)
+static int analyse_rank(const struct cli *cli, const struct test_plan *plan, struct diag *diag)
 {
 	const char *folder = cli_text(cli, "output", NULL);
-	struct rank rank;
+	struct null_space rank;
 	int err;
 
-	rank_find(&rank, &plan->suite);
+	null_space_find(&rank, &plan->suite);
 	err = save_values(&rank, folder, diag) ?:
 						 save_unresolved(&rank, &plan->suite, folder, diag);
 	if (!err)
 		summarise(cli, plan, &rank);
-	rank_free(&rank);
+	null_space_free(&rank);
 	return err;
 }
 
@@ -107,7 +108,7 @@ static int plan_design(const struct design *design, const struct cli *cli, struc
 	struct technology technology;
 	struct placement placement;
 	struct test_plan plan = {};
-	struct plan_request request = {
+	struct test_plan_request request = {
 		design,
 		&technology,
 		&placement,
@@ -122,15 +123,15 @@ static int plan_design(const struct design *design, const struct cli *cli, struc
 
 	if (err)
 		return err;
-	err = file_make_directory(folder, diag) ?: planner_make(&plan, &request, diag);
+	err = file_make_directory(folder, diag) ?: test_plan_make(&plan, &request, diag);
 	if (!err)
-		err = planner_save(&plan, &design->graph, folder, diag);
+		err = test_plan_save(&plan, &design->graph, folder, diag);
 	if (!err)
-		err = appraise(cli, &plan, diag);
+		err = analyse_rank(cli, &plan, diag);
 	if (!err && !cli_given(cli, "placement"))
 		fputs("the placement is the built-in stand-in; for real dies, pass --placement\n",
 		      stderr);
-	planner_free(&plan);
+	test_plan_free(&plan);
 	placement_free(&placement);
 	return err;
 }

@@ -8,13 +8,13 @@ static int print_rings(struct selection *selection, const struct cli *cli, struc
 	enum format format = cli_format(cli);
 
 	if (cli_given(cli, "curve")) {
-		listing_curve(stdout, format, selection);
+		ring_table_print_curve(stdout, format, selection);
 		return 0;
 	}
-	listing_rings(stdout, format, selection);
+	ring_table_print(stdout, format, selection);
 	if (format == FORMAT_TEXT) {
 		putchar('\n');
-		listing_curve(stdout, format, selection);
+		ring_table_print_curve(stdout, format, selection);
 	}
 	return 0;
 }

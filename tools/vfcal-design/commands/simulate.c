@@ -37,22 +37,22 @@ static int save_records(const struct selection *selection, const char *folder, s
 	struct draft draft;
 	int err;
 
-	listing_rings(draft_open(&draft), FORMAT_CSV, selection);
+	ring_table_print(draft_open(&draft), FORMAT_CSV, selection);
 	err = draft_save(&draft, folder, "rings.csv", diag);
 	if (err)
 		return err;
-	technology_write(draft_open(&draft), &selection->factory.technology);
+	technology_write(draft_open(&draft), &selection->process.technology);
 	return draft_save(&draft, folder, "technology.ini", diag);
 }
 
 static int simulate(struct selection *selection, const struct cli *cli, struct diag *diag)
 {
 	const char *folder = cli_text(cli, "output", NULL);
-	struct simulation simulation;
+	struct lot_simulation simulation;
 	struct stock_table stock;
 	int err;
 
-	if (selection->factory.mesh.n_voltages < 2)
+	if (selection->process.grid.n_voltages < 2)
 		return diag_fail(
 			diag, -EINVAL,
 			"a lot needs corners at two voltages or more, at the nominal process and temperature");
@@ -61,10 +61,10 @@ static int simulate(struct selection *selection, const struct cli *cli, struct d
 	if (!err)
 		err = file_make_directory(folder, diag);
 	if (!err)
-		err = files_write_lots(&simulation, cli_number(cli, "chips", DEFAULT_CHIPS), folder,
-				       diag);
+		err = lot_files_write_tester(&simulation, cli_number(cli, "chips", DEFAULT_CHIPS),
+					     folder, diag);
 	if (!err)
-		err = files_write_board(&simulation, &stock, folder, diag);
+		err = lot_files_write_board(&simulation, &stock, folder, diag);
 	if (!err)
 		err = save_records(selection, folder, diag);
 	if (!err)
@@ -75,8 +75,9 @@ static int simulate(struct selection *selection, const struct cli *cli, struct d
 
 static int run(const struct cli *cli, struct diag *diag)
 {
-	if (tester_wanted(cli))
-		return tester_run(cli, (size_t)cli_number(cli, "chips", DEFAULT_CHIPS), diag);
+	if (virtual_tester_wanted(cli))
+		return virtual_tester_run(cli, (size_t)cli_number(cli, "chips", DEFAULT_CHIPS),
+					  diag);
 	return selection_run(cli, diag, simulate);
 }
 
@@ -86,7 +87,7 @@ static const struct cli_option options[] = {
 	{ "chips", CLI_INTEGER, "N", "in the lot, and again in the field (default: 100)", .min = 1,
 	  .max = 10000 },
 	{ "seed", CLI_INTEGER, "N", "default: 1", .min = 0, .max = 0x1p53 },
-	TESTER_OPTIONS,
+	VIRTUAL_TESTER_OPTIONS,
 	{ "output", CLI_TEXT, "DIR", "the folder to write", .required = true, .letter = 'o' },
 	CLI_FORMAT_OPTION,
 	{},

@@ -70,20 +70,20 @@ static bool has_phases(const struct cli *cli)
 	       cli_given(cli, "shift-delay-pct") || cli_given(cli, "one-supply");
 }
 
-static int solve(struct answer *answer, const struct cli *cli, struct diag *diag)
+static int solve(struct scan_result *result, const struct cli *cli, struct diag *diag)
 {
-	const struct scan_test *test = answer->test;
+	const struct scan_test *test = result->test;
 
-	answer->split = has_phases(cli) && test->phases[PHASE_SHIFT].cycles != 0;
-	if (answer->split && !cli->operands.n && !cli_given(cli, "shift-delay-pct"))
+	result->split = has_phases(cli) && test->phases[PHASE_SHIFT].cycles != 0;
+	if (result->split && !cli->operands.n && !cli_given(cli, "shift-delay-pct"))
 		note("shift: taken to be as slow as the critical path; see --shift-delay-pct");
-	for (size_t i = 0; i < answer_phases(answer); i++) {
+	for (size_t i = 0; i < scan_result_phases(result); i++) {
 		if (i != PHASE_ALL && cli_given(cli, "one-supply"))
-			answer->optima[i] = scan_test_optimum(test, &test->phases[PHASE_SHIFT], 2);
+			result->optima[i] = scan_test_optimum(test, &test->phases[PHASE_SHIFT], 2);
 		else
-			answer->optima[i] = scan_test_optimum(test, &test->phases[i], 1);
+			result->optima[i] = scan_test_optimum(test, &test->phases[i], 1);
 	}
-	if (!isnan(answer->optima[PHASE_ALL].voltage_v))
+	if (!isnan(result->optima[PHASE_ALL].voltage_v))
 		return 0;
 	return diag_fail(diag, CLI_USAGE, "the test runs at no voltage from %g to %g V: %s",
 			 scan_test_low_v(test), scan_test_high_v(test),
@@ -92,12 +92,12 @@ static int solve(struct answer *answer, const struct cli *cli, struct diag *diag
 					    "--max-voltage leaves nothing above --vth");
 }
 
-static void warn_beyond_corners(const struct answer *answer)
+static void warn_beyond_corners(const struct scan_result *result)
 {
-	const struct delay_law *law = &answer->test->delay;
+	const struct delay_law *law = &result->test->delay;
 
-	for (size_t i = 0; law->n_knots && i < answer_phases(answer); i++) {
-		double voltage_v = answer->optima[i].voltage_v - answer->test->droop_v;
+	for (size_t i = 0; law->n_knots && i < scan_result_phases(result); i++) {
+		double voltage_v = result->optima[i].voltage_v - result->test->droop_v;
 
 		if (voltage_v < law->knots[0].voltage_v - 1e-6 ||
 		    voltage_v > law->knots[law->n_knots - 1].voltage_v + 1e-6)
@@ -106,45 +106,45 @@ static void warn_beyond_corners(const struct answer *answer)
 	}
 }
 
-static int present(const struct answer *answer, const struct cli *cli, struct diag *diag)
+static int present(const struct scan_result *result, const struct cli *cli, struct diag *diag)
 {
 	const char *curve = cli_text(cli, "curve", NULL);
 	struct draft draft;
 	int err = 0;
 
-	warn_beyond_corners(answer);
+	warn_beyond_corners(result);
 	if (cli_is(cli, "curve", "-")) {
-		answer_print_curve(answer, stdout, cli_format(cli));
+		scan_result_print_curve(result, stdout, cli_format(cli));
 	} else if (curve) {
-		answer_print_curve(answer, draft_open(&draft),
-				   cli_format(cli) == FORMAT_JSON ? FORMAT_JSON : FORMAT_CSV);
+		scan_result_print_curve(result, draft_open(&draft),
+					cli_format(cli) == FORMAT_JSON ? FORMAT_JSON : FORMAT_CSV);
 		err = draft_save(&draft, NULL, curve, diag);
 	}
 	if (!cli_is(cli, "curve", "-"))
-		answer_print(answer, cli_format(cli));
+		scan_result_print(result, cli_format(cli));
 	if (!err && cli_given(cli, "plot"))
-		err = answer_plot(answer, cli_text(cli, "plot", NULL), diag);
+		err = scan_result_plot(result, cli_text(cli, "plot", NULL), diag);
 	return err;
 }
 
 static int test_voltage(const struct cli *cli, struct diag *diag)
 {
 	struct scan_test test;
-	struct answer answer = { .test = &test };
+	struct scan_result result = { .test = &test };
 	int err;
 
-	figures_start(&test);
-	err = figures_check(cli, diag);
+	scan_test_init(&test);
+	err = scan_options_check(cli, diag);
 	if (!err)
 		err = take_silicon(&test, cli, diag);
 	if (!err && cli->operands.n)
-		err = from_netlist(&test, &answer.coverage, cli, diag);
+		err = scan_test_from_netlist(&test, &result.coverage, cli, diag);
 	if (!err)
-		err = figures_apply(&test, cli, diag);
+		err = scan_test_from_options(&test, cli, diag);
 	if (!err)
-		err = solve(&answer, cli, diag);
+		err = solve(&result, cli, diag);
 	if (!err)
-		err = present(&answer, cli, diag);
+		err = present(&result, cli, diag);
 	delay_law_free(&test.delay);
 	return err;
 }

@@ -10,11 +10,11 @@
 
 #define NOMINAL_TOLERANCE 0.02
 
-static int find_places(const struct netlist *netlist, const struct suite *suite, uint32_t *places,
-		       const char *path, struct diag *diag)
+static int find_places(const struct netlist *netlist, const struct path_suite *suite,
+		       uint32_t *places, const char *path, struct diag *diag)
 {
 	for (size_t g = 0; g < suite->n_gates; g++) {
-		uint32_t gate = names_find(&netlist->gate_names, suite->gates[g].name);
+		uint32_t gate = name_map_find(&netlist->gate_names, suite->gates[g].name);
 
 		if (gate == NONE)
 			return diag_fail(diag, -EINVAL, "%s: gate '%.60s' is not in %s", path,
@@ -27,83 +27,81 @@ static int find_places(const struct netlist *netlist, const struct suite *suite,
 	return 0;
 }
 
-/* The longest way from @node that takes the route's stages from the @k-th on, and then ends. */
-static double retime_ps(const struct forecaster *forecaster, const struct fanout *fanout,
-			const struct route *route, size_t k, uint32_t node)
+/* The longest way from @node that takes the row's stages from the @k-th on, and then ends. */
+static double retime_ps(const struct die_timer *timer, const struct fanout *fanout,
+			const struct suite_path *row, size_t k, uint32_t node)
 {
-	double longest_ps = node == NODE_END && k == route->n ? 0 : -INFINITY;
+	double longest_ps = node == NODE_END && k == row->n ? 0 : -INFINITY;
 
 	for (uint32_t i = fanout->first[node]; i != NONE; i = fanout->next[i]) {
-		const struct link *link = &forecaster->graph->links[i];
-		bool stage = bridge_is_stage(link);
+		const struct timing_link *link = &timer->graph->links[i];
+		bool is_stage = link_is_stage(link);
 
-		if (stage &&
-		    (k == route->n || forecaster->places[link->gate] != route->hops[k].gate ||
-		     bridge_hop(link).rises != route->hops[k].rises))
+		if (is_stage && (k == row->n || timer->places[link->gate] != row->stages[k].gate ||
+				 link_stage(link).rises != row->stages[k].rises))
 			continue;
 		longest_ps = fmax(longest_ps,
-				  forecaster->nominal_ps[i] + retime_ps(forecaster, fanout, route,
-									k + stage, link->to));
+				  timer->nominal_ps[i] +
+					  retime_ps(timer, fanout, row, k + is_stage, link->to));
 	}
 	return longest_ps;
 }
 
 /* Variation found against one corner's delays would be added to another's, with no other sign. */
-static void check_nominal(const struct forecaster *forecaster)
+static void check_nominal(const struct die_timer *timer)
 {
-	const struct suite *suite = forecaster->suite;
+	const struct path_suite *suite = timer->suite;
 	size_t n = suite->n_paths < 101 ? suite->n_paths : 101, n_off = 0;
 	struct fanout fanout;
 
-	fanout_init(&fanout, forecaster->graph);
-	for (const struct route *route = suite->paths; route < suite->paths + n; route++)
-		n_off += fabs(retime_ps(forecaster, &fanout, route, 0, NODE_START) -
-			      route->nominal_ps) > NOMINAL_TOLERANCE * route->nominal_ps;
+	fanout_init(&fanout, timer->graph);
+	for (const struct suite_path *row = suite->paths; row < suite->paths + n; row++)
+		n_off += fabs(retime_ps(timer, &fanout, row, 0, NODE_START) - row->nominal_ps) >
+			 NOMINAL_TOLERANCE * row->nominal_ps;
 	fanout_free(&fanout);
 	if (2 * n_off > n)
 		fprintf(stderr,
 			"warning: the paths' nominal delays are not this netlist's at this corner, so Fmax will be off\n");
 }
 
-int forecaster_init(struct forecaster *forecaster, const struct design *design,
-		    const struct suite *suite, const char *path, struct diag *diag)
+int die_timer_init(struct die_timer *timer, const struct design *design,
+		   const struct path_suite *suite, const char *path, struct diag *diag)
 {
 	int err;
 
-	*forecaster = (struct forecaster){ &design->graph,
-					   design->timings[design->nominal].delay_ps, suite,
-					   xcalloc(design->netlist.n_gates, sizeof(uint32_t)) };
-	err = find_places(&design->netlist, suite, forecaster->places, path, diag);
+	*timer = (struct die_timer){ &design->graph, design->timings[design->nominal].delay_ps,
+				     suite, xcalloc(design->netlist.n_gates, sizeof(uint32_t)) };
+	err = find_places(&design->netlist, suite, timer->places, path, diag);
 	if (!err)
-		check_nominal(forecaster);
+		check_nominal(timer);
 	return err;
 }
 
-void forecaster_free(struct forecaster *forecaster)
+void die_timer_free(struct die_timer *timer)
 {
-	free(forecaster->places);
+	free(timer->places);
 }
 
-void forecaster_vary(const struct forecaster *forecaster, const double *variation_um,
-		     float *delay_ps)
+void die_timer_link_delays(const struct die_timer *timer, const double *variation_um,
+			   float *delay_ps)
 {
-	for (size_t i = 0; i < forecaster->graph->n_links; i++) {
-		const struct link *link = &forecaster->graph->links[i];
-		struct hop hop = bridge_hop(link);
+	for (size_t i = 0; i < timer->graph->n_links; i++) {
+		const struct timing_link *link = &timer->graph->links[i];
+		struct path_stage stage = link_stage(link);
 
-		delay_ps[i] = forecaster->nominal_ps[i];
-		if (!bridge_is_stage(link))
+		delay_ps[i] = timer->nominal_ps[i];
+		if (!link_is_stage(link))
 			continue;
-		hop.gate = forecaster->places[hop.gate];
-		delay_ps[i] += (float)(suite_rate(forecaster->suite, hop) * variation_um[hop.gate]);
+		stage.gate = timer->places[stage.gate];
+		delay_ps[i] += (float)(suite_rate(timer->suite, stage) * variation_um[stage.gate]);
 	}
 }
 
-struct route forecaster_route(const struct forecaster *forecaster, const struct path *path)
+struct suite_path die_timer_suite_path(const struct die_timer *timer, const struct path *path)
 {
-	struct route route = bridge_route(forecaster->graph, path);
+	struct suite_path row = suite_path_from_design(timer->graph, path);
 
-	for (size_t k = 0; k < route.n; k++)
-		route.hops[k].gate = forecaster->places[route.hops[k].gate];
-	return route;
+	for (size_t k = 0; k < row.n; k++)
+		row.stages[k].gate = timer->places[row.stages[k].gate];
+	return row;
 }

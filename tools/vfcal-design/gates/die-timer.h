@@ -7,22 +7,22 @@
 #include "vfcal-design/infer/suite.h"
 #include "vfcal-design/timing/longest-paths.h"
 
-struct forecaster {
+struct die_timer {
 	const struct graph *graph;
 	const float *nominal_ps; /* by link */
-	const struct suite *suite;
+	const struct path_suite *suite;
 	uint32_t *places; /* of each of the netlist's gates in the suite */
 };
 
-/* @path is where the suite's gates came from. @forecaster is to be freed, whatever comes back. */
-int forecaster_init(struct forecaster *forecaster, const struct design *design,
-		    const struct suite *suite, const char *path, struct diag *diag);
-void forecaster_free(struct forecaster *forecaster);
+/* @path is where the suite's gates came from. @timer is to be freed, whatever comes back. */
+int die_timer_init(struct die_timer *timer, const struct design *design,
+		   const struct path_suite *suite, const char *path, struct diag *diag);
+void die_timer_free(struct die_timer *timer);
 
 /* Each link's delay on a die with @variation_um. */
-void forecaster_vary(const struct forecaster *forecaster, const double *variation_um,
-		     float *delay_ps);
+void die_timer_link_delays(const struct die_timer *timer, const double *variation_um,
+			   float *delay_ps);
 /* A path's stages as gates of the suite. The caller frees the hops. */
-struct route forecaster_route(const struct forecaster *forecaster, const struct path *path);
+struct suite_path die_timer_suite_path(const struct die_timer *timer, const struct path *path);
 
 #endif

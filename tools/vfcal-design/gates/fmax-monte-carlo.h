@@ -7,18 +7,18 @@
 #include "vfcal-design/infer/die-batch.h"
 #include "vfcal-design/timing/longest-paths.h"
 
-struct suspect {
-	double sd_ps, chance; /* of being the die's slowest path */
+struct path_criticality {
+	double sd_ps, probability; /* of being the die's slowest path */
 };
 
-struct forecast {
+struct fmax_prediction {
 	double period_ps, low_ps, high_ps; /* the median, and a 95 % interval */
 	struct paths paths; /* the slowest, on the estimated die */
-	struct suspect *suspects; /* one for each of those */
+	struct path_criticality *criticalities; /* one for each of those */
 };
 
-void forecast_make(struct forecast *forecast, const struct forecaster *forecaster,
-		   const struct estimate *estimate, size_t n_paths);
-void forecast_free(struct forecast *forecast);
+void fmax_predict(struct fmax_prediction *prediction, const struct die_timer *timer,
+		  const struct die_estimate *estimate, size_t n_paths);
+void fmax_prediction_free(struct fmax_prediction *prediction);
 
 #endif

@@ -7,9 +7,9 @@
 #include "vfcal-design/infer/die-batch.h"
 
 /* Dies times paths. */
-#define SURVEY_MAX_CELLS 100000000
+#define MEASUREMENTS_MAX_CELLS 100000000
 
-#define SURVEY_OPTIONS                                                                      \
+#define MEASUREMENT_OPTIONS                                                                 \
 	{ "gates", CLI_TEXT, "G", "each gate's place and delay per um", .required = true }, \
 		{ "paths", CLI_TEXT, "P", "each path's nominal delay and stages",           \
 		  .required = true },                                                       \
@@ -20,34 +20,37 @@
 		"keep-outliers", CLI_FLAG, NULL, "use every measurement, however unlikely"  \
 	}
 
-struct survey {
-	struct suite suite;
+struct measurements {
+	struct path_suite suite;
 	size_t n_dies;
-	struct die *dies; /* in the file's order */
-	struct batch batch; /* these two after survey_learn() */
-	struct estimate estimate;
+	struct measured_die *dies; /* in the file's order */
+	struct die_batch batch; /* these two after measurements_learn() */
+	struct die_estimate estimate;
 };
 
 /* Load the files that @cli names, run @work, and free them. */
-int survey_run(const struct cli *cli,
-	       int (*work)(const struct cli *cli, struct survey *survey, struct diag *diag),
-	       struct diag *diag);
+int measurements_run(const struct cli *cli,
+		     int (*work)(const struct cli *cli, struct measurements *measured,
+				 struct diag *diag),
+		     struct diag *diag);
 
 /* Learn each die's noise, and the model unless it is @given. Report the outliers. */
-int survey_learn(struct survey *survey, const struct cli *cli, const struct spread *given,
-		 struct diag *diag);
+int measurements_learn(struct measurements *measured, const struct cli *cli,
+		       const struct variation_model *given, struct diag *diag);
 
 /* The die that the option "chip" names, or else the first. */
-int survey_choose(const struct survey *survey, const struct cli *cli, struct die **die,
-		  struct diag *diag);
+int measurements_find_die(const struct measurements *measured, const struct cli *cli,
+			  struct measured_die **die, struct diag *diag);
 
 /* Call @take with each die's estimate, in the order that is quickest. */
-void survey_each(struct survey *survey,
-		 void (*take)(void *context, size_t die, struct estimate *estimate), void *context);
+void measurements_for_each_die(struct measurements *measured,
+			       void (*take)(void *context, size_t die,
+					    struct die_estimate *estimate),
+			       void *context);
 
 /* The rms over dies. */
-double survey_noise_ps(const struct survey *survey);
+double measurements_noise_ps(const struct measurements *measured);
 /* Say on standard error what was learned. */
-void survey_describe(const struct survey *survey);
+void measurements_describe(const struct measurements *measured);
 
 #endif

@@ -15,12 +15,12 @@
 #define MAX_CONFLICTS 300
 
 /* Things whose literals exist, but whose clauses are still to be written. */
-struct queue {
+struct pending_list {
 	size_t n;
 	uint32_t *items;
 };
 
-struct target {
+struct path_atpg {
 	const struct graph *graph;
 	struct fanout fanout;
 	struct pool pool;
@@ -31,203 +31,204 @@ struct target {
 	struct sat sat;
 	int *of_nets, *of_sources, *of_nodes, *of_links;
 	size_t n_literals;
-	struct queue nets, nodes;
+	struct pending_list nets, nodes;
 	const char *vector;
 };
 
-struct target *target_new(const struct graph *graph)
+struct path_atpg *path_atpg_new(const struct graph *graph)
 {
-	struct target *target = xcalloc(1, sizeof(*target));
+	struct path_atpg *atpg = xcalloc(1, sizeof(*atpg));
 	size_t n_nets = graph->netlist->n_nets, n_sources = netlist_n_sources(graph->netlist);
-	struct pool *pool = &target->pool;
+	struct pool *pool = &atpg->pool;
 
-	target->graph = graph;
-	fanout_init(&target->fanout, graph);
-	target->follows = pool_alloc(pool, graph->n_links, sizeof(struct logic *));
-	target->clause = pool_alloc(pool, graph->n_links + 1, sizeof(int));
-	target->nets.items = pool_alloc(pool, n_nets, sizeof(uint32_t));
-	target->nodes.items = pool_alloc(pool, graph->n_nodes, sizeof(uint32_t));
-	target->n_literals = n_nets + n_sources + graph->n_nodes + graph->n_links;
-	target->of_nets = pool_alloc(pool, target->n_literals, sizeof(int));
-	target->of_sources = target->of_nets + n_nets;
-	target->of_nodes = target->of_sources + n_sources;
-	target->of_links = target->of_nodes + graph->n_nodes;
-	return target;
+	atpg->graph = graph;
+	fanout_init(&atpg->fanout, graph);
+	atpg->follows = pool_alloc(pool, graph->n_links, sizeof(struct logic *));
+	atpg->clause = pool_alloc(pool, graph->n_links + 1, sizeof(int));
+	atpg->nets.items = pool_alloc(pool, n_nets, sizeof(uint32_t));
+	atpg->nodes.items = pool_alloc(pool, graph->n_nodes, sizeof(uint32_t));
+	atpg->n_literals = n_nets + n_sources + graph->n_nodes + graph->n_links;
+	atpg->of_nets = pool_alloc(pool, atpg->n_literals, sizeof(int));
+	atpg->of_sources = atpg->of_nets + n_nets;
+	atpg->of_nodes = atpg->of_sources + n_sources;
+	atpg->of_links = atpg->of_nodes + graph->n_nodes;
+	return atpg;
 }
 
-void target_free(struct target *target)
+void path_atpg_free(struct path_atpg *atpg)
 {
-	fanout_free(&target->fanout);
-	pool_free(&target->pool);
-	free(target);
+	fanout_free(&atpg->fanout);
+	pool_free(&atpg->pool);
+	free(atpg);
 }
 
-static void never_both(struct target *target, int one, int other)
+static void never_both(struct path_atpg *atpg, int one, int other)
 {
-	sat_clause(&target->sat, (int[]){ -one, -other }, 2);
+	sat_clause(&atpg->sat, (int[]){ -one, -other }, 2);
 }
 
-static int new_rails(struct target *target)
+static int new_dual_rail(struct path_atpg *atpg)
 {
-	int low = sat_variable(&target->sat);
+	int low = sat_variable(&atpg->sat);
 
-	never_both(target, low, sat_variable(&target->sat));
+	never_both(atpg, low, sat_variable(&atpg->sat));
 	return low;
 }
 
-static int source_rails(struct target *target, uint32_t source)
+static int source_dual_rail(struct path_atpg *atpg, uint32_t source)
 {
-	int *low = &target->of_sources[source];
+	int *low = &atpg->of_sources[source];
 
 	if (*low)
 		return *low;
-	*low = new_rails(target);
-	if (target->vector[source] != 'x')
-		sat_clause(&target->sat, &(int){ *low + (target->vector[source] == '1') }, 1);
+	*low = new_dual_rail(atpg);
+	if (atpg->vector[source] != 'x')
+		sat_clause(&atpg->sat, &(int){ *low + (atpg->vector[source] == '1') }, 1);
 	return *low;
 }
 
-static int net_rails(struct target *target, uint32_t index)
+static int net_dual_rail(struct path_atpg *atpg, uint32_t index)
 {
-	const struct net *net = &target->graph->netlist->nets[index];
+	const struct net *net = &atpg->graph->netlist->nets[index];
 
 	if (net->kind == NET_INPUT)
-		return source_rails(target, net->source);
-	if (!target->of_nets[index]) {
-		target->of_nets[index] = new_rails(target);
-		target->nets.items[target->nets.n++] = index;
+		return source_dual_rail(atpg, net->source);
+	if (!atpg->of_nets[index]) {
+		atpg->of_nets[index] = new_dual_rail(atpg);
+		atpg->nets.items[atpg->nets.n++] = index;
 	}
-	return target->of_nets[index];
+	return atpg->of_nets[index];
 }
 
 /* Make @literal imply that @logic, over the pins of @gate, is surely @value. */
-static void imply(struct target *target, int literal, uint32_t gate, const struct logic *logic,
+static void imply(struct path_atpg *atpg, int literal, uint32_t gate, const struct logic *logic,
 		  bool value)
 {
-	const struct gate *own = &target->graph->netlist->gates[gate];
+	const struct gate *own = &atpg->graph->netlist->gates[gate];
 	int known[2][LOGIC_VARIABLES] = {};
 
 	for (uint32_t left = logic->support; left; left &= left - 1) {
 		int pin = __builtin_ctz(left);
 
-		known[0][pin] = pin == LOGIC_STATE ? source_rails(target, own->source) :
-						     net_rails(target, own->nets[pin]);
+		known[0][pin] = pin == LOGIC_STATE ? source_dual_rail(atpg, own->source) :
+						     net_dual_rail(atpg, own->nets[pin]);
 		known[1][pin] = known[0][pin] + 1;
 	}
-	sat_exclude(&target->sat, literal, &logic->when[!value], known);
+	sat_exclude(&atpg->sat, literal, &logic->when[!value], known);
 }
 
-static void write_nets(struct target *target)
+static void write_nets(struct path_atpg *atpg)
 {
-	const struct netlist *netlist = target->graph->netlist;
+	const struct netlist *netlist = atpg->graph->netlist;
 
-	while (target->nets.n) {
-		uint32_t net = target->nets.items[--target->nets.n];
-		int low = target->of_nets[net];
+	while (atpg->nets.n) {
+		uint32_t net = atpg->nets.items[--atpg->nets.n];
+		int low = atpg->of_nets[net];
 
 		if (net == NET_0 || net == NET_1) {
-			sat_clause(&target->sat, &(int){ low + (net == NET_1) }, 1);
+			sat_clause(&atpg->sat, &(int){ low + (net == NET_1) }, 1);
 			continue;
 		}
 		for (int value = 0; value < 2; value++)
-			imply(target, low + value, netlist->nets[net].driver.gate,
+			imply(atpg, low + value, netlist->nets[net].driver.gate,
 			      netlist_function(netlist, net), value);
 	}
 }
 
-static const struct logic *follows(struct target *target, uint32_t index)
+static const struct logic *follows(struct path_atpg *atpg, uint32_t index)
 {
-	const struct netlist *netlist = target->graph->netlist;
-	const struct link *link = &target->graph->links[index];
+	const struct netlist *netlist = atpg->graph->netlist;
+	const struct timing_link *link = &atpg->graph->links[index];
 	bool captures = link->to == NODE_END;
 
-	if (!target->follows[index])
-		target->follows[index] =
-			logic_follows(&target->pool,
+	if (!atpg->follows[index])
+		atpg->follows[index] =
+			logic_follows(&atpg->pool,
 				      captures ? netlist_cell(netlist, link->gate)->next_state :
 						 netlist_function(netlist, node_net(link->to)),
 				      link->pin,
 				      !captures && node_edge(link->from) != node_edge(link->to));
-	return target->follows[index];
+	return atpg->follows[index];
 }
 
 /* The literal for "the path takes this link", which then goes on through @node. */
-static int link_literal(struct target *target, uint32_t index, uint32_t node)
+static int link_literal(struct path_atpg *atpg, uint32_t index, uint32_t node)
 {
-	const struct link *link = &target->graph->links[index];
-	int literal = sat_variable(&target->sat);
+	const struct timing_link *link = &atpg->graph->links[index];
+	int literal = sat_variable(&atpg->sat);
 
-	target->of_links[index] = literal;
+	atpg->of_links[index] = literal;
 	if (link->from == NODE_START) {
-		int low = source_rails(target, launch_source(target->graph, index));
+		int low = source_dual_rail(atpg, launch_source(atpg->graph, index));
 
-		never_both(target, literal, low);
-		never_both(target, literal, low + 1);
+		never_both(atpg, literal, low);
+		never_both(atpg, literal, low + 1);
 	} else if (link->gate != NONE) {
-		imply(target, literal, link->gate, follows(target, index), true);
+		imply(atpg, literal, link->gate, follows(atpg, index), true);
 	}
 	if (node == NODE_START || node == NODE_END)
 		return literal;
-	if (!target->of_nodes[node]) {
-		target->of_nodes[node] = sat_variable(&target->sat);
-		target->nodes.items[target->nodes.n++] = node;
+	if (!atpg->of_nodes[node]) {
+		atpg->of_nodes[node] = sat_variable(&atpg->sat);
+		atpg->nodes.items[atpg->nodes.n++] = node;
 	}
-	never_both(target, literal, -target->of_nodes[node]);
+	never_both(atpg, literal, -atpg->of_nodes[node]);
 	return literal;
 }
 
 /* A path at a node goes on by one of the links into it or, if @forward, out of it. */
-static void write_nodes(struct target *target, bool forward)
+static void write_nodes(struct path_atpg *atpg, bool forward)
 {
-	const struct graph *graph = target->graph;
+	const struct graph *graph = atpg->graph;
 
-	while (target->nodes.n) {
-		uint32_t node = target->nodes.items[--target->nodes.n], link;
-		struct span into = graph->into[node];
+	while (atpg->nodes.n) {
+		uint32_t node = atpg->nodes.items[--atpg->nodes.n], link;
+		struct link_range into = graph->into[node];
 		size_t n = 0;
 
-		target->clause[n++] = -target->of_nodes[node];
+		atpg->clause[n++] = -atpg->of_nodes[node];
 		for (link = into.first; !forward && link < into.first + into.n; link++)
-			target->clause[n++] = link_literal(target, link, graph->links[link].from);
-		for (link = target->fanout.first[node]; forward && link != NONE;
-		     link = target->fanout.next[link])
-			target->clause[n++] = link_literal(target, link, graph->links[link].to);
-		sat_clause(&target->sat, target->clause, n);
+			atpg->clause[n++] = link_literal(atpg, link, graph->links[link].from);
+		for (link = atpg->fanout.first[node]; forward && link != NONE;
+		     link = atpg->fanout.next[link])
+			atpg->clause[n++] = link_literal(atpg, link, graph->links[link].to);
+		sat_clause(&atpg->sat, atpg->clause, n);
 	}
 }
 
-static uint32_t read_answer(struct target *target, uint32_t link, char *vector)
+static uint32_t read_solution(struct path_atpg *atpg, uint32_t link, char *vector)
 {
-	const struct graph *graph = target->graph;
+	const struct graph *graph = atpg->graph;
 
 	for (size_t i = 0; i < netlist_n_sources(graph->netlist); i++)
-		for (int value = 0; target->of_sources[i] && value < 2; value++)
-			if (sat_value(&target->sat, target->of_sources[i] + value))
+		for (int value = 0; atpg->of_sources[i] && value < 2; value++)
+			if (sat_value(&atpg->sat, atpg->of_sources[i] + value))
 				vector[i] = "01"[value];
 	while (graph->links[link].from != NODE_START) {
 		link = graph->into[graph->links[link].from].first;
-		while (!sat_value(&target->sat, target->of_links[link]))
+		while (!sat_value(&atpg->sat, atpg->of_links[link]))
 			link++;
 	}
 	return launch_source(graph, link);
 }
 
-enum sat_answer target_solve(struct target *target, uint32_t link, char *vector, uint32_t *source)
+enum sat_result path_atpg_solve(struct path_atpg *atpg, uint32_t link, char *vector,
+				uint32_t *source)
 {
-	const struct link *own = &target->graph->links[link];
-	enum sat_answer answer;
+	const struct timing_link *own = &atpg->graph->links[link];
+	enum sat_result result;
 
-	memset(target->of_nets, 0, target->n_literals * sizeof(int));
-	target->vector = vector;
-	sat_init(&target->sat);
-	sat_clause(&target->sat, &(int){ link_literal(target, link, own->from) }, 1);
-	write_nodes(target, false);
-	sat_clause(&target->sat, &(int){ link_literal(target, link, own->to) }, 1);
-	write_nodes(target, true);
-	write_nets(target);
-	answer = sat_solve(&target->sat, NULL, 0, MAX_CONFLICTS);
-	if (answer == SAT_YES)
-		*source = read_answer(target, link, vector);
-	sat_free(&target->sat);
-	return answer;
+	memset(atpg->of_nets, 0, atpg->n_literals * sizeof(int));
+	atpg->vector = vector;
+	sat_init(&atpg->sat);
+	sat_clause(&atpg->sat, &(int){ link_literal(atpg, link, own->from) }, 1);
+	write_nodes(atpg, false);
+	sat_clause(&atpg->sat, &(int){ link_literal(atpg, link, own->to) }, 1);
+	write_nodes(atpg, true);
+	write_nets(atpg);
+	result = sat_solve(&atpg->sat, NULL, 0, MAX_CONFLICTS);
+	if (result == SAT_YES)
+		*source = read_solution(atpg, link, vector);
+	sat_free(&atpg->sat);
+	return result;
 }

@@ -6,15 +6,16 @@
 #include "vfcal-design/sat/solver.h"
 #include "vfcal-design/timing/graph.h"
 
-struct target;
+struct path_atpg;
 
-struct target *target_new(const struct graph *graph);
-void target_free(struct target *target);
+struct path_atpg *path_atpg_new(const struct graph *graph);
+void path_atpg_free(struct path_atpg *atpg);
 
 /*
  * @vector has '0', '1' or 'x' for each source. With SAT_YES, some of its 'x's are filled in, and
  * changing @source is such a test whatever the others are.
  */
-enum sat_answer target_solve(struct target *target, uint32_t link, char *vector, uint32_t *source);
+enum sat_result path_atpg_solve(struct path_atpg *atpg, uint32_t link, char *vector,
+				uint32_t *source);
 
 #endif

@@ -6,26 +6,26 @@
 #include "base/rng.h"
 #include "vfcal-design/timing/longest-paths.h"
 
-struct test {
+struct path_test {
 	struct path path;
 	uint32_t source;
 	uint8_t *second; /* a bit for each source. The first pattern differs only in @source. */
 };
 
-struct tests {
+struct path_tests {
 	size_t n;
-	struct test *list;
+	struct path_test *list;
 	struct pool pool;
 };
 
-static inline bool test_bit(const struct test *test, size_t source)
+static inline bool path_test_bit(const struct path_test *test, size_t source)
 {
 	return test->second[source / 8] >> source % 8 & 1;
 }
 
 /* Go on until there are @wanted, if there are that many; covering the links may take more. */
-int hunt(struct tests *tests, const struct graph *graph, const float *delay_ps, size_t wanted,
-	 struct rng *rng, struct diag *diag);
-void tests_free(struct tests *tests);
+int path_search(struct path_tests *tests, const struct graph *graph, const float *delay_ps,
+		size_t wanted, struct rng *rng, struct diag *diag);
+void path_tests_free(struct path_tests *tests);
 
 #endif

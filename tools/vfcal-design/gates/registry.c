@@ -14,34 +14,34 @@
 
 static const struct document_kind kind = { "vfcal die registry", 1, 512 << 20 };
 
-static const struct field {
+static const struct model_member {
 	const char *name;
 	size_t offset;
 	double least;
-} fields[] = {
-	{ "mean_um", offsetof(struct spread, plane[PLANE_MEAN]), -INFINITY },
-	{ "slope_x", offsetof(struct spread, plane[PLANE_X]), -INFINITY },
-	{ "slope_y", offsetof(struct spread, plane[PLANE_Y]), -INFINITY },
-	{ "die_sd_um", offsetof(struct spread, die_sd_um) },
-	{ "slope_sd", offsetof(struct spread, slope_sd) },
-	{ "correlated_sd_um", offsetof(struct spread, correlated_sd_um) },
-	{ "length_um", offsetof(struct spread, length_um), 1e-9 },
-	{ "smoothness", offsetof(struct spread, smoothness), SPREAD_ROUGHEST },
-	{ "random_sd_um", offsetof(struct spread, random_sd_um) },
+} members[] = {
+	{ "mean_um", offsetof(struct variation_model, plane[PLANE_MEAN]), -INFINITY },
+	{ "slope_x", offsetof(struct variation_model, plane[PLANE_X]), -INFINITY },
+	{ "slope_y", offsetof(struct variation_model, plane[PLANE_Y]), -INFINITY },
+	{ "die_sd_um", offsetof(struct variation_model, die_sd_um) },
+	{ "slope_sd", offsetof(struct variation_model, slope_sd) },
+	{ "correlated_sd_um", offsetof(struct variation_model, correlated_sd_um) },
+	{ "length_um", offsetof(struct variation_model, length_um), 1e-9 },
+	{ "smoothness", offsetof(struct variation_model, smoothness), MATERN_ROUGHEST },
+	{ "random_sd_um", offsetof(struct variation_model, random_sd_um) },
 };
 
 double *registry_entry(struct registry *registry, const char *name)
 {
-	uint32_t known = names_find(&registry->names, name);
-	struct enrolled *die;
+	uint32_t known = name_map_find(&registry->names, name);
+	struct enrolled_die *die;
 
 	if (known != NONE)
 		return registry->dies[known].variation_um;
 	registry->dies = xgrow(registry->dies, registry->names.n, sizeof(*die));
 	die = &registry->dies[registry->names.n];
-	*die = (struct enrolled){ xstrdup(name),
-				  xcalloc(registry->suite->n_gates, sizeof(double)) };
-	names_add(&registry->names, die->name, registry->names.n);
+	*die = (struct enrolled_die){ xstrdup(name),
+				      xcalloc(registry->suite->n_gates, sizeof(double)) };
+	name_map_add(&registry->names, die->name, registry->names.n);
 	return die->variation_um;
 }
 
@@ -52,7 +52,7 @@ void registry_free(struct registry *registry)
 		free(registry->dies[d].variation_um);
 	}
 	free(registry->dies);
-	names_free(&registry->names);
+	name_map_free(&registry->names);
 }
 
 /* One string of whole picometres: as a JSON array, it would take ten times the memory. */
@@ -70,18 +70,18 @@ static struct json_object *pack(const double *variation_um, size_t n)
 
 int registry_save(const struct registry *registry, const char *path, struct diag *diag)
 {
-	struct json_object *root = document_new(&kind), *model = json_object_new_object();
+	struct json_object *root = document_new(&kind), *object = json_object_new_object();
 	struct json_object *gates = json_object_new_array(), *dies = json_object_new_object();
-	const struct suite *suite = registry->suite;
+	const struct path_suite *suite = registry->suite;
 
-	json_object_object_add(root, "model", model);
+	json_object_object_add(root, "model", object);
 	json_object_object_add(root, "gates", gates);
 	json_object_object_add(root, "variation_pm", dies);
-	json_object_object_add(model, "dies", document_number((double)registry->n_teachers));
-	for (size_t i = 0; i < ARRAY_SIZE(fields); i++) {
-		const void *value = (const char *)&registry->spread + fields[i].offset;
+	json_object_object_add(object, "dies", document_number((double)registry->n_training_dies));
+	for (size_t i = 0; i < ARRAY_SIZE(members); i++) {
+		const void *value = (const char *)&registry->model + members[i].offset;
 
-		json_object_object_add(model, fields[i].name,
+		json_object_object_add(object, members[i].name,
 				       document_number(*(const double *)value));
 	}
 	for (size_t g = 0; g < suite->n_gates; g++)
@@ -92,44 +92,44 @@ int registry_save(const struct registry *registry, const char *path, struct diag
 	return document_save(root, path, diag);
 }
 
-static bool take_model(struct registry *registry, struct json_object *model)
+static bool take_model(struct registry *registry, struct json_object *object)
 {
-	double n = document_to_number(json_object_object_get(model, "dies"));
+	double n = document_to_number(json_object_object_get(object, "dies"));
 
-	for (size_t i = 0; i < ARRAY_SIZE(fields); i++) {
-		double value = document_to_number(json_object_object_get(model, fields[i].name));
+	for (size_t i = 0; i < ARRAY_SIZE(members); i++) {
+		double value = document_to_number(json_object_object_get(object, members[i].name));
 
-		if (!(value >= fields[i].least && fabs(value) < 1e9))
+		if (!(value >= members[i].least && fabs(value) < 1e9))
 			return false;
-		*(double *)((char *)&registry->spread + fields[i].offset) = value;
+		*(double *)((char *)&registry->model + members[i].offset) = value;
 	}
 	if (!(n >= 1 && n < 1e9))
 		return false;
-	registry->n_teachers = (size_t)n;
+	registry->n_training_dies = (size_t)n;
 	return true;
 }
 
 /* Where each of the file's @gates stands in the suite. Returns whether they are the same gates. */
-static bool match_gates(const struct suite *suite, struct json_object *gates, size_t *places)
+static bool match_gates(const struct path_suite *suite, struct json_object *gates, size_t *places)
 {
 	bool same = document_length(gates) == suite->n_gates;
-	struct names listed = {};
+	struct name_map listed = {};
 
 	for (size_t g = 0; same && g < suite->n_gates; g++) {
 		const char *name = document_to_text(json_object_array_get_idx(gates, g));
 
-		same = name && names_find(&listed, name) == NONE;
+		same = name && name_map_find(&listed, name) == NONE;
 		if (same)
-			names_add(&listed, name, listed.n);
+			name_map_add(&listed, name, listed.n);
 	}
 	for (size_t g = 0; same && g < suite->n_gates; g++) {
-		uint32_t place = names_find(&listed, suite->gates[g].name);
+		uint32_t place = name_map_find(&listed, suite->gates[g].name);
 
 		same = place != NONE;
 		if (same)
 			places[place] = g;
 	}
-	names_free(&listed);
+	name_map_free(&listed);
 	return same;
 }
 

@@ -10,17 +10,17 @@
 /* Dies times gates. */
 #define REGISTRY_MAX_CELLS 40000000
 
-struct enrolled {
+struct enrolled_die {
 	char *name;
 	double *variation_um;
 };
 
 struct registry {
-	const struct suite *suite;
-	struct spread spread;
-	size_t n_teachers; /* the dies from which @spread was learned */
-	struct names names;
-	struct enrolled *dies; /* one for each name */
+	const struct path_suite *suite;
+	struct variation_model model;
+	size_t n_training_dies; /* the dies from which @model was learned */
+	struct name_map names;
+	struct enrolled_die *dies; /* one for each name */
 };
 
 /* Start with a @registry that has its suite. A file made for other gates is an error. */

@@ -10,20 +10,20 @@
 
 #define BLANKS " \t\n"
 
-struct loader {
-	struct suite *suite;
+struct suite_loader {
+	struct path_suite *suite;
 	const char *gates_path;
-	struct names gates, paths;
+	struct name_map gates, paths;
 };
 
-static int take_name(const struct names *seen, size_t limit, struct sheet *sheet, int column,
+static int take_name(const struct name_map *seen, size_t limit, struct sheet *sheet, int column,
 		     const char **name, struct diag *diag)
 {
-	int err = csv_name(sheet, column, name, diag);
+	int err = csv_cell_name(sheet, column, name, diag);
 
 	if (err)
 		return err;
-	if (names_find(seen, *name) != NONE)
+	if (name_map_find(seen, *name) != NONE)
 		return sheet_fail(sheet, column, diag, "'%.60s' is listed twice", *name);
 	if (seen->n == limit)
 		return sheet_fail(sheet, -1, diag,
@@ -33,23 +33,23 @@ static int take_name(const struct names *seen, size_t limit, struct sheet *sheet
 
 static int take_gate(void *context, struct sheet *sheet, const int *columns, struct diag *diag)
 {
-	struct loader *loader = context;
-	struct site site = {};
-	double *values[] = { &site.x_um, &site.y_um, &site.rise_ps_per_um, &site.fall_ps_per_um };
+	struct suite_loader *loader = context;
+	struct suite_gate gate = {};
+	double *values[] = { &gate.x_um, &gate.y_um, &gate.rise_ps_per_um, &gate.fall_ps_per_um };
 	int err = take_name(&loader->gates, SUITE_MAX_GATES, sheet, columns[0],
-			    (const char **)&site.name, diag);
+			    (const char **)&gate.name, diag);
 
 	for (size_t i = 0; !err && i < ARRAY_SIZE(values); i++)
 		err = sheet_required(sheet, columns[1 + i], values[i], diag);
 	if (err)
 		return err;
-	suite_add_gate(loader->suite, &site);
-	names_add(&loader->gates, loader->suite->gates[loader->gates.n].name, loader->gates.n);
+	suite_add_gate(loader->suite, &gate);
+	name_map_add(&loader->gates, loader->suite->gates[loader->gates.n].name, loader->gates.n);
 	return 0;
 }
 
-static int take_hop(const struct loader *loader, struct sheet *sheet, int column, char *word,
-		    struct route *route, struct diag *diag)
+static int take_stage(const struct suite_loader *loader, struct sheet *sheet, int column,
+		      char *word, struct suite_path *path, struct diag *diag)
 {
 	char *colon = strrchr(word, ':');
 	uint32_t gate;
@@ -58,53 +58,53 @@ static int take_hop(const struct loader *loader, struct sheet *sheet, int column
 		return sheet_fail(sheet, column, diag, "'%.60s' is neither GATE:r nor GATE:f",
 				  word);
 	*colon = '\0';
-	gate = names_find(&loader->gates, word);
+	gate = name_map_find(&loader->gates, word);
 	if (gate == NONE)
 		return sheet_fail(sheet, column, diag, "gate '%.60s' is not in %s", word,
 				  loader->gates_path);
-	route->hops = xgrow(route->hops, route->n, sizeof(*route->hops));
-	route->hops[route->n++] = (struct hop){ gate, strchr("rR", colon[1]) };
+	path->stages = xgrow(path->stages, path->n, sizeof(*path->stages));
+	path->stages[path->n++] = (struct path_stage){ gate, strchr("rR", colon[1]) };
 	return 0;
 }
 
-static int take_hops(const struct loader *loader, struct sheet *sheet, int column,
-		     struct route *route, struct diag *diag)
+static int take_stages(const struct suite_loader *loader, struct sheet *sheet, int column,
+		       struct suite_path *path, struct diag *diag)
 {
-	char *text = xstrdup(csv_text(sheet, column)), *rest;
+	char *text = xstrdup(csv_cell_text(sheet, column)), *rest;
 	int err = 0;
 
 	for (char *word = strtok_r(text, BLANKS, &rest); word && !err;
 	     word = strtok_r(NULL, BLANKS, &rest))
-		err = take_hop(loader, sheet, column, word, route, diag);
+		err = take_stage(loader, sheet, column, word, path, diag);
 	free(text);
-	if (!err && !route->n)
+	if (!err && !path->n)
 		return sheet_fail(sheet, column, diag, "a path needs at least one stage");
 	return err;
 }
 
 static int take_path(void *context, struct sheet *sheet, const int *columns, struct diag *diag)
 {
-	struct loader *loader = context;
-	struct route route = {};
+	struct suite_loader *loader = context;
+	struct suite_path path = {};
 	int err;
 
 	err = take_name(&loader->paths, SUITE_MAX_PATHS, sheet, columns[0],
-			(const char **)&route.name, diag);
+			(const char **)&path.name, diag);
 	if (!err)
-		err = sheet_required(sheet, columns[1], &route.nominal_ps, diag);
+		err = sheet_required(sheet, columns[1], &path.nominal_ps, diag);
 	if (!err)
-		err = take_hops(loader, sheet, columns[2], &route, diag);
+		err = take_stages(loader, sheet, columns[2], &path, diag);
 	if (!err) {
-		suite_add_path(loader->suite, &route);
-		names_add(&loader->paths, loader->suite->paths[loader->paths.n].name,
-			  loader->paths.n);
+		suite_add_path(loader->suite, &path);
+		name_map_add(&loader->paths, loader->suite->paths[loader->paths.n].name,
+			     loader->paths.n);
 	}
-	free(route.hops);
+	free(path.stages);
 	return err;
 }
 
 /* A spreadsheet's sums would pass for a gate far away, and stretch the die. */
-static int check_last_gate(const struct suite *suite, const char *path, struct diag *diag)
+static int check_last_gate(const struct path_suite *suite, const char *path, struct diag *diag)
 {
 	const char *name = suite->gates[suite->n_gates - 1].name;
 
@@ -112,7 +112,7 @@ static int check_last_gate(const struct suite *suite, const char *path, struct d
 		return 0;
 	for (size_t p = 0; p < suite->n_paths; p++)
 		for (size_t k = 0; k < suite->paths[p].n; k++)
-			if (suite->paths[p].hops[k].gate == suite->n_gates - 1)
+			if (suite->paths[p].stages[k].gate == suite->n_gates - 1)
 				return 0;
 	return diag_fail(
 		diag, -EINVAL,
@@ -120,69 +120,70 @@ static int check_last_gate(const struct suite *suite, const char *path, struct d
 		path, name);
 }
 
-int suite_load(struct suite *suite, const char *gates_path, const char *paths_path,
+int suite_load(struct path_suite *suite, const char *gates_path, const char *paths_path,
 	       struct diag *diag)
 {
 	static const char *const gate_names[] = {
 		"gate", "x_um", "y_um", "rise_ps_per_um", "fall_ps_per_um", NULL,
 	};
 	static const char *const path_names[] = { "path", "nominal_ps", "stages", NULL };
-	struct loader loader = { .suite = suite, .gates_path = gates_path };
+	struct suite_loader loader = { .suite = suite, .gates_path = gates_path };
 	int err;
 
-	*suite = (struct suite){};
-	err = csv_read(gates_path, gate_names, take_gate, &loader, diag) ?:
-		      csv_read(paths_path, path_names, take_path, &loader, diag);
-	names_free(&loader.gates);
-	names_free(&loader.paths);
+	*suite = (struct path_suite){};
+	err = csv_for_each_row(gates_path, gate_names, take_gate, &loader, diag) ?:
+		      csv_for_each_row(paths_path, path_names, take_path, &loader, diag);
+	name_map_free(&loader.gates);
+	name_map_free(&loader.paths);
 	return err ?: check_last_gate(suite, gates_path, diag);
 }
 
-char *suite_stages(const struct suite *suite, const struct route *route)
+char *suite_stages(const struct path_suite *suite, const struct suite_path *path)
 {
 	size_t size = 1;
 	char *text, *end;
 
-	for (size_t k = 0; k < route->n; k++)
-		size += strlen(suite->gates[route->hops[k].gate].name) + 3;
+	for (size_t k = 0; k < path->n; k++)
+		size += strlen(suite->gates[path->stages[k].gate].name) + 3;
 	text = xcalloc(size, 1);
 	end = text;
-	for (size_t k = 0; k < route->n; k++)
-		end += sprintf(end, "%s%s:%c", k ? " " : "", suite->gates[route->hops[k].gate].name,
-			       route->hops[k].rises ? 'r' : 'f');
+	for (size_t k = 0; k < path->n; k++)
+		end += sprintf(end, "%s%s:%c", k ? " " : "",
+			       suite->gates[path->stages[k].gate].name,
+			       path->stages[k].rises ? 'r' : 'f');
 	return text;
 }
 
-static int save_gates(const struct suite *suite, const char *folder, struct diag *diag)
+static int save_gates(const struct path_suite *suite, const char *folder, struct diag *diag)
 {
 	static const struct report_column columns[] = {
 		{ "gate", REPORT_TEXT }, { "x_um", 3 },		  { "y_um", 3 },
 		{ "rise_ps_per_um", 3 }, { "fall_ps_per_um", 3 },
 	};
-	struct csv csv;
-	struct report *report = csv_open(&csv, columns, ARRAY_SIZE(columns));
+	struct csv_output csv;
+	struct report *report = csv_output_open(&csv, columns, ARRAY_SIZE(columns));
 
 	for (size_t g = 0; g < suite->n_gates; g++) {
-		const struct site *site = &suite->gates[g];
+		const struct suite_gate *gate = &suite->gates[g];
 
-		report_text(report, site->name);
-		report_number(report, site->x_um);
-		report_number(report, site->y_um);
-		report_number(report, site->rise_ps_per_um);
-		report_number(report, site->fall_ps_per_um);
+		report_text(report, gate->name);
+		report_number(report, gate->x_um);
+		report_number(report, gate->y_um);
+		report_number(report, gate->rise_ps_per_um);
+		report_number(report, gate->fall_ps_per_um);
 	}
-	return csv_save(&csv, folder, "gates.csv", diag);
+	return csv_output_save(&csv, folder, "gates.csv", diag);
 }
 
-static int save_paths(const struct suite *suite, const char *folder, struct diag *diag)
+static int save_paths(const struct path_suite *suite, const char *folder, struct diag *diag)
 {
 	static const struct report_column columns[] = {
 		{ "path", REPORT_TEXT },
 		{ "nominal_ps", 3 },
 		{ "stages", REPORT_TEXT },
 	};
-	struct csv csv;
-	struct report *report = csv_open(&csv, columns, ARRAY_SIZE(columns));
+	struct csv_output csv;
+	struct report *report = csv_output_open(&csv, columns, ARRAY_SIZE(columns));
 
 	for (size_t p = 0; p < suite->n_paths; p++) {
 		char *stages = suite_stages(suite, &suite->paths[p]);
@@ -192,10 +193,10 @@ static int save_paths(const struct suite *suite, const char *folder, struct diag
 		report_text(report, stages);
 		free(stages);
 	}
-	return csv_save(&csv, folder, "paths.csv", diag);
+	return csv_output_save(&csv, folder, "paths.csv", diag);
 }
 
-int suite_save(const struct suite *suite, const char *folder, struct diag *diag)
+int suite_save(const struct path_suite *suite, const char *folder, struct diag *diag)
 {
 	return save_gates(suite, folder, diag) ?: save_paths(suite, folder, diag);
 }

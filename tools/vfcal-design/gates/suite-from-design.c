@@ -6,51 +6,54 @@
 
 #include "base/util.h"
 
-void bridge_gates(struct suite *suite, const struct graph *graph, const float *delay_ps,
-		  const struct placement *placement, double delay_per_um)
+void suite_from_design(struct path_suite *suite, const struct graph *graph, const float *delay_ps,
+		       const struct placement *placement, double delay_per_um)
 {
 	struct mean {
 		double sum_ps, n;
 	} *means = xcalloc(2 * placement->n, sizeof(*means));
 
-	*suite = (struct suite){};
+	*suite = (struct path_suite){};
 	for (size_t i = 0; i < graph->n_links; i++) {
-		const struct link *link = &graph->links[i];
+		const struct timing_link *link = &graph->links[i];
 
-		if (!bridge_is_stage(link))
+		if (!link_is_stage(link))
 			continue;
 		means[2 * link->gate + node_edge(link->to)].sum_ps += delay_ps[i];
 		means[2 * link->gate + node_edge(link->to)].n++;
 	}
 	for (size_t g = 0; g < placement->n; g++) {
 		const struct mean *rise = &means[2 * g + RISE], *fall = &means[2 * g + FALL];
-		struct site site = { (char *)graph->netlist->gates[g].name, placement->x_um[g],
-				     placement->y_um[g],
-				     delay_per_um * rise->sum_ps / fmax(rise->n, 1),
-				     delay_per_um * fall->sum_ps / fmax(fall->n, 1) };
+		struct suite_gate gate = { (char *)graph->netlist->gates[g].name,
+					   placement->x_um[g], placement->y_um[g],
+					   delay_per_um * rise->sum_ps / fmax(rise->n, 1),
+					   delay_per_um * fall->sum_ps / fmax(fall->n, 1) };
 
-		suite_add_gate(suite, &site);
+		suite_add_gate(suite, &gate);
 	}
 	free(means);
 }
 
-struct route bridge_route(const struct graph *graph, const struct path *path)
+struct suite_path suite_path_from_design(const struct graph *graph, const struct path *path)
 {
-	struct route route = { .nominal_ps = path->delay_ps,
-			       .hops = xcalloc(path->n_links, sizeof(struct hop)) };
+	struct suite_path row = { .nominal_ps = path->delay_ps,
+				  .stages = xcalloc(path->n_links, sizeof(struct path_stage)) };
 
 	for (size_t i = 0; i < path->n_links; i++)
-		if (bridge_is_stage(&graph->links[path->links[i]]))
-			route.hops[route.n++] = bridge_hop(&graph->links[path->links[i]]);
-	return route;
+		if (link_is_stage(&graph->links[path->links[i]]))
+			row.stages[row.n++] = link_stage(&graph->links[path->links[i]]);
+	return row;
 }
 
-struct spread bridge_spread(const struct technology *technology, const struct suite *suite)
+struct variation_model model_from_technology(const struct technology *technology,
+					     const struct path_suite *suite)
 {
 	double total_um = technology->length_sd_um;
-	double unit_tilt_um = spread_shares(&(struct spread){ .slope_sd = 1 }, suite).total_sd_um;
+	double unit_tilt_um = variation_model_shares(&(struct variation_model){ .slope_sd = 1 },
+						     suite)
+				      .total_sd_um;
 
-	return (struct spread){
+	return (struct variation_model){
 		.die_sd_um = total_um * sqrt(technology->die_share),
 		.slope_sd = total_um * sqrt(technology->systematic_share) / unit_tilt_um,
 		.correlated_sd_um = total_um * sqrt(technology->correlated_share),
@@ -61,10 +64,10 @@ struct spread bridge_spread(const struct technology *technology, const struct su
 	};
 }
 
-void bridge_technology(struct technology *technology, const struct spread *spread,
-		       const struct suite *suite)
+void technology_from_model(struct technology *technology, const struct variation_model *model,
+			   const struct path_suite *suite)
 {
-	struct shares shares = spread_shares(spread, suite);
+	struct variance_shares shares = variation_model_shares(model, suite);
 
 	technology->length_sd_um = shares.total_sd_um;
 	/* Delays at one voltage show both as one, so all of it is counted as length. */
@@ -73,6 +76,6 @@ void bridge_technology(struct technology *technology, const struct spread *sprea
 	technology->systematic_share = shares.systematic;
 	technology->correlated_share = shares.correlated;
 	technology->random_share = shares.random;
-	technology->correlation_length_um = spread->length_um;
-	technology->correlation_smoothness = spread->smoothness;
+	technology->correlation_length_um = model->length_um;
+	technology->correlation_smoothness = model->smoothness;
 }

@@ -9,26 +9,27 @@
 #include "vfcal-design/timing/longest-paths.h"
 
 /* Start a suite with every gate under its own number. A rate follows its edge's mean delay. */
-void bridge_gates(struct suite *suite, const struct graph *graph, const float *delay_ps,
-		  const struct placement *placement, double delay_per_um);
+void suite_from_design(struct path_suite *suite, const struct graph *graph, const float *delay_ps,
+		       const struct placement *placement, double delay_per_um);
 
 /* A path's stages, with its clock-to-Q. The caller frees the hops. */
-struct route bridge_route(const struct graph *graph, const struct path *path);
+struct suite_path suite_path_from_design(const struct graph *graph, const struct path *path);
 
 /* Whether @link is a stage: the setup time of a flip-flop is taken not to vary. */
-static inline bool bridge_is_stage(const struct link *link)
+static inline bool link_is_stage(const struct timing_link *link)
 {
 	return link->gate != NONE && link->to != NODE_END;
 }
 
-static inline struct hop bridge_hop(const struct link *link)
+static inline struct path_stage link_stage(const struct timing_link *link)
 {
-	return (struct hop){ link->gate, node_edge(link->to) == RISE };
+	return (struct path_stage){ link->gate, node_edge(link->to) == RISE };
 }
 
-struct spread bridge_spread(const struct technology *technology, const struct suite *suite);
+struct variation_model model_from_technology(const struct technology *technology,
+					     const struct path_suite *suite);
 /* Set the keys of variation, and leave the others. */
-void bridge_technology(struct technology *technology, const struct spread *spread,
-		       const struct suite *suite);
+void technology_from_model(struct technology *technology, const struct variation_model *model,
+			   const struct path_suite *suite);
 
 #endif

@@ -24,29 +24,31 @@ static size_t choose_at_random(size_t n, size_t budget, struct rng *rng, size_t 
 	return n < budget ? n : budget;
 }
 
-static void choose(struct test_plan *plan, const struct plan_request *request, struct rng *rng)
+static void choose(struct test_plan *plan, const struct test_plan_request *request, struct rng *rng)
 {
-	struct suite pool = { plan->suite.n_gates, plan->tests.n, plan->suite.gates,
-			      xcalloc(plan->tests.n, sizeof(struct route)) };
+	struct path_suite pool = { plan->suite.n_gates, plan->tests.n, plan->suite.gates,
+				   xcalloc(plan->tests.n, sizeof(struct suite_path)) };
 	size_t n;
 
 	for (size_t i = 0; i < pool.n_paths; i++)
-		pool.paths[i] = bridge_route(&request->design->graph, &plan->tests.list[i].path);
+		pool.paths[i] = suite_path_from_design(&request->design->graph,
+						       &plan->tests.list[i].path);
 	plan->order = xcalloc(pool.n_paths, sizeof(*plan->order));
 	n = request->at_random ?
 		    choose_at_random(pool.n_paths, plan->how.budget, rng, plan->order) :
-		    choose_paths(&pool, &plan->how, plan->order);
+		    greedy_choose_paths(&pool, &plan->how, plan->order);
 	progress_end();
 	for (size_t p = 0; p < n; p++) {
 		suite_add_path(&plan->suite, &pool.paths[plan->order[p]]);
 		plan->suite.paths[p].name = xasprintf("p%zu", p);
 	}
 	for (size_t i = 0; i < pool.n_paths; i++)
-		free(pool.paths[i].hops);
+		free(pool.paths[i].stages);
 	free(pool.paths);
 }
 
-int planner_make(struct test_plan *plan, const struct plan_request *request, struct diag *diag)
+int test_plan_make(struct test_plan *plan, const struct test_plan_request *request,
+		   struct diag *diag)
 {
 	const struct design *design = request->design;
 	const struct technology *technology = request->technology;
@@ -63,37 +65,38 @@ int planner_make(struct test_plan *plan, const struct plan_request *request, str
 		return diag_fail(
 			diag, -EINVAL,
 			"the technology's delay_per_um or length_sd_um is 0, so no path would show anything");
-	plan->how = (struct choosing){
+	plan->how = (struct greedy_options){
 		.noise_share = request->noise_pct / 100,
 		.budget = request->budget ?: (size_t)ceil(PLAN_PATHS_PER_GATE * (double)n_gates),
 		.progress = progress_show,
 	};
-	err = hunt(&plan->tests, &design->graph, delay_ps,
-		   CANDIDATES_PER_PATH * (plan->how.budget > n_gates ? plan->how.budget : n_gates),
-		   &rng, diag);
+	err = path_search(&plan->tests, &design->graph, delay_ps,
+			  CANDIDATES_PER_PATH *
+				  (plan->how.budget > n_gates ? plan->how.budget : n_gates),
+			  &rng, diag);
 	if (err)
 		return err;
-	bridge_gates(&plan->suite, &design->graph, delay_ps, request->placement,
-		     technology->delay_per_um);
-	plan->how.spread = bridge_spread(technology, &plan->suite);
+	suite_from_design(&plan->suite, &design->graph, delay_ps, request->placement,
+			  technology->delay_per_um);
+	plan->how.model = model_from_technology(technology, &plan->suite);
 	choose(plan, request, &rng);
 	return 0;
 }
 
-void planner_free(struct test_plan *plan)
+void test_plan_free(struct test_plan *plan)
 {
 	suite_free(&plan->suite);
-	tests_free(&plan->tests);
+	path_tests_free(&plan->tests);
 	free(plan->order);
 }
 
 /* As Verilog writes a constant, so that no spreadsheet takes it for a number. */
-static void put_vector(struct report *report, const struct test *test, size_t n, bool first)
+static void put_vector(struct report *report, const struct path_test *test, size_t n, bool first)
 {
 	char *text = xcalloc(n + 24, 1), *bits = text + sprintf(text, "%zu'b", n);
 
 	for (size_t i = 0; i < n; i++)
-		bits[i] = "01"[test_bit(test, i) ^ (first && i == test->source)];
+		bits[i] = "01"[path_test_bit(test, i) ^ (first && i == test->source)];
 	report_text(report, text);
 	free(text);
 }
@@ -105,11 +108,11 @@ static int save_vectors(const struct test_plan *plan, const struct graph *graph,
 		{ "path", REPORT_TEXT },  { "start", REPORT_TEXT },  { "end", REPORT_TEXT },
 		{ "first", REPORT_TEXT }, { "second", REPORT_TEXT },
 	};
-	struct csv csv;
-	struct report *report = csv_open(&csv, columns, ARRAY_SIZE(columns));
+	struct csv_output csv;
+	struct report *report = csv_output_open(&csv, columns, ARRAY_SIZE(columns));
 
 	for (size_t p = 0; p < plan->suite.n_paths; p++) {
-		const struct test *test = &plan->tests.list[plan->order[p]];
+		const struct path_test *test = &plan->tests.list[plan->order[p]];
 
 		report_text(report, plan->suite.paths[p].name);
 		report_text(report, path_start(graph, &test->path));
@@ -117,7 +120,7 @@ static int save_vectors(const struct test_plan *plan, const struct graph *graph,
 		put_vector(report, test, netlist_n_sources(graph->netlist), true);
 		put_vector(report, test, netlist_n_sources(graph->netlist), false);
 	}
-	return csv_save(&csv, folder, "vectors.csv", diag);
+	return csv_output_save(&csv, folder, "vectors.csv", diag);
 }
 
 static int save_bits(const struct netlist *netlist, const char *folder, struct diag *diag)
@@ -127,19 +130,19 @@ static int save_bits(const struct netlist *netlist, const char *folder, struct d
 		{ "kind", REPORT_TEXT },
 		{ "name", REPORT_TEXT },
 	};
-	struct csv csv;
-	struct report *report = csv_open(&csv, columns, ARRAY_SIZE(columns));
+	struct csv_output csv;
+	struct report *report = csv_output_open(&csv, columns, ARRAY_SIZE(columns));
 
 	for (size_t i = 0; i < netlist_n_sources(netlist); i++) {
 		report_number(report, (double)i);
 		report_text(report, i < netlist->n_inputs ? "input" : "state");
 		report_text(report, netlist_source_name(netlist, i));
 	}
-	return csv_save(&csv, folder, "bits.csv", diag);
+	return csv_output_save(&csv, folder, "bits.csv", diag);
 }
 
-int planner_save(const struct test_plan *plan, const struct graph *graph, const char *folder,
-		 struct diag *diag)
+int test_plan_save(const struct test_plan *plan, const struct graph *graph, const char *folder,
+		   struct diag *diag)
 {
 	return file_make_directory(folder, diag)	       ?:
 		       suite_save(&plan->suite, folder, diag)  ?:

@@ -12,7 +12,7 @@
 #define PLAN_PATHS_PER_GATE 1.5
 #define PLAN_NOISE_PCT 3
 
-struct plan_request {
+struct test_plan_request {
 	const struct design *design;
 	const struct technology *technology;
 	const struct placement *placement;
@@ -23,18 +23,19 @@ struct plan_request {
 };
 
 struct test_plan {
-	struct suite suite;
-	struct choosing how;
-	struct tests tests; /* all that were found */
+	struct path_suite suite;
+	struct greedy_options how;
+	struct path_tests tests; /* all that were found */
 	size_t *order; /* the test of each of the suite's paths */
 };
 
 /* @plan is to be freed, whatever comes back. */
-int planner_make(struct test_plan *plan, const struct plan_request *request, struct diag *diag);
-void planner_free(struct test_plan *plan);
+int test_plan_make(struct test_plan *plan, const struct test_plan_request *request,
+		   struct diag *diag);
+void test_plan_free(struct test_plan *plan);
 
 /* gates.csv, paths.csv, vectors.csv and bits.csv. */
-int planner_save(const struct test_plan *plan, const struct graph *graph, const char *folder,
-		 struct diag *diag);
+int test_plan_save(const struct test_plan *plan, const struct graph *graph, const char *folder,
+		   struct diag *diag);
 
 #endif

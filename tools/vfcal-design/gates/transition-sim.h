@@ -9,22 +9,22 @@
 
 #include "vfcal-design/timing/longest-paths.h"
 
-struct ripple;
+struct transition_sim;
 
-struct pattern {
+struct transition_test {
 	const uint64_t *sources, *nets; /* as netlist_simulate() takes and gives them */
 	unsigned int lane; /* the bit of those words */
 	uint32_t source; /* the one that changes, whatever its word says */
 	bool to; /* its value in the second pattern */
 };
 
-struct ripple *ripple_new(const struct graph *graph, const float *delay_ps);
-void ripple_free(struct ripple *ripple);
+struct transition_sim *transition_sim_new(const struct graph *graph, const float *delay_ps);
+void transition_sim_free(struct transition_sim *sim);
 
 /* Call @found for each path that @pattern times. The path lasts only for that call. */
 /* Returns how many gates it evaluated. */
-size_t ripple_run(struct ripple *ripple, const struct pattern *pattern,
-		  void (*found)(void *context, const struct path *path), void *context);
+size_t transition_sim_run(struct transition_sim *sim, const struct transition_test *pattern,
+			  void (*found)(void *context, const struct path *path), void *context);
 
 /* The place in a scan vector of what starts a path with link @launch. */
 static inline uint32_t launch_source(const struct graph *graph, uint32_t launch)

@@ -14,11 +14,11 @@
 #define KEY_HEIGHT 90
 #define KEY_STEPS 44
 
-struct colour {
+struct map_colour {
 	double red, green, blue;
 };
 
-struct panel {
+struct map_panel {
 	const char *title;
 	const double *values_um;
 	bool signed_values;
@@ -26,11 +26,13 @@ struct panel {
 };
 
 /* Blue for fast and red for slow, which the colour-blind tell apart too. */
-static void put_fill(FILE *out, const struct panel *panel, double value_um)
+static void put_fill(FILE *out, const struct map_panel *panel, double value_um)
 {
-	static const struct colour pale = { 240, 240, 236 }, blue = { 24, 84, 168 };
-	static const struct colour red = { 184, 28, 36 }, violet = { 72, 28, 124 };
-	const struct colour *full = !panel->signed_values ? &violet : value_um < 0 ? &blue : &red;
+	static const struct map_colour pale = { 240, 240, 236 }, blue = { 24, 84, 168 };
+	static const struct map_colour red = { 184, 28, 36 }, violet = { 72, 28, 124 };
+	const struct map_colour *full = !panel->signed_values ? &violet :
+					value_um < 0	      ? &blue :
+								&red;
 	double share = fabs(value_um) / panel->high_um;
 
 	fprintf(out, " fill=\"#%02lx%02lx%02lx\"",
@@ -39,7 +41,7 @@ static void put_fill(FILE *out, const struct panel *panel, double value_um)
 		lround(pale.blue + share * (full->blue - pale.blue)));
 }
 
-static void put_key(FILE *out, const struct panel *panel, double y)
+static void put_key(FILE *out, const struct map_panel *panel, double y)
 {
 	double range_um = panel->high_um - panel->low_um;
 
@@ -55,17 +57,17 @@ static void put_key(FILE *out, const struct panel *panel, double y)
 }
 
 /* Pixels for each um, leaving half a gate's pitch all round. */
-static double zoom(const struct suite *suite, double *pitch_um)
+static double zoom(const struct path_suite *suite, double *pitch_um)
 {
-	struct extent box = suite_extent(suite);
+	struct bounding_box box = suite_bounding_box(suite);
 
 	*pitch_um = sqrt(box.width_um * box.height_um / (double)suite->n_gates);
 	return SIDE / (fmax(box.width_um, box.height_um) + *pitch_um);
 }
 
-static void put_panel(FILE *out, const struct suite *suite, struct panel panel, int place)
+static void put_panel(FILE *out, const struct path_suite *suite, struct map_panel panel, int place)
 {
-	struct extent box = suite_extent(suite);
+	struct bounding_box box = suite_bounding_box(suite);
 	double pitch_um, scale = zoom(suite, &pitch_um),
 			 height = scale * (box.height_um + pitch_um);
 
@@ -78,25 +80,25 @@ static void put_panel(FILE *out, const struct suite *suite, struct panel panel, 
 	fprintf(out, "<rect width=\"%.1f\" height=\"%.1f\" fill=\"none\" stroke=\"#888\"/>\n",
 		scale * (box.width_um + pitch_um), height);
 	for (size_t g = 0; g < suite->n_gates; g++) {
-		const struct site *site = &suite->gates[g];
+		const struct suite_gate *gate = &suite->gates[g];
 
 		fprintf(out, "<circle cx=\"%.1f\" cy=\"%.1f\" r=\"%.1f\"",
-			scale * (site->x_um - box.x_um + pitch_um / 2),
-			height - scale * (site->y_um - box.y_um + pitch_um / 2),
+			scale * (gate->x_um - box.x_um + pitch_um / 2),
+			height - scale * (gate->y_um - box.y_um + pitch_um / 2),
 			fmax(0.45 * scale * pitch_um, 0.7));
 		put_fill(out, &panel, panel.values_um[g]);
 		fputs("><title>", out);
-		plot_escape(out, site->name);
+		plot_escape(out, gate->name);
 		fprintf(out, ": %.2f nm</title></circle>\n", 1e3 * panel.values_um[g]);
 	}
 	put_key(out, &panel, height + 20);
 	fputs("</g>\n", out);
 }
 
-int map_save(const struct suite *suite, const char *chip, const double *variation_um,
-	     const double *sd_um, const char *path, struct diag *diag)
+int variation_map_save(const struct path_suite *suite, const char *chip, const double *variation_um,
+		       const double *sd_um, const char *path, struct diag *diag)
 {
-	struct extent box = suite_extent(suite);
+	struct bounding_box box = suite_bounding_box(suite);
 	double pitch_um, scale = zoom(suite, &pitch_um);
 	int width = PANEL * (sd_um ? 2 : 1);
 	struct draft draft;
@@ -110,9 +112,10 @@ int map_save(const struct suite *suite, const char *chip, const double *variatio
 	plot_escape(out, chip);
 	fprintf(out, ": %zu gates over %.0f by %.0f µm</text>\n", suite->n_gates, box.width_um,
 		box.height_um);
-	put_panel(out, suite, (struct panel){ "Variation (nm)", variation_um, true }, 0);
+	put_panel(out, suite, (struct map_panel){ "Variation (nm)", variation_um, true }, 0);
 	if (sd_um)
-		put_panel(out, suite, (struct panel){ "Its standard deviation (nm)", sd_um }, 1);
+		put_panel(out, suite, (struct map_panel){ "Its standard deviation (nm)", sd_um },
+			  1);
 	fputs("</svg>\n", out);
 	return draft_save(&draft, NULL, path, diag);
 }

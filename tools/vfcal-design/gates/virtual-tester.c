@@ -14,19 +14,19 @@
 
 #define MAX_ROWS 30000000
 
-struct tester {
+struct virtual_tester {
 	const struct cli *cli;
 	const char *folder;
 	size_t n_dies;
 	struct technology technology;
-	struct forecaster forecaster;
-	struct csv delays, truth, fmax;
+	struct die_timer timer;
+	struct csv_output delays, truth, fmax;
 };
 
 /* As the suite has it, from the corner of the box around its gates. */
-static struct placement placement_of(const struct suite *suite)
+static struct placement placement_of(const struct path_suite *suite)
 {
-	struct extent box = suite_extent(suite);
+	struct bounding_box box = suite_bounding_box(suite);
 	struct placement placement = { suite->n_gates, xcalloc(suite->n_gates, sizeof(double)),
 				       xcalloc(suite->n_gates, sizeof(double)), box.width_um,
 				       box.height_um };
@@ -38,53 +38,53 @@ static struct placement placement_of(const struct suite *suite)
 	return placement;
 }
 
-static void measure(struct tester *tester, const char *chip, const double *variation_um,
+static void measure(struct virtual_tester *tester, const char *chip, const double *variation_um,
 		    struct rng *rng)
 {
-	const struct suite *suite = tester->forecaster.suite;
+	const struct path_suite *suite = tester->timer.suite;
 	double noise_ps = cli_number(tester->cli, "noise-pct", PLAN_NOISE_PCT) / 100 *
 			  suite_rms_ps(suite, variation_um);
 
-	for (const struct route *route = suite->paths; route < suite->paths + suite->n_paths;
-	     route++) {
+	for (const struct suite_path *row = suite->paths; row < suite->paths + suite->n_paths;
+	     row++) {
 		report_text(tester->delays.report, chip);
-		report_text(tester->delays.report, route->name);
+		report_text(tester->delays.report, row->name);
 		report_number(tester->delays.report,
-			      route->nominal_ps + suite_excess_ps(suite, route, variation_um) +
+			      row->nominal_ps + suite_excess_ps(suite, row, variation_um) +
 				      noise_ps * rng_gaussian(rng));
 	}
 }
 
-static void tell_truth(struct tester *tester, const char *chip, const double *variation_um)
+static void write_truth(struct virtual_tester *tester, const char *chip, const double *variation_um)
 {
-	const struct forecaster *forecaster = &tester->forecaster;
-	float *delay_ps = xcalloc(forecaster->graph->n_links, sizeof(float));
+	const struct die_timer *timer = &tester->timer;
+	float *delay_ps = xcalloc(timer->graph->n_links, sizeof(float));
 	struct paths slowest;
-	struct route route;
+	struct suite_path row;
 	char *stages;
 
-	for (size_t g = 0; g < forecaster->suite->n_gates; g++) {
+	for (size_t g = 0; g < timer->suite->n_gates; g++) {
 		report_text(tester->truth.report, chip);
-		report_text(tester->truth.report, forecaster->suite->gates[g].name);
+		report_text(tester->truth.report, timer->suite->gates[g].name);
 		report_number(tester->truth.report, variation_um[g]);
 	}
-	forecaster_vary(forecaster, variation_um, delay_ps);
-	paths_list(&slowest, forecaster->graph, delay_ps, 1, 1);
-	route = forecaster_route(forecaster, slowest.list);
-	stages = suite_stages(forecaster->suite, &route);
+	die_timer_link_delays(timer, variation_um, delay_ps);
+	paths_list(&slowest, timer->graph, delay_ps, 1, 1);
+	row = die_timer_suite_path(timer, slowest.list);
+	stages = suite_stages(timer->suite, &row);
 	report_text(tester->fmax.report, chip);
 	report_number(tester->fmax.report, 1e6 / slowest.list->delay_ps);
 	report_text(tester->fmax.report, stages);
 	free(stages);
-	free(route.hops);
+	free(row.stages);
 	paths_free(&slowest);
 	free(delay_ps);
 }
 
 /* Each die has streams of its own, so it depends on neither the paths nor the noise. */
-static void make_dies(struct tester *tester)
+static void make_dies(struct virtual_tester *tester)
 {
-	struct placement placement = placement_of(tester->forecaster.suite);
+	struct placement placement = placement_of(tester->timer.suite);
 	struct rng lot = { (uint64_t)cli_number(tester->cli, "seed", 1) };
 	struct rng visit = { (uint64_t)cli_number(tester->cli, "noise-seed", 1) };
 	double *variation_um = xcalloc(placement.n, sizeof(double));
@@ -99,7 +99,7 @@ static void make_dies(struct tester *tester)
 		for (size_t g = 0; g < placement.n; g++)
 			variation_um[g] *= tester->technology.length_sd_um;
 		measure(tester, chip, variation_um, &noise);
-		tell_truth(tester, chip, variation_um);
+		write_truth(tester, chip, variation_um);
 		free(chip);
 	}
 	progress_end();
@@ -107,7 +107,7 @@ static void make_dies(struct tester *tester)
 	placement_free(&placement);
 }
 
-static int save_dies(struct tester *tester, struct diag *diag)
+static int save_dies(struct virtual_tester *tester, struct diag *diag)
 {
 	static const struct report_column columns[][3] = {
 		{ { "chip", REPORT_TEXT }, { "path", REPORT_TEXT }, { "delay_ps", 3 } },
@@ -115,19 +115,19 @@ static int save_dies(struct tester *tester, struct diag *diag)
 		{ { "chip", REPORT_TEXT }, { "fmax_mhz", 3 }, { "stages", REPORT_TEXT } },
 	};
 	static const char *const names[] = { "delays.csv", "truth.csv", "fmax-truth.csv" };
-	struct csv *files[] = { &tester->delays, &tester->truth, &tester->fmax };
+	struct csv_output *files[] = { &tester->delays, &tester->truth, &tester->fmax };
 	int err = 0;
 
 	for (size_t i = 0; i < ARRAY_SIZE(files); i++)
-		csv_open(files[i], columns[i], ARRAY_SIZE(columns[i]));
+		csv_output_open(files[i], columns[i], ARRAY_SIZE(columns[i]));
 	make_dies(tester);
 	/* Saving is also what frees a draft. */
 	for (size_t i = 0; i < ARRAY_SIZE(files); i++)
-		err = csv_save(files[i], tester->folder, names[i], diag) ?: err;
+		err = csv_output_save(files[i], tester->folder, names[i], diag) ?: err;
 	return err;
 }
 
-static void summarise(const struct tester *tester)
+static void summarise(const struct virtual_tester *tester)
 {
 	static const struct report_column columns[] = { { "dies", 0 },
 							{ "gates", 0 },
@@ -135,13 +135,13 @@ static void summarise(const struct tester *tester)
 	struct report *report = cli_report(tester->cli, columns, ARRAY_SIZE(columns));
 
 	report_number(report, (double)tester->n_dies);
-	report_number(report, (double)tester->forecaster.suite->n_gates);
-	report_number(report, (double)tester->forecaster.suite->n_paths);
+	report_number(report, (double)tester->timer.suite->n_gates);
+	report_number(report, (double)tester->timer.suite->n_paths);
 	report_close(report);
 }
 
-static int take_suite(struct tester *tester, const struct design *design, const struct suite *suite,
-		      const char *path, struct diag *diag)
+static int take_suite(struct virtual_tester *tester, const struct design *design,
+		      const struct path_suite *suite, const char *path, struct diag *diag)
 {
 	size_t most = MAX_ROWS / (suite->n_gates + suite->n_paths);
 
@@ -149,11 +149,11 @@ static int take_suite(struct tester *tester, const struct design *design, const 
 		return diag_fail(diag, -E2BIG,
 				 "more than %d rows; make at most %zu chips with each seed",
 				 MAX_ROWS, most);
-	return forecaster_init(&tester->forecaster, design, suite, path, diag);
+	return die_timer_init(&tester->timer, design, suite, path, diag);
 }
 
-static int follow_plan(struct tester *tester, const struct design *design, struct suite *suite,
-		       struct diag *diag)
+static int follow_plan(struct virtual_tester *tester, const struct design *design,
+		       struct path_suite *suite, struct diag *diag)
 {
 	const char *folder = cli_text(tester->cli, "plan", NULL);
 	char *gates = xasprintf("%s/gates.csv", folder), *paths = xasprintf("%s/paths.csv", folder);
@@ -167,20 +167,20 @@ static int follow_plan(struct tester *tester, const struct design *design, struc
 }
 
 /* The paths do not follow the seed, so that lots can be compared and dies identified. */
-static int make_plan(struct tester *tester, const struct design *design, struct test_plan *plan,
-		     struct diag *diag)
+static int make_plan(struct virtual_tester *tester, const struct design *design,
+		     struct test_plan *plan, struct diag *diag)
 {
 	struct placement placement;
-	struct plan_request request = { design, &tester->technology, &placement,
-					.noise_pct = PLAN_NOISE_PCT, .seed = 1 };
+	struct test_plan_request request = { design, &tester->technology, &placement,
+					     .noise_pct = PLAN_NOISE_PCT, .seed = 1 };
 	int err;
 
 	placement_builtin(&placement, &design->netlist);
-	err = planner_make(plan, &request, diag);
+	err = test_plan_make(plan, &request, diag);
 	if (!err)
 		err = take_suite(tester, design, &plan->suite, design->netlist.file, diag);
 	if (!err)
-		err = planner_save(plan, &design->graph, tester->folder, diag);
+		err = test_plan_save(plan, &design->graph, tester->folder, diag);
 	if (!err)
 		fprintf(stderr,
 			"the placement is the built-in stand-in; for another, run plan and pass --plan\n");
@@ -188,15 +188,15 @@ static int make_plan(struct tester *tester, const struct design *design, struct 
 	return err;
 }
 
-bool tester_wanted(const struct cli *cli)
+bool virtual_tester_wanted(const struct cli *cli)
 {
 	return cli_given(cli, "path-delays") || cli_given(cli, "plan") ||
 	       cli_given(cli, "noise-pct") || cli_given(cli, "noise-seed");
 }
 
-int tester_run(const struct cli *cli, size_t n_dies, struct diag *diag)
+int virtual_tester_run(const struct cli *cli, size_t n_dies, struct diag *diag)
 {
-	struct tester tester = { cli, cli_text(cli, "output", NULL), n_dies };
+	struct virtual_tester tester = { cli, cli_text(cli, "output", NULL), n_dies };
 	struct test_plan plan = {};
 	struct design design;
 	int err;
@@ -215,8 +215,8 @@ int tester_run(const struct cli *cli, size_t n_dies, struct diag *diag)
 		err = save_dies(&tester, diag);
 	if (!err)
 		summarise(&tester);
-	forecaster_free(&tester.forecaster);
-	planner_free(&plan);
+	die_timer_free(&tester.timer);
+	test_plan_free(&plan);
 	design_free(&design);
 	return err;
 }

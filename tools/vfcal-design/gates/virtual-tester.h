@@ -6,7 +6,7 @@
 #include "base/cli.h"
 
 /* clang-format off */
-#define TESTER_OPTIONS                                                                          \
+#define VIRTUAL_TESTER_OPTIONS                                                                          \
 	{ "path-delays", CLI_FLAG, NULL, "write dies' path delays for characterise, not a lot" }, \
 	{ "plan", CLI_TEXT, "DIR", "the same, for the paths that plan wrote there" },           \
 	{ "noise-pct", CLI_NUMBER, "P", "of those, of a die's rms deviation (default: 3)",      \
@@ -16,7 +16,7 @@
 /* clang-format on */
 
 /* Whether any of those is given. */
-bool tester_wanted(const struct cli *cli);
-int tester_run(const struct cli *cli, size_t n_dies, struct diag *diag);
+bool virtual_tester_wanted(const struct cli *cli);
+int virtual_tester_run(const struct cli *cli, size_t n_dies, struct diag *diag);
 
 #endif

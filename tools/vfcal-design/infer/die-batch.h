@@ -6,51 +6,53 @@
 #include "base/diag.h"
 #include "vfcal-design/infer/posterior.h"
 
-struct die {
+struct measured_die {
 	char *name;
 	double *excess_ps; /* over nominal, for each path; NAN if it was not measured */
 	bool *used; /* measured, and no outlier */
 	double deviation_ps, noise_ps;
-	int rung; /* its ridge is 2 to this power, so that dies can share a posterior */
+	int ridge_log2; /* its ridge is 2 to this power, so that dies can share a posterior */
 };
 
 /* Take a die's noise as no less of its deviation: a linear model of delay is not that exact. */
 #define LEAST_NOISE 1e-3
-#define BATCH_MAX_KEPT 64
+#define BATCH_MAX_CACHED 64
 
-struct batch {
+struct die_batch {
 	struct prior prior;
 	size_t n;
-	struct die *dies;
-	size_t n_kept, max_kept;
-	struct posterior *kept[BATCH_MAX_KEPT];
+	struct measured_die *dies;
+	size_t n_cached, max_cached;
+	struct posterior *cached[BATCH_MAX_CACHED];
 };
 
-struct estimate {
+struct die_estimate {
 	struct posterior *posterior; /* valid until the batch's next estimate */
 	double *variation_um, *weights, *residual_ps;
 	double residual_ps2, fine_um2; /* sums of squares */
 };
 
 /* Start from a rough guess at the model and each die's noise. @dies stay the caller's. */
-int batch_init(struct batch *batch, const struct suite *suite, struct die *dies, size_t n,
-	       size_t n_waves, struct diag *diag);
-void batch_free(struct batch *batch);
+int batch_init(struct die_batch *batch, const struct path_suite *suite, struct measured_die *dies,
+	       size_t n, size_t n_waves, struct diag *diag);
+void batch_free(struct die_batch *batch);
 
 /* Drop the posteriors kept so far. */
-void batch_forget(struct batch *batch);
+void batch_drop_cache(struct die_batch *batch);
 
 /* Sort so that dies which share a posterior follow each other. */
-void batch_order(const struct batch *batch, struct die **dies, size_t n);
+void batch_order(const struct die_batch *batch, struct measured_die **dies, size_t n);
 
-void estimate_init(struct estimate *estimate, const struct batch *batch);
-void estimate_free(struct estimate *estimate);
-void batch_estimate(struct batch *batch, struct die *die, struct estimate *estimate);
+void die_estimate_init(struct die_estimate *estimate, const struct die_batch *batch);
+void die_estimate_free(struct die_estimate *estimate);
+void batch_estimate(struct die_batch *batch, struct measured_die *die,
+		    struct die_estimate *estimate);
 
 /* Improve the die's noise from its @estimate. Returns the logarithm of the change. */
-double batch_fit_noise(const struct batch *batch, struct die *die, const struct estimate *estimate);
+double batch_fit_noise(const struct die_batch *batch, struct measured_die *die,
+		       const struct die_estimate *estimate);
 
 /* The logarithm of the density of these measurements, among all dies of the lot. */
-double estimate_log_density(const struct estimate *estimate);
+double die_estimate_log_density(const struct die_estimate *estimate);
 
 #endif

@@ -5,12 +5,12 @@
 
 #include "vfcal-design/infer/die-batch.h"
 
-struct learning {
+struct learning_options {
 	bool model; /* otherwise the batch's prior stands as it is */
 	bool outliers; /* find them, and mark them unused */
-	void (*progress)(const char *what, size_t done, size_t total); /* or NULL */
+	void (*progress)(const char *options, size_t done, size_t total); /* or NULL */
 };
 
-void batch_learn(struct batch *batch, const struct learning *what);
+void batch_learn(struct die_batch *batch, const struct learning_options *options);
 
 #endif

@@ -6,19 +6,19 @@
 /* Another tester, or a few degrees, scales every delay by about this much. */
 #define DRIFT_SD 0.02
 /* The best die must be this many times likelier than the next. */
-#define LEAD 1000
+#define MIN_ODDS 1000
 /* The noise may lie anywhere in three decades. */
 #define NOISE_RANGE (3 * M_LN10)
 
 /* Sums over the measured paths, of the miss and the nominal delay. */
-struct moments {
+struct residual_sums {
 	double n, miss2, cross, nominal2;
 };
 
-static struct moments take_moments(const struct suite *suite, const struct die *die,
-				   const double *enrolled_ps)
+static struct residual_sums take_moments(const struct path_suite *suite,
+					 const struct measured_die *die, const double *enrolled_ps)
 {
-	struct moments sums = {};
+	struct residual_sums sums = {};
 
 	for (size_t p = 0; p < suite->n_paths; p++) {
 		double miss_ps = die->excess_ps[p] - enrolled_ps[p];
@@ -41,53 +41,58 @@ static double log_density(double n, double squares_ps2)
 }
 
 /* With and without drift, as likely as each other. */
-static double log_density_if_same(struct moments sums, double least_ps)
+static double log_density_if_same(struct residual_sums sums, double least_ps)
 {
 	double least_ps2 = sums.n * least_ps * least_ps, drift = sums.cross / sums.nominal2;
 	double rest_ps2 = fmax(sums.miss2 - drift * sums.cross, least_ps2);
-	double doubt2 = rest_ps2 / sums.n / sums.nominal2, width2 = doubt2 + DRIFT_SD * DRIFT_SD;
+	double drift_variance = rest_ps2 / sums.n / sums.nominal2,
+	       width2 = drift_variance + DRIFT_SD * DRIFT_SD;
 	double drifted = log_density(sums.n, rest_ps2) +
-			 (log(doubt2 / width2) - drift * drift / width2) / 2;
+			 (log(drift_variance / width2) - drift * drift / width2) / 2;
 
 	return fmax(log_density(sums.n, fmax(sums.miss2, least_ps2)), drifted) - M_LN2;
 }
 
 /* The posterior's noise is rounded to its rung. The die's own explains a stranger better. */
-static double log_density_if_stranger(const struct estimate *estimate, const struct die *die)
+static double log_density_if_other(const struct die_estimate *estimate,
+				   const struct measured_die *die)
 {
 	const struct posterior *posterior = estimate->posterior;
-	double spare = (double)suite_count(posterior->prior->suite, die->used) - posterior->freedom;
+	double residual_freedom = (double)suite_count(posterior->prior->suite, die->used) -
+				  posterior->freedom;
 	double ratio = pow(die->noise_ps, 2) / (posterior->ridge * posterior->prior->fine_um2);
 
-	return estimate_log_density(estimate) + spare / 2 * (ratio - 1 - log(ratio));
+	return die_estimate_log_density(estimate) + residual_freedom / 2 * (ratio - 1 - log(ratio));
 }
 
-struct match fingerprint_match(const struct estimate *estimate, const struct die *die,
-			       const double *enrolled_ps, size_t n, double risk)
+struct identification fingerprint_match(const struct die_estimate *estimate,
+					const struct measured_die *die, const double *enrolled_ps,
+					size_t n, double risk)
 {
-	const struct suite *suite = estimate->posterior->prior->suite;
-	double if_stranger = log_density_if_stranger(estimate, die), runner_up = -INFINITY;
+	const struct path_suite *suite = estimate->posterior->prior->suite;
+	double if_other = log_density_if_other(estimate, die), runner_up = -INFINITY;
 	double needed = log((double)n / risk);
-	struct match match = { .evidence = -INFINITY };
+	struct identification match = { .evidence = -INFINITY };
 
 	for (size_t i = 0; i < n; i++) {
-		struct moments sums = take_moments(suite, die, enrolled_ps + i * suite->n_paths);
+		struct residual_sums sums = take_moments(suite, die,
+							 enrolled_ps + i * suite->n_paths);
 		/* A fit closer than the die's own noise is luck. */
-		double evidence = log_density_if_same(sums, die->noise_ps / 2) - if_stranger;
+		double evidence = log_density_if_same(sums, die->noise_ps / 2) - if_other;
 
 		if (evidence > match.evidence) {
 			runner_up = match.evidence;
-			match = (struct match){ .best = i,
-						.second = match.best,
-						.evidence = evidence,
-						.distance_ps = sqrt(sums.miss2 / sums.n) };
+			match = (struct identification){ .best = i,
+							 .second = match.best,
+							 .evidence = evidence,
+							 .distance_ps = sqrt(sums.miss2 / sums.n) };
 		} else if (evidence > runner_up) {
 			runner_up = evidence;
 			match.second = i;
 		}
 	}
 	if (match.evidence > needed)
-		match.verdict = match.evidence - runner_up > log(LEAD) ? VERDICT_MATCH :
-									 VERDICT_AMBIGUOUS;
+		match.verdict = match.evidence - runner_up > log(MIN_ODDS) ? MATCH_FOUND :
+									     MATCH_AMBIGUOUS;
 	return match;
 }

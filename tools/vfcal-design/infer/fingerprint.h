@@ -12,16 +12,17 @@
 /* The usual chance of a wrong match that each identification may take, over all enrolled dies. */
 #define FINGERPRINT_RISK 1e-6
 
-enum verdict { VERDICT_UNKNOWN, VERDICT_AMBIGUOUS, VERDICT_MATCH };
+enum match_verdict { MATCH_UNKNOWN, MATCH_AMBIGUOUS, MATCH_FOUND };
 
-struct match {
-	enum verdict verdict;
+struct identification {
+	enum match_verdict verdict;
 	size_t best, second; /* of the enrolled dies */
 	double evidence, distance_ps; /* for the best; the distance is an rms over paths */
 };
 
 /* @enrolled_ps holds, for each of @n dies, the excess that it should show on each path. */
-struct match fingerprint_match(const struct estimate *estimate, const struct die *die,
-			       const double *enrolled_ps, size_t n, double risk);
+struct identification fingerprint_match(const struct die_estimate *estimate,
+					const struct measured_die *die, const double *enrolled_ps,
+					size_t n, double risk);
 
 #endif

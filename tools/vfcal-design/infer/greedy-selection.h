@@ -5,17 +5,18 @@
 
 #include "vfcal-design/infer/variation-model.h"
 
-struct choosing {
-	struct spread spread; /* what dies are expected to be like */
+struct greedy_options {
+	struct variation_model model; /* what dies are expected to be like */
 	double noise_share; /* of a path's rms deviation from nominal */
 	size_t budget;
 	void (*progress)(const char *what, size_t done, size_t total); /* or NULL */
 };
 
 /* Fill @order with paths of @pool, the most telling first, and return how many. */
-size_t choose_paths(const struct suite *pool, const struct choosing *how, size_t *order);
+size_t greedy_choose_paths(const struct path_suite *pool, const struct greedy_options *how,
+			   size_t *order);
 
 /* The rms error that measuring all of @suite is expected to leave, over the rms variation. */
-double choose_expected_error(const struct suite *suite, const struct choosing *how);
+double greedy_expected_error(const struct path_suite *suite, const struct greedy_options *how);
 
 #endif

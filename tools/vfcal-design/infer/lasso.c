@@ -26,12 +26,12 @@
 /* Stop when a round of steps changes the objective by less than this share. */
 #define ROUGH 2e-3
 #define EXACT 1e-5
-#define MAX_KEPT 16
-#define KEPT_BYTES (600 << 20)
+#define MAX_CACHED 16
+#define CACHE_BYTES (600 << 20)
 
 struct lasso {
-	const struct suite *suite;
-	struct lattice grid;
+	const struct path_suite *suite;
+	struct wavelet_grid grid;
 	struct wavelet wavelet;
 	size_t n;
 	double *steps, *now, *sparse, *work; /* @n of each; @sparse is the answer so far */
@@ -43,9 +43,9 @@ struct lasso {
 	const double *excess_ps;
 	double scale_um;
 	struct ridge_plan *plan;
-	size_t n_kept;
-	struct ridge *kept[MAX_KEPT];
-	double ridges[MAX_KEPT];
+	size_t n_cached;
+	struct ridge_factor *cached[MAX_CACHED];
+	double ridges[MAX_CACHED];
 };
 
 /* From the coefficients in work to gates. */
@@ -92,13 +92,13 @@ static void size_steps(struct lasso *lasso)
 	cblas_dscal(lasso->n, 1 / (1.1 * gain), steps, 1);
 }
 
-struct lasso *lasso_new(const struct suite *suite)
+struct lasso *lasso_new(const struct path_suite *suite)
 {
 	struct lasso *lasso = xcalloc(1, sizeof(*lasso));
 
 	lasso->suite = suite;
 	lasso->plan = ridge_plan_new(suite);
-	lattice_init(&lasso->grid, suite);
+	wavelet_grid_init(&lasso->grid, suite);
 	wavelet_init(&lasso->wavelet, lasso->grid.rows, lasso->grid.columns, lasso->grid.levels);
 	lasso->n = lasso->grid.rows * lasso->grid.columns;
 	lasso->steps = xcalloc(4 * lasso->n, sizeof(double));
@@ -114,18 +114,18 @@ struct lasso *lasso_new(const struct suite *suite)
 	return lasso;
 }
 
-static void forget_factors(struct lasso *lasso)
+static void drop_factors(struct lasso *lasso)
 {
-	while (lasso->n_kept)
-		ridge_free(lasso->kept[--lasso->n_kept]);
+	while (lasso->n_cached)
+		ridge_free(lasso->cached[--lasso->n_cached]);
 }
 
 void lasso_free(struct lasso *lasso)
 {
-	forget_factors(lasso);
+	drop_factors(lasso);
 	ridge_plan_free(lasso->plan);
 	wavelet_free(&lasso->wavelet);
-	lattice_free(&lasso->grid);
+	wavelet_grid_free(&lasso->grid);
 	free(lasso->steps);
 	free(lasso->dual);
 	free(lasso->paths);
@@ -139,14 +139,15 @@ static size_t choose_factor(struct lasso *lasso, double lambda)
 	double wanted = fmax(0.25 * lambda / lasso->scale_um, ridge_least(lasso->plan));
 	double ridge = pow(4, round(log(wanted) / log(4)));
 
-	for (size_t i = 0; i < lasso->n_kept; i++)
+	for (size_t i = 0; i < lasso->n_cached; i++)
 		if (lasso->ridges[i] == ridge)
 			return i;
-	if (lasso->n_kept == MAX_KEPT || lasso->n_kept * ridge_plan_bytes(lasso->plan) > KEPT_BYTES)
-		forget_factors(lasso);
-	lasso->ridges[lasso->n_kept] = ridge;
-	lasso->kept[lasso->n_kept] = ridge_new(lasso->plan, lasso->used, ridge);
-	return lasso->n_kept++;
+	if (lasso->n_cached == MAX_CACHED ||
+	    lasso->n_cached * ridge_plan_bytes(lasso->plan) > CACHE_BYTES)
+		drop_factors(lasso);
+	lasso->ridges[lasso->n_cached] = ridge;
+	lasso->cached[lasso->n_cached] = ridge_new(lasso->plan, lasso->used, ridge);
+	return lasso->n_cached++;
 }
 
 static void step(struct lasso *lasso, double lambda, size_t factor)
@@ -166,7 +167,7 @@ static void step(struct lasso *lasso, double lambda, size_t factor)
 	synthesise(lasso);
 	for (size_t g = 0; g < n_gates; g++)
 		fit_um[g] = lasso->pull[g] + lasso->dual[g] + ridge * lasso->gates[g];
-	ridge_solve(lasso->kept[factor], fit_um, 1);
+	ridge_solve(lasso->cached[factor], fit_um, 1);
 	for (size_t g = 0; g < n_gates; g++)
 		lasso->dual[g] += RELAXATION * ridge * (lasso->gates[g] - fit_um[g]);
 }
@@ -236,10 +237,10 @@ static double choose_lambda(struct lasso *lasso)
 
 static void take_die(struct lasso *lasso, const bool *used, const double *excess_ps)
 {
-	const struct suite *suite = lasso->suite;
+	const struct path_suite *suite = lasso->suite;
 
 	if (memcmp(lasso->used, used, suite->n_paths * sizeof(*used)) != 0)
-		forget_factors(lasso);
+		drop_factors(lasso);
 	memcpy(lasso->used, used, suite->n_paths * sizeof(*used));
 	lasso->excess_ps = excess_ps;
 	lasso->scale_um = suite_typical_um(suite, suite_deviation_ps(suite, used, excess_ps));

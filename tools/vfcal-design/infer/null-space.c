@@ -23,7 +23,7 @@
 #define SUBSPACE_STEPS 8
 
 struct projector {
-	struct ridge *factor;
+	struct ridge_factor *factor;
 	double ridge;
 	size_t n;
 };
@@ -74,7 +74,7 @@ static void find_groups(const struct projector *projector, const size_t *suspect
 	free(columns);
 }
 
-static void number_groups(struct rank *rank, size_t n)
+static void number_groups(struct null_space *rank, size_t n)
 {
 	long *numbers = xcalloc(n + 1, sizeof(*numbers));
 
@@ -89,7 +89,8 @@ static void number_groups(struct rank *rank, size_t n)
 	free(numbers);
 }
 
-static void find_null_space(struct rank *rank, const struct suite *suite, const bool *all)
+static void find_null_space(struct null_space *rank, const struct path_suite *suite,
+			    const bool *all)
 {
 	struct ridge_plan *plan = ridge_plan_new(suite);
 	struct projector projector = { .ridge = 10 * ridge_least(plan), .n = suite->n_gates };
@@ -114,22 +115,22 @@ static void find_null_space(struct rank *rank, const struct suite *suite, const 
 	ridge_plan_free(plan);
 }
 
-static double *whole_gram(const struct suite *suite)
+static double *whole_gram(const struct path_suite *suite)
 {
 	double *gram = xcalloc(suite->n_gates * suite->n_gates, sizeof(*gram));
 
-	for (const struct route *route = suite->paths; route < suite->paths + suite->n_paths;
-	     route++)
-		for (size_t i = 0; i < route->n; i++)
-			for (size_t j = 0; j < route->n; j++)
-				gram[route->hops[i].gate * suite->n_gates + route->hops[j].gate] +=
-					suite_rate(suite, route->hops[i]) *
-					suite_rate(suite, route->hops[j]);
+	for (const struct suite_path *path = suite->paths; path < suite->paths + suite->n_paths;
+	     path++)
+		for (size_t i = 0; i < path->n; i++)
+			for (size_t j = 0; j < path->n; j++)
+				gram[path->stages[i].gate * suite->n_gates +
+				     path->stages[j].gate] += suite_rate(suite, path->stages[i]) *
+							      suite_rate(suite, path->stages[j]);
 	return gram;
 }
 
 /* A'A within the subspace that repeated multiplication draws random vectors to. */
-static double *leading_gram(const struct suite *suite, const bool *all)
+static double *leading_gram(const struct path_suite *suite, const bool *all)
 {
 	size_t n = suite->n_gates;
 	double *basis = xcalloc(n * SUBSPACE, sizeof(double)), tau[SUBSPACE];
@@ -157,7 +158,7 @@ static double *leading_gram(const struct suite *suite, const bool *all)
 	return gram;
 }
 
-static void find_values(struct rank *rank, const struct suite *suite, const bool *all)
+static void find_values(struct null_space *rank, const struct path_suite *suite, const bool *all)
 {
 	bool whole = suite->n_gates <= RANK_MAX_DENSE;
 	size_t side = whole ? suite->n_gates : SUBSPACE;
@@ -173,17 +174,17 @@ static void find_values(struct rank *rank, const struct suite *suite, const bool
 	free(gram);
 }
 
-void rank_find(struct rank *rank, const struct suite *suite)
+void null_space_find(struct null_space *rank, const struct path_suite *suite)
 {
 	bool *all = suite_all(suite);
 
-	*rank = (struct rank){ .groups = xcalloc(suite->n_gates, sizeof(long)) };
+	*rank = (struct null_space){ .groups = xcalloc(suite->n_gates, sizeof(long)) };
 	find_null_space(rank, suite, all);
 	find_values(rank, suite, all);
 	free(all);
 }
 
-void rank_free(struct rank *rank)
+void null_space_free(struct null_space *rank)
 {
 	free(rank->groups);
 	free(rank->values_ps_per_um);

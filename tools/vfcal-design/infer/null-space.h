@@ -13,13 +13,13 @@
 #define RANK_MAX_DENSE 5000
 #define RANK_LEADING 200
 
-struct rank {
+struct null_space {
 	size_t rank, n_groups, n_values;
 	long *groups;
 	double *values_ps_per_um; /* singular values, falling */
 };
 
-void rank_find(struct rank *rank, const struct suite *suite);
-void rank_free(struct rank *rank);
+void null_space_find(struct null_space *rank, const struct path_suite *suite);
+void null_space_free(struct null_space *rank);
 
 #endif

@@ -19,9 +19,9 @@
 #define MIN_PATHS 16
 #define MAX_AT_ONCE 512
 
-struct screen {
+struct outlier_screen {
 	const struct posterior *posterior;
-	struct die *die;
+	struct measured_die *die;
 	size_t n;
 	double least_noise_ps;
 	double *residual_ps;
@@ -30,13 +30,13 @@ struct screen {
 	double *columns[MAX_AT_ONCE];
 };
 
-static double score_ps(const struct screen *screen, size_t p)
+static double score_ps(const struct outlier_screen *screen, size_t p)
 {
 	return fabs(screen->residual_ps[p]) / sqrt(fmax(screen->slack[p], 1e-9));
 }
 
 /* The score past which a path is an outlier. The median gives the noise, with its own doubt. */
-static double limit_ps(const struct screen *screen, size_t *worst)
+static double limit_ps(const struct outlier_screen *screen, size_t *worst)
 {
 	double *scores = xcalloc(screen->n, sizeof(*scores)), largest = -1, noise_ps;
 	size_t n = 0;
@@ -57,17 +57,18 @@ static double limit_ps(const struct screen *screen, size_t *worst)
 	       gsl_cdf_tdist_Qinv(FALSE_ALARM / 2 / (double)(n + 1), 0.37 * (double)(n + 1));
 }
 
-static void take_out(struct screen *screen, size_t worst)
+static void take_out(struct outlier_screen *screen, size_t worst)
 {
 	const struct posterior *posterior = screen->posterior;
-	const struct suite *suite = posterior->prior->suite;
-	const struct route *route = &suite->paths[worst];
+	const struct path_suite *suite = posterior->prior->suite;
+	const struct suite_path *path = &suite->paths[worst];
 	double *gates = xcalloc(suite->n_gates, sizeof(*gates));
 	double *column = xcalloc(screen->n, sizeof(*column));
 	double root = sqrt(fmax(screen->slack[worst], 1e-9));
 
-	for (size_t k = 0; k < route->n; k++)
-		gates[route->hops[k].gate] -= suite_rate(suite, route->hops[k]) / posterior->ridge;
+	for (size_t k = 0; k < path->n; k++)
+		gates[path->stages[k].gate] -= suite_rate(suite, path->stages[k]) /
+					       posterior->ridge;
 	posterior_multiply(posterior, gates, 1);
 	suite_apply(suite, posterior->used, gates, column);
 	column[worst] += 1;
@@ -85,9 +86,9 @@ static void take_out(struct screen *screen, size_t worst)
 	free(gates);
 }
 
-static bool take_back(struct screen *screen, double limit)
+static bool take_back(struct outlier_screen *screen, double limit)
 {
-	struct die *die = screen->die;
+	struct measured_die *die = screen->die;
 	bool any = false;
 
 	for (size_t p = 0; p < screen->n; p++) {
@@ -100,14 +101,15 @@ static bool take_back(struct screen *screen, double limit)
 	return any;
 }
 
-bool outliers_screen(const struct batch *batch, struct die *die, struct estimate *estimate)
+bool outliers_screen(const struct die_batch *batch, struct measured_die *die,
+		     struct die_estimate *estimate)
 {
 	struct posterior *posterior = estimate->posterior;
-	struct screen screen = { .posterior = posterior,
-				 .die = die,
-				 .n = batch->prior.suite->n_paths,
-				 .least_noise_ps = LEAST_NOISE * die->deviation_ps,
-				 .residual_ps = estimate->residual_ps };
+	struct outlier_screen screen = { .posterior = posterior,
+					 .die = die,
+					 .n = batch->prior.suite->n_paths,
+					 .least_noise_ps = LEAST_NOISE * die->deviation_ps,
+					 .residual_ps = estimate->residual_ps };
 	size_t worst = 0;
 	double limit;
 	bool changed;

@@ -9,6 +9,7 @@
  * Mark the die's outliers unused, and take back those that fit after all. Returns whether
  * anything changed, and then @estimate is spent.
  */
-bool outliers_screen(const struct batch *batch, struct die *die, struct estimate *estimate);
+bool outliers_screen(const struct die_batch *batch, struct measured_die *die,
+		     struct die_estimate *estimate);
 
 #endif

@@ -14,27 +14,26 @@ static double *doubles(size_t n)
 	return xcalloc(n, sizeof(double));
 }
 
-size_t prior_waves(const struct suite *suite)
+size_t prior_waves(const struct path_suite *suite)
 {
 	return (size_t)fmin(100 + 6 * sqrt((double)suite->n_gates), 500);
 }
 
-void prior_init(struct prior *prior, const struct suite *suite, size_t n_waves)
+void prior_init(struct prior *prior, const struct path_suite *suite, size_t n_waves)
 {
 	*prior = (struct prior){ .suite = suite, .plan = ridge_plan_new(suite) };
 	basis_init(&prior->basis, suite, n_waves);
 	prior->scales = doubles(prior->basis.n);
 }
 
-void prior_set(struct prior *prior, const struct spread *spread)
+void prior_set(struct prior *prior, const struct variation_model *model)
 {
-	prior->spread = *spread;
-	prior->fine_um2 = pow(spread->random_sd_um, 2) +
-			  basis_unresolved_um2(&prior->basis, spread);
+	prior->model = *model;
+	prior->fine_um2 = pow(model->random_sd_um, 2) + basis_unresolved_um2(&prior->basis, model);
 	prior->fine_um2 = fmax(prior->fine_um2, 1e-18);
 	for (size_t k = 0; k < prior->basis.n; k++)
-		prior->scales[k] = sqrt(basis_variance(&prior->basis, spread, k) / prior->fine_um2);
-	prior->edition++;
+		prior->scales[k] = sqrt(basis_variance(&prior->basis, model, k) / prior->fine_um2);
+	prior->generation++;
 }
 
 void prior_free(struct prior *prior)
@@ -53,20 +52,20 @@ size_t posterior_bytes(const struct prior *prior)
 
 static void eliminate_fine(struct posterior *posterior)
 {
-	const struct basis *basis = &posterior->prior->basis;
+	const struct spectral_basis *basis = &posterior->prior->basis;
 	size_t n = posterior->prior->suite->n_gates, k = basis->n;
 	double *work = doubles(n * k);
 
 	cblas_domatcopy(CblasRowMajor, CblasTrans, n, k, 1, basis->values, k, work, n);
 	ridge_solve(posterior->factor, work, k);
-	cblas_domatcopy(CblasRowMajor, CblasTrans, k, n, posterior->ridge, work, n, posterior->leak,
-			k);
+	cblas_domatcopy(CblasRowMajor, CblasTrans, k, n, posterior->ridge, work, n,
+			posterior->basis_residual, k);
 	for (size_t i = 0; i < n * k; i++)
-		work[i] = basis->values[i] - posterior->leak[i];
+		work[i] = basis->values[i] - posterior->basis_residual[i];
 	cblas_dgemm(CblasColMajor, CblasNoTrans, CblasTrans, k, k, n, 1, basis->values, k, work, k,
-		    0, posterior->seen, k);
-	cblas_dsyrk(CblasColMajor, CblasLower, CblasNoTrans, k, n, 1, work, k, 0, posterior->taken,
-		    k);
+		    0, posterior->basis_cross, k);
+	cblas_dsyrk(CblasColMajor, CblasLower, CblasNoTrans, k, n, 1, work, k, 0,
+		    posterior->basis_gram, k);
 	free(work);
 }
 
@@ -79,9 +78,9 @@ struct posterior *posterior_new(const struct prior *prior, const bool *used, dou
 					 .used = xcalloc(m, sizeof(*used)),
 					 .ridge = ridge,
 					 .factor = ridge_new(prior->plan, used, ridge),
-					 .leak = doubles(n * k),
-					 .seen = doubles(k * k),
-					 .taken = doubles(k * k),
+					 .basis_residual = doubles(n * k),
+					 .basis_cross = doubles(k * k),
+					 .basis_gram = doubles(k * k),
 					 .fine_of_gates = doubles(n),
 					 .fine_of_paths = doubles(m),
 					 .root = doubles(k * k),
@@ -95,7 +94,7 @@ struct posterior *posterior_new(const struct prior *prior, const bool *used, dou
 	return posterior;
 }
 
-static void forget_variances(struct posterior *posterior)
+static void drop_variances(struct posterior *posterior)
 {
 	free(posterior->of_gates);
 	free(posterior->of_paths);
@@ -105,12 +104,12 @@ static void forget_variances(struct posterior *posterior)
 
 void posterior_free(struct posterior *posterior)
 {
-	forget_variances(posterior);
+	drop_variances(posterior);
 	ridge_free(posterior->factor);
 	free(posterior->used);
-	free(posterior->leak);
-	free(posterior->seen);
-	free(posterior->taken);
+	free(posterior->basis_residual);
+	free(posterior->basis_cross);
+	free(posterior->basis_gram);
 	free(posterior->fine_of_gates);
 	free(posterior->fine_of_paths);
 	free(posterior->root);
@@ -128,7 +127,7 @@ static void count_freedom(struct posterior *posterior)
 		smooth += 1 - posterior->covariance[j * k + j];
 		for (size_t i = j; i < k; i++)
 			fine -= (i == j ? 1 : 2) * prior->scales[i] * prior->scales[j] *
-				posterior->taken[j * k + i] * posterior->covariance[j * k + i];
+				posterior->basis_gram[j * k + i] * posterior->covariance[j * k + i];
 	}
 	posterior->fine_freedom = fmax(fine, 0);
 	posterior->freedom = posterior->fine_freedom + smooth;
@@ -139,15 +138,15 @@ void posterior_update(struct posterior *posterior)
 	const struct prior *prior = posterior->prior;
 	size_t k = prior->basis.n;
 
-	if (posterior->edition == prior->edition)
+	if (posterior->generation == prior->generation)
 		return;
-	posterior->edition = prior->edition;
-	forget_variances(posterior);
+	posterior->generation = prior->generation;
+	drop_variances(posterior);
 	for (size_t j = 0; j < k; j++)
 		for (size_t i = j; i < k; i++)
-			posterior->root[j * k + i] = (i == j) + prior->scales[i] *
-									prior->scales[j] *
-									posterior->seen[j * k + i];
+			posterior->root[j * k + i] = (i == j) +
+						     prior->scales[i] * prior->scales[j] *
+							     posterior->basis_cross[j * k + i];
 	LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'L', k, posterior->root, k);
 	memcpy(posterior->covariance, posterior->root, k * k * sizeof(double));
 	LAPACKE_dpotri_work(LAPACK_COL_MAJOR, 'L', k, posterior->covariance, k);
@@ -157,7 +156,7 @@ void posterior_update(struct posterior *posterior)
 void posterior_variances(struct posterior *posterior)
 {
 	const struct prior *prior = posterior->prior;
-	const struct suite *suite = prior->suite;
+	const struct path_suite *suite = prior->suite;
 	size_t n = suite->n_gates, k = prior->basis.n;
 	double *smooth, *sum;
 
@@ -167,7 +166,7 @@ void posterior_variances(struct posterior *posterior)
 	smooth = doubles(n * k);
 	for (size_t g = 0; g < n; g++)
 		for (size_t i = 0; i < k; i++)
-			smooth[g * k + i] = posterior->leak[g * k + i] * prior->scales[i];
+			smooth[g * k + i] = posterior->basis_residual[g * k + i] * prior->scales[i];
 	cblas_dtrsm(CblasColMajor, CblasLeft, CblasLower, CblasNoTrans, CblasNonUnit, k, n, 1,
 		    posterior->root, k, smooth, k);
 
@@ -178,12 +177,12 @@ void posterior_variances(struct posterior *posterior)
 	posterior->of_paths = doubles(suite->n_paths);
 	sum = doubles(k);
 	for (size_t p = 0; p < suite->n_paths; p++) {
-		const struct route *route = &suite->paths[p];
+		const struct suite_path *path = &suite->paths[p];
 
 		memset(sum, 0, k * sizeof(*sum));
-		for (size_t i = 0; i < route->n; i++)
-			cblas_daxpy(k, suite_rate(suite, route->hops[i]),
-				    smooth + route->hops[i].gate * k, 1, sum, 1);
+		for (size_t i = 0; i < path->n; i++)
+			cblas_daxpy(k, suite_rate(suite, path->stages[i]),
+				    smooth + path->stages[i].gate * k, 1, sum, 1);
 		posterior->of_paths[p] = posterior->fine_of_paths[p] +
 					 cblas_ddot(k, sum, 1, sum, 1);
 	}
@@ -214,7 +213,7 @@ void posterior_mean(const struct posterior *posterior, const double *excess_ps,
 		    1);
 	memcpy(work, weights, k * sizeof(*work));
 	scale(prior, work, 1);
-	cblas_dgemv(CblasColMajor, CblasTrans, k, n, 1, posterior->leak, k, work, 1, 1,
+	cblas_dgemv(CblasColMajor, CblasTrans, k, n, 1, posterior->basis_residual, k, work, 1, 1,
 		    variation_um, 1);
 	free(work);
 }
@@ -225,14 +224,14 @@ void posterior_multiply(const struct posterior *posterior, double *vectors, size
 	size_t size = prior->suite->n_gates, k = prior->basis.n;
 	double *weights = doubles(k * n);
 
-	cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, k, n, size, 1, posterior->leak, k,
-		    vectors, size, 0, weights, k);
+	cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, k, n, size, 1,
+		    posterior->basis_residual, k, vectors, size, 0, weights, k);
 	scale(prior, weights, n);
 	LAPACKE_dpotrs_work(LAPACK_COL_MAJOR, 'L', k, n, posterior->root, k, weights, k);
 	scale(prior, weights, n);
 	ridge_solve(posterior->factor, vectors, n);
-	cblas_dgemm(CblasColMajor, CblasTrans, CblasNoTrans, size, n, k, 1, posterior->leak, k,
-		    weights, k, posterior->ridge, vectors, size);
+	cblas_dgemm(CblasColMajor, CblasTrans, CblasNoTrans, size, n, k, 1,
+		    posterior->basis_residual, k, weights, k, posterior->ridge, vectors, size);
 	free(weights);
 }
 

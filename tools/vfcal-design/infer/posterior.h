@@ -17,34 +17,36 @@
 #include "vfcal-design/infer/spectral-basis.h"
 
 struct prior {
-	const struct suite *suite;
+	const struct path_suite *suite;
 	struct ridge_plan *plan;
-	struct basis basis;
-	struct spread spread;
+	struct spectral_basis basis;
+	struct variation_model model;
 	double fine_um2;
 	double *scales; /* each mode's deviation over the fine part's */
-	unsigned int edition; /* rises with each change of @spread */
+	unsigned int generation; /* rises with each change of @model */
 };
 
-void prior_init(struct prior *prior, const struct suite *suite, size_t n_waves);
-void prior_set(struct prior *prior, const struct spread *spread);
+void prior_init(struct prior *prior, const struct path_suite *suite, size_t n_waves);
+void prior_set(struct prior *prior, const struct variation_model *model);
 void prior_free(struct prior *prior);
 
 /* As many waves as are worth their time. */
-size_t prior_waves(const struct suite *suite);
+size_t prior_waves(const struct path_suite *suite);
 
 /* The variances are in units of var(fine). */
 struct posterior {
 	const struct prior *prior;
 	bool *used;
 	double ridge;
-	struct ridge *factor;
-	double *leak; /* ridge inv(S) basis: what the ridge regression leaves of each mode */
-	double *seen, *taken; /* basis' (basis - leak), and the Gram matrix of basis - leak */
+	struct ridge_factor *factor;
+	double *basis_residual; /* ridge inv(S) basis: what the ridge regression leaves of each mode
+				 */
+	double *basis_cross,
+		*basis_gram; /* basis' (basis - leak), and the Gram matrix of basis - leak */
 	double *fine_of_gates, *fine_of_paths;
 
 	/* For the prior's present edition: */
-	unsigned int edition;
+	unsigned int generation;
 	double *root, *covariance; /* of the scaled weights: precision = root root' */
 	double fine_freedom, freedom; /* how many numbers the fit spends on that part, and on all */
 	double *of_gates, *of_paths; /* NULL until posterior_variances() */

@@ -25,7 +25,7 @@ struct supernode {
 	double *values;
 };
 
-struct inverse {
+struct sparse_inverse {
 	const cholmod_factor *factor;
 	double *values; /* L, replaced by Z from the last supernode back */
 	int *owner; /* the supernode of each column */
@@ -33,7 +33,7 @@ struct inverse {
 	double *panel;
 };
 
-static struct supernode supernode(const struct inverse *inverse, int s)
+static struct supernode supernode(const struct sparse_inverse *inverse, int s)
 {
 	const cholmod_factor *factor = inverse->factor;
 	const int *first = factor->super, *rows = factor->pi, *values = factor->px;
@@ -43,7 +43,7 @@ static struct supernode supernode(const struct inverse *inverse, int s)
 }
 
 /* Copy the leading columns of Z over @rows that one supernode holds, and say how many. */
-static int gather_panel(struct inverse *inverse, const int *rows, int n)
+static int gather_panel(struct sparse_inverse *inverse, const int *rows, int n)
 {
 	struct supernode from = supernode(inverse, inverse->owner[rows[0]]);
 	int *places = inverse->places, width;
@@ -65,7 +65,7 @@ static int gather_panel(struct inverse *inverse, const int *rows, int n)
 }
 
 /* @product = Z_RR @t, where both have @n @rows and the width and stride of @node. */
-static void multiply(struct inverse *inverse, const struct supernode *node, const double *t,
+static void multiply(struct sparse_inverse *inverse, const struct supernode *node, const double *t,
 		     double *product)
 {
 	int n = node->height - node->width;
@@ -80,7 +80,7 @@ static void multiply(struct inverse *inverse, const struct supernode *node, cons
 	}
 }
 
-static void invert_supernode(struct inverse *inverse, int s)
+static void invert_supernode(struct sparse_inverse *inverse, int s)
 {
 	struct supernode node = supernode(inverse, s);
 	int n = node.height - node.width;
@@ -122,11 +122,11 @@ static void add_to_paths(const cholmod_sparse *by_path, const cholmod_sparse *by
 void inverse_diagonals(const cholmod_factor *factor, const cholmod_sparse *by_path,
 		       const cholmod_sparse *by_gate, double *of_gates, double *of_paths)
 {
-	struct inverse inverse = { .factor = factor,
-				   .values = xcalloc(factor->xsize, sizeof(double)),
-				   .owner = xcalloc(factor->n, sizeof(int)),
-				   .places = xcalloc(factor->n, sizeof(int)),
-				   .panel = xcalloc(factor->n * PANEL, sizeof(double)) };
+	struct sparse_inverse inverse = { .factor = factor,
+					  .values = xcalloc(factor->xsize, sizeof(double)),
+					  .owner = xcalloc(factor->n, sizeof(int)),
+					  .places = xcalloc(factor->n, sizeof(int)),
+					  .panel = xcalloc(factor->n * PANEL, sizeof(double)) };
 	double *column = xcalloc(factor->n, sizeof(*column));
 	const int *gate_of = factor->Perm;
 

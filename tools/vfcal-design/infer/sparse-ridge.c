@@ -14,14 +14,14 @@
 #define REFINEMENTS 12
 
 struct ridge_plan {
-	const struct suite *suite;
+	const struct path_suite *suite;
 	cholmod_common common;
 	cholmod_sparse *paths; /* A', a column for each path */
 	cholmod_factor *pattern;
 	double least;
 };
 
-struct ridge {
+struct ridge_factor {
 	struct ridge_plan *plan;
 	cholmod_factor *factor;
 };
@@ -33,7 +33,7 @@ static void fail(int status, const char *file, int line, const char *message)
 	exit(EXIT_FAILURE);
 }
 
-static cholmod_sparse *path_matrix(const struct suite *suite, cholmod_common *common)
+static cholmod_sparse *path_matrix(const struct path_suite *suite, cholmod_common *common)
 {
 	cholmod_triplet *entries;
 	cholmod_sparse *matrix;
@@ -45,11 +45,11 @@ static cholmod_sparse *path_matrix(const struct suite *suite, cholmod_common *co
 					   common);
 	for (size_t p = 0; p < suite->n_paths; p++) {
 		for (size_t k = 0; k < suite->paths[p].n; k++) {
-			struct hop hop = suite->paths[p].hops[k];
+			struct path_stage stage = suite->paths[p].stages[k];
 
-			((int *)entries->i)[entries->nnz] = (int)hop.gate;
+			((int *)entries->i)[entries->nnz] = (int)stage.gate;
 			((int *)entries->j)[entries->nnz] = (int)p;
-			((double *)entries->x)[entries->nnz++] = suite_rate(suite, hop);
+			((double *)entries->x)[entries->nnz++] = suite_rate(suite, stage);
 		}
 	}
 	matrix = cholmod_triplet_to_sparse(entries, n, common);
@@ -57,7 +57,7 @@ static cholmod_sparse *path_matrix(const struct suite *suite, cholmod_common *co
 	return matrix;
 }
 
-struct ridge_plan *ridge_plan_new(const struct suite *suite)
+struct ridge_plan *ridge_plan_new(const struct path_suite *suite)
 {
 	struct ridge_plan *plan = xcalloc(1, sizeof(*plan));
 	cholmod_common *common = &plan->common;
@@ -99,9 +99,9 @@ double ridge_least(const struct ridge_plan *plan)
 	return plan->least;
 }
 
-struct ridge *ridge_new(struct ridge_plan *plan, const bool *used, double ridge)
+struct ridge_factor *ridge_new(struct ridge_plan *plan, const bool *used, double ridge)
 {
-	struct ridge *new = xcalloc(1, sizeof(*new));
+	struct ridge_factor *new = xcalloc(1, sizeof(*new));
 	int *columns = xcalloc(plan->suite->n_paths, sizeof(*columns));
 	size_t n = 0;
 
@@ -116,13 +116,13 @@ struct ridge *ridge_new(struct ridge_plan *plan, const bool *used, double ridge)
 	return new;
 }
 
-void ridge_free(struct ridge *ridge)
+void ridge_free(struct ridge_factor *ridge)
 {
 	cholmod_free_factor(&ridge->factor, &ridge->plan->common);
 	free(ridge);
 }
 
-void ridge_solve(struct ridge *ridge, double *vectors, size_t n)
+void ridge_solve(struct ridge_factor *ridge, double *vectors, size_t n)
 {
 	size_t size = ridge->factor->n;
 
@@ -144,7 +144,7 @@ void ridge_solve(struct ridge *ridge, double *vectors, size_t n)
 	}
 }
 
-double ridge_log_determinant(const struct ridge *ridge)
+double ridge_log_determinant(const struct ridge_factor *ridge)
 {
 	const cholmod_factor *factor = ridge->factor;
 	const int *first = factor->super, *rows = factor->pi, *start = factor->px;
@@ -157,7 +157,7 @@ double ridge_log_determinant(const struct ridge *ridge)
 	return sum;
 }
 
-void ridge_diagonals(struct ridge *ridge, double *of_gates, double *of_paths)
+void ridge_diagonals(struct ridge_factor *ridge, double *of_gates, double *of_paths)
 {
 	struct ridge_plan *plan = ridge->plan;
 	cholmod_sparse *gates = cholmod_transpose(plan->paths, 1, &plan->common);
@@ -170,8 +170,8 @@ void ridge_diagonals(struct ridge *ridge, double *of_gates, double *of_paths)
 void ridge_least_squares(struct ridge_plan *plan, const bool *used, const double *excess_ps,
 			 double *variation_um)
 {
-	const struct suite *suite = plan->suite;
-	struct ridge *ridge = ridge_new(plan, used, 10 * plan->least);
+	const struct path_suite *suite = plan->suite;
+	struct ridge_factor *ridge = ridge_new(plan, used, 10 * plan->least);
 	double *rest = xcalloc(suite->n_paths, sizeof(*rest));
 	double *step = xcalloc(suite->n_gates, sizeof(*step));
 

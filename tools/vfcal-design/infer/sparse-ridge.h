@@ -10,26 +10,26 @@
 
 /* The ordering and the pattern, which every factor of one suite shares. */
 struct ridge_plan;
-struct ridge;
+struct ridge_factor;
 
 /* @suite must outlive the plan, and the plan its factors. */
-struct ridge_plan *ridge_plan_new(const struct suite *suite);
+struct ridge_plan *ridge_plan_new(const struct path_suite *suite);
 void ridge_plan_free(struct ridge_plan *plan);
 size_t ridge_plan_bytes(const struct ridge_plan *plan);
 
 /* The least ridge that rounding does not swamp. */
 double ridge_least(const struct ridge_plan *plan);
 
-struct ridge *ridge_new(struct ridge_plan *plan, const bool *used, double ridge);
-void ridge_free(struct ridge *ridge);
+struct ridge_factor *ridge_new(struct ridge_plan *plan, const bool *used, double ridge);
+void ridge_free(struct ridge_factor *ridge);
 
 /* Multiply each of @n vectors, a value for each gate, by the inverse of S. */
-void ridge_solve(struct ridge *ridge, double *vectors, size_t n);
+void ridge_solve(struct ridge_factor *ridge, double *vectors, size_t n);
 
-double ridge_log_determinant(const struct ridge *ridge);
+double ridge_log_determinant(const struct ridge_factor *ridge);
 
 /* The diagonals of inv(S) and of A inv(S) A', the latter for unused paths too. */
-void ridge_diagonals(struct ridge *ridge, double *of_gates, double *of_paths);
+void ridge_diagonals(struct ridge_factor *ridge, double *of_gates, double *of_paths);
 
 /* The least-squares solution of least norm. */
 void ridge_least_squares(struct ridge_plan *plan, const bool *used, const double *excess_ps,

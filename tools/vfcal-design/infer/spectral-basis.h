@@ -9,20 +9,22 @@
 
 #include "vfcal-design/infer/variation-model.h"
 
-struct basis {
+struct spectral_basis {
 	size_t n; /* the terms of the plane come first */
 	double *values; /* for each gate, its @n modes */
 	double *wave_per_um;
 	double area_um2;
 };
 
-void basis_init(struct basis *basis, const struct suite *suite, size_t n_waves);
-void basis_free(struct basis *basis);
+void basis_init(struct spectral_basis *basis, const struct path_suite *suite, size_t n_waves);
+void basis_free(struct spectral_basis *basis);
 
 /* The variance of one mode's weight. */
-double basis_variance(const struct basis *basis, const struct spread *spread, size_t mode);
+double basis_variance(const struct spectral_basis *basis, const struct variation_model *model,
+		      size_t mode);
 
 /* The correlated variance that is too fine for the basis, and so looks random. */
-double basis_unresolved_um2(const struct basis *basis, const struct spread *spread);
+double basis_unresolved_um2(const struct spectral_basis *basis,
+			    const struct variation_model *model);
 
 #endif

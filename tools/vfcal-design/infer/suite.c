@@ -7,38 +7,38 @@
 
 #include "base/util.h"
 
-void suite_add_gate(struct suite *suite, const struct site *site)
+void suite_add_gate(struct path_suite *suite, const struct suite_gate *gate)
 {
-	suite->gates = xgrow(suite->gates, suite->n_gates, sizeof(*site));
-	suite->gates[suite->n_gates] = *site;
-	suite->gates[suite->n_gates++].name = xstrdup(site->name);
+	suite->gates = xgrow(suite->gates, suite->n_gates, sizeof(*gate));
+	suite->gates[suite->n_gates] = *gate;
+	suite->gates[suite->n_gates++].name = xstrdup(gate->name);
 }
 
-void suite_add_path(struct suite *suite, const struct route *route)
+void suite_add_path(struct path_suite *suite, const struct suite_path *path)
 {
-	struct route copy = *route;
+	struct suite_path copy = *path;
 
-	copy.name = route->name ? xstrdup(route->name) : NULL;
-	copy.hops = xcalloc(route->n, sizeof(*route->hops));
-	memcpy(copy.hops, route->hops, route->n * sizeof(*route->hops));
+	copy.name = path->name ? xstrdup(path->name) : NULL;
+	copy.stages = xcalloc(path->n, sizeof(*path->stages));
+	memcpy(copy.stages, path->stages, path->n * sizeof(*path->stages));
 	suite->paths = xgrow(suite->paths, suite->n_paths, sizeof(copy));
 	suite->paths[suite->n_paths++] = copy;
 }
 
-void suite_free(struct suite *suite)
+void suite_free(struct path_suite *suite)
 {
 	for (size_t g = 0; g < suite->n_gates; g++)
 		free(suite->gates[g].name);
 	for (size_t p = 0; p < suite->n_paths; p++) {
 		free(suite->paths[p].name);
-		free(suite->paths[p].hops);
+		free(suite->paths[p].stages);
 	}
 	free(suite->gates);
 	free(suite->paths);
-	*suite = (struct suite){};
+	*suite = (struct path_suite){};
 }
 
-struct extent suite_extent(const struct suite *suite)
+struct bounding_box suite_bounding_box(const struct path_suite *suite)
 {
 	double left = INFINITY, bottom = INFINITY, right = -INFINITY, top = -INFINITY;
 
@@ -49,40 +49,40 @@ struct extent suite_extent(const struct suite *suite)
 		top = fmax(top, suite->gates[g].y_um);
 	}
 	/* A single row still has a height. */
-	return (struct extent){ left, bottom, fmax(right - left, 1), fmax(top - bottom, 1) };
+	return (struct bounding_box){ left, bottom, fmax(right - left, 1), fmax(top - bottom, 1) };
 }
 
-double suite_excess_ps(const struct suite *suite, const struct route *route,
+double suite_excess_ps(const struct path_suite *suite, const struct suite_path *path,
 		       const double *variation_um)
 {
 	double sum = 0;
 
-	for (size_t k = 0; k < route->n; k++)
-		sum += suite_rate(suite, route->hops[k]) * variation_um[route->hops[k].gate];
+	for (size_t k = 0; k < path->n; k++)
+		sum += suite_rate(suite, path->stages[k]) * variation_um[path->stages[k].gate];
 	return sum;
 }
 
-void suite_apply(const struct suite *suite, const bool *used, const double *variation_um,
+void suite_apply(const struct path_suite *suite, const bool *used, const double *variation_um,
 		 double *path_ps)
 {
 	for (size_t p = 0; p < suite->n_paths; p++)
 		path_ps[p] = used[p] ? suite_excess_ps(suite, &suite->paths[p], variation_um) : 0;
 }
 
-void suite_gather(const struct suite *suite, const bool *used, const double *path_ps,
+void suite_gather(const struct path_suite *suite, const bool *used, const double *path_ps,
 		  double *gate_sum)
 {
 	memset(gate_sum, 0, suite->n_gates * sizeof(*gate_sum));
 	for (size_t p = 0; p < suite->n_paths; p++) {
-		const struct route *route = &suite->paths[p];
+		const struct suite_path *path = &suite->paths[p];
 
-		for (size_t k = 0; used[p] && k < route->n; k++)
-			gate_sum[route->hops[k].gate] += suite_rate(suite, route->hops[k]) *
-							 path_ps[p];
+		for (size_t k = 0; used[p] && k < path->n; k++)
+			gate_sum[path->stages[k].gate] += suite_rate(suite, path->stages[k]) *
+							  path_ps[p];
 	}
 }
 
-double suite_rms_ps(const struct suite *suite, const double *variation_um)
+double suite_rms_ps(const struct path_suite *suite, const double *variation_um)
 {
 	double sum = 0;
 
@@ -91,12 +91,12 @@ double suite_rms_ps(const struct suite *suite, const double *variation_um)
 	return sqrt(sum / (double)suite->n_paths);
 }
 
-bool *suite_all(const struct suite *suite)
+bool *suite_all(const struct path_suite *suite)
 {
 	return memset(xcalloc(suite->n_paths, sizeof(bool)), true, suite->n_paths * sizeof(bool));
 }
 
-size_t suite_count(const struct suite *suite, const bool *used)
+size_t suite_count(const struct path_suite *suite, const bool *used)
 {
 	size_t n = 0;
 
@@ -105,7 +105,7 @@ size_t suite_count(const struct suite *suite, const bool *used)
 	return n;
 }
 
-double suite_deviation_ps(const struct suite *suite, const bool *used, const double *excess_ps)
+double suite_deviation_ps(const struct path_suite *suite, const bool *used, const double *excess_ps)
 {
 	double *sizes = xcalloc(suite->n_paths, sizeof(*sizes)), middle;
 	size_t n = 0;
@@ -118,13 +118,13 @@ double suite_deviation_ps(const struct suite *suite, const bool *used, const dou
 	return fmax(1.3 * middle, 0.01);
 }
 
-double suite_typical_um(const struct suite *suite, double deviation_ps)
+double suite_typical_um(const struct path_suite *suite, double deviation_ps)
 {
 	double rate = 0;
 
 	for (size_t p = 0; p < suite->n_paths; p++)
 		for (size_t k = 0; k < suite->paths[p].n; k++)
-			rate += fabs(suite_rate(suite, suite->paths[p].hops[k]));
+			rate += fabs(suite_rate(suite, suite->paths[p].stages[k]));
 	/* Along a path, about half of the gates' deviation cancels. */
 	return 2 * deviation_ps / fmax(rate / (double)suite->n_paths, 1e-3);
 }

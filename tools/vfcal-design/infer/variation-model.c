@@ -3,41 +3,42 @@
 
 #include <math.h>
 
-struct spread spread_expected(const struct suite *suite, double total_um)
+struct variation_model variation_model_default(const struct path_suite *suite, double total_um)
 {
-	struct extent box = suite_extent(suite);
+	struct bounding_box box = suite_bounding_box(suite);
 	double size_um = fmax(box.width_um, box.height_um);
 
-	return (struct spread){ .die_sd_um = total_um * sqrt(0.2),
-				.slope_sd = total_um * sqrt(0.2) / size_um,
-				.correlated_sd_um = total_um * sqrt(0.6),
-				.length_um = size_um / 4,
-				.smoothness = 2.5,
-				.random_sd_um = total_um * sqrt(0.2) };
+	return (struct variation_model){ .die_sd_um = total_um * sqrt(0.2),
+					 .slope_sd = total_um * sqrt(0.2) / size_um,
+					 .correlated_sd_um = total_um * sqrt(0.6),
+					 .length_um = size_um / 4,
+					 .smoothness = 2.5,
+					 .random_sd_um = total_um * sqrt(0.2) };
 }
 
-struct shares spread_shares(const struct spread *spread, const struct suite *suite)
+struct variance_shares variation_model_shares(const struct variation_model *model,
+					      const struct path_suite *suite)
 {
-	struct extent box = suite_extent(suite);
-	double die = pow(spread->die_sd_um, 2), random = pow(spread->random_sd_um, 2);
-	double correlated = pow(spread->correlated_sd_um, 2), systematic = 0, total;
+	struct bounding_box box = suite_bounding_box(suite);
+	double die = pow(model->die_sd_um, 2), random = pow(model->random_sd_um, 2);
+	double correlated = pow(model->correlated_sd_um, 2), systematic = 0, total;
 
 	for (size_t g = 0; g < suite->n_gates; g++) {
 		double x = suite->gates[g].x_um - box.x_um - box.width_um / 2;
 		double y = suite->gates[g].y_um - box.y_um - box.height_um / 2;
 
-		systematic += pow(spread->plane[PLANE_X] * x + spread->plane[PLANE_Y] * y, 2) +
-			      pow(spread->slope_sd * hypot(x, y), 2);
+		systematic += pow(model->plane[PLANE_X] * x + model->plane[PLANE_Y] * y, 2) +
+			      pow(model->slope_sd * hypot(x, y), 2);
 	}
 	systematic /= (double)suite->n_gates;
 	total = die + systematic + correlated + random;
-	return (struct shares){ sqrt(total), die / total, systematic / total, correlated / total,
-				random / total };
+	return (struct variance_shares){ sqrt(total), die / total, systematic / total,
+					 correlated / total, random / total };
 }
 
-double spread_tail(const struct spread *spread, double wave_per_um)
+double variation_model_tail(const struct variation_model *model, double wave_per_um)
 {
-	double nu = spread->smoothness;
+	double nu = model->smoothness;
 
-	return pow(1 + pow(wave_per_um * spread->length_um, 2) / (2 * nu), -nu);
+	return pow(1 + pow(wave_per_um * model->length_um, 2) / (2 * nu), -nu);
 }

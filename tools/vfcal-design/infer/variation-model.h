@@ -8,10 +8,10 @@
 enum { PLANE_MEAN, PLANE_X, PLANE_Y, PLANE_TERMS };
 
 /* A smoothness of 0.5 is exponential correlation; the other end is as good as Gaussian. */
-#define SPREAD_ROUGHEST 0.3
-#define SPREAD_SMOOTHEST 50
+#define MATERN_ROUGHEST 0.3
+#define MATERN_SMOOTHEST 50
 
-struct spread {
+struct variation_model {
 	/* The plane that all dies share: its height at the centre in um, then its two slopes. */
 	double plane[PLANE_TERMS];
 	double die_sd_um;
@@ -21,7 +21,7 @@ struct spread {
 };
 
 /* Parts of the variance over the gates of a design; they sum to 1. */
-struct shares {
+struct variance_shares {
 	double total_sd_um, die, systematic, correlated, random;
 };
 
@@ -29,11 +29,12 @@ struct shares {
  * Where learning starts, and the centre of its priors: the paper's shares (60 % correlated, 20 %
  * random, 20 % from die to die) with a little tilt besides.
  */
-struct spread spread_expected(const struct suite *suite, double total_um);
+struct variation_model variation_model_default(const struct path_suite *suite, double total_um);
 
-struct shares spread_shares(const struct spread *spread, const struct suite *suite);
+struct variance_shares variation_model_shares(const struct variation_model *model,
+					      const struct path_suite *suite);
 
 /* The part of the correlated variance that lies in waves shorter than 2 pi / @wave_per_um. */
-double spread_tail(const struct spread *spread, double wave_per_um);
+double variation_model_tail(const struct variation_model *model, double wave_per_um);
 
 #endif

@@ -9,9 +9,9 @@
 #define POINTS_PER_GATE 2
 
 /* The smallest grid with sides that are powers of two, and cells as square as may be. */
-static void size_grid(struct lattice *grid, size_t n_gates, const struct extent *box)
+static void size_grid(struct wavelet_grid *grid, size_t n_gates, const struct bounding_box *box)
 {
-	*grid = (struct lattice){ .rows = 4, .columns = 4 };
+	*grid = (struct wavelet_grid){ .rows = 4, .columns = 4 };
 	while (grid->rows * grid->columns < POINTS_PER_GATE * n_gates) {
 		bool wide = box->width_um * grid->rows >= box->height_um * grid->columns;
 
@@ -26,7 +26,7 @@ static void size_grid(struct lattice *grid, size_t n_gates, const struct extent 
 }
 
 /* Search ever larger squares around (@x, @y), until none can hold a nearer point. */
-static size_t nearest_free(const struct lattice *grid, const bool *taken, double x, double y)
+static size_t nearest_free(const struct wavelet_grid *grid, const bool *taken, double x, double y)
 {
 	long columns = (long)grid->columns, rows = (long)grid->rows, x0 = lround(x), y0 = lround(y);
 	double least = INFINITY;
@@ -54,9 +54,9 @@ static size_t nearest_free(const struct lattice *grid, const bool *taken, double
 	return best;
 }
 
-void lattice_init(struct lattice *grid, const struct suite *suite)
+void wavelet_grid_init(struct wavelet_grid *grid, const struct path_suite *suite)
 {
-	struct extent box = suite_extent(suite);
+	struct bounding_box box = suite_bounding_box(suite);
 	bool *taken;
 
 	size_grid(grid, suite->n_gates, &box);
@@ -72,7 +72,7 @@ void lattice_init(struct lattice *grid, const struct suite *suite)
 	free(taken);
 }
 
-void lattice_free(struct lattice *grid)
+void wavelet_grid_free(struct wavelet_grid *grid)
 {
 	free(grid->points);
 }

@@ -5,12 +5,12 @@
 
 #include "vfcal-design/infer/suite.h"
 
-struct lattice {
+struct wavelet_grid {
 	size_t rows, columns, levels; /* the levels of wavelets that it has room for */
 	size_t *points; /* of each gate: row * columns + column */
 };
 
-void lattice_init(struct lattice *grid, const struct suite *suite);
-void lattice_free(struct lattice *grid);
+void wavelet_grid_init(struct wavelet_grid *grid, const struct path_suite *suite);
+void wavelet_grid_free(struct wavelet_grid *grid);
 
 #endif

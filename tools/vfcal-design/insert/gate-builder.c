@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "vfcal-design/insert/gate-builder.h"
 
-uint32_t builder_add_gate(struct builder *b, uint32_t cell)
+uint32_t builder_add_gate(struct gate_builder *b, uint32_t cell)
 {
 	return netlist_add_gate(b->netlist,
 				pool_printf(&b->netlist->pool, ADDED_PREFIX "%s_g%zu", b->role,
@@ -9,7 +9,7 @@ uint32_t builder_add_gate(struct builder *b, uint32_t cell)
 				cell, 0);
 }
 
-uint32_t builder_add_net(struct builder *b)
+uint32_t builder_add_net(struct gate_builder *b)
 {
 	return netlist_add_net(b->netlist,
 			       pool_printf(&b->netlist->pool, ADDED_PREFIX "%s_n%zu", b->role,
@@ -18,54 +18,57 @@ uint32_t builder_add_net(struct builder *b)
 }
 
 /* A constant stands in for a signal that was cut off, so two gates that read one may differ. */
-static bool is_same(const struct gate *gate, const struct part *part, const uint32_t *inputs,
+static bool is_same(const struct gate *gate, const struct cell_match *match, const uint32_t *inputs,
 		    size_t n)
 {
-	for (size_t i = 0; i < n && gate->cell == part->cell; i++)
-		if (gate->nets[part->pins[i]] != inputs[i] || inputs[i] <= NET_1)
+	for (size_t i = 0; i < n && gate->cell == match->cell; i++)
+		if (gate->nets[match->pins[i]] != inputs[i] || inputs[i] <= NET_1)
 			return false;
-	return gate->cell == part->cell;
+	return gate->cell == match->cell;
 }
 
-uint32_t builder_part(struct builder *b, const struct part *part, const uint32_t *inputs, size_t n)
+uint32_t builder_add_cell(struct gate_builder *b, const struct cell_match *match,
+			  const uint32_t *inputs, size_t n)
 {
 	struct netlist *netlist = b->netlist;
 	uint32_t gate, *nets;
 
 	for (gate = b->first_gate; gate < netlist->n_gates; gate++)
-		if (is_same(&netlist->gates[gate], part, inputs, n))
+		if (is_same(&netlist->gates[gate], match, inputs, n))
 			return netlist->gates[gate].nets[n];
-	gate = builder_add_gate(b, part->cell);
+	gate = builder_add_gate(b, match->cell);
 	nets = netlist->gates[gate].nets;
 	for (size_t i = 0; i < n; i++)
-		nets[part->pins[i]] = inputs[i];
+		nets[match->pins[i]] = inputs[i];
 	nets[n] = builder_add_net(b);
 	return nets[n];
 }
 
-uint32_t builder_net(struct builder *b, struct literal signal)
+uint32_t builder_net(struct gate_builder *b, struct literal signal)
 {
 	if (!signal.inverted)
 		return signal.net;
 	if (signal.net <= NET_1)
 		return signal.net == NET_0 ? NET_1 : NET_0;
-	return builder_part(b, &b->kit->inverter, &signal.net, 1);
+	return builder_add_cell(b, &b->ring_cells->inverter, &signal.net, 1);
 }
 
-struct literal builder_and(struct builder *b, struct literal x, struct literal y)
+struct literal builder_and(struct gate_builder *b, struct literal x, struct literal y)
 {
 	uint32_t inputs[] = { x.net, builder_net(b, x.inverted ? literal_not(y) : y) };
 
-	return literal_of(builder_part(b, x.inverted ? &b->kit->nor : &b->kit->nand, inputs, 2),
+	return literal_of(builder_add_cell(b,
+					   x.inverted ? &b->ring_cells->nor : &b->ring_cells->nand,
+					   inputs, 2),
 			  !x.inverted);
 }
 
-struct literal builder_or(struct builder *b, struct literal x, struct literal y)
+struct literal builder_or(struct gate_builder *b, struct literal x, struct literal y)
 {
 	return literal_not(builder_and(b, literal_not(x), literal_not(y)));
 }
 
-struct literal builder_any(struct builder *b, const struct literal *literals, size_t n)
+struct literal builder_any(struct gate_builder *b, const struct literal *literals, size_t n)
 {
 	struct literal left;
 
@@ -75,7 +78,7 @@ struct literal builder_any(struct builder *b, const struct literal *literals, si
 	return builder_or(b, left, builder_any(b, literals + n / 2, n - n / 2));
 }
 
-void builder_port(struct builder *b, const char *name, size_t width, bool output,
+void builder_port(struct gate_builder *b, const char *name, size_t width, bool output,
 		  const uint32_t *nets)
 {
 	struct pool *pool = &b->netlist->pool;

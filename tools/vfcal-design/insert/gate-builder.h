@@ -15,9 +15,9 @@ struct literal {
 	bool inverted;
 };
 
-struct builder {
+struct gate_builder {
 	struct netlist *netlist;
-	const struct kit *kit;
+	const struct ring_cells *ring_cells;
 	const char *role; /* names the gates that come next */
 	size_t first_gate;
 };
@@ -33,22 +33,22 @@ static inline struct literal literal_not(struct literal signal)
 }
 
 /* A gate with its pins open, and a net, named for the present role. */
-uint32_t builder_add_gate(struct builder *builder, uint32_t cell);
-uint32_t builder_add_net(struct builder *builder);
+uint32_t builder_add_gate(struct gate_builder *builder, uint32_t cell);
+uint32_t builder_add_net(struct gate_builder *builder);
 
-/* The output of @part with a net for each of its @n variables. An earlier gate may serve again. */
-uint32_t builder_part(struct builder *builder, const struct part *part, const uint32_t *inputs,
-		      size_t n);
+/* The output of @match with a net for each of its @n variables. An earlier gate may serve again. */
+uint32_t builder_add_cell(struct gate_builder *builder, const struct cell_match *match,
+			  const uint32_t *inputs, size_t n);
 /* A net that carries @signal. */
-uint32_t builder_net(struct builder *builder, struct literal signal);
+uint32_t builder_net(struct gate_builder *builder, struct literal signal);
 /* One NAND or NOR, straight from @a's net: any inverter goes on @b's. */
-struct literal builder_and(struct builder *builder, struct literal a, struct literal b);
-struct literal builder_or(struct builder *builder, struct literal a, struct literal b);
+struct literal builder_and(struct gate_builder *builder, struct literal a, struct literal b);
+struct literal builder_or(struct gate_builder *builder, struct literal a, struct literal b);
 /* The OR of one or more, as a tree. */
-struct literal builder_any(struct builder *builder, const struct literal *literals, size_t n);
+struct literal builder_any(struct gate_builder *builder, const struct literal *literals, size_t n);
 
 /* Add the port ADDED_PREFIX @name; a bus if @width is not 0. @nets has bit 0 first. */
-void builder_port(struct builder *builder, const char *name, size_t width, bool output,
+void builder_port(struct gate_builder *builder, const char *name, size_t width, bool output,
 		  const uint32_t *nets);
 
 #endif

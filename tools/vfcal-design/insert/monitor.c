@@ -21,20 +21,20 @@ static const char *taken_name(const struct netlist *netlist)
 
 int monitor_check(const struct selection *selection, struct diag *diag)
 {
-	const struct design *design = selection->factory.design;
+	const struct design *design = selection->process.design;
 	const char *name = taken_name(&design->netlist);
 
 	if (name)
 		return source_fail(diag, design->netlist.file, 0,
 				   "%s starts with " ADDED_PREFIX ", which the added logic needs",
 				   name);
-	if (selection->kit.flop.cell == NONE)
+	if (selection->ring_cells.flop.cell == NONE)
 		return source_fail(diag, design->library.corners[design->nominal].file, 0,
 				   "the counter needs a D flip-flop for the rising edge");
 	return 0;
 }
 
-static struct literal add_input(struct builder *b, const char *name)
+static struct literal add_input(struct gate_builder *b, const char *name)
 {
 	uint32_t net = builder_add_net(b);
 
@@ -42,7 +42,7 @@ static struct literal add_input(struct builder *b, const char *name)
 	return literal_of(net, false);
 }
 
-static void add_select(struct builder *b, size_t n_rings, struct literal run,
+static void add_select(struct gate_builder *b, size_t n_rings, struct literal run,
 		       struct literal *enables)
 {
 	uint32_t bits[MAX_RINGS] = {};
@@ -60,10 +60,10 @@ static void add_select(struct builder *b, size_t n_rings, struct literal run,
 	}
 }
 
-static void add_flop(struct builder *b, uint32_t output, uint32_t data, uint32_t clock,
+static void add_flop(struct gate_builder *b, uint32_t output, uint32_t data, uint32_t clock,
 		     struct literal clear)
 {
-	const struct kit_flop *flop = &b->kit->flop;
+	const struct counter_flop *flop = &b->ring_cells->flop;
 	uint32_t gate = builder_add_gate(b, flop->cell), *nets = b->netlist->gates[gate].nets;
 
 	for (size_t pin = 0; pin < netlist_cell(b->netlist, gate)->n_inputs; pin++)
@@ -77,20 +77,22 @@ static void add_flop(struct builder *b, uint32_t output, uint32_t data, uint32_t
 }
 
 /* Not @signal; and 0 while @hold is set, unless the flip-flops have a reset of their own. */
-static uint32_t complement(struct builder *b, struct literal signal, struct literal hold)
+static uint32_t complement(struct gate_builder *b, struct literal signal, struct literal hold)
 {
-	return builder_net(b, literal_not(b->kit->flop.clear == NONE ? builder_or(b, signal, hold) :
-								       signal));
+	return builder_net(b, literal_not(b->ring_cells->flop.clear == NONE ?
+						  builder_or(b, signal, hold) :
+						  signal));
 }
 
 /*
  * Flip-flops with no reset are cleared by clocking in 0. @pulse pulls every clock low. When it
  * ends, each rises: at once if the stage before holds 0, or else when that stage falls to 0.
  */
-static void add_counter(struct builder *b, size_t n_bits, struct literal input,
+static void add_counter(struct gate_builder *b, size_t n_bits, struct literal input,
 			struct literal clear, struct literal gate)
 {
-	struct literal pulse = b->kit->flop.clear == NONE ? builder_and(b, clear, gate) : clear;
+	struct literal pulse = b->ring_cells->flop.clear == NONE ? builder_and(b, clear, gate) :
+								   clear;
 	uint32_t bits[MAX_COUNTER_BITS];
 
 	for (size_t i = 0; i < n_bits; i++) {
@@ -104,18 +106,18 @@ static void add_counter(struct builder *b, size_t n_bits, struct literal input,
 }
 
 void monitor_build(struct netlist *netlist, const struct selection *selection,
-		   const struct joints *joints, size_t counter_bits)
+		   const struct ring_muxes *muxes, size_t counter_bits)
 {
-	const struct netlist *original = &selection->factory.design->netlist;
-	struct builder b = { netlist, &selection->kit, "select", original->n_gates };
+	const struct netlist *original = &selection->process.design->netlist;
+	struct gate_builder b = { netlist, &selection->ring_cells, "select", original->n_gates };
 	struct literal enables[MAX_RINGS], taps[MAX_RINGS], test, gate, clear;
 
 	netlist_copy(netlist, original);
 	test = add_input(&b, "test");
 	gate = add_input(&b, "gate");
 	clear = add_input(&b, "clear");
-	add_select(&b, joints->n, builder_and(&b, test, gate), enables);
-	joints_build(&b, selection, joints, enables, taps);
+	add_select(&b, muxes->n, builder_and(&b, test, gate), enables);
+	ring_muxes_build(&b, selection, muxes, enables, taps);
 	b.role = "counter";
-	add_counter(&b, counter_bits, builder_any(&b, taps, joints->n), clear, gate);
+	add_counter(&b, counter_bits, builder_any(&b, taps, muxes->n), clear, gate);
 }

@@ -12,6 +12,6 @@ int monitor_check(const struct selection *selection, struct diag *diag);
 
 /* @netlist has loops, so it stays unfinished. The caller frees it. */
 void monitor_build(struct netlist *netlist, const struct selection *selection,
-		   const struct joints *joints, size_t counter_bits);
+		   const struct ring_muxes *muxes, size_t counter_bits);
 
 #endif

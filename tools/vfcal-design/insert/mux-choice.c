@@ -11,47 +11,48 @@
 /* Delay comes first: a unit of area weighs as much as this many picoseconds. */
 #define AREA_WEIGHT_PS 1e-3
 
-bool fitting_rest(struct design *rest, const struct selection *selection,
-		  const struct joints *joints)
+bool functional_design_build(struct design *functional, const struct selection *selection,
+			     const struct ring_muxes *muxes)
 {
-	const struct design *design = selection->factory.design;
-	struct builder builder = { &rest->netlist, &selection->kit,
-				   .first_gate = design->netlist.n_gates };
+	const struct design *design = selection->process.design;
+	struct gate_builder builder = { &functional->netlist, &selection->ring_cells,
+					.first_gate = design->netlist.n_gates };
 	struct literal taps[MAX_RINGS];
 	struct diag unused;
 
-	*rest = (struct design){ design->library, design->nominal };
-	rest->timings = xcalloc(design->library.n_corners, sizeof(*rest->timings));
-	netlist_copy(&rest->netlist, &design->netlist);
-	if (!joints_build(&builder, selection, joints, NULL, taps) ||
-	    netlist_finish(&rest->netlist, &unused))
+	*functional = (struct design){ design->library, design->nominal };
+	functional->timings = xcalloc(design->library.n_corners, sizeof(*functional->timings));
+	netlist_copy(&functional->netlist, &design->netlist);
+	if (!ring_muxes_build(&builder, selection, muxes, NULL, taps) ||
+	    netlist_finish(&functional->netlist, &unused))
 		return false;
-	graph_build(&rest->graph, &rest->netlist);
-	timing_run(&rest->timings[rest->nominal], &rest->graph,
-		   &design->library.corners[rest->nominal]);
+	graph_build(&functional->graph, &functional->netlist);
+	timing_run(&functional->timings[functional->nominal], &functional->graph,
+		   &design->library.corners[functional->nominal]);
 	return true;
 }
 
-void fitting_free(struct design *rest)
+void functional_design_free(struct design *functional)
 {
-	timing_free(&rest->timings[rest->nominal]);
-	free(rest->timings);
-	graph_free(&rest->graph);
-	netlist_free(&rest->netlist);
+	timing_free(&functional->timings[functional->nominal]);
+	free(functional->timings);
+	graph_free(&functional->graph);
+	netlist_free(&functional->netlist);
 }
 
 /* The critical path hides all joints but the worst, so add how far each overruns the old one. */
-static double lateness_ps(const struct design *rest, const struct selection *selection, size_t n)
+static double lateness_ps(const struct design *functional, const struct selection *selection,
+			  size_t n)
 {
-	const struct design *design = selection->factory.design;
-	const struct timing *timing = &rest->timings[rest->nominal];
-	double *arrival_ps = xcalloc(2 * rest->graph.n_nodes, sizeof(double));
-	double *remainder_ps = arrival_ps + rest->graph.n_nodes;
+	const struct design *design = selection->process.design;
+	const struct timing *timing = &functional->timings[functional->nominal];
+	double *arrival_ps = xcalloc(2 * functional->graph.n_nodes, sizeof(double));
+	double *remainder_ps = arrival_ps + functional->graph.n_nodes;
 	double old_ps = design->timings[design->nominal].critical_ps;
 	double sum_ps = MAX_RINGS * fmax(timing->critical_ps - old_ps, 0);
 
-	timing_arrivals(&rest->graph, timing->delay_ps, arrival_ps);
-	timing_remainders(&rest->graph, timing->delay_ps, remainder_ps);
+	timing_arrivals(&functional->graph, timing->delay_ps, arrival_ps);
+	timing_remainders(&functional->graph, timing->delay_ps, remainder_ps);
 	for (size_t i = 0; i < n; i++) {
 		uint32_t link = selection_ring(selection, i)->path.links[1];
 		uint32_t net = node_net(design->graph.links[link].to);
@@ -63,22 +64,22 @@ static double lateness_ps(const struct design *rest, const struct selection *sel
 	return sum_ps;
 }
 
-static double cost_of(const struct selection *selection, const struct joints *joints)
+static double cost_of(const struct selection *selection, const struct ring_muxes *muxes)
 {
 	double cost = INFINITY;
-	struct design rest;
+	struct design functional;
 
-	if (fitting_rest(&rest, selection, joints))
-		cost = lateness_ps(&rest, selection, joints->n) +
-		       AREA_WEIGHT_PS * netlist_area(&rest.netlist);
-	fitting_free(&rest);
+	if (functional_design_build(&functional, selection, muxes))
+		cost = lateness_ps(&functional, selection, muxes->n) +
+		       AREA_WEIGHT_PS * netlist_area(&functional.netlist);
+	functional_design_free(&functional);
 	return cost;
 }
 
 /* A multiplexer of gates always fits. */
-static void fit_ring(struct selection *s, struct joints *joints, size_t ring, bool full)
+static void choose_for_ring(struct selection *s, struct ring_muxes *muxes, size_t ring, bool full)
 {
-	struct joint best = { JOINT_MUX_GATES, ANY_LEVEL };
+	struct ring_mux best = { MUX_FULL_GATES, ANY_LEVEL };
 	double least = INFINITY;
 
 	for (int level = ANY_LEVEL; level <= (full ? ANY_LEVEL : 1); level++) {
@@ -86,31 +87,31 @@ static void fit_ring(struct selection *s, struct joints *joints, size_t ring, bo
 		    sensitise_path(&s->sensitiser, &selection_ring(s, ring)->path, level) !=
 			    SAT_YES)
 			continue;
-		for (enum joint_kind kind = 0; kind < JOINT_KINDS; kind++) {
+		for (enum ring_mux_kind kind = 0; kind < N_MUX_KINDS; kind++) {
 			double cost;
 
-			if (level == ANY_LEVEL ? kind < JOINT_MUX_CELL : kind >= JOINT_MUX_CELL)
+			if (level == ANY_LEVEL ? kind < MUX_FULL_CELL : kind >= MUX_FULL_CELL)
 				continue;
-			joints->of[ring] = (struct joint){ kind, level };
-			cost = cost_of(s, joints);
+			muxes->of[ring] = (struct ring_mux){ kind, level };
+			cost = cost_of(s, muxes);
 			if (cost < least) {
 				least = cost;
-				best = joints->of[ring];
+				best = muxes->of[ring];
 			}
 		}
 	}
-	joints->of[ring] = best;
+	muxes->of[ring] = best;
 }
 
-struct joints fitting_choose(struct selection *selection, bool full)
+struct ring_muxes mux_choose(struct selection *selection, bool full)
 {
-	struct joints joints = {};
+	struct ring_muxes muxes = {};
 
 	for (int pass = 0; pass < PASSES; pass++) {
 		for (size_t ring = 0; ring < selection->chosen.n; ring++) {
-			joints.n += !pass;
-			fit_ring(selection, &joints, ring, full);
+			muxes.n += !pass;
+			choose_for_ring(selection, &muxes, ring, full);
 		}
 	}
-	return joints;
+	return muxes;
 }

@@ -49,26 +49,27 @@ static double cycle_fj(const struct design *design)
 }
 
 /* @active is the part of @whole that switches. */
-static struct cost cost_of(const struct design *active, const struct netlist *whole,
-			   double period_ps)
+static struct design_cost cost_of(const struct design *active, const struct netlist *whole,
+				  double period_ps)
 {
 	struct design all = { active->library, .netlist = *whole };
 
-	return (struct cost){ netlist_area(whole), active->timings[active->nominal].critical_ps,
-			      cycle_fj(active) / period_ps,
-			      energy_leakage_mw(&all, active->nominal) };
+	return (struct design_cost){ netlist_area(whole),
+				     active->timings[active->nominal].critical_ps,
+				     cycle_fj(active) / period_ps,
+				     energy_leakage_mw(&all, active->nominal) };
 }
 
-struct overhead overhead_measure(const struct selection *selection, const struct joints *joints,
+struct overhead overhead_measure(const struct selection *selection, const struct ring_muxes *muxes,
 				 const struct netlist *whole)
 {
-	const struct design *design = selection->factory.design;
+	const struct design *design = selection->process.design;
 	double period_ps = design->timings[design->nominal].critical_ps;
 	struct overhead overhead = { cost_of(design, &design->netlist, period_ps) };
-	struct design rest;
+	struct design functional;
 
-	fitting_rest(&rest, selection, joints);
-	overhead.after = cost_of(&rest, whole, period_ps);
-	fitting_free(&rest);
+	functional_design_build(&functional, selection, muxes);
+	overhead.after = cost_of(&functional, whole, period_ps);
+	functional_design_free(&functional);
 	return overhead;
 }

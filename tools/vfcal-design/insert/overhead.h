@@ -5,18 +5,18 @@
 
 #include "vfcal-design/insert/ring-mux.h"
 
-struct cost {
+struct design_cost {
 	double area, delay_ps;
 	double dynamic_mw; /* at the original Fmax, with random inputs and states in every cycle */
 	double leakage_mw;
 };
 
 struct overhead {
-	struct cost before, after;
+	struct design_cost before, after;
 };
 
 /* @whole is what monitor_build() made. */
-struct overhead overhead_measure(const struct selection *selection, const struct joints *joints,
+struct overhead overhead_measure(const struct selection *selection, const struct ring_muxes *muxes,
 				 const struct netlist *whole);
 
 #endif

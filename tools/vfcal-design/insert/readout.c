@@ -11,43 +11,44 @@
 /* Three to clear the counter, and one for it to settle. */
 #define EXTRA_CYCLES 4
 
-static double period_ps(const struct procedure *p, size_t ring, size_t point)
+static double period_ps(const struct readout *r, size_t ring, size_t point)
 {
-	return selection_period_ps(p->selection, selection_ring(p->selection, ring), point, NULL);
+	return selection_period_ps(r->selection, selection_ring(r->selection, ring), point, NULL);
 }
 
-static double counts_a_cycle(const struct procedure *p, size_t ring, size_t point)
+static double counts_a_cycle(const struct readout *r, size_t ring, size_t point)
 {
-	return 1e6 / p->reference_mhz / period_ps(p, ring, point);
+	return 1e6 / r->reference_mhz / period_ps(r, ring, point);
 }
 
-static double gate_cycles(const struct procedure *p, size_t ring, size_t point)
+static double gate_cycles(const struct readout *r, size_t ring, size_t point)
 {
-	return floor((exp2(p->counter_bits) - 1) / HEADROOM / counts_a_cycle(p, ring, point));
+	return floor((exp2(r->counter_bits) - 1) / HEADROOM / counts_a_cycle(r, ring, point));
 }
 
 /* The counter's first stage must take its own output back within one period. */
-static bool is_too_fast(const struct procedure *p, size_t ring, size_t point)
+static bool is_too_fast(const struct readout *r, size_t ring, size_t point)
 {
-	const struct cell *cells = factory_corner(&p->selection->factory, point)->cells;
-	const struct kit *kit = &p->selection->kit;
+	const struct cell *cells = process_corner(&r->selection->process, point)->cells;
+	const struct ring_cells *ring_cells = &r->selection->ring_cells;
 
-	return period_ps(p, ring, point) < 2 * cell_typical_delay_ps(&cells[kit->flop.cell]) +
-						   cell_typical_delay_ps(&cells[kit->nor.cell]);
+	return period_ps(r, ring, point) <
+	       2 * cell_typical_delay_ps(&cells[ring_cells->flop.cell]) +
+		       cell_typical_delay_ps(&cells[ring_cells->nor.cell]);
 }
 
-int procedure_check(const struct procedure *p, struct diag *diag)
+int readout_check(const struct readout *r, struct diag *diag)
 {
-	for (size_t ring = 0; ring < p->joints->n; ring++) {
+	for (size_t ring = 0; ring < r->muxes->n; ring++) {
 		bool too_fast = false;
 
-		for (size_t point = 0; point < p->selection->factory.mesh.n_points; point++) {
-			if (gate_cycles(p, ring, point) < 1)
+		for (size_t point = 0; point < r->selection->process.grid.n_points; point++) {
+			if (gate_cycles(r, ring, point) < 1)
 				return diag_fail(
 					diag, -EINVAL,
 					"ring %zu counts %.0f in one reference cycle; raise --counter-bits or --reference-mhz",
-					ring, counts_a_cycle(p, ring, point));
-			too_fast |= is_too_fast(p, ring, point);
+					ring, counts_a_cycle(r, ring, point));
+			too_fast |= is_too_fast(r, ring, point);
 		}
 		if (too_fast)
 			fprintf(stderr,
@@ -57,17 +58,17 @@ int procedure_check(const struct procedure *p, struct diag *diag)
 	return 0;
 }
 
-double procedure_cycles(const struct procedure *p, size_t point)
+double readout_cycles(const struct readout *r, size_t point)
 {
 	double sum = 0;
 
-	for (size_t ring = 0; ring < p->joints->n; ring++)
-		sum += gate_cycles(p, ring, point) + EXTRA_CYCLES;
+	for (size_t ring = 0; ring < r->muxes->n; ring++)
+		sum += gate_cycles(r, ring, point) + EXTRA_CYCLES;
 	return sum;
 }
 
-static void report_vector(struct report *report, const struct netlist *netlist, size_t ring,
-			  const char *vector)
+static void add_vector_rows(struct report *report, const struct netlist *netlist, size_t ring,
+			    const char *vector)
 {
 	for (size_t i = 0; vector[i]; i++) {
 		if (vector[i] == 'x')
@@ -80,59 +81,59 @@ static void report_vector(struct report *report, const struct netlist *netlist, 
 }
 
 /* A multiplexer needs no level, but a simulator cannot start a ring from an unknown one. */
-static bool find_vector(const struct procedure *p, size_t ring, char *vector)
+static bool find_vector(const struct readout *r, size_t ring, char *vector)
 {
-	const struct path *path = &selection_ring(p->selection, ring)->path;
-	struct sensitiser *sensitiser = &p->selection->sensitiser;
-	int level = p->joints->of[ring].level;
+	const struct path *path = &selection_ring(r->selection, ring)->path;
+	struct sensitiser *sensitiser = &r->selection->sensitiser;
+	int level = r->muxes->of[ring].level;
 
-	for (int wish = 0; wish < 2 && level == ANY_LEVEL; wish++)
-		if (sensitise_path(sensitiser, path, wish) == SAT_YES)
-			level = wish;
-	return sensitise_again(sensitiser, path, level, vector);
+	for (int held = 0; held < 2 && level == ANY_LEVEL; held++)
+		if (sensitise_path(sensitiser, path, held) == SAT_YES)
+			level = held;
+	return sensitise_vector(sensitiser, path, level, vector);
 }
 
-int procedure_write_vectors(FILE *out, const struct procedure *p, struct diag *diag)
+int readout_write_vectors(FILE *out, const struct readout *r, struct diag *diag)
 {
 	static const struct report_column columns[] = {
 		{ "ring", 0 }, { "kind", REPORT_TEXT }, { "name", REPORT_TEXT }, { "value", 0 }
 	};
 	struct report *report = report_open(out, FORMAT_CSV, columns, ARRAY_SIZE(columns));
-	const struct netlist *netlist = &p->selection->factory.design->netlist;
+	const struct netlist *netlist = &r->selection->process.design->netlist;
 	char *vector = xcalloc(netlist_n_sources(netlist) + 1, 1);
 	int err = 0;
 
-	for (size_t ring = 0; ring < p->joints->n; ring++) {
-		if (!find_vector(p, ring, vector)) {
+	for (size_t ring = 0; ring < r->muxes->n; ring++) {
+		if (!find_vector(r, ring, vector)) {
 			err = diag_fail(diag, -EINVAL, "ring %zu has no vector", ring);
 			break;
 		}
-		report_vector(report, netlist, ring, vector);
+		add_vector_rows(report, netlist, ring, vector);
 	}
 	free(vector);
 	report_close(report);
 	return err;
 }
 
-void procedure_write_counts(FILE *out, const struct procedure *p)
+void readout_write_counts(FILE *out, const struct readout *r)
 {
 	static const struct report_column columns[] = {
 		{ "ring", 0 },	    { "voltage_v", 3 },	  { "temperature_c", 1 },
 		{ "period_ps", 2 }, { "gate_cycles", 0 }, { "count", 0 },
 	};
 	struct report *report = report_open(out, FORMAT_CSV, columns, ARRAY_SIZE(columns));
-	const struct factory *factory = &p->selection->factory;
+	const struct process_model *process = &r->selection->process;
 
-	for (size_t ring = 0; ring < p->joints->n; ring++) {
-		for (size_t point = 0; point < factory->mesh.n_points; point++) {
-			double cycles = gate_cycles(p, ring, point);
+	for (size_t ring = 0; ring < r->muxes->n; ring++) {
+		for (size_t point = 0; point < process->grid.n_points; point++) {
+			double cycles = gate_cycles(r, ring, point);
 
 			report_number(report, ring);
-			report_number(report, factory_corner(factory, point)->voltage_v);
-			report_number(report, factory_corner(factory, point)->temperature_c);
-			report_number(report, period_ps(p, ring, point));
+			report_number(report, process_corner(process, point)->voltage_v);
+			report_number(report, process_corner(process, point)->temperature_c);
+			report_number(report, period_ps(r, ring, point));
 			report_number(report, cycles);
-			report_number(report, cycles * counts_a_cycle(p, ring, point));
+			report_number(report, cycles * counts_a_cycle(r, ring, point));
 		}
 	}
 	report_close(report);

@@ -5,20 +5,20 @@
 
 #include "vfcal-design/insert/ring-mux.h"
 
-struct procedure {
+struct readout {
 	struct selection *selection;
-	const struct joints *joints;
+	const struct ring_muxes *muxes;
 	size_t counter_bits;
 	double reference_mhz;
 };
 
 /* Fails if one reference cycle could overflow the counter. */
-int procedure_check(const struct procedure *procedure, struct diag *diag);
+int readout_check(const struct readout *readout, struct diag *diag);
 /* Reference cycles to read every ring at a point of the mesh, without loading its vector. */
-double procedure_cycles(const struct procedure *procedure, size_t point);
+double readout_cycles(const struct readout *readout, size_t point);
 
 /* These write CSV. */
-int procedure_write_vectors(FILE *out, const struct procedure *procedure, struct diag *diag);
-void procedure_write_counts(FILE *out, const struct procedure *procedure);
+int readout_write_vectors(FILE *out, const struct readout *readout, struct diag *diag);
+void readout_write_counts(FILE *out, const struct readout *readout);
 
 #endif

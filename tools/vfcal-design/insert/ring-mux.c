@@ -1,51 +1,54 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "vfcal-design/insert/ring-mux.h"
 
-struct joiner {
-	struct builder *b;
+struct mux_inserter {
+	struct gate_builder *b;
 	const struct corner *corner;
-	const struct joints *joints;
+	const struct ring_muxes *muxes;
 	struct terminal entries[MAX_RINGS]; /* they move when a gate changes its cell */
 };
 
-const char *joint_name(struct joint joint)
+const char *ring_mux_name(struct ring_mux mux)
 {
-	static const char *const names[JOINT_KINDS][2] = {
-		[JOINT_MERGED] = { "merged or", "merged and" },
-		[JOINT_SPLIT] = { "merged or, inverter", "merged and, inverter" },
-		[JOINT_CELL] = { "or", "and" },
-		[JOINT_PAIR] = { "nor, inverter", "nand, inverter" },
-		[JOINT_MUX_CELL] = { "multiplexer" },
-		[JOINT_MUX_GATES] = { "multiplexer of gates" },
+	static const char *const names[N_MUX_KINDS][2] = {
+		[MUX_MERGED] = { "merged or", "merged and" },
+		[MUX_MERGED_INVERTED] = { "merged or, inverter", "merged and, inverter" },
+		[MUX_HALF_CELL] = { "or", "and" },
+		[MUX_HALF_GATES] = { "nor, inverter", "nand, inverter" },
+		[MUX_FULL_CELL] = { "multiplexer" },
+		[MUX_FULL_GATES] = { "multiplexer of gates" },
 	};
 
-	return names[joint.kind][joint.level == 1];
+	return names[mux.kind][mux.level == 1];
 }
 
 /* Give the gate at @entry another cell, with @net on its new input. */
-static bool widen(struct joiner *j, struct terminal entry, struct joint joint, uint32_t net)
+static bool widen(struct mux_inserter *inserter, struct terminal entry, struct ring_mux mux,
+		  uint32_t net)
 {
-	struct netlist *netlist = j->b->netlist;
+	struct netlist *netlist = inserter->b->netlist;
 	struct gate old = netlist->gates[entry.gate];
-	const struct cell *cell = &j->corner->cells[old.cell];
-	bool split = joint.kind == JOINT_SPLIT;
-	struct part part = kit_widen(j->corner, cell, entry.pin, joint.level, split);
+	const struct cell *cell = &inserter->corner->cells[old.cell];
+	bool split = mux.kind == MUX_MERGED_INVERTED;
+	struct cell_match match = ring_cells_widen(inserter->corner, cell, entry.pin, mux.level,
+						   split);
 	size_t n = cell->n_inputs;
 	uint32_t *nets;
 
-	if (part.cell == NONE)
+	if (match.cell == NONE)
 		return false;
 	nets = pool_alloc(&netlist->pool, n + 2, sizeof(*nets));
 	for (size_t i = 0; i <= n; i++)
-		nets[part.pins[i]] = i < n ? old.nets[i] : net;
-	nets[n + 1] = split ? builder_add_net(j->b) : old.nets[n];
-	netlist->gates[entry.gate].cell = part.cell;
+		nets[match.pins[i]] = i < n ? old.nets[i] : net;
+	nets[n + 1] = split ? builder_add_net(inserter->b) : old.nets[n];
+	netlist->gates[entry.gate].cell = match.cell;
 	netlist->gates[entry.gate].nets = nets;
-	for (size_t i = 0; i < j->joints->n; i++)
-		if (j->entries[i].gate == entry.gate)
-			j->entries[i].pin = part.pins[j->entries[i].pin];
+	for (size_t i = 0; i < inserter->muxes->n; i++)
+		if (inserter->entries[i].gate == entry.gate)
+			inserter->entries[i].pin = match.pins[inserter->entries[i].pin];
 	if (split) {
-		uint32_t inverter = builder_add_gate(j->b, j->b->kit->inverter.cell);
+		uint32_t inverter = builder_add_gate(inserter->b,
+						     inserter->b->ring_cells->inverter.cell);
 
 		netlist->gates[inverter].nets[0] = nets[n + 1];
 		netlist->gates[inverter].nets[1] = old.nets[n];
@@ -54,93 +57,96 @@ static bool widen(struct joiner *j, struct terminal entry, struct joint joint, u
 }
 
 /* What the entry pin reads in place of @source; NONE if the library has no such cell. */
-static uint32_t precede(struct builder *b, struct joint how, uint32_t source, struct literal tap,
-			struct literal enable)
+static uint32_t precede(struct gate_builder *b, struct ring_mux how, uint32_t source,
+			struct literal tap, struct literal enable)
 {
 	struct literal plain = literal_of(source, false);
-	const struct part *part = how.kind == JOINT_MUX_CELL ? &b->kit->multiplexer :
-				  how.level		     ? &b->kit->and :
-							       &b->kit->or
+	const struct cell_match *match = how.kind == MUX_FULL_CELL ? &b->ring_cells->multiplexer :
+					 how.level		   ? &b->ring_cells->and :
+								     &b->ring_cells->or
 		;
 	uint32_t inputs[3] = { source };
 
-	if (how.kind == JOINT_MUX_GATES)
+	if (how.kind == MUX_FULL_GATES)
 		plain = builder_and(b, plain, literal_not(enable));
-	if (how.kind == JOINT_MUX_GATES || how.kind == JOINT_PAIR)
+	if (how.kind == MUX_FULL_GATES || how.kind == MUX_HALF_GATES)
 		return builder_net(b, how.level == 1 ? builder_and(b, plain, literal_not(tap)) :
 						       builder_or(b, plain, tap));
-	if (part->cell == NONE)
+	if (match->cell == NONE)
 		return NONE;
 	inputs[1] = builder_net(b, how.level == 1 ? literal_not(tap) : tap);
-	if (how.kind == JOINT_MUX_CELL)
+	if (how.kind == MUX_FULL_CELL)
 		inputs[2] = builder_net(b, enable);
-	return builder_part(b, part, inputs, how.kind == JOINT_MUX_CELL ? 3 : 2);
+	return builder_add_cell(b, match, inputs, how.kind == MUX_FULL_CELL ? 3 : 2);
 }
 
-static bool join(struct joiner *j, size_t ring, struct literal tap, struct literal enable)
+static bool insert_mux(struct mux_inserter *inserter, size_t ring, struct literal tap,
+		       struct literal enable)
 {
-	struct joint joint = j->joints->of[ring];
-	struct terminal entry = j->entries[ring];
-	uint32_t *net = &j->b->netlist->gates[entry.gate].nets[entry.pin];
+	struct ring_mux mux = inserter->muxes->of[ring];
+	struct terminal entry = inserter->entries[ring];
+	uint32_t *net = &inserter->b->netlist->gates[entry.gate].nets[entry.pin];
 
-	if (joint.kind == JOINT_MERGED || joint.kind == JOINT_SPLIT)
-		return widen(j, entry, joint,
-			     builder_net(j->b, joint.level ? literal_not(tap) : tap));
-	*net = precede(j->b, joint, *net, tap, enable);
+	if (mux.kind == MUX_MERGED || mux.kind == MUX_MERGED_INVERTED)
+		return widen(inserter, entry, mux,
+			     builder_net(inserter->b, mux.level ? literal_not(tap) : tap));
+	*net = precede(inserter->b, mux, *net, tap, enable);
 	return *net != NONE;
 }
 
-static bool share_joint(const struct joiner *j, size_t a, size_t b)
+static bool share_mux(const struct mux_inserter *inserter, size_t a, size_t b)
 {
-	return j->entries[a].gate == j->entries[b].gate && j->entries[a].pin == j->entries[b].pin &&
-	       j->joints->of[a].kind == j->joints->of[b].kind &&
-	       j->joints->of[a].level == j->joints->of[b].level;
+	return inserter->entries[a].gate == inserter->entries[b].gate &&
+	       inserter->entries[a].pin == inserter->entries[b].pin &&
+	       inserter->muxes->of[a].kind == inserter->muxes->of[b].kind &&
+	       inserter->muxes->of[a].level == inserter->muxes->of[b].level;
 }
 
 /* One joint for ring @first and the later ones that share it. */
-static bool join_group(struct joiner *j, size_t first, const struct literal *enables,
-		       const struct literal *taps)
+static bool insert_shared_mux(struct mux_inserter *inserter, size_t first,
+			      const struct literal *enables, const struct literal *taps)
 {
 	struct literal group_taps[MAX_RINGS], group_enables[MAX_RINGS];
 	struct literal tap = literal_of(NET_0, false), enable = tap;
 	size_t n = 0;
 
-	for (size_t i = first; enables && i < j->joints->n; i++) {
-		if (!share_joint(j, first, i))
+	for (size_t i = first; enables && i < inserter->muxes->n; i++) {
+		if (!share_mux(inserter, first, i))
 			continue;
 		group_taps[n] = taps[i];
 		group_enables[n++] = enables[i];
 	}
 	if (n)
-		tap = builder_any(j->b, group_taps, n);
-	if (n && j->joints->of[first].level == ANY_LEVEL)
-		enable = builder_any(j->b, group_enables, n);
-	return join(j, first, tap, enable);
+		tap = builder_any(inserter->b, group_taps, n);
+	if (n && inserter->muxes->of[first].level == ANY_LEVEL)
+		enable = builder_any(inserter->b, group_enables, n);
+	return insert_mux(inserter, first, tap, enable);
 }
 
-bool joints_build(struct builder *b, const struct selection *selection, const struct joints *joints,
-		  const struct literal *enables, struct literal *taps)
+bool ring_muxes_build(struct gate_builder *b, const struct selection *selection,
+		      const struct ring_muxes *muxes, const struct literal *enables,
+		      struct literal *taps)
 {
-	const struct design *design = selection->factory.design;
-	struct joiner j = { b, &design->library.corners[design->nominal], joints };
+	const struct design *design = selection->process.design;
+	struct mux_inserter inserter = { b, &design->library.corners[design->nominal], muxes };
 
 	b->role = "tap";
-	for (size_t i = 0; i < joints->n; i++) {
+	for (size_t i = 0; i < muxes->n; i++) {
 		const struct ring *ring = selection_ring(selection, i);
 		/* An AND takes the tap's complement. The loop must invert once in all. */
-		bool inverted = ring->inverts == (joints->of[i].level == 1);
+		bool inverted = ring->inverts == (muxes->of[i].level == 1);
 
-		j.entries[i] = ring_entry(ring, &design->graph);
+		inserter.entries[i] = ring_entry(ring, &design->graph);
 		taps[i] = builder_and(b, literal_of(ring_exit(ring, &design->graph), inverted),
 				      enables ? enables[i] : literal_of(NET_0, false));
 	}
 	b->role = "joint";
-	for (size_t i = 0; i < joints->n; i++) {
+	for (size_t i = 0; i < muxes->n; i++) {
 		size_t first = 0;
 
-		while (!share_joint(&j, first, i))
+		while (!share_mux(&inserter, first, i))
 			first++;
-		if (first == i && !join_group(&j, i, enables, taps))
+		if (first == i && !insert_shared_mux(&inserter, i, enables, taps))
 			return false;
 	}
 	return true;

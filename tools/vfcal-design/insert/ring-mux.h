@@ -10,35 +10,36 @@
 #include "vfcal-design/insert/gate-builder.h"
 #include "vfcal-design/rings/selection.h"
 
-enum joint_kind {
-	JOINT_MERGED, /* the first gate gains an input */
-	JOINT_SPLIT, /* the same with its complement, and an inverter after that */
-	JOINT_CELL, /* an AND or OR cell before it */
-	JOINT_PAIR, /* a NAND or NOR and an inverter before it */
-	JOINT_MUX_CELL, /* these two need no level */
-	JOINT_MUX_GATES,
-	JOINT_KINDS,
+enum ring_mux_kind {
+	MUX_MERGED, /* the first gate gains an input */
+	MUX_MERGED_INVERTED, /* the same with its complement, and an inverter after that */
+	MUX_HALF_CELL, /* an AND or OR cell before it */
+	MUX_HALF_GATES, /* a NAND or NOR and an inverter before it */
+	MUX_FULL_CELL, /* these two need no level */
+	MUX_FULL_GATES,
+	N_MUX_KINDS,
 };
 
-struct joint {
-	enum joint_kind kind;
+struct ring_mux {
+	enum ring_mux_kind kind;
 	int level; /* or ANY_LEVEL */
 };
 
 /* For the first @n of the chosen rings. */
-struct joints {
+struct ring_muxes {
 	size_t n;
-	struct joint of[MAX_RINGS];
+	struct ring_mux of[MAX_RINGS];
 };
 
-const char *joint_name(struct joint joint);
+const char *ring_mux_name(struct ring_mux mux);
 
 /*
  * Ring i runs while @enables[i] is set, and @taps[i] is then its oscillation and otherwise 0.
  * If @enables is NULL, all are off and the loops are cut, which leaves a netlist that can be timed.
  * Fails if the library lacks a cell.
  */
-bool joints_build(struct builder *builder, const struct selection *selection,
-		  const struct joints *joints, const struct literal *enables, struct literal *taps);
+bool ring_muxes_build(struct gate_builder *builder, const struct selection *selection,
+		      const struct ring_muxes *muxes, const struct literal *enables,
+		      struct literal *taps);
 
 #endif

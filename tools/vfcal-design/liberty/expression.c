@@ -14,7 +14,7 @@ enum { STEP_ZERO = LOGIC_VARIABLES, STEP_NOT, STEP_AND, STEP_OR, STEP_XOR };
 /* The operators, loosest first. */
 enum { LEVEL_OR, LEVEL_AND, LEVEL_XOR, LEVEL_OPERAND };
 
-struct parser {
+struct expression_parser {
 	const char *at;
 	const struct expression_scope *scope;
 	unsigned char steps[MAX_STEPS]; /* in postfix order */
@@ -23,12 +23,12 @@ struct parser {
 	int depth, err;
 };
 
-static void stop(struct parser *p, int err)
+static void stop(struct expression_parser *p, int err)
 {
 	p->err = p->err ?: err;
 }
 
-static void emit(struct parser *p, unsigned int step)
+static void emit(struct expression_parser *p, unsigned int step)
 {
 	if (p->n == MAX_STEPS)
 		stop(p, -E2BIG);
@@ -36,7 +36,7 @@ static void emit(struct parser *p, unsigned int step)
 		p->steps[p->n++] = step;
 }
 
-static bool take(struct parser *p, const char *any_of)
+static bool take(struct expression_parser *p, const char *any_of)
 {
 	p->at += strspn(p->at, " \t\n\\\"");
 	if (p->err || !*p->at || !strchr(any_of, *p->at))
@@ -55,7 +55,7 @@ static bool is_name(const char *name, const char *text, size_t length)
 	return name && !strncmp(name, text, length) && !name[length];
 }
 
-static void parse_name(struct parser *p)
+static void parse_name(struct expression_parser *p)
 {
 	const char *name = p->at;
 	unsigned int step = 0;
@@ -79,9 +79,9 @@ static void parse_name(struct parser *p)
 		emit(p, STEP_NOT);
 }
 
-static void parse_level(struct parser *p, int level);
+static void parse_level(struct expression_parser *p, int level);
 
-static void parse_operand(struct parser *p)
+static void parse_operand(struct expression_parser *p)
 {
 	bool inverted = false;
 
@@ -103,7 +103,7 @@ static void parse_operand(struct parser *p)
 		emit(p, STEP_NOT);
 }
 
-static bool take_operator(struct parser *p, int level)
+static bool take_operator(struct expression_parser *p, int level)
 {
 	static const char *const signs[] = { "+|", "*&", "^" };
 
@@ -115,7 +115,7 @@ static bool take_operator(struct parser *p, int level)
 	return level == LEVEL_AND && !p->err && (in_name(*p->at) || *p->at == '(' || *p->at == '!');
 }
 
-static void parse_level(struct parser *p, int level)
+static void parse_level(struct expression_parser *p, int level)
 {
 	static const unsigned char steps[] = { STEP_OR, STEP_AND, STEP_XOR };
 
@@ -132,7 +132,7 @@ static void parse_level(struct parser *p, int level)
 
 static bool evaluate(uint32_t bits, const void *context)
 {
-	const struct parser *p = context;
+	const struct expression_parser *p = context;
 	/* Each bracket leaves at most one operand waiting at each level. */
 	bool stack[LEVEL_OPERAND * (MAX_DEPTH + 2)] = {};
 	bool *top = stack;
@@ -156,7 +156,7 @@ static bool evaluate(uint32_t bits, const void *context)
 int expression_parse(const struct logic **logic, struct pool *pool, const char *text,
 		     const struct expression_scope *scope, struct diag *diag)
 {
-	struct parser p = { .at = text, .scope = scope };
+	struct expression_parser p = { .at = text, .scope = scope };
 
 	parse_level(&p, LEVEL_OR);
 	if (*p.at)

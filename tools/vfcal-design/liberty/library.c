@@ -9,7 +9,7 @@
 
 uint32_t library_find(const struct library *library, const char *cell_name)
 {
-	return names_find(&library->cell_names, cell_name);
+	return name_map_find(&library->cell_names, cell_name);
 }
 
 uint32_t cell_find(const struct cell *cell, const char *pin_name)
@@ -20,7 +20,7 @@ uint32_t cell_find(const struct cell *cell, const char *pin_name)
 	return NONE;
 }
 
-bool arc_joins(const struct arc *arc, enum edge from, enum edge to)
+bool arc_joins(const struct arc *arc, enum signal_edge from, enum signal_edge to)
 {
 	return arc->delay_ps[to] && (from == to ? arc->same : arc->opposite);
 }
@@ -34,9 +34,9 @@ double cell_typical_delay_ps(const struct cell *cell)
 		for (size_t i = 0; i < 2 * cell->pins[pin].n_arcs; i++) {
 			const struct arc *arc = &cell->pins[pin].arcs[i / 2];
 			double load_ff = 3 * cell->pins[arc->from].load_ff[i % 2];
-			double slew_ps = table_at(arc->slew_ps[i % 2], 0, load_ff);
+			double slew_ps = lut_at(arc->slew_ps[i % 2], 0, load_ff);
 
-			sum_ps += table_at(arc->delay_ps[i % 2], slew_ps, load_ff);
+			sum_ps += lut_at(arc->delay_ps[i % 2], slew_ps, load_ff);
 			n += !!arc->delay_ps[i % 2];
 		}
 	}
@@ -78,7 +78,7 @@ static int add_file(struct library *library, const char *path, struct diag *diag
 
 	if (err)
 		return err;
-	err = read_corner(&corner, &library->pool, path, text, diag);
+	err = liberty_read_corner(&corner, &library->pool, path, text, diag);
 	free(text);
 	if (err)
 		return err;
@@ -121,7 +121,8 @@ static unsigned int transitions(const struct pin *pin, unsigned int from)
 
 static const char *difference(const struct cell *a, const struct cell *b)
 {
-	if (a->n_pins != b->n_pins || a->n_inputs != b->n_inputs || !a->refusal != !b->refusal)
+	if (a->n_pins != b->n_pins || a->n_inputs != b->n_inputs ||
+	    !a->unsupported != !b->unsupported)
 		return "pins";
 	if (!logic_equal(a->next_state, b->next_state))
 		return "functions";
@@ -162,7 +163,7 @@ static void index_cells(struct library *library)
 	for (size_t i = 0; i < library->corners->n_cells; i++) {
 		const struct cell *cell = &library->corners->cells[i];
 
-		names_add(&library->cell_names, cell->name, i);
+		name_map_add(&library->cell_names, cell->name, i);
 		library->has_leakage |= cell->leakage_nw > 0;
 		for (size_t pin = 0; pin < cell->n_pins; pin++)
 			library->has_energy |= cell->pins[pin].n_energies > 0;
@@ -194,7 +195,7 @@ int library_load(struct library *library, const char *const *paths, size_t n_pat
 
 void library_free(struct library *library)
 {
-	names_free(&library->cell_names);
+	name_map_free(&library->cell_names);
 	pool_free(&library->pool);
 	*library = (struct library){};
 }

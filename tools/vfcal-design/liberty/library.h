@@ -13,17 +13,17 @@
 #define CELL_MAX_PINS LOGIC_STATE
 #define LIBRARY_MAX_FILES 256
 
-enum edge { RISE, FALL };
+enum signal_edge { RISE, FALL };
 
 /* Over slew and load; or, for a setup time, over the data's slew and the clock's. */
-struct table {
+struct lut {
 	size_t n[2];
 	const double *axis[2];
 	const double *values; /* [n[0]][n[1]] */
 };
 
 /* Bilinear, continuing the end segments. A NULL table is 0. */
-double table_at(const struct table *table, double slew_ps, double load_ff);
+double lut_at(const struct lut *table, double slew_ps, double load_ff);
 
 enum arc_kind { ARC_LOGIC, ARC_CLOCK, ARC_SETUP };
 
@@ -34,14 +34,14 @@ struct arc {
 	bool same, opposite; /* which edge of @from makes an edge here; both if non-unate */
 	bool falling_clock;
 	const struct logic *when; /* or NULL */
-	const struct table *delay_ps[2], *slew_ps[2]; /* by this pin's edge; NULL if absent */
+	const struct lut *delay_ps[2], *slew_ps[2]; /* by this pin's edge; NULL if absent */
 };
 
 /* An internal_power group: the energy of one edge of its pin. */
 struct energy {
 	unsigned int from; /* the related pin, or NONE */
 	const struct logic *when; /* or NULL */
-	const struct table *fj[2]; /* by this pin's edge, over @from's slew and this pin's load */
+	const struct lut *fj[2]; /* by this pin's edge, over @from's slew and this pin's load */
 };
 
 struct leakage {
@@ -64,7 +64,7 @@ struct cell {
 	const char *name, *file;
 	unsigned int line;
 	/* Why a netlist may not hold it, as in "is a latch"; or NULL. Such a cell has no pins. */
-	const char *refusal;
+	const char *unsupported;
 	bool dont_use;
 	double area, leakage_nw;
 	size_t n_pins, n_inputs; /* inputs come first; both kinds are sorted by name */
@@ -88,7 +88,7 @@ struct corner {
 	const char *process; /* as far as the name and nom_process tell; may be "" */
 	double voltage_v, temperature_c;
 	struct thresholds thresholds[2]; /* by edge */
-	const struct table *wire_ff, *wire_kohm; /* over fanout: the default wire load, or NULL */
+	const struct lut *wire_ff, *wire_kohm; /* over fanout: the default wire load, or NULL */
 	size_t n_cells;
 	struct cell *cells; /* sorted by name */
 };
@@ -97,7 +97,7 @@ struct library {
 	size_t n_corners;
 	struct corner *corners; /* by process, temperature and voltage */
 	bool has_leakage, has_energy;
-	struct names cell_names;
+	struct name_map cell_names;
 	struct pool pool;
 };
 
@@ -110,7 +110,7 @@ void library_free(struct library *library);
 uint32_t library_find(const struct library *library, const char *cell_name);
 uint32_t cell_find(const struct cell *cell, const char *pin_name);
 
-bool arc_joins(const struct arc *arc, enum edge from, enum edge to);
+bool arc_joins(const struct arc *arc, enum signal_edge from, enum signal_edge to);
 /* The mean over its arcs, driving three of its own inputs; 0 if it has none. */
 double cell_typical_delay_ps(const struct cell *cell);
 

@@ -6,7 +6,7 @@
 #define MAX_ROWS (1U << LOGIC_MAX_SUPPORT)
 
 /* Give the bits of @row to the variables of @support, lowest first. */
-static uint32_t spread(uint32_t row, uint32_t support)
+static uint32_t deposit_bits(uint32_t row, uint32_t support)
 {
 	uint32_t bits = 0;
 
@@ -53,8 +53,8 @@ static struct cover cover_of(struct pool *pool, const bool *truth, uint32_t supp
 		do {
 			covered[(row & ~loose) | subset] = true;
 		} while ((subset = next_subset(subset, loose)));
-		cubes[n++] = (struct cube){ spread(~loose, support),
-					    spread(row & ~loose, support) };
+		cubes[n++] = (struct cube){ deposit_bits(~loose, support),
+					    deposit_bits(row & ~loose, support) };
 	}
 	return (struct cover){ n, pool_copy(pool, cubes, n, sizeof(*cubes)) };
 }
@@ -78,7 +78,7 @@ const struct logic *logic_make(struct pool *pool, uint32_t support,
 	return logic;
 }
 
-struct following {
+struct boolean_difference {
 	const struct logic *function;
 	uint32_t bit;
 	bool inverted;
@@ -86,7 +86,7 @@ struct following {
 
 static bool follows_at(uint32_t bits, const void *context)
 {
-	const struct following *f = context;
+	const struct boolean_difference *f = context;
 
 	return logic_value(f->function, bits & ~f->bit) == f->inverted &&
 	       logic_value(f->function, bits | f->bit) != f->inverted;
@@ -95,19 +95,19 @@ static bool follows_at(uint32_t bits, const void *context)
 const struct logic *logic_follows(struct pool *pool, const struct logic *function,
 				  unsigned int variable, bool inverted)
 {
-	struct following following = { function, 1U << variable, inverted };
+	struct boolean_difference difference = { function, 1U << variable, inverted };
 
-	return logic_make(pool, function->support & ~following.bit, follows_at, &following);
+	return logic_make(pool, function->support & ~difference.bit, follows_at, &difference);
 }
 
 bool logic_can_follow(const struct logic *logic, unsigned int variable, bool inverted,
 		      struct cube known)
 {
-	struct following following = { logic, 1U << variable, inverted };
-	uint32_t loose = logic->support & ~known.care & ~following.bit, subset = 0;
+	struct boolean_difference difference = { logic, 1U << variable, inverted };
+	uint32_t loose = logic->support & ~known.care & ~difference.bit, subset = 0;
 
 	do {
-		if (follows_at(known.value | subset, &following))
+		if (follows_at(known.value | subset, &difference))
 			return true;
 	} while ((subset = next_subset(subset, loose)));
 	return false;

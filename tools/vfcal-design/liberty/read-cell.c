@@ -7,7 +7,7 @@
 #include "vfcal-design/liberty/reader.h"
 
 struct cell_reader {
-	struct reader *r;
+	struct liberty_reader *r;
 	const struct statement *group;
 	struct cell *cell;
 	struct listed_pin {
@@ -18,14 +18,14 @@ struct cell_reader {
 	struct expression_scope scope;
 };
 
-static const char *keep(struct reader *r, const char *text)
+static const char *keep(struct liberty_reader *r, const char *text)
 {
 	return pool_text(r->pool, text, strlen(text));
 }
 
-static void refuse(struct cell *cell, const char *why)
+static void mark_unsupported(struct cell *cell, const char *why)
 {
-	cell->refusal = cell->refusal ?: why;
+	cell->unsupported = cell->unsupported ?: why;
 }
 
 /* NULL if it is absent, or over something that we do not model. */
@@ -37,7 +37,7 @@ static const struct logic *read_logic(struct cell_reader *c, const struct statem
 	struct diag why;
 
 	if (s && expression_parse(&logic, c->r->pool, s->values[0], &c->scope, &why) == -EINVAL)
-		reader_fail(c->r, s, "%s", why.text);
+		liberty_fail(c->r, s, "%s", why.text);
 	return logic;
 }
 
@@ -56,16 +56,16 @@ static void list_pin(struct cell_reader *c, const struct statement *s, const cha
 	if (syntax_is(s, "direction", "internal"))
 		return;
 	if (syntax_is(s, "direction", "inout") || syntax_child(s, "three_state"))
-		refuse(cell, "has a three-state or bidirectional pin");
+		mark_unsupported(cell, "has a three-state or bidirectional pin");
 	else if (!output && !syntax_is(s, "direction", "input"))
-		reader_fail(c->r, s, "pin %s has no direction", name);
+		liberty_fail(c->r, s, "pin %s has no direction", name);
 	if (cell->n_pins == CELL_MAX_PINS) {
-		refuse(cell, "has too many pins");
+		mark_unsupported(cell, "has too many pins");
 		return;
 	}
 	for (size_t i = 0; c->pins[i].name; i++)
 		if (!strcmp(c->pins[i].name, name))
-			reader_fail(c->r, s, "cell %s has two pins called %s", cell->name, name);
+			liberty_fail(c->r, s, "cell %s has two pins called %s", cell->name, name);
 	c->pins[cell->n_pins++] = (struct listed_pin){ keep(c->r, name), output, s };
 	cell->n_inputs += !output;
 }
@@ -103,7 +103,7 @@ static uint32_t related_pins(struct cell_reader *c, const struct statement *s)
 		if (pin != NONE)
 			mask |= 1U << pin;
 		else if (!syntax_titled(c->group, "pin", name))
-			reader_fail(c->r, s, "cell %s has no pin %s", c->cell->name, name);
+			liberty_fail(c->r, s, "cell %s has no pin %s", c->cell->name, name);
 	}
 	return mask;
 }
@@ -137,7 +137,7 @@ static void read_sense(const struct statement *s, const struct pin *pin, struct 
 
 static void read_arcs(struct cell_reader *c, const struct statement *s, struct pin *pin)
 {
-	struct reader *r = c->r;
+	struct liberty_reader *r = c->r;
 	struct arc arc = {};
 	bool setup;
 
@@ -147,10 +147,12 @@ static void read_arcs(struct cell_reader *c, const struct statement *s, struct p
 	if (setup == pin->output)
 		return;
 	arc.when = read_logic(c, s, "when");
-	arc.delay_ps[RISE] = read_table(r, s, setup ? "rise_constraint" : "cell_rise", r->ps);
-	arc.delay_ps[FALL] = read_table(r, s, setup ? "fall_constraint" : "cell_fall", r->ps);
-	arc.slew_ps[RISE] = read_table(r, s, "rise_transition", r->ps);
-	arc.slew_ps[FALL] = read_table(r, s, "fall_transition", r->ps);
+	arc.delay_ps[RISE] = liberty_read_table(r, s, setup ? "rise_constraint" : "cell_rise",
+						r->ps);
+	arc.delay_ps[FALL] = liberty_read_table(r, s, setup ? "fall_constraint" : "cell_fall",
+						r->ps);
+	arc.slew_ps[RISE] = liberty_read_table(r, s, "rise_transition", r->ps);
+	arc.slew_ps[FALL] = liberty_read_table(r, s, "fall_transition", r->ps);
 	for (uint32_t left = related_pins(c, s); left; left &= left - 1) {
 		arc.from = __builtin_ctz(left);
 		read_sense(s, pin, &arc);
@@ -161,13 +163,13 @@ static void read_arcs(struct cell_reader *c, const struct statement *s, struct p
 
 static void read_energies(struct cell_reader *c, const struct statement *s, struct pin *pin)
 {
-	struct reader *r = c->r;
+	struct liberty_reader *r = c->r;
 	double unit_fj = r->ff * r->volts * r->volts;
-	const struct table *both = read_table(r, s, "power", unit_fj);
+	const struct lut *both = liberty_read_table(r, s, "power", unit_fj);
 	struct energy energy = {
 		.when = read_logic(c, s, "when"),
-		.fj = { read_table(r, s, "rise_power", unit_fj) ?: both,
-			read_table(r, s, "fall_power", unit_fj) ?: both },
+		.fj = { liberty_read_table(r, s, "rise_power", unit_fj) ?: both,
+			liberty_read_table(r, s, "fall_power", unit_fj) ?: both },
 	};
 	uint32_t left = related_pins(c, s);
 
@@ -206,25 +208,25 @@ static void read_function(struct cell_reader *c, const struct statement *group, 
 
 	pin->function = clock_gate_function(c) ?: read_logic(c, group, "function");
 	if (!pin->function || pin->function->support & ~allowed)
-		refuse(c->cell, "has an output with no usable function");
+		mark_unsupported(c->cell, "has an output with no usable function");
 }
 
 static void read_pin(struct cell_reader *c, const struct statement *group, struct pin *pin)
 {
-	struct reader *r = c->r;
+	struct liberty_reader *r = c->r;
 	double load =
-		reader_number(r, r->top,
-			      pin->output ? "default_output_pin_cap" : "default_input_pin_cap", 0);
+		liberty_number(r, r->top,
+			       pin->output ? "default_output_pin_cap" : "default_input_pin_cap", 0);
 
-	load = reader_number(r, group, "capacitance", load);
-	pin->load_ff[RISE] = r->ff * reader_number(r, group, "rise_capacitance", load);
-	pin->load_ff[FALL] = r->ff * reader_number(r, group, "fall_capacitance", load);
+	load = liberty_number(r, group, "capacitance", load);
+	pin->load_ff[RISE] = r->ff * liberty_number(r, group, "rise_capacitance", load);
+	pin->load_ff[FALL] = r->ff * liberty_number(r, group, "fall_capacitance", load);
 	for (int edge = RISE; edge <= FALL; edge++) {
 		const struct statement *range =
 			syntax_child(group, edge == RISE ? "rise_capacitance_range" :
 							   "fall_capacitance_range");
 
-		pin->worst_load_ff[edge] = range ? r->ff * reader_value(r, range, 1) :
+		pin->worst_load_ff[edge] = range ? r->ff * liberty_value(r, range, 1) :
 						   pin->load_ff[edge];
 	}
 	if (pin->output)
@@ -238,7 +240,7 @@ static void read_pin(struct cell_reader *c, const struct statement *group, struc
 			read_energies(c, s, pin);
 	}
 	if (pin->function && pin->function->support && !pin->n_arcs)
-		refuse(c->cell, "has an output with no timing");
+		mark_unsupported(c->cell, "has an output with no timing");
 }
 
 static void read_flip_flop(struct cell_reader *c, const struct statement *ff)
@@ -252,12 +254,12 @@ static void read_flip_flop(struct cell_reader *c, const struct statement *ff)
 	cell->clear = read_logic(c, ff, "clear");
 	cell->preset = read_logic(c, ff, "preset");
 	if (!cell->next_state || !cell->clock || syntax_count(c->group, "ff") > 1)
-		refuse(cell, "is not a single flip-flop with a clock and a next state");
+		mark_unsupported(cell, "is not a single flip-flop with a clock and a next state");
 }
 
 static void read_leakage(struct cell_reader *c)
 {
-	struct reader *r = c->r;
+	struct liberty_reader *r = c->r;
 	struct cell *cell = c->cell;
 	double always_nw = 0, sum_nw = 0, fallback;
 
@@ -266,7 +268,7 @@ static void read_leakage(struct cell_reader *c)
 	for (const struct statement *s = syntax_child(c->group, "leakage_power"); s;
 	     s = syntax_next(s->next, "leakage_power")) {
 		struct leakage state = { read_logic(c, s, "when"),
-					 r->nw * reader_number(r, s, "value", 0) };
+					 r->nw * liberty_number(r, s, "value", 0) };
 
 		if (state.when) {
 			cell->leakages[cell->n_leakages++] = state;
@@ -276,36 +278,36 @@ static void read_leakage(struct cell_reader *c)
 		}
 	}
 	fallback = cell->n_leakages ? sum_nw / cell->n_leakages / r->nw :
-				      reader_number(r, r->top, "default_cell_leakage_power", 0);
-	cell->leakage_nw = r->nw * reader_number(r, c->group, "cell_leakage_power",
-						 always_nw ? always_nw / r->nw : fallback);
+				      liberty_number(r, r->top, "default_cell_leakage_power", 0);
+	cell->leakage_nw = r->nw * liberty_number(r, c->group, "cell_leakage_power",
+						  always_nw ? always_nw / r->nw : fallback);
 }
 
 static void check_kind(const struct statement *group, struct cell *cell)
 {
 	if (syntax_child(group, "bus") || syntax_child(group, "bundle"))
-		refuse(cell, "has bus pins");
+		mark_unsupported(cell, "has bus pins");
 	if (syntax_child(group, "clock_gating_integrated_cell"))
 		cell->dont_use = true;
 	else if (syntax_child(group, "latch") || syntax_child(group, "statetable"))
-		refuse(cell, "is a latch");
+		mark_unsupported(cell, "is a latch");
 }
 
-void read_cell(struct reader *r, const struct statement *group, struct cell *cell)
+void liberty_read_cell(struct liberty_reader *r, const struct statement *group, struct cell *cell)
 {
 	struct cell_reader c = { .r = r, .group = group, .cell = cell };
 	const struct statement *ff = syntax_child(group, "ff");
 
 	*cell = (struct cell){ keep(r, group->values[0]), r->file, group->line };
-	cell->area = reader_number(r, group, "area", 0);
+	cell->area = liberty_number(r, group, "area", 0);
 	cell->dont_use = syntax_is(group, "dont_use", "true");
 	check_kind(group, cell);
 	list_pins(&c);
-	if (ff && !cell->refusal)
+	if (ff && !cell->unsupported)
 		read_flip_flop(&c, ff);
-	for (size_t i = 0; i < cell->n_pins && !cell->refusal && !r->err; i++)
+	for (size_t i = 0; i < cell->n_pins && !cell->unsupported && !r->err; i++)
 		read_pin(&c, c.pins[i].group, &cell->pins[i]);
 	read_leakage(&c);
-	if (cell->refusal)
-		*cell = (struct cell){ cell->name, cell->file, cell->line, cell->refusal };
+	if (cell->unsupported)
+		*cell = (struct cell){ cell->name, cell->file, cell->line, cell->unsupported };
 }

@@ -11,7 +11,7 @@
 #include "base/util.h"
 #include "vfcal-design/liberty/reader.h"
 
-void reader_fail(struct reader *r, const struct statement *at, const char *format, ...)
+void liberty_fail(struct liberty_reader *r, const struct statement *at, const char *format, ...)
 {
 	char cause[sizeof(r->diag->text)];
 	va_list args;
@@ -24,27 +24,28 @@ void reader_fail(struct reader *r, const struct statement *at, const char *forma
 	r->err = source_fail(r->diag, r->file, at->line, "%s", cause);
 }
 
-double reader_value(struct reader *r, const struct statement *s, unsigned int i)
+double liberty_value(struct liberty_reader *r, const struct statement *s, unsigned int i)
 {
 	const char *text = i < s->n_values ? s->values[i] : "";
 	double value;
 
 	if (number_parse(text, &value) && fabs(value) < 1e15)
 		return value;
-	reader_fail(r, s, "%s needs a number, not '%.40s'", s->name, text);
+	liberty_fail(r, s, "%s needs a number, not '%.40s'", s->name, text);
 	return 1;
 }
 
-double reader_number(struct reader *r, const struct statement *group, const char *name,
-		     double fallback)
+double liberty_number(struct liberty_reader *r, const struct statement *group, const char *name,
+		      double fallback)
 {
 	const struct statement *s = syntax_child(group, name);
 
-	return s ? reader_value(r, s, 0) : fallback;
+	return s ? liberty_value(r, s, 0) : fallback;
 }
 
 /* "100ps" or (1, pf), in SI. */
-static double read_unit(struct reader *r, const char *name, const char *symbol, double fallback)
+static double read_unit(struct liberty_reader *r, const char *name, const char *symbol,
+			double fallback)
 {
 	static const char prefixes[] = "fpnum k";
 	const struct statement *s = syntax_child(r->top, name);
@@ -61,7 +62,7 @@ static double read_unit(struct reader *r, const char *name, const char *symbol, 
 		return count;
 	if (count >= 1e-6 && count <= 1e6 && prefix && !strcasecmp(unit + 1, symbol))
 		return count * pow(1e3, (double)(prefix - prefixes) - 5);
-	reader_fail(r, s, "%s is not a multiple of %s", name, symbol);
+	liberty_fail(r, s, "%s is not a multiple of %s", name, symbol);
 	return fallback;
 }
 
@@ -82,48 +83,50 @@ static const char *process_in(const char *name)
 	return "";
 }
 
-static void read_conditions(struct reader *r, struct corner *corner)
+static void read_conditions(struct liberty_reader *r, struct corner *corner)
 {
 	const char *title = syntax_text(r->top, "default_operating_conditions");
 	const struct statement *conditions = syntax_titled(r->top, "operating_conditions", title) ?:
 						     syntax_child(r->top, "operating_conditions");
-	double process = reader_number(r, r->top, "nom_process", 1);
+	double process = liberty_number(r, r->top, "nom_process", 1);
 
-	corner->voltage_v = r->volts * reader_number(r, r->top, "nom_voltage",
-						     reader_number(r, conditions, "voltage", NAN));
-	corner->temperature_c = reader_number(r, r->top, "nom_temperature",
-					      reader_number(r, conditions, "temperature", NAN));
+	corner->voltage_v = r->volts *
+			    liberty_number(r, r->top, "nom_voltage",
+					   liberty_number(r, conditions, "voltage", NAN));
+	corner->temperature_c = liberty_number(r, r->top, "nom_temperature",
+					       liberty_number(r, conditions, "temperature", NAN));
 	if (!(corner->voltage_v > 0) || isnan(corner->temperature_c))
-		reader_fail(r, r->top, "the library needs nom_voltage and nom_temperature");
+		liberty_fail(r, r->top, "the library needs nom_voltage and nom_temperature");
 	corner->process = process_in(corner->name);
 	if (process != 1)
 		corner->process = pool_printf(r->pool, "%s%g", corner->process, process);
 }
 
 /* Length over fanout, times @unit. One more point carries the slope past the last. */
-static const struct table *read_wire(struct reader *r, const struct statement *model, double unit)
+static const struct lut *read_wire(struct liberty_reader *r, const struct statement *model,
+				   double unit)
 {
 	static const double origin;
 	size_t n = 0, room = syntax_count(model, "fanout_length") + 2;
 	double *fanout = pool_alloc(r->pool, room, sizeof(double));
 	double *length = pool_alloc(r->pool, room, sizeof(double));
-	struct table table;
+	struct lut table;
 
 	for (const struct statement *s = syntax_child(model, "fanout_length"); s;
 	     s = syntax_next(s->next, "fanout_length"), n++) {
-		fanout[n] = reader_value(r, s, 0);
-		length[n] = reader_value(r, s, 1) * unit;
+		fanout[n] = liberty_value(r, s, 0);
+		length[n] = liberty_value(r, s, 1) * unit;
 		if (n && fanout[n] <= fanout[n - 1])
-			reader_fail(r, s, "fanout_length does not rise");
+			liberty_fail(r, s, "fanout_length does not rise");
 	}
 	n += !n;
 	fanout[n] = fanout[n - 1] + 1;
-	length[n] = length[n - 1] + reader_number(r, model, "slope", 0) * unit;
-	table = (struct table){ { n + 1, 1 }, { fanout, &origin }, length };
+	length[n] = length[n - 1] + liberty_number(r, model, "slope", 0) * unit;
+	table = (struct lut){ { n + 1, 1 }, { fanout, &origin }, length };
 	return pool_copy(r->pool, &table, 1, sizeof(table));
 }
 
-static void read_wire_load(struct reader *r, struct corner *corner)
+static void read_wire_load(struct liberty_reader *r, struct corner *corner)
 {
 	const struct statement *choice = syntax_child(r->top, "default_wire_load"), *model;
 	double kohm = read_unit(r, "pulling_resistance_unit", "ohm", 1e3) / 1e3;
@@ -132,39 +135,40 @@ static void read_wire_load(struct reader *r, struct corner *corner)
 		return;
 	model = syntax_titled(r->top, "wire_load", choice->values[0]);
 	if (!model) {
-		reader_fail(r, choice, "no wire_load is called '%s'", choice->values[0]);
+		liberty_fail(r, choice, "no wire_load is called '%s'", choice->values[0]);
 		return;
 	}
-	corner->wire_ff = read_wire(r, model, r->ff * reader_number(r, model, "capacitance", 0));
-	corner->wire_kohm = read_wire(r, model, kohm * reader_number(r, model, "resistance", 0));
+	corner->wire_ff = read_wire(r, model, r->ff * liberty_number(r, model, "capacitance", 0));
+	corner->wire_kohm = read_wire(r, model, kohm * liberty_number(r, model, "resistance", 0));
 }
 
-static double read_threshold(struct reader *r, const char *kind, enum edge edge, double fallback)
+static double read_threshold(struct liberty_reader *r, const char *kind, enum signal_edge edge,
+			     double fallback)
 {
 	char name[48];
 
 	snprintf(name, sizeof(name), "%s_threshold_pct_%s", kind, edge == RISE ? "rise" : "fall");
-	return reader_number(r, r->top, name, fallback) / 100;
+	return liberty_number(r, r->top, name, fallback) / 100;
 }
 
-static void read_thresholds(struct reader *r, struct thresholds *at, enum edge edge)
+static void read_thresholds(struct liberty_reader *r, struct thresholds *at, enum signal_edge edge)
 {
 	at->low = read_threshold(r, "slew_lower", edge, 20);
 	at->middle = read_threshold(r, "output", edge, 50);
 	at->high = read_threshold(r, "slew_upper", edge, 80);
-	at->derate = reader_number(r, r->top, "slew_derate_from_library", 1);
+	at->derate = liberty_number(r, r->top, "slew_derate_from_library", 1);
 	/* Some libraries measure slew from rail to rail, which no exponential edge reaches. */
 	if (!(at->low > 0 && at->low < at->middle && at->middle < at->high && at->high < 1 &&
 	      at->derate > 0))
 		*at = (struct thresholds){ 0.2, 0.5, 0.8, 0.6 };
 }
 
-static void read_library(struct reader *r, struct corner *corner)
+static void read_library(struct liberty_reader *r, struct corner *corner)
 {
 	const struct statement *model = syntax_child(r->top, "delay_model");
 
 	if (model && strcmp(model->values[0], "table_lookup") != 0)
-		reader_fail(r, model, "only the table_lookup delay model is supported");
+		liberty_fail(r, model, "only the table_lookup delay model is supported");
 	r->ps = read_unit(r, "time_unit", "s", 1e-9) * 1e12;
 	r->ff = read_unit(r, "capacitive_load_unit", "F", 1e-12) * 1e15;
 	r->volts = read_unit(r, "voltage_unit", "V", 1);
@@ -179,15 +183,17 @@ static void read_library(struct reader *r, struct corner *corner)
 	corner->cells = pool_alloc(r->pool, syntax_count(r->top, "cell"), sizeof(struct cell));
 	for (const struct statement *s = syntax_child(r->top, "cell"); s && !r->err;
 	     s = syntax_next(s->next, "cell"))
-		read_cell(r, s, &corner->cells[corner->n_cells++]);
+		liberty_read_cell(r, s, &corner->cells[corner->n_cells++]);
 	if (!corner->n_cells)
-		reader_fail(r, r->top, "the library has no cells");
+		liberty_fail(r, r->top, "the library has no cells");
 }
 
-int read_corner(struct corner *corner, struct pool *pool, const char *file, const char *text,
-		struct diag *diag)
+int liberty_read_corner(struct corner *corner, struct pool *pool, const char *file,
+			const char *text, struct diag *diag)
 {
-	struct reader r = { .file = pool_printf(pool, "%s", file), .pool = pool, .diag = diag };
+	struct liberty_reader r = { .file = pool_printf(pool, "%s", file),
+				    .pool = pool,
+				    .diag = diag };
 	struct pool tree = {};
 
 	r.err = syntax_parse(&r.top, &tree, file, text, diag);

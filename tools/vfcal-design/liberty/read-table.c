@@ -19,7 +19,7 @@ static double locate(const double *axis, size_t n, double x, size_t *low)
 	return n == 1 ? 0 : (x - axis[i]) / (axis[i + 1] - axis[i]);
 }
 
-double table_at(const struct table *table, double slew_ps, double load_ff)
+double lut_at(const struct lut *table, double slew_ps, double load_ff)
 {
 	size_t i, j, right, down;
 	const double *v;
@@ -36,7 +36,7 @@ double table_at(const struct table *table, double slew_ps, double load_ff)
 	       x * (v[down] + y * (v[down + right] - v[down]));
 }
 
-struct numbers {
+struct number_list {
 	size_t n;
 	double *values;
 };
@@ -50,9 +50,10 @@ static size_t count_words(const char *text)
 	return n;
 }
 
-static struct numbers read_numbers(struct reader *r, const struct statement *s, double unit)
+static struct number_list read_numbers(struct liberty_reader *r, const struct statement *s,
+				       double unit)
 {
-	struct numbers list = {};
+	struct number_list list = {};
 	size_t n = 0;
 
 	for (unsigned int i = 0; i < s->n_values; i++)
@@ -66,8 +67,8 @@ static struct numbers read_numbers(struct reader *r, const struct statement *s, 
 			double value = strtod(at, &end);
 
 			if (end != at + strcspn(at, SEPARATORS) || !(fabs(value) < 1e15)) {
-				reader_fail(r, s, "'%.*s' in %s is not a usable number",
-					    (int)strcspn(at, SEPARATORS), at, s->name);
+				liberty_fail(r, s, "'%.*s' in %s is not a usable number",
+					     (int)strcspn(at, SEPARATORS), at, s->name);
 				return list;
 			}
 			list.values[list.n++] = value * unit;
@@ -77,7 +78,7 @@ static struct numbers read_numbers(struct reader *r, const struct statement *s, 
 }
 
 /* Which of our two axes a template's variable is, or -1 for one that we hold at its first point. */
-static int axis_of(const struct reader *r, const char *variable, double *unit)
+static int axis_of(const struct liberty_reader *r, const char *variable, double *unit)
 {
 	*unit = strstr(variable, "capacitance") ? r->ff : r->ps;
 	if (!strcmp(variable, "input_net_transition") ||
@@ -90,26 +91,26 @@ static int axis_of(const struct reader *r, const char *variable, double *unit)
 	return -1;
 }
 
-static struct numbers read_index(struct reader *r, const struct statement *s,
-				 const struct statement *template, int dimension, double unit)
+static struct number_list read_index(struct liberty_reader *r, const struct statement *s,
+				     const struct statement *template, int dimension, double unit)
 {
 	static const char *const names[] = { "index_1", "index_2", "index_3" };
 	const struct statement *index = syntax_child(s, names[dimension]) ?:
 						syntax_child(template, names[dimension]);
-	struct numbers list = {};
+	struct number_list list = {};
 
 	if (index)
 		list = read_numbers(r, index, unit);
 	if (!list.n)
-		reader_fail(r, s, "%s has no %s, nor has its template", s->name, names[dimension]);
+		liberty_fail(r, s, "%s has no %s, nor has its template", s->name, names[dimension]);
 	for (size_t i = 1; i < list.n; i++)
 		if (!(list.values[i] - list.values[i - 1] > 1e-9))
-			reader_fail(r, index, "%s does not rise", names[dimension]);
+			liberty_fail(r, index, "%s does not rise", names[dimension]);
 	return list;
 }
 
 /* Set the axes and how far apart their points lie in the file. Returns how many values it needs. */
-static double read_axes(struct reader *r, const struct statement *s, struct table *table,
+static double read_axes(struct liberty_reader *r, const struct statement *s, struct lut *table,
 			size_t *stride)
 {
 	static const char *const names[] = { "variable_1", "variable_2", "variable_3" };
@@ -118,10 +119,10 @@ static double read_axes(struct reader *r, const struct statement *s, struct tabl
 	double size = 1;
 
 	if (!template && strcmp(s->values[0], "scalar") != 0 && *s->values[0])
-		reader_fail(r, s, "no %s is called '%s'", kind, s->values[0]);
+		liberty_fail(r, s, "no %s is called '%s'", kind, s->values[0]);
 	for (int i = MAX_DIMENSIONS - 1; i >= 0 && size < 1e9; i--) {
 		const char *variable = syntax_text(template, names[i]);
-		struct numbers index;
+		struct number_list index;
 		double unit;
 		int axis;
 
@@ -134,20 +135,20 @@ static double read_axes(struct reader *r, const struct statement *s, struct tabl
 			table->axis[axis] = index.values;
 			stride[axis] = size;
 		} else if (!strstr(variable, "related_out") && !strstr(variable, "opposite")) {
-			reader_fail(r, s, "tables over %s are not supported", variable);
+			liberty_fail(r, s, "tables over %s are not supported", variable);
 		}
 		size *= index.n;
 	}
 	return size;
 }
 
-const struct table *read_table(struct reader *r, const struct statement *group, const char *name,
-			       double unit)
+const struct lut *liberty_read_table(struct liberty_reader *r, const struct statement *group,
+				     const char *name, double unit)
 {
 	static const double origin;
 	const struct statement *s = syntax_child(group, name), *values = syntax_child(s, "values");
-	struct table table = { { 1, 1 }, { &origin, &origin } };
-	struct numbers list = {};
+	struct lut table = { { 1, 1 }, { &origin, &origin } };
+	struct number_list list = {};
 	size_t stride[2] = {};
 	double size, *sorted;
 
@@ -157,8 +158,8 @@ const struct table *read_table(struct reader *r, const struct statement *group, 
 	if (values)
 		list = read_numbers(r, values, unit);
 	if (list.n != size)
-		reader_fail(r, s, "%s has %zu values, but its indices call for %.0f", name, list.n,
-			    size);
+		liberty_fail(r, s, "%s has %zu values, but its indices call for %.0f", name, list.n,
+			     size);
 	if (r->err || !list.values)
 		return NULL;
 	sorted = pool_alloc(r->pool, table.n[0] * table.n[1], sizeof(double));

@@ -8,7 +8,7 @@
 #include "vfcal-design/util/source.h"
 
 /* The first error stays in @err, and reading goes on harmlessly. */
-struct reader {
+struct liberty_reader {
 	const char *file;
 	const struct statement *top;
 	struct pool *pool;
@@ -17,18 +17,18 @@ struct reader {
 	struct diag *diag;
 };
 
-void reader_fail(struct reader *r, const struct statement *at, const char *format, ...)
+void liberty_fail(struct liberty_reader *r, const struct statement *at, const char *format, ...)
 	__attribute__((format(printf, 3, 4)));
-double reader_value(struct reader *r, const struct statement *s, unsigned int i);
+double liberty_value(struct liberty_reader *r, const struct statement *s, unsigned int i);
 /* Attribute @name of @group, which may be NULL. */
-double reader_number(struct reader *r, const struct statement *group, const char *name,
-		     double fallback);
+double liberty_number(struct liberty_reader *r, const struct statement *group, const char *name,
+		      double fallback);
 
 /* NULL if @group has no table called @name. */
-const struct table *read_table(struct reader *r, const struct statement *group, const char *name,
-			       double unit);
-void read_cell(struct reader *r, const struct statement *group, struct cell *cell);
-int read_corner(struct corner *corner, struct pool *pool, const char *file, const char *text,
-		struct diag *diag);
+const struct lut *liberty_read_table(struct liberty_reader *r, const struct statement *group,
+				     const char *name, double unit);
+void liberty_read_cell(struct liberty_reader *r, const struct statement *group, struct cell *cell);
+int liberty_read_corner(struct corner *corner, struct pool *pool, const char *file,
+			const char *text, struct diag *diag);
 
 #endif

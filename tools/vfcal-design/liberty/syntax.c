@@ -7,7 +7,7 @@
 #include "base/util.h"
 #include "vfcal-design/util/source.h"
 
-struct parser {
+struct liberty_parser {
 	const char *file, *at;
 	unsigned int line;
 	struct pool *pool;
@@ -15,14 +15,14 @@ struct parser {
 	struct diag *diag;
 };
 
-static void advance(struct parser *p, const char *to)
+static void advance(struct liberty_parser *p, const char *to)
 {
 	for (; p->at < to; p->at++)
 		p->line += *p->at == '\n';
 }
 
 /* An unclosed comment is left in place, for the caller to trip over. */
-static void skip_space(struct parser *p)
+static void skip_space(struct liberty_parser *p)
 {
 	for (;;) {
 		const char *end;
@@ -40,7 +40,7 @@ static void skip_space(struct parser *p)
 	}
 }
 
-static bool take(struct parser *p, char c)
+static bool take(struct liberty_parser *p, char c)
 {
 	skip_space(p);
 	if (*p->at != c)
@@ -49,7 +49,7 @@ static bool take(struct parser *p, char c)
 	return true;
 }
 
-static int blame_missing(const struct parser *p, const char *what)
+static int fail_expected(const struct liberty_parser *p, const char *what)
 {
 	int length = (int)strcspn(p->at, "\n");
 
@@ -63,7 +63,8 @@ static int blame_missing(const struct parser *p, const char *what)
 }
 
 /* A quoted string, or the text up to one of @stops or a comment. */
-static int read_word(struct parser *p, const char *stops, const char *what, const char **word)
+static int read_word(struct liberty_parser *p, const char *stops, const char *what,
+		     const char **word)
 {
 	const char *end;
 
@@ -83,13 +84,13 @@ static int read_word(struct parser *p, const char *stops, const char *what, cons
 	while (end > p->at && (end[-1] == ' ' || end[-1] == '\t'))
 		end--;
 	if (end == p->at)
-		return blame_missing(p, what);
+		return fail_expected(p, what);
 	*word = pool_text(p->pool, p->at, end - p->at);
 	advance(p, end);
 	return 0;
 }
 
-static int read_values(struct parser *p, struct statement *s)
+static int read_values(struct liberty_parser *p, struct statement *s)
 {
 	p->values = xgrow(p->values, 0, sizeof(char *));
 	p->values[0] = "";
@@ -106,9 +107,9 @@ static int read_values(struct parser *p, struct statement *s)
 	return 0;
 }
 
-static int read_statement(struct parser *p, struct statement *s, int depth);
+static int read_statement(struct liberty_parser *p, struct statement *s, int depth);
 
-static int read_children(struct parser *p, struct statement *group, int depth)
+static int read_children(struct liberty_parser *p, struct statement *group, int depth)
 {
 	struct statement **link = &group->children;
 
@@ -133,7 +134,7 @@ static int read_children(struct parser *p, struct statement *group, int depth)
 	return 0;
 }
 
-static int read_statement(struct parser *p, struct statement *s, int depth)
+static int read_statement(struct liberty_parser *p, struct statement *s, int depth)
 {
 	int err = read_word(p, " \t\n\\,(){}:;\"", "a name", &s->name);
 
@@ -146,7 +147,7 @@ static int read_statement(struct parser *p, struct statement *s, int depth)
 		return read_word(p, "\n\\{};\"", "a value", s->values);
 	}
 	if (!take(p, '('))
-		return blame_missing(p, "':' or '('");
+		return fail_expected(p, "':' or '('");
 	err = read_values(p, s);
 	return !err && take(p, '{') ? read_children(p, s, depth + 1) : err;
 }
@@ -154,13 +155,15 @@ static int read_statement(struct parser *p, struct statement *s, int depth)
 int syntax_parse(const struct statement **library, struct pool *pool, const char *file,
 		 const char *text, struct diag *diag)
 {
-	struct parser p = { .file = file, .at = text, .line = 1, .pool = pool, .diag = diag };
+	struct liberty_parser p = {
+		.file = file, .at = text, .line = 1, .pool = pool, .diag = diag
+	};
 	struct statement *top = pool_alloc(pool, 1, sizeof(*top));
 	int err;
 
 	skip_space(&p);
 	if (strncmp(p.at, "library", 7) != 0)
-		return blame_missing(&p, "a Liberty file's 'library'");
+		return fail_expected(&p, "a Liberty file's 'library'");
 	err = read_statement(&p, top, 0);
 	free(p.values);
 	if (err)
@@ -168,7 +171,7 @@ int syntax_parse(const struct statement **library, struct pool *pool, const char
 	take(&p, ';');
 	skip_space(&p);
 	*library = top;
-	return *p.at ? blame_missing(&p, "the end of the file") : 0;
+	return *p.at ? fail_expected(&p, "the end of the file") : 0;
 }
 
 const struct statement *syntax_next(const struct statement *first, const char *name)

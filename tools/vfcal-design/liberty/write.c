@@ -24,21 +24,20 @@ static void write_axes(FILE *out)
 	write_axis(out, 2, loads_ff, ARRAY_SIZE(loads_ff));
 }
 
-static double worst_ps(const struct pin *pin, unsigned int from, bool slew, enum edge edge,
+static double worst_ps(const struct pin *pin, unsigned int from, bool slew, enum signal_edge edge,
 		       double slew_ps, double load_ff)
 {
 	double worst = 1;
 
 	for (const struct arc *arc = pin->arcs; arc < pin->arcs + pin->n_arcs; arc++)
 		if (arc->from == from)
-			worst = fmax(worst,
-				     table_at(slew ? arc->slew_ps[edge] : arc->delay_ps[edge],
-					      slew_ps, load_ff));
+			worst = fmax(worst, lut_at(slew ? arc->slew_ps[edge] : arc->delay_ps[edge],
+						   slew_ps, load_ff));
 	return worst;
 }
 
 static void write_table(FILE *out, const struct pin *pin, unsigned int from, bool slew,
-			enum edge edge)
+			enum signal_edge edge)
 {
 	fprintf(out, slew ? "%s_transition (grid) {\n" : "cell_%s (grid) {\n",
 		edge == RISE ? "rise" : "fall");
@@ -85,7 +84,7 @@ static void write_logic(FILE *out, const char *name, const struct logic *logic,
 }
 
 /* Whether gate @a does the work of gate @b sooner, under any load, and costs no more. */
-static bool outdoes(const struct cell *a, const struct cell *b)
+static bool dominates(const struct cell *a, const struct cell *b)
 {
 	size_t n = b->n_inputs;
 
@@ -116,7 +115,7 @@ static bool is_worth_using(const struct corner *corner, const struct cell *cell)
 	if (cell->n_pins != cell->n_inputs + 1)
 		return false;
 	for (size_t i = 0; i < corner->n_cells; i++)
-		if (outdoes(&corner->cells[i], cell))
+		if (dominates(&corner->cells[i], cell))
 			return false;
 	return true;
 }
@@ -150,7 +149,7 @@ static void write_cell(FILE *out, const struct corner *corner, const struct cell
 	fputs("}\n", out);
 }
 
-void liberty_export(FILE *out, const struct corner *corner)
+void liberty_write(FILE *out, const struct corner *corner)
 {
 	fputs("library (cells) {\ndelay_model : table_lookup;\ntime_unit : \"1ps\";\n"
 	      "capacitive_load_unit (1, ff);\nlu_table_template (grid) {\n"
@@ -159,7 +158,7 @@ void liberty_export(FILE *out, const struct corner *corner)
 	write_axes(out);
 	fputs("}\n", out);
 	for (size_t i = 0; i < corner->n_cells; i++)
-		if (!corner->cells[i].refusal)
+		if (!corner->cells[i].unsupported)
 			write_cell(out, corner, &corner->cells[i]);
 	fputs("}\n", out);
 }

@@ -7,6 +7,6 @@
 
 #include "vfcal-design/liberty/library.h"
 
-void liberty_export(FILE *out, const struct corner *corner);
+void liberty_write(FILE *out, const struct corner *corner);
 
 #endif

@@ -13,21 +13,21 @@
 #define RANDOM_CHIPS 8
 #define MAX_WEAR_ROUNDS 40
 
-enum sheet_kind { SHEET_LOT, SHEET_FIELD, SHEET_TRUTH, SHEET_CHIP };
+enum lot_file_kind { FILE_LOT, FILE_FIELD, FILE_TRUTH, FILE_CHIP };
 
-static bool has_column(const struct layout *layout, enum sheet_kind kind, size_t value)
+static bool has_column(const struct layout *layout, enum lot_file_kind kind, size_t value)
 {
-	if (kind == SHEET_LOT)
+	if (kind == FILE_LOT)
 		return value != VALUE_STEP;
-	if (kind == SHEET_FIELD && value >= layout_path(0))
+	if (kind == FILE_FIELD && value >= layout_path(0))
 		return value < layout_path(layout->n_paths);
-	return kind == SHEET_CHIP || value == VALUE_FMAX;
+	return kind == FILE_CHIP || value == VALUE_FMAX;
 }
 
-static void write_header(FILE *out, const struct layout *layout, enum sheet_kind kind)
+static void write_header(FILE *out, const struct layout *layout, enum lot_file_kind kind)
 {
-	fputs(kind == SHEET_CHIP ? "age_years,temperature_c,voltage_v" :
-				   "chip,voltage_v,temperature_c",
+	fputs(kind == FILE_CHIP ? "age_years,temperature_c,voltage_v" :
+				  "chip,voltage_v,temperature_c",
 	      out);
 	for (size_t i = 0; i < layout_size(layout); i++)
 		if (has_column(layout, kind, i))
@@ -35,7 +35,7 @@ static void write_header(FILE *out, const struct layout *layout, enum sheet_kind
 	fputc('\n', out);
 }
 
-static void write_values(FILE *out, const struct layout *layout, enum sheet_kind kind,
+static void write_values(FILE *out, const struct layout *layout, enum lot_file_kind kind,
 			 const double *values)
 {
 	for (size_t i = 0; i < layout_size(layout); i++)
@@ -45,9 +45,9 @@ static void write_values(FILE *out, const struct layout *layout, enum sheet_kind
 }
 
 /* Fmax is the last step that passed; the self-test's delay is the first that did. */
-static void add_tester(const struct simulation *s, struct rng *rng, double *values)
+static void add_tester_error(const struct lot_simulation *s, struct rng *rng, double *values)
 {
-	const struct technology *technology = &s->factory->technology;
+	const struct technology *technology = &s->process->technology;
 	double step = log1p(technology->fmax_step_pct / 100);
 
 	if (step > 1e-9)
@@ -57,9 +57,9 @@ static void add_tester(const struct simulation *s, struct rng *rng, double *valu
 		values[i] *= 1 + technology->ring_noise_pct / 100 * rng_gaussian(rng);
 }
 
-struct tested_batch {
-	const struct simulation *simulation;
-	enum batch_kind kind;
+struct tested_lot {
+	const struct lot_simulation *simulation;
+	enum chip_set kind;
 	size_t n;
 	struct tested_chip {
 		double *logs;
@@ -69,32 +69,31 @@ struct tested_batch {
 
 static void test_chip(void *context, size_t number)
 {
-	const struct tested_batch *batch = context;
-	const struct simulation *s = batch->simulation;
-	struct specimen specimen;
+	const struct tested_lot *batch = context;
+	const struct lot_simulation *s = batch->simulation;
+	struct virtual_chip chip;
 
-	specimen_make(&specimen, s->factory, s->seed, batch->kind, number);
-	batch->chips[number] = (struct tested_chip){ simulation_read(s, &specimen, 0),
-						     specimen.rng };
-	specimen_free(&specimen);
+	virtual_chip_make(&chip, s->process, s->seed, batch->kind, number);
+	batch->chips[number] = (struct tested_chip){ simulation_read(s, &chip, 0), chip.rng };
+	virtual_chip_free(&chip);
 }
 
-static void write_batch(FILE *out, const struct tested_batch *batch, enum sheet_kind kind)
+static void write_batch(FILE *out, const struct tested_lot *batch, enum lot_file_kind kind)
 {
-	const struct simulation *s = batch->simulation;
-	const struct fine_mesh *fine = &s->lot_mesh;
+	const struct lot_simulation *s = batch->simulation;
+	const struct fine_grid *fine = &s->lot_grid;
 	double values[MAX_VALUES];
 
 	write_header(out, &s->layout, kind);
 	for (size_t i = 0; i < batch->n; i++) {
 		for (size_t point = 0; point < fine->n_points; point++) {
-			fine_mesh_values(fine, point, batch->chips[i].logs, layout_size(&s->layout),
+			fine_grid_values(fine, point, batch->chips[i].logs, layout_size(&s->layout),
 					 values);
-			if (kind != SHEET_TRUTH)
-				add_tester(s, &batch->chips[i].rng, values);
-			if (kind == SHEET_FIELD && point != fine->nominal)
+			if (kind != FILE_TRUTH)
+				add_tester_error(s, &batch->chips[i].rng, values);
+			if (kind == FILE_FIELD && point != fine->nominal)
 				values[VALUE_FMAX] = NAN;
-			fprintf(out, "%c%03zu,%.10g,%.10g", kind == SHEET_LOT ? 'L' : 'F', i,
+			fprintf(out, "%c%03zu,%.10g,%.10g", kind == FILE_LOT ? 'L' : 'F', i,
 				fine->voltage.at[point % fine->voltage.n],
 				fine->temperature.at[point / fine->voltage.n]);
 			write_values(out, &s->layout, kind, values);
@@ -102,7 +101,7 @@ static void write_batch(FILE *out, const struct tested_batch *batch, enum sheet_
 	}
 }
 
-static int save_batch(struct tested_batch *batch, enum sheet_kind first, enum sheet_kind last,
+static int save_batch(struct tested_lot *batch, enum lot_file_kind first, enum lot_file_kind last,
 		      const char *folder, struct diag *diag)
 {
 	static const char *const names[] = { "lot.csv", "field.csv", "field-truth.csv" };
@@ -111,7 +110,7 @@ static int save_batch(struct tested_batch *batch, enum sheet_kind first, enum sh
 
 	batch->chips = xcalloc(batch->n, sizeof(*batch->chips));
 	parallel_run(batch->n, test_chip, batch);
-	for (enum sheet_kind kind = first; kind <= last && !err; kind++) {
+	for (enum lot_file_kind kind = first; kind <= last && !err; kind++) {
 		write_batch(draft_open(&draft), batch, kind);
 		err = draft_save(&draft, folder, names[kind], diag);
 	}
@@ -121,75 +120,75 @@ static int save_batch(struct tested_batch *batch, enum sheet_kind first, enum sh
 	return err;
 }
 
-int files_write_lots(const struct simulation *s, size_t n_chips, const char *folder,
-		     struct diag *diag)
+int lot_files_write_tester(const struct lot_simulation *s, size_t n_chips, const char *folder,
+			   struct diag *diag)
 {
-	struct tested_batch lot = { s, BATCH_LOT, n_chips }, field = { s, BATCH_FIELD, n_chips };
+	struct tested_lot lot = { s, CHIPS_LOT, n_chips }, field = { s, CHIPS_FIELD, n_chips };
 
-	return save_batch(&lot, SHEET_LOT, SHEET_LOT, folder, diag) ?:
-		       save_batch(&field, SHEET_FIELD, SHEET_TRUTH, folder, diag);
+	return save_batch(&lot, FILE_LOT, FILE_LOT, folder, diag) ?:
+		       save_batch(&field, FILE_FIELD, FILE_TRUTH, folder, diag);
 }
 
-static void write_chip(FILE *out, const struct simulation *s, struct specimen *specimen)
+static void write_chip(FILE *out, const struct lot_simulation *s, struct virtual_chip *chip)
 {
 	static const double ages_years[] = { 0, 0.1, 1, LIFETIME_YEARS };
-	const struct fine_mesh *fine = &s->chip_mesh;
+	const struct fine_grid *fine = &s->chip_grid;
 	double values[MAX_VALUES];
 
-	write_header(out, &s->layout, SHEET_CHIP);
+	write_header(out, &s->layout, FILE_CHIP);
 	for (size_t age = 0; age < ARRAY_SIZE(ages_years); age++) {
-		double *logs = simulation_read(s, specimen, ages_years[age]);
+		double *logs = simulation_read(s, chip, ages_years[age]);
 
 		for (size_t point = 0; point < fine->n_points; point++) {
-			fine_mesh_values(fine, point, logs, layout_size(&s->layout), values);
+			fine_grid_values(fine, point, logs, layout_size(&s->layout), values);
 			fprintf(out, "%g,%.10g,%.10g", ages_years[age],
 				fine->temperature.at[point / fine->voltage.n],
 				fine->voltage.at[point % fine->voltage.n]);
-			write_values(out, &s->layout, SHEET_CHIP, values);
+			write_values(out, &s->layout, FILE_CHIP, values);
 		}
 		free(logs);
 	}
 }
 
-struct named_chip {
+struct chip_file {
 	char name[32];
 	size_t number;
 	const struct stock_table *outgrows; /* within a year; or NULL */
 };
 
-static int save_chip(const struct simulation *s, const struct named_chip *chip, const char *folder,
-		     struct diag *diag)
-{
-	struct specimen specimen;
-	struct draft draft;
-
-	specimen_make(&specimen, s->factory, s->seed, BATCH_STOCK, chip->number);
-	for (int i = 0; chip->outgrows && i < MAX_WEAR_ROUNDS &&
-			stock_table_serves(chip->outgrows, s, &specimen, 0.5);
-	     i++)
-		specimen_scale_wear(&specimen, 1.1);
-	write_chip(draft_open(&draft), s, &specimen);
-	specimen_free(&specimen);
-	return draft_save(&draft, folder, chip->name, diag);
-}
-
-static int save_opps(const struct simulation *s, const struct stock_table *stock,
+static int save_chip(const struct lot_simulation *s, const struct chip_file *file,
 		     const char *folder, struct diag *diag)
 {
-	const struct mesh *mesh = &s->factory->mesh;
+	struct virtual_chip chip;
+	struct draft draft;
+
+	virtual_chip_make(&chip, s->process, s->seed, CHIPS_STOCK, file->number);
+	for (int i = 0; file->outgrows && i < MAX_WEAR_ROUNDS &&
+			stock_table_serves(file->outgrows, s, &chip, 0.5);
+	     i++)
+		virtual_chip_scale_wear(&chip, 1.1);
+	write_chip(draft_open(&draft), s, &chip);
+	virtual_chip_free(&chip);
+	return draft_save(&draft, folder, file->name, diag);
+}
+
+static int save_opps(const struct lot_simulation *s, const struct stock_table *stock,
+		     const char *folder, struct diag *diag)
+{
+	const struct corner_grid *grid = &s->process->grid;
 	struct draft draft;
 
 	fputs("frequency_mhz,voltage_v,min_v,max_v\n", draft_open(&draft));
 	for (const struct stock_opp *opp = stock->opps; opp < stock->opps + stock->n; opp++)
 		fprintf(draft.out, "%.0f,%.6g,%.6g,%.6g\n", opp->frequency_mhz, opp->voltage_v,
-			opp->voltage_v, mesh->voltages_v[mesh->n_voltages - 1]);
+			opp->voltage_v, grid->voltages_v[grid->n_voltages - 1]);
 	return draft_save(&draft, folder, "opp.csv", diag);
 }
 
-int files_write_board(const struct simulation *s, const struct stock_table *stock,
-		      const char *folder, struct diag *diag)
+int lot_files_write_board(const struct lot_simulation *s, const struct stock_table *stock,
+			  const char *folder, struct diag *diag)
 {
-	const struct named_chip named[] = {
+	const struct chip_file named[] = {
 		{ "chips/fast.csv", stock->fast },	  { "chips/typical.csv", stock->typical },
 		{ "chips/slow.csv", stock->slow },	  { "chips/wearing.csv", stock->wearing },
 		{ "short-chip.csv", stock->slow, stock },
@@ -201,10 +200,10 @@ int files_write_board(const struct simulation *s, const struct stock_table *stoc
 	for (size_t i = 0; i < ARRAY_SIZE(named) && !err; i++)
 		err = save_chip(s, &named[i], folder, diag);
 	for (size_t i = 0; i < RANDOM_CHIPS && !err; i++) {
-		struct named_chip chip = { .number = i };
+		struct chip_file file = { .number = i };
 
-		snprintf(chip.name, sizeof(chip.name), "chips/random%zu.csv", i);
-		err = save_chip(s, &chip, folder, diag);
+		snprintf(file.name, sizeof(file.name), "chips/random%zu.csv", i);
+		err = save_chip(s, &file, folder, diag);
 	}
 	return err;
 }

@@ -6,10 +6,10 @@
 #include "vfcal-design/lot/stock-table.h"
 
 /* lot.csv, field.csv and field-truth.csv: new chips, as a tester reads them. */
-int files_write_lots(const struct simulation *simulation, size_t n_chips, const char *folder,
-		     struct diag *diag);
+int lot_files_write_tester(const struct lot_simulation *simulation, size_t n_chips,
+			   const char *folder, struct diag *diag);
 /* chips/, short-chip.csv and opp.csv: what the emulator replays. */
-int files_write_board(const struct simulation *simulation, const struct stock_table *stock,
-		      const char *folder, struct diag *diag);
+int lot_files_write_board(const struct lot_simulation *simulation, const struct stock_table *stock,
+			  const char *folder, struct diag *diag);
 
 #endif

@@ -8,25 +8,25 @@
 
 #define LIFETIME_YEARS 10
 
-struct simulation {
+struct lot_simulation {
 	const struct selection *selection;
-	const struct factory *factory;
+	const struct process_model *process;
 	uint64_t seed;
-	struct sensors sensors;
+	struct tv_sensors sensors;
 	struct layout layout;
 	bool *self_tested; /* for each link into NODE_END */
-	struct fine_mesh lot_mesh, chip_mesh;
+	struct fine_grid lot_grid, chip_grid;
 };
 
-void simulation_init(struct simulation *simulation, const struct selection *selection,
+void simulation_init(struct lot_simulation *simulation, const struct selection *selection,
 		     uint64_t seed);
-void simulation_free(struct simulation *simulation);
+void simulation_free(struct lot_simulation *simulation);
 
 /* The true values, as logarithms by [mesh point][value], for the caller to free. */
-double *simulation_read(const struct simulation *simulation, struct specimen *specimen,
+double *simulation_read(const struct lot_simulation *simulation, struct virtual_chip *chip,
 			double age_years);
-/* The chip's Fmax at each voltage of @chip_mesh, at the temperature where that is lowest. */
-void simulation_worst_fmax(const struct simulation *simulation, struct specimen *specimen,
+/* The chip's Fmax at each voltage of @chip_grid, at the temperature where that is lowest. */
+void simulation_worst_fmax(const struct lot_simulation *simulation, struct virtual_chip *chip,
 			   double age_years, double *fmax_mhz);
 
 #endif

@@ -11,40 +11,40 @@
 #define LOWEST_SHARE 0.3
 #define HIGHEST_SHARE 0.85
 
-struct member {
+struct ranked_chip {
 	size_t number;
 	double speed, wear_v;
 };
 
-struct population {
-	const struct simulation *simulation;
-	struct member *members;
+struct stock_population {
+	const struct lot_simulation *simulation;
+	struct ranked_chip *members;
 	double *fmax_mhz; /* [chip][voltage], in old age */
 };
 
 static void age_chip(void *context, size_t number)
 {
-	const struct population *p = context;
-	size_t n = p->simulation->chip_mesh.voltage.n;
-	struct member *member = &p->members[number];
-	struct specimen specimen;
+	const struct stock_population *p = context;
+	size_t n = p->simulation->chip_grid.voltage.n;
+	struct ranked_chip *member = &p->members[number];
+	struct virtual_chip chip;
 
-	specimen_make(&specimen, p->simulation->factory, p->simulation->seed, BATCH_STOCK, number);
-	simulation_worst_fmax(p->simulation, &specimen, LIFETIME_YEARS, p->fmax_mhz + number * n);
-	*member = (struct member){ number, 0, specimen.wear_v };
+	virtual_chip_make(&chip, p->simulation->process, p->simulation->seed, CHIPS_STOCK, number);
+	simulation_worst_fmax(p->simulation, &chip, LIFETIME_YEARS, p->fmax_mhz + number * n);
+	*member = (struct ranked_chip){ number, 0, chip.wear_v };
 	for (size_t v = 0; v < n; v++)
 		member->speed += log(p->fmax_mhz[number * n + v]);
-	specimen_free(&specimen);
+	virtual_chip_free(&chip);
 }
 
 static int compare_speed(const void *a, const void *b)
 {
-	const struct member *x = a, *y = b;
+	const struct ranked_chip *x = a, *y = b;
 
 	return (x->speed > y->speed) - (x->speed < y->speed);
 }
 
-static void name_chips(struct stock_table *stock, struct member *members, size_t n)
+static void name_chips(struct stock_table *stock, struct ranked_chip *members, size_t n)
 {
 	size_t wearing = 1;
 
@@ -70,11 +70,11 @@ static double fmax_at(const struct fine_axis *axis, const double *fmax_mhz, doub
 }
 
 /* The lowest step within the range from which on @frequency_mhz holds; NAN if there is none. */
-static double setting_v(const struct simulation *s, const double *fmax_mhz, double frequency_mhz,
-			double loss_mv)
+static double setting_v(const struct lot_simulation *s, const double *fmax_mhz,
+			double frequency_mhz, double loss_mv)
 {
-	const struct technology *technology = &s->factory->technology;
-	const struct fine_axis *axis = &s->chip_mesh.voltage;
+	const struct technology *technology = &s->process->technology;
+	const struct fine_axis *axis = &s->chip_grid.voltage;
 	double step_v = technology->opp_step_mv / 1e3, enough_v = NAN;
 
 	for (long i = lround(floor(axis->at[axis->n - 1] / step_v + 1e-6));
@@ -86,15 +86,16 @@ static double setting_v(const struct simulation *s, const double *fmax_mhz, doub
 	return enough_v;
 }
 
-static double need_v(const struct simulation *s, const double *fmax_mhz, double frequency_mhz)
+static double need_v(const struct lot_simulation *s, const double *fmax_mhz, double frequency_mhz)
 {
-	return setting_v(s, fmax_mhz, frequency_mhz, s->factory->technology.droop_mv);
+	return setting_v(s, fmax_mhz, frequency_mhz, s->process->technology.droop_mv);
 }
 
-static void add_opps(struct stock_table *stock, const struct simulation *s, const double *fmax_mhz)
+static void add_opps(struct stock_table *stock, const struct lot_simulation *s,
+		     const double *fmax_mhz)
 {
-	const struct technology *technology = &s->factory->technology;
-	const struct fine_axis *axis = &s->chip_mesh.voltage;
+	const struct technology *technology = &s->process->technology;
+	const struct fine_axis *axis = &s->chip_grid.voltage;
 	double range_v = axis->at[axis->n - 1] - axis->at[0];
 	double low_mhz = fmax_at(axis, fmax_mhz, axis->at[0] + LOWEST_SHARE * range_v);
 	double high_mhz = fmax_at(axis, fmax_mhz, axis->at[0] + HIGHEST_SHARE * range_v);
@@ -111,25 +112,25 @@ static void add_opps(struct stock_table *stock, const struct simulation *s, cons
 	}
 }
 
-static void add_savings(struct stock_table *stock, const struct simulation *s, double *fmax_mhz)
+static void add_savings(struct stock_table *stock, const struct lot_simulation *s, double *fmax_mhz)
 {
-	struct specimen specimen;
+	struct virtual_chip chip;
 
-	specimen_make(&specimen, s->factory, s->seed, BATCH_STOCK, stock->typical);
-	simulation_worst_fmax(s, &specimen, 0, fmax_mhz);
+	virtual_chip_make(&chip, s->process, s->seed, CHIPS_STOCK, stock->typical);
+	simulation_worst_fmax(s, &chip, 0, fmax_mhz);
 	for (size_t i = 0; i < stock->n; i++)
 		stock->opps[i].new_v = need_v(s, fmax_mhz, stock->opps[i].frequency_mhz);
-	simulation_worst_fmax(s, &specimen, LIFETIME_YEARS, fmax_mhz);
+	simulation_worst_fmax(s, &chip, LIFETIME_YEARS, fmax_mhz);
 	for (size_t i = 0; i < stock->n; i++)
 		stock->opps[i].old_v = need_v(s, fmax_mhz, stock->opps[i].frequency_mhz);
-	specimen_free(&specimen);
+	virtual_chip_free(&chip);
 }
 
-int stock_table_make(struct stock_table *stock, const struct simulation *s, struct diag *diag)
+int stock_table_make(struct stock_table *stock, const struct lot_simulation *s, struct diag *diag)
 {
-	size_t n_chips = s->factory->technology.stock_chips, n = s->chip_mesh.voltage.n;
-	struct population p = { s, xcalloc(n_chips, sizeof(struct member)),
-				xcalloc(n_chips * n, sizeof(double)) };
+	size_t n_chips = s->process->technology.stock_chips, n = s->chip_grid.voltage.n;
+	struct stock_population p = { s, xcalloc(n_chips, sizeof(struct ranked_chip)),
+				      xcalloc(n_chips * n, sizeof(double)) };
 
 	*stock = (struct stock_table){};
 	parallel_run(n_chips, age_chip, &p);
@@ -145,17 +146,17 @@ int stock_table_make(struct stock_table *stock, const struct simulation *s, stru
 		return diag_fail(
 			diag, -EINVAL,
 			"the corners from %g to %g V leave no room for two OPPs; give a wider range, or a smaller opp_step_mv",
-			s->chip_mesh.voltage.at[0], s->chip_mesh.voltage.at[n - 1]);
+			s->chip_grid.voltage.at[0], s->chip_grid.voltage.at[n - 1]);
 	return 0;
 }
 
-bool stock_table_serves(const struct stock_table *stock, const struct simulation *s,
-			struct specimen *specimen, double age_years)
+bool stock_table_serves(const struct stock_table *stock, const struct lot_simulation *s,
+			struct virtual_chip *chip, double age_years)
 {
-	double *fmax_mhz = xcalloc(s->chip_mesh.voltage.n, sizeof(double));
+	double *fmax_mhz = xcalloc(s->chip_grid.voltage.n, sizeof(double));
 	bool serves = true;
 
-	simulation_worst_fmax(s, specimen, age_years, fmax_mhz);
+	simulation_worst_fmax(s, chip, age_years, fmax_mhz);
 	for (const struct stock_opp *opp = stock->opps; opp < stock->opps + stock->n; opp++)
 		serves &= need_v(s, fmax_mhz, opp->frequency_mhz) <= opp->voltage_v;
 	free(fmax_mhz);

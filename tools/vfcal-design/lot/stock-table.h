@@ -12,17 +12,17 @@ struct stock_opp {
 	double new_v, old_v; /* what the median chip needs by the same rule, new and worn */
 };
 
-/* The chips are numbers in BATCH_STOCK. */
+/* The chips are numbers in CHIPS_STOCK. */
 struct stock_table {
 	size_t n;
 	struct stock_opp opps[STOCK_MAX_OPPS];
 	size_t fast, typical, slow, wearing;
 };
 
-int stock_table_make(struct stock_table *stock, const struct simulation *simulation,
+int stock_table_make(struct stock_table *stock, const struct lot_simulation *simulation,
 		     struct diag *diag);
-/* Whether every OPP holds for @specimen at that age. */
-bool stock_table_serves(const struct stock_table *stock, const struct simulation *simulation,
-			struct specimen *specimen, double age_years);
+/* Whether every OPP holds for @chip at that age. */
+bool stock_table_serves(const struct stock_table *stock, const struct lot_simulation *simulation,
+			struct virtual_chip *chip, double age_years);
 
 #endif

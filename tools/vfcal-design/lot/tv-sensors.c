@@ -37,70 +37,72 @@ static double stage_ps(const struct cell *cell, double fanout)
 	for (int i = 0; arc && i < 12; i++) {
 		double load_ff = fanout * cell->pins->load_ff[i % 2];
 
-		delay_ps[i % 2] = table_at(arc->delay_ps[i % 2], slew_ps, load_ff);
-		slew_ps = fmin(table_at(arc->slew_ps[i % 2], slew_ps, load_ff), 1e9);
+		delay_ps[i % 2] = lut_at(arc->delay_ps[i % 2], slew_ps, load_ff);
+		slew_ps = fmin(lut_at(arc->slew_ps[i % 2], slew_ps, load_ff), 1e9);
 	}
 	return fmax((delay_ps[RISE] + delay_ps[FALL]) / 2, 0.1);
 }
 
-static void time_chain(struct chain *chain, const struct factory *factory, uint32_t cell,
+static void time_chain(struct cell_chain *chain, const struct process_model *process, uint32_t cell,
 		       double fanout)
 {
 	chain->cell = cell;
 	chain->fanout = fanout;
-	for (size_t point = 0; point < factory->mesh.n_points; point++)
-		chain->stage_ps[point] = stage_ps(&factory_corner(factory, point)->cells[cell],
+	for (size_t point = 0; point < process->grid.n_points; point++)
+		chain->stage_ps[point] = stage_ps(&process_corner(process, point)->cells[cell],
 						  fanout);
 }
 
 /* Of the delay's logarithm, across the mesh through the nominal point. */
-struct response {
+struct chain_response {
 	double to_voltage, to_temperature;
 };
 
-static struct response response_of(const struct chain *chain, const struct mesh *mesh)
+static struct chain_response response_of(const struct cell_chain *chain,
+					 const struct corner_grid *grid)
 {
-	size_t column = mesh->nominal % mesh->n_voltages, row = mesh->nominal - column;
+	size_t column = grid->nominal % grid->n_voltages, row = grid->nominal - column;
 	const double *ps = chain->stage_ps;
 
-	return (struct response){ log(ps[row] / ps[row + mesh->n_voltages - 1]),
-				  log(ps[mesh->n_points - mesh->n_voltages + column] /
-				      ps[column]) };
+	return (struct chain_response){ log(ps[row] / ps[row + grid->n_voltages - 1]),
+					log(ps[grid->n_points - grid->n_voltages + column] /
+					    ps[column]) };
 }
 
 /* Ring a answers voltage least, ring b most, and ring c lies furthest from the line through them.
  */
-static double merit_of(const struct sensors *sensors, size_t ring, const struct chain *chain,
-		       const struct mesh *mesh)
+static double merit_of(const struct tv_sensors *sensors, size_t ring,
+		       const struct cell_chain *chain, const struct corner_grid *grid)
 {
-	struct response a, b, c = response_of(chain, mesh);
+	struct chain_response a, b, c = response_of(chain, grid);
 
 	if (ring < 2)
 		return ring ? c.to_voltage : -c.to_voltage;
-	a = response_of(&sensors->rings[0], mesh);
-	b = response_of(&sensors->rings[1], mesh);
+	a = response_of(&sensors->rings[0], grid);
+	b = response_of(&sensors->rings[1], grid);
 	return fabs((b.to_voltage - a.to_voltage) * (c.to_temperature - a.to_temperature) -
 		    (b.to_temperature - a.to_temperature) * (c.to_voltage - a.to_voltage));
 }
 
-void sensors_design(struct sensors *sensors, const struct factory *factory, uint32_t inverter)
+void tv_sensors_design(struct tv_sensors *sensors, const struct process_model *process,
+		       uint32_t inverter)
 {
-	const struct corner *corner = factory_corner(factory, 0);
+	const struct corner *corner = process_corner(process, 0);
 
-	time_chain(&sensors->line, factory, inverter, 2);
+	time_chain(&sensors->line, process, inverter, 2);
 	for (size_t ring = 0; ring < RINGS_PER_SENSOR; ring++) {
 		double best = -INFINITY;
 
 		sensors->rings[ring] = sensors->line;
 		for (size_t i = 0; i < corner->n_cells * ARRAY_SIZE(fanouts); i++) {
 			uint32_t cell = i / ARRAY_SIZE(fanouts);
-			struct chain chain;
+			struct cell_chain chain;
 
 			if (!inverting_arc(&corner->cells[cell]))
 				continue;
-			time_chain(&chain, factory, cell, fanouts[i % ARRAY_SIZE(fanouts)]);
-			if (merit_of(sensors, ring, &chain, &factory->mesh) > best) {
-				best = merit_of(sensors, ring, &chain, &factory->mesh);
+			time_chain(&chain, process, cell, fanouts[i % ARRAY_SIZE(fanouts)]);
+			if (merit_of(sensors, ring, &chain, &process->grid) > best) {
+				best = merit_of(sensors, ring, &chain, &process->grid);
 				sensors->rings[ring] = chain;
 			}
 		}
@@ -108,11 +110,12 @@ void sensors_design(struct sensors *sensors, const struct factory *factory, uint
 }
 
 /* A chain averages out most of what its gates have alone. */
-static struct deviation draw_chain(const struct specimen *specimen, size_t site, struct rng *rng)
+static struct gate_deviation draw_chain(const struct virtual_chip *chip, size_t site,
+					struct rng *rng)
 {
-	const struct technology *technology = &specimen->factory->technology;
+	const struct technology *technology = &chip->process->technology;
 	double share = sqrt(technology->random_share / RING_STAGES);
-	struct deviation deviation = specimen->sites[site];
+	struct gate_deviation deviation = chip->sites[site];
 
 	deviation.length_um += share * technology->length_sd_um * rng_gaussian(rng);
 	deviation.threshold_v += share * technology->threshold_sd_mv / 1e3 * rng_gaussian(rng);
@@ -120,31 +123,33 @@ static struct deviation draw_chain(const struct specimen *specimen, size_t site,
 	return deviation;
 }
 
-void sensors_draw(struct sensor_deviations *deviations, const struct specimen *specimen)
+void tv_sensors_draw(struct tv_sensor_deviations *deviations, const struct virtual_chip *chip)
 {
-	struct rng rng = { ~specimen->rng.state };
+	struct rng rng = { ~chip->rng.state };
 
-	for (size_t site = 0; site < FACTORY_SITES; site++)
+	for (size_t site = 0; site < SENSOR_SITES; site++)
 		for (size_t ring = 0; ring < RINGS_PER_SENSOR; ring++)
-			deviations->rings[site][ring] = draw_chain(specimen, site, &rng);
-	deviations->line = draw_chain(specimen, 0, &rng);
+			deviations->rings[site][ring] = draw_chain(chip, site, &rng);
+	deviations->line = draw_chain(chip, 0, &rng);
 }
 
-void sensors_read(const struct sensors *sensors, const struct sensor_deviations *deviations,
-		  const struct factory *factory, size_t point, double age_years,
-		  const struct layout *layout, double *values)
+void tv_sensors_read(const struct tv_sensors *sensors,
+		     const struct tv_sensor_deviations *deviations,
+		     const struct process_model *process, size_t point, double age_years,
+		     const struct layout *layout, double *values)
 {
 	values[VALUE_STEP] = STAGES_A_STEP * sensors->line.stage_ps[point] *
-			     factory_slowing(factory, point, sensors->line.cell, deviations->line,
-					     age_years);
-	for (size_t site = 0; site < FACTORY_SITES; site++) {
+			     process_delay_factor(process, point, sensors->line.cell,
+						  deviations->line, age_years);
+	for (size_t site = 0; site < SENSOR_SITES; site++) {
 		for (size_t ring = 0; ring < RINGS_PER_SENSOR; ring++) {
-			const struct chain *chain = &sensors->rings[ring];
-			double slowing = factory_slowing(factory, point, chain->cell,
-							 deviations->rings[site][ring], age_years);
+			const struct cell_chain *chain = &sensors->rings[ring];
+			double delay_factor = process_delay_factor(process, point, chain->cell,
+								   deviations->rings[site][ring],
+								   age_years);
 
 			values[layout_tv(layout, site, ring)] =
-				1e6 / (2 * RING_STAGES * chain->stage_ps[point] * slowing);
+				1e6 / (2 * RING_STAGES * chain->stage_ps[point] * delay_factor);
 		}
 	}
 }

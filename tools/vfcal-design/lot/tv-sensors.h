@@ -7,31 +7,33 @@
 #include "vfcal-design/process/virtual-chip.h"
 
 /* Identical cells in a row, each driving @fanout of its kind. */
-struct chain {
+struct cell_chain {
 	uint32_t cell;
 	double fanout;
 	double stage_ps[LIBRARY_MAX_FILES]; /* by point: the mean of both edges */
 };
 
-struct sensors {
-	struct chain rings[RINGS_PER_SENSOR];
-	struct chain line;
+struct tv_sensors {
+	struct cell_chain rings[RINGS_PER_SENSOR];
+	struct cell_chain line;
 };
 
 /* The three rings are those that answer voltage and temperature most differently. */
-void sensors_design(struct sensors *sensors, const struct factory *factory, uint32_t inverter);
+void tv_sensors_design(struct tv_sensors *sensors, const struct process_model *process,
+		       uint32_t inverter);
 
 /* How one chip's instruments differ from the library's. */
-struct sensor_deviations {
-	struct deviation rings[FACTORY_SITES][RINGS_PER_SENSOR];
-	struct deviation line;
+struct tv_sensor_deviations {
+	struct gate_deviation rings[SENSOR_SITES][RINGS_PER_SENSOR];
+	struct gate_deviation line;
 };
 
-void sensors_draw(struct sensor_deviations *deviations, const struct specimen *specimen);
+void tv_sensors_draw(struct tv_sensor_deviations *deviations, const struct virtual_chip *chip);
 
 /* Fill in the step and the sensors' frequencies, at their places in @values. */
-void sensors_read(const struct sensors *sensors, const struct sensor_deviations *deviations,
-		  const struct factory *factory, size_t point, double age_years,
-		  const struct layout *layout, double *values);
+void tv_sensors_read(const struct tv_sensors *sensors,
+		     const struct tv_sensor_deviations *deviations,
+		     const struct process_model *process, size_t point, double age_years,
+		     const struct layout *layout, double *values);
 
 #endif

@@ -10,7 +10,7 @@
 #define SPACE " \t\f\v"
 
 /* The output is @then where every input is @when, or where an odd number are 1 if that is '^'. */
-static const struct kind {
+static const struct bench_gate_type {
 	const char *name;
 	char when, then;
 	size_t max_fanin;
@@ -28,14 +28,14 @@ static const struct kind {
 	{ "DFF", 0, 0, 1 },
 };
 
-struct parser {
+struct bench_parser {
 	struct network *network;
 	const char *at;
 	unsigned int line;
 	struct diag *diag;
 };
 
-static const char *cover_of(struct pool *pool, const struct kind *kind, size_t n)
+static const char *cover_of(struct pool *pool, const struct bench_gate_type *kind, size_t n)
 {
 	size_t n_rows = kind->when == '^' ? 1U << n : 1;
 	char *cover = pool_alloc(pool, n_rows * (n + 3) + 1, 1), *out = cover;
@@ -50,7 +50,7 @@ static const char *cover_of(struct pool *pool, const struct kind *kind, size_t n
 	return cover;
 }
 
-static bool take(struct parser *p, char c)
+static bool take(struct bench_parser *p, char c)
 {
 	p->at += strspn(p->at, SPACE);
 	if (*p->at != c)
@@ -60,7 +60,7 @@ static bool take(struct parser *p, char c)
 }
 
 /* Empty if there is none. */
-static const char *read_name(struct parser *p)
+static const char *read_name(struct bench_parser *p)
 {
 	const char *name = p->at + strspn(p->at, SPACE);
 
@@ -68,15 +68,15 @@ static const char *read_name(struct parser *p)
 	return pool_text(&p->network->pool, name, p->at - name);
 }
 
-static int malformed(const struct parser *p)
+static int malformed(const struct bench_parser *p)
 {
 	return source_fail(p->diag, p->network->file, p->line,
 			   "expected INPUT(a), OUTPUT(y) or y = GATE(a, b)");
 }
 
-static int read_gate(struct parser *p, const char *output)
+static int read_gate(struct bench_parser *p, const char *output)
 {
-	const struct kind *kind = kinds;
+	const struct bench_gate_type *kind = kinds;
 	const char *type = read_name(p);
 	uint32_t reads[NETWORK_MAX_FANIN];
 	struct signal how = { output, p->line, .reads = reads };
@@ -105,7 +105,7 @@ static int read_gate(struct parser *p, const char *output)
 	return network_drive(p->network, &how, p->diag);
 }
 
-static int read_line(struct parser *p)
+static int read_line(struct bench_parser *p)
 {
 	const char *first = read_name(p);
 	struct signal port = { .line = p->line, .kind = SIGNAL_INPUT };
@@ -127,7 +127,7 @@ static int read_line(struct parser *p)
 
 int bench_read(struct network *network, char *text, struct diag *diag)
 {
-	struct parser p = { .network = network, .diag = diag };
+	struct bench_parser p = { .network = network, .diag = diag };
 	int err = 0;
 
 	while (text && !err) {

@@ -10,7 +10,7 @@
 
 #define SPACE " \t\f\v"
 
-struct parser {
+struct blif_parser {
 	struct network *network;
 	char *rest;
 	unsigned int line, next_line;
@@ -20,7 +20,7 @@ struct parser {
 };
 
 /* Returns whether the line goes on in the next. */
-static bool split_line(struct parser *p)
+static bool split_line(struct blif_parser *p)
 {
 	char *line = strsep(&p->rest, "\n"), *end = strchrnul(line, '#'), *rest;
 	bool continued;
@@ -36,7 +36,7 @@ static bool split_line(struct parser *p)
 	return continued;
 }
 
-static void next_line(struct parser *p)
+static void next_line(struct blif_parser *p)
 {
 	bool continued = false;
 
@@ -48,7 +48,7 @@ static void next_line(struct parser *p)
 	}
 }
 
-static int read_rows(struct parser *p, size_t n_inputs, FILE *out)
+static int read_rows(struct blif_parser *p, size_t n_inputs, FILE *out)
 {
 	char first_value = 0;
 
@@ -68,7 +68,7 @@ static int read_rows(struct parser *p, size_t n_inputs, FILE *out)
 	return 0;
 }
 
-static int read_names(struct parser *p)
+static int read_names(struct blif_parser *p)
 {
 	uint32_t reads[NETWORK_MAX_FANIN];
 	struct signal how = { p->words[p->n - 1], p->line, SIGNAL_LOGIC, .reads = reads };
@@ -87,7 +87,7 @@ static int read_names(struct parser *p)
 	return err ?: network_drive(p->network, &how, p->diag);
 }
 
-static int read_latch(struct parser *p)
+static int read_latch(struct blif_parser *p)
 {
 	uint32_t reads[2];
 	struct signal how = { .line = p->line, .kind = SIGNAL_FLOP, .reads = reads };
@@ -105,7 +105,7 @@ static int read_latch(struct parser *p)
 	return network_drive(p->network, &how, p->diag);
 }
 
-static int read_ports(struct parser *p, bool output)
+static int read_ports(struct blif_parser *p, bool output)
 {
 	int err = 0;
 
@@ -133,7 +133,7 @@ static bool is_ignored(const char *command)
 	return false;
 }
 
-static int read_command(struct parser *p)
+static int read_command(struct blif_parser *p)
 {
 	const char *command = p->words[0];
 	int err = 0;
@@ -158,7 +158,7 @@ static int read_command(struct parser *p)
 
 int blif_read(struct network *network, char *text, struct diag *diag)
 {
-	struct parser p = { .network = network, .rest = text, .next_line = 1, .diag = diag };
+	struct blif_parser p = { .network = network, .rest = text, .next_line = 1, .diag = diag };
 	int err = 0;
 
 	/* What follows .exdc only says where the outputs do not matter. */

@@ -96,8 +96,8 @@ static uint32_t net_reads(const void *context, uint32_t net, size_t i)
 }
 
 /* What the mapper made has no line, so look for something on the loop that the user wrote. */
-static int blame_loop(const struct netlist *netlist, const uint32_t *loop, size_t n,
-		      struct diag *diag)
+static int fail_on_loop(const struct netlist *netlist, const uint32_t *loop, size_t n,
+			struct diag *diag)
 {
 	const struct net *net;
 	unsigned int line;
@@ -115,10 +115,10 @@ static int sort_nets(struct netlist *netlist, struct diag *diag)
 {
 	struct dependencies graph = { netlist->n_nets, net_reads, netlist };
 	uint32_t *order = pool_alloc(&netlist->pool, netlist->n_nets, sizeof(*order));
-	size_t n_loop = order_nodes(&graph, order);
+	size_t n_loop = topological_sort(&graph, order);
 
 	if (n_loop)
-		return blame_loop(netlist, order, n_loop, diag);
+		return fail_on_loop(netlist, order, n_loop, diag);
 	for (size_t i = 0; i < netlist->n_nets; i++)
 		if (netlist->nets[order[i]].kind == NET_LOGIC)
 			order[netlist->n_order++] = order[i];

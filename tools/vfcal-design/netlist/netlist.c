@@ -12,15 +12,15 @@ static const char *keep(struct netlist *netlist, const char *text)
 }
 
 /* Verilog keeps nets and instances in one name space. */
-static const char *unused_name(struct netlist *netlist, const char *wish)
+static const char *unused_name(struct netlist *netlist, const char *wanted)
 {
-	const char *name = keep(netlist, wish);
+	const char *name = keep(netlist, wanted);
 
 	for (size_t n = netlist->n_nets + netlist->n_gates;
-	     names_find(&netlist->net_names, name) != NONE ||
-	     names_find(&netlist->gate_names, name) != NONE;
+	     name_map_find(&netlist->net_names, name) != NONE ||
+	     name_map_find(&netlist->gate_names, name) != NONE;
 	     n++)
-		name = pool_printf(&netlist->pool, "%s_%zu", wish, n);
+		name = pool_printf(&netlist->pool, "%s_%zu", wanted, n);
 	return name;
 }
 
@@ -39,7 +39,7 @@ uint32_t netlist_add_net(struct netlist *netlist, const char *name, unsigned int
 	name = unused_name(netlist, name);
 	netlist->nets = xgrow(netlist->nets, netlist->n_nets, sizeof(struct net));
 	netlist->nets[netlist->n_nets] = (struct net){ name, line, .source = NONE };
-	names_add(&netlist->net_names, name, netlist->n_nets);
+	name_map_add(&netlist->net_names, name, netlist->n_nets);
 	return netlist->n_nets++;
 }
 
@@ -54,7 +54,7 @@ uint32_t netlist_add_gate(struct netlist *netlist, const char *name, uint32_t ce
 	name = unused_name(netlist, name);
 	netlist->gates = xgrow(netlist->gates, netlist->n_gates, sizeof(struct gate));
 	netlist->gates[netlist->n_gates] = (struct gate){ name, line, cell, NONE, nets };
-	names_add(&netlist->gate_names, name, netlist->n_gates);
+	name_map_add(&netlist->gate_names, name, netlist->n_gates);
 	return netlist->n_gates++;
 }
 
@@ -87,8 +87,8 @@ void netlist_free(struct netlist *netlist)
 	free(netlist->nets);
 	free(netlist->gates);
 	free(netlist->ports);
-	names_free(&netlist->net_names);
-	names_free(&netlist->gate_names);
+	name_map_free(&netlist->net_names);
+	name_map_free(&netlist->gate_names);
 	pool_free(&netlist->pool);
 	*netlist = (struct netlist){};
 }

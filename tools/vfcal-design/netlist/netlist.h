@@ -65,7 +65,7 @@ struct netlist {
 	size_t n_order;
 	uint32_t *order; /* every NET_LOGIC net, after those that its gate reads */
 
-	struct names net_names, gate_names;
+	struct name_map net_names, gate_names;
 	struct pool pool;
 };
 

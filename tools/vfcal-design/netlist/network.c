@@ -11,14 +11,14 @@
 
 uint32_t network_signal(struct network *network, const char *name, unsigned int line)
 {
-	uint32_t found = names_find(&network->names, name);
+	uint32_t found = name_map_find(&network->names, name);
 
 	if (found != NONE)
 		return found;
 	name = pool_text(&network->pool, name, strlen(name));
 	network->signals = xgrow(network->signals, network->n, sizeof(struct signal));
 	network->signals[network->n] = (struct signal){ name, line };
-	names_add(&network->names, name, network->n);
+	name_map_add(&network->names, name, network->n);
 	return network->n++;
 }
 
@@ -58,7 +58,7 @@ static int check_loops(const struct network *network, struct diag *diag)
 	uint32_t *order = xcalloc(network->n, sizeof(*order));
 	int err = 0;
 
-	if (order_nodes(&graph, order))
+	if (topological_sort(&graph, order))
 		err = source_fail(diag, network->file, network->signals[*order].line,
 				  "a combinational loop runs through %s",
 				  network->signals[*order].name);
@@ -97,7 +97,7 @@ static const char *unused_name(struct network *network, const char *stem, const 
 {
 	const char *name = pool_printf(&network->pool, "%s%s", stem, suffix);
 
-	while (names_find(&network->names, name) != NONE)
+	while (name_map_find(&network->names, name) != NONE)
 		name = pool_printf(&network->pool, "%s_", name);
 	return name;
 }
@@ -128,14 +128,15 @@ static void write_ports(FILE *out, struct network *network, const char *clock)
 }
 
 /* Yosys's own two-input gates, which it takes in several times faster than tables. */
-struct gates {
+struct blif_writer {
 	FILE *out;
 	struct pool *pool;
 	size_t n;
 };
 
 /* @a may be NULL, and then @b is the result. */
-static const char *add_gate(struct gates *gates, const char *type, const char *a, const char *b)
+static const char *add_gate(struct blif_writer *gates, const char *type, const char *a,
+			    const char *b)
 {
 	const char *result;
 
@@ -147,7 +148,8 @@ static const char *add_gate(struct gates *gates, const char *type, const char *a
 	return result;
 }
 
-static void write_logic(struct gates *gates, const struct signal *signals, const struct signal *s)
+static void write_logic(struct blif_writer *gates, const struct signal *signals,
+			const struct signal *s)
 {
 	const char *sum = NULL;
 	bool inverted = false;
@@ -172,7 +174,7 @@ static void write_logic(struct gates *gates, const struct signal *signals, const
 
 void network_write(FILE *out, struct network *network)
 {
-	struct gates gates = { out, &network->pool };
+	struct blif_writer gates = { out, &network->pool };
 	const char *clock = unused_name(network, "CK", "");
 	const struct signal *signals = network->signals;
 
@@ -195,6 +197,6 @@ void network_write(FILE *out, struct network *network)
 void network_free(struct network *network)
 {
 	free(network->signals);
-	names_free(&network->names);
+	name_map_free(&network->names);
 	pool_free(&network->pool);
 }

@@ -32,7 +32,7 @@ struct network {
 	const char *file, *name;
 	size_t n;
 	struct signal *signals;
-	struct names names;
+	struct name_map names;
 	struct pool pool;
 };
 

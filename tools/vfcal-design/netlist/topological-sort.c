@@ -7,11 +7,11 @@
 
 enum { UNSEEN, OPEN, DONE };
 
-struct visit {
+struct dfs_frame {
 	uint32_t node, next;
 };
 
-static size_t copy_loop(const struct visit *stack, size_t depth, uint32_t first, uint32_t *loop)
+static size_t copy_loop(const struct dfs_frame *stack, size_t depth, uint32_t first, uint32_t *loop)
 {
 	size_t n = 0;
 
@@ -21,9 +21,9 @@ static size_t copy_loop(const struct visit *stack, size_t depth, uint32_t first,
 	return n;
 }
 
-size_t order_nodes(const struct dependencies *graph, uint32_t *order)
+size_t topological_sort(const struct dependencies *graph, uint32_t *order)
 {
-	struct visit *stack = xcalloc(graph->n_nodes, sizeof(*stack));
+	struct dfs_frame *stack = xcalloc(graph->n_nodes, sizeof(*stack));
 	unsigned char *state = xcalloc(graph->n_nodes, 1);
 	size_t n = 0, n_loop = 0;
 
@@ -31,16 +31,16 @@ size_t order_nodes(const struct dependencies *graph, uint32_t *order)
 		size_t depth = 0;
 
 		if (state[root] == UNSEEN)
-			stack[depth++] = (struct visit){ root };
+			stack[depth++] = (struct dfs_frame){ root };
 		while (depth && !n_loop) {
-			struct visit *top = &stack[depth - 1];
+			struct dfs_frame *top = &stack[depth - 1];
 			uint32_t read = graph->reads(graph->context, top->node, top->next++);
 
 			state[top->node] = read == NONE ? DONE : OPEN;
 			if (read == NONE)
 				order[n++] = stack[--depth].node;
 			else if (state[read] == UNSEEN)
-				stack[depth++] = (struct visit){ read };
+				stack[depth++] = (struct dfs_frame){ read };
 			else if (state[read] == OPEN)
 				n_loop = copy_loop(stack, depth, read, order);
 		}

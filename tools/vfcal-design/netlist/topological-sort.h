@@ -16,6 +16,6 @@ struct dependencies {
  * Fill @order with every node, each after those that it reads, and return 0.
  * If there is a loop, fill @order with the loop's nodes instead and return how many they are.
  */
-size_t order_nodes(const struct dependencies *graph, uint32_t *order);
+size_t topological_sort(const struct dependencies *graph, uint32_t *order);
 
 #endif

@@ -144,7 +144,7 @@ bool lexer_is_keyword(const char *word)
 	return bsearch(word, keywords, ARRAY_SIZE(keywords), sizeof(*keywords), compare_keyword);
 }
 
-static void advance(struct lexer *lexer, const char *to)
+static void advance(struct verilog_lexer *lexer, const char *to)
 {
 	for (; lexer->at < to; lexer->at++)
 		lexer->next_line += *lexer->at == '\n';
@@ -155,7 +155,7 @@ static bool starts(const char *text, const char *prefix)
 	return !strncmp(text, prefix, strlen(prefix));
 }
 
-static void read_origin(struct lexer *lexer, const char *end)
+static void read_origin(struct verilog_lexer *lexer, const char *end)
 {
 	const char *colon = memchr(lexer->at, ':', end - lexer->at);
 
@@ -164,7 +164,7 @@ static void read_origin(struct lexer *lexer, const char *end)
 }
 
 /* Comments, attributes, and the directives that change nothing in a netlist. */
-static bool skip_space(struct lexer *lexer)
+static bool skip_space(struct verilog_lexer *lexer)
 {
 	for (;;) {
 		const char *at, *end;
@@ -188,7 +188,7 @@ static bool skip_space(struct lexer *lexer)
 	}
 }
 
-static void spoil(struct lexer *lexer, const char *why)
+static void set_bad_token(struct verilog_lexer *lexer, const char *why)
 {
 	lexer->token = TOKEN_BAD;
 	snprintf(lexer->text, sizeof(lexer->text), "%s", why);
@@ -201,7 +201,7 @@ static const char *end_of_word(const char *at, char also)
 	return at;
 }
 
-void lexer_next(struct lexer *lexer)
+void lexer_next(struct verilog_lexer *lexer)
 {
 	const char *start, *end;
 	bool closed;
@@ -211,7 +211,7 @@ void lexer_next(struct lexer *lexer)
 	lexer->line = lexer->next_line;
 	start = lexer->at;
 	if (!closed) {
-		spoil(lexer, "this comment or attribute is never closed");
+		set_bad_token(lexer, "this comment or attribute is never closed");
 		return;
 	}
 	if (*start == '\\' && !strchr(" \t\n", start[1])) {
@@ -230,20 +230,20 @@ void lexer_next(struct lexer *lexer)
 	}
 	lexer->at = end;
 	if (end - start > LEXER_MAX_TOKEN) {
-		spoil(lexer, "a name or number has more than 1024 characters");
+		set_bad_token(lexer, "a name or number has more than 1024 characters");
 		return;
 	}
 	memcpy(lexer->text, start, end - start);
 	lexer->text[end - start] = '\0';
 }
 
-void lexer_start(struct lexer *lexer, const char *text)
+void lexer_start(struct verilog_lexer *lexer, const char *text)
 {
-	*lexer = (struct lexer){ .at = text, .next_line = 1 };
+	*lexer = (struct verilog_lexer){ .at = text, .next_line = 1 };
 	lexer_next(lexer);
 }
 
-bool lexer_take(struct lexer *lexer, const char *text)
+bool lexer_take(struct verilog_lexer *lexer, const char *text)
 {
 	if (lexer->token == TOKEN_ESCAPED || strcmp(lexer->text, text) != 0)
 		return false;

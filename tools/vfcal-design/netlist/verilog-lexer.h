@@ -7,7 +7,7 @@
 
 #define LEXER_MAX_TOKEN 1024
 
-enum token {
+enum verilog_token {
 	TOKEN_END,
 	TOKEN_WORD, /* a keyword or a plain name */
 	TOKEN_ESCAPED, /* a name, without its backslash */
@@ -16,21 +16,21 @@ enum token {
 	TOKEN_BAD, /* the text says why */
 };
 
-struct lexer {
+struct verilog_lexer {
 	const char *at;
 	unsigned int next_line;
 
-	enum token token;
+	enum verilog_token token;
 	char text[LEXER_MAX_TOKEN + 1];
 	unsigned int line;
 	unsigned int origin; /* the line that a src attribute before the token names, or 0 */
 };
 
 /* Reads the first token. */
-void lexer_start(struct lexer *lexer, const char *text);
-void lexer_next(struct lexer *lexer);
+void lexer_start(struct verilog_lexer *lexer, const char *text);
+void lexer_next(struct verilog_lexer *lexer);
 /* Step over the token if it is the keyword or sign @text. */
-bool lexer_take(struct lexer *lexer, const char *text);
+bool lexer_take(struct verilog_lexer *lexer, const char *text);
 bool lexer_is_keyword(const char *word);
 
 #endif

@@ -15,8 +15,8 @@
 #define MAX_INDEX 1000000000
 
 /* Until the module ends, the gates' pins hold bits, not nets. The first error ends all loops. */
-struct parser {
-	struct lexer lexer;
+struct verilog_parser {
+	struct verilog_lexer lexer;
 	struct netlist *netlist;
 	struct wires wires;
 	size_t n_ports, n_bits;
@@ -41,7 +41,7 @@ static bool is_structural_word(const char *word)
 
 bool verilog_is_structural(const char *text)
 {
-	struct lexer lexer;
+	struct verilog_lexer lexer;
 	int n_modules = 0;
 
 	for (lexer_start(&lexer, text); lexer.token != TOKEN_END && lexer.token != TOKEN_BAD;
@@ -55,12 +55,13 @@ bool verilog_is_structural(const char *text)
 	return true;
 }
 
-static unsigned int line_of(const struct parser *p)
+static unsigned int line_of(const struct verilog_parser *p)
 {
 	return p->mapped ? p->origin : p->lexer.line;
 }
 
-__attribute__((format(printf, 2, 3))) static void fail(struct parser *p, const char *format, ...)
+__attribute__((format(printf, 2, 3))) static void fail(struct verilog_parser *p, const char *format,
+						       ...)
 {
 	char cause[sizeof(p->diag->text)];
 	va_list args;
@@ -72,7 +73,7 @@ __attribute__((format(printf, 2, 3))) static void fail(struct parser *p, const c
 		p->err = source_fail(p->diag, p->netlist->file, line_of(p), "%s", cause);
 }
 
-static void blame_missing(struct parser *p, const char *what)
+static void fail_expected(struct verilog_parser *p, const char *what)
 {
 	if (p->lexer.token == TOKEN_BAD)
 		fail(p, "%s", p->lexer.text);
@@ -82,47 +83,47 @@ static void blame_missing(struct parser *p, const char *what)
 		fail(p, "expected %s before '%.40s'", what, p->lexer.text);
 }
 
-static bool take(struct parser *p, const char *text)
+static bool take(struct verilog_parser *p, const char *text)
 {
 	return !p->err && lexer_take(&p->lexer, text);
 }
 
-static void need(struct parser *p, const char *sign)
+static void need(struct verilog_parser *p, const char *sign)
 {
 	char quoted[] = { '\'', *sign, '\'', '\0' };
 
 	if (!take(p, sign))
-		blame_missing(p, quoted);
+		fail_expected(p, quoted);
 }
 
-static bool at_name(struct parser *p, const char *what)
+static bool at_name(struct verilog_parser *p, const char *what)
 {
 	if (p->lexer.token != TOKEN_ESCAPED &&
 	    (p->lexer.token != TOKEN_WORD || lexer_is_keyword(p->lexer.text)))
-		blame_missing(p, what);
+		fail_expected(p, what);
 	return !p->err;
 }
 
-static const char *keep_name(struct parser *p)
+static const char *keep_name(struct verilog_parser *p)
 {
 	return pool_text(&p->wires.pool, p->lexer.text, strlen(p->lexer.text));
 }
 
-static int read_index(struct parser *p)
+static int read_index(struct verilog_parser *p)
 {
 	bool negative = take(p, "-");
 	char *end;
 	long value = strtol(p->lexer.text, &end, 10);
 
 	if (p->lexer.token != TOKEN_NUMBER || *end || value > MAX_INDEX) {
-		blame_missing(p, "an index");
+		fail_expected(p, "an index");
 		return 0;
 	}
 	lexer_next(&p->lexer);
 	return (int)(negative ? -value : value);
 }
 
-static void push_bit(struct parser *p, uint32_t bit)
+static void push_bit(struct verilog_parser *p, uint32_t bit)
 {
 	if (p->n_bits >= 2 * WIRES_MAX_WIDTH) {
 		fail(p, "an expression is wider than %d bits", WIRES_MAX_WIDTH);
@@ -144,7 +145,7 @@ static bool constant_bit(char base, const char *digits, size_t i)
 	return strtoul(digit, NULL, 16) >> i % per_digit & 1;
 }
 
-static void read_constant(struct parser *p)
+static void read_constant(struct verilog_parser *p)
 {
 	char *text = p->lexer.text, *tick = strchr(text, '\''), *digits = text, *out;
 	unsigned long width = tick && tick > text ? strtoul(text, NULL, 10) : 32;
@@ -168,24 +169,25 @@ static void read_constant(struct parser *p)
 	lexer_next(&p->lexer);
 }
 
-static const struct wire *declare(struct parser *p, struct wire wish)
+static const struct wire *declare(struct verilog_parser *p, struct wire declared)
 {
-	struct wire *wire = wires_find(&p->wires, wish.name);
+	struct wire *wire = wires_find(&p->wires, declared.name);
 
-	if (wire_width(&wish) > WIRES_MAX_WIDTH || p->wires.n_bits > WIRES_MAX_BITS) {
+	if (wire_width(&declared) > WIRES_MAX_WIDTH || p->wires.n_bits > WIRES_MAX_BITS) {
 		fail(p, "a bus may have %d bits, and a module %d", WIRES_MAX_WIDTH, WIRES_MAX_BITS);
-		wish.left = wish.right;
+		declared.left = declared.right;
 	}
 	if (!wire)
-		return wires_add(&p->wires, wish);
-	if (wire->left != wish.left || wire->right != wish.right ||
-	    (wire->direction && wish.direction && wire->direction != wish.direction))
-		fail(p, "%s does not agree with its declaration on line %u", wish.name, wire->line);
-	wire->direction = wire->direction ?: wish.direction;
+		return wires_add(&p->wires, declared);
+	if (wire->left != declared.left || wire->right != declared.right ||
+	    (wire->direction && declared.direction && wire->direction != declared.direction))
+		fail(p, "%s does not agree with its declaration on line %u", declared.name,
+		     wire->line);
+	wire->direction = wire->direction ?: declared.direction;
 	return wire;
 }
 
-static uint32_t bit_of(struct parser *p, const struct wire *wire, int index)
+static uint32_t bit_of(struct verilog_parser *p, const struct wire *wire, int index)
 {
 	int offset = wire->left > wire->right ? wire->left - index : index - wire->left;
 
@@ -196,7 +198,7 @@ static uint32_t bit_of(struct parser *p, const struct wire *wire, int index)
 	return wire->first + offset;
 }
 
-static void read_wire(struct parser *p)
+static void read_wire(struct verilog_parser *p)
 {
 	const struct wire *wire = wires_find(&p->wires, p->lexer.text);
 	int left, right;
@@ -216,10 +218,10 @@ static void read_wire(struct parser *p)
 		push_bit(p, bit);
 }
 
-static void read_expression(struct parser *p, int depth);
+static void read_expression(struct verilog_parser *p, int depth);
 
 /* What follows the count in {3{a}}. */
-static void read_repeat(struct parser *p, int count, int depth)
+static void read_repeat(struct verilog_parser *p, int count, int depth)
 {
 	size_t first = p->n_bits, n;
 
@@ -231,7 +233,7 @@ static void read_repeat(struct parser *p, int count, int depth)
 		push_bit(p, p->bits[first + i]);
 }
 
-static void read_expression(struct parser *p, int depth)
+static void read_expression(struct verilog_parser *p, int depth)
 {
 	const char *next = p->lexer.at + strspn(p->lexer.at, " \t\n");
 
@@ -254,14 +256,14 @@ static void read_expression(struct parser *p, int depth)
 	}
 }
 
-static void join(struct parser *p, uint32_t target, uint32_t value)
+static void join(struct verilog_parser *p, uint32_t target, uint32_t value)
 {
 	if (!wires_join(&p->wires, target, value))
 		fail(p, "a net is tied to both 0 and 1");
 }
 
 /* The target's bits are on the stack. The two sides align on the right. */
-static void read_assigned(struct parser *p)
+static void read_assigned(struct verilog_parser *p)
 {
 	size_t width = p->n_bits;
 
@@ -271,7 +273,7 @@ static void read_assigned(struct parser *p)
 		     i <= p->n_bits - width ? p->bits[p->n_bits - i] : NET_0);
 }
 
-static void read_assignments(struct parser *p)
+static void read_assignments(struct verilog_parser *p)
 {
 	do {
 		p->n_bits = 0;
@@ -282,7 +284,7 @@ static void read_assignments(struct parser *p)
 }
 
 /* Such as "input wire [3:0]". False if no declaration starts here. */
-static bool read_type(struct parser *p, struct wire *type, uint32_t *level)
+static bool read_type(struct verilog_parser *p, struct wire *type, uint32_t *level)
 {
 	struct wire wire = { .line = line_of(p) };
 
@@ -306,7 +308,7 @@ static bool read_type(struct parser *p, struct wire *type, uint32_t *level)
 	return true;
 }
 
-static void read_declarations(struct parser *p, struct wire type, uint32_t level)
+static void read_declarations(struct verilog_parser *p, struct wire type, uint32_t level)
 {
 	do {
 		if (!at_name(p, "a name"))
@@ -330,13 +332,13 @@ static bool is_supply(const struct cell *cell, const char *name)
 	return false;
 }
 
-static void read_connection(struct parser *p, uint32_t gate)
+static void read_connection(struct verilog_parser *p, uint32_t gate)
 {
 	const struct cell *cell = netlist_cell(p->netlist, gate);
 	uint32_t pin, *nets = p->netlist->gates[gate].nets;
 
 	if (!take(p, "."))
-		blame_missing(p, "a pin by name, as in .A(net),");
+		fail_expected(p, "a pin by name, as in .A(net),");
 	if (!at_name(p, "a pin"))
 		return;
 	pin = cell_find(cell, p->lexer.text);
@@ -357,13 +359,13 @@ static void read_connection(struct parser *p, uint32_t gate)
 	need(p, ")");
 }
 
-static void read_instance(struct parser *p, uint32_t cell)
+static void read_instance(struct verilog_parser *p, uint32_t cell)
 {
 	uint32_t gate;
 
 	if (!at_name(p, "an instance name"))
 		return;
-	if (names_find(&p->netlist->gate_names, p->lexer.text) != NONE)
+	if (name_map_find(&p->netlist->gate_names, p->lexer.text) != NONE)
 		fail(p, "there are two instances called %s", p->lexer.text);
 	gate = netlist_add_gate(p->netlist, p->lexer.text, cell, line_of(p));
 	lexer_next(&p->lexer);
@@ -376,7 +378,7 @@ static void read_instance(struct parser *p, uint32_t cell)
 	need(p, ")");
 }
 
-static void read_instances(struct parser *p)
+static void read_instances(struct verilog_parser *p)
 {
 	const struct library *library = p->netlist->library;
 	uint32_t cell = library_find(library, p->lexer.text);
@@ -385,16 +387,16 @@ static void read_instances(struct parser *p)
 		fail(p, "the library has no usable cell for this %s", p->lexer.text);
 	else if (cell == NONE)
 		fail(p, "unknown cell %s; it is not in %s", p->lexer.text, library->corners->file);
-	else if (library->corners->cells[cell].refusal)
+	else if (library->corners->cells[cell].unsupported)
 		fail(p, "cell %s %s, which is not supported", p->lexer.text,
-		     library->corners->cells[cell].refusal);
+		     library->corners->cells[cell].unsupported);
 	lexer_next(&p->lexer);
 	do {
 		read_instance(p, cell);
 	} while (take(p, ","));
 }
 
-static void read_ports(struct parser *p)
+static void read_ports(struct verilog_parser *p)
 {
 	struct wire type = {};
 	uint32_t level;
@@ -413,10 +415,10 @@ static void read_ports(struct parser *p)
 	need(p, ")");
 }
 
-static void read_module(struct parser *p)
+static void read_module(struct verilog_parser *p)
 {
 	if (!take(p, "module"))
-		blame_missing(p,
+		fail_expected(p,
 			      "Verilog's 'module' (or a file name that ends in .bench or .blif)");
 	if (!at_name(p, "the module's name"))
 		return;
@@ -440,10 +442,10 @@ static void read_module(struct parser *p)
 		need(p, ";");
 	}
 	if (p->lexer.token != TOKEN_END)
-		blame_missing(p, "the end of the file");
+		fail_expected(p, "the end of the file");
 }
 
-static int make_nets(struct parser *p)
+static int make_nets(struct verilog_parser *p)
 {
 	struct netlist *netlist = p->netlist;
 
@@ -470,7 +472,7 @@ static int make_nets(struct parser *p)
 
 int verilog_read(struct netlist *netlist, const char *text, bool mapped, struct diag *diag)
 {
-	struct parser p = { .netlist = netlist, .mapped = mapped, .diag = diag };
+	struct verilog_parser p = { .netlist = netlist, .mapped = mapped, .diag = diag };
 	int err;
 
 	p.bits = xcalloc(2 * WIRES_MAX_WIDTH, sizeof(*p.bits));

@@ -9,7 +9,7 @@
 static void add_bit(struct wires *wires, uint32_t wire, uint32_t net)
 {
 	wires->bits = xgrow(wires->bits, wires->n_bits, sizeof(*wires->bits));
-	wires->bits[wires->n_bits] = (struct bit){ wires->n_bits, wire, net };
+	wires->bits[wires->n_bits] = (struct wire_bit){ wires->n_bits, wire, net };
 	wires->n_bits++;
 }
 
@@ -24,7 +24,7 @@ void wires_free(struct wires *wires)
 {
 	free(wires->list);
 	free(wires->bits);
-	names_free(&wires->names);
+	name_map_free(&wires->names);
 	pool_free(&wires->pool);
 }
 
@@ -35,7 +35,7 @@ size_t wire_width(const struct wire *wire)
 
 struct wire *wires_find(const struct wires *wires, const char *name)
 {
-	uint32_t i = names_find(&wires->names, name);
+	uint32_t i = name_map_find(&wires->names, name);
 
 	return i == NONE ? NULL : &wires->list[i];
 }
@@ -46,7 +46,7 @@ struct wire *wires_add(struct wires *wires, struct wire wire)
 	wire.first = wires->n_bits;
 	for (size_t i = 0; i < wire_width(&wire); i++)
 		add_bit(wires, wires->n, NONE);
-	names_add(&wires->names, wire.name, wires->n);
+	name_map_add(&wires->names, wire.name, wires->n);
 	wires->list = xgrow(wires->list, wires->n, sizeof(wire));
 	wires->list[wires->n] = wire;
 	return &wires->list[wires->n++];
@@ -54,7 +54,7 @@ struct wire *wires_add(struct wires *wires, struct wire wire)
 
 static uint32_t root_of(struct wires *wires, uint32_t bit)
 {
-	struct bit *bits = wires->bits;
+	struct wire_bit *bits = wires->bits;
 
 	while (bits[bit].parent != bit) {
 		bits[bit].parent = bits[bits[bit].parent].parent;

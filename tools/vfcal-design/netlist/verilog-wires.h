@@ -8,12 +8,12 @@
 #define WIRES_MAX_WIDTH 65536
 #define WIRES_MAX_BITS (1 << 24)
 
-enum direction { INTERNAL, INPUT, OUTPUT };
+enum wire_direction { INTERNAL, INPUT, OUTPUT };
 
 struct wire {
 	const char *name;
 	unsigned int line;
-	enum direction direction;
+	enum wire_direction direction;
 	bool bus;
 	int left, right;
 	uint32_t first; /* its leftmost bit */
@@ -23,10 +23,10 @@ struct wire {
 struct wires {
 	size_t n, n_bits;
 	struct wire *list;
-	struct bit {
+	struct wire_bit {
 		uint32_t parent, wire, net;
 	} * bits;
-	struct names names;
+	struct name_map names;
 	struct pool pool;
 };
 

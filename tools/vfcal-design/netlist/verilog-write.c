@@ -8,7 +8,7 @@
 #include "vfcal-design/netlist/verilog-lexer.h"
 #include "vfcal-design/netlist/verilog.h"
 
-struct writer {
+struct verilog_writer {
 	FILE *out;
 	const struct netlist *netlist;
 	const struct port **port_of; /* by net: the port that stands for it, or NULL */
@@ -34,7 +34,7 @@ void verilog_write_port(FILE *out, const struct port *port)
 		fprintf(out, "[%d]", port->index);
 }
 
-static void write_net(const struct writer *w, uint32_t net)
+static void write_net(const struct verilog_writer *w, uint32_t net)
 {
 	if (net <= NET_1)
 		fputs(w->netlist->nets[net].name, w->out);
@@ -77,7 +77,7 @@ static void write_header(FILE *out, const struct netlist *netlist)
 	}
 }
 
-static void write_gate(const struct writer *w, uint32_t index)
+static void write_gate(const struct verilog_writer *w, uint32_t index)
 {
 	const struct cell *cell = netlist_cell(w->netlist, index);
 	const struct gate *gate = &w->netlist->gates[index];
@@ -100,7 +100,7 @@ static void write_gate(const struct writer *w, uint32_t index)
 
 void verilog_write(FILE *out, const struct netlist *netlist)
 {
-	struct writer w = { out, netlist, xcalloc(netlist->n_nets, sizeof(struct port *)) };
+	struct verilog_writer w = { out, netlist, xcalloc(netlist->n_nets, sizeof(struct port *)) };
 	const struct port *port, *end = netlist->ports + netlist->n_ports;
 
 	for (port = netlist->ports; port < end; port++)

@@ -68,7 +68,7 @@ static int prepare(const struct mapper_job *job, const char *folder, struct diag
 	struct draft draft;
 	int err;
 
-	liberty_export(draft_open(&draft), job->corner);
+	liberty_write(draft_open(&draft), job->corner);
 	err = draft_save(&draft, folder, "cells.lib", diag);
 	if (err)
 		return err;

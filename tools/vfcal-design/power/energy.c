@@ -6,14 +6,14 @@
 
 #include "base/util.h"
 
-struct pricer {
+struct energy_context {
 	const struct design *design;
 	const struct circuit *circuit;
 	const struct corner *corner;
 	const struct timing *timing;
 };
 
-static const struct cell *cell_of(const struct pricer *p, uint32_t gate)
+static const struct cell *cell_of(const struct energy_context *p, uint32_t gate)
 {
 	return &p->corner->cells[p->design->netlist.gates[gate].cell];
 }
@@ -24,7 +24,7 @@ static struct cube with(struct cube known, uint32_t pin, bool value)
 			      (known.value & ~(1U << pin)) | (uint32_t)value << pin };
 }
 
-static struct cube held_pins(const struct pricer *p, uint32_t gate)
+static struct cube held_pins(const struct energy_context *p, uint32_t gate)
 {
 	struct cube known = {};
 
@@ -37,8 +37,8 @@ static struct cube held_pins(const struct pricer *p, uint32_t gate)
 	return known;
 }
 
-static double table_fj(const struct pricer *p, struct terminal at, const struct energy *energy,
-		       enum edge edge)
+static double table_fj(const struct energy_context *p, struct terminal at,
+		       const struct energy *energy, enum signal_edge edge)
 {
 	const uint32_t *nets = p->design->netlist.gates[at.gate].nets;
 	uint32_t cause = nets[energy->from == NONE ? at.pin : energy->from];
@@ -46,16 +46,16 @@ static double table_fj(const struct pricer *p, struct terminal at, const struct 
 
 	if (cause == NONE)
 		return 0;
-	return table_at(energy->fj[edge],
-			(slew_ps[node_of(cause, RISE)] + slew_ps[node_of(cause, FALL)]) / 2,
-			p->timing->load_ff[node_of(nets[at.pin], edge)]);
+	return lut_at(energy->fj[edge],
+		      (slew_ps[node_of(cause, RISE)] + slew_ps[node_of(cause, FALL)]) / 2,
+		      p->timing->load_ff[node_of(nets[at.pin], edge)]);
 }
 
 /*
  * The mean of the pin's internal_power groups that can apply. Those with no condition stand in
  * for the states that have none of their own, so they count only if no other does.
  */
-static double internal_fj(const struct pricer *p, struct terminal at, enum edge edge,
+static double internal_fj(const struct energy_context *p, struct terminal at, enum signal_edge edge,
 			  struct cube known)
 {
 	const struct cell *cell = cell_of(p, at.gate);
@@ -73,14 +73,14 @@ static double internal_fj(const struct pricer *p, struct terminal at, enum edge 
 	return counts[0] ? sums_fj[0] / counts[0] : sums_fj[1] / fmax(counts[1], 1);
 }
 
-static bool is_clock_pin(const struct pricer *p, struct terminal at)
+static bool is_clock_pin(const struct energy_context *p, struct terminal at)
 {
 	const struct logic *clock = cell_of(p, at.gate)->clock;
 
 	return clock && clock->support >> at.pin & 1;
 }
 
-static double net_fj(const struct pricer *p, uint32_t index, enum edge edge)
+static double net_fj(const struct energy_context *p, uint32_t index, enum signal_edge edge)
 {
 	const struct net *net = &p->design->netlist.nets[index];
 	double volts = p->corner->voltage_v;
@@ -94,7 +94,7 @@ static double net_fj(const struct pricer *p, uint32_t index, enum edge edge)
 	return sum_fj;
 }
 
-static struct cube flop_pins(const struct pricer *p, uint32_t gate, bool state, bool next)
+static struct cube flop_pins(const struct energy_context *p, uint32_t gate, bool state, bool next)
 {
 	const struct cell *cell = cell_of(p, gate);
 	uint32_t data = cell->next_state->support;
@@ -109,10 +109,10 @@ static struct cube flop_pins(const struct pricer *p, uint32_t gate, bool state, 
 }
 
 /* Inside a flip-flop, for both edges of its clock, as it goes from @state to @next. */
-static double pulse_fj(const struct pricer *p, uint32_t gate, bool state, bool next)
+static double pulse_fj(const struct energy_context *p, uint32_t gate, bool state, bool next)
 {
 	const struct cell *cell = cell_of(p, gate);
-	enum edge active = logic_value(cell->clock, 0) ? FALL : RISE;
+	enum signal_edge active = logic_value(cell->clock, 0) ? FALL : RISE;
 	double sum_fj = 0;
 
 	for (struct terminal at = { gate, 0 }; at.pin < cell->n_inputs; at.pin++)
@@ -127,12 +127,12 @@ void energy_model_build(struct energy_model *model, const struct design *design,
 			const struct circuit *circuit)
 {
 	const struct netlist *netlist = &design->netlist;
-	struct pricer p = { design, circuit, &design->library.corners[design->nominal],
-			    &design->timings[design->nominal] };
+	struct energy_context p = { design, circuit, &design->library.corners[design->nominal],
+				    &design->timings[design->nominal] };
 
 	*model = (struct energy_model){ xcalloc(circuit->n_nodes, sizeof(*model->edge_fj)) };
 	for (uint32_t net = FIRST_BIT; net < netlist->n_nets; net++) {
-		for (enum edge edge = RISE; edge <= FALL; edge++) {
+		for (enum signal_edge edge = RISE; edge <= FALL; edge++) {
 			if (circuit->is_clock[net])
 				model->clock_fj += net_fj(&p, net, edge);
 			else if (circuit->node_of[net] >= FIRST_BIT)

@@ -25,73 +25,73 @@ static size_t corner_at(const struct library *library, const char *process, doub
 	return NONE;
 }
 
-static void add_row(struct mesh *mesh, const struct library *library, const char *process,
+static void add_row(struct corner_grid *grid, const struct library *library, const char *process,
 		    double temperature_c)
 {
-	for (size_t v = 0; v < mesh->n_voltages; v++)
-		if (corner_at(library, process, mesh->voltages_v[v], temperature_c) == NONE)
+	for (size_t v = 0; v < grid->n_voltages; v++)
+		if (corner_at(library, process, grid->voltages_v[v], temperature_c) == NONE)
 			return;
-	for (size_t v = 0; v < mesh->n_voltages; v++)
-		mesh->corners[mesh->n_points++] = corner_at(library, process, mesh->voltages_v[v],
+	for (size_t v = 0; v < grid->n_voltages; v++)
+		grid->corners[grid->n_points++] = corner_at(library, process, grid->voltages_v[v],
 							    temperature_c);
-	mesh->temperatures_c[mesh->n_temperatures++] = temperature_c;
+	grid->temperatures_c[grid->n_temperatures++] = temperature_c;
 }
 
 /* The voltages that the nominal temperature shares with @other_c, wherever they all are. */
-static void try_mesh(struct mesh *mesh, const struct library *library, size_t nominal,
+static void try_grid(struct corner_grid *grid, const struct library *library, size_t nominal,
 		     double other_c)
 {
 	const struct corner *corners = library->corners, *end = corners + library->n_corners;
 	const char *process = corners[nominal].process;
 
-	*mesh = (struct mesh){ .nominal = NONE };
+	*grid = (struct corner_grid){ .nominal = NONE };
 	for (const struct corner *c = corners; c < end; c++)
 		if (!strcmp(c->process, process) &&
 		    c->temperature_c == corners[nominal].temperature_c &&
 		    corner_at(library, process, c->voltage_v, other_c) != NONE)
-			mesh->voltages_v[mesh->n_voltages++] = c->voltage_v;
-	for (const struct corner *c = corners; c < end && mesh->n_voltages; c++)
-		if (!strcmp(c->process, process) && c->voltage_v == mesh->voltages_v[0])
-			add_row(mesh, library, process, c->temperature_c);
-	for (size_t i = 0; i < mesh->n_points; i++)
-		if (mesh->corners[i] == nominal)
-			mesh->nominal = i;
+			grid->voltages_v[grid->n_voltages++] = c->voltage_v;
+	for (const struct corner *c = corners; c < end && grid->n_voltages; c++)
+		if (!strcmp(c->process, process) && c->voltage_v == grid->voltages_v[0])
+			add_row(grid, library, process, c->temperature_c);
+	for (size_t i = 0; i < grid->n_points; i++)
+		if (grid->corners[i] == nominal)
+			grid->nominal = i;
 }
 
-void mesh_find(struct mesh *mesh, const struct library *library, size_t nominal)
+void corner_grid_find(struct corner_grid *grid, const struct library *library, size_t nominal)
 {
-	try_mesh(mesh, library, nominal, library->corners[nominal].temperature_c);
+	try_grid(grid, library, nominal, library->corners[nominal].temperature_c);
 	for (size_t i = 0; i < library->n_corners; i++) {
-		struct mesh other;
+		struct corner_grid other;
 
-		try_mesh(&other, library, nominal, library->corners[i].temperature_c);
+		try_grid(&other, library, nominal, library->corners[i].temperature_c);
 		if (other.nominal != NONE && other.n_voltages > 1 &&
-		    other.n_points > mesh->n_points)
-			*mesh = other;
+		    other.n_points > grid->n_points)
+			*grid = other;
 	}
 }
 
-void mesh_explain(const struct mesh *mesh, const struct library *library)
+void corner_grid_explain(const struct corner_grid *grid, const struct library *library)
 {
-	if (mesh->n_points < library->n_corners)
+	if (grid->n_points < library->n_corners)
 		fprintf(stderr,
 			"note: %zu of the %zu corners are of another process, or off the nominal one's grid, and are not used\n",
-			library->n_corners - mesh->n_points, library->n_corners);
-	if (mesh->n_temperatures == 1)
+			library->n_corners - grid->n_points, library->n_corners);
+	if (grid->n_temperatures == 1)
 		fprintf(stderr,
 			"note: this process has one temperature, %g C; the results say nothing of any other\n",
-			mesh->temperatures_c[0]);
-	if (mesh->n_voltages == 1)
+			grid->temperatures_c[0]);
+	if (grid->n_voltages == 1)
 		fprintf(stderr,
 			"note: this process has one voltage, %g V; the results say nothing of any other\n",
-			mesh->voltages_v[0]);
-	if (mesh->n_voltages == 2)
+			grid->voltages_v[0]);
+	if (grid->n_voltages == 2)
 		fprintf(stderr,
 			"note: this process has two voltages, %g and %g V; the curve between them is assumed\n",
-			mesh->voltages_v[0], mesh->voltages_v[1]);
+			grid->voltages_v[0], grid->voltages_v[1]);
 }
 
-static void weigh(const double *knots, size_t n, double x, double *weights)
+static void spline_weights(const double *knots, size_t n, double x, double *weights)
 {
 	double unit[LIBRARY_MAX_FILES] = {};
 	gsl_interp *spline;
@@ -111,18 +111,18 @@ static void weigh(const double *knots, size_t n, double x, double *weights)
 }
 
 /* The logarithm of a delay is nearly straight in this. */
-static double straightened(const struct mesh *mesh, double voltage_v)
+static double linearised_voltage(const struct corner_grid *grid, double voltage_v)
 {
-	return -1 / (voltage_v - mesh->voltages_v[0] / 2);
+	return -1 / (voltage_v - grid->voltages_v[0] / 2);
 }
 
-void mesh_weigh_voltage(const struct mesh *mesh, double voltage_v, double *weights)
+void corner_grid_voltage_weights(const struct corner_grid *grid, double voltage_v, double *weights)
 {
 	double knots[LIBRARY_MAX_FILES] = {};
 
-	for (size_t i = 0; i < mesh->n_voltages; i++)
-		knots[i] = straightened(mesh, mesh->voltages_v[i]);
-	weigh(knots, mesh->n_voltages, straightened(mesh, voltage_v), weights);
+	for (size_t i = 0; i < grid->n_voltages; i++)
+		knots[i] = linearised_voltage(grid, grid->voltages_v[i]);
+	spline_weights(knots, grid->n_voltages, linearised_voltage(grid, voltage_v), weights);
 }
 
 /* Returns into how many parts each interval is cut. */
@@ -146,25 +146,26 @@ static size_t cut_axis(struct fine_axis *axis, const double *knots, size_t n, si
 	return parts;
 }
 
-void fine_mesh_init(struct fine_mesh *fine, const struct mesh *mesh, size_t times)
+void fine_grid_init(struct fine_grid *fine, const struct corner_grid *grid, size_t times)
 {
-	size_t n_v = mesh->n_voltages, n_t = mesh->n_temperatures;
-	size_t parts_v = cut_axis(&fine->voltage, mesh->voltages_v, n_v, VOLTAGE_INTERVALS, times);
-	size_t parts_t = cut_axis(&fine->temperature, mesh->temperatures_c, n_t,
+	size_t n_v = grid->n_voltages, n_t = grid->n_temperatures;
+	size_t parts_v = cut_axis(&fine->voltage, grid->voltages_v, n_v, VOLTAGE_INTERVALS, times);
+	size_t parts_t = cut_axis(&fine->temperature, grid->temperatures_c, n_t,
 				  TEMPERATURE_INTERVALS, times);
 
-	fine->mesh = mesh;
+	fine->grid = grid;
 	fine->n_points = fine->voltage.n * fine->temperature.n;
-	fine->nominal = fine->voltage.n * (mesh->nominal / n_v * parts_t) +
-			mesh->nominal % n_v * parts_v;
+	fine->nominal = fine->voltage.n * (grid->nominal / n_v * parts_t) +
+			grid->nominal % n_v * parts_v;
 	for (size_t i = 0; i < fine->voltage.n; i++)
-		mesh_weigh_voltage(mesh, fine->voltage.at[i], fine->voltage.weights + i * n_v);
+		corner_grid_voltage_weights(grid, fine->voltage.at[i],
+					    fine->voltage.weights + i * n_v);
 	for (size_t i = 0; i < fine->temperature.n; i++)
-		weigh(mesh->temperatures_c, n_t, fine->temperature.at[i],
-		      fine->temperature.weights + i * n_t);
+		spline_weights(grid->temperatures_c, n_t, fine->temperature.at[i],
+			       fine->temperature.weights + i * n_t);
 }
 
-void fine_mesh_free(struct fine_mesh *fine)
+void fine_grid_free(struct fine_grid *fine)
 {
 	free(fine->voltage.at);
 	free(fine->voltage.weights);
@@ -172,21 +173,21 @@ void fine_mesh_free(struct fine_mesh *fine)
 	free(fine->temperature.weights);
 }
 
-void fine_mesh_values(const struct fine_mesh *fine, size_t point, const double *logs,
+void fine_grid_values(const struct fine_grid *fine, size_t point, const double *logs,
 		      size_t n_values, double *values)
 {
-	const struct mesh *mesh = fine->mesh;
-	const double *by_v = fine->voltage.weights + point % fine->voltage.n * mesh->n_voltages;
+	const struct corner_grid *grid = fine->grid;
+	const double *by_v = fine->voltage.weights + point % fine->voltage.n * grid->n_voltages;
 	const double *by_t = fine->temperature.weights +
-			     point / fine->voltage.n * mesh->n_temperatures;
+			     point / fine->voltage.n * grid->n_temperatures;
 
 	for (size_t i = 0; i < n_values; i++) {
 		double sum = 0;
 
-		for (size_t t = 0; t < mesh->n_temperatures; t++)
-			for (size_t v = 0; v < mesh->n_voltages; v++)
+		for (size_t t = 0; t < grid->n_temperatures; t++)
+			for (size_t v = 0; v < grid->n_voltages; v++)
 				sum += by_t[t] * by_v[v] *
-				       logs[(t * mesh->n_voltages + v) * n_values + i];
+				       logs[(t * grid->n_voltages + v) * n_values + i];
 		values[i] = exp(sum);
 	}
 }

@@ -6,18 +6,19 @@
 #include "vfcal-design/liberty/library.h"
 
 /* The largest full grid of corners that holds the nominal one, and shares its process. */
-struct mesh {
+struct corner_grid {
 	size_t n_voltages, n_temperatures, n_points, nominal;
 	double voltages_v[LIBRARY_MAX_FILES], temperatures_c[LIBRARY_MAX_FILES];
 	size_t corners[LIBRARY_MAX_FILES]; /* by point: [temperature][voltage] */
 };
 
-void mesh_find(struct mesh *mesh, const struct library *library, size_t nominal_corner);
+void corner_grid_find(struct corner_grid *grid, const struct library *library,
+		      size_t nominal_corner);
 /* Tell the user, on standard error, what these corners cannot support. */
-void mesh_explain(const struct mesh *mesh, const struct library *library);
+void corner_grid_explain(const struct corner_grid *grid, const struct library *library);
 
 /* Fill in, for each of the mesh's voltages, its weight in a spline's value at @voltage_v. */
-void mesh_weigh_voltage(const struct mesh *mesh, double voltage_v, double *weights);
+void corner_grid_voltage_weights(const struct corner_grid *grid, double voltage_v, double *weights);
 
 struct fine_axis {
 	size_t n;
@@ -26,17 +27,17 @@ struct fine_axis {
 };
 
 /* The mesh's points, and evenly spaced ones between them. */
-struct fine_mesh {
-	const struct mesh *mesh;
+struct fine_grid {
+	const struct corner_grid *grid;
 	struct fine_axis voltage, temperature;
 	size_t n_points, nominal;
 };
 
 /* Each interval is cut until there are ten in voltage and four in temperature, @times over. */
-void fine_mesh_init(struct fine_mesh *fine, const struct mesh *mesh, size_t times);
-void fine_mesh_free(struct fine_mesh *fine);
+void fine_grid_init(struct fine_grid *fine, const struct corner_grid *grid, size_t times);
+void fine_grid_free(struct fine_grid *fine);
 /* From logarithms as [mesh point][n_values] to @n_values numbers at fine point @point. */
-void fine_mesh_values(const struct fine_mesh *fine, size_t point, const double *logs,
+void fine_grid_values(const struct fine_grid *fine, size_t point, const double *logs,
 		      size_t n_values, double *values);
 
 #endif

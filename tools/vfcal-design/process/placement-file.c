@@ -12,7 +12,7 @@
 
 #define MAX_UM 1e6
 
-struct reader {
+struct placement_reader {
 	struct placement *placement;
 	const struct netlist *netlist;
 	const char *path;
@@ -24,14 +24,15 @@ struct reader {
 	double units_per_um;
 };
 
-static int put(struct reader *reader, char *name, unsigned int line, double x_um, double y_um)
+static int put(struct placement_reader *reader, char *name, unsigned int line, double x_um,
+	       double y_um)
 {
-	uint32_t gate = names_find(&reader->netlist->gate_names, name);
+	uint32_t gate = name_map_find(&reader->netlist->gate_names, name);
 
 	/* Flattening joins the levels of a name with dots. */
 	for (char *slash = strchr(name, '/'); gate == NONE && slash; slash = strchr(slash, '/'))
 		*slash = '.';
-	gate = names_find(&reader->netlist->gate_names, name);
+	gate = name_map_find(&reader->netlist->gate_names, name);
 	if (gate == NONE)
 		return 0;
 	if (fmax(fabs(x_um), fabs(y_um)) > MAX_UM)
@@ -47,7 +48,7 @@ static int put(struct reader *reader, char *name, unsigned int line, double x_um
 
 static int take_row(void *context, struct sheet *sheet, const int *columns, struct diag *diag)
 {
-	char *name = xstrdup(csv_text(sheet, columns[0]));
+	char *name = xstrdup(csv_cell_text(sheet, columns[0]));
 	double x_um, y_um;
 	int err = sheet_required(sheet, columns[1], &x_um, diag)	 ?:
 			  sheet_required(sheet, columns[2], &y_um, diag) ?:
@@ -58,7 +59,7 @@ static int take_row(void *context, struct sheet *sheet, const int *columns, stru
 }
 
 /* The next word without its backslashes, or "" at the end. A quoted string is one word. */
-static char *next_word(struct reader *reader)
+static char *next_word(struct placement_reader *reader)
 {
 	char *in = reader->at, *word, *out;
 	bool quoted = false;
@@ -79,7 +80,7 @@ static char *next_word(struct reader *reader)
 	return word;
 }
 
-static bool next_is(struct reader *reader, const char *word)
+static bool next_is(struct placement_reader *reader, const char *word)
 {
 	return !strcasecmp(next_word(reader), word);
 }
@@ -89,7 +90,7 @@ static bool ends_statement(const char *word)
 	return !*word || !strcmp(word, ";");
 }
 
-static int take_place(struct reader *reader, char *name)
+static int take_place(struct placement_reader *reader, char *name)
 {
 	double x, y;
 
@@ -100,7 +101,7 @@ static int take_place(struct reader *reader, char *name)
 	return put(reader, name, reader->line, x / reader->units_per_um, y / reader->units_per_um);
 }
 
-static int take_component(struct reader *reader)
+static int take_component(struct placement_reader *reader)
 {
 	char *name = next_word(reader), *word;
 	bool option = false;
@@ -115,7 +116,7 @@ static int take_component(struct reader *reader)
 	return err;
 }
 
-static int take_components(struct reader *reader)
+static int take_components(struct placement_reader *reader)
 {
 	const char *word;
 	int err = 0;
@@ -133,7 +134,7 @@ static int take_components(struct reader *reader)
 	return err;
 }
 
-static int take_def(struct reader *reader)
+static int take_def(struct placement_reader *reader)
 {
 	for (const char *word = next_word(reader); *word; word = next_word(reader)) {
 		if (!strcasecmp(word, "COMPONENTS"))
@@ -150,7 +151,7 @@ static int take_def(struct reader *reader)
 	return source_fail(reader->diag, reader->path, 0, "no COMPONENTS section");
 }
 
-static int read_def(struct reader *reader)
+static int read_def(struct placement_reader *reader)
 {
 	char *text;
 	int err = source_read(reader->path, &text, reader->diag);
@@ -165,7 +166,7 @@ static int read_def(struct reader *reader)
 }
 
 /* Shift @um so that none is negative, and return the largest. */
-static double settle(double *um, size_t n)
+static double shift_to_origin(double *um, size_t n)
 {
 	double low_um = 0, high_um = 1;
 
@@ -178,7 +179,7 @@ static double settle(double *um, size_t n)
 	return high_um;
 }
 
-static int finish(struct reader *reader)
+static int finish(struct placement_reader *reader)
 {
 	struct placement *placement = reader->placement;
 	size_t n_missing = 0, first = 0;
@@ -191,8 +192,8 @@ static int finish(struct reader *reader)
 			reader->diag, reader->path, 0,
 			"no place for %.60s (%zu of %zu gates have none); give the mapped netlist that was placed",
 			reader->netlist->gates[first].name, n_missing, placement->n);
-	placement->width_um = settle(placement->x_um, placement->n);
-	placement->height_um = settle(placement->y_um, placement->n);
+	placement->width_um = shift_to_origin(placement->x_um, placement->n);
+	placement->height_um = shift_to_origin(placement->y_um, placement->n);
 	return 0;
 }
 
@@ -200,7 +201,7 @@ int placement_load(struct placement *placement, const struct netlist *netlist, c
 		   struct diag *diag)
 {
 	static const char *const names[] = { "gate", "x_um", "y_um", NULL };
-	struct reader reader = { placement, netlist, path, diag };
+	struct placement_reader reader = { placement, netlist, path, diag };
 	int err;
 
 	if (!path) {
@@ -213,7 +214,7 @@ int placement_load(struct placement *placement, const struct netlist *netlist, c
 	for (size_t gate = 0; gate < placement->n; gate++)
 		placement->x_um[gate] = NAN;
 	err = source_is(path, ".def") ? read_def(&reader) :
-					csv_read(path, names, take_row, &reader, diag);
+					csv_for_each_row(path, names, take_row, &reader, diag);
 	err = err ?: finish(&reader);
 	if (err)
 		placement_free(placement);

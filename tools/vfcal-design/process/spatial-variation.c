@@ -12,7 +12,7 @@
 #define MIN_SIDE 16
 #define MAX_SIDE 128
 
-struct field {
+struct random_field {
 	size_t side;
 	double pitch_um;
 	float *values;
@@ -27,7 +27,7 @@ static double wave_number_per_um(const struct technology *technology, double sha
 	       technology->correlation_length_um;
 }
 
-static void add_wave(struct field *field, double per_um, struct rng *rng)
+static void add_wave(struct random_field *field, double per_um, struct rng *rng)
 {
 	double heading = rng_uniform(rng, 0, 2 * M_PI), phase = rng_uniform(rng, 0, 2 * M_PI);
 	double step_x = per_um * field->pitch_um * cos(heading);
@@ -46,7 +46,7 @@ static void add_wave(struct field *field, double per_um, struct rng *rng)
 	}
 }
 
-static size_t cell_of(const struct field *field, double um)
+static size_t cell_of(const struct random_field *field, double um)
 {
 	return fmin(fmax(um / field->pitch_um, 0), field->side - 1);
 }
@@ -56,7 +56,7 @@ void variation_regional(const struct technology *technology, const struct placem
 {
 	double size_um = fmax(placement->width_um, placement->height_um);
 	double wanted = POINTS_PER_LENGTH * size_um / technology->correlation_length_um;
-	struct field field = { fmin(fmax(wanted, MIN_SIDE), MAX_SIDE) };
+	struct random_field field = { fmin(fmax(wanted, MIN_SIDE), MAX_SIDE) };
 	double offset = sqrt(technology->die_share) * rng_gaussian(rng);
 	/* A slope of 1 along a side of length l has a variance of l^2 / 12. */
 	double slope_sd = sqrt(12 * technology->systematic_share) /

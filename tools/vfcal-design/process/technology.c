@@ -13,7 +13,7 @@
 #define VERSION 1
 #define KEY(name) #name, offsetof(struct technology, name)
 
-static const struct key {
+static const struct technology_key {
 	const char *name;
 	size_t offset;
 	double fallback, min, max;
@@ -42,7 +42,7 @@ static const struct key {
 	{ KEY(stock_chips), 400, 20, 10000, "The stock table serves the worst of this many chips" },
 };
 
-struct reading {
+struct technology_reader {
 	struct technology *technology;
 	const char *path;
 	char *rest;
@@ -52,7 +52,7 @@ struct reading {
 	struct diag *diag;
 };
 
-static double *field_of(struct technology *technology, const struct key *key)
+static double *field_of(struct technology *technology, const struct technology_key *key)
 {
 	return (double *)((char *)technology + key->offset);
 }
@@ -60,7 +60,7 @@ static double *field_of(struct technology *technology, const struct key *key)
 /* Indents are dropped, as inih would take them for continued values; so are comments. */
 static char *next_line(char *buffer, int size, void *context)
 {
-	struct reading *r = context;
+	struct technology_reader *r = context;
 	char *line = r->err ? NULL : strsep(&r->rest, "\n");
 
 	if (!line)
@@ -75,7 +75,7 @@ static char *next_line(char *buffer, int size, void *context)
 	return r->err ? NULL : buffer;
 }
 
-static int set_key(struct reading *r, const char *name, const char *text)
+static int set_key(struct technology_reader *r, const char *name, const char *text)
 {
 	double value = NAN;
 	size_t i = 0;
@@ -103,7 +103,7 @@ static int set_key(struct reading *r, const char *name, const char *text)
 
 static int take_pair(void *context, const char *section, const char *name, const char *value)
 {
-	struct reading *r = context;
+	struct technology_reader *r = context;
 
 	r->err = set_key(r, name, value);
 	return 1;
@@ -123,7 +123,7 @@ static int check_shares(struct technology *t, const char *path, struct diag *dia
 
 int technology_load(struct technology *technology, const char *path, struct diag *diag)
 {
-	struct reading r = { .technology = technology, .path = path, .diag = diag };
+	struct technology_reader r = { .technology = technology, .path = path, .diag = diag };
 	int bad_line;
 	char *text;
 

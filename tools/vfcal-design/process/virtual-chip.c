@@ -15,17 +15,17 @@
  * With d = k V / (V - Vth)^a, a higher threshold acts as a lower supply but for the factor V:
  * dln d / dVth = 1 / V - dln d / dV. So the library's own curve gives it, with no a or Vth.
  */
-static void find_slowing(struct factory *factory, size_t point, const double *log_delays)
+static void find_sensitivity(struct process_model *process, size_t point, const double *log_delays)
 {
-	const struct mesh *mesh = &factory->mesh;
-	size_t n_cells = factory_corner(factory, point)->n_cells, n = mesh->n_voltages;
-	double voltage_v = mesh->voltages_v[point % n];
-	double low_v = fmax(voltage_v - SLOPE_STEP_V, mesh->voltages_v[0]);
-	double high_v = fmin(voltage_v + SLOPE_STEP_V, mesh->voltages_v[n - 1]);
+	const struct corner_grid *grid = &process->grid;
+	size_t n_cells = process_corner(process, point)->n_cells, n = grid->n_voltages;
+	double voltage_v = grid->voltages_v[point % n];
+	double low_v = fmax(voltage_v - SLOPE_STEP_V, grid->voltages_v[0]);
+	double high_v = fmin(voltage_v + SLOPE_STEP_V, grid->voltages_v[n - 1]);
 	double below[LIBRARY_MAX_FILES], above[LIBRARY_MAX_FILES];
 
-	mesh_weigh_voltage(mesh, low_v, below);
-	mesh_weigh_voltage(mesh, high_v, above);
+	corner_grid_voltage_weights(grid, low_v, below);
+	corner_grid_voltage_weights(grid, high_v, above);
 	for (size_t cell = 0; cell < n_cells; cell++) {
 		const double *row = log_delays + (point - point % n) * n_cells + cell;
 		/* With one voltage there is no curve: take delay to fall as 1 / V. */
@@ -33,24 +33,24 @@ static void find_slowing(struct factory *factory, size_t point, const double *lo
 
 		for (size_t v = 0; v < n && n > 1; v++)
 			slope += (above[v] - below[v]) * row[v * n_cells] / (high_v - low_v);
-		factory->slowing_per_v[point * n_cells + cell] = 1 / voltage_v - fmin(slope, 0);
+		process->sensitivity_per_v[point * n_cells + cell] = 1 / voltage_v - fmin(slope, 0);
 	}
 }
 
-static void learn_cells(struct factory *factory)
+static void learn_cells(struct process_model *process)
 {
-	size_t n_cells = factory_corner(factory, 0)->n_cells, n_points = factory->mesh.n_points;
+	size_t n_cells = process_corner(process, 0)->n_cells, n_points = process->grid.n_points;
 	double *log_delays = xcalloc(n_points * n_cells, sizeof(double));
 
-	factory->slowing_per_v = xcalloc(n_points * n_cells, sizeof(double));
+	process->sensitivity_per_v = xcalloc(n_points * n_cells, sizeof(double));
 	for (size_t point = 0; point < n_points; point++)
 		for (size_t cell = 0; cell < n_cells; cell++)
 			log_delays[point * n_cells + cell] =
-				log(fmax(cell_typical_delay_ps(&factory_corner(factory, point)
+				log(fmax(cell_typical_delay_ps(&process_corner(process, point)
 									->cells[cell]),
 					 1e-3));
 	for (size_t point = 0; point < n_points; point++)
-		find_slowing(factory, point, log_delays);
+		find_sensitivity(process, point, log_delays);
 	free(log_delays);
 }
 
@@ -70,123 +70,123 @@ static uint32_t nearest_gate(const struct placement *placement, double x_um, dou
 	return nearest;
 }
 
-int factory_init(struct factory *factory, const struct design *design, const struct cli *cli,
-		 struct diag *diag)
+int process_model_init(struct process_model *process, const struct design *design,
+		       const struct cli *cli, struct diag *diag)
 {
-	struct placement *placement = &factory->placement;
-	int err = technology_load(&factory->technology, cli_text(cli, "technology", NULL), diag);
+	struct placement *placement = &process->placement;
+	int err = technology_load(&process->technology, cli_text(cli, "technology", NULL), diag);
 
 	if (err)
 		return err;
-	factory->design = design;
+	process->design = design;
 	placement_builtin(placement, &design->netlist);
-	mesh_find(&factory->mesh, &design->library, design->nominal);
-	learn_cells(factory);
-	for (int i = 0; i < FACTORY_SITES; i++)
-		factory->sites[i] = nearest_gate(placement,
+	corner_grid_find(&process->grid, &design->library, design->nominal);
+	learn_cells(process);
+	for (int i = 0; i < SENSOR_SITES; i++)
+		process->sites[i] = nearest_gate(placement,
 						 placement->width_um * (i & 1 ? 0.75 : 0.25),
 						 placement->height_um * (i & 2 ? 0.75 : 0.25));
 	return 0;
 }
 
-void factory_free(struct factory *factory)
+void process_model_free(struct process_model *process)
 {
-	placement_free(&factory->placement);
-	free(factory->slowing_per_v);
+	placement_free(&process->placement);
+	free(process->sensitivity_per_v);
 }
 
-static double slowing(const struct factory *factory, double per_v, struct deviation deviation,
-		      double worn)
+static double delay_factor(const struct process_model *process, double per_v,
+			   struct gate_deviation deviation, double worn)
 {
-	return exp(factory->technology.delay_per_um * deviation.length_um +
+	return exp(process->technology.delay_per_um * deviation.length_um +
 		   per_v * (deviation.threshold_v + worn * deviation.wear_v));
 }
 
-static const double *slowing_at(const struct factory *factory, size_t point)
+static const double *sensitivity_at(const struct process_model *process, size_t point)
 {
-	return factory->slowing_per_v + point * factory_corner(factory, point)->n_cells;
+	return process->sensitivity_per_v + point * process_corner(process, point)->n_cells;
 }
 
-double factory_slowing(const struct factory *factory, size_t point, uint32_t cell,
-		       struct deviation deviation, double age_years)
+double process_delay_factor(const struct process_model *process, size_t point, uint32_t cell,
+			    struct gate_deviation deviation, double age_years)
 {
-	return slowing(factory, slowing_at(factory, point)[cell], deviation,
-		       pow(age_years / WEAR_YEARS, WEAR_EXPONENT));
+	return delay_factor(process, sensitivity_at(process, point)[cell], deviation,
+			    pow(age_years / WEAR_YEARS, WEAR_EXPONENT));
 }
 
-static void draw_gates(struct specimen *s, double *length, double *threshold)
+static void draw_gates(struct virtual_chip *s, double *length, double *threshold)
 {
-	const struct factory *factory = s->factory;
-	const struct technology *t = &factory->technology;
+	const struct process_model *process = s->process;
+	const struct technology *t = &process->technology;
 	double threshold_sd_v = t->threshold_sd_mv / 1e3;
 
 	s->wear_v = t->wear_mv / 1e3 * exp(t->wear_chip_spread * rng_gaussian(&s->rng));
-	variation_regional(t, &factory->placement, &s->rng, length);
-	variation_regional(t, &factory->placement, &s->rng, threshold);
-	for (int i = 0; i < FACTORY_SITES; i++)
-		s->sites[i] = (struct deviation){ t->length_sd_um * length[factory->sites[i]],
-						  threshold_sd_v * threshold[factory->sites[i]],
-						  s->wear_v };
-	variation_add_random(t, &factory->placement, &s->rng, length);
-	variation_add_random(t, &factory->placement, &s->rng, threshold);
-	for (size_t i = 0; i < factory->placement.n; i++)
-		s->gates[i] = (struct deviation){
+	variation_regional(t, &process->placement, &s->rng, length);
+	variation_regional(t, &process->placement, &s->rng, threshold);
+	for (int i = 0; i < SENSOR_SITES; i++)
+		s->sites[i] =
+			(struct gate_deviation){ t->length_sd_um * length[process->sites[i]],
+						 threshold_sd_v * threshold[process->sites[i]],
+						 s->wear_v };
+	variation_add_random(t, &process->placement, &s->rng, length);
+	variation_add_random(t, &process->placement, &s->rng, threshold);
+	for (size_t i = 0; i < process->placement.n; i++)
+		s->gates[i] = (struct gate_deviation){
 			t->length_sd_um * length[i], threshold_sd_v * threshold[i],
 			s->wear_v * exp(t->wear_gate_spread * rng_gaussian(&s->rng))
 		};
 }
 
-void specimen_make(struct specimen *specimen, const struct factory *factory, uint64_t seed,
-		   enum batch_kind batch, size_t number)
+void virtual_chip_make(struct virtual_chip *chip, const struct process_model *process,
+		       uint64_t seed, enum chip_set set, size_t number)
 {
-	const struct graph *graph = &factory->design->graph;
-	size_t n_gates = factory->placement.n;
+	const struct graph *graph = &process->design->graph;
+	size_t n_gates = process->placement.n;
 	double *fields = xcalloc(2 * n_gates + 1, sizeof(double));
 	struct rng mixer = { seed };
 
-	mixer.state = rng_next(&mixer) ^ ((uint64_t)batch << 32 | number);
-	*specimen = (struct specimen){ factory, .rng = { rng_next(&mixer) } };
-	specimen->gates = xcalloc(n_gates, sizeof(*specimen->gates));
-	specimen->slowing = xcalloc(n_gates, sizeof(float));
-	specimen->delay_ps = xcalloc(graph->n_links, sizeof(float));
-	specimen->arrival_ps = xcalloc(graph->n_nodes, sizeof(double));
-	draw_gates(specimen, fields, fields + n_gates);
+	mixer.state = rng_next(&mixer) ^ ((uint64_t)set << 32 | number);
+	*chip = (struct virtual_chip){ process, .rng = { rng_next(&mixer) } };
+	chip->gates = xcalloc(n_gates, sizeof(*chip->gates));
+	chip->delay_factor = xcalloc(n_gates, sizeof(float));
+	chip->delay_ps = xcalloc(graph->n_links, sizeof(float));
+	chip->arrival_ps = xcalloc(graph->n_nodes, sizeof(double));
+	draw_gates(chip, fields, fields + n_gates);
 	free(fields);
 }
 
-void specimen_free(struct specimen *specimen)
+void virtual_chip_free(struct virtual_chip *chip)
 {
-	free(specimen->gates);
-	free(specimen->slowing);
-	free(specimen->delay_ps);
-	free(specimen->arrival_ps);
+	free(chip->gates);
+	free(chip->delay_factor);
+	free(chip->delay_ps);
+	free(chip->arrival_ps);
 }
 
-void specimen_scale_wear(struct specimen *specimen, double times)
+void virtual_chip_scale_wear(struct virtual_chip *chip, double times)
 {
-	for (size_t i = 0; i < specimen->factory->placement.n; i++)
-		specimen->gates[i].wear_v *= times;
-	for (int i = 0; i < FACTORY_SITES; i++)
-		specimen->sites[i].wear_v *= times;
-	specimen->wear_v *= times;
+	for (size_t i = 0; i < chip->process->placement.n; i++)
+		chip->gates[i].wear_v *= times;
+	for (int i = 0; i < SENSOR_SITES; i++)
+		chip->sites[i].wear_v *= times;
+	chip->wear_v *= times;
 }
 
-double specimen_time(struct specimen *specimen, size_t point, double age_years)
+double virtual_chip_time(struct virtual_chip *chip, size_t point, double age_years)
 {
-	const struct factory *factory = specimen->factory;
-	const struct design *design = factory->design;
-	const float *nominal_ps = design->timings[factory->mesh.corners[point]].delay_ps;
+	const struct process_model *process = chip->process;
+	const struct design *design = process->design;
+	const float *nominal_ps = design->timings[process->grid.corners[point]].delay_ps;
 	double worn = pow(age_years / WEAR_YEARS, WEAR_EXPONENT);
-	const double *per_v = slowing_at(factory, point);
+	const double *per_v = sensitivity_at(process, point);
 
 	for (size_t i = 0; i < design->netlist.n_gates; i++)
-		specimen->slowing[i] = slowing(factory, per_v[design->netlist.gates[i].cell],
-					       specimen->gates[i], worn);
+		chip->delay_factor[i] = delay_factor(process, per_v[design->netlist.gates[i].cell],
+						     chip->gates[i], worn);
 	for (size_t i = 0; i < design->graph.n_links; i++) {
 		uint32_t gate = design->graph.links[i].gate;
 
-		specimen->delay_ps[i] = nominal_ps[i] *
-					(gate == NONE ? 1 : specimen->slowing[gate]);
+		chip->delay_ps[i] = nominal_ps[i] * (gate == NONE ? 1 : chip->delay_factor[gate]);
 	}
-	return timing_arrivals(&design->graph, specimen->delay_ps, specimen->arrival_ps);
+	return timing_arrivals(&design->graph, chip->delay_ps, chip->arrival_ps);
 }

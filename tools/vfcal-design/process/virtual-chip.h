@@ -9,58 +9,59 @@
 #include "vfcal-design/process/placement.h"
 #include "vfcal-design/process/technology.h"
 
-#define FACTORY_SITES 4
+#define SENSOR_SITES 4
 
-struct factory {
+struct process_model {
 	const struct design *design;
 	struct technology technology;
 	struct placement placement;
-	struct mesh mesh;
-	double *slowing_per_v; /* [point][cell]: of the delay's logarithm, as the threshold rises */
-	uint32_t sites[FACTORY_SITES]; /* the gate at the middle of each quarter of the die */
+	struct corner_grid grid;
+	double *sensitivity_per_v; /* [point][cell]: of the delay's logarithm, as the threshold
+				      rises */
+	uint32_t sites[SENSOR_SITES]; /* the gate at the middle of each quarter of the die */
 };
 
 /* Reads --technology. On failure there is nothing to free. */
-int factory_init(struct factory *factory, const struct design *design, const struct cli *cli,
-		 struct diag *diag);
-void factory_free(struct factory *factory);
+int process_model_init(struct process_model *process, const struct design *design,
+		       const struct cli *cli, struct diag *diag);
+void process_model_free(struct process_model *process);
 
-static inline const struct corner *factory_corner(const struct factory *factory, size_t point)
+static inline const struct corner *process_corner(const struct process_model *process, size_t point)
 {
-	return &factory->design->library.corners[factory->mesh.corners[point]];
+	return &process->design->library.corners[process->grid.corners[point]];
 }
 
 /* How one gate differs from the library's. */
-struct deviation {
+struct gate_deviation {
 	double length_um, threshold_v;
 	double wear_v; /* after ten years */
 };
 
 /* The factor on the delay of cell @cell. */
-double factory_slowing(const struct factory *factory, size_t point, uint32_t cell,
-		       struct deviation deviation, double age_years);
+double process_delay_factor(const struct process_model *process, size_t point, uint32_t cell,
+			    struct gate_deviation deviation, double age_years);
 
 /* Each batch has chips of its own, whatever the seed. */
-enum batch_kind { BATCH_SELECTION, BATCH_LOT, BATCH_FIELD, BATCH_STOCK, BATCH_TRACING };
+enum chip_set { CHIPS_SELECTION, CHIPS_LOT, CHIPS_FIELD, CHIPS_STOCK, CHIPS_TRACING };
 
-struct specimen {
-	const struct factory *factory;
-	struct deviation *gates;
-	struct deviation sites[FACTORY_SITES]; /* without what each gate has alone */
+struct virtual_chip {
+	const struct process_model *process;
+	struct gate_deviation *gates;
+	struct gate_deviation sites[SENSOR_SITES]; /* without what each gate has alone */
 	double wear_v; /* of its median gate */
 	struct rng rng; /* for whatever else is random about it */
 
-	/* As specimen_time() left them. */
-	float *slowing; /* by gate */
+	/* As virtual_chip_time() left them. */
+	float *delay_factor; /* by gate */
 	float *delay_ps; /* by link */
 	double *arrival_ps; /* by node */
 };
 
-void specimen_make(struct specimen *specimen, const struct factory *factory, uint64_t seed,
-		   enum batch_kind batch, size_t number);
-void specimen_free(struct specimen *specimen);
-void specimen_scale_wear(struct specimen *specimen, double times);
+void virtual_chip_make(struct virtual_chip *chip, const struct process_model *process,
+		       uint64_t seed, enum chip_set set, size_t number);
+void virtual_chip_free(struct virtual_chip *chip);
+void virtual_chip_scale_wear(struct virtual_chip *chip, double times);
 /* Time every path at a point of the mesh, and return the longest. */
-double specimen_time(struct specimen *specimen, size_t point, double age_years);
+double virtual_chip_time(struct virtual_chip *chip, size_t point, double age_years);
 
 #endif

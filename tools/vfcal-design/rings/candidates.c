@@ -11,18 +11,18 @@
 #define ENDS_BY_LIBRARY 8
 #define ENDS_BY_CHIP 24
 
-double ring_laps_ps(const struct ring *ring, const float *delay_ps)
+double ring_path_period_ps(const struct ring *ring, const float *delay_ps)
 {
 	double sum_ps = 0;
 
 	for (size_t i = 0; i < path_stages(&ring->path); i++)
-		sum_ps += delay_ps[ring->path.links[i + 1]] + delay_ps[ring->returns[i]];
+		sum_ps += delay_ps[ring->path.links[i + 1]] + delay_ps[ring->opposite_links[i]];
 	return sum_ps;
 }
 
 struct terminal ring_entry(const struct ring *ring, const struct graph *graph)
 {
-	const struct link *link = &graph->links[ring->path.links[1]];
+	const struct timing_link *link = &graph->links[ring->path.links[1]];
 
 	return (struct terminal){ link->gate, link->pin };
 }
@@ -38,10 +38,10 @@ static uint32_t other_edge(uint32_t node)
 }
 
 /* The link that the opposite edge takes; NONE if the library gives that no delay. */
-static uint32_t twin_of(const struct graph *graph, uint32_t index)
+static uint32_t opposite_link(const struct graph *graph, uint32_t index)
 {
-	const struct link *link = &graph->links[index];
-	struct span into = graph->into[other_edge(link->to)];
+	const struct timing_link *link = &graph->links[index];
+	struct link_range into = graph->into[other_edge(link->to)];
 
 	for (uint32_t i = into.first; i < into.first + into.n; i++)
 		if (graph->links[i].from == other_edge(link->from) &&
@@ -56,7 +56,7 @@ static const char *signature(struct pool *pool, const struct graph *graph, const
 	struct rng hash = {};
 
 	for (size_t i = 1; i <= path_stages(path); i++) {
-		const struct link *link = &graph->links[path->links[i]];
+		const struct timing_link *link = &graph->links[path->links[i]];
 
 		hash.state = rng_next(&hash) ^ (uint64_t)node_net(link->to) << 8 ^ link->pin << 1 ^
 			     ((link->from ^ link->to) & 1);
@@ -64,60 +64,62 @@ static const char *signature(struct pool *pool, const struct graph *graph, const
 	return pool_printf(pool, "%" PRIx64, rng_next(&hash));
 }
 
-static void measure(struct ring *ring, const struct path *twin, const struct factory *factory)
+static void measure(struct ring *ring, const struct path *opposite,
+		    const struct process_model *process)
 {
-	for (size_t point = 0; point < factory->mesh.n_points; point++) {
+	for (size_t point = 0; point < process->grid.n_points; point++) {
 		const struct timing *timing =
-			&factory->design->timings[factory->mesh.corners[point]];
+			&process->design->timings[process->grid.corners[point]];
 		double delay_ps = fmax(path_delay_ps(&ring->path, timing->delay_ps),
-				       path_delay_ps(twin, timing->delay_ps));
+				       path_delay_ps(opposite, timing->delay_ps));
 
-		ring->reach = fmax(ring->reach, delay_ps / timing->critical_ps);
-		if (point == factory->mesh.nominal)
+		ring->criticality = fmax(ring->criticality, delay_ps / timing->critical_ps);
+		if (point == process->grid.nominal)
 			ring->path.delay_ps = delay_ps;
 	}
 }
 
-static void add_ring(struct candidates *c, const struct factory *factory, const struct path *path)
+static void add_ring(struct candidates *c, const struct process_model *process,
+		     const struct path *path)
 {
-	const struct graph *graph = &factory->design->graph;
+	const struct graph *graph = &process->design->graph;
 	struct ring ring = { *path };
-	struct path twin = *path;
+	struct path opposite = *path;
 
 	ring.path.links = pool_copy(&c->pool, path->links, path->n_links, sizeof(uint32_t));
-	twin.links = pool_alloc(&c->pool, path->n_links, sizeof(uint32_t));
+	opposite.links = pool_alloc(&c->pool, path->n_links, sizeof(uint32_t));
 	for (size_t i = 0; i < path->n_links; i++) {
-		twin.links[i] = twin_of(graph, path->links[i]);
-		if (twin.links[i] == NONE)
+		opposite.links[i] = opposite_link(graph, path->links[i]);
+		if (opposite.links[i] == NONE)
 			return;
 	}
-	ring.returns = twin.links + 1;
+	ring.opposite_links = opposite.links + 1;
 	ring.inverts = node_edge(graph->links[path->links[0]].to) !=
 		       node_edge(graph->links[path->links[path->n_links - 1]].from);
-	measure(&ring, &twin, factory);
+	measure(&ring, &opposite, process);
 	c->rings = xgrow(c->rings, c->n, sizeof(ring));
 	c->rings[c->n++] = ring;
 }
 
-static enum sat_answer try_path(struct candidates *c, const struct factory *factory,
+static enum sat_result try_path(struct candidates *c, const struct process_model *process,
 				struct sensitiser *sensitiser, const struct path *path)
 {
 	const char *name = signature(&c->pool, sensitiser->graph, path);
-	uint32_t answer = names_find(&c->seen, name);
+	uint32_t result = name_map_find(&c->seen, name);
 
-	if (answer != NONE)
-		return answer;
-	answer = path_stages(path) ? sensitise_path(sensitiser, path, ANY_LEVEL) : SAT_NO;
-	names_add(&c->seen, name, answer);
-	if (answer == SAT_YES)
-		add_ring(c, factory, path);
-	return answer;
+	if (result != NONE)
+		return result;
+	result = path_stages(path) ? sensitise_path(sensitiser, path, ANY_LEVEL) : SAT_NO;
+	name_map_add(&c->seen, name, result);
+	if (result == SAT_YES)
+		add_ring(c, process, path);
+	return result;
 }
 
-void candidates_list(struct candidates *c, const struct factory *factory,
+void candidates_list(struct candidates *c, const struct process_model *process,
 		     struct sensitiser *sensitiser, double margin, size_t limit)
 {
-	const struct design *design = factory->design;
+	const struct design *design = process->design;
 	struct paths paths;
 
 	paths_list(&paths, &design->graph, design->timings[design->nominal].delay_ps, margin,
@@ -125,10 +127,10 @@ void candidates_list(struct candidates *c, const struct factory *factory,
 	c->n_listed = paths.n;
 	c->more = paths.more;
 	for (size_t i = 0; i < paths.n; i++) {
-		enum sat_answer answer = try_path(c, factory, sensitiser, &paths.list[i]);
+		enum sat_result result = try_path(c, process, sensitiser, &paths.list[i]);
 
-		c->n_false += answer == SAT_NO;
-		c->n_undecided += answer == SAT_UNKNOWN;
+		c->n_false += result == SAT_NO;
+		c->n_undecided += result == SAT_UNKNOWN;
 	}
 	paths_free(&paths);
 }
@@ -137,7 +139,7 @@ void candidates_list(struct candidates *c, const struct factory *factory,
 static uint32_t latest_capture(const struct graph *graph, const float *delay_ps,
 			       const double *arrival_ps, const bool *done)
 {
-	struct span into = graph->into[NODE_END];
+	struct link_range into = graph->into[NODE_END];
 	double latest_ps = -INFINITY;
 	uint32_t latest = NONE;
 
@@ -153,14 +155,15 @@ static uint32_t latest_capture(const struct graph *graph, const float *delay_ps,
 	return latest;
 }
 
-struct tracer {
+struct candidate_tracer {
 	struct candidates *candidates;
-	const struct factory *factory;
+	const struct process_model *process;
 	struct sensitiser *sensitiser;
 	bool *done; /* by net */
 };
 
-static void trace_latest(const struct tracer *t, const float *delay_ps, const double *arrival_ps)
+static void trace_latest(const struct candidate_tracer *t, const float *delay_ps,
+			 const double *arrival_ps)
 {
 	const struct graph *graph = t->sensitiser->graph;
 	uint32_t capture = latest_capture(graph, delay_ps, arrival_ps, t->done);
@@ -170,58 +173,59 @@ static void trace_latest(const struct tracer *t, const float *delay_ps, const do
 		return;
 	t->done[node_net(graph->links[capture].from)] = true;
 	if (sensitise_trace(t->sensitiser, capture, delay_ps, arrival_ps, &path))
-		try_path(t->candidates, t->factory, t->sensitiser, &path);
+		try_path(t->candidates, t->process, t->sensitiser, &path);
 }
 
 /* Chips spread the ends over the die, and over the paths that variation makes critical. */
-static void trace_point(struct candidates *c, const struct factory *factory,
+static void trace_point(struct candidates *c, const struct process_model *process,
 			struct sensitiser *sensitiser, size_t point)
 {
 	const struct graph *graph = sensitiser->graph;
-	const float *delay_ps = factory->design->timings[factory->mesh.corners[point]].delay_ps;
-	struct tracer t = { c, factory, sensitiser, xcalloc(graph->netlist->n_nets, sizeof(bool)) };
+	const float *delay_ps = process->design->timings[process->grid.corners[point]].delay_ps;
+	struct candidate_tracer t = { c, process, sensitiser,
+				      xcalloc(graph->netlist->n_nets, sizeof(bool)) };
 	double *arrival_ps = xcalloc(graph->n_nodes, sizeof(double));
 
 	timing_arrivals(graph, delay_ps, arrival_ps);
 	for (int i = 0; i < ENDS_BY_LIBRARY; i++)
 		trace_latest(&t, delay_ps, arrival_ps);
 	for (int i = 0; i < ENDS_BY_CHIP; i++) {
-		struct specimen chip;
+		struct virtual_chip chip;
 
-		specimen_make(&chip, factory, point, BATCH_TRACING, i);
-		specimen_time(&chip, point, 0);
+		virtual_chip_make(&chip, process, point, CHIPS_TRACING, i);
+		virtual_chip_time(&chip, point, 0);
 		trace_latest(&t, chip.delay_ps, chip.arrival_ps);
-		specimen_free(&chip);
+		virtual_chip_free(&chip);
 	}
 	free(arrival_ps);
 	free(t.done);
 }
 
-void candidates_trace(struct candidates *c, const struct factory *factory,
+void candidates_trace(struct candidates *c, const struct process_model *process,
 		      struct sensitiser *sensitiser)
 {
-	const struct mesh *mesh = &factory->mesh;
+	const struct corner_grid *grid = &process->grid;
 
-	for (size_t point = 0; point < mesh->n_points; point++)
-		if (point == mesh->nominal || point == 0 || point == mesh->n_points - 1 ||
-		    point == mesh->n_points - mesh->n_voltages)
-			trace_point(c, factory, sensitiser, point);
+	for (size_t point = 0; point < grid->n_points; point++)
+		if (point == grid->nominal || point == 0 || point == grid->n_points - 1 ||
+		    point == grid->n_points - grid->n_voltages)
+			trace_point(c, process, sensitiser, point);
 }
 
 double candidates_narrow(struct candidates *c, double margin, size_t at_least)
 {
-	double *reaches = xcalloc(c->n, sizeof(double)), least;
+	double *criticalities = xcalloc(c->n, sizeof(double)), least;
 	size_t n;
 
 	for (size_t i = 0; i < c->n; i++)
-		reaches[i] = c->rings[i].reach;
-	gsl_sort(reaches, 1, c->n);
-	least = fmin(1 - margin, reaches[c->n > at_least ? c->n - at_least : 0]);
-	free(reaches);
+		criticalities[i] = c->rings[i].criticality;
+	gsl_sort(criticalities, 1, c->n);
+	least = fmin(1 - margin, criticalities[c->n > at_least ? c->n - at_least : 0]);
+	free(criticalities);
 	n = c->n;
 	c->n = 0;
 	for (size_t i = 0; i < n; i++)
-		if (c->rings[i].reach >= least)
+		if (c->rings[i].criticality >= least)
 			c->rings[c->n++] = c->rings[i];
 	return least;
 }
@@ -253,6 +257,6 @@ void candidates_thin(struct candidates *c, const struct graph *graph, size_t lim
 void candidates_free(struct candidates *c)
 {
 	free(c->rings);
-	names_free(&c->seen);
+	name_map_free(&c->seen);
 	pool_free(&c->pool);
 }

@@ -8,9 +8,10 @@
 
 struct ring {
 	struct path path; /* its delay is the nominal one, of the slower edge */
-	uint32_t *returns; /* for each stage, the link that the other edge takes */
+	uint32_t *opposite_links; /* for each stage, the link that the other edge takes */
 	bool inverts;
-	double reach; /* its delay over the critical path's, at the corner where that is most */
+	double criticality; /* its delay over the critical path's, at the corner where that is most
+			     */
 };
 
 /* Zeroed, it is empty. */
@@ -19,15 +20,15 @@ struct candidates {
 	struct ring *rings;
 	size_t n_listed, n_false, n_undecided; /* of the paths within the margin */
 	bool more; /* the margin holds more paths than were listed */
-	struct names seen;
+	struct name_map seen;
 	struct pool pool;
 };
 
 /* Add those among the @limit longest nominal paths within @margin. */
-void candidates_list(struct candidates *candidates, const struct factory *factory,
+void candidates_list(struct candidates *candidates, const struct process_model *process,
 		     struct sensitiser *sensitiser, double margin, size_t limit);
 /* Add a long one to each of the latest ends, at the nominal point and the mesh's own corners. */
-void candidates_trace(struct candidates *candidates, const struct factory *factory,
+void candidates_trace(struct candidates *candidates, const struct process_model *process,
 		      struct sensitiser *sensitiser);
 /* Keep those within @margin at some corner, or else the @at_least longest. Returns the bound. */
 double candidates_narrow(struct candidates *candidates, double margin, size_t at_least);
@@ -36,7 +37,7 @@ void candidates_thin(struct candidates *candidates, const struct graph *graph, s
 void candidates_free(struct candidates *candidates);
 
 /* One lap of each edge through the path's own gates, under @delay_ps by link. */
-double ring_laps_ps(const struct ring *ring, const float *delay_ps);
+double ring_path_period_ps(const struct ring *ring, const float *delay_ps);
 /* The pin at which the oscillation enters the path, and the net at which it leaves. */
 struct terminal ring_entry(const struct ring *ring, const struct graph *graph);
 uint32_t ring_exit(const struct ring *ring, const struct graph *graph);

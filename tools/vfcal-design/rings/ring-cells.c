@@ -8,33 +8,33 @@
 #define MAX_INPUTS 6
 
 /* A truth table: bit i is the value where the variables spell i. */
-struct wish {
+struct truth_table {
 	size_t n_inputs;
 	uint64_t truth;
 };
 
-static bool fits(const struct cell *cell, struct wish wish, const unsigned char *pins)
+static bool fits(const struct cell *cell, struct truth_table wanted, const unsigned char *pins)
 {
-	for (uint32_t row = 0; row < 1U << wish.n_inputs; row++) {
+	for (uint32_t row = 0; row < 1U << wanted.n_inputs; row++) {
 		uint32_t bits = 0;
 
-		for (size_t i = 0; i < wish.n_inputs; i++)
+		for (size_t i = 0; i < wanted.n_inputs; i++)
 			bits |= (row >> i & 1) << pins[i];
 		if (logic_value(cell->pins[cell->n_inputs].function, bits) !=
-		    (wish.truth >> row & 1))
+		    (wanted.truth >> row & 1))
 			return false;
 	}
 	return true;
 }
 
-static bool assign_pins(const struct cell *cell, struct wish wish, unsigned char *pins, size_t n,
-			uint32_t used)
+static bool assign_pins(const struct cell *cell, struct truth_table wanted, unsigned char *pins,
+			size_t n, uint32_t used)
 {
-	if (n == wish.n_inputs)
-		return fits(cell, wish, pins);
-	for (pins[n] = 0; pins[n] < wish.n_inputs; pins[n]++)
+	if (n == wanted.n_inputs)
+		return fits(cell, wanted, pins);
+	for (pins[n] = 0; pins[n] < wanted.n_inputs; pins[n]++)
 		if (!(used >> pins[n] & 1) &&
-		    assign_pins(cell, wish, pins, n + 1, used | 1U << pins[n]))
+		    assign_pins(cell, wanted, pins, n + 1, used | 1U << pins[n]))
 			return true;
 	return false;
 }
@@ -47,48 +47,50 @@ static double cost_of(const struct cell *cell, double load_ff)
 
 	if (!load_ff)
 		return fmax(cell->area, 1e-3) * typical_ps;
-	return table_at(output->arcs->delay_ps[RISE], typical_ps, load_ff) +
-	       table_at(output->arcs->delay_ps[FALL], typical_ps, load_ff) +
+	return lut_at(output->arcs->delay_ps[RISE], typical_ps, load_ff) +
+	       lut_at(output->arcs->delay_ps[FALL], typical_ps, load_ff) +
 	       2 * typical_ps * 3 * cell->pins->load_ff[RISE] / load_ff;
 }
 
-static struct part find_part(const struct corner *corner, struct wish wish, double load_ff)
+static struct cell_match find_cell(const struct corner *corner, struct truth_table wanted,
+				   double load_ff)
 {
-	struct part best = { NONE };
+	struct cell_match best = { NONE };
 	double least = INFINITY;
 
 	for (uint32_t i = 0; i < corner->n_cells; i++) {
 		const struct cell *cell = &corner->cells[i];
-		struct part part = { i };
+		struct cell_match match = { i };
 
-		if (cell->dont_use || cell->next_state || cell->n_inputs != wish.n_inputs ||
-		    cell->n_pins != wish.n_inputs + 1 || !assign_pins(cell, wish, part.pins, 0, 0))
+		if (cell->dont_use || cell->next_state || cell->n_inputs != wanted.n_inputs ||
+		    cell->n_pins != wanted.n_inputs + 1 ||
+		    !assign_pins(cell, wanted, match.pins, 0, 0))
 			continue;
 		if (cost_of(cell, load_ff) < least) {
 			least = cost_of(cell, load_ff);
-			best = part;
+			best = match;
 		}
 	}
 	return best;
 }
 
-struct part kit_widen(const struct corner *corner, const struct cell *like, unsigned int pin,
-		      int level, bool inverted)
+struct cell_match ring_cells_widen(const struct corner *corner, const struct cell *like,
+				   unsigned int pin, int level, bool inverted)
 {
-	struct wish wish = { like->n_inputs + 1 };
+	struct truth_table wanted = { like->n_inputs + 1 };
 
-	if (wish.n_inputs > MAX_INPUTS || like->n_pins != like->n_inputs + 1)
-		return (struct part){ NONE };
-	for (uint32_t row = 0; row < 1U << wish.n_inputs; row++) {
+	if (wanted.n_inputs > MAX_INPUTS || like->n_pins != like->n_inputs + 1)
+		return (struct cell_match){ NONE };
+	for (uint32_t row = 0; row < 1U << wanted.n_inputs; row++) {
 		uint32_t bits = row;
 
 		if ((int)(row >> like->n_inputs) != level)
 			bits = level ? row & ~(1U << pin) : row | 1U << pin;
-		wish.truth |= (uint64_t)(logic_value(like->pins[like->n_inputs].function, bits) !=
-					 inverted)
-			      << row;
+		wanted.truth |= (uint64_t)(logic_value(like->pins[like->n_inputs].function, bits) !=
+					   inverted)
+				<< row;
 	}
-	return find_part(corner, wish, 4 * like->pins[pin].load_ff[RISE]);
+	return find_cell(corner, wanted, 4 * like->pins[pin].load_ff[RISE]);
 }
 
 /* The pin that @logic is, or is the complement of; else NONE. */
@@ -99,7 +101,7 @@ static unsigned int lone_pin(const struct logic *logic)
 		       NONE;
 }
 
-static bool describe_flop(const struct cell *cell, struct kit_flop *flop)
+static bool describe_flop(const struct cell *cell, struct counter_flop *flop)
 {
 	const struct logic *resets[] = { cell->clear, cell->preset };
 	size_t n_inputs = 2;
@@ -123,40 +125,41 @@ static bool describe_flop(const struct cell *cell, struct kit_flop *flop)
 }
 
 /* The smallest counter stage: a reset pin saves two gates. */
-static void find_flop(struct kit *kit, const struct corner *corner)
+static void find_flop(struct ring_cells *ring_cells, const struct corner *corner)
 {
 	double least = INFINITY;
 
-	kit->flop.cell = NONE;
+	ring_cells->flop.cell = NONE;
 	for (uint32_t i = 0; i < corner->n_cells; i++) {
 		const struct cell *cell = &corner->cells[i];
-		struct kit_flop flop = { i };
+		struct counter_flop flop = { i };
 		double cost;
 
 		if (!cell->next_state || cell->dont_use || !describe_flop(cell, &flop))
 			continue;
 		cost = cell->area + 1e-6 * cell_typical_delay_ps(cell) +
-		       (flop.clear == NONE ? 2 * corner->cells[kit->nor.cell].area :
-					     corner->cells[kit->inverter.cell].area);
+		       (flop.clear == NONE ? 2 * corner->cells[ring_cells->nor.cell].area :
+					     corner->cells[ring_cells->inverter.cell].area);
 		if (cost < least) {
 			least = cost;
-			kit->flop = flop;
+			ring_cells->flop = flop;
 		}
 	}
 }
 
-int kit_find(struct kit *kit, const struct corner *corner, struct diag *diag)
+int ring_cells_find(struct ring_cells *ring_cells, const struct corner *corner, struct diag *diag)
 {
-	kit->inverter = find_part(corner, (struct wish){ 1, 0x1 }, 0);
-	kit->nand = find_part(corner, (struct wish){ 2, 0x7 }, 0);
-	kit->nor = find_part(corner, (struct wish){ 2, 0x1 }, 0);
-	kit->and = find_part(corner, (struct wish){ 2, 0x8 }, 0);
-	kit->or = find_part(corner, (struct wish){ 2, 0xe }, 0);
-	kit->multiplexer = find_part(corner, (struct wish){ 3, 0xca }, 0);
-	if (kit->inverter.cell == NONE || kit->nand.cell == NONE || kit->nor.cell == NONE)
+	ring_cells->inverter = find_cell(corner, (struct truth_table){ 1, 0x1 }, 0);
+	ring_cells->nand = find_cell(corner, (struct truth_table){ 2, 0x7 }, 0);
+	ring_cells->nor = find_cell(corner, (struct truth_table){ 2, 0x1 }, 0);
+	ring_cells->and = find_cell(corner, (struct truth_table){ 2, 0x8 }, 0);
+	ring_cells->or = find_cell(corner, (struct truth_table){ 2, 0xe }, 0);
+	ring_cells->multiplexer = find_cell(corner, (struct truth_table){ 3, 0xca }, 0);
+	if (ring_cells->inverter.cell == NONE || ring_cells->nand.cell == NONE ||
+	    ring_cells->nor.cell == NONE)
 		return diag_fail(diag, -EINVAL,
 				 "%s: rings need an inverter, and a NAND and a NOR of two inputs",
 				 corner->file);
-	find_flop(kit, corner);
+	find_flop(ring_cells, corner);
 	return 0;
 }

@@ -6,32 +6,32 @@
 #include "vfcal-design/liberty/library.h"
 
 /* A cell, and which of its inputs takes each variable of the function that was asked for. */
-struct part {
+struct cell_match {
 	uint32_t cell; /* NONE if the library has none */
 	unsigned char pins[LOGIC_MAX_SUPPORT];
 };
 
-struct kit_flop {
+struct counter_flop {
 	uint32_t cell; /* NONE if the library has none */
 	unsigned int data, clock, output;
 	unsigned int clear; /* NONE if it has none */
 	uint32_t idle; /* by pin: the levels that leave it alone */
 };
 
-struct kit {
-	struct part inverter, nand, nor;
-	struct part and, or, multiplexer; /* the last picks variable 1 if variable 2 is set */
-	struct kit_flop flop;
+struct ring_cells {
+	struct cell_match inverter, nand, nor;
+	struct cell_match and, or, multiplexer; /* the last picks variable 1 if variable 2 is set */
+	struct counter_flop flop;
 };
 
 /* Fails without an inverter, a NAND and a NOR. */
-int kit_find(struct kit *kit, const struct corner *corner, struct diag *diag);
+int ring_cells_find(struct ring_cells *ring_cells, const struct corner *corner, struct diag *diag);
 
 /*
  * A cell like @like, with one input more: its last variable is ANDed with pin @pin if @level is 1,
  * and ORed with it if that is 0. With @inverted, the complement of that. Of several, the fastest.
  */
-struct part kit_widen(const struct corner *corner, const struct cell *like, unsigned int pin,
-		      int level, bool inverted);
+struct cell_match ring_cells_widen(const struct corner *corner, const struct cell *like,
+				   unsigned int pin, int level, bool inverted);
 
 #endif

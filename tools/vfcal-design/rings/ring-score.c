@@ -11,97 +11,100 @@
 #include "model/vector.h"
 #include "vfcal-design/util/parallel.h"
 
-#define TEACHERS 256
-#define JUDGES (TRIAL_CHIPS - TEACHERS)
+#define TRAINING_CHIPS 256
+#define TEST_CHIPS (RING_SCORE_CHIPS - TRAINING_CHIPS)
 #define LEAST_NOISE 1e-5
 #define MAX_ROUNDS 4
 #define MAX_TERMS (2 * MAX_RINGS)
 
 /* A column for each ring's move, one for the critical path's, and one for each ring's standing. */
-static size_t width_of(const struct trial *trial)
+static size_t width_of(const struct ring_score *score)
 {
-	return 2 * trial->n_rings + 1;
+	return 2 * score->n_rings + 1;
 }
 
-static double *column_at(const struct trial *trial, size_t point, size_t column)
+static double *column_at(const struct ring_score *score, size_t point, size_t column)
 {
-	return trial->columns + (point * width_of(trial) + column) * TRIAL_CHIPS;
+	return score->columns + (point * width_of(score) + column) * RING_SCORE_CHIPS;
 }
 
-static double *moment(const struct trial *trial, size_t point, size_t a, size_t b)
+static double *moment(const struct ring_score *score, size_t point, size_t a, size_t b)
 {
-	return &trial->moments[(point * width_of(trial) + a) * width_of(trial) + b];
+	return &score->moments[(point * width_of(score) + a) * width_of(score) + b];
 }
 
-static size_t column_of(const struct trial *trial, const struct ring_set *set, size_t term)
+static size_t column_of(const struct ring_score *score, const struct ring_set *set, size_t term)
 {
-	return set->members[term / 2] + term % 2 * (trial->n_rings + 1);
+	return set->members[term / 2] + term % 2 * (score->n_rings + 1);
 }
 
-void trial_init(struct trial *trial, size_t n_points, size_t nominal, size_t n_rings, double noise)
+void ring_score_init(struct ring_score *score, size_t n_points, size_t nominal, size_t n_rings,
+		     double noise)
 {
-	*trial = (struct trial){ n_points, nominal, n_rings, fmax(noise, LEAST_NOISE) };
-	trial->columns = xcalloc(n_points * width_of(trial) * TRIAL_CHIPS, sizeof(double));
-	trial->moments = xcalloc(n_points * width_of(trial) * width_of(trial), sizeof(double));
+	*score = (struct ring_score){ n_points, nominal, n_rings, fmax(noise, LEAST_NOISE) };
+	score->columns = xcalloc(n_points * width_of(score) * RING_SCORE_CHIPS, sizeof(double));
+	score->moments = xcalloc(n_points * width_of(score) * width_of(score), sizeof(double));
 }
 
-void trial_free(struct trial *trial)
+void ring_score_free(struct ring_score *score)
 {
-	free(trial->columns);
-	free(trial->moments);
+	free(score->columns);
+	free(score->moments);
 }
 
-void trial_record(struct trial *trial, size_t chip, size_t point, size_t ring, double delay_ps)
+void ring_score_record(struct ring_score *score, size_t chip, size_t point, size_t ring,
+		       double delay_ps)
 {
-	column_at(trial, point, ring)[chip] = log(delay_ps);
+	column_at(score, point, ring)[chip] = log(delay_ps);
 }
 
-static void take_ratios(struct trial *trial, size_t chip)
+static void take_ratios(struct ring_score *score, size_t chip)
 {
-	double critical = column_at(trial, trial->nominal, trial->n_rings)[chip];
+	double critical = column_at(score, score->nominal, score->n_rings)[chip];
 
-	for (size_t ring = 0; ring <= trial->n_rings; ring++) {
-		double nominal = column_at(trial, trial->nominal, ring)[chip];
+	for (size_t ring = 0; ring <= score->n_rings; ring++) {
+		double nominal = column_at(score, score->nominal, ring)[chip];
 
-		for (size_t point = 0; point < trial->n_points; point++) {
-			column_at(trial, point, ring)[chip] -= nominal;
-			if (ring < trial->n_rings)
-				column_at(trial, point, trial->n_rings + 1 + ring)[chip] = nominal -
+		for (size_t point = 0; point < score->n_points; point++) {
+			column_at(score, point, ring)[chip] -= nominal;
+			if (ring < score->n_rings)
+				column_at(score, point, score->n_rings + 1 + ring)[chip] = nominal -
 											   critical;
 		}
 	}
 }
 
-static void learn_point(void *context, size_t point)
+static void sum_moments(void *context, size_t point)
 {
-	const struct trial *trial = context;
+	const struct ring_score *score = context;
 
-	for (size_t a = 0; a < width_of(trial); a++) {
-		double *x = column_at(trial, point, a), mean = vector_centre(x, TEACHERS);
+	for (size_t a = 0; a < width_of(score); a++) {
+		double *x = column_at(score, point, a), mean = vector_centre(x, TRAINING_CHIPS);
 
-		for (size_t chip = TEACHERS; chip < TRIAL_CHIPS; chip++)
+		for (size_t chip = TRAINING_CHIPS; chip < RING_SCORE_CHIPS; chip++)
 			x[chip] -= mean;
 		for (size_t b = 0; b <= a; b++) {
-			*moment(trial, point, a,
-				b) = vector_dot(x, column_at(trial, point, b), TEACHERS) / TEACHERS;
-			*moment(trial, point, b, a) = *moment(trial, point, a, b);
+			*moment(score, point, a, b) = vector_dot(x, column_at(score, point, b),
+								 TRAINING_CHIPS) /
+						      TRAINING_CHIPS;
+			*moment(score, point, b, a) = *moment(score, point, a, b);
 		}
 	}
 }
 
-void trial_learn(struct trial *trial)
+void ring_score_fit(struct ring_score *score)
 {
-	for (size_t chip = 0; chip < TRIAL_CHIPS; chip++)
-		take_ratios(trial, chip);
-	parallel_run(trial->n_points, learn_point, trial);
+	for (size_t chip = 0; chip < RING_SCORE_CHIPS; chip++)
+		take_ratios(score, chip);
+	parallel_run(score->n_points, sum_moments, score);
 }
 
 /* Fill in each term's weight, and return the deviation that is left. */
-static double regress(const struct trial *trial, size_t point, const struct ring_set *set,
+static double regress(const struct ring_score *score, size_t point, const struct ring_set *set,
 		      double *weights)
 {
-	const double *target = moment(trial, point, trial->n_rings, 0);
-	double left = target[trial->n_rings], cells[MAX_TERMS * MAX_TERMS];
+	const double *target = moment(score, point, score->n_rings, 0);
+	double left = target[score->n_rings], cells[MAX_TERMS * MAX_TERMS];
 	size_t n = 2 * set->n;
 	gsl_matrix_view matrix;
 	gsl_vector_view vector;
@@ -109,39 +112,39 @@ static double regress(const struct trial *trial, size_t point, const struct ring
 	if (!n)
 		return sqrt(left);
 	for (size_t i = 0; i < n; i++) {
-		weights[i] = target[column_of(trial, set, i)];
+		weights[i] = target[column_of(score, set, i)];
 		for (size_t j = 0; j < n; j++)
-			cells[i * n + j] = *moment(trial, point, column_of(trial, set, i),
-						   column_of(trial, set, j));
-		cells[i * n + i] += trial->noise * trial->noise;
+			cells[i * n + j] = *moment(score, point, column_of(score, set, i),
+						   column_of(score, set, j));
+		cells[i * n + i] += score->noise * score->noise;
 	}
 	matrix = gsl_matrix_view_array(cells, n, n);
 	vector = gsl_vector_view_array(weights, n);
 	gsl_linalg_cholesky_decomp1(&matrix.matrix);
 	gsl_linalg_cholesky_svx(&matrix.matrix, &vector.vector);
 	for (size_t i = 0; i < n; i++)
-		left -= weights[i] * target[column_of(trial, set, i)];
+		left -= weights[i] * target[column_of(score, set, i)];
 	return sqrt(fmax(left, 0));
 }
 
-struct trial_error trial_judge(const struct trial *trial, const struct ring_set *set)
+struct fmax_error ring_score_test(const struct ring_score *score, const struct ring_set *set)
 {
-	struct trial_error error = {};
+	struct fmax_error error = {};
 	struct rng rng = {};
 
-	for (size_t point = 0; point < trial->n_points; point++) {
+	for (size_t point = 0; point < score->n_points; point++) {
 		double weights[MAX_TERMS] = {};
 
-		regress(trial, point, set, weights);
-		for (size_t chip = TEACHERS; chip < TRIAL_CHIPS; chip++) {
-			double miss = column_at(trial, point, trial->n_rings)[chip];
+		regress(score, point, set, weights);
+		for (size_t chip = TRAINING_CHIPS; chip < RING_SCORE_CHIPS; chip++) {
+			double miss = column_at(score, point, score->n_rings)[chip];
 
 			for (size_t i = 0; i < 2 * set->n; i++)
 				miss -= weights[i] *
-					(column_at(trial, point, column_of(trial, set, i))[chip] +
-					 trial->noise * rng_gaussian(&rng));
+					(column_at(score, point, column_of(score, set, i))[chip] +
+					 score->noise * rng_gaussian(&rng));
 			miss = 100 * fabs(expm1(miss));
-			error.mean_pct += miss / JUDGES / trial->n_points;
+			error.mean_pct += miss / TEST_CHIPS / score->n_points;
 			error.worst_pct = fmax(error.worst_pct, miss);
 		}
 	}
@@ -149,12 +152,12 @@ struct trial_error trial_judge(const struct trial *trial, const struct ring_set 
 }
 
 /* Variances, so that the points where Fmax is hardest to tell weigh most. */
-static double cost_of(const struct trial *trial, const struct ring_set *set)
+static double cost_of(const struct ring_score *score, const struct ring_set *set)
 {
 	double weights[MAX_TERMS], sum = 0;
 
-	for (size_t point = 0; point < trial->n_points; point++)
-		sum += pow(regress(trial, point, set, weights), 2);
+	for (size_t point = 0; point < score->n_points; point++)
+		sum += pow(regress(score, point, set, weights), 2);
 	return sum;
 }
 
@@ -167,18 +170,19 @@ static bool holds(const struct ring_set *set, size_t n_first, size_t ring)
 }
 
 /* Add the ring that helps most, from @among or, if that is NULL, from all. */
-static void add_best(const struct trial *trial, struct ring_set *set, const struct ring_set *among)
+static void add_best(const struct ring_score *score, struct ring_set *set,
+		     const struct ring_set *among)
 {
 	size_t place = set->n++, best = 0;
 	double least = INFINITY;
 
-	for (size_t ring = 0; ring < trial->n_rings; ring++) {
+	for (size_t ring = 0; ring < score->n_rings; ring++) {
 		double cost;
 
 		if (holds(set, place, ring) || (among && !holds(among, among->n, ring)))
 			continue;
 		set->members[place] = ring;
-		cost = cost_of(trial, set);
+		cost = cost_of(score, set);
 		if (cost < least) {
 			least = cost;
 			best = ring;
@@ -188,27 +192,27 @@ static void add_best(const struct trial *trial, struct ring_set *set, const stru
 }
 
 /* Drop the oldest member and add the best ring. Returns whether that is another. */
-static bool exchange(const struct trial *trial, struct ring_set *set)
+static bool exchange(const struct ring_score *score, struct ring_set *set)
 {
 	size_t dropped = set->members[0];
 
 	set->n--;
 	for (size_t i = 0; i < set->n; i++)
 		set->members[i] = set->members[i + 1];
-	add_best(trial, set, NULL);
+	add_best(score, set, NULL);
 	return set->members[set->n - 1] != dropped;
 }
 
-struct ring_set trial_choose(const struct trial *trial, size_t n)
+struct ring_set ring_score_choose(const struct ring_score *score, size_t n)
 {
 	struct ring_set set = {}, ordered = {};
 	size_t n_kept = 0;
 
-	while (set.n < n && set.n < trial->n_rings)
-		add_best(trial, &set, NULL);
+	while (set.n < n && set.n < score->n_rings)
+		add_best(score, &set, NULL);
 	for (size_t i = 0; i < MAX_ROUNDS * set.n && n_kept < set.n; i++)
-		n_kept = exchange(trial, &set) ? 1 : n_kept + 1;
+		n_kept = exchange(score, &set) ? 1 : n_kept + 1;
 	while (ordered.n < set.n)
-		add_best(trial, &ordered, &set);
+		add_best(score, &ordered, &set);
 	return ordered;
 }

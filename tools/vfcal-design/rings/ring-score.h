@@ -10,34 +10,36 @@
 #include <stddef.h>
 
 #define MAX_RINGS 8
-#define TRIAL_CHIPS 384
+#define RING_SCORE_CHIPS 384
 
 struct ring_set {
 	size_t n;
 	size_t members[MAX_RINGS];
 };
 
-struct trial {
+struct ring_score {
 	size_t n_points, nominal, n_rings;
 	double noise; /* of the logarithm of two readings' ratio */
 	double *columns; /* [point][column][chip] */
 	double *moments; /* [point][column][column], over the chips that teach */
 };
 
-struct trial_error {
+struct fmax_error {
 	double mean_pct, worst_pct;
 };
 
-void trial_init(struct trial *trial, size_t n_points, size_t nominal, size_t n_rings, double noise);
-void trial_free(struct trial *trial);
+void ring_score_init(struct ring_score *score, size_t n_points, size_t nominal, size_t n_rings,
+		     double noise);
+void ring_score_free(struct ring_score *score);
 
 /* A ring's period; or, if @ring is the number of rings, the critical path's delay. */
-void trial_record(struct trial *trial, size_t chip, size_t point, size_t ring, double delay_ps);
+void ring_score_record(struct ring_score *score, size_t chip, size_t point, size_t ring,
+		       double delay_ps);
 /* Call once all are recorded. */
-void trial_learn(struct trial *trial);
+void ring_score_fit(struct ring_score *score);
 
-struct trial_error trial_judge(const struct trial *trial, const struct ring_set *set);
+struct fmax_error ring_score_test(const struct ring_score *score, const struct ring_set *set);
 /* The best @n rings that greedy choice and exchanges find, the most useful first. */
-struct ring_set trial_choose(const struct trial *trial, size_t n);
+struct ring_set ring_score_choose(const struct ring_score *score, size_t n);
 
 #endif

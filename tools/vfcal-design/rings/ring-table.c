@@ -3,16 +3,16 @@
 
 #include "base/util.h"
 
-static void report_error(struct report *report, const struct selection *s,
-			 const struct ring_set *set)
+static void add_error_cells(struct report *report, const struct selection *s,
+			    const struct ring_set *set)
 {
-	struct trial_error error = trial_judge(&s->trial, set);
+	struct fmax_error error = ring_score_test(&s->score, set);
 
 	report_number(report, error.mean_pct);
 	report_number(report, error.worst_pct);
 }
 
-void listing_rings(FILE *out, enum format format, const struct selection *s)
+void ring_table_print(FILE *out, enum format format, const struct selection *s)
 {
 	static const struct report_column columns[] = {
 		{ "ring", 0 },		 { "start", REPORT_TEXT }, { "end", REPORT_TEXT },
@@ -20,7 +20,7 @@ void listing_rings(FILE *out, enum format format, const struct selection *s)
 		{ "mean_error_pct", 3 }, { "worst_error_pct", 3 },
 	};
 	struct report *report = report_open(out, format, columns, ARRAY_SIZE(columns));
-	const struct graph *graph = &s->factory.design->graph;
+	const struct graph *graph = &s->process.design->graph;
 	struct ring_set so_far = s->chosen;
 
 	for (size_t i = 0; i < s->chosen.n; i++) {
@@ -31,14 +31,14 @@ void listing_rings(FILE *out, enum format format, const struct selection *s)
 		report_text(report, path_end(graph, &ring->path));
 		report_number(report, path_stages(&ring->path));
 		report_number(report, ring->path.delay_ps);
-		report_number(report, selection_period_ps(s, ring, s->factory.mesh.nominal, NULL));
+		report_number(report, selection_period_ps(s, ring, s->process.grid.nominal, NULL));
 		so_far.n = i + 1;
-		report_error(report, s, &so_far);
+		add_error_cells(report, s, &so_far);
 	}
 	report_close(report);
 }
 
-void listing_curve(FILE *out, enum format format, const struct selection *s)
+void ring_table_print_curve(FILE *out, enum format format, const struct selection *s)
 {
 	static const struct report_column columns[] = { { "rings", 0 },
 							{ "mean_error_pct", 3 },
@@ -46,10 +46,10 @@ void listing_curve(FILE *out, enum format format, const struct selection *s)
 	struct report *report = report_open(out, format, columns, ARRAY_SIZE(columns));
 
 	for (size_t n = 0; n <= MAX_RINGS && n <= s->candidates.n; n++) {
-		struct ring_set set = trial_choose(&s->trial, n);
+		struct ring_set set = ring_score_choose(&s->score, n);
 
 		report_number(report, n);
-		report_error(report, s, &set);
+		add_error_cells(report, s, &set);
 	}
 	report_close(report);
 }

@@ -15,56 +15,58 @@
 /* Both edges through the gate that closes the ring, and the inverter that some paths need. */
 static void time_closing(struct selection *s)
 {
-	s->closing_ps = xcalloc(s->factory.mesh.n_points, sizeof(*s->closing_ps));
-	for (size_t point = 0; point < s->factory.mesh.n_points; point++) {
-		const struct cell *cells = factory_corner(&s->factory, point)->cells;
+	s->closing_ps = xcalloc(s->process.grid.n_points, sizeof(*s->closing_ps));
+	for (size_t point = 0; point < s->process.grid.n_points; point++) {
+		const struct cell *cells = process_corner(&s->process, point)->cells;
 
-		s->closing_ps[point][0] = 2 * cell_typical_delay_ps(&cells[s->kit.nand.cell]);
-		s->closing_ps[point][1] = s->closing_ps[point][0] +
-					  2 * cell_typical_delay_ps(&cells[s->kit.inverter.cell]);
+		s->closing_ps[point][0] = 2 *
+					  cell_typical_delay_ps(&cells[s->ring_cells.nand.cell]);
+		s->closing_ps[point][1] =
+			s->closing_ps[point][0] +
+			2 * cell_typical_delay_ps(&cells[s->ring_cells.inverter.cell]);
 	}
 }
 
 double selection_period_ps(const struct selection *s, const struct ring *ring, size_t point,
-			   const struct specimen *specimen)
+			   const struct virtual_chip *chip)
 {
-	const struct design *design = s->factory.design;
-	const struct timing *timing = &design->timings[s->factory.mesh.corners[point]];
+	const struct design *design = s->process.design;
+	const struct timing *timing = &design->timings[s->process.grid.corners[point]];
 	double closing_ps = s->closing_ps[point][ring->inverts];
 
-	if (specimen)
-		closing_ps *= specimen->slowing[ring_entry(ring, &design->graph).gate];
+	if (chip)
+		closing_ps *= chip->delay_factor[ring_entry(ring, &design->graph).gate];
 	/* Tables that were extrapolated far can add up to nothing. */
 	return fmax(closing_ps +
-			    ring_laps_ps(ring, specimen ? specimen->delay_ps : timing->delay_ps),
+			    ring_path_period_ps(ring, chip ? chip->delay_ps : timing->delay_ps),
 		    1);
 }
 
-static void try_chip(void *context, size_t chip)
+static void time_chip(void *context, size_t number)
 {
 	struct selection *s = context;
-	const struct mesh *mesh = &s->factory.mesh;
+	const struct corner_grid *grid = &s->process.grid;
 	size_t n = s->candidates.n;
-	struct specimen specimen;
+	struct virtual_chip chip;
 
-	specimen_make(&specimen, &s->factory, 0, BATCH_SELECTION, chip);
-	for (size_t point = 0; point < mesh->n_points; point++) {
-		trial_record(&s->trial, chip, point, n,
-			     fmax(specimen_time(&specimen, point, 0), 1));
+	virtual_chip_make(&chip, &s->process, 0, CHIPS_SELECTION, number);
+	for (size_t point = 0; point < grid->n_points; point++) {
+		ring_score_record(&s->score, number, point, n,
+				  fmax(virtual_chip_time(&chip, point, 0), 1));
 		for (size_t i = 0; i < n; i++)
-			trial_record(&s->trial, chip, point, i,
-				     selection_period_ps(s, &s->candidates.rings[i], point,
-							 &specimen));
+			ring_score_record(&s->score, number, point, i,
+					  selection_period_ps(s, &s->candidates.rings[i], point,
+							      &chip));
 	}
-	specimen_free(&specimen);
+	virtual_chip_free(&chip);
 }
 
-static void run_trial(struct selection *s)
+static void score_candidates(struct selection *s)
 {
-	trial_init(&s->trial, s->factory.mesh.n_points, s->factory.mesh.nominal, s->candidates.n,
-		   M_SQRT2 * s->factory.technology.ring_noise_pct / 100);
-	parallel_run(TRIAL_CHIPS, try_chip, s);
-	trial_learn(&s->trial);
+	ring_score_init(&s->score, s->process.grid.n_points, s->process.grid.nominal,
+			s->candidates.n, M_SQRT2 * s->process.technology.ring_noise_pct / 100);
+	parallel_run(RING_SCORE_CHIPS, time_chip, s);
+	ring_score_fit(&s->score);
 }
 
 /* The ring that slows most, or speeds up least, on the step from point @from to point @to. */
@@ -89,17 +91,17 @@ static size_t most_sensitive(const struct selection *s, size_t from, size_t to)
 /* The paper's rule. Its rings become the only candidates, lowest voltage first. */
 static void keep_sensitive(struct selection *s, size_t limit)
 {
-	const struct mesh *mesh = &s->factory.mesh;
-	size_t first = mesh->nominal - mesh->nominal % mesh->n_voltages, n = 0;
+	const struct corner_grid *grid = &s->process.grid;
+	size_t first = grid->nominal - grid->nominal % grid->n_voltages, n = 0;
 	struct ring *rings = s->candidates.rings;
 
-	for (size_t point = first; point < first + mesh->n_voltages && n < limit; point++) {
+	for (size_t point = first; point < first + grid->n_voltages && n < limit; point++) {
 		struct ring ring;
 		size_t best;
 
-		if (point == mesh->nominal)
+		if (point == grid->nominal)
 			continue;
-		best = most_sensitive(s, point < mesh->nominal ? point + 1 : point - 1, point);
+		best = most_sensitive(s, point < grid->nominal ? point + 1 : point - 1, point);
 		if (best < n)
 			continue;
 		ring = rings[best];
@@ -109,15 +111,15 @@ static void keep_sensitive(struct selection *s, size_t limit)
 	s->candidates.n = n ?: 1;
 }
 
-static void explain(const struct candidates *c, double margin, double least_reach)
+static void explain(const struct candidates *c, double margin, double least_criticality)
 {
 	fprintf(stderr, "%s%zu paths within %g %% of critical: %zu false and skipped",
 		c->more ? "the longest " : "", c->n_listed, 100 * margin, c->n_false);
 	fprintf(stderr, c->n_undecided ? ", %zu undecided\n" : "\n", c->n_undecided);
-	if (least_reach < 1 - margin)
+	if (least_criticality < 1 - margin)
 		fprintf(stderr,
 			"note: few such paths can oscillate, so shorter ones are tried too, down to %.0f %% of critical\n",
-			100 * least_reach);
+			100 * least_criticality);
 }
 
 static int choose(struct selection *s, const struct cli *cli, struct diag *diag)
@@ -129,22 +131,22 @@ static int choose(struct selection *s, const struct cli *cli, struct diag *diag)
 
 	/* Traced paths come first: they stand for every corner, where the listed ones cluster. */
 	if (!paper)
-		candidates_trace(c, &s->factory, &s->sensitiser);
-	candidates_list(c, &s->factory, &s->sensitiser, margin,
+		candidates_trace(c, &s->process, &s->sensitiser);
+	candidates_list(c, &s->process, &s->sensitiser, margin,
 			cli_number(cli, "max-paths", DEFAULT_MAX_PATHS));
 	if (paper && !c->n)
-		candidates_trace(c, &s->factory, &s->sensitiser);
+		candidates_trace(c, &s->process, &s->sensitiser);
 	if (!c->n)
-		return source_fail(diag, s->factory.design->netlist.file, 0,
+		return source_fail(diag, s->process.design->netlist.file, 0,
 				   "no path was found that can oscillate");
 	explain(c, margin, candidates_narrow(c, margin, MIN_CANDIDATES));
 	if (paper)
 		keep_sensitive(s, n);
 	else
 		candidates_thin(c, s->sensitiser.graph, MAX_CANDIDATES);
-	run_trial(s);
+	score_candidates(s);
 	if (!paper)
-		s->chosen = trial_choose(&s->trial, n);
+		s->chosen = ring_score_choose(&s->score, n);
 	for (; paper && s->chosen.n < c->n; s->chosen.n++)
 		s->chosen.members[s->chosen.n] = s->chosen.n;
 	if (!paper && s->chosen.n < n)
@@ -158,12 +160,12 @@ int selection_make(struct selection *s, const struct design *design, const struc
 	int err;
 
 	*s = (struct selection){};
-	err = kit_find(&s->kit, &design->library.corners[design->nominal], diag);
+	err = ring_cells_find(&s->ring_cells, &design->library.corners[design->nominal], diag);
 	if (!err)
-		err = factory_init(&s->factory, design, cli, diag);
+		err = process_model_init(&s->process, design, cli, diag);
 	if (err)
 		return err;
-	mesh_explain(&s->factory.mesh, &design->library);
+	corner_grid_explain(&s->process.grid, &design->library);
 	sensitiser_init(&s->sensitiser, &design->graph);
 	time_closing(s);
 	err = choose(s, cli, diag);
@@ -174,11 +176,11 @@ int selection_make(struct selection *s, const struct design *design, const struc
 
 void selection_free(struct selection *s)
 {
-	trial_free(&s->trial);
+	ring_score_free(&s->score);
 	free(s->closing_ps);
 	candidates_free(&s->candidates);
 	sensitiser_free(&s->sensitiser);
-	factory_free(&s->factory);
+	process_model_free(&s->process);
 }
 
 int selection_run(const struct cli *cli, struct diag *diag,

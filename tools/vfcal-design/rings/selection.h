@@ -27,12 +27,12 @@
 
 /* It must not move. */
 struct selection {
-	struct factory factory;
-	struct kit kit;
+	struct process_model process;
+	struct ring_cells ring_cells;
 	struct sensitiser sensitiser;
 	struct candidates candidates;
 	double (*closing_ps)[2]; /* by point, and by whether the path inverts */
-	struct trial trial;
+	struct ring_score score;
 	struct ring_set chosen;
 };
 
@@ -51,9 +51,9 @@ static inline const struct ring *selection_ring(const struct selection *selectio
 	return &selection->candidates.rings[selection->chosen.members[i]];
 }
 
-/* At a point of the mesh: on @specimen, just timed there, or if that is NULL as the library has it.
+/* At a point of the mesh: on @chip, just timed there, or if that is NULL as the library has it.
  */
 double selection_period_ps(const struct selection *selection, const struct ring *ring, size_t point,
-			   const struct specimen *specimen);
+			   const struct virtual_chip *chip);
 
 #endif

@@ -25,8 +25,8 @@ void sensitiser_init(struct sensitiser *s, const struct graph *graph)
 	s->passes = pool_alloc(&s->pool, graph->n_links, sizeof(int));
 	s->leads = pool_alloc(&s->pool, graph->n_links, sizeof(int));
 	s->reached = pool_alloc(&s->pool, graph->n_nodes, sizeof(int));
-	s->nets_due = pool_alloc(&s->pool, netlist->n_nets, sizeof(uint32_t));
-	s->nodes_due = pool_alloc(&s->pool, graph->n_nodes, sizeof(uint32_t));
+	s->pending_nets = pool_alloc(&s->pool, netlist->n_nets, sizeof(uint32_t));
+	s->pending_nodes = pool_alloc(&s->pool, graph->n_nodes, sizeof(uint32_t));
 }
 
 void sensitiser_free(struct sensitiser *s)
@@ -64,7 +64,7 @@ static int steady_net(struct sensitiser *s, uint32_t index, int level)
 		return steady_source(s, net->source, level);
 	if (!s->steady_net[index][0]) {
 		make_pair(s, s->steady_net[index]);
-		s->nets_due[s->n_nets_due++] = index;
+		s->pending_nets[s->n_pending_nets++] = index;
 	}
 	return s->steady_net[index][level];
 }
@@ -119,7 +119,7 @@ static void encode_net(struct sensitiser *s, uint32_t index)
 static int passes(struct sensitiser *s, uint32_t index)
 {
 	const struct netlist *netlist = s->graph->netlist;
-	const struct link *link = &s->graph->links[index];
+	const struct timing_link *link = &s->graph->links[index];
 	const struct cell *cell = netlist_cell(netlist, link->gate);
 	bool first = netlist->nets[node_net(link->from)].kind != NET_LOGIC;
 	int literal = s->passes[index];
@@ -150,14 +150,14 @@ static int reached(struct sensitiser *s, uint32_t node)
 		return SAT_TRUE;
 	if (!s->reached[node]) {
 		s->reached[node] = sat_variable(&s->sat);
-		s->nodes_due[s->n_nodes_due++] = node;
+		s->pending_nodes[s->n_pending_nodes++] = node;
 	}
 	return s->reached[node];
 }
 
 static void encode_node(struct sensitiser *s, uint32_t node)
 {
-	struct span into = s->graph->into[node];
+	struct link_range into = s->graph->into[node];
 	int clause[2 * CELL_MAX_PINS + 1] = { -s->reached[node] };
 
 	for (uint32_t i = 0; i < into.n; i++) {
@@ -171,33 +171,33 @@ static void encode_node(struct sensitiser *s, uint32_t node)
 	sat_clause(&s->sat, clause, into.n + 1);
 }
 
-static enum sat_answer solve(struct sensitiser *s, const int *assumptions, size_t n,
+static enum sat_result solve(struct sensitiser *s, const int *assumptions, size_t n,
 			     int max_conflicts)
 {
-	while (s->n_nodes_due)
-		encode_node(s, s->nodes_due[--s->n_nodes_due]);
-	while (s->n_nets_due)
-		encode_net(s, s->nets_due[--s->n_nets_due]);
+	while (s->n_pending_nodes)
+		encode_node(s, s->pending_nodes[--s->n_pending_nodes]);
+	while (s->n_pending_nets)
+		encode_net(s, s->pending_nets[--s->n_pending_nets]);
 	return sat_solve(&s->sat, assumptions, n, max_conflicts);
 }
 
-static enum sat_answer solve_path(struct sensitiser *s, const struct path *path, int level,
+static enum sat_result solve_path(struct sensitiser *s, const struct path *path, int level,
 				  int max_conflicts)
 {
 	int *assumptions = xcalloc(path->n_links, sizeof(int));
-	enum sat_answer answer;
+	enum sat_result result;
 	size_t n = 0;
 
 	for (size_t i = 1; i <= path_stages(path); i++)
 		assumptions[n++] = passes(s, path->links[i]);
 	if (level != ANY_LEVEL)
 		assumptions[n++] = steady_net(s, node_net(s->graph->links[*path->links].to), level);
-	answer = solve(s, assumptions, n, max_conflicts);
+	result = solve(s, assumptions, n, max_conflicts);
 	free(assumptions);
-	return answer;
+	return result;
 }
 
-enum sat_answer sensitise_path(struct sensitiser *s, const struct path *path, int level)
+enum sat_result sensitise_path(struct sensitiser *s, const struct path *path, int level)
 {
 	return solve_path(s, path, level, MAX_CONFLICTS);
 }
@@ -215,7 +215,7 @@ static void read_vector(const struct sensitiser *s, char *vector)
 }
 
 /* A fresh solver knows only this path's cones, so it fixes no bit that others needed. */
-bool sensitise_again(const struct sensitiser *s, const struct path *path, int level, char *vector)
+bool sensitise_vector(const struct sensitiser *s, const struct path *path, int level, char *vector)
 {
 	struct sensitiser fresh;
 	bool found;
@@ -228,7 +228,7 @@ bool sensitise_again(const struct sensitiser *s, const struct path *path, int le
 	return found;
 }
 
-struct trace {
+struct path_trace {
 	const float *delay_ps;
 	const double *arrival_ps;
 	/* A way that can oscillate, from its last stage back. The first @n_settled stay. */
@@ -238,10 +238,10 @@ struct trace {
 };
 
 /* The latest link into @node that is not in the set @barred; or NONE. */
-static uint32_t latest_link(const struct sensitiser *s, const struct trace *t, uint32_t node,
+static uint32_t latest_link(const struct sensitiser *s, const struct path_trace *t, uint32_t node,
 			    uint64_t barred)
 {
-	struct span into = s->graph->into[node];
+	struct link_range into = s->graph->into[node];
 	double latest_ps = -INFINITY;
 	uint32_t latest = NONE;
 
@@ -257,10 +257,10 @@ static uint32_t latest_link(const struct sensitiser *s, const struct trace *t, u
 }
 
 /* Replace all but the settled links with the way to @node that the solver has just found. */
-static void adopt(struct sensitiser *s, struct trace *t, uint32_t node)
+static void adopt(struct sensitiser *s, struct path_trace *t, uint32_t node)
 {
 	for (t->n = t->n_settled; reached(s, node) != SAT_TRUE; t->n++) {
-		struct span into = s->graph->into[node];
+		struct link_range into = s->graph->into[node];
 		uint64_t barred = 0;
 
 		for (uint32_t i = 0; i < into.n; i++)
@@ -271,7 +271,7 @@ static void adopt(struct sensitiser *s, struct trace *t, uint32_t node)
 }
 
 /* Settle one more stage, on the latest link that still leaves a way. */
-static void settle(struct sensitiser *s, struct trace *t)
+static void settle(struct sensitiser *s, struct path_trace *t)
 {
 	size_t stage = t->n_settled++;
 	uint32_t node = s->graph->links[t->links[stage]].to;
@@ -292,7 +292,7 @@ static void settle(struct sensitiser *s, struct trace *t)
 	}
 }
 
-static void keep_path(struct sensitiser *s, const struct trace *t, uint32_t capture,
+static void keep_path(struct sensitiser *s, const struct path_trace *t, uint32_t capture,
 		      struct path *path)
 {
 	path->n_links = t->n + 2;
@@ -308,7 +308,7 @@ bool sensitise_trace(struct sensitiser *s, uint32_t capture, const float *delay_
 		     const double *arrival_ps, struct path *path)
 {
 	uint32_t end = s->graph->links[capture].from;
-	struct trace t = { delay_ps, arrival_ps };
+	struct path_trace t = { delay_ps, arrival_ps };
 	int any_way = reached(s, end);
 
 	if (any_way == SAT_TRUE || solve(s, &any_way, 1, MAX_CONFLICTS) != SAT_YES)

@@ -20,8 +20,8 @@ struct sensitiser {
 	int *passes,
 		*leads; /* by link: it passes the oscillation; and a sensitised way leads to it */
 	int *reached; /* by node */
-	size_t n_nets_due, n_nodes_due; /* these have literals, but no clauses yet */
-	uint32_t *nets_due, *nodes_due;
+	size_t n_pending_nets, n_pending_nodes; /* these have literals, but no clauses yet */
+	uint32_t *pending_nets, *pending_nodes;
 	struct pool pool;
 };
 
@@ -29,13 +29,13 @@ void sensitiser_init(struct sensitiser *sensitiser, const struct graph *graph);
 void sensitiser_free(struct sensitiser *sensitiser);
 
 /* With the net that the path starts from held at @level. */
-enum sat_answer sensitise_path(struct sensitiser *sensitiser, const struct path *path, int level);
+enum sat_result sensitise_path(struct sensitiser *sensitiser, const struct path *path, int level);
 /*
  * The same for a path that has passed before, so with no limit on effort. @vector gets '0', '1',
  * or 'x' if it does not matter, for each source; and a NUL.
  */
-bool sensitise_again(const struct sensitiser *sensitiser, const struct path *path, int level,
-		     char *vector);
+bool sensitise_vector(const struct sensitiser *sensitiser, const struct path *path, int level,
+		      char *vector);
 
 /*
  * Find a long path to link @capture that can oscillate, however many longer ones cannot.

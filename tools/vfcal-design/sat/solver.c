@@ -83,15 +83,15 @@ int sat_function(struct sat *sat, const struct logic *logic, const int *variable
 	return literal;
 }
 
-enum sat_answer sat_solve(struct sat *sat, const int *assumptions, size_t n, int max_conflicts)
+enum sat_result sat_solve(struct sat *sat, const int *assumptions, size_t n, int max_conflicts)
 {
-	int answer;
+	int result;
 
 	for (size_t i = 0; i < n; i++)
 		ccadical_assume(sat->solver, assumptions[i]);
 	ccadical_limit(sat->solver, "conflicts", max_conflicts);
-	answer = ccadical_solve(sat->solver);
-	return answer == CADICAL_YES ? SAT_YES : answer == CADICAL_NO ? SAT_NO : SAT_UNKNOWN;
+	result = ccadical_solve(sat->solver);
+	return result == CADICAL_YES ? SAT_YES : result == CADICAL_NO ? SAT_NO : SAT_UNKNOWN;
 }
 
 bool sat_value(const struct sat *sat, int literal)

@@ -11,7 +11,7 @@
 /* Always holds; -SAT_TRUE never does. */
 #define SAT_TRUE 1
 
-enum sat_answer { SAT_UNKNOWN, SAT_YES, SAT_NO };
+enum sat_result { SAT_UNKNOWN, SAT_YES, SAT_NO };
 
 struct sat {
 	struct CCaDiCaL *solver;
@@ -36,7 +36,7 @@ void sat_exclude(struct sat *sat, int literal, const struct cover *cover,
 		 const int known[2][LOGIC_VARIABLES]);
 
 /* Gives SAT_UNKNOWN after @max_conflicts, unless that is negative. */
-enum sat_answer sat_solve(struct sat *sat, const int *assumptions, size_t n, int max_conflicts);
+enum sat_result sat_solve(struct sat *sat, const int *assumptions, size_t n, int max_conflicts);
 /* These two hold until the next clause is added. After SAT_YES: */
 bool sat_value(const struct sat *sat, int literal);
 

@@ -8,7 +8,7 @@
 #include "base/progress.h"
 #include "base/util.h"
 
-struct meter {
+struct energy_meter {
 	const struct circuit *circuit;
 	const struct energy_model *model;
 	uint64_t *bits, *values;
@@ -17,8 +17,8 @@ struct meter {
 	uint32_t toggles[LANES];
 };
 
-struct player {
-	struct meter meter;
+struct scan_replay {
+	struct energy_meter meter;
 	const struct patterns *patterns;
 	struct test_phase *phases;
 	struct report *log;
@@ -27,7 +27,7 @@ struct player {
 };
 
 /* Take the first @n cycles of @bits. */
-static void meter_run(struct meter *meter, size_t n)
+static void meter_run(struct energy_meter *meter, size_t n)
 {
 	const struct circuit *circuit = meter->circuit;
 
@@ -52,10 +52,10 @@ static void meter_run(struct meter *meter, size_t n)
 	}
 }
 
-static void meter_init(struct meter *meter, const struct circuit *circuit,
+static void meter_init(struct energy_meter *meter, const struct circuit *circuit,
 		       const struct energy_model *model)
 {
-	*meter = (struct meter){
+	*meter = (struct energy_meter){
 		.circuit = circuit,
 		.model = model,
 		.bits = xcalloc(circuit->n_bits, sizeof(uint64_t)),
@@ -65,28 +65,28 @@ static void meter_init(struct meter *meter, const struct circuit *circuit,
 	meter_run(meter, 1);
 }
 
-static void meter_free(struct meter *meter)
+static void meter_free(struct energy_meter *meter)
 {
 	free(meter->bits);
 	free(meter->values);
 	free(meter->last);
 }
 
-static void record(struct player *player, size_t which, size_t lane)
+static void record(struct scan_replay *replay, size_t which, size_t lane)
 {
-	struct test_phase *phase = &player->phases[which], *all = &player->phases[PHASE_ALL];
-	double energy_pj = player->meter.energy_fj[lane] / 1e3;
+	struct test_phase *phase = &replay->phases[which], *all = &replay->phases[PHASE_ALL];
+	double energy_pj = replay->meter.energy_fj[lane] / 1e3;
 
 	phase->cycles++;
 	all->cycles++;
 	phase->energy_pj = fmax(phase->energy_pj, energy_pj);
 	all->energy_pj = fmax(all->energy_pj, energy_pj);
-	if (!player->log)
+	if (!replay->log)
 		return;
-	report_number(player->log, all->cycles);
-	report_text(player->log, phase_names[which]);
-	report_number(player->log, player->meter.toggles[lane]);
-	report_number(player->log, energy_pj);
+	report_number(replay->log, all->cycles);
+	report_text(replay->log, phase_names[which]);
+	report_number(replay->log, replay->meter.toggles[lane]);
+	report_number(replay->log, energy_pj);
 }
 
 static void stream_put(uint64_t *stream, size_t at, bool value)
@@ -102,23 +102,23 @@ static uint64_t stream_window(const uint64_t *stream, size_t at)
 }
 
 /* Start each stream with what its chain holds now, and zeros to come. */
-static void start_streams(struct player *player)
+static void start_streams(struct scan_replay *replay)
 {
-	for (size_t i = 0; i < player->patterns->n_chains; i++) {
-		const struct scan_chain *chain = &player->patterns->chains[i];
+	for (size_t i = 0; i < replay->patterns->n_chains; i++) {
+		const struct scan_chain *chain = &replay->patterns->chains[i];
 
-		memset(player->streams[i], 0, player->stream_words * sizeof(uint64_t));
+		memset(replay->streams[i], 0, replay->stream_words * sizeof(uint64_t));
 		for (size_t k = 0; k < chain->n; k++)
-			stream_put(player->streams[i], chain->n - 1 - k,
-				   player->meter.last[FIRST_BIT + chain->bits[k]]);
+			stream_put(replay->streams[i], chain->n - 1 - k,
+				   replay->meter.last[FIRST_BIT + chain->bits[k]]);
 	}
 }
 
 /* Shift @n_shifts bits of the streams in; then capture vector @row, unless that is NONE. */
-static void play(struct player *player, size_t n_shifts, size_t row)
+static void play(struct scan_replay *replay, size_t n_shifts, size_t row)
 {
-	const struct patterns *patterns = player->patterns;
-	struct meter *meter = &player->meter;
+	const struct patterns *patterns = replay->patterns;
+	struct energy_meter *meter = &replay->meter;
 	size_t n_cycles = n_shifts + (row != NONE);
 
 	for (size_t done = 0; done < n_cycles; done += LANES) {
@@ -131,7 +131,7 @@ static void play(struct player *player, size_t n_shifts, size_t row)
 			for (size_t k = 0; k < chain->n; k++) {
 				uint64_t *word = &meter->bits[chain->bits[k]];
 
-				*word = stream_window(player->streams[i], chain->n - k + done) &
+				*word = stream_window(replay->streams[i], chain->n - k + done) &
 					shifting;
 				if (row != NONE && patterns_captured(patterns, meter->circuit, row,
 								     chain->bits[k]))
@@ -140,51 +140,51 @@ static void play(struct player *player, size_t n_shifts, size_t row)
 		}
 		meter_run(meter, n);
 		for (size_t lane = 0; lane < n; lane++)
-			record(player, done + lane < n_shifts ? PHASE_SHIFT : PHASE_CAPTURE, lane);
+			record(replay, done + lane < n_shifts ? PHASE_SHIFT : PHASE_CAPTURE, lane);
 	}
 }
 
 /* 0011 over and over gives each flip-flop both edges and both levels. */
-static void play_flush(struct player *player, size_t n_shifts)
+static void play_flush(struct scan_replay *replay, size_t n_shifts)
 {
-	start_streams(player);
-	for (size_t i = 0; i < player->patterns->n_chains; i++)
+	start_streams(replay);
+	for (size_t i = 0; i < replay->patterns->n_chains; i++)
 		for (size_t k = 0; k < n_shifts; k++)
-			stream_put(player->streams[i], player->patterns->chains[i].n + k, k & 2);
-	play(player, n_shifts, NONE);
+			stream_put(replay->streams[i], replay->patterns->chains[i].n + k, k & 2);
+	play(replay, n_shifts, NONE);
 }
 
 /* The inputs take their values with the first shift. */
-static void play_vector(struct player *player, size_t n_shifts, size_t row)
+static void play_vector(struct scan_replay *replay, size_t n_shifts, size_t row)
 {
-	const struct patterns *patterns = player->patterns;
+	const struct patterns *patterns = replay->patterns;
 
-	start_streams(player);
-	for (size_t bit = 0; bit < player->meter.circuit->n_inputs; bit++)
-		player->meter.bits[bit] = -(uint64_t)vectors_get(&patterns->vectors, row, bit);
+	start_streams(replay);
+	for (size_t bit = 0; bit < replay->meter.circuit->n_inputs; bit++)
+		replay->meter.bits[bit] = -(uint64_t)vectors_get(&patterns->vectors, row, bit);
 	for (size_t i = 0; i < patterns->n_chains; i++) {
 		const struct scan_chain *chain = &patterns->chains[i];
 
 		for (size_t k = 0; k < chain->n; k++)
-			stream_put(player->streams[i], chain->n - 1 - k + n_shifts,
+			stream_put(replay->streams[i], chain->n - 1 - k + n_shifts,
 				   vectors_get(&patterns->vectors, row, chain->bits[k]));
 	}
-	play(player, n_shifts, row);
+	play(replay, n_shifts, row);
 }
 
-static void play_test(struct player *player, size_t length)
+static void play_test(struct scan_replay *replay, size_t length)
 {
-	size_t n_vectors = player->patterns->vectors.n;
+	size_t n_vectors = replay->patterns->vectors.n;
 
 	if (length)
-		play_flush(player, length + FLUSH_BITS);
+		play_flush(replay, length + FLUSH_BITS);
 	for (size_t row = 0; row < n_vectors; row++) {
 		progress_show("vectors simulated", row, n_vectors);
-		play_vector(player, length, row);
+		play_vector(replay, length, row);
 	}
 	progress_end();
-	start_streams(player);
-	play(player, length, NONE);
+	start_streams(replay);
+	play(replay, length, NONE);
 }
 
 void activity_of_test(struct test_phase phases[N_PHASES], const struct circuit *circuit,
@@ -194,7 +194,7 @@ void activity_of_test(struct test_phase phases[N_PHASES], const struct circuit *
 		{ "cycle", 0 }, { "phase", REPORT_TEXT }, { "toggles", 0 }, { "energy_pj", 6 }
 	};
 	size_t length = patterns_longest_chain(patterns);
-	struct player player = {
+	struct scan_replay replay = {
 		.patterns = patterns,
 		.phases = phases,
 		.log = log ? report_open(log, FORMAT_CSV, columns, ARRAY_SIZE(columns)) : NULL,
@@ -207,22 +207,22 @@ void activity_of_test(struct test_phase phases[N_PHASES], const struct circuit *
 		phases[i].energy_pj = 0;
 	}
 	for (size_t i = 0; i < patterns->n_chains; i++)
-		player.streams[i] = xcalloc(player.stream_words, sizeof(uint64_t));
-	meter_init(&player.meter, circuit, model);
-	play_test(&player, length);
-	meter_free(&player.meter);
+		replay.streams[i] = xcalloc(replay.stream_words, sizeof(uint64_t));
+	meter_init(&replay.meter, circuit, model);
+	play_test(&replay, length);
+	meter_free(&replay.meter);
 	for (size_t i = 0; i < patterns->n_chains; i++)
-		free(player.streams[i]);
-	free(player.streams);
-	if (player.log)
-		report_close(player.log);
+		free(replay.streams[i]);
+	free(replay.streams);
+	if (replay.log)
+		report_close(replay.log);
 }
 
 double activity_functional_pj(const struct circuit *circuit, const struct energy_model *model,
 			      size_t n_cycles, uint64_t seed)
 {
 	struct rng rng = { seed };
-	struct meter meter;
+	struct energy_meter meter;
 	double peak_fj = 0;
 
 	/* Each state follows from the last, so this takes one cycle at a time. */

@@ -21,32 +21,32 @@ static const struct plot_series styles[N_CURVES] = {
 
 static double period_ns(const struct scan_test *test, size_t which, int curve, double voltage_v)
 {
-	struct periods at = scan_test_periods(test, &test->phases[which], voltage_v);
+	struct clock_periods at = scan_test_periods(test, &test->phases[which], voltage_v);
 
 	return (double[N_CURVES]){ at.power_ns, at.delay_ns, at.tester_ns, at.clock_ns }[curve];
 }
 
-static double top_ns(const struct answer *answer, size_t which)
+static double top_ns(const struct scan_result *result, size_t which)
 {
-	const struct scan_test *test = answer->test;
-	double best_ns = period_ns(test, which, CURVE_CLOCK, answer->optima[which].voltage_v);
+	const struct scan_test *test = result->test;
+	double best_ns = period_ns(test, which, CURVE_CLOCK, result->optima[which].voltage_v);
 	double high_ns = period_ns(test, which, CURVE_CLOCK, scan_test_high_v(test));
 
 	return fmax(2 * best_ns, HEADROOM * fmin(high_ns, 20 * best_ns));
 }
 
-static void draw_phase(struct plot *plot, const struct answer *answer, size_t which,
+static void draw_phase(struct plot *plot, const struct scan_result *result, size_t which,
 		       const double *voltages_v, size_t n)
 {
-	const struct scan_test *test = answer->test;
+	const struct scan_test *test = result->test;
 	double cycles = test->phases[which].cycles, scale = isnan(cycles) ? 1 : cycles / 1e3;
-	double best_v = answer->optima[which].voltage_v, top = top_ns(answer, which);
+	double best_v = result->optima[which].voltage_v, top = top_ns(result, which);
 	double best = scale * period_ns(test, which, CURVE_CLOCK, best_v);
 	double *y = xcalloc(n, sizeof(double));
 	char *label = xasprintf("optimum, %.3f V", best_v);
 
 	plot_panel(plot, &(struct plot_axes){
-				 .title = answer->split ? phase_names[which] : NULL,
+				 .title = result->split ? phase_names[which] : NULL,
 				 .x_label = "Supply (V)",
 				 .y_label = isnan(cycles) ? "Period (ns)" : "Test time (µs)",
 			 });
@@ -70,16 +70,16 @@ static void draw_phase(struct plot *plot, const struct answer *answer, size_t wh
 	free(y);
 }
 
-int answer_plot(const struct answer *answer, const char *path, struct diag *diag)
+int scan_result_plot(const struct scan_result *result, const char *path, struct diag *diag)
 {
 	struct plot *plot = plot_new("Scan test time against supply voltage",
-				     answer_phases(answer));
+				     scan_result_phases(result));
 	double *voltages_v;
-	size_t n = answer_voltages(answer, &voltages_v);
+	size_t n = scan_result_voltages(result, &voltages_v);
 	int err;
 
-	for (size_t i = 0; i < answer_phases(answer); i++)
-		draw_phase(plot, answer, i, voltages_v, n);
+	for (size_t i = 0; i < scan_result_phases(result); i++)
+		draw_phase(plot, result, i, voltages_v, n);
 	err = plot_save(plot, path, diag);
 	plot_free(plot);
 	free(voltages_v);

@@ -17,18 +17,18 @@
 #define MUX_GATES 2
 
 /* The corners that differ from the nominal one in voltage alone, rising. */
-struct series {
+struct voltage_series {
 	size_t n;
 	size_t corner[LIBRARY_MAX_FILES];
 	double voltage_v[LIBRARY_MAX_FILES], delay_ns[LIBRARY_MAX_FILES];
 };
 
-static void find_series(struct series *series, const struct design *design)
+static void find_series(struct voltage_series *series, const struct design *design)
 {
 	const struct corner *corners = design->library.corners,
 			    *nominal = &corners[design->nominal];
 
-	*series = (struct series){};
+	*series = (struct voltage_series){};
 	for (size_t i = 0; i < design->library.n_corners; i++) {
 		if (strcmp(corners[i].process, nominal->process) != 0 ||
 		    corners[i].temperature_c != nominal->temperature_c)
@@ -39,7 +39,7 @@ static void find_series(struct series *series, const struct design *design)
 	}
 }
 
-static bool fit_all(struct delay_law *law, const struct series *series)
+static bool fit_all(struct delay_law *law, const struct voltage_series *series)
 {
 	struct fmax_point points[LIBRARY_MAX_FILES];
 	struct alpha_power fit;
@@ -55,7 +55,7 @@ static bool fit_all(struct delay_law *law, const struct series *series)
 }
 
 /* (V / delay)^(1 / alpha) is a line that reaches zero at the threshold. */
-static double fit_threshold_v(const struct series *series, double alpha)
+static double fit_threshold_v(const struct voltage_series *series, double alpha)
 {
 	double drive[LIBRARY_MAX_FILES], weight[LIBRARY_MAX_FILES], offset, slope, unused[4];
 
@@ -69,7 +69,7 @@ static double fit_threshold_v(const struct series *series, double alpha)
 }
 
 /* Choose K, and pin the law. Returns the most by which it missed a corner before. */
-static double pin_series(struct delay_law *law, const struct series *series)
+static double pin_series(struct delay_law *law, const struct voltage_series *series)
 {
 	double mean = 0, worst = 0;
 
@@ -86,8 +86,8 @@ static double pin_series(struct delay_law *law, const struct series *series)
 	return worst;
 }
 
-static int fit_shape(struct delay_law *law, const struct series *series, const struct cli *cli,
-		     struct diag *diag)
+static int fit_shape(struct delay_law *law, const struct voltage_series *series,
+		     const struct cli *cli, struct diag *diag)
 {
 	bool fixed = cli_given(cli, "alpha") || cli_given(cli, "vth");
 
@@ -114,10 +114,10 @@ static int fit_shape(struct delay_law *law, const struct series *series, const s
 			 "the corners' delays follow no alpha-power law; give --vth and --alpha");
 }
 
-int corners_delay(struct delay_law *law, const struct design *design, const struct cli *cli,
-		  struct diag *diag)
+int corner_fit_delay(struct delay_law *law, const struct design *design, const struct cli *cli,
+		     struct diag *diag)
 {
-	struct series series;
+	struct voltage_series series;
 	double worst;
 	int err;
 
@@ -139,7 +139,7 @@ static double hop_ps(const struct graph *graph, const struct timing *timing)
 	double launch_ps = 0, setup_ps = 0, gates_ps = 0, n_gates = 0;
 
 	for (size_t i = 0; i < graph->n_links; i++) {
-		const struct link *link = &graph->links[i];
+		const struct timing_link *link = &graph->links[i];
 
 		if (link->from == NODE_START) {
 			launch_ps = fmax(launch_ps, timing->delay_ps[i]);
@@ -153,9 +153,9 @@ static double hop_ps(const struct graph *graph, const struct timing *timing)
 	return launch_ps + MUX_GATES * gates_ps / fmax(n_gates, 1) + setup_ps;
 }
 
-double corners_shift_share(const struct design *design)
+double corner_fit_shift_share(const struct design *design)
 {
-	struct series series;
+	struct voltage_series series;
 	double share = 0;
 
 	find_series(&series, design);
@@ -167,11 +167,11 @@ double corners_shift_share(const struct design *design)
 	return share;
 }
 
-double corners_leakage_exponent(const struct design *design)
+double corner_fit_leakage_exponent(const struct design *design)
 {
 	double nominal_v = design->library.corners[design->nominal].voltage_v;
 	double nominal_mw = energy_leakage_mw(design, design->nominal), least = NAN;
-	struct series series;
+	struct voltage_series series;
 
 	find_series(&series, design);
 	for (size_t i = 0; i < series.n; i++) {

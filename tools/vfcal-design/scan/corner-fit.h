@@ -10,13 +10,13 @@
  * Fit the alpha-power law to the timer's critical paths, and pin it to them. --alpha and --vth fix
  * what they name. It says on standard error what it did.
  */
-int corners_delay(struct delay_law *law, const struct design *design, const struct cli *cli,
-		  struct diag *diag);
+int corner_fit_delay(struct delay_law *law, const struct design *design, const struct cli *cli,
+		     struct diag *diag);
 
 /* The longest hop along a chain over the critical path, at the corner where that is most. */
-double corners_shift_share(const struct design *design);
+double corner_fit_shift_share(const struct design *design);
 
 /* The least power of the voltage that the corners show; NAN if they show none. */
-double corners_leakage_exponent(const struct design *design);
+double corner_fit_leakage_exponent(const struct design *design);
 
 #endif

@@ -12,7 +12,7 @@
 
 #define FUNCTIONAL_VECTORS 100
 
-struct study {
+struct netlist_job {
 	const struct cli *cli;
 	uint64_t seed;
 	struct design design;
@@ -39,33 +39,33 @@ static int load_design(struct design *design, const struct cli *cli, struct diag
 	return err;
 }
 
-static int lay_chains(struct study *study, struct diag *diag)
+static int lay_chains(struct netlist_job *job, struct diag *diag)
 {
-	size_t n_chains = (size_t)cli_number(study->cli, "chains", 0);
+	size_t n_chains = (size_t)cli_number(job->cli, "chains", 0);
 
-	if (study->patterns.n_chains && n_chains && n_chains != study->patterns.n_chains)
+	if (job->patterns.n_chains && n_chains && n_chains != job->patterns.n_chains)
 		return diag_fail(diag, CLI_USAGE, "--chains %zu, but the patterns list %zu",
-				 n_chains, study->patterns.n_chains);
-	if (n_chains > study->circuit.n_flops)
+				 n_chains, job->patterns.n_chains);
+	if (n_chains > job->circuit.n_flops)
 		return diag_fail(diag, CLI_USAGE, "--chains %zu is more than the %zu flip-flops",
-				 n_chains, study->circuit.n_flops);
-	if (!study->patterns.n_chains)
-		patterns_stitch(&study->patterns, &study->circuit, n_chains ?: 1);
+				 n_chains, job->circuit.n_flops);
+	if (!job->patterns.n_chains)
+		patterns_stitch(&job->patterns, &job->circuit, n_chains ?: 1);
 	return 0;
 }
 
-static void cover_faults(struct study *study, struct coverage *coverage)
+static void cover_faults(struct netlist_job *job, struct fault_coverage *coverage)
 {
-	struct vectors *vectors = &study->patterns.vectors;
-	size_t counts[N_FATES];
-	struct faults faults;
+	struct vectors *vectors = &job->patterns.vectors;
+	size_t counts[N_FAULT_STATUSES];
+	struct fault_list faults;
 
-	faults_list(&faults, &study->circuit);
-	atpg_grade(&faults, &study->circuit, vectors);
-	atpg_screen(&faults, &study->circuit, study->seed);
+	faults_list(&faults, &job->circuit);
+	atpg_grade(&faults, &job->circuit, vectors);
+	atpg_screen(&faults, &job->circuit, job->seed);
 	if (!vectors->n) {
-		atpg_generate(vectors, &faults, &study->circuit, study->seed);
-		atpg_grade(&faults, &study->circuit, vectors);
+		atpg_generate(vectors, &faults, &job->circuit, job->seed);
+		atpg_grade(&faults, &job->circuit, vectors);
 	}
 	coverage->n_vectors = vectors->n;
 	coverage->n_faults = faults_count(&faults, counts);
@@ -73,8 +73,7 @@ static void cover_faults(struct study *study, struct coverage *coverage)
 	coverage->n_redundant = counts[FAULT_REDUNDANT];
 	faults_free(&faults);
 	note("patterns: %zu vectors; %zu flip-flops in %zu chain%s", vectors->n,
-	     study->circuit.n_flops, study->patterns.n_chains,
-	     study->patterns.n_chains == 1 ? "" : "s");
+	     job->circuit.n_flops, job->patterns.n_chains, job->patterns.n_chains == 1 ? "" : "s");
 	note("faults: %zu stuck-at; %zu detected, %zu proven redundant, %zu missed, %zu undecided",
 	     coverage->n_faults, counts[FAULT_DETECTED], counts[FAULT_REDUNDANT],
 	     counts[FAULT_OPEN], counts[FAULT_ABORTED]);
@@ -86,23 +85,23 @@ static void cover_faults(struct study *study, struct coverage *coverage)
 			     100);
 }
 
-static int get_patterns(struct study *study, struct coverage *coverage, struct diag *diag)
+static int get_patterns(struct netlist_job *job, struct fault_coverage *coverage, struct diag *diag)
 {
-	const char *from = cli_text(study->cli, "patterns", NULL);
-	const char *to = cli_text(study->cli, "write-patterns", NULL);
+	const char *from = cli_text(job->cli, "patterns", NULL);
+	const char *to = cli_text(job->cli, "write-patterns", NULL);
 	int err = 0;
 
 	if (from)
-		err = patterns_load(&study->patterns, &study->circuit, from, study->seed, diag);
-	err = err ?: lay_chains(study, diag);
+		err = patterns_load(&job->patterns, &job->circuit, from, job->seed, diag);
+	err = err ?: lay_chains(job, diag);
 	if (err)
 		return err;
-	cover_faults(study, coverage);
-	if (!study->patterns.vectors.n)
+	cover_faults(job, coverage);
+	if (!job->patterns.vectors.n)
 		return diag_fail(diag, -EINVAL, "%s: no fault can be detected, so there is no test",
-				 study->design.netlist.file);
-	patterns_respond(&study->patterns, &study->circuit);
-	return to ? patterns_save(&study->patterns, &study->circuit, to, diag) : 0;
+				 job->design.netlist.file);
+	patterns_respond(&job->patterns, &job->circuit);
+	return to ? patterns_save(&job->patterns, &job->circuit, to, diag) : 0;
 }
 
 static void describe_energy(const struct design *design, const struct scan_test *test)
@@ -116,32 +115,32 @@ static void describe_energy(const struct design *design, const struct scan_test 
 	     library->has_energy ? "" : "no ", library->has_leakage ? "" : "no ");
 }
 
-static int measure_energy(struct study *study, struct scan_test *test, struct diag *diag)
+static int measure_energy(struct netlist_job *job, struct scan_test *test, struct diag *diag)
 {
-	const char *path = cli_text(study->cli, "activity", NULL);
+	const char *path = cli_text(job->cli, "activity", NULL);
 	struct draft draft;
 
-	energy_model_build(&study->energy, &study->design, &study->circuit);
-	activity_of_test(test->phases, &study->circuit, &study->energy, &study->patterns,
+	energy_model_build(&job->energy, &job->design, &job->circuit);
+	activity_of_test(test->phases, &job->circuit, &job->energy, &job->patterns,
 			 path ? draft_open(&draft) : NULL);
-	describe_energy(&study->design, test);
+	describe_energy(&job->design, test);
 	return path ? draft_save(&draft, NULL, path, diag) : 0;
 }
 
-static int limit_power(const struct study *study, struct scan_test *test, struct diag *diag)
+static int limit_power(const struct netlist_job *job, struct scan_test *test, struct diag *diag)
 {
-	const struct design *design = &study->design;
-	size_t n_cycles = (size_t)cli_number(study->cli, "functional-vectors", FUNCTIONAL_VECTORS);
+	const struct design *design = &job->design;
+	size_t n_cycles = (size_t)cli_number(job->cli, "functional-vectors", FUNCTIONAL_VECTORS);
 	double period_ns = design->timings[design->nominal].critical_ps / 1e3, peak_pj;
-	double exponent = corners_leakage_exponent(design);
+	double exponent = corner_fit_leakage_exponent(design);
 
-	test->leakage_mw = cli_number(study->cli, "leakage-mw",
+	test->leakage_mw = cli_number(job->cli, "leakage-mw",
 				      energy_leakage_mw(design, design->nominal));
 	if (!isnan(exponent))
 		test->leakage_exponent = exponent;
-	if (cli_given(study->cli, "power-mw"))
+	if (cli_given(job->cli, "power-mw"))
 		return 0;
-	peak_pj = activity_functional_pj(&study->circuit, &study->energy, n_cycles, study->seed);
+	peak_pj = activity_functional_pj(&job->circuit, &job->energy, n_cycles, job->seed);
 	if (!(peak_pj > 0))
 		return diag_fail(diag, CLI_USAGE, "random vectors switch no load; give --power-mw");
 	test->power_mw = peak_pj / period_ns + test->leakage_mw;
@@ -150,38 +149,38 @@ static int limit_power(const struct study *study, struct scan_test *test, struct
 	return 0;
 }
 
-static int time_paths(const struct study *study, struct scan_test *test, struct diag *diag)
+static int time_paths(const struct netlist_job *job, struct scan_test *test, struct diag *diag)
 {
-	const struct design *design = &study->design;
+	const struct design *design = &job->design;
 	const struct corner *nominal = &design->library.corners[design->nominal];
 
 	note("corner: %s, %g V, %g C", nominal->name, nominal->voltage_v, nominal->temperature_c);
 	test->nominal_v = nominal->voltage_v;
-	if (study->circuit.n_flops)
-		test->phases[PHASE_SHIFT].delay_share = corners_shift_share(design);
-	return test->delay.n_knots ? 0 : corners_delay(&test->delay, design, study->cli, diag);
+	if (job->circuit.n_flops)
+		test->phases[PHASE_SHIFT].delay_share = corner_fit_shift_share(design);
+	return test->delay.n_knots ? 0 : corner_fit_delay(&test->delay, design, job->cli, diag);
 }
 
-int from_netlist(struct scan_test *test, struct coverage *coverage, const struct cli *cli,
-		 struct diag *diag)
+int scan_test_from_netlist(struct scan_test *test, struct fault_coverage *coverage,
+			   const struct cli *cli, struct diag *diag)
 {
-	struct study study = { cli, (uint64_t)cli_number(cli, "seed", 1) };
-	int err = load_design(&study.design, cli, diag);
+	struct netlist_job job = { cli, (uint64_t)cli_number(cli, "seed", 1) };
+	int err = load_design(&job.design, cli, diag);
 
 	if (err)
 		return err;
-	err = circuit_build(&study.circuit, &study.design.netlist, cli_list(cli, "hold"), diag);
+	err = circuit_build(&job.circuit, &job.design.netlist, cli_list(cli, "hold"), diag);
 	if (!err)
-		err = time_paths(&study, test, diag);
+		err = time_paths(&job, test, diag);
 	if (!err)
-		err = get_patterns(&study, coverage, diag);
+		err = get_patterns(&job, coverage, diag);
 	if (!err)
-		err = measure_energy(&study, test, diag);
+		err = measure_energy(&job, test, diag);
 	if (!err)
-		err = limit_power(&study, test, diag);
-	energy_model_free(&study.energy);
-	patterns_free(&study.patterns);
-	circuit_free(&study.circuit);
-	design_free(&study.design);
+		err = limit_power(&job, test, diag);
+	energy_model_free(&job.energy);
+	patterns_free(&job.patterns);
+	circuit_free(&job.circuit);
+	design_free(&job.design);
 	return err;
 }

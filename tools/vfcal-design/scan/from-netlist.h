@@ -7,7 +7,7 @@
 #include "vfcal-design/scan/result.h"
 
 /* A delay law that @test has already stays. */
-int from_netlist(struct scan_test *test, struct coverage *coverage, const struct cli *cli,
-		 struct diag *diag);
+int scan_test_from_netlist(struct scan_test *test, struct fault_coverage *coverage,
+			   const struct cli *cli, struct diag *diag);
 
 #endif

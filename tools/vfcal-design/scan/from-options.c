@@ -12,12 +12,12 @@
 static const char netlist[] = "NETLIST";
 
 /* An option with one of @others, or with none of them. NULL stands for every run. */
-struct rule {
+struct option_rule {
 	const char *option;
 	const char *others[MAX_NAMES];
 };
 
-static const struct rule needs_one_of[] = {
+static const struct option_rule needs_one_of[] = {
 	{ NULL, { "vdd", "profile", netlist } },
 	{ NULL, { "k", "profile", "table", netlist } },
 	{ "k", { "vth" } },
@@ -49,7 +49,7 @@ static const struct rule needs_one_of[] = {
 	{ "functional-vectors", { netlist } },
 };
 
-static const struct rule excludes[] = {
+static const struct option_rule excludes[] = {
 	{ "profile", { "table", "k", "vth", "alpha" } },
 	{ "table", { "k", "vth", "alpha" } },
 	{ "test-period-ns", { "energy-pj", "shift-energy-pj" } },
@@ -69,7 +69,7 @@ static const char *dashes(const char *name)
 	return name == netlist ? "a " : "--";
 }
 
-static const char *first_present(const struct cli *cli, const struct rule *rule)
+static const char *first_present(const struct cli *cli, const struct option_rule *rule)
 {
 	for (size_t i = 0; i < MAX_NAMES && rule->others[i]; i++)
 		if (present(cli, rule->others[i]))
@@ -77,7 +77,7 @@ static const char *first_present(const struct cli *cli, const struct rule *rule)
 	return NULL;
 }
 
-static int refuse_missing(const struct rule *rule, struct diag *diag)
+static int refuse_missing(const struct option_rule *rule, struct diag *diag)
 {
 	char list[256] = "";
 
@@ -90,9 +90,10 @@ static int refuse_missing(const struct rule *rule, struct diag *diag)
 			 list);
 }
 
-int figures_check(const struct cli *cli, struct diag *diag)
+int scan_options_check(const struct cli *cli, struct diag *diag)
 {
-	for (const struct rule *rule = excludes; rule < excludes + ARRAY_SIZE(excludes); rule++) {
+	for (const struct option_rule *rule = excludes; rule < excludes + ARRAY_SIZE(excludes);
+	     rule++) {
 		const char *other = first_present(cli, rule);
 
 		if (other && present(cli, rule->option))
@@ -105,7 +106,7 @@ int figures_check(const struct cli *cli, struct diag *diag)
 	return 0;
 }
 
-void figures_start(struct scan_test *test)
+void scan_test_init(struct scan_test *test)
 {
 	/* A leakage current that does not fall with the voltage is the cautious guess. */
 	*test = (struct scan_test){ .nominal_v = NAN, .power_mw = 1, .leakage_exponent = 1 };
@@ -199,7 +200,7 @@ static int take_cycles(struct scan_test *test, const struct cli *cli, struct dia
 	return 0;
 }
 
-int figures_apply(struct scan_test *test, const struct cli *cli, struct diag *diag)
+int scan_test_from_options(struct scan_test *test, const struct cli *cli, struct diag *diag)
 {
 	int err = 0;
 

@@ -7,12 +7,12 @@
 #include "vfcal-design/scan/optimum.h"
 
 /* Refuse options that contradict each other or are missing, before any slow work. */
-int figures_check(const struct cli *cli, struct diag *diag);
+int scan_options_check(const struct cli *cli, struct diag *diag);
 
 /* The defaults: no leakage, no limit from tester or supply, and nothing else known. */
-void figures_start(struct scan_test *test);
+void scan_test_init(struct scan_test *test);
 
 /* Take the alpha-power law, unless @test has a delay law, and all other figures. */
-int figures_apply(struct scan_test *test, const struct cli *cli, struct diag *diag);
+int scan_test_from_options(struct scan_test *test, const struct cli *cli, struct diag *diag);
 
 #endif

@@ -10,7 +10,7 @@
 #define SAME_V 1e-9
 #define SAME_PERIOD 1e-6
 
-struct search {
+struct voltage_search {
 	const struct scan_test *test;
 	const struct test_phase *phases;
 	size_t n_phases;
@@ -36,12 +36,12 @@ double scan_test_high_v(const struct scan_test *test)
 	return fmin(test->ceiling_v, test->delay.high_v + test->droop_v);
 }
 
-struct periods scan_test_periods(const struct scan_test *test, const struct test_phase *phase,
-				 double voltage_v)
+struct clock_periods scan_test_periods(const struct scan_test *test, const struct test_phase *phase,
+				       double voltage_v)
 {
 	double ratio = voltage_v / test->nominal_v;
 	double spare_mw = test->power_mw - test->leakage_mw * pow(ratio, test->leakage_exponent);
-	struct periods periods = {
+	struct clock_periods periods = {
 		.power_ns = spare_mw > 0 ? phase->energy_pj * ratio * ratio / spare_mw : INFINITY,
 		.delay_ns = phase->delay_share *
 			    delay_law_ns(&test->delay, voltage_v - test->droop_v),
@@ -52,7 +52,7 @@ struct periods scan_test_periods(const struct scan_test *test, const struct test
 	return periods;
 }
 
-enum clock_limit periods_limit(const struct periods *periods)
+enum clock_limit periods_limit(const struct clock_periods *periods)
 {
 	double binding_ns = periods->clock_ns * (1 - SAME_PERIOD);
 
@@ -63,7 +63,7 @@ enum clock_limit periods_limit(const struct periods *periods)
 	return periods->delay_ns < binding_ns ? LIMIT_POWER : LIMIT_BOTH;
 }
 
-static double cost_ns(const struct search *search, double voltage_v)
+static double cost_ns(const struct voltage_search *search, double voltage_v)
 {
 	double sum_ns = 0;
 
@@ -76,7 +76,7 @@ static double cost_ns(const struct search *search, double voltage_v)
 	return sum_ns;
 }
 
-static void try_voltage(struct search *search, double voltage_v)
+static void try_voltage(struct voltage_search *search, double voltage_v)
 {
 	double ns = cost_ns(search, voltage_v);
 
@@ -86,7 +86,7 @@ static void try_voltage(struct search *search, double voltage_v)
 	}
 }
 
-static void search_freely(struct search *search, double low_v, double high_v)
+static void search_freely(struct voltage_search *search, double low_v, double high_v)
 {
 	double reach_v = (high_v - low_v) / SWEEP_POINTS;
 
@@ -102,7 +102,7 @@ static void search_freely(struct search *search, double low_v, double high_v)
 	}
 }
 
-static void search_steps(struct search *search, double low_v, double high_v)
+static void search_steps(struct voltage_search *search, double low_v, double high_v)
 {
 	double step_v = search->test->step_v, nominal_v = search->test->nominal_v;
 
@@ -113,11 +113,11 @@ static void search_steps(struct search *search, double low_v, double high_v)
 		try_voltage(search, nominal_v);
 }
 
-static bool at_tester_limit(const struct search *search)
+static bool at_tester_limit(const struct voltage_search *search)
 {
 	for (size_t i = 0; i < search->n_phases; i++) {
-		struct periods periods = scan_test_periods(search->test, &search->phases[i],
-							   search->best_v);
+		struct clock_periods periods = scan_test_periods(search->test, &search->phases[i],
+								 search->best_v);
 
 		if (periods_limit(&periods) != LIMIT_TESTER)
 			return false;
@@ -125,7 +125,8 @@ static bool at_tester_limit(const struct search *search)
 	return true;
 }
 
-static enum voltage_limit edge_reached(const struct search *search, double low_v, double high_v)
+static enum voltage_limit edge_reached(const struct voltage_search *search, double low_v,
+				       double high_v)
 {
 	if (at_tester_limit(search))
 		return VOLTAGE_FREE;
@@ -136,22 +137,22 @@ static enum voltage_limit edge_reached(const struct search *search, double low_v
 	return VOLTAGE_FREE;
 }
 
-struct optimum scan_test_optimum(const struct scan_test *test, const struct test_phase *phases,
-				 size_t n)
+struct voltage_optimum scan_test_optimum(const struct scan_test *test,
+					 const struct test_phase *phases, size_t n)
 {
-	struct search smooth = { test, phases, n, NAN, INFINITY }, stepped = smooth;
+	struct voltage_search smooth = { test, phases, n, NAN, INFINITY }, stepped = smooth;
 	double low_v = scan_test_low_v(test), high_v = scan_test_high_v(test);
 	enum voltage_limit limit;
 
 	if (low_v <= high_v)
 		search_freely(&smooth, low_v, high_v);
 	if (isinf(smooth.best_ns))
-		return (struct optimum){ .voltage_v = NAN };
+		return (struct voltage_optimum){ .voltage_v = NAN };
 	limit = edge_reached(&smooth, low_v, high_v);
 	if (!test->step_v)
-		return (struct optimum){ smooth.best_v, limit };
+		return (struct voltage_optimum){ smooth.best_v, limit };
 	search_steps(&stepped, low_v, high_v);
 	if (stepped.best_ns > smooth.best_ns * (1 + SAME_PERIOD))
 		limit = VOLTAGE_STEP;
-	return (struct optimum){ stepped.best_v, limit };
+	return (struct voltage_optimum){ stepped.best_v, limit };
 }

@@ -32,7 +32,7 @@ struct scan_test {
 };
 
 /* The shortest period that each limit allows, and the longest of them. */
-struct periods {
+struct clock_periods {
 	double power_ns, delay_ns, tester_ns, clock_ns;
 };
 
@@ -40,7 +40,7 @@ enum clock_limit { LIMIT_POWER, LIMIT_DELAY, LIMIT_BOTH, LIMIT_TESTER };
 /* What keeps the voltage from a better value. */
 enum voltage_limit { VOLTAGE_FREE, VOLTAGE_CEILING, VOLTAGE_FLOOR, VOLTAGE_RANGE, VOLTAGE_STEP };
 
-struct optimum {
+struct voltage_optimum {
 	double voltage_v; /* NAN if the test can run at none */
 	enum voltage_limit limit;
 };
@@ -52,12 +52,12 @@ void scan_test_count(struct scan_test *test, double n_vectors, double chain_leng
 double scan_test_low_v(const struct scan_test *test);
 double scan_test_high_v(const struct scan_test *test);
 
-struct periods scan_test_periods(const struct scan_test *test, const struct test_phase *phase,
-				 double voltage_v);
-enum clock_limit periods_limit(const struct periods *periods);
+struct clock_periods scan_test_periods(const struct scan_test *test, const struct test_phase *phase,
+				       double voltage_v);
+enum clock_limit periods_limit(const struct clock_periods *periods);
 
 /* One voltage for @n phases, each with its own clock. Of equal voltages, the highest. */
-struct optimum scan_test_optimum(const struct scan_test *test, const struct test_phase *phases,
-				 size_t n);
+struct voltage_optimum scan_test_optimum(const struct scan_test *test,
+					 const struct test_phase *phases, size_t n);
 
 #endif

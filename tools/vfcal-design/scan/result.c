@@ -23,10 +23,10 @@ static const char *const voltage_limits[] = {
 	[VOLTAGE_RANGE] = "range", [VOLTAGE_STEP] = "step",
 };
 
-static void print_sources(struct report *report, const struct answer *answer, size_t which)
+static void print_sources(struct report *report, const struct scan_result *result, size_t which)
 {
-	const struct coverage *coverage = &answer->coverage;
-	const struct scan_test *test = answer->test;
+	const struct fault_coverage *coverage = &result->coverage;
+	const struct scan_test *test = result->test;
 	bool fitted = test->delay.k_ns;
 
 	report_number(report, coverage->n_vectors);
@@ -45,12 +45,12 @@ static void print_sources(struct report *report, const struct answer *answer, si
 	report_number(report, fitted ? test->delay.alpha : NAN);
 }
 
-static void print_phase(struct report *report, const struct answer *answer, size_t which)
+static void print_phase(struct report *report, const struct scan_result *result, size_t which)
 {
-	const struct scan_test *test = answer->test;
+	const struct scan_test *test = result->test;
 	const struct test_phase *phase = &test->phases[which];
-	const struct optimum *optimum = &answer->optima[which];
-	struct periods best = scan_test_periods(test, phase, optimum->voltage_v);
+	const struct voltage_optimum *optimum = &result->optima[which];
+	struct clock_periods best = scan_test_periods(test, phase, optimum->voltage_v);
 	double nominal_ns = scan_test_periods(test, phase, test->nominal_v).clock_ns;
 
 	if (isinf(nominal_ns))
@@ -67,11 +67,11 @@ static void print_phase(struct report *report, const struct answer *answer, size
 	report_number(report, phase->cycles * nominal_ns / 1e3);
 }
 
-void answer_print(const struct answer *answer, enum format format)
+void scan_result_print(const struct scan_result *result, enum format format)
 {
 	bool brief = format == FORMAT_TEXT;
 	const struct report_column columns[] = {
-		{ "voltage_v", brief && !answer->test->step_v ? 3 : FINE_DECIMALS },
+		{ "voltage_v", brief && !result->test->step_v ? 3 : FINE_DECIMALS },
 		{ "frequency_mhz", brief ? 1 : FINE_DECIMALS },
 		{ "test_time_us", brief ? 3 : FINE_DECIMALS },
 		{ "reduction_pct", brief ? 1 : 3 },
@@ -95,21 +95,21 @@ void answer_print(const struct answer *answer, enum format format)
 		{ "alpha", FINE_DECIMALS },
 	};
 	/* People get a netlist's figures as sentences. */
-	bool wide = answer->coverage.n_vectors && !brief;
+	bool wide = result->coverage.n_vectors && !brief;
 	struct report *report = report_open(stdout, format, columns,
 					    wide ? ARRAY_SIZE(columns) : N_FIGURE_COLUMNS);
 
-	for (size_t i = 0; i < answer_phases(answer); i++) {
-		print_phase(report, answer, i);
+	for (size_t i = 0; i < scan_result_phases(result); i++) {
+		print_phase(report, result, i);
 		if (wide)
-			print_sources(report, answer, i);
+			print_sources(report, result, i);
 	}
 	report_close(report);
 }
 
-size_t answer_voltages(const struct answer *answer, double **voltages_v)
+size_t scan_result_voltages(const struct scan_result *result, double **voltages_v)
 {
-	double low_v = scan_test_low_v(answer->test), high_v = scan_test_high_v(answer->test);
+	double low_v = scan_test_low_v(result->test), high_v = scan_test_high_v(result->test);
 	double *at = xcalloc((size_t)(high_v / CURVE_STEP_V) + N_PHASES + 3, sizeof(double));
 	size_t n = 0;
 
@@ -118,8 +118,8 @@ size_t answer_voltages(const struct answer *answer, double **voltages_v)
 			at[n++] = i * CURVE_STEP_V;
 	at[n++] = low_v;
 	at[n++] = high_v;
-	for (size_t i = 0; i < answer_phases(answer); i++)
-		at[n++] = answer->optima[i].voltage_v;
+	for (size_t i = 0; i < scan_result_phases(result); i++)
+		at[n++] = result->optima[i].voltage_v;
 	*voltages_v = at;
 	return sort_unique(at, n);
 }
@@ -128,7 +128,7 @@ static void print_point(struct report *report, const struct scan_test *test, siz
 			double voltage_v)
 {
 	const struct test_phase *phase = &test->phases[which];
-	struct periods periods = scan_test_periods(test, phase, voltage_v);
+	struct clock_periods periods = scan_test_periods(test, phase, voltage_v);
 
 	if (isinf(periods.clock_ns))
 		return;
@@ -141,7 +141,7 @@ static void print_point(struct report *report, const struct scan_test *test, siz
 	report_text(report, phase_names[which]);
 }
 
-void answer_print_curve(const struct answer *answer, FILE *out, enum format format)
+void scan_result_print_curve(const struct scan_result *result, FILE *out, enum format format)
 {
 	static const struct report_column columns[] = {
 		{ "voltage_v", FINE_DECIMALS },
@@ -154,11 +154,11 @@ void answer_print_curve(const struct answer *answer, FILE *out, enum format form
 	};
 	struct report *report = report_open(out, format, columns, ARRAY_SIZE(columns));
 	double *voltages_v;
-	size_t n = answer_voltages(answer, &voltages_v);
+	size_t n = scan_result_voltages(result, &voltages_v);
 
-	for (size_t which = 0; which < answer_phases(answer); which++)
+	for (size_t which = 0; which < scan_result_phases(result); which++)
 		for (size_t i = 0; i < n; i++)
-			print_point(report, answer->test, which, voltages_v[i]);
+			print_point(report, result->test, which, voltages_v[i]);
 	report_close(report);
 	free(voltages_v);
 }

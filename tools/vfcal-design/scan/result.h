@@ -7,28 +7,28 @@
 #include "vfcal-design/scan/optimum.h"
 
 /* What a netlist adds; all zero without one. */
-struct coverage {
+struct fault_coverage {
 	size_t n_vectors, n_faults, n_detected, n_redundant;
 };
 
-struct answer {
+struct scan_result {
 	const struct scan_test *test;
 	bool split; /* shift and capture are told apart */
-	struct optimum optima[N_PHASES];
-	struct coverage coverage;
+	struct voltage_optimum optima[N_PHASES];
+	struct fault_coverage coverage;
 };
 
-static inline size_t answer_phases(const struct answer *answer)
+static inline size_t scan_result_phases(const struct scan_result *result)
 {
-	return answer->split ? N_PHASES : 1;
+	return result->split ? N_PHASES : 1;
 }
 
-void answer_print(const struct answer *answer, enum format format);
+void scan_result_print(const struct scan_result *result, enum format format);
 
 /* The voltages of the curve, rising, with the optima among them; for the caller to free. */
-size_t answer_voltages(const struct answer *answer, double **voltages_v);
-void answer_print_curve(const struct answer *answer, FILE *out, enum format format);
+size_t scan_result_voltages(const struct scan_result *result, double **voltages_v);
+void scan_result_print_curve(const struct scan_result *result, FILE *out, enum format format);
 
-int answer_plot(const struct answer *answer, const char *path, struct diag *diag);
+int scan_result_plot(const struct scan_result *result, const char *path, struct diag *diag);
 
 #endif

@@ -11,25 +11,25 @@
 
 #define MAX_POINTS 10000
 
-struct point {
+struct chip_curve_point {
 	double temperature_c, voltage_v, age_years, frequency_mhz;
 };
 
-struct table {
+struct chip_curve {
 	const char *column;
 	char *chip;
 	size_t n;
-	struct point *points;
+	struct chip_curve_point *points;
 };
 
-static int read_point(struct table *table, struct sheet *sheet, struct diag *diag)
+static int read_point(struct chip_curve *curve, struct sheet *sheet, struct diag *diag)
 {
-	struct point point;
+	struct chip_curve_point point;
 	int err;
 
 	err = sheet_required(sheet, sheet_find(sheet, "voltage_v"), &point.voltage_v, diag);
 	if (!err)
-		err = sheet_number(sheet, sheet_find(sheet, table->column), &point.frequency_mhz,
+		err = sheet_number(sheet, sheet_find(sheet, curve->column), &point.frequency_mhz,
 				   diag);
 	if (!err)
 		err = sheet_number(sheet, sheet_find(sheet, "age_years"), &point.age_years, diag);
@@ -39,25 +39,26 @@ static int read_point(struct table *table, struct sheet *sheet, struct diag *dia
 				     &point.temperature_c, diag);
 	if (err)
 		return err;
-	if (table->n == MAX_POINTS)
+	if (curve->n == MAX_POINTS)
 		return sheet_fail(sheet, -1, diag, "more than %d rows for one chip", MAX_POINTS);
-	table->points = xgrow(table->points, table->n, sizeof(point));
-	table->points[table->n++] = point;
+	curve->points = xgrow(curve->points, curve->n, sizeof(point));
+	curve->points[curve->n++] = point;
 	return 0;
 }
 
-static int read_points(struct table *table, struct sheet *sheet, bool chosen, struct diag *diag)
+static int read_points(struct chip_curve *curve, struct sheet *sheet, bool chosen,
+		       struct diag *diag)
 {
 	int chip = sheet_find(sheet, "chip"), err;
 
-	table->column = sheet_find(sheet, "safe_mhz") >= 0 ? "safe_mhz" : "fmax_mhz";
-	if (sheet_find(sheet, table->column) < 0)
+	curve->column = sheet_find(sheet, "safe_mhz") >= 0 ? "safe_mhz" : "fmax_mhz";
+	if (sheet_find(sheet, curve->column) < 0)
 		return sheet_fail(sheet, -1, diag, "no column safe_mhz or fmax_mhz");
 	while ((err = sheet_next(sheet, diag)) > 0) {
-		if (!table->chip)
-			table->chip = xstrdup(sheet_text(sheet, chip));
-		if (!strcmp(table->chip, sheet_text(sheet, chip)))
-			err = read_point(table, sheet, diag);
+		if (!curve->chip)
+			curve->chip = xstrdup(sheet_text(sheet, chip));
+		if (!strcmp(curve->chip, sheet_text(sheet, chip)))
+			err = read_point(curve, sheet, diag);
 		else if (!chosen)
 			err = sheet_fail(sheet, chip, diag,
 					 "a second chip; choose one with --chip");
@@ -68,27 +69,27 @@ static int read_points(struct table *table, struct sheet *sheet, bool chosen, st
 }
 
 /* A test is run on new chips: of a chip's whole life, keep the start. */
-static void keep_youngest(struct table *table)
+static void keep_youngest(struct chip_curve *curve)
 {
 	double youngest = NAN;
 	size_t kept = 0;
 
-	for (size_t i = 0; i < table->n; i++)
-		youngest = fmin(youngest, table->points[i].age_years);
-	for (size_t i = 0; i < table->n; i++)
-		if (!(table->points[i].age_years > youngest))
-			table->points[kept++] = table->points[i];
-	table->n = kept;
+	for (size_t i = 0; i < curve->n; i++)
+		youngest = fmin(youngest, curve->points[i].age_years);
+	for (size_t i = 0; i < curve->n; i++)
+		if (!(curve->points[i].age_years > youngest))
+			curve->points[kept++] = curve->points[i];
+	curve->n = kept;
 }
 
 /* Keep the rows at @temperature_c, or else at its neighbours on both sides. */
-static int keep_near(struct table *table, double temperature_c, struct diag *diag)
+static int keep_near(struct chip_curve *curve, double temperature_c, struct diag *diag)
 {
 	double below_c = NAN, above_c = NAN;
 	size_t kept = 0;
 
-	for (size_t i = 0; i < table->n; i++) {
-		double row_c = table->points[i].temperature_c;
+	for (size_t i = 0; i < curve->n; i++) {
+		double row_c = curve->points[i].temperature_c;
 
 		below_c = row_c <= temperature_c ? fmax(below_c, row_c) : below_c;
 		above_c = row_c >= temperature_c ? fmin(above_c, row_c) : above_c;
@@ -96,24 +97,24 @@ static int keep_near(struct table *table, double temperature_c, struct diag *dia
 	if (isnan(below_c) || isnan(above_c))
 		return diag_fail(diag, -ERANGE, "no rows on both sides of --temperature %g",
 				 temperature_c);
-	for (size_t i = 0; i < table->n; i++)
-		if (table->points[i].temperature_c == below_c ||
-		    table->points[i].temperature_c == above_c)
-			table->points[kept++] = table->points[i];
-	table->n = kept;
+	for (size_t i = 0; i < curve->n; i++)
+		if (curve->points[i].temperature_c == below_c ||
+		    curve->points[i].temperature_c == above_c)
+			curve->points[kept++] = curve->points[i];
+	curve->n = kept;
 	return 0;
 }
 
 static int by_voltage(const void *a, const void *b)
 {
-	const struct point *x = a, *y = b;
+	const struct chip_curve_point *x = a, *y = b;
 
 	if (x->voltage_v != y->voltage_v)
 		return x->voltage_v < y->voltage_v ? -1 : 1;
 	return (x->temperature_c > y->temperature_c) - (x->temperature_c < y->temperature_c);
 }
 
-static size_t count_temperatures(const struct point *points, size_t n)
+static size_t count_temperatures(const struct chip_curve_point *points, size_t n)
 {
 	double *values = xcalloc(n, sizeof(double));
 
@@ -128,15 +129,16 @@ static size_t count_temperatures(const struct point *points, size_t n)
  * A voltage counts if it has a value at every temperature, as a missing one may be the slowest.
  * An empty cell says that the chip is not known to work there, so nothing below it counts either.
  */
-static void pin_voltages(struct delay_law *law, const struct table *table)
+static void pin_voltages(struct delay_law *law, const struct chip_curve *curve)
 {
-	size_t n_temperatures = count_temperatures(table->points, table->n), n;
+	size_t n_temperatures = count_temperatures(curve->points, curve->n), n;
 	bool gap = false;
 
-	for (const struct point *at = table->points; at < table->points + table->n; at += n) {
+	for (const struct chip_curve_point *at = curve->points; at < curve->points + curve->n;
+	     at += n) {
 		double slowest_mhz = INFINITY;
 
-		for (n = 0; at + n < table->points + table->n && at[n].voltage_v == at->voltage_v;
+		for (n = 0; at + n < curve->points + curve->n && at[n].voltage_v == at->voltage_v;
 		     n++)
 			slowest_mhz = fmin(slowest_mhz,
 					   isnan(at[n].frequency_mhz) ? 0 : at[n].frequency_mhz);
@@ -153,24 +155,24 @@ static void pin_voltages(struct delay_law *law, const struct table *table)
 	}
 }
 
-static int make_law(struct delay_law *law, struct table *table, double temperature_c,
+static int make_law(struct delay_law *law, struct chip_curve *curve, double temperature_c,
 		    struct diag *diag)
 {
 	int err;
 
-	if (!table->n)
+	if (!curve->n)
 		return diag_fail(diag, -EINVAL, "no rows%s%.100s",
-				 table->chip ? " for --chip " : "", table->chip ?: "");
-	keep_youngest(table);
-	err = isnan(temperature_c) ? 0 : keep_near(table, temperature_c, diag);
+				 curve->chip ? " for --chip " : "", curve->chip ?: "");
+	keep_youngest(curve);
+	err = isnan(temperature_c) ? 0 : keep_near(curve, temperature_c, diag);
 	if (err)
 		return err;
-	qsort(table->points, table->n, sizeof(struct point), by_voltage);
-	pin_voltages(law, table);
+	qsort(curve->points, curve->n, sizeof(struct chip_curve_point), by_voltage);
+	pin_voltages(law, curve);
 	if (law->n_knots < 2)
 		return diag_fail(diag, -EINVAL,
 				 "needs %s at two voltages or more, each at every temperature",
-				 table->column);
+				 curve->column);
 	return 0;
 }
 
@@ -178,7 +180,7 @@ int silicon_from_table(struct delay_law *law, const char *path, const char *chip
 		       double temperature_c, const char **column, struct diag *diag)
 {
 	static const char *const required[] = { "voltage_v", NULL };
-	struct table table = {};
+	struct chip_curve curve = {};
 	struct sheet *sheet;
 	int err;
 
@@ -186,16 +188,16 @@ int silicon_from_table(struct delay_law *law, const char *path, const char *chip
 	err = sheet_open(&sheet, path, required, diag);
 	if (err)
 		return err;
-	table.chip = chip ? xstrdup(chip) : NULL;
-	err = read_points(&table, sheet, chip, diag);
+	curve.chip = chip ? xstrdup(chip) : NULL;
+	err = read_points(&curve, sheet, chip, diag);
 	if (!err) {
-		err = make_law(law, &table, temperature_c, diag);
+		err = make_law(law, &curve, temperature_c, diag);
 		if (err)
 			diag_prefix(diag, sheet_name(sheet));
 	}
-	*column = table.column;
+	*column = curve.column;
 	sheet_close(sheet);
-	free(table.points);
-	free(table.chip);
+	free(curve.points);
+	free(curve.chip);
 	return err;
 }

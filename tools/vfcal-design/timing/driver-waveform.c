@@ -37,13 +37,13 @@ void waveform_init(struct waveform *waveform, const struct thresholds *at)
 double waveform_slew_ps(const struct waveform *waveform, double table_slew_ps, double tau_ps)
 {
 	static const double origin;
-	struct table curve = { { WAVEFORM_POINTS, 1 },
-			       { waveform->share, &origin },
-			       waveform->stretch };
+	struct lut curve = { { WAVEFORM_POINTS, 1 },
+			     { waveform->share, &origin },
+			     waveform->stretch };
 
 	/* The table is faster than even a step behind that resistance: the step stands. */
 	if (tau_ps >= table_slew_ps * waveform->share[WAVEFORM_POINTS - 1])
 		return tau_ps / waveform->share[WAVEFORM_POINTS - 1] *
 		       waveform->stretch[WAVEFORM_POINTS - 1];
-	return table_slew_ps * table_at(&curve, tau_ps / table_slew_ps, 0);
+	return table_slew_ps * lut_at(&curve, tau_ps / table_slew_ps, 0);
 }

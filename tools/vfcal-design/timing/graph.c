@@ -18,7 +18,7 @@ struct cube graph_constants(const struct graph *graph, uint32_t gate)
 	return known;
 }
 
-bool graph_arc_serves(const struct arc *arc, const struct link *link, struct cube constants)
+bool graph_arc_serves(const struct arc *arc, const struct timing_link *link, struct cube constants)
 {
 	if (constants.care && arc->when && !logic_can_be(arc->when, true, constants))
 		return false;
@@ -30,7 +30,7 @@ bool graph_arc_serves(const struct arc *arc, const struct link *link, struct cub
 	       arc_joins(arc, node_edge(link->from), node_edge(link->to));
 }
 
-static bool is_served(const struct pin *pin, const struct link *link, struct cube constants)
+static bool is_served(const struct pin *pin, const struct timing_link *link, struct cube constants)
 {
 	for (size_t i = 0; i < pin->n_arcs; i++)
 		if (graph_arc_serves(&pin->arcs[i], link, constants))
@@ -38,7 +38,7 @@ static bool is_served(const struct pin *pin, const struct link *link, struct cub
 	return false;
 }
 
-static void add_link(struct graph *graph, struct link link)
+static void add_link(struct graph *graph, struct timing_link link)
 {
 	if (link.from != NODE_START && !graph->into[link.from].n)
 		return;
@@ -52,11 +52,11 @@ static void add_launch(struct graph *graph, uint32_t node)
 {
 	const struct netlist *netlist = graph->netlist;
 	const struct net *net = &netlist->nets[node_net(node)];
-	struct link link = { NODE_START, node, net->driver.gate, NONE };
+	struct timing_link link = { NODE_START, node, net->driver.gate, NONE };
 
 	if (net->kind == NET_INPUT)
-		add_link(graph,
-			 (struct link){ NODE_START, node, NONE, netlist->inputs[net->source] });
+		add_link(graph, (struct timing_link){ NODE_START, node, NONE,
+						      netlist->inputs[net->source] });
 	else if (net->kind == NET_STATE &&
 		 is_served(&netlist_cell(netlist, link.gate)->pins[net->driver.pin], &link,
 			   (struct cube){}))
@@ -72,7 +72,7 @@ static void add_logic(struct graph *graph, uint32_t node, struct cube constants)
 
 	for (uint32_t i = 0; i < 2 * cell->n_inputs; i++) {
 		uint32_t pin = i / 2, net = netlist->gates[driver.gate].nets[pin];
-		struct link link = { node_of(net, i % 2), node, driver.gate, pin };
+		struct timing_link link = { node_of(net, i % 2), node, driver.gate, pin };
 		bool inverted = node_edge(link.from) != node_edge(node);
 
 		if (graph->level[net] < 0 && is_served(output, &link, constants) &&
@@ -103,7 +103,7 @@ static void add_captures(struct graph *graph, uint32_t flop)
 
 	for (uint32_t i = 0; i < 2 * cell->n_inputs; i++) {
 		uint32_t pin = i / 2, net = graph->netlist->gates[flop].nets[pin];
-		struct link link = { node_of(net, i % 2), NODE_END, flop, pin };
+		struct timing_link link = { node_of(net, i % 2), NODE_END, flop, pin };
 
 		if (graph->level[net] < 0 && is_served(&cell->pins[pin], &link, constants))
 			add_link(graph, link);
@@ -128,8 +128,8 @@ void graph_build(struct graph *graph, const struct netlist *netlist)
 		const struct port *port = &netlist->ports[i / 2];
 
 		if (port->output && graph->level[port->net] < 0)
-			add_link(graph,
-				 (struct link){ node_of(port->net, i % 2), NODE_END, NONE, i / 2 });
+			add_link(graph, (struct timing_link){ node_of(port->net, i % 2), NODE_END,
+							      NONE, i / 2 });
 	}
 }
 

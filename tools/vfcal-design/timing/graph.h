@@ -12,7 +12,7 @@
 /* The constant nets have no edges, so their nodes are free for this. */
 enum { NODE_START, NODE_END };
 
-static inline uint32_t node_of(uint32_t net, enum edge edge)
+static inline uint32_t node_of(uint32_t net, enum signal_edge edge)
 {
 	return 2 * net + edge;
 }
@@ -22,12 +22,12 @@ static inline uint32_t node_net(uint32_t node)
 	return node / 2;
 }
 
-static inline enum edge node_edge(uint32_t node)
+static inline enum signal_edge node_edge(uint32_t node)
 {
 	return node % 2 ? FALL : RISE;
 }
 
-struct link {
+struct timing_link {
 	uint32_t from, to;
 	uint32_t gate; /* NONE at a port */
 	uint32_t pin; /* the gate's input; or the port's number; NONE for clock-to-Q */
@@ -37,8 +37,8 @@ struct graph {
 	const struct netlist *netlist;
 	size_t n_nodes, n_links;
 	/* A link comes after all that reach its @from. Those that reach one node are together. */
-	struct link *links;
-	struct span {
+	struct timing_link *links;
+	struct link_range {
 		uint32_t first, n;
 	} * into; /* by node */
 	signed char *level; /* by net: 0 or 1 if constants fix it; else -1 */
@@ -51,6 +51,6 @@ void graph_free(struct graph *graph);
 /* The pins of @gate that constants fix. */
 struct cube graph_constants(const struct graph *graph, uint32_t gate);
 /* Whether @arc, of the pin that @link reaches or captures, gives it a delay. */
-bool graph_arc_serves(const struct arc *arc, const struct link *link, struct cube constants);
+bool graph_arc_serves(const struct arc *arc, const struct timing_link *link, struct cube constants);
 
 #endif

@@ -12,33 +12,33 @@
 #include "vfcal-design/timing/timer.h"
 
 /* The last @n_shared links of path @parent, then @link, then the longest way back. */
-struct detour {
+struct sidetrack {
 	double delay_ps;
 	uint32_t parent, n_shared, link;
 };
 
-struct search {
+struct path_enumeration {
 	const struct graph *graph;
 	const float *delay_ps;
 	double *arrival_ps, floor_ps;
 	size_t n_heap;
-	struct detour *heap;
+	struct sidetrack *heap;
 	uint32_t *backward; /* the path being built, last link first */
 };
 
-static void push(struct search *s, struct detour detour)
+static void push(struct path_enumeration *s, struct sidetrack sidetrack)
 {
 	size_t i = s->n_heap++;
 
-	s->heap = xgrow(s->heap, i, sizeof(detour));
-	for (; i && s->heap[(i - 1) / 2].delay_ps < detour.delay_ps; i = (i - 1) / 2)
+	s->heap = xgrow(s->heap, i, sizeof(sidetrack));
+	for (; i && s->heap[(i - 1) / 2].delay_ps < sidetrack.delay_ps; i = (i - 1) / 2)
 		s->heap[i] = s->heap[(i - 1) / 2];
-	s->heap[i] = detour;
+	s->heap[i] = sidetrack;
 }
 
-static struct detour pop(struct search *s)
+static struct sidetrack pop(struct path_enumeration *s)
 {
-	struct detour top = s->heap[0], last = s->heap[--s->n_heap];
+	struct sidetrack top = s->heap[0], last = s->heap[--s->n_heap];
 	size_t i = 0;
 
 	for (size_t child = 1; child < s->n_heap; i = child, child = 2 * i + 1) {
@@ -53,41 +53,42 @@ static struct detour pop(struct search *s)
 }
 
 /* Take the latest link into @node, and offer the others as detours from @path. */
-static uint32_t step_back(struct search *s, uint32_t node, struct detour path)
+static uint32_t step_back(struct path_enumeration *s, uint32_t node, struct sidetrack path)
 {
-	struct span into = s->graph->into[node];
+	struct link_range into = s->graph->into[node];
 	uint32_t latest = NONE;
 
 	for (uint32_t i = into.first; i < into.first + into.n; i++) {
 		double via_ps = s->arrival_ps[s->graph->links[i].from] + s->delay_ps[i];
-		struct detour detour = { path.delay_ps - (s->arrival_ps[node] - via_ps),
-					 path.parent, path.n_shared, i };
+		struct sidetrack sidetrack = { path.delay_ps - (s->arrival_ps[node] - via_ps),
+					       path.parent, path.n_shared, i };
 
 		if (latest == NONE && via_ps >= s->arrival_ps[node])
 			latest = i;
-		else if (detour.delay_ps >= s->floor_ps)
-			push(s, detour);
+		else if (sidetrack.delay_ps >= s->floor_ps)
+			push(s, sidetrack);
 	}
 	return latest == NONE ? into.first : latest;
 }
 
-static void add_path(struct search *s, struct paths *paths, struct detour detour)
+static void add_path(struct path_enumeration *s, struct paths *paths, struct sidetrack sidetrack)
 {
-	struct path path = { detour.delay_ps };
+	struct path path = { sidetrack.delay_ps };
 	uint32_t node = NODE_END;
 
-	if (detour.link != NONE) {
-		const struct path *parent = &paths->list[detour.parent];
+	if (sidetrack.link != NONE) {
+		const struct path *parent = &paths->list[sidetrack.parent];
 
-		for (; path.n_links < detour.n_shared; path.n_links++)
+		for (; path.n_links < sidetrack.n_shared; path.n_links++)
 			s->backward[path.n_links] =
 				parent->links[parent->n_links - 1 - path.n_links];
-		s->backward[path.n_links++] = detour.link;
-		node = s->graph->links[detour.link].from;
+		s->backward[path.n_links++] = sidetrack.link;
+		node = s->graph->links[sidetrack.link].from;
 	}
 	while (node != NODE_START) {
-		uint32_t link = step_back(s, node,
-					  (struct detour){ path.delay_ps, paths->n, path.n_links });
+		uint32_t link =
+			step_back(s, node,
+				  (struct sidetrack){ path.delay_ps, paths->n, path.n_links });
 
 		s->backward[path.n_links++] = link;
 		node = s->graph->links[link].from;
@@ -102,14 +103,14 @@ static void add_path(struct search *s, struct paths *paths, struct detour detour
 void paths_list(struct paths *paths, const struct graph *graph, const float *delay_ps,
 		double margin, size_t limit)
 {
-	struct search s = { graph, delay_ps, xcalloc(graph->n_nodes, sizeof(double)) };
+	struct path_enumeration s = { graph, delay_ps, xcalloc(graph->n_nodes, sizeof(double)) };
 	double critical_ps = timing_arrivals(graph, delay_ps, s.arrival_ps);
 
 	*paths = (struct paths){};
 	s.floor_ps = critical_ps - margin * fabs(critical_ps);
 	s.backward = xcalloc(graph->n_nodes, sizeof(uint32_t));
 	if (isfinite(critical_ps))
-		push(&s, (struct detour){ critical_ps, .link = NONE });
+		push(&s, (struct sidetrack){ critical_ps, .link = NONE });
 	while (s.n_heap && paths->n < limit)
 		add_path(&s, paths, pop(&s));
 	paths->more = s.n_heap;
@@ -136,7 +137,7 @@ double path_delay_ps(const struct path *path, const float *delay_ps)
 
 static const char *owner_name(const struct graph *graph, uint32_t index)
 {
-	const struct link *link = &graph->links[index];
+	const struct timing_link *link = &graph->links[index];
 
 	return link->gate == NONE ? graph->netlist->ports[link->pin].name :
 				    graph->netlist->gates[link->gate].name;

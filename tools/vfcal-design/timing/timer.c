@@ -27,7 +27,7 @@ static void load_node(struct timer *t, uint32_t node)
 {
 	const struct net *net = &t->graph->netlist->nets[node_net(node)];
 	double fanout = net->n_loads + net->n_outputs, load_ff = 0, squares = 0, cubes = 0;
-	double branch_ff = fmax(0, table_at(t->corner->wire_ff, fanout, 0)) / fanout;
+	double branch_ff = fmax(0, lut_at(t->corner->wire_ff, fanout, 0)) / fanout;
 
 	for (size_t i = 0; i < net->n_loads + net->n_outputs; i++) {
 		double ff = branch_ff;
@@ -43,11 +43,11 @@ static void load_node(struct timer *t, uint32_t node)
 	t->timing->load_ff[node] = load_ff;
 	/* The resistor of the pi network that has the star's first three moments. */
 	if (t->corner->wire_kohm && squares > 0)
-		t->wire_kohm[node] = fmax(0, table_at(t->corner->wire_kohm, fanout, 0)) / fanout *
+		t->wire_kohm[node] = fmax(0, lut_at(t->corner->wire_kohm, fanout, 0)) / fanout *
 				     cubes * cubes / (squares * squares * squares);
 }
 
-static double setup_ps(const struct timer *t, const struct link *link)
+static double setup_ps(const struct timer *t, const struct timing_link *link)
 {
 	const struct pin *pin = pin_at(t, (struct terminal){ link->gate, link->pin });
 	struct cube constants = graph_constants(t->graph, link->gate);
@@ -55,21 +55,22 @@ static double setup_ps(const struct timer *t, const struct link *link)
 
 	for (const struct arc *arc = pin->arcs; arc < pin->arcs + pin->n_arcs; arc++)
 		if (graph_arc_serves(arc, link, constants))
-			worst_ps = fmax(worst_ps, table_at(arc->delay_ps[node_edge(link->from)],
-							   t->timing->slew_ps[link->from], 0));
+			worst_ps = fmax(worst_ps, lut_at(arc->delay_ps[node_edge(link->from)],
+							 t->timing->slew_ps[link->from], 0));
 	return worst_ps;
 }
 
-static double output_slew_ps(const struct timer *t, const struct arc *arc, const struct link *link)
+static double output_slew_ps(const struct timer *t, const struct arc *arc,
+			     const struct timing_link *link)
 {
 	double in_ps = t->timing->slew_ps[link->from], load_ff = t->timing->load_ff[link->to];
-	enum edge edge = node_edge(link->to);
-	double slew_ps = table_at(arc->slew_ps[edge], in_ps, load_ff), driver_kohm;
+	enum signal_edge edge = node_edge(link->to);
+	double slew_ps = lut_at(arc->slew_ps[edge], in_ps, load_ff), driver_kohm;
 
 	if (!t->wire_kohm[link->to])
 		return slew_ps;
-	driver_kohm = fabs(table_at(arc->delay_ps[edge], in_ps, 0.825 * load_ff) -
-			   table_at(arc->delay_ps[edge], in_ps, 0.75 * load_ff)) /
+	driver_kohm = fabs(lut_at(arc->delay_ps[edge], in_ps, 0.825 * load_ff) -
+			   lut_at(arc->delay_ps[edge], in_ps, 0.75 * load_ff)) /
 		      (0.075 * load_ff);
 	if (t->wire_kohm[link->to] < NEGLIGIBLE_RESISTANCE * driver_kohm)
 		return slew_ps;
@@ -77,7 +78,7 @@ static double output_slew_ps(const struct timer *t, const struct arc *arc, const
 }
 
 /* Also raises the slew of the node that @link reaches. */
-static double drive_ps(const struct timer *t, const struct link *link)
+static double drive_ps(const struct timer *t, const struct timing_link *link)
 {
 	const struct pin *pin = pin_at(t, t->graph->netlist->nets[node_net(link->to)].driver);
 	struct cube constants = graph_constants(t->graph, link->gate);
@@ -87,8 +88,8 @@ static double drive_ps(const struct timer *t, const struct link *link)
 	for (const struct arc *arc = pin->arcs; arc < pin->arcs + pin->n_arcs; arc++) {
 		if (!graph_arc_serves(arc, link, constants))
 			continue;
-		worst_ps = fmax(worst_ps, table_at(arc->delay_ps[node_edge(link->to)],
-						   slew_ps[link->from], load_ff));
+		worst_ps = fmax(worst_ps, lut_at(arc->delay_ps[node_edge(link->to)],
+						 slew_ps[link->from], load_ff));
 		slew_ps[link->to] = fmax(slew_ps[link->to], output_slew_ps(t, arc, link));
 	}
 	return worst_ps;
@@ -107,7 +108,7 @@ void timing_run(struct timing *timing, const struct graph *graph, const struct c
 	for (uint32_t node = node_of(NET_1 + 1, RISE); node < graph->n_nodes; node++)
 		load_node(&t, node);
 	for (size_t i = 0; i < graph->n_links; i++) {
-		const struct link *link = &graph->links[i];
+		const struct timing_link *link = &graph->links[i];
 
 		if (link->to == NODE_END)
 			timing->delay_ps[i] = link->gate == NONE ? 0 : setup_ps(&t, link);
@@ -133,7 +134,7 @@ double timing_arrivals(const struct graph *graph, const float *delay_ps, double 
 	for (size_t i = 0; i < graph->n_nodes; i++)
 		arrival_ps[i] = i == NODE_START ? 0 : -INFINITY;
 	for (size_t i = 0; i < graph->n_links; i++) {
-		const struct link *link = &graph->links[i];
+		const struct timing_link *link = &graph->links[i];
 		double via_ps = arrival_ps[link->from] + delay_ps[i];
 
 		arrival_ps[link->to] = via_ps > arrival_ps[link->to] ? via_ps :
@@ -147,7 +148,7 @@ void timing_remainders(const struct graph *graph, const float *delay_ps, double 
 	for (size_t i = 0; i < graph->n_nodes; i++)
 		remainder_ps[i] = i == NODE_END ? 0 : -INFINITY;
 	for (size_t i = graph->n_links; i--;) {
-		const struct link *link = &graph->links[i];
+		const struct timing_link *link = &graph->links[i];
 
 		remainder_ps[link->from] = fmax(remainder_ps[link->from],
 						remainder_ps[link->to] + delay_ps[i]);

@@ -6,7 +6,7 @@
 
 #include "base/util.h"
 
-struct names_slot {
+struct name_map_slot {
 	const char *name;
 	uint32_t hash, number;
 };
@@ -21,19 +21,19 @@ static uint32_t hash_of(const char *name)
 	return hash ^ hash >> 32;
 }
 
-static struct names_slot *slot_for(const struct names *names, const char *name, uint32_t hash)
+static struct name_map_slot *slot_for(const struct name_map *names, const char *name, uint32_t hash)
 {
 	for (size_t i = hash;; i++) {
-		struct names_slot *slot = &names->slots[i & (names->size - 1)];
+		struct name_map_slot *slot = &names->slots[i & (names->size - 1)];
 
 		if (!slot->name || (slot->hash == hash && !strcmp(slot->name, name)))
 			return slot;
 	}
 }
 
-uint32_t names_find(const struct names *names, const char *name)
+uint32_t name_map_find(const struct name_map *names, const char *name)
 {
-	const struct names_slot *slot;
+	const struct name_map_slot *slot;
 
 	if (!names->size)
 		return NONE;
@@ -41,9 +41,9 @@ uint32_t names_find(const struct names *names, const char *name)
 	return slot->name ? slot->number : NONE;
 }
 
-static void grow(struct names *names)
+static void grow(struct name_map *names)
 {
-	struct names old = *names;
+	struct name_map old = *names;
 
 	names->size = old.size ? 2 * old.size : 64;
 	names->slots = xcalloc(names->size, sizeof(*names->slots));
@@ -53,17 +53,17 @@ static void grow(struct names *names)
 	free(old.slots);
 }
 
-void names_add(struct names *names, const char *name, uint32_t number)
+void name_map_add(struct name_map *names, const char *name, uint32_t number)
 {
 	uint32_t hash = hash_of(name);
 
 	if (2 * ++names->n > names->size)
 		grow(names);
-	*slot_for(names, name, hash) = (struct names_slot){ name, hash, number };
+	*slot_for(names, name, hash) = (struct name_map_slot){ name, hash, number };
 }
 
-void names_free(struct names *names)
+void name_map_free(struct name_map *names)
 {
 	free(names->slots);
-	*names = (struct names){};
+	*names = (struct name_map){};
 }

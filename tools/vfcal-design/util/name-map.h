@@ -10,15 +10,15 @@
 #define NONE UINT32_MAX
 
 /* Zeroed, it is an empty map. */
-struct names {
-	struct names_slot *slots;
+struct name_map {
+	struct name_map_slot *slots;
 	size_t n, size;
 };
 
 /* NONE if @name is not there. */
-uint32_t names_find(const struct names *names, const char *name);
+uint32_t name_map_find(const struct name_map *names, const char *name);
 /* @name must be new, and outlive the map. */
-void names_add(struct names *names, const char *name, uint32_t number);
-void names_free(struct names *names);
+void name_map_add(struct name_map *names, const char *name, uint32_t number);
+void name_map_free(struct name_map *names);
 
 #endif

@@ -6,7 +6,7 @@
 
 #define MAX_THREADS 16
 
-struct queue {
+struct job_queue {
 	size_t n_jobs, next;
 	void (*job)(void *context, size_t i);
 	void *context;
@@ -14,7 +14,7 @@ struct queue {
 
 static void *work(void *argument)
 {
-	struct queue *queue = argument;
+	struct job_queue *queue = argument;
 
 	for (;;) {
 		size_t i = __atomic_fetch_add(&queue->next, 1, __ATOMIC_RELAXED);
@@ -27,7 +27,7 @@ static void *work(void *argument)
 
 void parallel_run(size_t n_jobs, void (*job)(void *context, size_t i), void *context)
 {
-	struct queue queue = { n_jobs, 0, job, context };
+	struct job_queue queue = { n_jobs, 0, job, context };
 	pthread_t threads[MAX_THREADS];
 	int n = 0, n_cores;
 	cpu_set_t cores;

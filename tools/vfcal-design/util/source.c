@@ -10,7 +10,8 @@
 
 #include "base/util.h"
 
-void source_blame(struct diag *diag, const char *file, unsigned int line, const char *format, ...)
+void source_set_error(struct diag *diag, const char *file, unsigned int line, const char *format,
+		      ...)
 {
 	char cause[sizeof(diag->text)];
 	va_list args;

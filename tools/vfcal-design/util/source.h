@@ -16,9 +16,9 @@ int source_read(const char *path, char **text, struct diag *diag);
 /* Whether @path ends in @suffix, in either case, with or without ".gz". */
 bool source_is(const char *path, const char *suffix);
 
-void source_blame(struct diag *diag, const char *file, unsigned int line, const char *format, ...)
-	__attribute__((format(printf, 4, 5)));
+void source_set_error(struct diag *diag, const char *file, unsigned int line, const char *format,
+		      ...) __attribute__((format(printf, 4, 5)));
 /* Set "file:line: message", without the line if that is 0. */
-#define source_fail(...) (source_blame(__VA_ARGS__), -EINVAL)
+#define source_fail(...) (source_set_error(__VA_ARGS__), -EINVAL)
 
 #endif
