@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "base/util.h"
+#include "vfcal-design/liberty/load.h"
 #include "vfcal-design/netlist/load.h"
 #include "vfcal-design/util/source.h"
 

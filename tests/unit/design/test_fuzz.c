@@ -10,6 +10,7 @@
 #include "base/draft.h"
 #include "base/rng.h"
 #include "base/util.h"
+#include "vfcal-design/liberty/load.h"
 #include "vfcal-design/liberty/write.h"
 #include "vfcal-design/netlist/network.h"
 #include "vfcal-design/netlist/verilog.h"

@@ -8,22 +8,13 @@
 
 #include "base/diag.h"
 #include "vfcal-design/liberty/logic.h"
+#include "vfcal-design/liberty/lut.h"
 #include "vfcal-design/util/name-map.h"
 
 #define CELL_MAX_PINS LOGIC_STATE
 #define LIBRARY_MAX_FILES 256
 
 enum signal_edge { RISE, FALL };
-
-/* Over slew and load; or, for a setup time, over the data's slew and the clock's. */
-struct lut {
-	size_t n[2];
-	const double *axis[2];
-	const double *values; /* [n[0]][n[1]] */
-};
-
-/* Bilinear, continuing the end segments. A NULL table is 0. */
-double lut_at(const struct lut *table, double slew_ps, double load_ff);
 
 enum arc_kind { ARC_LOGIC, ARC_CLOCK, ARC_SETUP };
 
@@ -101,9 +92,6 @@ struct library {
 	struct pool pool;
 };
 
-/* Files for one corner are merged if they hold different cells. */
-int library_load(struct library *library, const char *const *paths, size_t n_paths,
-		 struct diag *diag);
 void library_free(struct library *library);
 
 /* These give NONE if there is no such thing. */

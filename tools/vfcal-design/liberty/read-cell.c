@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* A cell group: pins, functions, arcs and power. */
+#include "vfcal-design/liberty/read-cell.h"
+
 #include <stdlib.h>
 #include <string.h>
 
 #include "vfcal-design/liberty/expression.h"
-#include "vfcal-design/liberty/reader.h"
+#include "vfcal-design/liberty/read-table.h"
 
 struct cell_reader {
 	struct liberty_reader *r;

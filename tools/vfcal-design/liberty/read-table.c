@@ -1,40 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Lookup tables: reading them through their templates, and interpolation. */
+#include "vfcal-design/liberty/read-table.h"
+
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "vfcal-design/liberty/reader.h"
-
 #define MAX_DIMENSIONS 3
 #define SEPARATORS ", \t\n\\"
-
-static double locate(const double *axis, size_t n, double x, size_t *low)
-{
-	size_t i = 0;
-
-	while (i + 2 < n && x > axis[i + 1])
-		i++;
-	*low = i;
-	return n == 1 ? 0 : (x - axis[i]) / (axis[i + 1] - axis[i]);
-}
-
-double lut_at(const struct lut *table, double slew_ps, double load_ff)
-{
-	size_t i, j, right, down;
-	const double *v;
-	double x, y;
-
-	if (!table)
-		return 0;
-	x = locate(table->axis[0], table->n[0], slew_ps, &i);
-	y = locate(table->axis[1], table->n[1], load_ff, &j);
-	v = table->values + i * table->n[1] + j;
-	right = table->n[1] > 1;
-	down = table->n[0] > 1 ? table->n[1] : 0;
-	return (1 - x) * (v[0] + y * (v[right] - v[0])) +
-	       x * (v[down] + y * (v[down + right] - v[down]));
-}
 
 struct number_list {
 	size_t n;

@@ -3,7 +3,6 @@
 #ifndef VFCAL_DESIGN_LIBERTY_READER_H
 #define VFCAL_DESIGN_LIBERTY_READER_H
 
-#include "vfcal-design/liberty/library.h"
 #include "vfcal-design/liberty/syntax.h"
 #include "vfcal-design/util/source.h"
 
@@ -23,12 +22,5 @@ double liberty_value(struct liberty_reader *r, const struct statement *s, unsign
 /* Attribute @name of @group, which may be NULL. */
 double liberty_number(struct liberty_reader *r, const struct statement *group, const char *name,
 		      double fallback);
-
-/* NULL if @group has no table called @name. */
-const struct lut *liberty_read_table(struct liberty_reader *r, const struct statement *group,
-				     const char *name, double unit);
-void liberty_read_cell(struct liberty_reader *r, const struct statement *group, struct cell *cell);
-int liberty_read_corner(struct corner *corner, struct pool *pool, const char *file,
-			const char *text, struct diag *diag);
 
 #endif

@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <stdlib.h>
+
+#include "base/util.h"
+#include "vfcal-design/atpg/pattern-reader.h"
+#include "vfcal-design/util/source.h"
+
+static void add_name(struct pattern_reader *r, const char *name, uint32_t bit)
+{
+	if (name_map_find(&r->bits, name) == NONE)
+		name_map_add(&r->bits, name, bit);
+}
+
+static void list_names(struct pattern_reader *r)
+{
+	const struct circuit *circuit = r->circuit;
+	const struct netlist *netlist = circuit->netlist;
+
+	for (size_t bit = 0; bit < circuit->n_bits; bit++)
+		add_name(r, circuit_bit_name(circuit, bit), bit);
+	for (size_t i = 0; i < netlist->n_inputs; i++)
+		add_name(r, netlist_source_name(netlist, i), BIT_HELD);
+	for (size_t i = 0; i < netlist->n_nets; i++) {
+		const struct net *net = &netlist->nets[i];
+
+		if (net->kind == NET_STATE && !logic_value(netlist_function(netlist, i), 0))
+			add_name(r, net->name, circuit->n_inputs + net->source - netlist->n_inputs);
+	}
+}
+
+int patterns_load(struct patterns *patterns, const struct circuit *circuit, const char *path,
+		  uint64_t seed, struct diag *diag)
+{
+	struct pattern_reader r = { patterns, circuit, path, 1, diag, { seed } };
+	char *text;
+	int err;
+
+	err = source_read(path, &text, diag);
+	if (err)
+		return err;
+	patterns->vectors.n_bits = circuit->n_bits;
+	r.named = xcalloc(circuit->n_bits, sizeof(bool));
+	list_names(&r);
+	err = pattern_is_stil(text) ? pattern_read_stil(&r, text) : pattern_read_text(&r, text);
+	if (!err && !patterns->vectors.n)
+		err = source_fail(diag, path, 0, "no vectors");
+	name_map_free(&r.bits);
+	free(r.named);
+	free(text);
+	return err;
+}

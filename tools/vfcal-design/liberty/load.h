@@ -1,0 +1,12 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+#ifndef VFCAL_DESIGN_LIBERTY_LOAD_H
+#define VFCAL_DESIGN_LIBERTY_LOAD_H
+
+#include "base/diag.h"
+#include "vfcal-design/liberty/library.h"
+
+/* Files for one corner are merged if they hold different cells. */
+int library_load(struct library *library, const char *const *paths, size_t n_paths,
+		 struct diag *diag);
+
+#endif

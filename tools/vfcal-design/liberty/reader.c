@@ -1,0 +1,39 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "vfcal-design/liberty/reader.h"
+
+#include <math.h>
+#include <stdarg.h>
+
+#include "base/number.h"
+
+void liberty_fail(struct liberty_reader *r, const struct statement *at, const char *format, ...)
+{
+	char cause[sizeof(r->diag->text)];
+	va_list args;
+
+	if (r->err)
+		return;
+	va_start(args, format);
+	vsnprintf(cause, sizeof(cause), format, args);
+	va_end(args);
+	r->err = source_fail(r->diag, r->file, at->line, "%s", cause);
+}
+
+double liberty_value(struct liberty_reader *r, const struct statement *s, unsigned int i)
+{
+	const char *text = i < s->n_values ? s->values[i] : "";
+	double value;
+
+	if (number_parse(text, &value) && fabs(value) < 1e15)
+		return value;
+	liberty_fail(r, s, "%s needs a number, not '%.40s'", s->name, text);
+	return 1;
+}
+
+double liberty_number(struct liberty_reader *r, const struct statement *group, const char *name,
+		      double fallback)
+{
+	const struct statement *s = syntax_child(group, name);
+
+	return s ? liberty_value(r, s, 0) : fallback;
+}
