@@ -11,13 +11,11 @@
 
 void pattern_set_error(struct pattern_reader *r, const char *format, ...)
 {
-	struct diag why;
 	va_list args;
 
 	va_start(args, format);
-	vsnprintf(why.text, sizeof(why.text), format, args);
+	source_vset_error(r->diag, r->file, r->line, format, args);
 	va_end(args);
-	source_set_error(r->diag, r->file, r->line, "%s", why.text);
 }
 
 /* Test tools write "top.block.cell" or "top.block.cell.SI" for a netlist's "block.cell". */

@@ -3,14 +3,10 @@
 
 #include <string.h>
 
+#include "vfcal-design/util/source.h"
+
 #define BLANKS " \t\n\r\f"
 #define MARKS "{};=:+'!"
-
-static void move_to(struct stil_lexer *lexer, const char *to)
-{
-	for (; lexer->rest < to; lexer->rest++)
-		lexer->line += *lexer->rest == '\n';
-}
 
 static bool skip_between(struct stil_lexer *lexer, const char *open, const char *close)
 {
@@ -19,7 +15,8 @@ static bool skip_between(struct stil_lexer *lexer, const char *open, const char 
 	if (strncmp(lexer->rest, open, strlen(open)) != 0)
 		return false;
 	end = strstr(lexer->rest + strlen(open), close);
-	move_to(lexer, end ? end + strlen(close) : strchr(lexer->rest, '\0'));
+	source_advance(&lexer->rest, &lexer->line,
+		       end ? end + strlen(close) : strchr(lexer->rest, '\0'));
 	return true;
 }
 
@@ -35,7 +32,8 @@ static bool skip_remark(struct stil_lexer *lexer)
 void stil_advance(struct stil_lexer *lexer)
 {
 	do
-		move_to(lexer, lexer->rest + strspn(lexer->rest, BLANKS));
+		source_advance(&lexer->rest, &lexer->line,
+			       lexer->rest + strspn(lexer->rest, BLANKS));
 	while (skip_remark(lexer));
 
 	lexer->quoted = *lexer->rest == '"';

@@ -60,7 +60,7 @@ static bool is_new(struct path_searcher *searcher, const struct path *path)
 	snprintf(key, sizeof(key), "%llx", (unsigned long long)hash.state);
 	if (name_map_find(&searcher->seen, key) != NONE)
 		return false;
-	name_map_add(&searcher->seen, pool_text(&searcher->tests->pool, key, strlen(key)), 0);
+	name_map_add(&searcher->seen, pool_strdup(&searcher->tests->pool, key), 0);
 	return true;
 }
 

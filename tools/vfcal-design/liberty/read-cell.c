@@ -20,11 +20,6 @@ struct cell_reader {
 	struct expression_scope scope;
 };
 
-static const char *keep(struct liberty_reader *r, const char *text)
-{
-	return pool_text(r->pool, text, strlen(text));
-}
-
 static void mark_unsupported(struct cell *cell, const char *why)
 {
 	cell->unsupported = cell->unsupported ?: why;
@@ -68,7 +63,7 @@ static void list_pin(struct cell_reader *c, const struct statement *s, const cha
 	for (size_t i = 0; c->pins[i].name; i++)
 		if (!strcmp(c->pins[i].name, name))
 			liberty_fail(c->r, s, "cell %s has two pins called %s", cell->name, name);
-	c->pins[cell->n_pins++] = (struct listed_pin){ keep(c->r, name), output, s };
+	c->pins[cell->n_pins++] = (struct listed_pin){ pool_strdup(c->r->pool, name), output, s };
 	cell->n_inputs += !output;
 }
 
@@ -79,7 +74,7 @@ static void list_pins(struct cell_reader *c)
 	cell->supplies = pool_alloc(c->r->pool, syntax_count(c->group, "pg_pin"), sizeof(char *));
 	for (const struct statement *s = c->group->children; s; s = s->next) {
 		if (!strcmp(s->name, "pg_pin"))
-			cell->supplies[cell->n_supplies++] = keep(c->r, s->values[0]);
+			cell->supplies[cell->n_supplies++] = pool_strdup(c->r->pool, s->values[0]);
 		for (unsigned int i = 0; !strcmp(s->name, "pin") && i < s->n_values; i++)
 			list_pin(c, s, s->values[i]);
 	}
@@ -95,7 +90,7 @@ static void list_pins(struct cell_reader *c)
 /* The pins that related_pin lists, as a mask. */
 static uint32_t related_pins(struct cell_reader *c, const struct statement *s)
 {
-	char *names = (char *)keep(c->r, syntax_text(s, "related_pin")), *rest;
+	char *names = pool_strdup(c->r->pool, syntax_text(s, "related_pin")), *rest;
 	uint32_t mask = 0;
 
 	for (char *name = strtok_r(names, " \t", &rest); name;
@@ -300,7 +295,7 @@ void liberty_read_cell(struct liberty_reader *r, const struct statement *group, 
 	struct cell_reader c = { .r = r, .group = group, .cell = cell };
 	const struct statement *ff = syntax_child(group, "ff");
 
-	*cell = (struct cell){ keep(r, group->values[0]), r->file, group->line };
+	*cell = (struct cell){ pool_strdup(r->pool, group->values[0]), r->file, group->line };
 	cell->area = liberty_number(r, group, "area", 0);
 	cell->dont_use = syntax_is(group, "dont_use", "true");
 	check_kind(group, cell);

@@ -142,7 +142,7 @@ static void read_library(struct liberty_reader *r, struct corner *corner)
 	r->volts = read_unit(r, "voltage_unit", "V", 1);
 	r->nw = read_unit(r, "leakage_power_unit", "W", 1e-9) * 1e9;
 	corner->file = r->file;
-	corner->name = pool_printf(r->pool, "%s", r->top->values[0]);
+	corner->name = pool_strdup(r->pool, r->top->values[0]);
 	read_conditions(r, corner);
 	read_wire_load(r, corner);
 	read_thresholds(r, &corner->thresholds[RISE], RISE);
@@ -159,9 +159,7 @@ static void read_library(struct liberty_reader *r, struct corner *corner)
 int liberty_read_corner(struct corner *corner, struct pool *pool, const char *file,
 			const char *text, struct diag *diag)
 {
-	struct liberty_reader r = { .file = pool_printf(pool, "%s", file),
-				    .pool = pool,
-				    .diag = diag };
+	struct liberty_reader r = { .file = pool_strdup(pool, file), .pool = pool, .diag = diag };
 	struct pool tree = {};
 
 	r.err = syntax_parse(&r.top, &tree, file, text, diag);

@@ -8,15 +8,14 @@
 
 void liberty_fail(struct liberty_reader *r, const struct statement *at, const char *format, ...)
 {
-	char cause[sizeof(r->diag->text)];
 	va_list args;
 
 	if (r->err)
 		return;
 	va_start(args, format);
-	vsnprintf(cause, sizeof(cause), format, args);
+	source_vset_error(r->diag, r->file, at->line, format, args);
 	va_end(args);
-	r->err = source_fail(r->diag, r->file, at->line, "%s", cause);
+	r->err = -EINVAL;
 }
 
 double liberty_value(struct liberty_reader *r, const struct statement *s, unsigned int i)

@@ -15,26 +15,20 @@ struct liberty_parser {
 	struct diag *diag;
 };
 
-static void advance(struct liberty_parser *p, const char *to)
-{
-	for (; p->at < to; p->at++)
-		p->line += *p->at == '\n';
-}
-
 /* An unclosed comment is left in place, for the caller to trip over. */
 static void skip_space(struct liberty_parser *p)
 {
 	for (;;) {
 		const char *end;
 
-		advance(p, p->at + strspn(p->at, " \t\n\f\v\\"));
+		source_advance(&p->at, &p->line, p->at + strspn(p->at, " \t\n\f\v\\"));
 		if (p->at[0] != '/')
 			return;
 		end = p->at[1] == '*' ? strstr(p->at + 2, "*/") : NULL;
 		if (p->at[1] == '/')
-			advance(p, strchrnul(p->at, '\n'));
+			source_advance(&p->at, &p->line, strchrnul(p->at, '\n'));
 		else if (end)
-			advance(p, end + 2);
+			source_advance(&p->at, &p->line, end + 2);
 		else
 			return;
 	}
@@ -75,7 +69,7 @@ static int read_word(struct liberty_parser *p, const char *stops, const char *wh
 		if (!*end)
 			return source_fail(p->diag, p->file, p->line, "this quote is never closed");
 		*word = pool_text(p->pool, p->at + 1, end - p->at - 1);
-		advance(p, end + 1);
+		source_advance(&p->at, &p->line, end + 1);
 		return 0;
 	}
 	for (end = p->at; !strchr(stops, *end); end++)
@@ -86,7 +80,7 @@ static int read_word(struct liberty_parser *p, const char *stops, const char *wh
 	if (end == p->at)
 		return fail_expected(p, what);
 	*word = pool_text(p->pool, p->at, end - p->at);
-	advance(p, end);
+	source_advance(&p->at, &p->line, end);
 	return 0;
 }
 

@@ -81,7 +81,7 @@ static int read_names(struct blif_parser *p)
 	for (size_t i = 1; i + 1 < p->n; i++)
 		reads[how.n_reads++] = network_signal(p->network, p->words[i], p->line);
 	err = read_rows(p, how.n_reads, draft_open(&rows));
-	how.cover = pool_printf(&p->network->pool, "%s", draft_close(&rows));
+	how.cover = pool_strdup(&p->network->pool, draft_close(&rows));
 	free(rows.text);
 
 	return err ?: network_drive(p->network, &how, p->diag);

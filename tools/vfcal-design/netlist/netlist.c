@@ -8,7 +8,7 @@
 
 static const char *keep(struct netlist *netlist, const char *text)
 {
-	return text ? pool_text(&netlist->pool, text, strlen(text)) : NULL;
+	return text ? pool_strdup(&netlist->pool, text) : NULL;
 }
 
 /* Verilog keeps nets and instances in one name space. */

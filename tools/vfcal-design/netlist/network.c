@@ -15,7 +15,7 @@ uint32_t network_signal(struct network *network, const char *name, unsigned int 
 
 	if (found != NONE)
 		return found;
-	name = pool_text(&network->pool, name, strlen(name));
+	name = pool_strdup(&network->pool, name);
 	network->signals = xgrow(network->signals, network->n, sizeof(struct signal));
 	network->signals[network->n] = (struct signal){ name, line };
 	name_map_add(&network->names, name, network->n);

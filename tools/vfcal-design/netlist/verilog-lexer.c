@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "base/util.h"
+#include "vfcal-design/util/source.h"
 
 /* Of Verilog-2005, in order. */
 static const char *const keywords[] = { "always",
@@ -144,12 +145,6 @@ bool lexer_is_keyword(const char *word)
 	return bsearch(word, keywords, ARRAY_SIZE(keywords), sizeof(*keywords), compare_keyword);
 }
 
-static void advance(struct verilog_lexer *lexer, const char *to)
-{
-	for (; lexer->at < to; lexer->at++)
-		lexer->next_line += *lexer->at == '\n';
-}
-
 static bool starts(const char *text, const char *prefix)
 {
 	return !strncmp(text, prefix, strlen(prefix));
@@ -169,13 +164,14 @@ static bool skip_space(struct verilog_lexer *lexer)
 	for (;;) {
 		const char *at, *end;
 
-		advance(lexer, lexer->at + strspn(lexer->at, " \t\n\f\v"));
+		source_advance(&lexer->at, &lexer->next_line,
+			       lexer->at + strspn(lexer->at, " \t\n\f\v"));
 		at = lexer->at;
 		if (*at != '/' && *at != '(' && *at != '`')
 			return true;
 		if (starts(at, "//") || starts(at, "`timescale") || starts(at, "`celldefine") ||
 		    starts(at, "`endcelldefine") || starts(at, "`default_nettype")) {
-			advance(lexer, strchrnul(at, '\n'));
+			source_advance(&lexer->at, &lexer->next_line, strchrnul(at, '\n'));
 			continue;
 		}
 		if (at[1] != '*' || *at == '`' || starts(at, "(*)"))
@@ -184,7 +180,7 @@ static bool skip_space(struct verilog_lexer *lexer)
 		if (!end)
 			return false;
 		read_origin(lexer, end);
-		advance(lexer, end + 2);
+		source_advance(&lexer->at, &lexer->next_line, end + 2);
 	}
 }
 

@@ -63,14 +63,14 @@ static unsigned int line_of(const struct verilog_parser *p)
 __attribute__((format(printf, 2, 3))) static void fail(struct verilog_parser *p, const char *format,
 						       ...)
 {
-	char cause[sizeof(p->diag->text)];
 	va_list args;
 
+	if (p->err)
+		return;
 	va_start(args, format);
-	vsnprintf(cause, sizeof(cause), format, args);
+	source_vset_error(p->diag, p->netlist->file, line_of(p), format, args);
 	va_end(args);
-	if (!p->err)
-		p->err = source_fail(p->diag, p->netlist->file, line_of(p), "%s", cause);
+	p->err = -EINVAL;
 }
 
 static void fail_expected(struct verilog_parser *p, const char *what)
@@ -106,7 +106,7 @@ static bool at_name(struct verilog_parser *p, const char *what)
 
 static const char *keep_name(struct verilog_parser *p)
 {
-	return pool_text(&p->wires.pool, p->lexer.text, strlen(p->lexer.text));
+	return pool_strdup(&p->wires.pool, p->lexer.text);
 }
 
 static int read_index(struct verilog_parser *p)
@@ -423,7 +423,7 @@ static void read_module(struct verilog_parser *p)
 	if (!at_name(p, "the module's name"))
 		return;
 	p->header_line = line_of(p);
-	p->netlist->name = pool_printf(&p->netlist->pool, "%s", p->lexer.text);
+	p->netlist->name = pool_strdup(&p->netlist->pool, p->lexer.text);
 	lexer_next(&p->lexer);
 	if (take(p, "(") && !take(p, ")"))
 		read_ports(p);

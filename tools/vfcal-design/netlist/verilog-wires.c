@@ -42,7 +42,7 @@ struct wire *wires_find(const struct wires *wires, const char *name)
 
 struct wire *wires_add(struct wires *wires, struct wire wire)
 {
-	wire.name = pool_text(&wires->pool, wire.name, strlen(wire.name));
+	wire.name = pool_strdup(&wires->pool, wire.name);
 	wire.first = wires->n_bits;
 	for (size_t i = 0; i < wire_width(&wire); i++)
 		add_bit(wires, wires->n, NONE);

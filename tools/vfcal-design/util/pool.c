@@ -44,6 +44,11 @@ char *pool_text(struct pool *pool, const char *text, size_t length)
 	return memcpy(pool_alloc(pool, length + 1, 1), text, length);
 }
 
+char *pool_strdup(struct pool *pool, const char *text)
+{
+	return pool_text(pool, text, strlen(text));
+}
+
 char *pool_printf(struct pool *pool, const char *format, ...)
 {
 	va_list args;

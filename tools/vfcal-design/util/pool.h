@@ -17,6 +17,7 @@ void *pool_copy(struct pool *pool, const void *from, size_t n, size_t size)
 	__attribute__((returns_nonnull));
 char *pool_text(struct pool *pool, const char *text, size_t length)
 	__attribute__((returns_nonnull));
+char *pool_strdup(struct pool *pool, const char *text) __attribute__((returns_nonnull));
 char *pool_printf(struct pool *pool, const char *format, ...)
 	__attribute__((format(printf, 2, 3), returns_nonnull));
 void pool_free(struct pool *pool);

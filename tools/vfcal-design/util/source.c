@@ -10,19 +10,26 @@
 
 #include "base/util.h"
 
-void source_set_error(struct diag *diag, const char *file, unsigned int line, const char *format,
-		      ...)
+void source_vset_error(struct diag *diag, const char *file, unsigned int line, const char *format,
+		       va_list args)
 {
 	char cause[sizeof(diag->text)];
-	va_list args;
 
-	va_start(args, format);
 	vsnprintf(cause, sizeof(cause), format, args);
-	va_end(args);
 	if (line)
 		diag_set(diag, "%s:%u: %s", file, line, cause);
 	else
 		diag_set(diag, "%s: %s", file, cause);
+}
+
+void source_set_error(struct diag *diag, const char *file, unsigned int line, const char *format,
+		      ...)
+{
+	va_list args;
+
+	va_start(args, format);
+	source_vset_error(diag, file, line, format, args);
+	va_end(args);
 }
 
 bool source_is(const char *path, const char *suffix)

@@ -4,6 +4,7 @@
 #define VFCAL_DESIGN_UTIL_SOURCE_H
 
 #include <errno.h>
+#include <stdarg.h>
 #include <stdbool.h>
 
 #include "base/diag.h"
@@ -16,6 +17,15 @@ int source_read(const char *path, char **text, struct diag *diag);
 /* Whether @path ends in @suffix, in either case, with or without ".gz". */
 bool source_is(const char *path, const char *suffix);
 
+/* Move a lexer's position @at forward to @to, and count in @line the line ends that it passes. */
+static inline void source_advance(const char **at, unsigned int *line, const char *to)
+{
+	for (; *at < to; ++*at)
+		*line += **at == '\n';
+}
+
+void source_vset_error(struct diag *diag, const char *file, unsigned int line, const char *format,
+		       va_list args) __attribute__((format(printf, 4, 0)));
 void source_set_error(struct diag *diag, const char *file, unsigned int line, const char *format,
 		      ...) __attribute__((format(printf, 4, 5)));
 /* Set "file:line: message", without the line if that is 0. */
