@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* "NETLIST --liberty FILE...": what every command that reads a design starts from. */
+/*
+ * Every command that takes "NETLIST --liberty FILE..." starts from a design: the library, the
+ * netlist in that library's cells, and the netlist's timing at each corner.
+ */
 #ifndef VFCAL_DESIGN_DESIGN_H
 #define VFCAL_DESIGN_DESIGN_H
 

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* vfcal-design: what a designer learns from a netlist and its Liberty library. */
+/*
+ * This is the entry point of vfcal-design, whose commands work on a netlist and its Liberty
+ * library. Each command is in commands/, and the code that it runs is in the other folders.
+ */
 #include "vfcal-design/commands/commands.h"
 
 static const struct cli_command *const commands[] = {

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Mutated files through every parser, and on into the timer. Each is accepted, or refused with its
- * name; the sanitizers see the rest. FUZZ_TIMES lengthens the run; FUZZ_SEED varies it.
+ * These tests pass mutated files through every parser, and on into the timer. Each file must be
+ * accepted, or refused with its name, and the sanitizers catch the rest. FUZZ_TIMES lengthens the
+ * run, and FUZZ_SEED varies it.
  */
 #include <stdlib.h>
 #include <string.h>

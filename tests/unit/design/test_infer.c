@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The sparse, low-rank numerics against the same things worked out densely. */
+/* These tests compare the sparse, low-rank numerics with the same things worked out densely. */
 #include <cblas.h>
 #include <lapacke.h>
 #include <stdlib.h>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The optimum, against a sweep that knows only the paper's equations. */
+/* These tests compare the best test voltage with a sweep of the published equations. */
 #include "base/rng.h"
 #include "tests/unit/unit.h"
 #include "vfcal-design/scan/from-options.h"

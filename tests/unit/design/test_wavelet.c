@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The wavelet transform. With a grid's shape as further arguments, this prints the transform's
- * matrix, for tests/cli/test_gates_characterise.py to hold against PyWavelets.
+ * This tests the wavelet transform. Given a grid's shape as arguments, it prints the transform's
+ * matrix instead, for tests/cli/test_gates_characterise.py to compare with PyWavelets.
  */
 #include <cblas.h>
 #include <stdio.h>

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Stuck-at test generation. */
+/*
+ * This is automatic test pattern generation (ATPG) for stuck-at faults, by random vectors and then
+ * by SAT.
+ */
 #ifndef VFCAL_DESIGN_ATPG_ATPG_H
 #define VFCAL_DESIGN_ATPG_ATPG_H
 

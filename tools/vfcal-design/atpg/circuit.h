@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * A netlist as a scan test sees it: one list of Boolean nodes, each after those that it reads.
+ * A circuit is a netlist as a scan test sees it: one list of Boolean nodes in topological order.
  * Clocks and resets are held still, and every flip-flop can be set and observed.
  */
 #ifndef VFCAL_DESIGN_ATPG_CIRCUIT_H

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Static compaction. */
+/* Static compaction drops the vectors that a test does not need. */
 #ifndef VFCAL_DESIGN_ATPG_COMPACTION_H
 #define VFCAL_DESIGN_ATPG_COMPACTION_H
 

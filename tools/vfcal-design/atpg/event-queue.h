@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Nodes waiting for a visit, each once, in the order of the logic or against it. */
+/*
+ * The event queue holds the nodes that wait to be evaluated, each at most once. It gives them out
+ * in topological order, or in the reverse of it.
+ */
 #ifndef VFCAL_DESIGN_ATPG_EVENT_QUEUE_H
 #define VFCAL_DESIGN_ATPG_EVENT_QUEUE_H
 

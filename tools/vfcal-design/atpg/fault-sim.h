@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * Fault simulation of 64 vectors at once. Within a fanout-free region a fault is traced to the
- * region's root; only roots are simulated, once each, and only when a fault reaches them.
+ * The fault simulator runs 64 vectors at once. Within a fanout-free region, it traces a fault to
+ * the region's root. It simulates only the roots, once each, and only when a fault reaches them.
  */
 #ifndef VFCAL_DESIGN_ATPG_FAULT_SIM_H
 #define VFCAL_DESIGN_ATPG_FAULT_SIM_H

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Stuck-at faults on every pin and port that has a way to an observed node. */
+/*
+ * The fault list has the stuck-at faults of every pin and port that leads to an observed node,
+ * collapsed by equivalence.
+ */
 #ifndef VFCAL_DESIGN_ATPG_FAULTS_H
 #define VFCAL_DESIGN_ATPG_FAULTS_H
 
@@ -25,7 +28,7 @@ struct fault_list {
 void faults_list(struct fault_list *faults, const struct circuit *circuit);
 void faults_free(struct fault_list *faults);
 
-/* How many faults, equivalent ones counted apart, have each fate. Returns their sum. */
+/* How many faults, equivalent ones counted apart, have each status. Returns their sum. */
 size_t faults_count(const struct fault_list *faults, size_t counts[N_FAULT_STATUSES]);
 
 /* The node whose good value must differ from the fault's level. */

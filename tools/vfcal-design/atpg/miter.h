@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * A vector in the making. Each fault that joins it is found a test by SAT, on the part of the
- * good and faulty circuits that the vector leaves open, and fixes only the bits that it needs.
+ * The miter builds one test vector by dynamic compaction. For each fault that is added, SAT finds
+ * a test on the part of the good and faulty circuits that the vector still leaves open. Only the
+ * bits that this test needs are then fixed.
  */
 #ifndef VFCAL_DESIGN_ATPG_MITER_H
 #define VFCAL_DESIGN_ATPG_MITER_H

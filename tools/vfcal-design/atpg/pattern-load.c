@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/* This opens a pattern file, tells its format, and passes it to the reader of that format. */
 #include <stdlib.h>
 
 #include "base/util.h"

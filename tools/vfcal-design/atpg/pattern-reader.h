@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* What the readers of the two pattern formats share. */
+/*
+ * The readers of the plain pattern format and of STIL share this state, and these functions for
+ * building chains and vectors.
+ */
 #ifndef VFCAL_DESIGN_ATPG_PATTERN_READER_H
 #define VFCAL_DESIGN_ATPG_PATTERN_READER_H
 

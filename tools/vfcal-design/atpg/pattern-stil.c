@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * STIL as stuck-at test generators write it: in the Pattern block, a call that loads the chains
- * and then a call that sets the inputs and captures. Procedures and timing are not read.
+ * This reads STIL as stuck-at test generators write it. In the Pattern block, one call loads the
+ * chains, and the next sets the inputs and captures. Procedures and timing are not read.
  */
 #include <errno.h>
 #include <stdlib.h>

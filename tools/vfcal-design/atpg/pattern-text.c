@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Our own pattern files: lines that name the bits, then a vector on each line. */
+/*
+ * This reads and writes the plain pattern format, in which the first lines name the bits and each
+ * later line holds a vector.
+ */
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* A scan test: its chains, its vectors, and the good circuit's responses. */
+/* The patterns of a scan test are its chains, its vectors, and the good circuit's responses. */
 #ifndef VFCAL_DESIGN_ATPG_PATTERNS_H
 #define VFCAL_DESIGN_ATPG_PATTERNS_H
 

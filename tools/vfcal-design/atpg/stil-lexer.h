@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The tokens of STIL (IEEE 1450). Comments and annotations never come out. */
+/* The lexer splits STIL (IEEE 1450) into tokens, and skips comments and annotations. */
 #ifndef VFCAL_DESIGN_ATPG_STIL_LEXER_H
 #define VFCAL_DESIGN_ATPG_STIL_LEXER_H
 

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Rows of bits, kept in blocks of 64 rows so that they can be simulated together. */
+/*
+ * Test vectors are rows of bits. They are stored in blocks of 64 rows, so that a block can be
+ * simulated at once.
+ */
 #ifndef VFCAL_DESIGN_ATPG_VECTORS_H
 #define VFCAL_DESIGN_ATPG_VECTORS_H
 

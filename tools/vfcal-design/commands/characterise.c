@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/*
+ * "vfcal-design characterise" estimates each gate's variation from measured path delays, by
+ * Gaussian process regression, least squares or the lasso.
+ */
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>

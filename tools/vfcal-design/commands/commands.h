@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The commands of vfcal-design. Each is defined beside the code that it runs. */
+/*
+ * These are the commands of vfcal-design. Each file in this folder defines a command's options,
+ * and prints its results.
+ */
 #ifndef VFCAL_DESIGN_COMMANDS_COMMANDS_H
 #define VFCAL_DESIGN_COMMANDS_COMMANDS_H
 

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* enrol and identify: a die's variation as its fingerprint. */
+/*
+ * "vfcal-design enrol" records each die's per-gate variation as its fingerprint, and "vfcal-design
+ * identify" matches new measurements against those records.
+ */
 #include <fcntl.h>
 #include <libgen.h>
 #include <math.h>

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* vfcal-design insert: the netlist with its rings, how to read them, and what they cost. */
+/*
+ * "vfcal-design insert" writes the netlist with its rings and the data that a tester needs to read
+ * them, and prints their overhead.
+ */
 #include <math.h>
 #include <stdlib.h>
 

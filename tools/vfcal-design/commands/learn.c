@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* vfcal-design learn: the variation model of a lot, as a technology file. */
+/*
+ * "vfcal-design learn" fits a lot's variation model to measured path delays, and writes it as a
+ * technology file.
+ */
 #include <math.h>
 
 #include "base/draft.h"

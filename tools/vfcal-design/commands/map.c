@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* vfcal-design map: the netlist that the other commands work on. */
+/* "vfcal-design map" writes the netlist in library cells, as the other commands see it. */
 #include "base/draft.h"
 #include "vfcal-design/commands/commands.h"
 #include "vfcal-design/design.h"

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* vfcal-design paths: the paths near the critical one, and which of them are false. */
+/*
+ * "vfcal-design paths" lists the near-critical paths, and says whether each can be run as a ring
+ * oscillator.
+ */
 #include "base/util.h"
 #include "vfcal-design/commands/commands.h"
 #include "vfcal-design/rings/selection.h"

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* vfcal-design plan: the paths to measure, and what they will and will not show. */
+/*
+ * "vfcal-design plan" chooses the paths to measure on each die, and reports which gates those
+ * measurements can resolve.
+ */
 #include <math.h>
 
 #include "base/file.h"

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* vfcal-design predict: each measured die's Fmax and critical paths. */
+/* "vfcal-design predict" prints each measured die's Fmax or its critical paths. */
 #include <stdlib.h>
 
 #include "base/util.h"

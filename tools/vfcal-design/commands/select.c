@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* vfcal-design select: which paths to run as rings. */
+/*
+ * "vfcal-design select" prints the paths to run as ring oscillators, and the Fmax error that they
+ * leave.
+ */
 #include "vfcal-design/commands/commands.h"
 #include "vfcal-design/rings/ring-table.h"
 

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* vfcal-design simulate: a virtual lot, whole chips and a stock table. */
+/*
+ * "vfcal-design simulate" writes a virtual lot, chip files for the emulator and a stock OPP table.
+ * With --path-delays or --plan, it writes the path delays of virtual dies instead.
+ */
 #include <math.h>
 
 #include "base/draft.h"

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* vfcal-design test-voltage: the supply voltage that makes a power-limited scan test shortest. */
+/*
+ * "vfcal-design test-voltage" finds the supply voltage at which a power-limited scan test is
+ * shortest.
+ */
 #include <math.h>
 
 #include "base/draft.h"

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* vfcal-design time: the critical path at each corner. */
+/* "vfcal-design time" prints the critical path at each corner. */
 #include "base/util.h"
 #include "vfcal-design/commands/commands.h"
 #include "vfcal-design/design.h"

@@ -27,7 +27,7 @@ static int find_places(const struct netlist *netlist, const struct path_suite *s
 	return 0;
 }
 
-/* The longest way from @node that takes the row's stages from the @k-th on, and then ends. */
+/* The longest delay from @node that takes the stages of @row from the @k-th on, and then ends. */
 static double retime_ps(const struct die_timer *timer, const struct fanout *fanout,
 			const struct suite_path *row, size_t k, uint32_t node)
 {

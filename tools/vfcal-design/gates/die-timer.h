@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* A suite joined to the design that it was planned for, so that a die can be timed as a whole. */
+/*
+ * The die timer matches a suite's gates to those of the netlist that it was planned for. Given
+ * each gate's variation, it can then give the delay of every link on that die.
+ */
 #ifndef VFCAL_DESIGN_GATES_DIE_TIMER_H
 #define VFCAL_DESIGN_GATES_DIE_TIMER_H
 
@@ -22,7 +25,7 @@ void die_timer_free(struct die_timer *timer);
 /* Each link's delay on a die with @variation_um. */
 void die_timer_link_delays(const struct die_timer *timer, const double *variation_um,
 			   float *delay_ps);
-/* A path's stages as gates of the suite. The caller frees the hops. */
+/* A path's stages as gates of the suite. The caller frees the stages. */
 struct suite_path die_timer_suite_path(const struct die_timer *timer, const struct path *path);
 
 #endif

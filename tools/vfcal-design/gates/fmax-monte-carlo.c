@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The slowest of many uncertain paths is slower than the estimated die's own, so the period comes
- * from timing many dies that the measurements allow.
+ * The slowest of many uncertain paths tends to be slower than the critical path of the mean
+ * estimate. The period therefore comes from timing many draws, and not from timing the mean.
  */
 #include "vfcal-design/gates/fmax-monte-carlo.h"
 

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* One die's timing over every path of the design, from what its measurements say of its gates. */
+/*
+ * This predicts a die's Fmax and critical paths by Monte Carlo timing. It times every path of the
+ * design, measured or not, on draws from the posterior of the die's gates.
+ */
 #ifndef VFCAL_DESIGN_GATES_FMAX_MONTE_CARLO_H
 #define VFCAL_DESIGN_GATES_FMAX_MONTE_CARLO_H
 

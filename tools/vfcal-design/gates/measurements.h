@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* What the commands that take measurements share: the three files, and what they teach. */
+/*
+ * Every command that takes measured path delays starts here. This reads gates.csv, paths.csv and
+ * delays.csv, learns the variation model, reports outliers, and estimates each die.
+ */
 #ifndef VFCAL_DESIGN_GATES_MEASUREMENTS_H
 #define VFCAL_DESIGN_GATES_MEASUREMENTS_H
 

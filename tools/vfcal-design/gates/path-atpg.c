@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The solver chooses the path as well as the vector. Each net has two literals, "surely 0" and
- * "surely 1"; the path's source has neither. Only the logic that the link can meet is encoded.
+ * The solver chooses the path as well as the vector. The encoding is dual-rail: each net has one
+ * literal for "surely 0" and one for "surely 1", and neither holds for the path's source. Only the
+ * logic that a path through the link can meet is encoded.
  */
 #include "vfcal-design/gates/path-atpg.h"
 
@@ -27,7 +28,7 @@ struct path_atpg {
 	const struct logic **follows; /* by link, once needed */
 	int *clause;
 
-	/* For one question. Literals are 0 until needed; "surely 1" is "surely 0" plus 1. */
+	/* For one solve. Literals are 0 until needed; "surely 1" is "surely 0" plus 1. */
 	struct sat sat;
 	int *of_nets, *of_sources, *of_nodes, *of_links;
 	size_t n_literals;

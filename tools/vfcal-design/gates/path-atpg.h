@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Ask CaDiCaL for a test of some path through a given link, with side inputs that hold still. */
+/*
+ * This generates a path-delay test with SAT. It finds a test for some path through a given link,
+ * under which the path's side inputs hold still.
+ */
 #ifndef VFCAL_DESIGN_GATES_PATH_ATPG_H
 #define VFCAL_DESIGN_GATES_PATH_ATPG_H
 

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Most structural paths are false, so we go from vectors to paths. Random vectors cover the easy
- * links, the solver the hard ones, and mutants of the vectors for rare links add their neighbours.
+ * Most structural paths are false, so the search starts from vectors and sees which paths they
+ * time. Random vectors cover the easy links, and the SAT solver covers the hard ones. Mutations of
+ * the vectors that reach rarely covered links then find more paths near those links.
  */
 #include "vfcal-design/gates/path-search.h"
 
@@ -26,7 +27,7 @@
 /* The solver may fail this often, and again this often for each success. */
 #define FREE_FAILURES 100
 #define FAILURES_PER_SUCCESS 4
-/* An enable stirs half the design, and half the links lead back to it. Such trials are rationed. */
+/* An enable toggles half the design, and half the links lead back to it. Limit such trials. */
 #define WIDE_TRIAL_GATES 2000
 #define WIDE_TRIALS_PER_SWEEP 8
 

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Gather paths that a two-pattern test can time, several through every link that has any. */
+/*
+ * This searches for paths that a two-pattern test can time. It looks for several through every
+ * link of the timing graph that has any.
+ */
 #ifndef VFCAL_DESIGN_GATES_PATH_SEARCH_H
 #define VFCAL_DESIGN_GATES_PATH_SEARCH_H
 

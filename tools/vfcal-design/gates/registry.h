@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The enrolled dies of one design, and the model of their lot. */
+/*
+ * The registry is a JSON file with the enrolled dies of one design, and the variation model of
+ * their lot.
+ */
 #ifndef VFCAL_DESIGN_GATES_REGISTRY_H
 #define VFCAL_DESIGN_GATES_REGISTRY_H
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* gates.csv and paths.csv. */
+/* These functions read and write a suite as gates.csv and paths.csv. */
 #ifndef VFCAL_DESIGN_GATES_SUITE_FILE_H
 #define VFCAL_DESIGN_GATES_SUITE_FILE_H
 

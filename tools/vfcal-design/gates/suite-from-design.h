@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Between a timed design and its technology, and the estimators' terms. */
+/*
+ * These functions convert a timed design into a suite of paths for the estimators in infer/, and
+ * convert between a technology file and their variation model.
+ */
 #ifndef VFCAL_DESIGN_GATES_SUITE_FROM_DESIGN_H
 #define VFCAL_DESIGN_GATES_SUITE_FROM_DESIGN_H
 
@@ -12,7 +15,7 @@
 void suite_from_design(struct path_suite *suite, const struct graph *graph, const float *delay_ps,
 		       const struct placement *placement, double delay_per_um);
 
-/* A path's stages, with its clock-to-Q. The caller frees the hops. */
+/* A path's stages, with its clock-to-Q. The caller frees the stages. */
 struct suite_path suite_path_from_design(const struct graph *graph, const struct path *path);
 
 /* Whether @link is a stage: the setup time of a flip-flop is taken not to vary. */

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* A design's test plan: which paths to measure, with which vectors. */
+/* A test plan says which paths of a design to measure, and with which pairs of vectors. */
 #ifndef VFCAL_DESIGN_GATES_TEST_PLAN_H
 #define VFCAL_DESIGN_GATES_TEST_PLAN_H
 

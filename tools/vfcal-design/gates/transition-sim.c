@@ -16,7 +16,7 @@ struct transition {
 	uint64_t run;
 	bool before, after;
 	float settled_ps; /* at the latest */
-	uint32_t via; /* the link that times its last edge, or NONE if that is in doubt */
+	uint32_t via; /* the link that times its last edge, or NONE if a race decides that */
 };
 
 struct transition_sim {

@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * Which paths does a two-pattern test time? One source changes. A path counts if each of its gates
- * passes the edge on while the other inputs either hold still, free of hazards, or have settled
- * well before the edge comes. The last change at its end then comes after exactly its delay.
+ * This simulates a two-pattern test in which one source changes, and finds the paths that it
+ * times. A path counts if each of its gates passes the edge on while the side inputs either hold
+ * still, free of hazards, or have settled well before the edge comes. The last change at the
+ * path's end then comes after exactly the path's delay.
  */
 #ifndef VFCAL_DESIGN_GATES_TRANSITION_SIM_H
 #define VFCAL_DESIGN_GATES_TRANSITION_SIM_H

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* A die's gates where they lie, coloured by their variation, as SVG. */
+/* This draws a die as SVG, with each gate at its position and coloured by its variation. */
 #ifndef VFCAL_DESIGN_GATES_VARIATION_MAP_H
 #define VFCAL_DESIGN_GATES_VARIATION_MAP_H
 

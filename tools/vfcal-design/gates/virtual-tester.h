@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* simulate --path-delays: virtual dies, and what a tester would measure on them. */
+/*
+ * The virtual tester is "simulate --path-delays". It draws virtual dies, and writes the path
+ * delays that a tester would measure on them, with the true values beside them.
+ */
 #ifndef VFCAL_DESIGN_GATES_VIRTUAL_TESTER_H
 #define VFCAL_DESIGN_GATES_VIRTUAL_TESTER_H
 

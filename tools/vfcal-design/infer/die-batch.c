@@ -61,7 +61,7 @@ void batch_free(struct die_batch *batch)
 	prior_free(&batch->prior);
 }
 
-/* A die stays on its rung until it is clearly nearer to another, so that learning settles. */
+/* A die keeps its rounded ridge until another is clearly nearer, so that learning converges. */
 static void round_ridge(const struct die_batch *batch, struct measured_die *die)
 {
 	double ridge = fmax(pow(die->noise_ps, 2) / batch->prior.fine_um2,
@@ -167,7 +167,7 @@ void batch_estimate(struct die_batch *batch, struct measured_die *die,
 	free(work);
 }
 
-/* MacKay's rule: the residual over the measurements that the fit has not spent. */
+/* MacKay's rule: the residual sum of squares over the residual degrees of freedom. */
 double batch_fit_noise(const struct die_batch *batch, struct measured_die *die,
 		       const struct die_estimate *estimate)
 {

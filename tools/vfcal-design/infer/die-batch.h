@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Measured dies of one design, and the Bayesian estimate of each. */
+/*
+ * A batch holds the measured dies of one design, and gives the Bayesian estimate of each. It
+ * caches posteriors, since dies with the same paths and similar noise can share one.
+ */
 #ifndef VFCAL_DESIGN_INFER_DIE_BATCH_H
 #define VFCAL_DESIGN_INFER_DIE_BATCH_H
 
@@ -11,7 +14,7 @@ struct measured_die {
 	double *excess_ps; /* over nominal, for each path; NAN if it was not measured */
 	bool *used; /* measured, and no outlier */
 	double deviation_ps, noise_ps;
-	int ridge_log2; /* its ridge is 2 to this power, so that dies can share a posterior */
+	int ridge_log2; /* the ridge is rounded, so that dies can share a posterior */
 };
 
 /* Take a die's noise as no less of its deviation: a linear model of delay is not that exact. */

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The model is the one under which the measurements are most likely, with wide priors for what a
- * few dies cannot show. Noise and the fine part follow MacKay's fixed point; the smooth part
- * follows Fisher scoring.
+ * The hyperparameters have wide priors, which decide what a few dies cannot show. The noise and
+ * the variance of each gate's own part follow MacKay's fixed-point iteration, and the
+ * hyperparameters of the smooth part follow Fisher scoring.
  */
 #include "vfcal-design/infer/empirical-bayes.h"
 
@@ -45,7 +45,7 @@ struct likelihood_sums {
 	double fine_um2, fine_freedom;
 };
 
-/* Scoring can overshoot for ever where the data say little. A knob that turns back is stiffened. */
+/* Scoring can oscillate where the data say little, so damp a parameter that turns back. */
 struct damping {
 	double last_step[N_HYPERPARAMETERS];
 	int reversals[N_HYPERPARAMETERS];
@@ -89,7 +89,7 @@ static struct variation_model expected_model(const struct prior *prior)
 					       .total_sd_um);
 }
 
-/* How the logarithm of each mode's variance follows that of each knob. */
+/* How the logarithm of each mode's variance follows that of each hyperparameter. */
 static double *hyperparameter_slopes(const struct prior *prior)
 {
 	const struct spectral_basis *basis = &prior->basis;
@@ -206,7 +206,7 @@ static double pass(struct die_batch *batch, struct measured_die **dies, size_t n
 	return change;
 }
 
-/* Bring to the front the dies that teach the model: all, unless too many differ in their paths. */
+/* Bring to the front the dies to learn from: all, unless too many differ in their paths. */
 static size_t choose_training_dies(const struct die_batch *batch, struct measured_die **dies)
 {
 	size_t mask_bytes = batch->prior.suite->n_paths * sizeof(bool), n = 0, n_sets = 0;

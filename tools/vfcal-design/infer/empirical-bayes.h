@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Learn the variation model and each die's noise from the measurements alone. */
+/*
+ * This learns the variation model, and each die's noise, from the measurements alone. It maximises
+ * their marginal likelihood.
+ */
 #ifndef VFCAL_DESIGN_INFER_EMPIRICAL_BAYES_H
 #define VFCAL_DESIGN_INFER_EMPIRICAL_BAYES_H
 

@@ -53,7 +53,7 @@ static double log_density_if_same(struct residual_sums sums, double least_ps)
 	return fmax(log_density(sums.n, fmax(sums.miss2, least_ps2)), drifted) - M_LN2;
 }
 
-/* The posterior's noise is rounded to its rung. The die's own explains a stranger better. */
+/* The posterior's noise is rounded. The die's own fits an unenrolled die better. */
 static double log_density_if_other(const struct die_estimate *estimate,
 				   const struct measured_die *die)
 {

@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * Is this the die that was enrolled? The evidence is the logarithm of a likelihood ratio: these
- * delays from that die, against these delays from any die of the lot. By Markov's inequality, a
- * stranger that follows the model reaches evidence E with a chance of at most exp(-E).
+ * This decides whether measurements come from an enrolled die. The evidence is the logarithm of a
+ * likelihood ratio, which compares these delays coming from that die with their coming from any
+ * die of the lot. By Markov's inequality, another die that follows the model reaches evidence E
+ * with a probability of at most exp(-E).
  */
 #ifndef VFCAL_DESIGN_INFER_FINGERPRINT_H
 #define VFCAL_DESIGN_INFER_FINGERPRINT_H

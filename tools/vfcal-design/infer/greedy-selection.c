@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * With C the posterior covariance, measuring path a takes |C a|^2 / (a'C a + noise) from its trace.
- * Each round estimates that gain for the whole pool from random probes, works it out for a
- * shortlist, and picks greedily from that, allowing for what each pick has told.
+ * If C is the posterior covariance, measuring path a reduces its trace by
+ * |C a|^2 / (a'C a + noise). Each round estimates that gain for every path from random probes, and
+ * computes it closely for a shortlist. It then picks greedily from the shortlist, and conditions
+ * the rest on each pick.
  */
 #include "vfcal-design/infer/greedy-selection.h"
 
@@ -19,7 +20,7 @@
 #define MAX_SHORTLIST 1536
 #define SHORTLIST_PER_PICK 4
 #define MIN_PICKS 16
-/* Each C a is folded to this length with random signs, which keeps norms within a few percent. */
+/* A count sketch of this length stands for each C a, and keeps its norm within a few percent. */
 #define SKETCH_LENGTH 768
 #define AT_ONCE 64
 
@@ -41,7 +42,7 @@ struct gaussian_model {
 struct shortlist {
 	size_t n, sketch_length;
 	size_t *paths;
-	double *effects; /* C a for each, folded */
+	double *effects; /* the sketch of C a for each */
 	double *covariance; /* a'C b for each pair */
 };
 

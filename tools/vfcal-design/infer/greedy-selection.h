@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Choose the paths that take the most from the gates' summed posterior variance. */
+/*
+ * This chooses greedily the paths whose measurement most reduces the sum of the gates' posterior
+ * variances, which is the criterion of A-optimal design.
+ */
 #ifndef VFCAL_DESIGN_INFER_GREEDY_SELECTION_H
 #define VFCAL_DESIGN_INFER_GREEDY_SELECTION_H
 
@@ -12,7 +15,7 @@ struct greedy_options {
 	void (*progress)(const char *what, size_t done, size_t total); /* or NULL */
 };
 
-/* Fill @order with paths of @pool, the most telling first, and return how many. */
+/* Fill @order with paths of @pool, the most informative first, and return how many. */
 size_t greedy_choose_paths(const struct path_suite *pool, const struct greedy_options *how,
 			   size_t *order);
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Chambolle and Pock's primal-dual method. The path matrix is badly conditioned and the wavelets
- * are not, so the paths' term is solved exactly, by a sparse ridge regression, and only the
- * wavelets take gradient steps. That needs about a fifteenth of FISTA's steps.
+ * The solver is Chambolle and Pock's primal-dual method. The path matrix is badly conditioned and
+ * the wavelets are not, so the paths' term is solved exactly, by a sparse ridge regression, and
+ * only the wavelets take gradient steps. That needs about a fifteenth of FISTA's steps.
  */
 #include "vfcal-design/infer/lasso.h"
 
@@ -189,7 +189,10 @@ static struct lasso_fit assess(struct lasso *lasso, double lambda)
 	return fit;
 }
 
-/* Improve on the present coefficients. The objective wavers, so it must be still twice running. */
+/*
+ * Improve on the present coefficients. The objective is not monotonic, so stop only after two
+ * checks without a change.
+ */
 static struct lasso_fit descend(struct lasso *lasso, double lambda, double tolerance)
 {
 	size_t factor = choose_factor(lasso, lambda);

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * The paper's estimate: the wavelet coefficients s of a fine grid that minimise
+ * The lasso is the compressed-sensing estimator, "--method l1". It finds the wavelet coefficients
+ * s of a fine grid that minimise
  *
  *	|A inv(W) s - excess|^2 + lambda |s|_1
  */

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * With a tiny ridge, P = ridge inv(A'A + ridge I) projects on the null space. Its trace is the
- * nullity. A gate outside its range is resolved, and its blocks are the groups.
+ * With a tiny ridge, P = ridge inv(A'A + ridge I) projects onto the null space, and its trace is
+ * the nullity. A gate outside the range of P is resolved. The blocks of P are the groups of gates
+ * that cannot be told apart.
  */
 #include "vfcal-design/infer/null-space.h"
 

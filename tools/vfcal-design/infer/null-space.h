@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* What a suite's paths can tell apart without any model of variation: the null space of A. */
+/*
+ * The null space of the path matrix A shows which gates the paths cannot tell apart without a
+ * model of variation. This finds it, with the rank and the singular values of A.
+ */
 #ifndef VFCAL_DESIGN_INFER_NULL_SPACE_H
 #define VFCAL_DESIGN_INFER_NULL_SPACE_H
 

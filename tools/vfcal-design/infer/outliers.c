@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * A path's score is its distance from what the others predict, in deviations. One wild reading
- * drags its neighbours' scores up, so only the worst is taken out, and the rest are corrected for
- * its absence: a step of a pivoted Cholesky factorisation of I - H, with H the hat matrix.
+ * A path's score is its distance from what the other paths predict, in standard deviations. One
+ * gross error also raises the scores of the paths that share its gates. So only the worst path is
+ * removed at a time, and the other scores are corrected for its absence. That is one step of a
+ * pivoted Cholesky factorisation of I - H, where H is the hat matrix.
  */
 #include "vfcal-design/infer/outliers.h"
 
@@ -35,7 +36,10 @@ static double score_ps(const struct outlier_screen *screen, size_t p)
 	return fabs(screen->residual_ps[p]) / sqrt(fmax(screen->slack[p], 1e-9));
 }
 
-/* The score past which a path is an outlier. The median gives the noise, with its own doubt. */
+/*
+ * The score past which a path is an outlier. Student's t allows for estimating the noise by the
+ * median.
+ */
 static double limit_ps(const struct outlier_screen *screen, size_t *worst)
 {
 	double *scores = xcalloc(screen->n, sizeof(*scores)), largest = -1, noise_ps;

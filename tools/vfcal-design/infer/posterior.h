@@ -1,13 +1,14 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * What a set of measured paths says about a die. The model is
+ * This is the Gaussian posterior of a die's per-gate variation, given a set of measured paths. The
+ * model has a smooth part, and a fine part that belongs to each gate alone:
  *
  *	variation = basis * weights + fine		excess = A * variation + noise
  *
- * with Gaussian weights, and fine and noise independent from gate to gate and path to path. The
- * fine part is eliminated by a sparse ridge regression, with ridge = var(noise) / var(fine); that
- * leaves a small dense system for the weights. Nothing here depends on the measured values, so
- * dies with the same paths and about the same noise share one posterior.
+ * The weights are Gaussian. The fine part is independent from gate to gate, and the noise from path
+ * to path. A sparse ridge regression, with ridge = var(noise) / var(fine), eliminates the fine
+ * part and leaves a small dense system for the weights. Nothing here depends on the measured
+ * values, so dies with the same paths and about the same noise share one posterior.
  */
 #ifndef VFCAL_DESIGN_INFER_POSTERIOR_H
 #define VFCAL_DESIGN_INFER_POSTERIOR_H
@@ -39,16 +40,15 @@ struct posterior {
 	bool *used;
 	double ridge;
 	struct ridge_factor *factor;
-	double *basis_residual; /* ridge inv(S) basis: what the ridge regression leaves of each mode
-				 */
-	double *basis_cross,
-		*basis_gram; /* basis' (basis - leak), and the Gram matrix of basis - leak */
+	double *basis_residual; /* ridge inv(S) basis: what the regression leaves of each mode */
+	/* With D = basis - basis_residual, these are basis' D and D' D. */
+	double *basis_cross, *basis_gram;
 	double *fine_of_gates, *fine_of_paths;
 
-	/* For the prior's present edition: */
+	/* For the prior's current generation: */
 	unsigned int generation;
 	double *root, *covariance; /* of the scaled weights: precision = root root' */
-	double fine_freedom, freedom; /* how many numbers the fit spends on that part, and on all */
+	double fine_freedom, freedom; /* degrees of freedom: of the fine part, and in all */
 	double *of_gates, *of_paths; /* NULL until posterior_variances() */
 };
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Takahashi's recurrence. With J a supernode's columns, R its rows below them, T = L_RJ inv(L_JJ)
- * and Z = inv(S):
+ * This is Takahashi's recurrence. Let J be a supernode's columns and R its rows below them. With
+ * T = L_RJ inv(L_JJ) and Z = inv(S):
  *
  *	Z_RJ = -Z_RR T		Z_JJ = inv(L_JJ L_JJ') - T' Z_RJ
  *

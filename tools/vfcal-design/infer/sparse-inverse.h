@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Parts of the inverse of a sparse matrix, for about twice the cost of factoring it. */
+/*
+ * This computes selected entries of a sparse matrix's inverse, for about twice the cost of
+ * factoring the matrix.
+ */
 #ifndef VFCAL_DESIGN_INFER_SPARSE_INVERSE_H
 #define VFCAL_DESIGN_INFER_SPARSE_INVERSE_H
 

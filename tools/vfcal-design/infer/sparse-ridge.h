@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * S = A'A + ridge * I over the paths in use, factored by CHOLMOD. Two gates meet in S only if a
- * path joins them, so it stays sparse where a dense covariance would not fit in memory.
+ * This solves ridge regressions by factoring S = A'A + ridge I with CHOLMOD, where A has the paths
+ * in use. Two gates share an entry of S only if a path joins them, so S stays sparse where a dense
+ * covariance would not fit in memory.
  */
 #ifndef VFCAL_DESIGN_INFER_SPARSE_RIDGE_H
 #define VFCAL_DESIGN_INFER_SPARSE_RIDGE_H

@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * The smooth part of a die, as a sum of modes: a plane, and the standing waves of a box somewhat
- * larger than the die. Any stationary field gives each wave an independent weight, with the
- * variance of its spectrum, so one basis serves every correlation length (Solin and Sarkka).
+ * The spatially smooth part of a die's variation is a sum of modes: a plane, and the standing
+ * waves of a box somewhat larger than the die. Any stationary field gives each wave an independent
+ * weight, whose variance is the field's spectrum at that wave. One basis therefore serves every
+ * correlation length (Solin and Sarkka).
  */
 #ifndef VFCAL_DESIGN_INFER_SPECTRAL_BASIS_H
 #define VFCAL_DESIGN_INFER_SPECTRAL_BASIS_H

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * A suite of paths over placed gates. A path's delay is its nominal delay plus, for each stage,
- * the gate's variation times its rate at that edge: the matrix A, with a row for each path.
+ * A suite is a set of paths over placed gates. A path's delay is its nominal delay plus, for each
+ * stage, the gate's variation times its rate in ps per um at that edge. The rates form the path
+ * matrix A, which has a row for each path and a column for each gate.
  */
 #ifndef VFCAL_DESIGN_INFER_SUITE_H
 #define VFCAL_DESIGN_INFER_SUITE_H
@@ -69,7 +70,7 @@ double suite_rms_ps(const struct path_suite *suite, const double *variation_um);
 bool *suite_all(const struct path_suite *suite);
 size_t suite_count(const struct path_suite *suite, const bool *used);
 
-/* The deviation of a die's paths from nominal, whatever a few wild readings say. */
+/* The deviation of a die's paths from nominal, robust to a few outliers. */
 double suite_deviation_ps(const struct path_suite *suite, const bool *used,
 			  const double *excess_ps);
 /* Roughly the variation of the gates that explains such a deviation. */

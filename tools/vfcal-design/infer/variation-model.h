@@ -1,5 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* How gates vary: over a lot, from die to die, across a die, and each by itself. */
+/*
+ * The variation model gives the size of each part of the gates' variation: what the whole lot
+ * shares, what differs from die to die, what is correlated across a die, and what each gate has
+ * alone.
+ */
 #ifndef VFCAL_DESIGN_INFER_VARIATION_MODEL_H
 #define VFCAL_DESIGN_INFER_VARIATION_MODEL_H
 
@@ -26,8 +30,8 @@ struct variance_shares {
 };
 
 /*
- * Where learning starts, and the centre of its priors: the paper's shares (60 % correlated, 20 %
- * random, 20 % from die to die) with a little tilt besides.
+ * Where learning starts, and the centre of its priors: the shares of the paper in docs/gates.md
+ * (60 % correlated, 20 % random, 20 % from die to die) with a little tilt besides.
  */
 struct variation_model variation_model_default(const struct path_suite *suite, double total_um);
 

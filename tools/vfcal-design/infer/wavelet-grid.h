@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The paper's Procedure 1: each gate in turn takes the nearest free point of a fine grid. */
+/*
+ * The wavelet transform needs a regular grid, so each gate in turn takes the nearest free point of
+ * one. This is Procedure 1 of the paper that docs/gates.md cites.
+ */
 #ifndef VFCAL_DESIGN_INFER_WAVELET_GRID_H
 #define VFCAL_DESIGN_INFER_WAVELET_GRID_H
 

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The bior3.5 wavelet basis of a periodic grid, in PyWavelets' conventions ("periodization"). */
+/*
+ * This is the bior3.5 wavelet transform of a periodic grid, with the conventions of PyWavelets'
+ * "periodization" mode.
+ */
 #ifndef VFCAL_DESIGN_INFER_WAVELET_H
 #define VFCAL_DESIGN_INFER_WAVELET_H
 

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Adding a little logic to a netlist, with an inverter only where one is needed. */
+/*
+ * The gate builder adds small pieces of logic to a netlist. It tracks each signal's polarity, so
+ * that it adds an inverter only where one is needed.
+ */
 #ifndef VFCAL_DESIGN_INSERT_GATE_BUILDER_H
 #define VFCAL_DESIGN_INSERT_GATE_BUILDER_H
 

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The whole netlist: rings, ring select, and a ripple counter. docs/design.md gives the ports. */
+/*
+ * This builds the complete netlist: the design, its rings, the decoder that selects a ring, and a
+ * ripple counter. docs/rings.md lists the added ports.
+ */
 #ifndef VFCAL_DESIGN_INSERT_MONITOR_H
 #define VFCAL_DESIGN_INSERT_MONITOR_H
 

@@ -6,7 +6,7 @@
 
 #include "base/util.h"
 
-/* The second lets a ring change its joint for one that a later ring can share. */
+/* The second pass lets a ring change its multiplexer for one that a later ring can share. */
 #define PASSES 2
 /* Delay comes first: a unit of area weighs as much as this many picoseconds. */
 #define AREA_WEIGHT_PS 1e-3
@@ -40,7 +40,9 @@ void functional_design_free(struct design *functional)
 	netlist_free(&functional->netlist);
 }
 
-/* The critical path hides all joints but the worst, so add how far each overruns the old one. */
+/*
+ * The critical path shows only the worst multiplexer, so add how far each overruns the old period.
+ */
 static double lateness_ps(const struct design *functional, const struct selection *selection,
 			  size_t n)
 {

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The joints that slow a design least, found by timing it with each. */
+/*
+ * This chooses each ring's multiplexer. It times the design with every kind that fits, and takes
+ * the one that slows the design least.
+ */
 #ifndef VFCAL_DESIGN_INSERT_MUX_CHOICE_H
 #define VFCAL_DESIGN_INSERT_MUX_CHOICE_H
 
@@ -9,8 +12,9 @@
 struct ring_muxes mux_choose(struct selection *selection, bool full);
 
 /*
- * The design as it works with test mode off: with taps and joints, but no loop and no counter.
- * It is timed at the nominal corner only, and borrows the library. Free it even on failure.
+ * The design as it works with test mode off: with taps and multiplexers, but no loop and no
+ * counter. It is timed at the nominal corner only, and borrows the library. Free it even on
+ * failure.
  */
 bool functional_design_build(struct design *functional, const struct selection *selection,
 			     const struct ring_muxes *muxes);

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* What the rings cost, at the nominal corner with test mode off. */
+/*
+ * This measures what the rings cost in area, delay and power, at the nominal corner with test mode
+ * off.
+ */
 #ifndef VFCAL_DESIGN_INSERT_OVERHEAD_H
 #define VFCAL_DESIGN_INSERT_OVERHEAD_H
 

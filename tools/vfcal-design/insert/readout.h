@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* What a tester needs to read the rings: the vectors, and how long to count. */
+/*
+ * To read a ring, a tester needs its scan vector and the number of reference cycles to count for.
+ * These functions work out both.
+ */
 #ifndef VFCAL_DESIGN_INSERT_READOUT_H
 #define VFCAL_DESIGN_INSERT_READOUT_H
 
@@ -14,7 +17,7 @@ struct readout {
 
 /* Fails if one reference cycle could overflow the counter. */
 int readout_check(const struct readout *readout, struct diag *diag);
-/* Reference cycles to read every ring at a point of the mesh, without loading its vector. */
+/* Reference cycles to read every ring at a point of the grid, without loading its vector. */
 double readout_cycles(const struct readout *readout, size_t point);
 
 /* These write CSV. */

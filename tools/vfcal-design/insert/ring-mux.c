@@ -102,7 +102,7 @@ static bool share_mux(const struct mux_inserter *inserter, size_t a, size_t b)
 	       inserter->muxes->of[a].level == inserter->muxes->of[b].level;
 }
 
-/* One joint for ring @first and the later ones that share it. */
+/* One multiplexer for ring @first and the later ones that share it. */
 static bool insert_shared_mux(struct mux_inserter *inserter, size_t first,
 			      const struct literal *enables, const struct literal *taps)
 {

@@ -1,8 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * Closing paths into rings. A tap gates the path's end, and a joint lets that in at its first gate.
- * The vector holds the path's source at a known level, so most joints are half a multiplexer:
- * an AND if that level is 1, an OR if it is 0.
+ * Two pieces close a path into a ring. A tap gates the signal at the path's end, and a multiplexer
+ * feeds it back into the path's first gate. The scan vector holds the path's source at a known
+ * level, so a full multiplexer is seldom needed: an AND gate will do if that level is 1, and an OR
+ * gate if it is 0. Those are the half multiplexers. The generated Verilog calls every kind a
+ * "joint".
  */
 #ifndef VFCAL_DESIGN_INSERT_RING_MUX_H
 #define VFCAL_DESIGN_INSERT_RING_MUX_H

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Liberty's Boolean expressions. */
+/* These functions parse and print Liberty's Boolean expressions. */
 #ifndef VFCAL_DESIGN_LIBERTY_EXPRESSION_H
 #define VFCAL_DESIGN_LIBERTY_EXPRESSION_H
 

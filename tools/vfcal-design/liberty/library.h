@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * A cell library at its corners, in ps, fF, fJ and nW whatever units the files use.
+ * This is a cell library at all its corners, in ps, fF, fJ and nW whatever units its files use.
  * Every corner has the same cells and pins under the same numbers, with the same functions.
  */
 #ifndef VFCAL_DESIGN_LIBERTY_LIBRARY_H

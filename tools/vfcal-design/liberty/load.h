@@ -1,4 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * The loader reads a set of Liberty files, groups them into corners, and checks that all corners
+ * have the same cells.
+ */
 #ifndef VFCAL_DESIGN_LIBERTY_LOAD_H
 #define VFCAL_DESIGN_LIBERTY_LOAD_H
 

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Boolean functions of a cell's pins. Variable i is pin i; LOGIC_STATE is a flip-flop's state. */
+/*
+ * A Boolean function of a cell's pins is kept as two sums of products, one for where it is 0 and
+ * one for where it is 1. Variable i is pin i, and LOGIC_STATE is a flip-flop's state.
+ */
 #ifndef VFCAL_DESIGN_LIBERTY_LOGIC_H
 #define VFCAL_DESIGN_LIBERTY_LOGIC_H
 

@@ -1,4 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * A lookup table (LUT) gives a delay, a slew or an energy over two axes, as in Liberty's
+ * non-linear delay model.
+ */
 #ifndef VFCAL_DESIGN_LIBERTY_LUT_H
 #define VFCAL_DESIGN_LIBERTY_LUT_H
 

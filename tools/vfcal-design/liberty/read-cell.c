@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* A cell group: pins, functions, arcs and power. */
 #include "vfcal-design/liberty/read-cell.h"
 
 #include <stdlib.h>

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
+/* This reads a Liberty cell group: its pins, functions, timing arcs and power. */
 #ifndef VFCAL_DESIGN_LIBERTY_READ_CELL_H
 #define VFCAL_DESIGN_LIBERTY_READ_CELL_H
 

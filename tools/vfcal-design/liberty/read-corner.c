@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* A library group: units, conditions and wire load. */
 #include "vfcal-design/liberty/read-corner.h"
 
 #include <ctype.h>

@@ -1,4 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * This reads one Liberty file as a corner: its units, operating conditions, wire load model and
+ * cells.
+ */
 #ifndef VFCAL_DESIGN_LIBERTY_READ_CORNER_H
 #define VFCAL_DESIGN_LIBERTY_READ_CORNER_H
 

@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Lookup tables: reading them through their templates, and interpolation. */
 #include "vfcal-design/liberty/read-table.h"
 
 #include <math.h>

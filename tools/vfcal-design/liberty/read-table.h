@@ -1,4 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * This reads a Liberty lookup table through its template, and converts it to our units and order
+ * of axes.
+ */
 #ifndef VFCAL_DESIGN_LIBERTY_READ_TABLE_H
 #define VFCAL_DESIGN_LIBERTY_READ_TABLE_H
 

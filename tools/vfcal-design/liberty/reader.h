@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* What the files that give meaning to a Liberty tree share. */
+/*
+ * The readers of Liberty's groups share this state, which holds the file's units and its first
+ * error, and these functions for reading numbers.
+ */
 #ifndef VFCAL_DESIGN_LIBERTY_READER_H
 #define VFCAL_DESIGN_LIBERTY_READER_H
 

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Liberty's syntax: a tree of groups and attributes, with no meaning given to any. */
+/*
+ * The parser turns Liberty text into a tree of groups and attributes. It gives them no meaning;
+ * the read-*.c files do that.
+ */
 #ifndef VFCAL_DESIGN_LIBERTY_SYNTAX_H
 #define VFCAL_DESIGN_LIBERTY_SYNTAX_H
 

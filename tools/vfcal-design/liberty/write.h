@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* A corner as plain Liberty, for tools that know less of the format than we do. */
+/*
+ * This writes a corner in a small subset of Liberty, which Yosys and ABC can read whatever the
+ * original files held.
+ */
 #ifndef VFCAL_DESIGN_LIBERTY_WRITE_H
 #define VFCAL_DESIGN_LIBERTY_WRITE_H
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The folder of a virtual lot. */
+/* These functions write the CSV files of a virtual lot. */
 #ifndef VFCAL_DESIGN_LOT_LOT_FILES_H
 #define VFCAL_DESIGN_LOT_LOT_FILES_H
 

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Everything that can be read from a virtual chip with its rings and monitor block. */
+/*
+ * The simulation gives the true value of everything that can be read from a virtual chip: its
+ * Fmax, its self-test delay, its path rings and its TV sensors.
+ */
 #ifndef VFCAL_DESIGN_LOT_SIMULATION_H
 #define VFCAL_DESIGN_LOT_SIMULATION_H
 
@@ -22,7 +25,7 @@ void simulation_init(struct lot_simulation *simulation, const struct selection *
 		     uint64_t seed);
 void simulation_free(struct lot_simulation *simulation);
 
-/* The true values, as logarithms by [mesh point][value], for the caller to free. */
+/* The true values, as logarithms by [grid point][value], for the caller to free. */
 double *simulation_read(const struct lot_simulation *simulation, struct virtual_chip *chip,
 			double age_years);
 /* The chip's Fmax at each voltage of @chip_grid, at the temperature where that is lowest. */

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The stock OPP table: just enough for the worst chip, at its worst temperature, in old age. */
+/*
+ * This makes the stock OPP table. Each voltage is just enough for the worst chip, at its worst
+ * temperature, at the end of its life.
+ */
 #ifndef VFCAL_DESIGN_LOT_STOCK_TABLE_H
 #define VFCAL_DESIGN_LOT_STOCK_TABLE_H
 

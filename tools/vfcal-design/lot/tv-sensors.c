@@ -53,7 +53,7 @@ static void time_chain(struct cell_chain *chain, const struct process_model *pro
 						  fanout);
 }
 
-/* Of the delay's logarithm, across the mesh through the nominal point. */
+/* Of the delay's logarithm, across the grid through the nominal point. */
 struct chain_response {
 	double to_voltage, to_temperature;
 };
@@ -69,7 +69,9 @@ static struct chain_response response_of(const struct cell_chain *chain,
 					    ps[column]) };
 }
 
-/* Ring a answers voltage least, ring b most, and ring c lies furthest from the line through them.
+/*
+ * Ring a is the least sensitive to voltage and ring b the most. In the plane of both
+ * sensitivities, ring c lies furthest from the line through those two.
  */
 static double merit_of(const struct tv_sensors *sensors, size_t ring,
 		       const struct cell_chain *chain, const struct corner_grid *grid)

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The monitor block's own instruments, built from the library: TV sensors and the delay line. */
+/*
+ * This models the monitor block's own instruments, the temperature-voltage (TV) sensors and the
+ * delay line, as chains of the library's cells.
+ */
 #ifndef VFCAL_DESIGN_LOT_TV_SENSORS_H
 #define VFCAL_DESIGN_LOT_TV_SENSORS_H
 
@@ -18,7 +21,7 @@ struct tv_sensors {
 	struct cell_chain line;
 };
 
-/* The three rings are those that answer voltage and temperature most differently. */
+/* The three rings are those that respond to voltage and temperature most differently. */
 void tv_sensors_design(struct tv_sensors *sensors, const struct process_model *process,
 		       uint32_t inverter);
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The ISCAS format: INPUT(a), OUTPUT(y), y = NAND(a, b). */
+/* This reads the ISCAS .bench format, whose lines are INPUT(a), OUTPUT(y) and y = NAND(a, b). */
 #include <string.h>
 
 #include "base/util.h"

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* One flat BLIF model of .names and .latch. */
+/* This reads one flat BLIF model that is made of .names and .latch statements. */
 #include <stdlib.h>
 #include <string.h>
 

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* From a list of gates to a checked graph. */
+/*
+ * netlist_finish() finds each net's driver and loads, and sorts the nets topologically. It refuses
+ * combinational loops, undriven nets and nets with two drivers.
+ */
 #include "vfcal-design/netlist/netlist.h"
 #include "vfcal-design/netlist/topological-sort.h"
 #include "vfcal-design/util/source.h"

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* A netlist from a file in any of the forms that we read. */
+/*
+ * This loads a netlist from Verilog, .bench or BLIF, and maps it to the library's cells if it is
+ * not in them already.
+ */
 #ifndef VFCAL_DESIGN_NETLIST_LOAD_H
 #define VFCAL_DESIGN_NETLIST_LOAD_H
 

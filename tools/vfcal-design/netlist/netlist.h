@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * A flat netlist of library cells. It is seen as under full scan: logic runs from the sources
- * (input ports and flip-flops) to output ports and flip-flops.
+ * A netlist is a flat list of library cells and the nets between them. It is treated as if it had
+ * full scan: logic runs from the sources, which are the input ports and flip-flops, to the output
+ * ports and flip-flops.
  */
 #ifndef VFCAL_DESIGN_NETLIST_NETLIST_H
 #define VFCAL_DESIGN_NETLIST_NETLIST_H

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * Unmapped logic from a .bench or BLIF file. We read these ourselves, as the mapper names no line
- * for a loop or a missing signal, and gives flip-flops no clock.
+ * A network is unmapped logic from a .bench or BLIF file. We read those files ourselves, because
+ * Yosys names no line for a loop or a missing signal, and gives their flip-flops no clock.
  */
 #ifndef VFCAL_DESIGN_NETLIST_NETWORK_H
 #define VFCAL_DESIGN_NETLIST_NETWORK_H

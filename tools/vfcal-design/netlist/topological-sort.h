@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Topological order, with no recursion. */
+/*
+ * This sorts a graph topologically, or finds a loop in it. The depth-first search does not
+ * recurse, so deep logic cannot overflow the stack.
+ */
 #ifndef VFCAL_DESIGN_NETLIST_TOPOLOGICAL_SORT_H
 #define VFCAL_DESIGN_NETLIST_TOPOLOGICAL_SORT_H
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Verilog's tokens. */
+/* The lexer splits Verilog text into tokens, and skips comments and attributes. */
 #ifndef VFCAL_DESIGN_NETLIST_VERILOG_LEXER_H
 #define VFCAL_DESIGN_NETLIST_VERILOG_LEXER_H
 

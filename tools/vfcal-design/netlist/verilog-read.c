@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* One flat module of library cells. */
+/* This parses structural Verilog: one flat module of library cells. */
 #include <ctype.h>
 #include <stdarg.h>
 #include <stdlib.h>

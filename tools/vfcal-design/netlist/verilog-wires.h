@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The wires of a Verilog module, bit by bit, and the assignments that join them into nets. */
+/*
+ * The Verilog reader keeps a module's wires bit by bit. Assignments join the bits into nets, by
+ * union-find.
+ */
 #ifndef VFCAL_DESIGN_NETLIST_VERILOG_WIRES_H
 #define VFCAL_DESIGN_NETLIST_VERILOG_WIRES_H
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* A netlist as one flat module. */
+/* This writes a netlist as one flat Verilog module. */
 #include <ctype.h>
 #include <stdlib.h>
 #include <string.h>

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Structural Verilog in and out. */
+/* These functions read and write structural Verilog. */
 #ifndef VFCAL_DESIGN_NETLIST_VERILOG_H
 #define VFCAL_DESIGN_NETLIST_VERILOG_H
 

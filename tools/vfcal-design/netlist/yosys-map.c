@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Yosys runs in a private folder on files with fixed names, so no path is ever in its script. */
+/*
+ * Yosys runs in a private folder on files with fixed names, so its script never holds a path that
+ * the user gave.
+ */
 #include "vfcal-design/netlist/yosys-map.h"
 
 #include <ctype.h>

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Mapping logic to cells, with Yosys and ABC. */
+/* This maps logic to the library's cells by running Yosys and ABC. */
 #ifndef VFCAL_DESIGN_NETLIST_YOSYS_MAP_H
 #define VFCAL_DESIGN_NETLIST_YOSYS_MAP_H
 

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* What each edge and each clock cycle costs, from the library at the nominal corner. */
+/*
+ * The energy model gives the cost of each edge of each net, and of each clock cycle, from the
+ * library at the nominal corner.
+ */
 #ifndef VFCAL_DESIGN_POWER_ENERGY_H
 #define VFCAL_DESIGN_POWER_ENERGY_H
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* A real placement: DEF, or CSV with gate, x_um and y_um. */
+/* This reads a real placement from DEF, or from CSV with the columns gate, x_um and y_um. */
 #ifndef VFCAL_DESIGN_PROCESS_PLACEMENT_FILE_H
 #define VFCAL_DESIGN_PROCESS_PLACEMENT_FILE_H
 

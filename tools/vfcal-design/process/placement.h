@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Where each gate stands on the die. */
+/* A placement gives each gate's position on the die. */
 #ifndef VFCAL_DESIGN_PROCESS_PLACEMENT_H
 #define VFCAL_DESIGN_PROCESS_PLACEMENT_H
 

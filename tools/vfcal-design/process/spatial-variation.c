@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The smooth field is a sum of plane waves drawn from its spectrum, on a lattice. */
+/*
+ * The correlated field is a sum of plane waves, which are drawn from the Matern spectrum and
+ * evaluated on a regular grid.
+ */
 #include "vfcal-design/process/spatial-variation.h"
 
 #include <math.h>

@@ -1,5 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* One die's variation, gate by gate, in units of the total deviation. */
+/*
+ * These functions draw one die's variation for each gate, in units of the total standard
+ * deviation. It is the sum of a die-to-die offset, a tilt, a spatially correlated field, and a
+ * part that is independent for each gate.
+ */
 #ifndef VFCAL_DESIGN_PROCESS_SPATIAL_VARIATION_H
 #define VFCAL_DESIGN_PROCESS_SPATIAL_VARIATION_H
 

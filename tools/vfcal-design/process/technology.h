@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* What Liberty does not say about a process. docs/design.md describes the file. */
+/*
+ * The technology file gives what Liberty does not say about a process, such as its variation and
+ * wear. docs/rings.md describes the file.
+ */
 #ifndef VFCAL_DESIGN_PROCESS_TECHNOLOGY_H
 #define VFCAL_DESIGN_PROCESS_TECHNOLOGY_H
 

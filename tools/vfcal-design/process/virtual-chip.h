@@ -1,5 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Virtual chips of a design, and their timing. */
+/*
+ * The process model joins a design to its placement and its technology's variation. A virtual chip
+ * is one random draw from that model, in which each gate has its own length, threshold and wear.
+ * It can be timed at any point of the corner grid, and at any age.
+ */
 #ifndef VFCAL_DESIGN_PROCESS_VIRTUAL_CHIP_H
 #define VFCAL_DESIGN_PROCESS_VIRTUAL_CHIP_H
 
@@ -16,8 +20,7 @@ struct process_model {
 	struct technology technology;
 	struct placement placement;
 	struct corner_grid grid;
-	double *sensitivity_per_v; /* [point][cell]: of the delay's logarithm, as the threshold
-				      rises */
+	double *sensitivity_per_v; /* [point][cell]: d ln(delay) / d Vth */
 	uint32_t sites[SENSOR_SITES]; /* the gate at the middle of each quarter of the die */
 };
 
@@ -41,7 +44,7 @@ struct gate_deviation {
 double process_delay_factor(const struct process_model *process, size_t point, uint32_t cell,
 			    struct gate_deviation deviation, double age_years);
 
-/* Each batch has chips of its own, whatever the seed. */
+/* Each set has chips of its own, whatever the seed. */
 enum chip_set { CHIPS_SELECTION, CHIPS_LOT, CHIPS_FIELD, CHIPS_STOCK, CHIPS_TRACING };
 
 struct virtual_chip {
@@ -61,7 +64,7 @@ void virtual_chip_make(struct virtual_chip *chip, const struct process_model *pr
 		       uint64_t seed, enum chip_set set, size_t number);
 void virtual_chip_free(struct virtual_chip *chip);
 void virtual_chip_scale_wear(struct virtual_chip *chip, double times);
-/* Time every path at a point of the mesh, and return the longest. */
+/* Time every path at a point of the grid, and return the longest. */
 double virtual_chip_time(struct virtual_chip *chip, size_t point, double age_years);
 
 #endif

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The long paths that can be made to oscillate. */
+/* The candidates for rings are the long paths that some scan vector can make oscillate. */
 #ifndef VFCAL_DESIGN_RINGS_CANDIDATES_H
 #define VFCAL_DESIGN_RINGS_CANDIDATES_H
 
@@ -10,8 +10,7 @@ struct ring {
 	struct path path; /* its delay is the nominal one, of the slower edge */
 	uint32_t *opposite_links; /* for each stage, the link that the other edge takes */
 	bool inverts;
-	double criticality; /* its delay over the critical path's, at the corner where that is most
-			     */
+	double criticality; /* its greatest share of the critical delay at any corner */
 };
 
 /* Zeroed, it is empty. */
@@ -27,7 +26,7 @@ struct candidates {
 /* Add those among the @limit longest nominal paths within @margin. */
 void candidates_list(struct candidates *candidates, const struct process_model *process,
 		     struct sensitiser *sensitiser, double margin, size_t limit);
-/* Add a long one to each of the latest ends, at the nominal point and the mesh's own corners. */
+/* Add a long path to each of the latest endpoints, at the nominal and the extreme points. */
 void candidates_trace(struct candidates *candidates, const struct process_model *process,
 		      struct sensitiser *sensitiser);
 /* Keep those within @margin at some corner, or else the @at_least longest. Returns the bound. */
@@ -36,7 +35,7 @@ double candidates_narrow(struct candidates *candidates, double margin, size_t at
 void candidates_thin(struct candidates *candidates, const struct graph *graph, size_t limit);
 void candidates_free(struct candidates *candidates);
 
-/* One lap of each edge through the path's own gates, under @delay_ps by link. */
+/* The delay of both edges through the path's own gates, under @delay_ps by link. */
 double ring_path_period_ps(const struct ring *ring, const float *delay_ps);
 /* The pin at which the oscillation enters the path, and the net at which it leaves. */
 struct terminal ring_entry(const struct ring *ring, const struct graph *graph);

@@ -1,11 +1,14 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The cells that rings and their counter are built from, found by function. */
+/*
+ * This finds the library cells from which rings and their counter are built. It goes by each
+ * cell's Boolean function, so it needs no cell names.
+ */
 #ifndef VFCAL_DESIGN_RINGS_RING_CELLS_H
 #define VFCAL_DESIGN_RINGS_RING_CELLS_H
 
 #include "vfcal-design/liberty/library.h"
 
-/* A cell, and which of its inputs takes each variable of the function that was asked for. */
+/* A library cell, and which of its inputs takes each variable of the function that was asked for. */
 struct cell_match {
 	uint32_t cell; /* NONE if the library has none */
 	unsigned char pins[LOGIC_MAX_SUPPORT];

@@ -17,7 +17,10 @@
 #define MAX_ROUNDS 4
 #define MAX_TERMS (2 * MAX_RINGS)
 
-/* A column for each ring's move, one for the critical path's, and one for each ring's standing. */
+/*
+ * The columns are the change of each ring since the nominal point, that of the critical path, and
+ * each ring's nominal ratio to the critical path.
+ */
 static size_t width_of(const struct ring_score *score)
 {
 	return 2 * score->n_rings + 1;
@@ -151,7 +154,7 @@ struct fmax_error ring_score_test(const struct ring_score *score, const struct r
 	return error;
 }
 
-/* Variances, so that the points where Fmax is hardest to tell weigh most. */
+/* Variances, so that the points where Fmax is hardest to predict weigh most. */
 static double cost_of(const struct ring_score *score, const struct ring_set *set)
 {
 	double weights[MAX_TERMS], sum = 0;

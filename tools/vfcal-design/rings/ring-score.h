@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * How well a set of rings tells Fmax, tried on virtual chips. As in the field, Fmax is known at
- * the nominal point. Elsewhere it is regressed on how each ring has moved since, and on how each
- * stood to Fmax there. Some chips teach the regression, and others judge it.
+ * A set of rings is scored by how well it predicts Fmax on virtual chips. As in the field, Fmax is
+ * known at the nominal point. At every other point, a linear regression predicts it from two terms
+ * for each ring: the change in its period since the nominal point, and its ratio to the critical
+ * path there. The regression is fitted to some of the chips and tested on the rest.
  */
 #ifndef VFCAL_DESIGN_RINGS_RING_SCORE_H
 #define VFCAL_DESIGN_RINGS_RING_SCORE_H
@@ -21,7 +22,7 @@ struct ring_score {
 	size_t n_points, nominal, n_rings;
 	double noise; /* of the logarithm of two readings' ratio */
 	double *columns; /* [point][column][chip] */
-	double *moments; /* [point][column][column], over the chips that teach */
+	double *moments; /* [point][column][column], over the training chips */
 };
 
 struct fmax_error {

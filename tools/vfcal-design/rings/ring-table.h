@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The chosen rings as tables. */
+/* These functions print the chosen rings, and the Fmax error against their number. */
 #ifndef VFCAL_DESIGN_RINGS_RING_TABLE_H
 #define VFCAL_DESIGN_RINGS_RING_TABLE_H
 

@@ -88,7 +88,7 @@ static size_t most_sensitive(const struct selection *s, size_t from, size_t to)
 	return best;
 }
 
-/* The paper's rule. Its rings become the only candidates, lowest voltage first. */
+/* The rule of Paul et al. Its rings become the only candidates, lowest voltage first. */
 static void keep_sensitive(struct selection *s, size_t limit)
 {
 	const struct corner_grid *grid = &s->process.grid;

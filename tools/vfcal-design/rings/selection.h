@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The choice of rings, which select, insert and simulate make alike. */
+/*
+ * This chooses the paths to run as rings. The commands select, insert and simulate all use it, so
+ * they choose the same rings.
+ */
 #ifndef VFCAL_DESIGN_RINGS_SELECTION_H
 #define VFCAL_DESIGN_RINGS_SELECTION_H
 
@@ -51,8 +54,7 @@ static inline const struct ring *selection_ring(const struct selection *selectio
 	return &selection->candidates.rings[selection->chosen.members[i]];
 }
 
-/* At a point of the mesh: on @chip, just timed there, or if that is NULL as the library has it.
- */
+/* @chip must just have been timed at @point. If it is NULL, the library's delays are used. */
 double selection_period_ps(const struct selection *selection, const struct ring *ring, size_t point,
 			   const struct virtual_chip *chip);
 

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Three-valued logic, one way: a net may count as steady only if its steady inputs force it.
- * Whatever the oscillation can reach then has no steady value, with no need to follow it.
+ * The encoding is in three-valued logic. A net may count as steady only if its steady inputs force
+ * its value. No net that the oscillation can reach then has a steady value, so the oscillation
+ * itself need not be traced.
  */
 #include "vfcal-design/rings/sensitise.h"
 
@@ -231,7 +232,7 @@ bool sensitise_vector(const struct sensitiser *s, const struct path *path, int l
 struct path_trace {
 	const float *delay_ps;
 	const double *arrival_ps;
-	/* A way that can oscillate, from its last stage back. The first @n_settled stay. */
+	/* A path that can oscillate, from its last stage back. The first @n_settled stay. */
 	size_t n, n_settled;
 	uint32_t *links;
 	int *assumptions; /* for the settled links */
@@ -256,7 +257,7 @@ static uint32_t latest_link(const struct sensitiser *s, const struct path_trace 
 	return latest;
 }
 
-/* Replace all but the settled links with the way to @node that the solver has just found. */
+/* Replace all but the settled links with the path to @node that the solver has just found. */
 static void adopt(struct sensitiser *s, struct path_trace *t, uint32_t node)
 {
 	for (t->n = t->n_settled; reached(s, node) != SAT_TRUE; t->n++) {
@@ -270,7 +271,7 @@ static void adopt(struct sensitiser *s, struct path_trace *t, uint32_t node)
 	}
 }
 
-/* Settle one more stage, on the latest link that still leaves a way. */
+/* Settle one more stage, on the latest link that still leaves a sensitised path. */
 static void settle(struct sensitiser *s, struct path_trace *t)
 {
 	size_t stage = t->n_settled++;

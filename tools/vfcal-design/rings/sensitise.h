@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * Scan vectors under which a path oscillates. The oscillation enters at the path's first gate.
- * Each gate on the path must pass it whatever the nets that it reaches do, so only values that
- * the vector holds steady may be relied on.
+ * Path sensitisation uses SAT to find a scan vector under which a path oscillates. The oscillation
+ * enters at the path's first gate. Each gate on the path must pass it whatever the other nets that
+ * it reaches do, so only values that the vector holds steady may be relied on.
  */
 #ifndef VFCAL_DESIGN_RINGS_SENSITISE_H
 #define VFCAL_DESIGN_RINGS_SENSITISE_H
@@ -18,7 +18,7 @@ struct sensitiser {
 	/* Literals, or 0 until they are needed. */
 	int (*steady_source)[2], (*steady_net)[2]; /* it is held at 0, at 1 */
 	int *passes,
-		*leads; /* by link: it passes the oscillation; and a sensitised way leads to it */
+		*leads; /* by link: it passes the oscillation; and a sensitised path leads to it */
 	int *reached; /* by node */
 	size_t n_pending_nets, n_pending_nodes; /* these have literals, but no clauses yet */
 	uint32_t *pending_nets, *pending_nodes;

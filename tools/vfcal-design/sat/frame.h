@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * One copy of a netlist's logic in a solver. A net's cone is encoded when the net is first asked
- * for. Two frames in one solver make a two-pattern test, or a good and a faulty circuit.
+ * A frame is one copy of a netlist's logic in a SAT solver. A net's fan-in cone is encoded when
+ * the net is first asked for. Two frames in one solver make a two-pattern test, or a good and a
+ * faulty circuit.
  */
 #ifndef VFCAL_DESIGN_SAT_FRAME_H
 #define VFCAL_DESIGN_SAT_FRAME_H

@@ -11,7 +11,7 @@ static void start(struct sat *sat, bool sparse)
 
 	*sat = (struct sat){ ccadical_init() };
 	ccadical_set_option(sat->solver, "quiet", 1);
-	/* We ask many small questions: these cost more on each than they save. */
+	/* On the many small problems that we solve, these cost more than they save. */
 	ccadical_set_option(sat->solver, "lucky", 0);
 	ccadical_set_option(sat->solver, "elim", 0);
 	ccadical_set_option(sat->solver, "profile", 0);

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* CaDiCaL. A literal is a variable's number, or its negation for "false". */
+/*
+ * This wraps the CaDiCaL SAT solver. A literal is a variable's number, which is negated to say
+ * that the variable is false.
+ */
 #ifndef VFCAL_DESIGN_SAT_SOLVER_H
 #define VFCAL_DESIGN_SAT_SOLVER_H
 

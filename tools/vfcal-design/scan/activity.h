@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * The energy of every cycle, from the nets that settle to a new value in it. Flip-flops and inputs
- * start at 0. The 64 lanes of a word are 64 cycles in a row.
+ * This simulates a scan test cycle by cycle, and adds up the energy of the nets that settle to a
+ * new value in each cycle. Flip-flops and inputs start at 0. The 64 bits of a word are 64
+ * successive cycles.
  */
 #ifndef VFCAL_DESIGN_SCAN_ACTIVITY_H
 #define VFCAL_DESIGN_SCAN_ACTIVITY_H

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* A panel for each phase: what power and delay allow at each voltage, and the optimum. */
+/*
+ * The chart has a panel for each phase of the test. It shows the test time that power and delay
+ * allow at each voltage, and marks the optimum.
+ */
 #include <math.h>
 #include <stdlib.h>
 

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* How a design's delay and leakage follow the voltage, at the nominal process and temperature. */
+/*
+ * These functions fit a design's delay and leakage against voltage, from the library's corners at
+ * the nominal process and temperature.
+ */
 #ifndef VFCAL_DESIGN_SCAN_CORNER_FIT_H
 #define VFCAL_DESIGN_SCAN_CORNER_FIT_H
 
@@ -13,7 +16,7 @@
 int corner_fit_delay(struct delay_law *law, const struct design *design, const struct cli *cli,
 		     struct diag *diag);
 
-/* The longest hop along a chain over the critical path, at the corner where that is most. */
+/* The longest shift path over the critical path, at the corner where that is most. */
 double corner_fit_shift_share(const struct design *design);
 
 /* The least power of the voltage that the corners show; NAN if they show none. */

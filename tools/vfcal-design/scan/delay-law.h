@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The critical path's delay at any supply voltage: the alpha-power law, known points, or both. */
+/*
+ * A delay law gives the critical path's delay at any supply voltage. It is the alpha-power law, an
+ * interpolation between known points, or that law corrected to pass through such points.
+ */
 #ifndef VFCAL_DESIGN_SCAN_DELAY_LAW_H
 #define VFCAL_DESIGN_SCAN_DELAY_LAW_H
 

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* A scan test's figures, worked out from the netlist and library on the command line. */
+/*
+ * This works out a scan test's length, energy, power limit and delay from the netlist and the
+ * library on the command line.
+ */
 #ifndef VFCAL_DESIGN_SCAN_FROM_NETLIST_H
 #define VFCAL_DESIGN_SCAN_FROM_NETLIST_H
 

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* A scan test from the figures on the command line, which override what a netlist gave. */
+/*
+ * This describes a scan test from the numbers on the command line, which override any that came
+ * from a netlist.
+ */
 #ifndef VFCAL_DESIGN_SCAN_FROM_OPTIONS_H
 #define VFCAL_DESIGN_SCAN_FROM_OPTIONS_H
 

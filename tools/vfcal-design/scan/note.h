@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* A line on standard error, about how the answer came about. */
+/* note() prints a line on standard error, to tell the user how a result was reached. */
 #ifndef VFCAL_DESIGN_SCAN_NOTE_H
 #define VFCAL_DESIGN_SCAN_NOTE_H
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The supply voltage at which a scan test is shortest. Pure arithmetic. */
+/* These functions find the supply voltage at which a scan test is shortest. They do no I/O. */
 #ifndef VFCAL_DESIGN_SCAN_OPTIMUM_H
 #define VFCAL_DESIGN_SCAN_OPTIMUM_H
 

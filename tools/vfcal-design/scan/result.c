@@ -8,7 +8,7 @@
 
 #define CURVE_STEP_V 0.005
 #define FINE_DECIMALS 5
-/* From here on, the columns tell of a netlist. */
+/* The columns after these are printed only for a netlist. */
 #define N_FIGURE_COLUMNS 10
 
 static const char *const clock_limits[] = {
@@ -94,7 +94,7 @@ void scan_result_print(const struct scan_result *result, enum format format)
 		{ "vth_v", FINE_DECIMALS },
 		{ "alpha", FINE_DECIMALS },
 	};
-	/* People get a netlist's figures as sentences. */
+	/* In text format, a netlist's figures are notes on standard error instead. */
 	bool wide = result->coverage.n_vectors && !brief;
 	struct report *report = report_open(stdout, format, columns,
 					    wide ? ARRAY_SIZE(columns) : N_FIGURE_COLUMNS);

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The optimum of each phase, and the curves around it, as data and as a chart. */
+/*
+ * The result of test-voltage is the best voltage for each phase of the test. These functions print
+ * it, and give the curve of test time against voltage as data or as a chart.
+ */
 #ifndef VFCAL_DESIGN_SCAN_RESULT_H
 #define VFCAL_DESIGN_SCAN_RESULT_H
 

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/* The delay of a lot at each voltage is an upper tolerance bound on its chips' periods. */
 #include "vfcal-design/scan/silicon.h"
 
 #include <errno.h>
@@ -24,7 +25,7 @@ static double tolerance_factor(double share, size_t n)
 	return (z_share + sqrt(z_share * z_share - a * b)) / a;
 }
 
-/* The slow tail is heavier than normal at low voltage, so the lot's own chips have a say too. */
+/* The slow tail is heavier than normal at low voltage, so the lot's own quantile counts too. */
 static double upper_bound(double *values, size_t n, double share)
 {
 	double normal = gsl_stats_mean(values, 1, n) +

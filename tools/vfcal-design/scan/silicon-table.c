@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/* The delay of one chip at each voltage comes from the slowest temperature in its table. */
 #include "vfcal-design/scan/silicon.h"
 
 #include <math.h>

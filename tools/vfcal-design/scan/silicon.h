@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The delay law of real chips: a share of a lot, or one chip's table. */
+/*
+ * These functions take the delay law from measured chips: either from a lot, for a given yield, or
+ * from one chip's table.
+ */
 #ifndef VFCAL_DESIGN_SCAN_SILICON_H
 #define VFCAL_DESIGN_SCAN_SILICON_H
 

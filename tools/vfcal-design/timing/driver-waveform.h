@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * A driver on a resistive wire, as sign-off timers see it (Dartu, Menezes and Pileggi): a ramp
- * behind a resistance, fitted to the first half of the edge in the table. Its tail is exponential,
- * so the whole edge is slower than the table says.
+ * This models a driver on a resistive wire as sign-off timers do (Dartu, Menezes and Pileggi). The
+ * driver is a ramp behind a resistance, fitted to the first half of the edge that the table gives.
+ * The tail of the edge is exponential, so its slew is longer than the table's.
  */
 #ifndef VFCAL_DESIGN_TIMING_DRIVER_WAVEFORM_H
 #define VFCAL_DESIGN_TIMING_DRIVER_WAVEFORM_H

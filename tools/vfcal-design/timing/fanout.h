@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The links that leave each node of a timing graph. */
+/* The timing graph lists the links into each node. This index lists the links out of it. */
 #ifndef VFCAL_DESIGN_TIMING_FANOUT_H
 #define VFCAL_DESIGN_TIMING_FANOUT_H
 

@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * The timing graph, the same at every corner. A node is one edge of one net. Every path runs from
- * NODE_START through a launch link, logic links and a capture link to NODE_END, so a path's delay
- * is the sum of its links' and holds clock-to-Q and setup.
+ * The timing graph is the same at every corner. A node is the rising or the falling edge of one
+ * net, and a link is a timing arc from one node to another. Every path runs from NODE_START
+ * through a launch link, logic links and a capture link to NODE_END. A path's delay is therefore
+ * the sum of its links' delays, and includes clock-to-Q and setup time.
  */
 #ifndef VFCAL_DESIGN_TIMING_GRAPH_H
 #define VFCAL_DESIGN_TIMING_GRAPH_H

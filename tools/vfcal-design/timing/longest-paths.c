@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Followed back from its end, a path leaves the latest-arriving link at a few places. Each path
- * taken from the heap adds those that share its tail and leave it once more, further back.
+ * Traced back from its end, a path mostly follows the latest-arriving link, and takes another
+ * link, a sidetrack, at a few places. A heap holds the next paths by delay. Each path that is
+ * taken from it adds those that share its tail and take one more sidetrack further back.
  */
 #include "vfcal-design/timing/longest-paths.h"
 
@@ -11,7 +12,7 @@
 #include "base/util.h"
 #include "vfcal-design/timing/timer.h"
 
-/* The last @n_shared links of path @parent, then @link, then the longest way back. */
+/* The last @n_shared links of path @parent, then @link, then the longest path back. */
 struct sidetrack {
 	double delay_ps;
 	uint32_t parent, n_shared, link;

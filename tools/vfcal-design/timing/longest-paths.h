@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The longest paths, in order, at a cost that follows how many are asked for. */
+/*
+ * This lists the longest paths of a timing graph in order. Its cost grows with the number of paths
+ * that are asked for, and not with the number that the graph has.
+ */
 #ifndef VFCAL_DESIGN_TIMING_LONGEST_PATHS_H
 #define VFCAL_DESIGN_TIMING_LONGEST_PATHS_H
 

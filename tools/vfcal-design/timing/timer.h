@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * Static timing at one corner. The clock is ideal, inputs arrive with it and have no slew, and
- * output ports have no load. A net's slew is the worst that any arc gives it.
+ * The timer does static timing analysis at one corner. The clock is ideal, inputs arrive with it
+ * and have no slew, and output ports have no load. A net's slew is the worst that any arc gives
+ * it.
  */
 #ifndef VFCAL_DESIGN_TIMING_TIMER_H
 #define VFCAL_DESIGN_TIMING_TIMER_H
@@ -19,9 +20,9 @@ void timing_free(struct timing *timing);
 
 /* These take any delays by link, such as one die's, and fill a value for each node. */
 
-/* The longest way from NODE_START; -INFINITY if there is none. Returns that to NODE_END. */
+/* The longest delay from NODE_START; -INFINITY if there is none. Returns that to NODE_END. */
 double timing_arrivals(const struct graph *graph, const float *delay_ps, double *arrival_ps);
-/* The longest way on to NODE_END; -INFINITY if there is none. */
+/* The longest delay on to NODE_END; -INFINITY if there is none. */
 void timing_remainders(const struct graph *graph, const float *delay_ps, double *remainder_ps);
 
 #endif

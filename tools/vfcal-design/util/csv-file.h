@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Whole CSV files, read or written a row at a time. */
+/*
+ * These helpers pass each row of a CSV file to a callback, and write a CSV file so that it
+ * replaces the old one only when it is complete.
+ */
 #ifndef VFCAL_DESIGN_UTIL_CSV_FILE_H
 #define VFCAL_DESIGN_UTIL_CSV_FILE_H
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* From names to numbers. */
+/* A name map is a hash table from strings to numbers. */
 #ifndef VFCAL_DESIGN_UTIL_NAME_MAP_H
 #define VFCAL_DESIGN_UTIL_NAME_MAP_H
 

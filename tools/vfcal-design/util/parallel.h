@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Independent jobs on every core. */
+/* This runs independent jobs on all the cores that the process may use. */
 #ifndef VFCAL_DESIGN_UTIL_PARALLEL_H
 #define VFCAL_DESIGN_UTIL_PARALLEL_H
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Memory that is freed all at once. */
+/* A pool hands out memory in small pieces, and frees all of it at once. */
 #ifndef VFCAL_DESIGN_UTIL_POOL_H
 #define VFCAL_DESIGN_UTIL_POOL_H
 

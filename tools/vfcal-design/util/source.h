@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The text of a netlist or library, whether or not it is compressed or comes from Windows. */
+/*
+ * These functions read a whole text file, such as a netlist or a library, and report errors by its
+ * name and line. The file may be gzipped, be in UTF-16, or have Windows line ends.
+ */
 #ifndef VFCAL_DESIGN_UTIL_SOURCE_H
 #define VFCAL_DESIGN_UTIL_SOURCE_H
 
