@@ -21,15 +21,15 @@ static int save_values(const struct null_space *rank, const char *folder, struct
 		{ "value_ps_per_um", 4 },
 		{ "relative", 7 },
 	};
-	struct csv_output csv;
-	struct report *report = csv_output_open(&csv, columns, ARRAY_SIZE(columns));
+	struct output_file file;
+	struct report *report = output_file_open(&file, columns, ARRAY_SIZE(columns));
 
 	for (size_t i = 0; i < rank->n_values; i++) {
 		report_number(report, (double)i + 1);
 		report_number(report, rank->values_ps_per_um[i]);
 		report_number(report, rank->values_ps_per_um[i] / rank->values_ps_per_um[0]);
 	}
-	return csv_output_save(&csv, folder, "singular-values.csv", diag);
+	return output_file_save(&file, folder, "singular-values.csv", diag);
 }
 
 static int save_unresolved(const struct null_space *rank, const struct path_suite *suite,
@@ -40,8 +40,8 @@ static int save_unresolved(const struct null_space *rank, const struct path_suit
 		{ "reason", REPORT_TEXT },
 		{ "group", 0 },
 	};
-	struct csv_output csv;
-	struct report *report = csv_output_open(&csv, columns, ARRAY_SIZE(columns));
+	struct output_file file;
+	struct report *report = output_file_open(&file, columns, ARRAY_SIZE(columns));
 
 	for (size_t g = 0; g < suite->n_gates; g++) {
 		long group = rank->groups[g];
@@ -52,7 +52,7 @@ static int save_unresolved(const struct null_space *rank, const struct path_suit
 		report_text(report, group == GROUP_UNMEASURED ? "unmeasured" : "ambiguous");
 		report_number(report, group == GROUP_UNMEASURED ? NAN : (double)group);
 	}
-	return csv_output_save(&csv, folder, "unresolved.csv", diag);
+	return output_file_save(&file, folder, "unresolved.csv", diag);
 }
 
 static void summarise(const struct cli *cli, const struct test_plan *plan,

@@ -51,8 +51,8 @@ static int take_delay(void *context, struct sheet *sheet, const int *columns, st
 	uint32_t p;
 	int err;
 
-	err = csv_cell_name(sheet, columns[0], &chip, diag)	    ?:
-		      csv_cell_name(sheet, columns[1], &path, diag) ?:
+	err = unescaped_name(sheet, columns[0], &chip, diag)	     ?:
+		      unescaped_name(sheet, columns[1], &path, diag) ?:
 		      sheet_number(sheet, columns[2], &delay_ps, diag);
 	if (err)
 		return err;
@@ -105,7 +105,7 @@ static int load_delays(struct measurements *measured, const struct cli *cli, str
 
 	for (size_t p = 0; p < measured->suite.n_paths; p++)
 		name_map_add(&loader.paths, measured->suite.paths[p].name, loader.paths.n);
-	err = csv_for_each_row(path, names, take_delay, &loader, diag);
+	err = csv_read(path, names, take_delay, &loader, diag);
 	for (size_t d = 0; !err && d < measured->n_dies; d++)
 		err = check_die(&measured->suite, &measured->dies[d], path, diag);
 	name_map_free(&loader.paths);
@@ -175,15 +175,15 @@ static int print_outliers(struct measurements *measured, const char *path, struc
 		{ "delay_ps", 3 },
 		{ "expected_ps", 3 },
 	};
-	struct csv_output csv;
-	struct report *report = path ? csv_output_open(&csv, columns, ARRAY_SIZE(columns)) : NULL;
+	struct output_file file;
+	struct report *report = path ? output_file_open(&file, columns, ARRAY_SIZE(columns)) : NULL;
 	size_t n = 0;
 
 	for (size_t d = 0; d < measured->n_dies; d++)
 		list_outliers(measured, &measured->dies[d], report, &n);
 	if (n > OUTLIERS_SHOWN)
 		fprintf(stderr, "%zu outliers in all; --outliers FILE lists them\n", n);
-	return path ? csv_output_save(&csv, NULL, path, diag) : 0;
+	return path ? output_file_save(&file, NULL, path, diag) : 0;
 }
 
 int measurements_learn(struct measurements *measured, const struct cli *cli,

@@ -19,7 +19,7 @@ struct suite_loader {
 static int take_name(const struct name_map *seen, size_t limit, struct sheet *sheet, int column,
 		     const char **name, struct diag *diag)
 {
-	int err = csv_cell_name(sheet, column, name, diag);
+	int err = unescaped_name(sheet, column, name, diag);
 
 	if (err)
 		return err;
@@ -70,7 +70,7 @@ static int take_stage(const struct suite_loader *loader, struct sheet *sheet, in
 static int take_stages(const struct suite_loader *loader, struct sheet *sheet, int column,
 		       struct suite_path *path, struct diag *diag)
 {
-	char *text = xstrdup(csv_cell_text(sheet, column)), *rest;
+	char *text = xstrdup(unescaped_text(sheet, column)), *rest;
 	int err = 0;
 
 	for (char *word = strtok_r(text, BLANKS, &rest); word && !err;
@@ -131,8 +131,8 @@ int suite_load(struct path_suite *suite, const char *gates_path, const char *pat
 	int err;
 
 	*suite = (struct path_suite){};
-	err = csv_for_each_row(gates_path, gate_names, take_gate, &loader, diag) ?:
-		      csv_for_each_row(paths_path, path_names, take_path, &loader, diag);
+	err = csv_read(gates_path, gate_names, take_gate, &loader, diag) ?:
+		      csv_read(paths_path, path_names, take_path, &loader, diag);
 	name_map_free(&loader.gates);
 	name_map_free(&loader.paths);
 	return err ?: check_last_gate(suite, gates_path, diag);
@@ -160,8 +160,8 @@ static int save_gates(const struct path_suite *suite, const char *folder, struct
 		{ "gate", REPORT_TEXT }, { "x_um", 3 },		  { "y_um", 3 },
 		{ "rise_ps_per_um", 3 }, { "fall_ps_per_um", 3 },
 	};
-	struct csv_output csv;
-	struct report *report = csv_output_open(&csv, columns, ARRAY_SIZE(columns));
+	struct output_file file;
+	struct report *report = output_file_open(&file, columns, ARRAY_SIZE(columns));
 
 	for (size_t g = 0; g < suite->n_gates; g++) {
 		const struct suite_gate *gate = &suite->gates[g];
@@ -172,7 +172,7 @@ static int save_gates(const struct path_suite *suite, const char *folder, struct
 		report_number(report, gate->rise_ps_per_um);
 		report_number(report, gate->fall_ps_per_um);
 	}
-	return csv_output_save(&csv, folder, "gates.csv", diag);
+	return output_file_save(&file, folder, "gates.csv", diag);
 }
 
 static int save_paths(const struct path_suite *suite, const char *folder, struct diag *diag)
@@ -182,8 +182,8 @@ static int save_paths(const struct path_suite *suite, const char *folder, struct
 		{ "nominal_ps", 3 },
 		{ "stages", REPORT_TEXT },
 	};
-	struct csv_output csv;
-	struct report *report = csv_output_open(&csv, columns, ARRAY_SIZE(columns));
+	struct output_file file;
+	struct report *report = output_file_open(&file, columns, ARRAY_SIZE(columns));
 
 	for (size_t p = 0; p < suite->n_paths; p++) {
 		char *stages = suite_stages(suite, &suite->paths[p]);
@@ -193,7 +193,7 @@ static int save_paths(const struct path_suite *suite, const char *folder, struct
 		report_text(report, stages);
 		free(stages);
 	}
-	return csv_output_save(&csv, folder, "paths.csv", diag);
+	return output_file_save(&file, folder, "paths.csv", diag);
 }
 
 int suite_save(const struct path_suite *suite, const char *folder, struct diag *diag)

@@ -108,8 +108,8 @@ static int save_vectors(const struct test_plan *plan, const struct graph *graph,
 		{ "path", REPORT_TEXT },  { "start", REPORT_TEXT },  { "end", REPORT_TEXT },
 		{ "first", REPORT_TEXT }, { "second", REPORT_TEXT },
 	};
-	struct csv_output csv;
-	struct report *report = csv_output_open(&csv, columns, ARRAY_SIZE(columns));
+	struct output_file file;
+	struct report *report = output_file_open(&file, columns, ARRAY_SIZE(columns));
 
 	for (size_t p = 0; p < plan->suite.n_paths; p++) {
 		const struct path_test *test = &plan->tests.list[plan->order[p]];
@@ -120,7 +120,7 @@ static int save_vectors(const struct test_plan *plan, const struct graph *graph,
 		put_vector(report, test, netlist_n_sources(graph->netlist), true);
 		put_vector(report, test, netlist_n_sources(graph->netlist), false);
 	}
-	return csv_output_save(&csv, folder, "vectors.csv", diag);
+	return output_file_save(&file, folder, "vectors.csv", diag);
 }
 
 static int save_bits(const struct netlist *netlist, const char *folder, struct diag *diag)
@@ -130,15 +130,15 @@ static int save_bits(const struct netlist *netlist, const char *folder, struct d
 		{ "kind", REPORT_TEXT },
 		{ "name", REPORT_TEXT },
 	};
-	struct csv_output csv;
-	struct report *report = csv_output_open(&csv, columns, ARRAY_SIZE(columns));
+	struct output_file file;
+	struct report *report = output_file_open(&file, columns, ARRAY_SIZE(columns));
 
 	for (size_t i = 0; i < netlist_n_sources(netlist); i++) {
 		report_number(report, (double)i);
 		report_text(report, i < netlist->n_inputs ? "input" : "state");
 		report_text(report, netlist_source_name(netlist, i));
 	}
-	return csv_output_save(&csv, folder, "bits.csv", diag);
+	return output_file_save(&file, folder, "bits.csv", diag);
 }
 
 int test_plan_save(const struct test_plan *plan, const struct graph *graph, const char *folder,

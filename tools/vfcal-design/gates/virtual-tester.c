@@ -20,7 +20,7 @@ struct virtual_tester {
 	size_t n_dies;
 	struct technology technology;
 	struct die_timer timer;
-	struct csv_output delays, truth, fmax;
+	struct output_file delays, truth, fmax;
 };
 
 /* As the suite has it, from the corner of the box around its gates. */
@@ -115,15 +115,15 @@ static int save_dies(struct virtual_tester *tester, struct diag *diag)
 		{ { "chip", REPORT_TEXT }, { "fmax_mhz", 3 }, { "stages", REPORT_TEXT } },
 	};
 	static const char *const names[] = { "delays.csv", "truth.csv", "fmax-truth.csv" };
-	struct csv_output *files[] = { &tester->delays, &tester->truth, &tester->fmax };
+	struct output_file *files[] = { &tester->delays, &tester->truth, &tester->fmax };
 	int err = 0;
 
 	for (size_t i = 0; i < ARRAY_SIZE(files); i++)
-		csv_output_open(files[i], columns[i], ARRAY_SIZE(columns[i]));
+		output_file_open(files[i], columns[i], ARRAY_SIZE(columns[i]));
 	make_dies(tester);
 	/* Saving is also what frees a draft. */
 	for (size_t i = 0; i < ARRAY_SIZE(files); i++)
-		err = csv_output_save(files[i], tester->folder, names[i], diag) ?: err;
+		err = output_file_save(files[i], tester->folder, names[i], diag) ?: err;
 	return err;
 }
 

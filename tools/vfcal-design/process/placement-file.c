@@ -48,7 +48,7 @@ static int put(struct placement_reader *reader, char *name, unsigned int line, d
 
 static int take_row(void *context, struct sheet *sheet, const int *columns, struct diag *diag)
 {
-	char *name = xstrdup(csv_cell_text(sheet, columns[0]));
+	char *name = xstrdup(unescaped_text(sheet, columns[0]));
 	double x_um, y_um;
 	int err = sheet_required(sheet, columns[1], &x_um, diag)	 ?:
 			  sheet_required(sheet, columns[2], &y_um, diag) ?:
@@ -214,7 +214,7 @@ int placement_load(struct placement *placement, const struct netlist *netlist, c
 	for (size_t gate = 0; gate < placement->n; gate++)
 		placement->x_um[gate] = NAN;
 	err = source_is(path, ".def") ? read_def(&reader) :
-					csv_for_each_row(path, names, take_row, &reader, diag);
+					csv_read(path, names, take_row, &reader, diag);
 	err = err ?: finish(&reader);
 	if (err)
 		placement_free(placement);

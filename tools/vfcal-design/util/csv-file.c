@@ -3,10 +3,10 @@
 
 #include <string.h>
 
-int csv_for_each_row(const char *path, const char *const *names, csv_row_fn *take, void *context,
-		     struct diag *diag)
+int csv_read(const char *path, const char *const *names, csv_row_fn *take, void *context,
+	     struct diag *diag)
 {
-	int columns[CSV_MAX_NAMED_COLUMNS], err;
+	int columns[CSV_MAX_COLUMNS], err;
 	struct sheet *sheet;
 	size_t n_rows = 0;
 
@@ -23,28 +23,29 @@ int csv_for_each_row(const char *path, const char *const *names, csv_row_fn *tak
 	return err;
 }
 
-const char *csv_cell_text(const struct sheet *sheet, int column)
+const char *unescaped_text(const struct sheet *sheet, int column)
 {
 	const char *text = sheet_text(sheet, column);
 
 	return text + (text[0] == '\'' && text[1] && strchr("=+-@", text[1]));
 }
 
-int csv_cell_name(struct sheet *sheet, int column, const char **name, struct diag *diag)
+int unescaped_name(struct sheet *sheet, int column, const char **name, struct diag *diag)
 {
-	*name = csv_cell_text(sheet, column);
+	*name = unescaped_text(sheet, column);
 	return **name ? 0 : sheet_fail(sheet, column, diag, "every row needs a name here");
 }
 
-struct report *csv_output_open(struct csv_output *csv, const struct report_column *columns,
-			       size_t n)
+struct report *output_file_open(struct output_file *file, const struct report_column *columns,
+				size_t n)
 {
-	csv->report = report_open(draft_open(&csv->draft), FORMAT_CSV, columns, n);
-	return csv->report;
+	file->report = report_open(draft_open(&file->draft), FORMAT_CSV, columns, n);
+	return file->report;
 }
 
-int csv_output_save(struct csv_output *csv, const char *folder, const char *name, struct diag *diag)
+int output_file_save(struct output_file *file, const char *folder, const char *name,
+		     struct diag *diag)
 {
-	report_close(csv->report);
-	return draft_save(&csv->draft, folder, name, diag);
+	report_close(file->report);
+	return draft_save(&file->draft, folder, name, diag);
 }

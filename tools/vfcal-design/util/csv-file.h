@@ -10,30 +10,30 @@
 #include "base/report.h"
 #include "base/sheet.h"
 
-#define CSV_MAX_NAMED_COLUMNS 8
+#define CSV_MAX_COLUMNS 8
 
-/* @columns holds the place of each name that csv_for_each_row() was given. */
+/* @columns holds the place of each name that csv_read() was given. */
 typedef int csv_row_fn(void *context, struct sheet *sheet, const int *columns, struct diag *diag);
 
 /* @names ends with NULL. A file with no rows is an error. */
-int csv_for_each_row(const char *path, const char *const *names, csv_row_fn *take, void *context,
-		     struct diag *diag);
+int csv_read(const char *path, const char *const *names, csv_row_fn *take, void *context,
+	     struct diag *diag);
 
 /* A cell, without the quote that our reports put before what looks like a formula. */
-const char *csv_cell_text(const struct sheet *sheet, int column);
+const char *unescaped_text(const struct sheet *sheet, int column);
 /* The same, but it must not be empty. */
-int csv_cell_name(struct sheet *sheet, int column, const char **name, struct diag *diag);
+int unescaped_name(struct sheet *sheet, int column, const char **name, struct diag *diag);
 
 /* A file that is drafted in memory, and replaces the old one only when it is whole. */
-struct csv_output {
+struct output_file {
 	struct report *report;
 	struct draft draft;
 };
 
-struct report *csv_output_open(struct csv_output *csv, const struct report_column *columns,
-			       size_t n);
+struct report *output_file_open(struct output_file *file, const struct report_column *columns,
+				size_t n);
 /* @folder may be NULL. */
-int csv_output_save(struct csv_output *csv, const char *folder, const char *name,
-		    struct diag *diag);
+int output_file_save(struct output_file *file, const char *folder, const char *name,
+		     struct diag *diag);
 
 #endif
