@@ -40,6 +40,11 @@ def in_ns_and_pf(text):
     return text.replace('"1ps"', '"1ns"').replace("(1, ff)", "(1, pf)")
 
 
+def without_senses(text):
+    """The functions then decide which edges each arc joins, so a misread one changes the delay."""
+    return re.sub(r"timing_sense : \w+;", "", text)
+
+
 def transposed(text):
     def flip(match):
         table = [row.split(", ") for row in re.findall(r'"(.*?)"', match[0])]
@@ -56,10 +61,12 @@ def transposed(text):
     lambda text: text.replace("\n", "\r\n").encode("utf-8-sig"),
     lambda text: text.encode("utf-16"),
     lambda text: re.sub(r"(cell|pin) \((\w+)\)", r'/* é */ \1("\2")', text).encode("latin-1"),
-    lambda text: text.replace("!(A&B)", "(A B)'").replace("A^B", "A*!B + !A*B").encode(),
-    lambda text: re.sub(r"timing_sense : \w+;", "", text).encode(),
+    lambda text: without_senses(text).replace("!(A&B)", "(A B)'").replace(
+        "A^B", "A*!B + !A*B").encode(),
+    lambda text: without_senses(text).encode(),
 ], ids="units axes gzip windows utf-16 quotes operators no-sense".split())
 def test_a_library_in_another_form_gives_the_same_delay(save, small, plain_ps, tmp_path):
+    assert save(LIBERTY) != LIBERTY.encode()
     (tmp_path / "other.lib").write_bytes(save(LIBERTY))
     assert delay_ps(small, tmp_path / "other.lib") == pytest.approx(plain_ps, abs=0.011)
 

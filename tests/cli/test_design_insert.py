@@ -24,6 +24,7 @@ def insert(netlist, library, folder, *options):
 def assert_sound(case):
     """Each ring goes round its own stages, and up to seven more that close it."""
     rings = read_csv(case.folder / "rings.csv")
+    assert rings
     readings = icarus_rings(case.folder, case.library, [GATE_PS] * len(rings))
     for ring, reading in zip(rings, readings, strict=True):
         assert reading.edges > 10 and reading.shortest_ps == reading.longest_ps
@@ -59,7 +60,7 @@ def test_nothing_oscillates_with_test_mode_off_or_a_wrong_vector(mac):
                                                      test=0)} == {(0, 0)}
     wrong = icarus_rings(mac.folder, NOMINAL, [GATE_PS] * 4,
                          spoil=lambda row: int(row["value"]) ^ (row["kind"] == "flip-flop"))
-    assert all(reading.edges < 3 for reading in wrong)
+    assert [reading.edges < 3 for reading in wrong] == [True] * 4
 
 
 def test_the_proof_fails_on_a_wrong_netlist(mac, tmp_path):

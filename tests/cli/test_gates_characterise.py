@@ -117,7 +117,7 @@ def test_outliers_are_reported_and_left_out(lot, tmp_path, size_ps):
 def test_a_die_at_nominal_has_no_variation(tmp_path, method):
     lot = Lot(tmp_path, 1)
     lot.excess[:] = 0
-    assert not lot.estimate("--method", method).any()
+    assert lot.estimate("--method", method).tolist() == [[0] * len(lot.suite.gates)]
 
 
 def test_the_map_shows_each_gate_and_keeps_names_as_text(lot, tmp_path):

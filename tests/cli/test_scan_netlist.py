@@ -171,9 +171,13 @@ def test_a_held_input_is_in_no_vector(tmp_path, library):
     _, patterns, _ = study(tmp_path, netlist, library.values(), "--hold", "i1=1")
     assert patterns.inputs == ["i0", "i2", "i3"]
     circuit = oracle.Circuit(netlist, library[1.0])
-    for vector, response in zip(patterns.vectors, patterns.responses):
-        values = circuit.respond({**vector, "i1": 1})
-        assert {name: value & 1 for name, value in values.items()} == response
+
+    def responses(level):
+        return [{name: value & 1 for name, value
+                 in circuit.respond({**vector, "i1": level}).items()}
+                for vector in patterns.vectors]
+
+    assert responses(1) == patterns.responses != responses(0)
 
 
 def test_logic_with_no_flip_flops_only_captures(tmp_path, library):

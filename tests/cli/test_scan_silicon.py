@@ -85,7 +85,10 @@ def test_field_chips_meet_the_curve_of_their_lot(tmp_path, node, nominal_v, nomi
     curve = {float(row["voltage_v"]): float(row["delay_period_ns"])
              for row in rows(*TEST, "--profile", path, "--yield-pct", 90, "--max-voltage", 9,
                              "--curve", "-") if row["phase"] == "all"}
+    assert len(slowest) > 2
     for voltage_v, chips in slowest.items():
+        # A curve that is far too slow would let every chip keep up.
+        assert curve[voltage_v] < 1.1 * 1e3 / min(chips.values())
         assert sum(mhz >= 1e3 / curve[voltage_v] for mhz in chips.values()) >= 0.9 * len(chips)
 
 
