@@ -1,5 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """The libraries and circuits that the tests of vfcal-design use."""
+import pytest
+
 from support import EXAMPLES, run, shared
 
 MAC = EXAMPLES / "design/mac.v"
@@ -27,6 +29,11 @@ SMALL = """module pair (clk, reset_n, enable, carry);
   DFFR f1 (.CK(clk), .RN(reset_n), .D(d1), .Q(q1));
 endmodule
 """
+
+
+def soak(*values):
+    """A further case of a parametrised test, which only `make soak` runs."""
+    return pytest.param(*values, marks=pytest.mark.soak)
 
 
 def shared_library(name):

@@ -7,7 +7,7 @@ import pytest
 
 import scan_oracle
 from design_oracles import opensta_power_mw, opensta_ps
-from design_support import MAC, NOMINAL, SMALL, mapped, shared_library, written
+from design_support import MAC, NOMINAL, SMALL, mapped, shared_library, soak, written
 from ring_oracles import FALL_PS, RISE_PS, equivalent, icarus_rings, write_sdf
 from support import read_csv, refusal, rows, run, shared
 
@@ -93,7 +93,7 @@ def test_the_power_of_a_chain_is_what_its_edges_cost(tmp_path):
     assert 0 < float(overhead["power_mw"]["overhead_pct"]) < 15
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", [0, 1, soak(2), soak(3), 4, soak(5)])
 def test_random_logic(seed, tmp_path):
     """With inverted outputs, resets and tied pins, and rings that share their gates."""
     netlist = scan_oracle.write_random_netlist(tmp_path / "random.v", seed)
@@ -102,8 +102,8 @@ def test_random_logic(seed, tmp_path):
 
 
 @pytest.mark.parametrize("library, circuit, options", [
-    ("n130", "iscas89/s1423.bench", []),
-    ("n130", "iscas85/c432.bench", ["--full-multiplexers"]),
+    soak("n130", "iscas89/s1423.bench", []),
+    soak("n130", "iscas85/c432.bench", ["--full-multiplexers"]),
     ("public", "iscas89/s382.bench", ["--rings", 8]),
 ])
 def test_shared_circuits(library, circuit, options, tmp_path):

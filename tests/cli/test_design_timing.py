@@ -6,7 +6,7 @@ import pytest
 
 import scan_oracle
 from design_oracles import opensta_ps
-from design_support import CORNERS, MAC, NOMINAL, mapped, shared_library, written
+from design_support import CORNERS, MAC, NOMINAL, mapped, shared_library, soak, written
 from support import rows, run, shared
 
 
@@ -22,8 +22,8 @@ def test_the_example_agrees_with_opensta(tmp_path):
 
 
 @pytest.mark.parametrize("library, circuit", [
-    ("n130", "iscas89/s1423.bench"), ("n130", "iscas85/c432.v"), ("n130", "mcnc/alu2.blif"),
-    ("public", "iscas89/s382.bench")])
+    soak("n130", "iscas89/s1423.bench"), ("n130", "iscas85/c432.v"),
+    soak("n130", "mcnc/alu2.blif"), ("public", "iscas89/s382.bench")])
 def test_shared_circuits_agree_with_opensta(library, circuit, tmp_path):
     corners, nominal, _ = shared_library(library)
     netlist = mapped(shared(f"netlists/{circuit}"), nominal, tmp_path)
@@ -83,6 +83,7 @@ def test_false_paths_are_found(side, verdict, tmp_path):
     assert (longest["start"], longest["stages"], longest["oscillates"]) == ("a", "5", verdict)
 
 
+@pytest.mark.soak
 def test_c6288_finishes(tmp_path):
     _, nominal, _ = shared_library("n130")
     done = run("vfcal-design", "paths", shared("netlists/iscas85/c6288.bench"), "--liberty",

@@ -6,6 +6,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
+from design_support import soak
 from gates_oracle import REFERENCE, Suite, coverage, error_pct, random_suite, synthesis
 from support import read_csv, refusal, run, shared
 
@@ -31,7 +32,8 @@ def lot(tmp_path):
     return Lot(tmp_path)
 
 
-@pytest.mark.parametrize("circuit, noise", REFERENCE)
+@pytest.mark.parametrize("circuit, noise", [
+    case if case == ("c432", 3) else soak(*case) for case in REFERENCE])
 def test_errors_on_the_reference_dies(circuit, noise):
     suite = Suite(shared("gates") / circuit)
     truth = suite.by_gate(read_csv(suite.folder / "truth.csv"))
@@ -99,7 +101,7 @@ def test_a_die_with_one_measurement_is_known_less_well(lot):
     assert deviation[0] > 2 * deviation[1:].max()
 
 
-@pytest.mark.parametrize("size_ps", [60, 1e6])
+@pytest.mark.parametrize("size_ps", [60, soak(1e6)])
 def test_outliers_are_reported_and_left_out(lot, tmp_path, size_ps):
     clean = error_pct(lot.estimate("--outliers", tmp_path / "out.csv"), lot.truth)
     assert read_csv(tmp_path / "out.csv") == []

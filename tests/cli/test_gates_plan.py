@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from design_support import soak
 from gates_oracle import Suite
 from path_oracle import Timed, gate_law
 from scan_oracle import write_library, write_random_netlist
@@ -36,14 +37,14 @@ def design(tmp_path):
     return Design(tmp_path)
 
 
-@pytest.mark.parametrize("seed", range(1, 6))
+@pytest.mark.parametrize("seed", [1, 2, *map(soak, range(3, 6))])
 def test_each_vector_pair_times_its_path(tmp_path, seed):
     design = Design(tmp_path, seed)
     design.check_vectors()
     assert {path["stages"][-1] for path in read_csv(design.folder / "paths.csv")} == {"r", "f"}
 
 
-@pytest.mark.parametrize("netlist", ["iscas85/c432.bench", "iscas89/s298.bench"])
+@pytest.mark.parametrize("netlist", [soak("iscas85/c432.bench"), "iscas89/s298.bench"])
 def test_so_do_those_of_benchmark_circuits(design, netlist):
     design.library = shared("liberty/n130/n130_1p2v_100c.lib")
     run("vfcal-design", "map", shared("netlists") / netlist, "--liberty", design.library,

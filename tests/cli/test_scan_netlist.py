@@ -4,6 +4,7 @@ import pytest
 from pytest import approx
 
 import scan_oracle as oracle
+from design_support import soak
 from support import read_csv, refusal, rows, run, shared
 
 COMMAND = ["vfcal-design", "test-voltage"]
@@ -63,7 +64,7 @@ def check_with_icarus(folder, circuit, patterns, cycles):
     return edges
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", [*range(4), *map(soak, range(4, 12))])
 def test_every_fault_that_any_vector_shows_is_detected(tmp_path, library, seed):
     netlist = oracle.write_random_netlist(tmp_path / "made.v", seed)
     row, patterns, _ = study(tmp_path, netlist, library.values(), "--seed", seed)
@@ -106,7 +107,7 @@ def test_icarus_sees_the_same_cycles_and_energy(tmp_path, library, n_flops, chai
     assert float(row["energy_pj"]) == approx(max(energies), abs=1e-4)
 
 
-@pytest.mark.parametrize("name", ["s298", "s1423"])
+@pytest.mark.parametrize("name", ["s298", soak("s1423")])
 @pytest.mark.parametrize("corners", ["n130/*_100c.lib", "public/*_typ_*.lib"])
 def test_icarus_confirms_the_benchmarks(tmp_path, name, corners):
     libraries, netlist = sorted(shared("liberty").glob(corners))[-2:], tmp_path / "mapped.v"

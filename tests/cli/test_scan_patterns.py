@@ -7,6 +7,7 @@ import subprocess
 import pytest
 
 import scan_oracle as oracle
+from design_support import soak
 from support import CHECKED, ENV, run
 
 PLAIN = """version 1
@@ -122,9 +123,10 @@ def test_a_mistake_is_named_with_its_line(command, tmp_path, text, old, new, mes
 
 
 @pytest.mark.parametrize("text", [PLAIN, STIL], ids=["plain", "stil"])
-def test_damaged_files_are_read_or_refused(command, tmp_path, text):
+@pytest.mark.parametrize("n_files", [15, soak(200)])
+def test_damaged_files_are_read_or_refused(command, tmp_path, text, n_files):
     rng, statuses = random.Random(1), set()
-    for _ in range(40):
+    for _ in range(n_files):
         at, to = rng.randrange(len(text)), rng.randrange(len(text))
         damaged = text[:at] + rng.choice(["", text[to:to + 30], text[at + 3:], text[to:],
                                           rng.choice("{};'\"\\=!\n") + text[at:]])
