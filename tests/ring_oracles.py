@@ -65,7 +65,7 @@ def port_name(verilog, name):
 
 
 def bench_for(folder, gate_ps, spoil):
-    """One ring after another, as docs/design.md has it. Other bits are unknown or stale."""
+    """One ring after another, as docs/rings.md has it. Other bits are unknown or stale."""
     verilog = (folder / "with-rings.v").read_text()
     vectors = read_csv(folder / "vectors.csv")
     steps = ""

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""The figures of docs/design-results.md. Exits with 1 if one misses its target.
+"""The figures of docs/ring-results.md. Exits with 1 if one misses its target.
 
 Give any of the words agreement, accuracy, harder, overhead and speed to run only those parts.
 """

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""The example of docs/design.md, from a netlist to a calibrated guest."""
+"""The example of docs/rings.md, from a netlist to a calibrated guest."""
 import re
 import subprocess
 import sys
@@ -8,7 +8,7 @@ from support import TOP, read_csv
 
 
 def test_from_the_netlist_to_a_calibrated_chip(tmp_path):
-    page = (TOP / "docs/design.md").read_text()
+    page = (TOP / "docs/rings.md").read_text()
     commands = re.search(r"## From a netlist to a booted guest.*?```sh\n(.*?)```", page, re.S)[1]
     # Make would rebuild the image under the other tests' guests, so run what it runs.
     commands = re.sub(r"make demo CHIP=(\S+) LOT=(\S+)",
