@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""The figures of docs/gates.md, or the parts named. Exits with 1 if one misses its target."""
+"""The figures of docs/gates-results.md, or the parts named. Exits with 1 on a missed target."""
 import os
 import sys
 import tempfile
