@@ -132,7 +132,7 @@ static void print_matches(const struct cli *cli, const struct registry_job *job)
 
 static void match_dies(const struct cli *cli, struct registry_job *job)
 {
-	const struct path_suite *suite = &job->measured->suite;
+	const struct suite *suite = &job->measured->suite;
 	size_t m = suite->n_paths;
 
 	job->enrolled_ps = xcalloc(job->registry.names.n * m, sizeof(double));

@@ -32,7 +32,7 @@ static int save_values(const struct null_space *rank, const char *folder, struct
 	return output_file_save(&file, folder, "singular-values.csv", diag);
 }
 
-static int save_unresolved(const struct null_space *rank, const struct path_suite *suite,
+static int save_unresolved(const struct null_space *rank, const struct suite *suite,
 			   const char *folder, struct diag *diag)
 {
 	static const struct report_column columns[] = {

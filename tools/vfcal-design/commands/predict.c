@@ -36,7 +36,7 @@ static bool same_stages(const struct suite_path *one, const struct suite_path *o
 static void put_path(struct report *report, const struct prediction_job *job,
 		     const struct measured_die *die, const struct path *path)
 {
-	const struct path_suite *suite = job->timer.suite;
+	const struct suite *suite = job->timer.suite;
 	struct suite_path row = die_timer_suite_path(&job->timer, path);
 	const char *measured_as = NULL;
 	char *stages;

@@ -10,8 +10,8 @@
 
 #define NOMINAL_TOLERANCE 0.02
 
-static int find_places(const struct netlist *netlist, const struct path_suite *suite,
-		       uint32_t *places, const char *path, struct diag *diag)
+static int find_places(const struct netlist *netlist, const struct suite *suite, uint32_t *places,
+		       const char *path, struct diag *diag)
 {
 	for (size_t g = 0; g < suite->n_gates; g++) {
 		uint32_t gate = name_map_find(&netlist->gate_names, suite->gates[g].name);
@@ -50,7 +50,7 @@ static double retime_ps(const struct die_timer *timer, const struct fanout *fano
 /* Variation found against one corner's delays would be added to another's, with no other sign. */
 static void check_nominal(const struct die_timer *timer)
 {
-	const struct path_suite *suite = timer->suite;
+	const struct suite *suite = timer->suite;
 	size_t n = suite->n_paths < 101 ? suite->n_paths : 101, n_off = 0;
 	struct fanout fanout;
 
@@ -64,8 +64,8 @@ static void check_nominal(const struct die_timer *timer)
 			"warning: the paths' nominal delays are not this netlist's at this corner, so Fmax will be off\n");
 }
 
-int die_timer_init(struct die_timer *timer, const struct design *design,
-		   const struct path_suite *suite, const char *path, struct diag *diag)
+int die_timer_init(struct die_timer *timer, const struct design *design, const struct suite *suite,
+		   const char *path, struct diag *diag)
 {
 	int err;
 

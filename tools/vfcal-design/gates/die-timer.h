@@ -13,13 +13,13 @@
 struct die_timer {
 	const struct graph *graph;
 	const float *nominal_ps; /* by link */
-	const struct path_suite *suite;
+	const struct suite *suite;
 	uint32_t *places; /* of each of the netlist's gates in the suite */
 };
 
 /* @path is where the suite's gates came from. @timer is to be freed, whatever comes back. */
-int die_timer_init(struct die_timer *timer, const struct design *design,
-		   const struct path_suite *suite, const char *path, struct diag *diag);
+int die_timer_init(struct die_timer *timer, const struct design *design, const struct suite *suite,
+		   const char *path, struct diag *diag);
 void die_timer_free(struct die_timer *timer);
 
 /* Each link's delay on a die with @variation_um. */

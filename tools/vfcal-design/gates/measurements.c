@@ -76,8 +76,8 @@ static int take_delay(void *context, struct sheet *sheet, const int *columns, st
 }
 
 /* No process moves most paths threefold, but a wrong unit does. */
-static int check_die(const struct path_suite *suite, const struct measured_die *die,
-		     const char *path, struct diag *diag)
+static int check_die(const struct suite *suite, const struct measured_die *die, const char *path,
+		     struct diag *diag)
 {
 	size_t n = suite_count(suite, die->used), n_wild = 0;
 

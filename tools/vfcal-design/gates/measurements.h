@@ -24,7 +24,7 @@
 	}
 
 struct measurements {
-	struct path_suite suite;
+	struct suite suite;
 	size_t n_dies;
 	struct measured_die *dies; /* in the file's order */
 	struct die_batch batch; /* these two after measurements_learn() */

@@ -72,7 +72,7 @@ int registry_save(const struct registry *registry, const char *path, struct diag
 {
 	struct json_object *root = document_new(&kind), *object = json_object_new_object();
 	struct json_object *gates = json_object_new_array(), *dies = json_object_new_object();
-	const struct path_suite *suite = registry->suite;
+	const struct suite *suite = registry->suite;
 
 	json_object_object_add(root, "model", object);
 	json_object_object_add(root, "gates", gates);
@@ -110,7 +110,7 @@ static bool take_model(struct registry *registry, struct json_object *object)
 }
 
 /* Where each of the file's @gates stands in the suite. Returns whether they are the same gates. */
-static bool match_gates(const struct path_suite *suite, struct json_object *gates, size_t *places)
+static bool match_gates(const struct suite *suite, struct json_object *gates, size_t *places)
 {
 	bool same = document_length(gates) == suite->n_gates;
 	struct name_map listed = {};

@@ -19,7 +19,7 @@ struct enrolled_die {
 };
 
 struct registry {
-	const struct path_suite *suite;
+	const struct suite *suite;
 	struct variation_model model;
 	size_t n_training_dies; /* the dies from which @model was learned */
 	struct name_map names;

@@ -11,7 +11,7 @@
 #define BLANKS " \t\n"
 
 struct suite_loader {
-	struct path_suite *suite;
+	struct suite *suite;
 	const char *gates_path;
 	struct name_map gates, paths;
 };
@@ -104,7 +104,7 @@ static int take_path(void *context, struct sheet *sheet, const int *columns, str
 }
 
 /* A spreadsheet's sums would pass for a gate far away, and stretch the die. */
-static int check_last_gate(const struct path_suite *suite, const char *path, struct diag *diag)
+static int check_last_gate(const struct suite *suite, const char *path, struct diag *diag)
 {
 	const char *name = suite->gates[suite->n_gates - 1].name;
 
@@ -120,7 +120,7 @@ static int check_last_gate(const struct path_suite *suite, const char *path, str
 		path, name);
 }
 
-int suite_load(struct path_suite *suite, const char *gates_path, const char *paths_path,
+int suite_load(struct suite *suite, const char *gates_path, const char *paths_path,
 	       struct diag *diag)
 {
 	static const char *const gate_names[] = {
@@ -130,7 +130,7 @@ int suite_load(struct path_suite *suite, const char *gates_path, const char *pat
 	struct suite_loader loader = { .suite = suite, .gates_path = gates_path };
 	int err;
 
-	*suite = (struct path_suite){};
+	*suite = (struct suite){};
 	err = csv_read(gates_path, gate_names, take_gate, &loader, diag) ?:
 		      csv_read(paths_path, path_names, take_path, &loader, diag);
 	name_map_free(&loader.gates);
@@ -138,7 +138,7 @@ int suite_load(struct path_suite *suite, const char *gates_path, const char *pat
 	return err ?: check_last_gate(suite, gates_path, diag);
 }
 
-char *suite_stages(const struct path_suite *suite, const struct suite_path *path)
+char *suite_stages(const struct suite *suite, const struct suite_path *path)
 {
 	size_t size = 1;
 	char *text, *end;
@@ -154,7 +154,7 @@ char *suite_stages(const struct path_suite *suite, const struct suite_path *path
 	return text;
 }
 
-static int save_gates(const struct path_suite *suite, const char *folder, struct diag *diag)
+static int save_gates(const struct suite *suite, const char *folder, struct diag *diag)
 {
 	static const struct report_column columns[] = {
 		{ "gate", REPORT_TEXT }, { "x_um", 3 },		  { "y_um", 3 },
@@ -175,7 +175,7 @@ static int save_gates(const struct path_suite *suite, const char *folder, struct
 	return output_file_save(&file, folder, "gates.csv", diag);
 }
 
-static int save_paths(const struct path_suite *suite, const char *folder, struct diag *diag)
+static int save_paths(const struct suite *suite, const char *folder, struct diag *diag)
 {
 	static const struct report_column columns[] = {
 		{ "path", REPORT_TEXT },
@@ -196,7 +196,7 @@ static int save_paths(const struct path_suite *suite, const char *folder, struct
 	return output_file_save(&file, folder, "paths.csv", diag);
 }
 
-int suite_save(const struct path_suite *suite, const char *folder, struct diag *diag)
+int suite_save(const struct suite *suite, const char *folder, struct diag *diag)
 {
 	return save_gates(suite, folder, diag) ?: save_paths(suite, folder, diag);
 }

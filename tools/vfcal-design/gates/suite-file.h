@@ -10,13 +10,13 @@
 #define SUITE_MAX_PATHS 500000
 
 /* @suite is to be freed, whatever comes back. */
-int suite_load(struct path_suite *suite, const char *gates_path, const char *paths_path,
+int suite_load(struct suite *suite, const char *gates_path, const char *paths_path,
 	       struct diag *diag);
 
 /* Write both files into @folder. */
-int suite_save(const struct path_suite *suite, const char *folder, struct diag *diag);
+int suite_save(const struct suite *suite, const char *folder, struct diag *diag);
 
 /* A path's stages as paths.csv spells them, for the caller to free. */
-char *suite_stages(const struct path_suite *suite, const struct suite_path *path);
+char *suite_stages(const struct suite *suite, const struct suite_path *path);
 
 #endif

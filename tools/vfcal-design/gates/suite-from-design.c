@@ -6,14 +6,14 @@
 
 #include "base/util.h"
 
-void suite_from_design(struct path_suite *suite, const struct graph *graph, const float *delay_ps,
+void suite_from_design(struct suite *suite, const struct graph *graph, const float *delay_ps,
 		       const struct placement *placement, double delay_per_um)
 {
 	struct mean {
 		double sum_ps, n;
 	} *means = xcalloc(2 * placement->n, sizeof(*means));
 
-	*suite = (struct path_suite){};
+	*suite = (struct suite){};
 	for (size_t i = 0; i < graph->n_links; i++) {
 		const struct timing_link *link = &graph->links[i];
 
@@ -46,7 +46,7 @@ struct suite_path suite_path_from_design(const struct graph *graph, const struct
 }
 
 struct variation_model model_from_technology(const struct technology *technology,
-					     const struct path_suite *suite)
+					     const struct suite *suite)
 {
 	double total_um = technology->length_sd_um;
 	double unit_tilt_um = variation_model_shares(&(struct variation_model){ .slope_sd = 1 },
@@ -65,7 +65,7 @@ struct variation_model model_from_technology(const struct technology *technology
 }
 
 void technology_from_model(struct technology *technology, const struct variation_model *model,
-			   const struct path_suite *suite)
+			   const struct suite *suite)
 {
 	struct variance_shares shares = variation_model_shares(model, suite);
 

@@ -12,7 +12,7 @@
 #include "vfcal-design/timing/longest-paths.h"
 
 /* Start a suite with every gate under its own number. A rate follows its edge's mean delay. */
-void suite_from_design(struct path_suite *suite, const struct graph *graph, const float *delay_ps,
+void suite_from_design(struct suite *suite, const struct graph *graph, const float *delay_ps,
 		       const struct placement *placement, double delay_per_um);
 
 /* A path's stages, with its clock-to-Q. The caller frees the stages. */
@@ -30,9 +30,9 @@ static inline struct path_stage link_stage(const struct timing_link *link)
 }
 
 struct variation_model model_from_technology(const struct technology *technology,
-					     const struct path_suite *suite);
+					     const struct suite *suite);
 /* Set the keys of variation, and leave the others. */
 void technology_from_model(struct technology *technology, const struct variation_model *model,
-			   const struct path_suite *suite);
+			   const struct suite *suite);
 
 #endif

@@ -26,8 +26,8 @@ static size_t choose_at_random(size_t n, size_t budget, struct rng *rng, size_t 
 
 static void choose(struct test_plan *plan, const struct test_plan_request *request, struct rng *rng)
 {
-	struct path_suite pool = { plan->suite.n_gates, plan->tests.n, plan->suite.gates,
-				   xcalloc(plan->tests.n, sizeof(struct suite_path)) };
+	struct suite pool = { plan->suite.n_gates, plan->tests.n, plan->suite.gates,
+			      xcalloc(plan->tests.n, sizeof(struct suite_path)) };
 	size_t n;
 
 	for (size_t i = 0; i < pool.n_paths; i++)

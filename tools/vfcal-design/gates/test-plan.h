@@ -23,7 +23,7 @@ struct test_plan_request {
 };
 
 struct test_plan {
-	struct path_suite suite;
+	struct suite suite;
 	struct greedy_options how;
 	struct path_tests tests; /* all that were found */
 	size_t *order; /* the test of each of the suite's paths */

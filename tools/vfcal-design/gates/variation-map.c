@@ -57,7 +57,7 @@ static void put_key(FILE *out, const struct map_panel *panel, double y)
 }
 
 /* Pixels for each um, leaving half a gate's pitch all round. */
-static double zoom(const struct path_suite *suite, double *pitch_um)
+static double zoom(const struct suite *suite, double *pitch_um)
 {
 	struct bounding_box box = suite_bounding_box(suite);
 
@@ -65,7 +65,7 @@ static double zoom(const struct path_suite *suite, double *pitch_um)
 	return SIDE / (fmax(box.width_um, box.height_um) + *pitch_um);
 }
 
-static void put_panel(FILE *out, const struct path_suite *suite, struct map_panel panel, int place)
+static void put_panel(FILE *out, const struct suite *suite, struct map_panel panel, int place)
 {
 	struct bounding_box box = suite_bounding_box(suite);
 	double pitch_um, scale = zoom(suite, &pitch_um),
@@ -95,7 +95,7 @@ static void put_panel(FILE *out, const struct path_suite *suite, struct map_pane
 	fputs("</g>\n", out);
 }
 
-int variation_map_save(const struct path_suite *suite, const char *chip, const double *variation_um,
+int variation_map_save(const struct suite *suite, const char *chip, const double *variation_um,
 		       const double *sd_um, const char *path, struct diag *diag)
 {
 	struct bounding_box box = suite_bounding_box(suite);

@@ -24,7 +24,7 @@ struct virtual_tester {
 };
 
 /* As the suite has it, from the corner of the box around its gates. */
-static struct placement placement_of(const struct path_suite *suite)
+static struct placement placement_of(const struct suite *suite)
 {
 	struct bounding_box box = suite_bounding_box(suite);
 	struct placement placement = { suite->n_gates, xcalloc(suite->n_gates, sizeof(double)),
@@ -41,7 +41,7 @@ static struct placement placement_of(const struct path_suite *suite)
 static void measure(struct virtual_tester *tester, const char *chip, const double *variation_um,
 		    struct rng *rng)
 {
-	const struct path_suite *suite = tester->timer.suite;
+	const struct suite *suite = tester->timer.suite;
 	double noise_ps = cli_number(tester->cli, "noise-pct", PLAN_NOISE_PCT) / 100 *
 			  suite_rms_ps(suite, variation_um);
 
@@ -141,7 +141,7 @@ static void summarise(const struct virtual_tester *tester)
 }
 
 static int take_suite(struct virtual_tester *tester, const struct design *design,
-		      const struct path_suite *suite, const char *path, struct diag *diag)
+		      const struct suite *suite, const char *path, struct diag *diag)
 {
 	size_t most = MAX_ROWS / (suite->n_gates + suite->n_paths);
 
@@ -153,7 +153,7 @@ static int take_suite(struct virtual_tester *tester, const struct design *design
 }
 
 static int follow_plan(struct virtual_tester *tester, const struct design *design,
-		       struct path_suite *suite, struct diag *diag)
+		       struct suite *suite, struct diag *diag)
 {
 	const char *folder = cli_text(tester->cli, "plan", NULL);
 	char *gates = xasprintf("%s/gates.csv", folder), *paths = xasprintf("%s/paths.csv", folder);

@@ -17,7 +17,7 @@
 
 static void guess_model(struct die_batch *batch)
 {
-	const struct path_suite *suite = batch->prior.suite;
+	const struct suite *suite = batch->prior.suite;
 	double deviation = 0;
 	struct variation_model model;
 
@@ -32,7 +32,7 @@ static void guess_model(struct die_batch *batch)
 	prior_set(&batch->prior, &model);
 }
 
-int batch_init(struct die_batch *batch, const struct path_suite *suite, struct measured_die *dies,
+int batch_init(struct die_batch *batch, const struct suite *suite, struct measured_die *dies,
 	       size_t n, size_t n_waves, struct diag *diag)
 {
 	*batch = (struct die_batch){ .dies = dies, .n = n };
@@ -132,7 +132,7 @@ void die_estimate_free(struct die_estimate *estimate)
 }
 
 /* What is left of every measured path, outliers too. */
-static void take_residuals(const struct path_suite *suite, const struct measured_die *die,
+static void take_residuals(const struct suite *suite, const struct measured_die *die,
 			   const double *variation_um, struct die_estimate *estimate)
 {
 	estimate->residual_ps2 = 0;
@@ -171,7 +171,7 @@ void batch_estimate(struct die_batch *batch, struct measured_die *die,
 double batch_fit_noise(const struct die_batch *batch, struct measured_die *die,
 		       const struct die_estimate *estimate)
 {
-	const struct path_suite *suite = batch->prior.suite;
+	const struct suite *suite = batch->prior.suite;
 	double residual_freedom =
 		fmax((double)suite_count(suite, die->used) - estimate->posterior->freedom, 1e-6);
 	double least_ps = LEAST_NOISE * die->deviation_ps, before_ps = die->noise_ps;

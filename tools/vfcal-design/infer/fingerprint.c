@@ -15,8 +15,8 @@ struct residual_sums {
 	double n, miss2, cross, nominal2;
 };
 
-static struct residual_sums take_moments(const struct path_suite *suite,
-					 const struct measured_die *die, const double *enrolled_ps)
+static struct residual_sums take_moments(const struct suite *suite, const struct measured_die *die,
+					 const double *enrolled_ps)
 {
 	struct residual_sums sums = {};
 
@@ -69,7 +69,7 @@ struct identification fingerprint_match(const struct die_estimate *estimate,
 					const struct measured_die *die, const double *enrolled_ps,
 					size_t n, double risk)
 {
-	const struct path_suite *suite = estimate->posterior->prior->suite;
+	const struct suite *suite = estimate->posterior->prior->suite;
 	double if_other = log_density_if_other(estimate, die), runner_up = -INFINITY;
 	double needed = log((double)n / risk);
 	struct identification match = { .evidence = -INFINITY };

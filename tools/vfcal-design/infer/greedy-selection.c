@@ -25,8 +25,8 @@
 #define AT_ONCE 64
 
 struct greedy_state {
-	const struct path_suite *pool;
-	struct path_suite chosen; /* it borrows the pool's gates and stages */
+	const struct suite *pool;
+	struct suite chosen; /* it borrows the pool's gates and stages */
 	size_t *order;
 	bool *taken;
 	struct rng rng;
@@ -51,7 +51,7 @@ static size_t least(size_t a, size_t b)
 	return a < b ? a : b;
 }
 
-static void gaussian_model_init(struct gaussian_model *gp, const struct path_suite *suite,
+static void gaussian_model_init(struct gaussian_model *gp, const struct suite *suite,
 				const struct variation_model *model, double noise_ps)
 {
 	struct prior *prior = &gp->prior;
@@ -72,10 +72,10 @@ static void gaussian_model_free(struct gaussian_model *gp)
 }
 
 /* With nothing measured, the posterior's draws are dies of the lot. */
-static double expected_noise_ps(const struct path_suite *suite, const struct greedy_options *how)
+static double expected_noise_ps(const struct suite *suite, const struct greedy_options *how)
 {
 	double *variation_um = xcalloc(suite->n_gates, sizeof(double)), sum = 0;
-	struct path_suite none = { suite->n_gates, 0, suite->gates };
+	struct suite none = { suite->n_gates, 0, suite->gates };
 	struct gaussian_model gp;
 	struct rng rng = {};
 
@@ -92,7 +92,7 @@ static double expected_noise_ps(const struct path_suite *suite, const struct gre
 /* For z with unit covariance, (a'C z)^2 averages |C a|^2; for a draw d, (a'd)^2 averages a'C a. */
 static double *estimate_gains(struct greedy_state *greedy, const struct posterior *posterior)
 {
-	const struct path_suite *pool = greedy->pool;
+	const struct suite *pool = greedy->pool;
 	size_t n = pool->n_gates;
 	double *probes = xcalloc(2 * n * PROBES, sizeof(double)), *draws = probes + n * PROBES;
 	double *gains = xcalloc(pool->n_paths, sizeof(*gains));
@@ -125,7 +125,7 @@ static int compare_gains(const void *a, const void *b, void *gains)
 }
 
 /* Fill in @count entries of the shortlist from @first on. */
-static void fill_shortlist(const struct path_suite *pool, const struct posterior *posterior,
+static void fill_shortlist(const struct suite *pool, const struct posterior *posterior,
 			   struct shortlist *list, size_t first, size_t count)
 {
 	size_t n = pool->n_gates;
@@ -156,7 +156,7 @@ static void fill_shortlist(const struct path_suite *pool, const struct posterior
 static void make_shortlist(struct greedy_state *greedy, const struct posterior *posterior,
 			   struct shortlist *list)
 {
-	const struct path_suite *pool = greedy->pool;
+	const struct suite *pool = greedy->pool;
 	double *gains = estimate_gains(greedy, posterior);
 
 	list->paths = xcalloc(pool->n_paths, sizeof(*list->paths));
@@ -208,7 +208,7 @@ static void pick(struct greedy_state *greedy, struct shortlist *list, double noi
 static void pick_round(struct greedy_state *greedy, const struct variation_model *model,
 		       double noise_ps, size_t budget)
 {
-	struct path_suite so_far = greedy->chosen;
+	struct suite so_far = greedy->chosen;
 	size_t n_picks = least(MIN_PICKS + so_far.n_paths / 8, MAX_SHORTLIST / 2);
 	size_t wanted = least(SHORTLIST_PER_PICK * (n_picks + 2 * MIN_PICKS), MAX_SHORTLIST);
 	struct shortlist list = { least(wanted, greedy->pool->n_paths - so_far.n_paths) };
@@ -224,7 +224,7 @@ static void pick_round(struct greedy_state *greedy, const struct variation_model
 	free(list.covariance);
 }
 
-size_t greedy_choose_paths(const struct path_suite *pool, const struct greedy_options *how,
+size_t greedy_choose_paths(const struct suite *pool, const struct greedy_options *how,
 			   size_t *order)
 {
 	size_t budget = least(how->budget, pool->n_paths);
@@ -247,7 +247,7 @@ size_t greedy_choose_paths(const struct path_suite *pool, const struct greedy_op
 	return budget;
 }
 
-double greedy_expected_error(const struct path_suite *suite, const struct greedy_options *how)
+double greedy_expected_error(const struct suite *suite, const struct greedy_options *how)
 {
 	struct gaussian_model gp;
 	double variance_um2;

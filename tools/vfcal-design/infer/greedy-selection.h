@@ -16,10 +16,10 @@ struct greedy_options {
 };
 
 /* Fill @order with paths of @pool, the most informative first, and return how many. */
-size_t greedy_choose_paths(const struct path_suite *pool, const struct greedy_options *how,
+size_t greedy_choose_paths(const struct suite *pool, const struct greedy_options *how,
 			   size_t *order);
 
 /* The rms error that measuring all of @suite is expected to leave, over the rms variation. */
-double greedy_expected_error(const struct path_suite *suite, const struct greedy_options *how);
+double greedy_expected_error(const struct suite *suite, const struct greedy_options *how);
 
 #endif

@@ -30,7 +30,7 @@
 #define CACHE_BYTES (600 << 20)
 
 struct lasso {
-	const struct path_suite *suite;
+	const struct suite *suite;
 	struct wavelet_grid grid;
 	struct wavelet wavelet;
 	size_t n;
@@ -92,7 +92,7 @@ static void size_steps(struct lasso *lasso)
 	cblas_dscal(lasso->n, 1 / (1.1 * gain), steps, 1);
 }
 
-struct lasso *lasso_new(const struct path_suite *suite)
+struct lasso *lasso_new(const struct suite *suite)
 {
 	struct lasso *lasso = xcalloc(1, sizeof(*lasso));
 
@@ -240,7 +240,7 @@ static double choose_lambda(struct lasso *lasso)
 
 static void take_die(struct lasso *lasso, const bool *used, const double *excess_ps)
 {
-	const struct path_suite *suite = lasso->suite;
+	const struct suite *suite = lasso->suite;
 
 	if (memcmp(lasso->used, used, suite->n_paths * sizeof(*used)) != 0)
 		drop_factors(lasso);

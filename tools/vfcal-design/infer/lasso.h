@@ -17,7 +17,7 @@ struct lasso_fit {
 	size_t n_coefficients; /* that are not 0 */
 };
 
-struct lasso *lasso_new(const struct path_suite *suite);
+struct lasso *lasso_new(const struct suite *suite);
 void lasso_free(struct lasso *lasso);
 
 /* A @lambda of NAN is chosen by generalised cross-validation. */

@@ -90,8 +90,7 @@ static void number_groups(struct null_space *rank, size_t n)
 	free(numbers);
 }
 
-static void find_null_space(struct null_space *rank, const struct path_suite *suite,
-			    const bool *all)
+static void find_null_space(struct null_space *rank, const struct suite *suite, const bool *all)
 {
 	struct ridge_plan *plan = ridge_plan_new(suite);
 	struct projector projector = { .ridge = 10 * ridge_least(plan), .n = suite->n_gates };
@@ -116,7 +115,7 @@ static void find_null_space(struct null_space *rank, const struct path_suite *su
 	ridge_plan_free(plan);
 }
 
-static double *whole_gram(const struct path_suite *suite)
+static double *whole_gram(const struct suite *suite)
 {
 	double *gram = xcalloc(suite->n_gates * suite->n_gates, sizeof(*gram));
 
@@ -131,7 +130,7 @@ static double *whole_gram(const struct path_suite *suite)
 }
 
 /* A'A within the subspace that repeated multiplication draws random vectors to. */
-static double *leading_gram(const struct path_suite *suite, const bool *all)
+static double *leading_gram(const struct suite *suite, const bool *all)
 {
 	size_t n = suite->n_gates;
 	double *basis = xcalloc(n * SUBSPACE, sizeof(double)), tau[SUBSPACE];
@@ -159,7 +158,7 @@ static double *leading_gram(const struct path_suite *suite, const bool *all)
 	return gram;
 }
 
-static void find_values(struct null_space *rank, const struct path_suite *suite, const bool *all)
+static void find_values(struct null_space *rank, const struct suite *suite, const bool *all)
 {
 	bool whole = suite->n_gates <= RANK_MAX_DENSE;
 	size_t side = whole ? suite->n_gates : SUBSPACE;
@@ -175,7 +174,7 @@ static void find_values(struct null_space *rank, const struct path_suite *suite,
 	free(gram);
 }
 
-void null_space_find(struct null_space *rank, const struct path_suite *suite)
+void null_space_find(struct null_space *rank, const struct suite *suite)
 {
 	bool *all = suite_all(suite);
 

@@ -22,7 +22,7 @@ struct null_space {
 	double *values_ps_per_um; /* singular values, falling */
 };
 
-void null_space_find(struct null_space *rank, const struct path_suite *suite);
+void null_space_find(struct null_space *rank, const struct suite *suite);
 void null_space_free(struct null_space *rank);
 
 #endif

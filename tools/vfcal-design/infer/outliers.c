@@ -64,7 +64,7 @@ static double limit_ps(const struct outlier_screen *screen, size_t *worst)
 static void take_out(struct outlier_screen *screen, size_t worst)
 {
 	const struct posterior *posterior = screen->posterior;
-	const struct path_suite *suite = posterior->prior->suite;
+	const struct suite *suite = posterior->prior->suite;
 	const struct suite_path *path = &suite->paths[worst];
 	double *gates = xcalloc(suite->n_gates, sizeof(*gates));
 	double *column = xcalloc(screen->n, sizeof(*column));

@@ -14,12 +14,12 @@ static double *doubles(size_t n)
 	return xcalloc(n, sizeof(double));
 }
 
-size_t prior_waves(const struct path_suite *suite)
+size_t prior_waves(const struct suite *suite)
 {
 	return (size_t)fmin(100 + 6 * sqrt((double)suite->n_gates), 500);
 }
 
-void prior_init(struct prior *prior, const struct path_suite *suite, size_t n_waves)
+void prior_init(struct prior *prior, const struct suite *suite, size_t n_waves)
 {
 	*prior = (struct prior){ .suite = suite, .plan = ridge_plan_new(suite) };
 	basis_init(&prior->basis, suite, n_waves);
@@ -156,7 +156,7 @@ void posterior_update(struct posterior *posterior)
 void posterior_variances(struct posterior *posterior)
 {
 	const struct prior *prior = posterior->prior;
-	const struct path_suite *suite = prior->suite;
+	const struct suite *suite = prior->suite;
 	size_t n = suite->n_gates, k = prior->basis.n;
 	double *smooth, *sum;
 

@@ -18,7 +18,7 @@
 #include "vfcal-design/infer/spectral-basis.h"
 
 struct prior {
-	const struct path_suite *suite;
+	const struct suite *suite;
 	struct ridge_plan *plan;
 	struct spectral_basis basis;
 	struct variation_model model;
@@ -27,12 +27,12 @@ struct prior {
 	unsigned int generation; /* rises with each change of @model */
 };
 
-void prior_init(struct prior *prior, const struct path_suite *suite, size_t n_waves);
+void prior_init(struct prior *prior, const struct suite *suite, size_t n_waves);
 void prior_set(struct prior *prior, const struct variation_model *model);
 void prior_free(struct prior *prior);
 
 /* As many waves as are worth their time. */
-size_t prior_waves(const struct path_suite *suite);
+size_t prior_waves(const struct suite *suite);
 
 /* The variances are in units of var(fine). */
 struct posterior {

@@ -14,7 +14,7 @@
 #define REFINEMENTS 12
 
 struct ridge_plan {
-	const struct path_suite *suite;
+	const struct suite *suite;
 	cholmod_common common;
 	cholmod_sparse *paths; /* A', a column for each path */
 	cholmod_factor *pattern;
@@ -33,7 +33,7 @@ static void fail(int status, const char *file, int line, const char *message)
 	exit(EXIT_FAILURE);
 }
 
-static cholmod_sparse *path_matrix(const struct path_suite *suite, cholmod_common *common)
+static cholmod_sparse *path_matrix(const struct suite *suite, cholmod_common *common)
 {
 	cholmod_triplet *entries;
 	cholmod_sparse *matrix;
@@ -57,7 +57,7 @@ static cholmod_sparse *path_matrix(const struct path_suite *suite, cholmod_commo
 	return matrix;
 }
 
-struct ridge_plan *ridge_plan_new(const struct path_suite *suite)
+struct ridge_plan *ridge_plan_new(const struct suite *suite)
 {
 	struct ridge_plan *plan = xcalloc(1, sizeof(*plan));
 	cholmod_common *common = &plan->common;
@@ -170,7 +170,7 @@ void ridge_diagonals(struct ridge_factor *ridge, double *of_gates, double *of_pa
 void ridge_least_squares(struct ridge_plan *plan, const bool *used, const double *excess_ps,
 			 double *variation_um)
 {
-	const struct path_suite *suite = plan->suite;
+	const struct suite *suite = plan->suite;
 	struct ridge_factor *ridge = ridge_new(plan, used, 10 * plan->least);
 	double *rest = xcalloc(suite->n_paths, sizeof(*rest));
 	double *step = xcalloc(suite->n_gates, sizeof(*step));

@@ -14,7 +14,7 @@ struct ridge_plan;
 struct ridge_factor;
 
 /* @suite must outlive the plan, and the plan its factors. */
-struct ridge_plan *ridge_plan_new(const struct path_suite *suite);
+struct ridge_plan *ridge_plan_new(const struct suite *suite);
 void ridge_plan_free(struct ridge_plan *plan);
 size_t ridge_plan_bytes(const struct ridge_plan *plan);
 

@@ -39,7 +39,7 @@ static struct box_mode *list_waves(double width_um, double height_um, size_t n)
 	return waves;
 }
 
-void basis_init(struct spectral_basis *basis, const struct path_suite *suite, size_t n_waves)
+void basis_init(struct spectral_basis *basis, const struct suite *suite, size_t n_waves)
 {
 	struct bounding_box box = suite_bounding_box(suite);
 	double margin_um = MARGIN * fmax(box.width_um, box.height_um);

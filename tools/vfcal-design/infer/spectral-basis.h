@@ -17,7 +17,7 @@ struct spectral_basis {
 	double area_um2;
 };
 
-void basis_init(struct spectral_basis *basis, const struct path_suite *suite, size_t n_waves);
+void basis_init(struct spectral_basis *basis, const struct suite *suite, size_t n_waves);
 void basis_free(struct spectral_basis *basis);
 
 /* The variance of one mode's weight. */

@@ -7,14 +7,14 @@
 
 #include "base/util.h"
 
-void suite_add_gate(struct path_suite *suite, const struct suite_gate *gate)
+void suite_add_gate(struct suite *suite, const struct suite_gate *gate)
 {
 	suite->gates = xgrow(suite->gates, suite->n_gates, sizeof(*gate));
 	suite->gates[suite->n_gates] = *gate;
 	suite->gates[suite->n_gates++].name = xstrdup(gate->name);
 }
 
-void suite_add_path(struct path_suite *suite, const struct suite_path *path)
+void suite_add_path(struct suite *suite, const struct suite_path *path)
 {
 	struct suite_path copy = *path;
 
@@ -25,7 +25,7 @@ void suite_add_path(struct path_suite *suite, const struct suite_path *path)
 	suite->paths[suite->n_paths++] = copy;
 }
 
-void suite_free(struct path_suite *suite)
+void suite_free(struct suite *suite)
 {
 	for (size_t g = 0; g < suite->n_gates; g++)
 		free(suite->gates[g].name);
@@ -35,10 +35,10 @@ void suite_free(struct path_suite *suite)
 	}
 	free(suite->gates);
 	free(suite->paths);
-	*suite = (struct path_suite){};
+	*suite = (struct suite){};
 }
 
-struct bounding_box suite_bounding_box(const struct path_suite *suite)
+struct bounding_box suite_bounding_box(const struct suite *suite)
 {
 	double left = INFINITY, bottom = INFINITY, right = -INFINITY, top = -INFINITY;
 
@@ -52,7 +52,7 @@ struct bounding_box suite_bounding_box(const struct path_suite *suite)
 	return (struct bounding_box){ left, bottom, fmax(right - left, 1), fmax(top - bottom, 1) };
 }
 
-double suite_excess_ps(const struct path_suite *suite, const struct suite_path *path,
+double suite_excess_ps(const struct suite *suite, const struct suite_path *path,
 		       const double *variation_um)
 {
 	double sum = 0;
@@ -62,14 +62,14 @@ double suite_excess_ps(const struct path_suite *suite, const struct suite_path *
 	return sum;
 }
 
-void suite_apply(const struct path_suite *suite, const bool *used, const double *variation_um,
+void suite_apply(const struct suite *suite, const bool *used, const double *variation_um,
 		 double *path_ps)
 {
 	for (size_t p = 0; p < suite->n_paths; p++)
 		path_ps[p] = used[p] ? suite_excess_ps(suite, &suite->paths[p], variation_um) : 0;
 }
 
-void suite_gather(const struct path_suite *suite, const bool *used, const double *path_ps,
+void suite_gather(const struct suite *suite, const bool *used, const double *path_ps,
 		  double *gate_sum)
 {
 	memset(gate_sum, 0, suite->n_gates * sizeof(*gate_sum));
@@ -82,7 +82,7 @@ void suite_gather(const struct path_suite *suite, const bool *used, const double
 	}
 }
 
-double suite_rms_ps(const struct path_suite *suite, const double *variation_um)
+double suite_rms_ps(const struct suite *suite, const double *variation_um)
 {
 	double sum = 0;
 
@@ -91,12 +91,12 @@ double suite_rms_ps(const struct path_suite *suite, const double *variation_um)
 	return sqrt(sum / (double)suite->n_paths);
 }
 
-bool *suite_all(const struct path_suite *suite)
+bool *suite_all(const struct suite *suite)
 {
 	return memset(xcalloc(suite->n_paths, sizeof(bool)), true, suite->n_paths * sizeof(bool));
 }
 
-size_t suite_count(const struct path_suite *suite, const bool *used)
+size_t suite_count(const struct suite *suite, const bool *used)
 {
 	size_t n = 0;
 
@@ -105,7 +105,7 @@ size_t suite_count(const struct path_suite *suite, const bool *used)
 	return n;
 }
 
-double suite_deviation_ps(const struct path_suite *suite, const bool *used, const double *excess_ps)
+double suite_deviation_ps(const struct suite *suite, const bool *used, const double *excess_ps)
 {
 	double *sizes = xcalloc(suite->n_paths, sizeof(*sizes)), middle;
 	size_t n = 0;
@@ -118,7 +118,7 @@ double suite_deviation_ps(const struct path_suite *suite, const bool *used, cons
 	return fmax(1.3 * middle, 0.01);
 }
 
-double suite_typical_um(const struct path_suite *suite, double deviation_ps)
+double suite_typical_um(const struct suite *suite, double deviation_ps)
 {
 	double rate = 0;
 

@@ -28,7 +28,7 @@ struct suite_path {
 	struct path_stage *stages;
 };
 
-struct path_suite {
+struct suite {
 	size_t n_gates, n_paths;
 	struct suite_gate *gates;
 	struct suite_path *paths;
@@ -38,7 +38,7 @@ struct bounding_box {
 	double x_um, y_um, width_um, height_um;
 };
 
-static inline double suite_rate(const struct path_suite *suite, struct path_stage stage)
+static inline double suite_rate(const struct suite *suite, struct path_stage stage)
 {
 	const struct suite_gate *gate = &suite->gates[stage.gate];
 
@@ -46,34 +46,33 @@ static inline double suite_rate(const struct path_suite *suite, struct path_stag
 }
 
 /* These copy their argument, with all that it points to. */
-void suite_add_gate(struct path_suite *suite, const struct suite_gate *gate);
-void suite_add_path(struct path_suite *suite, const struct suite_path *path);
-void suite_free(struct path_suite *suite);
+void suite_add_gate(struct suite *suite, const struct suite_gate *gate);
+void suite_add_path(struct suite *suite, const struct suite_path *path);
+void suite_free(struct suite *suite);
 
 /* The box around the gates. */
-struct bounding_box suite_bounding_box(const struct path_suite *suite);
+struct bounding_box suite_bounding_box(const struct suite *suite);
 
 /* How much slower than nominal @path is, on a die with @variation_um. */
-double suite_excess_ps(const struct path_suite *suite, const struct suite_path *path,
+double suite_excess_ps(const struct suite *suite, const struct suite_path *path,
 		       const double *variation_um);
 
 /* @path_ps = A @variation_um, and @gate_sum = A' @path_ps. Paths that are not @used count as 0. */
-void suite_apply(const struct path_suite *suite, const bool *used, const double *variation_um,
+void suite_apply(const struct suite *suite, const bool *used, const double *variation_um,
 		 double *path_ps);
-void suite_gather(const struct path_suite *suite, const bool *used, const double *path_ps,
+void suite_gather(const struct suite *suite, const bool *used, const double *path_ps,
 		  double *gate_sum);
 
 /* The rms of that excess over all paths. */
-double suite_rms_ps(const struct path_suite *suite, const double *variation_um);
+double suite_rms_ps(const struct suite *suite, const double *variation_um);
 
 /* A @used that has every path, for the caller to free. */
-bool *suite_all(const struct path_suite *suite);
-size_t suite_count(const struct path_suite *suite, const bool *used);
+bool *suite_all(const struct suite *suite);
+size_t suite_count(const struct suite *suite, const bool *used);
 
 /* The deviation of a die's paths from nominal, robust to a few outliers. */
-double suite_deviation_ps(const struct path_suite *suite, const bool *used,
-			  const double *excess_ps);
+double suite_deviation_ps(const struct suite *suite, const bool *used, const double *excess_ps);
 /* Roughly the variation of the gates that explains such a deviation. */
-double suite_typical_um(const struct path_suite *suite, double deviation_ps);
+double suite_typical_um(const struct suite *suite, double deviation_ps);
 
 #endif

@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-struct variation_model variation_model_default(const struct path_suite *suite, double total_um)
+struct variation_model variation_model_default(const struct suite *suite, double total_um)
 {
 	struct bounding_box box = suite_bounding_box(suite);
 	double size_um = fmax(box.width_um, box.height_um);
@@ -17,7 +17,7 @@ struct variation_model variation_model_default(const struct path_suite *suite, d
 }
 
 struct variance_shares variation_model_shares(const struct variation_model *model,
-					      const struct path_suite *suite)
+					      const struct suite *suite)
 {
 	struct bounding_box box = suite_bounding_box(suite);
 	double die = pow(model->die_sd_um, 2), random = pow(model->random_sd_um, 2);

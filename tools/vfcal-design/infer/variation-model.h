@@ -33,10 +33,10 @@ struct variance_shares {
  * Where learning starts, and the centre of its priors: the shares of the paper in docs/gates.md
  * (60 % correlated, 20 % random, 20 % from die to die) with a little tilt besides.
  */
-struct variation_model variation_model_default(const struct path_suite *suite, double total_um);
+struct variation_model variation_model_default(const struct suite *suite, double total_um);
 
 struct variance_shares variation_model_shares(const struct variation_model *model,
-					      const struct path_suite *suite);
+					      const struct suite *suite);
 
 /* The part of the correlated variance that lies in waves shorter than 2 pi / @wave_per_um. */
 double variation_model_tail(const struct variation_model *model, double wave_per_um);

@@ -54,7 +54,7 @@ static size_t nearest_free(const struct wavelet_grid *grid, const bool *taken, d
 	return best;
 }
 
-void wavelet_grid_init(struct wavelet_grid *grid, const struct path_suite *suite)
+void wavelet_grid_init(struct wavelet_grid *grid, const struct suite *suite)
 {
 	struct bounding_box box = suite_bounding_box(suite);
 	bool *taken;

@@ -13,7 +13,7 @@ struct wavelet_grid {
 	size_t *points; /* of each gate: row * columns + column */
 };
 
-void wavelet_grid_init(struct wavelet_grid *grid, const struct path_suite *suite);
+void wavelet_grid_init(struct wavelet_grid *grid, const struct suite *suite);
 void wavelet_grid_free(struct wavelet_grid *grid);
 
 #endif

@@ -62,9 +62,8 @@ static uint32_t precede(struct gate_builder *b, struct ring_mux how, uint32_t so
 {
 	struct literal plain = literal_of(source, false);
 	const struct cell_match *match = how.kind == MUX_FULL_CELL ? &b->ring_cells->multiplexer :
-					 how.level		   ? &b->ring_cells->and :
-								     &b->ring_cells->or
-		;
+					 how.level		   ? &b->ring_cells->and_gate :
+								     &b->ring_cells->or_gate;
 	uint32_t inputs[3] = { source };
 
 	if (how.kind == MUX_FULL_GATES)

@@ -8,7 +8,7 @@
 
 #include "vfcal-design/liberty/library.h"
 
-/* A library cell, and which of its inputs takes each variable of the function that was asked for. */
+/* A library cell, and the input that takes each variable of the function that was asked for. */
 struct cell_match {
 	uint32_t cell; /* NONE if the library has none */
 	unsigned char pins[LOGIC_MAX_SUPPORT];
@@ -23,7 +23,8 @@ struct counter_flop {
 
 struct ring_cells {
 	struct cell_match inverter, nand, nor;
-	struct cell_match and, or, multiplexer; /* the last picks variable 1 if variable 2 is set */
+	struct cell_match and_gate, or_gate;
+	struct cell_match multiplexer; /* it picks variable 1 if variable 2 is set */
 	struct counter_flop flop;
 };
 
