@@ -108,7 +108,7 @@ def test_icarus_sees_the_same_cycles_and_energy(tmp_path, library, n_flops, chai
 
 
 @pytest.mark.parametrize("name", ["s298", soak("s1423")])
-@pytest.mark.parametrize("corners", ["n130/*_100c.lib", "public/*_typ_*.lib"])
+@pytest.mark.parametrize("corners", [soak("n130/*_100c.lib"), "public/*_typ_*.lib"])
 def test_icarus_confirms_the_benchmarks(tmp_path, name, corners):
     libraries, netlist = sorted(shared("liberty").glob(corners))[-2:], tmp_path / "mapped.v"
     run("vfcal-design", "map", shared(f"netlists/iscas89/{name}.bench"), "--liberty", *libraries,

@@ -125,7 +125,8 @@ def test_a_mistake_is_named_with_its_line(command, tmp_path, text, old, new, mes
 @pytest.mark.parametrize("text", [PLAIN, STIL], ids=["plain", "stil"])
 @pytest.mark.parametrize("n_files", [15, soak(200)])
 def test_damaged_files_are_read_or_refused(command, tmp_path, text, n_files):
-    rng, statuses = random.Random(1), set()
+    read(command, tmp_path, text)
+    rng, n_refused = random.Random(1), 0
     for _ in range(n_files):
         at, to = rng.randrange(len(text)), rng.randrange(len(text))
         damaged = text[:at] + rng.choice(["", text[to:to + 30], text[at + 3:], text[to:],
@@ -134,5 +135,5 @@ def test_damaged_files_are_read_or_refused(command, tmp_path, text, n_files):
         done = subprocess.run([CHECKED / command[0], *command[1:], "--patterns", "in.txt"],
                               cwd=tmp_path, env=ENV, capture_output=True, text=True, timeout=60)
         assert done.returncode == 0 or (done.returncode == 1 and "in.txt" in done.stderr), damaged
-        statuses.add(done.returncode)
-    assert statuses == {0, 1}
+        n_refused += done.returncode
+    assert n_refused > n_files / 4

@@ -7,7 +7,6 @@ from collections import defaultdict
 import pytest
 from pytest import approx
 
-from design_support import soak
 from support import EXAMPLES, read_csv, refusal, rows, run, shared, write_csv
 
 TEST = ["vfcal-design", "test-voltage", "--test-period-ns", 4, "--vectors", 100,
@@ -76,8 +75,8 @@ def test_no_voltage_outside_the_lot_is_offered(profile):
     assert "--vdd" in run(*TEST, "--profile", profile, "--vdd", 0.6, status=2).stderr
 
 
-@pytest.mark.parametrize("node, nominal_v, nominal_c", [
-    ("n45", 1.1, 40), soak("n130", 1.2, 100)])
+@pytest.mark.soak
+@pytest.mark.parametrize("node, nominal_v, nominal_c", [("n45", 1.1, 40), ("n130", 1.2, 100)])
 def test_field_chips_meet_the_curve_of_their_lot(tmp_path, node, nominal_v, nominal_c):
     path = fit(shared(f"lots/{node}/lot.csv"), tmp_path, nominal_v, nominal_c)
     slowest = defaultdict(lambda: defaultdict(lambda: math.inf))

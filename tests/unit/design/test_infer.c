@@ -15,7 +15,7 @@
 #define GATES 90
 #define PATHS 70
 
-static void add_gates(struct path_suite *suite, size_t n, struct rng *rng)
+static void add_gates(struct suite *suite, size_t n, struct rng *rng)
 {
 	while (n--) {
 		struct suite_gate gate = { "g" };
@@ -29,7 +29,7 @@ static void add_gates(struct path_suite *suite, size_t n, struct rng *rng)
 }
 
 /* A letter for each gate, a capital if it rises. */
-static void add_path(struct path_suite *suite, const char *letters)
+static void add_path(struct suite *suite, const char *letters)
 {
 	struct path_stage stages[16];
 	struct suite_path path = { .n = strlen(letters), .stages = stages };
@@ -39,10 +39,10 @@ static void add_path(struct path_suite *suite, const char *letters)
 	suite_add_path(suite, &path);
 }
 
-static struct path_suite random_suite(uint64_t seed, size_t n_paths)
+static struct suite random_suite(uint64_t seed, size_t n_paths)
 {
 	struct rng rng = { seed };
-	struct path_suite suite = {};
+	struct suite suite = {};
 
 	add_gates(&suite, GATES, &rng);
 	while (n_paths--) {
@@ -118,7 +118,7 @@ static void compare_with_dense(const struct die_estimate *estimate, const struct
 static void posterior_is_that_of_a_dense_gaussian_process(void **state)
 {
 	for (uint64_t seed = 1; seed <= 4; seed++) {
-		struct path_suite suite = random_suite(seed, PATHS);
+		struct suite suite = random_suite(seed, PATHS);
 		double excess_ps[PATHS];
 		bool used[PATHS];
 		struct measured_die die = { "die", excess_ps, used };
@@ -144,7 +144,7 @@ static void posterior_is_that_of_a_dense_gaussian_process(void **state)
 
 static void the_basis_has_the_matern_correlation(void **state)
 {
-	struct path_suite suite = random_suite(5, 0);
+	struct suite suite = random_suite(5, 0);
 	struct variation_model model = { .correlated_sd_um = 1, .length_um = 8, .smoothness = 1.5 };
 	struct spectral_basis basis;
 
@@ -166,7 +166,7 @@ static void the_basis_has_the_matern_correlation(void **state)
 
 static void crowded_gates_take_distinct_points(void **state)
 {
-	struct path_suite suite = random_suite(6, 0);
+	struct suite suite = random_suite(6, 0);
 	struct wavelet_grid grid;
 
 	for (size_t g = 2; g < GATES; g++) {
@@ -189,7 +189,7 @@ static void gates_that_only_appear_together_are_a_group(void **state)
 	static const char *const paths[] = { "A", "aBcD", "AbCd", "Ef", "Fg", "H", "hI" };
 	static const long groups[] = { 0, 1, 1, 1, 2, 2, 2, 0, 0, GROUP_UNMEASURED };
 	struct rng rng = { 7 };
-	struct path_suite suite = {};
+	struct suite suite = {};
 	struct null_space rank;
 
 	add_gates(&suite, ARRAY_SIZE(groups), &rng);
@@ -206,7 +206,7 @@ static void gates_that_only_appear_together_are_a_group(void **state)
 static void a_large_design_gets_its_leading_singular_values(void **state)
 {
 	struct rng rng = { 8 };
-	struct path_suite suite = {};
+	struct suite suite = {};
 	struct null_space rank;
 
 	add_gates(&suite, RANK_MAX_DENSE + 1, &rng);
@@ -225,7 +225,7 @@ static void a_large_design_gets_its_leading_singular_values(void **state)
 }
 
 /* The variance that measuring @path takes from @covariance, which it updates if @for_real. */
-static double measure(double covariance[GATES][GATES], const struct path_suite *suite,
+static double measure(double covariance[GATES][GATES], const struct suite *suite,
 		      const struct suite_path *path, bool for_real)
 {
 	double effect[GATES], variance;
@@ -242,7 +242,7 @@ static double measure(double covariance[GATES][GATES], const struct path_suite *
 /* The variance left by the paths in @order, or without one by an exhaustive greedy choice. */
 static double variance_left(const struct prior *prior, const size_t *order)
 {
-	const struct path_suite *pool = prior->suite;
+	const struct suite *pool = prior->suite;
 	struct dense *dense = xcalloc(1, sizeof(*dense));
 	double left;
 
@@ -266,7 +266,7 @@ static double variance_left(const struct prior *prior, const size_t *order)
 
 static void chosen_paths_tell_as_much_as_an_exhaustive_greedy_choice(void **state)
 {
-	struct path_suite pool = random_suite(9, 600);
+	struct suite pool = random_suite(9, 600);
 	struct greedy_options how = { variation_model_default(&pool, 0.0078), 0.03, PATHS };
 	size_t order[PATHS], first[PATHS];
 	struct prior prior;
