@@ -45,11 +45,10 @@ int measurements_learn(struct measurements *measured, const struct cli *cli,
 int measurements_find_die(const struct measurements *measured, const struct cli *cli,
 			  struct measured_die **die, struct diag *diag);
 
+typedef void die_estimate_fn(void *context, size_t die, struct die_estimate *estimate);
+
 /* Call @take with each die's estimate, in the order that is quickest. */
-void measurements_for_each_die(struct measurements *measured,
-			       void (*take)(void *context, size_t die,
-					    struct die_estimate *estimate),
-			       void *context);
+void measurements_for_each_die(struct measurements *measured, die_estimate_fn *take, void *context);
 
 /* The rms over dies. */
 double measurements_noise_ps(const struct measurements *measured);

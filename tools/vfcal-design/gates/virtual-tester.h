@@ -9,7 +9,7 @@
 #include "base/cli.h"
 
 /* clang-format off */
-#define VIRTUAL_TESTER_OPTIONS                                                                          \
+#define VIRTUAL_TESTER_OPTIONS                                                                  \
 	{ "path-delays", CLI_FLAG, NULL, "write dies' path delays for characterise, not a lot" }, \
 	{ "plan", CLI_TEXT, "DIR", "the same, for the paths that plan wrote there" },           \
 	{ "noise-pct", CLI_NUMBER, "P", "of those, of a die's rms deviation (default: 3)",      \
