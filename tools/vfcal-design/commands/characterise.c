@@ -114,7 +114,7 @@ static int characterise_dies(const struct cli *cli, struct measurements *measure
 		find_l2(measured, &estimates);
 	} else {
 		estimates.sd_um = xcalloc(n, sizeof(double));
-		measurements_for_each_die(measured, take_bayes, &estimates);
+		measurements_estimate_dies(measured, take_bayes, &estimates);
 		measurements_describe(measured);
 	}
 	if (cli_given(cli, "map"))

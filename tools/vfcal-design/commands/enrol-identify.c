@@ -74,7 +74,7 @@ static int add_dies(const struct cli *cli, struct registry_job *job, struct diag
 		registry->model = measured->batch.prior.model;
 		registry->n_training_dies = measured->n_dies;
 	}
-	measurements_for_each_die(measured, take_enrolment, job);
+	measurements_estimate_dies(measured, take_enrolment, job);
 	return registry_save(registry, path, diag);
 }
 
@@ -141,7 +141,7 @@ static void match_dies(const struct cli *cli, struct registry_job *job)
 	for (size_t i = 0; i < job->registry.names.n * m; i++)
 		job->enrolled_ps[i] = suite_excess_ps(suite, &suite->paths[i % m],
 						      job->registry.dies[i / m].variation_um);
-	measurements_for_each_die(job->measured, take_match, job);
+	measurements_estimate_dies(job->measured, take_match, job);
 	print_matches(cli, job);
 	free(job->matches);
 	free(job->enrolled_ps);

@@ -111,7 +111,7 @@ static void print_fmax(const struct cli *cli, const struct prediction_job *job)
 static void predict_dies(const struct cli *cli, struct prediction_job *job)
 {
 	job->predictions = xcalloc(job->measured->n_dies, sizeof(*job->predictions));
-	measurements_for_each_die(job->measured, take_prediction, job);
+	measurements_estimate_dies(job->measured, take_prediction, job);
 	if (cli_given(cli, "critical"))
 		print_paths(cli, job);
 	else

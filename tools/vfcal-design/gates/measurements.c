@@ -216,7 +216,7 @@ int measurements_find_die(const struct measurements *measured, const struct cli 
 	return diag_fail(diag, -ENOENT, "%s: no chip '%s'", cli_text(cli, "delays", NULL), name);
 }
 
-void measurements_for_each_die(struct measurements *measured, die_estimate_fn *take, void *context)
+void measurements_estimate_dies(struct measurements *measured, die_estimate_fn *take, void *context)
 {
 	struct measured_die **order = xcalloc(measured->n_dies, sizeof(struct measured_die *));
 

@@ -48,7 +48,8 @@ int measurements_find_die(const struct measurements *measured, const struct cli 
 typedef void die_estimate_fn(void *context, size_t die, struct die_estimate *estimate);
 
 /* Call @take with each die's estimate, in the order that is quickest. */
-void measurements_for_each_die(struct measurements *measured, die_estimate_fn *take, void *context);
+void measurements_estimate_dies(struct measurements *measured, die_estimate_fn *take,
+				void *context);
 
 /* The rms over dies. */
 double measurements_noise_ps(const struct measurements *measured);
