@@ -94,7 +94,7 @@ static int save_files(const struct readout *r, const struct netlist *whole, cons
 	return draft_save(&draft, folder, "with-rings.v", diag);
 }
 
-static int insert(struct selection *selection, const struct cli *cli, struct diag *diag)
+static int insert(struct ring_selection *selection, const struct cli *cli, struct diag *diag)
 {
 	struct ring_muxes muxes;
 	struct readout readout = { selection, &muxes,

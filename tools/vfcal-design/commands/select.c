@@ -6,7 +6,7 @@
 #include "vfcal-design/commands/commands.h"
 #include "vfcal-design/rings/ring-table.h"
 
-static int print_rings(struct selection *selection, const struct cli *cli, struct diag *diag)
+static int print_rings(struct ring_selection *selection, const struct cli *cli, struct diag *diag)
 {
 	enum format format = cli_format(cli);
 

@@ -35,7 +35,8 @@ static void print_savings(const struct stock_table *stock, const struct cli *cli
 }
 
 /* What the lot was made from. */
-static int save_records(const struct selection *selection, const char *folder, struct diag *diag)
+static int save_records(const struct ring_selection *selection, const char *folder,
+			struct diag *diag)
 {
 	struct draft draft;
 	int err;
@@ -48,7 +49,7 @@ static int save_records(const struct selection *selection, const char *folder, s
 	return draft_save(&draft, folder, "technology.ini", diag);
 }
 
-static int simulate(struct selection *selection, const struct cli *cli, struct diag *diag)
+static int simulate(struct ring_selection *selection, const struct cli *cli, struct diag *diag)
 {
 	const char *folder = cli_text(cli, "output", NULL);
 	struct lot_simulation simulation;

@@ -19,7 +19,7 @@ static const char *taken_name(const struct netlist *netlist)
 	return NULL;
 }
 
-int monitor_check(const struct selection *selection, struct diag *diag)
+int monitor_check(const struct ring_selection *selection, struct diag *diag)
 {
 	const struct design *design = selection->process.design;
 	const char *name = taken_name(&design->netlist);
@@ -105,7 +105,7 @@ static void add_counter(struct gate_builder *b, size_t n_bits, struct literal in
 	builder_port(b, "count", n_bits, true, bits);
 }
 
-void monitor_build(struct netlist *netlist, const struct selection *selection,
+void monitor_build(struct netlist *netlist, const struct ring_selection *selection,
 		   const struct ring_muxes *muxes, size_t counter_bits)
 {
 	const struct netlist *original = &selection->process.design->netlist;

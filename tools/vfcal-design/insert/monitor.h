@@ -11,10 +11,10 @@
 #define MAX_COUNTER_BITS 24
 
 /* Whether the design leaves the added names free, and the library has a flip-flop to count with. */
-int monitor_check(const struct selection *selection, struct diag *diag);
+int monitor_check(const struct ring_selection *selection, struct diag *diag);
 
 /* @netlist has loops, so it stays unfinished. The caller frees it. */
-void monitor_build(struct netlist *netlist, const struct selection *selection,
+void monitor_build(struct netlist *netlist, const struct ring_selection *selection,
 		   const struct ring_muxes *muxes, size_t counter_bits);
 
 #endif

@@ -11,7 +11,7 @@
 /* Delay comes first: a unit of area weighs as much as this many picoseconds. */
 #define AREA_WEIGHT_PS 1e-3
 
-bool functional_design_build(struct design *functional, const struct selection *selection,
+bool functional_design_build(struct design *functional, const struct ring_selection *selection,
 			     const struct ring_muxes *muxes)
 {
 	const struct design *design = selection->process.design;
@@ -43,7 +43,7 @@ void functional_design_free(struct design *functional)
 /*
  * The critical path shows only the worst multiplexer, so add how far each overruns the old period.
  */
-static double lateness_ps(const struct design *functional, const struct selection *selection,
+static double lateness_ps(const struct design *functional, const struct ring_selection *selection,
 			  size_t n)
 {
 	const struct design *design = selection->process.design;
@@ -66,7 +66,7 @@ static double lateness_ps(const struct design *functional, const struct selectio
 	return sum_ps;
 }
 
-static double cost_of(const struct selection *selection, const struct ring_muxes *muxes)
+static double cost_of(const struct ring_selection *selection, const struct ring_muxes *muxes)
 {
 	double cost = INFINITY;
 	struct design functional;
@@ -79,7 +79,8 @@ static double cost_of(const struct selection *selection, const struct ring_muxes
 }
 
 /* A multiplexer of gates always fits. */
-static void choose_for_ring(struct selection *s, struct ring_muxes *muxes, size_t ring, bool full)
+static void choose_for_ring(struct ring_selection *s, struct ring_muxes *muxes, size_t ring,
+			    bool full)
 {
 	struct ring_mux best = { MUX_FULL_GATES, ANY_LEVEL };
 	double least = INFINITY;
@@ -105,7 +106,7 @@ static void choose_for_ring(struct selection *s, struct ring_muxes *muxes, size_
 	muxes->of[ring] = best;
 }
 
-struct ring_muxes mux_choose(struct selection *selection, bool full)
+struct ring_muxes mux_choose(struct ring_selection *selection, bool full)
 {
 	struct ring_muxes muxes = {};
 

@@ -60,8 +60,8 @@ static struct design_cost cost_of(const struct design *active, const struct netl
 				     energy_leakage_mw(&all, active->nominal) };
 }
 
-struct overhead overhead_measure(const struct selection *selection, const struct ring_muxes *muxes,
-				 const struct netlist *whole)
+struct overhead overhead_measure(const struct ring_selection *selection,
+				 const struct ring_muxes *muxes, const struct netlist *whole)
 {
 	const struct design *design = selection->process.design;
 	double period_ps = design->timings[design->nominal].critical_ps;

@@ -19,7 +19,7 @@ struct overhead {
 };
 
 /* @whole is what monitor_build() made. */
-struct overhead overhead_measure(const struct selection *selection, const struct ring_muxes *muxes,
-				 const struct netlist *whole);
+struct overhead overhead_measure(const struct ring_selection *selection,
+				 const struct ring_muxes *muxes, const struct netlist *whole);
 
 #endif

@@ -9,7 +9,7 @@
 #include "vfcal-design/insert/ring-mux.h"
 
 struct readout {
-	struct selection *selection;
+	struct ring_selection *selection;
 	const struct ring_muxes *muxes;
 	size_t counter_bits;
 	double reference_mhz;

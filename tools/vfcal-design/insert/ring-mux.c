@@ -122,7 +122,7 @@ static bool insert_shared_mux(struct mux_inserter *inserter, size_t first,
 	return insert_mux(inserter, first, tap, enable);
 }
 
-bool ring_muxes_build(struct gate_builder *b, const struct selection *selection,
+bool ring_muxes_build(struct gate_builder *b, const struct ring_selection *selection,
 		      const struct ring_muxes *muxes, const struct literal *enables,
 		      struct literal *taps)
 {

@@ -40,7 +40,7 @@ const char *ring_mux_name(struct ring_mux mux);
  * If @enables is NULL, all are off and the loops are cut, which leaves a netlist that can be timed.
  * Fails if the library lacks a cell.
  */
-bool ring_muxes_build(struct gate_builder *builder, const struct selection *selection,
+bool ring_muxes_build(struct gate_builder *builder, const struct ring_selection *selection,
 		      const struct ring_muxes *muxes, const struct literal *enables,
 		      struct literal *taps);
 

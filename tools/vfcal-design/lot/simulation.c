@@ -24,7 +24,8 @@ static void choose_tested(struct lot_simulation *s)
 	}
 }
 
-void simulation_init(struct lot_simulation *s, const struct selection *selection, uint64_t seed)
+void simulation_init(struct lot_simulation *s, const struct ring_selection *selection,
+		     uint64_t seed)
 {
 	*s = (struct lot_simulation){ selection, &selection->process, seed };
 	tv_sensors_design(&s->sensors, s->process, selection->ring_cells.inverter.cell);

@@ -12,7 +12,7 @@
 #define LIFETIME_YEARS 10
 
 struct lot_simulation {
-	const struct selection *selection;
+	const struct ring_selection *selection;
 	const struct process_model *process;
 	uint64_t seed;
 	struct tv_sensors sensors;
@@ -21,7 +21,7 @@ struct lot_simulation {
 	struct fine_grid lot_grid, chip_grid;
 };
 
-void simulation_init(struct lot_simulation *simulation, const struct selection *selection,
+void simulation_init(struct lot_simulation *simulation, const struct ring_selection *selection,
 		     uint64_t seed);
 void simulation_free(struct lot_simulation *simulation);
 

@@ -3,7 +3,7 @@
 
 #include "base/util.h"
 
-static void add_error_cells(struct report *report, const struct selection *s,
+static void add_error_cells(struct report *report, const struct ring_selection *s,
 			    const struct ring_set *set)
 {
 	struct fmax_error error = ring_score_test(&s->score, set);
@@ -12,7 +12,7 @@ static void add_error_cells(struct report *report, const struct selection *s,
 	report_number(report, error.worst_pct);
 }
 
-void ring_table_print(FILE *out, enum format format, const struct selection *s)
+void ring_table_print(FILE *out, enum format format, const struct ring_selection *s)
 {
 	static const struct report_column columns[] = {
 		{ "ring", 0 },		 { "start", REPORT_TEXT }, { "end", REPORT_TEXT },
@@ -38,7 +38,7 @@ void ring_table_print(FILE *out, enum format format, const struct selection *s)
 	report_close(report);
 }
 
-void ring_table_print_curve(FILE *out, enum format format, const struct selection *s)
+void ring_table_print_curve(FILE *out, enum format format, const struct ring_selection *s)
 {
 	static const struct report_column columns[] = { { "rings", 0 },
 							{ "mean_error_pct", 3 },

@@ -6,8 +6,8 @@
 #include "vfcal-design/rings/selection.h"
 
 /* A row for each ring; its errors are those of the rings up to and including it. */
-void ring_table_print(FILE *out, enum format format, const struct selection *selection);
+void ring_table_print(FILE *out, enum format format, const struct ring_selection *selection);
 /* A row for each number of rings, chosen afresh from the candidates. */
-void ring_table_print_curve(FILE *out, enum format format, const struct selection *selection);
+void ring_table_print_curve(FILE *out, enum format format, const struct ring_selection *selection);
 
 #endif

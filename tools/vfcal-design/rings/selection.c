@@ -13,7 +13,7 @@
 #define MAX_CANDIDATES 160
 
 /* Both edges through the gate that closes the ring, and the inverter that some paths need. */
-static void time_closing(struct selection *s)
+static void time_closing(struct ring_selection *s)
 {
 	s->closing_ps = xcalloc(s->process.grid.n_points, sizeof(*s->closing_ps));
 	for (size_t point = 0; point < s->process.grid.n_points; point++) {
@@ -27,7 +27,7 @@ static void time_closing(struct selection *s)
 	}
 }
 
-double selection_period_ps(const struct selection *s, const struct ring *ring, size_t point,
+double selection_period_ps(const struct ring_selection *s, const struct ring *ring, size_t point,
 			   const struct virtual_chip *chip)
 {
 	const struct design *design = s->process.design;
@@ -44,7 +44,7 @@ double selection_period_ps(const struct selection *s, const struct ring *ring, s
 
 static void time_chip(void *context, size_t number)
 {
-	struct selection *s = context;
+	struct ring_selection *s = context;
 	const struct corner_grid *grid = &s->process.grid;
 	size_t n = s->candidates.n;
 	struct virtual_chip chip;
@@ -61,7 +61,7 @@ static void time_chip(void *context, size_t number)
 	virtual_chip_free(&chip);
 }
 
-static void score_candidates(struct selection *s)
+static void score_candidates(struct ring_selection *s)
 {
 	ring_score_init(&s->score, s->process.grid.n_points, s->process.grid.nominal,
 			s->candidates.n, M_SQRT2 * s->process.technology.ring_noise_pct / 100);
@@ -70,7 +70,7 @@ static void score_candidates(struct selection *s)
 }
 
 /* The ring that slows most, or speeds up least, on the step from point @from to point @to. */
-static size_t most_sensitive(const struct selection *s, size_t from, size_t to)
+static size_t most_sensitive(const struct ring_selection *s, size_t from, size_t to)
 {
 	double most = -INFINITY;
 	size_t best = 0;
@@ -89,7 +89,7 @@ static size_t most_sensitive(const struct selection *s, size_t from, size_t to)
 }
 
 /* The rule of Paul et al. Its rings become the only candidates, lowest voltage first. */
-static void keep_sensitive(struct selection *s, size_t limit)
+static void keep_sensitive(struct ring_selection *s, size_t limit)
 {
 	const struct corner_grid *grid = &s->process.grid;
 	size_t first = grid->nominal - grid->nominal % grid->n_voltages, n = 0;
@@ -122,7 +122,7 @@ static void explain(const struct candidates *c, double margin, double least_crit
 			100 * least_criticality);
 }
 
-static int choose(struct selection *s, const struct cli *cli, struct diag *diag)
+static int choose(struct ring_selection *s, const struct cli *cli, struct diag *diag)
 {
 	double margin = cli_number(cli, "margin", DEFAULT_MARGIN_PCT) / 100;
 	bool paper = cli_is(cli, "method", "sensitivity");
@@ -154,12 +154,12 @@ static int choose(struct selection *s, const struct cli *cli, struct diag *diag)
 	return 0;
 }
 
-int selection_make(struct selection *s, const struct design *design, const struct cli *cli,
+int selection_make(struct ring_selection *s, const struct design *design, const struct cli *cli,
 		   struct diag *diag)
 {
 	int err;
 
-	*s = (struct selection){};
+	*s = (struct ring_selection){};
 	err = ring_cells_find(&s->ring_cells, &design->library.corners[design->nominal], diag);
 	if (!err)
 		err = process_model_init(&s->process, design, cli, diag);
@@ -174,7 +174,7 @@ int selection_make(struct selection *s, const struct design *design, const struc
 	return err;
 }
 
-void selection_free(struct selection *s)
+void selection_free(struct ring_selection *s)
 {
 	ring_score_free(&s->score);
 	free(s->closing_ps);
@@ -184,10 +184,10 @@ void selection_free(struct selection *s)
 }
 
 int selection_run(const struct cli *cli, struct diag *diag,
-		  int (*work)(struct selection *selection, const struct cli *cli,
+		  int (*work)(struct ring_selection *selection, const struct cli *cli,
 			      struct diag *diag))
 {
-	struct selection selection;
+	struct ring_selection selection;
 	struct design design;
 	int err = design_load(&design, cli->operands.words[0], cli, diag);
 

@@ -29,7 +29,7 @@
 /* clang-format on */
 
 /* It must not move. */
-struct selection {
+struct ring_selection {
 	struct process_model process;
 	struct ring_cells ring_cells;
 	struct sensitiser sensitiser;
@@ -40,22 +40,22 @@ struct selection {
 };
 
 /* Says on standard error what it skipped. On failure there is nothing to free. */
-int selection_make(struct selection *selection, const struct design *design, const struct cli *cli,
-		   struct diag *diag);
-void selection_free(struct selection *selection);
+int selection_make(struct ring_selection *selection, const struct design *design,
+		   const struct cli *cli, struct diag *diag);
+void selection_free(struct ring_selection *selection);
 
 /* Load the design in the first operand, choose its rings, and hand them to @work. */
 int selection_run(const struct cli *cli, struct diag *diag,
-		  int (*work)(struct selection *selection, const struct cli *cli,
+		  int (*work)(struct ring_selection *selection, const struct cli *cli,
 			      struct diag *diag));
 
-static inline const struct ring *selection_ring(const struct selection *selection, size_t i)
+static inline const struct ring *selection_ring(const struct ring_selection *selection, size_t i)
 {
 	return &selection->candidates.rings[selection->chosen.members[i]];
 }
 
 /* @chip must just have been timed at @point. If it is NULL, the library's delays are used. */
-double selection_period_ps(const struct selection *selection, const struct ring *ring, size_t point,
-			   const struct virtual_chip *chip);
+double selection_period_ps(const struct ring_selection *selection, const struct ring *ring,
+			   size_t point, const struct virtual_chip *chip);
 
 #endif
