@@ -11,7 +11,8 @@ tool_flags := -std=gnu11 -D_GNU_SOURCE -DVFCAL_VERSION_TEXT='"$(VERSION)"' -Itoo
 warnings := -Wall -Wextra -Wno-unused-parameter -Wshadow -Wmissing-prototypes \
 	-Wstrict-prototypes -Wvla -Wno-missing-field-initializers
 
-layers := base model control emul board store loop
+layers := base io cli model/math model/profile model/aging model/fmax model control store board \
+	loop sim
 # The driver's files that include no header of the kernel's are plain C, and the tools' too.
 plain_sources := $(shell grep -L '^.include <linux/' driver/core/*.c)
 library_sources := $(plain_sources) $(filter-out tools/board/gpio-v%.c,\
@@ -19,4 +20,5 @@ library_sources := $(plain_sources) $(filter-out tools/board/gpio-v%.c,\
 program_sources = $(wildcard tools/$(1)/*.c tools/$(1)/*/*.c)
 programs := $(patsubst tools/%/main.c,%,$(wildcard tools/*/main.c))
 manual_sources := $(wildcard packaging/manual/*.c)
-unit_sources := $(wildcard tests/unit/*.c tests/unit/*/*.c)
+unit_helpers := $(wildcard tests/support/*.c)
+unit_sources := $(wildcard tests/unit/*.c tests/unit/*/*.c) $(unit_helpers)

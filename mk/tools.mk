@@ -15,7 +15,6 @@ endif
 libs := -Wl,--as-needed $(shell $(PKG_CONFIG) --libs $(packages)) -lfdt -lm
 objects = $(patsubst %.c,$(O)/obj/%.o,$(1))
 units := $(patsubst tests/%.c,$(O)/%,$(wildcard tests/unit/test_*.c tests/unit/*/test_*.c))
-unit_helpers := $(filter-out tests/unit/test_%,$(wildcard tests/unit/*.c))
 
 .PHONY: all unit
 .SECONDARY:

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import pytest
 
-from fleet_servers import fetched
 from support import EXAMPLES, RELEASE, TOP, rows
+from support.fleet_servers import fetched
 
 pytestmark = pytest.mark.soak
 

@@ -6,8 +6,8 @@ import subprocess
 import pytest
 
 from board import compile_tree
-from rig import KERNELS
 from support import TOP
+from support.guest_rig import KERNELS
 
 BINDINGS = TOP / "dts/bindings"
 

@@ -5,8 +5,8 @@ import subprocess
 
 import pytest
 
-from fleet_servers import fetched
 from support import TOP
+from support.fleet_servers import fetched
 
 OVERLAYS = TOP / "dts/overlays"
 # For each node: how many CPUs, the first of them, and the names of its clocks and resets.

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * This stands in for base/cli.c. Linked with a program's main.c and its tables, it describes the
+ * This stands in for cli/options.c. Linked with a program's main.c and its tables, it describes the
  * commands and runs none. So it needs none of the program's libraries, and a cross build can make
  * it for the build machine.
  */

@@ -3,7 +3,7 @@
 #ifndef VFCAL_PACKAGING_MANUAL_MANUAL_H
 #define VFCAL_PACKAGING_MANUAL_MANUAL_H
 
-#include "base/cli.h"
+#include "cli/options.h"
 
 /* The page's heading and closing sections are the caller's to write. */
 void roff_write(const struct cli_program *program);

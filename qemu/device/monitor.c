@@ -7,7 +7,7 @@
 #include "qapi/error.h"
 #include "qemu/log.h"
 
-#include "emul/regmodel.h"
+#include "sim/regmodel.h"
 #include "vfcal.h"
 
 struct vfcal_monitor {

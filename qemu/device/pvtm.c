@@ -11,7 +11,7 @@
 #include "qapi/error.h"
 #include "sysemu/reset.h"
 
-#include "emul/instruments.h"
+#include "sim/instruments.h"
 #include "vfcal.h"
 
 #define TYPE_VFCAL_PVTM "vfcal-pvtm"

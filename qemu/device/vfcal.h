@@ -6,7 +6,7 @@
 #include "hw/sysbus.h"
 #include "qemu/timer.h"
 
-#include "emul/die.h"
+#include "sim/die.h"
 
 #define TYPE_VFCAL_AXP806 "vfcal-axp806"
 #define TYPE_VFCAL_DIE "vfcal-die"

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
-from boards_year import DRIFT, covered, flagged, judge  # noqa: E402
 from support import RELEASE  # noqa: E402
+from support.ring_year import DRIFT, covered, flagged, judge  # noqa: E402
 
 SEEDS = range(1000, 1400)
 KINDS = {"2000 readings": {}, "365 readings": {"n": 365}, "52 readings": {"n": 52},

@@ -15,12 +15,12 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 
-from design_oracles import opensta_ps  # noqa: E402
-from design_support import mapped, shared_library, written  # noqa: E402
-from gates_bench import missed, netlist, verdict  # noqa: E402
-from markdown_rows import heading, show  # noqa: E402
-from ring_oracles import equivalent, icarus_rings  # noqa: E402
 from support import RELEASE, SHARED, read_csv, rows, run  # noqa: E402
+from support.design_oracles import opensta_ps  # noqa: E402
+from support.design_support import mapped, shared_library, written  # noqa: E402
+from support.gates_bench import missed, netlist, verdict  # noqa: E402
+from support.markdown_rows import heading, show  # noqa: E402
+from support.ring_oracles import equivalent, icarus_rings  # noqa: E402
 
 # Paul et al. Table I: worst and mean error at 80, 100 and 120 C.
 TABLE_I = {

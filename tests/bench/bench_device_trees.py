@@ -10,8 +10,8 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 
-from markdown_rows import heading, show  # noqa: E402
 from support import RELEASE, TOP, rows  # noqa: E402
+from support.markdown_rows import heading, show  # noqa: E402
 
 LEAST_SHARE = 0.9  # of the trees of 6.1
 

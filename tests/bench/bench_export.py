@@ -9,8 +9,8 @@ import numpy as np
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 
-from judge import Chip  # noqa: E402
 from support import EXAMPLES, RELEASE, SHARED, TOP, rows, run  # noqa: E402
+from support.referee import Chip  # noqa: E402
 
 N45 = SHARED / "lots/n45" if (SHARED / "lots/n45").exists() else EXAMPLES / "n45"
 LIFE_YEARS, START_YEARS = 10, 0.02

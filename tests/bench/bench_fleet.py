@@ -10,9 +10,9 @@ from pathlib import Path
 
 sys.path[:0] = [str(Path(__file__).resolve().parents[2] / name) for name in ("tests", "qemu")]
 
-from fleet_servers import Board, prometheus, query  # noqa: E402
 from guest import wait_for  # noqa: E402
 from support import EXAMPLES, RELEASE, read_csv, run, write_csv  # noqa: E402
+from support.fleet_servers import Board, prometheus, query  # noqa: E402
 
 
 def server_cost(folder, address, n_boards):

@@ -11,8 +11,8 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 import gates_accuracy as accuracy  # noqa: E402
 import gates_lots as lots  # noqa: E402
 import gates_speed as speed  # noqa: E402
-from gates_bench import missed  # noqa: E402
 from support import SHARED  # noqa: E402
+from support.gates_bench import missed  # noqa: E402
 
 PARTS = {part.__name__: part for part in (
     accuracy.reference, accuracy.table_two, accuracy.against_count, accuracy.against_random,

@@ -15,9 +15,9 @@ sys.path[:0] = [str(TOP / "tests"), str(TOP / "qemu")]
 
 from board import make_board  # noqa: E402
 from guest import DEVICE, Guest  # noqa: E402
-from judge import Chip, column, stock_v  # noqa: E402
 from machine import Machine  # noqa: E402
 from support import EXAMPLES, RELEASE, SHARED, read_csv, rows, run  # noqa: E402
+from support.referee import Chip, column, stock_v  # noqa: E402
 
 LOT = SHARED / "lots/n45" if (SHARED / "lots/n45").exists() else EXAMPLES / "n45"
 CHIPS = sorted((LOT / "chips").iterdir())

@@ -13,10 +13,9 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 
-import scan_oracle as oracle  # noqa: E402
-import markdown_rows  # noqa: E402
-from markdown_rows import heading  # noqa: E402
-from support import RELEASE, SHARED, read_csv, rows, run  # noqa: E402
+from support import (RELEASE, SHARED, markdown_rows, read_csv, rows, run,  # noqa: E402
+                     scan_oracle as oracle)
+from support.markdown_rows import heading  # noqa: E402
 
 # Table I: vectors, cycles, power limit in mW, nominal MHz and us, best V, MHz and us.
 PAPER = {

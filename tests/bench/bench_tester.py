@@ -10,13 +10,11 @@ import pandas as pd
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 
-import tester_baselines as plain  # noqa: E402
-import tester_logs as logs  # noqa: E402
-import markdown_rows  # noqa: E402
-from markdown_rows import heading  # noqa: E402
-from support import RELEASE, SHARED, read_csv, rows, run, write_csv  # noqa: E402
-from tester_scores import (NOMINAL, nominal_options, rms, score_rows, score_summary,  # noqa: E402
-                           score_table)
+from support import (RELEASE, SHARED, markdown_rows, read_csv, rows, run,  # noqa: E402
+                     tester_baselines as plain, tester_logs as logs, write_csv)
+from support.markdown_rows import heading  # noqa: E402
+from support.tester_scores import (NOMINAL, nominal_options, rms, score_rows,  # noqa: E402
+                                   score_summary, score_table)
 
 MOST_ERROR_PCT = {"n130": 0.38, "n45": 1.0}
 MOST_GIVEN_AWAY_PCT = {"n130": 3.3, "n45": 7}

@@ -4,11 +4,11 @@ from pathlib import Path
 
 import numpy as np
 
-from gates_bench import LIBRARY, design, netlist, planned, verdict
-from markdown_rows import heading, show
-from gates_oracle import REFERENCE, Suite, coverage, error_pct
-from path_oracle import Timed, arc_law, gate_law
 from support import RELEASE, SHARED, read_csv
+from support.gates_bench import LIBRARY, design, netlist, planned, verdict
+from support.gates_oracle import REFERENCE, Suite, coverage, error_pct
+from support.markdown_rows import heading, show
+from support.path_oracle import Timed, arc_law, gate_law
 
 METHODS = {"l1": ("--method", "l1", "--keep-outliers"),
            "l2": ("--method", "l2", "--keep-outliers"), "default": ()}

@@ -2,9 +2,9 @@
 """What many dies give: the learned model, and fingerprints."""
 import numpy as np
 
-from gates_bench import MODEL, planned, simulate, verdict
-from markdown_rows import heading, show
 from support import RELEASE, rows, run
+from support.gates_bench import MODEL, planned, simulate, verdict
+from support.markdown_rows import heading, show
 
 ENROLLED = 1000
 

@@ -7,10 +7,10 @@ import time
 import numpy as np
 from sklearn.linear_model import Lasso
 
-from gates_bench import LIBRARY, netlist, technology, verdict
-from markdown_rows import heading, show
-from gates_oracle import Suite
 from support import RELEASE, SHARED, read_csv, write_csv
+from support.gates_bench import LIBRARY, netlist, technology, verdict
+from support.gates_oracle import Suite
+from support.markdown_rows import heading, show
 
 BUDGET_S, BUDGET_MB = 10, 2000
 

@@ -2,9 +2,8 @@
 """The accuracy that docs/accuracy.md promises, on lots that other simulators made."""
 import pytest
 
-import tester_logs as logs
-from support import EXAMPLES, read_csv, rows, run, shared, write_csv
-from tester_scores import NOMINAL, nominal_options, score_rows, score_summary, score_table
+from support import EXAMPLES, read_csv, rows, run, shared, tester_logs as logs, write_csv
+from support.tester_scores import NOMINAL, nominal_options, score_rows, score_summary, score_table
 
 
 def fit(lot, node, folder):

@@ -3,9 +3,8 @@
 import numpy as np
 import pytest
 
-import tester_lots as lots
-from support import refusal, rows, run, write_csv
-from tester_scores import column, score_rows, score_summary
+from support import refusal, rows, run, tester_lots as lots, write_csv
+from support.tester_scores import column, score_rows, score_summary
 
 LAWS = {"root": lambda years: 0.03 * (years / 4) ** 0.2, "steady": lambda years: 0.03 * years / 4,
         "late": lambda years: 0.03 * max(0, years - 3)}

@@ -6,9 +6,9 @@ import os
 
 import pytest
 
-from boards_firmware import BAD_ARGUMENTS, FAILED, PI_5, UNKNOWN
-from boards_root import SERIAL, as_a_user, fake_root
 from support import read_csv, refusal, shared
+from support.fake_root import SERIAL, as_a_user, fake_root
+from support.raspberry_firmware import BAD_ARGUMENTS, FAILED, PI_5, UNKNOWN
 
 
 @pytest.fixture

@@ -2,7 +2,7 @@
 """Amlogic's rings, on a fake root with the names and format of meson-clk-measure.c."""
 import pytest
 
-from boards_root import SERIAL, as_a_user, fake_root
+from support.fake_root import SERIAL, as_a_user, fake_root
 
 
 @pytest.fixture

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from boards_root import fake_root
-from boards_year import DRIFT, covered, flagged, judge, year
 from support import CHECKED, refusal, rows, run, write_csv
+from support.fake_root import fake_root
+from support.ring_year import DRIFT, covered, flagged, judge, year
 
 
 @pytest.fixture

@@ -7,9 +7,9 @@ import sys
 
 import pytest
 
-from design_support import CORNERS, NOMINAL, SMALL, mapped, written
-from ring_oracles import equivalent
 from support import ENV, EXAMPLES, refusal, rows
+from support.design_support import CORNERS, NOMINAL, SMALL, mapped, written
+from support.ring_oracles import equivalent
 
 LIBERTY = NOMINAL.read_text()
 

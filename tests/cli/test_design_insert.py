@@ -5,11 +5,10 @@ from collections import namedtuple
 
 import pytest
 
-import scan_oracle
-from design_oracles import opensta_power_mw, opensta_ps
-from design_support import MAC, NOMINAL, SMALL, mapped, shared_library, soak, written
-from ring_oracles import FALL_PS, RISE_PS, equivalent, icarus_rings, write_sdf
-from support import read_csv, refusal, rows, run, shared
+from support import read_csv, refusal, rows, run, scan_oracle, shared
+from support.design_oracles import opensta_power_mw, opensta_ps
+from support.design_support import MAC, NOMINAL, SMALL, mapped, shared_library, soak, written
+from support.ring_oracles import FALL_PS, RISE_PS, equivalent, icarus_rings, write_sdf
 
 GATE_PS = 60000
 Inserted = namedtuple("Inserted", "netlist library folder overhead")

@@ -5,10 +5,9 @@ import statistics
 
 import pytest
 
-import scan_oracle
-from design_oracles import opensta_ps
-from design_support import CORNERS, EXAMPLE, MAC, NOMINAL, POINT, SMALL, written
-from support import EXAMPLES, read_csv, refusal, rows, run, write_csv
+from support import EXAMPLES, read_csv, refusal, rows, run, scan_oracle, write_csv
+from support.design_oracles import opensta_ps
+from support.design_support import CORNERS, EXAMPLE, MAC, NOMINAL, POINT, SMALL, written
 
 QUICK = "stock_chips = 40\n"
 EXACT = QUICK + "length_sd_um = 0\nthreshold_sd_mv = 0\nfmax_step_pct = 0\n"

@@ -4,10 +4,9 @@ import re
 
 import pytest
 
-import scan_oracle
-from design_oracles import opensta_ps
-from design_support import CORNERS, MAC, NOMINAL, mapped, shared_library, soak, written
-from support import rows, run, shared
+from support import rows, run, scan_oracle, shared
+from support.design_oracles import opensta_ps
+from support.design_support import CORNERS, MAC, NOMINAL, mapped, shared_library, soak, written
 
 
 def assert_agrees_with_opensta(netlist, corners, folder):

@@ -6,9 +6,9 @@ import threading
 
 import pytest
 
-from boards_root import SERIAL, fake_root
-from fleet_servers import samples
 from support import EXAMPLES, RELEASE, read_csv, run
+from support.fake_root import SERIAL, fake_root
+from support.fleet_servers import samples
 
 N45 = EXAMPLES / "n45"
 REFUSAL = "coupled: the regulator is coupled to another; export an overlay"

@@ -7,8 +7,8 @@ import subprocess
 import numpy as np
 import pytest
 
-from judge import DROOP_V, Chip
 from support import CHECKED, ENV, EXAMPLES, TOP, read_csv, refusal, rows, run, shared, write_csv
+from support.referee import DROOP_V, Chip
 
 N45 = EXAMPLES / "n45"
 TREE = '/include/ "vfcal-virt.dts"\n'

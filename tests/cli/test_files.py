@@ -8,9 +8,8 @@ from xml.etree import ElementTree
 
 import pytest
 
-import tester_lots as lots
-from support import CHECKED, ENV, refusal, rows, run, write_csv
-from tester_scores import nominal_options
+from support import CHECKED, ENV, refusal, rows, run, tester_lots as lots, write_csv
+from support.tester_scores import nominal_options
 
 HEADER = "chip,voltage_v,temperature_c,fmax_mhz,ro_path0_mhz\n"
 BODY = "a,0.9,-40,,400\na,1.1,-40,1250.5,500\nb,0.9,-40,,300\nb,1.1,-40,1000,600\n"

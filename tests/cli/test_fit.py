@@ -5,9 +5,8 @@ import re
 
 import pytest
 
-import tester_lots as lots
-from support import refusal, rows, run, write_csv
-from tester_scores import column, nominal_options, score_table
+from support import refusal, rows, run, tester_lots as lots, write_csv
+from support.tester_scores import column, nominal_options, score_table
 
 LOT = lots.lot(30)
 CHIPS = lots.dies(30, 2)

@@ -10,11 +10,11 @@ from contextlib import ExitStack
 
 import pytest
 
-from boards_root import fake_root
-from boards_year import DRIFT, year
-from fleet_servers import ALERTS, Board, prometheus, query, samples, tool
 from guest import wait_for
 from support import ENV, EXAMPLES, RELEASE, TOP, read_csv, rows, run
+from support.fake_root import fake_root
+from support.fleet_servers import ALERTS, Board, prometheus, query, samples, tool
+from support.ring_year import DRIFT, year
 
 RULE_TESTS = TOP / "tests/cli/fleet_alerts.yml"
 

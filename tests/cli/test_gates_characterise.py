@@ -6,9 +6,9 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
-from design_support import soak
-from gates_oracle import REFERENCE, Suite, coverage, error_pct, random_suite, synthesis
 from support import read_csv, refusal, run, shared
+from support.design_support import soak
+from support.gates_oracle import REFERENCE, Suite, coverage, error_pct, random_suite, synthesis
 
 
 class Lot:

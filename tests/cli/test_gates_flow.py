@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from gates_oracle import Suite, random_logic
-from path_oracle import Timed, gate_law
-from scan_oracle import write_library
 from support import read_csv, refusal, rows, run, write_csv
+from support.gates_oracle import Suite, random_logic
+from support.path_oracle import Timed, gate_law
+from support.scan_oracle import write_library
 
 MODEL = {"length_sd_um": 0.006, "die_share": 0.3, "systematic_share": 0.15,
          "correlated_share": 0.35, "random_share": 0.2, "correlation_length_um": 2}

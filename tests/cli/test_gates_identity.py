@@ -6,8 +6,8 @@ import shutil
 import numpy as np
 import pytest
 
-from gates_oracle import random_suite
 from support import refusal, rows, run
+from support.gates_oracle import random_suite
 
 
 class Lot:

@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from design_support import soak
-from gates_oracle import Suite
-from path_oracle import Timed, gate_law
-from scan_oracle import write_library, write_random_netlist
 from support import read_csv, refusal, rows, run, shared, write_csv
+from support.design_support import soak
+from support.gates_oracle import Suite
+from support.path_oracle import Timed, gate_law
+from support.scan_oracle import write_library, write_random_netlist
 
 
 class Design:

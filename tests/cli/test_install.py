@@ -7,8 +7,8 @@ import subprocess
 
 import pytest
 
-from fleet_servers import fetched
 from support import TOP, rows, run
+from support.fleet_servers import fetched
 
 # To save time, nothing is optimised, and only the packages have vfcal-design.
 ENV = dict(os.environ, MAKEFLAGS="", DEPS="no", LC_ALL="C.UTF-8", DEB_BUILD_OPTIONS="noopt",

@@ -6,8 +6,8 @@ import re
 
 import pytest
 
-from report_browser import render
 from support import EXAMPLES, RELEASE, read_csv, refusal, rows, run, write_csv
+from support.browser import render
 
 N45 = EXAMPLES / "n45"
 ODD = "<img src=x onerror=alert(1)>\"&amp;%s</svg>" + "W" * 20

@@ -3,9 +3,8 @@
 import pytest
 from pytest import approx
 
-import scan_oracle as oracle
-from design_support import soak
-from support import read_csv, refusal, rows, run, shared
+from support import read_csv, refusal, rows, run, scan_oracle as oracle, shared
+from support.design_support import soak
 
 COMMAND = ["vfcal-design", "test-voltage"]
 PIPELINE = """module pipeline (clk, a, y);

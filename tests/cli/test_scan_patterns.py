@@ -6,9 +6,8 @@ import subprocess
 
 import pytest
 
-import scan_oracle as oracle
-from design_support import soak
-from support import CHECKED, ENV, run
+from support import CHECKED, ENV, run, scan_oracle as oracle
+from support.design_support import soak
 
 PLAIN = """version 1
 inputs i0 i1 i2

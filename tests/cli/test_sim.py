@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""vfcal sim: whole lives and every fault. tests/judge.py checks the traces."""
+"""vfcal sim: whole lives and every fault. tests/support/referee.py checks the traces."""
 import csv
 import io
 from xml.etree import ElementTree
@@ -7,8 +7,8 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
-from judge import Chip, column, stock_v
 from support import CHECKED, EXAMPLES, RELEASE, read_csv, refusal, rows, run, shared, write_csv
+from support.referee import Chip, column, stock_v
 
 N45 = EXAMPLES / "n45"
 TYPICAL = N45 / "chips/typical.csv"

@@ -5,9 +5,8 @@ import json
 import numpy as np
 import pytest
 
-import tester_lots as lots
-from support import refusal, rows, run, write_csv
-from tester_scores import by_chip, column, score_table
+from support import refusal, rows, run, tester_lots as lots, write_csv
+from support.tester_scores import by_chip, column, score_table
 
 CHIPS = lots.dies(60, 2)
 FIELD, TRUTH = lots.field(CHIPS), lots.truth(CHIPS)

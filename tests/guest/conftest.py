@@ -4,8 +4,8 @@ import pytest
 from board import make_board
 from guest import Guest
 from machine import Machine
-from rig import CHIPS, KERNELS, SPEEDS, stop_daemon
 from support import EXAMPLES
+from support.guest_rig import CHIPS, KERNELS, SPEEDS, stop_daemon
 
 
 @pytest.fixture(scope="session")

@@ -3,10 +3,11 @@
 import pytest
 
 from guest import DEVICE, wait_for
-from rig import (CHIPS, DAEMON, DRIVER, IN_SWEEP, SPEEDS, STEP_UV, STOCK, await_status, configure,
-                 in_background, log, numbers, rail_uv, rails_uv, read, refusal, start_settled,
-                 status, stop_daemon, switching)
 from support import RELEASE, read_csv, rows
+from support.guest_rig import (CHIPS, DAEMON, DRIVER, IN_SWEEP, SPEEDS, STEP_UV, STOCK,
+                               await_status, configure, in_background, log, numbers, rail_uv,
+                               rails_uv, read, refusal, start_settled, status, stop_daemon,
+                               switching)
 
 
 def targets_uv(table):

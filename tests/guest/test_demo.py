@@ -7,13 +7,13 @@ import pytest
 
 from board import Failure, compile_tree
 from guest import Guest
-from judge import Chip
 from machine import Machine
 from power import PARKING_MHZ
 from real_tree import find_tree, steerable_domain
-from rig import CHIPS, SPEEDS, STOCK_UV
 from stage import packaged_trees
 from support import EXAMPLES, TOP, read_csv
+from support.guest_rig import CHIPS, SPEEDS, STOCK_UV
+from support.referee import Chip
 
 
 # Named, masked, disabled, turbo and suspend OPPs, triplets, and a rate that is not in whole kHz.

@@ -8,8 +8,8 @@ import pytest
 
 from guest import wait_for
 from machine import QEMU
-from rig import CHIPS
 from support import TOP
+from support.guest_rig import CHIPS
 
 BASE = 0x0b000000
 REGS = {name: int(value, 0) for name, value in

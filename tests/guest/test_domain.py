@@ -4,8 +4,8 @@ import pytest
 
 from guest import POLICY, Guest, wait_for
 from machine import Machine
-from paths import DEVICES, clock_khz, largest_step_uv
-from rig import DRIVER, SPEEDS, STOCK, plan, rail_uv, rails_uv
+from support.guest_rig import DRIVER, SPEEDS, STOCK, plan, rail_uv, rails_uv
+from support.power_paths import DEVICES, clock_khz, largest_step_uv
 
 DOMAIN = f"{DRIVER}/vfcal-cpu.0"
 # The AXP806 has 10 mV steps up to 1.1 V, and 20 mV steps above.

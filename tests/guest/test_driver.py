@@ -3,9 +3,9 @@
 import pytest
 
 from guest import DEVICE, POLICY, wait_for
-from rig import (CHIPS, DRIVER, NAME, SPEEDS, STOCK, below_stock, in_background, numbers, plan,
-                 rail_uv, rails_uv, read, write)
 from support import read_csv
+from support.guest_rig import (CHIPS, DRIVER, NAME, SPEEDS, STOCK, below_stock, in_background,
+                               numbers, plan, rail_uv, rails_uv, read, write)
 
 LOW = plan((-40, 125, *below_stock(50000)))
 

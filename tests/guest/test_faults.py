@@ -2,7 +2,7 @@
 """Each fault of the device, on a settled plan, under a governor that switches constantly."""
 import pytest
 
-from rig import STOCK, await_status, log, numbers, start_settled, status, switching
+from support.guest_rig import STOCK, await_status, log, numbers, start_settled, status, switching
 
 NEIGHBOUR = "/sys/bus/platform/devices/b001000.clock-controller/neighbour_uv"
 

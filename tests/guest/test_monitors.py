@@ -5,7 +5,7 @@ import pytest
 from guest import Guest
 from machine import CONFIG, Machine
 from pvtm import with_pvtm
-from rig import DRIVER, SPEEDS, STOCK, rails_uv, refusal, status, stop_daemon
+from support.guest_rig import DRIVER, SPEEDS, STOCK, rails_uv, refusal, status, stop_daemon
 
 MONITOR_ONLY = "&monitor0 { /delete-property/ cpus; /delete-property/ interrupts; };"
 LOW_CEILING = f"&monitor0 {{ vfcal,ceiling-microvolt = <{STOCK[-2]}>; }};"

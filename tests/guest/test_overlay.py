@@ -5,7 +5,7 @@ import pytest
 from board import compile_tree, output_of
 from guest import Guest
 from machine import Machine
-from rig import STOCK, configure, rails_uv, refusal
+from support.guest_rig import STOCK, configure, rails_uv, refusal
 
 
 def test_the_guest_boots_with_its_own_overlay_and_lasts_ten_years(board, tmp_path):

@@ -6,9 +6,9 @@ import pytest
 
 from guest import DEVICE, Guest
 from machine import Machine
-from rig import (IN_SWEEP, SPEEDS, STATE, STOCK, await_status, configure, log, make_disk, rails_uv,
-                 read, refusal, start_settled, write)
 from support import EXAMPLES
+from support.guest_rig import (IN_SWEEP, SPEEDS, STATE, STOCK, await_status, configure, log,
+                               make_disk, rails_uv, read, refusal, start_settled, write)
 
 
 @pytest.fixture

@@ -5,9 +5,10 @@ import pytest
 from board import TOP
 from guest import POLICY, Guest, wait_for
 from machine import Machine
-from paths import BOARDS, DEVICES, boot_path, clock_changes, clock_khz, largest_step_uv, traffic
 from power import PATHS
-from rig import CHIPS, SPEEDS, STOCK, rail_uv, rails_uv
+from support.guest_rig import CHIPS, SPEEDS, STOCK, rail_uv, rails_uv
+from support.power_paths import (BOARDS, DEVICES, boot_path, clock_changes, clock_khz,
+                                 largest_step_uv, traffic)
 
 # What each gives for the stock table: 950, 1000, 1075, 1125 and 1225 mV.
 GIVES_UV = {"supply": STOCK, "tcs4525": STOCK,

@@ -3,10 +3,10 @@
 import pytest
 
 from guest import POLICY, wait_for
-from paths import (BOARDS, STEP_LIMIT_UV, all_in_background, boot_path, clock_changes, clock_khz,
-                   largest_step_uv, suspend_i2c_at_once, trace_uv, traffic)
-from rig import (SPEEDS, STOCK, SWITCH, await_status, log, numbers, rail_uv, rails_uv, read,
-                 start_settled, status)
+from support.guest_rig import (SPEEDS, STOCK, SWITCH, await_status, log, numbers, rail_uv, rails_uv,
+                               read, start_settled, status)
+from support.power_paths import (BOARDS, STEP_LIMIT_UV, all_in_background, boot_path, clock_changes,
+                                 clock_khz, largest_step_uv, suspend_i2c_at_once, trace_uv, traffic)
 
 
 @pytest.fixture(scope="module", ids="-".join, params=[

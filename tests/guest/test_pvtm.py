@@ -8,8 +8,8 @@ import pytest
 from guest import Guest, wait_for
 from machine import Machine
 from pvtm import PVTM, with_pvtm
-from rig import CHIPS, DRIVER, SPEEDS, STOCK_UV, below_stock, in_background, plan
 from support import read_csv, write_csv
+from support.guest_rig import CHIPS, DRIVER, SPEEDS, STOCK_UV, below_stock, in_background, plan
 
 POLICIES = "/sys/devices/system/cpu/cpufreq"
 # Seven standard deviations of the emulated noise. No two rings of a chip are this close.

@@ -6,12 +6,12 @@ from pathlib import PurePosixPath
 import pytest
 
 from guest import DEVICE, Guest, wait_for
-from judge import Chip
 from power import Rail
 from real_tree import fastest_bin, node_source, steerable_domain, verdict
-from rig import numbers, read, status, stop_daemon, write
 from stage import packaged_trees, stage_domain
 from support import read_csv
+from support.guest_rig import numbers, read, status, stop_daemon, write
+from support.referee import Chip
 from tour import move_to, walk_opps
 from tour_block import SETTLING_S
 

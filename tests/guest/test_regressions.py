@@ -10,11 +10,12 @@ import pytest
 
 from guest import DEVICE, POLICY, Guest, wait_for
 from machine import BUILT, Machine
-from paths import (ROCK_PI_S, ROCK_PI_S_FLOOR, STEP_LIMIT_UV, clock_changes, clock_khz,
-                   largest_step_uv, suspend_i2c_at_once, traffic)
 from power import PARKING_MHZ
-from rig import KERNELS, SPEEDS, STOCK, SWITCH, below_stock, plan, rail_uv, read, write
 from support import TOP
+from support.guest_rig import (KERNELS, SPEEDS, STOCK, SWITCH, below_stock, plan, rail_uv, read,
+                               write)
+from support.power_paths import (ROCK_PI_S, ROCK_PI_S_FLOOR, STEP_LIMIT_UV, clock_changes,
+                                 clock_khz, largest_step_uv, suspend_i2c_at_once, traffic)
 
 RELEASE = "b44959e"
 LOAD = {"today": "modprobe vfcal", RELEASE: "insmod /released.ko"}

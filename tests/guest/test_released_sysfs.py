@@ -3,8 +3,8 @@
 import re
 
 from guest import DEVICE
-from release import promised
-from rig import DRIVER, NAME, SPEEDS, read, write
+from support.guest_rig import DRIVER, NAME, SPEEDS, read, write
+from support.release import promised
 
 EACH_OPP = " ".join([r"\d+"] * len(SPEEDS))
 # Any other file holds one whole number.

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 from board import fit_profile
-from judge import Chip, column
 from real_tree import ask_doctor, speed_bins
-from rig import KERNELS
 from scaling import make_up
 from stage import packaged_trees
 from support import RELEASE, rows, write_csv
+from support.guest_rig import KERNELS
+from support.referee import Chip, column
 
 AGES_YEARS = 0.02, 1, 10
 TEMPERATURES_C = -40, 0, 40, 85, 125

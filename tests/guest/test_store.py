@@ -2,8 +2,8 @@
 """A store and a wall clock that cannot be trusted."""
 import pytest
 
-from rig import (HISTORY, STATE, STOCK, await_status, configure, log, numbers, refusal,
-                 start_settled, status, stop_daemon)
+from support.guest_rig import (HISTORY, STATE, STOCK, await_status, configure, log, numbers,
+                               refusal, start_settled, status, stop_daemon)
 
 # Nothing here depends on the kernel.
 pytestmark = pytest.mark.parametrize("booted", ["6.12"], indirect=True)

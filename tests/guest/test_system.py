@@ -4,9 +4,10 @@ import pytest
 
 from guest import DEVICE, POLICY, Guest, wait_for
 from machine import Machine
-from rig import (DRIVER, IN_SWEEP, KERNELS, NAME, SPEEDS, STOCK_UV, SWITCH, await_status,
-                 in_background, log, rail_uv, start_settled, status, switching)
 from support import read_csv
+from support.guest_rig import (DRIVER, IN_SWEEP, KERNELS, NAME, SPEEDS, STOCK_UV, SWITCH,
+                               await_status, in_background, log, rail_uv, start_settled, status,
+                               switching)
 
 CPU = "/sys/devices/system/cpu/cpu1/online"
 

@@ -8,11 +8,11 @@ import subprocess
 
 import pytest
 
-from fleet_servers import fetched, samples
 from guest import Guest, wait_for
 from machine import BUILT, CONFIG, Machine
-from rig import SPEEDS, STOCK, rail_uv, rails_uv, status
 from support import TOP
+from support.fleet_servers import fetched, samples
+from support.guest_rig import SPEEDS, STOCK, rail_uv, rails_uv, status
 
 LIB = "usr/lib/aarch64-linux-gnu"
 METRICS = "/var/lib/prometheus/node-exporter/vfcal.prom"

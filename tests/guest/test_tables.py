@@ -5,8 +5,8 @@ import pytest
 from board import TOP, compile_tree
 from guest import Guest
 from machine import Machine
-from rig import (CHIPS, DRIVER, KERNELS, SPEEDS, STOCK, numbers, plan, rail_uv, rails_uv, read,
-                 status, write)
+from support.guest_rig import (CHIPS, DRIVER, KERNELS, SPEEDS, STOCK, numbers, plan, rail_uv,
+                               rails_uv, read, status, write)
 
 TREE = '/include/ "vfcal-virt.dts"\n'
 

@@ -8,14 +8,14 @@ import numpy as np
 import pytest
 
 from board import compile_tree
-from boards_root import fake_root
-from boards_year import DRIFT, year
-from design_support import EXAMPLE, MAC, NOMINAL, SMALL, written
-from fleet_servers import Board, samples
-from gates_oracle import random_suite
 from guest import wait_for
-from release import STORED, missing, promised
 from support import EXAMPLES, RELEASE, TOP, refusal, rows, run, write_csv
+from support.design_support import EXAMPLE, MAC, NOMINAL, SMALL, written
+from support.fake_root import fake_root
+from support.fleet_servers import Board, samples
+from support.gates_oracle import random_suite
+from support.release import STORED, missing, promised
+from support.ring_year import DRIFT, year
 
 N45 = EXAMPLES / "n45"
 CHIP = N45 / "chips/typical.csv"

@@ -10,12 +10,12 @@ from datetime import datetime
 import numpy as np
 import pytest
 
-from design_support import EXAMPLE, SMALL, written
-from fleet_servers import Board
-from gates_oracle import Suite, random_suite
 from guest import wait_for
-from release import STORED
 from support import EXAMPLES, RELEASE, rows, run, write_csv
+from support.design_support import EXAMPLE, SMALL, written
+from support.fleet_servers import Board
+from support.gates_oracle import Suite, random_suite
+from support.release import STORED
 
 N45 = EXAMPLES / "n45"
 PROFILE = STORED / "profile.json"

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import support
-from boards_firmware import Firmware
+from support.raspberry_firmware import Firmware
 
 SERIAL = "10000000abcdef01"
 

@@ -2,8 +2,8 @@
 """What the parts of bench_gates.py share."""
 from functools import cache
 
-from gates_oracle import Suite
 from support import RELEASE, SHARED, rows, run
+from support.gates_oracle import Suite
 
 LIBRARY = SHARED / "liberty/n130/n130_1p2v_100c.lib"
 # The paper's shares. Its 12 % of 65 nm is the deviation; it gives no correlation length.

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "tests/unit/mock-platform.h"
+#include "tests/support/mock-platform.h"
 
 #include <stdlib.h>
 
-#include "tests/unit/unit.h"
+#include "tests/support/unit.h"
 
 #define MAX_WAKES 10
 

@@ -3,11 +3,11 @@
  * The supervisor on the simulator's cpufreq and regulator core, over hardware that fails on demand.
  * It fails the test at any move of the rail or the clock that breaks a rule.
  */
-#ifndef VFCAL_TESTS_UNIT_MOCK_PLATFORM_H
-#define VFCAL_TESTS_UNIT_MOCK_PLATFORM_H
+#ifndef VFCAL_TESTS_SUPPORT_MOCK_PLATFORM_H
+#define VFCAL_TESTS_SUPPORT_MOCK_PLATFORM_H
 
 #include "base/rng.h"
-#include "board/sim-cpufreq.h"
+#include "sim/cpufreq.h"
 
 #define MOCK_MAX_LICENCES 256
 #define MOCK_LOG_ENTRIES 48

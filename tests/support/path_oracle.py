@@ -6,9 +6,9 @@ from collections import defaultdict
 from functools import cache
 from itertools import count, product
 
-from design_oracles import opensta_script, tool
-from scan_oracle import Circuit, compiled, variables
 from support import read_csv
+from support.design_oracles import opensta_script, tool
+from support.scan_oracle import Circuit, compiled, variables
 
 
 def evaluate(function, values):

@@ -9,8 +9,8 @@ import pytest
 from guest import Guest
 from machine import Machine
 from power import PARKING_MHZ, PATHS, Rail
-from rig import KERNELS, SPEEDS, STOCK, in_background
 from support import read_csv
+from support.guest_rig import KERNELS, SPEEDS, STOCK, in_background
 
 DEVICES = "/sys/bus/platform/devices"
 STEP_LIMIT_UV = 50000  # in dts/vfcal-virt.dts

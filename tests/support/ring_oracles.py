@@ -4,9 +4,9 @@ import re
 from collections import namedtuple
 from pathlib import Path
 
-from design_oracles import module_name, tool
-from scan_oracle import read_cells, variables
 from support import read_csv
+from support.design_oracles import module_name, tool
+from support.scan_oracle import read_cells, variables
 
 RISE_PS, FALL_PS = 20, 30
 Reading = namedtuple("Reading", "edges shortest_ps longest_ps count")

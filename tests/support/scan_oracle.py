@@ -6,7 +6,7 @@ from collections import namedtuple
 from functools import cache
 from pathlib import Path
 
-from design_oracles import tool
+from support.design_oracles import tool
 
 Cell = namedtuple("Cell", "loads_pf functions next_state")
 Gate = namedtuple("Gate", "name cell pins")

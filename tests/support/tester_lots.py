@@ -7,7 +7,7 @@ then, at low voltage: the heavy tail.
 import numpy as np
 
 from support import run, write_csv
-from tester_scores import nominal_options
+from support.tester_scores import nominal_options
 
 VOLTS = (0.8, 0.9, 1.0, 1.1, 1.2)
 DEGREES = (0, 50, 100)

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "tests/unit/unit.h"
+#include "tests/support/unit.h"
 
 #include "base/file.h"
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* What every unit test includes. Each runs in an empty folder, with the checkout as argv[1]. */
-#ifndef VFCAL_TESTS_UNIT_UNIT_H
-#define VFCAL_TESTS_UNIT_UNIT_H
+#ifndef VFCAL_TESTS_SUPPORT_UNIT_H
+#define VFCAL_TESTS_SUPPORT_UNIT_H
 
 #include <math.h>
 #include <setjmp.h>

@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Finding the self-test's edge, on a block with a known delay. */
-#include "tests/unit/unit.h"
+#include "tests/support/unit.h"
 
 #include <errno.h>
 #include <string.h>
 
 #include "base/rng.h"
-#include "board/block.h"
+#include "board/monitor-block.h"
 
 static double delay_ps, step_ps, rail_now_v, rail_creep_v;
 static int n_tests;

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The parts of the driver's check that 'vfcal doctor --dtb' does not show. */
-#include "tests/unit/unit.h"
+#include "tests/support/unit.h"
 
 #include <arpa/inet.h>
 #include <math.h>

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The emulated chip and its referee, on a chip file small enough to work out on paper. */
-#include "tests/unit/unit.h"
+#include "tests/support/unit.h"
 
-#include "emul/die.h"
+#include "sim/die.h"
 
 /* Fmax doubles over 0.2 V, halves at 50 C alone, and loses a tenth in a year. */
 static const char chip_text[] =

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The driver's plan, band and lease logic. */
-#include "tests/unit/unit.h"
+#include "tests/support/unit.h"
 
 #include <string.h>
 

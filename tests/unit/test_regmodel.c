@@ -3,12 +3,12 @@
  * The block's registers against the table in docs/integrating.md. The numbers here are that
  * table's, not driver/regs.h's, and all but the set-up goes through the block's four calls.
  */
-#include "tests/unit/unit.h"
+#include "tests/support/unit.h"
 
 #include <errno.h>
 
 #include "base/util.h"
-#include "emul/regmodel.h"
+#include "sim/regmodel.h"
 
 enum {
 	ID = 0x000,

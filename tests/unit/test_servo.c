@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The servo and its pace, on made-up needs. */
-#include "tests/unit/unit.h"
+#include "tests/support/unit.h"
 
 #include "base/rng.h"
 #include "control/servo.h"

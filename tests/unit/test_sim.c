@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The simulator skips the supervisor's idle polls. It must make every one that matters, on time. */
-#include "tests/unit/unit.h"
+#include "tests/support/unit.h"
 
 #include <stdlib.h>
 
 #include "base/util.h"
-#include "board/sim.h"
+#include "sim/sim.h"
 
 #define DAY_S 86400
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The supervisor, one rule at a time. The mock also judges each move of the rail and the clock. */
-#include "tests/unit/unit.h"
+#include "tests/support/unit.h"
 
-#include "tests/unit/mock-platform.h"
+#include "tests/support/mock-platform.h"
 
 #define SLOW_KHZ 400000
 #define MIDDLE_KHZ 800000

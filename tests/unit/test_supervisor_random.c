@@ -3,12 +3,12 @@
  * The supervisor under seeded random calls, events and faults, on random boards. The mock judges
  * each move. Whenever nothing is broken, the board must also come to rest exactly where it should.
  */
-#include "tests/unit/unit.h"
+#include "tests/support/unit.h"
 
 #include <stdlib.h>
 
 #include "base/util.h"
-#include "tests/unit/mock-platform.h"
+#include "tests/support/mock-platform.h"
 
 #define N_SEEDS 1000
 #define N_ACTIONS 200

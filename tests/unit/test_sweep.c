@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Which voltages a sweep visits, on tables as real boards have them. */
-#include "tests/unit/unit.h"
+#include "tests/support/unit.h"
 
 #include "board/sweep.h"
 

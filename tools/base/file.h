@@ -5,7 +5,7 @@
 
 #include <stddef.h>
 
-#include "base/diag.h"
+#include "base/message.h"
 
 /* Read up to @max_bytes into a NUL-ended buffer for the caller to free. */
 int file_read(const char *path, size_t max_bytes, char **text, size_t *length, struct diag *diag);

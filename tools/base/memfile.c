@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "base/draft.h"
+#include "base/memfile.h"
 
 #include <stdlib.h>
 

@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* A file that is written to memory, and then replaces the old one whole. */
-#ifndef VFCAL_BASE_DRAFT_H
-#define VFCAL_BASE_DRAFT_H
+#ifndef VFCAL_BASE_MEMFILE_H
+#define VFCAL_BASE_MEMFILE_H
 
 #include <stdio.h>
 
-#include "base/diag.h"
+#include "base/message.h"
 
 struct draft {
 	FILE *out;

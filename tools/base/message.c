@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "base/diag.h"
+#include "base/message.h"
 
 #include <errno.h>
 #include <stdarg.h>

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* Failure is a negative errno, and one line for the user: the cause, then the remedy. */
-#ifndef VFCAL_BASE_DIAG_H
-#define VFCAL_BASE_DIAG_H
+#ifndef VFCAL_BASE_MESSAGE_H
+#define VFCAL_BASE_MESSAGE_H
 
 struct diag {
 	char text[512];

@@ -7,7 +7,7 @@
 #include <unistd.h>
 
 #include "base/util.h"
-#include "board/passive.h"
+#include "board/read-only.h"
 #include "board/sysfs.h"
 
 #define DIRECTORY "/sys/kernel/debug/meson-clk-msr/clks"

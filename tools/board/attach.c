@@ -5,9 +5,9 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "board/driver.h"
-#include "board/machine.h"
+#include "board/platform.h"
 #include "board/sysfs.h"
+#include "board/vfcal-sysfs.h"
 
 /* @floor_uv is 0 for the driver's default, the lowest stock voltage. */
 static bool has_floor(const char *directory, int floor_uv)

@@ -3,7 +3,7 @@
 #ifndef VFCAL_BOARD_BOARD_H
 #define VFCAL_BOARD_BOARD_H
 
-#include "base/diag.h"
+#include "base/message.h"
 #include "model/domain.h"
 #include "store/config.h"
 

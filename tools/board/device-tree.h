@@ -5,7 +5,7 @@
 
 #include <stdint.h>
 
-#include "base/diag.h"
+#include "base/message.h"
 #include "driver/core/check-cluster.h"
 
 #define TREE_MAX_BYTES (8 << 20)

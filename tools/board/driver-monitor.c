@@ -6,8 +6,8 @@
 #include <string.h>
 
 #include "base/util.h"
-#include "board/block.h"
-#include "board/machine.h"
+#include "board/monitor-block.h"
+#include "board/platform.h"
 #include "board/sensor.h"
 
 static int get_mhz(struct board *board, const char *name, size_t n, int gate_cycles, double *mhz)

@@ -5,9 +5,9 @@
 #include <string.h>
 
 #include "base/util.h"
-#include "board/driver.h"
-#include "board/machine.h"
-#include "board/passive.h"
+#include "board/platform.h"
+#include "board/read-only.h"
+#include "board/vfcal-sysfs.h"
 
 int boards_keep(struct boards *boards, const char *name, struct diag *diag)
 {

@@ -7,7 +7,7 @@
 #include <stdbool.h>
 #include <string.h>
 
-#include "base/diag.h"
+#include "base/message.h"
 
 struct gpio;
 

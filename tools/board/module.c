@@ -4,7 +4,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "board/driver.h"
+#include "board/vfcal-sysfs.h"
 
 static int insert(struct kmod_ctx *kmod)
 {

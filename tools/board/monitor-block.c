@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "board/block.h"
+#include "board/monitor-block.h"
 
 #include <errno.h>
 #include <math.h>

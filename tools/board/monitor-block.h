@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* Reading a monitor, through the driver or in the simulator. */
-#ifndef VFCAL_BOARD_BLOCK_H
-#define VFCAL_BOARD_BLOCK_H
+#ifndef VFCAL_BOARD_MONITOR_BLOCK_H
+#define VFCAL_BOARD_MONITOR_BLOCK_H
 
 #include "board/board.h"
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "board/machine.h"
+#include "board/platform.h"
 
 #include <ctype.h>
 #include <inttypes.h>
@@ -8,9 +8,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/number.h"
 #include "base/util.h"
 #include "board/sysfs.h"
+#include "io/number.h"
 
 size_t machine_glob(glob_t *found, const char *directory, const char *pattern)
 {

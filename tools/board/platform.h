@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* What the kernel says of the machine. Each @root is empty, or a folder that stands for "/". */
-#ifndef VFCAL_BOARD_MACHINE_H
-#define VFCAL_BOARD_MACHINE_H
+#ifndef VFCAL_BOARD_PLATFORM_H
+#define VFCAL_BOARD_PLATFORM_H
 
 #include <glob.h>
 

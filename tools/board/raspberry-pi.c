@@ -11,7 +11,7 @@
 #include <unistd.h>
 
 #include "base/util.h"
-#include "board/passive.h"
+#include "board/read-only.h"
 #include "board/sysfs.h"
 
 #define MAILBOX_PROPERTY _IOWR(100, 0, char *)

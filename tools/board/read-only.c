@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "board/passive.h"
+#include "board/read-only.h"
 
 #include <errno.h>
 #include <math.h>
@@ -9,7 +9,7 @@
 #include <unistd.h>
 
 #include "base/util.h"
-#include "board/machine.h"
+#include "board/platform.h"
 
 #define MAX_TRIES 5
 #define RETRY_S 0.02

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* What the back ends that only read have in common: rings, counted between readings of the rail. */
-#ifndef VFCAL_BOARD_PASSIVE_H
-#define VFCAL_BOARD_PASSIVE_H
+#ifndef VFCAL_BOARD_READ_ONLY_H
+#define VFCAL_BOARD_READ_ONLY_H
 
 #include "board/board.h"
 #include "board/sensor.h"

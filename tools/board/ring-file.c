@@ -6,9 +6,9 @@
 #include <string.h>
 #include <sys/stat.h>
 
-#include "base/number.h"
-#include "board/passive.h"
+#include "board/read-only.h"
 #include "board/sysfs.h"
+#include "io/number.h"
 
 #define MAX_RINGS 16
 #define BOM "\xef\xbb\xbf"

@@ -6,8 +6,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "board/machine.h"
-#include "board/passive.h"
+#include "board/platform.h"
+#include "board/read-only.h"
 #include "board/sysfs.h"
 
 #define MAX_RINGS 16

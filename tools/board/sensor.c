@@ -9,7 +9,7 @@
 #include <unistd.h>
 
 #include "base/util.h"
-#include "board/machine.h"
+#include "board/platform.h"
 #include "board/sysfs.h"
 
 static const struct family {

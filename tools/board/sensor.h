@@ -10,7 +10,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-#include "base/diag.h"
+#include "base/message.h"
 
 #define SENSOR_NAME_BYTES 200
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "board/driver.h"
+#include "board/vfcal-sysfs.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -13,7 +13,7 @@
 #include "base/file.h"
 #include "base/util.h"
 #include "board/driver-monitor.h"
-#include "board/machine.h"
+#include "board/platform.h"
 
 #define LOCK_TRIES 100
 #define LOCK_RETRY_S 0.02

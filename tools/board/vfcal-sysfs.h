@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* The back end for vfcal.ko. docs/ABI/sysfs-driver-vfcal describes the files. */
-#ifndef VFCAL_BOARD_DRIVER_H
-#define VFCAL_BOARD_DRIVER_H
+#ifndef VFCAL_BOARD_VFCAL_SYSFS_H
+#define VFCAL_BOARD_VFCAL_SYSFS_H
 
 #include "board/board.h"
 

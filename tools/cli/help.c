@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "base/help.h"
+#include "cli/help.h"
 
 #include <string.h>
 

@@ -1,14 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "base/cli.h"
+#include "cli/options.h"
 
 #include <getopt.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/help.h"
-#include "base/number.h"
 #include "base/util.h"
+#include "cli/help.h"
+#include "io/number.h"
 
 /* getopt_long() returns this plus the option's place in the table. */
 #define FIRST_OPTION 256

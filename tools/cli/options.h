@@ -1,13 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* Command lines. One table gives each option's parsing, range and help. */
-#ifndef VFCAL_BASE_CLI_H
-#define VFCAL_BASE_CLI_H
+#ifndef VFCAL_CLI_OPTIONS_H
+#define VFCAL_CLI_OPTIONS_H
 
 #include <errno.h>
 #include <stdbool.h>
 
-#include "base/diag.h"
-#include "base/report.h"
+#include "base/message.h"
+#include "io/table-writer.h"
 
 #define CLI_MAX_OPTIONS 40
 /* The error that gives exit status 2. Any other gives 1. */

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "base/progress.h"
+#include "cli/progress.h"
 
 #include <stdbool.h>
 #include <stdio.h>

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* One line of progress on standard error, if that is a terminal. */
-#ifndef VFCAL_BASE_PROGRESS_H
-#define VFCAL_BASE_PROGRESS_H
+#ifndef VFCAL_CLI_PROGRESS_H
+#define VFCAL_CLI_PROGRESS_H
 
 #include <stddef.h>
 

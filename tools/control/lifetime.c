@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "vfcal/export/lifetime.h"
+#include "control/lifetime.h"
 
 #include <math.h>
 
-#include "base/time-column.h"
+#include "io/time-column.h"
 
 /* What a survey may miss of the wear so far. */
 #define WEAR_ERROR_V 0.002

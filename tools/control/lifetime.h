@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* One voltage for each OPP, which holds over a range of temperature for years. */
-#ifndef VFCAL_VFCAL_EXPORT_LIFETIME_H
-#define VFCAL_VFCAL_EXPORT_LIFETIME_H
+#ifndef VFCAL_CONTROL_LIFETIME_H
+#define VFCAL_CONTROL_LIFETIME_H
 
 #include "loop/snapshot.h"
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "control/pace.h"
+#include "control/schedule.h"
 
 #include <math.h>
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* When the next calibration is due, and how much the chip may wear before it. */
-#ifndef VFCAL_CONTROL_PACE_H
-#define VFCAL_CONTROL_PACE_H
+#ifndef VFCAL_CONTROL_SCHEDULE_H
+#define VFCAL_CONTROL_SCHEDULE_H
 
 #include "control/policy.h"
 

@@ -3,8 +3,8 @@
 #ifndef VFCAL_CONTROL_SERVO_H
 #define VFCAL_CONTROL_SERVO_H
 
-#include "control/pace.h"
-#include "model/survey.h"
+#include "control/schedule.h"
+#include "model/fmax/vmin.h"
 
 /* The most that one calibration takes off a voltage, if the regulator has a step that short. */
 #define SERVO_STEP_DOWN_UV 25000

@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "base/chips.h"
+#include "io/chip-reader.h"
 
 #include <search.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/time-column.h"
 #include "base/util.h"
+#include "io/time-column.h"
 
 struct chip {
 	char *name;

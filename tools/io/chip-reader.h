@@ -4,11 +4,11 @@
  * rows. The second holds only the rows of unfinished chips, so the rows may come in any order,
  * and a file that is grouped by chip takes little memory.
  */
-#ifndef VFCAL_BASE_CHIPS_H
-#define VFCAL_BASE_CHIPS_H
+#ifndef VFCAL_IO_CHIP_READER_H
+#define VFCAL_IO_CHIP_READER_H
 
-#include "base/readings.h"
-#include "base/timestamp.h"
+#include "io/readings-file.h"
+#include "io/timestamp.h"
 
 struct chips_options {
 	struct sheet_options sheet;

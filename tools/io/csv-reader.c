@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "base/sheet.h"
+#include "io/csv-reader.h"
 
 #include <errno.h>
 #include <math.h>
@@ -9,11 +9,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/cells.h"
-#include "base/heading.h"
-#include "base/lines.h"
-#include "base/number.h"
 #include "base/util.h"
+#include "io/csv-split.h"
+#include "io/heading-units.h"
+#include "io/lines.h"
+#include "io/number.h"
 
 #define MAX_LINES_BEFORE_HEADER 200
 /* In our units, a reading is seldom larger. */

@@ -1,13 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* The one reader of tables: rows of a CSV file, with columns found by name and unit. */
-#ifndef VFCAL_BASE_SHEET_H
-#define VFCAL_BASE_SHEET_H
+#ifndef VFCAL_IO_CSV_READER_H
+#define VFCAL_IO_CSV_READER_H
 
 #include <errno.h>
 #include <stdbool.h>
 #include <stddef.h>
 
-#include "base/diag.h"
+#include "base/message.h"
 
 struct sheet;
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "base/cells.h"
+#include "io/csv-split.h"
 
 #include <errno.h>
 #include <stdbool.h>

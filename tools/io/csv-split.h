@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* One row of delimited text, cut into cells. */
-#ifndef VFCAL_BASE_CELLS_H
-#define VFCAL_BASE_CELLS_H
+#ifndef VFCAL_IO_CSV_SPLIT_H
+#define VFCAL_IO_CSV_SPLIT_H
 
 #include <stddef.h>
 

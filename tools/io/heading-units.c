@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "base/heading.h"
+#include "io/heading-units.h"
 
 #include <ctype.h>
 #include <math.h>

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* What a column's heading means: "Voltage (mV)" is voltage_v, divided by 1000. */
-#ifndef VFCAL_BASE_HEADING_H
-#define VFCAL_BASE_HEADING_H
+#ifndef VFCAL_IO_HEADING_UNITS_H
+#define VFCAL_IO_HEADING_UNITS_H
 
 #include <stdbool.h>
 

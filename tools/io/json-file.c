@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "store/document.h"
+#include "io/json-file.h"
 
 #include <errno.h>
 #include <math.h>

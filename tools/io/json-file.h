@@ -1,12 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* Our JSON files. Each names its format and version. */
-#ifndef VFCAL_STORE_DOCUMENT_H
-#define VFCAL_STORE_DOCUMENT_H
+#ifndef VFCAL_IO_JSON_FILE_H
+#define VFCAL_IO_JSON_FILE_H
 
 #include <json.h>
 #include <stdbool.h>
 
-#include "base/diag.h"
+#include "base/message.h"
 
 struct document_kind {
 	const char *format; /* "vfcal profile" */

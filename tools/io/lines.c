@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "base/lines.h"
+#include "io/lines.h"
 
 #include <errno.h>
 #include <stdbool.h>

@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* Lines of text in UTF-8, whatever encoding and line ends the file was saved with. */
-#ifndef VFCAL_BASE_LINES_H
-#define VFCAL_BASE_LINES_H
+#ifndef VFCAL_IO_LINES_H
+#define VFCAL_IO_LINES_H
 
 #include <stddef.h>
 
-#include "base/diag.h"
+#include "base/message.h"
 
 #define LINES_MAX_BYTES 65536
 

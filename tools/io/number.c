@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "base/number.h"
+#include "io/number.h"
 
 #include <ctype.h>
 #include <errno.h>

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* Numbers as people and spreadsheets write them. */
-#ifndef VFCAL_BASE_NUMBER_H
-#define VFCAL_BASE_NUMBER_H
+#ifndef VFCAL_IO_NUMBER_H
+#define VFCAL_IO_NUMBER_H
 
 #include <stdbool.h>
 

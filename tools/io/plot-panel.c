@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Drawing one panel: legend, axes and series. */
-#include "base/plot-panel.h"
+#include "io/plot-panel.h"
 
 #include <math.h>
 #include <string.h>
 
-#include "base/plot-scale.h"
+#include "io/plot-scale.h"
 
 #define CHARACTER_PX 6.8
 #define LINE_PX 17

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* What the files of the chart writer share. */
-#ifndef VFCAL_BASE_PLOT_PANEL_H
-#define VFCAL_BASE_PLOT_PANEL_H
+#ifndef VFCAL_IO_PLOT_PANEL_H
+#define VFCAL_IO_PLOT_PANEL_H
 
-#include "base/plot.h"
+#include "io/plot.h"
 
 struct plot_panel {
 	struct plot_axes axes; /* it owns the texts, and the series own their arrays */

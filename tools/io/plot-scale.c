@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "base/plot-scale.h"
+#include "io/plot-scale.h"
 
 #include <math.h>
 

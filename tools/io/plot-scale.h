@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* One axis of a chart: its range, its ticks and where a value falls. */
-#ifndef VFCAL_BASE_PLOT_SCALE_H
-#define VFCAL_BASE_PLOT_SCALE_H
+#ifndef VFCAL_IO_PLOT_SCALE_H
+#define VFCAL_IO_PLOT_SCALE_H
 
 #include <stdbool.h>
 #include <stddef.h>

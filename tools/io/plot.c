@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "base/plot.h"
+#include "io/plot.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/draft.h"
-#include "base/plot-panel.h"
+#include "base/memfile.h"
 #include "base/util.h"
+#include "io/plot-panel.h"
 
 #define PANEL_WIDTH_PX 480
 #define WIDE_PANEL_PX 900

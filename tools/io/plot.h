@@ -3,13 +3,13 @@
  * Charts as SVG: panels side by side, each with axes that fit its data and a legend of its
  * labelled series. Every call copies what it is given. Points that are not finite leave a gap.
  */
-#ifndef VFCAL_BASE_PLOT_H
-#define VFCAL_BASE_PLOT_H
+#ifndef VFCAL_IO_PLOT_H
+#define VFCAL_IO_PLOT_H
 
 #include <stdbool.h>
 #include <stdio.h>
 
-#include "base/diag.h"
+#include "base/message.h"
 
 /* Colours 0 to PLOT_COLOURS - 1 are distinct, and higher numbers repeat them. */
 #define PLOT_COLOURS 8

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "base/readings.h"
+#include "io/readings-file.h"
 
 #include <errno.h>
 #include <math.h>

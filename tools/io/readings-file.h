@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* A file of readings in memory: a lot, field data, or an emulated chip. */
-#ifndef VFCAL_BASE_READINGS_H
-#define VFCAL_BASE_READINGS_H
+#ifndef VFCAL_IO_READINGS_FILE_H
+#define VFCAL_IO_READINGS_FILE_H
 
-#include "base/diag.h"
 #include "base/layout.h"
-#include "base/sheet.h"
+#include "base/message.h"
+#include "io/csv-reader.h"
 
 #define READINGS_MAX_ROWS 20000000
 

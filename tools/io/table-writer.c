@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "base/report.h"
+#include "io/table-writer.h"
 
 #include <json-c/json.h>
 #include <math.h>

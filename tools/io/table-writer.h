@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* Rows of data out, as aligned text, CSV or JSON. */
-#ifndef VFCAL_BASE_REPORT_H
-#define VFCAL_BASE_REPORT_H
+#ifndef VFCAL_IO_TABLE_WRITER_H
+#define VFCAL_IO_TABLE_WRITER_H
 
 #include <stdio.h>
 

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "base/time-column.h"
+#include "io/time-column.h"
 
 #include <math.h>
 #include <stdio.h>
 
-#include "base/number.h"
 #include "base/util.h"
+#include "io/number.h"
 
 int time_column_find(struct time_column *time, const struct sheet *sheet, struct diag *diag)
 {

@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* When each row of a sheet was taken: by the calendar, or as time elapsed in a stated unit. */
-#ifndef VFCAL_BASE_TIME_COLUMN_H
-#define VFCAL_BASE_TIME_COLUMN_H
+#ifndef VFCAL_IO_TIME_COLUMN_H
+#define VFCAL_IO_TIME_COLUMN_H
 
-#include "base/sheet.h"
-#include "base/timestamp.h"
+#include "io/csv-reader.h"
+#include "io/timestamp.h"
 
 #define SECONDS_PER_YEAR (365.25 * 86400)
 

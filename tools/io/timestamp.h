@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* Dates and times as people and spreadsheets write them. */
-#ifndef VFCAL_BASE_TIMESTAMP_H
-#define VFCAL_BASE_TIMESTAMP_H
+#ifndef VFCAL_IO_TIMESTAMP_H
+#define VFCAL_IO_TIMESTAMP_H
 
 enum date_order { DATE_ORDER_UNKNOWN, DATE_DAY_FIRST, DATE_MONTH_FIRST };
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "loop/keeper.h"
+#include "loop/host-files.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* The loop's host on a real machine: its state and history are files in one directory. */
-#ifndef VFCAL_LOOP_KEEPER_H
-#define VFCAL_LOOP_KEEPER_H
+#ifndef VFCAL_LOOP_HOST_FILES_H
+#define VFCAL_LOOP_HOST_FILES_H
 
 #include "loop/loop.h"
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "loop/wire.h"
+#include "loop/ipc.h"
 
 #include <errno.h>
 #include <stdio.h>

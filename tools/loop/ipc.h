@@ -3,8 +3,8 @@
  * How vfcal talks to vfcald: a question and an answer, each one packet on a Unix socket. This is
  * no public interface. The two programs must be of one release.
  */
-#ifndef VFCAL_LOOP_WIRE_H
-#define VFCAL_LOOP_WIRE_H
+#ifndef VFCAL_LOOP_IPC_H
+#define VFCAL_LOOP_IPC_H
 
 #include "loop/loop.h"
 

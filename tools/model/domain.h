@@ -8,7 +8,7 @@
 
 #include "driver/core/plan.h"
 #include "driver/regs.h"
-#include "model/conditions.h"
+#include "model/profile/tv-sensor.h"
 
 #define SWEEP_MAX_POINTS CONDITIONS_MAX_POINTS
 

@@ -6,9 +6,9 @@
 #include <string.h>
 
 #include "base/util.h"
-#include "board/block.h"
-#include "board/opp-file.h"
-#include "board/sim-monitor.h"
+#include "board/monitor-block.h"
+#include "sim/monitor.h"
+#include "sim/opp-file.h"
 
 #define TIMEOUT_S 1.0
 #define DEFAULT_NOMINAL_MC 40000

@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "emul/chip.h"
+#include "sim/chip.h"
 
 #include <errno.h>
 #include <math.h>
 #include <stdlib.h>
 
-#include "base/readings.h"
 #include "base/util.h"
+#include "io/readings-file.h"
 
 #define WEAR_EXPONENT 0.2
 

@@ -1,12 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* An emulated chip's truth: a chip file, replayed. There is no delay formula here. */
-#ifndef VFCAL_EMUL_CHIP_H
-#define VFCAL_EMUL_CHIP_H
+#ifndef VFCAL_SIM_CHIP_H
+#define VFCAL_SIM_CHIP_H
 
 #include <stdint.h>
 
-#include "base/diag.h"
 #include "base/layout.h"
+#include "base/message.h"
 
 struct chip_point {
 	double age_years, temperature_c, voltage_v;

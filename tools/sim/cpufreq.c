@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "board/sim-cpufreq.h"
+#include "sim/cpufreq.h"
 
 static int request_voltage(struct sim_cpufreq *cpufreq, int opp)
 {

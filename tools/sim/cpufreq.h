@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* The kernel's cpufreq and OPP core, simulated, with the supervisor on their notifiers. */
-#ifndef VFCAL_BOARD_SIM_CPUFREQ_H
-#define VFCAL_BOARD_SIM_CPUFREQ_H
+#ifndef VFCAL_SIM_CPUFREQ_H
+#define VFCAL_SIM_CPUFREQ_H
 
-#include "board/sim-regulator.h"
 #include "driver/core/supervisor.h"
+#include "sim/regulator.h"
 
 struct sim_cpufreq {
 	struct vfcal_supervisor *supervisor;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "emul/die.h"
+#include "sim/die.h"
 
 #include <math.h>
 

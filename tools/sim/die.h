@@ -1,13 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* A chip in time: its rail ramps, its temperature drifts, and the referee watches throughout. */
-#ifndef VFCAL_EMUL_DIE_H
-#define VFCAL_EMUL_DIE_H
+#ifndef VFCAL_SIM_DIE_H
+#define VFCAL_SIM_DIE_H
 
 #include <stdint.h>
 #include <stdio.h>
 
-#include "emul/fault.h"
-#include "emul/referee.h"
+#include "sim/fault.h"
+#include "sim/referee.h"
 
 #define DIE_START_AGE_YEARS 0.02
 #define DIE_DEFAULT_C_PER_S 5.0

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "emul/fault.h"
+#include "sim/fault.h"
 
 #include <string.h>
 

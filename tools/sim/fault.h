@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* What can be broken in an emulated monitor block and its supply. */
-#ifndef VFCAL_EMUL_FAULT_H
-#define VFCAL_EMUL_FAULT_H
+#ifndef VFCAL_SIM_FAULT_H
+#define VFCAL_SIM_FAULT_H
 
 #include <stdbool.h>
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "emul/instruments.h"
+#include "sim/instruments.h"
 
 #include <math.h>
 

@@ -1,12 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* What the monitor block's instruments read on an emulated die. */
-#ifndef VFCAL_EMUL_INSTRUMENTS_H
-#define VFCAL_EMUL_INSTRUMENTS_H
+#ifndef VFCAL_SIM_INSTRUMENTS_H
+#define VFCAL_SIM_INSTRUMENTS_H
 
 #include <stdbool.h>
 
 #include "base/rng.h"
-#include "emul/die.h"
+#include "sim/die.h"
 
 #define INSTRUMENTS_REF_MHZ 24
 #define INSTRUMENTS_GATE_CYCLES 4096

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "board/sim-monitor.h"
+#include "sim/monitor.h"
 
 #include <inttypes.h>
 

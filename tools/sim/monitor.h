@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* The simulated board's accesses to the monitor block. All go through its registers. */
-#ifndef VFCAL_BOARD_SIM_MONITOR_H
-#define VFCAL_BOARD_SIM_MONITOR_H
+#ifndef VFCAL_SIM_MONITOR_H
+#define VFCAL_SIM_MONITOR_H
 
-#include "board/sim.h"
+#include "sim/sim.h"
 
 /* Fill in the domain's layout, chip and fuses. */
 void sim_monitor_probe(struct sim *sim);

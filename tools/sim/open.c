@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "loop/stand-in.h"
+#include "sim/open.h"
 
 #include <libgen.h>
 #include <math.h>

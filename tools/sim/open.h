@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* The device "sim:CHIP": a simulated board, with what it needs found beside the chip's file. */
-#ifndef VFCAL_LOOP_STAND_IN_H
-#define VFCAL_LOOP_STAND_IN_H
+#ifndef VFCAL_SIM_OPEN_H
+#define VFCAL_SIM_OPEN_H
 
-#include "board/sim.h"
+#include "sim/sim.h"
 
 #define STAND_IN_PREFIX "sim:"
 

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "board/opp-file.h"
+#include "sim/opp-file.h"
 
 #include <math.h>
 #include <string.h>
 
-#include "base/sheet.h"
+#include "io/csv-reader.h"
 
 #define FLOOR_BELOW_STOCK_UV 150000
 #define MAX_MHZ 100000

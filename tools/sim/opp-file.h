@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* A simulated board's stock table, from a file of frequency_mhz and voltage_v. */
-#ifndef VFCAL_BOARD_OPP_FILE_H
-#define VFCAL_BOARD_OPP_FILE_H
+#ifndef VFCAL_SIM_OPP_FILE_H
+#define VFCAL_SIM_OPP_FILE_H
 
-#include "base/diag.h"
+#include "base/message.h"
 #include "model/domain.h"
 
 /*

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "board/sim-monitor.h"
+#include "sim/monitor.h"
 
 /* As in dts/vfcal-virt.dts. */
 #define SETTLE_US 20

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "emul/referee.h"
+#include "sim/referee.h"
 
 #include <math.h>
 

@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* The judge of an emulated run. Nothing under test can see it. */
-#ifndef VFCAL_EMUL_REFEREE_H
-#define VFCAL_EMUL_REFEREE_H
+#ifndef VFCAL_SIM_REFEREE_H
+#define VFCAL_SIM_REFEREE_H
 
 #include <stdbool.h>
 
-#include "emul/chip.h"
+#include "sim/chip.h"
 
 #define REFEREE_DROOP_V 0.010
 

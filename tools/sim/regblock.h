@@ -3,8 +3,8 @@
  * The monitor block as its bus sees it: the registers of driver/regs.h, a clock and an interrupt
  * line. QEMU and the simulator know no more of it than this, whatever stands behind.
  */
-#ifndef VFCAL_EMUL_REGBLOCK_H
-#define VFCAL_EMUL_REGBLOCK_H
+#ifndef VFCAL_SIM_REGBLOCK_H
+#define VFCAL_SIM_REGBLOCK_H
 
 #include <stdbool.h>
 #include <stdint.h>

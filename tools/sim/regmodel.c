@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "emul/regmodel.h"
+#include "sim/regmodel.h"
 
 #include <errno.h>
 #include <math.h>

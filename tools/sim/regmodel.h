@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* The C model of the monitor block's registers: ring counter, self-test, thermometer and fuses. */
-#ifndef VFCAL_EMUL_REGMODEL_H
-#define VFCAL_EMUL_REGMODEL_H
+#ifndef VFCAL_SIM_REGMODEL_H
+#define VFCAL_SIM_REGMODEL_H
 
 #include "driver/regs.h"
-#include "emul/instruments.h"
-#include "emul/regblock.h"
+#include "sim/instruments.h"
+#include "sim/regblock.h"
 
 #define REGMODEL_WORDS (VFCAL_LAST_REGISTER / 4 + 1)
 

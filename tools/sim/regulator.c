@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "board/sim-regulator.h"
+#include "sim/regulator.h"
 
 static int select_voltage(struct sim_regulator *regulator)
 {

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* The kernel's regulator core, simulated: one regulator, which must suit all its consumers. */
-#ifndef VFCAL_BOARD_SIM_REGULATOR_H
-#define VFCAL_BOARD_SIM_REGULATOR_H
+#ifndef VFCAL_SIM_REGULATOR_H
+#define VFCAL_SIM_REGULATOR_H
 
 #include "driver/core/voltages.h"
 

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "vfcal/sim/scenario.h"
+#include "sim/scenario.h"
 
 #include <stdlib.h>
 
-#include "base/sheet.h"
 #include "base/util.h"
-#include "board/sim.h"
+#include "io/csv-reader.h"
+#include "sim/sim.h"
 
 /* A first time past this is a date, not an age. */
 #define FIRST_DATE_S 1e9

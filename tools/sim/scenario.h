@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* Temperature and requested frequency over time. */
-#ifndef VFCAL_VFCAL_SIM_SCENARIO_H
-#define VFCAL_VFCAL_SIM_SCENARIO_H
+#ifndef VFCAL_SIM_SCENARIO_H
+#define VFCAL_SIM_SCENARIO_H
 
 #include <stddef.h>
 
-#include "base/diag.h"
+#include "base/message.h"
 
 #define SCENARIO_MAX_ROWS 10000000
 #define SCENARIO_MAX_YEARS 100

@@ -6,11 +6,11 @@
  * changed nothing, later ones are skipped until there is something new for one to see: an event,
  * a reading outside the thermometer's window, or the end of the lease or of a sweep.
  */
-#include "board/sim.h"
+#include "sim/sim.h"
 
 #include <math.h>
 
-#include "board/sim-monitor.h"
+#include "sim/monitor.h"
 
 /* The thermometer converts this often while the temperature moves. */
 #define STEP_C 0.5

@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* A simulated board: the driver's own supervisor, on the emulator's die, in virtual time. */
-#ifndef VFCAL_BOARD_SIM_H
-#define VFCAL_BOARD_SIM_H
+#ifndef VFCAL_SIM_SIM_H
+#define VFCAL_SIM_SIM_H
 
 #include "board/board.h"
-#include "board/sim-cpufreq.h"
-#include "emul/regmodel.h"
+#include "sim/cpufreq.h"
+#include "sim/regmodel.h"
 
 #define SECONDS_PER_YEAR (365.25 * 86400)
 

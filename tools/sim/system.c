@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "loop/world.h"
+#include "sim/system.h"
 
 #include <errno.h>
 #include <math.h>

@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* The loop on a simulated board, with everything around it simulated too, and its mishaps. */
-#ifndef VFCAL_LOOP_WORLD_H
-#define VFCAL_LOOP_WORLD_H
+#ifndef VFCAL_SIM_SYSTEM_H
+#define VFCAL_SIM_SYSTEM_H
 
-#include "board/sim.h"
 #include "loop/loop.h"
+#include "sim/sim.h"
 
 /* What can befall the system. These follow the device's own faults, and share their numbers. */
 enum mishap {

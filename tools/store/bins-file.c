@@ -5,8 +5,8 @@
 #include <string.h>
 #include <strings.h>
 
-#include "base/sheet.h"
 #include "base/util.h"
+#include "io/csv-reader.h"
 
 static size_t find_bin(struct bins *bins, const char *name)
 {

@@ -3,8 +3,8 @@
 #ifndef VFCAL_STORE_BINS_FILE_H
 #define VFCAL_STORE_BINS_FILE_H
 
-#include "base/diag.h"
-#include "model/bins.h"
+#include "base/message.h"
+#include "model/fmax/bins.h"
 
 #define BINS_MAX_ROWS 1000
 

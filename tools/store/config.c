@@ -10,8 +10,8 @@
 #include <string.h>
 
 #include "base/file.h"
-#include "base/number.h"
 #include "base/util.h"
+#include "io/number.h"
 
 #define MAX_BYTES 65536
 #define MAX_CPU 8191

@@ -5,7 +5,7 @@
 
 #include <stddef.h>
 
-#include "base/diag.h"
+#include "base/message.h"
 #include "control/policy.h"
 
 #define CONFIG_PATH "/etc/vfcal.conf"

@@ -6,7 +6,7 @@
 #include <sqlite3.h>
 #include <stdbool.h>
 
-#include "base/diag.h"
+#include "base/message.h"
 
 struct database {
 	sqlite3 *db;

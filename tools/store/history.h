@@ -3,7 +3,7 @@
 #ifndef VFCAL_STORE_HISTORY_H
 #define VFCAL_STORE_HISTORY_H
 
-#include "base/diag.h"
+#include "base/message.h"
 #include "model/domain.h"
 
 /* For each chip. Past the first, older records are thinned; past the second, the oldest go. */

@@ -6,7 +6,7 @@
 #include <string.h>
 
 #include "base/util.h"
-#include "store/document.h"
+#include "io/json-file.h"
 
 #define REMEDY "make it with 'vfcal fit'"
 

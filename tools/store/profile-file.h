@@ -3,8 +3,8 @@
 #ifndef VFCAL_STORE_PROFILE_FILE_H
 #define VFCAL_STORE_PROFILE_FILE_H
 
-#include "base/diag.h"
-#include "model/profile.h"
+#include "base/message.h"
+#include "model/profile/profile.h"
 
 int profile_save(const struct profile *profile, const char *path, struct diag *diag);
 int profile_load(struct profile *profile, const char *path, struct diag *diag);

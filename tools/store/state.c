@@ -8,7 +8,7 @@
 #include <string.h>
 
 #include "base/util.h"
-#include "store/document.h"
+#include "io/json-file.h"
 
 static const struct document_kind kind = { "vfcal state", 1, 65536 };
 static const char *const choices[] = { "none", "apply", "stock" };

@@ -3,8 +3,8 @@
 #ifndef VFCAL_STORE_STATE_H
 #define VFCAL_STORE_STATE_H
 
-#include "base/diag.h"
-#include "model/witness.h"
+#include "base/message.h"
+#include "model/fmax/wear.h"
 
 #define BOOT_ID_BYTES 40
 

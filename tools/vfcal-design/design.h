@@ -6,7 +6,7 @@
 #ifndef VFCAL_DESIGN_DESIGN_H
 #define VFCAL_DESIGN_DESIGN_H
 
-#include "base/cli.h"
+#include "cli/options.h"
 #include "vfcal-design/timing/timer.h"
 
 /* For a command's table of options. @needed says whether --liberty must be given. */

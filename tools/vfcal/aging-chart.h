@@ -3,8 +3,8 @@
 #ifndef VFCAL_VFCAL_AGING_CHART_H
 #define VFCAL_VFCAL_AGING_CHART_H
 
-#include "base/plot.h"
-#include "model/aging.h"
+#include "io/plot.h"
+#include "model/aging/aging.h"
 
 #define AGING_CHART_MAX_CHIPS 4
 

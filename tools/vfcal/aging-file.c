@@ -4,10 +4,10 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "base/time-column.h"
 #include "base/util.h"
+#include "io/time-column.h"
 #include "vfcal/aging-chart.h"
-#include "vfcal/field.h"
+#include "vfcal/input.h"
 
 #define N_RESULTS ((sizeof(struct aging_row) + sizeof(double) - 1) / sizeof(double))
 #define N_FORECAST_COLUMNS 3

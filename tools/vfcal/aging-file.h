@@ -3,7 +3,7 @@
 #ifndef VFCAL_VFCAL_AGING_FILE_H
 #define VFCAL_VFCAL_AGING_FILE_H
 
-#include "base/cli.h"
+#include "cli/options.h"
 
 int aging_file(const struct cli *cli, struct diag *diag);
 

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* vfcal aging: how much slower a chip has become. */
 #include "vfcal/aging-file.h"
-#include "vfcal/board/link.h"
+#include "vfcal/board/session.h"
 #include "vfcal/commands.h"
-#include "vfcal/field.h"
+#include "vfcal/input.h"
 
 static int aging(const struct cli *cli, struct diag *diag)
 {

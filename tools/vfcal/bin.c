@@ -4,10 +4,10 @@
 #include <stdlib.h>
 
 #include "base/util.h"
-#include "model/tabulator.h"
+#include "model/fmax/estimator.h"
 #include "store/bins-file.h"
 #include "vfcal/commands.h"
-#include "vfcal/field.h"
+#include "vfcal/input.h"
 
 #define SEARCH_MS 20
 #define RING_MS 0.1

@@ -3,7 +3,7 @@
 #ifndef VFCAL_VFCAL_COMMANDS_H
 #define VFCAL_VFCAL_COMMANDS_H
 
-#include "base/cli.h"
+#include "cli/options.h"
 
 extern const struct cli_command status_command, measure_command, calibrate_command;
 extern const struct cli_command apply_command, revert_command, history_command, sim_command;

@@ -3,9 +3,9 @@
 #ifndef VFCAL_VFCAL_FIT_REPORT_H
 #define VFCAL_VFCAL_FIT_REPORT_H
 
-#include "base/cli.h"
-#include "base/plot.h"
-#include "model/validation.h"
+#include "cli/options.h"
+#include "io/plot.h"
+#include "model/fmax/cross-validation.h"
 
 /* As text, a summary. As CSV or JSON, the errors at every point. */
 void fit_report(const struct cli *cli, const struct profile *profile,

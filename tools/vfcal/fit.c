@@ -4,11 +4,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "model/lot.h"
+#include "model/profile/from-lot.h"
 #include "store/profile-file.h"
 #include "vfcal/commands.h"
-#include "vfcal/field.h"
 #include "vfcal/fit-report.h"
+#include "vfcal/input.h"
 
 static int drop_chip(struct readings *lot, const char *chip, struct diag *diag)
 {

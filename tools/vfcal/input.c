@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "vfcal/field.h"
+#include "vfcal/input.h"
 
 #include <stdarg.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "base/progress.h"
 #include "base/util.h"
+#include "cli/progress.h"
 #include "store/profile-file.h"
 
 #define PROGRESS_CHIPS 500

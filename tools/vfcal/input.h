@@ -1,12 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* What the commands on tester files share: opening the file and its profile, and their options. */
-#ifndef VFCAL_VFCAL_FIELD_H
-#define VFCAL_VFCAL_FIELD_H
+#ifndef VFCAL_VFCAL_INPUT_H
+#define VFCAL_VFCAL_INPUT_H
 
-#include "base/chips.h"
-#include "base/cli.h"
-#include "base/plot.h"
-#include "model/fmax-table.h"
+#include "cli/options.h"
+#include "io/chip-reader.h"
+#include "io/plot.h"
+#include "model/fmax/fmax-table.h"
 #include "vfcal/flag.h"
 
 #define PROFILE_OPTION(needed)                                                       \

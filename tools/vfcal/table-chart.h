@@ -3,9 +3,9 @@
 #ifndef VFCAL_VFCAL_TABLE_CHART_H
 #define VFCAL_VFCAL_TABLE_CHART_H
 
-#include "base/plot.h"
-#include "model/alpha-power.h"
-#include "model/fmax-table.h"
+#include "io/plot.h"
+#include "model/fmax/alpha-power.h"
+#include "model/fmax/fmax-table.h"
 
 #define TABLE_CHART_MAX_CHIPS 6
 

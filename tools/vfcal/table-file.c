@@ -5,9 +5,9 @@
 #include <stdlib.h>
 
 #include "base/util.h"
-#include "model/stepping.h"
-#include "model/tabulator.h"
-#include "vfcal/field.h"
+#include "model/fmax/estimator.h"
+#include "model/fmax/sensitivity-method.h"
+#include "vfcal/input.h"
 #include "vfcal/table-chart.h"
 #include "vfcal/table-views.h"
 

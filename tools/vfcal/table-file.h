@@ -3,7 +3,7 @@
 #ifndef VFCAL_VFCAL_TABLE_FILE_H
 #define VFCAL_VFCAL_TABLE_FILE_H
 
-#include "base/cli.h"
+#include "cli/options.h"
 
 int table_file(const struct cli *cli, struct diag *diag);
 

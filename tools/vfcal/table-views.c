@@ -3,8 +3,8 @@
 
 #include <math.h>
 
-#include "base/number.h"
 #include "base/util.h"
+#include "io/number.h"
 
 #define N_SLOPES (ENTRY_SIZE - ENTRY_PER_V)
 

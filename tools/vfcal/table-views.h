@@ -3,9 +3,9 @@
 #ifndef VFCAL_VFCAL_TABLE_VIEWS_H
 #define VFCAL_VFCAL_TABLE_VIEWS_H
 
-#include "base/cli.h"
-#include "model/alpha-power.h"
-#include "model/fmax-table.h"
+#include "cli/options.h"
+#include "model/fmax/alpha-power.h"
+#include "model/fmax/fmax-table.h"
 #include "vfcal/flag.h"
 
 struct table_chip {

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* vfcal table: Fmax and a safe frequency at each voltage and temperature. */
 #include "base/util.h"
-#include "vfcal/board/link.h"
+#include "vfcal/board/session.h"
 #include "vfcal/commands.h"
-#include "vfcal/field.h"
+#include "vfcal/input.h"
 #include "vfcal/table-file.h"
 
 static int check_options(const struct cli *cli, struct diag *diag)

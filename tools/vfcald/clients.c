@@ -9,7 +9,7 @@
 
 #include "base/file.h"
 #include "base/util.h"
-#include "loop/wire.h"
+#include "loop/ipc.h"
 #include "vfcald/daemon.h"
 
 void clients_accept(struct daemon *daemon)

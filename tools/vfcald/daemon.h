@@ -5,7 +5,7 @@
 
 #include "board/find.h"
 #include "board/gpio.h"
-#include "loop/keeper.h"
+#include "loop/host-files.h"
 #include "vfcald/metrics.h"
 #include "vfcald/notify.h"
 

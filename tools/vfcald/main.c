@@ -2,8 +2,8 @@
 /* vfcald: keeps each voltage domain calibrated. */
 #include <stdlib.h>
 
-#include "base/cli.h"
 #include "base/util.h"
+#include "cli/options.h"
 #include "store/profile-file.h"
 #include "vfcald/daemon.h"
 

@@ -4,7 +4,7 @@
 #define VFCAL_VFCALD_METRICS_H
 
 #include "loop/loop.h"
-#include "vfcald/drift.h"
+#include "vfcald/ring-drift.h"
 
 /* The driver changes bands without telling us, so the file is looked at this often. */
 #define METRICS_REFRESH_S 60

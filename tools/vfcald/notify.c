@@ -7,7 +7,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "base/number.h"
+#include "io/number.h"
 
 static double from_environment(const char *name, double fallback)
 {

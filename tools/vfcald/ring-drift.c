@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "vfcald/drift.h"
+#include "vfcald/ring-drift.h"
 
 #include <math.h>
 #include <stdlib.h>
 
-#include "loop/keeper.h"
-#include "store/rings.h"
+#include "loop/host-files.h"
+#include "model/aging/ring-period.h"
 
 static void fit(struct ring_drift *known, const struct record *records, size_t n,
 		const struct layout *layout)

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* The aging of a board that is only read, which takes its whole history to find. */
-#ifndef VFCAL_VFCALD_DRIFT_H
-#define VFCAL_VFCALD_DRIFT_H
+#ifndef VFCAL_VFCALD_RING_DRIFT_H
+#define VFCAL_VFCALD_RING_DRIFT_H
 
 #include "loop/snapshot.h"
 

@@ -14,9 +14,9 @@
 
 #include "base/file.h"
 #include "base/util.h"
-#include "board/driver.h"
-#include "loop/stand-in.h"
-#include "loop/wire.h"
+#include "board/vfcal-sysfs.h"
+#include "sim/open.h"
+#include "loop/ipc.h"
 #include "vfcald/daemon.h"
 
 #define SIM_TEMPERATURE_C 40

@@ -7,10 +7,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "tests/unit/unit.h"
-#include "base/draft.h"
+#include "base/memfile.h"
 #include "base/rng.h"
 #include "base/util.h"
+#include "tests/support/unit.h"
 #include "vfcal-design/liberty/load.h"
 #include "vfcal-design/liberty/write.h"
 #include "vfcal-design/netlist/network.h"

@@ -6,7 +6,7 @@
 #include <string.h>
 
 #include "base/util.h"
-#include "tests/unit/unit.h"
+#include "tests/support/unit.h"
 #include "vfcal-design/infer/die-batch.h"
 #include "vfcal-design/infer/greedy-selection.h"
 #include "vfcal-design/infer/null-space.h"

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* These tests compare the best test voltage with a sweep of the published equations. */
 #include "base/rng.h"
-#include "tests/unit/unit.h"
+#include "tests/support/unit.h"
 #include "vfcal-design/scan/from-options.h"
 
 #define SWEEP_STEP_V 1e-4

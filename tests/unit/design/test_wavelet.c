@@ -10,7 +10,7 @@
 
 #include "base/rng.h"
 #include "base/util.h"
-#include "tests/unit/unit.h"
+#include "tests/support/unit.h"
 #include "vfcal-design/infer/wavelet.h"
 
 #define ROWS 16

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Reports, charts and files: what goes out. */
-#include "tests/unit/unit.h"
+#include "tests/support/unit.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -9,10 +9,10 @@
 #include <unistd.h>
 
 #include "base/file.h"
-#include "base/plot-scale.h"
-#include "base/plot.h"
-#include "base/report.h"
 #include "base/rng.h"
+#include "io/plot-scale.h"
+#include "io/plot.h"
+#include "io/table-writer.h"
 
 static void assert_row(enum format format, int decimals, const char *name, double value,
 		       const char *expected)

@@ -1,17 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Numbers, dates, headings and cells as people write them. */
-#include "tests/unit/unit.h"
+#include "tests/support/unit.h"
 
 #include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "base/cells.h"
-#include "base/heading.h"
-#include "base/number.h"
 #include "base/rng.h"
-#include "base/timestamp.h"
 #include "base/util.h"
+#include "io/csv-split.h"
+#include "io/heading-units.h"
+#include "io/number.h"
+#include "io/timestamp.h"
 
 /* date -ud 2024-01-31 +%s */
 #define JANUARY_31 1706659200.0

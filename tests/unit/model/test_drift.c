@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* A board's drift with no profile: the seasons must not pass for wear. */
-#include "tests/unit/unit.h"
+#include "tests/support/unit.h"
 
 #include "base/rng.h"
-#include "model/drift.h"
+#include "model/aging/drift.h"
 
 #define N 300
 #define DAY_S 86400.0

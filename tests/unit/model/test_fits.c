@@ -1,15 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The small fits that the estimators are made of. Each must find what was planted. */
-#include "tests/unit/unit.h"
+#include "tests/support/unit.h"
 
 #include "base/rng.h"
 #include "base/util.h"
-#include "model/alpha-power.h"
-#include "model/grid.h"
-#include "model/least-squares.h"
-#include "model/regress.h"
-#include "model/traits.h"
-#include "model/validation.h"
+#include "model/fmax/alpha-power.h"
+#include "model/fmax/cross-validation.h"
+#include "model/math/grid.h"
+#include "model/math/least-squares.h"
+#include "model/math/pca.h"
+#include "model/math/ridge-regression.h"
 
 #define CHIPS 40
 

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Wear from noisy series in which it is planted, or is absent. */
-#include "tests/unit/unit.h"
+#include "tests/support/unit.h"
 
 #include "base/rng.h"
 #include "base/util.h"
-#include "model/trend.h"
+#include "model/aging/trend.h"
 
 #define N 41
 #define YEARS 4.0

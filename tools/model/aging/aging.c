@@ -1,14 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "model/aging.h"
+#include "model/aging/aging.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/time-column.h"
 #include "base/util.h"
-#include "model/conditions.h"
-#include "model/vector.h"
+#include "io/time-column.h"
+#include "model/math/vector.h"
+#include "model/profile/tv-sensor.h"
 
 #define WEAR_SD 0.03
 /* Of the logarithm of the gain, as a share of it. */

@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* From one chip's log of delays to its wear. */
-#ifndef VFCAL_MODEL_AGING_H
-#define VFCAL_MODEL_AGING_H
+#ifndef VFCAL_MODEL_AGING_AGING_H
+#define VFCAL_MODEL_AGING_AGING_H
 
-#include "base/readings.h"
-#include "model/correction.h"
+#include "io/readings-file.h"
+#include "model/aging/tv-correction.h"
 
 /* TV rings are mostly idle, but they do wear, which reads as heat and hides some of the logic's. */
 #define AGING_SENSOR_WEAR 0.05

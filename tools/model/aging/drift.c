@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "model/drift.h"
+#include "model/aging/drift.h"
 
 #include <gsl/gsl_cdf.h>
 #include <math.h>

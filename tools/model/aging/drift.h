@@ -4,12 +4,12 @@
  * temperature is fitted together with the drift, so that the interval covers any doubt as to
  * which of them moved it.
  */
-#ifndef VFCAL_MODEL_DRIFT_H
-#define VFCAL_MODEL_DRIFT_H
+#ifndef VFCAL_MODEL_AGING_DRIFT_H
+#define VFCAL_MODEL_AGING_DRIFT_H
 
 #include <stdbool.h>
 
-#include "model/least-squares.h"
+#include "model/math/least-squares.h"
 
 /* Until there are this many readings, over this long, the board is still being learnt. */
 #define DRIFT_MIN_READINGS 48

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "store/rings.h"
+#include "model/aging/ring-period.h"
 
 #include <math.h>
 

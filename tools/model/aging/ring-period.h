@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* The rings of a board that is only read, taken together as one delay. */
-#ifndef VFCAL_STORE_RINGS_H
-#define VFCAL_STORE_RINGS_H
+#ifndef VFCAL_MODEL_AGING_RING_PERIOD_H
+#define VFCAL_MODEL_AGING_RING_PERIOD_H
 
-#include "model/drift.h"
+#include "model/aging/drift.h"
 #include "store/history.h"
 
 /*

@@ -5,9 +5,9 @@
 #include <string.h>
 
 #include "base/util.h"
-#include "model/least-squares.h"
-#include "model/trend.h"
-#include "model/vector.h"
+#include "model/aging/trend.h"
+#include "model/math/least-squares.h"
+#include "model/math/vector.h"
 
 /* A model's terms are the parts of its wear, the baseline, and then the caller's. */
 #define BASELINE TREND_PARTS

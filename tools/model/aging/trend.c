@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* What a fitted trend says about a time, or a margin. The fit is in trend-fit.c. */
-#include "model/trend.h"
+#include "model/aging/trend.h"
 
 #include <math.h>
 
-#include "model/vector.h"
+#include "model/math/vector.h"
 
 #define TAIL 0.025
 #define HALVINGS 40

@@ -6,8 +6,8 @@
  * No one law is assumed. Power laws from time^0.1 to time^3, each with or without a later change
  * of pace, are averaged by their evidence, and weighed against no wear at all.
  */
-#ifndef VFCAL_MODEL_TREND_H
-#define VFCAL_MODEL_TREND_H
+#ifndef VFCAL_MODEL_AGING_TREND_H
+#define VFCAL_MODEL_AGING_TREND_H
 
 #include <stdbool.h>
 #include <stddef.h>

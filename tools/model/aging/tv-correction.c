@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "model/correction.h"
+#include "model/aging/tv-correction.h"
 
 #include <math.h>
 #include <stdlib.h>
 
 #include "base/util.h"
-#include "model/least-squares.h"
-#include "model/traits.h"
-#include "model/vector.h"
+#include "model/math/least-squares.h"
+#include "model/math/pca.h"
+#include "model/math/vector.h"
 
 /* What the modes miss, and the sensors' own errors, at the edge of the range. */
 #define SLOPE_SD 0.003

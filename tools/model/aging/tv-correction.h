@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* Taking voltage and temperature out of a delay: back to the profile's nominal point. */
-#ifndef VFCAL_MODEL_CORRECTION_H
-#define VFCAL_MODEL_CORRECTION_H
+#ifndef VFCAL_MODEL_AGING_TV_CORRECTION_H
+#define VFCAL_MODEL_AGING_TV_CORRECTION_H
 
-#include "model/profile.h"
-#include "model/trend.h"
+#include "model/aging/trend.h"
+#include "model/profile/profile.h"
 
 #define CORRECTION_MODES 4
 #define CORRECTION_TERMS (CORRECTION_MODES + 5)

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The logarithm of delay is linear in all but the threshold and its drift: search for those. */
-#include "model/alpha-power.h"
+#include "model/fmax/alpha-power.h"
 
 #include <gsl/gsl_multimin.h>
 #include <math.h>
 
-#include "model/least-squares.h"
+#include "model/math/least-squares.h"
 
 #define KELVIN 273.15
 #define MAX_STEPS 500

@@ -4,8 +4,8 @@
  *
  *	delay = K (T / T0)^mobility V / (V - Vth)^alpha, where Vth = Vth0 - drift (T - T0)
  */
-#ifndef VFCAL_MODEL_ALPHA_POWER_H
-#define VFCAL_MODEL_ALPHA_POWER_H
+#ifndef VFCAL_MODEL_FMAX_ALPHA_POWER_H
+#define VFCAL_MODEL_FMAX_ALPHA_POWER_H
 
 #include <stdbool.h>
 #include <stddef.h>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "model/bins.h"
+#include "model/fmax/bins.h"
 
 #include <math.h>
 

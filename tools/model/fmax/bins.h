@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* Sorting chips into V-F bins by their safe frequency. */
-#ifndef VFCAL_MODEL_BINS_H
-#define VFCAL_MODEL_BINS_H
+#ifndef VFCAL_MODEL_FMAX_BINS_H
+#define VFCAL_MODEL_FMAX_BINS_H
 
-#include "model/fmax-table.h"
+#include "model/fmax/fmax-table.h"
 
 #define BIN_REJECT "reject"
 

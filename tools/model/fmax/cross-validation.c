@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "model/validation.h"
+#include "model/fmax/cross-validation.h"
 
 #include <gsl/gsl_cdf.h>
 #include <math.h>
 #include <stdlib.h>
 
 #include "base/util.h"
-#include "model/conditions.h"
-#include "model/tabulator.h"
+#include "model/fmax/estimator.h"
+#include "model/profile/tv-sensor.h"
 
 #define MAX_FOLDS 10
 #define DOUBT 0.05

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* How well a profile does on its own lot's chips, each judged by a profile that never saw it. */
-#ifndef VFCAL_MODEL_VALIDATION_H
-#define VFCAL_MODEL_VALIDATION_H
+#ifndef VFCAL_MODEL_FMAX_CROSS_VALIDATION_H
+#define VFCAL_MODEL_FMAX_CROSS_VALIDATION_H
 
-#include "model/portrait.h"
+#include "model/fmax/features.h"
 
 /* Sums over the trials at one point, or at all. */
 struct tally {

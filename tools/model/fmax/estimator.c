@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "model/tabulator.h"
+#include "model/fmax/estimator.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/util.h"
-#include "model/guard.h"
-#include "model/point-fit.h"
+#include "model/fmax/guard-band.h"
+#include "model/fmax/point-fit.h"
 
 #define KEPT_FITS 32
 /* A reading is taken for a miscount only if there are this many others to say so. */

@@ -3,11 +3,11 @@
  * From a chip's readings to its table. A fit is made for the very readings that the chip has, and
  * is kept for the next chip with the same ones.
  */
-#ifndef VFCAL_MODEL_TABULATOR_H
-#define VFCAL_MODEL_TABULATOR_H
+#ifndef VFCAL_MODEL_FMAX_ESTIMATOR_H
+#define VFCAL_MODEL_FMAX_ESTIMATOR_H
 
-#include "base/readings.h"
-#include "model/fmax-table.h"
+#include "io/readings-file.h"
+#include "model/fmax/fmax-table.h"
 
 #define TABULATOR_MAX_CLUES 100000
 

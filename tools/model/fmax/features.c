@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "model/portrait.h"
+#include "model/fmax/features.h"
 
 #include <gsl/gsl_cdf.h>
 #include <math.h>
@@ -7,8 +7,8 @@
 #include <string.h>
 
 #include "base/util.h"
-#include "model/regress.h"
-#include "model/vector.h"
+#include "model/math/ridge-regression.h"
+#include "model/math/vector.h"
 
 #define READING_SD 0.001
 /* Each path ring brings its own gates' variation. The die adds a few traits that all share. */

@@ -4,11 +4,11 @@
  * anchors, which are measured Fmax or delay, give its surprise: how far it is from what the rings
  * promise.
  */
-#ifndef VFCAL_MODEL_PORTRAIT_H
-#define VFCAL_MODEL_PORTRAIT_H
+#ifndef VFCAL_MODEL_FMAX_FEATURES_H
+#define VFCAL_MODEL_FMAX_FEATURES_H
 
-#include "model/profile.h"
-#include "model/traits.h"
+#include "model/math/pca.h"
+#include "model/profile/profile.h"
 
 #define PORTRAIT_MAX_SURPRISES 4
 #define PORTRAIT_MAX_SCORES (TRAITS_MAX + PORTRAIT_MAX_SURPRISES)

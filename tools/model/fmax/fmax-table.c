@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "model/fmax-table.h"
+#include "model/fmax/fmax-table.h"
 
 #include <math.h>
 #include <stdlib.h>

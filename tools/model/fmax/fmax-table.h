@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* One chip's Fmax and safe frequency over a profile's grid, and between its points. */
-#ifndef VFCAL_MODEL_FMAX_TABLE_H
-#define VFCAL_MODEL_FMAX_TABLE_H
+#ifndef VFCAL_MODEL_FMAX_FMAX_TABLE_H
+#define VFCAL_MODEL_FMAX_FMAX_TABLE_H
 
-#include "model/portrait.h"
+#include "model/fmax/features.h"
 
 struct fmax_table {
 	const struct profile *profile;

@@ -4,7 +4,7 @@
  * and a lot seldom holds such a chip. So the band leans on where that happens: at low overdrive,
  * on slow chips, on chips slower than their rings, and next to a point where the lot shows it.
  */
-#include "model/guard.h"
+#include "model/fmax/guard-band.h"
 
 #include <gsl/gsl_cdf.h>
 #include <math.h>

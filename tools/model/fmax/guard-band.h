@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* The guard band between an estimate of Fmax and the safe frequency. All are logarithms. */
-#ifndef VFCAL_MODEL_GUARD_H
-#define VFCAL_MODEL_GUARD_H
+#ifndef VFCAL_MODEL_FMAX_GUARD_BAND_H
+#define VFCAL_MODEL_FMAX_GUARD_BAND_H
 
-#include "model/portrait.h"
+#include "model/fmax/features.h"
 
 struct guard {
 	const struct profile *profile;

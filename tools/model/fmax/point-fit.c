@@ -5,15 +5,15 @@
  * terms that fade away outside the lot: one over the main traits, and one over a first estimate
  * and the chip's surprise. Together they are a Gaussian process of low rank.
  */
-#include "model/point-fit.h"
+#include "model/fmax/point-fit.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/util.h"
-#include "model/regress.h"
-#include "model/vector.h"
+#include "model/math/ridge-regression.h"
+#include "model/math/vector.h"
 
 #define N_DIRECT 4
 #define N_SHARED ARRAY_SIZE(((struct subject *)NULL)->bends)

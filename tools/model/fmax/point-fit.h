@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* Fmax at one grid point, as a function of a chip's portrait. */
-#ifndef VFCAL_MODEL_POINT_FIT_H
-#define VFCAL_MODEL_POINT_FIT_H
+#ifndef VFCAL_MODEL_FMAX_POINT_FIT_H
+#define VFCAL_MODEL_FMAX_POINT_FIT_H
 
-#include "model/portrait.h"
+#include "model/fmax/features.h"
 
 #define POINT_FIT_LINEAR (PORTRAIT_MAX_SCORES + 4)
 #define POINT_FIT_BENDS 25

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "vfcal/board/ring-curve.h"
+#include "model/fmax/ring-curve.h"
 
 #include <math.h>
 #include <stdlib.h>
 
 #include "base/util.h"
-#include "store/rings.h"
+#include "model/aging/ring-period.h"
 
 /* Readings this close share a row. It is under a regulator's step. */
 #define ROW_V 0.005

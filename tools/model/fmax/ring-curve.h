@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* A read-only board's rings against voltage, at the voltages that it has gone to by itself. */
-#ifndef VFCAL_VFCAL_BOARD_RING_CURVE_H
-#define VFCAL_VFCAL_BOARD_RING_CURVE_H
+#ifndef VFCAL_MODEL_FMAX_RING_CURVE_H
+#define VFCAL_MODEL_FMAX_RING_CURVE_H
 
-#include "base/plot.h"
-#include "model/alpha-power.h"
+#include "io/plot.h"
+#include "model/fmax/alpha-power.h"
 #include "store/history.h"
 
 struct ring_point {

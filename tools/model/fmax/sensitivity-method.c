@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "model/stepping.h"
+#include "model/fmax/sensitivity-method.h"
 
 #include <math.h>
 

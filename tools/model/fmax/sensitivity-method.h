@@ -3,10 +3,10 @@
  * The method of Paul, Krishnamurthy, Mahmoodi and Bhunia, which needs no lot. From one measured
  * Fmax it steps from point to point, each time by the path ring that slows most or gains least.
  */
-#ifndef VFCAL_MODEL_STEPPING_H
-#define VFCAL_MODEL_STEPPING_H
+#ifndef VFCAL_MODEL_FMAX_SENSITIVITY_METHOD_H
+#define VFCAL_MODEL_FMAX_SENSITIVITY_METHOD_H
 
-#include "base/readings.h"
+#include "io/readings-file.h"
 
 /*
  * @rows are one chip's, sorted as readings_order() does. Steps go along temperature first, then

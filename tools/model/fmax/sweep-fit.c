@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "model/evidence.h"
+#include "model/fmax/sweep-fit.h"
 
 #include <errno.h>
 #include <math.h>
 #include <stdlib.h>
 
 #include "base/util.h"
-#include "model/vector.h"
+#include "model/math/vector.h"
 
 #define MAX_FEATURES ((SWEEP_MAX_POINTS + 1) * MAX_WITNESSES)
 /* Counting, and interpolation between the lot's points. */

@@ -3,12 +3,12 @@
  * A sweep, placed on a profile's grid. Its witnesses are what sees the logic wear: each path ring,
  * and last any self-test, whose delay is taken as a reading of Fmax.
  */
-#ifndef VFCAL_MODEL_EVIDENCE_H
-#define VFCAL_MODEL_EVIDENCE_H
+#ifndef VFCAL_MODEL_FMAX_SWEEP_FIT_H
+#define VFCAL_MODEL_FMAX_SWEEP_FIT_H
 
-#include "base/diag.h"
+#include "base/message.h"
 #include "model/domain.h"
-#include "model/regress.h"
+#include "model/math/ridge-regression.h"
 
 #define MAX_WITNESSES (VFCAL_MAX_PATH_RINGS + 1)
 

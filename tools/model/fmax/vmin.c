@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "model/survey.h"
+#include "model/fmax/vmin.h"
 
 #include <gsl/gsl_cdf.h>
 #include <math.h>

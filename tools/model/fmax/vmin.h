@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* From one sweep, the voltage that this chip needs for each OPP at each temperature. */
-#ifndef VFCAL_MODEL_SURVEY_H
-#define VFCAL_MODEL_SURVEY_H
+#ifndef VFCAL_MODEL_FMAX_VMIN_H
+#define VFCAL_MODEL_FMAX_VMIN_H
 
-#include "model/witness.h"
+#include "model/fmax/wear.h"
 
 #define SURVEY_KNOTS 9
 

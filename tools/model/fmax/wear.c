@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "model/witness.h"
+#include "model/fmax/wear.h"
 
 #include <errno.h>
 #include <math.h>
 #include <stdio.h>
 
-#include "model/vector.h"
+#include "model/math/vector.h"
 
 /* Wear looks like much the same loss of voltage at each point of a sweep. */
 #define SHAPE_V 0.015

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* How far each witness has worn since the fuses were blown, as the voltage that would undo it. */
-#ifndef VFCAL_MODEL_WITNESS_H
-#define VFCAL_MODEL_WITNESS_H
+#ifndef VFCAL_MODEL_FMAX_WEAR_H
+#define VFCAL_MODEL_FMAX_WEAR_H
 
-#include "model/evidence.h"
+#include "model/fmax/sweep-fit.h"
 
 struct wear {
 	size_t n_witnesses; /* 0: nothing is known */

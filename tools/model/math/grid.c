@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "model/grid.h"
+#include "model/math/grid.h"
 
 struct span {
 	size_t first, n;

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* The voltages and temperatures at which a lot was measured, and interpolation between them. */
-#ifndef VFCAL_MODEL_GRID_H
-#define VFCAL_MODEL_GRID_H
+#ifndef VFCAL_MODEL_MATH_GRID_H
+#define VFCAL_MODEL_MATH_GRID_H
 
 #include <stdbool.h>
 #include <stddef.h>

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "model/least-squares.h"
+#include "model/math/least-squares.h"
 
 #include <math.h>
 
-#include "model/vector.h"
+#include "model/math/vector.h"
 
 #define LEAST_PIVOT 1e-13
 

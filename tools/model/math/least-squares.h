@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* Small weighted linear fits that stay solvable when terms cannot be told apart. */
-#ifndef VFCAL_MODEL_LEAST_SQUARES_H
-#define VFCAL_MODEL_LEAST_SQUARES_H
+#ifndef VFCAL_MODEL_MATH_LEAST_SQUARES_H
+#define VFCAL_MODEL_MATH_LEAST_SQUARES_H
 
 #include <stddef.h>
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "model/traits.h"
+#include "model/math/pca.h"
 
 #include <gsl/gsl_eigen.h>
 #include <math.h>
@@ -8,7 +8,7 @@
 
 #include "base/rng.h"
 #include "base/util.h"
-#include "model/vector.h"
+#include "model/math/vector.h"
 
 /* Subspace iteration on a few more vectors than are wanted. Its cost is linear in the lot. */
 #define SPARE 4

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* The few ways in which a lot's chips differ: the principal components of their readings. */
-#ifndef VFCAL_MODEL_TRAITS_H
-#define VFCAL_MODEL_TRAITS_H
+#ifndef VFCAL_MODEL_MATH_PCA_H
+#define VFCAL_MODEL_MATH_PCA_H
 
 #include <stddef.h>
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "model/regress.h"
+#include "model/math/ridge-regression.h"
 
 #include <gsl/gsl_linalg.h>
 #include <math.h>
@@ -7,7 +7,7 @@
 #include <string.h>
 
 #include "base/util.h"
-#include "model/vector.h"
+#include "model/math/vector.h"
 
 #define HUBER_ROUNDS 8
 

@@ -3,8 +3,8 @@
  * Linear regression over a lot's chips, for readings that are noisier than the lot's. That noise
  * takes the place of a ridge penalty. One set of features serves any number of targets.
  */
-#ifndef VFCAL_MODEL_REGRESS_H
-#define VFCAL_MODEL_REGRESS_H
+#ifndef VFCAL_MODEL_MATH_RIDGE_REGRESSION_H
+#define VFCAL_MODEL_MATH_RIDGE_REGRESSION_H
 
 #include <stddef.h>
 

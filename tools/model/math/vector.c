@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "model/vector.h"
+#include "model/math/vector.h"
 
 #include <math.h>
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* The inner loops of the estimators, on vectors too short to repay a BLAS call. */
-#ifndef VFCAL_MODEL_VECTOR_H
-#define VFCAL_MODEL_VECTOR_H
+#ifndef VFCAL_MODEL_MATH_VECTOR_H
+#define VFCAL_MODEL_MATH_VECTOR_H
 
 #include <stddef.h>
 

@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "model/lot.h"
+#include "model/profile/from-lot.h"
 
 #include <errno.h>
 #include <math.h>
 #include <stdlib.h>
 
 #include "base/util.h"
-#include "model/holes.h"
+#include "model/profile/impute.h"
 
 /* A grid emptier than one row in this many is no grid. */
 #define MAX_CELLS_PER_ROW 8

@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* From a lot's readings to a profile. */
-#ifndef VFCAL_MODEL_LOT_H
-#define VFCAL_MODEL_LOT_H
+#ifndef VFCAL_MODEL_PROFILE_FROM_LOT_H
+#define VFCAL_MODEL_PROFILE_FROM_LOT_H
 
-#include "base/readings.h"
-#include "model/profile.h"
+#include "io/readings-file.h"
+#include "model/profile/profile.h"
 
 /* A nominal voltage or temperature of NAN takes the middle of the grid. */
 int lot_learn(struct profile *profile, const struct readings *lot, double nominal_v,

@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "model/holes.h"
+#include "model/profile/impute.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/util.h"
-#include "model/regress.h"
-#include "model/vector.h"
+#include "model/math/ridge-regression.h"
+#include "model/math/vector.h"
 
 #define SWEEPS 2
 #define MAX_SOURCES 12

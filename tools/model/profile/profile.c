@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "model/profile.h"
+#include "model/profile/profile.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/util.h"
-#include "model/vector.h"
+#include "model/math/vector.h"
 
 #define NUDGE_V 0.001
 #define NUDGE_C 0.5

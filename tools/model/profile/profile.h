@@ -3,11 +3,11 @@
  * What a lot teaches: each of its chips' readings, complete, on one grid. Estimators regress on
  * these for whichever readings the chip at hand has, so one profile serves tester and board.
  */
-#ifndef VFCAL_MODEL_PROFILE_H
-#define VFCAL_MODEL_PROFILE_H
+#ifndef VFCAL_MODEL_PROFILE_PROFILE_H
+#define VFCAL_MODEL_PROFILE_PROFILE_H
 
 #include "base/layout.h"
-#include "model/grid.h"
+#include "model/math/grid.h"
 
 #define PROFILE_MIN_CHIPS 5
 #define PROFILE_MAX_CELLS 20000000

@@ -3,13 +3,13 @@
  * For each sensor, generalised least squares: find the point at which its readings, and its
  * readings at the anchor, look most like one chip of the lot. Then the sensors vote.
  */
-#include "model/conditions.h"
+#include "model/profile/tv-sensor.h"
 
 #include <math.h>
 
 #include "base/util.h"
-#include "model/regress.h"
-#include "model/vector.h"
+#include "model/math/ridge-regression.h"
+#include "model/math/vector.h"
 
 #define MAX_FEATURES (RINGS_PER_SENSOR * (CONDITIONS_MAX_POINTS + 1))
 #define MAX_STEPS 12

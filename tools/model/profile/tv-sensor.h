@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* Voltage and temperature from the TV sensors' rings. */
-#ifndef VFCAL_MODEL_CONDITIONS_H
-#define VFCAL_MODEL_CONDITIONS_H
+#ifndef VFCAL_MODEL_PROFILE_TV_SENSOR_H
+#define VFCAL_MODEL_PROFILE_TV_SENSOR_H
 
-#include "model/profile.h"
+#include "model/profile/profile.h"
 
 #define CONDITIONS_MAX_POINTS 8
 

@@ -3,9 +3,9 @@
 
 #include <stdlib.h>
 
-#include "base/progress.h"
 #include "base/rng.h"
 #include "base/util.h"
+#include "cli/progress.h"
 #include "vfcal-design/atpg/compaction.h"
 #include "vfcal-design/atpg/fault-sim.h"
 #include "vfcal-design/atpg/miter.h"

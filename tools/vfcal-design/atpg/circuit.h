@@ -6,7 +6,7 @@
 #ifndef VFCAL_DESIGN_ATPG_CIRCUIT_H
 #define VFCAL_DESIGN_ATPG_CIRCUIT_H
 
-#include "base/cli.h"
+#include "cli/options.h"
 #include "vfcal-design/netlist/netlist.h"
 
 /* The nodes of the constants have their nets' numbers. A vector's bits follow them. */

@@ -7,7 +7,7 @@
 #include <string.h>
 #include <strings.h>
 
-#include "base/draft.h"
+#include "base/memfile.h"
 #include "base/util.h"
 #include "vfcal-design/atpg/pattern-reader.h"
 

@@ -6,7 +6,7 @@
 #ifndef VFCAL_DESIGN_COMMANDS_COMMANDS_H
 #define VFCAL_DESIGN_COMMANDS_COMMANDS_H
 
-#include "base/cli.h"
+#include "cli/options.h"
 
 extern const struct cli_command map_command;
 extern const struct cli_command time_command;

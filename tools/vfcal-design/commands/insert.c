@@ -6,8 +6,8 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "base/draft.h"
 #include "base/file.h"
+#include "base/memfile.h"
 #include "base/util.h"
 #include "vfcal-design/commands/commands.h"
 #include "vfcal-design/insert/monitor.h"

@@ -5,7 +5,7 @@
  */
 #include <math.h>
 
-#include "base/draft.h"
+#include "base/memfile.h"
 #include "base/util.h"
 #include "vfcal-design/commands/commands.h"
 #include "vfcal-design/gates/measurements.h"

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* "vfcal-design map" writes the netlist in library cells, as the other commands see it. */
-#include "base/draft.h"
+#include "base/memfile.h"
 #include "vfcal-design/commands/commands.h"
 #include "vfcal-design/design.h"
 #include "vfcal-design/netlist/verilog.h"

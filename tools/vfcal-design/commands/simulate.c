@@ -5,8 +5,8 @@
  */
 #include <math.h>
 
-#include "base/draft.h"
 #include "base/file.h"
+#include "base/memfile.h"
 #include "base/util.h"
 #include "vfcal-design/commands/commands.h"
 #include "vfcal-design/gates/virtual-tester.h"

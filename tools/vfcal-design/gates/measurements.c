@@ -5,8 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/progress.h"
 #include "base/util.h"
+#include "cli/progress.h"
 #include "vfcal-design/gates/suite-file.h"
 #include "vfcal-design/infer/empirical-bayes.h"
 #include "vfcal-design/util/csv-file.h"

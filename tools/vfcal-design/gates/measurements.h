@@ -6,7 +6,7 @@
 #ifndef VFCAL_DESIGN_GATES_MEASUREMENTS_H
 #define VFCAL_DESIGN_GATES_MEASUREMENTS_H
 
-#include "base/cli.h"
+#include "cli/options.h"
 #include "vfcal-design/infer/die-batch.h"
 
 /* Dies times paths. */

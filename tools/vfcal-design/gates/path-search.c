@@ -11,8 +11,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/progress.h"
 #include "base/util.h"
+#include "cli/progress.h"
 #include "vfcal-design/gates/path-atpg.h"
 #include "vfcal-design/gates/transition-sim.h"
 #include "vfcal-design/sat/frame.h"

@@ -7,7 +7,7 @@
 #include <stdlib.h>
 
 #include "base/util.h"
-#include "store/document.h"
+#include "io/json-file.h"
 
 #define PM_PER_UM 1e6
 #define MAX_DIGITS 24

@@ -6,7 +6,7 @@
 #ifndef VFCAL_DESIGN_GATES_REGISTRY_H
 #define VFCAL_DESIGN_GATES_REGISTRY_H
 
-#include "base/diag.h"
+#include "base/message.h"
 #include "vfcal-design/infer/variation-model.h"
 #include "vfcal-design/util/name-map.h"
 

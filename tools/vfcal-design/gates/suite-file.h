@@ -3,7 +3,7 @@
 #ifndef VFCAL_DESIGN_GATES_SUITE_FILE_H
 #define VFCAL_DESIGN_GATES_SUITE_FILE_H
 
-#include "base/diag.h"
+#include "base/message.h"
 #include "vfcal-design/infer/suite.h"
 
 #define SUITE_MAX_GATES 100000

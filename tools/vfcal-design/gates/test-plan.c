@@ -5,8 +5,8 @@
 #include <stdlib.h>
 
 #include "base/file.h"
-#include "base/progress.h"
 #include "base/util.h"
+#include "cli/progress.h"
 #include "vfcal-design/gates/suite-file.h"
 #include "vfcal-design/gates/suite-from-design.h"
 #include "vfcal-design/util/csv-file.h"

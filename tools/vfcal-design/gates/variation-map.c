@@ -3,8 +3,8 @@
 
 #include <math.h>
 
-#include "base/draft.h"
-#include "base/plot.h"
+#include "base/memfile.h"
+#include "io/plot.h"
 
 /* In pixels. */
 #define SIDE 440

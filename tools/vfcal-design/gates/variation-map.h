@@ -3,7 +3,7 @@
 #ifndef VFCAL_DESIGN_GATES_VARIATION_MAP_H
 #define VFCAL_DESIGN_GATES_VARIATION_MAP_H
 
-#include "base/diag.h"
+#include "base/message.h"
 #include "vfcal-design/infer/suite.h"
 
 /* With @sd_um, a second panel shows how well each gate is known. */

@@ -4,8 +4,8 @@
 #include <stdlib.h>
 
 #include "base/file.h"
-#include "base/progress.h"
 #include "base/util.h"
+#include "cli/progress.h"
 #include "vfcal-design/gates/die-timer.h"
 #include "vfcal-design/gates/suite-file.h"
 #include "vfcal-design/gates/test-plan.h"

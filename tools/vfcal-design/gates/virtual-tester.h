@@ -6,7 +6,7 @@
 #ifndef VFCAL_DESIGN_GATES_VIRTUAL_TESTER_H
 #define VFCAL_DESIGN_GATES_VIRTUAL_TESTER_H
 
-#include "base/cli.h"
+#include "cli/options.h"
 
 /* clang-format off */
 #define VIRTUAL_TESTER_OPTIONS                                                                  \

@@ -6,7 +6,7 @@
 #ifndef VFCAL_DESIGN_INFER_DIE_BATCH_H
 #define VFCAL_DESIGN_INFER_DIE_BATCH_H
 
-#include "base/diag.h"
+#include "base/message.h"
 #include "vfcal-design/infer/posterior.h"
 
 struct measured_die {

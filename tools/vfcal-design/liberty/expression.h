@@ -5,7 +5,7 @@
 
 #include <stdio.h>
 
-#include "base/diag.h"
+#include "base/message.h"
 #include "vfcal-design/liberty/logic.h"
 
 struct expression_scope {

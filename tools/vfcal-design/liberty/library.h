@@ -6,7 +6,7 @@
 #ifndef VFCAL_DESIGN_LIBERTY_LIBRARY_H
 #define VFCAL_DESIGN_LIBERTY_LIBRARY_H
 
-#include "base/diag.h"
+#include "base/message.h"
 #include "vfcal-design/liberty/logic.h"
 #include "vfcal-design/liberty/lut.h"
 #include "vfcal-design/util/name-map.h"

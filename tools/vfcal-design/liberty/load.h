@@ -6,7 +6,7 @@
 #ifndef VFCAL_DESIGN_LIBERTY_LOAD_H
 #define VFCAL_DESIGN_LIBERTY_LOAD_H
 
-#include "base/diag.h"
+#include "base/message.h"
 #include "vfcal-design/liberty/library.h"
 
 /* Files for one corner are merged if they hold different cells. */

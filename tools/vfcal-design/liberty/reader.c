@@ -4,7 +4,7 @@
 #include <math.h>
 #include <stdarg.h>
 
-#include "base/number.h"
+#include "io/number.h"
 
 void liberty_fail(struct liberty_reader *r, const struct statement *at, const char *format, ...)
 {

@@ -8,7 +8,7 @@
 
 #include <stdbool.h>
 
-#include "base/diag.h"
+#include "base/message.h"
 #include "vfcal-design/util/pool.h"
 
 #define SYNTAX_MAX_DEPTH 32

@@ -5,8 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/draft.h"
 #include "base/file.h"
+#include "base/memfile.h"
 #include "base/util.h"
 #include "vfcal-design/util/parallel.h"
 

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/draft.h"
+#include "base/memfile.h"
 #include "base/util.h"
 #include "vfcal-design/netlist/network.h"
 #include "vfcal-design/util/source.h"

@@ -9,7 +9,7 @@
 #include <stdbool.h>
 #include <stdio.h>
 
-#include "base/diag.h"
+#include "base/message.h"
 #include "vfcal-design/util/name-map.h"
 #include "vfcal-design/util/pool.h"
 

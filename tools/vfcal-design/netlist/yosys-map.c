@@ -15,7 +15,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "base/draft.h"
+#include "base/memfile.h"
 #include "base/util.h"
 #include "vfcal-design/liberty/write.h"
 #include "vfcal-design/util/source.h"

@@ -5,8 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/number.h"
 #include "base/util.h"
+#include "io/number.h"
 #include "vfcal-design/util/csv-file.h"
 #include "vfcal-design/util/source.h"
 

@@ -6,8 +6,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/number.h"
 #include "base/util.h"
+#include "io/number.h"
 #include "vfcal-design/util/source.h"
 
 #define VERSION 1

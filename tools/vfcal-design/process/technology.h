@@ -8,7 +8,7 @@
 
 #include <stdio.h>
 
-#include "base/cli.h"
+#include "cli/options.h"
 
 #define TECHNOLOGY_OPTION                                                                      \
 	{                                                                                      \

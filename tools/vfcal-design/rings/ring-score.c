@@ -8,7 +8,7 @@
 
 #include "base/rng.h"
 #include "base/util.h"
-#include "model/vector.h"
+#include "model/math/vector.h"
 #include "vfcal-design/util/parallel.h"
 
 #define TRAINING_CHIPS 256

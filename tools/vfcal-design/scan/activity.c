@@ -5,8 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/progress.h"
 #include "base/util.h"
+#include "cli/progress.h"
 
 struct energy_meter {
 	const struct circuit *circuit;

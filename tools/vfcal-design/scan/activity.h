@@ -7,7 +7,7 @@
 #ifndef VFCAL_DESIGN_SCAN_ACTIVITY_H
 #define VFCAL_DESIGN_SCAN_ACTIVITY_H
 
-#include "base/report.h"
+#include "io/table-writer.h"
 #include "vfcal-design/atpg/patterns.h"
 #include "vfcal-design/power/energy.h"
 #include "vfcal-design/scan/optimum.h"

@@ -6,8 +6,8 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "base/plot.h"
 #include "base/util.h"
+#include "io/plot.h"
 #include "vfcal-design/scan/result.h"
 
 /* Delay grows without bound toward the threshold; the chart ends at this times the nominal. */

@@ -5,7 +5,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "model/alpha-power.h"
+#include "model/fmax/alpha-power.h"
 #include "vfcal-design/power/energy.h"
 #include "vfcal-design/scan/note.h"
 

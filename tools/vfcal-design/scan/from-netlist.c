@@ -4,7 +4,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "base/draft.h"
+#include "base/memfile.h"
 #include "vfcal-design/atpg/atpg.h"
 #include "vfcal-design/scan/activity.h"
 #include "vfcal-design/scan/corner-fit.h"

@@ -6,7 +6,7 @@
 #ifndef VFCAL_DESIGN_SCAN_FROM_NETLIST_H
 #define VFCAL_DESIGN_SCAN_FROM_NETLIST_H
 
-#include "base/cli.h"
+#include "cli/options.h"
 #include "vfcal-design/scan/result.h"
 
 /* A delay law that @test has already stays. */

@@ -6,7 +6,7 @@
 #ifndef VFCAL_DESIGN_SCAN_FROM_OPTIONS_H
 #define VFCAL_DESIGN_SCAN_FROM_OPTIONS_H
 
-#include "base/cli.h"
+#include "cli/options.h"
 #include "vfcal-design/scan/optimum.h"
 
 /* Refuse options that contradict each other or are missing, before any slow work. */

@@ -6,7 +6,7 @@
 #ifndef VFCAL_DESIGN_SCAN_RESULT_H
 #define VFCAL_DESIGN_SCAN_RESULT_H
 
-#include "base/cli.h"
+#include "cli/options.h"
 #include "vfcal-design/scan/optimum.h"
 
 /* What a netlist adds; all zero without one. */

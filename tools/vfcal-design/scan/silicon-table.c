@@ -7,8 +7,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/sheet.h"
 #include "base/util.h"
+#include "io/csv-reader.h"
 
 #define MAX_POINTS 10000
 

@@ -6,8 +6,8 @@
 #ifndef VFCAL_DESIGN_SCAN_SILICON_H
 #define VFCAL_DESIGN_SCAN_SILICON_H
 
-#include "base/diag.h"
-#include "model/profile.h"
+#include "base/message.h"
+#include "model/profile/profile.h"
 #include "vfcal-design/scan/delay-law.h"
 
 #define SILICON_CONFIDENCE 0.95

@@ -6,9 +6,9 @@
 #ifndef VFCAL_DESIGN_UTIL_CSV_FILE_H
 #define VFCAL_DESIGN_UTIL_CSV_FILE_H
 
-#include "base/draft.h"
-#include "base/report.h"
-#include "base/sheet.h"
+#include "base/memfile.h"
+#include "io/csv-reader.h"
+#include "io/table-writer.h"
 
 #define CSV_MAX_COLUMNS 8
 

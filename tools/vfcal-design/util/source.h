@@ -10,7 +10,7 @@
 #include <stdarg.h>
 #include <stdbool.h>
 
-#include "base/diag.h"
+#include "base/message.h"
 
 #define SOURCE_MAX_BYTES (512 << 20)
 

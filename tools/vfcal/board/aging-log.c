@@ -7,7 +7,7 @@
 #include "base/util.h"
 #include "vfcal/board/aging.h"
 #include "vfcal/commands.h"
-#include "vfcal/field.h"
+#include "vfcal/input.h"
 
 static void take_chip(struct aging_view *view, const struct chip_rows *chip,
 		      const struct layout *layout)

@@ -5,7 +5,7 @@
 
 #include "base/util.h"
 #include "vfcal/board/aging.h"
-#include "vfcal/field.h"
+#include "vfcal/input.h"
 
 static const struct report_column row_columns[] = {
 	{ "chip", REPORT_TEXT }, { "time", REPORT_TEXT }, { "voltage_v", 4 },

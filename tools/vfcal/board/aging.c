@@ -5,9 +5,9 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "base/time-column.h"
 #include "base/util.h"
-#include "store/rings.h"
+#include "io/time-column.h"
+#include "model/aging/ring-period.h"
 #include "vfcal/commands.h"
 
 /* As shares of the delay. The bias is of the fuses against a corrected reading. */

@@ -3,10 +3,10 @@
 #ifndef VFCAL_VFCAL_BOARD_AGING_H
 #define VFCAL_VFCAL_BOARD_AGING_H
 
-#include "base/plot.h"
-#include "model/drift.h"
-#include "model/trend.h"
-#include "vfcal/board/link.h"
+#include "io/plot.h"
+#include "model/aging/drift.h"
+#include "model/aging/trend.h"
+#include "vfcal/board/session.h"
 
 struct board_aging {
 	const char *chip;

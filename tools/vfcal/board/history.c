@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "base/util.h"
-#include "vfcal/board/link.h"
+#include "vfcal/board/session.h"
 #include "vfcal/commands.h"
 
 #define TEXT_ROWS 20

@@ -4,10 +4,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/draft.h"
 #include "base/file.h"
-#include "base/readings.h"
+#include "base/memfile.h"
 #include "base/util.h"
+#include "io/readings-file.h"
 #include "vfcal/board/rows.h"
 
 #define MAX_LOT_BYTES (256 << 20)

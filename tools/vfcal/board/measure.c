@@ -2,7 +2,7 @@
 /* vfcal measure. */
 #include <math.h>
 
-#include "base/progress.h"
+#include "cli/progress.h"
 #include "vfcal/board/rows.h"
 #include "vfcal/commands.h"
 

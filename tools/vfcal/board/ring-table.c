@@ -4,11 +4,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/progress.h"
 #include "base/util.h"
-#include "vfcal/board/ring-curve.h"
+#include "cli/progress.h"
+#include "model/fmax/ring-curve.h"
 #include "vfcal/board/table.h"
-#include "vfcal/field.h"
+#include "vfcal/input.h"
 
 #define WATCH_STEP_S 0.1
 #define NOT_FMAX \

@@ -3,7 +3,7 @@
 #ifndef VFCAL_VFCAL_BOARD_ROWS_H
 #define VFCAL_VFCAL_BOARD_ROWS_H
 
-#include "vfcal/board/link.h"
+#include "vfcal/board/session.h"
 
 enum rows_kind {
 	ROWS_OF_FIELD,

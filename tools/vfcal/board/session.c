@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "vfcal/board/link.h"
+#include "vfcal/board/session.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -7,12 +7,12 @@
 
 #include "base/util.h"
 #include "board/find.h"
-#include "loop/keeper.h"
-#include "loop/stand-in.h"
-#include "loop/wire.h"
+#include "loop/host-files.h"
+#include "loop/ipc.h"
+#include "sim/open.h"
 #include "store/profile-file.h"
 #include "vfcal/board/simulated.h"
-#include "vfcal/field.h"
+#include "vfcal/input.h"
 
 struct link {
 	struct config config;

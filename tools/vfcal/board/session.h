@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* The domains that a command is about: through the daemon, straight to the board, or simulated. */
-#ifndef VFCAL_VFCAL_BOARD_LINK_H
-#define VFCAL_VFCAL_BOARD_LINK_H
+#ifndef VFCAL_VFCAL_BOARD_SESSION_H
+#define VFCAL_VFCAL_BOARD_SESSION_H
 
-#include "base/cli.h"
+#include "cli/options.h"
 #include "loop/loop.h"
 
 /* clang-format off */

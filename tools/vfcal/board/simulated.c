@@ -6,8 +6,8 @@
 #include <time.h>
 
 #include "base/util.h"
-#include "loop/stand-in.h"
-#include "model/lot.h"
+#include "model/profile/from-lot.h"
+#include "sim/open.h"
 #include "store/profile-file.h"
 
 #define USUAL_C 40

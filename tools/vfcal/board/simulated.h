@@ -3,8 +3,8 @@
 #ifndef VFCAL_VFCAL_BOARD_SIMULATED_H
 #define VFCAL_VFCAL_BOARD_SIMULATED_H
 
-#include "base/cli.h"
-#include "loop/world.h"
+#include "cli/options.h"
+#include "sim/system.h"
 
 struct simulated {
 	struct world world;

@@ -3,7 +3,7 @@
 #ifndef VFCAL_VFCAL_BOARD_STATUS_H
 #define VFCAL_VFCAL_BOARD_STATUS_H
 
-#include "vfcal/board/link.h"
+#include "vfcal/board/session.h"
 
 void status_print(const struct cli *cli, const struct link *link);
 int explain_print(const struct cli *cli, struct link *link, struct diag *diag);

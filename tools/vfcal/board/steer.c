@@ -3,7 +3,7 @@
 #include <poll.h>
 #include <unistd.h>
 
-#include "base/progress.h"
+#include "cli/progress.h"
 #include "vfcal/board/rows.h"
 #include "vfcal/board/status.h"
 #include "vfcal/commands.h"

@@ -3,8 +3,8 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "base/plot.h"
 #include "base/util.h"
+#include "io/plot.h"
 #include "vfcal/board/table.h"
 #include "vfcal/commands.h"
 

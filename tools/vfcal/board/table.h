@@ -3,8 +3,8 @@
 #ifndef VFCAL_VFCAL_BOARD_TABLE_H
 #define VFCAL_VFCAL_BOARD_TABLE_H
 
-#include "base/plot.h"
-#include "vfcal/board/link.h"
+#include "io/plot.h"
+#include "vfcal/board/session.h"
 
 struct board_curves {
 	struct grid grid;

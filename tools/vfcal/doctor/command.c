@@ -7,7 +7,7 @@
 
 #include "base/util.h"
 #include "board/sensor.h"
-#include "loop/stand-in.h"
+#include "sim/open.h"
 #include "vfcal/commands.h"
 #include "vfcal/doctor/doctor.h"
 #include "vfcal/doctor/dtb.h"

@@ -3,7 +3,7 @@
 #ifndef VFCAL_VFCAL_DOCTOR_DOCTOR_H
 #define VFCAL_VFCAL_DOCTOR_DOCTOR_H
 
-#include "vfcal/board/link.h"
+#include "vfcal/board/session.h"
 
 enum section { HAS, CAN, LACKS, N_SECTIONS };
 

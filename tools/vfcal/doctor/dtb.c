@@ -4,7 +4,7 @@
 #include <math.h>
 
 #include "base/util.h"
-#include "vfcal/field.h"
+#include "vfcal/input.h"
 
 /* A property's first string, made fit to print; empty if it has none. */
 static struct diag text_of(const struct vfcal_node *node, const char *name)

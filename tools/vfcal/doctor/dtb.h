@@ -3,8 +3,8 @@
 #ifndef VFCAL_VFCAL_DOCTOR_DTB_H
 #define VFCAL_VFCAL_DOCTOR_DTB_H
 
-#include "base/cli.h"
 #include "board/tree-domains.h"
+#include "cli/options.h"
 
 /* dtb.c */
 int doctor_dtb(const struct cli *cli, struct diag *diag);

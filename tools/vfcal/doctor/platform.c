@@ -7,12 +7,12 @@
 #include <unistd.h>
 
 #include "base/util.h"
-#include "board/driver.h"
 #include "board/find.h"
-#include "board/machine.h"
+#include "board/platform.h"
 #include "board/sensor.h"
 #include "board/sysfs.h"
 #include "board/tree-domains.h"
+#include "board/vfcal-sysfs.h"
 #include "vfcal/doctor/doctor.h"
 
 #define CPUFREQ "/sys/devices/system/cpu/cpufreq"

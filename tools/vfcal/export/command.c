@@ -5,7 +5,7 @@
 #include "base/util.h"
 #include "vfcal/commands.h"
 #include "vfcal/export/export.h"
-#include "vfcal/field.h"
+#include "vfcal/input.h"
 
 static int run(const struct cli *cli, struct diag *diag)
 {

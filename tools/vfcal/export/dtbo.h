@@ -5,7 +5,7 @@
 
 #include <stddef.h>
 
-#include "base/diag.h"
+#include "base/message.h"
 
 struct dtbo {
 	char *blob;

@@ -3,8 +3,8 @@
 #ifndef VFCAL_VFCAL_EXPORT_EXPORT_H
 #define VFCAL_VFCAL_EXPORT_EXPORT_H
 
-#include "board/machine.h"
-#include "vfcal/board/link.h"
+#include "board/platform.h"
+#include "vfcal/board/session.h"
 
 int export_overlay(const struct cli *cli, struct link *link, struct diag *diag);
 int export_log(const struct cli *cli, struct link *link, struct diag *diag);

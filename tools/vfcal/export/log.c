@@ -3,7 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "base/draft.h"
+#include "base/memfile.h"
 #include "vfcal/board/rows.h"
 #include "vfcal/export/export.h"
 

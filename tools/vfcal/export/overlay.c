@@ -6,12 +6,12 @@
 #include <time.h>
 
 #include "base/util.h"
+#include "control/lifetime.h"
 #include "vfcal/export/dtbo.h"
 #include "vfcal/export/export.h"
-#include "vfcal/export/lifetime.h"
 #include "vfcal/export/opps.h"
 #include "vfcal/export/rail.h"
-#include "vfcal/field.h"
+#include "vfcal/input.h"
 
 #define DEFAULT_YEARS 10
 

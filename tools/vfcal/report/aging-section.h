@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* One chip's delay over time, whether it comes from a log or from a board's history. */
-#ifndef VFCAL_VFCAL_REPORT_COURSE_H
-#define VFCAL_VFCAL_REPORT_COURSE_H
+#ifndef VFCAL_VFCAL_REPORT_AGING_SECTION_H
+#define VFCAL_VFCAL_REPORT_AGING_SECTION_H
 
-#include "model/aging.h"
+#include "model/aging/aging.h"
 #include "vfcal/board/aging.h"
 #include "vfcal/report/chart.h"
 

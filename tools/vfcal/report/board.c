@@ -3,12 +3,12 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "base/time-column.h"
 #include "base/util.h"
+#include "io/time-column.h"
 #include "vfcal/report/curves.h"
 #include "vfcal/report/page.h"
 #include "vfcal/report/pages.h"
-#include "vfcal/report/steering.h"
+#include "vfcal/report/plan-section.h"
 
 #define OPEN_EVENTS 10
 /* As in the alert rules. */

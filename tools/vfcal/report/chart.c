@@ -4,9 +4,9 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "base/plot-panel.h"
-#include "base/time-column.h"
 #include "base/util.h"
+#include "io/plot-panel.h"
+#include "io/time-column.h"
 #include "vfcal/report/page.h"
 
 #define WIDTH_PX 370

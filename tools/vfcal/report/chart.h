@@ -3,7 +3,7 @@
 #ifndef VFCAL_VFCAL_REPORT_CHART_H
 #define VFCAL_VFCAL_REPORT_CHART_H
 
-#include "base/plot.h"
+#include "io/plot.h"
 
 #define CHART_MAX_SERIES 16
 

@@ -4,10 +4,10 @@
 #include <string.h>
 #include <sys/stat.h>
 
-#include "base/draft.h"
 #include "base/file.h"
+#include "base/memfile.h"
 #include "vfcal/commands.h"
-#include "vfcal/field.h"
+#include "vfcal/input.h"
 #include "vfcal/report/pages.h"
 
 #define MAX_LOGS 1000000

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "base/util.h"
-#include "vfcal/board/ring-curve.h"
+#include "model/fmax/ring-curve.h"
 
 void curves_put(FILE *out, const struct grid *grid, const double *fmax_mhz, const double *safe_mhz,
 		const struct chart *marks, const char *caption)

@@ -3,7 +3,7 @@
 #ifndef VFCAL_VFCAL_REPORT_CURVES_H
 #define VFCAL_VFCAL_REPORT_CURVES_H
 
-#include "model/grid.h"
+#include "model/math/grid.h"
 #include "vfcal/board/aging.h"
 #include "vfcal/report/chart.h"
 

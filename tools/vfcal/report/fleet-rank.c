@@ -1,16 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "vfcal/report/roll.h"
+#include "vfcal/report/fleet-rank.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/draft.h"
-#include "base/time-column.h"
+#include "base/memfile.h"
 #include "base/util.h"
-#include "model/tabulator.h"
+#include "io/time-column.h"
+#include "model/fmax/estimator.h"
 #include "store/profile-file.h"
-#include "vfcal/report/course.h"
+#include "vfcal/report/aging-section.h"
 #include "vfcal/report/curves.h"
 #include "vfcal/report/logs.h"
 #include "vfcal/report/page.h"

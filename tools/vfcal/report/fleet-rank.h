@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* The chips of many logs, each judged, and ranked by how soon someone should look at it. */
-#ifndef VFCAL_VFCAL_REPORT_ROLL_H
-#define VFCAL_VFCAL_REPORT_ROLL_H
+#ifndef VFCAL_VFCAL_REPORT_FLEET_RANK_H
+#define VFCAL_VFCAL_REPORT_FLEET_RANK_H
 
-#include "base/cli.h"
-#include "model/trend.h"
+#include "cli/options.h"
+#include "model/aging/trend.h"
 
 /* The gravest comes last. */
 enum concern {

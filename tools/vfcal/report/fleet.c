@@ -4,10 +4,10 @@
 #include <stdlib.h>
 
 #include "base/util.h"
-#include "vfcal/report/course.h"
+#include "vfcal/report/aging-section.h"
+#include "vfcal/report/fleet-rank.h"
 #include "vfcal/report/page.h"
 #include "vfcal/report/pages.h"
-#include "vfcal/report/roll.h"
 
 #define MAX_ROWS 2000
 #define MAX_EVENTS 200

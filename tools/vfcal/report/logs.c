@@ -6,9 +6,9 @@
 #include <string.h>
 #include <sys/stat.h>
 
-#include "base/progress.h"
 #include "base/util.h"
-#include "vfcal/field.h"
+#include "cli/progress.h"
+#include "vfcal/input.h"
 
 #define PROGRESS_CHIPS 100
 

@@ -7,10 +7,10 @@
 #include <string.h>
 #include <time.h>
 
-#include "base/plot.h"
-#include "base/report.h"
-#include "base/time-column.h"
 #include "base/util.h"
+#include "io/plot.h"
+#include "io/table-writer.h"
+#include "io/time-column.h"
 
 static const char style[] =
 	"html{color-scheme:light;font:16px/1.45 system-ui,sans-serif;color:#222;\n"

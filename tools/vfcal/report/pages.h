@@ -3,8 +3,8 @@
 #ifndef VFCAL_VFCAL_REPORT_PAGES_H
 #define VFCAL_VFCAL_REPORT_PAGES_H
 
-#include "base/cli.h"
-#include "vfcal/board/link.h"
+#include "cli/options.h"
+#include "vfcal/board/session.h"
 
 int board_page(FILE *out, const struct cli *cli, struct link *link, struct diag *diag);
 int fleet_page(FILE *out, const struct cli *cli, struct diag *diag);

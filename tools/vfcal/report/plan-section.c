@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "vfcal/report/steering.h"
+#include "vfcal/report/plan-section.h"
 
 #include <math.h>
 #include <stdlib.h>
 
-#include "base/time-column.h"
 #include "base/util.h"
+#include "io/time-column.h"
 #include "vfcal/report/curves.h"
 #include "vfcal/report/page.h"
 

@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* What a board with a monitor block runs at, what that saves, and what stock has to spare. */
-#ifndef VFCAL_VFCAL_REPORT_STEERING_H
-#define VFCAL_VFCAL_REPORT_STEERING_H
+#ifndef VFCAL_VFCAL_REPORT_PLAN_SECTION_H
+#define VFCAL_VFCAL_REPORT_PLAN_SECTION_H
 
 #include "loop/snapshot.h"
 #include "vfcal/board/table.h"
-#include "vfcal/report/course.h"
+#include "vfcal/report/aging-section.h"
 
 /* The margin at stock, as it shrinks over the history. */
 struct spare {

@@ -3,8 +3,8 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "base/plot.h"
 #include "base/util.h"
+#include "io/plot.h"
 #include "vfcal/sim/life.h"
 
 #define MAX_POINTS 250

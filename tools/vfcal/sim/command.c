@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "base/util.h"
-#include "loop/stand-in.h"
+#include "sim/open.h"
 #include "store/profile-file.h"
 #include "vfcal/board/simulated.h"
 #include "vfcal/board/status.h"

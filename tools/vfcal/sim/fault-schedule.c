@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "vfcal/sim/schedule.h"
+#include "vfcal/sim/fault-schedule.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/util.h"
-#include "loop/world.h"
+#include "sim/system.h"
 
 static bool parse_span(const char *text, double *span_s)
 {

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* The mishaps of --fault NAME[@START[:END]], in order of time. */
-#ifndef VFCAL_VFCAL_SIM_SCHEDULE_H
-#define VFCAL_VFCAL_SIM_SCHEDULE_H
+#ifndef VFCAL_VFCAL_SIM_FAULT_SCHEDULE_H
+#define VFCAL_VFCAL_SIM_FAULT_SCHEDULE_H
 
-#include "base/cli.h"
+#include "cli/options.h"
 
 struct incident {
 	double at_s; /* from the scenario's first row */

@@ -3,8 +3,8 @@
 
 #include <math.h>
 
-#include "base/progress.h"
 #include "base/util.h"
+#include "cli/progress.h"
 
 #define SEARCH_V 0.8
 #define BISECTIONS 20

@@ -3,9 +3,9 @@
 #ifndef VFCAL_VFCAL_SIM_LIFE_H
 #define VFCAL_VFCAL_SIM_LIFE_H
 
-#include "loop/world.h"
-#include "vfcal/sim/scenario.h"
-#include "vfcal/sim/schedule.h"
+#include "sim/scenario.h"
+#include "sim/system.h"
+#include "vfcal/sim/fault-schedule.h"
 
 /* True values, once a row's frequency is set. Voltages are on the die, before droop. */
 struct trace_row {
