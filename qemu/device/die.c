@@ -143,7 +143,7 @@ static void set_fault(Object *obj, const char *name, Error **errp)
 static void vfcal_die_realize(DeviceState *dev, Error **errp)
 {
 	struct vfcal_die *s = VFCAL_DIE(dev);
-	struct diag diag;
+	struct message msg;
 
 	if (!s->chip_path) {
 		error_setg(errp, "no chip file; give -machine chip0=FILE");
@@ -154,8 +154,8 @@ static void vfcal_die_realize(DeviceState *dev, Error **errp)
 		error_setg(errp, "boot-uv must be in the rail's range, and boot-khz above 0");
 		return;
 	}
-	if (chip_load(&s->chip, s->chip_path, &diag)) {
-		error_setg(errp, "%s", diag.text);
+	if (chip_load(&s->chip, s->chip_path, &msg)) {
+		error_setg(errp, "%s", msg.text);
 		return;
 	}
 	if (s->trace_path) {

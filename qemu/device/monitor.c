@@ -86,10 +86,10 @@ static void vfcal_monitor_reset(DeviceState *dev)
 static void vfcal_monitor_realize(DeviceState *dev, Error **errp)
 {
 	struct vfcal_monitor *s = VFCAL_MONITOR(dev);
-	struct diag diag;
+	struct message msg;
 
-	if (regmodel_check_chip(s->die->chip, s->die->chip_path, &diag)) {
-		error_setg(errp, "%s", diag.text);
+	if (regmodel_check_chip(s->die->chip, s->die->chip_path, &msg)) {
+		error_setg(errp, "%s", msg.text);
 		return;
 	}
 	regmodel_init(&s->model, &s->die->die, &s->options);

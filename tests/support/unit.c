@@ -13,8 +13,8 @@ void unit_near(double value, double expected, double tolerance, const char *file
 
 const char *unit_file(const char *name, const char *text)
 {
-	struct diag diag;
+	struct message msg;
 
-	assert_int_equal(file_replace(name, text, &diag), 0);
+	assert_int_equal(file_replace(name, text, &msg), 0);
 	return name;
 }

@@ -43,7 +43,7 @@ static int self_test(struct board *board, unsigned int period_ps, unsigned int c
 	return 0;
 }
 
-static int read_block(double fused_ps, struct sample *sample, struct diag *diag)
+static int read_block(double fused_ps, struct sample *sample, struct message *msg)
 {
 	static const struct block_ops ops = { rail_v,	  read_forty, read_forty,
 					      read_forty, line,	      self_test };
@@ -51,20 +51,20 @@ static int read_block(double fused_ps, struct sample *sample, struct diag *diag)
 
 	board_set_layout(&board, 1, 0);
 	n_tests = 0;
-	return block_read(&board, &ops, sample, diag);
+	return block_read(&board, &ops, sample, msg);
 }
 
 static void the_vernier_is_far_finer_than_a_step(void **state)
 {
 	struct rng rng = { 3 };
 	struct sample sample;
-	struct diag diag;
+	struct message msg;
 	double sum = 0;
 
 	for (int i = 0; i < 2000; i++) {
 		delay_ps = rng_uniform(&rng, 600, 6000);
 		step_ps = delay_ps * rng_uniform(&rng, 0.03, 0.08);
-		assert_int_equal(read_block(delay_ps * rng_uniform(&rng, 0.3, 2), &sample, &diag),
+		assert_int_equal(read_block(delay_ps * rng_uniform(&rng, 0.3, 2), &sample, &msg),
 				 0);
 		assert_near(sample.values[VALUE_STEP], step_ps, 1e-6);
 		assert_near(sample.values[VALUE_DELAY], delay_ps, step_ps / 2);
@@ -77,29 +77,29 @@ static void the_vernier_is_far_finer_than_a_step(void **state)
 static void a_self_test_with_no_edge_is_a_fault(void **state)
 {
 	struct sample sample;
-	struct diag diag;
+	struct message msg;
 
 	step_ps = 47;
 	delay_ps = -INFINITY;
-	assert_int_equal(read_block(800, &sample, &diag), -EIO);
-	assert_non_null(strstr(diag.text, "always passes"));
+	assert_int_equal(read_block(800, &sample, &msg), -EIO);
+	assert_non_null(strstr(msg.text, "always passes"));
 	delay_ps = INFINITY;
-	assert_int_equal(read_block(800, &sample, &diag), -EIO);
-	assert_non_null(strstr(diag.text, "always fails"));
+	assert_int_equal(read_block(800, &sample, &msg), -EIO);
+	assert_non_null(strstr(msg.text, "always fails"));
 }
 
 static void a_reading_on_a_moving_rail_is_dropped(void **state)
 {
 	struct sample sample;
-	struct diag diag;
+	struct message msg;
 
 	step_ps = 47;
 	delay_ps = 800;
 	rail_creep_v = 0.00625;
-	assert_int_equal(read_block(800, &sample, &diag), -EAGAIN);
+	assert_int_equal(read_block(800, &sample, &msg), -EAGAIN);
 	/* A PWM regulator that is asked for the same voltage again. */
 	rail_creep_v = 0.00046;
-	assert_int_equal(read_block(800, &sample, &diag), 0);
+	assert_int_equal(read_block(800, &sample, &msg), 0);
 	rail_creep_v = 0;
 }
 

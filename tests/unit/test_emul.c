@@ -14,9 +14,9 @@ static const char chip_text[] =
 
 static int load(void **state)
 {
-	struct diag diag;
+	struct message msg;
 
-	return chip_load((struct chip **)state, unit_file("chip.csv", chip_text), &diag);
+	return chip_load((struct chip **)state, unit_file("chip.csv", chip_text), &msg);
 }
 
 static int unload(void **state)

@@ -65,10 +65,10 @@ static void build(struct bench *bench, bool self_test, bool fuses)
 static int set_up(void **state)
 {
 	static struct bench bench;
-	struct diag diag;
+	struct message msg;
 
-	if (chip_load(&bench.chip, unit_file("chip.csv", chip_text), &diag))
-		fail_msg("%s", diag.text);
+	if (chip_load(&bench.chip, unit_file("chip.csv", chip_text), &msg))
+		fail_msg("%s", msg.text);
 	build(&bench, true, true);
 	*state = &bench;
 	return 0;

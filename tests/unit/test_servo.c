@@ -22,8 +22,8 @@ static const struct domain domain = {
 struct bench {
 	double at_40_v[N_OPPS], v_per_c[N_OPPS];
 	struct policy policy;
-	struct survey survey;
-	struct pace pace;
+	struct vmin_table vmin;
+	struct schedule schedule;
 	struct advice advice;
 };
 
@@ -34,15 +34,15 @@ static double need_v(const struct bench *bench, int opp, double temperature_c)
 
 static void advise(struct bench *bench, int stock_cap_khz)
 {
-	const struct servo servo = { &domain, &bench->policy, &bench->survey, &bench->pace };
+	const struct servo servo = { &domain, &bench->policy, &bench->vmin, &bench->schedule };
 
-	bench->survey.low_c = -40;
-	bench->survey.high_c = 120;
+	bench->vmin.low_c = -40;
+	bench->vmin.high_c = 120;
 	for (int opp = 0; opp < N_OPPS; opp++)
-		for (int knot = 0; knot < SURVEY_KNOTS; knot++)
-			bench->survey.needs[opp][knot] =
+		for (int knot = 0; knot < VMIN_KNOTS; knot++)
+			bench->vmin.needs[opp][knot] =
 				(struct need){ need_v(bench, opp, -40 + 20 * knot), GUARD_V };
-	bench->pace = (struct pace){ .interval_s = DAY_S, .next_wear_v = 0.003 };
+	bench->schedule = (struct schedule){ .interval_s = DAY_S, .next_wear_v = 0.003 };
 	servo_advise(&servo, stock_cap_khz, &bench->advice);
 	assert_null(vfcal_plan_check(&bench->advice.goal, &domain.limits));
 }
@@ -54,7 +54,7 @@ static void a_band_covers_every_temperature_that_it_may_hide(void **state)
 	for (int i = 0; i < 300; i++) {
 		struct bench bench = { .policy = POLICY_DEFAULT };
 
-		bench.survey.rail_error_v = rng_uniform(&rng, -0.015, 0.015);
+		bench.vmin.rail_error_v = rng_uniform(&rng, -0.015, 0.015);
 		for (int opp = 0; opp < N_OPPS; opp++) {
 			bench.at_40_v[opp] = rng_uniform(&rng, 0.78, 0.82) + 0.13 * opp;
 			bench.v_per_c[opp] = rng_uniform(&rng, -0.0005, 0.0005);
@@ -66,7 +66,7 @@ static void a_band_covers_every_temperature_that_it_may_hide(void **state)
 			/* 3 C of thermometer error, 1 C of hysteresis and a 20 C hot spot. */
 			double worst_v = fmax(need_v(&bench, opp, band->low_mc / 1e3 - 4),
 					      need_v(&bench, opp, band->high_mc / 1e3 + 24));
-			double spare_v = band->uv[opp] / 1e6 + bench.survey.rail_error_v - worst_v -
+			double spare_v = band->uv[opp] / 1e6 + bench.vmin.rail_error_v - worst_v -
 					 GUARD_V - 0.010 - 0.003;
 
 			assert_true(spare_v > -1e-9 && spare_v < 0.00625 + 0.0011);
@@ -166,7 +166,7 @@ static void plans_have_only_the_regulators_voltages_on_the_way_down(void **state
 	for (int trial = 0; trial < 200; trial++) {
 		struct bench bench = { .policy = POLICY_DEFAULT };
 		struct domain uneven = domain;
-		const struct servo servo = { &uneven, &bench.policy, &bench.survey, &bench.pace };
+		const struct servo servo = { &uneven, &bench.policy, &bench.vmin, &bench.schedule };
 		const struct vfcal_limits *limits = &uneven.limits;
 		struct vfcal_plan present = {}, next;
 		int list[VFCAL_MAX_RANGES], n = 0, steps = 0;
@@ -209,8 +209,8 @@ static void with_no_self_test_wear_costs_more(void **state)
 {
 	struct bench bench = { { 0.8, 0.9, 1.0 }, .policy = POLICY_DEFAULT };
 
-	bench.survey.wear = (struct wear){ 1, { 0.08 } };
-	bench.survey.lacks_self_test = true;
+	bench.vmin.wear = (struct wear){ 1, { 0.08 } };
+	bench.vmin.lacks_self_test = true;
 	advise(&bench, 0);
 	/* Four times a spread of 15 %, with the model's guard, the droop and the next wear. */
 	assert_near(bench.advice.goal.bands[0].uv[0] / 1e6, 0.8 + 0.052 + 0.013 + 0.003, 0.0032);
@@ -219,35 +219,36 @@ static void with_no_self_test_wear_costs_more(void **state)
 static void the_wear_guard_lasts_as_long_as_the_lease(void **state)
 {
 	const struct policy policy = POLICY_DEFAULT;
-	struct pace pace = {};
+	struct schedule schedule = {};
 	double age_s = 7 * DAY_S;
 
 	/* 60 mV in the first year, on a chip that starts a week old. */
-	for (int i = 0; i < 3650; i++, age_s += pace.interval_s) {
+	for (int i = 0; i < 3650; i++, age_s += schedule.interval_s) {
 		double wear_v = 0.06 * pow(age_s / 365 / DAY_S, 0.25);
 
-		pace_note(&pace, &policy, age_s - 7 * DAY_S, wear_v);
-		assert_true(pace_lease_s(&pace) > pace.interval_s);
-		assert_true(wear_v + pace.next_wear_v >=
-			    0.06 * pow((age_s + pace_lease_s(&pace)) / 365 / DAY_S, 0.25));
+		schedule_note_success(&schedule, &policy, age_s - 7 * DAY_S, wear_v);
+		assert_true(schedule_lease_s(&schedule) > schedule.interval_s);
+		assert_true(wear_v + schedule.next_wear_v >=
+			    0.06 * pow((age_s + schedule_lease_s(&schedule)) / 365 / DAY_S, 0.25));
 	}
-	assert_near(pace.interval_s, DAY_S, 0);
-	pace_note(&pace, &policy, pace.last_s + DAY_S, pace.last_wear_v + 0.03);
-	assert_true(pace.interval_s <= DAY_S / 2 && pace.next_wear_v > 0.029);
+	assert_near(schedule.interval_s, DAY_S, 0);
+	schedule_note_success(&schedule, &policy, schedule.last_s + DAY_S,
+			      schedule.last_wear_v + 0.03);
+	assert_true(schedule.interval_s <= DAY_S / 2 && schedule.next_wear_v > 0.029);
 }
 
 static void retries_back_off_and_start_afresh_after_calm(void **state)
 {
 	const struct policy policy = POLICY_DEFAULT;
-	struct pace pace = {};
+	struct schedule schedule = {};
 	double now_s = 0, wait_s = 0;
 
 	for (int i = 0; i < 30; i++) {
 		now_s += wait_s;
-		wait_s = pace_fail(&pace, &policy, now_s);
+		wait_s = schedule_note_failure(&schedule, &policy, now_s);
 		assert_near(wait_s, fmin(pow(2, i), DAY_S / 4), 0);
 	}
-	assert_near(pace_fail(&pace, &policy, now_s + DAY_S), 1, 0);
+	assert_near(schedule_note_failure(&schedule, &policy, now_s + DAY_S), 1, 0);
 }
 
 int main(void)

@@ -17,7 +17,7 @@ static const struct vfcal_plan plan = {
 };
 
 static const char *checkout;
-static struct diag diag;
+static struct message msg;
 
 /* A day into the plan, at the lowest OPP. */
 static int set_up(void **state)
@@ -25,9 +25,9 @@ static int set_up(void **state)
 	char *path = xasprintf("%s/examples/n45/chips/fast.csv", checkout);
 	struct sim *sim;
 
-	assert_int_equal(sim_open(&sim, &(struct sim_setup){ path, NULL, NAN, NAN, 40 }, &diag), 0);
+	assert_int_equal(sim_open(&sim, &(struct sim_setup){ path, NULL, NAN, NAN, 40 }, &msg), 0);
 	free(path);
-	assert_int_equal(sim->board.ops->commit(&sim->board, &plan, &diag), 0);
+	assert_int_equal(sim->board.ops->commit(&sim->board, &plan, &msg), 0);
 	assert_true(sim_run(sim, DAY_S + 0.5));
 	assert_int_equal(sim_rail_uv(sim), 900000);
 	*state = sim;
@@ -82,7 +82,7 @@ static void an_abandoned_sweep_ends_after_five_seconds(void **state)
 {
 	struct sim *sim = *state;
 
-	assert_int_equal(sim->board.ops->hold(&sim->board, 1100000, &diag), 0);
+	assert_int_equal(sim->board.ops->hold(&sim->board, 1100000, &msg), 0);
 	assert_near(seconds_until_rail(sim, 900000), 5.5, 0.52);
 }
 

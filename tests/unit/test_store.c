@@ -30,7 +30,7 @@ static const char history_v1[] =
 	"INSERT INTO event VALUES (1, 'c''1', 1.8e9, 'plan', 'hello');";
 
 static const struct domain domain = { .chip_id = "c'1", .layout.n_paths = 1 };
-static struct diag diag;
+static struct message msg;
 
 static void a_state_of_version_1_opens_and_is_saved_whole(void **unused)
 {
@@ -38,13 +38,13 @@ static void a_state_of_version_1_opens_and_is_saved_whole(void **unused)
 
 	unit_file("state.json", STATE("1", "816000"));
 	for (int pass = 0; pass < 2; pass++) {
-		assert_int_equal(state_load(&state, "state.json", "c1", &diag), 0);
+		assert_int_equal(state_load(&state, "state.json", "c1", &msg), 0);
 		assert_true(state.choice == CHOICE_STOCK && state.configured_apply);
 		assert_string_equal(state.lockout.text, "why");
 		assert_string_equal(state.trial_boot, "b7");
 		assert_int_equal(state.stock_cap_khz, 816000);
-		assert_near(state.wear.witness_v[1], 0.02, 1e-9);
-		assert_int_equal(state_save(&state, "state.json", "c1", &diag), 0);
+		assert_near(state.wear.instrument_v[1], 0.02, 1e-9);
+		assert_int_equal(state_save(&state, "state.json", "c1", &msg), 0);
 	}
 }
 
@@ -53,12 +53,12 @@ static void a_state_that_is_cut_short_or_foreign_or_newer_is_refused(void **unus
 	char text[] = STATE("1", "0");
 	struct state state;
 
-	assert_int_equal(state_load(&state, unit_file("s.json", text), "c2", &diag), -EBADMSG);
-	assert_true(state_load(&state, unit_file("s.json", STATE("2", "0")), "c1", &diag) < 0);
-	assert_true(state_load(&state, unit_file("s.json", STATE("1", "-5")), "c1", &diag) < 0);
+	assert_int_equal(state_load(&state, unit_file("s.json", text), "c2", &msg), -EBADMSG);
+	assert_true(state_load(&state, unit_file("s.json", STATE("2", "0")), "c1", &msg) < 0);
+	assert_true(state_load(&state, unit_file("s.json", STATE("1", "-5")), "c1", &msg) < 0);
 	for (int length = (int)strlen(text) - 1; length >= 0; length -= 7) {
 		text[length] = '\0';
-		assert_int_equal(state_load(&state, unit_file("s.json", text), "c1", &diag),
+		assert_int_equal(state_load(&state, unit_file("s.json", text), "c1", &msg),
 				 -EBADMSG);
 	}
 }
@@ -79,10 +79,10 @@ static void a_history_of_version_1_opens_and_a_newer_one_is_left_alone(void **un
 	size_t n;
 
 	run_sql("v1.db", history_v1);
-	assert_int_equal(history_open(&history, "v1.db", true, &diag), 0);
+	assert_int_equal(history_open(&history, "v1.db", true, &msg), 0);
 	/* The wall clock has gone back to 1970, and the time watched must not. */
-	assert_int_equal(history_add(history, &domain, &(struct record){ 5 }, NAN, &diag), 0);
-	assert_int_equal(history_records(history, &domain, &records, &n, &diag), 0);
+	assert_int_equal(history_add(history, &domain, &(struct record){ 5 }, NAN, &msg), 0);
+	assert_int_equal(history_records(history, &domain, &records, &n, &msg), 0);
 	assert_int_equal(n, 2);
 	assert_true(records->corrected_ps == 805 && isnan(records->aging_ps));
 	assert_near(records->values[layout_path(0)], 612.5, 0);
@@ -91,8 +91,8 @@ static void a_history_of_version_1_opens_and_a_newer_one_is_left_alone(void **un
 	history_close(history);
 
 	run_sql("v1.db", "PRAGMA user_version = 2");
-	assert_true(history_open(&history, "v1.db", true, &diag) < 0);
-	assert_non_null(strstr(diag.text, "version"));
+	assert_true(history_open(&history, "v1.db", true, &msg) < 0);
+	assert_non_null(strstr(msg.text, "version"));
 }
 
 static void the_history_is_bounded_and_still_covers_the_whole_life(void **unused)
@@ -104,11 +104,11 @@ static void the_history_is_bounded_and_still_covers_the_whole_life(void **unused
 	struct record *records;
 	size_t n;
 
-	assert_int_equal(history_open(&history, NULL, true, &diag), 0);
+	assert_int_equal(history_open(&history, NULL, true, &msg), 0);
 	for (int day = 0; day < n_days; day++)
-		assert_int_equal(history_add(history, &domain, &(struct record){ day }, 1, &diag),
+		assert_int_equal(history_add(history, &domain, &(struct record){ day }, 1, &msg),
 				 0);
-	assert_int_equal(history_records(history, &domain, &records, &n, &diag), 0);
+	assert_int_equal(history_records(history, &domain, &records, &n, &msg), 0);
 	assert_in_range(n, HISTORY_MAX_RECORDS * 3 / 4, HISTORY_MAX_RECORDS);
 	assert_true(records->time_s == 0 && records[n - 1].time_s == n_days - 1);
 	for (size_t i = 1; i < n; i++)
@@ -117,9 +117,9 @@ static void the_history_is_bounded_and_still_covers_the_whole_life(void **unused
 
 	for (int i = 0; i < HISTORY_MAX_EVENTS + 5; i++) {
 		event.time_s = i;
-		assert_int_equal(history_tell(history, &domain, &event, &diag), 0);
+		assert_int_equal(history_add_event(history, &domain, &event, &msg), 0);
 	}
-	assert_int_equal(history_events(history, &domain, &events, &n, &diag), 0);
+	assert_int_equal(history_events(history, &domain, &events, &n, &msg), 0);
 	assert_true(n == HISTORY_MAX_EVENTS && events->time_s == 5);
 	assert_string_equal(events->message.text, event.message.text);
 	free(events);

@@ -15,13 +15,13 @@ static void rest(struct board *board, double span_s)
 {
 }
 
-static int hold(struct board *board, int uv, struct diag *diag)
+static int hold(struct board *board, int uv, struct message *msg)
 {
 	held_uv = uv;
 	return 0;
 }
 
-static int read_rail(struct board *board, struct sample *sample, struct diag *diag)
+static int read_rail(struct board *board, struct sample *sample, struct message *msg)
 {
 	sample->voltage_v = held_uv / 1e6;
 	return 0;
@@ -32,12 +32,12 @@ static void sweep_table(int n_rising, struct sweep *sweep)
 {
 	static const struct board_ops ops = { uptime_s, rest, .read = read_rail, .hold = hold };
 	struct board board = { &ops, .domain.limits = { VFCAL_MAX_OPPS, 900000 } };
-	struct diag diag;
+	struct message msg;
 
 	for (int opp = 0; opp < VFCAL_MAX_OPPS; opp++)
 		board.domain.limits.stock_uv[opp] =
 			900000 + 10000 * (int)fmax(0, opp + 1 + n_rising - VFCAL_MAX_OPPS);
-	assert_int_equal(sweep_take(&board, 900000, sweep, NULL, &diag), 0);
+	assert_int_equal(sweep_take(&board, 900000, sweep, NULL, &msg), 0);
 }
 
 static void shared_voltages_take_no_points_from_the_others(void **state)

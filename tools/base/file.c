@@ -13,7 +13,7 @@
 
 #include "base/util.h"
 
-int file_read(const char *path, size_t max_bytes, char **text, size_t *length, struct diag *diag)
+int file_read(const char *path, size_t max_bytes, char **text, size_t *length, struct message *msg)
 {
 	FILE *file = fopen(path, "re");
 	size_t room = 4096, n = 0;
@@ -21,7 +21,7 @@ int file_read(const char *path, size_t max_bytes, char **text, size_t *length, s
 	int err = 0;
 
 	if (!file)
-		return diag_errno(diag, path);
+		return message_errno(msg, path);
 	do {
 		room = 2 * room > max_bytes ? max_bytes + 1 : 2 * room;
 		data = xreallocarray(data, room + 1, 1);
@@ -29,9 +29,9 @@ int file_read(const char *path, size_t max_bytes, char **text, size_t *length, s
 	} while (n == room && n <= max_bytes);
 
 	if (ferror(file))
-		err = diag_errno(diag, path);
+		err = message_errno(msg, path);
 	else if (n > max_bytes)
-		err = diag_fail(diag, -E2BIG, "%s: larger than %zu bytes", path, max_bytes);
+		err = message_fail(msg, -E2BIG, "%s: larger than %zu bytes", path, max_bytes);
 	fclose(file);
 	if (err) {
 		free(data);
@@ -68,12 +68,12 @@ static bool sync_parent(const char *path)
 	return ok;
 }
 
-int file_replace(const char *path, const char *text, struct diag *diag)
+int file_replace(const char *path, const char *text, struct message *msg)
 {
-	return file_replace_bytes(path, text, strlen(text), diag);
+	return file_replace_bytes(path, text, strlen(text), msg);
 }
 
-int file_replace_bytes(const char *path, const void *data, size_t length, struct diag *diag)
+int file_replace_bytes(const char *path, const void *data, size_t length, struct message *msg)
 {
 	char *target, *temporary;
 	struct stat old;
@@ -81,14 +81,14 @@ int file_replace_bytes(const char *path, const void *data, size_t length, struct
 
 	/* A rename would replace the pipe or device itself. */
 	if (!stat(path, &old) && !S_ISREG(old.st_mode))
-		return write_file(path, "we", data, length, false) ? 0 : diag_errno(diag, path);
+		return write_file(path, "we", data, length, false) ? 0 : message_errno(msg, path);
 
 	target = realpath(path, NULL) ?: xstrdup(path);
 	temporary = xasprintf("%s.%d.tmp", target, getpid());
 	unlink(temporary);
 	if (!write_file(temporary, "wxe", data, length, true) || rename(temporary, target) ||
 	    !sync_parent(target)) {
-		err = diag_errno(diag, path);
+		err = message_errno(msg, path);
 		unlink(temporary);
 	}
 	free(temporary);
@@ -96,7 +96,7 @@ int file_replace_bytes(const char *path, const void *data, size_t length, struct
 	return err;
 }
 
-int file_make_directory(const char *path, struct diag *diag)
+int file_make_directory(const char *path, struct message *msg)
 {
 	char *part = xstrdup(path);
 	int err = 0;
@@ -106,7 +106,7 @@ int file_make_directory(const char *path, struct diag *diag)
 			continue;
 		part[i] = '\0';
 		if (mkdir(part, 0755) && errno != EEXIST)
-			err = diag_errno(diag, part);
+			err = message_errno(msg, part);
 		part[i] = path[i];
 	}
 	free(part);

@@ -12,26 +12,26 @@ static void out_of_memory(void)
 	exit(EXIT_FAILURE);
 }
 
-FILE *draft_open(struct draft *draft)
+FILE *memfile_open(struct memfile *memfile)
 {
-	draft->out = open_memstream(&draft->text, &draft->length);
-	if (!draft->out)
+	memfile->out = open_memstream(&memfile->text, &memfile->length);
+	if (!memfile->out)
 		out_of_memory();
-	return draft->out;
+	return memfile->out;
 }
 
-char *draft_close(struct draft *draft)
+char *memfile_close(struct memfile *memfile)
 {
-	if (ferror(draft->out) || fclose(draft->out))
+	if (ferror(memfile->out) || fclose(memfile->out))
 		out_of_memory();
-	return draft->text;
+	return memfile->text;
 }
 
-int draft_save(struct draft *draft, const char *folder, const char *name, struct diag *diag)
+int memfile_save(struct memfile *memfile, const char *folder, const char *name, struct message *msg)
 {
 	char *path = folder ? xasprintf("%s/%s", folder, name) : xstrdup(name);
-	char *text = draft_close(draft);
-	int err = file_replace(path, text, diag);
+	char *text = memfile_close(memfile);
+	int err = file_replace(path, text, msg);
 
 	free(text);
 	free(path);

@@ -7,17 +7,18 @@
 
 #include "base/message.h"
 
-struct draft {
+struct memfile {
 	FILE *out;
 	char *text;
 	size_t length;
 };
 
-/* Returns the stream to write to. @draft must not move until it is closed. */
-FILE *draft_open(struct draft *draft);
+/* Returns the stream to write to. @memfile must not move until it is closed. */
+FILE *memfile_open(struct memfile *memfile);
 /* Close the stream, and return the text for the caller to free. */
-char *draft_close(struct draft *draft);
+char *memfile_close(struct memfile *memfile);
 /* Close the stream and save it as @name in @folder, or as @name if @folder is NULL. */
-int draft_save(struct draft *draft, const char *folder, const char *name, struct diag *diag);
+int memfile_save(struct memfile *memfile, const char *folder, const char *name,
+		 struct message *msg);
 
 #endif

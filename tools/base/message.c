@@ -6,9 +6,9 @@
 #include <stdio.h>
 #include <string.h>
 
-void diag_set(struct diag *diag, const char *format, ...)
+void message_set(struct message *msg, const char *format, ...)
 {
-	struct diag made;
+	struct message made;
 	va_list args;
 
 	/* Through a copy: an argument may be the old message. */
@@ -20,17 +20,17 @@ void diag_set(struct diag *diag, const char *format, ...)
 	for (char *c = made.text; *c; c++)
 		if ((unsigned char)*c < ' ' || *c == '\x7f')
 			*c = '?';
-	*diag = made;
+	*msg = made;
 }
 
-int diag_errno(struct diag *diag, const char *what)
+int message_errno(struct message *msg, const char *what)
 {
 	int err = errno > 0 ? errno : EIO;
 
-	return diag_fail(diag, -err, "%s: %s", what, strerror(err));
+	return message_fail(msg, -err, "%s: %s", what, strerror(err));
 }
 
-void diag_prefix(struct diag *diag, const char *prefix)
+void message_prefix(struct message *msg, const char *prefix)
 {
-	diag_set(diag, "%s: %s", prefix, diag->text);
+	message_set(msg, "%s: %s", prefix, msg->text);
 }

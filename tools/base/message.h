@@ -3,19 +3,20 @@
 #ifndef VFCAL_BASE_MESSAGE_H
 #define VFCAL_BASE_MESSAGE_H
 
-struct diag {
+struct message {
 	char text[512];
 };
 
-void diag_set(struct diag *diag, const char *format, ...) __attribute__((format(printf, 2, 3)));
+void message_set(struct message *msg, const char *format, ...)
+	__attribute__((format(printf, 2, 3)));
 
 /* A macro, so that the analysers see which value comes back. */
-#define diag_fail(diag, err, ...) (diag_set(diag, __VA_ARGS__), (err))
+#define message_fail(msg, err, ...) (message_set(msg, __VA_ARGS__), (err))
 
 /* "@what: <strerror(errno)>"; returns -errno. */
-int diag_errno(struct diag *diag, const char *what);
+int message_errno(struct message *msg, const char *what);
 
 /* Put "<prefix>: " before the message. */
-void diag_prefix(struct diag *diag, const char *prefix);
+void message_prefix(struct message *msg, const char *prefix);
 
 #endif

@@ -27,7 +27,7 @@ static const char *const cpu_rings[] = {
 };
 
 /* "51234375\t+/-3125Hz". A ring that is not enabled reads 0, and gives NAN. */
-static int read_ring(const char *directory, const char *name, double *mhz, struct diag *diag)
+static int read_ring(const char *directory, const char *name, double *mhz, struct message *msg)
 {
 	char text[64], *end;
 	int err = sysfs_read(directory, name, text, sizeof(text));
@@ -38,22 +38,22 @@ static int read_ring(const char *directory, const char *name, double *mhz, struc
 	if (err == -EINVAL || err == -ETIMEDOUT)
 		return 0;
 	if (err)
-		return passive_blame(directory, err, diag);
+		return read_only_open_error(directory, err, msg);
 	if (end == text || hz < 0 || strncmp(end, "\t+/-", strlen("\t+/-")) != 0)
-		return diag_fail(diag, -EPROTO, "%s/%s: cannot make sense of '%s'", directory, name,
-				 text);
+		return message_fail(msg, -EPROTO, "%s/%s: cannot make sense of '%s'", directory,
+				    name, text);
 	return 0;
 }
 
 /* Returns how many rings the SoC has. */
-static int read_rings(const char *directory, struct sample *sample, struct diag *diag)
+static int read_rings(const char *directory, struct sample *sample, struct message *msg)
 {
 	bool any = false;
 	int n = 0;
 
 	for (size_t i = 0; i < ARRAY_SIZE(cpu_rings); i++) {
 		double *mhz = &sample->values[layout_path(n)];
-		int err = read_ring(directory, cpu_rings[i], mhz, diag);
+		int err = read_ring(directory, cpu_rings[i], mhz, msg);
 
 		if (err == -ENOENT)
 			continue;
@@ -63,39 +63,40 @@ static int read_rings(const char *directory, struct sample *sample, struct diag 
 		n++;
 	}
 	if (n && !any)
-		return diag_fail(
-			diag, -EIO,
+		return message_fail(
+			msg, -EIO,
 			"%s: every ring of the CPU reads 0; Linux does not start them, so the boot loader must",
 			directory);
 	return n;
 }
 
-static int count(const struct passive *passive, struct sample *sample, struct diag *diag)
+static int count(const struct read_only_board *read_only, struct sample *sample,
+		 struct message *msg)
 {
-	int n = read_rings(passive->path, sample, diag);
+	int n = read_rings(read_only->path, sample, msg);
 
-	if (n >= 0 && (size_t)n != passive->board.domain.layout.n_paths)
-		return diag_fail(diag, -EPROTO, "%s: the number of rings has changed",
-				 passive->path);
+	if (n >= 0 && (size_t)n != read_only->board.domain.layout.n_paths)
+		return message_fail(msg, -EPROTO, "%s: the number of rings has changed",
+				    read_only->path);
 	return n < 0 ? n : 0;
 }
 
-int amlogic_find(struct boards *boards, const struct config *config, struct diag *diag)
+int amlogic_find(struct boards *boards, const struct config *config, struct message *msg)
 {
-	struct passive *passive = passive_new(config, "amlogic", DIRECTORY);
+	struct read_only_board *read_only = read_only_new(config, "amlogic", DIRECTORY);
 	struct sample first;
-	int n = access(passive->path, R_OK | X_OK) ?
-			passive_check_debugfs(config->root, DIRECTORY, "meson_msr/*.*",
-					      "Amlogic's rings", diag) :
-			read_rings(passive->path, &first, diag);
+	int n = access(read_only->path, R_OK | X_OK) ?
+			read_only_check_debugfs(config->root, DIRECTORY, "meson_msr/*.*",
+						"Amlogic's rings", msg) :
+			read_rings(read_only->path, &first, msg);
 
 	if (n <= 0) {
-		free(passive);
+		free(read_only);
 		return n;
 	}
-	passive->count = count;
-	passive->cpu = 0;
-	board_set_layout(&passive->board, n, 0);
-	passive_add(boards, passive, config, NULL);
+	read_only->count = count;
+	read_only->cpu = 0;
+	board_set_layout(&read_only->board, n, 0);
+	read_only_add(boards, read_only, config, NULL);
 	return 0;
 }

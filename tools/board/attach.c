@@ -37,36 +37,36 @@ static int attach_policy(const struct config *config, int cpu)
 	return err == -EEXIST ? 0 : err;
 }
 
-static int take_cpu(const struct config *config, int cpu, struct diag *diag)
+static int take_cpu(const struct config *config, int cpu, struct message *msg)
 {
-	int first = machine_policy_cpu("", cpu), err;
+	int first = platform_policy_cpu("", cpu), err;
 
 	if (first < 0)
-		return diag_fail(
-			diag, -ENODEV,
+		return message_fail(
+			msg, -ENODEV,
 			"cannot attach CPU %d: it has no cpufreq policy; see 'vfcal doctor'", cpu);
 	err = attach_policy(config, first);
 	if (err == -ENOENT)
-		return diag_fail(
-			diag, err,
+		return message_fail(
+			msg, err,
 			"cannot attach CPU %d: the vfcal module is too old; use the module of this release",
 			cpu);
 	if (err)
-		return diag_fail(diag, err, "cannot attach CPU %d: %s/attach: %s", cpu,
-				 DRIVER_DIRECTORY, strerror(-err));
+		return message_fail(msg, err, "cannot attach CPU %d: %s/attach: %s", cpu,
+				    DRIVER_DIRECTORY, strerror(-err));
 	return 0;
 }
 
-int driver_attach(const struct config *config, struct diag *diag)
+int driver_attach(const struct config *config, struct message *msg)
 {
 	int first_err = 0;
 
 	for (size_t i = 0; i < config->attach.n; i++) {
-		struct diag cause;
+		struct message cause;
 		int err = take_cpu(config, config->attach.at[i], &cause);
 
 		if (err && !first_err)
-			first_err = diag_fail(diag, err, "%s", cause.text);
+			first_err = message_fail(msg, err, "%s", cause.text);
 	}
 	return first_err;
 }

@@ -23,7 +23,7 @@ struct board_status {
 	int clock_khz, lease_s;
 	int rail_delays; /* how often the regulator has been late */
 	double temperature_c;
-	struct diag refusal; /* why the driver does not steer the domain; or empty */
+	struct message refusal; /* why the driver does not steer the domain; or empty */
 };
 
 /* A board that only reads has no hold, commit or cap_stock. It may lose them at a status. */
@@ -31,14 +31,14 @@ struct board_ops {
 	/* Since boot, suspend included. */
 	double (*uptime_s)(struct board *board);
 	void (*pause)(struct board *board, double span_s);
-	int (*status)(struct board *board, struct board_status *status, struct diag *diag);
+	int (*status)(struct board *board, struct board_status *status, struct message *msg);
 	/* Fill in what the instruments read now. -EAGAIN: the rail moved meanwhile. */
-	int (*read)(struct board *board, struct sample *sample, struct diag *diag);
+	int (*read)(struct board *board, struct sample *sample, struct message *msg);
 	/* Park at the lowest OPP, with the rail at @uv or above; 0 lets go. */
-	int (*hold)(struct board *board, int uv, struct diag *diag);
+	int (*hold)(struct board *board, int uv, struct message *msg);
 	/* A @plan with no bands is stock. */
-	int (*commit)(struct board *board, const struct vfcal_plan *plan, struct diag *diag);
-	int (*cap_stock)(struct board *board, int khz, struct diag *diag);
+	int (*commit)(struct board *board, const struct vfcal_plan *plan, struct message *msg);
+	int (*cap_stock)(struct board *board, int khz, struct message *msg);
 	/* Optional: a descriptor that polls POLLPRI, until the next status, when a plan ends. */
 	int (*watch_fd)(struct board *board);
 	void (*close)(struct board *board);
@@ -55,7 +55,7 @@ struct board {
 struct boards {
 	size_t n;
 	struct board *at[MAX_BOARDS];
-	struct diag trouble; /* why a device is not among them; or empty */
+	struct message trouble; /* why a device is not among them; or empty */
 };
 
 /* For boards that live in real time. */

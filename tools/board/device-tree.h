@@ -32,7 +32,7 @@ struct tree {
 };
 
 /* Free it whatever the result. */
-int tree_load(struct tree *tree, const char *path, struct diag *diag);
+int tree_load(struct tree *tree, const char *path, struct message *msg);
 void tree_free(struct tree *tree);
 
 /* The frequency of an OPP that is enabled; else 0. */
@@ -47,7 +47,7 @@ struct tree_path {
 struct tree_path tree_path(const struct vfcal_node *node);
 
 /* Set a message that starts with the file and the path of @node. Returns -EINVAL. */
-int tree_refuse(const struct tree *tree, const struct vfcal_node *node, struct diag *diag,
+int tree_refuse(const struct tree *tree, const struct vfcal_node *node, struct message *msg,
 		const char *format, ...) __attribute__((format(printf, 4, 5)));
 
 #endif

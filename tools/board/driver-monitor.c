@@ -23,7 +23,7 @@ static int read_sensor(const struct driver *driver, enum quantity quantity, cons
 		       double *value)
 {
 	struct sensor sensor;
-	struct diag ignored;
+	struct message ignored;
 	int err;
 
 	*value = NAN;
@@ -43,7 +43,7 @@ static int read_hwmon(const struct driver *driver, const char *name, double *val
 	int thousandths = 0, err = -ENODEV;
 	glob_t found;
 
-	if (machine_glob(&found, driver->directory, "/hwmon/hwmon*"))
+	if (platform_glob(&found, driver->directory, "/hwmon/hwmon*"))
 		err = sysfs_read_int(found.gl_pathv[0], name, &thousandths);
 	globfree(&found);
 	*value = thousandths / 1e3;
@@ -120,21 +120,21 @@ static unsigned long free_clock_changes(struct board *board)
 
 	if (board->ops->hold || board->domain.monitor != MONITOR_BLOCK)
 		return 0;
-	return machine_clock_changes(to_driver(board)->root,
-				     *cpus ? (int)strtol(cpus, NULL, 10) : -1);
+	return platform_clock_changes(to_driver(board)->root,
+				      *cpus ? (int)strtol(cpus, NULL, 10) : -1);
 }
 
-int driver_read(struct board *board, struct sample *sample, struct diag *diag)
+int driver_read(struct board *board, struct sample *sample, struct message *msg)
 {
 	static const struct block_ops ops = { driver_rail_v, driver_thermometer_c,
 					      path_rings,    tv_rings,
 					      line,	     self_test };
 	unsigned long before = free_clock_changes(board);
-	int err = block_read(board, &ops, sample, diag);
+	int err = block_read(board, &ops, sample, msg);
 
 	if (free_clock_changes(board) != before)
-		return diag_fail(
-			diag, -EAGAIN,
+		return message_fail(
+			msg, -EAGAIN,
 			"the clock keeps changing during measurements; the performance governor holds it still");
 	return err;
 }
@@ -170,7 +170,7 @@ static int read_fuses(struct board *board)
 static bool has_file(struct board *board, const char *pattern)
 {
 	glob_t found;
-	bool has = machine_glob(&found, to_driver(board)->directory, pattern);
+	bool has = platform_glob(&found, to_driver(board)->directory, pattern);
 
 	globfree(&found);
 	return has;
@@ -206,7 +206,7 @@ int driver_describe_monitor(struct board *board)
 			   has_file(board, "/hwmon/hwmon*/in0_input");
 	domain->lacks_self_test = !has_file(board, "/self_test");
 	sample_clear(&domain->fuses);
-	machine_name_chip(driver->root, domain);
+	platform_name_chip(driver->root, domain);
 	if (domain->monitor == MONITOR_NONE)
 		return 0;
 	if (driver_get(board, "ref_hz", &driver->ref_hz) ||

@@ -44,6 +44,6 @@ int driver_rail_v(struct board *board, double *voltage_v);
 int driver_thermometer_c(struct board *board, double *temperature_c);
 
 /* What struct board_ops calls read. */
-int driver_read(struct board *board, struct sample *sample, struct diag *diag);
+int driver_read(struct board *board, struct sample *sample, struct message *msg);
 
 #endif

@@ -7,9 +7,9 @@
 
 /* This machine's domains: the one called @name, or with NULL all. None is an error. */
 int boards_find(struct boards *boards, const struct config *config, const char *name,
-		struct diag *diag);
+		struct message *msg);
 /* Close all but the one called @name. */
-int boards_keep(struct boards *boards, const char *name, struct diag *diag);
+int boards_keep(struct boards *boards, const char *name, struct message *msg);
 /* Whether the device tree has a node that only vfcal.ko can reach. */
 bool boards_need_driver(const struct config *config);
 void boards_close(struct boards *boards);

@@ -11,7 +11,7 @@ struct gpio {
 	bool has_edges;
 };
 
-int gpio_open(struct gpio **gpio, const char *name, bool output, struct diag *diag)
+int gpio_open(struct gpio **gpio, const char *name, bool output, struct message *msg)
 {
 	bool low = name[0] == '!';
 	struct gpiod_line_request_config request = {
@@ -24,8 +24,8 @@ int gpio_open(struct gpio **gpio, const char *name, bool output, struct diag *di
 	int err;
 
 	if (!line)
-		return diag_fail(diag, -ENOENT, "no GPIO line is called '%s'; gpioinfo lists them",
-				 name + low);
+		return message_fail(msg, -ENOENT,
+				    "no GPIO line is called '%s'; gpioinfo lists them", name + low);
 	err = gpiod_line_request(line, &request, 0) ? -errno : 0;
 	/* Each GPIO driver has its own errno for a line with no interrupt. */
 	if (err && !output) {
@@ -34,7 +34,7 @@ int gpio_open(struct gpio **gpio, const char *name, bool output, struct diag *di
 	}
 	if (err) {
 		gpiod_line_close_chip(line);
-		return gpio_blame(name + low, err, diag);
+		return gpio_describe_error(name + low, err, msg);
 	}
 	*gpio = xcalloc(1, sizeof(**gpio));
 	**gpio = (struct gpio){ line, request.request_type == GPIOD_LINE_REQUEST_EVENT_BOTH_EDGES };

@@ -69,7 +69,7 @@ static int take_line(struct gpio *gpio, struct gpiod_chip *chip, bool output, bo
 	return err;
 }
 
-int gpio_open(struct gpio **gpio, const char *name, bool output, struct diag *diag)
+int gpio_open(struct gpio **gpio, const char *name, bool output, struct message *msg)
 {
 	bool low = name[0] == '!';
 	struct gpio line = {};
@@ -77,8 +77,8 @@ int gpio_open(struct gpio **gpio, const char *name, bool output, struct diag *di
 	int err;
 
 	if (!chip)
-		return diag_fail(diag, -ENOENT, "no GPIO line is called '%s'; gpioinfo lists them",
-				 name + low);
+		return message_fail(msg, -ENOENT,
+				    "no GPIO line is called '%s'; gpioinfo lists them", name + low);
 	line.edges = output ? NULL : gpiod_edge_event_buffer_new(0);
 	err = take_line(&line, chip, output, low);
 	/* Each GPIO driver has its own errno for a line with no interrupt. */
@@ -90,7 +90,7 @@ int gpio_open(struct gpio **gpio, const char *name, bool output, struct diag *di
 	/* The request outlives its chip. */
 	gpiod_chip_close(chip);
 	if (err)
-		return gpio_blame(name + low, err, diag);
+		return gpio_describe_error(name + low, err, msg);
 	*gpio = xcalloc(1, sizeof(**gpio));
 	**gpio = line;
 	return 0;

@@ -12,7 +12,7 @@
 struct gpio;
 
 /* A '!' before @name makes the line active when low. An output starts inactive. */
-int gpio_open(struct gpio **gpio, const char *name, bool output, struct diag *diag);
+int gpio_open(struct gpio **gpio, const char *name, bool output, struct message *msg);
 void gpio_close(struct gpio *gpio);
 
 /*
@@ -25,10 +25,10 @@ bool gpio_get(struct gpio *gpio);
 void gpio_set(struct gpio *gpio, bool active);
 
 /* For either version's gpio_open(). */
-static inline int gpio_blame(const char *name, int err, struct diag *diag)
+static inline int gpio_describe_error(const char *name, int err, struct message *msg)
 {
-	return diag_fail(diag, err, "cannot take GPIO line '%s' (%s)%s", name, strerror(-err),
-			 err == -EBUSY ? "; gpioinfo shows who has it" : "");
+	return message_fail(msg, err, "cannot take GPIO line '%s' (%s)%s", name, strerror(-err),
+			    err == -EBUSY ? "; gpioinfo shows who has it" : "");
 }
 
 #endif

@@ -23,7 +23,7 @@ static int insert(struct kmod_ctx *kmod)
 	return err;
 }
 
-int driver_load(struct diag *diag)
+int driver_load(struct message *msg)
 {
 	struct kmod_ctx *kmod;
 	int err;
@@ -32,23 +32,24 @@ int driver_load(struct diag *diag)
 		return 0;
 	kmod = kmod_new(NULL, NULL);
 	if (!kmod)
-		return diag_fail(diag, -ENOMEM, "cannot start libkmod");
+		return message_fail(msg, -ENOMEM, "cannot start libkmod");
 	/* Its own lines would repeat ours. */
 	kmod_set_log_fn(kmod, NULL, NULL);
 	err = insert(kmod);
 	kmod_unref(kmod);
 	if (err == -ENOENT)
-		return diag_fail(
-			diag, err,
+		return message_fail(
+			msg, err,
 			"this kernel has no vfcal module; install vfcal-dkms, or build it and run depmod");
 	if (err == KMOD_PROBE_APPLY_BLACKLIST)
-		return diag_fail(
-			diag, -EPERM,
+		return message_fail(
+			msg, -EPERM,
 			"the vfcal module is blacklisted; see /etc/modprobe.d, and modprobe.blacklist on the kernel's command line");
 	if (err == -EPERM)
-		return diag_fail(diag, err, "not permitted to load the vfcal module; run as root");
+		return message_fail(msg, err,
+				    "not permitted to load the vfcal module; run as root");
 	if (err)
-		return diag_fail(diag, -EIO, "cannot load the vfcal module (%s); see dmesg",
-				 strerror(-err));
+		return message_fail(msg, -EIO, "cannot load the vfcal module (%s); see dmesg",
+				    strerror(-err));
 	return 0;
 }

@@ -15,7 +15,7 @@
 #define MAX_TESTS 40
 
 /* The delay is above @fails_ps and at most @passes_ps. */
-struct edge {
+struct delay_bracket {
 	double fails_ps, passes_ps;
 };
 
@@ -58,11 +58,11 @@ static struct window nearest_window(double wanted_ps, double step_ps)
 }
 
 static int find_edge(struct board *board, const struct block_ops *ops, double step_ps,
-		     struct edge *edge)
+		     struct delay_bracket *edge)
 {
 	double guess_ps = fmax(board->domain.fuses.values[VALUE_DELAY], VFCAL_PERIOD_STEP_PS);
 
-	*edge = (struct edge){ 0, INFINITY };
+	*edge = (struct delay_bracket){ 0, INFINITY };
 	for (int i = 0; i < MAX_TESTS && edge->fails_ps < edge->passes_ps * (1 - EDGE_RESOLUTION);
 	     i++) {
 		double wanted_ps = isinf(edge->passes_ps) ? fmax(guess_ps, 2 * edge->fails_ps) :
@@ -81,80 +81,80 @@ static int find_edge(struct board *board, const struct block_ops *ops, double st
 	return 0;
 }
 
-static int blame(int err, const char *what, struct diag *diag)
+static int describe_error(int err, const char *what, struct message *msg)
 {
 	if (err == -EACCES)
-		return diag_fail(diag, err, "only root can measure; run this with sudo");
+		return message_fail(msg, err, "only root can measure; run this with sudo");
 	if (err == -ETIMEDOUT)
-		return diag_fail(diag, err, "%s gave no interrupt in time", what);
+		return message_fail(msg, err, "%s gave no interrupt in time", what);
 	if (err == -EOVERFLOW)
-		return diag_fail(diag, err, "%s overflowed its counter", what);
-	return diag_fail(diag, err, "cannot read %s: %s", what, strerror(-err));
+		return message_fail(msg, err, "%s overflowed its counter", what);
+	return message_fail(msg, err, "cannot read %s: %s", what, strerror(-err));
 }
 
 static int read_delay(struct board *board, const struct block_ops *ops, double *values,
-		      struct diag *diag)
+		      struct message *msg)
 {
-	struct edge edge;
+	struct delay_bracket edge;
 	int err = measure_step(board, ops, &values[VALUE_STEP]);
 
 	if (err)
-		return blame(err, "the delay line", diag);
+		return describe_error(err, "the delay line", msg);
 	err = find_edge(board, ops, values[VALUE_STEP], &edge);
 	if (err)
-		return blame(err, "the self-test", diag);
+		return describe_error(err, "the self-test", msg);
 	if (!edge.fails_ps || isinf(edge.passes_ps))
-		return diag_fail(diag, -EIO, "the self-test always %s",
-				 edge.fails_ps ? "fails" : "passes");
+		return message_fail(msg, -EIO, "the self-test always %s",
+				    edge.fails_ps ? "fails" : "passes");
 	values[VALUE_DELAY] = (edge.fails_ps + edge.passes_ps) / 2;
 	return 0;
 }
 
 static int read_rings(struct board *board, const struct block_ops *ops, double *values,
-		      struct diag *diag)
+		      struct message *msg)
 {
 	const struct layout *layout = &board->domain.layout;
 	int err = ops->path_rings(board, &values[layout_path(0)]);
 	size_t n_dead = 0;
 
 	if (err)
-		return blame(err, "a path ring", diag);
+		return describe_error(err, "a path ring", msg);
 	for (size_t i = 0; i < layout->n_paths; i++) {
 		if (values[layout_path(i)])
 			continue;
 		/* No voltage rests on a vendor's rings, so the others may go on without one. */
 		if (board->domain.monitor == MONITOR_BLOCK || ++n_dead == layout->n_paths)
-			return diag_fail(diag, -EIO, "path ring %zu is dead", i);
+			return message_fail(msg, -EIO, "path ring %zu is dead", i);
 		values[layout_path(i)] = NAN;
 	}
 	if (!layout->n_sensors)
 		return 0;
 	/* A dead TV ring is for the other sensors to outvote. */
 	err = ops->tv_rings(board, &values[layout_tv(layout, 0, 0)]);
-	return err ? blame(err, "a TV ring", diag) : 0;
+	return err ? describe_error(err, "a TV ring", msg) : 0;
 }
 
 int block_read(struct board *board, const struct block_ops *ops, struct sample *sample,
-	       struct diag *diag)
+	       struct message *msg)
 {
 	double after_v;
 	int err;
 
 	err = ops->thermometer_c(board, &sample->temperature_c);
 	if (err)
-		return blame(err, "the thermometer", diag);
+		return describe_error(err, "the thermometer", msg);
 	err = ops->rail_v(board, &sample->voltage_v);
 	if (err)
-		return blame(err, "the rail", diag);
-	err = read_rings(board, ops, sample->values, diag);
+		return describe_error(err, "the rail", msg);
+	err = read_rings(board, ops, sample->values, msg);
 	if (!err && domain_has_self_test(&board->domain))
-		err = read_delay(board, ops, sample->values, diag);
+		err = read_delay(board, ops, sample->values, msg);
 	if (err)
 		return err;
 	err = ops->rail_v(board, &after_v);
 	if (err)
-		return blame(err, "the rail", diag);
+		return describe_error(err, "the rail", msg);
 	if (fabs(after_v - sample->voltage_v) > BOARD_RAIL_ROUNDING_V)
-		return diag_fail(diag, -EAGAIN, "the rail keeps moving during measurements");
+		return message_fail(msg, -EAGAIN, "the rail keeps moving during measurements");
 	return 0;
 }

@@ -18,6 +18,6 @@ struct block_ops {
 
 /* What struct board_ops calls read. */
 int block_read(struct board *board, const struct block_ops *ops, struct sample *sample,
-	       struct diag *diag);
+	       struct message *msg);
 
 #endif

@@ -12,7 +12,7 @@
 #include "board/sysfs.h"
 #include "io/number.h"
 
-size_t machine_glob(glob_t *found, const char *directory, const char *pattern)
+size_t platform_glob(glob_t *found, const char *directory, const char *pattern)
 {
 	char *whole = xcalloc(2 * strlen(directory) + strlen(pattern) + 1, 1), *end = whole;
 
@@ -28,12 +28,12 @@ size_t machine_glob(glob_t *found, const char *directory, const char *pattern)
 	return found->gl_pathc;
 }
 
-bool machine_has_node(const char *root)
+bool platform_has_node(const char *root)
 {
 	bool has = false;
 	glob_t found;
 
-	machine_glob(&found, root, "/sys/bus/platform/devices/*");
+	platform_glob(&found, root, "/sys/bus/platform/devices/*");
 	for (size_t i = 0; !has && i < found.gl_pathc; i++) {
 		char alias[512];
 
@@ -56,12 +56,12 @@ static bool read_serial(const char *root, const char *path, char *id, size_t siz
 	return id[strspn(id, "0-")];
 }
 
-void machine_id(const char *root, char *id, size_t size)
+void platform_id(const char *root, char *id, size_t size)
 {
 	uint64_t digest = 0xcbf29ce484222325ULL;
 	char text[64];
 
-	if (read_serial(root, MACHINE_TREE "/serial-number", id, size) ||
+	if (read_serial(root, PLATFORM_TREE "/serial-number", id, size) ||
 	    read_serial(root, "/sys/devices/soc0/serial_number", id, size))
 		return;
 	if (!read_serial(root, "/etc/machine-id", text, sizeof(text))) {
@@ -74,12 +74,12 @@ void machine_id(const char *root, char *id, size_t size)
 	snprintf(id, size, "%016" PRIx64, digest);
 }
 
-void machine_name_chip(const char *root, struct domain *domain)
+void platform_name_chip(const char *root, struct domain *domain)
 {
 	char id[33];
 	char *both;
 
-	machine_id(root, id, sizeof(id));
+	platform_id(root, id, sizeof(id));
 	both = xasprintf("%s-%s", id, domain->name);
 	snprintf(domain->chip_id, sizeof(domain->chip_id), "%s", both);
 	free(both);
@@ -114,19 +114,19 @@ static void add_opp(struct domain *domain, const char *directory)
 	limits->stock_uv[at] = uv;
 }
 
-void machine_opps(const char *root, int cpu, struct domain *domain)
+void platform_opps(const char *root, int cpu, struct domain *domain)
 {
 	char *pattern = xasprintf("/sys/kernel/debug/opp/cpu%d/opp:*", cpu);
 	glob_t found;
 
-	machine_glob(&found, root, pattern);
+	platform_glob(&found, root, pattern);
 	for (size_t i = 0; i < found.gl_pathc; i++)
 		add_opp(domain, found.gl_pathv[i]);
 	globfree(&found);
 	free(pattern);
 }
 
-int machine_policy_cpu(const char *root, int cpu)
+int platform_policy_cpu(const char *root, int cpu)
 {
 	char *path = xasprintf("sys/devices/system/cpu/cpu%d/cpufreq/related_cpus", cpu);
 	char text[16];
@@ -136,14 +136,14 @@ int machine_policy_cpu(const char *root, int cpu)
 	return err ?: (int)strtol(text, NULL, 10);
 }
 
-unsigned long machine_clock_changes(const char *root, int cpu)
+unsigned long platform_clock_changes(const char *root, int cpu)
 {
 	char *pattern = cpu < 0 ? xstrdup("/sys/devices/system/cpu/cpufreq/policy*/stats") :
 				  xasprintf("/sys/devices/system/cpu/cpu%d/cpufreq/stats", cpu);
 	unsigned long n = 0;
 	glob_t found;
 
-	machine_glob(&found, root, pattern);
+	platform_glob(&found, root, pattern);
 	for (size_t i = 0; i < found.gl_pathc; i++) {
 		char text[32];
 
@@ -155,7 +155,7 @@ unsigned long machine_clock_changes(const char *root, int cpu)
 	return n;
 }
 
-int machine_clock_khz(const char *root, int cpu)
+int platform_clock_khz(const char *root, int cpu)
 {
 	char *path = xasprintf("sys/devices/system/cpu/cpu%d/cpufreq/scaling_cur_freq", cpu);
 	int khz = 0, err = sysfs_read_int(root, path, &khz);

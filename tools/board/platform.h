@@ -7,27 +7,27 @@
 
 #include "model/domain.h"
 
-#define MACHINE_TREE "/sys/firmware/devicetree/base"
+#define PLATFORM_TREE "/sys/firmware/devicetree/base"
 #define MACHINE_BOOTED_TREE "/sys/firmware/fdt"
 
 /* As glob(), with @directory taken literally. Call globfree() whatever is found. */
-size_t machine_glob(glob_t *found, const char *directory, const char *pattern);
+size_t platform_glob(glob_t *found, const char *directory, const char *pattern);
 
 /* Whether the device tree has a monitor or a domain for vfcal.ko, driven or not. */
-bool machine_has_node(const char *root);
+bool platform_has_node(const char *root);
 
 /* The SoC's serial number, or else a digest of the installation's id. */
-void machine_id(const char *root, char *id, size_t size);
+void platform_id(const char *root, char *id, size_t size);
 /* Give a named @domain that has no fuses the id under which its history is kept. */
-void machine_name_chip(const char *root, struct domain *domain);
+void platform_name_chip(const char *root, struct domain *domain);
 
 /* Fill in the OPPs of @cpu, if debugfs shows their voltages. */
-void machine_opps(const char *root, int cpu, struct domain *domain);
+void platform_opps(const char *root, int cpu, struct domain *domain);
 /* The first CPU of the cpufreq policy that @cpu belongs to, or -errno. */
-int machine_policy_cpu(const char *root, int cpu);
+int platform_policy_cpu(const char *root, int cpu);
 /* How often the clock of @cpu, or with -1 of any, has changed; 0 if it is not known. */
-unsigned long machine_clock_changes(const char *root, int cpu);
+unsigned long platform_clock_changes(const char *root, int cpu);
 /* 0 if it is not known. */
-int machine_clock_khz(const char *root, int cpu);
+int platform_clock_khz(const char *root, int cpu);
 
 #endif

@@ -59,27 +59,28 @@ static int parse(const char *text, struct sample *sample)
 	return n;
 }
 
-static int read_rings(const char *path, struct sample *sample, struct diag *diag)
+static int read_rings(const char *path, struct sample *sample, struct message *msg)
 {
 	char text[256];
 	int err = sysfs_read("", path, text, sizeof(text));
 
 	if (err)
-		return passive_blame(path, err, diag);
+		return read_only_open_error(path, err, msg);
 	if (!strcmp(text, "unsupported"))
-		return diag_fail(diag, -EOPNOTSUPP, "%s: the kernel calls this monitor unsupported",
-				 path);
+		return message_fail(msg, -EOPNOTSUPP,
+				    "%s: the kernel calls this monitor unsupported", path);
 	return parse(text, sample) ?:
-		       diag_fail(diag, -EPROTO, "%s: cannot make sense of '%.100s'", path, text);
+		       message_fail(msg, -EPROTO, "%s: cannot make sense of '%.100s'", path, text);
 }
 
-static int count(const struct passive *passive, struct sample *sample, struct diag *diag)
+static int count(const struct read_only_board *read_only, struct sample *sample,
+		 struct message *msg)
 {
-	int n = read_rings(passive->path, sample, diag);
+	int n = read_rings(read_only->path, sample, msg);
 
-	if (n > 0 && (size_t)n != passive->board.domain.layout.n_paths)
-		return diag_fail(diag, -EPROTO, "%s: the number of rings has changed",
-				 passive->path);
+	if (n > 0 && (size_t)n != read_only->board.domain.layout.n_paths)
+		return message_fail(msg, -EPROTO, "%s: the number of rings has changed",
+				    read_only->path);
 	return n < 0 ? n : 0;
 }
 
@@ -98,10 +99,10 @@ bool rockchip_is_left_alone(const struct config *config, const char *name)
 }
 
 static int add(struct boards *boards, const struct config *config, const char *path,
-	       const char *wanted, struct diag *diag)
+	       const char *wanted, struct message *msg)
 {
 	const char *own_name = path + strlen(ROCKCHIP_DIRECTORY "/");
-	struct passive *passive;
+	struct read_only_board *read_only;
 	struct sample first;
 	char name[32];
 	int n;
@@ -109,32 +110,32 @@ static int add(struct boards *boards, const struct config *config, const char *p
 	snprintf(name, sizeof(name), "pvtm-%.*s", (int)strcspn(own_name, "/"), own_name);
 	if (wanted ? strcmp(wanted, name) != 0 : rockchip_is_left_alone(config, name))
 		return 0;
-	passive = passive_new(config, name, path);
+	read_only = read_only_new(config, name, path);
 	sample_clear(&first);
-	n = read_rings(passive->path, &first, diag);
+	n = read_rings(read_only->path, &first, msg);
 	if (n < 0) {
-		free(passive);
+		free(read_only);
 		return n;
 	}
-	passive->count = count;
-	passive->gives[TEMPERATURE] = !isnan(first.temperature_c);
-	board_set_layout(&passive->board, n, 0);
-	passive_add(boards, passive, config, monitor_called(name)->sensors);
+	read_only->count = count;
+	read_only->gives[TEMPERATURE] = !isnan(first.temperature_c);
+	board_set_layout(&read_only->board, n, 0);
+	read_only_add(boards, read_only, config, monitor_called(name)->sensors);
 	return 0;
 }
 
 int rockchip_find(struct boards *boards, const struct config *config, const char *wanted,
-		  struct diag *diag)
+		  struct message *msg)
 {
 	size_t n_before = boards->n;
 	glob_t found;
 	int err = 0;
 
-	if (!machine_glob(&found, config->root, ROCKCHIP_DIRECTORY "/*/value"))
-		err = passive_check_debugfs(config->root, ROCKCHIP_DIRECTORY,
-					    "rockchip-pvtm/*pvtm*", "Rockchip's monitors", diag);
+	if (!platform_glob(&found, config->root, ROCKCHIP_DIRECTORY "/*/value"))
+		err = read_only_check_debugfs(config->root, ROCKCHIP_DIRECTORY,
+					      "rockchip-pvtm/*pvtm*", "Rockchip's monitors", msg);
 	for (size_t i = 0; i < found.gl_pathc; i++)
-		err = add(boards, config, found.gl_pathv[i] + strlen(config->root), wanted, diag) ?:
+		err = add(boards, config, found.gl_pathv[i] + strlen(config->root), wanted, msg) ?:
 			      err;
 	globfree(&found);
 	/* One monitor's trouble does not take the others with it. */

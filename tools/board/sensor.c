@@ -12,11 +12,11 @@
 #include "board/platform.h"
 #include "board/sysfs.h"
 
-static const struct family {
+static const struct sensor_class {
 	enum quantity quantity;
 	const char *prefix, *pattern, *name_file;
 	double unit;
-} families[] = {
+} classes[] = {
 	{ TEMPERATURE, "thermal", "/sys/class/thermal/thermal_zone*/temp", "type", 1e-3 },
 	{ TEMPERATURE, "hwmon", "/sys/class/hwmon/hwmon*/temp[0-9]*_input", "name", 1e-3 },
 	{ VOLTAGE, "regulator", "/sys/class/regulator/regulator.*/microvolts", "name", 1e-6 },
@@ -39,7 +39,7 @@ static int supplied_cpu(const char *directory)
 	glob_t found;
 	int cpu = -1;
 
-	machine_glob(&found, directory, "/cpu[0-9]*-*");
+	platform_glob(&found, directory, "/cpu[0-9]*-*");
 	for (size_t i = 0; cpu < 0 && i < found.gl_pathc; i++) {
 		char *supply;
 		long number = strtol(strrchr(found.gl_pathv[i], '/') + strlen("/cpu"), &supply, 10);
@@ -51,17 +51,17 @@ static int supplied_cpu(const char *directory)
 	return cpu;
 }
 
-static bool describe(struct sensor *sensor, const struct family *family, char *path)
+static bool describe(struct sensor *sensor, const struct sensor_class *class, char *path)
 {
 	char *file = strrchr(path, '/') + 1, *suffix = strstr(file, "_input"), name[64];
 
-	*sensor = (struct sensor){ family->quantity, .unit = family->unit };
+	*sensor = (struct sensor){ class->quantity, .unit = class->unit };
 	if (snprintf(sensor->path, sizeof(sensor->path), "%s", path) >= (int)sizeof(sensor->path))
 		return false;
 	file[-1] = '\0';
-	if (sysfs_read(path, family->name_file, name, sizeof(name)))
+	if (sysfs_read(path, class->name_file, name, sizeof(name)))
 		return false;
-	snprintf(sensor->name, sizeof(sensor->name), "%s:%s%s%.*s", family->prefix, name,
+	snprintf(sensor->name, sizeof(sensor->name), "%s:%s%s%.*s", class->prefix, name,
 		 suffix ? "/" : "", suffix ? (int)(suffix - file) : 0, file);
 	sensor->cpu = supplied_cpu(path);
 	return true;
@@ -72,53 +72,54 @@ size_t sensors_list(struct sensor **sensors, const char *root, enum quantity qua
 	size_t n = 0;
 
 	*sensors = NULL;
-	for (const struct family *family = families; family < families + ARRAY_SIZE(families);
-	     family++) {
+	for (const struct sensor_class *class = classes; class < classes + ARRAY_SIZE(classes);
+	     class ++) {
 		glob_t found;
 
-		if (family->quantity != quantity)
+		if (class->quantity != quantity)
 			continue;
-		machine_glob(&found, root, family->pattern);
+		platform_glob(&found, root, class->pattern);
 		*sensors = xreallocarray(*sensors, n + found.gl_pathc + 1, sizeof(**sensors));
 		for (size_t i = 0; i < found.gl_pathc; i++)
-			n += describe(*sensors + n, family, found.gl_pathv[i]);
+			n += describe(*sensors + n, class, found.gl_pathv[i]);
 		globfree(&found);
 	}
 	return n;
 }
 
 static int find_file(struct sensor *sensor, const char *root, enum quantity quantity,
-		     const char *name, struct diag *diag)
+		     const char *name, struct message *msg)
 {
 	bool in_microvolts = !strcmp(strrchr(name, '/'), "/microvolts");
 
 	*sensor = (struct sensor){ quantity, .unit = in_microvolts ? 1e-6 : 1e-3, .cpu = -1 };
 	snprintf(sensor->name, sizeof(sensor->name), "%s", name);
 	snprintf(sensor->path, sizeof(sensor->path), "%s%s", root, name);
-	return access(sensor->path, F_OK) ? diag_errno(diag, sensor->path) : 0;
+	return access(sensor->path, F_OK) ? message_errno(msg, sensor->path) : 0;
 }
 
 int sensor_find(struct sensor *sensor, const char *root, enum quantity quantity, const char *name,
-		struct diag *diag)
+		struct message *msg)
 {
 	struct sensor *all;
 	size_t n, n_found = 0;
 
 	if (name[0] == '/')
-		return find_file(sensor, root, quantity, name, diag);
+		return find_file(sensor, root, quantity, name, msg);
 	n = sensors_list(&all, root, quantity);
 	for (size_t i = 0; i < n; i++)
 		if (!strcmp(all[i].name, name) && !n_found++)
 			*sensor = all[i];
 	free(all);
 	if (!n_found)
-		return diag_fail(diag, -ENOENT,
-				 "no %s sensor is called '%s'; 'vfcal doctor --sensors' lists them",
-				 quantity_name(quantity), name);
+		return message_fail(
+			msg, -ENOENT,
+			"no %s sensor is called '%s'; 'vfcal doctor --sensors' lists them",
+			quantity_name(quantity), name);
 	if (n_found > 1)
-		return diag_fail(diag, -EINVAL,
-				 "%zu sensors are called '%s'; set %s_sensor to the path of one",
-				 n_found, name, quantity_name(quantity));
+		return message_fail(msg, -EINVAL,
+				    "%zu sensors are called '%s'; set %s_sensor to the path of one",
+				    n_found, name, quantity_name(quantity));
 	return 0;
 }
 
@@ -132,7 +133,7 @@ bool sensor_guess(struct sensor *sensor, const char *root, enum quantity quantit
 
 	for (const char *pattern; !found && (pattern = strsep(&rest, " "));) {
 		for (size_t i = 0; !found && i < n; i++) {
-			struct diag ignored;
+			struct message ignored;
 
 			/* A name that two sensors share may mean the other after a reboot. */
 			found = !fnmatch(pattern, all[i].name, FNM_CASEFOLD) &&
@@ -157,19 +158,19 @@ bool sensor_of_cpu(struct sensor *sensor, const char *root, int cpu)
 	return i < n;
 }
 
-int sensor_read(const struct sensor *sensor, double *value, struct diag *diag)
+int sensor_read(const struct sensor *sensor, double *value, struct message *msg)
 {
 	int count = 0, err = sysfs_read_int("", sensor->path, &count);
 
 	if (err == -ENODATA)
-		return diag_fail(diag, err, "%s is disabled; enable it, or choose another sensor",
-				 sensor->name);
+		return message_fail(msg, err, "%s is disabled; enable it, or choose another sensor",
+				    sensor->name);
 	if (err)
-		return diag_fail(diag, -EIO, "cannot read %s: %s", sensor->name,
-				 err == -EPROTO ? "it gives no whole number" : strerror(-err));
+		return message_fail(msg, -EIO, "cannot read %s: %s", sensor->name,
+				    err == -EPROTO ? "it gives no whole number" : strerror(-err));
 	*value = count * sensor->unit;
 	if (!quantity_is_plausible(sensor->quantity, *value))
-		return diag_fail(diag, -ERANGE, "%s gives %g %s, which cannot be true",
-				 sensor->name, *value, sensor->quantity == VOLTAGE ? "V" : "C");
+		return message_fail(msg, -ERANGE, "%s gives %g %s, which cannot be true",
+				    sensor->name, *value, sensor->quantity == VOLTAGE ? "V" : "C");
 	return 0;
 }

@@ -32,7 +32,7 @@ bool quantity_is_plausible(enum quantity quantity, double value);
 size_t sensors_list(struct sensor **sensors, const char *root, enum quantity quantity);
 
 int sensor_find(struct sensor *sensor, const char *root, enum quantity quantity, const char *name,
-		struct diag *diag);
+		struct message *msg);
 /* The first sensor that fits the earliest of @patterns, which are a shell's, split by spaces. */
 bool sensor_guess(struct sensor *sensor, const char *root, enum quantity quantity,
 		  const char *patterns);
@@ -40,6 +40,6 @@ bool sensor_guess(struct sensor *sensor, const char *root, enum quantity quantit
 bool sensor_of_cpu(struct sensor *sensor, const char *root, int cpu);
 
 /* A value that is not plausible is an error. */
-int sensor_read(const struct sensor *sensor, double *value, struct diag *diag);
+int sensor_read(const struct sensor *sensor, double *value, struct message *msg);
 
 #endif

@@ -8,7 +8,7 @@
 /* A block takes longer to read than a ring, so a governor that runs free spoils more readings. */
 #define MAX_UNHELD_TRIES 25
 /* The CPU runs freely for this long between points. */
-#define BREATH_S 0.005
+#define PAUSE_S 0.005
 /* Past these the points are not of one moment: the process was stopped, or the chip heated. */
 #define MAX_SWEEP_S 30
 #define MAX_DRIFT_C 6
@@ -39,7 +39,7 @@ static size_t pick_voltages(const struct vfcal_limits *limits, int present_uv, i
 }
 
 /* A slow regulator may still be coming down, and a governor that is not parked moves the rail. */
-static int read_steadily(struct board *board, struct sample *sample, struct diag *diag)
+static int read_steadily(struct board *board, struct sample *sample, struct message *msg)
 {
 	bool unheld = !board->ops->hold && board->domain.monitor == MONITOR_BLOCK;
 
@@ -47,26 +47,26 @@ static int read_steadily(struct board *board, struct sample *sample, struct diag
 		int err;
 
 		sample_clear(sample);
-		err = board->ops->read(board, sample, diag);
+		err = board->ops->read(board, sample, msg);
 		if (err != -EAGAIN || tries == (unheld ? MAX_UNHELD_TRIES : MAX_TRIES))
 			return err;
-		board->ops->pause(board, BREATH_S);
+		board->ops->pause(board, PAUSE_S);
 	}
 }
 
-static int take_point(struct board *board, int uv, struct sample *sample, struct diag *diag)
+static int take_point(struct board *board, int uv, struct sample *sample, struct message *msg)
 {
-	struct diag ignored;
-	int err = board->ops->hold(board, uv, diag) ?: read_steadily(board, sample, diag);
+	struct message ignored;
+	int err = board->ops->hold(board, uv, msg) ?: read_steadily(board, sample, msg);
 
 	/* If this fails, the driver ends the sweep by itself. */
 	board->ops->hold(board, 0, &ignored);
-	board->ops->pause(board, BREATH_S);
+	board->ops->pause(board, PAUSE_S);
 	return err;
 }
 
 /* The thermometer's whole degrees would set points apart that are not. */
-static int share_temperature(struct sweep *sweep, struct diag *diag)
+static int share_temperature(struct sweep *sweep, struct message *msg)
 {
 	double low_c = INFINITY, high_c = -INFINITY, sum_c = 0;
 
@@ -78,32 +78,32 @@ static int share_temperature(struct sweep *sweep, struct diag *diag)
 	for (size_t i = 0; i < sweep->n; i++)
 		sweep->points[i].temperature_c = sum_c / (double)sweep->n;
 	if (high_c - low_c > MAX_DRIFT_C)
-		return diag_fail(diag, -EAGAIN, "the thermometer moved by %.0f C during a sweep",
-				 high_c - low_c);
+		return message_fail(msg, -EAGAIN, "the thermometer moved by %.0f C during a sweep",
+				    high_c - low_c);
 	return 0;
 }
 
-int sweep_take(struct board *board, int present_uv, struct sweep *sweep, struct sweep_guard *guard,
-	       struct diag *diag)
+int sweep_take(struct board *board, int present_uv, struct sweep *sweep, struct sweep_hook *hook,
+	       struct message *msg)
 {
 	double start_s = board->ops->uptime_s(board);
 	int uv[SWEEP_MAX_POINTS] = {};
 
 	if (!board->ops->hold) {
 		sweep->n = 1;
-		return read_steadily(board, sweep->points, diag);
+		return read_steadily(board, sweep->points, msg);
 	}
 	sweep->n = pick_voltages(&board->domain.limits, present_uv, uv);
 	for (size_t i = 0; i < sweep->n; i++) {
 		int err;
 
-		if (guard && guard->interrupts(guard, i, sweep->n))
-			return diag_fail(diag, -ECANCELED, "the sweep was interrupted");
-		err = take_point(board, uv[i], &sweep->points[i], diag);
+		if (hook && hook->interrupts(hook, i, sweep->n))
+			return message_fail(msg, -ECANCELED, "the sweep was interrupted");
+		err = take_point(board, uv[i], &sweep->points[i], msg);
 		if (err)
 			return err;
 	}
 	if (board->ops->uptime_s(board) - start_s > MAX_SWEEP_S)
-		return diag_fail(diag, -EAGAIN, "a sweep took over %d s", MAX_SWEEP_S);
-	return share_temperature(sweep, diag);
+		return message_fail(msg, -EAGAIN, "a sweep took over %d s", MAX_SWEEP_S);
+	return share_temperature(sweep, msg);
 }

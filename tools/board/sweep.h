@@ -8,15 +8,15 @@
 #define SWEEP_WELL_BELOW_UV 20000
 
 /* Asked before each point. Returns whether the sweep must end, with -ECANCELED. */
-struct sweep_guard {
-	bool (*interrupts)(struct sweep_guard *guard, size_t done, size_t total);
+struct sweep_hook {
+	bool (*interrupts)(struct sweep_hook *hook, size_t done, size_t total);
 };
 
 /*
  * @present_uv is the lowest OPP's voltage now, and a point too if it is well below stock. A board
- * that cannot be held gives one point, as it is. @guard may be NULL.
+ * that cannot be held gives one point, as it is. @hook may be NULL.
  */
-int sweep_take(struct board *board, int present_uv, struct sweep *sweep, struct sweep_guard *guard,
-	       struct diag *diag);
+int sweep_take(struct board *board, int present_uv, struct sweep *sweep, struct sweep_hook *hook,
+	       struct message *msg);
 
 #endif

@@ -117,10 +117,10 @@ static char *list_cpus(const struct tree *tree, const struct vfcal_cluster *clus
 	return list;
 }
 
-static int describe(struct tree_domain *domain, const struct tree *tree, struct diag *diag)
+static int describe(struct tree_domain *domain, const struct tree *tree, struct message *msg)
 {
 	const struct vfcal_cluster *cluster = &domain->cluster;
-	int err = tree_tables_find(&domain->tables, tree, cluster, diag);
+	int err = tree_tables_find(&domain->tables, tree, cluster, msg);
 
 	if (err)
 		return err;
@@ -131,7 +131,7 @@ static int describe(struct tree_domain *domain, const struct tree *tree, struct 
 	return 0;
 }
 
-int tree_domains_find(struct tree_domains *domains, const struct tree *tree, struct diag *diag)
+int tree_domains_find(struct tree_domains *domains, const struct tree *tree, struct message *msg)
 {
 	int err = 0;
 
@@ -144,10 +144,10 @@ int tree_domains_find(struct tree_domains *domains, const struct tree *tree, str
 		if (cluster.first != tree->cpus[i] || !vfcal_cluster_has_opps(&cluster))
 			continue;
 		if (domains->n == TREE_MAX_DOMAINS)
-			return diag_fail(diag, -E2BIG, "%s: has more than %d CPU domains",
-					 tree->path, TREE_MAX_DOMAINS);
+			return message_fail(msg, -E2BIG, "%s: has more than %d CPU domains",
+					    tree->path, TREE_MAX_DOMAINS);
 		domains->domains[domains->n].cluster = cluster;
-		err = describe(&domains->domains[domains->n++], tree, diag);
+		err = describe(&domains->domains[domains->n++], tree, msg);
 	}
 	return err;
 }

@@ -24,7 +24,7 @@ struct tree_domains {
 };
 
 /* Those that have an OPP table, by their first CPU. Free them whatever the result. */
-int tree_domains_find(struct tree_domains *domains, const struct tree *tree, struct diag *diag);
+int tree_domains_find(struct tree_domains *domains, const struct tree *tree, struct message *msg);
 void tree_domains_free(struct tree_domains *domains);
 
 /* Whether the OPP core keeps @opp, as far as the regulator's limits tell. */

@@ -10,7 +10,7 @@
 #define BITS 32
 
 /* The OPP nodes that one version of the hardware has. */
-struct selection {
+struct opp_selection {
 	uint32_t version[TREE_MASK_LEVELS];
 	bool has[TREE_MAX_OPPS];
 };
@@ -20,7 +20,7 @@ struct choices {
 	const struct vfcal_node *nodes[TREE_MAX_OPPS];
 	const struct vfcal_property *masks[TREE_MAX_OPPS];
 	int levels;
-	struct selection selections[TREE_MAX_VERSIONS];
+	struct opp_selection selections[TREE_MAX_VERSIONS];
 };
 
 static bool note_name(struct tree_names *names, const char *property)
@@ -35,20 +35,19 @@ static bool note_name(struct tree_names *names, const char *property)
 }
 
 int tree_names_find(struct tree_names *names, const struct tree *tree,
-		    const struct vfcal_node *table, struct diag *diag)
+		    const struct vfcal_node *table, struct message *msg)
 {
 	int n = 0;
 
 	*names = (struct tree_names){ 1, { TREE_PLAIN } };
 	vfcal_for_each_child(opp, table) {
 		if (n++ == TREE_MAX_OPPS)
-			return tree_refuse(tree, table, diag, "more than %d OPPs", TREE_MAX_OPPS);
+			return tree_refuse(tree, table, msg, "more than %d OPPs", TREE_MAX_OPPS);
 		if (!tree_opp_hz(opp))
 			continue;
 		vfcal_for_each_property(property, opp)
 			if (vfcal_is_microvolt(property) && !note_name(names, property->name))
-				return tree_refuse(tree, opp, diag,
-						   "more than %d names of voltages",
+				return tree_refuse(tree, opp, msg, "more than %d names of voltages",
 						   TREE_MAX_NAMES);
 	}
 	return 0;
@@ -83,7 +82,7 @@ static int common_divisor(int a, int b)
 
 /* Only the platform's driver knows the number of levels; every mask has a multiple of it. */
 static int gather(struct choices *choices, const struct tree *tree, const struct vfcal_node *table,
-		  struct diag *diag)
+		  struct message *msg)
 {
 	vfcal_for_each_child(opp, table) {
 		const struct vfcal_property *mask = vfcal_property(opp, "opp-supported-hw");
@@ -91,8 +90,7 @@ static int gather(struct choices *choices, const struct tree *tree, const struct
 		if (!tree_opp_hz(opp))
 			continue;
 		if (vfcal_n_cells(mask) > MAX_MASK_CELLS)
-			return tree_refuse(tree, opp, diag,
-					   "more than %d cells in opp-supported-hw",
+			return tree_refuse(tree, opp, msg, "more than %d cells in opp-supported-hw",
 					   MAX_MASK_CELLS);
 		choices->levels = common_divisor(choices->levels, vfcal_n_cells(mask));
 		choices->nodes[choices->n_nodes] = opp;
@@ -110,16 +108,17 @@ static bool supports(const struct vfcal_property *mask, int levels, const uint32
 	return !mask;
 }
 
-static struct selection select_opps(const struct choices *choices, uint32_t first, uint32_t second)
+static struct opp_selection select_opps(const struct choices *choices, uint32_t first,
+					uint32_t second)
 {
-	struct selection selection = { { first, second } };
+	struct opp_selection selection = { { first, second } };
 
 	for (size_t i = 0; i < choices->n_nodes; i++)
 		selection.has[i] = supports(choices->masks[i], choices->levels, selection.version);
 	return selection;
 }
 
-static bool is_empty(const struct selection *selection)
+static bool is_empty(const struct opp_selection *selection)
 {
 	return !memchr(selection->has, true, sizeof(selection->has));
 }
@@ -127,7 +126,7 @@ static bool is_empty(const struct selection *selection)
 /* Returns false if there is no room. */
 static bool add_selection(struct choices *choices, uint32_t first, uint32_t second)
 {
-	struct selection new = select_opps(choices, first, second);
+	struct opp_selection new = select_opps(choices, first, second);
 
 	if (is_empty(&new))
 		return true;
@@ -181,7 +180,7 @@ static struct tree_table *add_table(struct tree_tables *tables, const char *name
 	return &tables->tables[tables->n++];
 }
 
-static bool is_whole(const struct choices *choices, const struct selection *selection,
+static bool is_whole(const struct choices *choices, const struct opp_selection *selection,
 		     const struct tree_opp *opps)
 {
 	for (size_t i = 0; i < choices->n_nodes; i++)
@@ -215,13 +214,13 @@ static void add_name(struct tree_tables *tables, const struct choices *choices,
 	const char *name = index ? property + strlen(TREE_PLAIN "-") : "";
 	uint32_t version = version_of(choices, name);
 	bool must_be_whole = names->n > 1 && !version && (choices->levels || !index);
-	struct selection own = select_opps(choices, version, 0);
+	struct opp_selection own = select_opps(choices, version, 0);
 	struct tree_opp opps[TREE_MAX_OPPS];
 
 	for (size_t i = 0; i < choices->n_nodes; i++)
 		opps[i] = tree_opp_read(choices->nodes[i], property);
 	for (size_t k = 0; k < (version ? 1 : choices->n_selections); k++) {
-		const struct selection *selection = version ? &own : &choices->selections[k];
+		const struct opp_selection *selection = version ? &own : &choices->selections[k];
 		struct tree_table *table;
 
 		if (is_empty(selection) || (must_be_whole && !is_whole(choices, selection, opps)))
@@ -235,14 +234,14 @@ static void add_name(struct tree_tables *tables, const struct choices *choices,
 }
 
 static int find_v2(struct tree_tables *tables, const struct tree *tree,
-		   const struct vfcal_node *table, struct diag *diag)
+		   const struct vfcal_node *table, struct message *msg)
 {
 	struct choices *choices = xcalloc(1, sizeof(*choices));
 	struct tree_names names;
-	int err = tree_names_find(&names, tree, table, diag) ?: gather(choices, tree, table, diag);
+	int err = tree_names_find(&names, tree, table, msg) ?: gather(choices, tree, table, msg);
 
 	if (!err && !find_selections(choices, table))
-		err = tree_refuse(tree, table, diag, "more than %d versions in opp-supported-hw",
+		err = tree_refuse(tree, table, msg, "more than %d versions in opp-supported-hw",
 				  TREE_MAX_VERSIONS);
 	for (size_t i = 0; !err && i < names.n; i++)
 		add_name(tables, choices, &names, i);
@@ -251,14 +250,14 @@ static int find_v2(struct tree_tables *tables, const struct tree *tree,
 }
 
 static int find_v1(struct tree_tables *tables, const struct tree *tree,
-		   const struct vfcal_node *cpu, struct diag *diag)
+		   const struct vfcal_node *cpu, struct message *msg)
 {
 	const struct vfcal_property *pairs = vfcal_property(cpu, VFCAL_OPP_V1);
 	int64_t tolerance_pct = vfcal_first_cell(cpu, "voltage-tolerance") % 100;
 	struct tree_table *table;
 
 	if (vfcal_n_cells(pairs) > 2 * TREE_MAX_OPPS)
-		return tree_refuse(tree, cpu, diag, "more than %d OPPs", TREE_MAX_OPPS);
+		return tree_refuse(tree, cpu, msg, "more than %d OPPs", TREE_MAX_OPPS);
 	table = add_table(tables, "");
 	for (int i = 1; i < vfcal_n_cells(pairs); i += 2) {
 		int uv = vfcal_cell_uv(pairs, i), slack_uv = (int)(uv * tolerance_pct / 100);
@@ -274,11 +273,11 @@ static int find_v1(struct tree_tables *tables, const struct tree *tree,
 }
 
 int tree_tables_find(struct tree_tables *tables, const struct tree *tree,
-		     const struct vfcal_cluster *cluster, struct diag *diag)
+		     const struct vfcal_cluster *cluster, struct message *msg)
 {
 	*tables = (struct tree_tables){};
-	return cluster->table ? find_v2(tables, tree, cluster->table, diag) :
-				find_v1(tables, tree, cluster->first, diag);
+	return cluster->table ? find_v2(tables, tree, cluster->table, msg) :
+				find_v1(tables, tree, cluster->first, msg);
 }
 
 void tree_tables_free(struct tree_tables *tables)

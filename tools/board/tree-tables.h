@@ -35,7 +35,7 @@ struct tree_tables {
 
 /* There are none if no choice gives a whole table. Free them whatever the result. */
 int tree_tables_find(struct tree_tables *tables, const struct tree *tree,
-		     const struct vfcal_cluster *cluster, struct diag *diag);
+		     const struct vfcal_cluster *cluster, struct message *msg);
 void tree_tables_free(struct tree_tables *tables);
 
 /* The properties that give voltages in a table, TREE_PLAIN first. */
@@ -46,7 +46,7 @@ struct tree_names {
 
 /* This also refuses a table of more than TREE_MAX_OPPS nodes. */
 int tree_names_find(struct tree_names *names, const struct tree *tree,
-		    const struct vfcal_node *table, struct diag *diag);
+		    const struct vfcal_node *table, struct message *msg);
 /* An OPP as the core reads it, if the platform has picked the name in @property. */
 struct tree_opp tree_opp_read(const struct vfcal_node *node, const char *property);
 

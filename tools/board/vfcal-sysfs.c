@@ -18,22 +18,23 @@
 #define LOCK_TRIES 100
 #define LOCK_RETRY_S 0.02
 
-static int blame(struct board *board, int err, const char *doing, struct diag *diag)
+static int describe_error(struct board *board, int err, const char *doing, struct message *msg)
 {
 	if (!err)
 		return 0;
 	if (err == -EACCES)
-		return diag_fail(diag, err, "only root can %s; run this with sudo", doing);
+		return message_fail(msg, err, "only root can %s; run this with sudo", doing);
 	if (err == -ENOENT)
-		return diag_fail(diag, -ENODEV, "the driver has left %s; load or bind it again",
-				 board->domain.name);
+		return message_fail(msg, -ENODEV, "the driver has left %s; load or bind it again",
+				    board->domain.name);
 	if (err == -ENODEV)
-		return diag_fail(diag, err, "cannot %s: cpufreq has left the domain", doing);
+		return message_fail(msg, err, "cannot %s: cpufreq has left the domain", doing);
 	if (err == -EOPNOTSUPP)
-		return diag_fail(diag, err, "cannot %s: the driver has refused the domain", doing);
+		return message_fail(msg, err, "cannot %s: the driver has refused the domain",
+				    doing);
 	if (err == -EIO)
-		return diag_fail(diag, err, "cannot %s: the regulator does not follow", doing);
-	return diag_fail(diag, err, "cannot %s: %s", doing, strerror(-err));
+		return message_fail(msg, err, "cannot %s: the regulator does not follow", doing);
+	return message_fail(msg, err, "cannot %s: %s", doing, strerror(-err));
 }
 
 /* One sweep at a time. Only root can open this file, so only root can stand in the way. */
@@ -59,7 +60,7 @@ static int hold_rail(struct driver *driver, int uv)
 	return err == -ERANGE ? 0 : err;
 }
 
-static int driver_hold(struct board *board, int uv, struct diag *diag)
+static int driver_hold(struct board *board, int uv, struct message *msg)
 {
 	struct driver *driver = to_driver(board);
 	int err = 0;
@@ -67,16 +68,16 @@ static int driver_hold(struct board *board, int uv, struct diag *diag)
 	if (uv) {
 		err = lock(driver) ?: sysfs_write(driver->directory, "park", "1");
 		if (err)
-			return blame(board, err, "measure", diag);
-		return blame(board, hold_rail(driver, uv), "sweep the rail", diag);
+			return describe_error(board, err, "measure", msg);
+		return describe_error(board, hold_rail(driver, uv), "sweep the rail", msg);
 	}
 	if (driver->lock_fd >= 0)
 		err = sysfs_write(driver->directory, "park", "0");
 	file_close_fd(&driver->lock_fd);
-	return blame(board, err, "end a sweep", diag);
+	return describe_error(board, err, "end a sweep", msg);
 }
 
-static int driver_commit(struct board *board, const struct vfcal_plan *plan, struct diag *diag)
+static int driver_commit(struct board *board, const struct vfcal_plan *plan, struct message *msg)
 {
 	char text[SYSFS_MAX_BYTES] = "stock";
 	int err;
@@ -85,16 +86,16 @@ static int driver_commit(struct board *board, const struct vfcal_plan *plan, str
 		vfcal_plan_format(text, sizeof(text), plan, board->domain.limits.n_opps);
 	err = sysfs_write(to_driver(board)->directory, "plan", "%s", text);
 	if (err == -EPERM)
-		return diag_fail(diag, err,
-				 "vfcal.off is on the kernel's command line; boot without it");
-	return blame(board, err, "set the voltages", diag);
+		return message_fail(msg, err,
+				    "vfcal.off is on the kernel's command line; boot without it");
+	return describe_error(board, err, "set the voltages", msg);
 }
 
-static int driver_cap_stock(struct board *board, int khz, struct diag *diag)
+static int driver_cap_stock(struct board *board, int khz, struct message *msg)
 {
 	int err = sysfs_write(to_driver(board)->directory, "stock_cap_khz", "%d", khz);
 
-	return blame(board, err, "cap the frequency", diag);
+	return describe_error(board, err, "cap the frequency", msg);
 }
 
 /* Reading the descriptor that is watched arms it again. */
@@ -146,17 +147,17 @@ static bool is_steerable(struct board *board)
 	return steerable;
 }
 
-static void read_refusal(struct driver *driver, struct diag *refusal)
+static void read_refusal(struct driver *driver, struct message *refusal)
 {
 	char text[sizeof(refusal->text)];
 
 	if (!is_steerable(&driver->board)) {
 		sysfs_read(driver->directory, "refusal", text, sizeof(text));
-		diag_set(refusal, "%s", *text ? text : "the driver gives no cause; see dmesg");
+		message_set(refusal, "%s", *text ? text : "the driver gives no cause; see dmesg");
 	} else if (driver->root[0]) {
-		diag_set(refusal, "under another root than /, a device is only read");
+		message_set(refusal, "under another root than /, a device is only read");
 	} else if (!driver->was_steerable) {
-		diag_set(refusal, "the driver has only now taken the domain; restart vfcald");
+		message_set(refusal, "the driver has only now taken the domain; restart vfcald");
 	}
 }
 
@@ -202,7 +203,7 @@ static int read_refused(struct driver *driver, struct board_status *status)
 
 static void set_ops(struct board *board, bool steers);
 
-static int driver_status(struct board *board, struct board_status *status, struct diag *diag)
+static int driver_status(struct board *board, struct board_status *status, struct message *msg)
 {
 	struct driver *driver = to_driver(board);
 	int err;
@@ -215,7 +216,7 @@ static int driver_status(struct board *board, struct board_status *status, struc
 		set_ops(board, !status->refusal.text[0]);
 	if (driver_thermometer_c(board, &status->temperature_c))
 		status->temperature_c = NAN;
-	return blame(board, err == -ENODEV ? -ENOENT : err, "read the status", diag);
+	return describe_error(board, err == -ENODEV ? -ENOENT : err, "read the status", msg);
 }
 
 static int driver_watch_fd(struct board *board)
@@ -321,12 +322,12 @@ static void add_device(struct boards *boards, const struct config *config, const
 	snprintf(domain->name, sizeof(domain->name), "%s", strrchr(directory, '/') + 1);
 	driver->settings = *config_domain(config, domain->name);
 	if (boards->n == MAX_BOARDS) {
-		diag_set(&boards->trouble, "%s is left out: at most %d domains are served",
-			 domain->name, MAX_BOARDS);
+		message_set(&boards->trouble, "%s is left out: at most %d domains are served",
+			    domain->name, MAX_BOARDS);
 	} else if (describe(driver)) {
-		diag_set(&boards->trouble,
-			 "%s: cannot make sense of its files; use the module of this release",
-			 directory);
+		message_set(&boards->trouble,
+			    "%s: cannot make sense of its files; use the module of this release",
+			    directory);
 	} else {
 		boards->at[boards->n++] = &driver->board;
 		return;
@@ -343,11 +344,11 @@ static bool is_device(const char *path)
 	       sysfs_read(path, "state", text, sizeof(text)) == 0;
 }
 
-int driver_find(struct boards *boards, const struct config *config, struct diag *diag)
+int driver_find(struct boards *boards, const struct config *config, struct message *msg)
 {
 	size_t n_before = boards->n;
 	glob_t found;
-	bool loaded = machine_glob(&found, config->root, DRIVER_DIRECTORY "/*");
+	bool loaded = platform_glob(&found, config->root, DRIVER_DIRECTORY "/*");
 
 	for (size_t i = 0; i < found.gl_pathc; i++)
 		if (is_device(found.gl_pathv[i]))
@@ -356,11 +357,11 @@ int driver_find(struct boards *boards, const struct config *config, struct diag 
 	if (boards->n > n_before)
 		return 0;
 	if (boards->trouble.text[0])
-		return diag_fail(diag, -EPROTO, "%s", boards->trouble.text);
+		return message_fail(msg, -EPROTO, "%s", boards->trouble.text);
 	if (!loaded)
-		return diag_fail(
-			diag, -ENODEV,
+		return message_fail(
+			msg, -ENODEV,
 			"the vfcal module is not loaded; start vfcald, or try --device sim:CHIP");
-	return diag_fail(diag, -ENODEV,
-			 "the vfcal driver found no monitor block that it can use; see dmesg");
+	return message_fail(msg, -ENODEV,
+			    "the vfcal driver found no monitor block that it can use; see dmesg");
 }

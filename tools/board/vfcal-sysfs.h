@@ -6,13 +6,13 @@
 #include "board/board.h"
 
 /* Add each bound device to @boards, or say in its trouble why not. It fails if it adds none. */
-int driver_find(struct boards *boards, const struct config *config, struct diag *diag);
+int driver_find(struct boards *boards, const struct config *config, struct message *msg);
 
 /* Load the module, as modprobe -b would, unless the driver is there already. */
-int driver_load(struct diag *diag);
+int driver_load(struct message *msg);
 
 /* Give the driver each cpufreq policy that @config names. Returns the first failure. */
-int driver_attach(const struct config *config, struct diag *diag);
+int driver_attach(const struct config *config, struct message *msg);
 
 #define DRIVER_DIRECTORY "/sys/bus/platform/drivers/vfcal"
 /* The name of the device for the policy whose first CPU follows. */

@@ -53,9 +53,9 @@ enum format cli_format(const struct cli *cli)
 	return cli_is(cli, "format", "json") ? FORMAT_JSON : FORMAT_TEXT;
 }
 
-struct report *cli_report(const struct cli *cli, const struct report_column *columns, size_t n)
+struct table_writer *cli_table(const struct cli *cli, const struct table_column *columns, size_t n)
 {
-	return report_open(stdout, cli_format(cli), columns, n);
+	return table_open(stdout, cli_format(cli), columns, n);
 }
 
 static void append(struct cli_words *list, const char *word)
@@ -77,22 +77,22 @@ static bool is_choice(const char *choices, const char *word)
 	}
 }
 
-static int check_value(const struct cli_option *option, const char *word, struct diag *diag)
+static int check_value(const struct cli_option *option, const char *word, struct message *msg)
 {
 	bool whole = option->kind == CLI_INTEGER;
 	double value;
 
 	if (option->kind == CLI_CHOICE && !is_choice(option->value, word))
-		return diag_fail(diag, CLI_USAGE, "--%s takes %s, not '%s'", option->name,
-				 option->value, word);
+		return message_fail(msg, CLI_USAGE, "--%s takes %s, not '%s'", option->name,
+				    option->value, word);
 	if (option->kind != CLI_NUMBER && !whole)
 		return 0;
 	if (!number_parse(word, &value) || value < option->min || value > option->max ||
 	    (whole && value != floor(value)))
-		return diag_fail(diag, CLI_USAGE,
-				 "--%s takes a %snumber from %.10g to %.10g, not '%s'",
-				 option->name, whole ? "whole " : "", option->min, option->max,
-				 word);
+		return message_fail(msg, CLI_USAGE,
+				    "--%s takes a %snumber from %.10g to %.10g, not '%s'",
+				    option->name, whole ? "whole " : "", option->min, option->max,
+				    word);
 	return 0;
 }
 
@@ -122,7 +122,7 @@ static size_t place_of(const struct cli_option *options, int code)
 	return i;
 }
 
-static int read_words(struct cli *cli, int argc, char **argv, struct diag *diag)
+static int read_words(struct cli *cli, int argc, char **argv, struct message *msg)
 {
 	const struct cli_option *options = cli->command->options;
 	struct option longs[CLI_MAX_OPTIONS + 2] = {};
@@ -137,15 +137,15 @@ static int read_words(struct cli *cli, int argc, char **argv, struct diag *diag)
 		if (code == 'h')
 			return HELP_ASKED;
 		if (code == ':')
-			return diag_fail(diag, CLI_USAGE, "%s needs a value", argv[optind - 1]);
+			return message_fail(msg, CLI_USAGE, "%s needs a value", argv[optind - 1]);
 		if (code == '?')
-			return diag_fail(diag, CLI_USAGE, "unknown option %s", argv[optind - 1]);
+			return message_fail(msg, CLI_USAGE, "unknown option %s", argv[optind - 1]);
 		if (code == 1) {
 			append(loose, optarg);
 			continue;
 		}
 		i = place_of(options, code);
-		if (check_value(&options[i], optarg ? optarg : "", diag))
+		if (check_value(&options[i], optarg ? optarg : "", msg))
 			return CLI_USAGE;
 		append(&cli->given[i], optarg ? optarg : "");
 		loose = options[i].kind == CLI_LIST ? &cli->given[i] : &cli->operands;
@@ -155,32 +155,33 @@ static int read_words(struct cli *cli, int argc, char **argv, struct diag *diag)
 	return 0;
 }
 
-static int check_complete(const struct cli *cli, struct diag *diag)
+static int check_complete(const struct cli *cli, struct message *msg)
 {
 	const struct cli_command *command = cli->command;
 
 	if (cli->operands.n < command->min_operands)
-		return diag_fail(diag, CLI_USAGE, "missing %s", command->operands);
+		return message_fail(msg, CLI_USAGE, "missing %s", command->operands);
 	if (cli->operands.n > command->max_operands)
-		return diag_fail(diag, CLI_USAGE, "unexpected '%s'",
-				 cli->operands.words[command->max_operands]);
+		return message_fail(msg, CLI_USAGE, "unexpected '%s'",
+				    cli->operands.words[command->max_operands]);
 	for (size_t i = 0; command->options[i].name; i++)
 		if (command->options[i].required && !cli->given[i].n)
-			return diag_fail(diag, CLI_USAGE, "missing --%s", command->options[i].name);
+			return message_fail(msg, CLI_USAGE, "missing --%s",
+					    command->options[i].name);
 	return 0;
 }
 
 static int run_command(const struct cli_program *program, const struct cli_command *command,
-		       int argc, char **argv, struct diag *diag)
+		       int argc, char **argv, struct message *msg)
 {
 	struct cli cli = { .command = command };
-	int err = read_words(&cli, argc, argv, diag);
+	int err = read_words(&cli, argc, argv, msg);
 
 	if (err == HELP_ASKED) {
 		help_command(stdout, program, command);
 		err = 0;
 	} else if (!err) {
-		err = check_complete(&cli, diag) ?: command->run(&cli, diag);
+		err = check_complete(&cli, msg) ?: command->run(&cli, msg);
 	}
 	free(cli.operands.words);
 	for (size_t i = 0; i < CLI_MAX_OPTIONS; i++)
@@ -189,7 +190,7 @@ static int run_command(const struct cli_program *program, const struct cli_comma
 }
 
 static int dispatch(const struct cli_program *program, int argc, char **argv, const char **name,
-		    struct diag *diag)
+		    struct message *msg)
 {
 	const char *word = argc > 1 ? argv[1] : "";
 
@@ -198,7 +199,7 @@ static int dispatch(const struct cli_program *program, int argc, char **argv, co
 		return 0;
 	}
 	if (!program->commands[0]->name)
-		return run_command(program, program->commands[0], argc, argv, diag);
+		return run_command(program, program->commands[0], argc, argv, msg);
 	if (!strcmp(word, "--help") || !strcmp(word, "-h") || !strcmp(word, "help")) {
 		help_program(stdout, program);
 		return 0;
@@ -206,28 +207,29 @@ static int dispatch(const struct cli_program *program, int argc, char **argv, co
 	for (const struct cli_command *const *command = program->commands; *command; command++) {
 		if (!strcmp((*command)->name, word)) {
 			*name = word;
-			return run_command(program, *command, argc - 1, argv + 1, diag);
+			return run_command(program, *command, argc - 1, argv + 1, msg);
 		}
 	}
 	if (argc > 1)
-		return diag_fail(diag, CLI_USAGE, "unknown command '%s'", word);
-	return diag_fail(diag, CLI_USAGE, "no command given");
+		return message_fail(msg, CLI_USAGE, "unknown command '%s'", word);
+	return message_fail(msg, CLI_USAGE, "no command given");
 }
 
 int cli_main(const struct cli_program *program, int argc, char **argv)
 {
-	struct diag diag = {};
+	struct message msg = {};
 	const char *name = "";
-	int err = dispatch(program, argc, argv, &name, &diag);
+	int err = dispatch(program, argc, argv, &name, &msg);
 
 	if ((fflush(stdout) || ferror(stdout)) && !err)
-		err = diag_fail(&diag, -EIO, "cannot write to standard output; is the disk full?");
+		err = message_fail(&msg, -EIO,
+				   "cannot write to standard output; is the disk full?");
 	if (err == CLI_USAGE) {
-		fprintf(stderr, "%s: %s; see '%s%s%s --help'\n", program->name, diag.text,
+		fprintf(stderr, "%s: %s; see '%s%s%s --help'\n", program->name, msg.text,
 			program->name, *name ? " " : "", name);
 		return 2;
 	}
 	if (err)
-		fprintf(stderr, "%s: %s\n", program->name, diag.text);
+		fprintf(stderr, "%s: %s\n", program->name, msg.text);
 	return err ? 1 : 0;
 }

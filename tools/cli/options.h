@@ -49,7 +49,7 @@ struct cli_command {
 	const char *details; /* or NULL */
 	const char *examples; /* one on each line */
 	const struct cli_option *options; /* the last is empty */
-	int (*run)(const struct cli *cli, struct diag *diag);
+	int (*run)(const struct cli *cli, struct message *msg);
 };
 
 struct cli_program {
@@ -80,6 +80,6 @@ double cli_number(const struct cli *cli, const char *name, double fallback);
 enum format cli_format(const struct cli *cli);
 
 /* Open a report on standard output, in the format asked for. */
-struct report *cli_report(const struct cli *cli, const struct report_column *columns, size_t n);
+struct table_writer *cli_table(const struct cli *cli, const struct table_column *columns, size_t n);
 
 #endif

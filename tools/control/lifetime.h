@@ -10,7 +10,7 @@ struct lifetime {
 	double years;
 	double wear_v, likely_wear_v; /* still to come: at most, and as expected */
 	int uv[VFCAL_MAX_OPPS];
-	int n_sound; /* OPPs, from the lowest, that these voltages can run to the end */
+	int n_safe; /* OPPs, from the lowest, that these voltages can run to the end */
 };
 
 /* Fill in the wear, for a chip that has been watched for @watched_s. */

@@ -13,41 +13,43 @@
 #define FAST_WEAR_V 0.004
 #define FAST_WEAR_SHARE 0.1
 
-int pace_lease_s(const struct pace *pace)
+int schedule_lease_s(const struct schedule *schedule)
 {
-	return (int)(LEASE_SHARE * pace->interval_s) + LEASE_SLACK_S;
+	return (int)(LEASE_SHARE * schedule->interval_s) + LEASE_SLACK_S;
 }
 
-void pace_note(struct pace *pace, const struct policy *policy, double now_s, double wear_v)
+void schedule_note_success(struct schedule *schedule, const struct policy *policy, double now_s,
+			   double wear_v)
 {
-	double since_s = now_s - pace->last_s, jump_v = wear_v - pace->last_wear_v, age_s;
+	double since_s = now_s - schedule->last_s, jump_v = wear_v - schedule->last_wear_v, age_s;
 
-	if (!pace->interval_s) {
-		pace->first_s = now_s;
-		pace->interval_s = FIRST_INTERVAL_S;
+	if (!schedule->interval_s) {
+		schedule->first_s = now_s;
+		schedule->interval_s = FIRST_INTERVAL_S;
 		jump_v = 0;
 	} else if (jump_v > FAST_WEAR_V + FAST_WEAR_SHARE * wear_v) {
-		pace->interval_s = fmax(SHORTEST_INTERVAL_S, pace->interval_s / 4);
+		schedule->interval_s = fmax(SHORTEST_INTERVAL_S, schedule->interval_s / 4);
 	} else {
 		/* Only a quiet stretch earns a longer one. */
-		pace->interval_s = fmax(pace->interval_s, 2 * since_s);
+		schedule->interval_s = fmax(schedule->interval_s, 2 * since_s);
 		jump_v = 0;
 	}
-	pace->interval_s = fmin(pace->interval_s, policy->interval_s);
-	pace->last_s = now_s;
-	pace->last_wear_v = wear_v;
+	schedule->interval_s = fmin(schedule->interval_s, policy->interval_s);
+	schedule->last_s = now_s;
+	schedule->last_wear_v = wear_v;
 
-	age_s = PACE_LEAST_AGE_S + now_s - pace->first_s;
-	pace->next_wear_v = wear_v * (pow(1 + pace_lease_s(pace) / age_s, PACE_WEAR_EXPONENT) - 1);
-	pace->next_wear_v = fmax(pace->next_wear_v, fmax(LEAST_WEAR_GUARD_V, jump_v));
+	age_s = SCHEDULE_LEAST_AGE_S + now_s - schedule->first_s;
+	schedule->next_wear_v =
+		wear_v * (pow(1 + schedule_lease_s(schedule) / age_s, SCHEDULE_WEAR_EXPONENT) - 1);
+	schedule->next_wear_v = fmax(schedule->next_wear_v, fmax(LEAST_WEAR_GUARD_V, jump_v));
 }
 
-double pace_fail(struct pace *pace, const struct policy *policy, double now_s)
+double schedule_note_failure(struct schedule *schedule, const struct policy *policy, double now_s)
 {
 	/* A fault that returns as soon as a plan does is still the same fault. */
-	if (now_s - pace->failed_s > pace->retry_s + CALM_S)
-		pace->retry_s = 0;
-	pace->failed_s = now_s;
-	pace->retry_s = fmax(1, fmin(2 * pace->retry_s, policy->interval_s / 4));
-	return pace->retry_s;
+	if (now_s - schedule->failed_s > schedule->retry_s + CALM_S)
+		schedule->retry_s = 0;
+	schedule->failed_s = now_s;
+	schedule->retry_s = fmax(1, fmin(2 * schedule->retry_s, policy->interval_s / 4));
+	return schedule->retry_s;
 }

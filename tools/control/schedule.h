@@ -7,10 +7,10 @@
 
 /* All zeroes is the pace at start. */
 /* Wear is taken to grow as time to this power at most, on a chip at least a week old. */
-#define PACE_WEAR_EXPONENT 0.3
-#define PACE_LEAST_AGE_S (7 * 86400.0)
+#define SCHEDULE_WEAR_EXPONENT 0.3
+#define SCHEDULE_LEAST_AGE_S (7 * 86400.0)
 
-struct pace {
+struct schedule {
 	double interval_s;
 	double next_wear_v;
 	double retry_s, failed_s;
@@ -18,11 +18,12 @@ struct pace {
 };
 
 /* A calibration at @now_s found @wear_v. */
-void pace_note(struct pace *pace, const struct policy *policy, double now_s, double wear_v);
+void schedule_note_success(struct schedule *schedule, const struct policy *policy, double now_s,
+			   double wear_v);
 /* A calibration failed. Returns how long to wait. */
-double pace_fail(struct pace *pace, const struct policy *policy, double now_s);
+double schedule_note_failure(struct schedule *schedule, const struct policy *policy, double now_s);
 
 /* For how long next_wear_v holds: the interval, and slack for a calibration that is put off. */
-int pace_lease_s(const struct pace *pace);
+int schedule_lease_s(const struct schedule *schedule);
 
 #endif

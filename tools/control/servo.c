@@ -13,16 +13,16 @@
 /* Stock has its own margin, so it is trusted until this share of our guard no longer fits. */
 #define GUARD_SHARE_AT_LIMIT 0.5
 
-double servo_unseen_wear_v(const struct survey *survey)
+double servo_unseen_wear_v(const struct vmin_table *vmin)
 {
-	return (survey->lacks_self_test ? UNTESTED_WEAR_SHARE : UNSEEN_WEAR_SHARE) *
-	       wear_mean_v(&survey->wear);
+	return (vmin->lacks_self_test ? UNTESTED_WEAR_SHARE : UNSEEN_WEAR_SHARE) *
+	       wear_mean_v(&vmin->wear);
 }
 
 /* The model's error and unseen wear are independent, so they add as squares. */
 static double whole_guard_v(const struct servo *servo, struct need need)
 {
-	return hypot(need.guard_v, servo_unseen_wear_v(servo->survey));
+	return hypot(need.guard_v, servo_unseen_wear_v(servo->vmin));
 }
 
 static int larger(int a, int b)
@@ -68,15 +68,16 @@ static int wanted_uv(const struct servo *servo, const struct vfcal_band *band, i
 		     double parts_v[N_PARTS])
 {
 	struct range range = band_range(servo, band);
-	struct need worst = survey_worst_need(servo->survey, opp, range.low_c, range.high_c);
+	struct need worst = vmin_worst_need(servo->vmin, opp, range.low_c, range.high_c);
 	double sum_v = 0;
 	int uv;
 
 	parts_v[PART_BAND] = worst.v - parts_v[PART_NEED];
 	parts_v[PART_MODEL] = worst.guard_v;
-	parts_v[PART_WEAR] = whole_guard_v(servo, worst) - worst.guard_v + servo->pace->next_wear_v;
+	parts_v[PART_WEAR] = whole_guard_v(servo, worst) - worst.guard_v +
+			     servo->schedule->next_wear_v;
 	parts_v[PART_DROOP] = servo->policy->droop_mv / 1e3;
-	parts_v[PART_RAIL] = -servo->survey->rail_error_v;
+	parts_v[PART_RAIL] = -servo->vmin->rail_error_v;
 	for (int i = 0; i < PART_ROUNDING; i++)
 		sum_v += parts_v[i];
 	uv = round_up_uv(servo->domain, opp, sum_v);
@@ -87,21 +88,21 @@ static int wanted_uv(const struct servo *servo, const struct vfcal_band *band, i
 void servo_explain(const struct servo *servo, const struct vfcal_band *band, int opp,
 		   double temperature_c, double parts_v[N_PARTS])
 {
-	parts_v[PART_NEED] = survey_need(servo->survey, opp, temperature_c).v;
+	parts_v[PART_NEED] = vmin_need(servo->vmin, opp, temperature_c).v;
 	parts_v[PART_LIMIT] = (band->uv[opp] - wanted_uv(servo, band, opp, parts_v)) / 1e6;
 }
 
 /* What the regulator must give, within @range, with @share of the guard. */
 static double least_setting_v(const struct servo *servo, int opp, struct range range, double share)
 {
-	struct need worst = survey_worst_need(servo->survey, opp, range.low_c, range.high_c);
+	struct need worst = vmin_worst_need(servo->vmin, opp, range.low_c, range.high_c);
 
-	return worst.v + share * whole_guard_v(servo, worst) + servo->pace->next_wear_v +
-	       servo->policy->droop_mv / 1e3 - servo->survey->rail_error_v;
+	return worst.v + share * whole_guard_v(servo, worst) + servo->schedule->next_wear_v +
+	       servo->policy->droop_mv / 1e3 - servo->vmin->rail_error_v;
 }
 
 /* How many OPPs, from the lowest, @uv can run with @share of the guard. */
-static int count_sound(const struct servo *servo, const int *uv, struct range range, double share)
+static int count_safe(const struct servo *servo, const int *uv, struct range range, double share)
 {
 	int opp = 0;
 
@@ -112,31 +113,31 @@ static int count_sound(const struct servo *servo, const int *uv, struct range ra
 }
 
 /* A cap loosens only as far as the whole guard fits, at the OPPs below it too. */
-static int count_sound_at_stock(const struct servo *servo, struct range range, int cap_khz)
+static int count_safe_at_stock(const struct servo *servo, struct range range, int cap_khz)
 {
 	const struct domain *domain = servo->domain;
-	int n = count_sound(servo, domain->limits.stock_uv, range, GUARD_SHARE_AT_LIMIT);
-	int n_proven = count_sound(servo, domain->limits.stock_uv, range, 1);
+	int n = count_safe(servo, domain->limits.stock_uv, range, GUARD_SHARE_AT_LIMIT);
+	int n_proven = count_safe(servo, domain->limits.stock_uv, range, 1);
 
 	while (cap_khz && n > n_proven && domain->khz[n - 1] > cap_khz)
 		n--;
 	return n;
 }
 
-static int cap_for(const struct domain *domain, int n_sound)
+static int cap_for(const struct domain *domain, int n_safe)
 {
-	return n_sound == domain->limits.n_opps ? 0 : domain->khz[larger(n_sound - 1, 0)];
+	return n_safe == domain->limits.n_opps ? 0 : domain->khz[larger(n_safe - 1, 0)];
 }
 
 int servo_fill_band(const struct servo *servo, struct vfcal_band *band)
 {
 	const struct domain *domain = servo->domain;
-	const struct survey *survey = servo->survey;
+	const struct vmin_table *vmin = servo->vmin;
 	/* The lot says nothing of what lies below its lowest voltage. */
-	double least_v = survey->lowest_v - survey->rail_error_v;
+	double least_v = vmin->lowest_v - vmin->rail_error_v;
 	struct range range = band_range(servo, band);
 	bool limited = false;
-	int n_sound;
+	int n_safe;
 
 	for (int opp = 0; opp < domain->limits.n_opps; opp++) {
 		double parts_v[N_PARTS] = {};
@@ -151,22 +152,21 @@ int servo_fill_band(const struct servo *servo, struct vfcal_band *band)
 		band->uv[opp] = settable_uv(&domain->limits, opp, uv);
 	}
 	/* Not even stock is meant to hold outside the lot's range. */
-	range = (struct range){ fmax(range.low_c, survey->low_c),
-				fmin(range.high_c, survey->high_c) };
-	n_sound = limited ? count_sound(servo, band->uv, range, GUARD_SHARE_AT_LIMIT) :
-			    domain->limits.n_opps;
-	band->cap_khz = cap_for(domain, n_sound);
-	return n_sound;
+	range = (struct range){ fmax(range.low_c, vmin->low_c), fmin(range.high_c, vmin->high_c) };
+	n_safe = limited ? count_safe(servo, band->uv, range, GUARD_SHARE_AT_LIMIT) :
+			   domain->limits.n_opps;
+	band->cap_khz = cap_for(domain, n_safe);
+	return n_safe;
 }
 
 static void lay_bands(const struct servo *servo, bool stock_is_short, struct vfcal_plan *plan)
 {
 	/* Outside the bands is stock, which is no refuge for a chip that needs more. */
 	double reach_c = stock_is_short ? BAND_SLACK_C : -THERMOMETER_ERROR_C;
-	double low_c = fmax(servo->survey->low_c - reach_c, VFCAL_MIN_TEMP_MC / 1e3);
-	double high_c = fmin(servo->survey->high_c + reach_c, VFCAL_MAX_TEMP_MC / 1e3);
+	double low_c = fmax(servo->vmin->low_c - reach_c, VFCAL_MIN_TEMP_MC / 1e3);
+	double high_c = fmin(servo->vmin->high_c + reach_c, VFCAL_MAX_TEMP_MC / 1e3);
 
-	*plan = (struct vfcal_plan){ .lease_s = pace_lease_s(servo->pace) };
+	*plan = (struct vfcal_plan){ .lease_s = schedule_lease_s(servo->schedule) };
 	if (high_c - low_c < 1)
 		return;
 	plan->n_bands = VFCAL_MAX_BANDS;
@@ -182,11 +182,11 @@ static void lay_bands(const struct servo *servo, bool stock_is_short, struct vfc
 
 void servo_advise(const struct servo *servo, int stock_cap_khz, struct advice *advice)
 {
-	const struct range all = { servo->survey->low_c, servo->survey->high_c };
+	const struct range all = { servo->vmin->low_c, servo->vmin->high_c };
 	const struct vfcal_limits *limits = &servo->domain->limits;
 
-	advice->n_sound_at_stock = count_sound_at_stock(servo, all, stock_cap_khz);
-	advice->stock_cap_khz = cap_for(servo->domain, advice->n_sound_at_stock);
+	advice->n_safe_at_stock = count_safe_at_stock(servo, all, stock_cap_khz);
+	advice->stock_cap_khz = cap_for(servo->domain, advice->n_safe_at_stock);
 	advice->margin_v = limits->n_opps ? INFINITY : NAN;
 	for (int opp = 0; opp < limits->n_opps; opp++)
 		advice->margin_v =

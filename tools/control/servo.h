@@ -12,14 +12,14 @@
 struct servo {
 	const struct domain *domain;
 	const struct policy *policy;
-	const struct survey *survey;
-	const struct pace *pace;
+	const struct vmin_table *vmin;
+	const struct schedule *schedule;
 };
 
 struct advice {
 	struct vfcal_plan goal;
 	int stock_cap_khz; /* what makes stock safe at any temperature; 0 if it is already */
-	int n_sound_at_stock; /* OPPs, from the lowest, that stock voltages can run */
+	int n_safe_at_stock; /* OPPs, from the lowest, that stock voltages can run */
 	double margin_v; /* by which stock clears the tightest OPP's need and droop */
 };
 
@@ -37,7 +37,7 @@ enum part {
 };
 
 /* Paths that no witness runs may have worn this much more than those that one does. */
-double servo_unseen_wear_v(const struct survey *survey);
+double servo_unseen_wear_v(const struct vmin_table *vmin);
 
 /* @stock_cap_khz is in force. It is lifted only when the whole guard fits again. */
 void servo_advise(const struct servo *servo, int stock_cap_khz, struct advice *advice);

@@ -9,7 +9,7 @@
 #include "base/util.h"
 #include "io/time-column.h"
 
-struct chip {
+struct chip_entry {
 	char *name;
 	size_t n_rows, n_read;
 	struct reading **rows;
@@ -18,17 +18,17 @@ struct chip {
 
 struct held_row {
 	struct held_row *next;
-	struct chip *chip;
+	struct chip_entry *chip;
 	struct reading *row;
 };
 
-struct chips {
-	struct chips_facts facts;
-	struct sheet *sheet;
+struct chip_reader {
+	struct chip_reader_info info;
+	struct csv_reader *csv;
 	struct reading_columns columns;
 	struct time_column time;
 	size_t row_bytes, n_handed_out, n_held;
-	struct chip **list, *latest;
+	struct chip_entry **list, *latest;
 	void *by_name;
 	/* The rows from @oldest up to @unseen are done with. */
 	struct held_row *oldest, *unseen, **end;
@@ -36,202 +36,204 @@ struct chips {
 
 static int compare_names(const void *a, const void *b)
 {
-	return strcmp(((const struct chip *)a)->name, ((const struct chip *)b)->name);
+	return strcmp(((const struct chip_entry *)a)->name, ((const struct chip_entry *)b)->name);
 }
 
-static struct chip *find_chip(struct chips *chips, const char *name)
+static struct chip_entry *find_chip(struct chip_reader *reader, const char *name)
 {
-	struct chip key = { .name = (char *)name }, **found;
+	struct chip_entry key = { .name = (char *)name }, **found;
 
-	if (chips->latest && !strcmp(chips->latest->name, name))
-		return chips->latest;
-	found = tfind(&key, &chips->by_name, compare_names);
-	chips->latest = found ? *found : NULL;
-	return chips->latest;
+	if (reader->latest && !strcmp(reader->latest->name, name))
+		return reader->latest;
+	found = tfind(&key, &reader->by_name, compare_names);
+	reader->latest = found ? *found : NULL;
+	return reader->latest;
 }
 
-static struct chip *add_chip(struct chips *chips, const char *name)
+static struct chip_entry *add_chip(struct chip_reader *reader, const char *name)
 {
-	struct chip *chip = xcalloc(1, sizeof(*chip) + strlen(name) + 1);
+	struct chip_entry *chip = xcalloc(1, sizeof(*chip) + strlen(name) + 1);
 
 	chip->name = memcpy(chip + 1, name, strlen(name) + 1);
-	chips->list = xgrow(chips->list, chips->facts.n_chips, sizeof(struct chip *));
-	chips->list[chips->facts.n_chips++] = chip;
-	tsearch(chip, &chips->by_name, compare_names);
+	reader->list = xgrow(reader->list, reader->info.n_chips, sizeof(struct chip_entry *));
+	reader->list[reader->info.n_chips++] = chip;
+	tsearch(chip, &reader->by_name, compare_names);
 	return chip;
 }
 
-static int parse_row(struct chips *chips, struct reading *row, struct diag *diag)
+static int parse_row(struct chip_reader *reader, struct reading *row, struct message *msg)
 {
-	int err = reading_parse(row, chips->sheet, &chips->columns, diag);
+	int err = reading_parse(row, reader->csv, &reader->columns, msg);
 
-	if (!err && chips->columns.is_log)
-		err = time_column_read(&chips->time, chips->sheet, &row->time_s, diag);
+	if (!err && reader->columns.is_log)
+		err = time_column_read(&reader->time, reader->csv, &row->time_s, msg);
 	return err;
 }
 
-static int count_rows(struct chips *chips, struct diag *diag)
+static int count_rows(struct chip_reader *reader, struct message *msg)
 {
-	struct reading *row = xcalloc(1, chips->row_bytes);
+	struct reading *row = xcalloc(1, reader->row_bytes);
 	int err;
 
-	while ((err = sheet_next(chips->sheet, diag)) > 0) {
-		const char *name = sheet_text(chips->sheet, chips->columns.chip);
+	while ((err = csv_next(reader->csv, msg)) > 0) {
+		const char *name = csv_text(reader->csv, reader->columns.chip);
 
-		err = parse_row(chips, row, diag);
+		err = parse_row(reader, row, msg);
 		if (err)
 			break;
-		(find_chip(chips, name) ?: add_chip(chips, name))->n_rows++;
-		chips->facts.n_rows++;
+		(find_chip(reader, name) ?: add_chip(reader, name))->n_rows++;
+		reader->info.n_rows++;
 	}
 	free(row);
-	if (!err && !chips->facts.n_rows)
-		return sheet_fail(chips->sheet, -1, diag, "no rows below the header");
-	return err ?: time_column_check(&chips->time, diag);
+	if (!err && !reader->info.n_rows)
+		return csv_fail(reader->csv, -1, msg, "no rows below the header");
+	return err ?: time_column_check(&reader->time, msg);
 }
 
-static void find_stranger(struct chips *chips)
+static void find_unknown_ring(struct chip_reader *reader)
 {
-	for (size_t i = sheet_width(chips->sheet); i--;) {
-		const char *name = sheet_column_name(chips->sheet, i);
-		struct layout wider = chips->facts.layout;
+	for (size_t i = csv_width(reader->csv); i--;) {
+		const char *name = csv_column_name(reader->csv, i);
+		struct layout wider = reader->info.layout;
 
-		if (layout_add(&wider, name) || layout_size(&wider) > chips->columns.n_values)
-			snprintf(chips->facts.stranger.text, sizeof(struct value_name), "%s", name);
+		if (layout_add(&wider, name) || layout_size(&wider) > reader->columns.n_values)
+			snprintf(reader->info.unknown_ring.text, sizeof(struct value_name), "%s",
+				 name);
 	}
 }
 
-static int find_columns(struct chips *chips, const struct chips_options *options, struct diag *diag)
+static int find_columns(struct chip_reader *reader, const struct chip_reader_options *options,
+			struct message *msg)
 {
-	struct chips_facts *facts = &chips->facts;
+	struct chip_reader_info *info = &reader->info;
 	int err = 0;
 
 	if (options->layout)
-		facts->layout = *options->layout;
+		info->layout = *options->layout;
 	else
-		err = reading_layout(&facts->layout, chips->sheet, diag);
+		err = reading_layout(&info->layout, reader->csv, msg);
 	if (!err && options->is_log)
-		err = time_column_find(&chips->time, chips->sheet, diag);
-	reading_columns_find(&chips->columns, chips->sheet, &facts->layout);
-	chips->columns.is_log = options->is_log;
-	chips->columns.age = -1;
-	chips->time.order = options->date_order;
-	for (size_t i = 0; i < chips->columns.n_values; i++)
-		facts->has_column[i] = chips->columns.values[i] >= 0;
-	find_stranger(chips);
-	facts->file = sheet_name(chips->sheet);
-	facts->time_unit_s = chips->time.unit_s;
-	chips->row_bytes = sizeof(struct reading) +
-			   (chips->columns.n_values + options->n_results) * sizeof(double);
+		err = time_column_find(&reader->time, reader->csv, msg);
+	reading_columns_find(&reader->columns, reader->csv, &info->layout);
+	reader->columns.is_log = options->is_log;
+	reader->columns.age = -1;
+	reader->time.order = options->date_order;
+	for (size_t i = 0; i < reader->columns.n_values; i++)
+		info->has_column[i] = reader->columns.values[i] >= 0;
+	find_unknown_ring(reader);
+	info->file = csv_file_name(reader->csv);
+	info->time_unit_s = reader->time.unit_s;
+	reader->row_bytes = sizeof(struct reading) +
+			    (reader->columns.n_values + options->n_results) * sizeof(double);
 	return err;
 }
 
-int chips_open(struct chips **chips, const char *path, const char *const *required,
-	       const struct chips_options *options, struct diag *diag)
+int chip_reader_open(struct chip_reader **reader, const char *path, const char *const *required,
+		     const struct chip_reader_options *options, struct message *msg)
 {
-	struct sheet_options sheet_options = options->sheet;
-	struct chips *made = xcalloc(1, sizeof(*made));
+	struct csv_options csv_options = options->csv;
+	struct chip_reader *made = xcalloc(1, sizeof(*made));
 	int err;
 
 	made->end = &made->oldest;
-	sheet_options.twice = true;
-	err = sheet_open_with(&made->sheet, path, required, &sheet_options, diag);
+	csv_options.twice = true;
+	err = csv_open_with(&made->csv, path, required, &csv_options, msg);
 	if (!err)
-		err = find_columns(made, options, diag);
+		err = find_columns(made, options, msg);
 	if (!err)
-		err = count_rows(made, diag);
+		err = count_rows(made, msg);
 	if (!err)
-		err = sheet_rewind(made->sheet, diag);
+		err = csv_rewind(made->csv, msg);
 	if (err)
-		chips_close(made);
-	*chips = err ? NULL : made;
+		chip_reader_close(made);
+	*reader = err ? NULL : made;
 	return err;
 }
 
-static void drop_rows(struct chips *chips, const struct held_row *until)
+static void drop_rows(struct chip_reader *reader, const struct held_row *until)
 {
-	while (chips->oldest != until) {
-		struct held_row *held = chips->oldest;
+	while (reader->oldest != until) {
+		struct held_row *held = reader->oldest;
 
-		chips->oldest = held->next;
-		chips->n_held--;
+		reader->oldest = held->next;
+		reader->n_held--;
 		free(held);
 	}
-	if (!chips->oldest)
-		chips->end = &chips->oldest;
+	if (!reader->oldest)
+		reader->end = &reader->oldest;
 }
 
 static void free_chip(void *chip)
 {
-	free(((struct chip *)chip)->rows);
+	free(((struct chip_entry *)chip)->rows);
 	free(chip);
 }
 
-void chips_close(struct chips *chips)
+void chip_reader_close(struct chip_reader *reader)
 {
-	if (!chips)
+	if (!reader)
 		return;
-	drop_rows(chips, NULL);
-	tdestroy(chips->by_name, free_chip);
-	free(chips->list);
-	sheet_close(chips->sheet);
-	free(chips);
+	drop_rows(reader, NULL);
+	tdestroy(reader->by_name, free_chip);
+	free(reader->list);
+	csv_close(reader->csv);
+	free(reader);
 }
 
-const struct chips_facts *chips_facts(const struct chips *chips)
+const struct chip_reader_info *chip_reader_info(const struct chip_reader *reader)
 {
-	return &chips->facts;
+	return &reader->info;
 }
 
-static int hold_row(struct chips *chips, struct diag *diag)
+static int hold_row(struct chip_reader *reader, struct message *msg)
 {
-	int got = sheet_next(chips->sheet, diag);
+	int got = csv_next(reader->csv, msg);
 	struct held_row *held;
-	struct chip *chip;
+	struct chip_entry *chip;
 
 	if (got < 0)
 		return got;
-	chip = got ? find_chip(chips, sheet_text(chips->sheet, chips->columns.chip)) : NULL;
+	chip = got ? find_chip(reader, csv_text(reader->csv, reader->columns.chip)) : NULL;
 	if (!chip || chip->n_read == chip->n_rows)
-		return sheet_fail(chips->sheet, -1, diag, "the file changed while it was read");
-	if (chips->n_held == READINGS_MAX_ROWS)
-		return sheet_fail(chips->sheet, -1, diag,
-				  "more than %d rows of unfinished chips; sort the file by chip",
-				  READINGS_MAX_ROWS);
+		return csv_fail(reader->csv, -1, msg, "the file changed while it was read");
+	if (reader->n_held == READINGS_MAX_ROWS)
+		return csv_fail(reader->csv, -1, msg,
+				"more than %d rows of unfinished chips; sort the file by chip",
+				READINGS_MAX_ROWS);
 
-	held = xcalloc(1, sizeof(*held) + chips->row_bytes);
+	held = xcalloc(1, sizeof(*held) + reader->row_bytes);
 	*held = (struct held_row){ .chip = chip, .row = (struct reading *)(held + 1) };
 	held->row->chip = chip->name;
-	*chips->end = held;
-	chips->end = &held->next;
-	chips->n_held++;
-	if (!chips->unseen)
-		chips->unseen = held;
+	*reader->end = held;
+	reader->end = &held->next;
+	reader->n_held++;
+	if (!reader->unseen)
+		reader->unseen = held;
 	if (!chip->rows)
 		chip->rows = xcalloc(chip->n_rows, sizeof(struct reading *));
 	chip->rows[chip->n_read++] = held->row;
-	return parse_row(chips, held->row, diag);
+	return parse_row(reader, held->row, msg);
 }
 
-int chips_next(struct chips *chips, struct chip_rows *chip, struct diag *diag)
+int chip_reader_next(struct chip_reader *reader, struct chip_rows *chip, struct message *msg)
 {
-	struct chip *next;
+	struct chip_entry *next;
 
-	while (chips_next_row(chips))
+	while (chip_reader_next_row(reader))
 		;
-	drop_rows(chips, chips->unseen);
-	if (chips->n_handed_out) {
-		struct chip *last = chips->list[chips->n_handed_out - 1];
+	drop_rows(reader, reader->unseen);
+	if (reader->n_handed_out) {
+		struct chip_entry *last = reader->list[reader->n_handed_out - 1];
 
 		free(last->rows);
 		last->rows = NULL;
 	}
-	if (chips->n_handed_out == chips->facts.n_chips)
+	if (reader->n_handed_out == reader->info.n_chips)
 		return 0;
 
-	next = chips->list[chips->n_handed_out++];
+	next = reader->list[reader->n_handed_out++];
 	while (next->n_read < next->n_rows) {
-		int err = hold_row(chips, diag);
+		int err = hold_row(reader, msg);
 
 		if (err)
 			return err;
@@ -241,12 +243,12 @@ int chips_next(struct chips *chips, struct chip_rows *chip, struct diag *diag)
 	return 1;
 }
 
-const struct reading *chips_next_row(struct chips *chips)
+const struct reading *chip_reader_next_row(struct chip_reader *reader)
 {
-	const struct held_row *held = chips->unseen;
+	const struct held_row *held = reader->unseen;
 
 	if (!held || !held->chip->handed_out)
 		return NULL;
-	chips->unseen = held->next;
+	reader->unseen = held->next;
 	return held->row;
 }

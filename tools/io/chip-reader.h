@@ -10,8 +10,8 @@
 #include "io/readings-file.h"
 #include "io/timestamp.h"
 
-struct chips_options {
-	struct sheet_options sheet;
+struct chip_reader_options {
+	struct csv_options csv;
 	const struct layout *layout; /* the values to take; NULL for the file's own */
 	size_t n_results; /* numbers after each row's values, for the caller */
 	/* In a log every row has a time, and may lack voltage and temperature. */
@@ -19,11 +19,11 @@ struct chips_options {
 	enum date_order date_order;
 };
 
-struct chips_facts {
+struct chip_reader_info {
 	const char *file;
 	struct layout layout;
 	bool has_column[MAX_VALUES];
-	struct value_name stranger; /* a ring of the file that the layout lacks, or empty */
+	struct value_name unknown_ring; /* a ring of the file that the layout lacks, or empty */
 	size_t n_chips, n_rows;
 	double time_unit_s; /* 0 if the times are dates */
 };
@@ -34,16 +34,16 @@ struct chip_rows {
 	struct reading **rows; /* in the file's order; the caller may sort them */
 };
 
-struct chips;
+struct chip_reader;
 
-int chips_open(struct chips **chips, const char *path, const char *const *required,
-	       const struct chips_options *options, struct diag *diag);
-void chips_close(struct chips *chips);
-const struct chips_facts *chips_facts(const struct chips *chips);
+int chip_reader_open(struct chip_reader **reader, const char *path, const char *const *required,
+		     const struct chip_reader_options *options, struct message *msg);
+void chip_reader_close(struct chip_reader *reader);
+const struct chip_reader_info *chip_reader_info(const struct chip_reader *reader);
 
 /* 1 with the next chip, in order of appearance, until the next call; 0 at the end; or an error. */
-int chips_next(struct chips *chips, struct chip_rows *chip, struct diag *diag);
+int chip_reader_next(struct chip_reader *reader, struct chip_rows *chip, struct message *msg);
 /* The file's next row, if its chip has been handed out; else NULL. */
-const struct reading *chips_next_row(struct chips *chips);
+const struct reading *chip_reader_next_row(struct chip_reader *reader);
 
 #endif

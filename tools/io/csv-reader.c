@@ -19,24 +19,25 @@
 /* In our units, a reading is seldom larger. */
 #define MAX_LIKELY 1e5
 
-struct sheet {
+struct csv_reader {
 	struct lines *lines;
 	size_t line; /* where the current row starts */
 	size_t header_line, n_rows;
 	char delimiter, decimal_mark;
 	/* Until a number has settled the mark: the first that it leaves open, as a message. */
 	bool mark_is_sure;
-	struct diag mark_doubt;
+	struct message mark_doubt;
 	char *header_row;
 	size_t width, named_width;
-	struct heading headings[CELLS_MAX];
-	struct cells cells;
+	struct heading headings[CSV_MAX_CELLS];
+	struct csv_cells cells;
 	char row[LINES_MAX_BYTES + 1], cut[LINES_MAX_BYTES + 1];
 };
 
-void sheet_blame(const struct sheet *sheet, int column, struct diag *diag, const char *format, ...)
+void csv_set_error(const struct csv_reader *csv, int column, struct message *msg,
+		   const char *format, ...)
 {
-	char cause[sizeof(diag->text)];
+	char cause[sizeof(msg->text)];
 	const struct heading *heading;
 	va_list args;
 
@@ -44,18 +45,18 @@ void sheet_blame(const struct sheet *sheet, int column, struct diag *diag, const
 	vsnprintf(cause, sizeof(cause), format, args);
 	va_end(args);
 	if (column < 0) {
-		diag_set(diag, "%s:%zu: %s", sheet_name(sheet), sheet->line, cause);
+		message_set(msg, "%s:%zu: %s", csv_file_name(csv), csv->line, cause);
 		return;
 	}
-	heading = &sheet->headings[column];
-	diag_set(diag, "%s:%zu: column %d (%s): %s", sheet_name(sheet), sheet->line, column + 1,
-		 *heading->name ? heading->name : heading->plain, cause);
+	heading = &csv->headings[column];
+	message_set(msg, "%s:%zu: column %d (%s): %s", csv_file_name(csv), csv->line, column + 1,
+		    *heading->name ? heading->name : heading->plain, cause);
 }
 
-static int split(struct sheet *sheet, const char *row)
+static int split(struct csv_reader *csv, const char *row)
 {
-	memcpy(sheet->cut, row, strlen(row) + 1);
-	return cells_split(&sheet->cells, sheet->cut, sheet->delimiter);
+	memcpy(csv->cut, row, strlen(row) + 1);
+	return csv_split(&csv->cells, csv->cut, csv->delimiter);
 }
 
 /* Is @text the heading @wanted? One with no ASCII letters or digits must match in full. */
@@ -63,13 +64,13 @@ static bool is_heading(const char *text, const char *wanted)
 {
 	char a[HEADING_MAX_PLAIN], b[HEADING_MAX_PLAIN];
 
-	heading_squeeze(a, text);
-	heading_squeeze(b, wanted);
+	heading_normalise(a, text);
+	heading_normalise(b, wanted);
 	return *b ? !strcmp(a, b) : *wanted && !strcmp(text, wanted);
 }
 
 /* The mapped column displaces any other of that name. Returns false if it is not there. */
-static bool apply_map(struct sheet *sheet, const char *pair)
+static bool apply_map(struct csv_reader *csv, const char *pair)
 {
 	const char *theirs = strchrnul(pair, '=');
 	char *ours = xasprintf("%.*s", (int)(theirs - pair), pair);
@@ -78,12 +79,12 @@ static bool apply_map(struct sheet *sheet, const char *pair)
 
 	heading_parse(&mapped, ours);
 	free(ours);
-	for (size_t i = 0; *theirs && i < sheet->width; i++) {
-		struct heading *heading = &sheet->headings[i];
+	for (size_t i = 0; *theirs && i < csv->width; i++) {
+		struct heading *heading = &csv->headings[i];
 
-		if (is_heading(sheet->cells.text[i], theirs + 1)) {
+		if (is_heading(csv->cells.text[i], theirs + 1)) {
 			*heading = mapped;
-			heading_take_bracketed_unit(heading, sheet->cells.text[i]);
+			heading_take_bracketed_unit(heading, csv->cells.text[i]);
 			found = true;
 		} else if (!strcmp(heading->plain, mapped.plain) ||
 			   (*mapped.name && !strcmp(heading->name, mapped.name))) {
@@ -94,26 +95,26 @@ static bool apply_map(struct sheet *sheet, const char *pair)
 }
 
 /* How many of the wanted columns this row has; the first that it lacks is left in @missing. */
-static size_t try_header(struct sheet *sheet, const char *row, const char *const *required,
-			 const struct sheet_options *options, const char **missing)
+static size_t try_header(struct csv_reader *csv, const char *row, const char *const *required,
+			 const struct csv_options *options, const char **missing)
 {
 	size_t found = 0;
 
-	sheet->width = split(sheet, row) ? 0 : sheet->cells.n;
-	for (size_t i = 0; i < sheet->width; i++) {
-		heading_parse(&sheet->headings[i], sheet->cells.text[i]);
-		if (*sheet->cells.text[i])
-			sheet->named_width = i + 1;
+	csv->width = split(csv, row) ? 0 : csv->cells.n;
+	for (size_t i = 0; i < csv->width; i++) {
+		heading_parse(&csv->headings[i], csv->cells.text[i]);
+		if (*csv->cells.text[i])
+			csv->named_width = i + 1;
 	}
 	*missing = NULL;
 	for (size_t i = 0; i < options->n_map; i++) {
-		if (apply_map(sheet, options->map[i]))
+		if (apply_map(csv, options->map[i]))
 			found++;
 		else if (!*missing)
 			*missing = options->map[i];
 	}
 	for (; *required; required++) {
-		if (sheet_find(sheet, *required) >= 0)
+		if (csv_find(csv, *required) >= 0)
 			found++;
 		else if (!*missing)
 			*missing = *required;
@@ -130,40 +131,40 @@ static const char *name_in_use(const struct heading *heading, const char *const 
 	return *required;
 }
 
-static int check_header(const struct sheet *sheet, const char *const *required, struct diag *diag)
+static int check_header(const struct csv_reader *csv, const char *const *required,
+			struct message *msg)
 {
-	for (int i = 0; i < (int)sheet->width; i++) {
-		const char *name = name_in_use(&sheet->headings[i], required);
-		int first = name ? sheet_find(sheet, name) : i;
+	for (int i = 0; i < (int)csv->width; i++) {
+		const char *name = name_in_use(&csv->headings[i], required);
+		int first = name ? csv_find(csv, name) : i;
 
 		if (first != i)
-			return sheet_fail(sheet, i, diag,
-					  "column %d means the same; remove or rename one",
-					  first + 1);
+			return csv_fail(csv, i, msg,
+					"column %d means the same; remove or rename one",
+					first + 1);
 	}
 	return 0;
 }
 
-static int refuse_header(const struct sheet *sheet, const char *missing, struct diag *diag)
+static int refuse_header(const struct csv_reader *csv, const char *missing, struct message *msg)
 {
 	if (strchr(missing, '='))
-		return sheet_fail(sheet, -1, diag, "no column '%s'; --map takes OURS=YOURS",
-				  strchr(missing, '=') + 1);
-	return sheet_fail(
-		sheet, -1, diag,
-		"no column %s; name it in a header row split by commas, semicolons or tabs",
-		missing);
+		return csv_fail(csv, -1, msg, "no column '%s'; --map takes OURS=YOURS",
+				strchr(missing, '=') + 1);
+	return csv_fail(csv, -1, msg,
+			"no column %s; name it in a header row split by commas, semicolons or tabs",
+			missing);
 }
 
-static int find_header(struct sheet *sheet, const char *const *required,
-		       const struct sheet_options *options, struct diag *diag)
+static int find_header(struct csv_reader *csv, const char *const *required,
+		       const struct csv_options *options, struct message *msg)
 {
 	const char *best_missing = options->n_map ? *options->map : *required, *missing;
 	size_t best = 0, best_line = 1;
 	char *row;
 
-	for (sheet->line = 1; sheet->line <= MAX_LINES_BEFORE_HEADER; sheet->line++) {
-		int got = lines_next(sheet->lines, &row, diag);
+	for (csv->line = 1; csv->line <= MAX_LINES_BEFORE_HEADER; csv->line++) {
+		int got = lines_next(csv->lines, &row, msg);
 
 		if (got < 0)
 			return got;
@@ -172,70 +173,70 @@ static int find_header(struct sheet *sheet, const char *const *required,
 		for (const char *c = ",;\t"; *c && *row != '#'; c++) {
 			size_t found;
 
-			sheet->delimiter = *c;
-			found = try_header(sheet, row, required, options, &missing);
+			csv->delimiter = *c;
+			found = try_header(csv, row, required, options, &missing);
 			if (!missing) {
-				sheet->header_row = xstrdup(row);
-				sheet->header_line = sheet->line;
-				return check_header(sheet, required, diag);
+				csv->header_row = xstrdup(row);
+				csv->header_line = csv->line;
+				return check_header(csv, required, msg);
 			}
 			if (found > best) {
 				best = found;
-				best_line = sheet->line;
+				best_line = csv->line;
 				best_missing = missing;
 			}
 		}
 	}
-	sheet->line = best_line;
-	return refuse_header(sheet, best_missing, diag);
+	csv->line = best_line;
+	return refuse_header(csv, best_missing, msg);
 }
 
-int sheet_open(struct sheet **sheet, const char *path, const char *const *required,
-	       struct diag *diag)
+int csv_open(struct csv_reader **csv, const char *path, const char *const *required,
+	     struct message *msg)
 {
-	return sheet_open_with(sheet, path, required, &(struct sheet_options){}, diag);
+	return csv_open_with(csv, path, required, &(struct csv_options){}, msg);
 }
 
-int sheet_open_with(struct sheet **sheet, const char *path, const char *const *required,
-		    const struct sheet_options *options, struct diag *diag)
+int csv_open_with(struct csv_reader **csv, const char *path, const char *const *required,
+		  const struct csv_options *options, struct message *msg)
 {
 	int err;
 
-	*sheet = xcalloc(1, sizeof(**sheet));
-	err = lines_open(&(*sheet)->lines, path, diag);
+	*csv = xcalloc(1, sizeof(**csv));
+	err = lines_open(&(*csv)->lines, path, msg);
 	if (!err && options->twice)
-		err = lines_keep((*sheet)->lines, diag);
+		err = lines_keep((*csv)->lines, msg);
 	if (!err)
-		err = find_header(*sheet, required, options, diag);
+		err = find_header(*csv, required, options, msg);
 	if (err) {
-		sheet_close(*sheet);
-		*sheet = NULL;
+		csv_close(*csv);
+		*csv = NULL;
 	}
 	return err;
 }
 
-int sheet_rewind(struct sheet *sheet, struct diag *diag)
+int csv_rewind(struct csv_reader *csv, struct message *msg)
 {
-	int err = lines_rewind(sheet->lines, diag);
+	int err = lines_rewind(csv->lines, msg);
 	char *row;
 
-	for (size_t i = 0; err >= 0 && i < sheet->header_line; i++)
-		err = lines_next(sheet->lines, &row, diag);
-	sheet->n_rows = 0;
+	for (size_t i = 0; err >= 0 && i < csv->header_line; i++)
+		err = lines_next(csv->lines, &row, msg);
+	csv->n_rows = 0;
 	return err < 0 ? err : 0;
 }
 
-void sheet_close(struct sheet *sheet)
+void csv_close(struct csv_reader *csv)
 {
-	if (!sheet)
+	if (!csv)
 		return;
-	lines_close(sheet->lines);
-	free(sheet->header_row);
-	free(sheet);
+	lines_close(csv->lines);
+	free(csv->header_row);
+	free(csv);
 }
 
 /* A quoted cell holds a line break: join lines until it closes. */
-static int split_joined(struct sheet *sheet, char *line, struct diag *diag)
+static int split_joined(struct csv_reader *csv, char *line, struct message *msg)
 {
 	size_t n = 0;
 
@@ -245,17 +246,17 @@ static int split_joined(struct sheet *sheet, char *line, struct diag *diag)
 
 		if (n + length >= LINES_MAX_BYTES)
 			return err;
-		memcpy(sheet->row + n, line, length + 1);
+		memcpy(csv->row + n, line, length + 1);
 		n += length;
 		if (strchr(line, '"'))
-			err = split(sheet, sheet->row);
-		if (err != -EAGAIN || lines_next(sheet->lines, &line, diag) <= 0)
+			err = split(csv, csv->row);
+		if (err != -EAGAIN || lines_next(csv->lines, &line, msg) <= 0)
 			return err;
-		sheet->row[n++] = '\n';
+		csv->row[n++] = '\n';
 	}
 }
 
-static size_t used_cells(const struct cells *cells)
+static size_t used_cells(const struct csv_cells *cells)
 {
 	size_t n = cells->n;
 
@@ -265,173 +266,172 @@ static size_t used_cells(const struct cells *cells)
 }
 
 /* Does this cell hold the column's unit? If so, @heading is set to convert from it. */
-static bool is_unit(const struct sheet *sheet, size_t column, struct heading *heading)
+static bool is_unit(const struct csv_reader *csv, size_t column, struct heading *heading)
 {
-	const struct heading *above = &sheet->headings[column];
+	const struct heading *above = &csv->headings[column];
 
 	*heading = *above;
-	return heading_take_unit(heading, sheet->cells.text[column]) &&
+	return heading_take_unit(heading, csv->cells.text[column]) &&
 	       (!above->has_unit || (heading->times == above->times &&
 				     heading->over == above->over && heading->plus == above->plus));
 }
 
 /* Testers often put the units in a row of their own. It has some unit, and no digit. */
-static bool take_units(struct sheet *sheet)
+static bool take_units(struct csv_reader *csv)
 {
 	struct heading heading;
 	bool found = false;
 
-	for (size_t i = 0; i < sheet->cells.n; i++)
-		if (strpbrk(sheet->cells.text[i], "0123456789"))
+	for (size_t i = 0; i < csv->cells.n; i++)
+		if (strpbrk(csv->cells.text[i], "0123456789"))
 			return false;
-	for (size_t i = 0; i < sheet->named_width; i++) {
-		if (!is_unit(sheet, i, &heading))
+	for (size_t i = 0; i < csv->named_width; i++) {
+		if (!is_unit(csv, i, &heading))
 			continue;
-		sheet->headings[i] = heading;
+		csv->headings[i] = heading;
 		found = true;
 	}
 	return found;
 }
 
 /* 1 for data, 0 for a row to skip, or an error. */
-static int take_row(struct sheet *sheet, char *line, struct diag *diag)
+static int take_row(struct csv_reader *csv, char *line, struct message *msg)
 {
-	int err = split(sheet, line);
+	int err = split(csv, line);
 
 	if (*line == '#') {
-		if (err || line[1] == ' ' || used_cells(&sheet->cells) < sheet->named_width)
+		if (err || line[1] == ' ' || used_cells(&csv->cells) < csv->named_width)
 			return 0;
-		return sheet_fail(
-			sheet, -1, diag,
-			"a comment or data? Put a space after the '#', or quote the cell");
+		return csv_fail(csv, -1, msg,
+				"a comment or data? Put a space after the '#', or quote the cell");
 	}
 	if (err == -EAGAIN)
-		err = split_joined(sheet, line, diag);
-	else if (!strcmp(line, sheet->header_row))
+		err = split_joined(csv, line, msg);
+	else if (!strcmp(line, csv->header_row))
 		return 0;
 	if (err == -E2BIG)
-		return sheet_fail(sheet, -1, diag, "more than %d cells", CELLS_MAX);
+		return csv_fail(csv, -1, msg, "more than %d cells", CSV_MAX_CELLS);
 	if (err)
-		return sheet_fail(sheet, -1, diag, "a quote is not closed at the end of its cell");
-	if (!used_cells(&sheet->cells))
+		return csv_fail(csv, -1, msg, "a quote is not closed at the end of its cell");
+	if (!used_cells(&csv->cells))
 		return 0;
-	if (sheet->cells.n < sheet->named_width || used_cells(&sheet->cells) > sheet->width)
-		return sheet_fail(sheet, -1, diag, "%zu cell%s, but the header has %zu",
-				  sheet->cells.n, sheet->cells.n == 1 ? "" : "s", sheet->width);
-	return sheet->n_rows++ || !take_units(sheet);
+	if (csv->cells.n < csv->named_width || used_cells(&csv->cells) > csv->width)
+		return csv_fail(csv, -1, msg, "%zu cell%s, but the header has %zu", csv->cells.n,
+				csv->cells.n == 1 ? "" : "s", csv->width);
+	return csv->n_rows++ || !take_units(csv);
 }
 
-int sheet_next(struct sheet *sheet, struct diag *diag)
+int csv_next(struct csv_reader *csv, struct message *msg)
 {
 	char *line;
 	int got;
 
 	do {
-		got = lines_next(sheet->lines, &line, diag);
-		if (!got && !sheet->mark_is_sure && *sheet->mark_doubt.text)
-			return diag_fail(diag, -EINVAL, "%s", sheet->mark_doubt.text);
+		got = lines_next(csv->lines, &line, msg);
+		if (!got && !csv->mark_is_sure && *csv->mark_doubt.text)
+			return message_fail(msg, -EINVAL, "%s", csv->mark_doubt.text);
 		if (got <= 0)
 			return got;
-		sheet->line = lines_number(sheet->lines);
-		got = take_row(sheet, line, diag);
+		csv->line = lines_number(csv->lines);
+		got = take_row(csv, line, msg);
 	} while (!got);
 	return got;
 }
 
-const char *sheet_text(const struct sheet *sheet, int column)
+const char *csv_text(const struct csv_reader *csv, int column)
 {
-	return column < 0 ? "" : sheet->cells.text[column];
+	return column < 0 ? "" : csv->cells.text[column];
 }
 
 /* "1,200" may be a thousand times more. So may "1.200", where semicolons hint at such a locale. */
-static void weigh_mark(struct sheet *sheet, int column)
+static void weigh_mark(struct csv_reader *csv, int column)
 {
-	const struct heading *heading = &sheet->headings[column];
-	char other = sheet->decimal_mark == ',' ? '.' : ',';
-	const char *text = sheet_text(sheet, column);
+	const struct heading *heading = &csv->headings[column];
+	char other = csv->decimal_mark == ',' ? '.' : ',';
+	const char *text = csv_text(csv, column);
 	double value;
 
-	if (!sheet->decimal_mark || !strchr(text, sheet->decimal_mark))
+	if (!csv->decimal_mark || !strchr(text, csv->decimal_mark))
 		return;
-	sheet->mark_is_sure = (other == ',' && sheet->delimiter != ';') ||
-			      number_parse_cell(text, &other, &value) ||
-			      fabs(value) * heading->times / heading->over >
-				      fmin(heading->max, MAX_LIKELY);
-	if (!*sheet->mark_doubt.text)
-		sheet_blame(
-			sheet, column, &sheet->mark_doubt,
+	csv->mark_is_sure = (other == ',' && csv->delimiter != ';') ||
+			    number_parse_cell(text, &other, &value) ||
+			    fabs(value) * heading->times / heading->over >
+				    fmin(heading->max, MAX_LIKELY);
+	if (!*csv->mark_doubt.text)
+		csv_set_error(
+			csv, column, &csv->mark_doubt,
 			"is the '%c' in '%s' a decimal mark? Add a 0 at the end, or take it out",
-			sheet->decimal_mark, text);
+			csv->decimal_mark, text);
 }
 
-int sheet_number(struct sheet *sheet, int column, double *value, struct diag *diag)
+int csv_number(struct csv_reader *csv, int column, double *value, struct message *msg)
 {
-	const char *text = sheet_text(sheet, column);
-	int err = number_parse_cell(text, &sheet->decimal_mark, value);
+	const char *text = csv_text(csv, column);
+	int err = number_parse_cell(text, &csv->decimal_mark, value);
 	const struct heading *heading;
 
 	if (err == -EDOM)
-		return sheet_fail(sheet, column, diag,
-				  "'%s', but earlier numbers have '%c' as their decimal mark", text,
-				  sheet->decimal_mark);
+		return csv_fail(csv, column, msg,
+				"'%s', but earlier numbers have '%c' as their decimal mark", text,
+				csv->decimal_mark);
 	if (err)
-		return sheet_fail(sheet, column, diag, "'%.40s' is not a number", text);
+		return csv_fail(csv, column, msg, "'%.40s' is not a number", text);
 	if (isnan(*value))
 		return 0;
 
-	if (!sheet->mark_is_sure)
-		weigh_mark(sheet, column);
-	heading = &sheet->headings[column];
+	if (!csv->mark_is_sure)
+		weigh_mark(csv, column);
+	heading = &csv->headings[column];
 	*value = *value * heading->times / heading->over;
 	/* Rounded, so that 233.15 K is the same grid point as -40 C. */
 	if (heading->plus)
 		*value = round((*value + heading->plus) * 1e6) / 1e6;
 	if (*value < heading->min || *value > heading->max)
-		return sheet_fail(sheet, column, diag,
-				  "%s is impossible (%g to %g); is the unit in the header right?",
-				  text, heading->min, heading->max);
+		return csv_fail(csv, column, msg,
+				"%s is impossible (%g to %g); is the unit in the header right?",
+				text, heading->min, heading->max);
 	return 0;
 }
 
-int sheet_required(struct sheet *sheet, int column, double *value, struct diag *diag)
+int csv_required(struct csv_reader *csv, int column, double *value, struct message *msg)
 {
-	int err = sheet_number(sheet, column, value, diag);
+	int err = csv_number(csv, column, value, msg);
 
 	if (!err && isnan(*value))
-		return sheet_fail(sheet, column, diag, "every row needs a value here");
+		return csv_fail(csv, column, msg, "every row needs a value here");
 	return err;
 }
 
-size_t sheet_width(const struct sheet *sheet)
+size_t csv_width(const struct csv_reader *csv)
 {
-	return sheet->width;
+	return csv->width;
 }
 
-const char *sheet_column_name(const struct sheet *sheet, size_t column)
+const char *csv_column_name(const struct csv_reader *csv, size_t column)
 {
-	return sheet->headings[column].name;
+	return csv->headings[column].name;
 }
 
-int sheet_find(const struct sheet *sheet, const char *name)
+int csv_find(const struct csv_reader *csv, const char *name)
 {
 	char plain[HEADING_MAX_PLAIN];
 
-	for (size_t i = 0; i < sheet->width; i++)
-		if (!strcmp(sheet->headings[i].name, name))
+	for (size_t i = 0; i < csv->width; i++)
+		if (!strcmp(csv->headings[i].name, name))
 			return (int)i;
-	heading_squeeze(plain, name);
-	for (size_t i = 0; *plain && i < sheet->width; i++)
-		if (!strcmp(sheet->headings[i].plain, plain))
+	heading_normalise(plain, name);
+	for (size_t i = 0; *plain && i < csv->width; i++)
+		if (!strcmp(csv->headings[i].plain, plain))
 			return (int)i;
 	return -1;
 }
 
-const char *sheet_name(const struct sheet *sheet)
+const char *csv_file_name(const struct csv_reader *csv)
 {
-	return lines_name(sheet->lines);
+	return lines_name(csv->lines);
 }
 
-size_t sheet_line(const struct sheet *sheet)
+size_t csv_line(const struct csv_reader *csv)
 {
-	return sheet->line;
+	return csv->line;
 }

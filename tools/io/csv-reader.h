@@ -9,48 +9,48 @@
 
 #include "base/message.h"
 
-struct sheet;
+struct csv_reader;
 
 /* The header is the first row that has every column in @required, which ends with NULL. */
-int sheet_open(struct sheet **sheet, const char *path, const char *const *required,
-	       struct diag *diag);
-void sheet_close(struct sheet *sheet);
+int csv_open(struct csv_reader **csv, const char *path, const char *const *required,
+	     struct message *msg);
+void csv_close(struct csv_reader *csv);
 
-struct sheet_options {
+struct csv_options {
 	/* Each is "NAME=HEADING": the column under HEADING is read as if NAME stood there. */
 	const char *const *map;
 	size_t n_map;
-	bool twice; /* allows sheet_rewind() */
+	bool twice; /* allows csv_rewind() */
 };
 
-int sheet_open_with(struct sheet **sheet, const char *path, const char *const *required,
-		    const struct sheet_options *options, struct diag *diag);
+int csv_open_with(struct csv_reader **csv, const char *path, const char *const *required,
+		  const struct csv_options *options, struct message *msg);
 /* Go back to the row below the header. */
-int sheet_rewind(struct sheet *sheet, struct diag *diag);
+int csv_rewind(struct csv_reader *csv, struct message *msg);
 
-size_t sheet_width(const struct sheet *sheet);
+size_t csv_width(const struct csv_reader *csv);
 /* Our name for a column, such as "voltage_v"; empty for one that we do not know. */
-const char *sheet_column_name(const struct sheet *sheet, size_t column);
+const char *csv_column_name(const struct csv_reader *csv, size_t column);
 /*
  * By our name, or else by the heading's own letters and digits in any case: "time_s" finds
  * "Time (s)". -1 if there is none. Such a column reads as empty.
  */
-int sheet_find(const struct sheet *sheet, const char *name);
+int csv_find(const struct csv_reader *csv, const char *name);
 
 /* 1 for a row, 0 at the end, or an error. */
-int sheet_next(struct sheet *sheet, struct diag *diag);
-const char *sheet_text(const struct sheet *sheet, int column);
+int csv_next(struct csv_reader *csv, struct message *msg);
+const char *csv_text(const struct csv_reader *csv, int column);
 /* In the unit of the column's name; NAN for an empty cell. */
-int sheet_number(struct sheet *sheet, int column, double *value, struct diag *diag);
+int csv_number(struct csv_reader *csv, int column, double *value, struct message *msg);
 /* The same, but an empty cell is an error. */
-int sheet_required(struct sheet *sheet, int column, double *value, struct diag *diag);
+int csv_required(struct csv_reader *csv, int column, double *value, struct message *msg);
 
-const char *sheet_name(const struct sheet *sheet);
-size_t sheet_line(const struct sheet *sheet);
+const char *csv_file_name(const struct csv_reader *csv);
+size_t csv_line(const struct csv_reader *csv);
 
 /* Set a message that starts with the file, line and @column (unless it is -1). */
-void sheet_blame(const struct sheet *sheet, int column, struct diag *diag, const char *format, ...)
-	__attribute__((format(printf, 4, 5)));
-#define sheet_fail(...) (sheet_blame(__VA_ARGS__), -EINVAL)
+void csv_set_error(const struct csv_reader *csv, int column, struct message *msg,
+		   const char *format, ...) __attribute__((format(printf, 4, 5)));
+#define csv_fail(...) (csv_set_error(__VA_ARGS__), -EINVAL)
 
 #endif

@@ -51,14 +51,14 @@ static char *unquote(char *in, char **end)
 	return NULL;
 }
 
-int cells_split(struct cells *cells, char *row, char delimiter)
+int csv_split(struct csv_cells *cells, char *row, char delimiter)
 {
 	bool more = true;
 
 	for (cells->n = 0; more; row++) {
 		char *start = skip_blanks(row, delimiter), *end;
 
-		if (cells->n == CELLS_MAX)
+		if (cells->n == CSV_MAX_CELLS)
 			return -E2BIG;
 		if (*start == '"') {
 			row = unquote(start, &end);

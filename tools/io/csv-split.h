@@ -5,17 +5,17 @@
 
 #include <stddef.h>
 
-#define CELLS_MAX 1024
+#define CSV_MAX_CELLS 1024
 
-struct cells {
+struct csv_cells {
 	size_t n;
-	char *text[CELLS_MAX];
+	char *text[CSV_MAX_CELLS];
 };
 
 /*
  * Cut @row in place, unquoting and trimming each cell. Returns -EAGAIN if a quote is still open
- * at the end, -EINVAL if text follows a closing quote, and -E2BIG past CELLS_MAX.
+ * at the end, -EINVAL if text follows a closing quote, and -E2BIG past CSV_MAX_CELLS.
  */
-int cells_split(struct cells *cells, char *row, char delimiter);
+int csv_split(struct csv_cells *cells, char *row, char delimiter);
 
 #endif

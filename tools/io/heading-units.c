@@ -54,12 +54,12 @@ static const struct unit rates[] = { { "psperum", 1, 1, 0 },
 /* For a column of names. */
 static const struct unit words[] = { { "name", 1, 1, 0 }, { "id", 1, 1, 0 }, {} };
 
-static const struct quantity {
+static const struct known_column {
 	const char *name;
 	const char *stems[4];
 	const struct unit *units;
 	double min, max;
-} quantities[] = {
+} known_columns[] = {
 	{ "voltage_v", { "voltage", "volt", "vdd" }, volts, 0.05, 10 },
 	{ "min_v", { "min" }, volts, 0.05, 10 },
 	{ "max_v", { "max" }, volts, 0.05, 10 },
@@ -79,10 +79,10 @@ static const struct quantity {
 	{ "nominal_ps", { "nominal" }, seconds, 0, 1e12 },
 };
 
-static const struct quantity path_ring = { .units = hertz, .min = 1e-6, .max = 1e5 };
-static const struct quantity tv_ring = { .units = hertz, .min = 0, .max = 1e5 };
+static const struct known_column path_ring = { .units = hertz, .min = 1e-6, .max = 1e5 };
+static const struct known_column tv_ring = { .units = hertz, .min = 0, .max = 1e5 };
 
-void heading_squeeze(char plain[HEADING_MAX_PLAIN], const char *text)
+void heading_normalise(char plain[HEADING_MAX_PLAIN], const char *text)
 {
 	size_t n = 0;
 
@@ -110,7 +110,8 @@ static bool find_unit(struct heading *heading, const struct unit *unit, const ch
 	return true;
 }
 
-static bool take_unit(struct heading *heading, const struct quantity *quantity, const char *rest)
+static bool take_unit(struct heading *heading, const struct known_column *quantity,
+		      const char *rest)
 {
 	if (!find_unit(heading, quantity->units, rest))
 		return false;
@@ -124,7 +125,7 @@ bool heading_take_unit(struct heading *heading, const char *text)
 {
 	char plain[HEADING_MAX_PLAIN];
 
-	heading_squeeze(plain, text);
+	heading_normalise(plain, text);
 	return heading->units && heading->units != words && *plain &&
 	       find_unit(heading, heading->units, plain);
 }
@@ -164,13 +165,13 @@ void heading_parse(struct heading *heading, const char *text)
 	const char *plain = heading->plain;
 
 	*heading = (struct heading){ .times = 1, .over = 1, .min = -INFINITY, .max = INFINITY };
-	heading_squeeze(heading->plain, text);
+	heading_normalise(heading->plain, text);
 	if (!strcmp(plain, "chip") || !strcmp(plain, "chipid")) {
 		snprintf(heading->name, sizeof(heading->name), "chip");
 		return;
 	}
-	for (size_t i = 0; i < ARRAY_SIZE(quantities); i++) {
-		const struct quantity *quantity = &quantities[i];
+	for (size_t i = 0; i < ARRAY_SIZE(known_columns); i++) {
+		const struct known_column *quantity = &known_columns[i];
 
 		for (size_t k = 0; k < ARRAY_SIZE(quantity->stems); k++) {
 			const char *rest = after(plain, quantity->stems[k]);

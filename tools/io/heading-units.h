@@ -26,6 +26,6 @@ bool heading_take_unit(struct heading *heading, const char *text);
 /* The same for the "(mV)" or "[mV]" in @text, unless @heading already converts. */
 void heading_take_bracketed_unit(struct heading *heading, const char *text);
 /* The form in which headings are compared. */
-void heading_squeeze(char plain[HEADING_MAX_PLAIN], const char *text);
+void heading_normalise(char plain[HEADING_MAX_PLAIN], const char *text);
 
 #endif

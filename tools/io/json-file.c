@@ -9,7 +9,7 @@
 
 #include "base/file.h"
 
-struct json_object *document_new(const struct document_kind *kind)
+struct json_object *json_file_new(const struct json_file_kind *kind)
 {
 	struct json_object *root = json_object_new_object();
 
@@ -19,7 +19,7 @@ struct json_object *document_new(const struct document_kind *kind)
 }
 
 static int parse(struct json_object **root, const char *text, size_t length, const char *path,
-		 struct diag *diag)
+		 struct message *msg)
 {
 	struct json_tokener *tokener = json_tokener_new();
 	enum json_tokener_error error;
@@ -33,41 +33,42 @@ static int parse(struct json_object **root, const char *text, size_t length, con
 		return 0;
 	for (size_t i = 0; i < end && i < length; i++)
 		line += text[i] == '\n';
-	return diag_fail(diag, -EBADMSG, "%s:%zu: not valid JSON (%s)", path, line,
-			 error ? json_tokener_error_desc(error) : "more follows the end");
+	return message_fail(msg, -EBADMSG, "%s:%zu: not valid JSON (%s)", path, line,
+			    error ? json_tokener_error_desc(error) : "more follows the end");
 }
 
-static int check_kind(struct json_object *root, const struct document_kind *kind, const char *path,
-		      struct diag *diag)
+static int check_kind(struct json_object *root, const struct json_file_kind *kind, const char *path,
+		      struct message *msg)
 {
-	const char *format = document_to_text(json_object_object_get(root, "format"));
-	double version = document_to_number(json_object_object_get(root, "version"));
+	const char *format = json_file_to_text(json_object_object_get(root, "format"));
+	double version = json_file_to_number(json_object_object_get(root, "version"));
 
 	if (!format || strcmp(format, kind->format) != 0 || !(version >= 1))
-		return diag_fail(diag, -EBADMSG, "%s: not a %s", path, kind->format);
+		return message_fail(msg, -EBADMSG, "%s: not a %s", path, kind->format);
 	if (version > kind->version)
-		return diag_fail(diag, -ENOTSUP,
-				 "%s: version %g, but this release reads up to %d; upgrade vfcal",
-				 path, version, kind->version);
+		return message_fail(
+			msg, -ENOTSUP,
+			"%s: version %g, but this release reads up to %d; upgrade vfcal", path,
+			version, kind->version);
 	return 0;
 }
 
-int document_load(struct json_object **root, const struct document_kind *kind, const char *path,
-		  struct diag *diag)
+int json_file_load(struct json_object **root, const struct json_file_kind *kind, const char *path,
+		   struct message *msg)
 {
 	size_t length, mark;
 	char *text;
 	int err;
 
 	*root = NULL;
-	err = file_read(path, kind->max_bytes, &text, &length, diag);
+	err = file_read(path, kind->max_bytes, &text, &length, msg);
 	if (err)
 		return err;
 	mark = strncmp(text, "\xef\xbb\xbf", 3) ? 0 : 3;
-	err = parse(root, text + mark, length - mark, path, diag);
+	err = parse(root, text + mark, length - mark, path, msg);
 	free(text);
 	if (!err)
-		err = check_kind(*root, kind, path, diag);
+		err = check_kind(*root, kind, path, msg);
 	if (err) {
 		json_object_put(*root);
 		*root = NULL;
@@ -75,16 +76,16 @@ int document_load(struct json_object **root, const struct document_kind *kind, c
 	return err;
 }
 
-int document_save(struct json_object *root, const char *path, struct diag *diag)
+int json_file_save(struct json_object *root, const char *path, struct message *msg)
 {
 	int err = file_replace(path, json_object_to_json_string_ext(root, JSON_C_TO_STRING_PLAIN),
-			       diag);
+			       msg);
 
 	json_object_put(root);
 	return err;
 }
 
-struct json_object *document_number(double value)
+struct json_object *json_file_number(double value)
 {
 	char text[32];
 
@@ -94,7 +95,7 @@ struct json_object *document_number(double value)
 	return json_object_new_double_s(value, text);
 }
 
-double document_to_number(struct json_object *object)
+double json_file_to_number(struct json_object *object)
 {
 	if (json_object_is_type(object, json_type_double) ||
 	    json_object_is_type(object, json_type_int))
@@ -102,12 +103,12 @@ double document_to_number(struct json_object *object)
 	return NAN;
 }
 
-size_t document_length(struct json_object *array)
+size_t json_file_length(struct json_object *array)
 {
 	return json_object_is_type(array, json_type_array) ? json_object_array_length(array) : 0;
 }
 
-const char *document_to_text(struct json_object *object)
+const char *json_file_to_text(struct json_object *object)
 {
 	return json_object_is_type(object, json_type_string) ? json_object_get_string(object) :
 							       NULL;

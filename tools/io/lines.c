@@ -114,13 +114,13 @@ static void detect_encoding(struct lines *lines)
 		lines->encoding = UTF16_BE;
 }
 
-int lines_open(struct lines **lines, const char *path, struct diag *diag)
+int lines_open(struct lines **lines, const char *path, struct message *msg)
 {
 	bool piped = !strcmp(path, "-");
 	FILE *file = piped ? stdin : fopen(path, "re");
 
 	if (!file)
-		return diag_errno(diag, path);
+		return message_errno(msg, path);
 	*lines = xcalloc(1, sizeof(**lines));
 	(*lines)->file = file;
 	(*lines)->start = ftello(file);
@@ -150,7 +150,7 @@ static FILE *open_temporary(void)
 	return fd < 0 ? NULL : fdopen(fd, "w+");
 }
 
-int lines_keep(struct lines *lines, struct diag *diag)
+int lines_keep(struct lines *lines, struct message *msg)
 {
 	static const char what[] = "a temporary copy of the input, in $TMPDIR or /tmp";
 	FILE *copy;
@@ -160,24 +160,24 @@ int lines_keep(struct lines *lines, struct diag *diag)
 		return 0;
 	copy = open_temporary();
 	if (!copy)
-		return diag_errno(diag, what);
+		return message_errno(msg, what);
 	while (lines->filled && fwrite(lines->block, lines->filled, 1, copy))
 		refill(lines);
 	if (ferror(lines->file))
-		err = diag_errno(diag, lines->name);
+		err = message_errno(msg, lines->name);
 	else if (lines->filled || fflush(copy))
-		err = diag_errno(diag, what);
+		err = message_errno(msg, what);
 	if (lines->file != stdin)
 		fclose(lines->file);
 	lines->file = copy;
 	lines->start = 0;
-	return err ?: lines_rewind(lines, diag);
+	return err ?: lines_rewind(lines, msg);
 }
 
-int lines_rewind(struct lines *lines, struct diag *diag)
+int lines_rewind(struct lines *lines, struct message *msg)
 {
 	if (fseeko(lines->file, lines->start, SEEK_SET))
-		return diag_errno(diag, lines->name);
+		return message_errno(msg, lines->name);
 	lines->number = 0;
 	lines->after_cr = false;
 	refill(lines);
@@ -199,7 +199,7 @@ static size_t take_ascii(struct lines *lines, size_t n)
 	return n + run;
 }
 
-int lines_next(struct lines *lines, char **text, struct diag *diag)
+int lines_next(struct lines *lines, char **text, struct message *msg)
 {
 	int unit = next_unit(lines), seen = 0;
 	size_t n = 0;
@@ -210,9 +210,10 @@ int lines_next(struct lines *lines, char **text, struct diag *diag)
 	for (; unit != EOF && unit != '\n' && unit != '\r'; unit = next_unit(lines)) {
 		unit = join_surrogates(lines, unit);
 		if (!unit)
-			return diag_fail(diag, -EINVAL,
-					 "%s:%zu: binary data; save the file as plain text or CSV",
-					 lines->name, lines->number);
+			return message_fail(
+				msg, -EINVAL,
+				"%s:%zu: binary data; save the file as plain text or CSV",
+				lines->name, lines->number);
 		seen |= unit;
 		if (lines->encoding == BYTES)
 			lines->text[n++] = (char)unit;
@@ -223,13 +224,13 @@ int lines_next(struct lines *lines, char **text, struct diag *diag)
 		n = take_ascii(lines, n);
 	}
 	if (unit == EOF && ferror(lines->file))
-		return diag_errno(diag, lines->name);
+		return message_errno(msg, lines->name);
 	lines->after_cr = unit == '\r';
 	lines->text[n] = '\0';
 	if (n > LINES_MAX_BYTES ||
 	    (seen >= 0x80 && !is_utf8(lines->text) && !latin1_to_utf8(lines->text)))
-		return diag_fail(diag, -E2BIG, "%s:%zu: the line is longer than %d bytes",
-				 lines->name, lines->number, LINES_MAX_BYTES);
+		return message_fail(msg, -E2BIG, "%s:%zu: the line is longer than %d bytes",
+				    lines->name, lines->number, LINES_MAX_BYTES);
 
 	/* Joined files have a byte-order mark on later lines too. */
 	*text = lines->text + (strncmp(lines->text, "\xef\xbb\xbf", 3) ? 0 : 3);

@@ -12,15 +12,15 @@
 struct lines;
 
 /* A @path of "-" is standard input. */
-int lines_open(struct lines **lines, const char *path, struct diag *diag);
+int lines_open(struct lines **lines, const char *path, struct message *msg);
 void lines_close(struct lines *lines);
 
 /* Call before the first line, to allow lines_rewind(). A pipe is copied to a temporary file. */
-int lines_keep(struct lines *lines, struct diag *diag);
-int lines_rewind(struct lines *lines, struct diag *diag);
+int lines_keep(struct lines *lines, struct message *msg);
+int lines_rewind(struct lines *lines, struct message *msg);
 
 /* 1 with the line in @text until the next call, 0 at the end, or an error. */
-int lines_next(struct lines *lines, char **text, struct diag *diag);
+int lines_next(struct lines *lines, char **text, struct message *msg);
 
 const char *lines_name(const struct lines *lines);
 size_t lines_number(const struct lines *lines);

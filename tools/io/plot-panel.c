@@ -37,7 +37,7 @@ void plot_draw_text(FILE *out, double x, double y, const char *attributes, const
 	if (!text)
 		return;
 	fprintf(out, "<text x=\"%.1f\" y=\"%.1f\" %s>", x, y, attributes);
-	plot_escape(out, text);
+	markup_escape(out, text);
 	fputs("</text>\n", out);
 }
 
@@ -89,9 +89,9 @@ static void widen(struct scale *scale, double per_px)
 	scale->high += fmax(0, extra);
 }
 
-static void put_point(const struct canvas *canvas, char verb, double x, double y)
+static void put_point(const struct canvas *canvas, char kind, double x, double y)
 {
-	fprintf(canvas->out, "%c%.1f %.1f", verb, scale_px(&canvas->x, x), scale_px(&canvas->y, y));
+	fprintf(canvas->out, "%c%.1f %.1f", kind, scale_px(&canvas->x, x), scale_px(&canvas->y, y));
 }
 
 static void draw_run(const struct canvas *canvas, const struct plot_series *series, size_t first,

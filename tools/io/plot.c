@@ -113,7 +113,7 @@ void plot_band(struct plot *plot, const char *label, int colour, const double *x
 	plot_add(plot, &(struct plot_series){ PLOT_BAND, label, colour, n, x, high, low });
 }
 
-void plot_escape(FILE *out, const char *text)
+void markup_escape(FILE *out, const char *text)
 {
 	for (; *text; text++) {
 		if (strchr("<>&\"'", *text))
@@ -150,16 +150,16 @@ void plot_write(const struct plot *plot, FILE *out)
 
 char *plot_text(const struct plot *plot)
 {
-	struct draft draft;
+	struct memfile memfile;
 
-	plot_write(plot, draft_open(&draft));
-	return draft_close(&draft);
+	plot_write(plot, memfile_open(&memfile));
+	return memfile_close(&memfile);
 }
 
-int plot_save(const struct plot *plot, const char *path, struct diag *diag)
+int plot_save(const struct plot *plot, const char *path, struct message *msg)
 {
-	struct draft draft;
+	struct memfile memfile;
 
-	plot_write(plot, draft_open(&draft));
-	return draft_save(&draft, NULL, path, diag);
+	plot_write(plot, memfile_open(&memfile));
+	return memfile_save(&memfile, NULL, path, msg);
 }

@@ -64,9 +64,9 @@ void plot_band(struct plot *plot, const char *label, int colour, const double *x
 void plot_write(const struct plot *plot, FILE *out);
 /* The same, for the caller to free. */
 char *plot_text(const struct plot *plot);
-int plot_save(const struct plot *plot, const char *path, struct diag *diag);
+int plot_save(const struct plot *plot, const char *path, struct message *msg);
 
 /* Write @text so that it stays text in SVG or HTML, in an attribute too. */
-void plot_escape(FILE *out, const char *text);
+void markup_escape(FILE *out, const char *text);
 
 #endif

@@ -8,56 +8,55 @@
 
 #include "base/util.h"
 
-int reading_layout(struct layout *layout, const struct sheet *sheet, struct diag *diag)
+int reading_layout(struct layout *layout, const struct csv_reader *csv, struct message *msg)
 {
-	for (size_t i = 0; i < sheet_width(sheet); i++)
-		if (layout_add(layout, sheet_column_name(sheet, i)))
-			return sheet_fail(sheet, (int)i, diag,
-					  "more than %d path rings or %d sensors", MAX_PATH_RINGS,
-					  MAX_SENSORS);
+	for (size_t i = 0; i < csv_width(csv); i++)
+		if (layout_add(layout, csv_column_name(csv, i)))
+			return csv_fail(csv, (int)i, msg, "more than %d path rings or %d sensors",
+					MAX_PATH_RINGS, MAX_SENSORS);
 	for (size_t i = VALUE_FIRST_RING; i < layout_size(layout); i++) {
 		struct value_name name = layout_name(layout, i);
 
-		if (sheet_find(sheet, name.text) < 0)
-			return sheet_fail(sheet, -1, diag,
-					  "no column %s; a sensor needs its rings a, b and c",
-					  name.text);
+		if (csv_find(csv, name.text) < 0)
+			return csv_fail(csv, -1, msg,
+					"no column %s; a sensor needs its rings a, b and c",
+					name.text);
 	}
 	return 0;
 }
 
-void reading_columns_find(struct reading_columns *columns, const struct sheet *sheet,
+void reading_columns_find(struct reading_columns *columns, const struct csv_reader *csv,
 			  const struct layout *layout)
 {
 	*columns = (struct reading_columns){
-		.chip = sheet_find(sheet, "chip"),
-		.voltage = sheet_find(sheet, "voltage_v"),
-		.temperature = sheet_find(sheet, "temperature_c"),
-		.age = sheet_find(sheet, "age_years"),
+		.chip = csv_find(csv, "chip"),
+		.voltage = csv_find(csv, "voltage_v"),
+		.temperature = csv_find(csv, "temperature_c"),
+		.age = csv_find(csv, "age_years"),
 		.n_values = layout_size(layout),
 	};
 	for (size_t i = 0; i < columns->n_values; i++)
-		columns->values[i] = sheet_find(sheet, layout_name(layout, i).text);
+		columns->values[i] = csv_find(csv, layout_name(layout, i).text);
 }
 
-int reading_parse(struct reading *row, struct sheet *sheet, const struct reading_columns *columns,
-		  struct diag *diag)
+int reading_parse(struct reading *row, struct csv_reader *csv,
+		  const struct reading_columns *columns, struct message *msg)
 {
-	typeof(sheet_number) *condition = columns->is_log ? sheet_number : sheet_required;
+	typeof(csv_number) *condition = columns->is_log ? csv_number : csv_required;
 	int err;
 
-	row->line = sheet_line(sheet);
-	if (columns->chip >= 0 && !*sheet_text(sheet, columns->chip))
-		return sheet_fail(sheet, columns->chip, diag, "every row needs its chip's name");
-	err = condition(sheet, columns->voltage, &row->voltage_v, diag);
+	row->line = csv_line(csv);
+	if (columns->chip >= 0 && !*csv_text(csv, columns->chip))
+		return csv_fail(csv, columns->chip, msg, "every row needs its chip's name");
+	err = condition(csv, columns->voltage, &row->voltage_v, msg);
 	if (!err)
-		err = condition(sheet, columns->temperature, &row->temperature_c, diag);
+		err = condition(csv, columns->temperature, &row->temperature_c, msg);
 	if (!err && columns->age >= 0)
-		err = sheet_required(sheet, columns->age, &row->age_years, diag);
+		err = csv_required(csv, columns->age, &row->age_years, msg);
 	for (size_t i = 0; !err && i < columns->n_values; i++) {
 		row->values[i] = NAN;
 		if (columns->values[i] >= 0)
-			err = sheet_number(sheet, columns->values[i], &row->values[i], diag);
+			err = csv_number(csv, columns->values[i], &row->values[i], msg);
 		/* Only a sensor's ring may read zero. It is dead, and others stand in. */
 		if (row->values[i] == 0)
 			row->values[i] = NAN;
@@ -65,51 +64,51 @@ int reading_parse(struct reading *row, struct sheet *sheet, const struct reading
 	return err;
 }
 
-static int add_row(struct readings *readings, struct sheet *sheet,
-		   const struct reading_columns *columns, struct diag *diag)
+static int add_row(struct readings *readings, struct csv_reader *csv,
+		   const struct reading_columns *columns, struct message *msg)
 {
-	const char *chip = sheet_text(sheet, columns->chip);
+	const char *chip = csv_text(csv, columns->chip);
 	struct reading *row;
 
 	if (readings->n == READINGS_MAX_ROWS)
-		return sheet_fail(sheet, -1, diag, "more than %d rows; split the file",
-				  READINGS_MAX_ROWS);
+		return csv_fail(csv, -1, msg, "more than %d rows; split the file",
+				READINGS_MAX_ROWS);
 	row = xcalloc(1, sizeof(*row) + columns->n_values * sizeof(double) + strlen(chip) + 1);
 	row->chip = memcpy(row->values + columns->n_values, chip, strlen(chip) + 1);
 	readings->rows = xgrow(readings->rows, readings->n, sizeof(struct reading *));
 	readings->rows[readings->n++] = row;
-	return reading_parse(row, sheet, columns, diag);
+	return reading_parse(row, csv, columns, msg);
 }
 
 int readings_load(struct readings *readings, const char *path, const char *const *required,
-		  struct diag *diag)
+		  struct message *msg)
 {
-	return readings_load_with(readings, path, required, &(struct sheet_options){}, diag);
+	return readings_load_with(readings, path, required, &(struct csv_options){}, msg);
 }
 
 int readings_load_with(struct readings *readings, const char *path, const char *const *required,
-		       const struct sheet_options *options, struct diag *diag)
+		       const struct csv_options *options, struct message *msg)
 {
 	struct reading_columns columns;
-	struct sheet *sheet;
+	struct csv_reader *csv;
 	int err;
 
 	*readings = (struct readings){};
-	err = sheet_open_with(&sheet, path, required, options, diag);
+	err = csv_open_with(&csv, path, required, options, msg);
 	if (err)
 		return err;
-	readings->file = xstrdup(sheet_name(sheet));
-	err = reading_layout(&readings->layout, sheet, diag);
-	reading_columns_find(&columns, sheet, &readings->layout);
+	readings->file = xstrdup(csv_file_name(csv));
+	err = reading_layout(&readings->layout, csv, msg);
+	reading_columns_find(&columns, csv, &readings->layout);
 	while (!err) {
-		err = sheet_next(sheet, diag);
+		err = csv_next(csv, msg);
 		if (err <= 0)
 			break;
-		err = add_row(readings, sheet, &columns, diag);
+		err = add_row(readings, csv, &columns, msg);
 	}
 	if (!err && !readings->n)
-		err = sheet_fail(sheet, -1, diag, "no rows below the header");
-	sheet_close(sheet);
+		err = csv_fail(csv, -1, msg, "no rows below the header");
+	csv_close(csv);
 	if (err)
 		readings_free(readings);
 	return err;
@@ -155,7 +154,7 @@ void readings_order(struct reading **rows, size_t n)
 		qsort(rows, n, sizeof(struct reading *), compare_rows);
 }
 
-int readings_sort(const struct readings *readings, struct reading ***sorted, struct diag *diag)
+int readings_sort(const struct readings *readings, struct reading ***sorted, struct message *msg)
 {
 	struct reading **rows = xcalloc(readings->n, sizeof(struct reading *));
 
@@ -164,9 +163,9 @@ int readings_sort(const struct readings *readings, struct reading ***sorted, str
 	for (size_t i = 1; i < readings->n; i++) {
 		if (compare_points(rows[i - 1], rows[i]))
 			continue;
-		diag_set(diag, "%s:%zu: line %zu has the same chip at %g V and %g C; keep one",
-			 readings->file, rows[i]->line, rows[i - 1]->line, rows[i]->voltage_v,
-			 rows[i]->temperature_c);
+		message_set(msg, "%s:%zu: line %zu has the same chip at %g V and %g C; keep one",
+			    readings->file, rows[i]->line, rows[i - 1]->line, rows[i]->voltage_v,
+			    rows[i]->temperature_c);
 		free(rows);
 		return -EINVAL;
 	}

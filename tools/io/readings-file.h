@@ -26,12 +26,12 @@ struct reading_columns {
 };
 
 /* Add the sheet's rings to @layout. */
-int reading_layout(struct layout *layout, const struct sheet *sheet, struct diag *diag);
-void reading_columns_find(struct reading_columns *columns, const struct sheet *sheet,
+int reading_layout(struct layout *layout, const struct csv_reader *csv, struct message *msg);
+void reading_columns_find(struct reading_columns *columns, const struct csv_reader *csv,
 			  const struct layout *layout);
 /* Take the numbers of the sheet's current row. */
-int reading_parse(struct reading *row, struct sheet *sheet, const struct reading_columns *columns,
-		  struct diag *diag);
+int reading_parse(struct reading *row, struct csv_reader *csv,
+		  const struct reading_columns *columns, struct message *msg);
 
 struct readings {
 	char *file;
@@ -42,9 +42,9 @@ struct readings {
 
 /* Each column in @required must be there; voltage and temperature are needed in every row. */
 int readings_load(struct readings *readings, const char *path, const char *const *required,
-		  struct diag *diag);
+		  struct message *msg);
 int readings_load_with(struct readings *readings, const char *path, const char *const *required,
-		       const struct sheet_options *options, struct diag *diag);
+		       const struct csv_options *options, struct message *msg);
 void readings_free(struct readings *readings);
 
 /* Sort by chip, age, temperature and voltage. */
@@ -53,7 +53,7 @@ void readings_order(struct reading **rows, size_t n);
 void readings_order_by_time(struct reading **rows, size_t n);
 
 /* The rows in that order, in an array for the caller to free. A repeated point is an error. */
-int readings_sort(const struct readings *readings, struct reading ***sorted, struct diag *diag);
+int readings_sort(const struct readings *readings, struct reading ***sorted, struct message *msg);
 
 /* How many of the @n sorted rows belong to the first row's chip. */
 size_t readings_chip_run(struct reading *const *sorted, size_t n);

@@ -13,10 +13,10 @@
 /* Text is aligned a page at a time, so that memory does not grow with the output. */
 #define PAGE_ROWS 1024
 
-struct report {
+struct table_writer {
 	FILE *out;
 	enum format format;
-	const struct report_column *columns;
+	const struct table_column *columns;
 	size_t n_columns, n_cells;
 	size_t *widths, n_held;
 	char **held;
@@ -31,36 +31,36 @@ static size_t display_width(const char *text)
 	return width;
 }
 
-static void flush_page(struct report *report)
+static void flush_page(struct table_writer *writer)
 {
-	for (size_t i = 0; i < report->n_held; i++) {
-		size_t column = i % report->n_columns;
-		bool last = column + 1 == report->n_columns;
-		char *text = report->held[i];
-		int pad = (int)(report->widths[column] - display_width(text));
+	for (size_t i = 0; i < writer->n_held; i++) {
+		size_t column = i % writer->n_columns;
+		bool last = column + 1 == writer->n_columns;
+		char *text = writer->held[i];
+		int pad = (int)(writer->widths[column] - display_width(text));
 
-		if (report->columns[column].decimals == REPORT_TEXT)
-			fprintf(report->out, "%s%*s", text, last ? 0 : pad, "");
+		if (writer->columns[column].decimals == COLUMN_TEXT)
+			fprintf(writer->out, "%s%*s", text, last ? 0 : pad, "");
 		else
-			fprintf(report->out, "%*s%s", pad, "", text);
-		fputs(last ? "\n" : "  ", report->out);
+			fprintf(writer->out, "%*s%s", pad, "", text);
+		fputs(last ? "\n" : "  ", writer->out);
 		free(text);
 	}
-	report->n_held = 0;
+	writer->n_held = 0;
 }
 
-static void put_aligned(struct report *report, size_t column, const char *text)
+static void put_aligned(struct table_writer *writer, size_t column, const char *text)
 {
 	char *copy = xstrdup(text ? text : "-");
 
 	for (char *c = copy; *c; c++)
 		if ((unsigned char)*c < ' ' || *c == '\x7f')
 			*c = ' ';
-	if (display_width(copy) > report->widths[column])
-		report->widths[column] = display_width(copy);
-	report->held[report->n_held++] = copy;
-	if (report->n_held == PAGE_ROWS * report->n_columns)
-		flush_page(report);
+	if (display_width(copy) > writer->widths[column])
+		writer->widths[column] = display_width(copy);
+	writer->held[writer->n_held++] = copy;
+	if (writer->n_held == PAGE_ROWS * writer->n_columns)
+		flush_page(writer);
 }
 
 static void put_csv_text(FILE *out, const char *text)
@@ -89,15 +89,15 @@ static void put_json_text(FILE *out, const char *text)
 	json_object_put(string);
 }
 
-static void put_cell(struct report *report, const char *text, bool is_text)
+static void put_cell(struct table_writer *writer, const char *text, bool is_text)
 {
-	size_t column = report->n_cells % report->n_columns;
-	bool last = column + 1 == report->n_columns;
-	FILE *out = report->out;
+	size_t column = writer->n_cells % writer->n_columns;
+	bool last = column + 1 == writer->n_columns;
+	FILE *out = writer->out;
 
-	switch (report->format) {
+	switch (writer->format) {
 	case FORMAT_TEXT:
-		put_aligned(report, column, text);
+		put_aligned(writer, column, text);
 		break;
 	case FORMAT_CSV:
 		if (text && is_text)
@@ -108,8 +108,8 @@ static void put_cell(struct report *report, const char *text, bool is_text)
 		break;
 	case FORMAT_JSON:
 		if (!column)
-			fputs(report->n_cells ? ",\n  {" : "\n  {", out);
-		fprintf(out, "\"%s\": ", report->columns[column].name);
+			fputs(writer->n_cells ? ",\n  {" : "\n  {", out);
+		fprintf(out, "\"%s\": ", writer->columns[column].name);
 		if (text && is_text)
 			put_json_text(out, text);
 		else
@@ -117,15 +117,15 @@ static void put_cell(struct report *report, const char *text, bool is_text)
 		fputs(last ? "}" : ", ", out);
 		break;
 	}
-	report->n_cells++;
+	writer->n_cells++;
 }
 
-struct report *report_open(FILE *out, enum format format, const struct report_column *columns,
-			   size_t n_columns)
+struct table_writer *table_open(FILE *out, enum format format, const struct table_column *columns,
+				size_t n_columns)
 {
-	struct report *report = xcalloc(1, sizeof(*report));
+	struct table_writer *writer = xcalloc(1, sizeof(*writer));
 
-	*report = (struct report){
+	*writer = (struct table_writer){
 		.out = out,
 		.format = format,
 		.columns = columns,
@@ -137,13 +137,13 @@ struct report *report_open(FILE *out, enum format format, const struct report_co
 		fputc('[', out);
 	else
 		for (size_t i = 0; i < n_columns; i++)
-			put_cell(report, columns[i].name, true);
-	return report;
+			put_cell(writer, columns[i].name, true);
+	return writer;
 }
 
-void report_text(struct report *report, const char *text)
+void table_put_text(struct table_writer *writer, const char *text)
 {
-	put_cell(report, text, true);
+	put_cell(writer, text, true);
 }
 
 /*
@@ -177,14 +177,14 @@ static const char *format_quickly(char *end, double value, int decimals)
 	return end;
 }
 
-void report_number(struct report *report, double value)
+void table_put_number(struct table_writer *writer, double value)
 {
-	int decimals = report->columns[report->n_cells % report->n_columns].decimals;
+	int decimals = writer->columns[writer->n_cells % writer->n_columns].decimals;
 	char text[400];
 	const char *start = format_quickly(text + sizeof(text) - 1, value, decimals);
 
 	if (start) {
-		put_cell(report, start, false);
+		put_cell(writer, start, false);
 		return;
 	}
 	if (decimals < 0)
@@ -193,7 +193,7 @@ void report_number(struct report *report, double value)
 		snprintf(text, sizeof(text), "%.*f", decimals, value);
 	/* Zero has no sign. */
 	start = text + (*text == '-' && !text[strspn(text, "-0.")]);
-	put_cell(report, isfinite(value) ? start : NULL, false);
+	put_cell(writer, isfinite(value) ? start : NULL, false);
 }
 
 struct time_text time_format(double time_s)
@@ -207,17 +207,17 @@ struct time_text time_format(double time_s)
 	return time;
 }
 
-void report_time(struct report *report, double time_s)
+void table_put_time(struct table_writer *writer, double time_s)
 {
-	report_text(report, isfinite(time_s) ? time_format(time_s).text : NULL);
+	table_put_text(writer, isfinite(time_s) ? time_format(time_s).text : NULL);
 }
 
-void report_close(struct report *report)
+void table_close(struct table_writer *writer)
 {
-	flush_page(report);
-	if (report->format == FORMAT_JSON)
-		fputs(report->n_cells ? "\n]\n" : "]\n", report->out);
-	free(report->widths);
-	free(report->held);
-	free(report);
+	flush_page(writer);
+	if (writer->format == FORMAT_JSON)
+		fputs(writer->n_cells ? "\n]\n" : "]\n", writer->out);
+	free(writer->widths);
+	free(writer->held);
+	free(writer);
 }

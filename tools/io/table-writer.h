@@ -8,27 +8,27 @@
 enum format { FORMAT_TEXT, FORMAT_CSV, FORMAT_JSON };
 
 /* In place of a number of decimals. */
-#define REPORT_TEXT (-1)
-#define REPORT_EXACT (-2)
+#define COLUMN_TEXT (-1)
+#define COLUMN_EXACT (-2)
 
-struct report_column {
+struct table_column {
 	const char *name;
 	int decimals;
 };
 
-struct report;
+struct table_writer;
 
 /* @columns must outlive the report. */
-struct report *report_open(FILE *out, enum format format, const struct report_column *columns,
-			   size_t n_columns);
+struct table_writer *table_open(FILE *out, enum format format, const struct table_column *columns,
+				size_t n_columns);
 
 /* Each call fills the next cell, row after row. NULL and NAN are empty cells. */
-void report_text(struct report *report, const char *text);
-void report_number(struct report *report, double value);
+void table_put_text(struct table_writer *writer, const char *text);
+void table_put_number(struct table_writer *writer, double value);
 /* Seconds since 1970, as ISO 8601 in UTC. */
-void report_time(struct report *report, double time_s);
+void table_put_time(struct table_writer *writer, double time_s);
 
-void report_close(struct report *report);
+void table_close(struct table_writer *writer);
 
 struct time_text {
 	char text[32];

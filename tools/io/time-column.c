@@ -7,7 +7,7 @@
 #include "base/util.h"
 #include "io/number.h"
 
-int time_column_find(struct time_column *time, const struct sheet *sheet, struct diag *diag)
+int time_column_find(struct time_column *time, const struct csv_reader *csv, struct message *msg)
 {
 	static const struct {
 		const char *name;
@@ -27,75 +27,76 @@ int time_column_find(struct time_column *time, const struct sheet *sheet, struct
 		{ "time_years", SECONDS_PER_YEAR },
 		{ "age_years", SECONDS_PER_YEAR },
 	};
-	int clock = sheet_find(sheet, "time"), date = sheet_find(sheet, "date");
+	int clock = csv_find(csv, "time"), date = csv_find(csv, "date");
 
 	for (size_t i = 0; i < ARRAY_SIZE(names); i++) {
-		time->column = sheet_find(sheet, names[i].name);
+		time->column = csv_find(csv, names[i].name);
 		time->clock = time->column == date ? clock : -1;
 		time->unit_s = names[i].unit_s;
 		if (time->column >= 0)
 			return 0;
 	}
-	return sheet_fail(sheet, -1, diag, "no column time; name it in the header, or with --map");
+	return csv_fail(csv, -1, msg, "no column time; name it in the header, or with --map");
 }
 
-static int refuse(struct time_column *time, const struct sheet *sheet, const char *text, int err,
-		  struct diag *diag)
+static int refuse(struct time_column *time, const struct csv_reader *csv, const char *text, int err,
+		  struct message *msg)
 {
 	double number;
 
 	if (err == -ERANGE)
-		return sheet_fail(sheet, time->column, diag, "'%s', but the %s comes first here",
-				  text, time->order == DATE_DAY_FIRST ? "day" : "month");
+		return csv_fail(csv, time->column, msg, "'%s', but the %s comes first here", text,
+				time->order == DATE_DAY_FIRST ? "day" : "month");
 	if (number_parse(text, &number))
-		return sheet_fail(sheet, time->column, diag,
-				  "%s has no unit; call the column time_s, time_h or time_days",
-				  text);
-	return sheet_fail(sheet, time->column, diag,
-			  "'%s' is not a date, such as 2024-01-31 or 2024-01-31T14:00:00Z", text);
+		return csv_fail(csv, time->column, msg,
+				"%s has no unit; call the column time_s, time_h or time_days",
+				text);
+	return csv_fail(csv, time->column, msg,
+			"'%s' is not a date, such as 2024-01-31 or 2024-01-31T14:00:00Z", text);
 }
 
-static int read_date(struct time_column *time, const struct sheet *sheet, double *time_s,
-		     struct diag *diag)
+static int read_date(struct time_column *time, const struct csv_reader *csv, double *time_s,
+		     struct message *msg)
 {
-	const char *clock = sheet_text(sheet, time->clock);
+	const char *clock = csv_text(csv, time->clock);
 	char text[144];
 	int err;
 
 	/* The time column may hold the date as well. */
 	if (!timestamp_parse(clock, &time->order, time_s))
 		return 0;
-	snprintf(text, sizeof(text), "%.64s%s%.64s", sheet_text(sheet, time->column),
-		 *clock ? " " : "", clock);
+	snprintf(text, sizeof(text), "%.64s%s%.64s", csv_text(csv, time->column), *clock ? " " : "",
+		 clock);
 	err = timestamp_parse(text, &time->order, time_s);
 	if (err != -EDOM)
-		return err ? refuse(time, sheet, text, err, diag) : 0;
-	if (!*time->doubt.text)
-		sheet_blame(sheet, time->column, &time->doubt,
-			    "is '%s' day first or month first? Give --date-order dmy or mdy", text);
+		return err ? refuse(time, csv, text, err, msg) : 0;
+	if (!*time->ambiguity.text)
+		csv_set_error(csv, time->column, &time->ambiguity,
+			      "is '%s' day first or month first? Give --date-order dmy or mdy",
+			      text);
 	*time_s = NAN;
 	return 0;
 }
 
-int time_column_read(struct time_column *time, struct sheet *sheet, double *time_s,
-		     struct diag *diag)
+int time_column_read(struct time_column *time, struct csv_reader *csv, double *time_s,
+		     struct message *msg)
 {
 	int err;
 
 	if (!time->unit_s)
-		return read_date(time, sheet, time_s, diag);
-	err = sheet_required(sheet, time->column, time_s, diag);
+		return read_date(time, csv, time_s, msg);
+	err = csv_required(csv, time->column, time_s, msg);
 	*time_s *= time->unit_s;
 	if (!err && fabs(*time_s) > 1e4 * SECONDS_PER_YEAR)
-		return sheet_fail(sheet, time->column, diag,
-				  "over 10000 years; is the unit in the header right?");
+		return csv_fail(csv, time->column, msg,
+				"over 10000 years; is the unit in the header right?");
 	return err;
 }
 
-int time_column_check(const struct time_column *time, struct diag *diag)
+int time_column_check(const struct time_column *time, struct message *msg)
 {
-	if (time->order || !*time->doubt.text)
+	if (time->order || !*time->ambiguity.text)
 		return 0;
-	*diag = time->doubt;
+	*msg = time->ambiguity;
 	return -EINVAL;
 }

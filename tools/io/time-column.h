@@ -12,14 +12,14 @@ struct time_column {
 	int column, clock; /* @clock holds the time of day, if that stands apart */
 	double unit_s; /* 0 for dates */
 	enum date_order order;
-	struct diag doubt; /* about the first date that needed an order */
+	struct message ambiguity; /* about the first date that needed an order */
 };
 
-int time_column_find(struct time_column *time, const struct sheet *sheet, struct diag *diag);
+int time_column_find(struct time_column *time, const struct csv_reader *csv, struct message *msg);
 /* A date that needs an order gives NAN until a later one has shown it. */
-int time_column_read(struct time_column *time, struct sheet *sheet, double *time_s,
-		     struct diag *diag);
+int time_column_read(struct time_column *time, struct csv_reader *csv, double *time_s,
+		     struct message *msg);
 /* After the last row: fails if the order was needed and never shown. */
-int time_column_check(const struct time_column *time, struct diag *diag);
+int time_column_check(const struct time_column *time, struct message *msg);
 
 #endif

@@ -23,26 +23,26 @@ void loop_drop_profile(struct loop *loop)
 	}
 }
 
-int loop_load_profile(struct loop *loop, struct diag *diag)
+int loop_load_profile(struct loop *loop, struct message *msg)
 {
 	const char *path = loop->now.config.profile;
 
 	if (!loop->profile && !*path)
-		return diag_fail(
-			diag, -ENOENT,
+		return message_fail(
+			msg, -ENOENT,
 			"applying needs a profile; make one with 'vfcal fit', and name it in %s",
 			CONFIG_PATH);
 	if (!loop->profile) {
-		struct diag cause;
+		struct message cause;
 		int err = profile_load(&loop->own_profile, path, &cause);
 
 		/* Parsing takes several times what the daemon then holds. */
 		malloc_trim(0);
 		if (err)
-			return diag_fail(diag, err, "%s%s", cause.text,
-					 strchr(cause.text, ';') ?
-						 "" :
-						 "; make a profile with 'vfcal fit'");
+			return message_fail(msg, err, "%s%s", cause.text,
+					    strchr(cause.text, ';') ?
+						    "" :
+						    "; make a profile with 'vfcal fit'");
 		loop->profile = &loop->own_profile;
 	}
 	if (!loop->lot.need_v)
@@ -50,32 +50,33 @@ int loop_load_profile(struct loop *loop, struct diag *diag)
 	return 0;
 }
 
-static int take_survey(struct loop *loop, const struct sweep *sweep, struct diag *diag)
+static int estimate_vmin(struct loop *loop, const struct sweep *sweep, struct message *msg)
 {
 	struct snapshot *now = &loop->now;
 	struct servo servo = snapshot_servo(now);
-	bool had_no_refuge = now->surveyed && !now->advice.n_sound_at_stock;
-	struct survey survey;
-	int err = survey_take(&survey, &loop->lot, &now->domain, sweep, &loop->state.wear,
-			      now->config.policy.guard_sigmas, diag);
+	bool had_no_refuge = now->has_vmin && !now->advice.n_safe_at_stock;
+	struct vmin_table vmin;
+	int err = vmin_estimate(&vmin, &loop->lot, &now->domain, sweep, &loop->state.wear,
+				now->config.policy.guard_sigmas, msg);
 
 	/* The next try reads the file again, so that replacing it is the whole remedy. */
 	if (err == -EMEDIUMTYPE)
 		loop_drop_profile(loop);
 	if (err)
 		return err;
-	now->survey = survey;
-	now->surveyed = true;
-	witness_remember(&loop->state.wear, &survey.wear);
-	pace_note(&now->pace, &now->config.policy, loop_now_s(loop), wear_mean_v(&survey.wear));
+	now->vmin = vmin;
+	now->has_vmin = true;
+	wear_remember(&loop->state.wear, &vmin.wear);
+	schedule_note_success(&now->schedule, &now->config.policy, loop_now_s(loop),
+			      wear_mean_v(&vmin.wear));
 	servo_advise(&servo, loop->state.stock_cap_khz, &now->advice);
 	/* The gravest alarm stands until the cap loosens, or noise would make it come and go. */
 	if (had_no_refuge && now->advice.stock_cap_khz == now->domain.khz[0])
-		now->advice.n_sound_at_stock = 0;
+		now->advice.n_safe_at_stock = 0;
 	return 0;
 }
 
-static int cap_stock(struct loop *loop, int khz, struct diag *diag)
+static int cap_stock(struct loop *loop, int khz, struct message *msg)
 {
 	struct snapshot *now = &loop->now;
 	struct state *state = &loop->state;
@@ -89,21 +90,21 @@ static int cap_stock(struct loop *loop, int khz, struct diag *diag)
 	state->stock_cap_khz = khz;
 	if (khz == now->status.stock_cap_khz)
 		return 0;
-	err = loop->board->ops->cap_stock(loop->board, khz, diag);
+	err = loop->board->ops->cap_stock(loop->board, khz, msg);
 	if (!err)
 		now->status.stock_cap_khz = khz;
 	return err;
 }
 
-static int begin_trial(struct loop *loop, struct diag *diag)
+static int begin_trial(struct loop *loop, struct message *msg)
 {
 	struct state *state = &loop->state;
 
 	if (!state->trial_boot[0]) {
 		snprintf(state->trial_boot, sizeof(state->trial_boot), "%s", loop->host->boot_id);
-		if (loop_save(loop, diag)) {
+		if (loop_save(loop, msg)) {
 			state->trial_boot[0] = '\0';
-			diag_prefix(diag, "cannot mark a plan as on trial");
+			message_prefix(msg, "cannot mark a plan as on trial");
 			return -EIO;
 		}
 	}
@@ -111,7 +112,7 @@ static int begin_trial(struct loop *loop, struct diag *diag)
 	return 0;
 }
 
-static int commit(struct loop *loop, double swept_s, struct diag *diag)
+static int commit(struct loop *loop, double swept_s, struct message *msg)
 {
 	struct snapshot *now = &loop->now;
 	const struct vfcal_plan *present = &now->status.plan;
@@ -121,7 +122,7 @@ static int commit(struct loop *loop, double swept_s, struct diag *diag)
 	int err = 0;
 
 	if (servo_lowers(&next, present, &now->domain.limits))
-		err = begin_trial(loop, diag);
+		err = begin_trial(loop, msg);
 	if (err)
 		return err;
 	/* The driver must end an unconfirmed plan even if we die. */
@@ -129,24 +130,25 @@ static int commit(struct loop *loop, double swept_s, struct diag *diag)
 		ends_s = fmin(ends_s, loop->confirm_ends_s + 1);
 	next.lease_s = (int)(ends_s - loop_now_s(loop));
 	if (next.lease_s < 1)
-		return diag_fail(diag, -ETIME, "the measurements were too old to use");
+		return message_fail(msg, -ETIME, "the measurements were too old to use");
 	loop->committed = true;
-	err = loop->board->ops->commit(loop->board, &next, diag);
+	err = loop->board->ops->commit(loop->board, &next, msg);
 	now->settled = !err && there;
 	return err;
 }
 
-static int steer(struct loop *loop, double swept_s, struct diag *diag)
+static int steer(struct loop *loop, double swept_s, struct message *msg)
 {
 	const struct advice *advice = &loop->now.advice;
-	int err = cap_stock(loop, advice->stock_cap_khz, diag);
+	int err = cap_stock(loop, advice->stock_cap_khz, msg);
 
 	if (err || !loop_may_apply(loop))
 		return err;
 	if (!advice->goal.n_bands)
-		return diag_fail(diag, -ERANGE,
-				 "the profile covers too few degrees for a plan; fit a wider lot");
-	return commit(loop, swept_s, diag);
+		return message_fail(
+			msg, -ERANGE,
+			"the profile covers too few degrees for a plan; fit a wider lot");
+	return commit(loop, swept_s, msg);
 }
 
 static const struct sample *reference_point(const struct snapshot *now)
@@ -160,18 +162,18 @@ static const struct sample *reference_point(const struct snapshot *now)
 static void record(struct loop *loop)
 {
 	const struct snapshot *now = &loop->now;
-	const struct survey *survey = &now->survey;
+	const struct vmin_table *vmin = &now->vmin;
 	const struct sample *point = reference_point(now);
-	double known = now->surveyed ? 1 : NAN;
+	double known = now->has_vmin ? 1 : NAN;
 	double since_s = loop->recorded_s ? loop->calibrated_s - loop->recorded_s : NAN;
 	struct record record = {
-		.temperature_c = now->surveyed ? survey->temperature_c : point->temperature_c,
-		.voltage_v = now->surveyed ? survey->voltage_v : point->voltage_v,
-		.rail_error_v = known * survey->rail_error_v,
+		.temperature_c = now->has_vmin ? vmin->temperature_c : point->temperature_c,
+		.voltage_v = now->has_vmin ? vmin->voltage_v : point->voltage_v,
+		.rail_error_v = known * vmin->rail_error_v,
 		.raw_ps = point->values[VALUE_DELAY],
-		.corrected_ps = known * survey->corrected_ps,
+		.corrected_ps = known * vmin->corrected_ps,
 		.aging_ps = snapshot_aging_ps(now),
-		.wear_v = known * wear_mean_v(&survey->wear),
+		.wear_v = known * wear_mean_v(&vmin->wear),
 		.margin_v = known * now->advice.margin_v,
 		.saved_share = snapshot_mean_saved(now),
 	};
@@ -182,17 +184,17 @@ static void record(struct loop *loop)
 		loop->recorded_s = loop->calibrated_s;
 }
 
-int loop_sweep(struct loop *loop, struct sweep *sweep, struct diag *diag)
+int loop_sweep(struct loop *loop, struct sweep *sweep, struct message *msg)
 {
-	int err = sweep_take(loop->board, loop->now.status.target_uv[0], sweep, &loop->guard, diag);
+	int err = sweep_take(loop->board, loop->now.status.target_uv[0], sweep, &loop->hook, msg);
 
 	if (err == -ECANCELED)
-		diag_set(diag, "the %s input is active; measurements wait until it clears",
-			 loop->inputs.safe_mode ? "safe-mode" : "busy");
+		message_set(msg, "the %s input is active; measurements wait until it clears",
+			    loop->inputs.safe_mode ? "safe-mode" : "busy");
 	return err;
 }
 
-static int measure_and_steer(struct loop *loop, struct diag *diag)
+static int measure_and_steer(struct loop *loop, struct message *msg)
 {
 	struct snapshot *now = &loop->now;
 	double swept_s = loop_now_s(loop);
@@ -200,40 +202,40 @@ static int measure_and_steer(struct loop *loop, struct diag *diag)
 	int err;
 
 	/* A driver that was bound again has lost it. */
-	err = cap_stock(loop, loop->state.stock_cap_khz, diag);
+	err = cap_stock(loop, loop->state.stock_cap_khz, msg);
 	if (!err && (loop->profile || now->config.profile[0] || loop_may_apply(loop)))
-		err = loop_load_profile(loop, diag);
+		err = loop_load_profile(loop, msg);
 	if (!err)
-		err = loop_sweep(loop, &sweep, diag);
+		err = loop_sweep(loop, &sweep, msg);
 	if (!err && loop->profile)
-		err = take_survey(loop, &sweep, diag);
+		err = estimate_vmin(loop, &sweep, msg);
 	if (err)
 		return err;
 	now->sweep = sweep;
 	now->n_calibrations++;
 	loop->calibrated_s = loop_now_s(loop);
-	return loop->profile ? steer(loop, swept_s, diag) : 0;
+	return loop->profile ? steer(loop, swept_s, msg) : 0;
 }
 
-int loop_calibrate(struct loop *loop, struct diag *diag)
+int loop_calibrate(struct loop *loop, struct message *msg)
 {
 	struct snapshot *now = &loop->now;
 	int rail_delays = now->status.rail_delays;
-	int err = measure_and_steer(loop, diag);
+	int err = measure_and_steer(loop, msg);
 	bool settling = loop->committed && !now->settled;
 
 	if (err == -ECANCELED) {
 		loop->due_s = loop_now_s(loop);
 	} else if (err) {
-		loop_fail(loop, diag);
+		loop_fail(loop, msg);
 	} else {
-		double interval_s = now->surveyed ? now->pace.interval_s :
+		double interval_s = now->has_vmin ? now->schedule.interval_s :
 						    now->config.policy.interval_s;
 
 		loop->fault.text[0] = '\0';
 		loop->due_s = loop->calibrated_s + (settling ? SETTLE_S : interval_s);
 	}
-	loop_look(loop);
+	loop_read_status(loop);
 	loop->rail_was_late = !err && now->status.rail_delays != rail_delays;
 	if (!err && !settling)
 		record(loop);

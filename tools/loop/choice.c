@@ -15,9 +15,9 @@ bool loop_may_apply(const struct loop *loop)
 	       !loop->state.lockout.text[0] && !loop->inputs.off && !loop->inputs.safe_mode;
 }
 
-int loop_save(struct loop *loop, struct diag *diag)
+int loop_save(struct loop *loop, struct message *msg)
 {
-	int err = loop->host->save(loop->host, loop, diag);
+	int err = loop->host->save(loop->host, loop, msg);
 
 	loop->unsaved = err;
 	if (!err)
@@ -28,8 +28,8 @@ int loop_save(struct loop *loop, struct diag *diag)
 /* For what nothing waits on. A failure is tried again at each calibration. */
 void loop_save_soon(struct loop *loop)
 {
-	struct diag diag;
+	struct message msg;
 
-	if (loop_save(loop, &diag))
-		loop->store_trouble = diag;
+	if (loop_save(loop, &msg))
+		loop->store_trouble = msg;
 }

@@ -14,10 +14,10 @@ void loop_end_trial(struct loop *loop)
 	loop_save_soon(loop);
 }
 
-int loop_to_stock(struct loop *loop, struct diag *diag)
+int loop_to_stock(struct loop *loop, struct message *msg)
 {
 	static const struct vfcal_plan stock;
-	int err = loop->now.steerable ? loop->board->ops->commit(loop->board, &stock, diag) : 0;
+	int err = loop->now.steerable ? loop->board->ops->commit(loop->board, &stock, msg) : 0;
 
 	loop->committed = false;
 	loop->now.settled = false;
@@ -29,19 +29,20 @@ int loop_to_stock(struct loop *loop, struct diag *diag)
 
 void loop_retreat(struct loop *loop)
 {
-	struct diag ignored;
+	struct message ignored;
 
 	if (loop->committed)
 		loop_to_stock(loop, &ignored);
 }
 
-void loop_fail(struct loop *loop, const struct diag *cause)
+void loop_fail(struct loop *loop, const struct message *cause)
 {
 	double now_s = loop_now_s(loop);
 
 	loop_retreat(loop);
 	loop->fault = *cause;
-	loop->due_s = now_s + pace_fail(&loop->now.pace, &loop->now.config.policy, now_s);
+	loop->due_s = now_s +
+		      schedule_note_failure(&loop->now.schedule, &loop->now.config.policy, now_s);
 }
 
 static const char *cause_text(enum vfcal_cause cause)
@@ -67,30 +68,30 @@ static const char *cause_text(enum vfcal_cause cause)
 }
 
 /* Read the inputs and the board, and act on what has changed behind our back. */
-void loop_look(struct loop *loop)
+void loop_read_status(struct loop *loop)
 {
 	struct board_status *status = &loop->now.status;
 	bool was_safe = loop->inputs.safe_mode;
-	struct diag diag;
+	struct message msg;
 	int err;
 
-	loop->inputs = loop->host->sense(loop->host);
+	loop->inputs = loop->host->read_inputs(loop->host);
 	if (loop->inputs.safe_mode)
 		loop_retreat(loop);
 	else if (was_safe)
 		loop->due_s = loop_now_s(loop);
 
-	err = loop->board->ops->status(loop->board, status, &diag);
+	err = loop->board->ops->status(loop->board, status, &msg);
 	loop->now.steerable = loop->board->ops->commit;
 	if (err) {
 		*status = (struct board_status){ .temperature_c = NAN };
 		memcpy(status->target_uv, loop->now.domain.limits.stock_uv,
 		       sizeof(status->target_uv));
 		if (!loop->fault.text[0])
-			loop_fail(loop, &diag);
+			loop_fail(loop, &msg);
 	} else if (loop->committed && !status->plan.n_bands) {
-		diag_set(&diag, "%s", cause_text(status->cause));
-		loop_fail(loop, &diag);
+		message_set(&msg, "%s", cause_text(status->cause));
+		loop_fail(loop, &msg);
 	} else if (loop->now.domain.monitor == MONITOR_NONE) {
 		/* No calibration will come to clear it. */
 		loop->fault.text[0] = '\0';

@@ -15,25 +15,25 @@
 
 #define MAX_KEPT 100
 
-static struct keeper *to_keeper(struct loop_host *host)
+static struct host_files *to_host_files(struct loop_host *host)
 {
-	return (struct keeper *)host;
+	return (struct host_files *)host;
 }
 
-char *keeper_history_path(const char *directory)
+char *host_files_history_path(const char *directory)
 {
 	return xasprintf("%s/history.db", directory);
 }
 
-static char *state_path(const struct keeper *keeper, const struct domain *domain)
+static char *state_path(const struct host_files *files, const struct domain *domain)
 {
-	return xasprintf("%s/state-%s.json", keeper->directory, domain->name);
+	return xasprintf("%s/state-%s.json", files->directory, domain->name);
 }
 
-/* Give @path a second name, which goes on the end of @diag. Returns whether it has one. */
-static bool keep(const char *path, struct diag *diag)
+/* Give @path a second name, which goes on the end of @msg. Returns whether it has one. */
+static bool keep(const char *path, struct message *msg)
 {
-	struct diag cause = *diag;
+	struct message cause = *msg;
 	int err = EEXIST;
 
 	for (int i = 1; i <= MAX_KEPT && err == EEXIST; i++) {
@@ -45,38 +45,38 @@ static bool keep(const char *path, struct diag *diag)
 			err = renameat2(AT_FDCWD, path, AT_FDCWD, name, RENAME_NOREPLACE) ? errno :
 											    0;
 		if (!err)
-			diag_set(diag, "%s (kept as %s)", cause.text, strrchr(name, '/') + 1);
+			message_set(msg, "%s (kept as %s)", cause.text, strrchr(name, '/') + 1);
 		free(name);
 	}
 	return !err;
 }
 
-void keeper_load(const struct keeper *keeper, const struct domain *domain, bool mend,
-		 struct state *state)
+void host_files_load_state(const struct host_files *files, const struct domain *domain, bool repair,
+			   struct state *state)
 {
-	char *path = state_path(keeper, domain);
-	struct diag diag;
+	char *path = state_path(files, domain);
+	struct message msg;
 
-	if (state_load(state, path, domain->chip_id, &diag)) {
-		state->lockout = diag;
-		if (mend && keep(path, &state->lockout))
-			state_save(state, path, domain->chip_id, &diag);
+	if (state_load(state, path, domain->chip_id, &msg)) {
+		state->lockout = msg;
+		if (repair && keep(path, &state->lockout))
+			state_save(state, path, domain->chip_id, &msg);
 	}
 	free(path);
 }
 
-static int save(struct loop_host *host, const struct loop *loop, struct diag *diag)
+static int save(struct loop_host *host, const struct loop *loop, struct message *msg)
 {
 	const struct domain *domain = &loop->now.domain;
-	char *path = state_path(to_keeper(host), domain);
+	char *path = state_path(to_host_files(host), domain);
 	struct state old;
-	int err = file_make_directory(to_keeper(host)->directory, diag);
+	int err = file_make_directory(to_host_files(host)->directory, msg);
 
 	/* What we cannot read, we do not write over. */
-	if (!err && state_load(&old, path, domain->chip_id, diag) && !keep(path, diag))
+	if (!err && state_load(&old, path, domain->chip_id, msg) && !keep(path, msg))
 		err = -EIO;
 	if (!err)
-		err = state_save(&loop->state, path, domain->chip_id, diag);
+		err = state_save(&loop->state, path, domain->chip_id, msg);
 	free(path);
 	return err;
 }
@@ -97,75 +97,76 @@ struct entry {
 };
 
 /* The file is open only while it is written: that is rare, and it may be replaced meanwhile. */
-static int append(const char *path, const struct entry *entry, struct diag *diag)
+static int append(const char *path, const struct entry *entry, struct message *msg)
 {
 	struct history *history;
-	int err = history_open(&history, path, true, diag);
+	int err = history_open(&history, path, true, msg);
 
 	if (err)
 		return err;
 	if (entry->record)
-		err = history_add(history, entry->domain, entry->record, entry->since_s, diag);
+		err = history_add(history, entry->domain, entry->record, entry->since_s, msg);
 	else
-		err = history_tell(history, entry->domain, entry->event, diag);
+		err = history_add_event(history, entry->domain, entry->event, msg);
 	history_close(history);
 	return err;
 }
 
-static int append_or_mend(struct keeper *keeper, const struct loop *loop, const struct entry *entry,
-			  struct diag *diag)
+static int append_or_repair(struct host_files *files, const struct loop *loop,
+			    const struct entry *entry, struct message *msg)
 {
-	char *path = keeper_history_path(keeper->directory);
-	int err = file_make_directory(keeper->directory, diag) ?: append(path, entry, diag);
+	char *path = host_files_history_path(files->directory);
+	int err = file_make_directory(files->directory, msg) ?: append(path, entry, msg);
 
-	if (err == -EBADMSG && keep(path, diag)) {
-		struct event event = { wall_s(), "warning", *diag };
+	if (err == -EBADMSG && keep(path, msg)) {
+		struct event event = { wall_s(), "warning", *msg };
 
 		unlink(path);
-		if (keeper->log)
-			keeper->log(keeper, loop, &event);
-		keeper->mended = *diag;
-		err = append(path, &(struct entry){ entry->domain, .event = &event }, diag) ?:
-			      append(path, entry, diag);
+		if (files->log)
+			files->log(files, loop, &event);
+		files->repaired = *msg;
+		err = append(path, &(struct entry){ entry->domain, .event = &event }, msg) ?:
+			      append(path, entry, msg);
 	}
 	free(path);
 	return err;
 }
 
 static int record(struct loop_host *host, const struct loop *loop, struct record *record,
-		  double since_s, struct diag *diag)
+		  double since_s, struct message *msg)
 {
 	const struct entry entry = { &loop->now.domain, record, .since_s = since_s };
-	struct keeper *keeper = to_keeper(host);
+	struct host_files *files = to_host_files(host);
 	int err;
 
 	record->time_s = wall_s();
-	err = append_or_mend(keeper, loop, &entry, diag);
+	err = append_or_repair(files, loop, &entry, msg);
 	if (!err)
-		*diag = keeper->mended;
-	keeper->mended.text[0] = '\0';
+		*msg = files->repaired;
+	files->repaired.text[0] = '\0';
 	return err;
 }
 
-static void tell(struct loop_host *host, const struct loop *loop, struct event *event)
+static void log_event(struct loop_host *host, const struct loop *loop, struct event *event)
 {
-	struct keeper *keeper = to_keeper(host);
-	struct diag ignored;
+	struct host_files *files = to_host_files(host);
+	struct message ignored;
 
 	event->time_s = wall_s();
-	if (keeper->log)
-		keeper->log(keeper, loop, event);
+	if (files->log)
+		files->log(files, loop, event);
 	/* The next record reports a history that cannot be written. */
-	append_or_mend(keeper, loop, &(struct entry){ &loop->now.domain, .event = event },
-		       &ignored);
+	append_or_repair(files, loop, &(struct entry){ &loop->now.domain, .event = event },
+			 &ignored);
 }
 
-static struct loop_inputs sense(struct loop_host *host)
+static struct loop_inputs read_inputs(struct loop_host *host)
 {
-	struct keeper *keeper = to_keeper(host);
-	struct loop_inputs inputs = keeper->sense ? keeper->sense(keeper) : (struct loop_inputs){};
+	struct host_files *files = to_host_files(host);
+	struct loop_inputs inputs = files->read_inputs ? files->read_inputs(files) :
+							 (struct loop_inputs){};
 
-	inputs.off = keeper->off;
+	inputs.off = files->off;
 	return inputs;
 }
 
@@ -182,11 +183,13 @@ static bool is_switched_off(void)
 	return off;
 }
 
-void keeper_init(struct keeper *keeper, const char *directory)
+void host_files_init(struct host_files *files, const char *directory)
 {
-	struct loop_host *host = &keeper->host;
+	struct loop_host *host = &files->host;
 
-	*keeper = (struct keeper){ { sense, save, record, tell }, directory, is_switched_off() };
+	*files = (struct host_files){ { read_inputs, save, record, log_event },
+				      directory,
+				      is_switched_off() };
 	/* With no id to be had, each start counts as a boot. */
 	if (sysfs_read("/proc/sys/kernel/random", "boot_id", host->boot_id, sizeof(host->boot_id)))
 		snprintf(host->boot_id, sizeof(host->boot_id), "%.6f", wall_s());

@@ -5,26 +5,26 @@
 
 #include "loop/loop.h"
 
-struct keeper {
+struct host_files {
 	struct loop_host host;
 	const char *directory;
 	bool off;
-	struct diag mended; /* how the history was damaged, until the next record reports it */
+	struct message repaired; /* how the history was damaged, until the next record reports it */
 	/* The owner may set these. */
-	struct loop_inputs (*sense)(struct keeper *keeper);
-	void (*log)(struct keeper *keeper, const struct loop *loop, const struct event *event);
+	struct loop_inputs (*read_inputs)(struct host_files *files);
+	void (*log)(struct host_files *files, const struct loop *loop, const struct event *event);
 };
 
-void keeper_init(struct keeper *keeper, const char *directory);
+void host_files_init(struct host_files *files, const char *directory);
 
 /*
- * Never fails: a state that cannot be trusted locks the domain out. With @mend, such a file is
+ * Never fails: a state that cannot be trusted locks the domain out. With @repair, such a file is
  * also kept under another name, and replaced.
  */
-void keeper_load(const struct keeper *keeper, const struct domain *domain, bool mend,
-		 struct state *state);
+void host_files_load_state(const struct host_files *files, const struct domain *domain, bool repair,
+			   struct state *state);
 
 /* For the caller to free. */
-char *keeper_history_path(const char *directory);
+char *host_files_history_path(const char *directory);
 
 #endif

@@ -15,23 +15,23 @@
 #define TIMEOUT_S 10
 
 static int open_socket(const char *run_dir, struct sockaddr_un *address, int flags,
-		       struct diag *diag)
+		       struct message *msg)
 {
 	int fd;
 
 	*address = (struct sockaddr_un){ AF_UNIX };
 	if (snprintf(address->sun_path, sizeof(address->sun_path), "%s/socket", run_dir) >=
 	    (int)sizeof(address->sun_path))
-		return diag_fail(diag, -ENAMETOOLONG, "%s: too long for a socket; shorten run_dir",
-				 run_dir);
+		return message_fail(msg, -ENAMETOOLONG,
+				    "%s: too long for a socket; shorten run_dir", run_dir);
 	fd = socket(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC | flags, 0);
-	return fd < 0 ? diag_errno(diag, "socket") : fd;
+	return fd < 0 ? message_errno(msg, "socket") : fd;
 }
 
-int wire_listen(const char *run_dir, struct diag *diag)
+int ipc_listen(const char *run_dir, struct message *msg)
 {
 	struct sockaddr_un address;
-	int fd = open_socket(run_dir, &address, SOCK_NONBLOCK, diag), err;
+	int fd = open_socket(run_dir, &address, SOCK_NONBLOCK, msg), err;
 
 	if (fd < 0)
 		return fd;
@@ -40,16 +40,16 @@ int wire_listen(const char *run_dir, struct diag *diag)
 	if (!bind(fd, (struct sockaddr *)&address, sizeof(address)) &&
 	    !chmod(address.sun_path, 0666) && !listen(fd, BACKLOG))
 		return fd;
-	err = diag_errno(diag, address.sun_path);
+	err = message_errno(msg, address.sun_path);
 	close(fd);
 	return err;
 }
 
-static int connect_to(const char *run_dir, int timeout_s, struct diag *diag)
+static int connect_to(const char *run_dir, int timeout_s, struct message *msg)
 {
 	const struct timeval timeout = { timeout_s };
 	struct sockaddr_un address;
-	int fd = open_socket(run_dir, &address, 0, diag), err;
+	int fd = open_socket(run_dir, &address, 0, msg), err;
 
 	if (fd < 0)
 		return fd;
@@ -57,41 +57,41 @@ static int connect_to(const char *run_dir, int timeout_s, struct diag *diag)
 	setsockopt(fd, SOL_SOCKET, SO_SNDTIMEO, &timeout, sizeof(timeout));
 	if (!connect(fd, (struct sockaddr *)&address, sizeof(address)))
 		return fd;
-	err = diag_errno(diag, address.sun_path);
+	err = message_errno(msg, address.sun_path);
 	close(fd);
 	return err;
 }
 
-static int exchange(int fd, const struct question *question, struct answer *answer,
-		    struct diag *diag)
+static int exchange(int fd, const struct ipc_query *query, struct ipc_reply *reply,
+		    struct message *msg)
 {
-	ssize_t length = send(fd, question, sizeof(*question), MSG_NOSIGNAL);
+	ssize_t length = send(fd, query, sizeof(*query), MSG_NOSIGNAL);
 
 	if (length >= 0)
-		length = recv(fd, answer, sizeof(*answer), MSG_TRUNC);
+		length = recv(fd, reply, sizeof(*reply), MSG_TRUNC);
 	if (length <= 0)
 		return length ? -errno : -ECONNRESET;
-	if (length != sizeof(*answer) ||
-	    strncmp(answer->release, WIRE_RELEASE, sizeof(answer->release)) != 0)
-		return diag_fail(diag, -EPROTO, "vfcald is of another release; restart it");
+	if (length != sizeof(*reply) ||
+	    strncmp(reply->release, IPC_RELEASE, sizeof(reply->release)) != 0)
+		return message_fail(msg, -EPROTO, "vfcald is of another release; restart it");
 	return 0;
 }
 
-int wire_ask(const char *run_dir, size_t domain, const struct request *request,
-	     struct answer *answer, struct diag *diag)
+int ipc_ask(const char *run_dir, size_t domain, const struct request *request,
+	    struct ipc_reply *reply, struct message *msg)
 {
-	const struct question question = { WIRE_RELEASE, domain, *request };
-	bool quick = (request->verb == VERB_STATUS && !request->patient) ||
-		     request->verb == VERB_REVERT;
-	int fd = connect_to(run_dir, quick ? TIMEOUT_S : CALIBRATION_TIMEOUT_S, diag), err = fd;
+	const struct ipc_query query = { IPC_RELEASE, domain, *request };
+	bool quick = (request->kind == REQUEST_STATUS && !request->patient) ||
+		     request->kind == REQUEST_REVERT;
+	int fd = connect_to(run_dir, quick ? TIMEOUT_S : CALIBRATION_TIMEOUT_S, msg), err = fd;
 
 	if (fd >= 0) {
-		err = exchange(fd, &question, answer, diag);
+		err = exchange(fd, &query, reply, msg);
 		close(fd);
 	}
 	if (err == -ENOENT || err == -ECONNREFUSED)
-		return diag_fail(diag, -ESRCH, "vfcald is not running; start it first");
+		return message_fail(msg, -ESRCH, "vfcald is not running; start it first");
 	if (err == -EAGAIN || err == -ECONNRESET || err == -EPIPE || err == -EINTR)
-		return diag_fail(diag, -ETIMEDOUT, "vfcald does not answer; restart it");
+		return message_fail(msg, -ETIMEDOUT, "vfcald does not answer; restart it");
 	return err;
 }

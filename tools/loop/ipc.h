@@ -8,29 +8,29 @@
 
 #include "loop/loop.h"
 
-#define WIRE_RELEASE "vfcal " VFCAL_VERSION_TEXT
+#define IPC_RELEASE "vfcal " VFCAL_VERSION_TEXT
 
-struct question {
+struct ipc_query {
 	char release[32];
 	size_t domain;
 	struct request request;
 };
 
-struct answer {
+struct ipc_reply {
 	char release[32];
 	size_t n_domains;
 	int err;
-	struct diag diag;
-	struct diag trouble; /* why a device is not served; or empty */
+	struct message msg;
+	struct message trouble; /* why a device is not served; or empty */
 	char state_dir[CONFIG_TEXT_BYTES];
 	struct snapshot snapshot;
 };
 
 /* Returns a descriptor, or an error. */
-int wire_listen(const char *run_dir, struct diag *diag);
+int ipc_listen(const char *run_dir, struct message *msg);
 
 /* -ESRCH: nobody listens. -ETIMEDOUT: the daemon is there, but silent. */
-int wire_ask(const char *run_dir, size_t domain, const struct request *request,
-	     struct answer *answer, struct diag *diag);
+int ipc_ask(const char *run_dir, size_t domain, const struct request *request,
+	    struct ipc_reply *reply, struct message *msg);
 
 #endif

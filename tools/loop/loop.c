@@ -8,11 +8,11 @@
 /* A board with no lot learns its own dependence on the conditions, which takes many readings. */
 #define READ_ONLY_INTERVAL_S 3600
 
-static bool interrupts(struct sweep_guard *guard, size_t done, size_t total)
+static bool interrupts(struct sweep_hook *hook, size_t done, size_t total)
 {
-	struct loop *loop = (struct loop *)((char *)guard - offsetof(struct loop, guard));
+	struct loop *loop = (struct loop *)((char *)hook - offsetof(struct loop, hook));
 
-	loop->inputs = loop->host->sense(loop->host);
+	loop->inputs = loop->host->read_inputs(loop->host);
 	return loop->inputs.safe_mode || loop->inputs.busy;
 }
 
@@ -20,7 +20,7 @@ void loop_init(struct loop *loop, struct board *board, struct loop_host *host,
 	       const struct domain_config *config, const struct state *state,
 	       const struct profile *profile)
 {
-	struct diag ignored;
+	struct message ignored;
 
 	*loop = (struct loop){
 		.now = { board->domain, *config, .simulated = board->simulated,
@@ -28,7 +28,7 @@ void loop_init(struct loop *loop, struct board *board, struct loop_host *host,
 		.board = board,
 		.host = host,
 		.state = *state,
-		.guard = { interrupts },
+		.hook = { interrupts },
 		.profile = profile,
 		.saved_wear = state->wear,
 		.told_why = { "starting" },
@@ -56,28 +56,28 @@ void loop_free(struct loop *loop)
 void loop_start(struct loop *loop)
 {
 	struct state *state = &loop->state;
-	struct diag diag;
+	struct message msg;
 
 	if (state->trial_boot[0] && strcmp(state->trial_boot, loop->host->boot_id) != 0)
-		diag_set(&state->lockout, "the system went down while a plan was on trial");
+		message_set(&state->lockout, "the system went down while a plan was on trial");
 	loop->now.running = true;
 	loop->due_s = loop_now_s(loop);
 	/* The cap comes first: stock may be too low without it. */
 	if (state->stock_cap_khz && loop->now.steerable)
-		loop->board->ops->cap_stock(loop->board, state->stock_cap_khz, &diag);
-	loop_to_stock(loop, &diag);
+		loop->board->ops->cap_stock(loop->board, state->stock_cap_khz, &msg);
+	loop_to_stock(loop, &msg);
 	if (loop->unsaved)
 		loop_save_soon(loop);
 }
 
 void loop_stop(struct loop *loop)
 {
-	struct diag diag;
+	struct message msg;
 
-	if (loop_to_stock(loop, &diag))
-		loop_tell(loop, "fault", diag.text);
+	if (loop_to_stock(loop, &msg))
+		loop_log_event(loop, "fault", msg.text);
 	else if (loop->now.status.plan.n_bands)
-		loop_tell(loop, "stock", "vfcald has stopped");
+		loop_log_event(loop, "stock", "vfcald has stopped");
 	loop->now.running = false;
 }
 
@@ -90,21 +90,21 @@ static bool may_measure(const struct loop *loop)
 void loop_step(struct loop *loop)
 {
 	double now_s = loop_now_s(loop);
-	struct diag diag;
+	struct message msg;
 
 	if (loop->confirm_ends_s && now_s >= loop->confirm_ends_s) {
 		loop->confirm_ends_s = 0;
 		loop_retreat(loop);
-		loop_tell(loop, "request", "no confirmation came in time");
+		loop_log_event(loop, "request", "no confirmation came in time");
 	}
-	loop_look(loop);
+	loop_read_status(loop);
 	if (loop->trial_ends_s && now_s >= loop->trial_ends_s)
 		loop_end_trial(loop);
 	if (loop_now_s(loop) >= loop->due_s && may_measure(loop)) {
 		/* What brought this calibration about is told even if it ends it. */
 		if (loop->fault.text[0])
 			loop_describe(loop);
-		loop_calibrate(loop, &diag);
+		loop_calibrate(loop, &msg);
 	}
 	loop_describe(loop);
 }

@@ -17,29 +17,29 @@ struct loop_inputs {
 
 /* The world beyond the board. */
 struct loop_host {
-	struct loop_inputs (*sense)(struct loop_host *host);
-	int (*save)(struct loop_host *host, const struct loop *loop, struct diag *diag);
+	struct loop_inputs (*read_inputs)(struct loop_host *host);
+	int (*save)(struct loop_host *host, const struct loop *loop, struct message *msg);
 	/* The host sets the time. See history_add() for @since_s. */
 	int (*record)(struct loop_host *host, const struct loop *loop, struct record *record,
-		      double since_s, struct diag *diag);
-	void (*tell)(struct loop_host *host, const struct loop *loop, struct event *event);
+		      double since_s, struct message *msg);
+	void (*log_event)(struct loop_host *host, const struct loop *loop, struct event *event);
 	char boot_id[BOOT_ID_BYTES];
 };
 
-enum verb {
-	VERB_STATUS,
-	VERB_MEASURE,
-	VERB_CALIBRATE,
-	VERB_APPLY,
-	VERB_CONFIRM,
-	VERB_REVERT,
-	N_VERBS,
+enum request_kind {
+	REQUEST_STATUS,
+	REQUEST_MEASURE,
+	REQUEST_CALIBRATE,
+	REQUEST_APPLY,
+	REQUEST_CONFIRM,
+	REQUEST_REVERT,
+	N_REQUEST_KINDS,
 };
 
 struct request {
-	enum verb verb;
-	double confirm_within_s; /* of VERB_APPLY; 0 needs no confirmation */
-	bool patient; /* of VERB_STATUS: wait for a daemon that is busy with a slow sweep */
+	enum request_kind kind;
+	double confirm_within_s; /* of REQUEST_APPLY; 0 needs no confirmation */
+	bool patient; /* of REQUEST_STATUS: wait for a daemon that is busy with a slow sweep */
 };
 
 struct loop {
@@ -49,13 +49,13 @@ struct loop {
 	struct state state;
 
 	/* Private. Times are the board's uptime, and 0 is never. */
-	struct sweep_guard guard;
+	struct sweep_hook hook;
 	struct loop_inputs inputs;
 	const struct profile *profile;
 	struct profile own_profile;
 	struct lot_needs lot;
 	struct wear saved_wear;
-	struct diag fault, store_trouble, told_why;
+	struct message fault, store_trouble, told_why;
 	bool committed, unsaved, rail_was_late;
 	double due_s, calibrated_s, recorded_s, trial_ends_s, confirm_ends_s;
 };
@@ -78,6 +78,6 @@ double loop_next_s(const struct loop *loop);
 bool loop_is_chosen(const struct loop *loop);
 
 /* Whatever the result, loop->now is fresh afterwards. */
-int loop_serve(struct loop *loop, const struct request *request, struct diag *diag);
+int loop_serve(struct loop *loop, const struct request *request, struct message *msg);
 
 #endif

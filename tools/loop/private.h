@@ -14,25 +14,25 @@ static inline double loop_now_s(const struct loop *loop)
 
 /* choice.c */
 bool loop_may_apply(const struct loop *loop);
-int loop_save(struct loop *loop, struct diag *diag);
+int loop_save(struct loop *loop, struct message *msg);
 void loop_save_soon(struct loop *loop);
 
 /* fallback.c */
 void loop_end_trial(struct loop *loop);
-int loop_to_stock(struct loop *loop, struct diag *diag);
+int loop_to_stock(struct loop *loop, struct message *msg);
 /* To stock, if a plan of ours may be in force. */
 void loop_retreat(struct loop *loop);
-void loop_fail(struct loop *loop, const struct diag *cause);
-void loop_look(struct loop *loop);
+void loop_fail(struct loop *loop, const struct message *cause);
+void loop_read_status(struct loop *loop);
 
 /* calibrate.c */
-int loop_sweep(struct loop *loop, struct sweep *sweep, struct diag *diag);
-int loop_calibrate(struct loop *loop, struct diag *diag);
-int loop_load_profile(struct loop *loop, struct diag *diag);
+int loop_sweep(struct loop *loop, struct sweep *sweep, struct message *msg);
+int loop_calibrate(struct loop *loop, struct message *msg);
+int loop_load_profile(struct loop *loop, struct message *msg);
 void loop_drop_profile(struct loop *loop);
 
 /* describe.c */
 void loop_describe(struct loop *loop);
-void loop_tell(struct loop *loop, const char *kind, const char *message);
+void loop_log_event(struct loop *loop, const char *kind, const char *message);
 
 #endif

@@ -16,15 +16,15 @@ struct snapshot {
 	bool calibrates; /* with a profile, the monitor gives a survey, steerable or not */
 	bool running; /* a daemon is in charge */
 	bool applying, settled, on_trial, faulty, alarm;
-	struct diag why_stock; /* empty while a plan is in force */
-	struct diag warning, shortfall; /* or empty */
+	struct message why_stock; /* empty while a plan is in force */
+	struct message warning, shortfall; /* or empty */
 
 	/* The last calibration that succeeded. With no profile, or from 'measure', only a sweep. */
 	unsigned long n_calibrations;
-	bool surveyed;
+	bool has_vmin;
 	struct sweep sweep;
-	struct survey survey;
-	struct pace pace;
+	struct vmin_table vmin;
+	struct schedule schedule;
 	struct advice advice;
 
 	/* From now; NAN for never. */
@@ -32,9 +32,9 @@ struct snapshot {
 };
 
 /* Each returns 0, or -EOPNOTSUPP and what the hardware lacks for it. */
-int snapshot_check_measures(const struct snapshot *snapshot, struct diag *diag);
-int snapshot_check_calibrates(const struct snapshot *snapshot, struct diag *diag);
-int snapshot_check_takes_plans(const struct snapshot *snapshot, struct diag *diag);
+int snapshot_check_measures(const struct snapshot *snapshot, struct message *msg);
+int snapshot_check_calibrates(const struct snapshot *snapshot, struct message *msg);
+int snapshot_check_takes_plans(const struct snapshot *snapshot, struct message *msg);
 
 static inline bool snapshot_takes_plans(const struct snapshot *snapshot)
 {

@@ -10,7 +10,7 @@
 #include "driver/regs.h"
 #include "model/profile/tv-sensor.h"
 
-#define SWEEP_MAX_POINTS CONDITIONS_MAX_POINTS
+#define SWEEP_MAX_POINTS TV_SENSOR_MAX_POINTS
 
 enum monitor_kind {
 	MONITOR_BLOCK,

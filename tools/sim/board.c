@@ -86,12 +86,12 @@ static int thermometer_c(struct board *board, double *temperature_c)
 	return err;
 }
 
-static int board_read(struct board *board, struct sample *sample, struct diag *diag)
+static int board_read(struct board *board, struct sample *sample, struct message *msg)
 {
 	static const struct block_ops ops = { rail_v,	thermometer_c, path_rings,
 					      tv_rings, line,	       self_test };
 
-	return block_read(board, &ops, sample, diag);
+	return block_read(board, &ops, sample, msg);
 }
 
 static double board_uptime_s(struct board *board)
@@ -111,7 +111,7 @@ static void board_pause(struct board *board, double span_s)
 	sim_wait(to_sim(board), span_s);
 }
 
-static int board_status(struct board *board, struct board_status *status, struct diag *diag)
+static int board_status(struct board *board, struct board_status *status, struct message *msg)
 {
 	struct sim *sim = to_sim(board);
 	const struct vfcal_supervisor *supervisor = &sim->supervisor;
@@ -139,16 +139,16 @@ static int board_status(struct board *board, struct board_status *status, struct
 }
 
 /* The end of each call of the supervisor. */
-static int conclude(struct sim *sim, int err, const char *doing, struct diag *diag)
+static int conclude(struct sim *sim, int err, const char *doing, struct message *msg)
 {
 	sim_schedule(sim);
 	if (!err)
 		return 0;
-	return diag_fail(diag, err, "cannot %s: %s", doing,
-			 err == -EIO ? "the regulator does not follow" : strerror(-err));
+	return message_fail(msg, err, "cannot %s: %s", doing,
+			    err == -EIO ? "the regulator does not follow" : strerror(-err));
 }
 
-static int board_hold(struct board *board, int uv, struct diag *diag)
+static int board_hold(struct board *board, int uv, struct message *msg)
 {
 	struct sim *sim = to_sim(board);
 	int err;
@@ -160,10 +160,10 @@ static int board_hold(struct board *board, int uv, struct diag *diag)
 		err = vfcal_sweep(&sim->supervisor, uv);
 	sim->longest_park_s = fmax(sim->longest_park_s, sim_now_s(sim) - sim->parked_s);
 	/* A plan above stock may have the rail past this point already. */
-	return conclude(sim, err == -ERANGE ? 0 : err, "sweep the rail", diag);
+	return conclude(sim, err == -ERANGE ? 0 : err, "sweep the rail", msg);
 }
 
-static int board_commit(struct board *board, const struct vfcal_plan *plan, struct diag *diag)
+static int board_commit(struct board *board, const struct vfcal_plan *plan, struct message *msg)
 {
 	struct sim *sim = to_sim(board);
 	int err;
@@ -174,14 +174,14 @@ static int board_commit(struct board *board, const struct vfcal_plan *plan, stru
 		err = -EINVAL;
 	else
 		err = vfcal_commit(&sim->supervisor, plan);
-	return conclude(sim, err, "set the voltages", diag);
+	return conclude(sim, err, "set the voltages", msg);
 }
 
-static int board_cap_stock(struct board *board, int khz, struct diag *diag)
+static int board_cap_stock(struct board *board, int khz, struct message *msg)
 {
 	struct sim *sim = to_sim(board);
 
-	return conclude(sim, vfcal_cap_stock(&sim->supervisor, khz), "cap the frequency", diag);
+	return conclude(sim, vfcal_cap_stock(&sim->supervisor, khz), "cap the frequency", msg);
 }
 
 static void board_close(struct board *board)
@@ -235,7 +235,7 @@ static void power_on(struct sim *sim, const struct sim_setup *setup)
 	sim_boot(sim);
 }
 
-int sim_open(struct sim **out, const struct sim_setup *setup, struct diag *diag)
+int sim_open(struct sim **out, const struct sim_setup *setup, struct message *msg)
 {
 	static const struct board_ops ops = {
 		.uptime_s = board_uptime_s,
@@ -252,10 +252,10 @@ int sim_open(struct sim **out, const struct sim_setup *setup, struct diag *diag)
 
 	sim->board.ops = &ops;
 	sim->board.simulated = true;
-	err = chip_load(&sim->chip, setup->chip_path, diag);
+	err = chip_load(&sim->chip, setup->chip_path, msg);
 	if (!err)
-		err = regmodel_check_chip(sim->chip, setup->chip_path, diag) ?:
-			      opp_file_load(&sim->board.domain, setup->opp_path, diag);
+		err = regmodel_check_chip(sim->chip, setup->chip_path, msg) ?:
+			      opp_file_load(&sim->board.domain, setup->opp_path, msg);
 	if (err) {
 		board_close(&sim->board);
 		return err;

@@ -21,18 +21,18 @@ struct chip {
 };
 
 static int fill_grid(struct chip *chip, const struct readings *readings, struct reading **sorted,
-		     struct diag *diag)
+		     struct message *msg)
 {
 	size_t n_values = layout_size(&chip->layout);
 	double n_points = (double)chip->n[AGE] * (double)chip->n[TEMPERATURE] *
 			  (double)chip->n[VOLTAGE];
 
 	if (readings_chip_run(sorted, readings->n) != readings->n)
-		return diag_fail(diag, -EINVAL, "%s: more than one chip; give a file of one",
-				 readings->file);
+		return message_fail(msg, -EINVAL, "%s: more than one chip; give a file of one",
+				    readings->file);
 	if (n_points != (double)readings->n)
-		return diag_fail(
-			diag, -EINVAL,
+		return message_fail(
+			msg, -EINVAL,
 			"%s: %zu rows, but its ages, temperatures and voltages make %.0f points; a chip file needs them all",
 			readings->file, readings->n, n_points);
 
@@ -42,10 +42,10 @@ static int fill_grid(struct chip *chip, const struct readings *readings, struct 
 			double value = sorted[row]->values[i];
 
 			if (isnan(value))
-				return diag_fail(diag, -EINVAL,
-						 "%s:%zu: no %s; a chip file needs every value",
-						 readings->file, sorted[row]->line,
-						 layout_name(&chip->layout, i).text);
+				return message_fail(msg, -EINVAL,
+						    "%s:%zu: no %s; a chip file needs every value",
+						    readings->file, sorted[row]->line,
+						    layout_name(&chip->layout, i).text);
 			chip->logs[row * n_values + i] = log(value);
 			chip->id = (chip->id ^ (uint64_t)llround(value * 1e3)) * 0x100000001b3;
 		}
@@ -53,7 +53,7 @@ static int fill_grid(struct chip *chip, const struct readings *readings, struct 
 	return 0;
 }
 
-int chip_load(struct chip **out, const char *path, struct diag *diag)
+int chip_load(struct chip **out, const char *path, struct message *msg)
 {
 	static const char *const required[] = { "age_years", "temperature_c", "voltage_v",
 						"fmax_mhz",  "delay_ps",      "step_ps",
@@ -66,7 +66,7 @@ int chip_load(struct chip **out, const char *path, struct diag *diag)
 	struct chip *chip;
 	int err;
 
-	err = readings_load(&readings, path, required, diag);
+	err = readings_load(&readings, path, required, msg);
 	if (err)
 		return err;
 	chip = xcalloc(1, sizeof(*chip));
@@ -76,9 +76,9 @@ int chip_load(struct chip **out, const char *path, struct diag *diag)
 	for (size_t i = 0; i < chip->n[AGE]; i++)
 		chip->axis[AGE][i] = pow(chip->axis[AGE][i], WEAR_EXPONENT);
 
-	err = readings_sort(&readings, &sorted, diag);
+	err = readings_sort(&readings, &sorted, msg);
 	if (!err)
-		err = fill_grid(chip, &readings, sorted, diag);
+		err = fill_grid(chip, &readings, sorted, msg);
 	free(sorted);
 	readings_free(&readings);
 	if (err)

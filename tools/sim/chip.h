@@ -14,7 +14,7 @@ struct chip_point {
 
 struct chip;
 
-int chip_load(struct chip **chip, const char *path, struct diag *diag);
+int chip_load(struct chip **chip, const char *path, struct message *msg);
 void chip_free(struct chip *chip);
 
 const struct layout *chip_layout(const struct chip *chip);

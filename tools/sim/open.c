@@ -9,14 +9,14 @@
 
 #include "base/util.h"
 
-const char *stand_in_chip(const char *device)
+const char *sim_device_chip(const char *device)
 {
-	size_t length = strlen(STAND_IN_PREFIX);
+	size_t length = strlen(SIM_DEVICE_PREFIX);
 
-	return device && !strncmp(device, STAND_IN_PREFIX, length) ? device + length : NULL;
+	return device && !strncmp(device, SIM_DEVICE_PREFIX, length) ? device + length : NULL;
 }
 
-char *stand_in_find(const char *chip_path, const char *name)
+char *sim_device_find_file(const char *chip_path, const char *name)
 {
 	static const char *const places[] = { "", "../" };
 	char *copy = xstrdup(chip_path), *path = NULL;
@@ -33,10 +33,10 @@ char *stand_in_find(const char *chip_path, const char *name)
 	return path;
 }
 
-int stand_in_open(struct sim **sim, const struct sim_setup *setup, const struct profile *profile,
-		  struct diag *diag)
+int sim_device_open(struct sim **sim, const struct sim_setup *setup, const struct profile *profile,
+		    struct message *msg)
 {
-	char *found = setup->opp_path ? NULL : stand_in_find(setup->chip_path, "opp.csv");
+	char *found = setup->opp_path ? NULL : sim_device_find_file(setup->chip_path, "opp.csv");
 	struct sim_setup full = *setup;
 	int err;
 
@@ -44,7 +44,7 @@ int stand_in_open(struct sim **sim, const struct sim_setup *setup, const struct 
 		full.opp_path = found;
 	full.nominal_v = profile ? profile->nominal_v : NAN;
 	full.nominal_c = profile ? profile->nominal_c : NAN;
-	err = sim_open(sim, &full, diag);
+	err = sim_open(sim, &full, msg);
 	free(found);
 	return err;
 }

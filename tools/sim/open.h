@@ -5,16 +5,16 @@
 
 #include "sim/sim.h"
 
-#define STAND_IN_PREFIX "sim:"
+#define SIM_DEVICE_PREFIX "sim:"
 
 /* The chip's file if @device is simulated, and else NULL. */
-const char *stand_in_chip(const char *device);
+const char *sim_device_chip(const char *device);
 
 /* The file @name in the chip's directory or the one above, for the caller to free; or NULL. */
-char *stand_in_find(const char *chip_path, const char *name);
+char *sim_device_find_file(const char *chip_path, const char *name);
 
 /* With no @setup->opp_path, a neighbouring opp.csv serves. The fuses are at @profile's point. */
-int stand_in_open(struct sim **sim, const struct sim_setup *setup, const struct profile *profile,
-		  struct diag *diag);
+int sim_device_open(struct sim **sim, const struct sim_setup *setup, const struct profile *profile,
+		    struct message *msg);
 
 #endif

@@ -10,6 +10,6 @@
  * Fills the OPPs and limits. The ceiling is the highest max_v, or else the highest voltage. The
  * floor is 150 mV below the lowest voltage. A NULL @path gives the emulated board's table.
  */
-int opp_file_load(struct domain *domain, const char *path, struct diag *diag);
+int opp_file_load(struct domain *domain, const char *path, struct message *msg);
 
 #endif

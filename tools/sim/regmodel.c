@@ -210,13 +210,13 @@ void regmodel_reset(struct regmodel *model)
 	model_advance(&model->block, model->instruments.die->now_ns);
 }
 
-int regmodel_check_chip(const struct chip *chip, const char *path, struct diag *diag)
+int regmodel_check_chip(const struct chip *chip, const char *path, struct message *msg)
 {
 	if (chip_layout(chip)->n_paths <= VFCAL_MAX_PATH_RINGS &&
 	    chip_layout(chip)->n_sensors <= VFCAL_MAX_SENSORS)
 		return 0;
-	return diag_fail(diag, -E2BIG, "%s: the block holds at most %d path rings and %d sensors",
-			 path, VFCAL_MAX_PATH_RINGS, VFCAL_MAX_SENSORS);
+	return message_fail(msg, -E2BIG, "%s: the block holds at most %d path rings and %d sensors",
+			    path, VFCAL_MAX_PATH_RINGS, VFCAL_MAX_SENSORS);
 }
 
 void regmodel_init(struct regmodel *model, const struct die *die,

@@ -33,7 +33,7 @@ struct regmodel {
 };
 
 /* Fails if the chip, from the file @path, has more rings than there are registers for. */
-int regmodel_check_chip(const struct chip *chip, const char *path, struct diag *diag);
+int regmodel_check_chip(const struct chip *chip, const char *path, struct message *msg);
 
 /* @die has a checked chip. The block starts as after a reset. */
 void regmodel_init(struct regmodel *model, const struct die *die,

@@ -13,25 +13,25 @@
 #define MAX_C 250
 #define MAX_MHZ 1e6
 
-static int read_row(struct scenario *scenario, struct sheet *sheet, const int *at,
-		    struct diag *diag)
+static int read_row(struct scenario *scenario, struct csv_reader *csv, const int *at,
+		    struct message *msg)
 {
-	struct moment row = { .line = sheet_line(sheet) };
-	int err = sheet_required(sheet, at[0], &row.time_s, diag) ?:
-			  sheet_required(sheet, at[1], &row.temperature_c, diag);
+	struct scenario_row row = { .line = csv_line(csv) };
+	int err = csv_required(csv, at[0], &row.time_s, msg) ?:
+			  csv_required(csv, at[1], &row.temperature_c, msg);
 
 	if (!err)
-		err = sheet_required(sheet, at[2], &row.frequency_mhz, diag);
+		err = csv_required(csv, at[2], &row.frequency_mhz, msg);
 	if (err)
 		return err;
 	if (row.time_s < 0)
-		return sheet_fail(sheet, at[0], diag, "must not be negative");
+		return csv_fail(csv, at[0], msg, "must not be negative");
 	if (row.temperature_c < MIN_C || row.temperature_c > MAX_C)
-		return sheet_fail(sheet, at[1], diag, "must be from %d to %d C", MIN_C, MAX_C);
+		return csv_fail(csv, at[1], msg, "must be from %d to %d C", MIN_C, MAX_C);
 	if (row.frequency_mhz < 0 || row.frequency_mhz > MAX_MHZ)
-		return sheet_fail(sheet, at[2], diag, "must be from 0 to %.0f MHz", MAX_MHZ);
+		return csv_fail(csv, at[2], msg, "must be from 0 to %.0f MHz", MAX_MHZ);
 	if (scenario->n == SCENARIO_MAX_ROWS)
-		return sheet_fail(sheet, -1, diag, "more than %d rows", SCENARIO_MAX_ROWS);
+		return csv_fail(csv, -1, msg, "more than %d rows", SCENARIO_MAX_ROWS);
 	scenario->rows = xgrow(scenario->rows, scenario->n, sizeof(row));
 	scenario->rows[scenario->n++] = row;
 	return 0;
@@ -39,44 +39,44 @@ static int read_row(struct scenario *scenario, struct sheet *sheet, const int *a
 
 static int by_time(const void *left, const void *right)
 {
-	const struct moment *a = left, *b = right;
+	const struct scenario_row *a = left, *b = right;
 
 	if (a->time_s != b->time_s)
 		return a->time_s < b->time_s ? -1 : 1;
 	return a->line < b->line ? -1 : 1;
 }
 
-static int finish(struct scenario *scenario, const char *name, struct diag *diag)
+static int finish(struct scenario *scenario, const char *name, struct message *msg)
 {
-	const struct moment *last;
+	const struct scenario_row *last;
 
 	if (!scenario->n)
-		return diag_fail(diag, -EINVAL, "%s: no rows", name);
+		return message_fail(msg, -EINVAL, "%s: no rows", name);
 	qsort(scenario->rows, scenario->n, sizeof(*scenario->rows), by_time);
 	scenario->epoch_s = scenario->rows->time_s > FIRST_DATE_S ? scenario->rows->time_s : 0;
 	last = &scenario->rows[scenario->n - 1];
 	if (last->time_s - scenario->epoch_s > SCENARIO_MAX_YEARS * SECONDS_PER_YEAR)
-		return diag_fail(diag, -EINVAL, "%s:%zu: a scenario may last %d years", name,
-				 last->line, SCENARIO_MAX_YEARS);
+		return message_fail(msg, -EINVAL, "%s:%zu: a scenario may last %d years", name,
+				    last->line, SCENARIO_MAX_YEARS);
 	return 0;
 }
 
-int scenario_load(struct scenario *scenario, const char *path, struct diag *diag)
+int scenario_load(struct scenario *scenario, const char *path, struct message *msg)
 {
 	static const char *const names[] = { "time_s", "temperature_c", "frequency_mhz", NULL };
-	struct sheet *sheet;
+	struct csv_reader *csv;
 	int at[3], err;
 
 	*scenario = (struct scenario){};
-	err = sheet_open(&sheet, path, names, diag);
+	err = csv_open(&csv, path, names, msg);
 	if (err)
 		return err;
 	for (size_t i = 0; i < ARRAY_SIZE(at); i++)
-		at[i] = sheet_find(sheet, names[i]);
-	while (!err && (err = sheet_next(sheet, diag)) > 0)
-		err = read_row(scenario, sheet, at, diag);
+		at[i] = csv_find(csv, names[i]);
+	while (!err && (err = csv_next(csv, msg)) > 0)
+		err = read_row(scenario, csv, at, msg);
 	if (!err)
-		err = finish(scenario, sheet_name(sheet), diag);
-	sheet_close(sheet);
+		err = finish(scenario, csv_file_name(csv), msg);
+	csv_close(csv);
 	return err;
 }

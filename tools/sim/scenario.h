@@ -10,17 +10,17 @@
 #define SCENARIO_MAX_ROWS 10000000
 #define SCENARIO_MAX_YEARS 100
 
-struct moment {
+struct scenario_row {
 	double time_s, temperature_c, frequency_mhz;
 	size_t line;
 };
 
 struct scenario {
 	size_t n;
-	struct moment *rows; /* in order of time */
+	struct scenario_row *rows; /* in order of time */
 	double epoch_s; /* the time at which the chip starts its life: 0, or the first date */
 };
 
-int scenario_load(struct scenario *scenario, const char *path, struct diag *diag);
+int scenario_load(struct scenario *scenario, const char *path, struct message *msg);
 
 #endif

@@ -47,7 +47,7 @@ struct sim {
 	double parked_s, longest_park_s;
 };
 
-int sim_open(struct sim **sim, const struct sim_setup *setup, struct diag *diag);
+int sim_open(struct sim **sim, const struct sim_setup *setup, struct message *msg);
 
 double sim_now_s(const struct sim *sim);
 /* Run until @until_s. Returns false, perhaps sooner, when a plan has ended by itself. */

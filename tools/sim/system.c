@@ -11,132 +11,131 @@
 #define SLOWEST_C_PER_S 1e-9
 #define FASTEST_C_PER_S 1e6
 
-static struct world *to_world(struct loop_host *host)
+static struct sim_system *to_system(struct loop_host *host)
 {
-	return (struct world *)host;
+	return (struct sim_system *)host;
 }
 
-static struct loop_inputs sense(struct loop_host *host)
+static struct loop_inputs read_inputs(struct loop_host *host)
 {
-	const bool *active = to_world(host)->active;
+	const bool *active = to_system(host)->active;
 
-	return (struct loop_inputs){ active[MISHAP_OFF], active[MISHAP_SAFE_MODE],
-				     active[MISHAP_BUSY] };
+	return (struct loop_inputs){ active[SYSTEM_FAULT_OFF], active[SYSTEM_FAULT_SAFE_MODE],
+				     active[SYSTEM_FAULT_BUSY] };
 }
 
-static int check_room(const struct world *world, struct diag *diag)
+static int check_room(const struct sim_system *sys, struct message *msg)
 {
-	if (world->active[MISHAP_STORE_FULL])
-		return diag_fail(diag, -ENOSPC, "the store: %s", strerror(ENOSPC));
+	if (sys->active[SYSTEM_FAULT_STORE_FULL])
+		return message_fail(msg, -ENOSPC, "the store: %s", strerror(ENOSPC));
 	return 0;
 }
 
-static int save(struct loop_host *host, const struct loop *loop, struct diag *diag)
+static int save(struct loop_host *host, const struct loop *loop, struct message *msg)
 {
-	struct world *world = to_world(host);
-	int err = check_room(world, diag);
+	struct sim_system *sys = to_system(host);
+	int err = check_room(sys, msg);
 
 	if (!err) {
-		world->disk = loop->state;
-		world->n_saves++;
+		sys->disk = loop->state;
+		sys->n_saves++;
 	}
 	return err;
 }
 
-static double wall_s(const struct world *world)
+static double wall_s(const struct sim_system *sys)
 {
-	return sim_now_s(world->sim) +
-	       (world->active[MISHAP_CLOCK_JUMP] ? 0 : world->wall_at_boot_s);
+	return sim_now_s(sys->sim) +
+	       (sys->active[SYSTEM_FAULT_CLOCK_JUMP] ? 0 : sys->wall_at_boot_s);
 }
 
 static int record(struct loop_host *host, const struct loop *loop, struct record *record,
-		  double since_s, struct diag *diag)
+		  double since_s, struct message *msg)
 {
-	struct world *world = to_world(host);
-	int err = check_room(world, diag);
+	struct sim_system *sys = to_system(host);
+	int err = check_room(sys, msg);
 
-	record->time_s = wall_s(world);
-	if (err || !world->history)
+	record->time_s = wall_s(sys);
+	if (err || !sys->history)
 		return err;
-	return history_add(world->history, &loop->now.domain, record, since_s, diag);
+	return history_add(sys->history, &loop->now.domain, record, since_s, msg);
 }
 
-static void tell(struct loop_host *host, const struct loop *loop, struct event *event)
+static void log_event(struct loop_host *host, const struct loop *loop, struct event *event)
 {
-	struct world *world = to_world(host);
-	struct diag ignored;
+	struct sim_system *sys = to_system(host);
+	struct message ignored;
 
-	event->time_s = wall_s(world);
-	if (world->log)
-		world->log(world, event);
-	if (world->history)
-		history_tell(world->history, &loop->now.domain, event, &ignored);
+	event->time_s = wall_s(sys);
+	if (sys->log)
+		sys->log(sys, event);
+	if (sys->history)
+		history_add_event(sys->history, &loop->now.domain, event, &ignored);
 }
 
-static void start_daemon(struct world *world)
+static void start_daemon(struct sim_system *sys)
 {
-	loop_free(&world->loop);
-	loop_init(&world->loop, &world->sim->board, &world->host, &world->config, &world->disk,
-		  world->profile);
-	loop_start(&world->loop);
+	loop_free(&sys->loop);
+	loop_init(&sys->loop, &sys->sim->board, &sys->host, &sys->config, &sys->disk, sys->profile);
+	loop_start(&sys->loop);
 }
 
-static void boot(struct world *world)
+static void boot(struct sim_system *sys)
 {
-	int governor_khz = world->sim->cpufreq.governor_khz;
+	int governor_khz = sys->sim->cpufreq.governor_khz;
 
-	snprintf(world->host.boot_id, sizeof(world->host.boot_id), "%lu", ++world->n_boots);
-	sim_reset(world->sim);
-	start_daemon(world);
-	sim_govern(world->sim, governor_khz);
+	snprintf(sys->host.boot_id, sizeof(sys->host.boot_id), "%lu", ++sys->n_boots);
+	sim_reset(sys->sim);
+	start_daemon(sys);
+	sim_govern(sys->sim, governor_khz);
 }
 
-void world_start(struct world *world, struct sim *sim, const struct domain_config *config,
-		 const struct profile *profile)
+void sim_system_start(struct sim_system *sys, struct sim *sim, const struct domain_config *config,
+		      const struct profile *profile)
 {
-	*world = (struct world){
-		{ sense, save, record, tell }, sim, .profile = profile, .config = *config
+	*sys = (struct sim_system){
+		{ read_inputs, save, record, log_event }, sim, .profile = profile, .config = *config
 	};
-	boot(world);
+	boot(sys);
 }
 
-void world_free(struct world *world)
+void sim_system_free(struct sim_system *sys)
 {
-	loop_free(&world->loop);
-	history_close(world->history);
-	world->sim->board.ops->close(&world->sim->board);
+	loop_free(&sys->loop);
+	history_close(sys->history);
+	sys->sim->board.ops->close(&sys->sim->board);
 }
 
-static bool daemon_runs(const struct world *world)
+static bool daemon_runs(const struct sim_system *sys)
 {
-	const bool *active = world->active;
+	const bool *active = sys->active;
 
-	return !active[MISHAP_DAEMON_KILLED] && !active[MISHAP_DAEMON_FROZEN] &&
-	       !active[MISHAP_SUSPEND] && !active[MISHAP_UNBIND];
+	return !active[SYSTEM_FAULT_DAEMON_KILLED] && !active[SYSTEM_FAULT_DAEMON_FROZEN] &&
+	       !active[SYSTEM_FAULT_SUSPEND] && !active[SYSTEM_FAULT_UNBIND];
 }
 
-static void step_daemon(struct world *world)
+static void step_daemon(struct sim_system *sys)
 {
-	unsigned long before = world->loop.now.n_calibrations;
+	unsigned long before = sys->loop.now.n_calibrations;
 
-	if (!daemon_runs(world)) {
-		world->sim->changed = false;
+	if (!daemon_runs(sys)) {
+		sys->sim->changed = false;
 		return;
 	}
-	loop_step(&world->loop);
-	world->n_calibrations += world->loop.now.n_calibrations - before;
+	loop_step(&sys->loop);
+	sys->n_calibrations += sys->loop.now.n_calibrations - before;
 }
 
-void world_run(struct world *world, double until_s, double temperature_c)
+void sim_system_run(struct sim_system *sys, double until_s, double temperature_c)
 {
-	struct sim *sim = world->sim;
+	struct sim *sim = sys->sim;
 	struct ramp *heat = &sim->die.temperature_c;
 	double per_s = fabs(temperature_c - heat->value) / fmax(0, until_s - sim_now_s(sim));
 
 	heat->target = temperature_c;
 	heat->per_s = fmin(fmax(per_s, SLOWEST_C_PER_S), FASTEST_C_PER_S);
 	for (;;) {
-		double due_s = daemon_runs(world) ? loop_next_s(&world->loop) : INFINITY;
+		double due_s = daemon_runs(sys) ? loop_next_s(&sys->loop) : INFINITY;
 		double start_s = fmax(due_s, sim_now_s(sim));
 		bool waits = start_s + CALIBRATION_S > until_s && due_s + PATIENCE_S > until_s;
 
@@ -144,7 +143,7 @@ void world_run(struct world *world, double until_s, double temperature_c)
 		if (sim_run(sim, waits ? until_s : fmin(due_s + 1e-6, until_s)) &&
 		    (waits || due_s > until_s))
 			break;
-		step_daemon(world);
+		step_daemon(sys);
 		if (sim_now_s(sim) >= until_s)
 			break;
 	}
@@ -152,102 +151,102 @@ void world_run(struct world *world, double until_s, double temperature_c)
 	sim_wait(sim, (double)ramp_remaining_ns(heat) / 1e9);
 }
 
-const char *mishap_name(int mishap)
+const char *system_fault_name(int fault)
 {
 	static const char *const names[] = {
-		[MISHAP_SECOND_CONSUMER] = "second-consumer",
-		[MISHAP_DAEMON_KILLED] = "daemon-killed",
-		[MISHAP_DAEMON_FROZEN] = "daemon-frozen",
-		[MISHAP_POWER_LOSS] = "power-loss",
-		[MISHAP_CRASH_ON_TRIAL] = "crash-on-trial",
-		[MISHAP_OFF] = "vfcal-off",
-		[MISHAP_SUSPEND] = "suspend",
-		[MISHAP_UNBIND] = "unbind",
-		[MISHAP_CLOCK_JUMP] = "clock-jump",
-		[MISHAP_STORE_FULL] = "store-full",
-		[MISHAP_STORE_CORRUPT] = "store-corrupt",
-		[MISHAP_SAFE_MODE] = "safe-mode",
-		[MISHAP_BUSY] = "busy",
+		[SYSTEM_FAULT_SECOND_CONSUMER] = "second-consumer",
+		[SYSTEM_FAULT_DAEMON_KILLED] = "daemon-killed",
+		[SYSTEM_FAULT_DAEMON_FROZEN] = "daemon-frozen",
+		[SYSTEM_FAULT_POWER_LOSS] = "power-loss",
+		[SYSTEM_FAULT_CRASH_ON_TRIAL] = "crash-on-trial",
+		[SYSTEM_FAULT_OFF] = "vfcal-off",
+		[SYSTEM_FAULT_SUSPEND] = "suspend",
+		[SYSTEM_FAULT_UNBIND] = "unbind",
+		[SYSTEM_FAULT_CLOCK_JUMP] = "clock-jump",
+		[SYSTEM_FAULT_STORE_FULL] = "store-full",
+		[SYSTEM_FAULT_STORE_CORRUPT] = "store-corrupt",
+		[SYSTEM_FAULT_SAFE_MODE] = "safe-mode",
+		[SYSTEM_FAULT_BUSY] = "busy",
 	};
 
-	return mishap < N_FAULTS ? fault_name(mishap) : names[mishap];
+	return fault < N_FAULTS ? fault_name(fault) : names[fault];
 }
 
-int mishap_find(const char *name)
+int system_fault_find(const char *name)
 {
-	for (int i = FAULT_NONE + 1; i < N_MISHAPS; i++)
-		if (!strcmp(name, mishap_name(i)))
+	for (int i = FAULT_NONE + 1; i < N_SYSTEM_FAULTS; i++)
+		if (!strcmp(name, system_fault_name(i)))
 			return i;
 	return -1;
 }
 
-static void strike(struct world *world, int mishap)
+static void inject_fault(struct sim_system *sys, int fault)
 {
-	struct sim *sim = world->sim;
+	struct sim *sim = sys->sim;
 	const struct vfcal_limits *limits = &sim->board.domain.limits;
 
-	switch (mishap) {
-	case MISHAP_SECOND_CONSUMER:
+	switch (fault) {
+	case SYSTEM_FAULT_SECOND_CONSUMER:
 		sim_neighbour(sim, limits->stock_uv[limits->n_opps / 2]);
 		break;
-	case MISHAP_CRASH_ON_TRIAL:
+	case SYSTEM_FAULT_CRASH_ON_TRIAL:
 		/* A daemon that has just started has a plan on trial. */
-		start_daemon(world);
-		step_daemon(world);
-		boot(world);
+		start_daemon(sys);
+		step_daemon(sys);
+		boot(sys);
 		break;
-	case MISHAP_STORE_CORRUPT:
-		world->disk = (struct state){ .lockout = { "the state file is damaged" } };
-		boot(world);
+	case SYSTEM_FAULT_STORE_CORRUPT:
+		sys->disk = (struct state){ .lockout = { "the state file is damaged" } };
+		boot(sys);
 		break;
-	case MISHAP_POWER_LOSS:
-	case MISHAP_OFF:
-		boot(world);
+	case SYSTEM_FAULT_POWER_LOSS:
+	case SYSTEM_FAULT_OFF:
+		boot(sys);
 		break;
-	case MISHAP_SUSPEND:
+	case SYSTEM_FAULT_SUSPEND:
 		sim_suspend(sim, true);
 		break;
-	case MISHAP_UNBIND:
+	case SYSTEM_FAULT_UNBIND:
 		sim_reset(sim);
 		break;
 	}
 }
 
-static void clear(struct world *world, int mishap)
+static void clear_fault(struct sim_system *sys, int fault)
 {
-	struct diag ignored;
+	struct message ignored;
 
-	switch (mishap) {
-	case MISHAP_SECOND_CONSUMER:
-		sim_neighbour(world->sim, 0);
+	switch (fault) {
+	case SYSTEM_FAULT_SECOND_CONSUMER:
+		sim_neighbour(sys->sim, 0);
 		break;
-	case MISHAP_SUSPEND:
-		sim_suspend(world->sim, false);
+	case SYSTEM_FAULT_SUSPEND:
+		sim_suspend(sys->sim, false);
 		break;
-	case MISHAP_DAEMON_KILLED:
-		start_daemon(world);
+	case SYSTEM_FAULT_DAEMON_KILLED:
+		start_daemon(sys);
 		break;
-	case MISHAP_OFF:
-		boot(world);
+	case SYSTEM_FAULT_OFF:
+		boot(sys);
 		break;
-	case MISHAP_POWER_LOSS:
-	case MISHAP_CRASH_ON_TRIAL:
-	case MISHAP_STORE_CORRUPT:
+	case SYSTEM_FAULT_POWER_LOSS:
+	case SYSTEM_FAULT_CRASH_ON_TRIAL:
+	case SYSTEM_FAULT_STORE_CORRUPT:
 		/* Only a person ends a lockout. */
-		if (world->loop.state.lockout.text[0])
-			loop_serve(&world->loop, &(struct request){ VERB_APPLY }, &ignored);
+		if (sys->loop.state.lockout.text[0])
+			loop_serve(&sys->loop, &(struct request){ REQUEST_APPLY }, &ignored);
 		break;
 	}
 }
 
-void world_set(struct world *world, int mishap, bool active)
+void sim_system_set_fault(struct sim_system *sys, int fault, bool active)
 {
-	world->active[mishap] = active;
-	if (mishap < N_FAULTS)
-		sim_set_fault(world->sim, active ? mishap : FAULT_NONE);
+	sys->active[fault] = active;
+	if (fault < N_FAULTS)
+		sim_set_fault(sys->sim, active ? fault : FAULT_NONE);
 	else if (active)
-		strike(world, mishap);
+		inject_fault(sys, fault);
 	else
-		clear(world, mishap);
-	step_daemon(world);
+		clear_fault(sys, fault);
+	step_daemon(sys);
 }

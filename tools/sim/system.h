@@ -7,24 +7,24 @@
 #include "sim/sim.h"
 
 /* What can befall the system. These follow the device's own faults, and share their numbers. */
-enum mishap {
-	MISHAP_SECOND_CONSUMER = N_FAULTS,
-	MISHAP_DAEMON_KILLED,
-	MISHAP_DAEMON_FROZEN,
-	MISHAP_POWER_LOSS,
-	MISHAP_CRASH_ON_TRIAL,
-	MISHAP_OFF,
-	MISHAP_SUSPEND,
-	MISHAP_UNBIND,
-	MISHAP_CLOCK_JUMP,
-	MISHAP_STORE_FULL,
-	MISHAP_STORE_CORRUPT,
-	MISHAP_SAFE_MODE,
-	MISHAP_BUSY,
-	N_MISHAPS,
+enum system_fault {
+	SYSTEM_FAULT_SECOND_CONSUMER = N_FAULTS,
+	SYSTEM_FAULT_DAEMON_KILLED,
+	SYSTEM_FAULT_DAEMON_FROZEN,
+	SYSTEM_FAULT_POWER_LOSS,
+	SYSTEM_FAULT_CRASH_ON_TRIAL,
+	SYSTEM_FAULT_OFF,
+	SYSTEM_FAULT_SUSPEND,
+	SYSTEM_FAULT_UNBIND,
+	SYSTEM_FAULT_CLOCK_JUMP,
+	SYSTEM_FAULT_STORE_FULL,
+	SYSTEM_FAULT_STORE_CORRUPT,
+	SYSTEM_FAULT_SAFE_MODE,
+	SYSTEM_FAULT_BUSY,
+	N_SYSTEM_FAULTS,
 };
 
-struct world {
+struct sim_system {
 	struct loop_host host;
 	struct sim *sim;
 	struct loop loop;
@@ -33,24 +33,24 @@ struct world {
 	/* The owner may set these. */
 	struct history *history;
 	double wall_at_boot_s;
-	void (*log)(struct world *world, const struct event *event);
+	void (*log)(struct sim_system *sys, const struct event *event);
 
 	struct state disk;
-	bool active[N_MISHAPS];
+	bool active[N_SYSTEM_FAULTS];
 	unsigned long n_boots, n_calibrations, n_saves;
 };
 
 /* Starts the loop. @profile may be NULL. The world owns @sim from here on. */
-void world_start(struct world *world, struct sim *sim, const struct domain_config *config,
-		 const struct profile *profile);
-void world_free(struct world *world);
+void sim_system_start(struct sim_system *sys, struct sim *sim, const struct domain_config *config,
+		      const struct profile *profile);
+void sim_system_free(struct sim_system *sys);
 
 /* Run the board and the loop until @until_s, with the temperature moving to @temperature_c. */
-void world_run(struct world *world, double until_s, double temperature_c);
+void sim_system_run(struct sim_system *sys, double until_s, double temperature_c);
 
-const char *mishap_name(int mishap);
+const char *system_fault_name(int fault);
 /* -1 if none has that name. */
-int mishap_find(const char *name);
-void world_set(struct world *world, int mishap, bool active);
+int system_fault_find(const char *name);
+void sim_system_set_fault(struct sim_system *sys, int fault, bool active);
 
 #endif

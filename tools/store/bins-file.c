@@ -18,43 +18,43 @@ static size_t find_bin(struct bins *bins, const char *name)
 	return bins->n++;
 }
 
-static int add_demand(struct bins *bins, struct sheet *sheet, struct diag *diag)
+static int add_requirement(struct bins *bins, struct csv_reader *csv, struct message *msg)
 {
-	int column = sheet_find(sheet, "bin");
-	const char *name = sheet_text(sheet, column);
-	struct demand *demand;
+	int column = csv_find(csv, "bin");
+	const char *name = csv_text(csv, column);
+	struct bin_requirement *requirement;
 
 	if (!*name || !strcasecmp(name, BIN_REJECT))
-		return sheet_fail(sheet, column, diag, "a bin needs a name other than " BIN_REJECT);
+		return csv_fail(csv, column, msg, "a bin needs a name other than " BIN_REJECT);
 	/* As two bins, each would ask for only some of the rows. */
 	for (size_t i = 0; i < bins->n; i++)
 		if (!strcasecmp(bins->names[i], name) && strcmp(bins->names[i], name) != 0)
-			return sheet_fail(sheet, column, diag,
-					  "is '%.40s' the bin '%.40s'? Spell them alike, or apart",
-					  name, bins->names[i]);
-	if (bins->n_demands == BINS_MAX_ROWS)
-		return sheet_fail(sheet, -1, diag, "more than %d rows", BINS_MAX_ROWS);
-	bins->demands = xgrow(bins->demands, bins->n_demands, sizeof(*demand));
-	demand = &bins->demands[bins->n_demands++];
-	*demand = (struct demand){ find_bin(bins, name), sheet_line(sheet) };
-	return sheet_required(sheet, sheet_find(sheet, "voltage_v"), &demand->voltage_v, diag) ?:
-		       sheet_required(sheet, sheet_find(sheet, "frequency_mhz"),
-				      &demand->frequency_mhz, diag);
+			return csv_fail(csv, column, msg,
+					"is '%.40s' the bin '%.40s'? Spell them alike, or apart",
+					name, bins->names[i]);
+	if (bins->n_requirements == BINS_MAX_ROWS)
+		return csv_fail(csv, -1, msg, "more than %d rows", BINS_MAX_ROWS);
+	bins->requirements = xgrow(bins->requirements, bins->n_requirements, sizeof(*requirement));
+	requirement = &bins->requirements[bins->n_requirements++];
+	*requirement = (struct bin_requirement){ find_bin(bins, name), csv_line(csv) };
+	return csv_required(csv, csv_find(csv, "voltage_v"), &requirement->voltage_v, msg) ?:
+		       csv_required(csv, csv_find(csv, "frequency_mhz"),
+				    &requirement->frequency_mhz, msg);
 }
 
-int bins_load(struct bins *bins, const char *path, struct diag *diag)
+int bins_load(struct bins *bins, const char *path, struct message *msg)
 {
 	static const char *const required[] = { "bin", "voltage_v", "frequency_mhz", NULL };
-	struct sheet *sheet;
+	struct csv_reader *csv;
 	int err;
 
 	*bins = (struct bins){};
-	err = sheet_open(&sheet, path, required, diag);
-	while (!err && (err = sheet_next(sheet, diag)) > 0)
-		err = add_demand(bins, sheet, diag);
+	err = csv_open(&csv, path, required, msg);
+	while (!err && (err = csv_next(csv, msg)) > 0)
+		err = add_requirement(bins, csv, msg);
 	if (!err && !bins->n)
-		err = sheet_fail(sheet, -1, diag, "no rows below the header");
-	sheet_close(sheet);
+		err = csv_fail(csv, -1, msg, "no rows below the header");
+	csv_close(csv);
 	if (err)
 		bins_free(bins);
 	return err;
@@ -65,6 +65,6 @@ void bins_free(struct bins *bins)
 	for (size_t i = 0; i < bins->n; i++)
 		free(bins->names[i]);
 	free(bins->names);
-	free(bins->demands);
+	free(bins->requirements);
 	*bins = (struct bins){};
 }

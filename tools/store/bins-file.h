@@ -8,7 +8,7 @@
 
 #define BINS_MAX_ROWS 1000
 
-int bins_load(struct bins *bins, const char *path, struct diag *diag);
+int bins_load(struct bins *bins, const char *path, struct message *msg);
 void bins_free(struct bins *bins);
 
 #endif

@@ -22,14 +22,14 @@ enum kind { TEXT, PATH, NUMBER, SWITCH, CPUS };
 #define OF_DOMAIN(member) .of_domain = true, .offset = offsetof(struct domain_config, member)
 #define OF_ALL(member) .offset = offsetof(struct config, member)
 
-static const struct key {
+static const struct setting {
 	const char *section, *name;
 	enum kind kind;
 	bool of_domain;
 	size_t offset;
 	double min, max;
 	const char *off, *on;
-} keys[] = {
+} settings[] = {
 	{ "calibration", "mode", SWITCH, OF_DOMAIN(apply), .off = "monitor", .on = "apply" },
 	{ "calibration", "profile", PATH, OF_DOMAIN(profile) },
 	{ "calibration", "interval_s", NUMBER, OF_DOMAIN(policy.interval_s), 1, 90 * 86400 },
@@ -56,13 +56,13 @@ static const struct key {
 	{ "paths", "metrics_file", PATH, OF_ALL(metrics_file) },
 };
 
-struct parser {
+struct config_parser {
 	struct config *config;
 	const char *path, *rest;
 	size_t line;
 	bool domains; /* the second pass, so that a domain inherits whatever the order */
-	size_t set_on_line[CONFIG_MAX_DOMAINS + 1][ARRAY_SIZE(keys)];
-	struct diag *diag;
+	size_t set_on_line[CONFIG_MAX_DOMAINS + 1][ARRAY_SIZE(settings)];
+	struct message *msg;
 	bool failed;
 };
 
@@ -76,11 +76,11 @@ void config_defaults(struct config *config)
 	};
 }
 
-static void blame(struct parser *parser)
+static void describe_error(struct config_parser *parser)
 {
 	char *place = xasprintf("%s:%zu", parser->path, parser->line);
 
-	diag_prefix(parser->diag, place);
+	message_prefix(parser->msg, place);
 	free(place);
 	parser->failed = true;
 }
@@ -88,7 +88,7 @@ static void blame(struct parser *parser)
 /* Indentation goes, because inih would take it for the continuation of a value. */
 static char *next_line(char *text, int size, void *data)
 {
-	struct parser *parser = data;
+	struct config_parser *parser = data;
 	const char *start = parser->rest + strspn(parser->rest, " \t");
 	size_t length = strcspn(start, "\r\n");
 
@@ -100,8 +100,8 @@ static char *next_line(char *text, int size, void *data)
 	if (*start == '#' || *start == ';')
 		length = 0;
 	if (length + 2 > (size_t)size) {
-		diag_set(parser->diag, "a line may have %d characters; shorten it", size - 2);
-		blame(parser);
+		message_set(parser->msg, "a line may have %d characters; shorten it", size - 2);
+		describe_error(parser);
 		return NULL;
 	}
 	snprintf(text, size, "%.*s\n", (int)length, start);
@@ -123,34 +123,35 @@ static bool parse_cpus(const char *text, struct config_cpus *cpus)
 	return true;
 }
 
-static int set(const struct key *key, void *field, const char *value, struct diag *diag)
+static int set(const struct setting *setting, void *field, const char *value, struct message *msg)
 {
 	double *number = field;
 
-	if (key->kind == NUMBER) {
-		if (number_parse(value, number) && *number >= key->min && *number <= key->max)
+	if (setting->kind == NUMBER) {
+		if (number_parse(value, number) && *number >= setting->min &&
+		    *number <= setting->max)
 			return 0;
-		return diag_fail(diag, -EINVAL, "%s is '%s'; give a number from %.0f to %.0f",
-				 key->name, value, key->min, key->max);
+		return message_fail(msg, -EINVAL, "%s is '%s'; give a number from %.0f to %.0f",
+				    setting->name, value, setting->min, setting->max);
 	}
-	if (key->kind == CPUS) {
+	if (setting->kind == CPUS) {
 		if (parse_cpus(value, field))
 			return 0;
-		return diag_fail(
-			diag, -EINVAL,
+		return message_fail(
+			msg, -EINVAL,
 			"%s is '%s'; give one CPU of each policy, such as 0, 4, and at most %d",
-			key->name, value, CONFIG_MAX_DOMAINS);
+			setting->name, value, CONFIG_MAX_DOMAINS);
 	}
-	if (key->kind == SWITCH) {
-		*(bool *)field = !strcasecmp(value, key->on);
-		if (*(bool *)field || !strcasecmp(value, key->off))
+	if (setting->kind == SWITCH) {
+		*(bool *)field = !strcasecmp(value, setting->on);
+		if (*(bool *)field || !strcasecmp(value, setting->off))
 			return 0;
-		return diag_fail(diag, -EINVAL, "%s is '%s'; give %s or %s", key->name, value,
-				 key->off, key->on);
+		return message_fail(msg, -EINVAL, "%s is '%s'; give %s or %s", setting->name, value,
+				    setting->off, setting->on);
 	}
-	if (key->kind == PATH && *value && *value != '/')
-		return diag_fail(diag, -EINVAL, "%s is '%s'; give a path that starts with /",
-				 key->name, value);
+	if (setting->kind == PATH && *value && *value != '/')
+		return message_fail(msg, -EINVAL, "%s is '%s'; give a path that starts with /",
+				    setting->name, value);
 	snprintf(field, CONFIG_TEXT_BYTES, "%s", value);
 	return 0;
 }
@@ -186,38 +187,42 @@ static struct domain_config *find_domain(struct config *config, const char *name
 	return domain;
 }
 
-static int take(struct parser *parser, const char *section, const char *name, const char *value)
+static int take(struct config_parser *parser, const char *section, const char *name,
+		const char *value)
 {
 	struct config *config = parser->config;
 	struct domain_config *domain = &config->all;
-	const struct key *key = keys;
+	const struct setting *setting = settings;
 	size_t *line;
 
 	if (parser->domains)
 		domain = find_domain(config, section + strlen(DOMAIN_SECTION));
 	if (!domain)
-		return diag_fail(parser->diag, -E2BIG, "more than %d domains", CONFIG_MAX_DOMAINS);
-	while (key < keys + ARRAY_SIZE(keys) && strcasecmp(key->name, name) != 0)
-		key++;
-	if (key == keys + ARRAY_SIZE(keys))
-		return diag_fail(parser->diag, -EINVAL,
-				 "no setting is called '%s'; see 'man vfcal.conf'", name);
-	if (parser->domains ? !key->of_domain : strcasecmp(section, key->section) != 0)
-		return diag_fail(parser->diag, -EINVAL,
-				 "%s does not belong in [%s]; move it to [%s]", key->name, section,
-				 key->section);
-	line = &parser->set_on_line[parser->domains ? 1 + domain - config->domains : 0][key - keys];
+		return message_fail(parser->msg, -E2BIG, "more than %d domains",
+				    CONFIG_MAX_DOMAINS);
+	while (setting < settings + ARRAY_SIZE(settings) && strcasecmp(setting->name, name) != 0)
+		setting++;
+	if (setting == settings + ARRAY_SIZE(settings))
+		return message_fail(parser->msg, -EINVAL,
+				    "no setting is called '%s'; see 'man vfcal.conf'", name);
+	if (parser->domains ? !setting->of_domain : strcasecmp(section, setting->section) != 0)
+		return message_fail(parser->msg, -EINVAL,
+				    "%s does not belong in [%s]; move it to [%s]", setting->name,
+				    section, setting->section);
+	line = &parser->set_on_line[parser->domains ? 1 + domain - config->domains : 0]
+				   [setting - settings];
 	if (*line)
-		return diag_fail(parser->diag, -EINVAL, "%s is set on line %zu too; keep one",
-				 key->name, *line);
+		return message_fail(parser->msg, -EINVAL, "%s is set on line %zu too; keep one",
+				    setting->name, *line);
 	*line = parser->line;
-	return set(key, (key->of_domain ? (char *)domain : (char *)config) + key->offset, value,
-		   parser->diag);
+	return set(setting,
+		   (setting->of_domain ? (char *)domain : (char *)config) + setting->offset, value,
+		   parser->msg);
 }
 
 static int handle(void *data, const char *section, const char *name, const char *value)
 {
-	struct parser *parser = data;
+	struct config_parser *parser = data;
 	char *copy;
 
 	if (parser->domains != !strncasecmp(section, DOMAIN_SECTION, strlen(DOMAIN_SECTION)))
@@ -225,12 +230,12 @@ static int handle(void *data, const char *section, const char *name, const char 
 	copy = xstrdup(value);
 	tidy(copy);
 	if (take(parser, section, name, copy))
-		blame(parser);
+		describe_error(parser);
 	free(copy);
 	return 1;
 }
 
-static int parse(struct parser *parser, const char *text, bool domains)
+static int parse(struct config_parser *parser, const char *text, bool domains)
 {
 	int line;
 
@@ -239,27 +244,27 @@ static int parse(struct parser *parser, const char *text, bool domains)
 	parser->domains = domains;
 	line = ini_parse_stream(next_line, parser, handle, parser);
 	if (line)
-		return diag_fail(parser->diag, -EINVAL, "%s:%d: write [section] or name = value",
-				 parser->path, line);
+		return message_fail(parser->msg, -EINVAL, "%s:%d: write [section] or name = value",
+				    parser->path, line);
 	if (!strcmp(parser->config->root, "/"))
 		parser->config->root[0] = '\0';
 	return parser->failed ? -EINVAL : 0;
 }
 
-int config_load(struct config *config, const char *path, struct diag *diag)
+int config_load(struct config *config, const char *path, struct message *msg)
 {
-	struct parser parser = { config, path ? path : CONFIG_PATH, .diag = diag };
+	struct config_parser parser = { config, path ? path : CONFIG_PATH, .msg = msg };
 	size_t length;
 	char *text;
 	int err;
 
 	config_defaults(config);
-	err = file_read(parser.path, MAX_BYTES, &text, &length, diag);
+	err = file_read(parser.path, MAX_BYTES, &text, &length, msg);
 	if (err)
 		return err == -ENOENT && !path ? 0 : err;
 	if (strlen(text) != length)
-		err = diag_fail(diag, -EINVAL, "%s:1: not plain text; save it as UTF-8",
-				parser.path);
+		err = message_fail(msg, -EINVAL, "%s:1: not plain text; save it as UTF-8",
+				   parser.path);
 	else
 		err = parse(&parser, text, false) ?: parse(&parser, text, true);
 	free(text);

@@ -44,7 +44,7 @@ struct config {
 
 void config_defaults(struct config *config);
 /* A NULL @path is CONFIG_PATH, which need not exist. */
-int config_load(struct config *config, const char *path, struct diag *diag);
+int config_load(struct config *config, const char *path, struct message *msg);
 
 /* The settings of the domain called @name. */
 const struct domain_config *config_domain(const struct config *config, const char *name);

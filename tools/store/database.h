@@ -15,19 +15,19 @@ struct database {
 
 /* @schema makes version @version from an empty file. A later version is -ENOTSUP. */
 int database_open(struct database *database, const char *path, bool writable, const char *schema,
-		  int version, struct diag *diag);
+		  int version, struct message *msg);
 void database_close(struct database *database);
 
 /* Describe the last failure. Returns -EBADMSG if the file is damaged. */
-int database_blame(const struct database *database, struct diag *diag);
+int database_error(const struct database *database, struct message *msg);
 
 /* With @text as ?1. NULL on failure, which SQLite's own calls then pass on. */
 sqlite3_stmt *database_prepare(struct database *database, const char *sql, const char *text);
 /* Run @statement to its end, and free it. */
-int database_finish(struct database *database, sqlite3_stmt *statement, struct diag *diag);
-int database_run(struct database *database, const char *sql, struct diag *diag);
+int database_finish(struct database *database, sqlite3_stmt *statement, struct message *msg);
+int database_run(struct database *database, const char *sql, struct message *msg);
 /* Commit unless @err, and else roll back. */
-int database_end(struct database *database, int err, struct diag *diag);
+int database_end(struct database *database, int err, struct message *msg);
 
 /* NAN for NULL. */
 double database_number(sqlite3_stmt *statement, int column);

@@ -29,11 +29,11 @@ struct history {
 	struct database database;
 };
 
-int history_open(struct history **history, const char *path, bool writable, struct diag *diag)
+int history_open(struct history **history, const char *path, bool writable, struct message *msg)
 {
 	struct database database;
 	int err = database_open(&database, path ? path : ":memory:", writable, schema, VERSION,
-				diag);
+				msg);
 
 	if (err)
 		return err;
@@ -69,7 +69,7 @@ static double time_watched_s(struct database *database, const char *chip, double
 }
 
 static int add_figures(struct database *database, const char *chip, const struct record *record,
-		       double since_s, struct diag *diag)
+		       double since_s, struct message *msg)
 {
 	static const char sql[] = "INSERT INTO calibration (chip, " FIGURES
 				  ") VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)";
@@ -81,11 +81,11 @@ static int add_figures(struct database *database, const char *chip, const struct
 	insert = database_prepare(database, sql, chip);
 	for (size_t i = 0; i < N_FIGURES; i++)
 		sqlite3_bind_double(insert, 2 + (int)i, figures[i]);
-	return database_finish(database, insert, diag);
+	return database_finish(database, insert, msg);
 }
 
 static int add_readings(struct database *database, const struct layout *layout,
-			const double *values, struct diag *diag)
+			const double *values, struct message *msg)
 {
 	static const char sql[] = "INSERT INTO reading VALUES (?2, ?1, ?3)";
 	sqlite3_int64 id = sqlite3_last_insert_rowid(database->db);
@@ -100,13 +100,13 @@ static int add_readings(struct database *database, const struct layout *layout,
 		insert = database_prepare(database, sql, name.text);
 		sqlite3_bind_int64(insert, 2, id);
 		sqlite3_bind_double(insert, 3, values[i]);
-		err = database_finish(database, insert, diag);
+		err = database_finish(database, insert, msg);
 	}
 	return err;
 }
 
 /* Those nearest in time to the one before them go, so the whole life stays evenly covered. */
-static int thin(struct database *database, const char *chip, struct diag *diag)
+static int thin(struct database *database, const char *chip, struct message *msg)
 {
 	static const char sql[] =
 		"DELETE FROM calibration WHERE id IN (SELECT id FROM (SELECT id,\n"
@@ -118,33 +118,33 @@ static int thin(struct database *database, const char *chip, struct diag *diag)
 	sqlite3_stmt *statement = database_prepare(database, sql, chip);
 
 	sqlite3_bind_int(statement, 2, HISTORY_MAX_RECORDS);
-	return database_finish(database, statement, diag);
+	return database_finish(database, statement, msg);
 }
 
 int history_add(struct history *history, const struct domain *domain, const struct record *record,
-		double since_s, struct diag *diag)
+		double since_s, struct message *msg)
 {
 	struct database *database = &history->database;
-	int err = database_run(database, "BEGIN IMMEDIATE", diag);
+	int err = database_run(database, "BEGIN IMMEDIATE", msg);
 
 	if (!err)
-		err = add_figures(database, domain->chip_id, record, since_s, diag);
+		err = add_figures(database, domain->chip_id, record, since_s, msg);
 	if (!err)
-		err = add_readings(database, &domain->layout, record->values, diag);
+		err = add_readings(database, &domain->layout, record->values, msg);
 	if (!err)
-		err = thin(database, domain->chip_id, diag);
-	return database_end(database, err, diag);
+		err = thin(database, domain->chip_id, msg);
+	return database_end(database, err, msg);
 }
 
-int history_tell(struct history *history, const struct domain *domain, const struct event *event,
-		 struct diag *diag)
+int history_add_event(struct history *history, const struct domain *domain,
+		      const struct event *event, struct message *msg)
 {
 	static const char add[] =
 		"INSERT INTO event (chip, time_s, kind, message) VALUES (?, ?, ?, ?)";
 	static const char drop[] = "DELETE FROM event WHERE id IN (SELECT id FROM event\n"
 				   "WHERE chip = ?1 ORDER BY id DESC LIMIT -1 OFFSET ?2)";
 	struct database *database = &history->database;
-	int err = database_run(database, "BEGIN IMMEDIATE", diag);
+	int err = database_run(database, "BEGIN IMMEDIATE", msg);
 	sqlite3_stmt *statement;
 
 	if (err)
@@ -153,13 +153,13 @@ int history_tell(struct history *history, const struct domain *domain, const str
 	sqlite3_bind_double(statement, 2, event->time_s);
 	sqlite3_bind_text(statement, 3, event->kind, -1, SQLITE_STATIC);
 	sqlite3_bind_text(statement, 4, event->message.text, -1, SQLITE_STATIC);
-	err = database_finish(database, statement, diag);
+	err = database_finish(database, statement, msg);
 	if (!err) {
 		statement = database_prepare(database, drop, domain->chip_id);
 		sqlite3_bind_int(statement, 2, HISTORY_MAX_EVENTS);
-		err = database_finish(database, statement, diag);
+		err = database_finish(database, statement, msg);
 	}
-	return database_end(database, err, diag);
+	return database_end(database, err, msg);
 }
 
 static const char *text_of(sqlite3_stmt *row, int column)
@@ -179,7 +179,7 @@ static void start_record(struct record *record, sqlite3_stmt *row)
 }
 
 int history_records(struct history *history, const struct domain *domain, struct record **records,
-		    size_t *n, struct diag *diag)
+		    size_t *n, struct message *msg)
 {
 	static const char sql[] =
 		"SELECT id, name, value, " FIGURES " FROM calibration\n"
@@ -204,13 +204,13 @@ int history_records(struct history *history, const struct domain *domain, struct
 			if (!strcmp(names[i].text, text_of(row, 1)))
 				(*records)[*n - 1].values[i] = database_number(row, 2);
 	}
-	code = code == SQLITE_DONE ? 0 : database_blame(&history->database, diag);
+	code = code == SQLITE_DONE ? 0 : database_error(&history->database, msg);
 	sqlite3_finalize(row);
 	return code;
 }
 
 int history_events(struct history *history, const struct domain *domain, struct event **events,
-		   size_t *n, struct diag *diag)
+		   size_t *n, struct message *msg)
 {
 	static const char sql[] =
 		"SELECT time_s, kind, message FROM event WHERE chip = ?1 ORDER BY id";
@@ -225,9 +225,9 @@ int history_events(struct history *history, const struct domain *domain, struct 
 		event = &(*events)[*n];
 		event->time_s = database_number(row, 0);
 		snprintf(event->kind, sizeof(event->kind), "%s", text_of(row, 1));
-		diag_set(&event->message, "%s", text_of(row, 2));
+		message_set(&event->message, "%s", text_of(row, 2));
 	}
-	code = code == SQLITE_DONE ? 0 : database_blame(&history->database, diag);
+	code = code == SQLITE_DONE ? 0 : database_error(&history->database, msg);
 	sqlite3_finalize(row);
 	return code;
 }

@@ -23,25 +23,25 @@ struct record {
 struct event {
 	double time_s;
 	char kind[16];
-	struct diag message;
+	struct message message;
 };
 
 struct history;
 
 /* A NULL @path keeps it in memory. These return -EBADMSG for a damaged file. */
-int history_open(struct history **history, const char *path, bool writable, struct diag *diag);
+int history_open(struct history **history, const char *path, bool writable, struct message *msg);
 void history_close(struct history *history);
 
 /* @since_s have passed since the last record; with NAN the wall clock is asked. */
 int history_add(struct history *history, const struct domain *domain, const struct record *record,
-		double since_s, struct diag *diag);
-int history_tell(struct history *history, const struct domain *domain, const struct event *event,
-		 struct diag *diag);
+		double since_s, struct message *msg);
+int history_add_event(struct history *history, const struct domain *domain,
+		      const struct event *event, struct message *msg);
 
 /* Oldest first, in an array for the caller to free. */
 int history_records(struct history *history, const struct domain *domain, struct record **records,
-		    size_t *n, struct diag *diag);
+		    size_t *n, struct message *msg);
 int history_events(struct history *history, const struct domain *domain, struct event **events,
-		   size_t *n, struct diag *diag);
+		   size_t *n, struct message *msg);
 
 #endif

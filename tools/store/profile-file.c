@@ -10,14 +10,14 @@
 
 #define REMEDY "make it with 'vfcal fit'"
 
-static const struct document_kind kind = { "vfcal profile", 1, 256 << 20 };
+static const struct json_file_kind kind = { "vfcal profile", 1, 256 << 20 };
 
 static struct json_object *axis_to_json(const struct axis *axis)
 {
 	struct json_object *array = json_object_new_array();
 
 	for (size_t i = 0; i < axis->n; i++)
-		json_object_array_add(array, document_number(axis->at[i]));
+		json_object_array_add(array, json_file_number(axis->at[i]));
 	return array;
 }
 
@@ -36,19 +36,19 @@ static struct json_object *filled_to_json(const struct profile *profile)
 		json_object_object_add(filled, layout_name(&profile->layout, value).text, array);
 		for (size_t i = 0; i < n_cells; i++)
 			if (profile->filled[value][i])
-				json_object_array_add(array, document_number((double)i));
+				json_object_array_add(array, json_file_number((double)i));
 	}
 	return filled;
 }
 
-int profile_save(const struct profile *profile, const char *path, struct diag *diag)
+int profile_save(const struct profile *profile, const char *path, struct message *msg)
 {
-	struct json_object *root = document_new(&kind), *chips = json_object_new_array();
+	struct json_object *root = json_file_new(&kind), *chips = json_object_new_array();
 	size_t n_cells = grid_size(&profile->grid) * profile->n_chips;
 	struct json_object *readings = json_object_new_object();
 
-	json_object_object_add(root, "nominal_voltage_v", document_number(profile->nominal_v));
-	json_object_object_add(root, "nominal_temperature_c", document_number(profile->nominal_c));
+	json_object_object_add(root, "nominal_voltage_v", json_file_number(profile->nominal_v));
+	json_object_object_add(root, "nominal_temperature_c", json_file_number(profile->nominal_c));
 	json_object_object_add(root, "voltage_v", axis_to_json(&profile->grid.voltage_v));
 	json_object_object_add(root, "temperature_c", axis_to_json(&profile->grid.temperature_c));
 	json_object_object_add(root, "chips", chips);
@@ -64,17 +64,18 @@ int profile_save(const struct profile *profile, const char *path, struct diag *d
 		array = json_object_new_array();
 		json_object_object_add(readings, layout_name(&profile->layout, value).text, array);
 		for (size_t i = 0; i < n_cells; i++)
-			json_object_array_add(array, document_number(exp(profile->logs[value][i])));
+			json_object_array_add(array,
+					      json_file_number(exp(profile->logs[value][i])));
 	}
-	return document_save(root, path, diag);
+	return json_file_save(root, path, msg);
 }
 
 static bool take_axis(struct axis *axis, struct json_object *array)
 {
-	axis->n = document_length(array);
+	axis->n = json_file_length(array);
 	axis->at = xcalloc(axis->n, sizeof(double));
 	for (size_t i = 0; i < axis->n; i++) {
-		axis->at[i] = document_to_number(json_object_array_get_idx(array, i));
+		axis->at[i] = json_file_to_number(json_object_array_get_idx(array, i));
 		if (!isfinite(axis->at[i]) || (i && axis->at[i] <= axis->at[i - 1]))
 			return false;
 	}
@@ -83,10 +84,10 @@ static bool take_axis(struct axis *axis, struct json_object *array)
 
 static bool take_chips(struct profile *profile, struct json_object *array)
 {
-	profile->chips = xcalloc(document_length(array), sizeof(char *));
-	while (profile->n_chips < document_length(array)) {
+	profile->chips = xcalloc(json_file_length(array), sizeof(char *));
+	while (profile->n_chips < json_file_length(array)) {
 		const char *name =
-			document_to_text(json_object_array_get_idx(array, profile->n_chips));
+			json_file_to_text(json_object_array_get_idx(array, profile->n_chips));
 
 		if (!name)
 			return false;
@@ -97,14 +98,14 @@ static bool take_chips(struct profile *profile, struct json_object *array)
 
 static bool take_value(struct profile *profile, size_t value, struct json_object *array)
 {
-	size_t n = document_length(array);
+	size_t n = json_file_length(array);
 
 	if (n != grid_size(&profile->grid) * profile->n_chips)
 		return false;
 	profile->logs[value] = xcalloc(n, sizeof(double));
 	for (size_t i = 0; i < n; i++) {
 		profile->logs[value][i] =
-			log(document_to_number(json_object_array_get_idx(array, i)));
+			log(json_file_to_number(json_object_array_get_idx(array, i)));
 		if (!isfinite(profile->logs[value][i]))
 			return false;
 	}
@@ -140,11 +141,11 @@ static bool take_filled(struct profile *profile, size_t value, struct json_objec
 
 	if (!array)
 		return true;
-	if (!profile->logs[value] || !document_length(array))
+	if (!profile->logs[value] || !json_file_length(array))
 		return false;
 	profile->filled[value] = xcalloc(n_cells, sizeof(bool));
-	for (size_t i = 0; i < document_length(array); i++) {
-		double cell = document_to_number(json_object_array_get_idx(array, i));
+	for (size_t i = 0; i < json_file_length(array); i++) {
+		double cell = json_file_to_number(json_object_array_get_idx(array, i));
 
 		if (!(cell >= 0 && cell < (double)n_cells))
 			return false;
@@ -156,9 +157,9 @@ static bool take_filled(struct profile *profile, size_t value, struct json_objec
 /* Returns the member that is wrong, or NULL. */
 static const char *take(struct profile *profile, struct json_object *root)
 {
-	profile->nominal_v = document_to_number(json_object_object_get(root, "nominal_voltage_v"));
+	profile->nominal_v = json_file_to_number(json_object_object_get(root, "nominal_voltage_v"));
 	profile->nominal_c =
-		document_to_number(json_object_object_get(root, "nominal_temperature_c"));
+		json_file_to_number(json_object_object_get(root, "nominal_temperature_c"));
 	if (!isfinite(profile->nominal_v + profile->nominal_c))
 		return "the nominal point";
 	if (!take_axis(&profile->grid.voltage_v, json_object_object_get(root, "voltage_v")) ||
@@ -174,23 +175,23 @@ static const char *take(struct profile *profile, struct json_object *root)
 	return NULL;
 }
 
-int profile_load(struct profile *profile, const char *path, struct diag *diag)
+int profile_load(struct profile *profile, const char *path, struct message *msg)
 {
 	struct json_object *root;
 	const char *wrong;
 	int err;
 
 	*profile = (struct profile){};
-	err = document_load(&root, &kind, path, diag);
+	err = json_file_load(&root, &kind, path, msg);
 	if (err == -EBADMSG || err == -ENOENT)
-		diag_set(diag, "%s; " REMEDY, diag->text);
+		message_set(msg, "%s; " REMEDY, msg->text);
 	if (err)
 		return err;
 	wrong = take(profile, root);
 	json_object_put(root);
 	if (wrong) {
 		profile_free(profile);
-		return diag_fail(diag, -EBADMSG, "%s: %s is damaged; " REMEDY, path, wrong);
+		return message_fail(msg, -EBADMSG, "%s: %s is damaged; " REMEDY, path, wrong);
 	}
 	profile_finish(profile);
 	return 0;

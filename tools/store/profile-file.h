@@ -6,7 +6,7 @@
 #include "base/message.h"
 #include "model/profile/profile.h"
 
-int profile_save(const struct profile *profile, const char *path, struct diag *diag);
-int profile_load(struct profile *profile, const char *path, struct diag *diag);
+int profile_save(const struct profile *profile, const char *path, struct message *msg);
+int profile_load(struct profile *profile, const char *path, struct message *msg);
 
 #endif

@@ -10,7 +10,7 @@
 #include "base/util.h"
 #include "io/json-file.h"
 
-static const struct document_kind kind = { "vfcal state", 1, 65536 };
+static const struct json_file_kind kind = { "vfcal state", 1, 65536 };
 static const char *const choices[] = { "none", "apply", "stock" };
 
 static void put_text(struct json_object *root, const char *name, const char *text)
@@ -18,9 +18,10 @@ static void put_text(struct json_object *root, const char *name, const char *tex
 	json_object_object_add(root, name, json_object_new_string(text));
 }
 
-int state_save(const struct state *state, const char *path, const char *chip_id, struct diag *diag)
+int state_save(const struct state *state, const char *path, const char *chip_id,
+	       struct message *msg)
 {
-	struct json_object *root = document_new(&kind), *wear = json_object_new_array();
+	struct json_object *root = json_file_new(&kind), *wear = json_object_new_array();
 
 	put_text(root, "chip_id", chip_id);
 	put_text(root, "choice", choices[state->choice]);
@@ -28,22 +29,22 @@ int state_save(const struct state *state, const char *path, const char *chip_id,
 	put_text(root, "lockout", state->lockout.text);
 	put_text(root, "trial_boot", state->trial_boot);
 	json_object_object_add(root, "stock_cap_khz", json_object_new_int(state->stock_cap_khz));
-	for (size_t i = 0; i < state->wear.n_witnesses; i++)
-		json_object_array_add(wear, document_number(state->wear.witness_v[i]));
+	for (size_t i = 0; i < state->wear.n_instruments; i++)
+		json_object_array_add(wear, json_file_number(state->wear.instrument_v[i]));
 	json_object_object_add(root, "wear_v", wear);
-	return document_save(root, path, diag);
+	return json_file_save(root, path, msg);
 }
 
 static bool get_text(struct json_object *root, const char *name, char *text, size_t size)
 {
-	const char *found = document_to_text(json_object_object_get(root, name));
+	const char *found = json_file_to_text(json_object_object_get(root, name));
 
 	return found && (size_t)snprintf(text, size, "%s", found) < size;
 }
 
 static bool get_khz(struct json_object *root, const char *name, int *khz)
 {
-	double found = document_to_number(json_object_object_get(root, name));
+	double found = json_file_to_number(json_object_object_get(root, name));
 
 	if (!(found >= 0 && found <= INT_MAX))
 		return false;
@@ -53,12 +54,12 @@ static bool get_khz(struct json_object *root, const char *name, int *khz)
 
 static bool get_wear(struct json_object *array, struct wear *wear)
 {
-	wear->n_witnesses = document_length(array);
-	if (wear->n_witnesses > MAX_WITNESSES)
+	wear->n_instruments = json_file_length(array);
+	if (wear->n_instruments > MAX_INSTRUMENTS)
 		return false;
-	for (size_t i = 0; i < wear->n_witnesses; i++) {
-		wear->witness_v[i] = document_to_number(json_object_array_get_idx(array, i));
-		if (!(fabs(wear->witness_v[i]) < 1))
+	for (size_t i = 0; i < wear->n_instruments; i++) {
+		wear->instrument_v[i] = json_file_to_number(json_object_array_get_idx(array, i));
+		if (!(fabs(wear->instrument_v[i]) < 1))
 			return false;
 	}
 	return true;
@@ -78,12 +79,12 @@ static bool get_choice(struct json_object *root, struct state *state)
 	return false;
 }
 
-int state_load(struct state *state, const char *path, const char *chip_id, struct diag *diag)
+int state_load(struct state *state, const char *path, const char *chip_id, struct message *msg)
 {
 	struct state found = {};
 	struct json_object *root;
 	char owner[64];
-	int err = document_load(&root, &kind, path, diag);
+	int err = json_file_load(&root, &kind, path, msg);
 
 	*state = found;
 	if (err)
@@ -93,9 +94,9 @@ int state_load(struct state *state, const char *path, const char *chip_id, struc
 	    !get_text(root, "trial_boot", found.trial_boot, sizeof(found.trial_boot)) ||
 	    !get_khz(root, "stock_cap_khz", &found.stock_cap_khz) ||
 	    !get_wear(json_object_object_get(root, "wear_v"), &found.wear))
-		err = diag_fail(diag, -EBADMSG, "%s: a member is missing or out of range", path);
+		err = message_fail(msg, -EBADMSG, "%s: a member is missing or out of range", path);
 	else if (strcmp(owner, chip_id) != 0)
-		err = diag_fail(diag, -EBADMSG, "%s: it belongs to another chip", path);
+		err = message_fail(msg, -EBADMSG, "%s: it belongs to another chip", path);
 	else
 		*state = found;
 	json_object_put(root);

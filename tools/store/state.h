@@ -14,14 +14,15 @@ enum choice { CHOICE_NONE, CHOICE_APPLY, CHOICE_STOCK };
 struct state {
 	enum choice choice;
 	bool configured_apply; /* the mode when the choice was made; a change of mode ends it */
-	struct diag lockout; /* why only 'vfcal apply' may leave stock; or empty */
+	struct message lockout; /* why only 'vfcal apply' may leave stock; or empty */
 	char trial_boot[BOOT_ID_BYTES]; /* the boot in which a plan is on trial; or empty */
 	int stock_cap_khz;
 	struct wear wear;
 };
 
 /* No file is a new state. -EBADMSG: it is damaged, or another chip's. */
-int state_load(struct state *state, const char *path, const char *chip_id, struct diag *diag);
-int state_save(const struct state *state, const char *path, const char *chip_id, struct diag *diag);
+int state_load(struct state *state, const char *path, const char *chip_id, struct message *msg);
+int state_save(const struct state *state, const char *path, const char *chip_id,
+	       struct message *msg);
 
 #endif

@@ -22,7 +22,7 @@ static bool is_typical(const struct corner *corner)
 }
 
 static int fail_no_nominal(const struct library *library, double voltage_v, double temperature_c,
-			   struct diag *diag)
+			   struct message *msg)
 {
 	const struct corner *nearest = library->corners;
 	double least = INFINITY;
@@ -36,13 +36,14 @@ static int fail_no_nominal(const struct library *library, double voltage_v, doub
 			nearest = c;
 		}
 	}
-	return diag_fail(diag, CLI_USAGE,
-			 "no corner is at the nominal point; the nearest is %g V and %g C, in %s",
-			 nearest->voltage_v, nearest->temperature_c, nearest->file);
+	return message_fail(
+		msg, CLI_USAGE,
+		"no corner is at the nominal point; the nearest is %g V and %g C, in %s",
+		nearest->voltage_v, nearest->temperature_c, nearest->file);
 }
 
 /* The middle one of the corners that fit what was given; of a typical process, if any is. */
-static int find_nominal(struct design *design, const struct cli *cli, struct diag *diag)
+static int find_nominal(struct design *design, const struct cli *cli, struct message *msg)
 {
 	const struct library *library = &design->library;
 	double voltage_v = cli_number(cli, "nominal-voltage", NAN);
@@ -55,12 +56,12 @@ static int find_nominal(struct design *design, const struct cli *cli, struct dia
 			    (any_process || is_typical(&library->corners[i])))
 				fitting[n++] = i;
 	if (!n)
-		return fail_no_nominal(library, voltage_v, temperature_c, diag);
+		return fail_no_nominal(library, voltage_v, temperature_c, msg);
 	design->nominal = fitting[(n - 1) / 2];
 	return 0;
 }
 
-static int time_corners(struct design *design, struct diag *diag)
+static int time_corners(struct design *design, struct message *msg)
 {
 	const struct library *library = &design->library;
 
@@ -71,29 +72,29 @@ static int time_corners(struct design *design, struct diag *diag)
 
 		timing_run(timing, &design->graph, &library->corners[i]);
 		if (!(timing->critical_ps > 0 && timing->critical_ps < 1e15))
-			return source_fail(diag, design->netlist.file, 0,
+			return source_fail(msg, design->netlist.file, 0,
 					   "no path has a usable delay in %s",
 					   library->corners[i].file);
 	}
 	return 0;
 }
 
-int design_load(struct design *design, const char *path, const struct cli *cli, struct diag *diag)
+int design_load(struct design *design, const char *path, const struct cli *cli, struct message *msg)
 {
 	struct cli_words files = cli_list(cli, "liberty");
 	int err;
 
 	*design = (struct design){};
 	if (!files.n)
-		return diag_fail(diag, CLI_USAGE, "missing --liberty");
-	err = library_load(&design->library, files.words, files.n, diag);
+		return message_fail(msg, CLI_USAGE, "missing --liberty");
+	err = library_load(&design->library, files.words, files.n, msg);
 	if (!err)
-		err = find_nominal(design, cli, diag);
+		err = find_nominal(design, cli, msg);
 	if (!err)
 		err = netlist_load(&design->netlist, path, cli_text(cli, "top", NULL),
-				   &design->library, design->nominal, diag);
+				   &design->library, design->nominal, msg);
 	if (!err)
-		err = time_corners(design, diag);
+		err = time_corners(design, msg);
 	if (err)
 		design_free(design);
 	return err;
@@ -110,15 +111,15 @@ void design_free(struct design *design)
 	library_free(&design->library);
 }
 
-int design_run(const struct cli *cli, struct diag *diag,
-	       int (*work)(const struct design *design, const struct cli *cli, struct diag *diag))
+int design_run(const struct cli *cli, struct message *msg,
+	       int (*work)(const struct design *design, const struct cli *cli, struct message *msg))
 {
 	struct design design;
-	int err = design_load(&design, cli->operands.words[0], cli, diag);
+	int err = design_load(&design, cli->operands.words[0], cli, msg);
 
 	if (err)
 		return err;
-	err = work(&design, cli, diag);
+	err = work(&design, cli, msg);
 	design_free(&design);
 	return err;
 }

@@ -31,11 +31,13 @@ struct design {
 };
 
 /* Read, map if need be, and time at every corner. On failure there is nothing to free. */
-int design_load(struct design *design, const char *path, const struct cli *cli, struct diag *diag);
+int design_load(struct design *design, const char *path, const struct cli *cli,
+		struct message *msg);
 void design_free(struct design *design);
 
 /* Load the design in the first operand, and hand it to @work. */
-int design_run(const struct cli *cli, struct diag *diag,
-	       int (*work)(const struct design *design, const struct cli *cli, struct diag *diag));
+int design_run(const struct cli *cli, struct message *msg,
+	       int (*work)(const struct design *design, const struct cli *cli,
+			   struct message *msg));
 
 #endif

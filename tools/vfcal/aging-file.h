@@ -5,6 +5,6 @@
 
 #include "cli/options.h"
 
-int aging_file(const struct cli *cli, struct diag *diag);
+int aging_file(const struct cli *cli, struct message *msg);
 
 #endif

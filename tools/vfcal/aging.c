@@ -5,13 +5,13 @@
 #include "vfcal/commands.h"
 #include "vfcal/input.h"
 
-static int aging(const struct cli *cli, struct diag *diag)
+static int aging(const struct cli *cli, struct message *msg)
 {
 	if (!cli->operands.n)
-		return board_aging(cli, diag);
+		return board_aging(cli, msg);
 	if (!cli_given(cli, "profile"))
-		return ring_log_aging(cli, diag);
-	return aging_file(cli, diag);
+		return ring_log_aging(cli, msg);
+	return aging_file(cli, msg);
 }
 
 static const struct cli_option options[] = {
@@ -23,7 +23,7 @@ static const struct cli_option options[] = {
 	{ "sensor-wear", CLI_NUMBER, "PCT", "the TV rings' wear against the logic's (default: 5)",
 	  0, 50 },
 	{ "date-order", CLI_CHOICE, "dmy|mdy", "how to read a date such as 01/02/2024" },
-	LINK_OPTIONS,
+	SESSION_OPTIONS,
 	MAP_OPTION,
 	PLOT_OPTION,
 	CLI_FORMAT_OPTION,

@@ -13,29 +13,29 @@
 #define RING_MS 0.1
 #define MAX_DOTS 2000
 
-struct haul {
+struct bin_total {
 	double n_chips, test_ms;
 };
 
-struct job {
+struct bin_job {
 	const struct cli *cli;
 	struct bins bins;
-	struct field field;
+	struct input input;
 	double search_ms, ring_ms, full_ms;
-	struct haul *hauls, all; /* for each bin, and then the rejects */
+	struct bin_total *totals, all; /* for each bin, and then the rejects */
 	/* The first chips' safe frequencies, at the lowest and highest voltage of the bins. */
 	double low_v, high_v, low_mhz[MAX_DOTS], high_mhz[MAX_DOTS];
 	size_t n_dots, dot_bins[MAX_DOTS];
 };
 
-static const char *name_of(const struct job *job, size_t bin)
+static const char *name_of(const struct bin_job *job, size_t bin)
 {
 	return bin < job->bins.n ? job->bins.names[bin] : BIN_REJECT;
 }
 
-static double test_ms(const struct job *job, const struct chip_rows *chip)
+static double test_ms(const struct bin_job *job, const struct chip_rows *chip)
 {
-	size_t n_values = layout_size(&job->field.profile.layout);
+	size_t n_values = layout_size(&job->input.profile.layout);
 	double sum_ms = 0;
 
 	for (size_t i = 0; i < chip->n; i++)
@@ -45,18 +45,18 @@ static double test_ms(const struct job *job, const struct chip_rows *chip)
 	return sum_ms;
 }
 
-static double saved_pct(const struct job *job, const struct haul *haul)
+static double saved_pct(const struct bin_job *job, const struct bin_total *total)
 {
-	return 100 * (1 - haul->test_ms / (haul->n_chips * job->full_ms));
+	return 100 * (1 - total->test_ms / (total->n_chips * job->full_ms));
 }
 
-static void record(struct job *job, size_t bin, const struct chip_rows *chip,
+static void record(struct bin_job *job, size_t bin, const struct chip_rows *chip,
 		   const struct fmax_table *table)
 {
 	double spent_ms = test_ms(job, chip);
 
-	job->hauls[bin].n_chips++;
-	job->hauls[bin].test_ms += spent_ms;
+	job->totals[bin].n_chips++;
+	job->totals[bin].test_ms += spent_ms;
 	job->all.n_chips++;
 	job->all.test_ms += spent_ms;
 	if (job->n_dots == MAX_DOTS)
@@ -66,75 +66,75 @@ static void record(struct job *job, size_t bin, const struct chip_rows *chip,
 	job->dot_bins[job->n_dots++] = bin;
 }
 
-static int sort_chips(struct job *job, struct diag *diag)
+static int sort_chips(struct bin_job *job, struct message *msg)
 {
-	static const struct report_column columns[] = {
-		{ "chip", REPORT_TEXT },
-		{ "bin", REPORT_TEXT },
+	static const struct table_column columns[] = {
+		{ "chip", COLUMN_TEXT },
+		{ "bin", COLUMN_TEXT },
 		{ "margin_pct", 2 },
-		{ "flag", REPORT_TEXT },
+		{ "flag", COLUMN_TEXT },
 	};
-	struct tabulator *tabulator = tabulator_new(&job->field.profile);
-	struct report *report = NULL;
+	struct estimator *estimator = estimator_new(&job->input.profile);
+	struct table_writer *writer = NULL;
 	struct chip_rows chip;
 	int err;
 
 	if (!cli_given(job->cli, "summary"))
-		report = cli_report(job->cli, columns, ARRAY_SIZE(columns));
-	while ((err = field_next(&job->field, &chip, diag)) > 0) {
+		writer = cli_table(job->cli, columns, ARRAY_SIZE(columns));
+	while ((err = input_next(&job->input, &chip, msg)) > 0) {
 		const struct fmax_table *table;
 		enum flag flag;
 		double margin;
 		size_t bin;
 
 		readings_order(chip.rows, chip.n);
-		table = tabulator_run(tabulator, chip.rows, chip.n);
-		flag = field_count(&job->field, table);
+		table = estimator_run(estimator, chip.rows, chip.n);
+		flag = input_count(&job->input, table);
 		bin = bins_choose(&job->bins, table, &margin);
 		record(job, bin, &chip, table);
-		if (!report)
+		if (!writer)
 			continue;
-		report_text(report, chip.name);
-		report_text(report, name_of(job, bin));
-		report_number(report, 100 * margin);
-		report_text(report, flag_name(flag));
+		table_put_text(writer, chip.name);
+		table_put_text(writer, name_of(job, bin));
+		table_put_number(writer, 100 * margin);
+		table_put_text(writer, flag_name(flag));
 	}
-	if (report)
-		report_close(report);
-	tabulator_free(tabulator);
+	if (writer)
+		table_close(writer);
+	estimator_free(estimator);
 	return err;
 }
 
-static void print_yields(const struct job *job)
+static void print_yields(const struct bin_job *job)
 {
-	static const struct report_column columns[] = {
-		{ "bin", REPORT_TEXT }, { "chips", 0 },	       { "yield_pct", 1 },
+	static const struct table_column columns[] = {
+		{ "bin", COLUMN_TEXT }, { "chips", 0 },	       { "yield_pct", 1 },
 		{ "test_ms", 1 },	{ "full_test_ms", 1 }, { "time_saved_pct", 1 },
 	};
-	struct report *report = cli_report(job->cli, columns, ARRAY_SIZE(columns));
+	struct table_writer *writer = cli_table(job->cli, columns, ARRAY_SIZE(columns));
 
 	for (size_t bin = 0; bin <= job->bins.n; bin++) {
-		const struct haul *haul = &job->hauls[bin];
+		const struct bin_total *total = &job->totals[bin];
 
-		report_text(report, name_of(job, bin));
-		report_number(report, haul->n_chips);
-		report_number(report, 100 * haul->n_chips / job->all.n_chips);
-		report_number(report, haul->test_ms / haul->n_chips);
-		report_number(report, job->full_ms);
-		report_number(report, saved_pct(job, haul));
+		table_put_text(writer, name_of(job, bin));
+		table_put_number(writer, total->n_chips);
+		table_put_number(writer, 100 * total->n_chips / job->all.n_chips);
+		table_put_number(writer, total->test_ms / total->n_chips);
+		table_put_number(writer, job->full_ms);
+		table_put_number(writer, saved_pct(job, total));
 	}
-	report_close(report);
+	table_close(writer);
 	if (cli_format(job->cli) == FORMAT_TEXT)
 		printf("\nTester time saved: %.1f %%, at %g ms an Fmax search and %g ms a ring.\n",
 		       saved_pct(job, &job->all), job->search_ms, job->ring_ms);
 }
 
-static int colour_of(const struct job *job, size_t bin)
+static int colour_of(const struct bin_job *job, size_t bin)
 {
 	return bin < job->bins.n ? (int)bin : PLOT_GREY;
 }
 
-static void draw_yields(struct plot *plot, const struct job *job)
+static void draw_yields(struct plot *plot, const struct bin_job *job)
 {
 	size_t n = job->bins.n + 1;
 	const char **names = xcalloc(n, sizeof(char *));
@@ -143,7 +143,7 @@ static void draw_yields(struct plot *plot, const struct job *job)
 
 	for (size_t bin = 0; bin < n; bin++) {
 		names[bin] = name_of(job, bin);
-		yields[bin] = 100 * job->hauls[bin].n_chips / job->all.n_chips;
+		yields[bin] = 100 * job->totals[bin].n_chips / job->all.n_chips;
 		colours[bin] = colour_of(job, bin);
 	}
 	plot_panel(plot, &(struct plot_axes){ "Yield", "Bin", "Chips (%)", .names = names, n });
@@ -153,7 +153,7 @@ static void draw_yields(struct plot *plot, const struct job *job)
 	free(colours);
 }
 
-static void draw_chips(struct plot *plot, const struct job *job)
+static void draw_chips(struct plot *plot, const struct bin_job *job)
 {
 	char x_label[48] = "Chip", y_label[48];
 	bool one_voltage = job->low_v == job->high_v;
@@ -172,41 +172,41 @@ static void draw_chips(struct plot *plot, const struct job *job)
 	}
 }
 
-static void prepare(struct job *job)
+static void prepare(struct bin_job *job)
 {
-	const struct profile *profile = &job->field.profile;
+	const struct profile *profile = &job->input.profile;
 
-	job->hauls = xcalloc(job->bins.n + 1, sizeof(struct haul));
+	job->totals = xcalloc(job->bins.n + 1, sizeof(struct bin_total));
 	job->search_ms = cli_number(job->cli, "search-ms", SEARCH_MS);
 	job->ring_ms = cli_number(job->cli, "ring-ms", RING_MS);
 	for (size_t point = 0; point < grid_size(&profile->grid); point++)
-		job->full_ms += profile->reach[VALUE_FMAX][point] == REACH_MEASURED ?
+		job->full_ms += profile->support[VALUE_FMAX][point] == SUPPORT_MEASURED ?
 					job->search_ms :
 					0;
 	job->low_v = NAN;
 	job->high_v = NAN;
-	for (size_t i = 0; i < job->bins.n_demands; i++) {
-		const struct demand *demand = &job->bins.demands[i];
+	for (size_t i = 0; i < job->bins.n_requirements; i++) {
+		const struct bin_requirement *requirement = &job->bins.requirements[i];
 
-		if (demand_is_in_range(demand, profile)) {
-			job->low_v = fmin(job->low_v, demand->voltage_v);
-			job->high_v = fmax(job->high_v, demand->voltage_v);
+		if (bin_requirement_is_in_range(requirement, profile)) {
+			job->low_v = fmin(job->low_v, requirement->voltage_v);
+			job->high_v = fmax(job->high_v, requirement->voltage_v);
 			continue;
 		}
-		field_warn("%s:%zu: %g V is outside the lot's range, so no chip meets bin %s",
-			   cli_text(job->cli, "bins", NULL), demand->line, demand->voltage_v,
-			   name_of(job, demand->bin));
+		input_warn("%s:%zu: %g V is outside the lot's range, so no chip meets bin %s",
+			   cli_text(job->cli, "bins", NULL), requirement->line,
+			   requirement->voltage_v, name_of(job, requirement->bin));
 	}
 }
 
-static int run(struct job *job, struct diag *diag)
+static int run(struct bin_job *job, struct message *msg)
 {
 	bool summary = cli_given(job->cli, "summary");
 	struct plot *plot = NULL;
 	int err;
 
 	prepare(job);
-	err = sort_chips(job, diag);
+	err = sort_chips(job, msg);
 	if (!err && (summary || cli_format(job->cli) == FORMAT_TEXT)) {
 		fputs(summary ? "" : "\n", stdout);
 		print_yields(job);
@@ -216,19 +216,19 @@ static int run(struct job *job, struct diag *diag)
 		draw_yields(plot, job);
 		draw_chips(plot, job);
 	}
-	free(job->hauls);
-	return field_close(&job->field, plot, err, diag);
+	free(job->totals);
+	return input_close(&job->input, plot, err, msg);
 }
 
-static int bin(const struct cli *cli, struct diag *diag)
+static int bin(const struct cli *cli, struct message *msg)
 {
-	struct job job = { cli };
-	int err = bins_load(&job.bins, cli_text(cli, "bins", NULL), diag);
+	struct bin_job job = { cli };
+	int err = bins_load(&job.bins, cli_text(cli, "bins", NULL), msg);
 
 	if (!err)
-		err = field_open(&job.field, cli, FIELD_WITH_PROFILE, 0, diag);
+		err = input_open(&job.input, cli, INPUT_WITH_PROFILE, 0, msg);
 	if (!err)
-		err = run(&job, diag);
+		err = run(&job, msg);
 	bins_free(&job.bins);
 	return err;
 }

@@ -12,9 +12,9 @@ extern const struct cli_command report_command;
 extern const struct cli_command export_command, doctor_command;
 
 /* What table and aging do when they are given no file. */
-int board_table(const struct cli *cli, struct diag *diag);
-int board_aging(const struct cli *cli, struct diag *diag);
+int board_table(const struct cli *cli, struct message *msg);
+int board_aging(const struct cli *cli, struct message *msg);
 /* What aging does with a log and no profile. */
-int ring_log_aging(const struct cli *cli, struct diag *diag);
+int ring_log_aging(const struct cli *cli, struct message *msg);
 
 #endif

@@ -31,7 +31,7 @@ static void draw_lot(struct plot *plot, const struct profile *profile, size_t va
 	}
 	for (size_t point = 0; point < grid_size(&profile->grid); point++) {
 		size_t k = point % width;
-		bool known = profile->reach[value][point] != REACH_BEYOND;
+		bool known = profile->support[value][point] != SUPPORT_EXTRAPOLATED;
 
 		mean[k] = known ? exp(profile->mean_logs[value][point]) : NAN;
 		for (size_t chip = 0; known && chip < n; chip++) {
@@ -73,7 +73,7 @@ struct plot *fit_chart(const struct profile *profile, const struct validation *v
 		for (size_t point = 0; point < grid_size(&profile->grid); point++) {
 			y[point % width] =
 				panels[i].times *
-				tally_mean_size(&validation->points[point][panels[i].measure]);
+				error_stats_mean_abs(&validation->points[point][panels[i].measure]);
 			if ((point + 1) % width == 0)
 				add_line(plot, &profile->grid, point / width, y);
 		}

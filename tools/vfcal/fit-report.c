@@ -10,22 +10,22 @@
 #define RARE 0.001
 
 static const struct figure {
-	struct report_column column;
+	struct table_column column;
 	enum measure measure;
-	double (*of)(const struct tally *tally);
+	double (*of)(const struct error_stats *stats);
 	double times;
 } figures[] = {
-	{ { "fmax_error_pct", 2 }, MEASURE_FMAX, tally_mean_size, 100 },
-	{ { "most_above_pct", 2 }, MEASURE_FMAX, tally_worst, 100 },
-	{ { "given_away_pct", 2 }, MEASURE_SAFE, tally_mean_size, 100 },
-	{ { "delay_error_pct", 2 }, MEASURE_DELAY, tally_mean_size, 100 },
-	{ { "rms_mv", 2 }, MEASURE_VOLTAGE_V, tally_rms, 1000 },
-	{ { "rms_c", 2 }, MEASURE_TEMPERATURE_C, tally_rms, 1 },
+	{ { "fmax_error_pct", 2 }, MEASURE_FMAX, error_stats_mean_abs, 100 },
+	{ { "most_above_pct", 2 }, MEASURE_FMAX, error_stats_worst, 100 },
+	{ { "given_away_pct", 2 }, MEASURE_SAFE, error_stats_mean_abs, 100 },
+	{ { "delay_error_pct", 2 }, MEASURE_DELAY, error_stats_mean_abs, 100 },
+	{ { "rms_mv", 2 }, MEASURE_VOLTAGE_V, error_stats_rms, 1000 },
+	{ { "rms_c", 2 }, MEASURE_TEMPERATURE_C, error_stats_rms, 1 },
 };
 
-static double figure_of(const struct figure *figure, const struct tally *tallies)
+static double figure_of(const struct figure *figure, const struct error_stats *stats)
 {
-	return figure->times * figure->of(&tallies[figure->measure]);
+	return figure->times * figure->of(&stats[figure->measure]);
 }
 
 static bool is_corner(const struct axis *axis, double x, double nominal)
@@ -36,13 +36,13 @@ static bool is_corner(const struct axis *axis, double x, double nominal)
 static void print_points(enum format format, const struct profile *profile,
 			 const struct validation *validation)
 {
-	struct report_column columns[2 + ARRAY_SIZE(figures)] = {
-		{ "voltage_v", REPORT_EXACT },
-		{ "temperature_c", REPORT_EXACT },
+	struct table_column columns[2 + ARRAY_SIZE(figures)] = {
+		{ "voltage_v", COLUMN_EXACT },
+		{ "temperature_c", COLUMN_EXACT },
 	};
 	const struct grid *grid = &profile->grid;
 	const struct figure *shown[ARRAY_SIZE(figures)];
-	struct report *report;
+	struct table_writer *writer;
 	size_t n = 0;
 
 	for (size_t i = 0; i < ARRAY_SIZE(figures); i++) {
@@ -50,7 +50,7 @@ static void print_points(enum format format, const struct profile *profile,
 		columns[2 + n] = figures[i].column;
 		n += format != FORMAT_TEXT || validation->all[figures[i].measure].n;
 	}
-	report = report_open(stdout, format, columns, 2 + n);
+	writer = table_open(stdout, format, columns, 2 + n);
 	for (size_t point = 0; point < grid_size(grid); point++) {
 		double voltage_v = grid_voltage_v(grid, point);
 		double temperature_c = grid_temperature_c(grid, point);
@@ -59,12 +59,12 @@ static void print_points(enum format format, const struct profile *profile,
 		    !(is_corner(&grid->voltage_v, voltage_v, profile->nominal_v) &&
 		      is_corner(&grid->temperature_c, temperature_c, profile->nominal_c)))
 			continue;
-		report_number(report, voltage_v);
-		report_number(report, temperature_c);
+		table_put_number(writer, voltage_v);
+		table_put_number(writer, temperature_c);
 		for (size_t i = 0; i < n; i++)
-			report_number(report, figure_of(shown[i], validation->points[point]));
+			table_put_number(writer, figure_of(shown[i], validation->points[point]));
 	}
-	report_close(report);
+	table_close(writer);
 }
 
 static void print_lot(const struct profile *profile)
@@ -93,16 +93,16 @@ static void print_lot(const struct profile *profile)
 static void print_range(const struct profile *profile)
 {
 	const struct axis *v = &profile->grid.voltage_v, *t = &profile->grid.temperature_c;
-	const enum reach *reach = profile->reach[VALUE_FMAX] ?: profile->reach[VALUE_DELAY];
+	const enum support *support = profile->support[VALUE_FMAX] ?: profile->support[VALUE_DELAY];
 
 	printf("Range       holds from %g to %g V and from %g to %g C\n", axis_low(v), axis_high(v),
 	       axis_low(t), axis_high(t));
-	for (size_t i = 0; reach && i < t->n; i++, reach += v->n) {
+	for (size_t i = 0; support && i < t->n; i++, support += v->n) {
 		size_t first = 0, end = v->n;
 
-		while (first < end && reach[first] == REACH_BEYOND)
+		while (first < end && support[first] == SUPPORT_EXTRAPOLATED)
 			first++;
-		while (end > first && reach[end - 1] == REACH_BEYOND)
+		while (end > first && support[end - 1] == SUPPORT_EXTRAPOLATED)
 			end--;
 		if (first == end)
 			printf("            but not at %g C\n", t->at[i]);
@@ -114,24 +114,24 @@ static void print_range(const struct profile *profile)
 
 static void print_errors(const struct validation *validation)
 {
-	const struct tally *all = validation->all;
+	const struct error_stats *all = validation->all;
 
 	if (all[MEASURE_FMAX].n)
 		printf("Fmax        mean error %.2f %% with a nominal Fmax\n",
-		       100 * tally_mean_size(&all[MEASURE_FMAX]));
+		       100 * error_stats_mean_abs(&all[MEASURE_FMAX]));
 	if (all[MEASURE_FMAX_UNANCHORED].n)
 		printf("            mean error %.2f %% from rings alone\n",
-		       100 * tally_mean_size(&all[MEASURE_FMAX_UNANCHORED]));
+		       100 * error_stats_mean_abs(&all[MEASURE_FMAX_UNANCHORED]));
 	if (all[MEASURE_SAFE].n)
 		printf("Guard band  gives away %.2f %% of Fmax on average\n",
-		       100 * tally_mean_size(&all[MEASURE_SAFE]));
+		       100 * error_stats_mean_abs(&all[MEASURE_SAFE]));
 	if (all[MEASURE_DELAY].n)
 		printf("Delay       mean error %.2f %% before a chip's own log refines it\n",
-		       100 * tally_mean_size(&all[MEASURE_DELAY]));
+		       100 * error_stats_mean_abs(&all[MEASURE_DELAY]));
 	if (all[MEASURE_VOLTAGE_V].n || validation->n_unlocated)
 		printf("TV sensors  rms %.1f mV and %.1f C; no answer in %zu of %.0f trials\n",
-		       1000 * tally_rms(&all[MEASURE_VOLTAGE_V]),
-		       tally_rms(&all[MEASURE_TEMPERATURE_C]), validation->n_unlocated,
+		       1000 * error_stats_rms(&all[MEASURE_VOLTAGE_V]),
+		       error_stats_rms(&all[MEASURE_TEMPERATURE_C]), validation->n_unlocated,
 		       all[MEASURE_VOLTAGE_V].n + (double)validation->n_unlocated);
 }
 
@@ -158,18 +158,18 @@ static void print_confidence(const struct profile *profile, const struct validat
 static void print_outlier(const struct profile *profile, const struct chip_review *review,
 			  size_t chip, const char *label)
 {
-	struct diag line;
+	struct message line;
 
 	if (review->unsafe > 0)
-		diag_set(&line, "%s: slower than its safe frequency, by up to %.1f %%",
-			 profile->chips[chip], 100 * review->unsafe);
+		message_set(&line, "%s: slower than its safe frequency, by up to %.1f %%",
+			    profile->chips[chip], 100 * review->unsafe);
 	else
-		diag_set(&line, "%s: %s the lot; most of all %s at %g V, %g C, by %.1f %%",
-			 profile->chips[chip],
-			 review->likeness == OUTSIDE_THE_LOT ? "far outside" : "unlike",
-			 layout_name(&profile->layout, review->stray.value).text,
-			 review->stray.voltage_v, review->stray.temperature_c,
-			 100 * expm1(review->stray_size));
+		message_set(&line, "%s: %s the lot; most of all %s at %g V, %g C, by %.1f %%",
+			    profile->chips[chip],
+			    review->lot_match == OUTSIDE_THE_LOT ? "far outside" : "unlike",
+			    layout_name(&profile->layout, review->residual.value).text,
+			    review->residual.voltage_v, review->residual.temperature_c,
+			    100 * expm1(review->residual_size));
 	printf("%-12s%s\n", label, line.text);
 }
 
@@ -182,7 +182,8 @@ static void print_outliers(const struct profile *profile, const struct validatio
 		for (size_t chip = 0; chip < profile->n_chips; chip++) {
 			const struct chip_review *review = &validation->chips[chip];
 
-			if ((review->unsafe > 0 ? OUTSIDE_THE_LOT : (int)review->likeness) != grade)
+			if ((review->unsafe > 0 ? OUTSIDE_THE_LOT : (int)review->lot_match) !=
+			    grade)
 				continue;
 			if (n++ < MAX_OUTLIERS)
 				print_outlier(profile, review, chip, n == 1 ? "Outliers" : "");

@@ -10,7 +10,7 @@
 #include "vfcal/fit-report.h"
 #include "vfcal/input.h"
 
-static int drop_chip(struct readings *lot, const char *chip, struct diag *diag)
+static int drop_chip(struct readings *lot, const char *chip, struct message *msg)
 {
 	size_t n = lot->n;
 
@@ -22,31 +22,31 @@ static int drop_chip(struct readings *lot, const char *chip, struct diag *diag)
 			free(lot->rows[i]);
 	}
 	if (lot->n == n || !lot->n)
-		return diag_fail(diag, -EINVAL, "%s: %s chip %s to exclude", lot->file,
-				 lot->n ? "no" : "nothing but the", chip);
+		return message_fail(msg, -EINVAL, "%s: %s chip %s to exclude", lot->file,
+				    lot->n ? "no" : "nothing but the", chip);
 	return 0;
 }
 
-static int learn(struct profile *profile, const struct cli *cli, struct diag *diag)
+static int learn(struct profile *profile, const struct cli *cli, struct message *msg)
 {
 	static const char *const required[] = { "chip", "voltage_v", "temperature_c", NULL };
 	struct cli_words excluded = cli_list(cli, "exclude");
-	struct sheet_options options;
+	struct csv_options options;
 	struct readings lot = {};
-	int err = field_sheet_options(cli, &options, diag);
+	int err = input_csv_options(cli, &options, msg);
 
 	if (!err)
-		err = readings_load_with(&lot, cli->operands.words[0], required, &options, diag);
+		err = readings_load_with(&lot, cli->operands.words[0], required, &options, msg);
 	for (size_t i = 0; !err && i < excluded.n; i++)
-		err = drop_chip(&lot, excluded.words[i], diag);
+		err = drop_chip(&lot, excluded.words[i], msg);
 	if (!err)
-		err = lot_learn(profile, &lot, cli_number(cli, "nominal-voltage", NAN),
-				cli_number(cli, "nominal-temperature", NAN), diag);
+		err = profile_from_lot(profile, &lot, cli_number(cli, "nominal-voltage", NAN),
+				       cli_number(cli, "nominal-temperature", NAN), msg);
 	readings_free(&lot);
 	return err;
 }
 
-static int review(const struct profile *profile, const struct cli *cli, struct diag *diag)
+static int review(const struct profile *profile, const struct cli *cli, struct message *msg)
 {
 	struct validation validation;
 	int err = 0;
@@ -56,23 +56,23 @@ static int review(const struct profile *profile, const struct cli *cli, struct d
 	if (cli_given(cli, "plot")) {
 		struct plot *plot = fit_chart(profile, &validation);
 
-		err = plot_save(plot, cli_text(cli, "plot", NULL), diag);
+		err = plot_save(plot, cli_text(cli, "plot", NULL), msg);
 		plot_free(plot);
 	}
 	validation_free(&validation);
 	return err;
 }
 
-static int fit(const struct cli *cli, struct diag *diag)
+static int fit(const struct cli *cli, struct message *msg)
 {
 	struct profile profile;
-	int err = field_check_outputs(cli, diag) ?: learn(&profile, cli, diag);
+	int err = input_check_outputs(cli, msg) ?: learn(&profile, cli, msg);
 
 	if (err)
 		return err;
-	err = profile_save(&profile, cli_text(cli, "output", NULL), diag);
+	err = profile_save(&profile, cli_text(cli, "output", NULL), msg);
 	if (!err && !cli_given(cli, "quiet"))
-		err = review(&profile, cli, diag);
+		err = review(&profile, cli, msg);
 	profile_free(&profile);
 	return err;
 }

@@ -24,36 +24,37 @@
 		.name = "plot", .kind = CLI_TEXT, .value = "FILE.svg", .help = "also draw a chart" \
 	}
 
-enum field_kind { FIELD_ALONE, FIELD_WITH_PROFILE, FIELD_LOG };
+enum input_kind { INPUT_ALONE, INPUT_WITH_PROFILE, INPUT_LOG };
 
-struct field {
+struct input {
 	const struct cli *cli;
 	struct profile profile;
-	struct chips *chips;
+	struct chip_reader *chips;
 	size_t n_done, n_flagged[N_FLAGS];
 };
 
-int field_sheet_options(const struct cli *cli, struct sheet_options *options, struct diag *diag);
-int field_chips_options(const struct cli *cli, struct chips_options *options, struct diag *diag);
+int input_csv_options(const struct cli *cli, struct csv_options *options, struct message *msg);
+int input_reader_options(const struct cli *cli, struct chip_reader_options *options,
+			 struct message *msg);
 
 /* Refuse a command line that would write over one of its own files. */
-int field_check_outputs(const struct cli *cli, struct diag *diag);
+int input_check_outputs(const struct cli *cli, struct message *msg);
 
 /* Open the first operand. Each row gets room for @n_results numbers after its values. */
-int field_open(struct field *field, const struct cli *cli, enum field_kind kind, size_t n_results,
-	       struct diag *diag);
-/* As chips_next(), showing progress. */
-int field_next(struct field *field, struct chip_rows *chip, struct diag *diag);
+int input_open(struct input *input, const struct cli *cli, enum input_kind kind, size_t n_results,
+	       struct message *msg);
+/* As chip_reader_next(), showing progress. */
+int input_next(struct input *input, struct chip_rows *chip, struct message *msg);
 /* Count a chip's table under its flag, and return that. */
-enum flag field_count(struct field *field, const struct fmax_table *table);
+enum flag input_count(struct input *input, const struct fmax_table *table);
 
 /*
  * Unless @err is set, say how many chips were flagged and save @plot, if there is one. Frees both,
  * and returns the first error.
  */
-int field_close(struct field *field, struct plot *plot, int err, struct diag *diag);
+int input_close(struct input *input, struct plot *plot, int err, struct message *msg);
 
 /* One line on standard error, about something that does not stop the command. */
-void field_warn(const char *format, ...) __attribute__((format(printf, 1, 2)));
+void input_warn(const char *format, ...) __attribute__((format(printf, 1, 2)));
 
 #endif

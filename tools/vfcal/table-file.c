@@ -16,25 +16,25 @@
 
 enum view { VIEW_ROWS, VIEW_POINTS, VIEW_VOLTAGES, VIEW_LAW };
 
-struct job {
+struct table_job {
 	const struct cli *cli;
 	enum view view;
 	bool slopes;
-	struct field field;
-	struct tabulator *tabulator; /* NULL for the paper's method */
-	struct report *report;
+	struct input input;
+	struct estimator *estimator; /* NULL for the paper's method */
+	struct table_writer *writer;
 	struct plot *plot;
 	size_t n_values;
 };
 
-static bool is_drawn(const struct job *job)
+static bool is_drawn(const struct table_job *job)
 {
-	return job->plot && job->field.n_done <= TABLE_CHART_MAX_CHIPS;
+	return job->plot && job->input.n_done <= TABLE_CHART_MAX_CHIPS;
 }
 
-static void print_law(struct job *job, const struct table_chip *chip)
+static void print_law(struct table_job *job, const struct table_chip *chip)
 {
-	const struct profile *profile = &job->field.profile;
+	const struct profile *profile = &job->input.profile;
 	size_t n = grid_size(&profile->grid);
 	struct fmax_point *points = xcalloc(n, sizeof(*points));
 
@@ -43,26 +43,26 @@ static void print_law(struct job *job, const struct table_chip *chip)
 
 		point->voltage_v = grid_voltage_v(&profile->grid, i);
 		point->temperature_c = grid_temperature_c(&profile->grid, i);
-		if (profile->reach[VALUE_FMAX][i] != REACH_BEYOND)
+		if (profile->support[VALUE_FMAX][i] != SUPPORT_EXTRAPOLATED)
 			point->fmax_mhz = fmax_table_at(chip->table, point->voltage_v,
 							point->temperature_c)
 						  .fmax_mhz;
 	}
-	law_print(job->report, chip->name, points, n, profile->nominal_v, profile->nominal_c);
+	law_print(job->writer, chip->name, points, n, profile->nominal_v, profile->nominal_c);
 	free(points);
 }
 
-static void regress_chip(struct job *job, const struct chip_rows *rows)
+static void regress_chip(struct table_job *job, const struct chip_rows *rows)
 {
-	const struct fmax_table *table = tabulator_run(job->tabulator, rows->rows, rows->n);
-	struct table_chip chip = { rows->name, field_count(&job->field, table), table };
+	const struct fmax_table *table = estimator_run(job->estimator, rows->rows, rows->n);
+	struct table_chip chip = { rows->name, input_count(&job->input, table), table };
 
 	if (is_drawn(job))
 		table_chart_add(job->plot, chip.name, flag_name(chip.flag), table);
 	if (job->view == VIEW_POINTS)
-		entries_print(job->report, job->cli, &chip);
+		entries_print(job->writer, job->cli, &chip);
 	else if (job->view == VIEW_VOLTAGES)
-		voltages_print(job->report, job->cli, &chip);
+		voltages_print(job->writer, job->cli, &chip);
 	else if (job->view == VIEW_LAW)
 		print_law(job, &chip);
 	for (size_t i = 0; job->view == VIEW_ROWS && i < rows->n; i++) {
@@ -74,12 +74,13 @@ static void regress_chip(struct job *job, const struct chip_rows *rows)
 	}
 }
 
-static void step_chip(struct job *job, const struct chip_rows *chip)
+static void step_chip(struct table_job *job, const struct chip_rows *chip)
 {
 	struct fmax_point *points = xcalloc(chip->n, sizeof(*points)), nominal = { NAN, NAN };
 	double *fmax_mhz = xcalloc(chip->n, sizeof(double));
 
-	stepping_run(&chips_facts(job->field.chips)->layout, chip->rows, chip->n, fmax_mhz);
+	sensitivity_method_run(&chip_reader_info(job->input.chips)->layout, chip->rows, chip->n,
+			       fmax_mhz);
 	for (size_t i = 0; i < chip->n; i++) {
 		struct reading *row = chip->rows[i];
 
@@ -88,39 +89,39 @@ static void step_chip(struct job *job, const struct chip_rows *chip)
 		if (!isnan(row->values[VALUE_FMAX]) && (!nominal.fmax_mhz || i <= chip->n / 2))
 			nominal = points[i];
 	}
-	job->field.n_flagged[FLAG_NO_READINGS] += !nominal.fmax_mhz;
+	job->input.n_flagged[FLAG_NO_READINGS] += !nominal.fmax_mhz;
 	if (is_drawn(job))
 		table_chart_add_points(job->plot, chip->name, points, chip->n);
 	if (job->view == VIEW_LAW)
-		law_print(job->report, chip->name, points, chip->n, nominal.voltage_v,
+		law_print(job->writer, chip->name, points, chip->n, nominal.voltage_v,
 			  nominal.temperature_c);
 	free(fmax_mhz);
 	free(points);
 }
 
-static void print_rows(struct job *job)
+static void print_rows(struct table_job *job)
 {
 	const struct reading *row;
 
-	while ((row = chips_next_row(job->field.chips))) {
+	while ((row = chip_reader_next_row(job->input.chips))) {
 		const double *results = row->values + job->n_values;
 
-		entry_start(job->report, row->chip, row->voltage_v, row->temperature_c,
+		entry_start(job->writer, row->chip, row->voltage_v, row->temperature_c,
 			    results[ENTRY_FMAX]);
-		if (job->tabulator)
-			entry_finish(job->report, results, (enum flag)results[RESULT_FLAG],
+		if (job->estimator)
+			entry_finish(job->writer, results, (enum flag)results[RESULT_FLAG],
 				     job->slopes);
 	}
 }
 
-static int print_chips(struct job *job, struct diag *diag)
+static int print_chips(struct table_job *job, struct message *msg)
 {
 	struct chip_rows chip;
 	int err;
 
-	while ((err = field_next(&job->field, &chip, diag)) > 0) {
+	while ((err = input_next(&job->input, &chip, msg)) > 0) {
 		readings_order(chip.rows, chip.n);
-		if (job->tabulator)
+		if (job->estimator)
 			regress_chip(job, &chip);
 		else
 			step_chip(job, &chip);
@@ -130,43 +131,43 @@ static int print_chips(struct job *job, struct diag *diag)
 	return err;
 }
 
-static void open_view(struct job *job)
+static void open_view(struct table_job *job)
 {
 	const struct cli *cli = job->cli;
 
 	if (cli_given(cli, "alpha-power")) {
 		job->view = VIEW_LAW;
-		job->report = law_open(cli);
+		job->writer = law_open(cli);
 	} else if (cli_given(cli, "frequency")) {
 		job->view = VIEW_VOLTAGES;
-		job->report = voltages_open(cli);
+		job->writer = voltages_open(cli);
 	} else {
 		if (cli_given(cli, "voltage") || cli_given(cli, "temperature"))
 			job->view = VIEW_POINTS;
-		job->report = entries_open(cli);
+		job->writer = entries_open(cli);
 	}
 }
 
-int table_file(const struct cli *cli, struct diag *diag)
+int table_file(const struct cli *cli, struct message *msg)
 {
-	struct job job = { cli, .slopes = cli_given(cli, "slopes") };
+	struct table_job job = { cli, .slopes = cli_given(cli, "slopes") };
 	bool stepping = cli_is(cli, "method", "sensitivity");
-	const struct chips_facts *facts;
+	const struct chip_reader_info *info;
 	int err;
 
-	err = field_open(&job.field, cli, stepping ? FIELD_ALONE : FIELD_WITH_PROFILE,
-			 RESULT_FLAG + 1, diag);
+	err = input_open(&job.input, cli, stepping ? INPUT_ALONE : INPUT_WITH_PROFILE,
+			 RESULT_FLAG + 1, msg);
 	if (err)
 		return err;
-	facts = chips_facts(job.field.chips);
-	job.n_values = layout_size(&facts->layout);
+	info = chip_reader_info(job.input.chips);
+	job.n_values = layout_size(&info->layout);
 	if (!stepping)
-		job.tabulator = tabulator_new(&job.field.profile);
+		job.estimator = estimator_new(&job.input.profile);
 	if (cli_given(cli, "plot"))
-		job.plot = table_chart_new(facts->n_chips);
+		job.plot = table_chart_new(info->n_chips);
 	open_view(&job);
-	err = print_chips(&job, diag);
-	report_close(job.report);
-	tabulator_free(job.tabulator);
-	return field_close(&job.field, job.plot, err, diag);
+	err = print_chips(&job, msg);
+	table_close(job.writer);
+	estimator_free(job.estimator);
+	return input_close(&job.input, job.plot, err, msg);
 }

@@ -5,6 +5,6 @@
 
 #include "cli/options.h"
 
-int table_file(const struct cli *cli, struct diag *diag);
+int table_file(const struct cli *cli, struct message *msg);
 
 #endif

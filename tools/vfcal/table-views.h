@@ -17,26 +17,28 @@ struct table_chip {
 /* What is printed for a point. */
 enum { ENTRY_FMAX, ENTRY_SAFE, ENTRY_PER_V, ENTRY_PER_C, ENTRY_PER_V_C, ENTRY_SIZE };
 
-struct report *entries_open(const struct cli *cli);
+struct table_writer *entries_open(const struct cli *cli);
 void entry_find(double entry[ENTRY_SIZE], const struct fmax_table *table, double voltage_v,
 		double temperature_c, bool slopes);
 /* The chip, the point, and Fmax. */
-void entry_start(struct report *report, const char *chip, double voltage_v, double temperature_c,
-		 double fmax_mhz);
+void entry_start(struct table_writer *writer, const char *chip, double voltage_v,
+		 double temperature_c, double fmax_mhz);
 /* The rest. */
-void entry_finish(struct report *report, const double entry[ENTRY_SIZE], enum flag flag,
+void entry_finish(struct table_writer *writer, const double entry[ENTRY_SIZE], enum flag flag,
 		  bool slopes);
 
 /* Entries at each --voltage and --temperature. Without one of the two, at those of the lot. */
-void entries_print(struct report *report, const struct cli *cli, const struct table_chip *chip);
+void entries_print(struct table_writer *writer, const struct cli *cli,
+		   const struct table_chip *chip);
 
 /* The voltage for each --frequency, at each --temperature or else at those of the lot. */
-struct report *voltages_open(const struct cli *cli);
-void voltages_print(struct report *report, const struct cli *cli, const struct table_chip *chip);
+struct table_writer *voltages_open(const struct cli *cli);
+void voltages_print(struct table_writer *writer, const struct cli *cli,
+		    const struct table_chip *chip);
 
 /* The alpha-power law through @points, and its sensitivities at the nominal point. */
-struct report *law_open(const struct cli *cli);
-void law_print(struct report *report, const char *chip, const struct fmax_point *points, size_t n,
-	       double nominal_v, double nominal_c);
+struct table_writer *law_open(const struct cli *cli);
+void law_print(struct table_writer *writer, const char *chip, const struct fmax_point *points,
+	       size_t n, double nominal_v, double nominal_c);
 
 #endif

@@ -6,7 +6,7 @@
 #include "vfcal/input.h"
 #include "vfcal/table-file.h"
 
-static int check_options(const struct cli *cli, struct diag *diag)
+static int check_options(const struct cli *cli, struct message *msg)
 {
 	static const char *const of_table[] = { "frequency", "voltage", "slopes", "temperature" };
 
@@ -14,31 +14,31 @@ static int check_options(const struct cli *cli, struct diag *diag)
 		if (!cli_given(cli, of_table[i]))
 			continue;
 		if (cli_is(cli, "method", "sensitivity"))
-			return diag_fail(diag, CLI_USAGE, "--%s needs the default method",
-					 of_table[i]);
+			return message_fail(msg, CLI_USAGE, "--%s needs the default method",
+					    of_table[i]);
 		if (cli_given(cli, "alpha-power"))
-			return diag_fail(diag, CLI_USAGE, "give --%s or --alpha-power, not both",
-					 of_table[i]);
+			return message_fail(msg, CLI_USAGE, "give --%s or --alpha-power, not both",
+					    of_table[i]);
 	}
 	if (cli_given(cli, "frequency") && (cli_given(cli, "voltage") || cli_given(cli, "slopes")))
-		return diag_fail(diag, CLI_USAGE,
-				 "--frequency goes with neither --voltage nor --slopes");
+		return message_fail(msg, CLI_USAGE,
+				    "--frequency goes with neither --voltage nor --slopes");
 	return 0;
 }
 
-static int table(const struct cli *cli, struct diag *diag)
+static int table(const struct cli *cli, struct message *msg)
 {
-	int err = check_options(cli, diag);
+	int err = check_options(cli, msg);
 
 	if (err)
 		return err;
 	if (!cli->operands.n)
-		return board_table(cli, diag);
+		return board_table(cli, msg);
 	if (cli_given(cli, "watch"))
-		return diag_fail(diag, CLI_USAGE, "--watch is for a board, and takes no FIELD");
+		return message_fail(msg, CLI_USAGE, "--watch is for a board, and takes no FIELD");
 	if (!cli_given(cli, "profile") && !cli_is(cli, "method", "sensitivity"))
-		return diag_fail(diag, CLI_USAGE, "give --profile, or --method sensitivity");
-	return table_file(cli, diag);
+		return message_fail(msg, CLI_USAGE, "give --profile, or --method sensitivity");
+	return table_file(cli, msg);
 }
 
 static const struct cli_option options[] = {
@@ -54,7 +54,7 @@ static const struct cli_option options[] = {
 	{ "alpha-power", CLI_FLAG, .help = "print each chip's alpha-power law" },
 	{ "watch", CLI_NUMBER, "SECONDS", "on a read-only board, keep reading for this long", 0,
 	  600 },
-	LINK_OPTIONS,
+	SESSION_OPTIONS,
 	MAP_OPTION,
 	PLOT_OPTION,
 	CLI_FORMAT_OPTION,

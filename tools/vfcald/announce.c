@@ -16,7 +16,7 @@ static void write_metrics(struct daemon *daemon)
 static void send_status(const struct daemon *daemon, const char *news)
 {
 	const struct snapshot *now = &daemon->loops[0].now;
-	char message[2 * sizeof(struct diag)];
+	char message[2 * sizeof(struct message)];
 	const char *words;
 
 	for (size_t i = 1; i < daemon->boards.n && !now->alarm; i++)

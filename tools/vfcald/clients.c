@@ -37,51 +37,52 @@ static bool is_trusted(int fd)
 	       (peer.uid == 0 || peer.uid == geteuid());
 }
 
-static bool is_sound(const struct daemon *daemon, const struct question *question)
+static bool is_sound(const struct daemon *daemon, const struct ipc_query *query)
 {
-	double confirm_s = question->request.confirm_within_s;
+	double confirm_s = query->request.confirm_within_s;
 
-	return !strncmp(question->release, WIRE_RELEASE, sizeof(question->release)) &&
-	       question->domain < daemon->boards.n && question->request.verb < N_VERBS &&
+	return !strncmp(query->release, IPC_RELEASE, sizeof(query->release)) &&
+	       query->domain < daemon->boards.n && query->request.kind < N_REQUEST_KINDS &&
 	       confirm_s >= 0 && confirm_s <= VFCAL_MAX_LEASE_S;
 }
 
 /* One that gave up on us has told its user that nothing was done. Only stock is always welcome. */
-static bool has_left(int fd, enum verb verb)
+static bool has_left(int fd, enum request_kind kind)
 {
 	char byte;
 
-	return verb != VERB_REVERT && !recv(fd, &byte, 1, MSG_PEEK);
+	return kind != REQUEST_REVERT && !recv(fd, &byte, 1, MSG_PEEK);
 }
 
-static int serve(struct daemon *daemon, int fd, struct answer *answer)
+static int serve(struct daemon *daemon, int fd, struct ipc_reply *reply)
 {
-	struct question question;
+	struct ipc_query query;
 	struct loop *loop;
 	int err;
 
-	if (recv(fd, &question, sizeof(question), MSG_TRUNC) != sizeof(question) ||
-	    !is_sound(daemon, &question) || has_left(fd, question.request.verb))
-		return diag_fail(&answer->diag, -EPROTO,
-				 "vfcald is of another release; restart it");
-	if (question.request.verb != VERB_STATUS && !is_trusted(fd))
-		return diag_fail(&answer->diag, -EACCES, "only root can do that; run it with sudo");
-	loop = &daemon->loops[question.domain];
-	err = loop_serve(loop, &question.request, &answer->diag);
-	answer->snapshot = loop->now;
+	if (recv(fd, &query, sizeof(query), MSG_TRUNC) != sizeof(query) ||
+	    !is_sound(daemon, &query) || has_left(fd, query.request.kind))
+		return message_fail(&reply->msg, -EPROTO,
+				    "vfcald is of another release; restart it");
+	if (query.request.kind != REQUEST_STATUS && !is_trusted(fd))
+		return message_fail(&reply->msg, -EACCES,
+				    "only root can do that; run it with sudo");
+	loop = &daemon->loops[query.domain];
+	err = loop_serve(loop, &query.request, &reply->msg);
+	reply->snapshot = loop->now;
 	return err;
 }
 
 void clients_serve(struct daemon *daemon, size_t slot)
 {
-	struct answer *answer = xcalloc(1, sizeof(*answer));
+	struct ipc_reply *reply = xcalloc(1, sizeof(*reply));
 
-	snprintf(answer->release, sizeof(answer->release), WIRE_RELEASE);
-	memcpy(answer->state_dir, daemon->config.state_dir, sizeof(answer->state_dir));
-	answer->trouble = daemon->boards.trouble;
-	answer->n_domains = daemon->boards.n;
-	answer->err = serve(daemon, daemon->clients[slot], answer);
-	send(daemon->clients[slot], answer, sizeof(*answer), MSG_NOSIGNAL);
+	snprintf(reply->release, sizeof(reply->release), IPC_RELEASE);
+	memcpy(reply->state_dir, daemon->config.state_dir, sizeof(reply->state_dir));
+	reply->trouble = daemon->boards.trouble;
+	reply->n_domains = daemon->boards.n;
+	reply->err = serve(daemon, daemon->clients[slot], reply);
+	send(daemon->clients[slot], reply, sizeof(*reply), MSG_NOSIGNAL);
 	file_close_fd(&daemon->clients[slot]);
-	free(answer);
+	free(reply);
 }

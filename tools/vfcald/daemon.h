@@ -12,7 +12,7 @@
 #define MAX_CLIENTS 8
 
 struct daemon {
-	struct keeper keeper;
+	struct host_files files;
 	struct config config;
 	struct boards boards;
 	struct loop *loops; /* one for each board */
@@ -25,11 +25,11 @@ struct daemon {
 };
 
 /* setup.c: all that needs privileges, and then dropping them. */
-int daemon_open(struct daemon *daemon, struct diag *diag);
+int daemon_open(struct daemon *daemon, struct message *msg);
 void daemon_close(struct daemon *daemon);
 
 /* events.c: until a signal ends it. */
-int daemon_run(struct daemon *daemon, struct diag *diag);
+int daemon_run(struct daemon *daemon, struct message *msg);
 
 /* clients.c */
 void clients_accept(struct daemon *daemon);

@@ -57,7 +57,7 @@ static void step_loops(struct daemon *daemon)
 /* One domain's step may have used up the edge that another is waiting for. */
 static bool inputs_are_stale(struct daemon *daemon)
 {
-	struct loop_inputs now = daemon->keeper.sense(&daemon->keeper);
+	struct loop_inputs now = daemon->files.read_inputs(&daemon->files);
 
 	for (size_t i = 0; i < daemon->boards.n; i++)
 		if (daemon->loops[i].inputs.safe_mode != now.safe_mode ||
@@ -106,7 +106,7 @@ static int await(struct daemon *daemon, struct pollfd *waits)
 	}
 }
 
-int daemon_run(struct daemon *daemon, struct diag *diag)
+int daemon_run(struct daemon *daemon, struct message *msg)
 {
 	struct pollfd waits[N_WAITS];
 
@@ -115,7 +115,7 @@ int daemon_run(struct daemon *daemon, struct diag *diag)
 		step_loops(daemon);
 		list_waits(daemon, waits);
 		if (await(daemon, waits) < 0 && errno != EINTR)
-			return diag_errno(diag, "poll");
+			return message_errno(msg, "poll");
 		if (waits[AT_SIGNAL].revents)
 			return 0;
 		for (size_t i = 0; i < MAX_CLIENTS; i++)

@@ -7,43 +7,43 @@
 #include "store/profile-file.h"
 #include "vfcald/daemon.h"
 
-static int check_profile(const struct domain_config *config, struct diag *diag)
+static int check_profile(const struct domain_config *config, struct message *msg)
 {
 	struct profile profile;
 	int err;
 
 	if (!config->profile[0])
 		return 0;
-	err = profile_load(&profile, config->profile, diag);
+	err = profile_load(&profile, config->profile, msg);
 	if (!err)
 		profile_free(&profile);
 	return err;
 }
 
-static int check(const struct config *config, struct diag *diag)
+static int check(const struct config *config, struct message *msg)
 {
-	int err = check_profile(&config->all, diag);
+	int err = check_profile(&config->all, msg);
 
 	for (size_t i = 0; !err && i < config->n_domains; i++)
-		err = check_profile(&config->domains[i], diag);
+		err = check_profile(&config->domains[i], msg);
 	return err;
 }
 
-static int run(const struct cli *cli, struct diag *diag)
+static int run(const struct cli *cli, struct message *msg)
 {
 	struct daemon *daemon = xcalloc(1, sizeof(*daemon));
-	int err = config_load(&daemon->config, cli_text(cli, "config", NULL), diag);
+	int err = config_load(&daemon->config, cli_text(cli, "config", NULL), msg);
 
 	if (!err && cli_given(cli, "check")) {
-		err = check(&daemon->config, diag);
+		err = check(&daemon->config, msg);
 	} else if (!err) {
 		/* Opening starts from stock, which is all that --stock asks: it attaches nothing.
 		 */
 		if (cli_given(cli, "stock"))
 			daemon->config.attach.n = 0;
-		err = daemon_open(daemon, diag);
+		err = daemon_open(daemon, msg);
 		if (!err && !cli_given(cli, "stock"))
-			err = daemon_run(daemon, diag);
+			err = daemon_run(daemon, msg);
 		daemon_close(daemon);
 	}
 	free(daemon);

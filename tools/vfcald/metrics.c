@@ -27,7 +27,7 @@ struct figures {
 
 #define AT(member) offsetof(struct figures, member)
 
-static const struct family {
+static const struct metric_family {
 	const char *name;
 	size_t offset;
 	const char *help;
@@ -61,8 +61,8 @@ static const struct family {
 
 static double last_temperature_c(const struct snapshot *now)
 {
-	if (now->surveyed)
-		return now->survey.temperature_c;
+	if (now->has_vmin)
+		return now->vmin.temperature_c;
 	return now->sweep.n ? now->sweep.points->temperature_c : NAN;
 }
 
@@ -71,7 +71,7 @@ static struct figures figures_of(const struct loop *loop, double calibrated_s,
 {
 	const struct snapshot *now = &loop->now;
 	const struct vfcal_limits *limits = &now->domain.limits;
-	double surveyed = now->surveyed ? 1 : NAN, steered = now->steerable ? 1 : NAN;
+	double has_vmin = now->has_vmin ? 1 : NAN, steered = now->steerable ? 1 : NAN;
 	double measured = now->domain.monitor == MONITOR_NONE ? NAN : 1;
 	int top = limits->n_opps ? limits->n_opps - 1 : 0;
 
@@ -90,9 +90,9 @@ static struct figures figures_of(const struct loop *loop, double calibrated_s,
 		.target_v = steered * now->status.target_uv[top] / 1e6,
 		.saved = snapshot_mean_saved(now),
 		.cap_hz = steered * 1e3 * now->status.cap_khz,
-		.margin_v = surveyed * now->advice.margin_v,
-		.rail_error_v = surveyed * now->survey.rail_error_v,
-		.wear_v = surveyed * wear_mean_v(&now->survey.wear),
+		.margin_v = has_vmin * now->advice.margin_v,
+		.rail_error_v = has_vmin * now->vmin.rail_error_v,
+		.wear_v = has_vmin * wear_mean_v(&now->vmin.wear),
 		.aging = snapshot_ages_by_self_test(now) ?
 				 snapshot_aging_ps(now) / now->domain.fuses.values[VALUE_DELAY] :
 				 drift->aging,
@@ -131,7 +131,7 @@ static void put_info(FILE *out, const struct loop *loops, size_t n)
 	}
 }
 
-static void put_family(FILE *out, const struct family *family, const struct loop *loops,
+static void put_family(FILE *out, const struct metric_family *family, const struct loop *loops,
 		       const struct figures *figures, size_t n)
 {
 	bool begun = false;
@@ -180,11 +180,11 @@ static char *compose(struct metrics *metrics, const char *state_dir, const struc
 	return text;
 }
 
-static int publish(const char *path, const char *text, struct diag *diag)
+static int publish(const char *path, const char *text, struct message *msg)
 {
 	/* node_exporter runs as another user. */
 	mode_t mask = umask(022);
-	int err = file_replace(path, text, diag);
+	int err = file_replace(path, text, msg);
 
 	umask(mask);
 	return err;
@@ -195,16 +195,16 @@ void metrics_update(struct metrics *metrics, const struct config *config, const 
 {
 	char *text = compose(metrics, config->state_dir, loops, n);
 	const char *path = config->metrics_file;
-	struct diag diag;
+	struct message msg;
 	int err;
 
 	if (!text || (metrics->written && !strcmp(text, metrics->written) && !access(path, F_OK))) {
 		free(text);
 		return;
 	}
-	err = publish(path, text, &diag);
+	err = publish(path, text, &msg);
 	if (err && !metrics->failing)
-		fprintf(stderr, "vfcald: cannot write metrics: %s\n", diag.text);
+		fprintf(stderr, "vfcald: cannot write metrics: %s\n", msg.text);
 	metrics->failing = err;
 	metrics_free(metrics);
 	if (err)

@@ -10,7 +10,7 @@
 static void fit(struct ring_drift *known, const struct record *records, size_t n,
 		const struct layout *layout)
 {
-	struct drift_reading *readings = rings_readings(records, n, layout);
+	struct drift_reading *readings = ring_periods(records, n, layout);
 	struct drift drift;
 
 	known->ring_hz = 1e12 / readings[n - 1].delay_ps;
@@ -25,7 +25,7 @@ void ring_drift_update(struct ring_drift *known, const struct snapshot *now, con
 {
 	struct history *history = NULL;
 	struct record *records = NULL;
-	struct diag ignored; /* the loop reports a history that is in trouble */
+	struct message ignored; /* the loop reports a history that is in trouble */
 	size_t n = 0;
 	char *path;
 
@@ -34,7 +34,7 @@ void ring_drift_update(struct ring_drift *known, const struct snapshot *now, con
 	*known = (struct ring_drift){ now->n_calibrations, NAN, NAN, NAN };
 	if (snapshot_ages_by_self_test(now) || !now->n_calibrations)
 		return;
-	path = keeper_history_path(state_dir);
+	path = host_files_history_path(state_dir);
 	if (!history_open(&history, path, false, &ignored) &&
 	    !history_records(history, &now->domain, &records, &n, &ignored) && n)
 		fit(known, records, n, &now->domain.layout);

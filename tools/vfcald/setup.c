@@ -21,39 +21,39 @@
 
 #define SIM_TEMPERATURE_C 40
 
-static int take_lock(struct daemon *daemon, struct diag *diag)
+static int take_lock(struct daemon *daemon, struct message *msg)
 {
 	const char *directory = daemon->config.run_dir;
 	char *path = xasprintf("%s/lock", directory);
-	int err = file_make_directory(directory, diag);
+	int err = file_make_directory(directory, msg);
 
 	if (!err) {
 		daemon->lock_fd = open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0600);
 		if (daemon->lock_fd < 0)
-			err = diag_errno(diag, path);
+			err = message_errno(msg, path);
 		else if (flock(daemon->lock_fd, LOCK_EX | LOCK_NB))
-			err = diag_fail(diag, -EBUSY, "another vfcald holds %s; stop it first",
-					path);
+			err = message_fail(msg, -EBUSY, "another vfcald holds %s; stop it first",
+					   path);
 	}
 	free(path);
 	if (err == -EACCES)
-		diag_set(diag, "%s: permission denied; run as root", directory);
+		message_set(msg, "%s: permission denied; run as root", directory);
 	return err;
 }
 
-static int open_stand_in(struct daemon *daemon, const char *chip_path, struct diag *diag)
+static int open_simulated(struct daemon *daemon, const char *chip_path, struct message *msg)
 {
 	const struct sim_setup setup = { chip_path, .temperature_c = SIM_TEMPERATURE_C,
 					 .age_years = DIE_START_AGE_YEARS, .real_time = true };
 	struct sim *sim;
-	int err = stand_in_open(&sim, &setup, NULL, diag);
+	int err = sim_device_open(&sim, &setup, NULL, msg);
 
 	if (!err)
 		daemon->boards = (struct boards){ 1, { &sim->board } };
 	return err;
 }
 
-static int check_sections(const struct daemon *daemon, struct diag *diag)
+static int check_sections(const struct daemon *daemon, struct message *msg)
 {
 	for (size_t i = 0; i < daemon->config.n_domains; i++) {
 		const char *name = daemon->config.domains[i].name;
@@ -62,61 +62,61 @@ static int check_sections(const struct daemon *daemon, struct diag *diag)
 		for (size_t k = 0; k < daemon->boards.n; k++)
 			found |= !strcmp(name, daemon->boards.at[k]->domain.name);
 		if (!found)
-			return diag_fail(diag, -ENODEV,
-					 "[domain %s] names no device; 'vfcal status' lists them",
-					 name);
+			return message_fail(
+				msg, -ENODEV,
+				"[domain %s] names no device; 'vfcal status' lists them", name);
 	}
 	return 0;
 }
 
 /* A policy that cannot be attached takes nothing from the other domains. */
-static int open_real(struct daemon *daemon, const char *device, struct diag *diag)
+static int open_real(struct daemon *daemon, const char *device, struct message *msg)
 {
 	const struct config *config = &daemon->config;
 	struct boards *boards = &daemon->boards;
-	struct diag unattached = {};
-	int err = boards_need_driver(config) ? driver_load(diag) : 0;
+	struct message unattached = {};
+	int err = boards_need_driver(config) ? driver_load(msg) : 0;
 
 	if (err)
 		return err;
 	if (config->attach.n && !config->root[0] && !driver_load(&unattached))
 		driver_attach(config, &unattached);
-	err = boards_find(boards, config, device, diag);
+	err = boards_find(boards, config, device, msg);
 	if (unattached.text[0])
-		*(err ? diag : &boards->trouble) = unattached;
+		*(err ? msg : &boards->trouble) = unattached;
 	if (err)
 		return err;
 	if (!boards->trouble.text[0])
-		return check_sections(daemon, diag);
+		return check_sections(daemon, msg);
 	/* A section may be for the device that is missing. */
 	fprintf(stderr, "vfcald: %s\n", boards->trouble.text);
 	return 0;
 }
 
-static int open_boards(struct daemon *daemon, struct diag *diag)
+static int open_boards(struct daemon *daemon, struct message *msg)
 {
 	const char *device = daemon->config.device[0] ? daemon->config.device : NULL;
 
-	if (!stand_in_chip(device))
-		return open_real(daemon, device, diag);
-	return open_stand_in(daemon, stand_in_chip(device), diag) ?: check_sections(daemon, diag);
+	if (!sim_device_chip(device))
+		return open_real(daemon, device, msg);
+	return open_simulated(daemon, sim_device_chip(device), msg) ?: check_sections(daemon, msg);
 }
 
-static int open_line(struct gpio **gpio, const char *name, bool output, struct diag *diag)
+static int open_line(struct gpio **gpio, const char *name, bool output, struct message *msg)
 {
-	return *name ? gpio_open(gpio, name, output, diag) : 0;
+	return *name ? gpio_open(gpio, name, output, msg) : 0;
 }
 
-static int open_lines(struct daemon *daemon, struct diag *diag)
+static int open_lines(struct daemon *daemon, struct message *msg)
 {
 	const struct config *config = &daemon->config;
-	int err = open_line(&daemon->safe_mode, config->safe_mode_line, false, diag) ?:
-			  open_line(&daemon->busy, config->busy_line, false, diag);
+	int err = open_line(&daemon->safe_mode, config->safe_mode_line, false, msg) ?:
+			  open_line(&daemon->busy, config->busy_line, false, msg);
 
-	return err ?: open_line(&daemon->alarm, config->alarm_line, true, diag);
+	return err ?: open_line(&daemon->alarm, config->alarm_line, true, msg);
 }
 
-static int open_events(struct daemon *daemon, struct diag *diag)
+static int open_events(struct daemon *daemon, struct message *msg)
 {
 	sigset_t signals;
 
@@ -129,13 +129,13 @@ static int open_events(struct daemon *daemon, struct diag *diag)
 	daemon->signal_fd = signalfd(-1, &signals, SFD_CLOEXEC);
 	daemon->timer_fd = timerfd_create(CLOCK_BOOTTIME, TFD_CLOEXEC);
 	if (daemon->signal_fd < 0 || daemon->timer_fd < 0)
-		return diag_errno(diag, "cannot wait for events");
-	daemon->listen_fd = wire_listen(daemon->config.run_dir, diag);
+		return message_errno(msg, "cannot wait for events");
+	daemon->listen_fd = ipc_listen(daemon->config.run_dir, msg);
 	return daemon->listen_fd < 0 ? daemon->listen_fd : 0;
 }
 
 /* The driver's files and our own belong to our user, so no capability is needed from here on. */
-static int drop_privileges(struct diag *diag)
+static int drop_privileges(struct message *msg)
 {
 	struct __user_cap_header_struct header = { _LINUX_CAPABILITY_VERSION_3 };
 	struct __user_cap_data_struct none[_LINUX_CAPABILITY_U32S_3] = {};
@@ -143,13 +143,13 @@ static int drop_privileges(struct diag *diag)
 	for (int capability = 0; !prctl(PR_CAPBSET_DROP, capability, 0, 0, 0);)
 		capability++;
 	if (prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) || syscall(SYS_capset, &header, none))
-		return diag_errno(diag, "cannot drop privileges");
+		return message_errno(msg, "cannot drop privileges");
 	return 0;
 }
 
-static struct loop_inputs sense(struct keeper *keeper)
+static struct loop_inputs read_inputs(struct host_files *files)
 {
-	struct daemon *daemon = (struct daemon *)keeper;
+	struct daemon *daemon = (struct daemon *)files;
 
 	return (struct loop_inputs){
 		.safe_mode = daemon->safe_mode && gpio_get(daemon->safe_mode),
@@ -157,7 +157,7 @@ static struct loop_inputs sense(struct keeper *keeper)
 	};
 }
 
-static void log_event(struct keeper *keeper, const struct loop *loop, const struct event *event)
+static void log_event(struct host_files *files, const struct loop *loop, const struct event *event)
 {
 	fprintf(stderr, "vfcald: %s: %s: %s\n", loop->now.domain.name, event->kind,
 		event->message.text);
@@ -165,22 +165,22 @@ static void log_event(struct keeper *keeper, const struct loop *loop, const stru
 
 static void start_loops(struct daemon *daemon)
 {
-	keeper_init(&daemon->keeper, daemon->config.state_dir);
-	daemon->keeper.sense = sense;
-	daemon->keeper.log = log_event;
+	host_files_init(&daemon->files, daemon->config.state_dir);
+	daemon->files.read_inputs = read_inputs;
+	daemon->files.log = log_event;
 	daemon->loops = xcalloc(daemon->boards.n, sizeof(*daemon->loops));
 	for (size_t i = 0; i < daemon->boards.n; i++) {
 		struct board *board = daemon->boards.at[i];
 		struct state state;
 
-		keeper_load(&daemon->keeper, &board->domain, true, &state);
-		loop_init(&daemon->loops[i], board, &daemon->keeper.host,
+		host_files_load_state(&daemon->files, &board->domain, true, &state);
+		loop_init(&daemon->loops[i], board, &daemon->files.host,
 			  config_domain(&daemon->config, board->domain.name), &state, NULL);
 		loop_start(&daemon->loops[i]);
 	}
 }
 
-int daemon_open(struct daemon *daemon, struct diag *diag)
+int daemon_open(struct daemon *daemon, struct message *msg)
 {
 	int err;
 
@@ -190,13 +190,13 @@ int daemon_open(struct daemon *daemon, struct diag *diag)
 	daemon->timer_fd = -1;
 	for (size_t i = 0; i < MAX_CLIENTS; i++)
 		daemon->clients[i] = -1;
-	err = take_lock(daemon, diag) ?: open_boards(daemon, diag);
+	err = take_lock(daemon, msg) ?: open_boards(daemon, msg);
 	if (err)
 		return err;
 	/* Stock and its cap do not wait on anything else that can fail. */
 	start_loops(daemon);
-	err = open_lines(daemon, diag) ?: open_events(daemon, diag);
-	return err ?: drop_privileges(diag);
+	err = open_lines(daemon, msg) ?: open_events(daemon, msg);
+	return err ?: drop_privileges(msg);
 }
 
 static void stop_loops(struct daemon *daemon)
@@ -205,9 +205,9 @@ static void stop_loops(struct daemon *daemon)
 	for (size_t i = 0; i < daemon->boards.n; i++)
 		loop_stop(&daemon->loops[i]);
 	for (size_t i = 0; i < daemon->boards.n; i++) {
-		struct diag ignored;
+		struct message ignored;
 
-		loop_serve(&daemon->loops[i], &(struct request){ VERB_STATUS }, &ignored);
+		loop_serve(&daemon->loops[i], &(struct request){ REQUEST_STATUS }, &ignored);
 	}
 	announce_stopped(daemon);
 	for (size_t i = 0; i < daemon->boards.n; i++)

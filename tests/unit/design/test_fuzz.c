@@ -75,21 +75,21 @@ static char *mutate(struct rng *rng, char *text)
 	return result;
 }
 
-static int time_verilog(const struct library *library, const char *text, struct diag *diag)
+static int time_verilog(const struct library *library, const char *text, struct message *msg)
 {
 	struct netlist netlist;
 	struct timing timing;
 	struct graph graph;
-	struct draft draft;
+	struct memfile memfile;
 	int err;
 
 	netlist_start(&netlist, library, "fuzz", "");
-	err = verilog_read(&netlist, text, false, diag);
+	err = verilog_read(&netlist, text, false, msg);
 	if (!err) {
 		graph_build(&graph, &netlist);
 		timing_run(&timing, &graph, library->corners);
-		verilog_write(draft_open(&draft), &netlist);
-		free(draft_close(&draft));
+		verilog_write(memfile_open(&memfile), &netlist);
+		free(memfile_close(&memfile));
 		timing_free(&timing);
 		graph_free(&graph);
 	}
@@ -97,61 +97,61 @@ static int time_verilog(const struct library *library, const char *text, struct 
 	return err;
 }
 
-static int try_verilog(char *text, struct diag *diag)
+static int try_verilog(char *text, struct message *msg)
 {
 	verilog_is_structural(text);
-	return time_verilog(&good, text, diag);
+	return time_verilog(&good, text, msg);
 }
 
-static int try_liberty(char *text, struct diag *diag)
+static int try_liberty(char *text, struct message *msg)
 {
 	const char *path = unit_file("fuzz", text);
 	struct library library;
-	struct draft draft;
-	int err = library_load(&library, &path, 1, diag);
+	struct memfile memfile;
+	int err = library_load(&library, &path, 1, msg);
 
 	if (err)
 		return err;
-	liberty_write(draft_open(&draft), library.corners);
-	free(draft_close(&draft));
-	err = time_verilog(&library, verilog, diag);
+	liberty_write(memfile_open(&memfile), library.corners);
+	free(memfile_close(&memfile));
+	err = time_verilog(&library, verilog, msg);
 	library_free(&library);
 	return err;
 }
 
-static int try_network(int (*read)(struct network *, char *, struct diag *), char *text,
-		       struct diag *diag)
+static int try_network(int (*read)(struct network *, char *, struct message *), char *text,
+		       struct message *msg)
 {
 	struct network network = { "fuzz", "m" };
-	struct draft draft;
-	int err = read(&network, text, diag) ?: network_check(&network, diag);
+	struct memfile memfile;
+	int err = read(&network, text, msg) ?: network_check(&network, msg);
 
 	if (!err) {
-		network_write(draft_open(&draft), &network);
-		free(draft_close(&draft));
+		network_write(memfile_open(&memfile), &network);
+		free(memfile_close(&memfile));
 	}
 	network_free(&network);
 	return err;
 }
 
-static int try_bench(char *text, struct diag *diag)
+static int try_bench(char *text, struct message *msg)
 {
-	return try_network(bench_read, text, diag);
+	return try_network(bench_read, text, msg);
 }
 
-static int try_blif(char *text, struct diag *diag)
+static int try_blif(char *text, struct message *msg)
 {
-	return try_network(blif_read, text, diag);
+	return try_network(blif_read, text, msg);
 }
 
-static int try_technology(char *text, struct diag *diag)
+static int try_technology(char *text, struct message *msg)
 {
 	struct technology technology;
 
-	return technology_load(&technology, unit_file("fuzz", text), diag);
+	return technology_load(&technology, unit_file("fuzz", text), msg);
 }
 
-static void try_mutations(const char *seed, int (*try)(char *, struct diag *), size_t rounds)
+static void try_mutations(const char *seed, int (*try)(char *, struct message *), size_t rounds)
 {
 	struct rng rng = { strtoull(getenv("FUZZ_SEED") ?: "1", NULL, 10) };
 	size_t n_refused = 0;
@@ -159,13 +159,13 @@ static void try_mutations(const char *seed, int (*try)(char *, struct diag *), s
 	rounds *= strtoul(getenv("FUZZ_TIMES") ?: "1", NULL, 10);
 	for (size_t round = 0; round < rounds; round++) {
 		char *text = xstrdup(seed);
-		struct diag diag = {};
+		struct message msg = {};
 
 		for (size_t n = round ? 1 + below(&rng, MAX_EDITS) : 0; n; n--)
 			text = mutate(&rng, text);
-		if (try(text, &diag)) {
-			if (!round || strncmp(diag.text, "fuzz:", 5) != 0)
-				fail_msg("round %zu: %s", round, diag.text);
+		if (try(text, &msg)) {
+			if (!round || strncmp(msg.text, "fuzz:", 5) != 0)
+				fail_msg("round %zu: %s", round, msg.text);
 			n_refused++;
 		}
 		free(text);
@@ -207,11 +207,11 @@ int main(int argc, char **argv)
 		cmocka_unit_test(test_technology),
 	};
 	char *path = xasprintf("%s/examples/design/liberty/example_1p1v_40c.lib", argv[1]), *text;
-	struct diag diag;
+	struct message msg;
 	int failed;
 
-	if (library_load(&good, (const char *[]){ path }, 1, &diag) ||
-	    source_read(path, &text, &diag))
+	if (library_load(&good, (const char *[]){ path }, 1, &msg) ||
+	    source_read(path, &text, &msg))
 		abort();
 	liberty = xasprintf("%.*s%s", (int)(strrchr(text, '}') - text), text, more_liberty);
 	failed = cmocka_run_group_tests(tests, NULL, NULL);

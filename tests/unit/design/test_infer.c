@@ -125,13 +125,13 @@ static void posterior_is_that_of_a_dense_gaussian_process(void **state)
 		struct rng rng = { seed };
 		struct die_estimate estimate;
 		struct die_batch batch;
-		struct diag diag;
+		struct message msg;
 
 		for (size_t p = 0; p < PATHS; p++) {
 			used[p] = rng_next(&rng) % 5;
 			excess_ps[p] = used[p] ? 10 * rng_gaussian(&rng) : NAN;
 		}
-		assert_int_equal(batch_init(&batch, &suite, &die, 1, 40, &diag), 0);
+		assert_int_equal(batch_init(&batch, &suite, &die, 1, 40, &msg), 0);
 		die_estimate_init(&estimate, &batch);
 		batch_estimate(&batch, &die, &estimate);
 		posterior_variances(estimate.posterior);

@@ -17,16 +17,16 @@
 static void assert_row(enum format format, int decimals, const char *name, double value,
 		       const char *expected)
 {
-	const struct report_column columns[] = { { "n", REPORT_TEXT }, { "v", decimals } };
-	struct report *report;
+	const struct table_column columns[] = { { "n", COLUMN_TEXT }, { "v", decimals } };
+	struct table_writer *writer;
 	size_t length;
 	char *text;
 	FILE *out = open_memstream(&text, &length);
 
-	report = report_open(out, format, columns, 2);
-	report_text(report, name);
-	report_number(report, value);
-	report_close(report);
+	writer = table_open(out, format, columns, 2);
+	table_put_text(writer, name);
+	table_put_number(writer, value);
+	table_close(writer);
 	fclose(out);
 	assert_string_equal(text, expected);
 	free(text);
@@ -52,7 +52,7 @@ static void the_quick_printer_rounds_as_printf_does(void **state)
 		snprintf(expected, sizeof(expected), "n,v\n,%.*f\n", i % 8, -value);
 		assert_row(FORMAT_CSV, i % 8, NULL, -value, expected);
 		snprintf(expected, sizeof(expected), "n,v\n,%.10g\n", value);
-		assert_row(FORMAT_CSV, REPORT_EXACT, NULL, value, expected);
+		assert_row(FORMAT_CSV, COLUMN_EXACT, NULL, value, expected);
 	}
 }
 
@@ -100,21 +100,21 @@ static void a_chart_survives_odd_data_and_names(void **state)
 
 static void a_file_is_replaced_through_its_link(void **state)
 {
-	struct diag diag;
+	struct message msg;
 	struct stat link;
 	size_t length;
 	char *text;
 
 	assert_int_equal(symlink(unit_file("target", "old"), "link"), 0);
-	assert_int_equal(file_replace("link", "newer", &diag), 0);
+	assert_int_equal(file_replace("link", "newer", &msg), 0);
 	assert_int_equal(lstat("link", &link), 0);
 	assert_true(S_ISLNK(link.st_mode));
-	assert_int_equal(file_read("target", 4, &text, &length, &diag), -E2BIG);
-	assert_int_equal(file_read("target", 5, &text, &length, &diag), 0);
+	assert_int_equal(file_read("target", 4, &text, &length, &msg), -E2BIG);
+	assert_int_equal(file_read("target", 5, &text, &length, &msg), 0);
 	assert_string_equal(text, "newer");
 	free(text);
-	assert_int_equal(file_replace("no/such\n", "", &diag), -ENOENT);
-	assert_string_equal(diag.text, "no/such?: No such file or directory");
+	assert_int_equal(file_replace("no/such\n", "", &msg), -ENOENT);
+	assert_string_equal(msg.text, "no/such?: No such file or directory");
 }
 
 int main(void)

@@ -153,16 +153,16 @@ static void headings_carry_their_units(void **state)
 static void cells_are_unquoted_and_trimmed(void **state)
 {
 	char row[] = " a ;\"b;\"\"c\"\"\" ;;d\"e", open[] = "a,\"b", trailing[] = "\"a\"b,c";
-	struct cells cells;
+	struct csv_cells cells;
 
-	assert_int_equal(cells_split(&cells, row, ';'), 0);
+	assert_int_equal(csv_split(&cells, row, ';'), 0);
 	assert_int_equal(cells.n, 4);
 	assert_string_equal(cells.text[0], "a");
 	assert_string_equal(cells.text[1], "b;\"c\"");
 	assert_string_equal(cells.text[2], "");
 	assert_string_equal(cells.text[3], "d\"e");
-	assert_int_equal(cells_split(&cells, open, ','), -EAGAIN);
-	assert_int_equal(cells_split(&cells, trailing, ','), -EINVAL);
+	assert_int_equal(csv_split(&cells, open, ','), -EAGAIN);
+	assert_int_equal(csv_split(&cells, trailing, ','), -EINVAL);
 }
 
 int main(void)

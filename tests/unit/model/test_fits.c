@@ -95,27 +95,27 @@ static void left_out_errors_are_those_of_a_refit(void **state)
 	assert_near(slope, 2, 0.05);
 }
 
-static void traits_point_at_the_stray_reading(void **state)
+static void pca_points_at_the_outlying_reading(void **state)
 {
 	double columns[10 * CHIPS], chip[10], score;
 	struct rng rng = { 3 };
-	struct traits traits;
-	struct stray stray;
+	struct pca pca;
+	struct worst_residual residual;
 
-	traits_init(&traits, 10);
+	pca_init(&pca, 10);
 	for (size_t i = 0; i < CHIPS; i++)
 		for (size_t k = 0; k < 10; k++)
 			columns[k * CHIPS + i] = (i % 2 ? 0.1 : -0.1) + 0.001 * rng_gaussian(&rng);
-	traits_learn(&traits, columns, CHIPS, 1);
+	pca_fit(&pca, columns, CHIPS, 1);
 	for (size_t k = 0; k < 10; k++)
 		chip[k] = 0.2;
-	assert_true(traits_place(&traits, chip, &score).sds < 1);
+	assert_true(pca_project(&pca, chip, &score).sds < 1);
 	assert_near(score, 2, 0.02);
 	chip[6] += 0.05;
-	stray = traits_place(&traits, chip, &score);
-	assert_int_equal(stray.feature, 6);
-	assert_near(stray.size, 0.05, 0.01);
-	traits_free(&traits);
+	residual = pca_project(&pca, chip, &score);
+	assert_int_equal(residual.feature, 6);
+	assert_near(residual.size, 0.05, 0.01);
+	pca_free(&pca);
 }
 
 static double planted_ns(double v, double c)
@@ -164,7 +164,7 @@ int main(void)
 		cmocka_unit_test(a_stencil_is_exact_on_a_cubic),
 		cmocka_unit_test(a_line_comes_with_its_textbook_variance),
 		cmocka_unit_test(left_out_errors_are_those_of_a_refit),
-		cmocka_unit_test(traits_point_at_the_stray_reading),
+		cmocka_unit_test(pca_points_at_the_outlying_reading),
 		cmocka_unit_test(the_alpha_power_law_is_recovered),
 		cmocka_unit_test(confidence_follows_the_binomial),
 	};

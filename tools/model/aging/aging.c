@@ -14,21 +14,21 @@
 /* Of the logarithm of the gain, as a share of it. */
 #define GAIN_SD 0.5
 /* The sensors' wear is taken to be known within this share of the logic's, either way. */
-#define SENSOR_WEAR_DOUBT 0.03
+#define SENSOR_WEAR_UNCERTAINTY 0.03
 
 /* How far past the lot's range a reading is still corrected: a share of the range, within limits.
  */
-struct slack {
+struct range_slack {
 	double share, least, most;
 };
 
-static const struct slack slack_v = { 0.1, 0.005, 0.15 };
+static const struct range_slack slack_v = { 0.1, 0.005, 0.15 };
 /* The sensors are off by some degrees, and delay is nearly straight in temperature. */
-static const struct slack slack_c = { 0.25, 2, 15 };
+static const struct range_slack slack_c = { 0.25, 2, 15 };
 
 struct run {
 	struct aging *aging;
-	const struct correction *correction;
+	const struct tv_correction *correction;
 	struct reading *const *log;
 	double sensor_wear;
 	const struct reading *anchor; /* or NULL */
@@ -91,7 +91,7 @@ static double sensor_wear_at(const struct run *run, size_t i)
 		return 0;
 	wear = gradual_wear(trend, run->log[i]) - gradual_wear(trend, run->anchor);
 	return run->sensor_wear * wear *
-	       exp(correction_log_gain(run->correction, row->voltage_v, row->temperature_c));
+	       exp(tv_correction_log_gain(run->correction, row->voltage_v, row->temperature_c));
 }
 
 static void find_conditions(const struct run *run, size_t i)
@@ -101,7 +101,7 @@ static void find_conditions(const struct run *run, size_t i)
 	const struct reading *row = run->log[i];
 	double worn = run->anchor ? sensor_wear_at(run, i) : 0;
 	struct sample anchor, sample;
-	struct conditions found;
+	struct tv_offsets found;
 	bool agreed;
 
 	*out = (struct aging_row){ row->time_s / SECONDS_PER_YEAR, row->voltage_v,
@@ -111,11 +111,11 @@ static void find_conditions(const struct run *run, size_t i)
 	take_sample(&anchor, profile, run->anchor);
 	take_sample(&sample, profile, row);
 	vector_scale(sample.values, exp(worn), layout_size(&profile->layout));
-	agreed = conditions_find_finely(profile, &anchor, &sample, 1, &found);
+	agreed = tv_sensor_solve_precise(profile, &anchor, &sample, 1, &found);
 	out->outvoted = found.outvoted;
 	if (!agreed)
 		return;
-	run->aging->sensor_doubt = SENSOR_WEAR_DOUBT;
+	run->aging->sensor_uncertainty = SENSOR_WEAR_UNCERTAINTY;
 	if (isnan(row->voltage_v))
 		out->voltage_v = sample.voltage_v + found.offset_v;
 	if (isnan(row->temperature_c))
@@ -123,7 +123,7 @@ static void find_conditions(const struct run *run, size_t i)
 }
 
 /* The nearest point of the axis, or NAN if that is far. */
-static double pull_in(const struct axis *axis, double x, const struct slack *slack)
+static double clamp_to_range(const struct axis *axis, double x, const struct range_slack *slack)
 {
 	double reach = slack->share * (axis_high(axis) - axis_low(axis));
 	double inside = fmax(axis_low(axis), fmin(x, axis_high(axis)));
@@ -139,8 +139,9 @@ static enum aging_use use_of(const struct profile *profile, const struct aging_r
 	if (isnan(delay_ps))
 		return AGING_NO_DELAY;
 	if (!profile_covers(profile, VALUE_DELAY,
-			    pull_in(&profile->grid.voltage_v, row->voltage_v, &slack_v),
-			    pull_in(&profile->grid.temperature_c, row->temperature_c, &slack_c)))
+			    clamp_to_range(&profile->grid.voltage_v, row->voltage_v, &slack_v),
+			    clamp_to_range(&profile->grid.temperature_c, row->temperature_c,
+					   &slack_c)))
 		return AGING_OUT_OF_RANGE;
 	return AGING_USED;
 }
@@ -159,8 +160,8 @@ static void take_points(struct run *run)
 		if (row->use != AGING_USED)
 			continue;
 		*point = (struct trend_point){ row->time_years };
-		correction_apply(run->correction, delay_ps, row->voltage_v, row->temperature_c,
-				 point);
+		tv_correction_apply(run->correction, delay_ps, row->voltage_v, row->temperature_c,
+				    point);
 		/* How wear shows away from the nominal point is the chip's own, too. */
 		if (aging->trend.n_shapes)
 			point->terms[CORRECTION_TERMS] = GAIN_SD * expm1(point->log_gain) *
@@ -234,8 +235,8 @@ static void finish_rows(const struct run *run)
 	}
 }
 
-void aging_run(struct aging *aging, const struct correction *correction, struct reading *const *log,
-	       size_t n, double sensor_wear)
+void aging_run(struct aging *aging, const struct tv_correction *correction,
+	       struct reading *const *log, size_t n, double sensor_wear)
 {
 	struct run run = { aging,
 			   correction,
@@ -269,8 +270,8 @@ double aging_baseline_ps(const struct aging *aging)
 struct trend_range aging_interval_ps(const struct aging *aging, double time_years)
 {
 	struct trend_range wear = trend_interval(&aging->trend, time_years);
-	double low = wear.low * (1 - copysign(aging->sensor_doubt, wear.low));
-	double high = wear.high * (1 + copysign(aging->sensor_doubt, wear.high));
+	double low = wear.low * (1 - copysign(aging->sensor_uncertainty, wear.low));
+	double high = wear.high * (1 + copysign(aging->sensor_uncertainty, wear.high));
 
 	/* One odd reading at the end may be a glitch, or the first after a jump. */
 	if (time_years >= aging->trend.last_years && aging->unconfirmed > 0)
@@ -297,7 +298,8 @@ struct trend_jump aging_jump_ps(const struct aging *aging)
 
 struct trend_range aging_forecast(const struct aging *aging, double margin_ps)
 {
-	double margin = log1p(margin_ps / aging_baseline_ps(aging)), doubt = aging->sensor_doubt;
+	double margin = log1p(margin_ps / aging_baseline_ps(aging)),
+	       doubt = aging->sensor_uncertainty;
 
 	return (struct trend_range){
 		trend_forecast(&aging->trend, margin).best,

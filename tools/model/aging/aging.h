@@ -29,7 +29,8 @@ struct aging {
 	struct aging_row *rows;
 	struct trend trend; /* of the logarithm of delay */
 	bool unanchored; /* the first reading had to be taken as at the nominal point */
-	double sensor_doubt; /* the share of the wear that the sensors' own wear leaves open */
+	double sensor_uncertainty; /* the share of the wear that the sensors' own wear leaves open
+				    */
 	double unconfirmed; /* the last reading's excess, if it is an outlier; or 0 */
 };
 
@@ -37,8 +38,8 @@ struct aging {
  * @log has the profile's layout, and is in order of time. @sensor_wear is the sensors' wear as a
  * share of the logic's.
  */
-void aging_run(struct aging *aging, const struct correction *correction, struct reading *const *log,
-	       size_t n, double sensor_wear);
+void aging_run(struct aging *aging, const struct tv_correction *correction,
+	       struct reading *const *log, size_t n, double sensor_wear);
 void aging_free(struct aging *aging);
 
 /* In picoseconds at the nominal point, with the 95 % interval. */

@@ -127,7 +127,7 @@ static void solve(struct work *work)
 }
 
 /* Judged against its neighbours in time, so that a change that lasts is never a spike. */
-static double surprise(const struct work *work, size_t i)
+static double spike_size(const struct work *work, size_t i)
 {
 	double near[2 * SPIKE_REACH + 1];
 	size_t n = 0;
@@ -145,10 +145,10 @@ static size_t drop_spikes(struct work *work)
 	double limit;
 
 	for (size_t i = 0; i < n; i++)
-		work->scratch[i] = surprise(work, i);
+		work->scratch[i] = spike_size(work, i);
 	limit = SPIKE_SCATTERS * fmax(LEAST_SCATTER, MAD_TO_SD * median(work->scratch, n));
 	for (size_t i = 0; i < n; i++)
-		if (surprise(work, i) <= limit)
+		if (spike_size(work, i) <= limit)
 			work->readings[kept++] = work->readings[i];
 	work->n = kept;
 	return n - kept;

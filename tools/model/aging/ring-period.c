@@ -8,8 +8,8 @@
 /* A ring that answers less often than this, against the best, is left out throughout. */
 #define USUAL_SHARE 0.9
 
-struct drift_reading *rings_readings(const struct record *records, size_t n,
-				     const struct layout *layout)
+struct drift_reading *ring_periods(const struct record *records, size_t n,
+				   const struct layout *layout)
 {
 	struct drift_reading *readings = xcalloc(n + 1, sizeof(*readings));
 	double answers[MAX_PATH_RINGS] = {}, most = 0;

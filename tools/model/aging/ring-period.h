@@ -10,7 +10,7 @@
  * A reading for each record, for the caller to free. Its delay is the geometric mean of the
  * periods of the rings that usually answer, or NAN if one of them did not.
  */
-struct drift_reading *rings_readings(const struct record *records, size_t n,
-				     const struct layout *layout);
+struct drift_reading *ring_periods(const struct record *records, size_t n,
+				   const struct layout *layout);
 
 #endif

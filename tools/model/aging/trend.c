@@ -99,23 +99,23 @@ struct trend_range trend_interval(const struct trend *trend, double time_years)
 	return spread(trend, time_years, &median);
 }
 
-enum edge { EDGE_MEDIAN, EDGE_LOW, EDGE_HIGH };
+enum bound { BOUND_MEDIAN, BOUND_LOW, BOUND_HIGH };
 
 /* Far ahead, one steep shape would rule the mean; so the likeliest time follows the median. */
-static double edge_at(const struct trend *trend, enum edge edge, double time_years)
+static double bound_at(const struct trend *trend, enum bound bound, double time_years)
 {
 	double median;
 	struct trend_range range = spread(trend, time_years, &median);
 
-	return edge == EDGE_MEDIAN ? median : edge == EDGE_LOW ? range.low : range.high;
+	return bound == BOUND_MEDIAN ? median : bound == BOUND_LOW ? range.low : range.high;
 }
 
-static double reach_years(const struct trend *trend, enum edge edge, double margin)
+static double reach_years(const struct trend *trend, enum bound bound, double margin)
 {
 	double step = (trend->last_years - trend->first_years) / 8, before = trend->first_years;
 	double after = trend->last_years, horizon = trend->last_years + TREND_HORIZON_YEARS;
 
-	for (; !(edge_at(trend, edge, after) >= margin); step *= 1.5) {
+	for (; !(bound_at(trend, bound, after) >= margin); step *= 1.5) {
 		if (after >= horizon)
 			return NAN;
 		before = after;
@@ -124,7 +124,7 @@ static double reach_years(const struct trend *trend, enum edge edge, double marg
 	for (int k = 0; k < HALVINGS / 2; k++) {
 		double middle = (before + after) / 2;
 
-		*(edge_at(trend, edge, middle) >= margin ? &after : &before) = middle;
+		*(bound_at(trend, bound, middle) >= margin ? &after : &before) = middle;
 	}
 	return after;
 }
@@ -134,10 +134,10 @@ struct trend_range trend_forecast(const struct trend *trend, double margin)
 	struct trend_range times = { NAN, NAN, NAN };
 
 	if (trend->n_shapes)
-		times.low = reach_years(trend, EDGE_HIGH, margin);
+		times.low = reach_years(trend, BOUND_HIGH, margin);
 	if (trend->aging) {
-		times.best = reach_years(trend, EDGE_MEDIAN, margin);
-		times.high = reach_years(trend, EDGE_LOW, margin);
+		times.best = reach_years(trend, BOUND_MEDIAN, margin);
+		times.high = reach_years(trend, BOUND_LOW, margin);
 	}
 	return times;
 }

@@ -31,7 +31,7 @@ static void polynomial_terms(const struct profile *profile, double voltage_v, do
 }
 
 /* @nominal has each chip's logarithm there. */
-static void learn_polynomial(struct correction *correction, const double *nominal)
+static void learn_polynomial(struct tv_correction *correction, const double *nominal)
 {
 	struct lsq lsq = { correction->method == CORRECTION_LINEAR ? 3 : 5 };
 	const struct profile *profile = correction->profile;
@@ -67,33 +67,33 @@ static double *level_curves(const struct profile *profile)
 	return curves;
 }
 
-static void learn_modes(struct correction *correction)
+static void learn_modes(struct tv_correction *correction)
 {
 	size_t n_points = grid_size(&correction->profile->grid), n = correction->profile->n_chips;
 	double *curves = level_curves(correction->profile),
 	       *left = xcalloc(n_points, sizeof(double));
 	struct stencil nominal = nominal_stencil(correction->profile);
-	struct traits traits;
+	struct pca pca;
 
-	traits_init(&traits, n_points);
+	pca_init(&pca, n_points);
 	for (size_t point = 0; point < n_points; point++)
-		traits.features[point].noise = LEAST_NOISE_SD;
-	traits_learn(&traits, curves, n, n / 3 < CORRECTION_MODES ? n / 3 : CORRECTION_MODES);
+		pca.features[point].noise = LEAST_NOISE_SD;
+	pca_fit(&pca, curves, n, n / 3 < CORRECTION_MODES ? n / 3 : CORRECTION_MODES);
 	for (size_t i = 0; i < CORRECTION_MODES; i++) {
 		double *mode = xcalloc(n_points, sizeof(double)), at_nominal;
 
-		for (size_t point = 0; i < traits.n && point < n_points; point++)
-			mode[point] = traits.sd[i] * traits.loadings[i * n_points + point] /
-				      traits.features[point].scale;
+		for (size_t point = 0; i < pca.n && point < n_points; point++)
+			mode[point] = pca.sd[i] * pca.loadings[i * n_points + point] /
+				      pca.features[point].scale;
 		at_nominal = stencil_apply(&nominal, mode);
 		for (size_t point = 0; point < n_points; point++)
 			mode[point] -= at_nominal;
 		correction->modes[i] = mode;
 	}
 	for (size_t point = 0; point < n_points; point++)
-		left[point] = traits.features[point].left_sd;
+		left[point] = pca.features[point].residual_sd;
 	correction->noise_sd = fmax(LEAST_NOISE_SD, median(left, n_points));
-	traits_free(&traits);
+	pca_free(&pca);
 	free(curves);
 	free(left);
 }
@@ -112,13 +112,13 @@ static double sensitivity_per_v(const struct profile *profile, double voltage_v,
 	       (2 * step_v);
 }
 
-void correction_init(struct correction *correction, const struct profile *profile,
-		     enum correction_method method)
+void tv_correction_init(struct tv_correction *correction, const struct profile *profile,
+			enum correction_method method)
 {
 	double *nominal = xcalloc(profile->n_chips, sizeof(double));
 	struct stencil at = nominal_stencil(profile);
 
-	*correction = (struct correction){ profile, method };
+	*correction = (struct tv_correction){ profile, method };
 	correction->nominal_per_v = sensitivity_per_v(profile, profile->nominal_v,
 						      profile->nominal_c);
 	profile_add(profile, VALUE_DELAY, &at, 1, nominal);
@@ -128,14 +128,14 @@ void correction_init(struct correction *correction, const struct profile *profil
 	free(nominal);
 }
 
-void correction_free(struct correction *correction)
+void tv_correction_free(struct tv_correction *correction)
 {
 	for (size_t i = 0; i < CORRECTION_MODES; i++)
 		free(correction->modes[i]);
 }
 
-double correction_log_gain(const struct correction *correction, double voltage_v,
-			   double temperature_c)
+double tv_correction_log_gain(const struct tv_correction *correction, double voltage_v,
+			      double temperature_c)
 {
 	double gain = sensitivity_per_v(correction->profile, voltage_v, temperature_c) /
 		      correction->nominal_per_v;
@@ -149,7 +149,7 @@ static double along(const struct axis *axis, double x, double nominal)
 	return axis->n > 1 ? 2 * (x - nominal) / (axis_high(axis) - axis_low(axis)) : 0;
 }
 
-static void apply_refined(const struct correction *correction, double delay_ps, double voltage_v,
+static void apply_refined(const struct tv_correction *correction, double delay_ps, double voltage_v,
 			  double temperature_c, struct trend_point *point)
 {
 	const struct profile *profile = correction->profile;
@@ -161,7 +161,7 @@ static void apply_refined(const struct correction *correction, double delay_ps, 
 
 	point->value = log(delay_ps) - profile_mean(profile, VALUE_DELAY, &at) +
 		       profile_mean(profile, VALUE_DELAY, &nominal);
-	point->log_gain = correction_log_gain(correction, voltage_v, temperature_c);
+	point->log_gain = tv_correction_log_gain(correction, voltage_v, temperature_c);
 	for (size_t i = 0; i < CORRECTION_MODES; i++)
 		*term++ = stencil_apply(&at, correction->modes[i]);
 	*term++ = SLOPE_SD * v;
@@ -171,8 +171,8 @@ static void apply_refined(const struct correction *correction, double delay_ps, 
 	*term = BEND_SD * t * t;
 }
 
-void correction_apply(const struct correction *correction, double delay_ps, double voltage_v,
-		      double temperature_c, struct trend_point *point)
+void tv_correction_apply(const struct tv_correction *correction, double delay_ps, double voltage_v,
+			 double temperature_c, struct trend_point *point)
 {
 	double terms[4];
 

@@ -16,7 +16,7 @@ enum correction_method {
 	CORRECTION_QUADRATIC,
 };
 
-struct correction {
+struct tv_correction {
 	const struct profile *profile;
 	enum correction_method method;
 	double polynomial_ps[4]; /* times dV, dT, dV^2 and dT^2 */
@@ -27,19 +27,19 @@ struct correction {
 };
 
 /* The profile must have delay. */
-void correction_init(struct correction *correction, const struct profile *profile,
-		     enum correction_method method);
-void correction_free(struct correction *correction);
+void tv_correction_init(struct tv_correction *correction, const struct profile *profile,
+			enum correction_method method);
+void tv_correction_free(struct tv_correction *correction);
 
 /* How much more strongly wear shows here than at the nominal point, as a logarithm. */
-double correction_log_gain(const struct correction *correction, double voltage_v,
-			   double temperature_c);
+double tv_correction_log_gain(const struct tv_correction *correction, double voltage_v,
+			      double temperature_c);
 
 /*
  * Sets the value of @point to the logarithm of the corrected delay. The refined method also sets
  * its gain and its first CORRECTION_TERMS terms, with which a trend learns the chip's own curve.
  */
-void correction_apply(const struct correction *correction, double delay_ps, double voltage_v,
-		      double temperature_c, struct trend_point *point);
+void tv_correction_apply(const struct tv_correction *correction, double delay_ps, double voltage_v,
+			 double temperature_c, struct trend_point *point);
 
 #endif

@@ -14,7 +14,7 @@
 #define DRIFT_SPAN_C 100
 #define BAD_FIT 1e30
 
-struct search {
+struct simplex_search {
 	const struct fmax_point *points;
 	size_t n;
 	bool one_temperature;
@@ -33,7 +33,7 @@ static double log_heat(const struct alpha_power *law, double temperature_c)
 
 static double misfit(const gsl_vector *at, void *context)
 {
-	const struct search *search = context;
+	const struct simplex_search *search = context;
 	struct lsq lsq = { search->one_temperature ? 2 : 3 };
 	struct alpha_power *law = search->law;
 	double n = 0;
@@ -59,7 +59,7 @@ static double misfit(const gsl_vector *at, void *context)
 }
 
 /* Returns the lowest voltage, or NAN without three distinct ones. */
-static double survey(struct search *search)
+static double scan_points(struct simplex_search *search)
 {
 	double low_v = INFINITY, high_v = -INFINITY, first_c = NAN;
 
@@ -81,8 +81,8 @@ static double survey(struct search *search)
 bool alpha_power_fit(struct alpha_power *law, const struct fmax_point *points, size_t n,
 		     double nominal_c)
 {
-	struct search search = { points, n, .law = law };
-	double low_v = survey(&search), start[] = { low_v / 2, 0 },
+	struct simplex_search search = { points, n, .law = law };
+	double low_v = scan_points(&search), start[] = { low_v / 2, 0 },
 	       steps[] = { low_v / 8, low_v / 20 };
 	gsl_multimin_function function = { misfit, search.one_temperature ? 1 : 2, &search };
 	gsl_vector_view from = gsl_vector_view_array(start, function.n);

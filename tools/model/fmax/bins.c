@@ -7,14 +7,15 @@ static double margin_in(const struct bins *bins, size_t bin, const struct fmax_t
 {
 	double least = INFINITY;
 
-	for (size_t i = 0; least >= 0 && i < bins->n_demands; i++) {
-		const struct demand *demand = &bins->demands[i];
+	for (size_t i = 0; least >= 0 && i < bins->n_requirements; i++) {
+		const struct bin_requirement *requirement = &bins->requirements[i];
 		double safe_mhz;
 
-		if (demand->bin != bin)
+		if (requirement->bin != bin)
 			continue;
-		safe_mhz = fmax_table_worst_mhz(table, demand->voltage_v);
-		least = isnan(safe_mhz) ? -1 : fmin(least, safe_mhz / demand->frequency_mhz - 1);
+		safe_mhz = fmax_table_worst_mhz(table, requirement->voltage_v);
+		least = isnan(safe_mhz) ? -1 :
+					  fmin(least, safe_mhz / requirement->frequency_mhz - 1);
 	}
 	return least;
 }
@@ -30,12 +31,13 @@ size_t bins_choose(const struct bins *bins, const struct fmax_table *table, doub
 	return bins->n;
 }
 
-bool demand_is_in_range(const struct demand *demand, const struct profile *profile)
+bool bin_requirement_is_in_range(const struct bin_requirement *requirement,
+				 const struct profile *profile)
 {
 	const struct axis *t = &profile->grid.temperature_c;
 
 	for (size_t i = 0; i < t->n; i++)
-		if (!profile_covers(profile, VALUE_FMAX, demand->voltage_v, t->at[i]))
+		if (!profile_covers(profile, VALUE_FMAX, requirement->voltage_v, t->at[i]))
 			return false;
 	return true;
 }

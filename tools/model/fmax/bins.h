@@ -8,15 +8,15 @@
 #define BIN_REJECT "reject"
 
 /* A chip of this bin runs this fast at this voltage, at every temperature of the lot. */
-struct demand {
+struct bin_requirement {
 	size_t bin, line;
 	double voltage_v, frequency_mhz;
 };
 
 struct bins {
-	size_t n, n_demands;
+	size_t n, n_requirements;
 	char **names; /* best first */
-	struct demand *demands;
+	struct bin_requirement *requirements;
 };
 
 /*
@@ -26,6 +26,7 @@ struct bins {
 size_t bins_choose(const struct bins *bins, const struct fmax_table *table, double *margin);
 
 /* Can any chip have a safe frequency at this demand's voltage, at every temperature? */
-bool demand_is_in_range(const struct demand *demand, const struct profile *profile);
+bool bin_requirement_is_in_range(const struct bin_requirement *requirement,
+				 const struct profile *profile);
 
 #endif

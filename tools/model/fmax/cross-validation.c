@@ -10,7 +10,7 @@
 #include "model/profile/tv-sensor.h"
 
 #define MAX_FOLDS 10
-#define DOUBT 0.05
+#define RISK 0.05
 /* Finding conditions is the slow part, so a large lot is sampled. */
 #define SENSOR_TRIALS 6000
 
@@ -19,22 +19,22 @@ struct fold {
 	const struct profile *whole;
 	struct profile rest;
 	size_t nominal; /* the nearest grid point */
-	struct tabulator *tabulator;
+	struct estimator *estimator;
 	struct reading **rows;
-	struct painter *painter;
-	size_t n_clues;
-	struct clue *clues;
+	struct feature_model *model;
+	size_t n_keys;
+	struct reading_key *keys;
 };
 
 static void count(const struct fold *fold, size_t point, enum measure measure, double error)
 {
-	struct tally *tallies[] = { &fold->validation->all[measure],
-				    &fold->validation->points[point][measure] };
+	struct error_stats *stats[] = { &fold->validation->all[measure],
+					&fold->validation->points[point][measure] };
 
-	for (size_t i = 0; !isnan(error) && i < ARRAY_SIZE(tallies); i++) {
-		tallies[i]->worst = tallies[i]->n++ ? fmax(tallies[i]->worst, error) : error;
-		tallies[i]->sum += fabs(error);
-		tallies[i]->squares += error * error;
+	for (size_t i = 0; !isnan(error) && i < ARRAY_SIZE(stats); i++) {
+		stats[i]->worst = stats[i]->n++ ? fmax(stats[i]->worst, error) : error;
+		stats[i]->sum += fabs(error);
+		stats[i]->squares += error * error;
 	}
 }
 
@@ -49,7 +49,7 @@ static double reading_of(const struct profile *profile, size_t value, size_t poi
  * The chip as production would read it: its path rings, or else its TV rings. Its holes are taken
  * as filled, or each chip would need a fit of its own.
  */
-static const struct fmax_table *tabulate(const struct fold *fold, size_t chip, bool anchored)
+static const struct fmax_table *estimate_table(const struct fold *fold, size_t chip, bool anchored)
 {
 	const struct profile *whole = fold->whole;
 	size_t n_points = grid_size(&whole->grid), n_values = layout_size(&whole->layout);
@@ -66,12 +66,12 @@ static const struct fmax_table *tabulate(const struct fold *fold, size_t chip, b
 					NAN;
 		}
 	}
-	return tabulator_run(fold->tabulator, fold->rows, n_points);
+	return estimator_run(fold->estimator, fold->rows, n_points);
 }
 
 static void try_fmax(const struct fold *fold, size_t chip, bool anchored)
 {
-	const struct fmax_table *table = tabulate(fold, chip, anchored);
+	const struct fmax_table *table = estimate_table(fold, chip, anchored);
 	struct chip_review *review = &fold->validation->chips[chip];
 
 	for (size_t point = 0; point < grid_size(&fold->whole->grid); point++) {
@@ -123,14 +123,14 @@ static void try_conditions(const struct fold *fold, size_t chip)
 {
 	const struct grid *grid = &fold->whole->grid;
 	struct sample anchor, sample;
-	struct conditions found;
+	struct tv_offsets found;
 
 	if (!take_sample(&anchor, fold, fold->nominal, chip))
 		return;
 	for (size_t point = 0; point < grid_size(grid); point++) {
 		if (point == fold->nominal || !take_sample(&sample, fold, point, chip))
 			continue;
-		if (!conditions_find_finely(&fold->rest, &anchor, &sample, 1, &found)) {
+		if (!tv_sensor_solve_precise(&fold->rest, &anchor, &sample, 1, &found)) {
 			fold->validation->n_unlocated++;
 			continue;
 		}
@@ -144,22 +144,22 @@ static void try_conditions(const struct fold *fold, size_t chip)
 static void review_chip(const struct fold *fold, size_t chip)
 {
 	struct chip_review *review = &fold->validation->chips[chip];
-	double *logs = xcalloc(fold->n_clues, sizeof(double));
+	double *logs = xcalloc(fold->n_keys, sizeof(double));
 	const struct profile *whole = fold->whole;
-	struct portrait portrait;
+	struct chip_features features;
 
-	for (size_t i = 0; i < fold->n_clues; i++) {
-		const struct clue *clue = &fold->clues[i];
-		size_t point = grid_find(&whole->grid, clue->voltage_v, clue->temperature_c);
+	for (size_t i = 0; i < fold->n_keys; i++) {
+		const struct reading_key *key = &fold->keys[i];
+		size_t point = grid_find(&whole->grid, key->voltage_v, key->temperature_c);
 
-		logs[i] = whole->logs[clue->value][point * whole->n_chips + chip];
+		logs[i] = whole->logs[key->value][point * whole->n_chips + chip];
 	}
-	portrait_init(&portrait, whole);
-	portrait_draw(&portrait, fold->painter, logs);
-	review->likeness = portrait.likeness;
-	review->stray = fold->clues[portrait.stray.feature];
-	review->stray_size = portrait.stray.size;
-	portrait_free(&portrait);
+	features_init(&features, whole);
+	features_extract(&features, fold->model, logs);
+	review->lot_match = features.lot_match;
+	review->residual = fold->keys[features.residual.feature];
+	review->residual_size = features.residual.size;
+	features_free(&features);
 	free(logs);
 }
 
@@ -169,7 +169,7 @@ static void try_chip(const struct fold *fold, size_t chip)
 	size_t n_trials = whole->n_chips * grid_size(&whole->grid) * whole->layout.n_sensors;
 
 	review_chip(fold, chip);
-	if (fold->tabulator) {
+	if (fold->estimator) {
 		try_fmax(fold, chip, true);
 		try_fmax(fold, chip, false);
 	}
@@ -187,13 +187,13 @@ static void run_fold(struct fold *fold, size_t which)
 	for (size_t chip = 0; chip < n; chip++)
 		keep[chip] = chip % fold->validation->n_folds != which;
 	profile_select(&fold->rest, fold->whole, keep);
-	fold->tabulator = fold->rest.logs[VALUE_FMAX] ? tabulator_new(&fold->rest) : NULL;
-	fold->painter = painter_new(&fold->rest, fold->clues, fold->n_clues);
+	fold->estimator = fold->rest.logs[VALUE_FMAX] ? estimator_new(&fold->rest) : NULL;
+	fold->model = feature_model_new(&fold->rest, fold->keys, fold->n_keys);
 	for (size_t chip = 0; chip < n; chip++)
 		if (!keep[chip])
 			try_chip(fold, chip);
-	painter_free(fold->painter);
-	tabulator_free(fold->tabulator);
+	feature_model_free(fold->model);
+	estimator_free(fold->estimator);
 	profile_free(&fold->rest);
 	free(keep);
 }
@@ -218,11 +218,11 @@ static void add_point(struct fold *fold, size_t point)
 	fold->rows[point] = row;
 	for (size_t value = 0; value < n_values; value++) {
 		if (value == VALUE_STEP || !whole->logs[value] ||
-		    whole->reach[value][point] != REACH_MEASURED)
+		    whole->support[value][point] != SUPPORT_MEASURED)
 			continue;
-		fold->clues = xgrow(fold->clues, fold->n_clues, sizeof(struct clue));
-		fold->clues[fold->n_clues++] = (struct clue){ value, row->voltage_v,
-							      row->temperature_c };
+		fold->keys = xgrow(fold->keys, fold->n_keys, sizeof(struct reading_key));
+		fold->keys[fold->n_keys++] = (struct reading_key){ value, row->voltage_v,
+								   row->temperature_c };
 	}
 }
 
@@ -246,7 +246,7 @@ void validation_run(struct validation *validation, const struct profile *profile
 	for (size_t point = 0; point < grid_size(grid); point++)
 		free(fold.rows[point]);
 	free(fold.rows);
-	free(fold.clues);
+	free(fold.keys);
 }
 
 void validation_free(struct validation *validation)
@@ -255,19 +255,19 @@ void validation_free(struct validation *validation)
 	free(validation->chips);
 }
 
-double tally_mean_size(const struct tally *tally)
+double error_stats_mean_abs(const struct error_stats *stats)
 {
-	return tally->n ? tally->sum / tally->n : NAN;
+	return stats->n ? stats->sum / stats->n : NAN;
 }
 
-double tally_rms(const struct tally *tally)
+double error_stats_rms(const struct error_stats *stats)
 {
-	return tally->n ? sqrt(tally->squares / tally->n) : NAN;
+	return stats->n ? sqrt(stats->squares / stats->n) : NAN;
 }
 
-double tally_worst(const struct tally *tally)
+double error_stats_worst(const struct error_stats *stats)
 {
-	return tally->n ? tally->worst : NAN;
+	return stats->n ? stats->worst : NAN;
 }
 
 /* Clopper and Pearson's. */
@@ -275,10 +275,10 @@ double failure_bound(size_t n_failed, size_t n)
 {
 	if (n_failed == n)
 		return 1;
-	return gsl_cdf_beta_Pinv(1 - DOUBT, (double)n_failed + 1, (double)(n - n_failed));
+	return gsl_cdf_beta_Pinv(1 - RISK, (double)n_failed + 1, (double)(n - n_failed));
 }
 
 size_t chips_to_show(double share)
 {
-	return (size_t)ceil(log(DOUBT) / log1p(-share));
+	return (size_t)ceil(log(RISK) / log1p(-share));
 }

@@ -6,7 +6,7 @@
 #include "model/fmax/features.h"
 
 /* Sums over the trials at one point, or at all. */
-struct tally {
+struct error_stats {
 	double n, sum, squares;
 	double worst; /* the highest, not the largest in size */
 };
@@ -22,15 +22,15 @@ enum measure {
 };
 
 struct chip_review {
-	enum likeness likeness;
-	struct clue stray; /* its least typical reading */
-	double stray_size;
+	enum lot_match lot_match;
+	struct reading_key residual; /* its least typical reading */
+	double residual_size;
 	double unsafe; /* the most by which its safe frequency was too high, as a share; or 0 */
 };
 
 struct validation {
 	size_t n_folds;
-	struct tally all[N_MEASURES], (*points)[N_MEASURES];
+	struct error_stats all[N_MEASURES], (*points)[N_MEASURES];
 	size_t n_unlocated; /* trials in which the sensors did not agree */
 	struct chip_review *chips;
 };
@@ -39,9 +39,9 @@ void validation_run(struct validation *validation, const struct profile *profile
 void validation_free(struct validation *validation);
 
 /* These are NAN without trials. */
-double tally_mean_size(const struct tally *tally);
-double tally_rms(const struct tally *tally);
-double tally_worst(const struct tally *tally);
+double error_stats_mean_abs(const struct error_stats *stats);
+double error_stats_rms(const struct error_stats *stats);
+double error_stats_worst(const struct error_stats *stats);
 
 /* With 95 % confidence, a share of chips below this fails, if @n_failed of @n did. */
 double failure_bound(size_t n_failed, size_t n);

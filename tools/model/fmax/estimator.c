@@ -11,113 +11,114 @@
 
 #define KEPT_FITS 32
 /* A reading is taken for a miscount only if there are this many others to say so. */
-#define LEAST_WITNESSES 20
-#define STRAY_SDS 8
+#define MIN_OTHER_READINGS 20
+#define MISCOUNT_SDS 8
 
-struct fit {
+struct cached_fit {
 	size_t n;
-	struct clue *clues;
-	struct painter *painter;
+	struct reading_key *keys;
+	struct feature_model *model;
 	struct point_fit *points;
-	struct guard guard;
+	struct guard_model guard;
 };
 
-struct tabulator {
+struct estimator {
 	const struct profile *profile;
-	struct fit *fits[KEPT_FITS]; /* the latest used comes first */
+	struct cached_fit *fits[KEPT_FITS]; /* the latest used comes first */
 	size_t n;
-	struct clue clues[TABULATOR_MAX_CLUES];
-	double logs[TABULATOR_MAX_CLUES];
-	struct subject subject;
+	struct reading_key keys[ESTIMATOR_MAX_READINGS];
+	double logs[ESTIMATOR_MAX_READINGS];
+	struct design_row design_row;
 	struct fmax_table table;
 };
 
-static struct fit *fit_new(const struct profile *profile, const struct clue *clues, size_t n_clues)
+static struct cached_fit *fit_new(const struct profile *profile, const struct reading_key *keys,
+				  size_t n_keys)
 {
 	size_t n = profile->n_chips, n_points = grid_size(&profile->grid);
 	double *errors = xcalloc(n_points * n, sizeof(double));
-	struct subject *lot = xcalloc(n, sizeof(*lot));
-	struct fit *fit = xcalloc(1, sizeof(*fit));
+	struct design_row *lot = xcalloc(n, sizeof(*lot));
+	struct cached_fit *fit = xcalloc(1, sizeof(*fit));
 
-	fit->n = n_clues;
-	fit->clues = memcpy(xcalloc(n_clues, sizeof(*clues)), clues, n_clues * sizeof(*clues));
-	fit->painter = painter_new(profile, clues, n_clues);
+	fit->n = n_keys;
+	fit->keys = memcpy(xcalloc(n_keys, sizeof(*keys)), keys, n_keys * sizeof(*keys));
+	fit->model = feature_model_new(profile, keys, n_keys);
 	fit->points = xcalloc(n_points, sizeof(*fit->points));
 	for (size_t chip = 0; chip < n; chip++) {
-		portrait_init(&lot[chip].portrait, profile);
-		portrait_of_lot_chip(&lot[chip].portrait, fit->painter, chip);
-		subject_finish(&lot[chip], fit->painter);
+		features_init(&lot[chip].features, profile);
+		features_of_lot_chip(&lot[chip].features, fit->model, chip);
+		design_row_finish(&lot[chip], fit->model);
 	}
 	for (size_t point = 0; point < n_points; point++)
-		point_fit_learn(&fit->points[point], point, lot,
+		point_fit_train(&fit->points[point], point, lot,
 				profile->logs[VALUE_FMAX] + point * n, n, errors + point * n);
-	guard_learn(&fit->guard, profile, errors);
+	guard_model_fit(&fit->guard, profile, errors);
 	for (size_t chip = 0; chip < n; chip++)
-		portrait_free(&lot[chip].portrait);
+		features_free(&lot[chip].features);
 	free(lot);
 	free(errors);
 	return fit;
 }
 
-static void fit_free(struct fit *fit)
+static void fit_free(struct cached_fit *fit)
 {
 	if (!fit)
 		return;
-	painter_free(fit->painter);
-	guard_free(&fit->guard);
-	free(fit->clues);
+	feature_model_free(fit->model);
+	guard_model_free(&fit->guard);
+	free(fit->keys);
 	free(fit->points);
 	free(fit);
 }
 
-static bool serves(const struct fit *fit, const struct clue *clues, size_t n)
+static bool serves(const struct cached_fit *fit, const struct reading_key *keys, size_t n)
 {
 	if (!fit || fit->n != n)
 		return false;
 	for (size_t i = 0; i < n; i++)
-		if (fit->clues[i].value != clues[i].value ||
-		    fit->clues[i].voltage_v != clues[i].voltage_v ||
-		    fit->clues[i].temperature_c != clues[i].temperature_c)
+		if (fit->keys[i].value != keys[i].value ||
+		    fit->keys[i].voltage_v != keys[i].voltage_v ||
+		    fit->keys[i].temperature_c != keys[i].temperature_c)
 			return false;
 	return true;
 }
 
-static const struct fit *find_fit(struct tabulator *tabulator)
+static const struct cached_fit *find_fit(struct estimator *estimator)
 {
-	struct fit **fits = tabulator->fits, *fit;
+	struct cached_fit **fits = estimator->fits, *fit;
 	size_t at = 0;
 
-	while (at < KEPT_FITS && !serves(fits[at], tabulator->clues, tabulator->n))
+	while (at < KEPT_FITS && !serves(fits[at], estimator->keys, estimator->n))
 		at++;
 	if (at == KEPT_FITS) {
 		fit_free(fits[--at]);
-		fits[at] = fit_new(tabulator->profile, tabulator->clues, tabulator->n);
+		fits[at] = fit_new(estimator->profile, estimator->keys, estimator->n);
 	}
 	fit = fits[at];
-	memmove(fits + 1, fits, at * sizeof(struct fit *));
+	memmove(fits + 1, fits, at * sizeof(struct cached_fit *));
 	fits[0] = fit;
 	return fit;
 }
 
-struct tabulator *tabulator_new(const struct profile *profile)
+struct estimator *estimator_new(const struct profile *profile)
 {
-	struct tabulator *tabulator = xcalloc(1, sizeof(*tabulator));
+	struct estimator *estimator = xcalloc(1, sizeof(*estimator));
 
-	tabulator->profile = profile;
-	portrait_init(&tabulator->subject.portrait, profile);
-	fmax_table_init(&tabulator->table, profile);
-	return tabulator;
+	estimator->profile = profile;
+	features_init(&estimator->design_row.features, profile);
+	fmax_table_init(&estimator->table, profile);
+	return estimator;
 }
 
-void tabulator_free(struct tabulator *tabulator)
+void estimator_free(struct estimator *estimator)
 {
-	if (!tabulator)
+	if (!estimator)
 		return;
 	for (size_t i = 0; i < KEPT_FITS; i++)
-		fit_free(tabulator->fits[i]);
-	portrait_free(&tabulator->subject.portrait);
-	fmax_table_free(&tabulator->table);
-	free(tabulator);
+		fit_free(estimator->fits[i]);
+	features_free(&estimator->design_row.features);
+	fmax_table_free(&estimator->table);
+	free(estimator);
 }
 
 /* Can the lot be asked what its chips read here? */
@@ -127,18 +128,18 @@ static bool is_usable(const struct profile *profile, const struct reading *row, 
 	if (isnan(row->values[value]) || value == VALUE_STEP || !profile->logs[value])
 		return false;
 	if (point >= 0)
-		return profile->reach[value][point] == REACH_MEASURED;
+		return profile->support[value][point] == SUPPORT_MEASURED;
 	return profile_covers(profile, value, row->voltage_v, row->temperature_c);
 }
 
 /* Returns how many ring readings are on the grid. */
-static size_t gather(struct tabulator *tabulator, struct reading *const *rows, size_t n,
+static size_t gather(struct estimator *estimator, struct reading *const *rows, size_t n,
 		     bool all_rings)
 {
-	const struct profile *profile = tabulator->profile;
+	const struct profile *profile = estimator->profile;
 	size_t n_on_grid = 0;
 
-	tabulator->n = 0;
+	estimator->n = 0;
 	for (size_t i = 0; i < n; i++) {
 		const struct reading *row = rows[i];
 		long point = grid_find(&profile->grid, row->voltage_v, row->temperature_c);
@@ -146,51 +147,52 @@ static size_t gather(struct tabulator *tabulator, struct reading *const *rows, s
 						       VALUE_FIRST_RING;
 
 		if (point >= 0)
-			tabulator->table.measured_mhz[point] =
-				fmin(tabulator->table.measured_mhz[point], row->values[VALUE_FMAX]);
-		for (size_t value = 0; value < end && tabulator->n < TABULATOR_MAX_CLUES; value++) {
+			estimator->table.measured_mhz[point] =
+				fmin(estimator->table.measured_mhz[point], row->values[VALUE_FMAX]);
+		for (size_t value = 0; value < end && estimator->n < ESTIMATOR_MAX_READINGS;
+		     value++) {
 			if (!is_usable(profile, row, point, value))
 				continue;
 			n_on_grid += point >= 0 && value >= VALUE_FIRST_RING;
-			tabulator->logs[tabulator->n] = log(row->values[value]);
-			tabulator->clues[tabulator->n++] = (struct clue){ value, row->voltage_v,
-									  row->temperature_c };
+			estimator->logs[estimator->n] = log(row->values[value]);
+			estimator->keys[estimator->n++] =
+				(struct reading_key){ value, row->voltage_v, row->temperature_c };
 		}
 	}
 	return n_on_grid;
 }
 
-static void gather_clues(struct tabulator *tabulator, struct reading *const *rows, size_t n)
+static void gather_readings(struct estimator *estimator, struct reading *const *rows, size_t n)
 {
 	size_t n_on_grid, n_rings = 0;
 
-	for (size_t point = 0; point < grid_size(&tabulator->profile->grid); point++)
-		tabulator->table.measured_mhz[point] = NAN;
-	n_on_grid = gather(tabulator, rows, n, true);
-	for (size_t i = 0; i < tabulator->n; i++)
-		n_rings += tabulator->clues[i].value >= VALUE_FIRST_RING;
+	for (size_t point = 0; point < grid_size(&estimator->profile->grid); point++)
+		estimator->table.measured_mhz[point] = NAN;
+	n_on_grid = gather(estimator, rows, n, true);
+	for (size_t i = 0; i < estimator->n; i++)
+		n_rings += estimator->keys[i].value >= VALUE_FIRST_RING;
 	/* Interpolating the lot blurs its finer traits. Do without, if enough is on the grid. */
 	if (n_on_grid < n_rings && 4 * n_on_grid >= n_rings)
-		gather(tabulator, rows, n, false);
+		gather(estimator, rows, n, false);
 }
 
-static void tabulate(struct tabulator *tabulator, bool doubtful)
+static void fill_table(struct estimator *estimator, bool doubtful)
 {
-	const struct profile *profile = tabulator->profile;
-	const struct fit *fit = find_fit(tabulator);
-	struct subject *subject = &tabulator->subject;
-	struct portrait *portrait = &subject->portrait;
-	struct fmax_table *table = &tabulator->table;
+	const struct profile *profile = estimator->profile;
+	const struct cached_fit *fit = find_fit(estimator);
+	struct design_row *design_row = &estimator->design_row;
+	struct chip_features *features = &design_row->features;
+	struct fmax_table *table = &estimator->table;
 
-	portrait_draw(portrait, fit->painter, tabulator->logs);
-	subject_finish(subject, fit->painter);
+	features_extract(features, fit->model, estimator->logs);
+	design_row_finish(design_row, fit->model);
 	if (doubtful)
-		portrait->likeness = portrait->likeness == LIKE_THE_LOT ? UNLIKE_THE_LOT :
-									  OUTSIDE_THE_LOT;
-	table->likeness = portrait->likeness;
+		features->lot_match = features->lot_match == LIKE_THE_LOT ? UNLIKE_THE_LOT :
+									    OUTSIDE_THE_LOT;
+	table->lot_match = features->lot_match;
 	for (size_t point = 0; point < grid_size(&profile->grid); point++) {
-		double log_fmax = point_fit_apply(&fit->points[point], subject);
-		double band = guard_band(&fit->guard, portrait, point, log_fmax);
+		double log_fmax = point_fit_apply(&fit->points[point], design_row);
+		double band = guard_band(&fit->guard, features, point, log_fmax);
 
 		/* A tester gives the last step that passed; Fmax averages half a step more. */
 		table->fmax_mhz[point] = exp(log_fmax + profile->fmax_step / 2);
@@ -202,37 +204,38 @@ static void tabulate(struct tabulator *tabulator, bool doubtful)
  * One miscounted ring must not cost a chip its whole table. If the chip is a common one without
  * that reading, it is only doubtful. Where the reading was taken, it may still have been true.
  */
-static void retry_without_stray(struct tabulator *tabulator)
+static void retry_without_outlier(struct estimator *estimator)
 {
-	struct stray stray = tabulator->subject.portrait.stray;
-	struct clue *clue = &tabulator->clues[stray.feature];
-	double *logs = &tabulator->logs[stray.feature];
+	struct worst_residual residual = estimator->design_row.features.residual;
+	struct reading_key *key = &estimator->keys[residual.feature];
+	double *logs = &estimator->logs[residual.feature];
 	struct stencil cell;
 	size_t n_after;
 
-	if (tabulator->n <= LEAST_WITNESSES || clue->value < VALUE_FIRST_RING)
+	if (estimator->n <= MIN_OTHER_READINGS || key->value < VALUE_FIRST_RING)
 		return;
-	cell = grid_cell(&tabulator->profile->grid, clue->voltage_v, clue->temperature_c);
-	n_after = --tabulator->n - stray.feature;
-	memmove(clue, clue + 1, n_after * sizeof(*clue));
+	cell = grid_cell(&estimator->profile->grid, key->voltage_v, key->temperature_c);
+	n_after = --estimator->n - residual.feature;
+	memmove(key, key + 1, n_after * sizeof(*key));
 	memmove(logs, logs + 1, n_after * sizeof(*logs));
-	tabulate(tabulator, true);
+	fill_table(estimator, true);
 	for (size_t i = 0; i < cell.n; i++)
-		tabulator->table.safe_mhz[cell.point[i]] *= exp(-stray.size);
+		estimator->table.safe_mhz[cell.point[i]] *= exp(-residual.size);
 }
 
-const struct fmax_table *tabulator_run(struct tabulator *tabulator, struct reading *const *rows,
+const struct fmax_table *estimator_run(struct estimator *estimator, struct reading *const *rows,
 				       size_t n)
 {
-	struct fmax_table *table = &tabulator->table;
+	struct fmax_table *table = &estimator->table;
 
-	gather_clues(tabulator, rows, n);
-	table->has_readings = tabulator->n;
-	table->likeness = OUTSIDE_THE_LOT;
+	gather_readings(estimator, rows, n);
+	table->has_readings = estimator->n;
+	table->lot_match = OUTSIDE_THE_LOT;
 	if (!table->has_readings)
 		return table;
-	tabulate(tabulator, false);
-	if (table->likeness == OUTSIDE_THE_LOT && tabulator->subject.portrait.stray.sds > STRAY_SDS)
-		retry_without_stray(tabulator);
+	fill_table(estimator, false);
+	if (table->lot_match == OUTSIDE_THE_LOT &&
+	    estimator->design_row.features.residual.sds > MISCOUNT_SDS)
+		retry_without_outlier(estimator);
 	return table;
 }

@@ -9,19 +9,19 @@
 #include "io/readings-file.h"
 #include "model/fmax/fmax-table.h"
 
-#define TABULATOR_MAX_CLUES 100000
+#define ESTIMATOR_MAX_READINGS 100000
 
-struct tabulator;
+struct estimator;
 
 /* The profile must have Fmax. */
-struct tabulator *tabulator_new(const struct profile *profile);
-void tabulator_free(struct tabulator *tabulator);
+struct estimator *estimator_new(const struct profile *profile);
+void estimator_free(struct estimator *estimator);
 
 /*
  * @rows have the profile's layout, and are sorted as readings_order() does. Readings past
- * TABULATOR_MAX_CLUES are left out. The table lasts until the next call.
+ * ESTIMATOR_MAX_READINGS are left out. The table lasts until the next call.
  */
-const struct fmax_table *tabulator_run(struct tabulator *tabulator, struct reading *const *rows,
+const struct fmax_table *estimator_run(struct estimator *estimator, struct reading *const *rows,
 				       size_t n);
 
 #endif

@@ -12,175 +12,175 @@
 
 #define READING_SD 0.001
 /* Each path ring brings its own gates' variation. The die adds a few traits that all share. */
-#define DIE_TRAITS 3
-#define CHIPS_PER_TRAIT 6
+#define DIE_COMPONENTS 3
+#define CHIPS_PER_COMPONENT 6
 /* Rings this close to the slowest count too, since any of them may be the critical path. */
 #define SOFTNESS 0.01
 #define UNLIKE_RISK 0.001
 #define OUTSIDE_TIMES 2.2
-#define STRAY_OUTSIDE_TIMES 6
+#define RESIDUAL_OUTSIDE_TIMES 6
 
 /* The rings, or the anchors. */
-struct group {
-	size_t n, *clues;
-	struct traits traits;
+struct reading_group {
+	size_t n, *keys;
+	struct pca pca;
 	double *work;
 };
 
-struct painter {
+struct feature_model {
 	const struct profile *profile;
 	size_t n;
-	struct clue *clues;
+	struct reading_key *keys;
 	long *points; /* each clue's on the grid, or -1 */
 	double *lot; /* [clue][chip] */
-	struct group rings, anchors;
-	double *promises; /* [anchor][trait], and then a constant */
-	double unlike_distance, unlike_stray, *work;
+	struct reading_group rings, anchors;
+	double *anchor_fits; /* [anchor][trait], and then a constant */
+	double unlike_distance, unlike_residual, *work;
 };
 
-static bool is_anchor(const struct clue *clue)
+static bool is_anchor(const struct reading_key *key)
 {
-	return clue->value < VALUE_FIRST_RING;
+	return key->value < VALUE_FIRST_RING;
 }
 
-static bool is_path_ring(const struct painter *painter, const struct clue *clue)
+static bool is_path_ring(const struct feature_model *model, const struct reading_key *key)
 {
-	return !is_anchor(clue) && clue->value < layout_tv(&painter->profile->layout, 0, 0);
+	return !is_anchor(key) && key->value < layout_tv(&model->profile->layout, 0, 0);
 }
 
-static double speed_of(const struct clue *clue, double log_reading)
+static double speed_of(const struct reading_key *key, double log_reading)
 {
-	return clue->value == VALUE_DELAY ? -log_reading : log_reading;
+	return key->value == VALUE_DELAY ? -log_reading : log_reading;
 }
 
 /*
  * The lot's readings at a clue. Speed is far straighter in voltage than its logarithm is, so we
  * interpolate that; the gap between the two ways is a measure of the error, which is returned.
  */
-static double take_lot(const struct profile *profile, const struct clue *clue, double *column)
+static double take_lot(const struct profile *profile, const struct reading_key *key, double *column)
 {
-	struct stencil at = grid_stencil(&profile->grid, clue->voltage_v, clue->temperature_c);
+	struct stencil at = grid_stencil(&profile->grid, key->voltage_v, key->temperature_c);
 	size_t n = profile->n_chips;
 
-	profile_add(profile, clue->value, &at, 1, column);
+	profile_add(profile, key->value, &at, 1, column);
 	if (at.n == 1)
 		return 0;
 	for (size_t chip = 0; chip < n; chip++) {
-		const double *logs = profile->logs[clue->value] + chip;
+		const double *logs = profile->logs[key->value] + chip;
 		double sum = 0;
 
 		for (size_t i = 0; i < at.n; i++)
 			sum += at.weight[i] *
-			       exp(speed_of(clue, logs[at.point[i] * n] - column[chip]));
-		column[chip] += sum > 0 ? speed_of(clue, log(sum)) : 0;
+			       exp(speed_of(key, logs[at.point[i] * n] - column[chip]));
+		column[chip] += sum > 0 ? speed_of(key, log(sum)) : 0;
 	}
 	return READING_SD +
-	       fabs(vector_mean(column, n) - profile_mean(profile, clue->value, &at)) / 4;
+	       fabs(vector_mean(column, n) - profile_mean(profile, key->value, &at)) / 4;
 }
 
-static void group_init(struct group *group, const struct painter *painter, bool anchors,
+static void group_init(struct reading_group *group, const struct feature_model *model, bool anchors,
 		       const double *biases)
 {
-	group->clues = xcalloc(painter->n, sizeof(size_t));
-	for (size_t i = 0; i < painter->n; i++)
-		if (is_anchor(&painter->clues[i]) == anchors)
-			group->clues[group->n++] = i;
+	group->keys = xcalloc(model->n, sizeof(size_t));
+	for (size_t i = 0; i < model->n; i++)
+		if (is_anchor(&model->keys[i]) == anchors)
+			group->keys[group->n++] = i;
 	group->work = xcalloc(group->n, sizeof(double));
-	traits_init(&group->traits, group->n);
+	pca_init(&group->pca, group->n);
 	for (size_t k = 0; k < group->n; k++)
-		group->traits.features[k] = (struct trait_feature){ READING_SD,
-								    biases[group->clues[k]] };
+		group->pca.features[k] = (struct pca_feature){ READING_SD, biases[group->keys[k]] };
 }
 
 /* As [member][chip], for the caller to free. */
-static double *group_columns(const struct group *group, const struct painter *painter)
+static double *group_columns(const struct reading_group *group, const struct feature_model *model)
 {
-	size_t n = painter->profile->n_chips;
+	size_t n = model->profile->n_chips;
 	double *columns = xcalloc(group->n * n, sizeof(double));
 
 	for (size_t k = 0; k < group->n; k++)
-		vector_add(columns + k * n, speed_of(&painter->clues[group->clues[k]], 1),
-			   painter->lot + group->clues[k] * n, n);
+		vector_add(columns + k * n, speed_of(&model->keys[group->keys[k]], 1),
+			   model->lot + group->keys[k] * n, n);
 	return columns;
 }
 
-static void group_free(struct group *group)
+static void group_free(struct reading_group *group)
 {
-	free(group->clues);
+	free(group->keys);
 	free(group->work);
-	traits_free(&group->traits);
+	pca_free(&group->pca);
 }
 
-static size_t at_most(const struct painter *painter, size_t wanted)
+static size_t at_most(const struct feature_model *model, size_t wanted)
 {
-	size_t most = painter->profile->n_chips / CHIPS_PER_TRAIT ?: 1;
+	size_t most = model->profile->n_chips / CHIPS_PER_COMPONENT ?: 1;
 
 	return wanted < most ? wanted : most;
 }
 
-static void learn_traits(struct painter *painter)
+static void fit_ring_components(struct feature_model *model)
 {
-	double *columns = group_columns(&painter->rings, painter);
-	size_t wanted = DIE_TRAITS, n_sensor_rings = 0;
+	double *columns = group_columns(&model->rings, model);
+	size_t wanted = DIE_COMPONENTS, n_sensor_rings = 0;
 	bool seen[MAX_VALUES] = {};
 
-	for (size_t k = 0; k < painter->rings.n; k++) {
-		const struct clue *clue = &painter->clues[painter->rings.clues[k]];
+	for (size_t k = 0; k < model->rings.n; k++) {
+		const struct reading_key *key = &model->keys[model->rings.keys[k]];
 
-		if (!seen[clue->value] &&
-		    (is_path_ring(painter, clue) || n_sensor_rings++ < DIE_TRAITS))
-			wanted += wanted < TRAITS_MAX;
-		seen[clue->value] = true;
+		if (!seen[key->value] &&
+		    (is_path_ring(model, key) || n_sensor_rings++ < DIE_COMPONENTS))
+			wanted += wanted < PCA_MAX_COMPONENTS;
+		seen[key->value] = true;
 	}
-	traits_learn(&painter->rings.traits, columns, painter->profile->n_chips,
-		     at_most(painter, wanted));
+	pca_fit(&model->rings.pca, columns, model->profile->n_chips, at_most(model, wanted));
 	free(columns);
 }
 
-static struct stray group_place(const struct group *group, double *scores)
+static struct worst_residual group_project(const struct reading_group *group, double *scores)
 {
-	struct stray stray = traits_place(&group->traits, group->work, scores);
+	struct worst_residual residual = pca_project(&group->pca, group->work, scores);
 
-	stray.feature = group->clues[stray.feature];
-	return stray;
+	residual.feature = group->keys[residual.feature];
+	return residual;
 }
 
-static struct stray place_rings(const struct painter *painter, const double *logs, double *scores)
+static struct worst_residual project_rings(const struct feature_model *model, const double *logs,
+					   double *scores)
 {
-	const struct group *rings = &painter->rings;
+	const struct reading_group *rings = &model->rings;
 
 	for (size_t k = 0; k < rings->n; k++)
-		rings->work[k] = logs[rings->clues[k]];
-	return group_place(rings, scores);
+		rings->work[k] = logs[rings->keys[k]];
+	return group_project(rings, scores);
 }
 
-static const double *lot_chip(const struct painter *painter, size_t chip)
+static const double *lot_chip(const struct feature_model *model, size_t chip)
 {
-	for (size_t i = 0; i < painter->n; i++)
-		painter->work[i] = painter->lot[i * painter->profile->n_chips + chip];
-	return painter->work;
+	for (size_t i = 0; i < model->n; i++)
+		model->work[i] = model->lot[i * model->profile->n_chips + chip];
+	return model->work;
 }
 
 /* Regress each anchor on the traits, and leave in @columns what they miss. */
-static void learn_promises(struct painter *painter, double *columns)
+static void fit_anchors(struct feature_model *model, double *columns)
 {
-	size_t n = painter->profile->n_chips, m = painter->rings.traits.n;
-	double *errors = xcalloc(n, sizeof(double)), scores[TRAITS_MAX];
+	size_t n = model->profile->n_chips, m = model->rings.pca.n;
+	double *errors = xcalloc(n, sizeof(double)), scores[PCA_MAX_COMPONENTS];
 	struct regression lot;
 
 	regression_init(&lot, n, m);
 	for (size_t chip = 0; chip < n; chip++) {
-		place_rings(painter, lot_chip(painter, chip), scores);
+		project_rings(model, lot_chip(model, chip), scores);
 		for (size_t i = 0; i < m; i++)
 			regression_column(&lot, i)[chip] = scores[i];
 	}
 	for (size_t i = 0; i < m; i++)
 		regression_noise(&lot, i, 0.01);
 	regression_factor(&lot);
-	for (size_t k = 0; k < painter->anchors.n; k++) {
-		double *promise = painter->promises + k * (m + 1);
+	for (size_t k = 0; k < model->anchors.n; k++) {
+		double *anchor_fit = model->anchor_fits + k * (m + 1);
 
-		promise[m] = regression_solve(&lot, columns + k * n, INFINITY, promise, errors);
+		anchor_fit[m] = regression_solve(&lot, columns + k * n, INFINITY, anchor_fit,
+						 errors);
 		for (size_t chip = 0; chip < n; chip++)
 			columns[k * n + chip] = -errors[chip];
 	}
@@ -188,186 +188,188 @@ static void learn_promises(struct painter *painter, double *columns)
 	free(errors);
 }
 
-static void learn_surprises(struct painter *painter)
+static void fit_anchor_residuals(struct feature_model *model)
 {
-	double *columns = group_columns(&painter->anchors, painter);
+	double *columns = group_columns(&model->anchors, model);
 
-	painter->promises = xcalloc(painter->anchors.n * (painter->rings.traits.n + 1),
-				    sizeof(double));
-	if (painter->rings.n)
-		learn_promises(painter, columns);
-	traits_learn(&painter->anchors.traits, columns, painter->profile->n_chips,
-		     at_most(painter, PORTRAIT_MAX_SURPRISES));
+	model->anchor_fits = xcalloc(model->anchors.n * (model->rings.pca.n + 1), sizeof(double));
+	if (model->rings.n)
+		fit_anchors(model, columns);
+	pca_fit(&model->anchors.pca, columns, model->profile->n_chips,
+		at_most(model, FEATURES_MAX_ANCHOR_SCORES));
 	free(columns);
 }
 
 /* Hotelling's limit for a new chip, and Student's for the worst of its readings. */
-static void set_limits(struct painter *painter)
+static void set_limits(struct feature_model *model)
 {
-	double n = (double)painter->profile->n_chips, k = (double)painter_n_scores(painter);
+	double n = (double)model->profile->n_chips, k = (double)feature_model_n_scores(model);
 
-	painter->unlike_distance =
+	model->unlike_distance =
 		sqrt(k * (n + 1) / (n - k) * gsl_cdf_fdist_Qinv(UNLIKE_RISK, k, n - k));
-	painter->unlike_stray = gsl_cdf_tdist_Qinv(UNLIKE_RISK / (double)painter->n, n - k);
+	model->unlike_residual = gsl_cdf_tdist_Qinv(UNLIKE_RISK / (double)model->n, n - k);
 }
 
-struct painter *painter_new(const struct profile *profile, const struct clue *clues, size_t n)
+struct feature_model *feature_model_new(const struct profile *profile,
+					const struct reading_key *keys, size_t n)
 {
-	struct painter *painter = xcalloc(1, sizeof(*painter));
+	struct feature_model *model = xcalloc(1, sizeof(*model));
 	double *biases = xcalloc(n, sizeof(double));
 
-	*painter = (struct painter){
+	*model = (struct feature_model){
 		.profile = profile,
 		.n = n,
-		.clues = memcpy(xcalloc(n, sizeof(*clues)), clues, n * sizeof(*clues)),
+		.keys = memcpy(xcalloc(n, sizeof(*keys)), keys, n * sizeof(*keys)),
 		.points = xcalloc(n, sizeof(long)),
 		.lot = xcalloc(n * profile->n_chips, sizeof(double)),
 		.work = xcalloc(n, sizeof(double)),
 	};
 	for (size_t i = 0; i < n; i++) {
-		painter->points[i] = grid_find(&profile->grid, clues[i].voltage_v,
-					       clues[i].temperature_c);
-		biases[i] = take_lot(profile, &clues[i], painter->lot + i * profile->n_chips);
+		model->points[i] = grid_find(&profile->grid, keys[i].voltage_v,
+					     keys[i].temperature_c);
+		biases[i] = take_lot(profile, &keys[i], model->lot + i * profile->n_chips);
 	}
-	group_init(&painter->rings, painter, false, biases);
-	group_init(&painter->anchors, painter, true, biases);
+	group_init(&model->rings, model, false, biases);
+	group_init(&model->anchors, model, true, biases);
 	free(biases);
-	learn_traits(painter);
-	learn_surprises(painter);
-	set_limits(painter);
-	return painter;
+	fit_ring_components(model);
+	fit_anchor_residuals(model);
+	set_limits(model);
+	return model;
 }
 
-void painter_free(struct painter *painter)
+void feature_model_free(struct feature_model *model)
 {
-	group_free(&painter->rings);
-	group_free(&painter->anchors);
-	free(painter->clues);
-	free(painter->points);
-	free(painter->lot);
-	free(painter->promises);
-	free(painter->work);
-	free(painter);
+	group_free(&model->rings);
+	group_free(&model->anchors);
+	free(model->keys);
+	free(model->points);
+	free(model->lot);
+	free(model->anchor_fits);
+	free(model->work);
+	free(model);
 }
 
-size_t painter_n_traits(const struct painter *painter)
+size_t feature_model_n_components(const struct feature_model *model)
 {
-	return painter->rings.traits.n;
+	return model->rings.pca.n;
 }
 
-size_t painter_n_scores(const struct painter *painter)
+size_t feature_model_n_scores(const struct feature_model *model)
 {
-	return painter->rings.traits.n + painter->anchors.traits.n;
+	return model->rings.pca.n + model->anchors.pca.n;
 }
 
-void portrait_init(struct portrait *portrait, const struct profile *profile)
+void features_init(struct chip_features *features, const struct profile *profile)
 {
-	*portrait = (struct portrait){
+	*features = (struct chip_features){
 		.slowest_ring = xcalloc(grid_size(&profile->grid), sizeof(double)),
-		.own = xcalloc(grid_size(&profile->grid), sizeof(double)),
+		.anchor_here = xcalloc(grid_size(&profile->grid), sizeof(double)),
 	};
 }
 
-void portrait_free(struct portrait *portrait)
+void features_free(struct chip_features *features)
 {
-	free(portrait->slowest_ring);
-	free(portrait->own);
+	free(features->slowest_ring);
+	free(features->anchor_here);
 }
 
 /* A soft minimum over the path rings among the clues from @first up to @end. */
-static double slowest_ring(const struct painter *painter, const double *logs, size_t first,
+static double slowest_ring(const struct feature_model *model, const double *logs, size_t first,
 			   size_t end)
 {
 	double least = INFINITY, sum = 0;
 
 	for (size_t i = first; i < end; i++)
-		if (is_path_ring(painter, &painter->clues[i]) && logs[i] < least)
+		if (is_path_ring(model, &model->keys[i]) && logs[i] < least)
 			least = logs[i];
 	for (size_t i = first; i < end; i++)
-		if (is_path_ring(painter, &painter->clues[i]) && logs[i] < least + 20 * SOFTNESS)
+		if (is_path_ring(model, &model->keys[i]) && logs[i] < least + 20 * SOFTNESS)
 			sum += exp((least - logs[i]) / SOFTNESS);
 	return sum ? least - SOFTNESS * log(sum) : 0;
 }
 
-static void draw_points(struct portrait *portrait, const struct painter *painter,
-			const double *logs)
-{
-	const struct clue *clues = painter->clues;
-	double n_anchors = (double)painter->anchors.n;
-
-	for (size_t first = 0, end; first < painter->n; first = end) {
-		double slowest, own = 0;
-
-		for (end = first + 1; end < painter->n; end++)
-			if (clues[end].voltage_v != clues[first].voltage_v ||
-			    clues[end].temperature_c != clues[first].temperature_c)
-				break;
-		slowest = slowest_ring(painter, logs, first, end);
-		for (size_t i = first; i < end; i++) {
-			if (!is_anchor(&clues[i]))
-				continue;
-			own = own ?: speed_of(&clues[i], logs[i]);
-			portrait->anchor += speed_of(&clues[i], logs[i]) / n_anchors;
-			portrait->ring_at_anchor += slowest / n_anchors;
-		}
-		if (painter->points[first] >= 0) {
-			portrait->slowest_ring[painter->points[first]] = slowest;
-			portrait->own[painter->points[first]] = own;
-		}
-	}
-}
-
-static void draw_surprises(struct portrait *portrait, const struct painter *painter,
+static void extract_points(struct chip_features *features, const struct feature_model *model,
 			   const double *logs)
 {
-	const struct group *anchors = &painter->anchors;
-	size_t m = painter_n_traits(painter);
-	struct stray stray;
+	const struct reading_key *keys = model->keys;
+	double n_anchors = (double)model->anchors.n;
+
+	for (size_t first = 0, end; first < model->n; first = end) {
+		double slowest, anchor_here = 0;
+
+		for (end = first + 1; end < model->n; end++)
+			if (keys[end].voltage_v != keys[first].voltage_v ||
+			    keys[end].temperature_c != keys[first].temperature_c)
+				break;
+		slowest = slowest_ring(model, logs, first, end);
+		for (size_t i = first; i < end; i++) {
+			if (!is_anchor(&keys[i]))
+				continue;
+			anchor_here = anchor_here ?: speed_of(&keys[i], logs[i]);
+			features->anchor += speed_of(&keys[i], logs[i]) / n_anchors;
+			features->ring_at_anchor += slowest / n_anchors;
+		}
+		if (model->points[first] >= 0) {
+			features->slowest_ring[model->points[first]] = slowest;
+			features->anchor_here[model->points[first]] = anchor_here;
+		}
+	}
+}
+
+static void extract_anchor_residuals(struct chip_features *features,
+				     const struct feature_model *model, const double *logs)
+{
+	const struct reading_group *anchors = &model->anchors;
+	size_t m = feature_model_n_components(model);
+	struct worst_residual residual;
 
 	for (size_t k = 0; k < anchors->n; k++) {
-		const double *promise = painter->promises + k * (m + 1);
-		size_t i = anchors->clues[k];
+		const double *anchor_fit = model->anchor_fits + k * (m + 1);
+		size_t i = anchors->keys[k];
 
-		anchors->work[k] = speed_of(&painter->clues[i], logs[i]) - promise[m] -
-				   vector_dot(promise, portrait->scores, m);
-		portrait->shortfall -= m ? anchors->work[k] / (double)anchors->n : 0;
+		anchors->work[k] = speed_of(&model->keys[i], logs[i]) - anchor_fit[m] -
+				   vector_dot(anchor_fit, features->scores, m);
+		features->shortfall -= m ? anchors->work[k] / (double)anchors->n : 0;
 	}
-	stray = group_place(anchors, portrait->scores + m);
-	if (stray.sds > portrait->stray.sds)
-		portrait->stray = stray;
-	portrait->surprise = portrait->scores[m];
+	residual = group_project(anchors, features->scores + m);
+	if (residual.sds > features->residual.sds)
+		features->residual = residual;
+	features->anchor_residual = features->scores[m];
 }
 
-static enum likeness judge(const struct portrait *portrait, const struct painter *painter)
+static enum lot_match match_lot(const struct chip_features *features,
+				const struct feature_model *model)
 {
-	double squares = portrait->mean_square * (double)painter_n_scores(painter);
-	double distance = sqrt(squares) / painter->unlike_distance;
-	double stray = portrait->stray.sds / painter->unlike_stray;
+	double squares = features->mean_square * (double)feature_model_n_scores(model);
+	double distance = sqrt(squares) / model->unlike_distance;
+	double residual = features->residual.sds / model->unlike_residual;
 
 	/* The first score is overall speed, along which the lot is extrapolated furthest. */
-	if (!(distance < OUTSIDE_TIMES && stray < STRAY_OUTSIDE_TIMES &&
-	      fabs(portrait->scores[0]) <
-		      fmax(painter->unlike_distance, painter->unlike_stray) + 1))
+	if (!(distance < OUTSIDE_TIMES && residual < RESIDUAL_OUTSIDE_TIMES &&
+	      fabs(features->scores[0]) < fmax(model->unlike_distance, model->unlike_residual) + 1))
 		return OUTSIDE_THE_LOT;
-	return distance > 1 || stray > 1 ? UNLIKE_THE_LOT : LIKE_THE_LOT;
+	return distance > 1 || residual > 1 ? UNLIKE_THE_LOT : LIKE_THE_LOT;
 }
 
-void portrait_draw(struct portrait *portrait, const struct painter *painter, const double *logs)
+void features_extract(struct chip_features *features, const struct feature_model *model,
+		      const double *logs)
 {
-	size_t n_points = grid_size(&painter->profile->grid), k = painter_n_scores(painter);
+	size_t n_points = grid_size(&model->profile->grid), k = feature_model_n_scores(model);
 
-	*portrait = (struct portrait){
-		.slowest_ring = memset(portrait->slowest_ring, 0, n_points * sizeof(double)),
-		.own = memset(portrait->own, 0, n_points * sizeof(double)),
+	*features = (struct chip_features){
+		.slowest_ring = memset(features->slowest_ring, 0, n_points * sizeof(double)),
+		.anchor_here = memset(features->anchor_here, 0, n_points * sizeof(double)),
 	};
-	portrait->stray = place_rings(painter, logs, portrait->scores);
-	draw_surprises(portrait, painter, logs);
-	draw_points(portrait, painter, logs);
-	portrait->mean_square = vector_dot(portrait->scores, portrait->scores, k) / (double)k;
-	portrait->likeness = judge(portrait, painter);
+	features->residual = project_rings(model, logs, features->scores);
+	extract_anchor_residuals(features, model, logs);
+	extract_points(features, model, logs);
+	features->mean_square = vector_dot(features->scores, features->scores, k) / (double)k;
+	features->lot_match = match_lot(features, model);
 }
 
-void portrait_of_lot_chip(struct portrait *portrait, const struct painter *painter, size_t chip)
+void features_of_lot_chip(struct chip_features *features, const struct feature_model *model,
+			  size_t chip)
 {
-	portrait_draw(portrait, painter, lot_chip(painter, chip));
+	features_extract(features, model, lot_chip(model, chip));
 }

@@ -10,42 +10,46 @@
 #include "model/math/pca.h"
 #include "model/profile/profile.h"
 
-#define PORTRAIT_MAX_SURPRISES 4
-#define PORTRAIT_MAX_SCORES (TRAITS_MAX + PORTRAIT_MAX_SURPRISES)
+#define FEATURES_MAX_ANCHOR_SCORES 4
+#define FEATURES_MAX_SCORES (PCA_MAX_COMPONENTS + FEATURES_MAX_ANCHOR_SCORES)
 
 /* Which reading was taken, and where. */
-struct clue {
+struct reading_key {
 	size_t value;
 	double voltage_v, temperature_c;
 };
 
-enum likeness { LIKE_THE_LOT, UNLIKE_THE_LOT, OUTSIDE_THE_LOT };
+enum lot_match { LIKE_THE_LOT, UNLIKE_THE_LOT, OUTSIDE_THE_LOT };
 
 /* Logarithms of speed are in the arrays and the anchor members. They are 0 without a reading. */
-struct portrait {
-	double scores[PORTRAIT_MAX_SCORES]; /* traits, then surprises */
-	double surprise; /* the first; negative if the chip is slower than its rings */
+struct chip_features {
+	double scores[FEATURES_MAX_SCORES]; /* traits, then surprises */
+	double anchor_residual; /* the first; negative if the chip is slower than its rings */
 	double shortfall; /* the mean by which the anchors are slower than the rings promise */
 	double mean_square; /* of the scores: near 1 on a common chip */
-	struct stray stray; /* its feature is a clue */
-	enum likeness likeness;
+	struct worst_residual residual; /* its feature is a clue */
+	enum lot_match lot_match;
 	double anchor, ring_at_anchor; /* means over the anchors */
-	double *slowest_ring, *own; /* at each grid point: the slowest path ring, and the anchor */
+	double *slowest_ring,
+		*anchor_here; /* at each grid point: the slowest path ring, and the anchor */
 };
 
-struct painter;
+struct feature_model;
 
 /* The profile must cover every clue. Those of one point stand together. */
-struct painter *painter_new(const struct profile *profile, const struct clue *clues, size_t n);
-void painter_free(struct painter *painter);
-size_t painter_n_traits(const struct painter *painter);
-size_t painter_n_scores(const struct painter *painter);
+struct feature_model *feature_model_new(const struct profile *profile,
+					const struct reading_key *keys, size_t n);
+void feature_model_free(struct feature_model *model);
+size_t feature_model_n_components(const struct feature_model *model);
+size_t feature_model_n_scores(const struct feature_model *model);
 
-void portrait_init(struct portrait *portrait, const struct profile *profile);
-void portrait_free(struct portrait *portrait);
+void features_init(struct chip_features *features, const struct profile *profile);
+void features_free(struct chip_features *features);
 
 /* @logs has the logarithm of each clue's reading. */
-void portrait_draw(struct portrait *portrait, const struct painter *painter, const double *logs);
-void portrait_of_lot_chip(struct portrait *portrait, const struct painter *painter, size_t chip);
+void features_extract(struct chip_features *features, const struct feature_model *model,
+		      const double *logs);
+void features_of_lot_chip(struct chip_features *features, const struct feature_model *model,
+			  size_t chip);
 
 #endif

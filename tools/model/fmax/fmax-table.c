@@ -33,13 +33,13 @@ void fmax_table_free(struct fmax_table *table)
 
 static struct fmax_entry on_grid(const struct fmax_table *table, size_t point)
 {
-	bool covered = table->profile->reach[VALUE_FMAX][point] != REACH_BEYOND;
+	bool covered = table->profile->support[VALUE_FMAX][point] != SUPPORT_EXTRAPOLATED;
 	struct fmax_entry entry = { table->fmax_mhz[point], table->safe_mhz[point] };
 	double measured_mhz = table->measured_mhz ? table->measured_mhz[point] : NAN;
 
 	if (!isnan(measured_mhz))
 		entry = (struct fmax_entry){ measured_mhz, measured_mhz * (1 - MEASURED_BAND) };
-	if (!covered || table->likeness == OUTSIDE_THE_LOT)
+	if (!covered || table->lot_match == OUTSIDE_THE_LOT)
 		entry.safe_mhz = NAN;
 	return entry;
 }
@@ -88,7 +88,7 @@ struct fmax_entry fmax_table_at(const struct fmax_table *table, double voltage_v
 	entry.fmax_mhz = cubic_mhz(table, voltage_v, temperature_c);
 	if (!(entry.fmax_mhz > 0))
 		entry.fmax_mhz = NAN;
-	else if (table->likeness != OUTSIDE_THE_LOT &&
+	else if (table->lot_match != OUTSIDE_THE_LOT &&
 		 profile_covers(table->profile, VALUE_FMAX, voltage_v, temperature_c))
 		entry.safe_mhz = safe_between(table, voltage_v, temperature_c);
 	return entry;

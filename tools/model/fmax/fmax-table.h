@@ -8,7 +8,7 @@
 struct fmax_table {
 	const struct profile *profile;
 	bool has_readings; /* without any, every figure is NAN */
-	enum likeness likeness;
+	enum lot_match lot_match;
 	/* For each grid point. The last is NAN where the tester gave no Fmax. */
 	double *fmax_mhz, *safe_mhz, *measured_mhz;
 };

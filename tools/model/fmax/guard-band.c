@@ -24,11 +24,11 @@
 #define MAX_CONVEX_SD 0.06
 #define NEIGHBOUR_SHARE 0.7
 #define DISTANCE_SHARE 0.3
-#define SURPRISE_SHARE 0.25
+#define ANCHOR_RESIDUAL_SHARE 0.25
 /* The lot has many chips that are this many standard deviations slower than their rings. */
-#define COMMON_SURPRISE 1.5
+#define COMMON_ANCHOR_RESIDUAL 1.5
 /* For a point that the lot's own readings had to be interpolated to. */
-#define HOLE_BAND 0.02
+#define IMPUTED_BAND 0.02
 
 /* A slow chip has less overdrive, so the same variation moves it further. */
 static double slowness(const struct profile *profile, size_t point, double log_fmax)
@@ -42,7 +42,7 @@ static double slowness(const struct profile *profile, size_t point, double log_f
 static double spread(const struct profile *profile, size_t point, const double *errors)
 {
 	const double *logs = profile->logs[VALUE_FMAX] + point * profile->n_chips;
-	bool measured = profile->reach[VALUE_FMAX][point] == REACH_MEASURED;
+	bool measured = profile->support[VALUE_FMAX][point] == SUPPORT_MEASURED;
 	double all = 0, above = 0, n = 0;
 
 	for (size_t chip = 0; chip < profile->n_chips; chip++) {
@@ -57,18 +57,18 @@ static double spread(const struct profile *profile, size_t point, const double *
 	return (sqrt(all / n) + sqrt(above / n)) / 2;
 }
 
-void guard_learn(struct guard *guard, const struct profile *profile, const double *errors)
+void guard_model_fit(struct guard_model *guard, const struct profile *profile, const double *errors)
 {
 	size_t n_points = grid_size(&profile->grid), near[4];
 	double *own = xcalloc(n_points, sizeof(double)), n = (double)profile->n_chips;
 
-	*guard = (struct guard){
+	*guard = (struct guard_model){
 		.profile = profile,
 		.sds = gsl_cdf_tdist_Qinv(TAIL_RISK, n - 1) * hypot(1, SMALL_LOT / sqrt(n) / 2),
 		.sd = xcalloc(n_points, sizeof(double)),
 	};
 	for (size_t point = 0; point < n_points; point++)
-		if (profile->reach[VALUE_FMAX][point] != REACH_BEYOND)
+		if (profile->support[VALUE_FMAX][point] != SUPPORT_EXTRAPOLATED)
 			own[point] = spread(profile, point, errors + point * profile->n_chips);
 	for (size_t point = 0; point < n_points; point++) {
 		guard->sd[point] = own[point];
@@ -78,32 +78,32 @@ void guard_learn(struct guard *guard, const struct profile *profile, const doubl
 	free(own);
 }
 
-void guard_free(struct guard *guard)
+void guard_model_free(struct guard_model *guard)
 {
 	free(guard->sd);
 }
 
 /* The fit expects a surprise to fade away from its anchor. A rare one may hold at every point. */
-static double rare_shortfall(const struct portrait *portrait)
+static double rare_shortfall(const struct chip_features *features)
 {
-	if (portrait->surprise > -COMMON_SURPRISE || portrait->shortfall < 0)
+	if (features->anchor_residual > -COMMON_ANCHOR_RESIDUAL || features->shortfall < 0)
 		return 0;
-	return portrait->shortfall * (1 + COMMON_SURPRISE / portrait->surprise);
+	return features->shortfall * (1 + COMMON_ANCHOR_RESIDUAL / features->anchor_residual);
 }
 
-double guard_band(const struct guard *guard, const struct portrait *portrait, size_t point,
-		  double log_fmax)
+double guard_band(const struct guard_model *guard, const struct chip_features *features,
+		  size_t point, double log_fmax)
 {
 	double sd = guard->sd[point] * slowness(guard->profile, point, log_fmax);
-	double slower = portrait->surprise < 0 ? portrait->surprise : 0;
-	double doubt = sqrt(1 + DISTANCE_SHARE * (portrait->mean_square - 1) +
-			    SURPRISE_SHARE * slower * slower);
-	double band = (portrait->anchor ? LEAST_ANCHORED_BAND : LEAST_BAND) +
-		      guard->sds * doubt * sd * (1 + CONVEXITY * fmin(sd, MAX_CONVEX_SD));
+	double slower = features->anchor_residual < 0 ? features->anchor_residual : 0;
+	double inflation = sqrt(1 + DISTANCE_SHARE * (features->mean_square - 1) +
+				ANCHOR_RESIDUAL_SHARE * slower * slower);
+	double band = (features->anchor ? LEAST_ANCHORED_BAND : LEAST_BAND) +
+		      guard->sds * inflation * sd * (1 + CONVEXITY * fmin(sd, MAX_CONVEX_SD));
 
-	if (guard->profile->reach[VALUE_FMAX][point] != REACH_MEASURED)
-		band += HOLE_BAND;
-	if (portrait->likeness != LIKE_THE_LOT)
-		band += LEAST_BAND + portrait->stray.size;
-	return band + rare_shortfall(portrait);
+	if (guard->profile->support[VALUE_FMAX][point] != SUPPORT_MEASURED)
+		band += IMPUTED_BAND;
+	if (features->lot_match != LIKE_THE_LOT)
+		band += LEAST_BAND + features->residual.size;
+	return band + rare_shortfall(features);
 }

@@ -5,17 +5,18 @@
 
 #include "model/fmax/features.h"
 
-struct guard {
+struct guard_model {
 	const struct profile *profile;
 	double sds; /* how many make a band, for a lot of this size */
 	double *sd; /* at each point, on the lot's mean chip */
 };
 
 /* @errors, as [point][chip], is each estimate less the lot's Fmax, with that chip left out. */
-void guard_learn(struct guard *guard, const struct profile *profile, const double *errors);
-void guard_free(struct guard *guard);
+void guard_model_fit(struct guard_model *guard, const struct profile *profile,
+		     const double *errors);
+void guard_model_free(struct guard_model *guard);
 
-double guard_band(const struct guard *guard, const struct portrait *portrait, size_t point,
-		  double log_fmax);
+double guard_band(const struct guard_model *guard, const struct chip_features *features,
+		  size_t point, double log_fmax);
 
 #endif

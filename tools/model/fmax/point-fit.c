@@ -16,13 +16,13 @@
 #include "model/math/vector.h"
 
 #define N_DIRECT 4
-#define N_SHARED ARRAY_SIZE(((struct subject *)NULL)->bends)
-#define MAIN_TRAITS 3
+#define N_SHARED ARRAY_SIZE(((struct design_row *)NULL)->kernel_terms)
+#define MAIN_COMPONENTS 3
 
 /* The prior size of each kind of coefficient, in standard deviations of the error. */
 #define GUESS_PRIOR 2.0
-#define TRAIT_PRIOR 0.45
-#define SURPRISE_PRIOR 0.9
+#define COMPONENT_PRIOR 0.45
+#define ANCHOR_PRIOR 0.9
 #define SHARED_PRIOR 1.7
 #define LOCAL_PRIOR 1.4
 /* That of a reading which stands for Fmax directly is absolute. */
@@ -34,14 +34,14 @@
 #define LEAST_SD 1e-4
 
 /* The Gaussian kernel's Taylor terms, up to the second degree, in four dimensions. */
-void subject_finish(struct subject *subject, const struct painter *painter)
+void design_row_finish(struct design_row *design_row, const struct feature_model *model)
 {
-	double x[MAIN_TRAITS + 1] = { subject->portrait.surprise / SHARED_LENGTH };
-	double *term = subject->bends, fade;
+	double x[MAIN_COMPONENTS + 1] = { design_row->features.anchor_residual / SHARED_LENGTH };
+	double *term = design_row->kernel_terms, fade;
 
-	subject->n_scores = painter_n_scores(painter);
-	for (size_t i = 0; i < MAIN_TRAITS && i < painter_n_traits(painter); i++)
-		x[i + 1] = subject->portrait.scores[i] / SHARED_LENGTH;
+	design_row->n_scores = feature_model_n_scores(model);
+	for (size_t i = 0; i < MAIN_COMPONENTS && i < feature_model_n_components(model); i++)
+		x[i + 1] = design_row->features.scores[i] / SHARED_LENGTH;
 	fade = SHARED_PRIOR * exp(-vector_dot(x, x, ARRAY_SIZE(x)) / 2);
 	*term++ = fade;
 	for (size_t i = 0; i < ARRAY_SIZE(x); i++) {
@@ -49,16 +49,17 @@ void subject_finish(struct subject *subject, const struct painter *painter)
 		for (size_t k = 0; k <= i; k++)
 			*term++ = fade * x[i] * x[k] * (k == i ? M_SQRT1_2 : 1);
 	}
-	for (size_t i = 0; i < subject->n_scores; i++)
-		subject->scores[i] = subject->portrait.scores[i] *
-				     (i < painter_n_traits(painter) ? TRAIT_PRIOR : SURPRISE_PRIOR);
+	for (size_t i = 0; i < design_row->n_scores; i++)
+		design_row->scores[i] = design_row->features.scores[i] *
+					(i < feature_model_n_components(model) ? COMPONENT_PRIOR :
+										 ANCHOR_PRIOR);
 }
 
 /* The same, up to the third degree, in two dimensions. */
-static void local_bends(double guess, double surprise, double *term)
+static void local_kernel_terms(double guess, double anchor_residual, double *term)
 {
 	static const double over_root_factorial[] = { 1, 1, M_SQRT1_2, 0.4082482905 };
-	double x = guess / LOCAL_LENGTH, y = surprise / LOCAL_LENGTH;
+	double x = guess / LOCAL_LENGTH, y = anchor_residual / LOCAL_LENGTH;
 	double in_x = LOCAL_PRIOR * exp(-(x * x + y * y) / 2);
 
 	for (size_t i = 0; i < 4; i++, in_x *= x) {
@@ -70,34 +71,35 @@ static void local_bends(double guess, double surprise, double *term)
 }
 
 /* Returns the reading nearest in kind to Fmax here. Only the difference from it is fitted. */
-static double linear_terms(const struct subject *subject, size_t point, double *terms)
+static double linear_terms(const struct design_row *design_row, size_t point, double *terms)
 {
-	const struct portrait *portrait = &subject->portrait;
+	const struct chip_features *features = &design_row->features;
 
-	terms[0] = portrait->own[point];
-	terms[1] = portrait->anchor;
-	terms[2] = portrait->slowest_ring[point];
-	terms[3] = portrait->ring_at_anchor;
-	memcpy(terms + N_DIRECT, subject->scores, subject->n_scores * sizeof(double));
+	terms[0] = features->anchor_here[point];
+	terms[1] = features->anchor;
+	terms[2] = features->slowest_ring[point];
+	terms[3] = features->ring_at_anchor;
+	memcpy(terms + N_DIRECT, design_row->scores, design_row->n_scores * sizeof(double));
 	return terms[0] ? terms[0] : terms[1] ? terms[1] : terms[2];
 }
 
-static double all_terms(const struct point_fit *fit, const struct subject *subject, double *terms)
+static double all_terms(const struct point_fit *fit, const struct design_row *design_row,
+			double *terms)
 {
-	double base = linear_terms(subject, fit->point, terms);
-	size_t p = N_DIRECT + subject->n_scores;
+	double base = linear_terms(design_row, fit->point, terms);
+	size_t p = N_DIRECT + design_row->n_scores;
 
-	memcpy(terms + p, subject->bends, sizeof(subject->bends));
-	local_bends(fit->guess_constant + vector_dot(fit->guess, terms, p),
-		    subject->portrait.surprise, terms + p + N_SHARED);
+	memcpy(terms + p, design_row->kernel_terms, sizeof(design_row->kernel_terms));
+	local_kernel_terms(fit->guess_constant + vector_dot(fit->guess, terms, p),
+			   design_row->features.anchor_residual, terms + p + N_SHARED);
 	return base;
 }
 
 /* Take as many terms as the regression has room for. @gaps gets each target less its base. */
 static void prepare(struct regression *regression, const struct point_fit *fit,
-		    const struct subject *lot, const double *targets, double *gaps)
+		    const struct design_row *lot, const double *targets, double *gaps)
 {
-	double terms[POINT_FIT_LINEAR + POINT_FIT_BENDS];
+	double terms[POINT_FIT_LINEAR + POINT_FIT_KERNEL_TERMS];
 
 	for (size_t chip = 0; chip < regression->n_chips; chip++) {
 		gaps[chip] = targets[chip] - all_terms(fit, &lot[chip], terms);
@@ -117,7 +119,7 @@ static void factor(struct regression *regression, double direct_prior, double ot
 	regression_factor(regression);
 }
 
-static void standardise_guess(struct point_fit *fit, const struct subject *lot, size_t n,
+static void standardise_guess(struct point_fit *fit, const struct design_row *lot, size_t n,
 			      double *work)
 {
 	size_t p = N_DIRECT + lot->n_scores;
@@ -133,7 +135,7 @@ static void standardise_guess(struct point_fit *fit, const struct subject *lot, 
 	fit->guess_constant = -mean / sd;
 }
 
-void point_fit_learn(struct point_fit *fit, size_t point, const struct subject *lot,
+void point_fit_train(struct point_fit *fit, size_t point, const struct design_row *lot,
 		     const double *targets, size_t n, double *errors)
 {
 	double *gaps = xcalloc(n, sizeof(double)), sd;
@@ -144,13 +146,13 @@ void point_fit_learn(struct point_fit *fit, size_t point, const struct subject *
 	regression_init(&regression, n, p);
 	prepare(&regression, fit, lot, targets, gaps);
 	/* The error is not known yet. One per cent will do for a first estimate. */
-	factor(&regression, GUESS_PRIOR / 0.01, GUESS_PRIOR / TRAIT_PRIOR);
+	factor(&regression, GUESS_PRIOR / 0.01, GUESS_PRIOR / COMPONENT_PRIOR);
 	regression_solve(&regression, gaps, INFINITY, fit->guess, errors);
 	regression_free(&regression);
 	sd = vector_rms(errors, n) + LEAST_SD;
 	standardise_guess(fit, lot, n, errors);
 
-	regression_init(&regression, n, p + POINT_FIT_BENDS);
+	regression_init(&regression, n, p + POINT_FIT_KERNEL_TERMS);
 	prepare(&regression, fit, lot, targets, gaps);
 	factor(&regression, DIRECT_PRIOR / sd, 1);
 	fit->constant = regression_solve(&regression, gaps, HUBER_SDS * sd, fit->coefficients,
@@ -159,11 +161,11 @@ void point_fit_learn(struct point_fit *fit, size_t point, const struct subject *
 	free(gaps);
 }
 
-double point_fit_apply(const struct point_fit *fit, const struct subject *subject)
+double point_fit_apply(const struct point_fit *fit, const struct design_row *design_row)
 {
-	size_t p = N_DIRECT + subject->n_scores + POINT_FIT_BENDS;
-	double terms[POINT_FIT_LINEAR + POINT_FIT_BENDS];
-	double base = all_terms(fit, subject, terms);
+	size_t p = N_DIRECT + design_row->n_scores + POINT_FIT_KERNEL_TERMS;
+	double terms[POINT_FIT_LINEAR + POINT_FIT_KERNEL_TERMS];
+	double base = all_terms(fit, design_row, terms);
 
 	return base + fit->constant + vector_dot(fit->coefficients, terms, p);
 }

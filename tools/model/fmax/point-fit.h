@@ -5,32 +5,32 @@
 
 #include "model/fmax/features.h"
 
-#define POINT_FIT_LINEAR (PORTRAIT_MAX_SCORES + 4)
-#define POINT_FIT_BENDS 25
+#define POINT_FIT_LINEAR (FEATURES_MAX_SCORES + 4)
+#define POINT_FIT_KERNEL_TERMS 25
 
 /* A portrait with the terms that every point shares. */
-struct subject {
-	struct portrait portrait;
+struct design_row {
+	struct chip_features features;
 	size_t n_scores;
-	double scores[PORTRAIT_MAX_SCORES], bends[15]; /* each times its prior */
+	double scores[FEATURES_MAX_SCORES], kernel_terms[15]; /* each times its prior */
 };
 
 struct point_fit {
 	size_t point;
-	double constant, coefficients[POINT_FIT_LINEAR + POINT_FIT_BENDS];
+	double constant, coefficients[POINT_FIT_LINEAR + POINT_FIT_KERNEL_TERMS];
 	/* A first, linear estimate, in standard deviations of the lot. */
 	double guess_constant, guess[POINT_FIT_LINEAR];
 };
 
 /* Call after each drawing of the portrait. */
-void subject_finish(struct subject *subject, const struct painter *painter);
+void design_row_finish(struct design_row *design_row, const struct feature_model *model);
 
 /*
  * @targets is the logarithm of Fmax for each of the lot's @n chips. @errors gets each one's
  * estimate less its target, with that chip left out.
  */
-void point_fit_learn(struct point_fit *fit, size_t point, const struct subject *lot,
+void point_fit_train(struct point_fit *fit, size_t point, const struct design_row *lot,
 		     const double *targets, size_t n, double *errors);
-double point_fit_apply(const struct point_fit *fit, const struct subject *subject);
+double point_fit_apply(const struct point_fit *fit, const struct design_row *design_row);
 
 #endif

@@ -97,7 +97,7 @@ static void add_opp(struct ring_curve *curve, double voltage_v, double mhz)
 void ring_curve_find(struct ring_curve *curve, const struct domain *domain,
 		     const struct record *records, size_t n)
 {
-	struct drift_reading *readings = rings_readings(records, n, &domain->layout);
+	struct drift_reading *readings = ring_periods(records, n, &domain->layout);
 	const struct fmax_point *seen;
 
 	*curve = (struct ring_curve){ .points = xcalloc(n + VFCAL_MAX_OPPS, sizeof(*curve->points)),

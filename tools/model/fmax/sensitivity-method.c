@@ -95,8 +95,8 @@ static size_t find_start(const struct walk *walk)
 	return start;
 }
 
-void stepping_run(const struct layout *layout, struct reading *const *rows, size_t n,
-		  double *fmax_mhz)
+void sensitivity_method_run(const struct layout *layout, struct reading *const *rows, size_t n,
+			    double *fmax_mhz)
 {
 	const struct walk walk = { layout, rows, n, fmax_mhz };
 	size_t start;

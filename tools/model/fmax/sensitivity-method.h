@@ -12,7 +12,7 @@
  * @rows are one chip's, sorted as readings_order() does. Steps go along temperature first, then
  * outward in voltage. @fmax_mhz gets NAN for a row that they cannot reach.
  */
-void stepping_run(const struct layout *layout, struct reading *const *rows, size_t n,
-		  double *fmax_mhz);
+void sensitivity_method_run(const struct layout *layout, struct reading *const *rows, size_t n,
+			    double *fmax_mhz);
 
 #endif

@@ -10,46 +10,46 @@
 #include "model/domain.h"
 #include "model/math/ridge-regression.h"
 
-#define MAX_WITNESSES (VFCAL_MAX_PATH_RINGS + 1)
+#define MAX_INSTRUMENTS (VFCAL_MAX_PATH_RINGS + 1)
 
-struct evidence {
+struct sweep_fit {
 	const struct profile *profile;
-	struct conditions conditions;
-	size_t n_points, n_rings, n_witnesses;
+	struct tv_offsets tv_offsets;
+	size_t n_points, n_rings, n_instruments;
 	bool lacks_rail; /* no regulator gives the voltage, so the TV sensors alone do */
 	size_t reference; /* the point nearest the fuses' voltage */
-	struct evidence_point {
+	struct sweep_fit_point {
 		double voltage_v, temperature_c; /* on the die */
 		double delay_ps;
 		struct stencil at;
-		double logs[MAX_WITNESSES];
-		struct slope slopes[MAX_WITNESSES];
+		double logs[MAX_INSTRUMENTS];
+		struct slope slopes[MAX_INSTRUMENTS];
 	} points[SWEEP_MAX_POINTS], fuses; /* which have Fmax after the rings, self-test or not */
 };
 
 size_t samples_nearest(const struct sample *samples, size_t n, double voltage_v);
 
 /* Fails, naming the cause, unless the profile, the fuses and the sensors bear each other out. */
-int evidence_gather(struct evidence *evidence, const struct profile *profile,
-		    const struct domain *domain, const struct sweep *sweep, struct diag *diag);
+int sweep_fit_init(struct sweep_fit *fit, const struct profile *profile,
+		   const struct domain *domain, const struct sweep *sweep, struct message *msg);
 
 /* Fails if the sensors are too far from the thermometer or the regulator, for a chip this worn. */
-int evidence_check_conditions(const struct evidence *evidence, double wear_v, struct diag *diag);
+int sweep_fit_check_conditions(const struct sweep_fit *fit, double wear_v, struct message *msg);
 
 /* The value of the profile that a witness reads. */
-size_t evidence_value(const struct evidence *evidence, size_t witness);
+size_t sweep_fit_value(const struct sweep_fit *fit, size_t instrument);
 
 /*
  * These set up @regression for this chip, and return its distance from the lot. The lot is new,
  * so a worn chip is matched to it as a new chip at @wear_v less. Predict at @wear_v less too.
  */
-double evidence_regress_now(const struct evidence *evidence, double wear_v,
-			    struct regression *regression);
-double evidence_regress_new(const struct evidence *evidence, struct regression *regression);
+double sweep_fit_regress_now(const struct sweep_fit *fit, double wear_v,
+			     struct regression *regression);
+double sweep_fit_regress_new(const struct sweep_fit *fit, struct regression *regression);
 
 /* The logarithm of @value at a point, on the chip that @regression is set up for. */
-struct estimate evidence_predict(const struct evidence *evidence,
-				 const struct regression *regression, size_t value,
-				 const struct stencil *at);
+struct prediction sweep_fit_predict(const struct sweep_fit *fit,
+				    const struct regression *regression, size_t value,
+				    const struct stencil *at);
 
 #endif

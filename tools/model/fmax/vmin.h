@@ -5,7 +5,7 @@
 
 #include "model/fmax/wear.h"
 
-#define SURVEY_KNOTS 9
+#define VMIN_KNOTS 9
 
 /* The same for each chip of the lot: worked out once, and regressed on at each calibration. */
 struct lot_needs {
@@ -18,10 +18,10 @@ struct need {
 	double guard_v; /* for the model's error */
 };
 
-struct survey {
+struct vmin_table {
 	double low_c, high_c; /* the lot's range, over which the knots are spread */
 	double lowest_v; /* at which the lot was measured */
-	struct need needs[VFCAL_MAX_OPPS][SURVEY_KNOTS];
+	struct need needs[VFCAL_MAX_OPPS][VMIN_KNOTS];
 	struct wear wear;
 	double temperature_c, rail_error_v; /* as the TV sensors have them; the error may be NAN */
 	unsigned int outvoted;
@@ -35,17 +35,17 @@ void lot_needs_init(struct lot_needs *lot, const struct profile *profile,
 void lot_needs_free(struct lot_needs *lot);
 
 /* Each guard falls short as rarely as a normal error exceeds @sigmas. */
-int survey_take(struct survey *survey, const struct lot_needs *lot, const struct domain *domain,
-		const struct sweep *sweep, const struct wear *remembered, double sigmas,
-		struct diag *diag);
+int vmin_estimate(struct vmin_table *vmin, const struct lot_needs *lot, const struct domain *domain,
+		  const struct sweep *sweep, const struct wear *remembered, double sigmas,
+		  struct message *msg);
 
-/* A point of the chip's V-Fmax table. @chip is from evidence_regress_now(). */
-void survey_fmax(const struct evidence *evidence, const struct regression *chip, double sigmas,
-		 double as_new_v, double temperature_c, double *fmax_mhz, double *safe_mhz);
+/* A point of the chip's V-Fmax table. @chip is from sweep_fit_regress_now(). */
+void vmin_fmax(const struct sweep_fit *fit, const struct regression *chip, double sigmas,
+	       double as_new_v, double temperature_c, double *fmax_mhz, double *safe_mhz);
 
 /* Linear between the knots. Beyond them it only ever rises. */
-struct need survey_need(const struct survey *survey, int opp, double temperature_c);
+struct need vmin_need(const struct vmin_table *vmin, int opp, double temperature_c);
 /* The need, with its guard the highest, from @low_c to @high_c. */
-struct need survey_worst_need(const struct survey *survey, int opp, double low_c, double high_c);
+struct need vmin_worst_need(const struct vmin_table *vmin, int opp, double low_c, double high_c);
 
 #endif

@@ -6,16 +6,16 @@
 #include "model/fmax/sweep-fit.h"
 
 struct wear {
-	size_t n_witnesses; /* 0: nothing is known */
-	double witness_v[MAX_WITNESSES];
+	size_t n_instruments; /* 0: nothing is known */
+	double instrument_v[MAX_INSTRUMENTS];
 };
 
 /* Fails, naming the witness, if one is stuck or has got younger than @remembered. */
-int witness_hear(struct wear *wear, const struct evidence *evidence, const struct wear *remembered,
-		 struct diag *diag);
+int wear_estimate(struct wear *wear, const struct sweep_fit *fit, const struct wear *remembered,
+		  struct message *msg);
 
 /* Move @remembered part of the way to @wear, so that one odd reading cannot set the bar. */
-void witness_remember(struct wear *remembered, const struct wear *wear);
+void wear_remember(struct wear *remembered, const struct wear *wear);
 
 /* Never negative. */
 double wear_mean_v(const struct wear *wear);

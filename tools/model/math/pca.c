@@ -13,9 +13,9 @@
 /* Subspace iteration on a few more vectors than are wanted. Its cost is linear in the lot. */
 #define SPARE 4
 #define ROUNDS 4
-#define MAX_VECTORS (TRAITS_MAX + SPARE)
+#define MAX_VECTORS (PCA_MAX_COMPONENTS + SPARE)
 /* No reading is expected to be explained better than this. */
-#define LEAST_LEFT 0.003
+#define MIN_RESIDUAL 0.003
 
 struct subspace {
 	size_t n_features, n_chips, n;
@@ -24,21 +24,21 @@ struct subspace {
 	double *scores; /* [vector][chip] */
 };
 
-void traits_init(struct traits *traits, size_t n_features)
+void pca_init(struct pca *pca, size_t n_features)
 {
-	*traits = (struct traits){
+	*pca = (struct pca){
 		.n_features = n_features,
-		.features = xcalloc(n_features, sizeof(struct trait_feature)),
+		.features = xcalloc(n_features, sizeof(struct pca_feature)),
 		.work = xcalloc(n_features, sizeof(double)),
 	};
 }
 
-void traits_free(struct traits *traits)
+void pca_free(struct pca *pca)
 {
-	free(traits->features);
-	free(traits->loadings);
-	free(traits->work);
-	*traits = (struct traits){};
+	free(pca->features);
+	free(pca->loadings);
+	free(pca->work);
+	*pca = (struct pca){};
 }
 
 /* A vector that the earlier ones already span becomes zero. */
@@ -75,12 +75,12 @@ static void iterate(struct subspace *space)
 }
 
 /* What noise and bias can do to a score. A trait below that is not blown up to unit size. */
-static double noise_variance(const struct traits *traits, const double *loading)
+static double noise_variance(const struct pca *pca, const double *loading)
 {
 	double noise = 0, bias = 0;
 
-	for (size_t k = 0; k < traits->n_features; k++) {
-		const struct trait_feature *feature = &traits->features[k];
+	for (size_t k = 0; k < pca->n_features; k++) {
+		const struct pca_feature *feature = &pca->features[k];
 
 		noise += pow(loading[k] * feature->scale * feature->noise, 2);
 		bias += fabs(loading[k]) * feature->scale * feature->bias;
@@ -88,7 +88,7 @@ static double noise_variance(const struct traits *traits, const double *loading)
 	return noise + bias * bias;
 }
 
-static void rotate(struct traits *traits, const struct subspace *space)
+static void rotate(struct pca *pca, const struct subspace *space)
 {
 	double covariance[MAX_VECTORS * MAX_VECTORS], axes[MAX_VECTORS * MAX_VECTORS];
 	size_t m = space->n, n = space->n_chips, p = space->n_features;
@@ -106,57 +106,57 @@ static void rotate(struct traits *traits, const struct subspace *space)
 	gsl_eigen_symmv_free(workspace);
 	gsl_eigen_symmv_sort(&values.vector, &vectors.matrix, GSL_EIGEN_SORT_VAL_DESC);
 
-	for (size_t i = 0; i < traits->n; i++) {
-		double *loading = traits->loadings + i * p;
+	for (size_t i = 0; i < pca->n; i++) {
+		double *loading = pca->loadings + i * p;
 
 		for (size_t k = 0; k < m; k++)
 			vector_add(loading, axes[k * m + i], space->vectors + k * p, p);
 		if (vector_mean(loading, p) < 0)
 			vector_scale(loading, -1, p);
-		traits->sd[i] = sqrt(fabs(variances[i]) + noise_variance(traits, loading)) ?: 1;
+		pca->sd[i] = sqrt(fabs(variances[i]) + noise_variance(pca, loading)) ?: 1;
 	}
 }
 
 /* Leaves in the work array what the traits do not explain. */
-static void project(const struct traits *traits, double *scores)
+static void project(const struct pca *pca, double *scores)
 {
-	size_t p = traits->n_features;
+	size_t p = pca->n_features;
 
-	for (size_t i = 0; i < traits->n; i++) {
-		double along = vector_dot(traits->work, traits->loadings + i * p, p);
+	for (size_t i = 0; i < pca->n; i++) {
+		double along = vector_dot(pca->work, pca->loadings + i * p, p);
 
-		vector_add(traits->work, -along, traits->loadings + i * p, p);
-		scores[i] = along / traits->sd[i];
+		vector_add(pca->work, -along, pca->loadings + i * p, p);
+		scores[i] = along / pca->sd[i];
 	}
 }
 
-static void measure_left(struct traits *traits, const struct subspace *space)
+static void measure_residuals(struct pca *pca, const struct subspace *space)
 {
 	size_t n = space->n_chips, p = space->n_features;
-	double scores[TRAITS_MAX];
+	double scores[PCA_MAX_COMPONENTS];
 
 	for (size_t chip = 0; chip < n; chip++) {
 		for (size_t k = 0; k < p; k++)
-			traits->work[k] = space->data[k * n + chip];
-		project(traits, scores);
+			pca->work[k] = space->data[k * n + chip];
+		project(pca, scores);
 		for (size_t k = 0; k < p; k++)
-			traits->features[k].left_sd += traits->work[k] * traits->work[k];
+			pca->features[k].residual_sd += pca->work[k] * pca->work[k];
 	}
 	for (size_t k = 0; k < p; k++) {
-		struct trait_feature *feature = &traits->features[k];
+		struct pca_feature *feature = &pca->features[k];
 
-		feature->left_sd = sqrt(feature->left_sd / (double)(n - traits->n)) /
-				   feature->scale;
+		feature->residual_sd = sqrt(feature->residual_sd / (double)(n - pca->n)) /
+				       feature->scale;
 	}
 }
 
-static void standardise(struct traits *traits, struct subspace *space, const double *columns)
+static void standardise(struct pca *pca, struct subspace *space, const double *columns)
 {
 	size_t n = space->n_chips;
 
 	memcpy(space->data, columns, space->n_features * n * sizeof(double));
 	for (size_t k = 0; k < space->n_features; k++) {
-		struct trait_feature *feature = &traits->features[k];
+		struct pca_feature *feature = &pca->features[k];
 		double *column = space->data + k * n;
 
 		feature->mean = vector_centre(column, n);
@@ -165,46 +165,45 @@ static void standardise(struct traits *traits, struct subspace *space, const dou
 	}
 }
 
-void traits_learn(struct traits *traits, const double *columns, size_t n_chips, size_t n)
+void pca_fit(struct pca *pca, const double *columns, size_t n_chips, size_t n)
 {
-	size_t p = traits->n_features;
+	size_t p = pca->n_features;
 	struct subspace space = { p, n_chips, n + SPARE < p ? n + SPARE : p };
 	struct rng rng = {};
 
-	traits->n = n < p ? n : p;
-	if (!traits->n)
+	pca->n = n < p ? n : p;
+	if (!pca->n)
 		return;
-	traits->loadings = xcalloc(traits->n * p, sizeof(double));
+	pca->loadings = xcalloc(pca->n * p, sizeof(double));
 	space.data = xcalloc(p * n_chips, sizeof(double));
 	space.vectors = xcalloc(space.n * p, sizeof(double));
 	space.scores = xcalloc(space.n * n_chips, sizeof(double));
-	standardise(traits, &space, columns);
+	standardise(pca, &space, columns);
 	for (size_t i = 0; i < space.n * n_chips; i++)
 		space.scores[i] = rng_uniform(&rng, -1, 1);
 	for (int round = 0; round < ROUNDS; round++)
 		iterate(&space);
-	rotate(traits, &space);
-	measure_left(traits, &space);
+	rotate(pca, &space);
+	measure_residuals(pca, &space);
 	free(space.data);
 	free(space.vectors);
 	free(space.scores);
 }
 
-struct stray traits_place(const struct traits *traits, const double *features, double *scores)
+struct worst_residual pca_project(const struct pca *pca, const double *features, double *scores)
 {
-	struct stray worst = {};
+	struct worst_residual worst = {};
 
-	for (size_t k = 0; k < traits->n_features; k++)
-		traits->work[k] = (features[k] - traits->features[k].mean) *
-				  traits->features[k].scale;
-	project(traits, scores);
-	for (size_t k = 0; k < traits->n_features; k++) {
-		const struct trait_feature *feature = &traits->features[k];
-		double size = fabs(traits->work[k]) / feature->scale;
-		double sd = feature->left_sd + feature->bias + LEAST_LEFT;
+	for (size_t k = 0; k < pca->n_features; k++)
+		pca->work[k] = (features[k] - pca->features[k].mean) * pca->features[k].scale;
+	project(pca, scores);
+	for (size_t k = 0; k < pca->n_features; k++) {
+		const struct pca_feature *feature = &pca->features[k];
+		double size = fabs(pca->work[k]) / feature->scale;
+		double sd = feature->residual_sd + feature->bias + MIN_RESIDUAL;
 
 		if (size > worst.sds * sd)
-			worst = (struct stray){ size, size / sd, k };
+			worst = (struct worst_residual){ size, size / sd, k };
 	}
 	return worst;
 }

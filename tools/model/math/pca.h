@@ -5,39 +5,39 @@
 
 #include <stddef.h>
 
-#define TRAITS_MAX 16
+#define PCA_MAX_COMPONENTS 16
 
-struct trait_feature {
+struct pca_feature {
 	/* The caller's: noise of one reading, and error that may be the same in many. */
 	double noise, bias;
 	double mean, scale;
-	double left_sd; /* of what the traits do not explain */
+	double residual_sd; /* of what the traits do not explain */
 };
 
-struct traits {
+struct pca {
 	size_t n_features, n;
-	struct trait_feature *features;
+	struct pca_feature *features;
 	double *loadings; /* [trait][feature] */
-	double sd[TRAITS_MAX];
+	double sd[PCA_MAX_COMPONENTS];
 	double *work;
 };
 
 /* The reading that the traits explain worst. */
-struct stray {
+struct worst_residual {
 	double size; /* in the reading's own unit */
 	double sds;
 	size_t feature;
 };
 
-void traits_init(struct traits *traits, size_t n_features);
-void traits_free(struct traits *traits);
+void pca_init(struct pca *pca, size_t n_features);
+void pca_free(struct pca *pca);
 
 /*
  * Learn up to @n traits from @columns, which is [feature][chip]. The first rises with the features.
  */
-void traits_learn(struct traits *traits, const double *columns, size_t n_chips, size_t n);
+void pca_fit(struct pca *pca, const double *columns, size_t n_chips, size_t n);
 
 /* A chip's @scores, in standard deviations of the lot. */
-struct stray traits_place(const struct traits *traits, const double *features, double *scores);
+struct worst_residual pca_project(const struct pca *pca, const double *features, double *scores);
 
 #endif

@@ -101,7 +101,7 @@ static void whiten_columns(struct regression *regression)
 	regression->inflation = squares;
 }
 
-double regression_place(struct regression *regression, const double *features)
+double regression_set_chip(struct regression *regression, const double *features)
 {
 	size_t p = regression->n_features;
 
@@ -113,12 +113,12 @@ double regression_place(struct regression *regression, const double *features)
 	return sqrt(vector_dot(regression->chip, regression->chip, p));
 }
 
-struct estimate regression_predict(const struct regression *regression, const double *targets)
+struct prediction regression_predict(const struct regression *regression, const double *targets)
 {
 	size_t n = regression->n_chips, p = regression->n_features;
 	double mean = vector_mean(targets, n), *fitted = regression->work;
 	double leverage = (1 + vector_dot(regression->chip, regression->chip, p)) / (double)n;
-	struct estimate estimate = { .value = mean };
+	struct prediction estimate = { .value = mean };
 	double explained = 0, left_out = 0, noise;
 
 	memset(fitted, 0, n * sizeof(double));

@@ -8,7 +8,7 @@
 
 #include <stddef.h>
 
-struct estimate {
+struct prediction {
 	double value;
 	double sd; /* from chips left out of the fit, the noise, and the chip's distance */
 	double worst; /* the most by which a left-out chip was above its estimate */
@@ -38,9 +38,9 @@ void regression_factor(struct regression *regression);
 void regression_whiten(const struct regression *regression, double *change);
 
 /* Choose the chip to predict for. Returns its Mahalanobis distance from the lot. */
-double regression_place(struct regression *regression, const double *features);
+double regression_set_chip(struct regression *regression, const double *features);
 /* @targets has a value for each chip of the lot. */
-struct estimate regression_predict(const struct regression *regression, const double *targets);
+struct prediction regression_predict(const struct regression *regression, const double *targets);
 
 /*
  * For many chips: a target is the returned value plus the features times @coefficients. A residual

@@ -12,7 +12,7 @@
 #define MAX_CELLS_PER_ROW 8
 
 static int take_chips(struct profile *profile, const struct readings *lot, struct reading **sorted,
-		      struct diag *diag)
+		      struct message *msg)
 {
 	const struct grid *grid = &profile->grid;
 	double n_cells;
@@ -23,21 +23,21 @@ static int take_chips(struct profile *profile, const struct readings *lot, struc
 	}
 	for (size_t i = 0; i < lot->n; i++)
 		if (lot->rows[i]->age_years != lot->rows[0]->age_years)
-			return diag_fail(diag, -EINVAL,
-					 "%s:%zu: another age; a lot is of new chips", lot->file,
-					 lot->rows[i]->line);
+			return message_fail(msg, -EINVAL,
+					    "%s:%zu: another age; a lot is of new chips", lot->file,
+					    lot->rows[i]->line);
 	if (profile->n_chips < PROFILE_MIN_CHIPS)
-		return diag_fail(diag, -EINVAL, "%s: a lot needs at least %d chips, not %zu",
-				 lot->file, PROFILE_MIN_CHIPS, profile->n_chips);
+		return message_fail(msg, -EINVAL, "%s: a lot needs at least %d chips, not %zu",
+				    lot->file, PROFILE_MIN_CHIPS, profile->n_chips);
 	n_cells = (double)grid_size(grid) * (double)profile->n_chips;
 	if (n_cells > MAX_CELLS_PER_ROW * (double)lot->n)
-		return diag_fail(
-			diag, -EINVAL,
+		return message_fail(
+			msg, -EINVAL,
 			"%s: %zu voltages and %zu temperatures form no grid; give the set values, not measured ones",
 			lot->file, grid->voltage_v.n, grid->temperature_c.n);
 	if (n_cells * (double)layout_size(&lot->layout) > PROFILE_MAX_CELLS)
-		return diag_fail(diag, -E2BIG, "%s: more than %d readings; fit fewer chips",
-				 lot->file, PROFILE_MAX_CELLS);
+		return message_fail(msg, -E2BIG, "%s: more than %d readings; fit fewer chips",
+				    lot->file, PROFILE_MAX_CELLS);
 	return 0;
 }
 
@@ -73,7 +73,7 @@ static void take_value(struct profile *profile, struct reading **sorted, const s
 }
 
 static int take_values(struct profile *profile, const struct readings *lot, struct reading **sorted,
-		       struct diag *diag)
+		       struct message *msg)
 {
 	size_t *cells = xcalloc(lot->n, sizeof(size_t));
 	bool any = false;
@@ -89,16 +89,16 @@ static int take_values(struct profile *profile, const struct readings *lot, stru
 	}
 	free(cells);
 	if (!any)
-		return diag_fail(
-			diag, -EINVAL,
+		return message_fail(
+			msg, -EINVAL,
 			"%s: no readings; a lot has fmax_mhz, delay_ps, ro_path0_mhz or ro_tv0a_mhz",
 			lot->file);
-	holes_fill(profile);
+	impute_missing(profile);
 	return 0;
 }
 
 static int take_grid(struct profile *profile, const struct readings *lot, double nominal_v,
-		     double nominal_c, struct diag *diag)
+		     double nominal_c, struct message *msg)
 {
 	struct axis *v = &profile->grid.voltage_v, *t = &profile->grid.temperature_c;
 
@@ -108,27 +108,27 @@ static int take_grid(struct profile *profile, const struct readings *lot, double
 	profile->nominal_c = isnan(nominal_c) ? t->at[t->n / 2] : nominal_c;
 	if (grid_contains(&profile->grid, profile->nominal_v, profile->nominal_c))
 		return 0;
-	return diag_fail(
-		diag, -EINVAL,
+	return message_fail(
+		msg, -EINVAL,
 		"%s: the nominal point, %g V and %g C, is outside the lot's %g to %g V and %g to %g C",
 		lot->file, profile->nominal_v, profile->nominal_c, axis_low(v), axis_high(v),
 		axis_low(t), axis_high(t));
 }
 
-int lot_learn(struct profile *profile, const struct readings *lot, double nominal_v,
-	      double nominal_c, struct diag *diag)
+int profile_from_lot(struct profile *profile, const struct readings *lot, double nominal_v,
+		     double nominal_c, struct message *msg)
 {
 	struct reading **sorted = NULL;
 	int err;
 
 	*profile = (struct profile){ .layout = lot->layout };
-	err = take_grid(profile, lot, nominal_v, nominal_c, diag);
+	err = take_grid(profile, lot, nominal_v, nominal_c, msg);
 	if (!err)
-		err = readings_sort(lot, &sorted, diag);
+		err = readings_sort(lot, &sorted, msg);
 	if (!err)
-		err = take_chips(profile, lot, sorted, diag);
+		err = take_chips(profile, lot, sorted, msg);
 	if (!err)
-		err = take_values(profile, lot, sorted, diag);
+		err = take_values(profile, lot, sorted, msg);
 	free(sorted);
 	if (err)
 		profile_free(profile);

@@ -7,7 +7,7 @@
 #include "model/profile/profile.h"
 
 /* A nominal voltage or temperature of NAN takes the middle of the grid. */
-int lot_learn(struct profile *profile, const struct readings *lot, double nominal_v,
-	      double nominal_c, struct diag *diag);
+int profile_from_lot(struct profile *profile, const struct readings *lot, double nominal_v,
+		     double nominal_c, struct message *msg);
 
 #endif

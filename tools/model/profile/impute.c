@@ -133,13 +133,13 @@ static void interpolate(struct profile *profile, size_t value, size_t point,
 	}
 }
 
-struct line {
+struct grid_line {
 	const struct axis *axis;
 	size_t first, stride;
 };
 
-static void fill_line(struct profile *profile, size_t value, bool *known, const struct line *line,
-		      bool outside_too)
+static void fill_line(struct profile *profile, size_t value, bool *known,
+		      const struct grid_line *line, bool outside_too)
 {
 	size_t *points = xcalloc(line->axis->n, sizeof(size_t));
 	double zero = 0;
@@ -171,9 +171,10 @@ static void fill_points(struct profile *profile, size_t value, bool *known, bool
 	const struct axis *v = &profile->grid.voltage_v, *t = &profile->grid.temperature_c;
 
 	for (size_t i = 0; i < t->n; i++)
-		fill_line(profile, value, known, &(struct line){ v, i * v->n, 1 }, outside_too);
+		fill_line(profile, value, known, &(struct grid_line){ v, i * v->n, 1 },
+			  outside_too);
 	for (size_t i = 0; i < v->n; i++)
-		fill_line(profile, value, known, &(struct line){ t, i, v->n }, outside_too);
+		fill_line(profile, value, known, &(struct grid_line){ t, i, v->n }, outside_too);
 }
 
 /* Every value has its first guess before any is regressed on, and whole points come last. */
@@ -197,7 +198,7 @@ static void fill_stage(struct profile *profile, size_t value, int stage)
 	free(measured);
 }
 
-void holes_fill(struct profile *profile)
+void impute_missing(struct profile *profile)
 {
 	for (int stage = 0; stage <= SWEEPS + 1; stage++)
 		for (size_t value = 0; value < MAX_VALUES; value++)

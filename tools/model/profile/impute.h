@@ -9,6 +9,6 @@
  * Fill every cell that @profile marks as filled. Each value must be measured at some point, as
  * profile_has_point() has it.
  */
-void holes_fill(struct profile *profile);
+void impute_missing(struct profile *profile);
 
 #endif

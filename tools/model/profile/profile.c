@@ -24,31 +24,32 @@ bool profile_has_point(const struct profile *profile, size_t value, size_t point
 }
 
 /* On a line of @n points, @stride apart, mark the gaps between measured ones. */
-static void mark_between(enum reach *line, size_t n, size_t stride)
+static void mark_between(enum support *line, size_t n, size_t stride)
 {
 	size_t last = n;
 
 	for (size_t i = 0; i < n; i++) {
-		if (line[i * stride] == REACH_BEYOND)
+		if (line[i * stride] == SUPPORT_EXTRAPOLATED)
 			continue;
 		for (size_t k = last + 1; k < i; k++)
-			line[k * stride] = REACH_BETWEEN;
+			line[k * stride] = SUPPORT_INTERPOLATED;
 		last = i;
 	}
 }
 
-static enum reach *find_reach(const struct profile *profile, size_t value)
+static enum support *find_support(const struct profile *profile, size_t value)
 {
 	size_t n_points = grid_size(&profile->grid), width = profile->grid.voltage_v.n;
-	enum reach *reach = xcalloc(n_points, sizeof(*reach));
+	enum support *support = xcalloc(n_points, sizeof(*support));
 
 	for (size_t i = 0; i < n_points; i++)
-		reach[i] = profile_has_point(profile, value, i) ? REACH_MEASURED : REACH_BEYOND;
+		support[i] = profile_has_point(profile, value, i) ? SUPPORT_MEASURED :
+								    SUPPORT_EXTRAPOLATED;
 	for (size_t i = 0; i < n_points; i += width)
-		mark_between(reach + i, width, 1);
+		mark_between(support + i, width, 1);
 	for (size_t i = 0; i < width; i++)
-		mark_between(reach + i, profile->grid.temperature_c.n, width);
-	return reach;
+		mark_between(support + i, profile->grid.temperature_c.n, width);
+	return support;
 }
 
 /* No two chips can differ by less than a step. Without steps, some two differ by nearly nothing. */
@@ -81,7 +82,7 @@ void profile_finish(struct profile *profile)
 		profile->mean_logs[value] = xcalloc(n_points, sizeof(double));
 		for (size_t i = 0; i < n_points; i++)
 			profile->mean_logs[value][i] = vector_mean(profile->logs[value] + i * n, n);
-		profile->reach[value] = find_reach(profile, value);
+		profile->support[value] = find_support(profile, value);
 	}
 	if (profile->logs[VALUE_FMAX])
 		profile->fmax_step = find_fmax_step(profile);
@@ -95,7 +96,7 @@ bool profile_covers(const struct profile *profile, size_t value, double voltage_
 		      grid_contains(&profile->grid, voltage_v, temperature_c);
 
 	for (size_t i = 0; covers && i < cell.n; i++)
-		covers = profile->reach[value][cell.point[i]] != REACH_BEYOND;
+		covers = profile->support[value][cell.point[i]] != SUPPORT_EXTRAPOLATED;
 	return covers;
 }
 
@@ -143,7 +144,7 @@ void profile_free(struct profile *profile)
 		free(profile->logs[value]);
 		free(profile->filled[value]);
 		free(profile->mean_logs[value]);
-		free(profile->reach[value]);
+		free(profile->support[value]);
 	}
 	for (size_t i = 0; i < profile->n_chips; i++)
 		free(profile->chips[i]);
@@ -167,25 +168,26 @@ double profile_mean(const struct profile *profile, size_t value, const struct st
 	return stencil_apply(at, profile->mean_logs[value]);
 }
 
-void profile_cross(const struct profile *profile, double voltage_v, double temperature_c,
-		   struct cross *cross)
+void profile_slope_stencils(const struct profile *profile, double voltage_v, double temperature_c,
+			    struct slope_stencils *stencils)
 {
 	const struct grid *grid = &profile->grid;
 
-	cross->at = grid_stencil(grid, voltage_v, temperature_c);
-	cross->lower = grid_stencil(grid, voltage_v - NUDGE_V, temperature_c);
-	cross->higher = grid_stencil(grid, voltage_v + NUDGE_V, temperature_c);
-	cross->colder = grid_stencil(grid, voltage_v, temperature_c - NUDGE_C);
-	cross->hotter = grid_stencil(grid, voltage_v, temperature_c + NUDGE_C);
+	stencils->at = grid_stencil(grid, voltage_v, temperature_c);
+	stencils->lower = grid_stencil(grid, voltage_v - NUDGE_V, temperature_c);
+	stencils->higher = grid_stencil(grid, voltage_v + NUDGE_V, temperature_c);
+	stencils->colder = grid_stencil(grid, voltage_v, temperature_c - NUDGE_C);
+	stencils->hotter = grid_stencil(grid, voltage_v, temperature_c + NUDGE_C);
 }
 
-struct slope profile_slope(const struct profile *profile, size_t value, const struct cross *cross)
+struct slope profile_slope(const struct profile *profile, size_t value,
+			   const struct slope_stencils *stencils)
 {
-	double lower = profile_mean(profile, value, &cross->lower);
-	double colder = profile_mean(profile, value, &cross->colder);
+	double lower = profile_mean(profile, value, &stencils->lower);
+	double colder = profile_mean(profile, value, &stencils->colder);
 
 	return (struct slope){
-		.per_v = (profile_mean(profile, value, &cross->higher) - lower) / (2 * NUDGE_V),
-		.per_c = (profile_mean(profile, value, &cross->hotter) - colder) / (2 * NUDGE_C),
+		.per_v = (profile_mean(profile, value, &stencils->higher) - lower) / (2 * NUDGE_V),
+		.per_c = (profile_mean(profile, value, &stencils->hotter) - colder) / (2 * NUDGE_C),
 	};
 }

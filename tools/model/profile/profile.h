@@ -13,10 +13,10 @@
 #define PROFILE_MAX_CELLS 20000000
 
 /* How much the lot says about a value at a grid point. */
-enum reach {
-	REACH_BEYOND, /* extrapolated: no ground for a safe value */
-	REACH_BETWEEN, /* interpolated from measured points on both sides */
-	REACH_MEASURED,
+enum support {
+	SUPPORT_EXTRAPOLATED, /* extrapolated: no ground for a safe value */
+	SUPPORT_INTERPOLATED, /* interpolated from measured points on both sides */
+	SUPPORT_MEASURED,
 };
 
 struct profile {
@@ -31,7 +31,7 @@ struct profile {
 	bool *filled[MAX_VALUES];
 	/* profile_finish() derives these, the first two for each point. */
 	double *mean_logs[MAX_VALUES];
-	enum reach *reach[MAX_VALUES];
+	enum support *support[MAX_VALUES];
 	double fmax_step; /* of the tester, as a logarithm */
 };
 
@@ -71,12 +71,13 @@ void profile_add(const struct profile *profile, size_t value, const struct stenc
 double profile_mean(const struct profile *profile, size_t value, const struct stencil *at);
 
 /* The stencils on either side of a point, from which slopes come. */
-struct cross {
+struct slope_stencils {
 	struct stencil at, lower, higher, colder, hotter;
 };
 
-void profile_cross(const struct profile *profile, double voltage_v, double temperature_c,
-		   struct cross *cross);
-struct slope profile_slope(const struct profile *profile, size_t value, const struct cross *cross);
+void profile_slope_stencils(const struct profile *profile, double voltage_v, double temperature_c,
+			    struct slope_stencils *stencils);
+struct slope profile_slope(const struct profile *profile, size_t value,
+			   const struct slope_stencils *stencils);
 
 #endif

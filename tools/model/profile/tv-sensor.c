@@ -11,7 +11,7 @@
 #include "model/math/ridge-regression.h"
 #include "model/math/vector.h"
 
-#define MAX_FEATURES (RINGS_PER_SENSOR * (CONDITIONS_MAX_POINTS + 1))
+#define MAX_FEATURES (RINGS_PER_SENSOR * (TV_SENSOR_MAX_POINTS + 1))
 #define MAX_STEPS 12
 #define MAX_STEP_V 0.1
 #define MAX_STEP_C 40
@@ -23,17 +23,17 @@
 #define LEAST_DRIFT 0.0025
 #define DRIFT_SPREADS 2
 
-struct trust {
+struct tolerances {
 	double reading_sd; /* counting, and interpolation between the lot's points */
 	/* Sensors wear a little. That looks like a slower process, by this share of its spread. */
 	double wear_share;
 	double max_misfit; /* rms, in standard deviations, of a sensor that cannot be right */
 	double near_v, near_c; /* the lot's covariance is taken again after a longer move */
-	bool seek_drift;
+	bool reject_drift;
 };
 
-struct search {
-	const struct trust *trust;
+struct gauss_newton {
+	const struct tolerances *tolerances;
 	const struct profile *profile;
 	const struct sample *anchor, *points;
 	size_t n, first_ring;
@@ -42,24 +42,25 @@ struct search {
 };
 
 /* The anchor comes last. */
-static const struct sample *sample_at(const struct search *search, size_t i)
+static const struct sample *sample_at(const struct gauss_newton *solver, size_t i)
 {
-	return i < search->n ? &search->points[i] : search->anchor;
+	return i < solver->n ? &solver->points[i] : solver->anchor;
 }
 
-static void cross_at(const struct search *search, size_t i, struct cross *cross)
+static void stencils_at(const struct gauss_newton *solver, size_t i,
+			struct slope_stencils *stencils)
 {
-	const struct sample *sample = sample_at(search, i);
-	bool moves = i < search->n;
+	const struct sample *sample = sample_at(solver, i);
+	bool moves = i < solver->n;
 
-	profile_cross(search->profile, sample->voltage_v + moves * search->offset_v,
-		      sample->temperature_c + moves * search->offset_c, cross);
+	profile_slope_stencils(solver->profile, sample->voltage_v + moves * solver->offset_v,
+			       sample->temperature_c + moves * solver->offset_c, stencils);
 }
 
-static void add_wear(struct search *search)
+static void add_wear(struct gauss_newton *solver)
 {
-	struct regression *lot = &search->lot;
-	size_t n_chips = lot->n_chips, n_moving = RINGS_PER_SENSOR * search->n;
+	struct regression *lot = &solver->lot;
+	size_t n_chips = lot->n_chips, n_moving = RINGS_PER_SENSOR * solver->n;
 	double *speed = lot->work, sds[MAX_FEATURES] = {}, mean, scale;
 
 	for (size_t i = n_moving; i < lot->n_features; i++)
@@ -69,58 +70,58 @@ static void add_wear(struct search *search)
 		speed[chip] -= mean;
 	scale = sqrt(vector_dot(speed, speed, n_chips) * (double)n_chips);
 	for (size_t i = 0; scale && i < n_moving; i++)
-		sds[i] = search->trust->wear_share *
+		sds[i] = solver->tolerances->wear_share *
 			 vector_dot(speed, regression_column(lot, i), n_chips) / scale;
 	regression_shared_noise(lot, sds);
 }
 
-static void take_covariance(struct search *search)
+static void take_covariance(struct gauss_newton *solver)
 {
-	struct regression *lot = &search->lot;
+	struct regression *lot = &solver->lot;
 	size_t feature = 0;
 
 	regression_free(lot);
-	regression_init(lot, search->profile->n_chips, RINGS_PER_SENSOR * (search->n + 1));
-	for (size_t i = 0; i <= search->n; i++) {
-		struct cross cross;
+	regression_init(lot, solver->profile->n_chips, RINGS_PER_SENSOR * (solver->n + 1));
+	for (size_t i = 0; i <= solver->n; i++) {
+		struct slope_stencils stencils;
 
-		cross_at(search, i, &cross);
+		stencils_at(solver, i, &stencils);
 		for (size_t ring = 0; ring < RINGS_PER_SENSOR; ring++, feature++) {
-			profile_add(search->profile, search->first_ring + ring, &cross.at, 1,
+			profile_add(solver->profile, solver->first_ring + ring, &stencils.at, 1,
 				    regression_column(lot, feature));
-			regression_noise(lot, feature, search->trust->reading_sd);
+			regression_noise(lot, feature, solver->tolerances->reading_sd);
 		}
 	}
-	add_wear(search);
+	add_wear(solver);
 	regression_factor(lot);
 }
 
 /* One Gauss-Newton step. Returns whether it was the last one needed. */
-static bool step(struct search *search)
+static bool step(struct gauss_newton *solver)
 {
 	double off[MAX_FEATURES], by_v[MAX_FEATURES] = {}, by_c[MAX_FEATURES] = {};
 	double vv, vc, cc, v_off, c_off, step_v, step_c, shrink;
 	size_t p = 0;
 
-	for (size_t i = 0; i <= search->n; i++) {
-		struct cross cross;
+	for (size_t i = 0; i <= solver->n; i++) {
+		struct slope_stencils stencils;
 
-		cross_at(search, i, &cross);
+		stencils_at(solver, i, &stencils);
 		for (size_t ring = 0; ring < RINGS_PER_SENSOR; ring++, p++) {
-			size_t value = search->first_ring + ring;
+			size_t value = solver->first_ring + ring;
 			struct slope slope = {};
 
-			if (i < search->n)
-				slope = profile_slope(search->profile, value, &cross);
-			off[p] = log(sample_at(search, i)->values[value]) -
-				 profile_mean(search->profile, value, &cross.at);
+			if (i < solver->n)
+				slope = profile_slope(solver->profile, value, &stencils);
+			off[p] = log(sample_at(solver, i)->values[value]) -
+				 profile_mean(solver->profile, value, &stencils.at);
 			by_v[p] = slope.per_v;
 			by_c[p] = slope.per_c;
 		}
 	}
-	regression_whiten(&search->lot, off);
-	regression_whiten(&search->lot, by_v);
-	regression_whiten(&search->lot, by_c);
+	regression_whiten(&solver->lot, off);
+	regression_whiten(&solver->lot, by_v);
+	regression_whiten(&solver->lot, by_c);
 	/* Along an axis of one point there is no slope, and then no step. */
 	vv = vector_dot(by_v, by_v, p) ?: 1;
 	vc = vector_dot(by_v, by_c, p);
@@ -129,35 +130,35 @@ static bool step(struct search *search)
 	c_off = vector_dot(by_c, off, p);
 	step_v = (cc * v_off - vc * c_off) / (vv * cc - vc * vc);
 	step_c = (vv * c_off - vc * v_off) / (vv * cc - vc * vc);
-	search->misfit =
+	solver->misfit =
 		sqrt(fabs(vector_dot(off, off, p) - step_v * v_off - step_c * c_off) / (double)p);
 	shrink = fmax(1, fmax(fabs(step_v) / MAX_STEP_V, fabs(step_c) / MAX_STEP_C));
-	search->offset_v += step_v / shrink;
-	search->offset_c += step_c / shrink;
+	solver->offset_v += step_v / shrink;
+	solver->offset_c += step_c / shrink;
 	return fabs(step_v) < SETTLED_V && fabs(step_c) < SETTLED_C;
 }
 
-static bool locate(struct search *search)
+static bool locate(struct gauss_newton *solver)
 {
 	double taken_v = INFINITY, taken_c = INFINITY;
 	bool settled = false;
 
 	for (size_t ring = 0; ring < RINGS_PER_SENSOR; ring++)
-		if (!search->profile->logs[search->first_ring + ring])
+		if (!solver->profile->logs[solver->first_ring + ring])
 			return false;
 	/* A dead or missing ring ends this with offsets that are not finite. */
-	for (int i = 0; i < MAX_STEPS && !settled && isfinite(search->offset_v + search->offset_c);
+	for (int i = 0; i < MAX_STEPS && !settled && isfinite(solver->offset_v + solver->offset_c);
 	     i++) {
-		if (fabs(search->offset_v - taken_v) > search->trust->near_v ||
-		    fabs(search->offset_c - taken_c) > search->trust->near_c) {
-			take_covariance(search);
-			taken_v = search->offset_v;
-			taken_c = search->offset_c;
+		if (fabs(solver->offset_v - taken_v) > solver->tolerances->near_v ||
+		    fabs(solver->offset_c - taken_c) > solver->tolerances->near_c) {
+			take_covariance(solver);
+			taken_v = solver->offset_v;
+			taken_c = solver->offset_c;
 		}
-		settled = step(search);
+		settled = step(solver);
 	}
-	regression_free(&search->lot);
-	return settled && search->misfit < search->trust->max_misfit;
+	regression_free(&solver->lot);
+	return settled && solver->misfit < solver->tolerances->max_misfit;
 }
 
 static double median_of(const double *values, size_t n_sensors, unsigned int outvoted)
@@ -172,8 +173,8 @@ static double median_of(const double *values, size_t n_sensors, unsigned int out
 }
 
 /* The sensors whose values are further than @most from the median. */
-static unsigned int dissent(const double *values, size_t n_sensors, unsigned int outvoted,
-			    double most)
+static unsigned int far_from_median(const double *values, size_t n_sensors, unsigned int outvoted,
+				    double most)
 {
 	double middle = median_of(values, n_sensors, outvoted);
 	unsigned int far = 0;
@@ -184,17 +185,17 @@ static unsigned int dissent(const double *values, size_t n_sensors, unsigned int
 }
 
 /* Errors of voltage and temperature mostly cancel in speed, so sensors agree far better on that. */
-static unsigned int drifters(const struct search *search, const double *offset_v,
-			     const double *offset_c, unsigned int outvoted)
+static unsigned int drifting_sensors(const struct gauss_newton *solver, const double *offset_v,
+				     const double *offset_c, unsigned int outvoted)
 {
-	const struct profile *profile = search->profile;
+	const struct profile *profile = solver->profile;
 	double speeds[MAX_SENSORS], kept[MAX_SENSORS], spread;
 	size_t n = 0, ring = 0;
 
 	for (size_t i = 0; i < profile->layout.n_sensors; i++) {
 		struct stencil at = grid_stencil(&profile->grid,
-						 search->points->voltage_v + offset_v[i],
-						 search->points->temperature_c + offset_c[i]);
+						 solver->points->voltage_v + offset_v[i],
+						 solver->points->temperature_c + offset_c[i]);
 
 		speeds[i] = NAN;
 		if (outvoted >> i & 1)
@@ -208,55 +209,55 @@ static unsigned int drifters(const struct search *search, const double *offset_v
 	/* The spread without the furthest one. Taking the median sorts them. */
 	median(kept, n);
 	spread = fmin(kept[n - 2] - kept[0], kept[n - 1] - kept[1]);
-	return dissent(speeds, profile->layout.n_sensors, outvoted,
-		       fmax(LEAST_DRIFT, DRIFT_SPREADS * spread));
+	return far_from_median(speeds, profile->layout.n_sensors, outvoted,
+			       fmax(LEAST_DRIFT, DRIFT_SPREADS * spread));
 }
 
-static bool vote(const struct search *start, struct conditions *conditions)
+static bool vote(const struct gauss_newton *start, struct tv_offsets *offsets)
 {
 	size_t n_sensors = start->profile->layout.n_sensors, n_agreed = 0;
 	double offset_v[MAX_SENSORS] = {}, offset_c[MAX_SENSORS] = {};
 	unsigned int outvoted = 0;
 
 	for (size_t i = 0; i < n_sensors; i++) {
-		struct search search = *start;
+		struct gauss_newton solver = *start;
 
-		search.first_ring = layout_tv(&start->profile->layout, i, 0);
-		outvoted |= !locate(&search) << i;
-		offset_v[i] = search.offset_v;
-		offset_c[i] = search.offset_c;
+		solver.first_ring = layout_tv(&start->profile->layout, i, 0);
+		outvoted |= !locate(&solver) << i;
+		offset_v[i] = solver.offset_v;
+		offset_c[i] = solver.offset_c;
 	}
-	outvoted |= dissent(offset_v, n_sensors, outvoted, AGREE_V) |
-		    dissent(offset_c, n_sensors, outvoted, AGREE_C);
-	if (start->trust->seek_drift)
-		outvoted |= drifters(start, offset_v, offset_c, outvoted);
-	*conditions = (struct conditions){ .outvoted = outvoted };
+	outvoted |= far_from_median(offset_v, n_sensors, outvoted, AGREE_V) |
+		    far_from_median(offset_c, n_sensors, outvoted, AGREE_C);
+	if (start->tolerances->reject_drift)
+		outvoted |= drifting_sensors(start, offset_v, offset_c, outvoted);
+	*offsets = (struct tv_offsets){ .outvoted = outvoted };
 	for (size_t i = 0; i < n_sensors; i++) {
 		if (outvoted >> i & 1)
 			continue;
-		conditions->offset_v += offset_v[i];
-		conditions->offset_c += offset_c[i];
+		offsets->offset_v += offset_v[i];
+		offsets->offset_c += offset_c[i];
 		n_agreed++;
 	}
 	if (!n_agreed || 2 * n_agreed < n_sensors)
 		return false;
-	conditions->offset_v /= (double)n_agreed;
-	conditions->offset_c /= (double)n_agreed;
+	offsets->offset_v /= (double)n_agreed;
+	offsets->offset_c /= (double)n_agreed;
 	return true;
 }
 
-bool conditions_find(const struct profile *profile, const struct sample *anchor,
-		     const struct sample *points, size_t n, struct conditions *conditions)
+bool tv_sensor_solve(const struct profile *profile, const struct sample *anchor,
+		     const struct sample *points, size_t n, struct tv_offsets *offsets)
 {
-	static const struct trust trust = { 0.002, 0.15, 8, 0.03, 12 };
+	static const struct tolerances tolerances = { 0.002, 0.15, 8, 0.03, 12 };
 
-	return vote(&(struct search){ &trust, profile, anchor, points, n }, conditions);
+	return vote(&(struct gauss_newton){ &tolerances, profile, anchor, points, n }, offsets);
 }
 
-bool conditions_find_finely(const struct profile *profile, const struct sample *anchor,
-			    const struct sample *points, size_t n, struct conditions *conditions)
+bool tv_sensor_solve_precise(const struct profile *profile, const struct sample *anchor,
+			     const struct sample *points, size_t n, struct tv_offsets *offsets)
 {
-	static const struct trust trust = { 0.0005, 0.01, 25, 0.002, 4, true };
+	static const struct tolerances tolerances = { 0.0005, 0.01, 25, 0.002, 4, true };
 
-	return vote(&(struct search){ &trust, profile, anchor, points, n }, conditions);
+	return vote(&(struct gauss_newton){ &tolerances, profile, anchor, points, n }, offsets);
 }

@@ -5,10 +5,10 @@
 
 #include "model/profile/profile.h"
 
-#define CONDITIONS_MAX_POINTS 8
+#define TV_SENSOR_MAX_POINTS 8
 
 /* What to add to the given voltages and temperatures. */
-struct conditions {
+struct tv_offsets {
 	double offset_v, offset_c;
 	unsigned int outvoted; /* a bit for each sensor that was not believed */
 };
@@ -18,14 +18,14 @@ struct conditions {
  * and one in temperature; a single point may start from any guess. What the lot did not vary is
  * taken as given. Returns false unless at least half of the sensors agree.
  */
-bool conditions_find(const struct profile *profile, const struct sample *anchor,
-		     const struct sample *points, size_t n, struct conditions *conditions);
+bool tv_sensor_solve(const struct profile *profile, const struct sample *anchor,
+		     const struct sample *points, size_t n, struct tv_offsets *offsets);
 
 /*
  * The same, for readings as good as a tester's, from which the caller has taken the sensors' wear.
  * It is more accurate on those, and outvotes a sensor that has drifted only a little.
  */
-bool conditions_find_finely(const struct profile *profile, const struct sample *anchor,
-			    const struct sample *points, size_t n, struct conditions *conditions);
+bool tv_sensor_solve_precise(const struct profile *profile, const struct sample *anchor,
+			     const struct sample *points, size_t n, struct tv_offsets *offsets);
 
 #endif

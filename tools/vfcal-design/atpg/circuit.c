@@ -40,13 +40,13 @@ static void hold_off(struct circuit *circuit, signed char *held, uint32_t gate,
 }
 
 static int hold_named(const struct netlist *netlist, signed char *held, const char *word,
-		      struct diag *diag)
+		      struct message *msg)
 {
 	const char *sign = strrchr(word, '=');
 
 	if (!sign || (sign[1] != '0' && sign[1] != '1') || sign[2])
-		return diag_fail(diag, CLI_USAGE, "--hold takes INPUT=0 or INPUT=1, not '%s'",
-				 word);
+		return message_fail(msg, CLI_USAGE, "--hold takes INPUT=0 or INPUT=1, not '%s'",
+				    word);
 	for (size_t i = 0; i < netlist->n_inputs; i++) {
 		const char *name = netlist_source_name(netlist, i);
 
@@ -55,7 +55,7 @@ static int hold_named(const struct netlist *netlist, signed char *held, const ch
 			return 0;
 		}
 	}
-	return diag_fail(diag, CLI_USAGE, "--hold %s: %s has no such input", word, netlist->name);
+	return message_fail(msg, CLI_USAGE, "--hold %s: %s has no such input", word, netlist->name);
 }
 
 static struct circuit_node *add_node(struct circuit *circuit, uint32_t net)
@@ -163,7 +163,7 @@ static void list_readers(struct circuit *circuit, bool fill)
 }
 
 int circuit_build(struct circuit *circuit, const struct netlist *netlist, struct cli_words holds,
-		  struct diag *diag)
+		  struct message *msg)
 {
 	struct pool *pool = &circuit->pool;
 	signed char *held;
@@ -183,7 +183,7 @@ int circuit_build(struct circuit *circuit, const struct netlist *netlist, struct
 		hold_off(circuit, held, netlist->flops[i], cell->preset, false);
 	}
 	for (size_t i = 0; i < holds.n; i++)
-		if (hold_named(netlist, held, holds.words[i], diag))
+		if (hold_named(netlist, held, holds.words[i], msg))
 			return CLI_USAGE;
 	add_bits(circuit, held);
 	add_logic(circuit);

@@ -40,7 +40,7 @@ struct circuit {
 
 /* Each of @holds is "INPUT=0" or "INPUT=1". @circuit is to be freed, whatever comes back. */
 int circuit_build(struct circuit *circuit, const struct netlist *netlist, struct cli_words holds,
-		  struct diag *diag);
+		  struct message *msg);
 void circuit_free(struct circuit *circuit);
 
 static inline size_t circuit_n_observed(const struct circuit *circuit)

@@ -30,13 +30,13 @@ static void list_names(struct pattern_reader *r)
 }
 
 int patterns_load(struct patterns *patterns, const struct circuit *circuit, const char *path,
-		  uint64_t seed, struct diag *diag)
+		  uint64_t seed, struct message *msg)
 {
-	struct pattern_reader r = { patterns, circuit, path, 1, diag, { seed } };
+	struct pattern_reader r = { patterns, circuit, path, 1, msg, { seed } };
 	char *text;
 	int err;
 
-	err = source_read(path, &text, diag);
+	err = source_read(path, &text, msg);
 	if (err)
 		return err;
 	patterns->vectors.n_bits = circuit->n_bits;
@@ -44,7 +44,7 @@ int patterns_load(struct patterns *patterns, const struct circuit *circuit, cons
 	list_names(&r);
 	err = pattern_is_stil(text) ? pattern_read_stil(&r, text) : pattern_read_text(&r, text);
 	if (!err && !patterns->vectors.n)
-		err = source_fail(diag, path, 0, "no vectors");
+		err = source_fail(msg, path, 0, "no vectors");
 	name_map_free(&r.bits);
 	free(r.named);
 	free(text);

@@ -14,7 +14,7 @@ void pattern_set_error(struct pattern_reader *r, const char *format, ...)
 	va_list args;
 
 	va_start(args, format);
-	source_vset_error(r->diag, r->file, r->line, format, args);
+	source_vset_error(r->msg, r->file, r->line, format, args);
 	va_end(args);
 }
 

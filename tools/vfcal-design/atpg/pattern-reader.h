@@ -16,7 +16,7 @@ struct pattern_reader {
 	const struct circuit *circuit;
 	const char *file;
 	unsigned int line;
-	struct diag *diag;
+	struct message *msg;
 	struct rng rng;
 	struct name_map bits; /* by the name of an input, a flip-flop, or a net that one drives */
 	bool *named; /* by bit */

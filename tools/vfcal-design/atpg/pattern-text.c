@@ -186,10 +186,10 @@ static void write_row(FILE *out, const struct patterns *patterns, const struct c
 }
 
 int patterns_save(const struct patterns *patterns, const struct circuit *circuit, const char *path,
-		  struct diag *diag)
+		  struct message *msg)
 {
-	struct draft draft;
-	FILE *out = draft_open(&draft);
+	struct memfile memfile;
+	FILE *out = memfile_open(&memfile);
 
 	write_names(out, patterns, circuit);
 	for (size_t row = 0; row < patterns->vectors.n; row++) {
@@ -198,5 +198,5 @@ int patterns_save(const struct patterns *patterns, const struct circuit *circuit
 		write_row(out, patterns, circuit, &patterns->responses, row);
 		fputc('\n', out);
 	}
-	return draft_save(&draft, NULL, path, diag);
+	return memfile_save(&memfile, NULL, path, msg);
 }

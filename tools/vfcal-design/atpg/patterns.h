@@ -39,8 +39,8 @@ bool patterns_captured(const struct patterns *patterns, const struct circuit *ci
 
 /* Read our own format or STIL. A file that lists no chains gets none. Open bits are random. */
 int patterns_load(struct patterns *patterns, const struct circuit *circuit, const char *path,
-		  uint64_t seed, struct diag *diag);
+		  uint64_t seed, struct message *msg);
 int patterns_save(const struct patterns *patterns, const struct circuit *circuit, const char *path,
-		  struct diag *diag);
+		  struct message *msg);
 
 #endif

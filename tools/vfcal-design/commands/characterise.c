@@ -62,49 +62,50 @@ static void find_l1(const struct measurements *measured, double lambda,
 static void print(const struct cli *cli, const struct measurements *measured,
 		  const struct gate_estimates *estimates, const struct measured_die *only)
 {
-	static const struct report_column columns[] = {
-		{ "chip", REPORT_TEXT },
-		{ "gate", REPORT_TEXT },
+	static const struct table_column columns[] = {
+		{ "chip", COLUMN_TEXT },
+		{ "gate", COLUMN_TEXT },
 		{ "variation_um", 7 },
 		{ "sd_um", 7 },
 	};
-	struct report *report = cli_report(cli, columns, ARRAY_SIZE(columns) - !estimates->sd_um);
+	struct table_writer *writer = cli_table(cli, columns,
+						ARRAY_SIZE(columns) - !estimates->sd_um);
 
 	for (size_t i = 0; i < measured->n_dies * estimates->n_gates; i++) {
 		const struct measured_die *die = &measured->dies[i / estimates->n_gates];
 
 		if (only && die != only)
 			continue;
-		report_text(report, die->name);
-		report_text(report, measured->suite.gates[i % estimates->n_gates].name);
-		report_number(report, estimates->variation_um[i]);
+		table_put_text(writer, die->name);
+		table_put_text(writer, measured->suite.gates[i % estimates->n_gates].name);
+		table_put_number(writer, estimates->variation_um[i]);
 		if (estimates->sd_um)
-			report_number(report, estimates->sd_um[i]);
+			table_put_number(writer, estimates->sd_um[i]);
 	}
-	report_close(report);
+	table_close(writer);
 }
 
 static int draw(const struct measurements *measured, const struct gate_estimates *estimates,
-		const struct measured_die *die, const char *path, struct diag *diag)
+		const struct measured_die *die, const char *path, struct message *msg)
 {
 	size_t first = (die - measured->dies) * estimates->n_gates;
 
 	return variation_map_save(&measured->suite, die->name, estimates->variation_um + first,
-				  estimates->sd_um ? estimates->sd_um + first : NULL, path, diag);
+				  estimates->sd_um ? estimates->sd_um + first : NULL, path, msg);
 }
 
 static int characterise_dies(const struct cli *cli, struct measurements *measured,
-			     struct diag *diag)
+			     struct message *msg)
 {
 	bool l1 = cli_is(cli, "method", "l1"), l2 = cli_is(cli, "method", "l2");
 	struct gate_estimates estimates = { measured->suite.n_gates };
 	size_t n = measured->n_dies * estimates.n_gates;
 	struct measured_die *chosen;
-	int err = measurements_find_die(measured, cli, &chosen, diag);
+	int err = measurements_find_die(measured, cli, &chosen, msg);
 
 	/* The paper's methods need the model only to find outliers. */
 	if (!err && !((l1 || l2) && cli_given(cli, "keep-outliers")))
-		err = measurements_learn(measured, cli, NULL, diag);
+		err = measurements_learn(measured, cli, NULL, msg);
 	if (err)
 		return err;
 	estimates.variation_um = xcalloc(n, sizeof(double));
@@ -118,7 +119,7 @@ static int characterise_dies(const struct cli *cli, struct measurements *measure
 		measurements_describe(measured);
 	}
 	if (cli_given(cli, "map"))
-		err = draw(measured, &estimates, chosen, cli_text(cli, "map", NULL), diag);
+		err = draw(measured, &estimates, chosen, cli_text(cli, "map", NULL), msg);
 	if (!err)
 		print(cli, measured, &estimates, cli_given(cli, "chip") ? chosen : NULL);
 	free(estimates.variation_um);
@@ -126,11 +127,11 @@ static int characterise_dies(const struct cli *cli, struct measurements *measure
 	return err;
 }
 
-static int characterise(const struct cli *cli, struct diag *diag)
+static int characterise(const struct cli *cli, struct message *msg)
 {
 	if (cli_given(cli, "lambda") && !cli_is(cli, "method", "l1"))
-		return diag_fail(diag, CLI_USAGE, "--lambda goes with --method l1");
-	return measurements_run(cli, characterise_dies, diag);
+		return message_fail(msg, CLI_USAGE, "--lambda goes with --method l1");
+	return measurements_run(cli, characterise_dies, msg);
 }
 
 static const struct cli_option options[] = {

@@ -33,7 +33,7 @@ static void take_enrolment(void *context, size_t die, struct die_estimate *estim
 	       estimate->variation_um, job->measured->suite.n_gates * sizeof(double));
 }
 
-static int add_names(const struct cli *cli, struct registry_job *job, struct diag *diag)
+static int add_names(const struct cli *cli, struct registry_job *job, struct message *msg)
 {
 	const char *path = cli_text(cli, "registry", NULL);
 	struct registry *registry = &job->registry;
@@ -42,14 +42,14 @@ static int add_names(const struct cli *cli, struct registry_job *job, struct dia
 		const char *name = job->measured->dies[d].name;
 
 		if (name_map_find(&registry->names, name) != NONE && !cli_given(cli, "replace"))
-			return diag_fail(
-				diag, -EEXIST,
+			return message_fail(
+				msg, -EEXIST,
 				"%s: '%.60s' is enrolled already; rename it, or pass --replace",
 				path, name);
 		registry_entry(registry, name);
 		if (registry->names.n * registry->suite->n_gates > REGISTRY_MAX_CELLS)
-			return diag_fail(
-				diag, -E2BIG,
+			return message_fail(
+				msg, -E2BIG,
 				"%s: more than %d dies times gates; start another registry", path,
 				REGISTRY_MAX_CELLS);
 	}
@@ -57,17 +57,17 @@ static int add_names(const struct cli *cli, struct registry_job *job, struct dia
 }
 
 /* The registry keeps the model of the largest batch that it has seen. */
-static int add_dies(const struct cli *cli, struct registry_job *job, struct diag *diag)
+static int add_dies(const struct cli *cli, struct registry_job *job, struct message *msg)
 {
 	const char *path = cli_text(cli, "registry", NULL);
 	struct registry *registry = &job->registry;
 	struct measurements *measured = job->measured;
-	int err = access(path, F_OK) ? 0 : registry_load(registry, path, diag);
+	int err = access(path, F_OK) ? 0 : registry_load(registry, path, msg);
 	bool relearn = measured->n_dies > registry->n_training_dies;
 
-	err = err				?:
-		      add_names(cli, job, diag) ?:
-		      measurements_learn(measured, cli, relearn ? NULL : &registry->model, diag);
+	err = err			       ?:
+		      add_names(cli, job, msg) ?:
+		      measurements_learn(measured, cli, relearn ? NULL : &registry->model, msg);
 	if (err)
 		return err;
 	if (relearn) {
@@ -75,17 +75,17 @@ static int add_dies(const struct cli *cli, struct registry_job *job, struct diag
 		registry->n_training_dies = measured->n_dies;
 	}
 	measurements_estimate_dies(measured, take_enrolment, job);
-	return registry_save(registry, path, diag);
+	return registry_save(registry, path, msg);
 }
 
 /* Two testers may enrol at once. The lock is on the folder, since the file is replaced. */
-static int enrol_dies(const struct cli *cli, struct measurements *measured, struct diag *diag)
+static int enrol_dies(const struct cli *cli, struct measurements *measured, struct message *msg)
 {
 	struct registry_job job = { measured, { &measured->suite } };
 	char *path = xstrdup(cli_text(cli, "registry", NULL)), *folder = dirname(path);
 	int lock = open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-	int err = lock < 0 || flock(lock, LOCK_EX) ? diag_errno(diag, folder) :
-						     add_dies(cli, &job, diag);
+	int err = lock < 0 || flock(lock, LOCK_EX) ? message_errno(msg, folder) :
+						     add_dies(cli, &job, msg);
 
 	if (!err)
 		printf("%zu enrolled; the registry holds %zu\n", measured->n_dies,
@@ -108,26 +108,26 @@ static void take_match(void *context, size_t die, struct die_estimate *estimate)
 static void print_matches(const struct cli *cli, const struct registry_job *job)
 {
 	static const char *const verdicts[] = { "unknown", "ambiguous", "match" };
-	static const struct report_column columns[] = {
-		{ "chip", REPORT_TEXT }, { "verdict", REPORT_TEXT }, { "match", REPORT_TEXT },
-		{ "evidence_bits", 1 },	 { "distance_ps", 3 },	     { "rival", REPORT_TEXT },
+	static const struct table_column columns[] = {
+		{ "chip", COLUMN_TEXT }, { "verdict", COLUMN_TEXT }, { "match", COLUMN_TEXT },
+		{ "evidence_bits", 1 },	 { "distance_ps", 3 },	     { "rival", COLUMN_TEXT },
 	};
-	struct report *report = cli_report(cli, columns, ARRAY_SIZE(columns));
+	struct table_writer *writer = cli_table(cli, columns, ARRAY_SIZE(columns));
 	const struct enrolled_die *dies = job->registry.dies;
 
 	for (size_t d = 0; d < job->measured->n_dies; d++) {
 		const struct identification *match = &job->matches[d];
 
-		report_text(report, job->measured->dies[d].name);
-		report_text(report, verdicts[match->verdict]);
-		report_text(report,
-			    match->verdict == MATCH_UNKNOWN ? NULL : dies[match->best].name);
-		report_number(report, match->evidence / M_LN2);
-		report_number(report, match->distance_ps);
-		report_text(report,
-			    match->verdict == MATCH_AMBIGUOUS ? dies[match->second].name : NULL);
+		table_put_text(writer, job->measured->dies[d].name);
+		table_put_text(writer, verdicts[match->verdict]);
+		table_put_text(writer,
+			       match->verdict == MATCH_UNKNOWN ? NULL : dies[match->best].name);
+		table_put_number(writer, match->evidence / M_LN2);
+		table_put_number(writer, match->distance_ps);
+		table_put_text(writer,
+			       match->verdict == MATCH_AMBIGUOUS ? dies[match->second].name : NULL);
 	}
-	report_close(report);
+	table_close(writer);
 }
 
 static void match_dies(const struct cli *cli, struct registry_job *job)
@@ -147,11 +147,11 @@ static void match_dies(const struct cli *cli, struct registry_job *job)
 	free(job->enrolled_ps);
 }
 
-static int identify_dies(const struct cli *cli, struct measurements *measured, struct diag *diag)
+static int identify_dies(const struct cli *cli, struct measurements *measured, struct message *msg)
 {
 	struct registry_job job = { measured, { &measured->suite } };
-	int err = registry_load(&job.registry, cli_text(cli, "registry", NULL), diag) ?:
-			  measurements_learn(measured, cli, &job.registry.model, diag);
+	int err = registry_load(&job.registry, cli_text(cli, "registry", NULL), msg) ?:
+			  measurements_learn(measured, cli, &job.registry.model, msg);
 
 	if (!err)
 		match_dies(cli, &job);
@@ -159,14 +159,14 @@ static int identify_dies(const struct cli *cli, struct measurements *measured, s
 	return err;
 }
 
-static int enrol(const struct cli *cli, struct diag *diag)
+static int enrol(const struct cli *cli, struct message *msg)
 {
-	return measurements_run(cli, enrol_dies, diag);
+	return measurements_run(cli, enrol_dies, msg);
 }
 
-static int identify(const struct cli *cli, struct diag *diag)
+static int identify(const struct cli *cli, struct message *msg)
 {
-	return measurements_run(cli, identify_dies, diag);
+	return measurements_run(cli, identify_dies, msg);
 }
 
 static const struct cli_option enrol_options[] = {

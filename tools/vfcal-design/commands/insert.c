@@ -20,39 +20,39 @@
 #define DEFAULT_COUNTER_BITS 10
 #define DEFAULT_REFERENCE_MHZ 25
 
-static void add_cost_row(struct report *report, const char *name, double before, double after)
+static void add_cost_row(struct table_writer *writer, const char *name, double before, double after)
 {
-	report_text(report, name);
-	report_number(report, before);
-	report_number(report, after);
-	report_number(report, before > 0 ? 100 * (after / before - 1) : NAN);
+	table_put_text(writer, name);
+	table_put_number(writer, before);
+	table_put_number(writer, after);
+	table_put_number(writer, before > 0 ? 100 * (after / before - 1) : NAN);
 }
 
 static void print_overhead(const struct readout *r, const struct netlist *whole,
 			   const struct cli *cli)
 {
-	static const struct report_column columns[] = {
-		{ "quantity", REPORT_TEXT }, { "before", 4 }, { "after", 4 }, { "overhead_pct", 2 }
+	static const struct table_column columns[] = {
+		{ "quantity", COLUMN_TEXT }, { "before", 4 }, { "after", 4 }, { "overhead_pct", 2 }
 	};
-	struct report *report = cli_report(cli, columns, ARRAY_SIZE(columns));
+	struct table_writer *writer = cli_table(cli, columns, ARRAY_SIZE(columns));
 	struct overhead o = overhead_measure(r->selection, r->muxes, whole);
 	const struct process_model *process = &r->selection->process;
 	const struct design *design = process->design;
 
-	add_cost_row(report, "cells", design->netlist.n_gates, whole->n_gates);
-	add_cost_row(report, "area", o.before.area, o.after.area);
-	add_cost_row(report, "delay_ps", o.before.delay_ps, o.after.delay_ps);
+	add_cost_row(writer, "cells", design->netlist.n_gates, whole->n_gates);
+	add_cost_row(writer, "area", o.before.area, o.after.area);
+	add_cost_row(writer, "delay_ps", o.before.delay_ps, o.after.delay_ps);
 	if (design->library.has_energy)
-		add_cost_row(report, "power_mw", o.before.dynamic_mw + o.before.leakage_mw,
+		add_cost_row(writer, "power_mw", o.before.dynamic_mw + o.before.leakage_mw,
 			     o.after.dynamic_mw + o.after.leakage_mw);
 	else
-		add_cost_row(report, "switching_mw", o.before.dynamic_mw, o.after.dynamic_mw);
+		add_cost_row(writer, "switching_mw", o.before.dynamic_mw, o.after.dynamic_mw);
 	if (design->library.has_leakage)
-		add_cost_row(report, "leakage_uw", 1e3 * o.before.leakage_mw,
+		add_cost_row(writer, "leakage_uw", 1e3 * o.before.leakage_mw,
 			     1e3 * o.after.leakage_mw);
-	add_cost_row(report, "calibration_cycles", NAN, readout_cycles(r, process->grid.nominal));
-	add_cost_row(report, "scan_cycles", NAN, r->muxes->n * design->netlist.n_flops);
-	report_close(report);
+	add_cost_row(writer, "calibration_cycles", NAN, readout_cycles(r, process->grid.nominal));
+	add_cost_row(writer, "scan_cycles", NAN, r->muxes->n * design->netlist.n_flops);
+	table_close(writer);
 	if (!design->library.has_energy)
 		fputs("note: the library has no internal power, so only loads are counted\n",
 		      stderr);
@@ -69,57 +69,57 @@ static void write_netlist(FILE *out, const struct ring_muxes *muxes, const struc
 }
 
 static int save_files(const struct readout *r, const struct netlist *whole, const char *folder,
-		      struct diag *diag)
+		      struct message *msg)
 {
-	struct draft draft;
-	int err = readout_write_vectors(draft_open(&draft), r, diag) ?:
-			  file_make_directory(folder, diag);
+	struct memfile memfile;
+	int err = readout_write_vectors(memfile_open(&memfile), r, msg) ?:
+			  file_make_directory(folder, msg);
 
 	if (err) {
-		free(draft_close(&draft));
+		free(memfile_close(&memfile));
 		return err;
 	}
-	err = draft_save(&draft, folder, "vectors.csv", diag);
+	err = memfile_save(&memfile, folder, "vectors.csv", msg);
 	if (err)
 		return err;
-	readout_write_counts(draft_open(&draft), r);
-	err = draft_save(&draft, folder, "counts.csv", diag);
+	readout_write_counts(memfile_open(&memfile), r);
+	err = memfile_save(&memfile, folder, "counts.csv", msg);
 	if (err)
 		return err;
-	ring_table_print(draft_open(&draft), FORMAT_CSV, r->selection);
-	err = draft_save(&draft, folder, "rings.csv", diag);
+	ring_table_print(memfile_open(&memfile), FORMAT_CSV, r->selection);
+	err = memfile_save(&memfile, folder, "rings.csv", msg);
 	if (err)
 		return err;
-	write_netlist(draft_open(&draft), r->muxes, whole);
-	return draft_save(&draft, folder, "with-rings.v", diag);
+	write_netlist(memfile_open(&memfile), r->muxes, whole);
+	return memfile_save(&memfile, folder, "with-rings.v", msg);
 }
 
-static int insert(struct ring_selection *selection, const struct cli *cli, struct diag *diag)
+static int insert(struct ring_selection *selection, const struct cli *cli, struct message *msg)
 {
 	struct ring_muxes muxes;
 	struct readout readout = { selection, &muxes,
 				   cli_number(cli, "counter-bits", DEFAULT_COUNTER_BITS),
 				   cli_number(cli, "reference-mhz", DEFAULT_REFERENCE_MHZ) };
 	struct netlist whole;
-	int err = monitor_check(selection, diag);
+	int err = monitor_check(selection, msg);
 
 	if (err)
 		return err;
 	muxes = mux_choose(selection, cli_given(cli, "full-multiplexers"));
-	err = readout_check(&readout, diag);
+	err = readout_check(&readout, msg);
 	if (err)
 		return err;
 	monitor_build(&whole, selection, &muxes, readout.counter_bits);
-	err = save_files(&readout, &whole, cli_text(cli, "output", NULL), diag);
+	err = save_files(&readout, &whole, cli_text(cli, "output", NULL), msg);
 	if (!err)
 		print_overhead(&readout, &whole, cli);
 	netlist_free(&whole);
 	return err;
 }
 
-static int run(const struct cli *cli, struct diag *diag)
+static int run(const struct cli *cli, struct message *msg)
 {
-	return selection_run(cli, diag, insert);
+	return selection_run(cli, msg, insert);
 }
 
 static const struct cli_option options[] = {

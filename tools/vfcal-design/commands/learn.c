@@ -14,23 +14,23 @@
 #define FEW_DIES 20
 
 static int save(const struct measurements *measured, const struct technology *technology,
-		const char *path, struct diag *diag)
+		const char *path, struct message *msg)
 {
-	struct draft draft;
-	FILE *out = draft_open(&draft);
+	struct memfile memfile;
+	FILE *out = memfile_open(&memfile);
 
 	fprintf(out,
 		"# Learned from %zu dies. Path delays cannot tell threshold from length, so\n"
 		"# length_sd_um holds both. The lot's mean, %.3g um, is not simulated.\n",
 		measured->n_dies, measured->batch.prior.model.plane[PLANE_MEAN]);
 	technology_write(out, technology);
-	return draft_save(&draft, NULL, path, diag);
+	return memfile_save(&memfile, NULL, path, msg);
 }
 
 static void print(const struct cli *cli, const struct measurements *measured,
 		  const struct technology *learned)
 {
-	static const struct report_column columns[] = {
+	static const struct table_column columns[] = {
 		{ "dies", 0 },
 		{ "mean_um", 6 },
 		{ "length_sd_um", 6 },
@@ -49,24 +49,25 @@ static void print(const struct cli *cli, const struct measurements *measured,
 		learned->random_share,		 learned->correlation_length_um,
 		learned->correlation_smoothness, measurements_noise_ps(measured)
 	};
-	struct report *report = cli_report(cli, columns, ARRAY_SIZE(columns));
+	struct table_writer *writer = cli_table(cli, columns, ARRAY_SIZE(columns));
 
 	for (size_t i = 0; i < ARRAY_SIZE(values); i++)
-		report_number(report, values[i]);
-	report_close(report);
+		table_put_number(writer, values[i]);
+	table_close(writer);
 }
 
-static int learn_from_dies(const struct cli *cli, struct measurements *measured, struct diag *diag)
+static int learn_from_dies(const struct cli *cli, struct measurements *measured,
+			   struct message *msg)
 {
 	struct technology technology;
-	int err = technology_load(&technology, cli_text(cli, "technology", NULL), diag) ?:
-			  measurements_learn(measured, cli, NULL, diag);
+	int err = technology_load(&technology, cli_text(cli, "technology", NULL), msg) ?:
+			  measurements_learn(measured, cli, NULL, msg);
 
 	if (err)
 		return err;
 	technology_from_model(&technology, &measured->batch.prior.model, &measured->suite);
 	if (cli_given(cli, "output"))
-		err = save(measured, &technology, cli_text(cli, "output", NULL), diag);
+		err = save(measured, &technology, cli_text(cli, "output", NULL), msg);
 	if (err)
 		return err;
 	print(cli, measured, &technology);
@@ -77,9 +78,9 @@ static int learn_from_dies(const struct cli *cli, struct measurements *measured,
 	return 0;
 }
 
-static int run(const struct cli *cli, struct diag *diag)
+static int run(const struct cli *cli, struct message *msg)
 {
-	return measurements_run(cli, learn_from_dies, diag);
+	return measurements_run(cli, learn_from_dies, msg);
 }
 
 static const struct cli_option options[] = {

@@ -5,21 +5,21 @@
 #include "vfcal-design/design.h"
 #include "vfcal-design/netlist/verilog.h"
 
-static int write_netlist(const struct design *design, const struct cli *cli, struct diag *diag)
+static int write_netlist(const struct design *design, const struct cli *cli, struct message *msg)
 {
-	struct draft draft;
+	struct memfile memfile;
 
 	if (!cli_given(cli, "output")) {
 		verilog_write(stdout, &design->netlist);
 		return 0;
 	}
-	verilog_write(draft_open(&draft), &design->netlist);
-	return draft_save(&draft, NULL, cli_text(cli, "output", NULL), diag);
+	verilog_write(memfile_open(&memfile), &design->netlist);
+	return memfile_save(&memfile, NULL, cli_text(cli, "output", NULL), msg);
 }
 
-static int run(const struct cli *cli, struct diag *diag)
+static int run(const struct cli *cli, struct message *msg)
 {
-	return design_run(cli, diag, write_netlist);
+	return design_run(cli, msg, write_netlist);
 }
 
 static const struct cli_option options[] = {

@@ -7,21 +7,21 @@
 #include "vfcal-design/commands/commands.h"
 #include "vfcal-design/rings/selection.h"
 
-static int print_paths(const struct design *design, const struct cli *cli, struct diag *diag)
+static int print_paths(const struct design *design, const struct cli *cli, struct message *msg)
 {
-	static const struct report_column columns[] = {
+	static const struct table_column columns[] = {
 		{ "path", 0 },
-		{ "start", REPORT_TEXT },
-		{ "end", REPORT_TEXT },
-		{ "edge", REPORT_TEXT },
+		{ "start", COLUMN_TEXT },
+		{ "end", COLUMN_TEXT },
+		{ "edge", COLUMN_TEXT },
 		{ "stages", 0 },
 		{ "delay_ps", 2 },
-		{ "oscillates", REPORT_TEXT },
+		{ "oscillates", COLUMN_TEXT },
 	};
 	static const char *const verdicts[] = {
 		[SAT_UNKNOWN] = "undecided", [SAT_YES] = "yes", [SAT_NO] = "no"
 	};
-	struct report *report = cli_report(cli, columns, ARRAY_SIZE(columns));
+	struct table_writer *writer = cli_table(cli, columns, ARRAY_SIZE(columns));
 	const struct graph *graph = &design->graph;
 	struct sensitiser sensitiser;
 	struct paths paths;
@@ -31,16 +31,16 @@ static int print_paths(const struct design *design, const struct cli *cli, struc
 		   cli_number(cli, "max-paths", DEFAULT_MAX_PATHS));
 	sensitiser_init(&sensitiser, graph);
 	for (const struct path *path = paths.list; path < paths.list + paths.n; path++) {
-		report_number(report, path - paths.list);
-		report_text(report, path_start(graph, path));
-		report_text(report, path_end(graph, path));
-		report_text(report,
-			    node_edge(graph->links[*path->links].to) == RISE ? "rise" : "fall");
-		report_number(report, path_stages(path));
-		report_number(report, path->delay_ps);
-		report_text(report, verdicts[sensitise_path(&sensitiser, path, ANY_LEVEL)]);
+		table_put_number(writer, path - paths.list);
+		table_put_text(writer, path_start(graph, path));
+		table_put_text(writer, path_end(graph, path));
+		table_put_text(writer,
+			       node_edge(graph->links[*path->links].to) == RISE ? "rise" : "fall");
+		table_put_number(writer, path_stages(path));
+		table_put_number(writer, path->delay_ps);
+		table_put_text(writer, verdicts[sensitise_path(&sensitiser, path, ANY_LEVEL)]);
 	}
-	report_close(report);
+	table_close(writer);
 	if (paths.more)
 		fprintf(stderr, "note: the margin holds more than these %zu; see --max-paths\n",
 			paths.n);
@@ -49,9 +49,9 @@ static int print_paths(const struct design *design, const struct cli *cli, struc
 	return 0;
 }
 
-static int run(const struct cli *cli, struct diag *diag)
+static int run(const struct cli *cli, struct message *msg)
 {
-	return design_run(cli, diag, print_paths);
+	return design_run(cli, msg, print_paths);
 }
 
 static const struct cli_option options[] = {

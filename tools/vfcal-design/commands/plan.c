@@ -14,51 +14,51 @@
 #include "vfcal-design/process/placement-file.h"
 #include "vfcal-design/util/csv-file.h"
 
-static int save_values(const struct null_space *rank, const char *folder, struct diag *diag)
+static int save_values(const struct null_space *rank, const char *folder, struct message *msg)
 {
-	static const struct report_column columns[] = {
+	static const struct table_column columns[] = {
 		{ "index", 0 },
 		{ "value_ps_per_um", 4 },
 		{ "relative", 7 },
 	};
 	struct output_file file;
-	struct report *report = output_file_open(&file, columns, ARRAY_SIZE(columns));
+	struct table_writer *writer = output_file_open(&file, columns, ARRAY_SIZE(columns));
 
 	for (size_t i = 0; i < rank->n_values; i++) {
-		report_number(report, (double)i + 1);
-		report_number(report, rank->values_ps_per_um[i]);
-		report_number(report, rank->values_ps_per_um[i] / rank->values_ps_per_um[0]);
+		table_put_number(writer, (double)i + 1);
+		table_put_number(writer, rank->values_ps_per_um[i]);
+		table_put_number(writer, rank->values_ps_per_um[i] / rank->values_ps_per_um[0]);
 	}
-	return output_file_save(&file, folder, "singular-values.csv", diag);
+	return output_file_save(&file, folder, "singular-values.csv", msg);
 }
 
 static int save_unresolved(const struct null_space *rank, const struct suite *suite,
-			   const char *folder, struct diag *diag)
+			   const char *folder, struct message *msg)
 {
-	static const struct report_column columns[] = {
-		{ "gate", REPORT_TEXT },
-		{ "reason", REPORT_TEXT },
+	static const struct table_column columns[] = {
+		{ "gate", COLUMN_TEXT },
+		{ "reason", COLUMN_TEXT },
 		{ "group", 0 },
 	};
 	struct output_file file;
-	struct report *report = output_file_open(&file, columns, ARRAY_SIZE(columns));
+	struct table_writer *writer = output_file_open(&file, columns, ARRAY_SIZE(columns));
 
 	for (size_t g = 0; g < suite->n_gates; g++) {
 		long group = rank->groups[g];
 
 		if (group == GROUP_RESOLVED)
 			continue;
-		report_text(report, suite->gates[g].name);
-		report_text(report, group == GROUP_UNMEASURED ? "unmeasured" : "ambiguous");
-		report_number(report, group == GROUP_UNMEASURED ? NAN : (double)group);
+		table_put_text(writer, suite->gates[g].name);
+		table_put_text(writer, group == GROUP_UNMEASURED ? "unmeasured" : "ambiguous");
+		table_put_number(writer, group == GROUP_UNMEASURED ? NAN : (double)group);
 	}
-	return output_file_save(&file, folder, "unresolved.csv", diag);
+	return output_file_save(&file, folder, "unresolved.csv", msg);
 }
 
 static void summarise(const struct cli *cli, const struct test_plan *plan,
 		      const struct null_space *rank)
 {
-	static const struct report_column columns[] = {
+	static const struct table_column columns[] = {
 		{ "gates", 0 },
 		{ "testable_paths", 0 },
 		{ "paths", 0 },
@@ -68,44 +68,43 @@ static void summarise(const struct cli *cli, const struct test_plan *plan,
 		{ "groups", 0 },
 		{ "unmeasured", 0 },
 		{ "expected_error_pct", 1 },
-		{ "placement", REPORT_TEXT },
+		{ "placement", COLUMN_TEXT },
 	};
 	size_t n = plan->suite.n_gates, resolved = 0, unmeasured = 0;
-	struct report *report = cli_report(cli, columns, ARRAY_SIZE(columns));
+	struct table_writer *writer = cli_table(cli, columns, ARRAY_SIZE(columns));
 
 	for (size_t g = 0; g < n; g++) {
 		resolved += rank->groups[g] == GROUP_RESOLVED;
 		unmeasured += rank->groups[g] == GROUP_UNMEASURED;
 	}
-	report_number(report, (double)n);
-	report_number(report, (double)plan->tests.n);
-	report_number(report, (double)plan->suite.n_paths);
-	report_number(report, (double)rank->rank);
-	report_number(report, (double)resolved);
-	report_number(report, (double)(n - resolved - unmeasured));
-	report_number(report, (double)rank->n_groups);
-	report_number(report, (double)unmeasured);
-	report_number(report, 100 * greedy_expected_error(&plan->suite, &plan->how));
-	report_text(report, cli_text(cli, "placement", "built-in"));
-	report_close(report);
+	table_put_number(writer, (double)n);
+	table_put_number(writer, (double)plan->tests.n);
+	table_put_number(writer, (double)plan->suite.n_paths);
+	table_put_number(writer, (double)rank->rank);
+	table_put_number(writer, (double)resolved);
+	table_put_number(writer, (double)(n - resolved - unmeasured));
+	table_put_number(writer, (double)rank->n_groups);
+	table_put_number(writer, (double)unmeasured);
+	table_put_number(writer, 100 * greedy_expected_error(&plan->suite, &plan->how));
+	table_put_text(writer, cli_text(cli, "placement", "built-in"));
+	table_close(writer);
 }
 
-static int analyse_rank(const struct cli *cli, const struct test_plan *plan, struct diag *diag)
+static int analyse_rank(const struct cli *cli, const struct test_plan *plan, struct message *msg)
 {
 	const char *folder = cli_text(cli, "output", NULL);
 	struct null_space rank;
 	int err;
 
 	null_space_find(&rank, &plan->suite);
-	err = save_values(&rank, folder, diag) ?:
-						 save_unresolved(&rank, &plan->suite, folder, diag);
+	err = save_values(&rank, folder, msg) ?: save_unresolved(&rank, &plan->suite, folder, msg);
 	if (!err)
 		summarise(cli, plan, &rank);
 	null_space_free(&rank);
 	return err;
 }
 
-static int plan_design(const struct design *design, const struct cli *cli, struct diag *diag)
+static int plan_design(const struct design *design, const struct cli *cli, struct message *msg)
 {
 	const char *folder = cli_text(cli, "output", NULL);
 	struct technology technology;
@@ -120,17 +119,17 @@ static int plan_design(const struct design *design, const struct cli *cli, struc
 		.at_random = cli_is(cli, "choose", "random"),
 		.seed = (uint64_t)cli_number(cli, "seed", 1),
 	};
-	int err = technology_load(&technology, cli_text(cli, "technology", NULL), diag) ?:
+	int err = technology_load(&technology, cli_text(cli, "technology", NULL), msg) ?:
 			  placement_load(&placement, &design->netlist,
-					 cli_text(cli, "placement", NULL), diag);
+					 cli_text(cli, "placement", NULL), msg);
 
 	if (err)
 		return err;
-	err = file_make_directory(folder, diag) ?: test_plan_make(&plan, &request, diag);
+	err = file_make_directory(folder, msg) ?: test_plan_make(&plan, &request, msg);
 	if (!err)
-		err = test_plan_save(&plan, &design->graph, folder, diag);
+		err = test_plan_save(&plan, &design->graph, folder, msg);
 	if (!err)
-		err = analyse_rank(cli, &plan, diag);
+		err = analyse_rank(cli, &plan, msg);
 	if (!err && !cli_given(cli, "placement"))
 		fputs("the placement is the built-in stand-in; for real dies, pass --placement\n",
 		      stderr);
@@ -139,9 +138,9 @@ static int plan_design(const struct design *design, const struct cli *cli, struc
 	return err;
 }
 
-static int run(const struct cli *cli, struct diag *diag)
+static int run(const struct cli *cli, struct message *msg)
 {
-	return design_run(cli, diag, plan_design);
+	return design_run(cli, msg, plan_design);
 }
 
 static const struct cli_option options[] = {

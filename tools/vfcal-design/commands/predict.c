@@ -33,7 +33,7 @@ static bool same_stages(const struct suite_path *one, const struct suite_path *o
 }
 
 /* The cells "measured_as" and "stages". */
-static void put_path(struct report *report, const struct prediction_job *job,
+static void put_path(struct table_writer *writer, const struct prediction_job *job,
 		     const struct measured_die *die, const struct path *path)
 {
 	const struct suite *suite = job->timer.suite;
@@ -45,27 +45,27 @@ static void put_path(struct report *report, const struct prediction_job *job,
 		if (die->used[p] && same_stages(&row, &suite->paths[p]))
 			measured_as = suite->paths[p].name;
 	stages = suite_stages(suite, &row);
-	report_text(report, measured_as);
-	report_text(report, stages);
+	table_put_text(writer, measured_as);
+	table_put_text(writer, stages);
 	free(stages);
 	free(row.stages);
 }
 
 static void print_paths(const struct cli *cli, const struct prediction_job *job)
 {
-	static const struct report_column columns[] = {
-		{ "chip", REPORT_TEXT },
+	static const struct table_column columns[] = {
+		{ "chip", COLUMN_TEXT },
 		{ "rank", 0 },
-		{ "start", REPORT_TEXT },
-		{ "end", REPORT_TEXT },
+		{ "start", COLUMN_TEXT },
+		{ "end", COLUMN_TEXT },
 		{ "nominal_ps", 2 },
 		{ "delay_ps", 2 },
 		{ "sd_ps", 2 },
 		{ "critical_pct", 1 },
-		{ "measured_as", REPORT_TEXT },
-		{ "stages", REPORT_TEXT },
+		{ "measured_as", COLUMN_TEXT },
+		{ "stages", COLUMN_TEXT },
 	};
-	struct report *report = cli_report(cli, columns, ARRAY_SIZE(columns));
+	struct table_writer *writer = cli_table(cli, columns, ARRAY_SIZE(columns));
 
 	for (size_t d = 0; d < job->measured->n_dies; d++) {
 		const struct fmax_prediction *prediction = &job->predictions[d];
@@ -73,39 +73,39 @@ static void print_paths(const struct cli *cli, const struct prediction_job *job)
 		for (size_t i = 0; i < prediction->paths.n; i++) {
 			const struct path *path = &prediction->paths.list[i];
 
-			report_text(report, job->measured->dies[d].name);
-			report_number(report, (double)i + 1);
-			report_text(report, path_start(job->timer.graph, path));
-			report_text(report, path_end(job->timer.graph, path));
-			report_number(report, path_delay_ps(path, job->timer.nominal_ps));
-			report_number(report, path->delay_ps);
-			report_number(report, prediction->criticalities[i].sd_ps);
-			report_number(report, 100 * prediction->criticalities[i].probability);
-			put_path(report, job, &job->measured->dies[d], path);
+			table_put_text(writer, job->measured->dies[d].name);
+			table_put_number(writer, (double)i + 1);
+			table_put_text(writer, path_start(job->timer.graph, path));
+			table_put_text(writer, path_end(job->timer.graph, path));
+			table_put_number(writer, path_delay_ps(path, job->timer.nominal_ps));
+			table_put_number(writer, path->delay_ps);
+			table_put_number(writer, prediction->criticalities[i].sd_ps);
+			table_put_number(writer, 100 * prediction->criticalities[i].probability);
+			put_path(writer, job, &job->measured->dies[d], path);
 		}
 	}
-	report_close(report);
+	table_close(writer);
 }
 
 static void print_fmax(const struct cli *cli, const struct prediction_job *job)
 {
-	static const struct report_column columns[] = {
-		{ "chip", REPORT_TEXT }, { "fmax_mhz", 3 },	   { "low_mhz", 3 },
-		{ "high_mhz", 3 },	 { "start", REPORT_TEXT }, { "end", REPORT_TEXT },
+	static const struct table_column columns[] = {
+		{ "chip", COLUMN_TEXT }, { "fmax_mhz", 3 },	   { "low_mhz", 3 },
+		{ "high_mhz", 3 },	 { "start", COLUMN_TEXT }, { "end", COLUMN_TEXT },
 	};
-	struct report *report = cli_report(cli, columns, ARRAY_SIZE(columns));
+	struct table_writer *writer = cli_table(cli, columns, ARRAY_SIZE(columns));
 
 	for (size_t d = 0; d < job->measured->n_dies; d++) {
 		const struct fmax_prediction *prediction = &job->predictions[d];
 
-		report_text(report, job->measured->dies[d].name);
-		report_number(report, 1e6 / prediction->period_ps);
-		report_number(report, 1e6 / prediction->high_ps);
-		report_number(report, 1e6 / prediction->low_ps);
-		report_text(report, path_start(job->timer.graph, prediction->paths.list));
-		report_text(report, path_end(job->timer.graph, prediction->paths.list));
+		table_put_text(writer, job->measured->dies[d].name);
+		table_put_number(writer, 1e6 / prediction->period_ps);
+		table_put_number(writer, 1e6 / prediction->high_ps);
+		table_put_number(writer, 1e6 / prediction->low_ps);
+		table_put_text(writer, path_start(job->timer.graph, prediction->paths.list));
+		table_put_text(writer, path_end(job->timer.graph, prediction->paths.list));
 	}
-	report_close(report);
+	table_close(writer);
 }
 
 static void predict_dies(const struct cli *cli, struct prediction_job *job)
@@ -122,18 +122,18 @@ static void predict_dies(const struct cli *cli, struct prediction_job *job)
 }
 
 static int predict_from_dies(const struct cli *cli, struct measurements *measured,
-			     struct diag *diag)
+			     struct message *msg)
 {
 	struct prediction_job job = { measured, .n_paths = (size_t)cli_number(cli, "critical", 1) };
 	struct design design;
-	int err = design_load(&design, cli->operands.words[0], cli, diag);
+	int err = design_load(&design, cli->operands.words[0], cli, msg);
 
 	if (err)
 		return err;
 	err = die_timer_init(&job.timer, &design, &measured->suite, cli_text(cli, "gates", NULL),
-			     diag);
+			     msg);
 	if (!err)
-		err = measurements_learn(measured, cli, NULL, diag);
+		err = measurements_learn(measured, cli, NULL, msg);
 	if (!err)
 		predict_dies(cli, &job);
 	die_timer_free(&job.timer);
@@ -141,9 +141,9 @@ static int predict_from_dies(const struct cli *cli, struct measurements *measure
 	return err;
 }
 
-static int run(const struct cli *cli, struct diag *diag)
+static int run(const struct cli *cli, struct message *msg)
 {
-	return measurements_run(cli, predict_from_dies, diag);
+	return measurements_run(cli, predict_from_dies, msg);
 }
 
 static const struct cli_option options[] = {

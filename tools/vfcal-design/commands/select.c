@@ -6,7 +6,7 @@
 #include "vfcal-design/commands/commands.h"
 #include "vfcal-design/rings/ring-table.h"
 
-static int print_rings(struct ring_selection *selection, const struct cli *cli, struct diag *diag)
+static int print_rings(struct ring_selection *selection, const struct cli *cli, struct message *msg)
 {
 	enum format format = cli_format(cli);
 
@@ -22,9 +22,9 @@ static int print_rings(struct ring_selection *selection, const struct cli *cli, 
 	return 0;
 }
 
-static int run(const struct cli *cli, struct diag *diag)
+static int run(const struct cli *cli, struct message *msg)
 {
-	return selection_run(cli, diag, print_rings);
+	return selection_run(cli, msg, print_rings);
 }
 
 static const struct cli_option options[] = {

@@ -17,39 +17,39 @@
 
 static void print_savings(const struct stock_table *stock, const struct cli *cli)
 {
-	static const struct report_column columns[] = {
+	static const struct table_column columns[] = {
 		{ "frequency_mhz", 0 }, { "stock_v", 4 },	{ "new_v", 4 },
 		{ "worn_v", 4 },	{ "new_saving_mv", 1 }, { "worn_saving_mv", 1 },
 	};
-	struct report *report = cli_report(cli, columns, ARRAY_SIZE(columns));
+	struct table_writer *writer = cli_table(cli, columns, ARRAY_SIZE(columns));
 
 	for (const struct stock_opp *opp = stock->opps; opp < stock->opps + stock->n; opp++) {
-		report_number(report, opp->frequency_mhz);
-		report_number(report, opp->voltage_v);
-		report_number(report, opp->new_v);
-		report_number(report, opp->old_v);
-		report_number(report, 1e3 * (opp->voltage_v - opp->new_v));
-		report_number(report, 1e3 * (opp->voltage_v - opp->old_v));
+		table_put_number(writer, opp->frequency_mhz);
+		table_put_number(writer, opp->voltage_v);
+		table_put_number(writer, opp->new_v);
+		table_put_number(writer, opp->old_v);
+		table_put_number(writer, 1e3 * (opp->voltage_v - opp->new_v));
+		table_put_number(writer, 1e3 * (opp->voltage_v - opp->old_v));
 	}
-	report_close(report);
+	table_close(writer);
 }
 
 /* What the lot was made from. */
 static int save_records(const struct ring_selection *selection, const char *folder,
-			struct diag *diag)
+			struct message *msg)
 {
-	struct draft draft;
+	struct memfile memfile;
 	int err;
 
-	ring_table_print(draft_open(&draft), FORMAT_CSV, selection);
-	err = draft_save(&draft, folder, "rings.csv", diag);
+	ring_table_print(memfile_open(&memfile), FORMAT_CSV, selection);
+	err = memfile_save(&memfile, folder, "rings.csv", msg);
 	if (err)
 		return err;
-	technology_write(draft_open(&draft), &selection->process.technology);
-	return draft_save(&draft, folder, "technology.ini", diag);
+	technology_write(memfile_open(&memfile), &selection->process.technology);
+	return memfile_save(&memfile, folder, "technology.ini", msg);
 }
 
-static int simulate(struct ring_selection *selection, const struct cli *cli, struct diag *diag)
+static int simulate(struct ring_selection *selection, const struct cli *cli, struct message *msg)
 {
 	const char *folder = cli_text(cli, "output", NULL);
 	struct lot_simulation simulation;
@@ -57,32 +57,32 @@ static int simulate(struct ring_selection *selection, const struct cli *cli, str
 	int err;
 
 	if (selection->process.grid.n_voltages < 2)
-		return diag_fail(
-			diag, -EINVAL,
+		return message_fail(
+			msg, -EINVAL,
 			"a lot needs corners at two voltages or more, at the nominal process and temperature");
 	simulation_init(&simulation, selection, cli_number(cli, "seed", 1));
-	err = stock_table_make(&stock, &simulation, diag);
+	err = stock_table_make(&stock, &simulation, msg);
 	if (!err)
-		err = file_make_directory(folder, diag);
+		err = file_make_directory(folder, msg);
 	if (!err)
 		err = lot_files_write_tester(&simulation, cli_number(cli, "chips", DEFAULT_CHIPS),
-					     folder, diag);
+					     folder, msg);
 	if (!err)
-		err = lot_files_write_board(&simulation, &stock, folder, diag);
+		err = lot_files_write_board(&simulation, &stock, folder, msg);
 	if (!err)
-		err = save_records(selection, folder, diag);
+		err = save_records(selection, folder, msg);
 	if (!err)
 		print_savings(&stock, cli);
 	simulation_free(&simulation);
 	return err;
 }
 
-static int run(const struct cli *cli, struct diag *diag)
+static int run(const struct cli *cli, struct message *msg)
 {
 	if (virtual_tester_wanted(cli))
 		return virtual_tester_run(cli, (size_t)cli_number(cli, "chips", DEFAULT_CHIPS),
-					  diag);
-	return selection_run(cli, diag, simulate);
+					  msg);
+	return selection_run(cli, msg, simulate);
 }
 
 static const struct cli_option options[] = {

@@ -17,20 +17,20 @@
 
 #define DEFAULT_YIELD_PCT 99
 
-static int take_profile(struct scan_test *test, const struct cli *cli, struct diag *diag)
+static int take_profile(struct scan_test *test, const struct cli *cli, struct message *msg)
 {
 	double yield_pct = cli_number(cli, "yield-pct", DEFAULT_YIELD_PCT);
 	const char *path = cli_text(cli, "profile", NULL);
 	struct profile profile;
 	int err;
 
-	err = profile_load(&profile, path, diag);
+	err = profile_load(&profile, path, msg);
 	if (err)
 		return err;
 	err = silicon_from_lot(&test->delay, &profile, yield_pct / 100,
-			       cli_number(cli, "temperature", NAN), diag);
+			       cli_number(cli, "temperature", NAN), msg);
 	if (err)
-		diag_prefix(diag, path);
+		message_prefix(msg, path);
 	else
 		note("delay: met by %g %% of chips, at %g %% confidence from a lot of %zu%s",
 		     yield_pct, 100 * SILICON_CONFIDENCE, profile.n_chips,
@@ -43,12 +43,12 @@ static int take_profile(struct scan_test *test, const struct cli *cli, struct di
 	return err;
 }
 
-static int take_table(struct scan_test *test, const struct cli *cli, struct diag *diag)
+static int take_table(struct scan_test *test, const struct cli *cli, struct message *msg)
 {
 	const char *column;
 	int err = silicon_from_table(&test->delay, cli_text(cli, "table", NULL),
 				     cli_text(cli, "chip", NULL),
-				     cli_number(cli, "temperature", NAN), &column, diag);
+				     cli_number(cli, "temperature", NAN), &column, msg);
 
 	if (!err)
 		note("delay: the table's %s, from %g to %g V", column, test->delay.low_v,
@@ -56,14 +56,14 @@ static int take_table(struct scan_test *test, const struct cli *cli, struct diag
 	return err;
 }
 
-static int take_silicon(struct scan_test *test, const struct cli *cli, struct diag *diag)
+static int take_silicon(struct scan_test *test, const struct cli *cli, struct message *msg)
 {
 	int err = 0;
 
 	if (cli_given(cli, "profile"))
-		err = take_profile(test, cli, diag);
+		err = take_profile(test, cli, msg);
 	else if (cli_given(cli, "table"))
-		err = take_table(test, cli, diag);
+		err = take_table(test, cli, msg);
 	return err == -ERANGE ? CLI_USAGE : err;
 }
 
@@ -73,7 +73,7 @@ static bool has_phases(const struct cli *cli)
 	       cli_given(cli, "shift-delay-pct") || cli_given(cli, "one-supply");
 }
 
-static int solve(struct scan_result *result, const struct cli *cli, struct diag *diag)
+static int solve(struct scan_result *result, const struct cli *cli, struct message *msg)
 {
 	const struct scan_test *test = result->test;
 
@@ -88,11 +88,11 @@ static int solve(struct scan_result *result, const struct cli *cli, struct diag 
 	}
 	if (!isnan(result->optima[PHASE_ALL].voltage_v))
 		return 0;
-	return diag_fail(diag, CLI_USAGE, "the test runs at no voltage from %g to %g V: %s",
-			 scan_test_low_v(test), scan_test_high_v(test),
-			 test->leakage_mw ? "--leakage-mw takes all of --power-mw" :
-			 test->step_v	  ? "no multiple of --step-mv lies between" :
-					    "--max-voltage leaves nothing above --vth");
+	return message_fail(msg, CLI_USAGE, "the test runs at no voltage from %g to %g V: %s",
+			    scan_test_low_v(test), scan_test_high_v(test),
+			    test->leakage_mw ? "--leakage-mw takes all of --power-mw" :
+			    test->step_v     ? "no multiple of --step-mv lies between" :
+					       "--max-voltage leaves nothing above --vth");
 }
 
 static void warn_beyond_corners(const struct scan_result *result)
@@ -109,45 +109,45 @@ static void warn_beyond_corners(const struct scan_result *result)
 	}
 }
 
-static int present(const struct scan_result *result, const struct cli *cli, struct diag *diag)
+static int present(const struct scan_result *result, const struct cli *cli, struct message *msg)
 {
 	const char *curve = cli_text(cli, "curve", NULL);
-	struct draft draft;
+	struct memfile memfile;
 	int err = 0;
 
 	warn_beyond_corners(result);
 	if (cli_is(cli, "curve", "-")) {
 		scan_result_print_curve(result, stdout, cli_format(cli));
 	} else if (curve) {
-		scan_result_print_curve(result, draft_open(&draft),
+		scan_result_print_curve(result, memfile_open(&memfile),
 					cli_format(cli) == FORMAT_JSON ? FORMAT_JSON : FORMAT_CSV);
-		err = draft_save(&draft, NULL, curve, diag);
+		err = memfile_save(&memfile, NULL, curve, msg);
 	}
 	if (!cli_is(cli, "curve", "-"))
 		scan_result_print(result, cli_format(cli));
 	if (!err && cli_given(cli, "plot"))
-		err = scan_result_plot(result, cli_text(cli, "plot", NULL), diag);
+		err = scan_result_plot(result, cli_text(cli, "plot", NULL), msg);
 	return err;
 }
 
-static int test_voltage(const struct cli *cli, struct diag *diag)
+static int test_voltage(const struct cli *cli, struct message *msg)
 {
 	struct scan_test test;
 	struct scan_result result = { .test = &test };
 	int err;
 
 	scan_test_init(&test);
-	err = scan_options_check(cli, diag);
+	err = scan_options_check(cli, msg);
 	if (!err)
-		err = take_silicon(&test, cli, diag);
+		err = take_silicon(&test, cli, msg);
 	if (!err && cli->operands.n)
-		err = scan_test_from_netlist(&test, &result.coverage, cli, diag);
+		err = scan_test_from_netlist(&test, &result.coverage, cli, msg);
 	if (!err)
-		err = scan_test_from_options(&test, cli, diag);
+		err = scan_test_from_options(&test, cli, msg);
 	if (!err)
-		err = solve(&result, cli, diag);
+		err = solve(&result, cli, msg);
 	if (!err)
-		err = present(&result, cli, diag);
+		err = present(&result, cli, msg);
 	delay_law_free(&test.delay);
 	return err;
 }

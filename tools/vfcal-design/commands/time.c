@@ -5,37 +5,37 @@
 #include "vfcal-design/design.h"
 #include "vfcal-design/timing/longest-paths.h"
 
-static int print_corners(const struct design *design, const struct cli *cli, struct diag *diag)
+static int print_corners(const struct design *design, const struct cli *cli, struct message *msg)
 {
-	static const struct report_column columns[] = {
-		{ "corner", REPORT_TEXT }, { "voltage_v", 3 }, { "temperature_c", 1 },
-		{ "delay_ps", 2 },	   { "fmax_mhz", 2 },  { "start", REPORT_TEXT },
-		{ "end", REPORT_TEXT },	   { "stages", 0 },
+	static const struct table_column columns[] = {
+		{ "corner", COLUMN_TEXT }, { "voltage_v", 3 }, { "temperature_c", 1 },
+		{ "delay_ps", 2 },	   { "fmax_mhz", 2 },  { "start", COLUMN_TEXT },
+		{ "end", COLUMN_TEXT },	   { "stages", 0 },
 	};
-	struct report *report = cli_report(cli, columns, ARRAY_SIZE(columns));
+	struct table_writer *writer = cli_table(cli, columns, ARRAY_SIZE(columns));
 
 	for (size_t i = 0; i < design->library.n_corners; i++) {
 		const struct corner *corner = &design->library.corners[i];
 		struct paths worst;
 
 		paths_list(&worst, &design->graph, design->timings[i].delay_ps, 0, 1);
-		report_text(report, corner->name);
-		report_number(report, corner->voltage_v);
-		report_number(report, corner->temperature_c);
-		report_number(report, worst.list->delay_ps);
-		report_number(report, 1e6 / worst.list->delay_ps);
-		report_text(report, path_start(&design->graph, worst.list));
-		report_text(report, path_end(&design->graph, worst.list));
-		report_number(report, path_stages(worst.list));
+		table_put_text(writer, corner->name);
+		table_put_number(writer, corner->voltage_v);
+		table_put_number(writer, corner->temperature_c);
+		table_put_number(writer, worst.list->delay_ps);
+		table_put_number(writer, 1e6 / worst.list->delay_ps);
+		table_put_text(writer, path_start(&design->graph, worst.list));
+		table_put_text(writer, path_end(&design->graph, worst.list));
+		table_put_number(writer, path_stages(worst.list));
 		paths_free(&worst);
 	}
-	report_close(report);
+	table_close(writer);
 	return 0;
 }
 
-static int run(const struct cli *cli, struct diag *diag)
+static int run(const struct cli *cli, struct message *msg)
 {
-	return design_run(cli, diag, print_corners);
+	return design_run(cli, msg, print_corners);
 }
 
 static const struct cli_option options[] = { DESIGN_OPTIONS(true), CLI_FORMAT_OPTION, {} };

@@ -11,19 +11,19 @@
 #define NOMINAL_TOLERANCE 0.02
 
 static int find_places(const struct netlist *netlist, const struct suite *suite, uint32_t *places,
-		       const char *path, struct diag *diag)
+		       const char *path, struct message *msg)
 {
 	for (size_t g = 0; g < suite->n_gates; g++) {
 		uint32_t gate = name_map_find(&netlist->gate_names, suite->gates[g].name);
 
 		if (gate == NONE)
-			return diag_fail(diag, -EINVAL, "%s: gate '%.60s' is not in %s", path,
-					 suite->gates[g].name, netlist->file);
+			return message_fail(msg, -EINVAL, "%s: gate '%.60s' is not in %s", path,
+					    suite->gates[g].name, netlist->file);
 		places[gate] = g;
 	}
 	if (suite->n_gates != netlist->n_gates)
-		return diag_fail(diag, -EINVAL, "%s: %zu gates, but %s has %zu", path,
-				 suite->n_gates, netlist->file, netlist->n_gates);
+		return message_fail(msg, -EINVAL, "%s: %zu gates, but %s has %zu", path,
+				    suite->n_gates, netlist->file, netlist->n_gates);
 	return 0;
 }
 
@@ -65,13 +65,13 @@ static void check_nominal(const struct die_timer *timer)
 }
 
 int die_timer_init(struct die_timer *timer, const struct design *design, const struct suite *suite,
-		   const char *path, struct diag *diag)
+		   const char *path, struct message *msg)
 {
 	int err;
 
 	*timer = (struct die_timer){ &design->graph, design->timings[design->nominal].delay_ps,
 				     suite, xcalloc(design->netlist.n_gates, sizeof(uint32_t)) };
-	err = find_places(&design->netlist, suite, timer->places, path, diag);
+	err = find_places(&design->netlist, suite, timer->places, path, msg);
 	if (!err)
 		check_nominal(timer);
 	return err;

@@ -19,7 +19,7 @@ struct die_timer {
 
 /* @path is where the suite's gates came from. @timer is to be freed, whatever comes back. */
 int die_timer_init(struct die_timer *timer, const struct design *design, const struct suite *suite,
-		   const char *path, struct diag *diag);
+		   const char *path, struct message *msg);
 void die_timer_free(struct die_timer *timer);
 
 /* Each link's delay on a die with @variation_um. */

@@ -42,7 +42,8 @@ static struct measured_die *find_die(struct delay_loader *loader, const char *na
 	return die;
 }
 
-static int take_delay(void *context, struct sheet *sheet, const int *columns, struct diag *diag)
+static int take_delay(void *context, struct csv_reader *csv, const int *columns,
+		      struct message *msg)
 {
 	struct delay_loader *loader = context;
 	const char *chip, *path;
@@ -51,25 +52,25 @@ static int take_delay(void *context, struct sheet *sheet, const int *columns, st
 	uint32_t p;
 	int err;
 
-	err = unescaped_name(sheet, columns[0], &chip, diag)	     ?:
-		      unescaped_name(sheet, columns[1], &path, diag) ?:
-		      sheet_number(sheet, columns[2], &delay_ps, diag);
+	err = unescaped_name(csv, columns[0], &chip, msg)	  ?:
+		      unescaped_name(csv, columns[1], &path, msg) ?:
+		      csv_number(csv, columns[2], &delay_ps, msg);
 	if (err)
 		return err;
 	p = name_map_find(&loader->paths, path);
 	if (p == NONE)
-		return sheet_fail(sheet, columns[1], diag, "'%.60s' is not in %s", path,
-				  loader->paths_path);
+		return csv_fail(csv, columns[1], msg, "'%.60s' is not in %s", path,
+				loader->paths_path);
 	die = find_die(loader, chip);
 	if (!die)
-		return sheet_fail(sheet, -1, diag, "more than %d dies times paths; split the file",
-				  MEASUREMENTS_MAX_CELLS);
+		return csv_fail(csv, -1, msg, "more than %d dies times paths; split the file",
+				MEASUREMENTS_MAX_CELLS);
 	if (isnan(delay_ps))
 		return 0;
 	if (die->used[p])
-		return sheet_fail(sheet, -1, diag,
-				  "%.60s has a second delay for %.60s; keep one, or their mean",
-				  chip, path);
+		return csv_fail(csv, -1, msg,
+				"%.60s has a second delay for %.60s; keep one, or their mean", chip,
+				path);
 	die->excess_ps[p] = delay_ps - loader->measured->suite.paths[p].nominal_ps;
 	die->used[p] = true;
 	return 0;
@@ -77,7 +78,7 @@ static int take_delay(void *context, struct sheet *sheet, const int *columns, st
 
 /* No process moves most paths threefold, but a wrong unit does. */
 static int check_die(const struct suite *suite, const struct measured_die *die, const char *path,
-		     struct diag *diag)
+		     struct message *msg)
 {
 	size_t n = suite_count(suite, die->used), n_wild = 0;
 
@@ -87,16 +88,16 @@ static int check_die(const struct suite *suite, const struct measured_die *die, 
 		n_wild += isfinite(share) && (share > 2 || share < -2.0 / 3);
 	}
 	if (!n)
-		return diag_fail(diag, -EINVAL, "%s: %.60s has no delay at all", path, die->name);
+		return message_fail(msg, -EINVAL, "%s: %.60s has no delay at all", path, die->name);
 	if (2 * n_wild > n)
-		return diag_fail(
-			diag, -EINVAL,
+		return message_fail(
+			msg, -EINVAL,
 			"%s: most delays of %.60s are threefold off nominal; is the unit in the header right?",
 			path, die->name);
 	return 0;
 }
 
-static int load_delays(struct measurements *measured, const struct cli *cli, struct diag *diag)
+static int load_delays(struct measurements *measured, const struct cli *cli, struct message *msg)
 {
 	static const char *const names[] = { "chip", "path", "delay_ps", NULL };
 	struct delay_loader loader = { measured, cli_text(cli, "paths", NULL) };
@@ -105,9 +106,9 @@ static int load_delays(struct measurements *measured, const struct cli *cli, str
 
 	for (size_t p = 0; p < measured->suite.n_paths; p++)
 		name_map_add(&loader.paths, measured->suite.paths[p].name, loader.paths.n);
-	err = csv_read(path, names, take_delay, &loader, diag);
+	err = csv_read(path, names, take_delay, &loader, msg);
 	for (size_t d = 0; !err && d < measured->n_dies; d++)
-		err = check_die(&measured->suite, &measured->dies[d], path, diag);
+		err = check_die(&measured->suite, &measured->dies[d], path, msg);
 	name_map_free(&loader.paths);
 	name_map_free(&loader.dies);
 	return err;
@@ -115,18 +116,18 @@ static int load_delays(struct measurements *measured, const struct cli *cli, str
 
 int measurements_run(const struct cli *cli,
 		     int (*work)(const struct cli *cli, struct measurements *measured,
-				 struct diag *diag),
-		     struct diag *diag)
+				 struct message *msg),
+		     struct message *msg)
 {
 	struct measurements measured = {};
 	int err;
 
 	if (cli_given(cli, "outliers") && cli_given(cli, "keep-outliers"))
-		return diag_fail(diag, CLI_USAGE, "--keep-outliers leaves none for --outliers");
+		return message_fail(msg, CLI_USAGE, "--keep-outliers leaves none for --outliers");
 	err = suite_load(&measured.suite, cli_text(cli, "gates", NULL),
-			 cli_text(cli, "paths", NULL), diag);
+			 cli_text(cli, "paths", NULL), msg);
 	if (!err)
-		err = load_delays(&measured, cli, diag) ?: work(cli, &measured, diag);
+		err = load_delays(&measured, cli, msg) ?: work(cli, &measured, msg);
 	die_estimate_free(&measured.estimate);
 	batch_free(&measured.batch);
 	for (size_t d = 0; d < measured.n_dies; d++) {
@@ -140,7 +141,7 @@ int measurements_run(const struct cli *cli,
 }
 
 static void list_outliers(struct measurements *measured, struct measured_die *die,
-			  struct report *report, size_t *n)
+			  struct table_writer *writer, size_t *n)
 {
 	bool estimated = false;
 
@@ -158,42 +159,43 @@ static void list_outliers(struct measurements *measured, struct measured_die *di
 			fprintf(stderr,
 				"outlier, left out: %s %s is %.1f ps; its other paths say %.1f\n",
 				die->name, row->name, delay_ps, expected_ps);
-		if (!report)
+		if (!writer)
 			continue;
-		report_text(report, die->name);
-		report_text(report, row->name);
-		report_number(report, delay_ps);
-		report_number(report, expected_ps);
+		table_put_text(writer, die->name);
+		table_put_text(writer, row->name);
+		table_put_number(writer, delay_ps);
+		table_put_number(writer, expected_ps);
 	}
 }
 
-static int print_outliers(struct measurements *measured, const char *path, struct diag *diag)
+static int print_outliers(struct measurements *measured, const char *path, struct message *msg)
 {
-	static const struct report_column columns[] = {
-		{ "chip", REPORT_TEXT },
-		{ "path", REPORT_TEXT },
+	static const struct table_column columns[] = {
+		{ "chip", COLUMN_TEXT },
+		{ "path", COLUMN_TEXT },
 		{ "delay_ps", 3 },
 		{ "expected_ps", 3 },
 	};
 	struct output_file file;
-	struct report *report = path ? output_file_open(&file, columns, ARRAY_SIZE(columns)) : NULL;
+	struct table_writer *writer = path ? output_file_open(&file, columns, ARRAY_SIZE(columns)) :
+					     NULL;
 	size_t n = 0;
 
 	for (size_t d = 0; d < measured->n_dies; d++)
-		list_outliers(measured, &measured->dies[d], report, &n);
+		list_outliers(measured, &measured->dies[d], writer, &n);
 	if (n > OUTLIERS_SHOWN)
 		fprintf(stderr, "%zu outliers in all; --outliers FILE lists them\n", n);
-	return path ? output_file_save(&file, NULL, path, diag) : 0;
+	return path ? output_file_save(&file, NULL, path, msg) : 0;
 }
 
 int measurements_learn(struct measurements *measured, const struct cli *cli,
-		       const struct variation_model *given, struct diag *diag)
+		       const struct variation_model *given, struct message *msg)
 {
 	struct learning_options what = { .model = !given,
 					 .outliers = !cli_given(cli, "keep-outliers"),
 					 .progress = progress_show };
 	int err = batch_init(&measured->batch, &measured->suite, measured->dies, measured->n_dies,
-			     prior_waves(&measured->suite), diag);
+			     prior_waves(&measured->suite), msg);
 
 	if (err)
 		return err;
@@ -202,18 +204,18 @@ int measurements_learn(struct measurements *measured, const struct cli *cli,
 	batch_learn(&measured->batch, &what);
 	progress_end();
 	die_estimate_init(&measured->estimate, &measured->batch);
-	return print_outliers(measured, cli_text(cli, "outliers", NULL), diag);
+	return print_outliers(measured, cli_text(cli, "outliers", NULL), msg);
 }
 
 int measurements_find_die(const struct measurements *measured, const struct cli *cli,
-			  struct measured_die **die, struct diag *diag)
+			  struct measured_die **die, struct message *msg)
 {
 	const char *name = cli_text(cli, "chip", measured->dies[0].name);
 
 	for (*die = measured->dies; *die < measured->dies + measured->n_dies; ++*die)
 		if (!strcmp((*die)->name, name))
 			return 0;
-	return diag_fail(diag, -ENOENT, "%s: no chip '%s'", cli_text(cli, "delays", NULL), name);
+	return message_fail(msg, -ENOENT, "%s: no chip '%s'", cli_text(cli, "delays", NULL), name);
 }
 
 void measurements_estimate_dies(struct measurements *measured, die_estimate_fn *take, void *context)

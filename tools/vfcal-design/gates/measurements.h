@@ -34,16 +34,16 @@ struct measurements {
 /* Load the files that @cli names, run @work, and free them. */
 int measurements_run(const struct cli *cli,
 		     int (*work)(const struct cli *cli, struct measurements *measured,
-				 struct diag *diag),
-		     struct diag *diag);
+				 struct message *msg),
+		     struct message *msg);
 
 /* Learn each die's noise, and the model unless it is @given. Report the outliers. */
 int measurements_learn(struct measurements *measured, const struct cli *cli,
-		       const struct variation_model *given, struct diag *diag);
+		       const struct variation_model *given, struct message *msg);
 
 /* The die that the option "chip" names, or else the first. */
 int measurements_find_die(const struct measurements *measured, const struct cli *cli,
-			  struct measured_die **die, struct diag *diag);
+			  struct measured_die **die, struct message *msg);
 
 typedef void die_estimate_fn(void *context, size_t die, struct die_estimate *estimate);
 

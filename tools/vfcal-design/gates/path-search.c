@@ -280,7 +280,7 @@ static void gather(struct path_searcher *searcher, size_t wanted)
 }
 
 int path_search(struct path_tests *tests, const struct graph *graph, const float *delay_ps,
-		size_t wanted, struct rng *rng, struct diag *diag)
+		size_t wanted, struct rng *rng, struct message *msg)
 {
 	const struct netlist *netlist = graph->netlist;
 	struct path_searcher searcher = { tests,
@@ -307,8 +307,8 @@ int path_search(struct path_tests *tests, const struct graph *graph, const float
 	transition_sim_free(searcher.sim);
 	if (tests->n)
 		return 0;
-	return diag_fail(diag, -EINVAL, "%s: %s", netlist->file,
-			 trouble ?: "no path through a gate can be timed by changing one input");
+	return message_fail(msg, -EINVAL, "%s: %s", netlist->file,
+			    trouble ?: "no path through a gate can be timed by changing one input");
 }
 
 void path_tests_free(struct path_tests *tests)

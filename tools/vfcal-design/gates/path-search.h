@@ -28,7 +28,7 @@ static inline bool path_test_bit(const struct path_test *test, size_t source)
 
 /* Go on until there are @wanted, if there are that many; covering the links may take more. */
 int path_search(struct path_tests *tests, const struct graph *graph, const float *delay_ps,
-		size_t wanted, struct rng *rng, struct diag *diag);
+		size_t wanted, struct rng *rng, struct message *msg);
 void path_tests_free(struct path_tests *tests);
 
 #endif

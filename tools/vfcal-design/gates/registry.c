@@ -12,7 +12,7 @@
 #define PM_PER_UM 1e6
 #define MAX_DIGITS 24
 
-static const struct document_kind kind = { "vfcal die registry", 1, 512 << 20 };
+static const struct json_file_kind kind = { "vfcal die registry", 1, 512 << 20 };
 
 static const struct model_member {
 	const char *name;
@@ -68,36 +68,36 @@ static struct json_object *pack(const double *variation_um, size_t n)
 	return packed;
 }
 
-int registry_save(const struct registry *registry, const char *path, struct diag *diag)
+int registry_save(const struct registry *registry, const char *path, struct message *msg)
 {
-	struct json_object *root = document_new(&kind), *object = json_object_new_object();
+	struct json_object *root = json_file_new(&kind), *object = json_object_new_object();
 	struct json_object *gates = json_object_new_array(), *dies = json_object_new_object();
 	const struct suite *suite = registry->suite;
 
 	json_object_object_add(root, "model", object);
 	json_object_object_add(root, "gates", gates);
 	json_object_object_add(root, "variation_pm", dies);
-	json_object_object_add(object, "dies", document_number((double)registry->n_training_dies));
+	json_object_object_add(object, "dies", json_file_number((double)registry->n_training_dies));
 	for (size_t i = 0; i < ARRAY_SIZE(members); i++) {
 		const void *value = (const char *)&registry->model + members[i].offset;
 
 		json_object_object_add(object, members[i].name,
-				       document_number(*(const double *)value));
+				       json_file_number(*(const double *)value));
 	}
 	for (size_t g = 0; g < suite->n_gates; g++)
 		json_object_array_add(gates, json_object_new_string(suite->gates[g].name));
 	for (size_t d = 0; d < registry->names.n; d++)
 		json_object_object_add(dies, registry->dies[d].name,
 				       pack(registry->dies[d].variation_um, suite->n_gates));
-	return document_save(root, path, diag);
+	return json_file_save(root, path, msg);
 }
 
 static bool take_model(struct registry *registry, struct json_object *object)
 {
-	double n = document_to_number(json_object_object_get(object, "dies"));
+	double n = json_file_to_number(json_object_object_get(object, "dies"));
 
 	for (size_t i = 0; i < ARRAY_SIZE(members); i++) {
-		double value = document_to_number(json_object_object_get(object, members[i].name));
+		double value = json_file_to_number(json_object_object_get(object, members[i].name));
 
 		if (!(value >= members[i].least && fabs(value) < 1e9))
 			return false;
@@ -112,11 +112,11 @@ static bool take_model(struct registry *registry, struct json_object *object)
 /* Where each of the file's @gates stands in the suite. Returns whether they are the same gates. */
 static bool match_gates(const struct suite *suite, struct json_object *gates, size_t *places)
 {
-	bool same = document_length(gates) == suite->n_gates;
+	bool same = json_file_length(gates) == suite->n_gates;
 	struct name_map listed = {};
 
 	for (size_t g = 0; same && g < suite->n_gates; g++) {
-		const char *name = document_to_text(json_object_array_get_idx(gates, g));
+		const char *name = json_file_to_text(json_object_array_get_idx(gates, g));
 
 		same = name && name_map_find(&listed, name) == NONE;
 		if (same)
@@ -145,38 +145,38 @@ static bool unpack(const char *text, const size_t *places, size_t n, double *var
 }
 
 static int take_dies(struct registry *registry, struct json_object *dies, const size_t *places,
-		     struct diag *diag)
+		     struct message *msg)
 {
 	size_t n = registry->suite->n_gates;
 
 	if (!json_object_is_type(dies, json_type_object) || !json_object_object_length(dies))
-		return diag_fail(diag, -EBADMSG, "it lists no dies");
+		return message_fail(msg, -EBADMSG, "it lists no dies");
 	json_object_object_foreach(dies, name, packed) {
-		if (!unpack(document_to_text(packed), places, n, registry_entry(registry, name)))
-			return diag_fail(diag, -EBADMSG, "the entry of '%.60s' is damaged", name);
+		if (!unpack(json_file_to_text(packed), places, n, registry_entry(registry, name)))
+			return message_fail(msg, -EBADMSG, "the entry of '%.60s' is damaged", name);
 	}
 	return 0;
 }
 
-int registry_load(struct registry *registry, const char *path, struct diag *diag)
+int registry_load(struct registry *registry, const char *path, struct message *msg)
 {
 	struct json_object *root;
 	size_t *places;
-	int err = document_load(&root, &kind, path, diag);
+	int err = json_file_load(&root, &kind, path, msg);
 
 	if (err)
 		return err;
 	places = xcalloc(registry->suite->n_gates, sizeof(*places));
 	if (!take_model(registry, json_object_object_get(root, "model")))
-		err = diag_fail(diag, -EBADMSG, "its model is damaged");
+		err = message_fail(msg, -EBADMSG, "its model is damaged");
 	else if (!match_gates(registry->suite, json_object_object_get(root, "gates"), places))
-		err = diag_fail(diag, -EINVAL,
-				"its dies have other gates; keep a registry for each design");
+		err = message_fail(msg, -EINVAL,
+				   "its dies have other gates; keep a registry for each design");
 	else
 		err = take_dies(registry, json_object_object_get(root, "variation_pm"), places,
-				diag);
+				msg);
 	if (err)
-		diag_prefix(diag, path);
+		message_prefix(msg, path);
 	free(places);
 	json_object_put(root);
 	return err;

@@ -27,8 +27,8 @@ struct registry {
 };
 
 /* Start with a @registry that has its suite. A file made for other gates is an error. */
-int registry_load(struct registry *registry, const char *path, struct diag *diag);
-int registry_save(const struct registry *registry, const char *path, struct diag *diag);
+int registry_load(struct registry *registry, const char *path, struct message *msg);
+int registry_save(const struct registry *registry, const char *path, struct message *msg);
 void registry_free(struct registry *registry);
 
 /* The variation of die @name, added if it is new. */

@@ -16,31 +16,31 @@ struct suite_loader {
 	struct name_map gates, paths;
 };
 
-static int take_name(const struct name_map *seen, size_t limit, struct sheet *sheet, int column,
-		     const char **name, struct diag *diag)
+static int take_name(const struct name_map *seen, size_t limit, struct csv_reader *csv, int column,
+		     const char **name, struct message *msg)
 {
-	int err = unescaped_name(sheet, column, name, diag);
+	int err = unescaped_name(csv, column, name, msg);
 
 	if (err)
 		return err;
 	if (name_map_find(seen, *name) != NONE)
-		return sheet_fail(sheet, column, diag, "'%.60s' is listed twice", *name);
+		return csv_fail(csv, column, msg, "'%.60s' is listed twice", *name);
 	if (seen->n == limit)
-		return sheet_fail(sheet, -1, diag,
-				  "more than %zu rows; take the design a block at a time", limit);
+		return csv_fail(csv, -1, msg,
+				"more than %zu rows; take the design a block at a time", limit);
 	return 0;
 }
 
-static int take_gate(void *context, struct sheet *sheet, const int *columns, struct diag *diag)
+static int take_gate(void *context, struct csv_reader *csv, const int *columns, struct message *msg)
 {
 	struct suite_loader *loader = context;
 	struct suite_gate gate = {};
 	double *values[] = { &gate.x_um, &gate.y_um, &gate.rise_ps_per_um, &gate.fall_ps_per_um };
-	int err = take_name(&loader->gates, SUITE_MAX_GATES, sheet, columns[0],
-			    (const char **)&gate.name, diag);
+	int err = take_name(&loader->gates, SUITE_MAX_GATES, csv, columns[0],
+			    (const char **)&gate.name, msg);
 
 	for (size_t i = 0; !err && i < ARRAY_SIZE(values); i++)
-		err = sheet_required(sheet, columns[1 + i], values[i], diag);
+		err = csv_required(csv, columns[1 + i], values[i], msg);
 	if (err)
 		return err;
 	suite_add_gate(loader->suite, &gate);
@@ -48,52 +48,51 @@ static int take_gate(void *context, struct sheet *sheet, const int *columns, str
 	return 0;
 }
 
-static int take_stage(const struct suite_loader *loader, struct sheet *sheet, int column,
-		      char *word, struct suite_path *path, struct diag *diag)
+static int take_stage(const struct suite_loader *loader, struct csv_reader *csv, int column,
+		      char *word, struct suite_path *path, struct message *msg)
 {
 	char *colon = strrchr(word, ':');
 	uint32_t gate;
 
 	if (!colon || strlen(colon) != 2 || !strchr("rfRF", colon[1]))
-		return sheet_fail(sheet, column, diag, "'%.60s' is neither GATE:r nor GATE:f",
-				  word);
+		return csv_fail(csv, column, msg, "'%.60s' is neither GATE:r nor GATE:f", word);
 	*colon = '\0';
 	gate = name_map_find(&loader->gates, word);
 	if (gate == NONE)
-		return sheet_fail(sheet, column, diag, "gate '%.60s' is not in %s", word,
-				  loader->gates_path);
+		return csv_fail(csv, column, msg, "gate '%.60s' is not in %s", word,
+				loader->gates_path);
 	path->stages = xgrow(path->stages, path->n, sizeof(*path->stages));
 	path->stages[path->n++] = (struct path_stage){ gate, strchr("rR", colon[1]) };
 	return 0;
 }
 
-static int take_stages(const struct suite_loader *loader, struct sheet *sheet, int column,
-		       struct suite_path *path, struct diag *diag)
+static int take_stages(const struct suite_loader *loader, struct csv_reader *csv, int column,
+		       struct suite_path *path, struct message *msg)
 {
-	char *text = xstrdup(unescaped_text(sheet, column)), *rest;
+	char *text = xstrdup(unescaped_text(csv, column)), *rest;
 	int err = 0;
 
 	for (char *word = strtok_r(text, BLANKS, &rest); word && !err;
 	     word = strtok_r(NULL, BLANKS, &rest))
-		err = take_stage(loader, sheet, column, word, path, diag);
+		err = take_stage(loader, csv, column, word, path, msg);
 	free(text);
 	if (!err && !path->n)
-		return sheet_fail(sheet, column, diag, "a path needs at least one stage");
+		return csv_fail(csv, column, msg, "a path needs at least one stage");
 	return err;
 }
 
-static int take_path(void *context, struct sheet *sheet, const int *columns, struct diag *diag)
+static int take_path(void *context, struct csv_reader *csv, const int *columns, struct message *msg)
 {
 	struct suite_loader *loader = context;
 	struct suite_path path = {};
 	int err;
 
-	err = take_name(&loader->paths, SUITE_MAX_PATHS, sheet, columns[0],
-			(const char **)&path.name, diag);
+	err = take_name(&loader->paths, SUITE_MAX_PATHS, csv, columns[0], (const char **)&path.name,
+			msg);
 	if (!err)
-		err = sheet_required(sheet, columns[1], &path.nominal_ps, diag);
+		err = csv_required(csv, columns[1], &path.nominal_ps, msg);
 	if (!err)
-		err = take_stages(loader, sheet, columns[2], &path, diag);
+		err = take_stages(loader, csv, columns[2], &path, msg);
 	if (!err) {
 		suite_add_path(loader->suite, &path);
 		name_map_add(&loader->paths, loader->suite->paths[loader->paths.n].name,
@@ -104,7 +103,7 @@ static int take_path(void *context, struct sheet *sheet, const int *columns, str
 }
 
 /* A spreadsheet's sums would pass for a gate far away, and stretch the die. */
-static int check_last_gate(const struct suite *suite, const char *path, struct diag *diag)
+static int check_last_gate(const struct suite *suite, const char *path, struct message *msg)
 {
 	const char *name = suite->gates[suite->n_gates - 1].name;
 
@@ -114,14 +113,14 @@ static int check_last_gate(const struct suite *suite, const char *path, struct d
 		for (size_t k = 0; k < suite->paths[p].n; k++)
 			if (suite->paths[p].stages[k].gate == suite->n_gates - 1)
 				return 0;
-	return diag_fail(
-		diag, -EINVAL,
+	return message_fail(
+		msg, -EINVAL,
 		"%s: the last row, '%s', is on no path; if it holds sums, remove it, or else move it up",
 		path, name);
 }
 
 int suite_load(struct suite *suite, const char *gates_path, const char *paths_path,
-	       struct diag *diag)
+	       struct message *msg)
 {
 	static const char *const gate_names[] = {
 		"gate", "x_um", "y_um", "rise_ps_per_um", "fall_ps_per_um", NULL,
@@ -131,11 +130,11 @@ int suite_load(struct suite *suite, const char *gates_path, const char *paths_pa
 	int err;
 
 	*suite = (struct suite){};
-	err = csv_read(gates_path, gate_names, take_gate, &loader, diag) ?:
-		      csv_read(paths_path, path_names, take_path, &loader, diag);
+	err = csv_read(gates_path, gate_names, take_gate, &loader, msg) ?:
+		      csv_read(paths_path, path_names, take_path, &loader, msg);
 	name_map_free(&loader.gates);
 	name_map_free(&loader.paths);
-	return err ?: check_last_gate(suite, gates_path, diag);
+	return err ?: check_last_gate(suite, gates_path, msg);
 }
 
 char *suite_stages(const struct suite *suite, const struct suite_path *path)
@@ -154,49 +153,49 @@ char *suite_stages(const struct suite *suite, const struct suite_path *path)
 	return text;
 }
 
-static int save_gates(const struct suite *suite, const char *folder, struct diag *diag)
+static int save_gates(const struct suite *suite, const char *folder, struct message *msg)
 {
-	static const struct report_column columns[] = {
-		{ "gate", REPORT_TEXT }, { "x_um", 3 },		  { "y_um", 3 },
+	static const struct table_column columns[] = {
+		{ "gate", COLUMN_TEXT }, { "x_um", 3 },		  { "y_um", 3 },
 		{ "rise_ps_per_um", 3 }, { "fall_ps_per_um", 3 },
 	};
 	struct output_file file;
-	struct report *report = output_file_open(&file, columns, ARRAY_SIZE(columns));
+	struct table_writer *writer = output_file_open(&file, columns, ARRAY_SIZE(columns));
 
 	for (size_t g = 0; g < suite->n_gates; g++) {
 		const struct suite_gate *gate = &suite->gates[g];
 
-		report_text(report, gate->name);
-		report_number(report, gate->x_um);
-		report_number(report, gate->y_um);
-		report_number(report, gate->rise_ps_per_um);
-		report_number(report, gate->fall_ps_per_um);
+		table_put_text(writer, gate->name);
+		table_put_number(writer, gate->x_um);
+		table_put_number(writer, gate->y_um);
+		table_put_number(writer, gate->rise_ps_per_um);
+		table_put_number(writer, gate->fall_ps_per_um);
 	}
-	return output_file_save(&file, folder, "gates.csv", diag);
+	return output_file_save(&file, folder, "gates.csv", msg);
 }
 
-static int save_paths(const struct suite *suite, const char *folder, struct diag *diag)
+static int save_paths(const struct suite *suite, const char *folder, struct message *msg)
 {
-	static const struct report_column columns[] = {
-		{ "path", REPORT_TEXT },
+	static const struct table_column columns[] = {
+		{ "path", COLUMN_TEXT },
 		{ "nominal_ps", 3 },
-		{ "stages", REPORT_TEXT },
+		{ "stages", COLUMN_TEXT },
 	};
 	struct output_file file;
-	struct report *report = output_file_open(&file, columns, ARRAY_SIZE(columns));
+	struct table_writer *writer = output_file_open(&file, columns, ARRAY_SIZE(columns));
 
 	for (size_t p = 0; p < suite->n_paths; p++) {
 		char *stages = suite_stages(suite, &suite->paths[p]);
 
-		report_text(report, suite->paths[p].name);
-		report_number(report, suite->paths[p].nominal_ps);
-		report_text(report, stages);
+		table_put_text(writer, suite->paths[p].name);
+		table_put_number(writer, suite->paths[p].nominal_ps);
+		table_put_text(writer, stages);
 		free(stages);
 	}
-	return output_file_save(&file, folder, "paths.csv", diag);
+	return output_file_save(&file, folder, "paths.csv", msg);
 }
 
-int suite_save(const struct suite *suite, const char *folder, struct diag *diag)
+int suite_save(const struct suite *suite, const char *folder, struct message *msg)
 {
-	return save_gates(suite, folder, diag) ?: save_paths(suite, folder, diag);
+	return save_gates(suite, folder, msg) ?: save_paths(suite, folder, msg);
 }

@@ -11,10 +11,10 @@
 
 /* @suite is to be freed, whatever comes back. */
 int suite_load(struct suite *suite, const char *gates_path, const char *paths_path,
-	       struct diag *diag);
+	       struct message *msg);
 
 /* Write both files into @folder. */
-int suite_save(const struct suite *suite, const char *folder, struct diag *diag);
+int suite_save(const struct suite *suite, const char *folder, struct message *msg);
 
 /* A path's stages as paths.csv spells them, for the caller to free. */
 char *suite_stages(const struct suite *suite, const struct suite_path *path);

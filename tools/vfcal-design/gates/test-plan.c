@@ -48,7 +48,7 @@ static void choose(struct test_plan *plan, const struct test_plan_request *reque
 }
 
 int test_plan_make(struct test_plan *plan, const struct test_plan_request *request,
-		   struct diag *diag)
+		   struct message *msg)
 {
 	const struct design *design = request->design;
 	const struct technology *technology = request->technology;
@@ -59,11 +59,12 @@ int test_plan_make(struct test_plan *plan, const struct test_plan_request *reque
 
 	*plan = (struct test_plan){};
 	if (n_gates > SUITE_MAX_GATES)
-		return diag_fail(diag, -E2BIG, "%s: more than %d gates; take it a block at a time",
-				 design->netlist.file, SUITE_MAX_GATES);
+		return message_fail(msg, -E2BIG,
+				    "%s: more than %d gates; take it a block at a time",
+				    design->netlist.file, SUITE_MAX_GATES);
 	if (!technology->delay_per_um || !technology->length_sd_um)
-		return diag_fail(
-			diag, -EINVAL,
+		return message_fail(
+			msg, -EINVAL,
 			"the technology's delay_per_um or length_sd_um is 0, so no path would show anything");
 	plan->how = (struct greedy_options){
 		.noise_share = request->noise_pct / 100,
@@ -73,7 +74,7 @@ int test_plan_make(struct test_plan *plan, const struct test_plan_request *reque
 	err = path_search(&plan->tests, &design->graph, delay_ps,
 			  CANDIDATES_PER_PATH *
 				  (plan->how.budget > n_gates ? plan->how.budget : n_gates),
-			  &rng, diag);
+			  &rng, msg);
 	if (err)
 		return err;
 	suite_from_design(&plan->suite, &design->graph, delay_ps, request->placement,
@@ -91,61 +92,62 @@ void test_plan_free(struct test_plan *plan)
 }
 
 /* As Verilog writes a constant, so that no spreadsheet takes it for a number. */
-static void put_vector(struct report *report, const struct path_test *test, size_t n, bool first)
+static void put_vector(struct table_writer *writer, const struct path_test *test, size_t n,
+		       bool first)
 {
 	char *text = xcalloc(n + 24, 1), *bits = text + sprintf(text, "%zu'b", n);
 
 	for (size_t i = 0; i < n; i++)
 		bits[i] = "01"[path_test_bit(test, i) ^ (first && i == test->source)];
-	report_text(report, text);
+	table_put_text(writer, text);
 	free(text);
 }
 
 static int save_vectors(const struct test_plan *plan, const struct graph *graph, const char *folder,
-			struct diag *diag)
+			struct message *msg)
 {
-	static const struct report_column columns[] = {
-		{ "path", REPORT_TEXT },  { "start", REPORT_TEXT },  { "end", REPORT_TEXT },
-		{ "first", REPORT_TEXT }, { "second", REPORT_TEXT },
+	static const struct table_column columns[] = {
+		{ "path", COLUMN_TEXT },  { "start", COLUMN_TEXT },  { "end", COLUMN_TEXT },
+		{ "first", COLUMN_TEXT }, { "second", COLUMN_TEXT },
 	};
 	struct output_file file;
-	struct report *report = output_file_open(&file, columns, ARRAY_SIZE(columns));
+	struct table_writer *writer = output_file_open(&file, columns, ARRAY_SIZE(columns));
 
 	for (size_t p = 0; p < plan->suite.n_paths; p++) {
 		const struct path_test *test = &plan->tests.list[plan->order[p]];
 
-		report_text(report, plan->suite.paths[p].name);
-		report_text(report, path_start(graph, &test->path));
-		report_text(report, path_end(graph, &test->path));
-		put_vector(report, test, netlist_n_sources(graph->netlist), true);
-		put_vector(report, test, netlist_n_sources(graph->netlist), false);
+		table_put_text(writer, plan->suite.paths[p].name);
+		table_put_text(writer, path_start(graph, &test->path));
+		table_put_text(writer, path_end(graph, &test->path));
+		put_vector(writer, test, netlist_n_sources(graph->netlist), true);
+		put_vector(writer, test, netlist_n_sources(graph->netlist), false);
 	}
-	return output_file_save(&file, folder, "vectors.csv", diag);
+	return output_file_save(&file, folder, "vectors.csv", msg);
 }
 
-static int save_bits(const struct netlist *netlist, const char *folder, struct diag *diag)
+static int save_bits(const struct netlist *netlist, const char *folder, struct message *msg)
 {
-	static const struct report_column columns[] = {
+	static const struct table_column columns[] = {
 		{ "place", 0 },
-		{ "kind", REPORT_TEXT },
-		{ "name", REPORT_TEXT },
+		{ "kind", COLUMN_TEXT },
+		{ "name", COLUMN_TEXT },
 	};
 	struct output_file file;
-	struct report *report = output_file_open(&file, columns, ARRAY_SIZE(columns));
+	struct table_writer *writer = output_file_open(&file, columns, ARRAY_SIZE(columns));
 
 	for (size_t i = 0; i < netlist_n_sources(netlist); i++) {
-		report_number(report, (double)i);
-		report_text(report, i < netlist->n_inputs ? "input" : "state");
-		report_text(report, netlist_source_name(netlist, i));
+		table_put_number(writer, (double)i);
+		table_put_text(writer, i < netlist->n_inputs ? "input" : "state");
+		table_put_text(writer, netlist_source_name(netlist, i));
 	}
-	return output_file_save(&file, folder, "bits.csv", diag);
+	return output_file_save(&file, folder, "bits.csv", msg);
 }
 
 int test_plan_save(const struct test_plan *plan, const struct graph *graph, const char *folder,
-		   struct diag *diag)
+		   struct message *msg)
 {
-	return file_make_directory(folder, diag)	       ?:
-		       suite_save(&plan->suite, folder, diag)  ?:
-		       save_vectors(plan, graph, folder, diag) ?:
-		       save_bits(graph->netlist, folder, diag);
+	return file_make_directory(folder, msg)		      ?:
+		       suite_save(&plan->suite, folder, msg)  ?:
+		       save_vectors(plan, graph, folder, msg) ?:
+		       save_bits(graph->netlist, folder, msg);
 }

@@ -31,11 +31,11 @@ struct test_plan {
 
 /* @plan is to be freed, whatever comes back. */
 int test_plan_make(struct test_plan *plan, const struct test_plan_request *request,
-		   struct diag *diag);
+		   struct message *msg);
 void test_plan_free(struct test_plan *plan);
 
 /* gates.csv, paths.csv, vectors.csv and bits.csv. */
 int test_plan_save(const struct test_plan *plan, const struct graph *graph, const char *folder,
-		   struct diag *diag);
+		   struct message *msg);
 
 #endif

@@ -88,7 +88,7 @@ static void put_panel(FILE *out, const struct suite *suite, struct map_panel pan
 			fmax(0.45 * scale * pitch_um, 0.7));
 		put_fill(out, &panel, panel.values_um[g]);
 		fputs("><title>", out);
-		plot_escape(out, gate->name);
+		markup_escape(out, gate->name);
 		fprintf(out, ": %.2f nm</title></circle>\n", 1e3 * panel.values_um[g]);
 	}
 	put_key(out, &panel, height + 20);
@@ -96,20 +96,20 @@ static void put_panel(FILE *out, const struct suite *suite, struct map_panel pan
 }
 
 int variation_map_save(const struct suite *suite, const char *chip, const double *variation_um,
-		       const double *sd_um, const char *path, struct diag *diag)
+		       const double *sd_um, const char *path, struct message *msg)
 {
 	struct bounding_box box = suite_bounding_box(suite);
 	double pitch_um, scale = zoom(suite, &pitch_um);
 	int width = PANEL * (sd_um ? 2 : 1);
-	struct draft draft;
-	FILE *out = draft_open(&draft);
+	struct memfile memfile;
+	FILE *out = memfile_open(&memfile);
 
 	fprintf(out,
 		"<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%d\" height=\"%.0f\" font-family=\"sans-serif\" font-size=\"13\" text-anchor=\"middle\">\n",
 		width, TOP + scale * (box.height_um + pitch_um) + KEY_HEIGHT);
 	fputs("<rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n", out);
 	fprintf(out, "<text x=\"%d\" y=\"26\" font-size=\"16\">", width / 2);
-	plot_escape(out, chip);
+	markup_escape(out, chip);
 	fprintf(out, ": %zu gates over %.0f by %.0f µm</text>\n", suite->n_gates, box.width_um,
 		box.height_um);
 	put_panel(out, suite, (struct map_panel){ "Variation (nm)", variation_um, true }, 0);
@@ -117,5 +117,5 @@ int variation_map_save(const struct suite *suite, const char *chip, const double
 		put_panel(out, suite, (struct map_panel){ "Its standard deviation (nm)", sd_um },
 			  1);
 	fputs("</svg>\n", out);
-	return draft_save(&draft, NULL, path, diag);
+	return memfile_save(&memfile, NULL, path, msg);
 }

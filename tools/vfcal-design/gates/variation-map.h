@@ -8,6 +8,6 @@
 
 /* With @sd_um, a second panel shows how well each gate is known. */
 int variation_map_save(const struct suite *suite, const char *chip, const double *variation_um,
-		       const double *sd_um, const char *path, struct diag *diag);
+		       const double *sd_um, const char *path, struct message *msg);
 
 #endif

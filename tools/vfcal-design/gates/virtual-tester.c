@@ -47,11 +47,11 @@ static void measure(struct virtual_tester *tester, const char *chip, const doubl
 
 	for (const struct suite_path *row = suite->paths; row < suite->paths + suite->n_paths;
 	     row++) {
-		report_text(tester->delays.report, chip);
-		report_text(tester->delays.report, row->name);
-		report_number(tester->delays.report,
-			      row->nominal_ps + suite_excess_ps(suite, row, variation_um) +
-				      noise_ps * rng_gaussian(rng));
+		table_put_text(tester->delays.writer, chip);
+		table_put_text(tester->delays.writer, row->name);
+		table_put_number(tester->delays.writer,
+				 row->nominal_ps + suite_excess_ps(suite, row, variation_um) +
+					 noise_ps * rng_gaussian(rng));
 	}
 }
 
@@ -64,17 +64,17 @@ static void write_truth(struct virtual_tester *tester, const char *chip, const d
 	char *stages;
 
 	for (size_t g = 0; g < timer->suite->n_gates; g++) {
-		report_text(tester->truth.report, chip);
-		report_text(tester->truth.report, timer->suite->gates[g].name);
-		report_number(tester->truth.report, variation_um[g]);
+		table_put_text(tester->truth.writer, chip);
+		table_put_text(tester->truth.writer, timer->suite->gates[g].name);
+		table_put_number(tester->truth.writer, variation_um[g]);
 	}
 	die_timer_link_delays(timer, variation_um, delay_ps);
 	paths_list(&slowest, timer->graph, delay_ps, 1, 1);
 	row = die_timer_suite_path(timer, slowest.list);
 	stages = suite_stages(timer->suite, &row);
-	report_text(tester->fmax.report, chip);
-	report_number(tester->fmax.report, 1e6 / slowest.list->delay_ps);
-	report_text(tester->fmax.report, stages);
+	table_put_text(tester->fmax.writer, chip);
+	table_put_number(tester->fmax.writer, 1e6 / slowest.list->delay_ps);
+	table_put_text(tester->fmax.writer, stages);
 	free(stages);
 	free(row.stages);
 	paths_free(&slowest);
@@ -107,12 +107,12 @@ static void make_dies(struct virtual_tester *tester)
 	placement_free(&placement);
 }
 
-static int save_dies(struct virtual_tester *tester, struct diag *diag)
+static int save_dies(struct virtual_tester *tester, struct message *msg)
 {
-	static const struct report_column columns[][3] = {
-		{ { "chip", REPORT_TEXT }, { "path", REPORT_TEXT }, { "delay_ps", 3 } },
-		{ { "chip", REPORT_TEXT }, { "gate", REPORT_TEXT }, { "variation_um", 7 } },
-		{ { "chip", REPORT_TEXT }, { "fmax_mhz", 3 }, { "stages", REPORT_TEXT } },
+	static const struct table_column columns[][3] = {
+		{ { "chip", COLUMN_TEXT }, { "path", COLUMN_TEXT }, { "delay_ps", 3 } },
+		{ { "chip", COLUMN_TEXT }, { "gate", COLUMN_TEXT }, { "variation_um", 7 } },
+		{ { "chip", COLUMN_TEXT }, { "fmax_mhz", 3 }, { "stages", COLUMN_TEXT } },
 	};
 	static const char *const names[] = { "delays.csv", "truth.csv", "fmax-truth.csv" };
 	struct output_file *files[] = { &tester->delays, &tester->truth, &tester->fmax };
@@ -123,52 +123,52 @@ static int save_dies(struct virtual_tester *tester, struct diag *diag)
 	make_dies(tester);
 	/* Saving is also what frees a draft. */
 	for (size_t i = 0; i < ARRAY_SIZE(files); i++)
-		err = output_file_save(files[i], tester->folder, names[i], diag) ?: err;
+		err = output_file_save(files[i], tester->folder, names[i], msg) ?: err;
 	return err;
 }
 
 static void summarise(const struct virtual_tester *tester)
 {
-	static const struct report_column columns[] = { { "dies", 0 },
-							{ "gates", 0 },
-							{ "paths", 0 } };
-	struct report *report = cli_report(tester->cli, columns, ARRAY_SIZE(columns));
+	static const struct table_column columns[] = { { "dies", 0 },
+						       { "gates", 0 },
+						       { "paths", 0 } };
+	struct table_writer *writer = cli_table(tester->cli, columns, ARRAY_SIZE(columns));
 
-	report_number(report, (double)tester->n_dies);
-	report_number(report, (double)tester->timer.suite->n_gates);
-	report_number(report, (double)tester->timer.suite->n_paths);
-	report_close(report);
+	table_put_number(writer, (double)tester->n_dies);
+	table_put_number(writer, (double)tester->timer.suite->n_gates);
+	table_put_number(writer, (double)tester->timer.suite->n_paths);
+	table_close(writer);
 }
 
 static int take_suite(struct virtual_tester *tester, const struct design *design,
-		      const struct suite *suite, const char *path, struct diag *diag)
+		      const struct suite *suite, const char *path, struct message *msg)
 {
 	size_t most = MAX_ROWS / (suite->n_gates + suite->n_paths);
 
 	if (tester->n_dies > most)
-		return diag_fail(diag, -E2BIG,
-				 "more than %d rows; make at most %zu chips with each seed",
-				 MAX_ROWS, most);
-	return die_timer_init(&tester->timer, design, suite, path, diag);
+		return message_fail(msg, -E2BIG,
+				    "more than %d rows; make at most %zu chips with each seed",
+				    MAX_ROWS, most);
+	return die_timer_init(&tester->timer, design, suite, path, msg);
 }
 
 static int follow_plan(struct virtual_tester *tester, const struct design *design,
-		       struct suite *suite, struct diag *diag)
+		       struct suite *suite, struct message *msg)
 {
 	const char *folder = cli_text(tester->cli, "plan", NULL);
 	char *gates = xasprintf("%s/gates.csv", folder), *paths = xasprintf("%s/paths.csv", folder);
-	int err = suite_load(suite, gates, paths, diag);
+	int err = suite_load(suite, gates, paths, msg);
 
 	if (!err)
-		err = take_suite(tester, design, suite, gates, diag);
+		err = take_suite(tester, design, suite, gates, msg);
 	free(gates);
 	free(paths);
-	return err ?: file_make_directory(tester->folder, diag);
+	return err ?: file_make_directory(tester->folder, msg);
 }
 
 /* The paths do not follow the seed, so that lots can be compared and dies identified. */
 static int make_plan(struct virtual_tester *tester, const struct design *design,
-		     struct test_plan *plan, struct diag *diag)
+		     struct test_plan *plan, struct message *msg)
 {
 	struct placement placement;
 	struct test_plan_request request = { design, &tester->technology, &placement,
@@ -176,11 +176,11 @@ static int make_plan(struct virtual_tester *tester, const struct design *design,
 	int err;
 
 	placement_builtin(&placement, &design->netlist);
-	err = test_plan_make(plan, &request, diag);
+	err = test_plan_make(plan, &request, msg);
 	if (!err)
-		err = take_suite(tester, design, &plan->suite, design->netlist.file, diag);
+		err = take_suite(tester, design, &plan->suite, design->netlist.file, msg);
 	if (!err)
-		err = test_plan_save(plan, &design->graph, tester->folder, diag);
+		err = test_plan_save(plan, &design->graph, tester->folder, msg);
 	if (!err)
 		fprintf(stderr,
 			"the placement is the built-in stand-in; for another, run plan and pass --plan\n");
@@ -194,7 +194,7 @@ bool virtual_tester_wanted(const struct cli *cli)
 	       cli_given(cli, "noise-pct") || cli_given(cli, "noise-seed");
 }
 
-int virtual_tester_run(const struct cli *cli, size_t n_dies, struct diag *diag)
+int virtual_tester_run(const struct cli *cli, size_t n_dies, struct message *msg)
 {
 	struct virtual_tester tester = { cli, cli_text(cli, "output", NULL), n_dies };
 	struct test_plan plan = {};
@@ -202,17 +202,17 @@ int virtual_tester_run(const struct cli *cli, size_t n_dies, struct diag *diag)
 	int err;
 
 	if (!cli_given(cli, "path-delays") && !cli_given(cli, "plan"))
-		return diag_fail(diag, CLI_USAGE,
-				 "--noise-pct and --noise-seed go with --path-delays or --plan");
-	err = technology_load(&tester.technology, cli_text(cli, "technology", NULL), diag);
+		return message_fail(msg, CLI_USAGE,
+				    "--noise-pct and --noise-seed go with --path-delays or --plan");
+	err = technology_load(&tester.technology, cli_text(cli, "technology", NULL), msg);
 	if (!err)
-		err = design_load(&design, cli->operands.words[0], cli, diag);
+		err = design_load(&design, cli->operands.words[0], cli, msg);
 	if (err)
 		return err;
-	err = cli_given(cli, "plan") ? follow_plan(&tester, &design, &plan.suite, diag) :
-				       make_plan(&tester, &design, &plan, diag);
+	err = cli_given(cli, "plan") ? follow_plan(&tester, &design, &plan.suite, msg) :
+				       make_plan(&tester, &design, &plan, msg);
 	if (!err)
-		err = save_dies(&tester, diag);
+		err = save_dies(&tester, msg);
 	if (!err)
 		summarise(&tester);
 	die_timer_free(&tester.timer);

@@ -20,6 +20,6 @@
 
 /* Whether any of those is given. */
 bool virtual_tester_wanted(const struct cli *cli);
-int virtual_tester_run(const struct cli *cli, size_t n_dies, struct diag *diag);
+int virtual_tester_run(const struct cli *cli, size_t n_dies, struct message *msg);
 
 #endif

@@ -33,13 +33,13 @@ static void guess_model(struct die_batch *batch)
 }
 
 int batch_init(struct die_batch *batch, const struct suite *suite, struct measured_die *dies,
-	       size_t n, size_t n_waves, struct diag *diag)
+	       size_t n, size_t n_waves, struct message *msg)
 {
 	*batch = (struct die_batch){ .dies = dies, .n = n };
 	prior_init(&batch->prior, suite, n_waves);
 	if (ridge_plan_bytes(batch->prior.plan) > MAX_FACTOR_BYTES)
-		return diag_fail(
-			diag, -E2BIG,
+		return message_fail(
+			msg, -E2BIG,
 			"the paths tie too many gates together for %lu MB; take the design a block at a time",
 			MAX_FACTOR_BYTES >> 20);
 	batch->max_cached = CACHE_BYTES / posterior_bytes(&batch->prior) ?: 1;

@@ -37,7 +37,7 @@ struct die_estimate {
 
 /* Start from a rough guess at the model and each die's noise. @dies stay the caller's. */
 int batch_init(struct die_batch *batch, const struct suite *suite, struct measured_die *dies,
-	       size_t n, size_t n_waves, struct diag *diag);
+	       size_t n, size_t n_waves, struct message *msg);
 void batch_free(struct die_batch *batch);
 
 /* Drop the posteriors kept so far. */

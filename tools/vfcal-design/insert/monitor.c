@@ -19,17 +19,17 @@ static const char *taken_name(const struct netlist *netlist)
 	return NULL;
 }
 
-int monitor_check(const struct ring_selection *selection, struct diag *diag)
+int monitor_check(const struct ring_selection *selection, struct message *msg)
 {
 	const struct design *design = selection->process.design;
 	const char *name = taken_name(&design->netlist);
 
 	if (name)
-		return source_fail(diag, design->netlist.file, 0,
+		return source_fail(msg, design->netlist.file, 0,
 				   "%s starts with " ADDED_PREFIX ", which the added logic needs",
 				   name);
 	if (selection->ring_cells.flop.cell == NONE)
-		return source_fail(diag, design->library.corners[design->nominal].file, 0,
+		return source_fail(msg, design->library.corners[design->nominal].file, 0,
 				   "the counter needs a D flip-flop for the rising edge");
 	return 0;
 }

@@ -11,7 +11,7 @@
 #define MAX_COUNTER_BITS 24
 
 /* Whether the design leaves the added names free, and the library has a flip-flop to count with. */
-int monitor_check(const struct ring_selection *selection, struct diag *diag);
+int monitor_check(const struct ring_selection *selection, struct message *msg);
 
 /* @netlist has loops, so it stays unfinished. The caller frees it. */
 void monitor_build(struct netlist *netlist, const struct ring_selection *selection,

@@ -18,7 +18,7 @@ bool functional_design_build(struct design *functional, const struct ring_select
 	struct gate_builder builder = { &functional->netlist, &selection->ring_cells,
 					.first_gate = design->netlist.n_gates };
 	struct literal taps[MAX_RINGS];
-	struct diag unused;
+	struct message unused;
 
 	*functional = (struct design){ design->library, design->nominal };
 	functional->timings = xcalloc(design->library.n_corners, sizeof(*functional->timings));

@@ -33,7 +33,7 @@ static double cycle_fj(const struct design *design)
 	struct energy_model model;
 	struct circuit circuit;
 	double *shares, sum_fj;
-	struct diag unused;
+	struct message unused;
 
 	circuit_build(&circuit, &design->netlist, (struct cli_words){}, &unused);
 	energy_model_build(&model, design, &circuit);

@@ -37,15 +37,15 @@ static bool is_too_fast(const struct readout *r, size_t ring, size_t point)
 		       cell_typical_delay_ps(&cells[ring_cells->nor.cell]);
 }
 
-int readout_check(const struct readout *r, struct diag *diag)
+int readout_check(const struct readout *r, struct message *msg)
 {
 	for (size_t ring = 0; ring < r->muxes->n; ring++) {
 		bool too_fast = false;
 
 		for (size_t point = 0; point < r->selection->process.grid.n_points; point++) {
 			if (gate_cycles(r, ring, point) < 1)
-				return diag_fail(
-					diag, -EINVAL,
+				return message_fail(
+					msg, -EINVAL,
 					"ring %zu counts %.0f in one reference cycle; raise --counter-bits or --reference-mhz",
 					ring, counts_a_cycle(r, ring, point));
 			too_fast |= is_too_fast(r, ring, point);
@@ -67,16 +67,16 @@ double readout_cycles(const struct readout *r, size_t point)
 	return sum;
 }
 
-static void add_vector_rows(struct report *report, const struct netlist *netlist, size_t ring,
+static void add_vector_rows(struct table_writer *writer, const struct netlist *netlist, size_t ring,
 			    const char *vector)
 {
 	for (size_t i = 0; vector[i]; i++) {
 		if (vector[i] == 'x')
 			continue;
-		report_number(report, ring);
-		report_text(report, i < netlist->n_inputs ? "input" : "flip-flop");
-		report_text(report, netlist_source_name(netlist, i));
-		report_number(report, vector[i] == '1');
+		table_put_number(writer, ring);
+		table_put_text(writer, i < netlist->n_inputs ? "input" : "flip-flop");
+		table_put_text(writer, netlist_source_name(netlist, i));
+		table_put_number(writer, vector[i] == '1');
 	}
 }
 
@@ -93,48 +93,48 @@ static bool find_vector(const struct readout *r, size_t ring, char *vector)
 	return sensitise_vector(sensitiser, path, level, vector);
 }
 
-int readout_write_vectors(FILE *out, const struct readout *r, struct diag *diag)
+int readout_write_vectors(FILE *out, const struct readout *r, struct message *msg)
 {
-	static const struct report_column columns[] = {
-		{ "ring", 0 }, { "kind", REPORT_TEXT }, { "name", REPORT_TEXT }, { "value", 0 }
+	static const struct table_column columns[] = {
+		{ "ring", 0 }, { "kind", COLUMN_TEXT }, { "name", COLUMN_TEXT }, { "value", 0 }
 	};
-	struct report *report = report_open(out, FORMAT_CSV, columns, ARRAY_SIZE(columns));
+	struct table_writer *writer = table_open(out, FORMAT_CSV, columns, ARRAY_SIZE(columns));
 	const struct netlist *netlist = &r->selection->process.design->netlist;
 	char *vector = xcalloc(netlist_n_sources(netlist) + 1, 1);
 	int err = 0;
 
 	for (size_t ring = 0; ring < r->muxes->n; ring++) {
 		if (!find_vector(r, ring, vector)) {
-			err = diag_fail(diag, -EINVAL, "ring %zu has no vector", ring);
+			err = message_fail(msg, -EINVAL, "ring %zu has no vector", ring);
 			break;
 		}
-		add_vector_rows(report, netlist, ring, vector);
+		add_vector_rows(writer, netlist, ring, vector);
 	}
 	free(vector);
-	report_close(report);
+	table_close(writer);
 	return err;
 }
 
 void readout_write_counts(FILE *out, const struct readout *r)
 {
-	static const struct report_column columns[] = {
+	static const struct table_column columns[] = {
 		{ "ring", 0 },	    { "voltage_v", 3 },	  { "temperature_c", 1 },
 		{ "period_ps", 2 }, { "gate_cycles", 0 }, { "count", 0 },
 	};
-	struct report *report = report_open(out, FORMAT_CSV, columns, ARRAY_SIZE(columns));
+	struct table_writer *writer = table_open(out, FORMAT_CSV, columns, ARRAY_SIZE(columns));
 	const struct process_model *process = &r->selection->process;
 
 	for (size_t ring = 0; ring < r->muxes->n; ring++) {
 		for (size_t point = 0; point < process->grid.n_points; point++) {
 			double cycles = gate_cycles(r, ring, point);
 
-			report_number(report, ring);
-			report_number(report, process_corner(process, point)->voltage_v);
-			report_number(report, process_corner(process, point)->temperature_c);
-			report_number(report, period_ps(r, ring, point));
-			report_number(report, cycles);
-			report_number(report, cycles * counts_a_cycle(r, ring, point));
+			table_put_number(writer, ring);
+			table_put_number(writer, process_corner(process, point)->voltage_v);
+			table_put_number(writer, process_corner(process, point)->temperature_c);
+			table_put_number(writer, period_ps(r, ring, point));
+			table_put_number(writer, cycles);
+			table_put_number(writer, cycles * counts_a_cycle(r, ring, point));
 		}
 	}
-	report_close(report);
+	table_close(writer);
 }

@@ -16,12 +16,12 @@ struct readout {
 };
 
 /* Fails if one reference cycle could overflow the counter. */
-int readout_check(const struct readout *readout, struct diag *diag);
+int readout_check(const struct readout *readout, struct message *msg);
 /* Reference cycles to read every ring at a point of the grid, without loading its vector. */
 double readout_cycles(const struct readout *readout, size_t point);
 
 /* These write CSV. */
-int readout_write_vectors(FILE *out, const struct readout *readout, struct diag *diag);
+int readout_write_vectors(FILE *out, const struct readout *readout, struct message *msg);
 void readout_write_counts(FILE *out, const struct readout *readout);
 
 #endif

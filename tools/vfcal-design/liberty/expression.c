@@ -154,7 +154,7 @@ static bool evaluate(uint32_t bits, const void *context)
 }
 
 int expression_parse(const struct logic **logic, struct pool *pool, const char *text,
-		     const struct expression_scope *scope, struct diag *diag)
+		     const struct expression_scope *scope, struct message *msg)
 {
 	struct expression_parser p = { .at = text, .scope = scope };
 
@@ -164,13 +164,14 @@ int expression_parse(const struct logic **logic, struct pool *pool, const char *
 	if (__builtin_popcount(p.support) > LOGIC_MAX_SUPPORT)
 		stop(&p, -E2BIG);
 	if (p.err == -E2BIG)
-		return diag_fail(diag, p.err,
-				 "an expression has over %d pins, %d terms or %d nested brackets",
-				 LOGIC_MAX_SUPPORT, MAX_STEPS, MAX_DEPTH);
+		return message_fail(
+			msg, p.err,
+			"an expression has over %d pins, %d terms or %d nested brackets",
+			LOGIC_MAX_SUPPORT, MAX_STEPS, MAX_DEPTH);
 	if (p.err)
-		return diag_fail(diag, p.err, "\"%.80s\" %s", text,
-				 p.err == -ENOENT ? "names something that is not a pin" :
-						    "is not a Boolean expression");
+		return message_fail(msg, p.err, "\"%.80s\" %s", text,
+				    p.err == -ENOENT ? "names something that is not a pin" :
+						       "is not a Boolean expression");
 	*logic = logic_make(pool, p.support, evaluate, &p);
 	return 0;
 }

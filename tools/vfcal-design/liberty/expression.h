@@ -15,7 +15,7 @@ struct expression_scope {
 
 /* -EINVAL for bad syntax; -ENOENT for a name outside @scope; -E2BIG past the limits. */
 int expression_parse(const struct logic **logic, struct pool *pool, const char *text,
-		     const struct expression_scope *scope, struct diag *diag);
+		     const struct expression_scope *scope, struct message *msg);
 
 /* As a sum of products that both Liberty and Verilog read. */
 void expression_print(FILE *out, const struct logic *logic, const char *const *variables);

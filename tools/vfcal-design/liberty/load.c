@@ -34,15 +34,15 @@ static void merge(struct library *library, struct corner *into, const struct cor
 	into->n_cells += more->n_cells;
 }
 
-static int add_file(struct library *library, const char *path, struct diag *diag)
+static int add_file(struct library *library, const char *path, struct message *msg)
 {
 	struct corner corner = {};
 	char *text;
-	int err = source_read(path, &text, diag);
+	int err = source_read(path, &text, msg);
 
 	if (err)
 		return err;
-	err = liberty_read_corner(&corner, &library->pool, path, text, diag);
+	err = liberty_read_corner(&corner, &library->pool, path, text, msg);
 	free(text);
 	if (err)
 		return err;
@@ -56,7 +56,7 @@ static int add_file(struct library *library, const char *path, struct diag *diag
 	return 0;
 }
 
-static int sort_cells(struct corner *corner, struct diag *diag)
+static int sort_cells(struct corner *corner, struct message *msg)
 {
 	const struct cell *cells = corner->cells;
 
@@ -64,7 +64,7 @@ static int sort_cells(struct corner *corner, struct diag *diag)
 	for (size_t i = 1; i < corner->n_cells; i++)
 		if (!strcmp(cells[i].name, cells[i - 1].name))
 			return source_fail(
-				diag, cells[i].file, cells[i].line,
+				msg, cells[i].file, cells[i].line,
 				"cell %s at %g V and %g C is also in %s:%u; give each corner once",
 				cells[i].name, corner->voltage_v, corner->temperature_c,
 				cells[i - 1].file, cells[i - 1].line);
@@ -102,7 +102,7 @@ static const char *difference(const struct cell *a, const struct cell *b)
 	return NULL;
 }
 
-static int check_match(const struct corner *a, const struct corner *b, struct diag *diag)
+static int check_match(const struct corner *a, const struct corner *b, struct message *msg)
 {
 	for (size_t i = 0; i < a->n_cells || i < b->n_cells; i++) {
 		const struct cell *x = &a->cells[i], *y = &b->cells[i];
@@ -110,12 +110,12 @@ static int check_match(const struct corner *a, const struct corner *b, struct di
 		const struct cell *lone = order < 0 ? x : y;
 
 		if (order)
-			return source_fail(diag, lone->file, lone->line,
+			return source_fail(msg, lone->file, lone->line,
 					   "the corners do not match: cell %s is missing from %s",
 					   lone->name, (order < 0 ? b : a)->file);
 		if (difference(x, y))
 			return source_fail(
-				diag, y->file, y->line,
+				msg, y->file, y->line,
 				"the corners do not match: cell %s has other %s in %s:%u", y->name,
 				difference(x, y), x->file, x->line);
 	}
@@ -135,21 +135,21 @@ static void index_cells(struct library *library)
 }
 
 int library_load(struct library *library, const char *const *paths, size_t n_paths,
-		 struct diag *diag)
+		 struct message *msg)
 {
 	int err = 0;
 
 	*library = (struct library){};
 	if (!n_paths || n_paths > LIBRARY_MAX_FILES)
-		return diag_fail(diag, -EINVAL, "give from 1 to %d Liberty files",
-				 LIBRARY_MAX_FILES);
+		return message_fail(msg, -EINVAL, "give from 1 to %d Liberty files",
+				    LIBRARY_MAX_FILES);
 	library->corners = pool_alloc(&library->pool, n_paths, sizeof(struct corner));
 	for (size_t i = 0; i < n_paths && !err; i++)
-		err = add_file(library, paths[i], diag);
+		err = add_file(library, paths[i], msg);
 	qsort(library->corners, library->n_corners, sizeof(struct corner), compare_corners);
 	for (size_t i = 0; i < library->n_corners && !err; i++)
-		err = sort_cells(&library->corners[i], diag) ?:
-			      check_match(library->corners, &library->corners[i], diag);
+		err = sort_cells(&library->corners[i], msg) ?:
+			      check_match(library->corners, &library->corners[i], msg);
 	if (err)
 		library_free(library);
 	else

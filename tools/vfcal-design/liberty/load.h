@@ -11,6 +11,6 @@
 
 /* Files for one corner are merged if they hold different cells. */
 int library_load(struct library *library, const char *const *paths, size_t n_paths,
-		 struct diag *diag);
+		 struct message *msg);
 
 #endif

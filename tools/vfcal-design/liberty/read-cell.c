@@ -30,7 +30,7 @@ static const struct logic *read_logic(struct cell_reader *c, const struct statem
 {
 	const struct statement *s = syntax_child(group, name);
 	const struct logic *logic = NULL;
-	struct diag why;
+	struct message why;
 
 	if (s && expression_parse(&logic, c->r->pool, s->values[0], &c->scope, &why) == -EINVAL)
 		liberty_fail(c->r, s, "%s", why.text);
@@ -190,7 +190,7 @@ static void *room_for(struct cell_reader *c, const struct statement *pin, const 
 static const struct logic *clock_gate_function(struct cell_reader *c)
 {
 	const struct logic *logic = NULL;
-	struct diag why;
+	struct message why;
 
 	for (size_t i = 0; i < c->cell->n_inputs; i++)
 		if (syntax_is(c->pins[i].group, "clock_gate_clock_pin", "true"))

@@ -156,12 +156,12 @@ static void read_library(struct liberty_reader *r, struct corner *corner)
 }
 
 int liberty_read_corner(struct corner *corner, struct pool *pool, const char *file,
-			const char *text, struct diag *diag)
+			const char *text, struct message *msg)
 {
-	struct liberty_reader r = { .file = pool_strdup(pool, file), .pool = pool, .diag = diag };
+	struct liberty_reader r = { .file = pool_strdup(pool, file), .pool = pool, .msg = msg };
 	struct pool tree = {};
 
-	r.err = syntax_parse(&r.top, &tree, file, text, diag);
+	r.err = syntax_parse(&r.top, &tree, file, text, msg);
 	if (!r.err)
 		read_library(&r, corner);
 	pool_free(&tree);

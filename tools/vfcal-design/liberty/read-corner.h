@@ -10,6 +10,6 @@
 #include "vfcal-design/liberty/library.h"
 
 int liberty_read_corner(struct corner *corner, struct pool *pool, const char *file,
-			const char *text, struct diag *diag);
+			const char *text, struct message *msg);
 
 #endif

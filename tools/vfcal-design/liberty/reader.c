@@ -13,7 +13,7 @@ void liberty_fail(struct liberty_reader *r, const struct statement *at, const ch
 	if (r->err)
 		return;
 	va_start(args, format);
-	source_vset_error(r->diag, r->file, at->line, format, args);
+	source_vset_error(r->msg, r->file, at->line, format, args);
 	va_end(args);
 	r->err = -EINVAL;
 }

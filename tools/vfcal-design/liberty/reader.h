@@ -16,7 +16,7 @@ struct liberty_reader {
 	struct pool *pool;
 	double ps, ff, volts, nw; /* the file's units, in ours */
 	int err;
-	struct diag *diag;
+	struct message *msg;
 };
 
 void liberty_fail(struct liberty_reader *r, const struct statement *at, const char *format, ...)

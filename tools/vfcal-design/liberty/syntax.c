@@ -12,7 +12,7 @@ struct liberty_parser {
 	unsigned int line;
 	struct pool *pool;
 	const char **values;
-	struct diag *diag;
+	struct message *msg;
 };
 
 /* An unclosed comment is left in place, for the caller to trip over. */
@@ -48,11 +48,11 @@ static int fail_expected(const struct liberty_parser *p, const char *what)
 	int length = (int)strcspn(p->at, "\n");
 
 	if (!*p->at)
-		return source_fail(p->diag, p->file, p->line, "expected %s, but the file ends",
+		return source_fail(p->msg, p->file, p->line, "expected %s, but the file ends",
 				   what);
 	if (!strncmp(p->at, "/*", 2))
-		return source_fail(p->diag, p->file, p->line, "this comment is never closed");
-	return source_fail(p->diag, p->file, p->line, "expected %s before '%.*s'", what,
+		return source_fail(p->msg, p->file, p->line, "this comment is never closed");
+	return source_fail(p->msg, p->file, p->line, "expected %s before '%.*s'", what,
 			   length < 24 ? length : 24, p->at);
 }
 
@@ -67,7 +67,7 @@ static int read_word(struct liberty_parser *p, const char *stops, const char *wh
 		for (end = p->at + 1; *end && *end != '"'; end++)
 			end += end[0] == '\\' && end[1];
 		if (!*end)
-			return source_fail(p->diag, p->file, p->line, "this quote is never closed");
+			return source_fail(p->msg, p->file, p->line, "this quote is never closed");
 		*word = pool_text(p->pool, p->at + 1, end - p->at - 1);
 		source_advance(&p->at, &p->line, end + 1);
 		return 0;
@@ -108,7 +108,7 @@ static int read_children(struct liberty_parser *p, struct statement *group, int 
 	struct statement **link = &group->children;
 
 	if (depth > SYNTAX_MAX_DEPTH)
-		return source_fail(p->diag, p->file, p->line, "groups nested more than %d deep",
+		return source_fail(p->msg, p->file, p->line, "groups nested more than %d deep",
 				   SYNTAX_MAX_DEPTH);
 	while (!take(p, '}')) {
 		int err;
@@ -116,7 +116,7 @@ static int read_children(struct liberty_parser *p, struct statement *group, int 
 		if (take(p, ';'))
 			continue;
 		if (!*p->at)
-			return source_fail(p->diag, p->file, group->line,
+			return source_fail(p->msg, p->file, group->line,
 					   "%.40s (%.40s) is never closed; is the file cut short?",
 					   group->name, group->values[0]);
 		*link = pool_alloc(p->pool, 1, sizeof(**link));
@@ -147,11 +147,9 @@ static int read_statement(struct liberty_parser *p, struct statement *s, int dep
 }
 
 int syntax_parse(const struct statement **library, struct pool *pool, const char *file,
-		 const char *text, struct diag *diag)
+		 const char *text, struct message *msg)
 {
-	struct liberty_parser p = {
-		.file = file, .at = text, .line = 1, .pool = pool, .diag = diag
-	};
+	struct liberty_parser p = { .file = file, .at = text, .line = 1, .pool = pool, .msg = msg };
 	struct statement *top = pool_alloc(pool, 1, sizeof(*top));
 	int err;
 

@@ -23,7 +23,7 @@ struct statement {
 
 /* Parse the file's one library group. */
 int syntax_parse(const struct statement **library, struct pool *pool, const char *file,
-		 const char *text, struct diag *diag);
+		 const char *text, struct message *msg);
 
 /* The first statement called @name, from @first on; or NULL. */
 const struct statement *syntax_next(const struct statement *first, const char *name);

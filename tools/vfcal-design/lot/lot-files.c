@@ -102,17 +102,17 @@ static void write_batch(FILE *out, const struct tested_lot *batch, enum lot_file
 }
 
 static int save_batch(struct tested_lot *batch, enum lot_file_kind first, enum lot_file_kind last,
-		      const char *folder, struct diag *diag)
+		      const char *folder, struct message *msg)
 {
 	static const char *const names[] = { "lot.csv", "field.csv", "field-truth.csv" };
-	struct draft draft;
+	struct memfile memfile;
 	int err = 0;
 
 	batch->chips = xcalloc(batch->n, sizeof(*batch->chips));
 	parallel_run(batch->n, test_chip, batch);
 	for (enum lot_file_kind kind = first; kind <= last && !err; kind++) {
-		write_batch(draft_open(&draft), batch, kind);
-		err = draft_save(&draft, folder, names[kind], diag);
+		write_batch(memfile_open(&memfile), batch, kind);
+		err = memfile_save(&memfile, folder, names[kind], msg);
 	}
 	for (size_t i = 0; i < batch->n; i++)
 		free(batch->chips[i].logs);
@@ -121,12 +121,12 @@ static int save_batch(struct tested_lot *batch, enum lot_file_kind first, enum l
 }
 
 int lot_files_write_tester(const struct lot_simulation *s, size_t n_chips, const char *folder,
-			   struct diag *diag)
+			   struct message *msg)
 {
 	struct tested_lot lot = { s, CHIPS_LOT, n_chips }, field = { s, CHIPS_FIELD, n_chips };
 
-	return save_batch(&lot, FILE_LOT, FILE_LOT, folder, diag) ?:
-		       save_batch(&field, FILE_FIELD, FILE_TRUTH, folder, diag);
+	return save_batch(&lot, FILE_LOT, FILE_LOT, folder, msg) ?:
+		       save_batch(&field, FILE_FIELD, FILE_TRUTH, folder, msg);
 }
 
 static void write_chip(FILE *out, const struct lot_simulation *s, struct virtual_chip *chip)
@@ -157,36 +157,36 @@ struct chip_file {
 };
 
 static int save_chip(const struct lot_simulation *s, const struct chip_file *file,
-		     const char *folder, struct diag *diag)
+		     const char *folder, struct message *msg)
 {
 	struct virtual_chip chip;
-	struct draft draft;
+	struct memfile memfile;
 
 	virtual_chip_make(&chip, s->process, s->seed, CHIPS_STOCK, file->number);
 	for (int i = 0; file->outgrows && i < MAX_WEAR_ROUNDS &&
 			stock_table_serves(file->outgrows, s, &chip, 0.5);
 	     i++)
 		virtual_chip_scale_wear(&chip, 1.1);
-	write_chip(draft_open(&draft), s, &chip);
+	write_chip(memfile_open(&memfile), s, &chip);
 	virtual_chip_free(&chip);
-	return draft_save(&draft, folder, file->name, diag);
+	return memfile_save(&memfile, folder, file->name, msg);
 }
 
 static int save_opps(const struct lot_simulation *s, const struct stock_table *stock,
-		     const char *folder, struct diag *diag)
+		     const char *folder, struct message *msg)
 {
 	const struct corner_grid *grid = &s->process->grid;
-	struct draft draft;
+	struct memfile memfile;
 
-	fputs("frequency_mhz,voltage_v,min_v,max_v\n", draft_open(&draft));
+	fputs("frequency_mhz,voltage_v,min_v,max_v\n", memfile_open(&memfile));
 	for (const struct stock_opp *opp = stock->opps; opp < stock->opps + stock->n; opp++)
-		fprintf(draft.out, "%.0f,%.6g,%.6g,%.6g\n", opp->frequency_mhz, opp->voltage_v,
+		fprintf(memfile.out, "%.0f,%.6g,%.6g,%.6g\n", opp->frequency_mhz, opp->voltage_v,
 			opp->voltage_v, grid->voltages_v[grid->n_voltages - 1]);
-	return draft_save(&draft, folder, "opp.csv", diag);
+	return memfile_save(&memfile, folder, "opp.csv", msg);
 }
 
 int lot_files_write_board(const struct lot_simulation *s, const struct stock_table *stock,
-			  const char *folder, struct diag *diag)
+			  const char *folder, struct message *msg)
 {
 	const struct chip_file named[] = {
 		{ "chips/fast.csv", stock->fast },	  { "chips/typical.csv", stock->typical },
@@ -194,16 +194,16 @@ int lot_files_write_board(const struct lot_simulation *s, const struct stock_tab
 		{ "short-chip.csv", stock->slow, stock },
 	};
 	char *chips = xasprintf("%s/chips", folder);
-	int err = file_make_directory(chips, diag) ?: save_opps(s, stock, folder, diag);
+	int err = file_make_directory(chips, msg) ?: save_opps(s, stock, folder, msg);
 
 	free(chips);
 	for (size_t i = 0; i < ARRAY_SIZE(named) && !err; i++)
-		err = save_chip(s, &named[i], folder, diag);
+		err = save_chip(s, &named[i], folder, msg);
 	for (size_t i = 0; i < RANDOM_CHIPS && !err; i++) {
 		struct chip_file file = { .number = i };
 
 		snprintf(file.name, sizeof(file.name), "chips/random%zu.csv", i);
-		err = save_chip(s, &file, folder, diag);
+		err = save_chip(s, &file, folder, msg);
 	}
 	return err;
 }

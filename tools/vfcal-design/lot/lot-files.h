@@ -7,9 +7,9 @@
 
 /* lot.csv, field.csv and field-truth.csv: new chips, as a tester reads them. */
 int lot_files_write_tester(const struct lot_simulation *simulation, size_t n_chips,
-			   const char *folder, struct diag *diag);
+			   const char *folder, struct message *msg);
 /* chips/, short-chip.csv and opp.csv: what the emulator replays. */
 int lot_files_write_board(const struct lot_simulation *simulation, const struct stock_table *stock,
-			  const char *folder, struct diag *diag);
+			  const char *folder, struct message *msg);
 
 #endif

@@ -126,7 +126,7 @@ static void add_savings(struct stock_table *stock, const struct lot_simulation *
 	virtual_chip_free(&chip);
 }
 
-int stock_table_make(struct stock_table *stock, const struct lot_simulation *s, struct diag *diag)
+int stock_table_make(struct stock_table *stock, const struct lot_simulation *s, struct message *msg)
 {
 	size_t n_chips = s->process->technology.stock_chips, n = s->chip_grid.voltage.n;
 	struct stock_population p = { s, xcalloc(n_chips, sizeof(struct ranked_chip)),
@@ -143,8 +143,8 @@ int stock_table_make(struct stock_table *stock, const struct lot_simulation *s, 
 	free(p.members);
 	free(p.fmax_mhz);
 	if (stock->n < 2)
-		return diag_fail(
-			diag, -EINVAL,
+		return message_fail(
+			msg, -EINVAL,
 			"the corners from %g to %g V leave no room for two OPPs; give a wider range, or a smaller opp_step_mv",
 			s->chip_grid.voltage.at[0], s->chip_grid.voltage.at[n - 1]);
 	return 0;

@@ -23,7 +23,7 @@ struct stock_table {
 };
 
 int stock_table_make(struct stock_table *stock, const struct lot_simulation *simulation,
-		     struct diag *diag);
+		     struct message *msg);
 /* Whether every OPP holds for @chip at that age. */
 bool stock_table_serves(const struct stock_table *stock, const struct lot_simulation *simulation,
 			struct virtual_chip *chip, double age_years);

@@ -32,7 +32,7 @@ struct bench_parser {
 	struct network *network;
 	const char *at;
 	unsigned int line;
-	struct diag *diag;
+	struct message *msg;
 };
 
 static const char *cover_of(struct pool *pool, const struct bench_gate_type *kind, size_t n)
@@ -70,7 +70,7 @@ static const char *read_name(struct bench_parser *p)
 
 static int malformed(const struct bench_parser *p)
 {
-	return source_fail(p->diag, p->network->file, p->line,
+	return source_fail(p->msg, p->network->file, p->line,
 			   "expected INPUT(a), OUTPUT(y) or y = GATE(a, b)");
 }
 
@@ -85,7 +85,7 @@ static int read_gate(struct bench_parser *p, const char *output)
 		return malformed(p);
 	while (strcasecmp(kind->name, type) != 0)
 		if (++kind == kinds + ARRAY_SIZE(kinds))
-			return source_fail(p->diag, p->network->file, p->line, "unknown gate %s",
+			return source_fail(p->msg, p->network->file, p->line, "unknown gate %s",
 					   type);
 	do {
 		const char *name = read_name(p);
@@ -93,7 +93,7 @@ static int read_gate(struct bench_parser *p, const char *output)
 		if (!*name)
 			return malformed(p);
 		if (how.n_reads == kind->max_fanin)
-			return source_fail(p->diag, p->network->file, p->line,
+			return source_fail(p->msg, p->network->file, p->line,
 					   "%s has too many inputs; the most is %zu", kind->name,
 					   kind->max_fanin);
 		reads[how.n_reads++] = network_signal(p->network, name, p->line);
@@ -102,7 +102,7 @@ static int read_gate(struct bench_parser *p, const char *output)
 		return malformed(p);
 	how.kind = kind->when ? SIGNAL_LOGIC : SIGNAL_FLOP;
 	how.cover = kind->when ? cover_of(&p->network->pool, kind, how.n_reads) : NULL;
-	return network_drive(p->network, &how, p->diag);
+	return network_drive(p->network, &how, p->msg);
 }
 
 static int read_line(struct bench_parser *p)
@@ -118,16 +118,16 @@ static int read_line(struct bench_parser *p)
 	if (!*port.name || !take(p, ')') || !take(p, '\0'))
 		return malformed(p);
 	if (!strcasecmp(first, "INPUT"))
-		return network_drive(p->network, &port, p->diag);
+		return network_drive(p->network, &port, p->msg);
 	if (strcasecmp(first, "OUTPUT") != 0)
 		return malformed(p);
 	network_add_output(p->network, port.name, p->line);
 	return 0;
 }
 
-int bench_read(struct network *network, char *text, struct diag *diag)
+int bench_read(struct network *network, char *text, struct message *msg)
 {
-	struct bench_parser p = { .network = network, .diag = diag };
+	struct bench_parser p = { .network = network, .msg = msg };
 	int err = 0;
 
 	while (text && !err) {

@@ -16,7 +16,7 @@ struct blif_parser {
 	unsigned int line, next_line;
 	size_t n; /* words on this line; 0 at the end of the file */
 	char **words;
-	struct diag *diag;
+	struct message *msg;
 };
 
 /* Returns whether the line goes on in the next. */
@@ -57,10 +57,10 @@ static int read_rows(struct blif_parser *p, size_t n_inputs, FILE *out)
 
 		if (p->n != 1U + !!n_inputs || strspn(inputs, "01-") != n_inputs ||
 		    inputs[n_inputs] || !strchr("01", *value) || value[1])
-			return source_fail(p->diag, p->network->file, p->line,
+			return source_fail(p->msg, p->network->file, p->line,
 					   "expected a row of %zu inputs and an output", n_inputs);
 		if (first_value && *value != first_value)
-			return source_fail(p->diag, p->network->file, p->line,
+			return source_fail(p->msg, p->network->file, p->line,
 					   "a table's rows must all give 1, or all 0");
 		first_value = *value;
 		fprintf(out, "%s%s%s\n", inputs, n_inputs ? " " : "", value);
@@ -72,19 +72,19 @@ static int read_names(struct blif_parser *p)
 {
 	uint32_t reads[NETWORK_MAX_FANIN];
 	struct signal how = { p->words[p->n - 1], p->line, SIGNAL_LOGIC, .reads = reads };
-	struct draft rows;
+	struct memfile rows;
 	int err;
 
 	if (p->n < 2 || p->n > NETWORK_MAX_FANIN + 2)
-		return source_fail(p->diag, p->network->file, p->line,
+		return source_fail(p->msg, p->network->file, p->line,
 				   ".names takes up to %d inputs and an output", NETWORK_MAX_FANIN);
 	for (size_t i = 1; i + 1 < p->n; i++)
 		reads[how.n_reads++] = network_signal(p->network, p->words[i], p->line);
-	err = read_rows(p, how.n_reads, draft_open(&rows));
-	how.cover = pool_strdup(&p->network->pool, draft_close(&rows));
+	err = read_rows(p, how.n_reads, memfile_open(&rows));
+	how.cover = pool_strdup(&p->network->pool, memfile_close(&rows));
 	free(rows.text);
 
-	return err ?: network_drive(p->network, &how, p->diag);
+	return err ?: network_drive(p->network, &how, p->msg);
 }
 
 static int read_latch(struct blif_parser *p)
@@ -93,16 +93,16 @@ static int read_latch(struct blif_parser *p)
 	struct signal how = { .line = p->line, .kind = SIGNAL_FLOP, .reads = reads };
 
 	if (p->n < 3 || p->n > 6)
-		return source_fail(p->diag, p->network->file, p->line,
+		return source_fail(p->msg, p->network->file, p->line,
 				   "expected .latch INPUT OUTPUT [re CLOCK] [VALUE]");
 	if (p->n > 4 && strcmp(p->words[3], "re") != 0)
-		return source_fail(p->diag, p->network->file, p->line,
+		return source_fail(p->msg, p->network->file, p->line,
 				   "only rising-edge latches ('re') are supported");
 	how.name = p->words[2];
 	reads[how.n_reads++] = network_signal(p->network, p->words[1], p->line);
 	if (p->n > 4 && strcmp(p->words[4], "NIL") != 0)
 		reads[how.n_reads++] = network_signal(p->network, p->words[4], p->line);
-	return network_drive(p->network, &how, p->diag);
+	return network_drive(p->network, &how, p->msg);
 }
 
 static int read_ports(struct blif_parser *p, bool output)
@@ -115,7 +115,7 @@ static int read_ports(struct blif_parser *p, bool output)
 		if (output)
 			network_add_output(p->network, p->words[i], p->line);
 		else
-			err = network_drive(p->network, &input, p->diag);
+			err = network_drive(p->network, &input, p->msg);
 	}
 	return err;
 }
@@ -149,16 +149,16 @@ static int read_command(struct blif_parser *p)
 	else if (!strcmp(command, ".latch"))
 		err = read_latch(p);
 	else if (!is_ignored(command))
-		err = source_fail(p->diag, p->network->file, p->line,
+		err = source_fail(p->msg, p->network->file, p->line,
 				  "'%.40s' has no place in one flat model of .names and .latch",
 				  command);
 	next_line(p);
 	return err;
 }
 
-int blif_read(struct network *network, char *text, struct diag *diag)
+int blif_read(struct network *network, char *text, struct message *msg)
 {
-	struct blif_parser p = { .network = network, .rest = text, .next_line = 1, .diag = diag };
+	struct blif_parser p = { .network = network, .rest = text, .next_line = 1, .msg = msg };
 	int err = 0;
 
 	/* What follows .exdc only says where the outputs do not matter. */

@@ -8,18 +8,18 @@
 #include "vfcal-design/util/source.h"
 
 static int claim(struct netlist *netlist, uint32_t net, enum net_kind kind, unsigned int line,
-		 struct diag *diag)
+		 struct message *msg)
 {
 	struct net *n = &netlist->nets[net];
 
 	if (n->kind != NET_FLOATING)
-		return source_fail(diag, netlist->file, line ?: n->line, "net %s has two drivers",
+		return source_fail(msg, netlist->file, line ?: n->line, "net %s has two drivers",
 				   n->name);
 	n->kind = kind;
 	return 0;
 }
 
-static int connect_ports(struct netlist *netlist, struct diag *diag)
+static int connect_ports(struct netlist *netlist, struct message *msg)
 {
 	netlist->inputs = pool_alloc(&netlist->pool, netlist->n_ports, sizeof(uint32_t));
 	for (size_t i = 0; i < netlist->n_ports; i++) {
@@ -29,7 +29,7 @@ static int connect_ports(struct netlist *netlist, struct diag *diag)
 			netlist->nets[port->net].n_outputs++;
 			continue;
 		}
-		if (claim(netlist, port->net, NET_INPUT, 0, diag))
+		if (claim(netlist, port->net, NET_INPUT, 0, msg))
 			return -EINVAL;
 		netlist->nets[port->net].source = netlist->n_inputs;
 		netlist->inputs[netlist->n_inputs++] = i;
@@ -37,7 +37,7 @@ static int connect_ports(struct netlist *netlist, struct diag *diag)
 	return 0;
 }
 
-static int connect_gate(struct netlist *netlist, uint32_t index, struct diag *diag)
+static int connect_gate(struct netlist *netlist, uint32_t index, struct message *msg)
 {
 	const struct cell *cell = netlist_cell(netlist, index);
 	struct gate *gate = &netlist->gates[index];
@@ -50,14 +50,14 @@ static int connect_gate(struct netlist *netlist, uint32_t index, struct diag *di
 		uint32_t net = gate->nets[pin];
 
 		if (pin < cell->n_inputs && net == NONE)
-			return source_fail(diag, netlist->file, gate->line,
+			return source_fail(msg, netlist->file, gate->line,
 					   "input %s of %s is not connected", cell->pins[pin].name,
 					   gate->name);
 		if (pin < cell->n_inputs) {
 			netlist->nets[net].n_loads++;
 		} else if (net != NONE) {
 			if (claim(netlist, net, cell->next_state ? NET_STATE : NET_LOGIC,
-				  gate->line, diag))
+				  gate->line, msg))
 				return -EINVAL;
 			netlist->nets[net].driver = (struct terminal){ index, pin };
 			netlist->nets[net].source = gate->source;
@@ -66,7 +66,7 @@ static int connect_gate(struct netlist *netlist, uint32_t index, struct diag *di
 	return 0;
 }
 
-static int list_loads(struct netlist *netlist, struct diag *diag)
+static int list_loads(struct netlist *netlist, struct message *msg)
 {
 	for (size_t i = 0; i < netlist->n_nets; i++) {
 		struct net *net = &netlist->nets[i];
@@ -79,7 +79,7 @@ static int list_loads(struct netlist *netlist, struct diag *diag)
 			struct net *net = &netlist->nets[netlist->gates[gate].nets[pin]];
 
 			if (net->kind == NET_FLOATING)
-				return source_fail(diag, netlist->file,
+				return source_fail(msg, netlist->file,
 						   netlist->gates[gate].line ?: net->line,
 						   "nothing drives net %s", net->name);
 			net->loads[net->n_loads++] = (struct terminal){ gate, pin };
@@ -100,7 +100,7 @@ static uint32_t net_reads(const void *context, uint32_t net, size_t i)
 
 /* What the mapper made has no line, so look for something on the loop that the user wrote. */
 static int fail_on_loop(const struct netlist *netlist, const uint32_t *loop, size_t n,
-			struct diag *diag)
+			struct message *msg)
 {
 	const struct net *net;
 	unsigned int line;
@@ -110,18 +110,18 @@ static int fail_on_loop(const struct netlist *netlist, const uint32_t *loop, siz
 		net = &netlist->nets[loop[i]];
 		line = netlist->gates[net->driver.gate].line ?: net->line;
 	} while (!line && ++i < n);
-	return source_fail(diag, netlist->file, line, "a combinational loop runs through net %s",
+	return source_fail(msg, netlist->file, line, "a combinational loop runs through net %s",
 			   net->name);
 }
 
-static int sort_nets(struct netlist *netlist, struct diag *diag)
+static int sort_nets(struct netlist *netlist, struct message *msg)
 {
 	struct dependencies graph = { netlist->n_nets, net_reads, netlist };
 	uint32_t *order = pool_alloc(&netlist->pool, netlist->n_nets, sizeof(*order));
 	size_t n_loop = topological_sort(&graph, order);
 
 	if (n_loop)
-		return fail_on_loop(netlist, order, n_loop, diag);
+		return fail_on_loop(netlist, order, n_loop, msg);
 	for (size_t i = 0; i < netlist->n_nets; i++)
 		if (netlist->nets[order[i]].kind == NET_LOGIC)
 			order[netlist->n_order++] = order[i];
@@ -129,15 +129,15 @@ static int sort_nets(struct netlist *netlist, struct diag *diag)
 	return 0;
 }
 
-int netlist_finish(struct netlist *netlist, struct diag *diag)
+int netlist_finish(struct netlist *netlist, struct message *msg)
 {
 	int err;
 
 	netlist->nets[NET_0].kind = NET_CONSTANT;
 	netlist->nets[NET_1].kind = NET_CONSTANT;
 	netlist->flops = pool_alloc(&netlist->pool, netlist->n_gates, sizeof(uint32_t));
-	err = connect_ports(netlist, diag);
+	err = connect_ports(netlist, msg);
 	for (size_t i = 0; i < netlist->n_gates && !err; i++)
-		err = connect_gate(netlist, i, diag);
-	return err ?: list_loads(netlist, diag) ?: sort_nets(netlist, diag);
+		err = connect_gate(netlist, i, msg);
+	return err ?: list_loads(netlist, msg) ?: sort_nets(netlist, msg);
 }

@@ -13,6 +13,6 @@
  * On failure there is nothing to free.
  */
 int netlist_load(struct netlist *netlist, const char *path, const char *top,
-		 const struct library *library, size_t corner, struct diag *diag);
+		 const struct library *library, size_t corner, struct message *msg);
 
 #endif

@@ -112,7 +112,7 @@ uint32_t netlist_add_gate(struct netlist *netlist, const char *name, uint32_t ce
 			  unsigned int line);
 void netlist_add_port(struct netlist *netlist, struct port port);
 /* Refuses loops, and nets that are read but have no driver, or have two. */
-int netlist_finish(struct netlist *netlist, struct diag *diag);
+int netlist_finish(struct netlist *netlist, struct message *msg);
 void netlist_free(struct netlist *netlist);
 
 #endif

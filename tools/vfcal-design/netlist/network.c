@@ -29,14 +29,14 @@ void network_add_output(struct network *network, const char *name, unsigned int 
 	network->signals[signal].output = true;
 }
 
-int network_drive(struct network *network, const struct signal *how, struct diag *diag)
+int network_drive(struct network *network, const struct signal *how, struct message *msg)
 {
 	uint32_t number = network_signal(network, how->name, how->line);
 	struct signal *signal = &network->signals[number];
 
 	if (signal->kind != SIGNAL_UNDRIVEN)
-		return source_fail(diag, network->file, how->line,
-				   "%s is already driven on line %u", how->name, signal->line);
+		return source_fail(msg, network->file, how->line, "%s is already driven on line %u",
+				   how->name, signal->line);
 	signal->line = how->line;
 	signal->kind = how->kind;
 	signal->cover = how->cover;
@@ -52,14 +52,14 @@ static uint32_t signal_reads(const void *context, uint32_t node, size_t i)
 	return signal->kind == SIGNAL_LOGIC && i < signal->n_reads ? signal->reads[i] : NONE;
 }
 
-static int check_loops(const struct network *network, struct diag *diag)
+static int check_loops(const struct network *network, struct message *msg)
 {
 	struct dependencies graph = { network->n, signal_reads, network->signals };
 	uint32_t *order = xcalloc(network->n, sizeof(*order));
 	int err = 0;
 
 	if (topological_sort(&graph, order))
-		err = source_fail(diag, network->file, network->signals[*order].line,
+		err = source_fail(msg, network->file, network->signals[*order].line,
 				  "a combinational loop runs through %s",
 				  network->signals[*order].name);
 	free(order);
@@ -73,7 +73,7 @@ static bool is_printable(const char *name)
 	return !*name;
 }
 
-int network_check(const struct network *network, struct diag *diag)
+int network_check(const struct network *network, struct message *msg)
 {
 	bool any_output = false;
 
@@ -81,16 +81,16 @@ int network_check(const struct network *network, struct diag *diag)
 		const struct signal *signal = &network->signals[i];
 
 		if (!is_printable(signal->name))
-			return source_fail(diag, network->file, signal->line,
+			return source_fail(msg, network->file, signal->line,
 					   "Verilog cannot hold the name '%s'", signal->name);
 		if (signal->kind == SIGNAL_UNDRIVEN)
-			return source_fail(diag, network->file, signal->line, "nothing drives %s",
+			return source_fail(msg, network->file, signal->line, "nothing drives %s",
 					   signal->name);
 		any_output |= signal->output;
 	}
 	if (!any_output)
-		return source_fail(diag, network->file, 0, "the circuit has no outputs");
-	return check_loops(network, diag);
+		return source_fail(msg, network->file, 0, "the circuit has no outputs");
+	return check_loops(network, msg);
 }
 
 static const char *unused_name(struct network *network, const char *stem, const char *suffix)

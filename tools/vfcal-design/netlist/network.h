@@ -37,16 +37,16 @@ struct network {
 };
 
 /* These cut @text up. */
-int bench_read(struct network *network, char *text, struct diag *diag);
-int blif_read(struct network *network, char *text, struct diag *diag);
+int bench_read(struct network *network, char *text, struct message *msg);
+int blif_read(struct network *network, char *text, struct message *msg);
 
 /* The number of the signal called @name, which is added if it is new. */
 uint32_t network_signal(struct network *network, const char *name, unsigned int line);
 void network_add_output(struct network *network, const char *name, unsigned int line);
 /* Drive the signal that @how names. Its list of reads is copied. */
-int network_drive(struct network *network, const struct signal *how, struct diag *diag);
+int network_drive(struct network *network, const struct signal *how, struct message *msg);
 
-int network_check(const struct network *network, struct diag *diag);
+int network_check(const struct network *network, struct message *msg);
 /* As BLIF in which every flip-flop has a clock, and no port is both input and output. */
 void network_write(FILE *out, struct network *network);
 void network_free(struct network *network);

@@ -25,7 +25,7 @@ struct verilog_parser {
 	bool mapped;
 	unsigned int origin, header_line;
 	int err;
-	struct diag *diag;
+	struct message *msg;
 };
 
 static bool is_structural_word(const char *word)
@@ -68,7 +68,7 @@ __attribute__((format(printf, 2, 3))) static void fail(struct verilog_parser *p,
 	if (p->err)
 		return;
 	va_start(args, format);
-	source_vset_error(p->diag, p->netlist->file, line_of(p), format, args);
+	source_vset_error(p->msg, p->netlist->file, line_of(p), format, args);
 	va_end(args);
 	p->err = -EINVAL;
 }
@@ -454,7 +454,7 @@ static int make_nets(struct verilog_parser *p)
 
 		if (!wire || !wire->direction)
 			return source_fail(
-				p->diag, netlist->file, p->header_line,
+				p->msg, netlist->file, p->header_line,
 				"port %s is listed twice, or is neither input nor output",
 				p->ports[i]);
 		wires_add_port(&p->wires, netlist, wire);
@@ -470,16 +470,16 @@ static int make_nets(struct verilog_parser *p)
 	return 0;
 }
 
-int verilog_read(struct netlist *netlist, const char *text, bool mapped, struct diag *diag)
+int verilog_read(struct netlist *netlist, const char *text, bool mapped, struct message *msg)
 {
-	struct verilog_parser p = { .netlist = netlist, .mapped = mapped, .diag = diag };
+	struct verilog_parser p = { .netlist = netlist, .mapped = mapped, .msg = msg };
 	int err;
 
 	p.bits = xcalloc(2 * WIRES_MAX_WIDTH, sizeof(*p.bits));
 	wires_init(&p.wires);
 	lexer_start(&p.lexer, text);
 	read_module(&p);
-	err = p.err ?: make_nets(&p) ?: netlist_finish(netlist, diag);
+	err = p.err ?: make_nets(&p) ?: netlist_finish(netlist, msg);
 	wires_free(&p.wires);
 	free(p.ports);
 	free(p.bits);

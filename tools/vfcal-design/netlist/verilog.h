@@ -14,7 +14,7 @@ bool verilog_is_structural(const char *text);
  * Read such a text into a started netlist, and finish it. If @mapped, the mapper wrote the text,
  * and errors name the lines of the user's file that its attributes give.
  */
-int verilog_read(struct netlist *netlist, const char *text, bool mapped, struct diag *diag);
+int verilog_read(struct netlist *netlist, const char *text, bool mapped, struct message *msg);
 
 /* The netlist need not be finished. */
 void verilog_write(FILE *out, const struct netlist *netlist);

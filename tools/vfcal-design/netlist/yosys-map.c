@@ -25,12 +25,12 @@
 /* For speed, then with buffers for large fanouts, as a synthesis tool would. */
 static const char abc_script[] = "strash\ndc2\nmap -G 250\ntopo\nbuffer -p -N 10\nupsize\ndnsize\n";
 
-static int save_text(const char *folder, const char *name, const char *text, struct diag *diag)
+static int save_text(const char *folder, const char *name, const char *text, struct message *msg)
 {
-	struct draft draft;
+	struct memfile memfile;
 
-	fputs(text, draft_open(&draft));
-	return draft_save(&draft, folder, name, diag);
+	fputs(text, memfile_open(&memfile));
+	return memfile_save(&memfile, folder, name, msg);
 }
 
 static void write_script(FILE *out, const struct mapper_job *job)
@@ -56,48 +56,48 @@ static void write_script(FILE *out, const struct mapper_job *job)
 }
 
 /* `include finds its files beside the user's. */
-static int link_includes(const char *folder, const char *file, struct diag *diag)
+static int link_includes(const char *folder, const char *file, struct message *msg)
 {
 	char *real = realpath(file, NULL), *link = xasprintf("%s/include", folder);
-	int err = real && symlink(dirname(real), link) ? diag_errno(diag, link) : 0;
+	int err = real && symlink(dirname(real), link) ? message_errno(msg, link) : 0;
 
 	free(real);
 	free(link);
 	return err;
 }
 
-static int prepare(const struct mapper_job *job, const char *folder, struct diag *diag)
+static int prepare(const struct mapper_job *job, const char *folder, struct message *msg)
 {
-	struct draft draft;
+	struct memfile memfile;
 	int err;
 
-	liberty_write(draft_open(&draft), job->corner);
-	err = draft_save(&draft, folder, "cells.lib", diag);
+	liberty_write(memfile_open(&memfile), job->corner);
+	err = memfile_save(&memfile, folder, "cells.lib", msg);
 	if (err)
 		return err;
-	write_script(draft_open(&draft), job);
-	return draft_save(&draft, folder, "map.ys", diag)					 ?:
-		       save_text(folder, "map.abc", abc_script, diag)				 ?:
-		       save_text(folder, job->blif ? "input.blif" : INPUT_NAME, job->text, diag) ?:
-		       link_includes(folder, job->file, diag);
+	write_script(memfile_open(&memfile), job);
+	return memfile_save(&memfile, folder, "map.ys", msg)					?:
+		       save_text(folder, "map.abc", abc_script, msg)				?:
+		       save_text(folder, job->blif ? "input.blif" : INPUT_NAME, job->text, msg) ?:
+		       link_includes(folder, job->file, msg);
 }
 
-static int read_result(const char *folder, const char *name, char **text, struct diag *diag)
+static int read_result(const char *folder, const char *name, char **text, struct message *msg)
 {
 	char *path = xasprintf("%s/%s", folder, name);
-	int err = source_read(path, text, diag);
+	int err = source_read(path, text, msg);
 
 	free(path);
 	return err;
 }
 
 /* Yosys says "input.v:12: ERROR: cause", or "ERROR: cause". */
-static int explain(const struct mapper_job *job, const char *folder, struct diag *diag)
+static int explain(const struct mapper_job *job, const char *folder, struct message *msg)
 {
 	const char *cause, *start;
 	unsigned int line = 0;
 	char *log;
-	int err = read_result(folder, "log", &log, diag);
+	int err = read_result(folder, "log", &log, msg);
 
 	if (err)
 		return err;
@@ -109,13 +109,13 @@ static int explain(const struct mapper_job *job, const char *folder, struct diag
 	cause = !cause		       ? "it stopped without a message" :
 		line || cause == start ? cause + 7 :
 					 start;
-	err = source_fail(diag, job->file, line, "Yosys cannot map this: %.*s",
+	err = source_fail(msg, job->file, line, "Yosys cannot map this: %.*s",
 			  (int)strcspn(cause, "\n"), cause);
 	free(log);
 	return err;
 }
 
-static int run_yosys(const struct mapper_job *job, const char *folder, struct diag *diag)
+static int run_yosys(const struct mapper_job *job, const char *folder, struct message *msg)
 {
 	static char *const argv[] = { "yosys", "-q", "-s", "map.ys", NULL };
 	posix_spawn_file_actions_t actions;
@@ -131,12 +131,12 @@ static int run_yosys(const struct mapper_job *job, const char *folder, struct di
 	posix_spawn_file_actions_destroy(&actions);
 	if (err)
 		return source_fail(
-			diag, job->file, 0,
+			msg, job->file, 0,
 			"mapping it needs yosys (%s); install that, or give a mapped netlist",
 			strerror(err));
 	if (waitpid(child, &status, 0) < 0)
-		return diag_errno(diag, "yosys");
-	return status ? explain(job, folder, diag) : 0;
+		return message_errno(msg, "yosys");
+	return status ? explain(job, folder, msg) : 0;
 }
 
 static int remove_entry(const char *path, const struct stat *status, int kind, struct FTW *walk)
@@ -152,22 +152,22 @@ static bool is_identifier(const char *name)
 	return *name;
 }
 
-int mapper_run(const struct mapper_job *job, char **verilog, struct diag *diag)
+int mapper_run(const struct mapper_job *job, char **verilog, struct message *msg)
 {
 	char *folder;
 	int err;
 
 	if (job->top && !is_identifier(job->top))
-		return diag_fail(diag, -EINVAL, "--top takes letters, digits and '_', not '%s'",
-				 job->top);
+		return message_fail(msg, -EINVAL, "--top takes letters, digits and '_', not '%s'",
+				    job->top);
 	folder = xasprintf("%s/vfcal-map-XXXXXX", getenv("TMPDIR") ?: "/tmp");
 	if (mkdtemp(folder)) {
-		err = prepare(job, folder, diag)	   ?:
-			      run_yosys(job, folder, diag) ?:
-			      read_result(folder, "mapped.v", verilog, diag);
+		err = prepare(job, folder, msg)		  ?:
+			      run_yosys(job, folder, msg) ?:
+			      read_result(folder, "mapped.v", verilog, msg);
 		nftw(folder, remove_entry, 4, FTW_DEPTH | FTW_PHYS);
 	} else {
-		err = diag_errno(diag, folder);
+		err = message_errno(msg, folder);
 	}
 	free(folder);
 	return err;

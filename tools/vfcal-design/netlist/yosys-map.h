@@ -14,6 +14,6 @@ struct mapper_job {
 };
 
 /* @verilog is one structural module, for the caller to free. */
-int mapper_run(const struct mapper_job *job, char **verilog, struct diag *diag);
+int mapper_run(const struct mapper_job *job, char **verilog, struct message *msg);
 
 #endif

@@ -16,7 +16,7 @@ struct placement_reader {
 	struct placement *placement;
 	const struct netlist *netlist;
 	const char *path;
-	struct diag *diag;
+	struct message *msg;
 
 	/* Of a DEF file, which is cut into words in place. */
 	char *at;
@@ -37,22 +37,22 @@ static int put(struct placement_reader *reader, char *name, unsigned int line, d
 		return 0;
 	if (fmax(fabs(x_um), fabs(y_um)) > MAX_UM)
 		return source_fail(
-			reader->diag, reader->path, line,
+			reader->msg, reader->path, line,
 			"the place of %.60s is more than a metre out; is the unit right?", name);
 	if (!isnan(reader->placement->x_um[gate]))
-		return source_fail(reader->diag, reader->path, line, "%.60s is placed twice", name);
+		return source_fail(reader->msg, reader->path, line, "%.60s is placed twice", name);
 	reader->placement->x_um[gate] = x_um;
 	reader->placement->y_um[gate] = y_um;
 	return 0;
 }
 
-static int take_row(void *context, struct sheet *sheet, const int *columns, struct diag *diag)
+static int take_row(void *context, struct csv_reader *csv, const int *columns, struct message *msg)
 {
-	char *name = xstrdup(unescaped_text(sheet, columns[0]));
+	char *name = xstrdup(unescaped_text(csv, columns[0]));
 	double x_um, y_um;
-	int err = sheet_required(sheet, columns[1], &x_um, diag)	 ?:
-			  sheet_required(sheet, columns[2], &y_um, diag) ?:
-			  put(context, name, sheet_line(sheet), x_um, y_um);
+	int err = csv_required(csv, columns[1], &x_um, msg)	    ?:
+			  csv_required(csv, columns[2], &y_um, msg) ?:
+			  put(context, name, csv_line(csv), x_um, y_um);
 
 	free(name);
 	return err;
@@ -96,7 +96,7 @@ static int take_place(struct placement_reader *reader, char *name)
 
 	if (!next_is(reader, "(") || !number_parse(next_word(reader), &x) ||
 	    !number_parse(next_word(reader), &y) || !next_is(reader, ")"))
-		return source_fail(reader->diag, reader->path, reader->line,
+		return source_fail(reader->msg, reader->path, reader->line,
 				   "expected the place of %.60s as ( X Y )", name);
 	return put(reader, name, reader->line, x / reader->units_per_um, y / reader->units_per_um);
 }
@@ -122,14 +122,14 @@ static int take_components(struct placement_reader *reader)
 	int err = 0;
 
 	if (!(reader->units_per_um > 0))
-		return source_fail(reader->diag, reader->path, reader->line,
+		return source_fail(reader->msg, reader->path, reader->line,
 				   "no UNITS DISTANCE MICRONS before COMPONENTS");
 	while (!ends_statement(next_word(reader)))
 		;
 	while (!err && !strcmp(word = next_word(reader), "-"))
 		err = take_component(reader);
 	if (!err && (strcasecmp(word, "END") != 0 || !next_is(reader, "COMPONENTS")))
-		return source_fail(reader->diag, reader->path, reader->line,
+		return source_fail(reader->msg, reader->path, reader->line,
 				   "expected '-' or END COMPONENTS");
 	return err;
 }
@@ -141,20 +141,20 @@ static int take_def(struct placement_reader *reader)
 			return take_components(reader);
 		if (!strcasecmp(word, "MICRONS") &&
 		    !number_parse(next_word(reader), &reader->units_per_um))
-			return source_fail(reader->diag, reader->path, reader->line,
+			return source_fail(reader->msg, reader->path, reader->line,
 					   "expected a number after MICRONS");
 		/* Free text, which may hold any word. */
 		if (!strcasecmp(word, "HISTORY"))
 			while (*word && !strchr(word, ';'))
 				word = next_word(reader);
 	}
-	return source_fail(reader->diag, reader->path, 0, "no COMPONENTS section");
+	return source_fail(reader->msg, reader->path, 0, "no COMPONENTS section");
 }
 
 static int read_def(struct placement_reader *reader)
 {
 	char *text;
-	int err = source_read(reader->path, &text, reader->diag);
+	int err = source_read(reader->path, &text, reader->msg);
 
 	if (err)
 		return err;
@@ -189,7 +189,7 @@ static int finish(struct placement_reader *reader)
 			first = gate;
 	if (n_missing)
 		return source_fail(
-			reader->diag, reader->path, 0,
+			reader->msg, reader->path, 0,
 			"no place for %.60s (%zu of %zu gates have none); give the mapped netlist that was placed",
 			reader->netlist->gates[first].name, n_missing, placement->n);
 	placement->width_um = shift_to_origin(placement->x_um, placement->n);
@@ -198,10 +198,10 @@ static int finish(struct placement_reader *reader)
 }
 
 int placement_load(struct placement *placement, const struct netlist *netlist, const char *path,
-		   struct diag *diag)
+		   struct message *msg)
 {
 	static const char *const names[] = { "gate", "x_um", "y_um", NULL };
-	struct placement_reader reader = { placement, netlist, path, diag };
+	struct placement_reader reader = { placement, netlist, path, msg };
 	int err;
 
 	if (!path) {
@@ -214,7 +214,7 @@ int placement_load(struct placement *placement, const struct netlist *netlist, c
 	for (size_t gate = 0; gate < placement->n; gate++)
 		placement->x_um[gate] = NAN;
 	err = source_is(path, ".def") ? read_def(&reader) :
-					csv_read(path, names, take_row, &reader, diag);
+					csv_read(path, names, take_row, &reader, msg);
 	err = err ?: finish(&reader);
 	if (err)
 		placement_free(placement);

@@ -11,6 +11,6 @@
  * placement. On failure there is nothing to free.
  */
 int placement_load(struct placement *placement, const struct netlist *netlist, const char *path,
-		   struct diag *diag);
+		   struct message *msg);
 
 #endif

@@ -49,7 +49,7 @@ struct technology_reader {
 	unsigned int line;
 	bool given[ARRAY_SIZE(keys)];
 	int err;
-	struct diag *diag;
+	struct message *msg;
 };
 
 static double *field_of(struct technology *technology, const struct technology_key *key)
@@ -71,7 +71,7 @@ static char *next_line(char *buffer, int size, void *context)
 	for (char *at = line; (at = strpbrk(at, "\"\xc2\xa0"));)
 		*at = ' ';
 	if (snprintf(buffer, size, "%s\n", line + strspn(line, " \t")) >= size)
-		r->err = source_fail(r->diag, r->path, r->line, "the line is too long");
+		r->err = source_fail(r->msg, r->path, r->line, "the line is too long");
 	return r->err ? NULL : buffer;
 }
 
@@ -85,15 +85,15 @@ static int set_key(struct technology_reader *r, const char *name, const char *te
 	if (!strcasecmp(name, "version"))
 		return value == VERSION ?
 			       0 :
-			       source_fail(r->diag, r->path, r->line,
-					   "version %s; only %d is known", text, VERSION);
+			       source_fail(r->msg, r->path, r->line, "version %s; only %d is known",
+					   text, VERSION);
 	while (strcasecmp(keys[i].name, name) != 0)
 		if (++i == ARRAY_SIZE(keys))
-			return source_fail(r->diag, r->path, r->line, "unknown key %s", name);
+			return source_fail(r->msg, r->path, r->line, "unknown key %s", name);
 	if (r->given[i])
-		return source_fail(r->diag, r->path, r->line, "%s is given twice", name);
+		return source_fail(r->msg, r->path, r->line, "%s is given twice", name);
 	if (!(value >= keys[i].min && value <= keys[i].max))
-		return source_fail(r->diag, r->path, r->line,
+		return source_fail(r->msg, r->path, r->line,
 				   "%s takes a number from %g to %g, not '%s'", name, keys[i].min,
 				   keys[i].max, text);
 	r->given[i] = true;
@@ -109,21 +109,21 @@ static int take_pair(void *context, const char *section, const char *name, const
 	return 1;
 }
 
-static int check_shares(struct technology *t, const char *path, struct diag *diag)
+static int check_shares(struct technology *t, const char *path, struct message *msg)
 {
 	double sum = t->die_share + t->systematic_share + t->correlated_share + t->random_share;
 
 	if (fabs(sum - 1) > 0.02)
 		return source_fail(
-			diag, path, 0,
+			msg, path, 0,
 			"die_share, systematic_share, correlated_share and random_share sum to %g, not 1",
 			sum);
 	return 0;
 }
 
-int technology_load(struct technology *technology, const char *path, struct diag *diag)
+int technology_load(struct technology *technology, const char *path, struct message *msg)
 {
-	struct technology_reader r = { .technology = technology, .path = path, .diag = diag };
+	struct technology_reader r = { .technology = technology, .path = path, .msg = msg };
 	int bad_line;
 	char *text;
 
@@ -131,15 +131,15 @@ int technology_load(struct technology *technology, const char *path, struct diag
 		*field_of(technology, &keys[i]) = keys[i].fallback;
 	if (!path)
 		return 0;
-	r.err = source_read(path, &text, diag);
+	r.err = source_read(path, &text, msg);
 	if (r.err)
 		return r.err;
 	r.rest = text;
 	bad_line = ini_parse_stream(next_line, &r, take_pair, &r);
 	free(text);
 	if (bad_line)
-		return source_fail(diag, path, bad_line, "expected key = value");
-	return r.err ?: check_shares(technology, path, diag);
+		return source_fail(msg, path, bad_line, "expected key = value");
+	return r.err ?: check_shares(technology, path, msg);
 }
 
 void technology_write(FILE *out, const struct technology *technology)

@@ -30,7 +30,7 @@ struct technology {
 };
 
 /* The defaults, and over them the file at @path unless that is NULL. */
-int technology_load(struct technology *technology, const char *path, struct diag *diag);
+int technology_load(struct technology *technology, const char *path, struct message *msg);
 /* With every key and what it means. */
 void technology_write(FILE *out, const struct technology *technology);
 

@@ -71,10 +71,10 @@ static uint32_t nearest_gate(const struct placement *placement, double x_um, dou
 }
 
 int process_model_init(struct process_model *process, const struct design *design,
-		       const struct cli *cli, struct diag *diag)
+		       const struct cli *cli, struct message *msg)
 {
 	struct placement *placement = &process->placement;
-	int err = technology_load(&process->technology, cli_text(cli, "technology", NULL), diag);
+	int err = technology_load(&process->technology, cli_text(cli, "technology", NULL), msg);
 
 	if (err)
 		return err;

@@ -26,7 +26,7 @@ struct process_model {
 
 /* Reads --technology. On failure there is nothing to free. */
 int process_model_init(struct process_model *process, const struct design *design,
-		       const struct cli *cli, struct diag *diag);
+		       const struct cli *cli, struct message *msg);
 void process_model_free(struct process_model *process);
 
 static inline const struct corner *process_corner(const struct process_model *process, size_t point)

@@ -147,7 +147,7 @@ static void find_flop(struct ring_cells *ring_cells, const struct corner *corner
 	}
 }
 
-int ring_cells_find(struct ring_cells *ring_cells, const struct corner *corner, struct diag *diag)
+int ring_cells_find(struct ring_cells *ring_cells, const struct corner *corner, struct message *msg)
 {
 	ring_cells->inverter = find_cell(corner, (struct truth_table){ 1, 0x1 }, 0);
 	ring_cells->nand = find_cell(corner, (struct truth_table){ 2, 0x7 }, 0);
@@ -157,9 +157,10 @@ int ring_cells_find(struct ring_cells *ring_cells, const struct corner *corner, 
 	ring_cells->multiplexer = find_cell(corner, (struct truth_table){ 3, 0xca }, 0);
 	if (ring_cells->inverter.cell == NONE || ring_cells->nand.cell == NONE ||
 	    ring_cells->nor.cell == NONE)
-		return diag_fail(diag, -EINVAL,
-				 "%s: rings need an inverter, and a NAND and a NOR of two inputs",
-				 corner->file);
+		return message_fail(
+			msg, -EINVAL,
+			"%s: rings need an inverter, and a NAND and a NOR of two inputs",
+			corner->file);
 	find_flop(ring_cells, corner);
 	return 0;
 }

@@ -29,7 +29,8 @@ struct ring_cells {
 };
 
 /* Fails without an inverter, a NAND and a NOR. */
-int ring_cells_find(struct ring_cells *ring_cells, const struct corner *corner, struct diag *diag);
+int ring_cells_find(struct ring_cells *ring_cells, const struct corner *corner,
+		    struct message *msg);
 
 /*
  * A cell like @like, with one input more: its last variable is ANDed with pin @pin if @level is 1,

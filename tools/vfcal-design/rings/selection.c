@@ -122,7 +122,7 @@ static void explain(const struct candidates *c, double margin, double least_crit
 			100 * least_criticality);
 }
 
-static int choose(struct ring_selection *s, const struct cli *cli, struct diag *diag)
+static int choose(struct ring_selection *s, const struct cli *cli, struct message *msg)
 {
 	double margin = cli_number(cli, "margin", DEFAULT_MARGIN_PCT) / 100;
 	bool paper = cli_is(cli, "method", "sensitivity");
@@ -137,7 +137,7 @@ static int choose(struct ring_selection *s, const struct cli *cli, struct diag *
 	if (paper && !c->n)
 		candidates_trace(c, &s->process, &s->sensitiser);
 	if (!c->n)
-		return source_fail(diag, s->process.design->netlist.file, 0,
+		return source_fail(msg, s->process.design->netlist.file, 0,
 				   "no path was found that can oscillate");
 	explain(c, margin, candidates_narrow(c, margin, MIN_CANDIDATES));
 	if (paper)
@@ -155,20 +155,20 @@ static int choose(struct ring_selection *s, const struct cli *cli, struct diag *
 }
 
 int selection_make(struct ring_selection *s, const struct design *design, const struct cli *cli,
-		   struct diag *diag)
+		   struct message *msg)
 {
 	int err;
 
 	*s = (struct ring_selection){};
-	err = ring_cells_find(&s->ring_cells, &design->library.corners[design->nominal], diag);
+	err = ring_cells_find(&s->ring_cells, &design->library.corners[design->nominal], msg);
 	if (!err)
-		err = process_model_init(&s->process, design, cli, diag);
+		err = process_model_init(&s->process, design, cli, msg);
 	if (err)
 		return err;
 	corner_grid_explain(&s->process.grid, &design->library);
 	sensitiser_init(&s->sensitiser, &design->graph);
 	time_closing(s);
-	err = choose(s, cli, diag);
+	err = choose(s, cli, msg);
 	if (err)
 		selection_free(s);
 	return err;
@@ -183,19 +183,19 @@ void selection_free(struct ring_selection *s)
 	process_model_free(&s->process);
 }
 
-int selection_run(const struct cli *cli, struct diag *diag,
+int selection_run(const struct cli *cli, struct message *msg,
 		  int (*work)(struct ring_selection *selection, const struct cli *cli,
-			      struct diag *diag))
+			      struct message *msg))
 {
 	struct ring_selection selection;
 	struct design design;
-	int err = design_load(&design, cli->operands.words[0], cli, diag);
+	int err = design_load(&design, cli->operands.words[0], cli, msg);
 
 	if (err)
 		return err;
-	err = selection_make(&selection, &design, cli, diag);
+	err = selection_make(&selection, &design, cli, msg);
 	if (!err) {
-		err = work(&selection, cli, diag);
+		err = work(&selection, cli, msg);
 		selection_free(&selection);
 	}
 	design_free(&design);

@@ -41,13 +41,13 @@ struct ring_selection {
 
 /* Says on standard error what it skipped. On failure there is nothing to free. */
 int selection_make(struct ring_selection *selection, const struct design *design,
-		   const struct cli *cli, struct diag *diag);
+		   const struct cli *cli, struct message *msg);
 void selection_free(struct ring_selection *selection);
 
 /* Load the design in the first operand, choose its rings, and hand them to @work. */
-int selection_run(const struct cli *cli, struct diag *diag,
+int selection_run(const struct cli *cli, struct message *msg,
 		  int (*work)(struct ring_selection *selection, const struct cli *cli,
-			      struct diag *diag));
+			      struct message *msg));
 
 static inline const struct ring *selection_ring(const struct ring_selection *selection, size_t i)
 {

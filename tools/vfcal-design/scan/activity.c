@@ -21,7 +21,7 @@ struct scan_replay {
 	struct energy_meter meter;
 	const struct patterns *patterns;
 	struct test_phase *phases;
-	struct report *log;
+	struct table_writer *log;
 	uint64_t **streams; /* by chain: its contents from the far end, then the bits to come */
 	size_t stream_words;
 };
@@ -83,10 +83,10 @@ static void record(struct scan_replay *replay, size_t which, size_t lane)
 	all->energy_pj = fmax(all->energy_pj, energy_pj);
 	if (!replay->log)
 		return;
-	report_number(replay->log, all->cycles);
-	report_text(replay->log, phase_names[which]);
-	report_number(replay->log, replay->meter.toggles[lane]);
-	report_number(replay->log, energy_pj);
+	table_put_number(replay->log, all->cycles);
+	table_put_text(replay->log, phase_names[which]);
+	table_put_number(replay->log, replay->meter.toggles[lane]);
+	table_put_number(replay->log, energy_pj);
 }
 
 static void stream_put(uint64_t *stream, size_t at, bool value)
@@ -190,14 +190,14 @@ static void play_test(struct scan_replay *replay, size_t length)
 void activity_of_test(struct test_phase phases[N_PHASES], const struct circuit *circuit,
 		      const struct energy_model *model, const struct patterns *patterns, FILE *log)
 {
-	static const struct report_column columns[] = {
-		{ "cycle", 0 }, { "phase", REPORT_TEXT }, { "toggles", 0 }, { "energy_pj", 6 }
+	static const struct table_column columns[] = {
+		{ "cycle", 0 }, { "phase", COLUMN_TEXT }, { "toggles", 0 }, { "energy_pj", 6 }
 	};
 	size_t length = patterns_longest_chain(patterns);
 	struct scan_replay replay = {
 		.patterns = patterns,
 		.phases = phases,
-		.log = log ? report_open(log, FORMAT_CSV, columns, ARRAY_SIZE(columns)) : NULL,
+		.log = log ? table_open(log, FORMAT_CSV, columns, ARRAY_SIZE(columns)) : NULL,
 		.streams = xcalloc(patterns->n_chains, sizeof(uint64_t *)),
 		.stream_words = (2 * length + FLUSH_BITS) / LANES + 2,
 	};
@@ -215,7 +215,7 @@ void activity_of_test(struct test_phase phases[N_PHASES], const struct circuit *
 		free(replay.streams[i]);
 	free(replay.streams);
 	if (replay.log)
-		report_close(replay.log);
+		table_close(replay.log);
 }
 
 double activity_functional_pj(const struct circuit *circuit, const struct energy_model *model,

@@ -73,7 +73,7 @@ static void draw_phase(struct plot *plot, const struct scan_result *result, size
 	free(y);
 }
 
-int scan_result_plot(const struct scan_result *result, const char *path, struct diag *diag)
+int scan_result_plot(const struct scan_result *result, const char *path, struct message *msg)
 {
 	struct plot *plot = plot_new("Scan test time against supply voltage",
 				     scan_result_phases(result));
@@ -83,7 +83,7 @@ int scan_result_plot(const struct scan_result *result, const char *path, struct 
 
 	for (size_t i = 0; i < scan_result_phases(result); i++)
 		draw_phase(plot, result, i, voltages_v, n);
-	err = plot_save(plot, path, diag);
+	err = plot_save(plot, path, msg);
 	plot_free(plot);
 	free(voltages_v);
 	return err;

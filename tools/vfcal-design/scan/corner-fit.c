@@ -87,13 +87,13 @@ static double pin_series(struct delay_law *law, const struct voltage_series *ser
 }
 
 static int fit_shape(struct delay_law *law, const struct voltage_series *series,
-		     const struct cli *cli, struct diag *diag)
+		     const struct cli *cli, struct message *msg)
 {
 	bool fixed = cli_given(cli, "alpha") || cli_given(cli, "vth");
 
 	if (series->n < 2 && !cli_given(cli, "vth"))
-		return diag_fail(
-			diag, CLI_USAGE,
+		return message_fail(
+			msg, CLI_USAGE,
 			"the library has one voltage at this process and temperature; add a corner, or give --vth");
 	if (fixed || !fit_all(law, series)) {
 		law->alpha = cli_number(cli, "alpha", DEFAULT_ALPHA);
@@ -108,21 +108,23 @@ static int fit_shape(struct delay_law *law, const struct voltage_series *series,
 	if (law->vth_v < series->voltage_v[0] && law->alpha > 0)
 		return 0;
 	if (cli_given(cli, "vth"))
-		return diag_fail(diag, CLI_USAGE, "--vth %g must be below the lowest corner's %g V",
-				 law->vth_v, series->voltage_v[0]);
-	return diag_fail(diag, -EINVAL,
-			 "the corners' delays follow no alpha-power law; give --vth and --alpha");
+		return message_fail(msg, CLI_USAGE,
+				    "--vth %g must be below the lowest corner's %g V", law->vth_v,
+				    series->voltage_v[0]);
+	return message_fail(
+		msg, -EINVAL,
+		"the corners' delays follow no alpha-power law; give --vth and --alpha");
 }
 
 int corner_fit_delay(struct delay_law *law, const struct design *design, const struct cli *cli,
-		     struct diag *diag)
+		     struct message *msg)
 {
 	struct voltage_series series;
 	double worst;
 	int err;
 
 	find_series(&series, design);
-	err = fit_shape(law, &series, cli, diag);
+	err = fit_shape(law, &series, cli, msg);
 	if (err)
 		return err;
 	worst = pin_series(law, &series);

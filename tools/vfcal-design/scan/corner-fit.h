@@ -14,7 +14,7 @@
  * what they name. It says on standard error what it did.
  */
 int corner_fit_delay(struct delay_law *law, const struct design *design, const struct cli *cli,
-		     struct diag *diag);
+		     struct message *msg);
 
 /* The longest shift path over the critical path, at the corner where that is most. */
 double corner_fit_shift_share(const struct design *design);

@@ -22,33 +22,33 @@ struct netlist_job {
 };
 
 /* --vdd is another name for --nominal-voltage here. */
-static int load_design(struct design *design, const struct cli *cli, struct diag *diag)
+static int load_design(struct design *design, const struct cli *cli, struct message *msg)
 {
 	struct cli renamed = *cli;
 	int err;
 
 	if (fabs(cli_number(cli, "vdd", NAN) - cli_number(cli, "nominal-voltage", NAN)) > 0)
-		return diag_fail(diag, CLI_USAGE, "--vdd and --nominal-voltage differ; give one");
+		return message_fail(msg, CLI_USAGE, "--vdd and --nominal-voltage differ; give one");
 	for (size_t i = 0; cli->command->options[i].name; i++)
 		if (cli_given(cli, "vdd") &&
 		    !strcmp(cli->command->options[i].name, "nominal-voltage"))
 			renamed.given[i] = cli_list(cli, "vdd");
-	err = design_load(design, cli->operands.words[0], &renamed, diag);
+	err = design_load(design, cli->operands.words[0], &renamed, msg);
 	if (err == CLI_USAGE && cli_given(cli, "vdd") && cli_given(cli, "liberty"))
-		diag_prefix(diag, "--vdd");
+		message_prefix(msg, "--vdd");
 	return err;
 }
 
-static int lay_chains(struct netlist_job *job, struct diag *diag)
+static int lay_chains(struct netlist_job *job, struct message *msg)
 {
 	size_t n_chains = (size_t)cli_number(job->cli, "chains", 0);
 
 	if (job->patterns.n_chains && n_chains && n_chains != job->patterns.n_chains)
-		return diag_fail(diag, CLI_USAGE, "--chains %zu, but the patterns list %zu",
-				 n_chains, job->patterns.n_chains);
+		return message_fail(msg, CLI_USAGE, "--chains %zu, but the patterns list %zu",
+				    n_chains, job->patterns.n_chains);
 	if (n_chains > job->circuit.n_flops)
-		return diag_fail(diag, CLI_USAGE, "--chains %zu is more than the %zu flip-flops",
-				 n_chains, job->circuit.n_flops);
+		return message_fail(msg, CLI_USAGE, "--chains %zu is more than the %zu flip-flops",
+				    n_chains, job->circuit.n_flops);
 	if (!job->patterns.n_chains)
 		patterns_stitch(&job->patterns, &job->circuit, n_chains ?: 1);
 	return 0;
@@ -85,23 +85,25 @@ static void cover_faults(struct netlist_job *job, struct fault_coverage *coverag
 			     100);
 }
 
-static int get_patterns(struct netlist_job *job, struct fault_coverage *coverage, struct diag *diag)
+static int get_patterns(struct netlist_job *job, struct fault_coverage *coverage,
+			struct message *msg)
 {
 	const char *from = cli_text(job->cli, "patterns", NULL);
 	const char *to = cli_text(job->cli, "write-patterns", NULL);
 	int err = 0;
 
 	if (from)
-		err = patterns_load(&job->patterns, &job->circuit, from, job->seed, diag);
-	err = err ?: lay_chains(job, diag);
+		err = patterns_load(&job->patterns, &job->circuit, from, job->seed, msg);
+	err = err ?: lay_chains(job, msg);
 	if (err)
 		return err;
 	cover_faults(job, coverage);
 	if (!job->patterns.vectors.n)
-		return diag_fail(diag, -EINVAL, "%s: no fault can be detected, so there is no test",
-				 job->design.netlist.file);
+		return message_fail(msg, -EINVAL,
+				    "%s: no fault can be detected, so there is no test",
+				    job->design.netlist.file);
 	patterns_respond(&job->patterns, &job->circuit);
-	return to ? patterns_save(&job->patterns, &job->circuit, to, diag) : 0;
+	return to ? patterns_save(&job->patterns, &job->circuit, to, msg) : 0;
 }
 
 static void describe_energy(const struct design *design, const struct scan_test *test)
@@ -115,19 +117,19 @@ static void describe_energy(const struct design *design, const struct scan_test 
 	     library->has_energy ? "" : "no ", library->has_leakage ? "" : "no ");
 }
 
-static int measure_energy(struct netlist_job *job, struct scan_test *test, struct diag *diag)
+static int measure_energy(struct netlist_job *job, struct scan_test *test, struct message *msg)
 {
 	const char *path = cli_text(job->cli, "activity", NULL);
-	struct draft draft;
+	struct memfile memfile;
 
 	energy_model_build(&job->energy, &job->design, &job->circuit);
 	activity_of_test(test->phases, &job->circuit, &job->energy, &job->patterns,
-			 path ? draft_open(&draft) : NULL);
+			 path ? memfile_open(&memfile) : NULL);
 	describe_energy(&job->design, test);
-	return path ? draft_save(&draft, NULL, path, diag) : 0;
+	return path ? memfile_save(&memfile, NULL, path, msg) : 0;
 }
 
-static int limit_power(const struct netlist_job *job, struct scan_test *test, struct diag *diag)
+static int limit_power(const struct netlist_job *job, struct scan_test *test, struct message *msg)
 {
 	const struct design *design = &job->design;
 	size_t n_cycles = (size_t)cli_number(job->cli, "functional-vectors", FUNCTIONAL_VECTORS);
@@ -142,14 +144,15 @@ static int limit_power(const struct netlist_job *job, struct scan_test *test, st
 		return 0;
 	peak_pj = activity_functional_pj(&job->circuit, &job->energy, n_cycles, job->seed);
 	if (!(peak_pj > 0))
-		return diag_fail(diag, CLI_USAGE, "random vectors switch no load; give --power-mw");
+		return message_fail(msg, CLI_USAGE,
+				    "random vectors switch no load; give --power-mw");
 	test->power_mw = peak_pj / period_ns + test->leakage_mw;
 	note("power limit: %.4g mW, the peak under %zu random vectors at %.4g MHz", test->power_mw,
 	     n_cycles, 1e3 / period_ns);
 	return 0;
 }
 
-static int time_paths(const struct netlist_job *job, struct scan_test *test, struct diag *diag)
+static int time_paths(const struct netlist_job *job, struct scan_test *test, struct message *msg)
 {
 	const struct design *design = &job->design;
 	const struct corner *nominal = &design->library.corners[design->nominal];
@@ -158,26 +161,26 @@ static int time_paths(const struct netlist_job *job, struct scan_test *test, str
 	test->nominal_v = nominal->voltage_v;
 	if (job->circuit.n_flops)
 		test->phases[PHASE_SHIFT].delay_share = corner_fit_shift_share(design);
-	return test->delay.n_knots ? 0 : corner_fit_delay(&test->delay, design, job->cli, diag);
+	return test->delay.n_knots ? 0 : corner_fit_delay(&test->delay, design, job->cli, msg);
 }
 
 int scan_test_from_netlist(struct scan_test *test, struct fault_coverage *coverage,
-			   const struct cli *cli, struct diag *diag)
+			   const struct cli *cli, struct message *msg)
 {
 	struct netlist_job job = { cli, (uint64_t)cli_number(cli, "seed", 1) };
-	int err = load_design(&job.design, cli, diag);
+	int err = load_design(&job.design, cli, msg);
 
 	if (err)
 		return err;
-	err = circuit_build(&job.circuit, &job.design.netlist, cli_list(cli, "hold"), diag);
+	err = circuit_build(&job.circuit, &job.design.netlist, cli_list(cli, "hold"), msg);
 	if (!err)
-		err = time_paths(&job, test, diag);
+		err = time_paths(&job, test, msg);
 	if (!err)
-		err = get_patterns(&job, coverage, diag);
+		err = get_patterns(&job, coverage, msg);
 	if (!err)
-		err = measure_energy(&job, test, diag);
+		err = measure_energy(&job, test, msg);
 	if (!err)
-		err = limit_power(&job, test, diag);
+		err = limit_power(&job, test, msg);
 	energy_model_free(&job.energy);
 	patterns_free(&job.patterns);
 	circuit_free(&job.circuit);

@@ -11,6 +11,6 @@
 
 /* A delay law that @test has already stays. */
 int scan_test_from_netlist(struct scan_test *test, struct fault_coverage *coverage,
-			   const struct cli *cli, struct diag *diag);
+			   const struct cli *cli, struct message *msg);
 
 #endif

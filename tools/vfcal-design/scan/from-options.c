@@ -77,7 +77,7 @@ static const char *first_present(const struct cli *cli, const struct option_rule
 	return NULL;
 }
 
-static int refuse_missing(const struct option_rule *rule, struct diag *diag)
+static int refuse_missing(const struct option_rule *rule, struct message *msg)
 {
 	char list[256] = "";
 
@@ -85,24 +85,24 @@ static int refuse_missing(const struct option_rule *rule, struct diag *diag)
 		snprintf(list + strlen(list), sizeof(list) - strlen(list), "%s%s%s",
 			 i ? " or " : "", dashes(rule->others[i]), rule->others[i]);
 	if (!rule->option)
-		return diag_fail(diag, CLI_USAGE, "missing %s", list);
-	return diag_fail(diag, CLI_USAGE, "%s%s needs %s", dashes(rule->option), rule->option,
-			 list);
+		return message_fail(msg, CLI_USAGE, "missing %s", list);
+	return message_fail(msg, CLI_USAGE, "%s%s needs %s", dashes(rule->option), rule->option,
+			    list);
 }
 
-int scan_options_check(const struct cli *cli, struct diag *diag)
+int scan_options_check(const struct cli *cli, struct message *msg)
 {
 	for (const struct option_rule *rule = excludes; rule < excludes + ARRAY_SIZE(excludes);
 	     rule++) {
 		const char *other = first_present(cli, rule);
 
 		if (other && present(cli, rule->option))
-			return diag_fail(diag, CLI_USAGE, "give %s%s or --%s, not both",
-					 dashes(rule->option), rule->option, other);
+			return message_fail(msg, CLI_USAGE, "give %s%s or --%s, not both",
+					    dashes(rule->option), rule->option, other);
 	}
 	for (size_t i = 0; i < ARRAY_SIZE(needs_one_of); i++)
 		if (present(cli, needs_one_of[i].option) && !first_present(cli, &needs_one_of[i]))
-			return refuse_missing(&needs_one_of[i], diag);
+			return refuse_missing(&needs_one_of[i], msg);
 	return 0;
 }
 
@@ -114,13 +114,13 @@ void scan_test_init(struct scan_test *test)
 		test->phases[i] = (struct test_phase){ NAN, NAN, 1 };
 }
 
-static int take_law(struct scan_test *test, const struct cli *cli, struct diag *diag)
+static int take_law(struct scan_test *test, const struct cli *cli, struct message *msg)
 {
 	double vth_v = cli_number(cli, "vth", NAN);
 
 	if (vth_v >= test->nominal_v)
-		return diag_fail(diag, CLI_USAGE, "--vth %g must be below --vdd %g", vth_v,
-				 test->nominal_v);
+		return message_fail(msg, CLI_USAGE, "--vth %g must be below --vdd %g", vth_v,
+				    test->nominal_v);
 	test->delay = (struct delay_law){
 		.k_ns = cli_number(cli, "k", NAN),
 		.vth_v = vth_v,
@@ -131,7 +131,7 @@ static int take_law(struct scan_test *test, const struct cli *cli, struct diag *
 	return 0;
 }
 
-static int take_supply(struct scan_test *test, const struct cli *cli, struct diag *diag)
+static int take_supply(struct scan_test *test, const struct cli *cli, struct message *msg)
 {
 	test->floor_v = cli_number(cli, "min-voltage", 0);
 	test->ceiling_v = cli_number(cli, "max-voltage", test->nominal_v);
@@ -139,24 +139,24 @@ static int take_supply(struct scan_test *test, const struct cli *cli, struct dia
 	test->droop_v = cli_number(cli, "droop-mv", 0) / 1e3;
 	test->tester_mhz = cli_number(cli, "tester-mhz", INFINITY);
 	if (test->floor_v > test->ceiling_v)
-		return diag_fail(diag, CLI_USAGE, "--min-voltage %g is above --%s %g",
-				 test->floor_v,
-				 cli_given(cli, "max-voltage") ? "max-voltage" : "vdd",
-				 test->ceiling_v);
+		return message_fail(msg, CLI_USAGE, "--min-voltage %g is above --%s %g",
+				    test->floor_v,
+				    cli_given(cli, "max-voltage") ? "max-voltage" : "vdd",
+				    test->ceiling_v);
 	if (scan_test_low_v(test) > test->ceiling_v)
-		return diag_fail(diag, CLI_USAGE,
-				 "--%s %g%s is below %g V, where the delay model begins",
-				 cli_given(cli, "max-voltage") ? "max-voltage" : "vdd",
-				 test->ceiling_v, test->droop_v ? " less --droop-mv" : "",
-				 test->delay.low_v);
+		return message_fail(msg, CLI_USAGE,
+				    "--%s %g%s is below %g V, where the delay model begins",
+				    cli_given(cli, "max-voltage") ? "max-voltage" : "vdd",
+				    test->ceiling_v, test->droop_v ? " less --droop-mv" : "",
+				    test->delay.low_v);
 	if (test->floor_v > scan_test_high_v(test))
-		return diag_fail(diag, CLI_USAGE,
-				 "--min-voltage %g is above %g V, where the delay model ends",
-				 test->floor_v, test->delay.high_v);
+		return message_fail(msg, CLI_USAGE,
+				    "--min-voltage %g is above %g V, where the delay model ends",
+				    test->floor_v, test->delay.high_v);
 	return 0;
 }
 
-static int take_power(struct scan_test *test, const struct cli *cli, struct diag *diag)
+static int take_power(struct scan_test *test, const struct cli *cli, struct message *msg)
 {
 	struct test_phase *shift = &test->phases[PHASE_SHIFT];
 	struct test_phase *capture = &test->phases[PHASE_CAPTURE];
@@ -167,9 +167,9 @@ static int take_power(struct scan_test *test, const struct cli *cli, struct diag
 	test->leakage_exponent = cli_number(cli, "leakage-exponent", test->leakage_exponent);
 	if (cli_given(cli, "test-period-ns")) {
 		if (test->leakage_mw >= test->power_mw)
-			return diag_fail(diag, CLI_USAGE,
-					 "--leakage-mw %g leaves nothing of --power-mw %g",
-					 test->leakage_mw, test->power_mw);
+			return message_fail(msg, CLI_USAGE,
+					    "--leakage-mw %g leaves nothing of --power-mw %g",
+					    test->leakage_mw, test->power_mw);
 		energy_pj = cli_number(cli, "test-period-ns", NAN) *
 			    (test->power_mw - test->leakage_mw);
 	}
@@ -183,15 +183,15 @@ static int take_power(struct scan_test *test, const struct cli *cli, struct diag
 	return 0;
 }
 
-static int take_cycles(struct scan_test *test, const struct cli *cli, struct diag *diag)
+static int take_cycles(struct scan_test *test, const struct cli *cli, struct message *msg)
 {
 	double n_flops = cli_number(cli, "flip-flops", NAN),
 	       n_chains = cli_number(cli, "chains", 1);
 	struct test_phase *shift = &test->phases[PHASE_SHIFT], *all = &test->phases[PHASE_ALL];
 
 	if (n_chains > n_flops)
-		return diag_fail(diag, CLI_USAGE, "--chains %g is more than --flip-flops %g",
-				 n_chains, n_flops);
+		return message_fail(msg, CLI_USAGE, "--chains %g is more than --flip-flops %g",
+				    n_chains, n_flops);
 	if (cli_given(cli, "vectors"))
 		scan_test_count(test, cli_number(cli, "vectors", NAN), ceil(n_flops / n_chains));
 	all->cycles = cli_number(cli, "cycles", all->cycles);
@@ -200,15 +200,15 @@ static int take_cycles(struct scan_test *test, const struct cli *cli, struct dia
 	return 0;
 }
 
-int scan_test_from_options(struct scan_test *test, const struct cli *cli, struct diag *diag)
+int scan_test_from_options(struct scan_test *test, const struct cli *cli, struct message *msg)
 {
 	int err = 0;
 
 	test->nominal_v = cli_number(cli, "vdd", test->nominal_v);
 	if (cli_given(cli, "k"))
-		err = take_law(test, cli, diag);
-	return err				    ?:
-		       take_supply(test, cli, diag) ?:
-		       take_power(test, cli, diag)  ?:
-						      take_cycles(test, cli, diag);
+		err = take_law(test, cli, msg);
+	return err				   ?:
+		       take_supply(test, cli, msg) ?:
+		       take_power(test, cli, msg)  ?:
+						     take_cycles(test, cli, msg);
 }

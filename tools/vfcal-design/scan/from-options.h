@@ -10,12 +10,12 @@
 #include "vfcal-design/scan/optimum.h"
 
 /* Refuse options that contradict each other or are missing, before any slow work. */
-int scan_options_check(const struct cli *cli, struct diag *diag);
+int scan_options_check(const struct cli *cli, struct message *msg);
 
 /* The defaults: no leakage, no limit from tester or supply, and nothing else known. */
 void scan_test_init(struct scan_test *test);
 
 /* Take the alpha-power law, unless @test has a delay law, and all other figures. */
-int scan_test_from_options(struct scan_test *test, const struct cli *cli, struct diag *diag);
+int scan_test_from_options(struct scan_test *test, const struct cli *cli, struct message *msg);
 
 #endif

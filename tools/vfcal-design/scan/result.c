@@ -23,29 +23,30 @@ static const char *const voltage_limits[] = {
 	[VOLTAGE_RANGE] = "range", [VOLTAGE_STEP] = "step",
 };
 
-static void print_sources(struct report *report, const struct scan_result *result, size_t which)
+static void print_sources(struct table_writer *writer, const struct scan_result *result,
+			  size_t which)
 {
 	const struct fault_coverage *coverage = &result->coverage;
 	const struct scan_test *test = result->test;
 	bool fitted = test->delay.k_ns;
 
-	report_number(report, coverage->n_vectors);
-	report_number(report, coverage->n_faults);
-	report_number(report, coverage->n_detected);
-	report_number(report, coverage->n_redundant);
-	report_number(report,
-		      100.0 * coverage->n_detected / (coverage->n_faults - coverage->n_redundant));
-	report_number(report, test->phases[which].energy_pj);
-	report_number(report, test->power_mw);
-	report_number(report, test->leakage_mw);
-	report_number(report,
-		      scan_test_periods(test, &test->phases[which], test->nominal_v).delay_ns);
-	report_number(report, fitted ? test->delay.k_ns : NAN);
-	report_number(report, fitted ? test->delay.vth_v : NAN);
-	report_number(report, fitted ? test->delay.alpha : NAN);
+	table_put_number(writer, coverage->n_vectors);
+	table_put_number(writer, coverage->n_faults);
+	table_put_number(writer, coverage->n_detected);
+	table_put_number(writer, coverage->n_redundant);
+	table_put_number(writer, 100.0 * coverage->n_detected /
+					 (coverage->n_faults - coverage->n_redundant));
+	table_put_number(writer, test->phases[which].energy_pj);
+	table_put_number(writer, test->power_mw);
+	table_put_number(writer, test->leakage_mw);
+	table_put_number(writer,
+			 scan_test_periods(test, &test->phases[which], test->nominal_v).delay_ns);
+	table_put_number(writer, fitted ? test->delay.k_ns : NAN);
+	table_put_number(writer, fitted ? test->delay.vth_v : NAN);
+	table_put_number(writer, fitted ? test->delay.alpha : NAN);
 }
 
-static void print_phase(struct report *report, const struct scan_result *result, size_t which)
+static void print_phase(struct table_writer *writer, const struct scan_result *result, size_t which)
 {
 	const struct scan_test *test = result->test;
 	const struct test_phase *phase = &test->phases[which];
@@ -55,29 +56,29 @@ static void print_phase(struct report *report, const struct scan_result *result,
 
 	if (isinf(nominal_ns))
 		nominal_ns = NAN;
-	report_number(report, optimum->voltage_v);
-	report_number(report, 1e3 / best.clock_ns);
-	report_number(report, phase->cycles * best.clock_ns / 1e3);
-	report_number(report, 100 * (1 - best.clock_ns / nominal_ns));
-	report_text(report, clock_limits[periods_limit(&best)]);
-	report_text(report, voltage_limits[optimum->limit]);
-	report_text(report, phase_names[which]);
-	report_number(report, phase->cycles);
-	report_number(report, 1e3 / nominal_ns);
-	report_number(report, phase->cycles * nominal_ns / 1e3);
+	table_put_number(writer, optimum->voltage_v);
+	table_put_number(writer, 1e3 / best.clock_ns);
+	table_put_number(writer, phase->cycles * best.clock_ns / 1e3);
+	table_put_number(writer, 100 * (1 - best.clock_ns / nominal_ns));
+	table_put_text(writer, clock_limits[periods_limit(&best)]);
+	table_put_text(writer, voltage_limits[optimum->limit]);
+	table_put_text(writer, phase_names[which]);
+	table_put_number(writer, phase->cycles);
+	table_put_number(writer, 1e3 / nominal_ns);
+	table_put_number(writer, phase->cycles * nominal_ns / 1e3);
 }
 
 void scan_result_print(const struct scan_result *result, enum format format)
 {
 	bool brief = format == FORMAT_TEXT;
-	const struct report_column columns[] = {
+	const struct table_column columns[] = {
 		{ "voltage_v", brief && !result->test->step_v ? 3 : FINE_DECIMALS },
 		{ "frequency_mhz", brief ? 1 : FINE_DECIMALS },
 		{ "test_time_us", brief ? 3 : FINE_DECIMALS },
 		{ "reduction_pct", brief ? 1 : 3 },
-		{ "limit", REPORT_TEXT },
-		{ "voltage_limit", REPORT_TEXT },
-		{ "phase", REPORT_TEXT },
+		{ "limit", COLUMN_TEXT },
+		{ "voltage_limit", COLUMN_TEXT },
+		{ "phase", COLUMN_TEXT },
 		{ "cycles", 0 },
 		{ "nominal_mhz", brief ? 1 : FINE_DECIMALS },
 		{ "nominal_time_us", brief ? 3 : FINE_DECIMALS },
@@ -96,15 +97,15 @@ void scan_result_print(const struct scan_result *result, enum format format)
 	};
 	/* In text format, a netlist's figures are notes on standard error instead. */
 	bool wide = result->coverage.n_vectors && !brief;
-	struct report *report = report_open(stdout, format, columns,
-					    wide ? ARRAY_SIZE(columns) : N_FIGURE_COLUMNS);
+	struct table_writer *writer = table_open(stdout, format, columns,
+						 wide ? ARRAY_SIZE(columns) : N_FIGURE_COLUMNS);
 
 	for (size_t i = 0; i < scan_result_phases(result); i++) {
-		print_phase(report, result, i);
+		print_phase(writer, result, i);
 		if (wide)
-			print_sources(report, result, i);
+			print_sources(writer, result, i);
 	}
-	report_close(report);
+	table_close(writer);
 }
 
 size_t scan_result_voltages(const struct scan_result *result, double **voltages_v)
@@ -124,7 +125,7 @@ size_t scan_result_voltages(const struct scan_result *result, double **voltages_
 	return sort_unique(at, n);
 }
 
-static void print_point(struct report *report, const struct scan_test *test, size_t which,
+static void print_point(struct table_writer *writer, const struct scan_test *test, size_t which,
 			double voltage_v)
 {
 	const struct test_phase *phase = &test->phases[which];
@@ -132,33 +133,33 @@ static void print_point(struct report *report, const struct scan_test *test, siz
 
 	if (isinf(periods.clock_ns))
 		return;
-	report_number(report, voltage_v);
-	report_number(report, 1e3 / periods.clock_ns);
-	report_number(report, phase->cycles * periods.clock_ns / 1e3);
-	report_number(report, periods.power_ns);
-	report_number(report, periods.delay_ns);
-	report_text(report, clock_limits[periods_limit(&periods)]);
-	report_text(report, phase_names[which]);
+	table_put_number(writer, voltage_v);
+	table_put_number(writer, 1e3 / periods.clock_ns);
+	table_put_number(writer, phase->cycles * periods.clock_ns / 1e3);
+	table_put_number(writer, periods.power_ns);
+	table_put_number(writer, periods.delay_ns);
+	table_put_text(writer, clock_limits[periods_limit(&periods)]);
+	table_put_text(writer, phase_names[which]);
 }
 
 void scan_result_print_curve(const struct scan_result *result, FILE *out, enum format format)
 {
-	static const struct report_column columns[] = {
+	static const struct table_column columns[] = {
 		{ "voltage_v", FINE_DECIMALS },
 		{ "frequency_mhz", FINE_DECIMALS },
 		{ "test_time_us", FINE_DECIMALS },
 		{ "power_period_ns", FINE_DECIMALS },
 		{ "delay_period_ns", FINE_DECIMALS },
-		{ "limit", REPORT_TEXT },
-		{ "phase", REPORT_TEXT },
+		{ "limit", COLUMN_TEXT },
+		{ "phase", COLUMN_TEXT },
 	};
-	struct report *report = report_open(out, format, columns, ARRAY_SIZE(columns));
+	struct table_writer *writer = table_open(out, format, columns, ARRAY_SIZE(columns));
 	double *voltages_v;
 	size_t n = scan_result_voltages(result, &voltages_v);
 
 	for (size_t which = 0; which < scan_result_phases(result); which++)
 		for (size_t i = 0; i < n; i++)
-			print_point(report, result->test, which, voltages_v[i]);
-	report_close(report);
+			print_point(writer, result->test, which, voltages_v[i]);
+	table_close(writer);
 	free(voltages_v);
 }

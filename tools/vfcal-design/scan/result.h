@@ -32,6 +32,6 @@ void scan_result_print(const struct scan_result *result, enum format format);
 size_t scan_result_voltages(const struct scan_result *result, double **voltages_v);
 void scan_result_print_curve(const struct scan_result *result, FILE *out, enum format format);
 
-int scan_result_plot(const struct scan_result *result, const char *path, struct diag *diag);
+int scan_result_plot(const struct scan_result *result, const char *path, struct message *msg);
 
 #endif

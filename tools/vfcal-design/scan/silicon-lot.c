@@ -55,17 +55,18 @@ static double period_ns(const struct profile *profile, const struct axis *temper
 }
 
 int silicon_from_lot(struct delay_law *law, const struct profile *profile, double share,
-		     double temperature_c, struct diag *diag)
+		     double temperature_c, struct message *msg)
 {
 	const struct axis *volts = &profile->grid.voltage_v,
 			  *degrees = &profile->grid.temperature_c;
 	const struct axis given = { 1, &temperature_c };
 
 	if (!profile->logs[VALUE_FMAX])
-		return diag_fail(diag, -EINVAL, "the profile's lot has no fmax_mhz");
+		return message_fail(msg, -EINVAL, "the profile's lot has no fmax_mhz");
 	if (temperature_c < axis_low(degrees) || temperature_c > axis_high(degrees))
-		return diag_fail(diag, -ERANGE, "--temperature %g is outside the lot's %g to %g C",
-				 temperature_c, axis_low(degrees), axis_high(degrees));
+		return message_fail(msg, -ERANGE,
+				    "--temperature %g is outside the lot's %g to %g C",
+				    temperature_c, axis_low(degrees), axis_high(degrees));
 	*law = (struct delay_law){ .low_v = axis_low(volts), .high_v = axis_high(volts) };
 	for (size_t i = 0; i <= (volts->n - 1) * KNOTS_PER_SEGMENT; i++) {
 		const double *at = &volts->at[i / KNOTS_PER_SEGMENT];

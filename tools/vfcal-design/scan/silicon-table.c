@@ -23,46 +23,43 @@ struct chip_curve {
 	struct chip_curve_point *points;
 };
 
-static int read_point(struct chip_curve *curve, struct sheet *sheet, struct diag *diag)
+static int read_point(struct chip_curve *curve, struct csv_reader *csv, struct message *msg)
 {
 	struct chip_curve_point point;
 	int err;
 
-	err = sheet_required(sheet, sheet_find(sheet, "voltage_v"), &point.voltage_v, diag);
+	err = csv_required(csv, csv_find(csv, "voltage_v"), &point.voltage_v, msg);
 	if (!err)
-		err = sheet_number(sheet, sheet_find(sheet, curve->column), &point.frequency_mhz,
-				   diag);
+		err = csv_number(csv, csv_find(csv, curve->column), &point.frequency_mhz, msg);
 	if (!err)
-		err = sheet_number(sheet, sheet_find(sheet, "age_years"), &point.age_years, diag);
+		err = csv_number(csv, csv_find(csv, "age_years"), &point.age_years, msg);
 	point.temperature_c = NAN;
-	if (!err && sheet_find(sheet, "temperature_c") >= 0)
-		err = sheet_required(sheet, sheet_find(sheet, "temperature_c"),
-				     &point.temperature_c, diag);
+	if (!err && csv_find(csv, "temperature_c") >= 0)
+		err = csv_required(csv, csv_find(csv, "temperature_c"), &point.temperature_c, msg);
 	if (err)
 		return err;
 	if (curve->n == MAX_POINTS)
-		return sheet_fail(sheet, -1, diag, "more than %d rows for one chip", MAX_POINTS);
+		return csv_fail(csv, -1, msg, "more than %d rows for one chip", MAX_POINTS);
 	curve->points = xgrow(curve->points, curve->n, sizeof(point));
 	curve->points[curve->n++] = point;
 	return 0;
 }
 
-static int read_points(struct chip_curve *curve, struct sheet *sheet, bool chosen,
-		       struct diag *diag)
+static int read_points(struct chip_curve *curve, struct csv_reader *csv, bool chosen,
+		       struct message *msg)
 {
-	int chip = sheet_find(sheet, "chip"), err;
+	int chip = csv_find(csv, "chip"), err;
 
-	curve->column = sheet_find(sheet, "safe_mhz") >= 0 ? "safe_mhz" : "fmax_mhz";
-	if (sheet_find(sheet, curve->column) < 0)
-		return sheet_fail(sheet, -1, diag, "no column safe_mhz or fmax_mhz");
-	while ((err = sheet_next(sheet, diag)) > 0) {
+	curve->column = csv_find(csv, "safe_mhz") >= 0 ? "safe_mhz" : "fmax_mhz";
+	if (csv_find(csv, curve->column) < 0)
+		return csv_fail(csv, -1, msg, "no column safe_mhz or fmax_mhz");
+	while ((err = csv_next(csv, msg)) > 0) {
 		if (!curve->chip)
-			curve->chip = xstrdup(sheet_text(sheet, chip));
-		if (!strcmp(curve->chip, sheet_text(sheet, chip)))
-			err = read_point(curve, sheet, diag);
+			curve->chip = xstrdup(csv_text(csv, chip));
+		if (!strcmp(curve->chip, csv_text(csv, chip)))
+			err = read_point(curve, csv, msg);
 		else if (!chosen)
-			err = sheet_fail(sheet, chip, diag,
-					 "a second chip; choose one with --chip");
+			err = csv_fail(csv, chip, msg, "a second chip; choose one with --chip");
 		if (err < 0)
 			break;
 	}
@@ -84,7 +81,7 @@ static void keep_youngest(struct chip_curve *curve)
 }
 
 /* Keep the rows at @temperature_c, or else at its neighbours on both sides. */
-static int keep_near(struct chip_curve *curve, double temperature_c, struct diag *diag)
+static int keep_near(struct chip_curve *curve, double temperature_c, struct message *msg)
 {
 	double below_c = NAN, above_c = NAN;
 	size_t kept = 0;
@@ -96,8 +93,8 @@ static int keep_near(struct chip_curve *curve, double temperature_c, struct diag
 		above_c = row_c >= temperature_c ? fmin(above_c, row_c) : above_c;
 	}
 	if (isnan(below_c) || isnan(above_c))
-		return diag_fail(diag, -ERANGE, "no rows on both sides of --temperature %g",
-				 temperature_c);
+		return message_fail(msg, -ERANGE, "no rows on both sides of --temperature %g",
+				    temperature_c);
 	for (size_t i = 0; i < curve->n; i++)
 		if (curve->points[i].temperature_c == below_c ||
 		    curve->points[i].temperature_c == above_c)
@@ -157,47 +154,47 @@ static void pin_voltages(struct delay_law *law, const struct chip_curve *curve)
 }
 
 static int make_law(struct delay_law *law, struct chip_curve *curve, double temperature_c,
-		    struct diag *diag)
+		    struct message *msg)
 {
 	int err;
 
 	if (!curve->n)
-		return diag_fail(diag, -EINVAL, "no rows%s%.100s",
-				 curve->chip ? " for --chip " : "", curve->chip ?: "");
+		return message_fail(msg, -EINVAL, "no rows%s%.100s",
+				    curve->chip ? " for --chip " : "", curve->chip ?: "");
 	keep_youngest(curve);
-	err = isnan(temperature_c) ? 0 : keep_near(curve, temperature_c, diag);
+	err = isnan(temperature_c) ? 0 : keep_near(curve, temperature_c, msg);
 	if (err)
 		return err;
 	qsort(curve->points, curve->n, sizeof(struct chip_curve_point), by_voltage);
 	pin_voltages(law, curve);
 	if (law->n_knots < 2)
-		return diag_fail(diag, -EINVAL,
-				 "needs %s at two voltages or more, each at every temperature",
-				 curve->column);
+		return message_fail(msg, -EINVAL,
+				    "needs %s at two voltages or more, each at every temperature",
+				    curve->column);
 	return 0;
 }
 
 int silicon_from_table(struct delay_law *law, const char *path, const char *chip,
-		       double temperature_c, const char **column, struct diag *diag)
+		       double temperature_c, const char **column, struct message *msg)
 {
 	static const char *const required[] = { "voltage_v", NULL };
 	struct chip_curve curve = {};
-	struct sheet *sheet;
+	struct csv_reader *csv;
 	int err;
 
 	*law = (struct delay_law){};
-	err = sheet_open(&sheet, path, required, diag);
+	err = csv_open(&csv, path, required, msg);
 	if (err)
 		return err;
 	curve.chip = chip ? xstrdup(chip) : NULL;
-	err = read_points(&curve, sheet, chip, diag);
+	err = read_points(&curve, csv, chip, msg);
 	if (!err) {
-		err = make_law(law, &curve, temperature_c, diag);
+		err = make_law(law, &curve, temperature_c, msg);
 		if (err)
-			diag_prefix(diag, sheet_name(sheet));
+			message_prefix(msg, csv_file_name(csv));
 	}
 	*column = curve.column;
-	sheet_close(sheet);
+	csv_close(csv);
 	free(curve.points);
 	free(curve.chip);
 	return err;

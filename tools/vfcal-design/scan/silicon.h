@@ -16,10 +16,10 @@
 
 /* The period that @share of the chips made like the profile's lot meet. */
 int silicon_from_lot(struct delay_law *law, const struct profile *profile, double share,
-		     double temperature_c, struct diag *diag);
+		     double temperature_c, struct message *msg);
 
 /* The same for one @chip; NULL if the file has only one. Sets the @column that it used. */
 int silicon_from_table(struct delay_law *law, const char *path, const char *chip,
-		       double temperature_c, const char **column, struct diag *diag);
+		       double temperature_c, const char **column, struct message *msg);
 
 #endif

@@ -4,48 +4,48 @@
 #include <string.h>
 
 int csv_read(const char *path, const char *const *names, csv_row_fn *take, void *context,
-	     struct diag *diag)
+	     struct message *msg)
 {
 	int columns[CSV_MAX_COLUMNS], err;
-	struct sheet *sheet;
+	struct csv_reader *csv;
 	size_t n_rows = 0;
 
-	err = sheet_open(&sheet, path, names, diag);
+	err = csv_open(&csv, path, names, msg);
 	if (err)
 		return err;
 	for (size_t i = 0; names[i]; i++)
-		columns[i] = sheet_find(sheet, names[i]);
-	while ((err = sheet_next(sheet, diag)) > 0 && !(err = take(context, sheet, columns, diag)))
+		columns[i] = csv_find(csv, names[i]);
+	while ((err = csv_next(csv, msg)) > 0 && !(err = take(context, csv, columns, msg)))
 		n_rows++;
 	if (!err && !n_rows)
-		err = sheet_fail(sheet, -1, diag, "no rows follow the header");
-	sheet_close(sheet);
+		err = csv_fail(csv, -1, msg, "no rows follow the header");
+	csv_close(csv);
 	return err;
 }
 
-const char *unescaped_text(const struct sheet *sheet, int column)
+const char *unescaped_text(const struct csv_reader *csv, int column)
 {
-	const char *text = sheet_text(sheet, column);
+	const char *text = csv_text(csv, column);
 
 	return text + (text[0] == '\'' && text[1] && strchr("=+-@", text[1]));
 }
 
-int unescaped_name(struct sheet *sheet, int column, const char **name, struct diag *diag)
+int unescaped_name(struct csv_reader *csv, int column, const char **name, struct message *msg)
 {
-	*name = unescaped_text(sheet, column);
-	return **name ? 0 : sheet_fail(sheet, column, diag, "every row needs a name here");
+	*name = unescaped_text(csv, column);
+	return **name ? 0 : csv_fail(csv, column, msg, "every row needs a name here");
 }
 
-struct report *output_file_open(struct output_file *file, const struct report_column *columns,
-				size_t n)
+struct table_writer *output_file_open(struct output_file *file, const struct table_column *columns,
+				      size_t n)
 {
-	file->report = report_open(draft_open(&file->draft), FORMAT_CSV, columns, n);
-	return file->report;
+	file->writer = table_open(memfile_open(&file->memfile), FORMAT_CSV, columns, n);
+	return file->writer;
 }
 
 int output_file_save(struct output_file *file, const char *folder, const char *name,
-		     struct diag *diag)
+		     struct message *msg)
 {
-	report_close(file->report);
-	return draft_save(&file->draft, folder, name, diag);
+	table_close(file->writer);
+	return memfile_save(&file->memfile, folder, name, msg);
 }

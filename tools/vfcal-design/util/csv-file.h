@@ -13,27 +13,28 @@
 #define CSV_MAX_COLUMNS 8
 
 /* @columns holds the place of each name that csv_read() was given. */
-typedef int csv_row_fn(void *context, struct sheet *sheet, const int *columns, struct diag *diag);
+typedef int csv_row_fn(void *context, struct csv_reader *csv, const int *columns,
+		       struct message *msg);
 
 /* @names ends with NULL. A file with no rows is an error. */
 int csv_read(const char *path, const char *const *names, csv_row_fn *take, void *context,
-	     struct diag *diag);
+	     struct message *msg);
 
 /* A cell, without the quote that our reports put before what looks like a formula. */
-const char *unescaped_text(const struct sheet *sheet, int column);
+const char *unescaped_text(const struct csv_reader *csv, int column);
 /* The same, but it must not be empty. */
-int unescaped_name(struct sheet *sheet, int column, const char **name, struct diag *diag);
+int unescaped_name(struct csv_reader *csv, int column, const char **name, struct message *msg);
 
 /* A file that is drafted in memory, and replaces the old one only when it is whole. */
 struct output_file {
-	struct report *report;
-	struct draft draft;
+	struct table_writer *writer;
+	struct memfile memfile;
 };
 
-struct report *output_file_open(struct output_file *file, const struct report_column *columns,
-				size_t n);
+struct table_writer *output_file_open(struct output_file *file, const struct table_column *columns,
+				      size_t n);
 /* @folder may be NULL. */
 int output_file_save(struct output_file *file, const char *folder, const char *name,
-		     struct diag *diag);
+		     struct message *msg);
 
 #endif

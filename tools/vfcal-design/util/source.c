@@ -10,25 +10,25 @@
 
 #include "base/util.h"
 
-void source_vset_error(struct diag *diag, const char *file, unsigned int line, const char *format,
+void source_vset_error(struct message *msg, const char *file, unsigned int line, const char *format,
 		       va_list args)
 {
-	char cause[sizeof(diag->text)];
+	char cause[sizeof(msg->text)];
 
 	vsnprintf(cause, sizeof(cause), format, args);
 	if (line)
-		diag_set(diag, "%s:%u: %s", file, line, cause);
+		message_set(msg, "%s:%u: %s", file, line, cause);
 	else
-		diag_set(diag, "%s: %s", file, cause);
+		message_set(msg, "%s: %s", file, cause);
 }
 
-void source_set_error(struct diag *diag, const char *file, unsigned int line, const char *format,
+void source_set_error(struct message *msg, const char *file, unsigned int line, const char *format,
 		      ...)
 {
 	va_list args;
 
 	va_start(args, format);
-	source_vset_error(diag, file, line, format, args);
+	source_vset_error(msg, file, line, format, args);
 	va_end(args);
 }
 
@@ -41,14 +41,14 @@ bool source_is(const char *path, const char *suffix)
 	return length >= n && !strncasecmp(path + length - n, suffix, n);
 }
 
-static int read_bytes(const char *path, char **data, size_t *n, struct diag *diag)
+static int read_bytes(const char *path, char **data, size_t *n, struct message *msg)
 {
 	gzFile file = gzopen(path, "rbe");
 	size_t room = 1 << 15;
 	int got, state, err = 0;
 
 	if (!file)
-		return diag_errno(diag, path);
+		return message_errno(msg, path);
 	do {
 		room = 2 * room > SOURCE_MAX_BYTES ? SOURCE_MAX_BYTES + 1 : 2 * room;
 		*data = xreallocarray(*data, room + 1, 1);
@@ -58,17 +58,16 @@ static int read_bytes(const char *path, char **data, size_t *n, struct diag *dia
 
 	gzerror(file, &state);
 	if (state == Z_ERRNO)
-		err = diag_errno(diag, path);
+		err = message_errno(msg, path);
 	else if (state != Z_OK)
-		err = source_fail(diag, path, 0, "the gzip data is damaged or cut short");
+		err = source_fail(msg, path, 0, "the gzip data is damaged or cut short");
 	else if (*n > SOURCE_MAX_BYTES)
-		err = source_fail(diag, path, 0, "more than %d MiB of text",
-				  SOURCE_MAX_BYTES >> 20);
+		err = source_fail(msg, path, 0, "more than %d MiB of text", SOURCE_MAX_BYTES >> 20);
 	gzclose(file);
 	return err;
 }
 
-static int from_utf16(const char *path, char **data, size_t *n, struct diag *diag)
+static int from_utf16(const char *path, char **data, size_t *n, struct message *msg)
 {
 	iconv_t converter = iconv_open("UTF-8", "UTF-16");
 	size_t left = *n, room = 2 * *n;
@@ -82,10 +81,10 @@ static int from_utf16(const char *path, char **data, size_t *n, struct diag *dia
 	free(*data);
 	*data = text;
 	*n = out - text;
-	return ok ? 0 : source_fail(diag, path, 0, "damaged UTF-16; save it as UTF-8");
+	return ok ? 0 : source_fail(msg, path, 0, "damaged UTF-16; save it as UTF-8");
 }
 
-static int tidy(const char *path, char *text, size_t n, struct diag *diag)
+static int tidy(const char *path, char *text, size_t n, struct message *msg)
 {
 	size_t i = n >= 3 && !memcmp(text, "\xef\xbb\xbf", 3) ? 3 : 0;
 	unsigned int line = 1;
@@ -96,7 +95,7 @@ static int tidy(const char *path, char *text, size_t n, struct diag *diag)
 	n -= n && text[n - 1] == '\x1a';
 	for (; i < n; i++) {
 		if (!text[i])
-			return source_fail(diag, path, line, "a NUL byte; this is not a text file");
+			return source_fail(msg, path, line, "a NUL byte; this is not a text file");
 		if (text[i] == '\r' && text[i + 1] == '\n')
 			continue;
 		*out = text[i] == '\r' ? '\n' : text[i];
@@ -106,16 +105,16 @@ static int tidy(const char *path, char *text, size_t n, struct diag *diag)
 	return 0;
 }
 
-int source_read(const char *path, char **text, struct diag *diag)
+int source_read(const char *path, char **text, struct message *msg)
 {
 	char *data = xcalloc(1, 1);
 	size_t n = 0;
-	int err = read_bytes(path, &data, &n, diag);
+	int err = read_bytes(path, &data, &n, msg);
 
 	if (!err && n >= 2 && (!memcmp(data, "\xff\xfe", 2) || !memcmp(data, "\xfe\xff", 2)))
-		err = from_utf16(path, &data, &n, diag);
+		err = from_utf16(path, &data, &n, msg);
 	if (!err)
-		err = tidy(path, data, n, diag);
+		err = tidy(path, data, n, msg);
 	if (err)
 		free(data);
 	else

@@ -15,7 +15,7 @@
 #define SOURCE_MAX_BYTES (512 << 20)
 
 /* @text has '\n' for line ends and no NUL before its end. The caller frees it. */
-int source_read(const char *path, char **text, struct diag *diag);
+int source_read(const char *path, char **text, struct message *msg);
 
 /* Whether @path ends in @suffix, in either case, with or without ".gz". */
 bool source_is(const char *path, const char *suffix);
@@ -27,9 +27,9 @@ static inline void source_advance(const char **at, unsigned int *line, const cha
 		*line += **at == '\n';
 }
 
-void source_vset_error(struct diag *diag, const char *file, unsigned int line, const char *format,
+void source_vset_error(struct message *msg, const char *file, unsigned int line, const char *format,
 		       va_list args) __attribute__((format(printf, 4, 0)));
-void source_set_error(struct diag *diag, const char *file, unsigned int line, const char *format,
+void source_set_error(struct message *msg, const char *file, unsigned int line, const char *format,
 		      ...) __attribute__((format(printf, 4, 5)));
 /* Set "file:line: message", without the line if that is 0. */
 #define source_fail(...) (source_set_error(__VA_ARGS__), -EINVAL)

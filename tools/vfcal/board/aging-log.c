@@ -30,43 +30,43 @@ static void take_chip(struct aging_view *view, const struct chip_rows *chip,
 	board_aging_free(&aging);
 }
 
-static int take_chips(const struct cli *cli, struct chips *chips, struct diag *diag)
+static int take_chips(const struct cli *cli, struct chip_reader *chips, struct message *msg)
 {
-	const struct chips_facts *facts = chips_facts(chips);
+	const struct chip_reader_info *info = chip_reader_info(chips);
 	struct aging_view view;
 	struct chip_rows chip;
 	int err;
 
 	/* Delays are corrected far better by their lot, so to leave it out is a slip. */
-	if (facts->has_column[VALUE_DELAY] || !facts->layout.n_paths)
-		return diag_fail(
-			diag, CLI_USAGE,
+	if (info->has_column[VALUE_DELAY] || !info->layout.n_paths)
+		return message_fail(
+			msg, CLI_USAGE,
 			"missing --profile; only a log with ro_path0_mhz and no delay_ps needs none");
 	aging_view_open(&view, cli);
-	view.time_unit_s = facts->time_unit_s;
-	while ((err = chips_next(chips, &chip, diag)) > 0) {
-		take_chip(&view, &chip, &facts->layout);
+	view.time_unit_s = info->time_unit_s;
+	while ((err = chip_reader_next(chips, &chip, msg)) > 0) {
+		take_chip(&view, &chip, &info->layout);
 		/* That lets the reader drop them. */
-		while (chips_next_row(chips))
+		while (chip_reader_next_row(chips))
 			;
 	}
-	return aging_view_close(&view, err, diag);
+	return aging_view_close(&view, err, msg);
 }
 
-int ring_log_aging(const struct cli *cli, struct diag *diag)
+int ring_log_aging(const struct cli *cli, struct message *msg)
 {
 	static const char *const required[] = { "chip", NULL };
-	struct chips_options options = { .is_log = true };
-	struct chips *chips;
-	int err = field_check_outputs(cli, diag) ?: field_chips_options(cli, &options, diag);
+	struct chip_reader_options options = { .is_log = true };
+	struct chip_reader *chips;
+	int err = input_check_outputs(cli, msg) ?: input_reader_options(cli, &options, msg);
 
 	if (cli_given(cli, "method") || cli_given(cli, "sensor-wear"))
-		return diag_fail(diag, CLI_USAGE, "missing --profile");
+		return message_fail(msg, CLI_USAGE, "missing --profile");
 	if (!err)
-		err = chips_open(&chips, cli->operands.words[0], required, &options, diag);
+		err = chip_reader_open(&chips, cli->operands.words[0], required, &options, msg);
 	if (err)
 		return err;
-	err = take_chips(cli, chips, diag);
-	chips_close(chips);
+	err = take_chips(cli, chips, msg);
+	chip_reader_close(chips);
 	return err;
 }

@@ -7,70 +7,70 @@
 #include "vfcal/board/aging.h"
 #include "vfcal/input.h"
 
-static const struct report_column row_columns[] = {
-	{ "chip", REPORT_TEXT }, { "time", REPORT_TEXT }, { "voltage_v", 4 },
+static const struct table_column row_columns[] = {
+	{ "chip", COLUMN_TEXT }, { "time", COLUMN_TEXT }, { "voltage_v", 4 },
 	{ "temperature_c", 1 },	 { "corrected_ps", 1 },	  { "aging_ps", 1 },
 	{ "raw_ps", 1 },	 { "wear_mv", 1 },
 };
 
 #define N_FORECAST_COLUMNS 3
 
-static const struct report_column summary_columns[] = {
-	{ "chip", REPORT_TEXT },
+static const struct table_column summary_columns[] = {
+	{ "chip", COLUMN_TEXT },
 	{ "aging_ps", 1 },
 	{ "low_ps", 1 },
 	{ "high_ps", 1 },
-	{ "verdict", REPORT_TEXT },
+	{ "verdict", COLUMN_TEXT },
 	{ "aging_pct", 3 },
 	{ "low_pct", 3 },
 	{ "high_pct", 3 },
 	{ "readings", 0 },
 	{ "days", 0 },
-	{ "runs_out", REPORT_TEXT },
-	{ "earliest", REPORT_TEXT },
-	{ "latest", REPORT_TEXT },
+	{ "runs_out", COLUMN_TEXT },
+	{ "earliest", COLUMN_TEXT },
+	{ "latest", COLUMN_TEXT },
 };
 
 /* As the log gave it: a date, or a number in its own unit. */
 static void put_time(const struct aging_view *view, double time_s)
 {
 	if (view->time_unit_s)
-		report_number(view->report, time_s / view->time_unit_s);
+		table_put_number(view->writer, time_s / view->time_unit_s);
 	else
-		report_time(view->report, round(time_s));
+		table_put_time(view->writer, round(time_s));
 }
 
 static void put_rows(const struct aging_view *view, const struct board_aging *aging)
 {
-	struct report *report = view->report;
+	struct table_writer *writer = view->writer;
 
 	for (const struct record *record = aging->records; record < aging->records + aging->n;
 	     record++) {
-		report_text(report, aging->chip);
+		table_put_text(writer, aging->chip);
 		put_time(view, record->time_s);
-		report_number(report, record->voltage_v);
-		report_number(report, record->temperature_c);
-		report_number(report, record->corrected_ps);
-		report_number(report, record->aging_ps);
-		report_number(report, record->raw_ps);
-		report_number(report, 1e3 * record->wear_v);
+		table_put_number(writer, record->voltage_v);
+		table_put_number(writer, record->temperature_c);
+		table_put_number(writer, record->corrected_ps);
+		table_put_number(writer, record->aging_ps);
+		table_put_number(writer, record->raw_ps);
+		table_put_number(writer, 1e3 * record->wear_v);
 	}
 }
 
 static void put_summary(const struct aging_view *view, const struct board_aging *aging)
 {
-	struct report *report = view->report;
+	struct table_writer *writer = view->writer;
 	struct trend_range times;
 	const double figures_ps[] = { aging->aging_ps, aging->low_ps, aging->high_ps };
 
-	report_text(report, aging->chip);
+	table_put_text(writer, aging->chip);
 	for (size_t i = 0; i < ARRAY_SIZE(figures_ps); i++)
-		report_number(report, figures_ps[i]);
-	report_text(report, aging->verdict);
+		table_put_number(writer, figures_ps[i]);
+	table_put_text(writer, aging->verdict);
 	for (size_t i = 0; i < ARRAY_SIZE(figures_ps); i++)
-		report_number(report, 100 * figures_ps[i] / aging->start_ps);
-	report_number(report, (double)aging->n);
-	report_number(report, aging->n ? aging->records[aging->n - 1].watched_s / 86400 : 0);
+		table_put_number(writer, 100 * figures_ps[i] / aging->start_ps);
+	table_put_number(writer, (double)aging->n);
+	table_put_number(writer, aging->n ? aging->records[aging->n - 1].watched_s / 86400 : 0);
 	if (isnan(view->margin_ps))
 		return;
 	times = board_aging_forecast(aging, view->margin_ps);
@@ -119,8 +119,8 @@ void aging_view_open(struct aging_view *view, const struct cli *cli)
 
 	*view = (struct aging_view){ cli, margin_ps,
 				     cli_given(cli, "summary") || !isnan(margin_ps) };
-	view->report = view->summary ? cli_report(cli, summary_columns, n_columns) :
-				       cli_report(cli, row_columns, ARRAY_SIZE(row_columns));
+	view->writer = view->summary ? cli_table(cli, summary_columns, n_columns) :
+				       cli_table(cli, row_columns, ARRAY_SIZE(row_columns));
 	if (cli_given(cli, "plot"))
 		view->plot = plot_new("Aging", 2);
 }
@@ -132,22 +132,23 @@ void aging_view_add(struct aging_view *view, const struct board_aging *aging)
 		board_aging_draw(view->plot, aging);
 	view->n_chips++;
 	if (aging->note.text[0] && view->n_notes++ < MAX_BOARDS)
-		diag_set(&view->notes[view->n_notes - 1], "%s: %s", aging->chip, aging->note.text);
+		message_set(&view->notes[view->n_notes - 1], "%s: %s", aging->chip,
+			    aging->note.text);
 }
 
-int aging_view_close(struct aging_view *view, int err, struct diag *diag)
+int aging_view_close(struct aging_view *view, int err, struct message *msg)
 {
-	report_close(view->report);
+	table_close(view->writer);
 	for (size_t i = 0; !err && i < view->n_notes && i < MAX_BOARDS; i++)
-		field_warn("%s", view->notes[i].text);
+		input_warn("%s", view->notes[i].text);
 	if (!err && view->n_notes > MAX_BOARDS)
-		field_warn("and the like for %zu more chips", view->n_notes - MAX_BOARDS);
+		input_warn("and the like for %zu more chips", view->n_notes - MAX_BOARDS);
 	if (!view->plot)
 		return err;
 	if (!err && view->n_chips > MAX_BOARDS)
-		field_warn("the chart shows the first %d chips", MAX_BOARDS);
+		input_warn("the chart shows the first %d chips", MAX_BOARDS);
 	if (!err)
-		err = plot_save(view->plot, cli_text(view->cli, "plot", NULL), diag);
+		err = plot_save(view->plot, cli_text(view->cli, "plot", NULL), msg);
 	plot_free(view->plot);
 	return err;
 }

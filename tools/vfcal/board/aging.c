@@ -67,13 +67,13 @@ static void note_limits(struct board_aging *aging)
 	const struct drift *drift = &aging->drift;
 
 	if (!drift->learnt)
-		diag_set(
+		message_set(
 			&aging->note,
 			"still learning the board, from %zu readings over %.1f days; a verdict needs %d over %.0f days",
 			drift->n_used, drift->span_s / 86400, DRIFT_MIN_READINGS,
 			DRIFT_MIN_SPAN_S / 86400);
 	else if (isnan(drift->voltage_v + drift->temperature_c))
-		diag_set(
+		message_set(
 			&aging->note,
 			"the %s is not known, so a change in it looks like aging; see 'vfcal doctor'",
 			isnan(drift->voltage_v) ? "voltage" : "temperature");
@@ -81,7 +81,7 @@ static void note_limits(struct board_aging *aging)
 
 void board_aging_of_rings(struct board_aging *aging, const struct layout *layout)
 {
-	struct drift_reading *readings = rings_readings(aging->records, aging->n, layout);
+	struct drift_reading *readings = ring_periods(aging->records, aging->n, layout);
 	struct drift *drift = &aging->drift;
 
 	aging->of_rings = true;
@@ -115,7 +115,7 @@ static void of_self_test(struct board_aging *aging, const struct sample *fuses)
 	fit_trend(aging, fuses,
 		  &(struct trend_prior){ 1, SELF_TEST_NOISE, WEAR_SD, SELF_TEST_BIAS });
 	if (!aging->trend.n_shapes) {
-		diag_set(&aging->note, "no calibration had a profile; name one in " CONFIG_PATH);
+		message_set(&aging->note, "no calibration had a profile; name one in " CONFIG_PATH);
 		return;
 	}
 	aging->start_ps = exp(aging->trend.baseline);
@@ -129,16 +129,17 @@ static void of_self_test(struct board_aging *aging, const struct sample *fuses)
 	judge(aging);
 }
 
-int board_aging_find(struct board_aging *aging, struct link *link, size_t domain, struct diag *diag)
+int board_aging_find(struct board_aging *aging, struct session *session, size_t domain,
+		     struct message *msg)
 {
-	const struct snapshot *now = link_snapshot(link, domain);
+	const struct snapshot *now = session_snapshot(session, domain);
 	struct history *history;
 	int err;
 
 	*aging = (struct board_aging){ now->domain.chip_id };
-	err = link_history(link, &history, diag);
+	err = session_history(session, &history, msg);
 	if (!err)
-		err = history_records(history, &now->domain, &aging->records, &aging->n, diag);
+		err = history_records(history, &now->domain, &aging->records, &aging->n, msg);
 	if (err)
 		return err;
 	if (snapshot_ages_by_self_test(now))
@@ -166,31 +167,31 @@ void board_aging_free(struct board_aging *aging)
 	free(aging->trend_ps);
 }
 
-static int aging_link(const struct cli *cli, struct link *link, struct diag *diag)
+static int aging_session(const struct cli *cli, struct session *session, struct message *msg)
 {
 	struct board_aging agings[MAX_BOARDS] = {};
 	struct aging_view view;
-	int err = link_sift(link, link_measures, diag);
+	int err = session_filter(session, session_measures, msg);
 
-	for (size_t i = 0; !err && i < link_count(link); i++)
-		err = board_aging_find(&agings[i], link, i, diag);
+	for (size_t i = 0; !err && i < session_count(session); i++)
+		err = board_aging_find(&agings[i], session, i, msg);
 	if (!err) {
 		aging_view_open(&view, cli);
-		for (size_t i = 0; i < link_count(link); i++)
+		for (size_t i = 0; i < session_count(session); i++)
 			aging_view_add(&view, &agings[i]);
-		err = aging_view_close(&view, 0, diag);
+		err = aging_view_close(&view, 0, msg);
 	}
-	for (size_t i = 0; i < link_count(link); i++)
+	for (size_t i = 0; i < session_count(session); i++)
 		board_aging_free(&agings[i]);
 	return err;
 }
 
-int board_aging(const struct cli *cli, struct diag *diag)
+int board_aging(const struct cli *cli, struct message *msg)
 {
 	static const char *const of_files[] = { "method", "sensor-wear", "date-order", "map" };
 
 	for (size_t i = 0; i < ARRAY_SIZE(of_files); i++)
 		if (cli_given(cli, of_files[i]))
-			return diag_fail(diag, CLI_USAGE, "--%s needs LOG", of_files[i]);
-	return link_with(cli, aging_link, diag);
+			return message_fail(msg, CLI_USAGE, "--%s needs LOG", of_files[i]);
+	return session_run(cli, aging_session, msg);
 }

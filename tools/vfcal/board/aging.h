@@ -19,14 +19,14 @@ struct board_aging {
 	/* From the fuses, or with none from the first reading, to the last reading; with 95 %. */
 	double start_ps, aging_ps, low_ps, high_ps;
 	const char *verdict; /* "aging" or "undetected" */
-	struct diag note; /* what limits the verdict; or empty */
+	struct message note; /* what limits the verdict; or empty */
 	struct drift drift; /* of rings only */
 	struct trend trend; /* of the logarithm of corrected delay, over years watched */
 };
 
 /* Free it whatever the result. A history with no records for @domain gives n = 0. */
-int board_aging_find(struct board_aging *aging, struct link *link, size_t domain,
-		     struct diag *diag);
+int board_aging_find(struct board_aging *aging, struct session *session, size_t domain,
+		     struct message *msg);
 void board_aging_free(struct board_aging *aging);
 
 /* As trend_forecast(), in seconds since 1970. */
@@ -43,15 +43,15 @@ struct aging_view {
 	double margin_ps;
 	bool summary;
 	double time_unit_s; /* 0 prints dates */
-	struct report *report;
+	struct table_writer *writer;
 	struct plot *plot;
 	size_t n_chips, n_notes;
-	struct diag notes[MAX_BOARDS];
+	struct message notes[MAX_BOARDS];
 };
 
 void aging_view_open(struct aging_view *view, const struct cli *cli);
 void aging_view_add(struct aging_view *view, const struct board_aging *aging);
 /* Unless @err is set, give the notes and save the chart. Returns the first error. */
-int aging_view_close(struct aging_view *view, int err, struct diag *diag);
+int aging_view_close(struct aging_view *view, int err, struct message *msg);
 
 #endif

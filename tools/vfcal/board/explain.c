@@ -3,8 +3,8 @@
 #include "base/util.h"
 #include "vfcal/board/status.h"
 
-static const struct report_column columns[] = {
-	{ "frequency_mhz", REPORT_EXACT },
+static const struct table_column columns[] = {
+	{ "frequency_mhz", COLUMN_EXACT },
 	{ "need_v", 4 },
 	{ "band_mv", 1 },
 	{ "model_mv", 1 },
@@ -15,7 +15,7 @@ static const struct report_column columns[] = {
 	{ "limit_mv", 1 },
 	{ "goal_v", 5 },
 	{ "target_v", 5 },
-	{ "device", REPORT_TEXT },
+	{ "device", COLUMN_TEXT },
 };
 
 static const char legend[] =
@@ -29,7 +29,7 @@ static const char legend[] =
 	"limit     the floor, the lot's lowest voltage, stock or the ceiling\n"
 	"These add up to goal_v. target_v is in force now.\n";
 
-static void put_rows(struct report *report, const struct snapshot *now, bool named)
+static void put_rows(struct table_writer *writer, const struct snapshot *now, bool named)
 {
 	const struct vfcal_band *band = snapshot_band(now);
 	struct servo servo = snapshot_servo(now);
@@ -38,46 +38,47 @@ static void put_rows(struct report *report, const struct snapshot *now, bool nam
 		double parts_v[N_PARTS];
 
 		servo_explain(&servo, band, opp, now->status.temperature_c, parts_v);
-		report_number(report, now->domain.khz[opp] / 1e3);
+		table_put_number(writer, now->domain.khz[opp] / 1e3);
 		for (int i = 0; i < N_PARTS; i++)
-			report_number(report, parts_v[i] * (i == PART_NEED ? 1 : 1e3));
-		report_number(report, band->uv[opp] / 1e6);
-		report_number(report, now->status.target_uv[opp] / 1e6);
+			table_put_number(writer, parts_v[i] * (i == PART_NEED ? 1 : 1e3));
+		table_put_number(writer, band->uv[opp] / 1e6);
+		table_put_number(writer, now->status.target_uv[opp] / 1e6);
 		if (named)
-			report_text(report, now->domain.name);
+			table_put_text(writer, now->domain.name);
 	}
 }
 
-static int check(struct link *link, size_t domain, struct diag *diag)
+static int check(struct session *session, size_t domain, struct message *msg)
 {
-	const struct snapshot *now = link_snapshot(link, domain);
-	int err = snapshot_check_takes_plans(now, diag) ?: link_ensure_sweep(link, domain, diag);
+	const struct snapshot *now = session_snapshot(session, domain);
+	int err = snapshot_check_takes_plans(now, msg) ?:
+							 session_ensure_sweep(session, domain, msg);
 
 	if (err)
 		return err;
-	if (!now->surveyed)
-		return diag_fail(
-			diag, -ENOENT,
+	if (!now->has_vmin)
+		return message_fail(
+			msg, -ENOENT,
 			"there is nothing to explain without a profile; name one in " CONFIG_PATH);
 	if (!snapshot_band(now))
-		return diag_fail(
-			diag, -ERANGE,
+		return message_fail(
+			msg, -ERANGE,
 			"the voltages are stock: the temperature is outside the calibrated range");
 	return 0;
 }
 
-int explain_print(const struct cli *cli, struct link *link, struct diag *diag)
+int explain_print(const struct cli *cli, struct session *session, struct message *msg)
 {
-	bool text = cli_format(cli) == FORMAT_TEXT, named = !text || link_count(link) > 1;
-	int err = link_sift(link, check, diag);
-	struct report *report;
+	bool text = cli_format(cli) == FORMAT_TEXT, named = !text || session_count(session) > 1;
+	int err = session_filter(session, check, msg);
+	struct table_writer *writer;
 
 	if (err)
 		return err;
-	report = cli_report(cli, columns, ARRAY_SIZE(columns) - !named);
-	for (size_t i = 0; i < link_count(link); i++)
-		put_rows(report, link_snapshot(link, i), named);
-	report_close(report);
+	writer = cli_table(cli, columns, ARRAY_SIZE(columns) - !named);
+	for (size_t i = 0; i < session_count(session); i++)
+		put_rows(writer, session_snapshot(session, i), named);
+	table_close(writer);
 	if (text)
 		fputs(legend, stdout);
 	return 0;

@@ -21,19 +21,20 @@ static double lot_c(const struct cli *cli, const struct snapshot *now)
 	return cli_number(cli, "temperature", round(now->sweep.points->temperature_c));
 }
 
-static int check_domain(const struct cli *cli, const struct snapshot *now, struct diag *diag)
+static int check_domain(const struct cli *cli, const struct snapshot *now, struct message *msg)
 {
 	const struct sample *point = now->sweep.points;
 
 	if (isnan(point->voltage_v))
-		return diag_fail(diag, -EINVAL, "a lot needs the voltage of %s; see 'vfcal doctor'",
-				 now->domain.name);
+		return message_fail(msg, -EINVAL,
+				    "a lot needs the voltage of %s; see 'vfcal doctor'",
+				    now->domain.name);
 	if (isnan(lot_c(cli, now)))
-		return diag_fail(diag, -EINVAL, "%s has no thermometer; give --temperature",
-				 now->domain.name);
+		return message_fail(msg, -EINVAL, "%s has no thermometer; give --temperature",
+				    now->domain.name);
 	if (fabs(lot_c(cli, now) - point->temperature_c) > MAX_OFF_C)
-		return diag_fail(diag, -ERANGE, "the chip reads %.0f C, not %g C; let it settle",
-				 point->temperature_c, lot_c(cli, now));
+		return message_fail(msg, -ERANGE, "the chip reads %.0f C, not %g C; let it settle",
+				    point->temperature_c, lot_c(cli, now));
 	return 0;
 }
 
@@ -48,7 +49,7 @@ static void put_domain(struct rows *rows, const struct snapshot *now, double tem
 	     point < now->sweep.points + now->sweep.n; point++) {
 		if (point->voltage_v < next_v)
 			continue;
-		report_text(rows->report, now->domain.chip_id);
+		table_put_text(rows->writer, now->domain.chip_id);
 		rows_put(rows, &now->domain.layout, point->voltage_v, temperature_c, point->values);
 		next_v = point->voltage_v + SAME_V;
 	}
@@ -65,22 +66,22 @@ static bool repeats(const struct reading *row, const struct snapshot *now, doubl
 }
 
 /* 'vfcal fit' would refuse a point that stands twice. */
-static int check_repeats(const struct cli *cli, const struct link *link, const char *path,
-			 struct diag *diag)
+static int check_repeats(const struct cli *cli, const struct session *session, const char *path,
+			 struct message *msg)
 {
 	static const char *const required[] = { "chip", "voltage_v", "temperature_c", NULL };
 	struct readings lot;
-	int err = readings_load(&lot, path, required, diag);
+	int err = readings_load(&lot, path, required, msg);
 
 	if (err)
 		return err;
-	for (size_t i = 0; !err && i < lot.n * link_count(link); i++) {
-		const struct snapshot *now = link_snapshot(link, i % link_count(link));
-		const struct reading *row = lot.rows[i / link_count(link)];
+	for (size_t i = 0; !err && i < lot.n * session_count(session); i++) {
+		const struct snapshot *now = session_snapshot(session, i % session_count(session));
+		const struct reading *row = lot.rows[i / session_count(session)];
 
 		if (repeats(row, now, lot_c(cli, now)))
-			err = diag_fail(
-				diag, -EEXIST,
+			err = message_fail(
+				msg, -EEXIST,
 				"%s:%zu: this chip is here at %g C already; remove its rows first",
 				path, row->line, row->temperature_c);
 	}
@@ -89,8 +90,8 @@ static int check_repeats(const struct cli *cli, const struct link *link, const c
 }
 
 /* @rows begins with its header. */
-static int append(const struct cli *cli, const struct link *link, const char *old, const char *rows,
-		  struct diag *diag)
+static int append(const struct cli *cli, const struct session *session, const char *old,
+		  const char *rows, struct message *msg)
 {
 	const char *path = cli_text(cli, "lot", NULL);
 	const char *header = old + (strncmp(old, BOM, strlen(BOM)) ? 0 : strlen(BOM));
@@ -99,22 +100,22 @@ static int append(const struct cli *cli, const struct link *link, const char *ol
 	int err;
 
 	if (strcspn(header, "\r\n") != width || strncmp(header, rows, width) != 0)
-		return diag_fail(diag, -EINVAL,
-				 "%s:1: not the columns that this board writes; give a new file",
-				 path);
+		return message_fail(msg, -EINVAL,
+				    "%s:1: not the columns that this board writes; give a new file",
+				    path);
 	err = header[width + strspn(header + width, "\r\n")] ?
-		      check_repeats(cli, link, path, diag) :
+		      check_repeats(cli, session, path, msg) :
 		      0;
 	if (err)
 		return err;
 	both = xasprintf("%s%s", old, rows + width + (old[strlen(old) - 1] == '\n'));
-	err = file_replace(path, both, diag);
+	err = file_replace(path, both, msg);
 	free(both);
 	return err;
 }
 
-static int store_rows(const struct cli *cli, const struct link *link, const char *rows,
-		      struct diag *diag)
+static int store_rows(const struct cli *cli, const struct session *session, const char *rows,
+		      struct message *msg)
 {
 	const char *path = cli_text(cli, "lot", NULL);
 	size_t length = 0;
@@ -125,34 +126,35 @@ static int store_rows(const struct cli *cli, const struct link *link, const char
 		fputs(rows, stdout);
 		return 0;
 	}
-	err = file_read(path, MAX_LOT_BYTES, &old, &length, diag);
+	err = file_read(path, MAX_LOT_BYTES, &old, &length, msg);
 	if (err == -ENOENT || (!err && !length))
-		err = file_replace(path, rows, diag);
+		err = file_replace(path, rows, msg);
 	else if (!err && strlen(old) != length)
-		err = diag_fail(diag, -EINVAL, "%s:1: not plain text; save it as UTF-8", path);
+		err = message_fail(msg, -EINVAL, "%s:1: not plain text; save it as UTF-8", path);
 	else if (!err)
-		err = append(cli, link, old, rows, diag);
+		err = append(cli, session, old, rows, msg);
 	free(old);
 	return err;
 }
 
-int lot_rows_add(const struct cli *cli, const struct link *link, struct diag *diag)
+int lot_rows_add(const struct cli *cli, const struct session *session, struct message *msg)
 {
 	struct rows rows;
-	struct draft draft;
+	struct memfile memfile;
 	char *text;
 	int err = 0;
 
-	for (size_t i = 0; !err && i < link_count(link); i++)
-		err = check_domain(cli, link_snapshot(link, i), diag);
+	for (size_t i = 0; !err && i < session_count(session); i++)
+		err = check_domain(cli, session_snapshot(session, i), msg);
 	if (err)
 		return err;
-	rows_open(&rows, draft_open(&draft), FORMAT_CSV, link, ROWS_OF_LOT);
-	for (size_t i = 0; i < link_count(link); i++)
-		put_domain(&rows, link_snapshot(link, i), lot_c(cli, link_snapshot(link, i)));
-	report_close(rows.report);
-	text = draft_close(&draft);
-	err = store_rows(cli, link, text, diag);
+	rows_open(&rows, memfile_open(&memfile), FORMAT_CSV, session, ROWS_OF_LOT);
+	for (size_t i = 0; i < session_count(session); i++)
+		put_domain(&rows, session_snapshot(session, i),
+			   lot_c(cli, session_snapshot(session, i)));
+	table_close(rows.writer);
+	text = memfile_close(&memfile);
+	err = store_rows(cli, session, text, msg);
 	free(text);
 	return err;
 }

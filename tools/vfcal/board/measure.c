@@ -37,43 +37,43 @@ static void print_text(const struct snapshot *now)
 }
 
 /* For programs: the shape of field data. */
-static void print_rows(const struct cli *cli, const struct link *link)
+static void print_rows(const struct cli *cli, const struct session *session)
 {
 	struct rows rows;
 
-	rows_open(&rows, stdout, cli_format(cli), link, ROWS_OF_FIELD);
-	for (size_t i = 0; i < link_count(link); i++) {
-		const struct snapshot *now = link_snapshot(link, i);
+	rows_open(&rows, stdout, cli_format(cli), session, ROWS_OF_FIELD);
+	for (size_t i = 0; i < session_count(session); i++) {
+		const struct snapshot *now = session_snapshot(session, i);
 
 		for (const struct sample *point = now->sweep.points;
 		     point < now->sweep.points + now->sweep.n; point++) {
-			report_text(rows.report, now->domain.chip_id);
+			table_put_text(rows.writer, now->domain.chip_id);
 			rows_put(&rows, &now->domain.layout, point->voltage_v, point->temperature_c,
 				 point->values);
 		}
 	}
-	report_close(rows.report);
+	table_close(rows.writer);
 }
 
-static int measure_link(const struct cli *cli, struct link *link, struct diag *diag)
+static int measure_session(const struct cli *cli, struct session *session, struct message *msg)
 {
 	int err;
 
-	progress_show("Measuring", 0, link_count(link));
-	err = link_ask_all(link, &(struct request){ VERB_MEASURE }, diag);
+	progress_show("Measuring", 0, session_count(session));
+	err = session_ask_all(session, &(struct request){ REQUEST_MEASURE }, msg);
 	progress_end();
 	if (err)
 		return err;
 	if (cli_format(cli) != FORMAT_TEXT)
-		print_rows(cli, link);
-	for (size_t i = 0; cli_format(cli) == FORMAT_TEXT && i < link_count(link); i++)
-		print_text(link_snapshot(link, i));
+		print_rows(cli, session);
+	for (size_t i = 0; cli_format(cli) == FORMAT_TEXT && i < session_count(session); i++)
+		print_text(session_snapshot(session, i));
 	return 0;
 }
 
-static int measure(const struct cli *cli, struct diag *diag)
+static int measure(const struct cli *cli, struct message *msg)
 {
-	return link_with(cli, measure_link, diag);
+	return session_run(cli, measure_session, msg);
 }
 
 const struct cli_command measure_command = {
@@ -86,8 +86,8 @@ const struct cli_command measure_command = {
 	.examples = "sudo vfcal measure\nsudo vfcal measure --format csv >readings.csv",
 	.options =
 		(const struct cli_option[]){
-			LINK_OPTIONS,
-			LINK_PROFILE_OPTION,
+			SESSION_OPTIONS,
+			SESSION_PROFILE_OPTION,
 			CLI_FORMAT_OPTION,
 			{},
 		},

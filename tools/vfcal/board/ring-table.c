@@ -14,34 +14,35 @@
 #define NOT_FMAX \
 	"a ring is not Fmax: it shows how speed follows voltage, not how fast the chip may run"
 
-struct seen {
+struct ring_readings {
 	size_t n;
 	struct record *records;
 };
 
-static const struct report_column point_columns[] = {
-	{ "chip", REPORT_TEXT }, { "voltage_v", 4 }, { "temperature_c", 1 },	  { "ring_mhz", 4 },
-	{ "fit_mhz", 4 },	 { "readings", 0 },  { "opp_mhz", REPORT_EXACT },
+static const struct table_column point_columns[] = {
+	{ "chip", COLUMN_TEXT }, { "voltage_v", 4 }, { "temperature_c", 1 },	  { "ring_mhz", 4 },
+	{ "fit_mhz", 4 },	 { "readings", 0 },  { "opp_mhz", COLUMN_EXACT },
 };
 
-static const struct report_column law_columns[] = {
-	{ "chip", REPORT_TEXT }, { "k_ns", 5 },		 { "vth_v", 4 },
+static const struct table_column law_columns[] = {
+	{ "chip", COLUMN_TEXT }, { "k_ns", 5 },		 { "vth_v", 4 },
 	{ "alpha", 4 },		 { "rms_error_pct", 2 },
 };
 
 /* No history is no error: the present reading makes a table too. */
-static int recall(struct seen *seen, struct link *link, size_t domain, struct diag *diag)
+static int load_history(struct ring_readings *seen, struct session *session, size_t domain,
+			struct message *msg)
 {
 	struct history *history;
-	int err = link_history(link, &history, diag);
+	int err = session_history(session, &history, msg);
 
 	if (err)
 		return err == -ENOENT ? 0 : err;
-	return history_records(history, &link_snapshot(link, domain)->domain, &seen->records,
-			       &seen->n, diag);
+	return history_records(history, &session_snapshot(session, domain)->domain, &seen->records,
+			       &seen->n, msg);
 }
 
-static void add_sweep(struct seen *seen, const struct sweep *sweep)
+static void add_sweep(struct ring_readings *seen, const struct sweep *sweep)
 {
 	for (const struct sample *point = sweep->points; point < sweep->points + sweep->n;
 	     point++) {
@@ -57,10 +58,11 @@ static void add_sweep(struct seen *seen, const struct sweep *sweep)
 	}
 }
 
-static int look(struct seen *seen, struct link *link, size_t domain, struct diag *diag)
+static int add_reading(struct ring_readings *seen, struct session *session, size_t domain,
+		       struct message *msg)
 {
-	const struct snapshot *now = link_snapshot(link, domain);
-	int err = link_ask(link, domain, &(struct request){ VERB_MEASURE }, diag);
+	const struct snapshot *now = session_snapshot(session, domain);
+	int err = session_ask(session, domain, &(struct request){ REQUEST_MEASURE }, msg);
 
 	if (!err)
 		add_sweep(seen, &now->sweep);
@@ -68,62 +70,64 @@ static int look(struct seen *seen, struct link *link, size_t domain, struct diag
 }
 
 /* A reading that fails now takes nothing from the others. */
-static int gather(struct seen *seen, const struct cli *cli, struct link *link, struct diag *diag)
+static int gather(struct ring_readings *seen, const struct cli *cli, struct session *session,
+		  struct message *msg)
 {
 	size_t n_looks = 1 + (size_t)(cli_number(cli, "watch", 0) / WATCH_STEP_S);
-	struct diag troubles[MAX_BOARDS] = {}, cause;
+	struct message troubles[MAX_BOARDS] = {}, cause;
 	int err = 0;
 
-	for (size_t i = 0; !err && i < link_count(link); i++)
-		err = recall(&seen[i], link, i, diag);
+	for (size_t i = 0; !err && i < session_count(session); i++)
+		err = load_history(&seen[i], session, i, msg);
 	for (size_t k = 0; !err && k < n_looks; k++) {
 		progress_show("Watching", k, n_looks);
-		link_wait(link, k ? WATCH_STEP_S : 0);
-		for (size_t i = 0; i < link_count(link); i++)
-			if (look(&seen[i], link, i, &cause))
+		session_wait(session, k ? WATCH_STEP_S : 0);
+		for (size_t i = 0; i < session_count(session); i++)
+			if (add_reading(&seen[i], session, i, &cause))
 				troubles[i] = cause;
 	}
 	progress_end();
-	for (size_t i = 0; !err && i < link_count(link); i++) {
-		const struct snapshot *now = link_snapshot(link, i);
+	for (size_t i = 0; !err && i < session_count(session); i++) {
+		const struct snapshot *now = session_snapshot(session, i);
 
 		/* The history has only one point of the daemon's last sweep. */
 		if (troubles[i].text[0] && now->sweep.n > 1)
 			add_sweep(&seen[i], &now->sweep);
-		if (!seen[i].n && link_count(link) == 1)
-			err = diag_fail(diag, -EIO, "%s", troubles[i].text);
+		if (!seen[i].n && session_count(session) == 1)
+			err = message_fail(msg, -EIO, "%s", troubles[i].text);
 		else if (troubles[i].text[0])
-			field_warn("%s", troubles[i].text);
+			input_warn("%s", troubles[i].text);
 	}
 	return err;
 }
 
-static void put_points(struct report *report, const char *chip, const struct ring_curve *curve)
+static void put_points(struct table_writer *writer, const char *chip,
+		       const struct ring_curve *curve)
 {
 	for (const struct ring_point *point = curve->points; point < curve->points + curve->n;
 	     point++) {
-		report_text(report, chip);
-		report_number(report, point->voltage_v);
-		report_number(report, point->temperature_c);
-		report_number(report, point->ring_mhz);
-		report_number(report, ring_curve_fit_mhz(curve, point->voltage_v));
-		report_number(report, (double)point->n_readings);
-		report_number(report, point->opp_mhz);
+		table_put_text(writer, chip);
+		table_put_number(writer, point->voltage_v);
+		table_put_number(writer, point->temperature_c);
+		table_put_number(writer, point->ring_mhz);
+		table_put_number(writer, ring_curve_fit_mhz(curve, point->voltage_v));
+		table_put_number(writer, (double)point->n_readings);
+		table_put_number(writer, point->opp_mhz);
 	}
 }
 
-static void put_law(struct report *report, const char *chip, const struct ring_curve *curve)
+static void put_law(struct table_writer *writer, const char *chip, const struct ring_curve *curve)
 {
 	double known = curve->has_law ? 1 : NAN;
 
-	report_text(report, chip);
-	report_number(report, known * curve->law.k_ns);
-	report_number(report, known * curve->law.vth_v);
-	report_number(report, known * curve->law.alpha);
-	report_number(report, known * 100 * curve->law.rms_error);
+	table_put_text(writer, chip);
+	table_put_number(writer, known * curve->law.k_ns);
+	table_put_number(writer, known * curve->law.vth_v);
+	table_put_number(writer, known * curve->law.alpha);
+	table_put_number(writer, known * 100 * curve->law.rms_error);
 }
 
-static void remark(FILE *out, const char *name, const struct ring_curve *curve)
+static void print_law_note(FILE *out, const char *name, const struct ring_curve *curve)
 {
 	const struct alpha_power *law = &curve->law;
 
@@ -139,44 +143,45 @@ static void remark(FILE *out, const char *name, const struct ring_curve *curve)
 			name);
 }
 
-static int show(const struct cli *cli, const struct link *link, const struct ring_curve *curves,
-		struct diag *diag)
+static int show(const struct cli *cli, const struct session *session,
+		const struct ring_curve *curves, struct message *msg)
 {
 	bool of_law = cli_given(cli, "alpha-power");
-	struct report *report = of_law ? cli_report(cli, law_columns, ARRAY_SIZE(law_columns)) :
-					 cli_report(cli, point_columns, ARRAY_SIZE(point_columns));
+	struct table_writer *writer =
+		of_law ? cli_table(cli, law_columns, ARRAY_SIZE(law_columns)) :
+			 cli_table(cli, point_columns, ARRAY_SIZE(point_columns));
 	FILE *for_people = cli_format(cli) == FORMAT_TEXT ? stdout : stderr;
 	struct plot *plot = plot_new("Rings against voltage", 1);
 	int err = 0;
 
-	for (size_t i = 0; i < link_count(link); i++) {
-		const struct domain *domain = &link_snapshot(link, i)->domain;
+	for (size_t i = 0; i < session_count(session); i++) {
+		const struct domain *domain = &session_snapshot(session, i)->domain;
 
-		(of_law ? put_law : put_points)(report, domain->chip_id, &curves[i]);
+		(of_law ? put_law : put_points)(writer, domain->chip_id, &curves[i]);
 		ring_curve_draw(plot, &curves[i], domain->name);
 	}
-	report_close(report);
+	table_close(writer);
 	fputs(for_people == stdout ? "\n" : "", stdout);
-	for (size_t i = 0; i < link_count(link); i++)
-		remark(for_people, link_snapshot(link, i)->domain.name, &curves[i]);
+	for (size_t i = 0; i < session_count(session); i++)
+		print_law_note(for_people, session_snapshot(session, i)->domain.name, &curves[i]);
 	fprintf(for_people, "Note: " NOT_FMAX ".\n");
 	if (cli_given(cli, "plot"))
-		err = plot_save(plot, cli_text(cli, "plot", NULL), diag);
+		err = plot_save(plot, cli_text(cli, "plot", NULL), msg);
 	plot_free(plot);
 	return err;
 }
 
-int ring_table(const struct cli *cli, struct link *link, struct diag *diag)
+int ring_table(const struct cli *cli, struct session *session, struct message *msg)
 {
 	struct ring_curve curves[MAX_BOARDS] = {};
-	struct seen seen[MAX_BOARDS] = {};
-	int err = gather(seen, cli, link, diag);
+	struct ring_readings seen[MAX_BOARDS] = {};
+	int err = gather(seen, cli, session, msg);
 
-	for (size_t i = 0; !err && i < link_count(link); i++)
-		ring_curve_find(&curves[i], &link_snapshot(link, i)->domain, seen[i].records,
+	for (size_t i = 0; !err && i < session_count(session); i++)
+		ring_curve_find(&curves[i], &session_snapshot(session, i)->domain, seen[i].records,
 				seen[i].n);
 	if (!err)
-		err = show(cli, link, curves, diag);
+		err = show(cli, session, curves, msg);
 	for (size_t i = 0; i < MAX_BOARDS; i++) {
 		ring_curve_free(&curves[i]);
 		free(seen[i].records);

@@ -12,21 +12,21 @@ enum rows_kind {
 };
 
 struct rows {
-	struct report *report;
+	struct table_writer *writer;
 	struct layout layout; /* of all the domains together */
 	size_t first_value;
 	struct value_name names[MAX_VALUES];
-	struct report_column columns[4 + MAX_VALUES];
+	struct table_column columns[4 + MAX_VALUES];
 };
 
-/* Close rows->report when done. */
-void rows_open(struct rows *rows, FILE *out, enum format format, const struct link *link,
+/* Close rows->writer when done. */
+void rows_open(struct rows *rows, FILE *out, enum format format, const struct session *session,
 	       enum rows_kind kind);
 /* End a row that has its chip, and any time. @values follow @own. */
 void rows_put(struct rows *rows, const struct layout *own, double voltage_v, double temperature_c,
 	      const double *values);
 
 /* Add each domain's last sweep to the lot that --lot names. */
-int lot_rows_add(const struct cli *cli, const struct link *link, struct diag *diag);
+int lot_rows_add(const struct cli *cli, const struct session *session, struct message *msg);
 
 #endif

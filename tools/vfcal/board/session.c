@@ -14,7 +14,7 @@
 #include "vfcal/board/simulated.h"
 #include "vfcal/input.h"
 
-struct link {
+struct session {
 	struct config config;
 	size_t n;
 	struct snapshot snapshots[MAX_BOARDS];
@@ -22,295 +22,301 @@ struct link {
 	struct history *history;
 	struct profile profile;
 	int deferred_err; /* of a domain that the command has gone on without */
-	struct diag deferred;
+	struct message deferred;
 
 	/* Through the daemon. */
 	bool remote, patient;
-	struct answer answer;
+	struct ipc_reply reply;
 	/* With no daemon. */
 	struct boards boards;
-	struct keeper keeper;
+	struct host_files files;
 	struct loop *loops;
 	bool daemon_is_silent;
 
 	struct simulated *simulated;
 };
 
-static const struct request status_request = { VERB_STATUS };
+static const struct request status_request = { REQUEST_STATUS };
 
-size_t link_count(const struct link *link)
+size_t session_count(const struct session *session)
 {
-	return link->n;
+	return session->n;
 }
 
-const struct snapshot *link_snapshot(const struct link *link, size_t domain)
+const struct snapshot *session_snapshot(const struct session *session, size_t domain)
 {
-	return &link->snapshots[domain];
+	return &session->snapshots[domain];
 }
 
-static int ask_daemon(struct link *link, size_t domain, const struct request *request,
-		      struct diag *diag)
+static int ask_daemon(struct session *session, size_t domain, const struct request *request,
+		      struct message *msg)
 {
-	struct answer *answer = &link->answer;
+	struct ipc_reply *reply = &session->reply;
 	struct request sent = *request;
 	int err;
 
-	sent.patient = link->patient;
-	err = wire_ask(link->config.run_dir, link->numbers[domain], &sent, answer, diag);
+	sent.patient = session->patient;
+	err = ipc_ask(session->config.run_dir, session->numbers[domain], &sent, reply, msg);
 	if (err)
 		return err;
-	if (answer->snapshot.running)
-		link->snapshots[domain] = answer->snapshot;
-	*diag = answer->diag;
-	return answer->err;
+	if (reply->snapshot.running)
+		session->snapshots[domain] = reply->snapshot;
+	*msg = reply->msg;
+	return reply->err;
 }
 
-int link_ask(struct link *link, size_t domain, const struct request *request, struct diag *diag)
+int session_ask(struct session *session, size_t domain, const struct request *request,
+		struct message *msg)
 {
-	struct loop *loop = link->simulated ? &link->simulated->world.loop : link->loops;
-	size_t number = link->numbers[domain];
-	struct diag ignored;
+	struct loop *loop = session->simulated ? &session->simulated->sys.loop : session->loops;
+	size_t number = session->numbers[domain];
+	struct message ignored;
 	int err;
 
-	if (link->remote)
-		return ask_daemon(link, domain, request, diag);
-	if (link->daemon_is_silent && request->verb != VERB_STATUS && request->verb != VERB_REVERT)
-		return diag_fail(diag, -ETIMEDOUT, "vfcald does not answer; restart it");
-	err = loop_serve(loop + number, request, diag);
-	link->snapshots[domain] = loop[number].now;
-	if (!link->daemon_is_silent)
+	if (session->remote)
+		return ask_daemon(session, domain, request, msg);
+	if (session->daemon_is_silent && request->kind != REQUEST_STATUS &&
+	    request->kind != REQUEST_REVERT)
+		return message_fail(msg, -ETIMEDOUT, "vfcald does not answer; restart it");
+	err = loop_serve(loop + number, request, msg);
+	session->snapshots[domain] = loop[number].now;
+	if (!session->daemon_is_silent)
 		return err;
-	diag_set(&link->snapshots[domain].warning, "vfcald does not answer; restart it");
+	message_set(&session->snapshots[domain].warning, "vfcald does not answer; restart it");
 	/* If it ever wakes, it finds this waiting. */
-	if (request->verb == VERB_REVERT)
-		wire_ask(link->config.run_dir, number, request, &link->answer, &ignored);
+	if (request->kind == REQUEST_REVERT)
+		ipc_ask(session->config.run_dir, number, request, &session->reply, &ignored);
 	return err;
 }
 
-static struct diag named(const struct link *link, size_t domain, struct diag diag)
+static struct message named(const struct session *session, size_t domain, struct message msg)
 {
-	diag_prefix(&diag, link->snapshots[domain].domain.name);
-	return diag;
+	message_prefix(&msg, session->snapshots[domain].domain.name);
+	return msg;
 }
 
 /* Keep the domains whose @errs are 0. */
-static int keep_sound(struct link *link, const int *errs, const struct diag *causes,
-		      struct diag *diag)
+static int keep_sound(struct session *session, const int *errs, const struct message *causes,
+		      struct message *msg)
 {
 	size_t kept = 0, gravest = 0;
 	bool any = false;
 
-	for (size_t i = 0; i < link->n; i++) {
+	for (size_t i = 0; i < session->n; i++) {
 		any |= !errs[i];
 		if (errs[i] && (!errs[gravest] || errs[gravest] == -EOPNOTSUPP))
 			gravest = i;
 	}
-	for (size_t i = 0; i < link->n; i++) {
+	for (size_t i = 0; i < session->n; i++) {
 		bool returned = !any && i == gravest;
-		bool deferred = any && errs[i] && errs[i] != -EOPNOTSUPP && !link->deferred_err;
+		bool deferred = any && errs[i] && errs[i] != -EOPNOTSUPP && !session->deferred_err;
 
 		if (returned)
-			*diag = link->n > 1 ? named(link, i, causes[i]) : causes[i];
+			*msg = session->n > 1 ? named(session, i, causes[i]) : causes[i];
 		else if (deferred)
-			link->deferred_err = diag_fail(&link->deferred, errs[i], "%s",
-						       named(link, i, causes[i]).text);
+			session->deferred_err = message_fail(&session->deferred, errs[i], "%s",
+							     named(session, i, causes[i]).text);
 		else if (errs[i] && (any || strcmp(causes[i].text, causes[gravest].text) != 0))
-			field_warn("%s", named(link, i, causes[i]).text);
+			input_warn("%s", named(session, i, causes[i]).text);
 	}
 	if (!any)
 		return errs[gravest];
-	for (size_t i = 0; i < link->n; i++) {
+	for (size_t i = 0; i < session->n; i++) {
 		if (errs[i])
 			continue;
-		link->snapshots[kept] = link->snapshots[i];
-		link->numbers[kept++] = link->numbers[i];
+		session->snapshots[kept] = session->snapshots[i];
+		session->numbers[kept++] = session->numbers[i];
 	}
-	link->n = kept;
+	session->n = kept;
 	return 0;
 }
 
-int link_sift(struct link *link, int (*test)(struct link *link, size_t domain, struct diag *diag),
-	      struct diag *diag)
+int session_filter(struct session *session,
+		   int (*test)(struct session *session, size_t domain, struct message *msg),
+		   struct message *msg)
 {
-	struct diag causes[MAX_BOARDS] = {};
+	struct message causes[MAX_BOARDS] = {};
 	int errs[MAX_BOARDS] = {};
 
-	for (size_t i = 0; i < link->n; i++)
-		errs[i] = test(link, i, &causes[i]);
-	return keep_sound(link, errs, causes, diag);
+	for (size_t i = 0; i < session->n; i++)
+		errs[i] = test(session, i, &causes[i]);
+	return keep_sound(session, errs, causes, msg);
 }
 
-int link_ask_all(struct link *link, const struct request *request, struct diag *diag)
+int session_ask_all(struct session *session, const struct request *request, struct message *msg)
 {
-	struct diag causes[MAX_BOARDS] = {};
+	struct message causes[MAX_BOARDS] = {};
 	int errs[MAX_BOARDS] = {};
 
-	for (size_t i = 0; i < link->n; i++)
-		errs[i] = link_ask(link, i, request, &causes[i]);
-	return keep_sound(link, errs, causes, diag);
+	for (size_t i = 0; i < session->n; i++)
+		errs[i] = session_ask(session, i, request, &causes[i]);
+	return keep_sound(session, errs, causes, msg);
 }
 
-int link_measures(struct link *link, size_t domain, struct diag *diag)
+int session_measures(struct session *session, size_t domain, struct message *msg)
 {
-	return snapshot_check_measures(&link->snapshots[domain], diag);
+	return snapshot_check_measures(&session->snapshots[domain], msg);
 }
 
-int link_ensure_sweep(struct link *link, size_t domain, struct diag *diag)
+int session_ensure_sweep(struct session *session, size_t domain, struct message *msg)
 {
-	if (link->snapshots[domain].n_calibrations)
+	if (session->snapshots[domain].n_calibrations)
 		return 0;
-	return link_ask(link, domain, &(struct request){ VERB_CALIBRATE }, diag);
+	return session_ask(session, domain, &(struct request){ REQUEST_CALIBRATE }, msg);
 }
 
-void link_wait(struct link *link, double span_s)
+void session_wait(struct session *session, double span_s)
 {
-	if (link->simulated)
-		simulated_wait(link->simulated, span_s);
+	if (session->simulated)
+		simulated_wait(session->simulated, span_s);
 	else
 		board_real_pause(NULL, span_s);
 }
 
-int link_history(struct link *link, struct history **history, struct diag *diag)
+int session_history(struct session *session, struct history **history, struct message *msg)
 {
-	char *path = keeper_history_path(link->config.state_dir);
+	char *path = host_files_history_path(session->config.state_dir);
 	int err = 0;
 
-	if (!link->simulated && !link->history) {
+	if (!session->simulated && !session->history) {
 		if (access(path, F_OK) && errno == ENOENT)
-			err = diag_fail(diag, -ENOENT, "%s: no history yet; run 'vfcal calibrate'",
-					path);
+			err = message_fail(msg, -ENOENT,
+					   "%s: no history yet; run 'vfcal calibrate'", path);
 		else
-			err = history_open(&link->history, path, false, diag);
+			err = history_open(&session->history, path, false, msg);
 	}
-	*history = link->simulated ? link->simulated->world.history : link->history;
+	*history = session->simulated ? session->simulated->sys.history : session->history;
 	free(path);
 	return err;
 }
 
-int link_profile(struct link *link, size_t domain, const struct profile **profile,
-		 struct diag *diag)
+int session_profile(struct session *session, size_t domain, const struct profile **profile,
+		    struct message *msg)
 {
-	const char *path = link->snapshots[domain].config.profile;
+	const char *path = session->snapshots[domain].config.profile;
 
-	*profile = link->simulated ? link->simulated->world.profile : NULL;
-	if (link->simulated || !*path)
+	*profile = session->simulated ? session->simulated->sys.profile : NULL;
+	if (session->simulated || !*path)
 		return 0;
-	profile_free(&link->profile);
-	*profile = &link->profile;
-	return profile_load(&link->profile, path, diag);
+	profile_free(&session->profile);
+	*profile = &session->profile;
+	return profile_load(&session->profile, path, msg);
 }
 
-static int open_remote(struct link *link, const char *name, struct diag *diag)
+static int open_remote(struct session *session, const char *name, struct message *msg)
 {
 	size_t number = 0;
 
-	link->remote = true;
+	session->remote = true;
 	do {
 		int err;
 
-		link->numbers[link->n] = number;
-		err = ask_daemon(link, link->n, &status_request, diag);
+		session->numbers[session->n] = number;
+		err = ask_daemon(session, session->n, &status_request, msg);
 		if (err)
 			return err;
-		link->n += !name || !strcmp(name, link->snapshots[link->n].domain.name);
-	} while (++number < link->answer.n_domains && number < MAX_BOARDS);
-	memcpy(link->config.state_dir, link->answer.state_dir, sizeof(link->config.state_dir));
-	if (!name && link->answer.trouble.text[0])
-		field_warn("%s", link->answer.trouble.text);
-	if (!link->n)
-		return diag_fail(diag, -ENODEV,
-				 "no device is called '%s'; 'vfcal status' lists them", name);
+		session->n += !name || !strcmp(name, session->snapshots[session->n].domain.name);
+	} while (++number < session->reply.n_domains && number < MAX_BOARDS);
+	memcpy(session->config.state_dir, session->reply.state_dir,
+	       sizeof(session->config.state_dir));
+	if (!name && session->reply.trouble.text[0])
+		input_warn("%s", session->reply.trouble.text);
+	if (!session->n)
+		return message_fail(msg, -ENODEV,
+				    "no device is called '%s'; 'vfcal status' lists them", name);
 	return 0;
 }
 
-static int open_local(struct link *link, const char *name, struct diag *diag)
+static int open_local(struct session *session, const char *name, struct message *msg)
 {
-	int err = boards_find(&link->boards, &link->config, name, diag);
+	int err = boards_find(&session->boards, &session->config, name, msg);
 
-	link->remote = false;
+	session->remote = false;
 	if (err)
 		return err;
-	if (!name && link->boards.trouble.text[0])
-		field_warn("%s", link->boards.trouble.text);
-	keeper_init(&link->keeper, link->config.state_dir);
-	link->n = link->boards.n;
-	link->loops = xcalloc(link->n, sizeof(*link->loops));
-	for (size_t i = 0; i < link->n; i++) {
-		struct board *board = link->boards.at[i];
+	if (!name && session->boards.trouble.text[0])
+		input_warn("%s", session->boards.trouble.text);
+	host_files_init(&session->files, session->config.state_dir);
+	session->n = session->boards.n;
+	session->loops = xcalloc(session->n, sizeof(*session->loops));
+	for (size_t i = 0; i < session->n; i++) {
+		struct board *board = session->boards.at[i];
 		struct state state;
 
-		link->numbers[i] = i;
-		keeper_load(&link->keeper, &board->domain, false, &state);
-		loop_init(&link->loops[i], board, &link->keeper.host,
-			  config_domain(&link->config, board->domain.name), &state, NULL);
+		session->numbers[i] = i;
+		host_files_load_state(&session->files, &board->domain, false, &state);
+		loop_init(&session->loops[i], board, &session->files.host,
+			  config_domain(&session->config, board->domain.name), &state, NULL);
 	}
-	return link_ask_all(link, &status_request, diag);
+	return session_ask_all(session, &status_request, msg);
 }
 
-static int open_real(struct link *link, const struct cli *cli, struct diag *diag)
+static int open_real(struct session *session, const struct cli *cli, struct message *msg)
 {
 	static const char *const only_simulated[] = { "profile", "opp", "years" };
 	const char *name = cli_text(cli, "device", NULL);
-	struct diag silence;
+	struct message silence;
 	int err;
 
 	for (size_t i = 0; i < ARRAY_SIZE(only_simulated); i++)
 		if (cli_given(cli, only_simulated[i]))
-			return diag_fail(diag, CLI_USAGE, "--%s needs a file, or --device sim:CHIP",
-					 only_simulated[i]);
-	err = config_load(&link->config, cli_text(cli, "config", NULL), diag);
+			return message_fail(msg, CLI_USAGE,
+					    "--%s needs a file, or --device sim:CHIP",
+					    only_simulated[i]);
+	err = config_load(&session->config, cli_text(cli, "config", NULL), msg);
 	/* A slip in the file must not bar the way back to stock. */
 	if (err && strcmp(cli->command->name, "revert") != 0)
 		return err;
 	/* Through a PMIC on a slow bus, a sweep outlasts the wait for a status. */
-	link->patient = strcmp(cli->command->name, "status") != 0 &&
-			strcmp(cli->command->name, "revert") != 0;
-	err = open_remote(link, name, diag);
+	session->patient = strcmp(cli->command->name, "status") != 0 &&
+			   strcmp(cli->command->name, "revert") != 0;
+	err = open_remote(session, name, msg);
 	if (err != -ESRCH && err != -ETIMEDOUT)
 		return err;
-	link->daemon_is_silent = err == -ETIMEDOUT;
-	link->n = 0;
-	silence = *diag;
-	err = open_local(link, name, diag);
-	if (err && (link->daemon_is_silent || stand_in_chip(link->config.device)))
-		*diag = silence;
+	session->daemon_is_silent = err == -ETIMEDOUT;
+	session->n = 0;
+	silence = *msg;
+	err = open_local(session, name, msg);
+	if (err && (session->daemon_is_silent || sim_device_chip(session->config.device)))
+		*msg = silence;
 	return err;
 }
 
-static int open_simulated(struct link *link, const struct cli *cli, const char *chip_path,
-			  struct diag *diag)
+static int open_simulated(struct session *session, const struct cli *cli, const char *chip_path,
+			  struct message *msg)
 {
-	int err = simulated_open(&link->simulated, cli, chip_path, diag);
+	int err = simulated_open(&session->simulated, cli, chip_path, msg);
 
-	link->n = 1;
-	return err ?: link_ask(link, 0, &status_request, diag);
+	session->n = 1;
+	return err ?: session_ask(session, 0, &status_request, msg);
 }
 
-int link_with(const struct cli *cli,
-	      int (*run)(const struct cli *cli, struct link *link, struct diag *diag),
-	      struct diag *diag)
+int session_run(const struct cli *cli,
+		int (*run)(const struct cli *cli, struct session *session, struct message *msg),
+		struct message *msg)
 {
-	const char *chip_path = stand_in_chip(cli_text(cli, "device", NULL));
-	struct link *link = xcalloc(1, sizeof(*link));
-	int err = chip_path ? open_simulated(link, cli, chip_path, diag) :
-			      open_real(link, cli, diag);
+	const char *chip_path = sim_device_chip(cli_text(cli, "device", NULL));
+	struct session *session = xcalloc(1, sizeof(*session));
+	int err = chip_path ? open_simulated(session, cli, chip_path, msg) :
+			      open_real(session, cli, msg);
 
 	if (!err)
-		err = run(cli, link, diag);
-	if (link->deferred_err) {
+		err = run(cli, session, msg);
+	if (session->deferred_err) {
 		fflush(stdout);
 		if (err)
-			field_warn("%s", link->deferred.text);
+			input_warn("%s", session->deferred.text);
 		else
-			err = diag_fail(diag, link->deferred_err, "%s", link->deferred.text);
+			err = message_fail(msg, session->deferred_err, "%s",
+					   session->deferred.text);
 	}
-	for (size_t i = 0; link->loops && i < link->boards.n; i++)
-		loop_free(&link->loops[i]);
-	free(link->loops);
-	boards_close(&link->boards);
-	simulated_close(link->simulated);
-	history_close(link->history);
-	profile_free(&link->profile);
-	free(link);
+	for (size_t i = 0; session->loops && i < session->boards.n; i++)
+		loop_free(&session->loops[i]);
+	free(session->loops);
+	boards_close(&session->boards);
+	simulated_close(session->simulated);
+	history_close(session->history);
+	profile_free(&session->profile);
+	free(session);
 	return err;
 }

@@ -17,48 +17,48 @@
 /* Time for the daemon's first calibrations, on a chip that is new. */
 #define LEAST_S 10.0
 
-int simulated_config(struct domain_config *settings, const struct cli *cli, struct diag *diag)
+int simulated_config(struct domain_config *settings, const struct cli *cli, struct message *msg)
 {
 	struct config *config = xcalloc(1, sizeof(*config));
 	int err = 0;
 
 	config_defaults(config);
 	if (cli_given(cli, "config"))
-		err = config_load(config, cli_text(cli, "config", NULL), diag);
+		err = config_load(config, cli_text(cli, "config", NULL), msg);
 	*settings = *config_domain(config, "sim");
 	free(config);
 	return err;
 }
 
-static int fit_lot(struct profile *profile, const char *path, struct diag *diag)
+static int fit_lot(struct profile *profile, const char *path, struct message *msg)
 {
 	static const char *const required[] = { "chip", "voltage_v", "temperature_c", NULL };
 	struct readings lot;
-	int err = readings_load(&lot, path, required, diag);
+	int err = readings_load(&lot, path, required, msg);
 
 	if (err)
 		return err;
-	err = lot_learn(profile, &lot, NAN, NAN, diag);
+	err = profile_from_lot(profile, &lot, NAN, NAN, msg);
 	readings_free(&lot);
 	return err;
 }
 
 /* A chip with no profile and no lot beside it can still be measured. */
 static int find_profile(struct profile *profile, const char *path, const char *chip_path,
-			struct diag *diag)
+			struct message *msg)
 {
 	char *lot_path;
 	int err;
 
 	if (*path)
-		return profile_load(profile, path, diag);
-	lot_path = stand_in_find(chip_path, "lot.csv");
-	err = lot_path ? fit_lot(profile, lot_path, diag) : 0;
+		return profile_load(profile, path, msg);
+	lot_path = sim_device_find_file(chip_path, "lot.csv");
+	err = lot_path ? fit_lot(profile, lot_path, msg) : 0;
 	free(lot_path);
 	return err;
 }
 
-static double bearable_c(const struct profile *profile, double temperature_c)
+static double within_lot_c(const struct profile *profile, double temperature_c)
 {
 	if (!profile)
 		return temperature_c;
@@ -66,7 +66,7 @@ static double bearable_c(const struct profile *profile, double temperature_c)
 		    axis_high(&profile->grid.temperature_c));
 }
 
-static void live(struct world *world, double span_s)
+static void run_years(struct sim_system *sys, double span_s)
 {
 	int n_steps = (int)(span_s / STEP_S);
 	struct rng weather = { 1 };
@@ -74,16 +74,16 @@ static void live(struct world *world, double span_s)
 	for (int i = 1; i < n_steps; i++) {
 		double season = sin(2 * M_PI * i * STEP_S / SECONDS_PER_YEAR);
 
-		world_run(world, i * STEP_S,
-			  bearable_c(world->profile,
-				     USUAL_C + SEASON_C * season +
-					     rng_uniform(&weather, -1, 1) * WEATHER_C));
+		sim_system_run(sys, i * STEP_S,
+			       within_lot_c(sys->profile,
+					    USUAL_C + SEASON_C * season +
+						    rng_uniform(&weather, -1, 1) * WEATHER_C));
 	}
-	world_run(world, span_s, bearable_c(world->profile, USUAL_C));
+	sim_system_run(sys, span_s, within_lot_c(sys->profile, USUAL_C));
 }
 
 int simulated_open(struct simulated **out, const struct cli *cli, const char *chip_path,
-		   struct diag *diag)
+		   struct message *msg)
 {
 	struct simulated *simulated = xcalloc(1, sizeof(*simulated));
 	struct sim_setup setup = { chip_path, cli_text(cli, "opp", NULL),
@@ -95,38 +95,38 @@ int simulated_open(struct simulated **out, const struct cli *cli, const char *ch
 	int err;
 
 	*out = simulated;
-	err = simulated_config(&config, cli, diag);
+	err = simulated_config(&config, cli, msg);
 	if (!err)
 		err = find_profile(&simulated->profile, cli_text(cli, "profile", config.profile),
-				   chip_path, diag);
+				   chip_path, msg);
 	if (simulated->profile.n_chips)
 		profile = &simulated->profile;
-	setup.temperature_c = bearable_c(profile, USUAL_C);
+	setup.temperature_c = within_lot_c(profile, USUAL_C);
 	if (!err)
-		err = stand_in_open(&sim, &setup, profile, diag);
+		err = sim_device_open(&sim, &setup, profile, msg);
 	if (err)
 		return err;
-	world_start(&simulated->world, sim, &config, profile);
-	simulated->world.wall_at_boot_s = (double)time(NULL) - span_s;
-	err = history_open(&simulated->world.history, NULL, true, diag);
+	sim_system_start(&simulated->sys, sim, &config, profile);
+	simulated->sys.wall_at_boot_s = (double)time(NULL) - span_s;
+	err = history_open(&simulated->sys.history, NULL, true, msg);
 	if (!err)
-		live(&simulated->world, span_s);
+		run_years(&simulated->sys, span_s);
 	return err;
 }
 
 void simulated_wait(struct simulated *simulated, double span_s)
 {
-	const struct sim *sim = simulated->world.sim;
+	const struct sim *sim = simulated->sys.sim;
 
-	world_run(&simulated->world, sim_now_s(sim) + span_s, sim->die.temperature_c.value);
+	sim_system_run(&simulated->sys, sim_now_s(sim) + span_s, sim->die.temperature_c.value);
 }
 
 void simulated_close(struct simulated *simulated)
 {
 	if (!simulated)
 		return;
-	if (simulated->world.sim)
-		world_free(&simulated->world);
+	if (simulated->sys.sim)
+		sim_system_free(&simulated->sys);
 	profile_free(&simulated->profile);
 	free(simulated);
 }

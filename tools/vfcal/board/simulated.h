@@ -7,16 +7,16 @@
 #include "sim/system.h"
 
 struct simulated {
-	struct world world;
+	struct sim_system sys;
 	struct profile profile;
 };
 
 int simulated_open(struct simulated **simulated, const struct cli *cli, const char *chip_path,
-		   struct diag *diag);
+		   struct message *msg);
 void simulated_close(struct simulated *simulated);
 void simulated_wait(struct simulated *simulated, double span_s);
 
 /* The settings of --config, or the defaults. This machine's own file is not a simulation's. */
-int simulated_config(struct domain_config *settings, const struct cli *cli, struct diag *diag);
+int simulated_config(struct domain_config *settings, const struct cli *cli, struct message *msg);
 
 #endif

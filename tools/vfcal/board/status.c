@@ -42,27 +42,27 @@ static const char *opp_note(const struct snapshot *now, int opp)
 	return now->domain.turbo[opp] ? "turbo" : NULL;
 }
 
-static const struct report_column columns[] = {
-	{ "frequency_mhz", REPORT_EXACT },
+static const struct table_column columns[] = {
+	{ "frequency_mhz", COLUMN_EXACT },
 	{ "stock_v", 5 },
 	{ "goal_v", 5 },
 	{ "target_v", 5 },
 	{ "saved_pct", 1 },
-	{ "note", REPORT_TEXT },
+	{ "note", COLUMN_TEXT },
 #define N_OPP_COLUMNS 6
-	{ "device", REPORT_TEXT },
-	{ "chip", REPORT_TEXT },
-	{ "state", REPORT_TEXT },
-	{ "mode", REPORT_TEXT },
-	{ "daemon", REPORT_TEXT },
-	{ "cause", REPORT_TEXT },
-	{ "warning", REPORT_TEXT },
-	{ "shortfall", REPORT_TEXT },
+	{ "device", COLUMN_TEXT },
+	{ "chip", COLUMN_TEXT },
+	{ "state", COLUMN_TEXT },
+	{ "mode", COLUMN_TEXT },
+	{ "daemon", COLUMN_TEXT },
+	{ "cause", COLUMN_TEXT },
+	{ "warning", COLUMN_TEXT },
+	{ "shortfall", COLUMN_TEXT },
 	{ "alarm", 0 },
 	{ "settled", 0 },
 	{ "on_trial", 0 },
 	{ "temperature_c", 1 },
-	{ "clock_mhz", REPORT_EXACT },
+	{ "clock_mhz", COLUMN_EXACT },
 	{ "rail_v", 5 },
 	{ "rail_error_mv", 1 },
 	{ "aging_ps", 1 },
@@ -74,32 +74,33 @@ static const struct report_column columns[] = {
 	{ "lease_s", 0 },
 	{ "floor_v", 5 },
 	{ "ceiling_v", 5 },
-	{ "rail_check", REPORT_TEXT },
+	{ "rail_check", COLUMN_TEXT },
 	{ "steerable", 0 },
 };
 
-static void put_opp(struct report *report, const struct snapshot *now, int opp)
+static void put_opp(struct table_writer *writer, const struct snapshot *now, int opp)
 {
 	double known = opp < now->domain.limits.n_opps ? 1 : NAN;
 	double steered = now->steerable ? 1 : NAN;
 
-	report_number(report, known * now->domain.khz[opp] / 1e3);
-	report_number(report, known * now->domain.limits.stock_uv[opp] / 1e6);
-	report_number(report, goal_v(now, opp));
-	report_number(report, steered * now->status.target_uv[opp] / 1e6);
-	report_number(report, steered * 100 * snapshot_saved(now, opp, now->status.target_uv[opp]));
-	report_text(report, opp_note(now, opp));
+	table_put_number(writer, known * now->domain.khz[opp] / 1e3);
+	table_put_number(writer, known * now->domain.limits.stock_uv[opp] / 1e6);
+	table_put_number(writer, goal_v(now, opp));
+	table_put_number(writer, steered * now->status.target_uv[opp] / 1e6);
+	table_put_number(writer,
+			 steered * 100 * snapshot_saved(now, opp, now->status.target_uv[opp]));
+	table_put_text(writer, opp_note(now, opp));
 }
 
-static const char *or_null(const struct diag *diag)
+static const char *or_null(const struct message *msg)
 {
-	return diag->text[0] ? diag->text : NULL;
+	return msg->text[0] ? msg->text : NULL;
 }
 
-static void put_domain(struct report *report, const struct snapshot *now)
+static void put_domain(struct table_writer *writer, const struct snapshot *now)
 {
 	const struct board_status *status = &now->status;
-	double mv = now->surveyed ? 1e3 : NAN;
+	double mv = now->has_vmin ? 1e3 : NAN;
 	const double numbers[] = {
 		now->alarm,
 		now->settled,
@@ -107,9 +108,9 @@ static void put_domain(struct report *report, const struct snapshot *now)
 		status->temperature_c,
 		status->clock_khz ? status->clock_khz / 1e3 : NAN,
 		status->rail_uv ? status->rail_uv / 1e6 : NAN,
-		mv * now->survey.rail_error_v,
+		mv * now->vmin.rail_error_v,
 		snapshot_aging_ps(now),
-		mv * wear_mean_v(&now->survey.wear),
+		mv * wear_mean_v(&now->vmin.wear),
 		mv * now->advice.margin_v,
 		(double)now->n_calibrations,
 		now->since_s,
@@ -119,18 +120,18 @@ static void put_domain(struct report *report, const struct snapshot *now)
 		now->steerable ? now->domain.limits.ceiling_uv / 1e6 : NAN,
 	};
 
-	report_text(report, now->domain.name);
-	report_text(report, now->domain.chip_id);
-	report_text(report, snapshot_state(now));
-	report_text(report, now->applying ? "apply" : "monitor");
-	report_text(report, now->running ? "running" : "absent");
-	report_text(report, or_null(&now->why_stock));
-	report_text(report, or_null(&now->warning));
-	report_text(report, or_null(&now->shortfall));
+	table_put_text(writer, now->domain.name);
+	table_put_text(writer, now->domain.chip_id);
+	table_put_text(writer, snapshot_state(now));
+	table_put_text(writer, now->applying ? "apply" : "monitor");
+	table_put_text(writer, now->running ? "running" : "absent");
+	table_put_text(writer, or_null(&now->why_stock));
+	table_put_text(writer, or_null(&now->warning));
+	table_put_text(writer, or_null(&now->shortfall));
 	for (size_t i = 0; i < ARRAY_SIZE(numbers); i++)
-		report_number(report, numbers[i]);
-	report_text(report, status->rail_check[0] ? status->rail_check : NULL);
-	report_number(report, now->steerable);
+		table_put_number(writer, numbers[i]);
+	table_put_text(writer, status->rail_check[0] ? status->rail_check : NULL);
+	table_put_number(writer, now->steerable);
 }
 
 static void print_state(const struct snapshot *now)
@@ -163,15 +164,15 @@ static void print_now(const struct board_status *status)
 
 static void print_rail(const struct snapshot *now)
 {
-	bool sensed = now->surveyed && now->domain.layout.n_sensors &&
-		      !isnan(now->survey.rail_error_v);
+	bool sensed = now->has_vmin && now->domain.layout.n_sensors &&
+		      !isnan(now->vmin.rail_error_v);
 	const char *check = now->status.rail_check;
 
 	if (!sensed && !*check)
 		return;
 	printf("Rail:        ");
 	if (sensed)
-		printf("%+.1f mV at the die%s", 1e3 * now->survey.rail_error_v, *check ? "; " : "");
+		printf("%+.1f mV at the die%s", 1e3 * now->vmin.rail_error_v, *check ? "; " : "");
 	if (*check)
 		printf("%s confirms a raise", strcmp(check, "ring") != 0 ? "nothing" : "a ring");
 	putchar('\n');
@@ -185,7 +186,7 @@ static void print_aging(const struct snapshot *now)
 		       now->domain.fuses.values[VALUE_DELAY]);
 	else
 		printf("by the rings alone, ");
-	printf("worth %.1f mV", 1e3 * wear_mean_v(&now->survey.wear));
+	printf("worth %.1f mV", 1e3 * wear_mean_v(&now->vmin.wear));
 	if (!isnan(now->advice.margin_v))
 		printf("; stock has %.0f mV to spare", 1e3 * now->advice.margin_v);
 	putchar('\n');
@@ -210,16 +211,16 @@ static void print_floor(const struct snapshot *now)
 static void print_opps(const struct snapshot *now)
 {
 	int n_opps = now->domain.limits.n_opps, n = n_opps < MAX_TEXT_OPPS ? n_opps : MAX_TEXT_OPPS;
-	struct report *report;
+	struct table_writer *writer;
 
 	if (n < n_opps)
 		printf("OPPs:        %d of %d are shown; --format csv lists all\n", n, n_opps);
 	else
 		putchar('\n');
-	report = report_open(stdout, FORMAT_TEXT, columns, N_OPP_COLUMNS);
+	writer = table_open(stdout, FORMAT_TEXT, columns, N_OPP_COLUMNS);
 	for (int i = 0; i < n; i++)
-		put_opp(report, now, i ? i * (n_opps - 1) / (n - 1) : 0);
-	report_close(report);
+		put_opp(writer, now, i ? i * (n_opps - 1) / (n - 1) : 0);
+	table_close(writer);
 }
 
 static void print_text(const struct snapshot *now)
@@ -233,46 +234,46 @@ static void print_text(const struct snapshot *now)
 		       now->running ? ", next in " : "",
 		       now->running ? span_format(now->next_s).text : "");
 	print_rail(now);
-	if (now->surveyed)
+	if (now->has_vmin)
 		print_aging(now);
 	print_floor(now);
 	if (now->domain.limits.n_opps)
 		print_opps(now);
 }
 
-void status_print(const struct cli *cli, const struct link *link)
+void status_print(const struct cli *cli, const struct session *session)
 {
-	struct report *report = NULL;
+	struct table_writer *writer = NULL;
 
 	if (cli_format(cli) != FORMAT_TEXT)
-		report = cli_report(cli, columns, ARRAY_SIZE(columns));
-	for (size_t i = 0; i < link_count(link); i++) {
-		const struct snapshot *now = link_snapshot(link, i);
+		writer = cli_table(cli, columns, ARRAY_SIZE(columns));
+	for (size_t i = 0; i < session_count(session); i++) {
+		const struct snapshot *now = session_snapshot(session, i);
 
-		if (!report) {
+		if (!writer) {
 			fputs(i ? "\n" : "", stdout);
 			print_text(now);
 		}
-		for (int opp = 0; report && (!opp || opp < now->domain.limits.n_opps); opp++) {
-			put_opp(report, now, opp);
-			put_domain(report, now);
+		for (int opp = 0; writer && (!opp || opp < now->domain.limits.n_opps); opp++) {
+			put_opp(writer, now, opp);
+			put_domain(writer, now);
 		}
 	}
-	if (report)
-		report_close(report);
+	if (writer)
+		table_close(writer);
 }
 
-static int show(const struct cli *cli, struct link *link, struct diag *diag)
+static int show(const struct cli *cli, struct session *session, struct message *msg)
 {
 	if (cli_given(cli, "explain"))
-		return explain_print(cli, link, diag);
-	status_print(cli, link);
+		return explain_print(cli, session, msg);
+	status_print(cli, session);
 	return 0;
 }
 
-static int status(const struct cli *cli, struct diag *diag)
+static int status(const struct cli *cli, struct message *msg)
 {
-	return link_with(cli, show, diag);
+	return session_run(cli, show, msg);
 }
 
 const struct cli_command status_command = {
@@ -286,8 +287,8 @@ const struct cli_command status_command = {
 	.options =
 		(const struct cli_option[]){
 			{ "explain", CLI_FLAG, NULL, "split each voltage into its parts" },
-			LINK_OPTIONS,
-			LINK_PROFILE_OPTION,
+			SESSION_OPTIONS,
+			SESSION_PROFILE_OPTION,
 			CLI_FORMAT_OPTION,
 			{},
 		},

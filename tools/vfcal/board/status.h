@@ -5,8 +5,8 @@
 
 #include "vfcal/board/session.h"
 
-void status_print(const struct cli *cli, const struct link *link);
-int explain_print(const struct cli *cli, struct link *link, struct diag *diag);
+void status_print(const struct cli *cli, const struct session *session);
+int explain_print(const struct cli *cli, struct session *session, struct message *msg);
 
 struct span_text {
 	char text[32];

@@ -17,54 +17,54 @@ static bool is_settling(const struct snapshot *now)
 }
 
 /* A plan comes down a step at a time. */
-static int await_settling(struct link *link, size_t domain, struct diag *diag)
+static int await_settling(struct session *session, size_t domain, struct message *msg)
 {
-	const struct snapshot *now = link_snapshot(link, domain);
+	const struct snapshot *now = session_snapshot(session, domain);
 	unsigned long first = now->n_calibrations;
 	int err = 0;
 
 	for (int polls = 0; !err && polls < MAX_POLLS && is_settling(now); polls++) {
 		progress_show("Lowering, step", now->n_calibrations - first + 1, 0);
-		link_wait(link, POLL_S);
-		err = link_ask(link, domain, &(struct request){ VERB_STATUS }, diag);
+		session_wait(session, POLL_S);
+		err = session_ask(session, domain, &(struct request){ REQUEST_STATUS }, msg);
 	}
 	if (!err && now->applying && !now->status.plan.n_bands)
-		err = diag_fail(diag, -EIO, "back at stock: %s", now->why_stock.text);
+		err = message_fail(msg, -EIO, "back at stock: %s", now->why_stock.text);
 	progress_end();
 	return err;
 }
 
-static int ask(const struct cli *cli, struct link *link, const struct request *request,
-	       struct diag *diag)
+static int ask(const struct cli *cli, struct session *session, const struct request *request,
+	       struct message *msg)
 {
 	int err;
 
-	if (request->verb != VERB_REVERT)
-		progress_show("Calibrating", 0, link_count(link));
-	err = link_ask_all(link, request, diag);
+	if (request->kind != REQUEST_REVERT)
+		progress_show("Calibrating", 0, session_count(session));
+	err = session_ask_all(session, request, msg);
 	progress_end();
 	if (!err)
-		err = link_sift(link, await_settling, diag);
+		err = session_filter(session, await_settling, msg);
 	if (!err && cli_given(cli, "lot"))
-		err = lot_rows_add(cli, link, diag);
+		err = lot_rows_add(cli, session, msg);
 	if (!err && !cli_is(cli, "lot", "-"))
-		status_print(cli, link);
+		status_print(cli, session);
 	return err;
 }
 
-static int calibrate_link(const struct cli *cli, struct link *link, struct diag *diag)
+static int calibrate_session(const struct cli *cli, struct session *session, struct message *msg)
 {
-	return ask(cli, link, &(struct request){ VERB_CALIBRATE }, diag);
+	return ask(cli, session, &(struct request){ REQUEST_CALIBRATE }, msg);
 }
 
-static int revert_link(const struct cli *cli, struct link *link, struct diag *diag)
+static int revert_session(const struct cli *cli, struct session *session, struct message *msg)
 {
-	return ask(cli, link, &(struct request){ VERB_REVERT }, diag);
+	return ask(cli, session, &(struct request){ REQUEST_REVERT }, msg);
 }
 
-static int offer_confirmation(struct link *link, struct diag *diag)
+static int offer_confirmation(struct session *session, struct message *msg)
 {
-	double left_s = link_snapshot(link, 0)->confirm_s;
+	double left_s = session_snapshot(session, 0)->confirm_s;
 	struct pollfd input = { STDIN_FILENO, POLLIN };
 
 	if (!isatty(STDIN_FILENO) || !isatty(STDERR_FILENO) || !(left_s > 0))
@@ -73,37 +73,37 @@ static int offer_confirmation(struct link *link, struct diag *diag)
 	fprintf(stderr, "\nPress Enter within %s to keep these voltages. ",
 		span_format(left_s).text);
 	if (poll(&input, 1, (int)(1e3 * left_s)) > 0 && getchar() != EOF)
-		return link_ask_all(link, &(struct request){ VERB_CONFIRM }, diag);
+		return session_ask_all(session, &(struct request){ REQUEST_CONFIRM }, msg);
 	fputc('\n', stderr);
-	return diag_fail(diag, -ETIME, "not confirmed; the voltages return to stock");
+	return message_fail(msg, -ETIME, "not confirmed; the voltages return to stock");
 }
 
-static int apply_link(const struct cli *cli, struct link *link, struct diag *diag)
+static int apply_session(const struct cli *cli, struct session *session, struct message *msg)
 {
-	struct request request = { cli_given(cli, "confirm") ? VERB_CONFIRM : VERB_APPLY,
+	struct request request = { cli_given(cli, "confirm") ? REQUEST_CONFIRM : REQUEST_APPLY,
 				   cli_number(cli, "confirm-within", 0) };
 
-	return ask(cli, link, &request, diag) ?: offer_confirmation(link, diag);
+	return ask(cli, session, &request, msg) ?: offer_confirmation(session, msg);
 }
 
-static int calibrate(const struct cli *cli, struct diag *diag)
+static int calibrate(const struct cli *cli, struct message *msg)
 {
 	if (cli_given(cli, "temperature") && !cli_given(cli, "lot"))
-		return diag_fail(diag, CLI_USAGE, "--temperature needs --lot");
-	return link_with(cli, calibrate_link, diag);
+		return message_fail(msg, CLI_USAGE, "--temperature needs --lot");
+	return session_run(cli, calibrate_session, msg);
 }
 
-static int apply(const struct cli *cli, struct diag *diag)
+static int apply(const struct cli *cli, struct message *msg)
 {
 	if (cli_given(cli, "confirm") && cli_given(cli, "confirm-within"))
-		return diag_fail(diag, CLI_USAGE,
-				 "give --confirm-within first, and --confirm later");
-	return link_with(cli, apply_link, diag);
+		return message_fail(msg, CLI_USAGE,
+				    "give --confirm-within first, and --confirm later");
+	return session_run(cli, apply_session, msg);
 }
 
-static int revert(const struct cli *cli, struct diag *diag)
+static int revert(const struct cli *cli, struct message *msg)
 {
-	return link_with(cli, revert_link, diag);
+	return session_run(cli, revert_session, msg);
 }
 
 const struct cli_command calibrate_command = {
@@ -117,8 +117,8 @@ const struct cli_command calibrate_command = {
 			{ "lot", CLI_TEXT, "FILE", "add the readings to this lot; - prints them" },
 			{ "temperature", CLI_NUMBER, "C",
 			  "the chamber's, for the lot (default: the chip's)", -100, 200 },
-			LINK_OPTIONS,
-			LINK_PROFILE_OPTION,
+			SESSION_OPTIONS,
+			SESSION_PROFILE_OPTION,
 			CLI_FORMAT_OPTION,
 			{},
 		},
@@ -138,8 +138,8 @@ const struct cli_command apply_command = {
 			{ "confirm-within", CLI_NUMBER, "SECONDS",
 			  "go back to stock unless confirmed by then", .min = 2, .max = 86400 },
 			{ "confirm", CLI_FLAG, NULL, "keep the voltages that await confirmation" },
-			LINK_OPTIONS,
-			LINK_PROFILE_OPTION,
+			SESSION_OPTIONS,
+			SESSION_PROFILE_OPTION,
 			CLI_FORMAT_OPTION,
 			{},
 		},
@@ -154,8 +154,8 @@ const struct cli_command revert_command = {
 	.examples = "sudo vfcal revert",
 	.options =
 		(const struct cli_option[]){
-			LINK_OPTIONS,
-			LINK_PROFILE_OPTION,
+			SESSION_OPTIONS,
+			SESSION_PROFILE_OPTION,
 			CLI_FORMAT_OPTION,
 			{},
 		},

@@ -8,10 +8,10 @@
 #include "vfcal/board/table.h"
 #include "vfcal/commands.h"
 
-static const struct report_column columns[] = {
-	{ "chip", REPORT_TEXT },
-	{ "voltage_v", REPORT_EXACT },
-	{ "temperature_c", REPORT_EXACT },
+static const struct table_column columns[] = {
+	{ "chip", COLUMN_TEXT },
+	{ "voltage_v", COLUMN_EXACT },
+	{ "temperature_c", COLUMN_EXACT },
 	{ "fmax_mhz", 1 },
 	{ "safe_mhz", 1 },
 };
@@ -23,53 +23,53 @@ static void copy_axis(struct axis *to, const struct axis *from)
 		to->at[i] = from->at[i];
 }
 
-static void fill(struct board_curves *curves, const struct evidence *evidence,
+static void fill(struct fmax_curves *curves, const struct sweep_fit *fit,
 		 const struct snapshot *now)
 {
-	const struct grid *grid = &evidence->profile->grid;
-	double wear_v = wear_mean_v(&now->survey.wear), sigmas = now->config.policy.guard_sigmas;
+	const struct grid *grid = &fit->profile->grid;
+	double wear_v = wear_mean_v(&now->vmin.wear), sigmas = now->config.policy.guard_sigmas;
 	struct regression chip;
 
 	copy_axis(&curves->grid.voltage_v, &grid->voltage_v);
 	copy_axis(&curves->grid.temperature_c, &grid->temperature_c);
 	curves->fmax_mhz = xcalloc(grid_size(grid), sizeof(double));
 	curves->safe_mhz = xcalloc(grid_size(grid), sizeof(double));
-	evidence_regress_now(evidence, wear_v, &chip);
+	sweep_fit_regress_now(fit, wear_v, &chip);
 	for (size_t i = 0; i < grid_size(grid); i++) {
 		double v = grid->voltage_v.at[i % grid->voltage_v.n] - wear_v, unused;
 		double c = grid->temperature_c.at[i / grid->voltage_v.n];
 
-		survey_fmax(evidence, &chip, sigmas, v, c, &curves->fmax_mhz[i], &unused);
-		survey_fmax(evidence, &chip, sigmas, v - servo_unseen_wear_v(&now->survey), c,
-			    &unused, &curves->safe_mhz[i]);
+		vmin_fmax(fit, &chip, sigmas, v, c, &curves->fmax_mhz[i], &unused);
+		vmin_fmax(fit, &chip, sigmas, v - servo_unseen_wear_v(&now->vmin), c, &unused,
+			  &curves->safe_mhz[i]);
 	}
 	regression_free(&chip);
 }
 
-int board_curves_find(struct board_curves *curves, struct link *link, size_t domain,
-		      struct diag *diag)
+int board_curves_find(struct fmax_curves *curves, struct session *session, size_t domain,
+		      struct message *msg)
 {
-	const struct snapshot *now = link_snapshot(link, domain);
+	const struct snapshot *now = session_snapshot(session, domain);
 	const struct profile *profile = NULL;
-	struct evidence evidence;
-	int err = link_ensure_sweep(link, domain, diag);
+	struct sweep_fit fit;
+	int err = session_ensure_sweep(session, domain, msg);
 
-	*curves = (struct board_curves){};
+	*curves = (struct fmax_curves){};
 	if (!err)
-		err = link_profile(link, domain, &profile, diag);
+		err = session_profile(session, domain, &profile, msg);
 	if (err)
 		return err;
-	if (!profile || !now->surveyed)
-		return diag_fail(diag, -ENOENT,
-				 "a table needs a profile; name one in " CONFIG_PATH
-				 ", or try 'vfcal measure'");
-	err = evidence_gather(&evidence, profile, &now->domain, &now->sweep, diag);
+	if (!profile || !now->has_vmin)
+		return message_fail(msg, -ENOENT,
+				    "a table needs a profile; name one in " CONFIG_PATH
+				    ", or try 'vfcal measure'");
+	err = sweep_fit_init(&fit, profile, &now->domain, &now->sweep, msg);
 	if (!err)
-		fill(curves, &evidence, now);
+		fill(curves, &fit, now);
 	return err;
 }
 
-void board_curves_free(struct board_curves *curves)
+void fmax_curves_free(struct fmax_curves *curves)
 {
 	free(curves->grid.voltage_v.at);
 	free(curves->grid.temperature_c.at);
@@ -77,7 +77,7 @@ void board_curves_free(struct board_curves *curves)
 	free(curves->safe_mhz);
 }
 
-void board_curves_draw(struct plot *plot, const struct board_curves *curves, const char *title)
+void board_curves_draw(struct plot *plot, const struct fmax_curves *curves, const char *title)
 {
 	const struct axis *v = &curves->grid.voltage_v, *c = &curves->grid.temperature_c;
 
@@ -93,83 +93,84 @@ void board_curves_draw(struct plot *plot, const struct board_curves *curves, con
 	}
 }
 
-static void put_rows(struct report *report, const char *chip, const struct board_curves *curves)
+static void put_rows(struct table_writer *writer, const char *chip,
+		     const struct fmax_curves *curves)
 {
 	const struct grid *grid = &curves->grid;
 
 	for (size_t i = 0; i < grid_size(grid); i++) {
-		report_text(report, chip);
-		report_number(report, grid->voltage_v.at[i % grid->voltage_v.n]);
-		report_number(report, grid->temperature_c.at[i / grid->voltage_v.n]);
-		report_number(report, curves->fmax_mhz[i]);
-		report_number(report, floor(10 * curves->safe_mhz[i]) / 10);
+		table_put_text(writer, chip);
+		table_put_number(writer, grid->voltage_v.at[i % grid->voltage_v.n]);
+		table_put_number(writer, grid->temperature_c.at[i / grid->voltage_v.n]);
+		table_put_number(writer, curves->fmax_mhz[i]);
+		table_put_number(writer, floor(10 * curves->safe_mhz[i]) / 10);
 	}
 }
 
-static int show(const struct cli *cli, const struct link *link, const struct board_curves *curves,
-		struct diag *diag)
+static int show(const struct cli *cli, const struct session *session,
+		const struct fmax_curves *curves, struct message *msg)
 {
-	struct report *report = cli_report(cli, columns, ARRAY_SIZE(columns));
+	struct table_writer *writer = cli_table(cli, columns, ARRAY_SIZE(columns));
 	struct plot *plot = plot_new("V-Fmax", 1);
 	int err = 0;
 
-	for (size_t i = 0; i < link_count(link); i++) {
-		put_rows(report, link_snapshot(link, i)->domain.chip_id, &curves[i]);
-		board_curves_draw(plot, &curves[i], link_snapshot(link, i)->domain.name);
+	for (size_t i = 0; i < session_count(session); i++) {
+		put_rows(writer, session_snapshot(session, i)->domain.chip_id, &curves[i]);
+		board_curves_draw(plot, &curves[i], session_snapshot(session, i)->domain.name);
 	}
-	report_close(report);
+	table_close(writer);
 	if (cli_given(cli, "plot"))
-		err = plot_save(plot, cli_text(cli, "plot", NULL), diag);
+		err = plot_save(plot, cli_text(cli, "plot", NULL), msg);
 	plot_free(plot);
 	return err;
 }
 
-static int has_survey(struct link *link, size_t domain, struct diag *diag)
+static int gives_fmax(struct session *session, size_t domain, struct message *msg)
 {
-	struct board_curves curves;
+	struct fmax_curves curves;
 	int err;
 
 	/* The two kinds of table have different columns. */
-	if (!link_snapshot(link, domain)->calibrates)
-		return diag_fail(diag, -EOPNOTSUPP, "it gives no Fmax; --device shows its rings");
-	err = board_curves_find(&curves, link, domain, diag);
-	board_curves_free(&curves);
+	if (!session_snapshot(session, domain)->calibrates)
+		return message_fail(msg, -EOPNOTSUPP, "it gives no Fmax; --device shows its rings");
+	err = board_curves_find(&curves, session, domain, msg);
+	fmax_curves_free(&curves);
 	return err;
 }
 
-static int table_link(const struct cli *cli, struct link *link, struct diag *diag)
+static int table_session(const struct cli *cli, struct session *session, struct message *msg)
 {
-	struct board_curves curves[MAX_BOARDS] = {};
-	int err = link_sift(link, link_measures, diag);
+	struct fmax_curves curves[MAX_BOARDS] = {};
+	int err = session_filter(session, session_measures, msg);
 	bool calibrates = false;
 
 	if (err)
 		return err;
-	for (size_t i = 0; i < link_count(link); i++)
-		calibrates |= link_snapshot(link, i)->calibrates;
+	for (size_t i = 0; i < session_count(session); i++)
+		calibrates |= session_snapshot(session, i)->calibrates;
 	if (!calibrates)
-		return ring_table(cli, link, diag);
+		return ring_table(cli, session, msg);
 	if (cli_given(cli, "alpha-power") || cli_given(cli, "watch"))
-		return diag_fail(diag, CLI_USAGE, "--%s a board that is only read",
-				 cli_given(cli, "watch") ? "watch needs" :
-							   "alpha-power needs FIELD, or");
-	err = link_sift(link, has_survey, diag);
-	for (size_t i = 0; !err && i < link_count(link); i++)
-		err = board_curves_find(&curves[i], link, i, diag);
+		return message_fail(msg, CLI_USAGE, "--%s a board that is only read",
+				    cli_given(cli, "watch") ? "watch needs" :
+							      "alpha-power needs FIELD, or");
+	err = session_filter(session, gives_fmax, msg);
+	for (size_t i = 0; !err && i < session_count(session); i++)
+		err = board_curves_find(&curves[i], session, i, msg);
 	if (!err)
-		err = show(cli, link, curves, diag);
-	for (size_t i = 0; i < link_count(link); i++)
-		board_curves_free(&curves[i]);
+		err = show(cli, session, curves, msg);
+	for (size_t i = 0; i < session_count(session); i++)
+		fmax_curves_free(&curves[i]);
 	return err;
 }
 
-int board_table(const struct cli *cli, struct diag *diag)
+int board_table(const struct cli *cli, struct message *msg)
 {
 	static const char *const of_files[] = { "method",    "voltage", "temperature",
 						"frequency", "slopes",	"map" };
 
 	for (size_t i = 0; i < ARRAY_SIZE(of_files); i++)
 		if (cli_given(cli, of_files[i]))
-			return diag_fail(diag, CLI_USAGE, "--%s needs FIELD", of_files[i]);
-	return link_with(cli, table_link, diag);
+			return message_fail(msg, CLI_USAGE, "--%s needs FIELD", of_files[i]);
+	return session_run(cli, table_session, msg);
 }

@@ -6,19 +6,19 @@
 #include "io/plot.h"
 #include "vfcal/board/session.h"
 
-struct board_curves {
+struct fmax_curves {
 	struct grid grid;
 	double *fmax_mhz, *safe_mhz; /* at each point of the grid; the voltage is the die's */
 };
 
-int board_curves_find(struct board_curves *curves, struct link *link, size_t domain,
-		      struct diag *diag);
-void board_curves_free(struct board_curves *curves);
+int board_curves_find(struct fmax_curves *curves, struct session *session, size_t domain,
+		      struct message *msg);
+void fmax_curves_free(struct fmax_curves *curves);
 
 /* Adds a panel. */
-void board_curves_draw(struct plot *plot, const struct board_curves *curves, const char *title);
+void board_curves_draw(struct plot *plot, const struct fmax_curves *curves, const char *title);
 
-/* What 'vfcal table' does when no domain of @link can be steered. */
-int ring_table(const struct cli *cli, struct link *link, struct diag *diag);
+/* What 'vfcal table' does when no domain of @session can be steered. */
+int ring_table(const struct cli *cli, struct session *session, struct message *msg);
 
 #endif

@@ -27,7 +27,7 @@ void doctor_say(struct doctor *doctor, enum section section, const char *subject
 		const char *format, ...)
 {
 	struct finding *finding;
-	struct diag detail;
+	struct message detail;
 	va_list args;
 
 	va_start(args, format);
@@ -37,7 +37,7 @@ void doctor_say(struct doctor *doctor, enum section section, const char *subject
 	finding = &doctor->findings[doctor->n++];
 	finding->section = section;
 	snprintf(finding->subject, sizeof(finding->subject), "%s", subject);
-	diag_set(&finding->detail, "%s", detail.text);
+	message_set(&finding->detail, "%s", detail.text);
 }
 
 void doctor_print(const char *subject, const char *detail)
@@ -73,45 +73,45 @@ static void print_section(const struct doctor *doctor, enum section section)
 
 static void print_rows(const struct cli *cli, const struct doctor *doctor)
 {
-	static const struct report_column columns[] = { { "section", REPORT_TEXT },
-							{ "subject", REPORT_TEXT },
-							{ "detail", REPORT_TEXT } };
-	struct report *report = cli_report(cli, columns, ARRAY_SIZE(columns));
+	static const struct table_column columns[] = { { "section", COLUMN_TEXT },
+						       { "subject", COLUMN_TEXT },
+						       { "detail", COLUMN_TEXT } };
+	struct table_writer *writer = cli_table(cli, columns, ARRAY_SIZE(columns));
 
 	for (const struct finding *at = doctor->findings; at < doctor->findings + doctor->n; at++) {
-		report_text(report, sections[at->section].name);
-		report_text(report, at->subject);
-		report_text(report, at->detail.text);
+		table_put_text(writer, sections[at->section].name);
+		table_put_text(writer, at->subject);
+		table_put_text(writer, at->detail.text);
 	}
-	report_close(report);
+	table_close(writer);
 }
 
 static void list_sensors(const struct cli *cli, const char *root)
 {
-	static const struct report_column columns[] = {
-		{ "sensor", REPORT_TEXT }, { "temperature_c", 1 },     { "voltage_v", 4 },
-		{ "path", REPORT_TEXT },   { "trouble", REPORT_TEXT },
+	static const struct table_column columns[] = {
+		{ "sensor", COLUMN_TEXT }, { "temperature_c", 1 },     { "voltage_v", 4 },
+		{ "path", COLUMN_TEXT },   { "trouble", COLUMN_TEXT },
 	};
-	struct report *report = cli_report(cli, columns, ARRAY_SIZE(columns));
+	struct table_writer *writer = cli_table(cli, columns, ARRAY_SIZE(columns));
 
 	for (enum quantity quantity = 0; quantity < N_QUANTITIES; quantity++) {
 		struct sensor *sensors;
 		size_t n = sensors_list(&sensors, root, quantity);
 
 		for (size_t i = 0; i < n; i++) {
-			struct diag trouble;
+			struct message trouble;
 			double value = NAN;
 			int err = sensor_read(&sensors[i], &value, &trouble);
 
-			report_text(report, sensors[i].name);
-			report_number(report, quantity == TEMPERATURE ? value : NAN);
-			report_number(report, quantity == VOLTAGE ? value : NAN);
-			report_text(report, sensors[i].path + strlen(root));
-			report_text(report, err ? trouble.text : NULL);
+			table_put_text(writer, sensors[i].name);
+			table_put_number(writer, quantity == TEMPERATURE ? value : NAN);
+			table_put_number(writer, quantity == VOLTAGE ? value : NAN);
+			table_put_text(writer, sensors[i].path + strlen(root));
+			table_put_text(writer, err ? trouble.text : NULL);
 		}
 		free(sensors);
 	}
-	report_close(report);
+	table_close(writer);
 }
 
 static void conclude(const struct cli *cli, struct doctor *doctor)
@@ -128,10 +128,10 @@ static void conclude(const struct cli *cli, struct doctor *doctor)
 		print_section(doctor, section);
 }
 
-static int run_simulated(const struct cli *cli, struct link *link, struct diag *diag)
+static int run_simulated(const struct cli *cli, struct session *session, struct message *msg)
 {
 	struct doctor *doctor = xcalloc(1, sizeof(*doctor));
-	int err = doctor_simulated(doctor, link, diag);
+	int err = doctor_simulated(doctor, session, msg);
 
 	if (!err)
 		conclude(cli, doctor);
@@ -140,42 +140,43 @@ static int run_simulated(const struct cli *cli, struct link *link, struct diag *
 	return err;
 }
 
-static int run_on_tree(const struct cli *cli, struct diag *diag)
+static int run_on_tree(const struct cli *cli, struct message *msg)
 {
 	static const char *const own[] = { "dtb", "opps", "format" };
 
 	if (!cli_given(cli, "dtb"))
-		return diag_fail(diag, CLI_USAGE, "--opps needs --dtb FILE");
+		return message_fail(msg, CLI_USAGE, "--opps needs --dtb FILE");
 	for (const struct cli_option *option = cli->command->options; option->name; option++) {
 		size_t i = 0;
 
 		while (i < ARRAY_SIZE(own) && strcmp(own[i], option->name) != 0)
 			i++;
 		if (i == ARRAY_SIZE(own) && cli_given(cli, option->name))
-			return diag_fail(diag, CLI_USAGE,
-					 "--dtb reads only the tree; leave out --%s", option->name);
+			return message_fail(msg, CLI_USAGE,
+					    "--dtb reads only the tree; leave out --%s",
+					    option->name);
 	}
-	return doctor_dtb(cli, diag);
+	return doctor_dtb(cli, msg);
 }
 
-static int run(const struct cli *cli, struct diag *diag)
+static int run(const struct cli *cli, struct message *msg)
 {
 	const char *device = cli_text(cli, "device", NULL);
 	struct doctor *doctor;
 
 	if (cli_given(cli, "dtb") || cli_given(cli, "opps"))
-		return run_on_tree(cli, diag);
-	if (stand_in_chip(device) && !cli_given(cli, "sensors"))
-		return link_with(cli, run_simulated, diag);
+		return run_on_tree(cli, msg);
+	if (sim_device_chip(device) && !cli_given(cli, "sensors"))
+		return session_run(cli, run_simulated, msg);
 	if (cli_given(cli, "profile") || cli_given(cli, "opp") || cli_given(cli, "years"))
-		return diag_fail(diag, CLI_USAGE,
-				 "--profile, --opp and --years need --device sim:CHIP");
+		return message_fail(msg, CLI_USAGE,
+				    "--profile, --opp and --years need --device sim:CHIP");
 	doctor = xcalloc(1, sizeof(*doctor));
 	doctor->device = device;
 
 	/* A file that is wrong is one more thing to tell. The lines before the slip hold. */
-	if (config_load(&doctor->config, cli_text(cli, "config", NULL), diag))
-		doctor_say(doctor, LACKS, "configuration", "%s", diag->text);
+	if (config_load(&doctor->config, cli_text(cli, "config", NULL), msg))
+		doctor_say(doctor, LACKS, "configuration", "%s", msg->text);
 	if (cli_given(cli, "sensors")) {
 		list_sensors(cli, doctor->config.root);
 	} else {
@@ -202,8 +203,8 @@ const struct cli_command doctor_command = {
 			{ "dtb", CLI_TEXT, "FILE", "judge this device tree, not this machine" },
 			{ "opps", CLI_FLAG, NULL,
 			  "with --dtb: list each table that the platform could pick" },
-			LINK_OPTIONS,
-			LINK_PROFILE_OPTION,
+			SESSION_OPTIONS,
+			SESSION_PROFILE_OPTION,
 			CLI_FORMAT_OPTION,
 			{},
 		},

@@ -10,7 +10,7 @@ enum section { HAS, CAN, LACKS, N_SECTIONS };
 struct finding {
 	enum section section;
 	char subject[64];
-	struct diag detail;
+	struct message detail;
 };
 
 struct doctor {
@@ -19,7 +19,7 @@ struct doctor {
 	size_t n;
 	struct finding *findings;
 	bool has_hardware; /* whether or not it can be reached */
-	size_t n_passive, n_blocks; /* domains with only rings, and those that can calibrate */
+	size_t n_read_only, n_blocks; /* domains with only rings, and those that can calibrate */
 	size_t n_profiled, n_exportable, n_steerable; /* of the latter, with a profile */
 };
 
@@ -30,6 +30,6 @@ void doctor_say(struct doctor *doctor, enum section section, const char *subject
 void doctor_platform(struct doctor *doctor);
 /* domains.c: each back end, the daemon and the history. */
 void doctor_domains(struct doctor *doctor);
-int doctor_simulated(struct doctor *doctor, struct link *link, struct diag *diag);
+int doctor_simulated(struct doctor *doctor, struct session *session, struct message *msg);
 
 #endif

@@ -20,10 +20,10 @@
 
 #define NO_PROFILE "no profile; make one with 'vfcal fit', and name it in " CONFIG_PATH
 
-static void see_condition(struct doctor *doctor, const struct passive *passive,
-			  enum quantity quantity, double value)
+static void inspect_condition(struct doctor *doctor, const struct read_only_board *read_only,
+			      enum quantity quantity, double value)
 {
-	const char *name = passive->board.domain.name, *sensor = passive->sensors[quantity];
+	const char *name = read_only->board.domain.name, *sensor = read_only->sensors[quantity];
 
 	if (isnan(value))
 		doctor_say(
@@ -36,17 +36,17 @@ static void see_condition(struct doctor *doctor, const struct passive *passive,
 			   *sensor ? "from " : "given with the ring", sensor);
 }
 
-static void see_passive(struct doctor *doctor, struct board *board)
+static void inspect_read_only(struct doctor *doctor, struct board *board)
 {
-	const struct passive *passive = passive_of(board);
+	const struct read_only_board *read_only = read_only_of(board);
 	const struct domain *domain = &board->domain;
 	size_t n = domain->layout.n_paths, n_counted = 0;
 	struct sample sample;
 	double mhz = NAN;
-	struct diag diag;
+	struct message msg;
 
-	if (board->ops->read(board, &sample, &diag)) {
-		doctor_say(doctor, LACKS, domain->name, "%s", diag.text);
+	if (board->ops->read(board, &sample, &msg)) {
+		doctor_say(doctor, LACKS, domain->name, "%s", msg.text);
 		return;
 	}
 	for (size_t ring = 0; ring < n; ring++) {
@@ -55,16 +55,16 @@ static void see_passive(struct doctor *doctor, struct board *board)
 	}
 	if (n == 1)
 		doctor_say(doctor, HAS, domain->name, "a ring at %g MHz, from %s", mhz,
-			   passive->path);
+			   read_only->path);
 	else
 		doctor_say(doctor, HAS, domain->name, "%zu rings, up to %g MHz, from %s", n, mhz,
-			   passive->path);
+			   read_only->path);
 	if (n_counted < n)
 		doctor_say(doctor, LACKS, domain->name, "no count from %zu of its rings",
 			   n - n_counted);
-	see_condition(doctor, passive, TEMPERATURE, sample.temperature_c);
-	see_condition(doctor, passive, VOLTAGE, sample.voltage_v);
-	doctor->n_passive++;
+	inspect_condition(doctor, read_only, TEMPERATURE, sample.temperature_c);
+	inspect_condition(doctor, read_only, VOLTAGE, sample.voltage_v);
+	doctor->n_read_only++;
 }
 
 /* One chip's voltages can stop another from booting. */
@@ -72,7 +72,7 @@ static void check_overlay(struct doctor *doctor, const struct boards *boards)
 {
 	char marks[SYSFS_MAX_BYTES] = "";
 
-	sysfs_read("", MACHINE_TREE "/" TREE_MARK, marks, sizeof(marks) - 1);
+	sysfs_read("", PLATFORM_TREE "/" TREE_MARK, marks, sizeof(marks) - 1);
 	for (const char *mark = marks; *mark; mark += strlen(mark) + 1) {
 		bool ours = false;
 
@@ -84,7 +84,7 @@ static void check_overlay(struct doctor *doctor, const struct boards *boards)
 	}
 }
 
-static void see_monitor(struct doctor *doctor, const struct domain *domain)
+static void inspect_monitor(struct doctor *doctor, const struct domain *domain)
 {
 	if (domain->monitor == MONITOR_RINGS)
 		doctor_say(doctor, HAS, domain->name, "%zu rings, through the driver, and %d OPPs",
@@ -105,25 +105,25 @@ static void see_monitor(struct doctor *doctor, const struct domain *domain)
 }
 
 /* Returns whether a profile would be of use. */
-static bool see_device(struct doctor *doctor, const struct snapshot *now)
+static bool inspect_device(struct doctor *doctor, const struct snapshot *now)
 {
 	const char *name = now->domain.name;
-	struct diag lack;
+	struct message lack;
 
-	see_monitor(doctor, &now->domain);
+	inspect_monitor(doctor, &now->domain);
 	if (now->status.refusal.text[0])
 		doctor_say(doctor, LACKS, name, "not steered: %s", now->status.refusal.text);
 	if (!snapshot_check_calibrates(now, &lack)) {
 		doctor->n_blocks++;
 		return true;
 	}
-	doctor->n_passive += now->domain.monitor != MONITOR_NONE;
+	doctor->n_read_only += now->domain.monitor != MONITOR_NONE;
 	doctor_say(doctor, LACKS, name, "it stays at stock: %s", lack.text);
 	return false;
 }
 
-static void see_profile(struct doctor *doctor, const struct snapshot *now,
-			const struct profile *profile)
+static void inspect_profile(struct doctor *doctor, const struct snapshot *now,
+			    const struct profile *profile)
 {
 	doctor->n_profiled++;
 	doctor->n_exportable += now->domain.limits.n_opps > 0;
@@ -131,62 +131,62 @@ static void see_profile(struct doctor *doctor, const struct snapshot *now,
 	doctor_say(doctor, HAS, now->domain.name, "a profile of %zu chips", profile->n_chips);
 }
 
-static void see_configured_profile(struct doctor *doctor, const struct snapshot *now)
+static void inspect_configured_profile(struct doctor *doctor, const struct snapshot *now)
 {
 	const char *path = config_domain(&doctor->config, now->domain.name)->profile;
-	struct diag diag = { NO_PROFILE };
+	struct message msg = { NO_PROFILE };
 	struct profile profile;
 
-	if (!*path || profile_load(&profile, path, &diag)) {
-		doctor_say(doctor, LACKS, now->domain.name, "%s", diag.text);
+	if (!*path || profile_load(&profile, path, &msg)) {
+		doctor_say(doctor, LACKS, now->domain.name, "%s", msg.text);
 		return;
 	}
-	see_profile(doctor, now, &profile);
+	inspect_profile(doctor, now, &profile);
 	profile_free(&profile);
 }
 
-static void see_driven(struct doctor *doctor, struct board *board)
+static void inspect_driven(struct doctor *doctor, struct board *board)
 {
 	struct snapshot *now = xcalloc(1, sizeof(*now));
-	struct diag diag;
+	struct message msg;
 
 	now->domain = board->domain;
-	if (board->ops->status(board, &now->status, &diag))
-		doctor_say(doctor, LACKS, board->domain.name, "%s", diag.text);
+	if (board->ops->status(board, &now->status, &msg))
+		doctor_say(doctor, LACKS, board->domain.name, "%s", msg.text);
 	now->steerable = board->ops->commit;
-	if (see_device(doctor, now))
-		see_configured_profile(doctor, now);
+	if (inspect_device(doctor, now))
+		inspect_configured_profile(doctor, now);
 	free(now);
 }
 
 static void note_trouble(struct doctor *doctor, const char *subject, int err,
-			 const struct diag *diag)
+			 const struct message *msg)
 {
 	if (!err)
 		return;
 	doctor->has_hardware = true;
-	doctor_say(doctor, LACKS, subject, "%s", diag->text);
+	doctor_say(doctor, LACKS, subject, "%s", msg->text);
 }
 
 /* A monitor that is not in use is tried by its name only if that is harmless. */
-static void see_unused_monitors(struct doctor *doctor, const struct boards *boards)
+static void inspect_unused_monitors(struct doctor *doctor, const struct boards *boards)
 {
 	glob_t found;
 
-	machine_glob(&found, doctor->config.root, ROCKCHIP_DIRECTORY "/*");
+	platform_glob(&found, doctor->config.root, ROCKCHIP_DIRECTORY "/*");
 	for (size_t i = 0; i < found.gl_pathc; i++) {
 		char *name = xasprintf("pvtm-%s", strrchr(found.gl_pathv[i], '/') + 1);
 		struct boards alone = {};
 		bool used = false;
-		struct diag diag;
+		struct message msg;
 
 		for (size_t k = 0; k < boards->n; k++)
 			used |= !strcmp(name, boards->at[k]->domain.name);
 		if (rockchip_is_left_alone(&doctor->config, name))
 			doctor_say(doctor, HAS, name,
 				   "a monitor that may be powered off; --device %s reads it", name);
-		else if (!used && rockchip_find(&alone, &doctor->config, name, &diag))
-			doctor_say(doctor, LACKS, name, "%s", diag.text);
+		else if (!used && rockchip_find(&alone, &doctor->config, name, &msg))
+			doctor_say(doctor, LACKS, name, "%s", msg.text);
 		doctor->has_hardware = true;
 		boards_close(&alone);
 		free(name);
@@ -198,29 +198,29 @@ static void see_unused_monitors(struct doctor *doctor, const struct boards *boar
 static void find_all(struct doctor *doctor, struct boards *boards)
 {
 	const struct config *config = &doctor->config;
-	struct diag diag;
+	struct message msg;
 	int err;
 
-	err = driver_find(boards, config, &diag);
+	err = driver_find(boards, config, &msg);
 	if (err && access(DRIVER_DIRECTORY, F_OK))
-		diag_set(
-			&diag,
+		message_set(
+			&msg,
 			"there is one, but its module is not loaded; install vfcal-dkms, and start vfcald");
 	if (boards->trouble.text[0])
 		note_trouble(doctor, "driver", -EPROTO, &boards->trouble);
 	else if (boards_need_driver(config))
-		note_trouble(doctor, "monitor block", err, &diag);
+		note_trouble(doctor, "monitor block", err, &msg);
 	if (!err)
 		check_overlay(doctor, boards);
-	note_trouble(doctor, "amlogic", amlogic_find(boards, config, &diag), &diag);
-	note_trouble(doctor, "generic", generic_find(boards, config, &diag), &diag);
-	note_trouble(doctor, "raspberrypi", raspberry_find(boards, config, &diag), &diag);
-	err = rockchip_find(boards, config, doctor->device, &diag);
+	note_trouble(doctor, "amlogic", amlogic_find(boards, config, &msg), &msg);
+	note_trouble(doctor, "generic", ring_file_find(boards, config, &msg), &msg);
+	note_trouble(doctor, "raspberrypi", raspberry_find(boards, config, &msg), &msg);
+	err = rockchip_find(boards, config, doctor->device, &msg);
 	/* Any other error is one monitor's, and is told under its name. */
 	if (doctor->device || err == -EACCES || err == -ENOENT)
-		note_trouble(doctor, "pvtm", err, &diag);
+		note_trouble(doctor, "pvtm", err, &msg);
 	else
-		see_unused_monitors(doctor, boards);
+		inspect_unused_monitors(doctor, boards);
 	doctor->has_hardware |= boards->n > 0;
 }
 
@@ -228,11 +228,11 @@ static bool is_compatible(const char *root, const char *vendor)
 {
 	char names[512] = "";
 
-	sysfs_read(root, MACHINE_TREE "/compatible", names, sizeof(names));
+	sysfs_read(root, PLATFORM_TREE "/compatible", names, sizeof(names));
 	return memmem(names, sizeof(names), vendor, strlen(vendor));
 }
 
-static void see_absence(struct doctor *doctor)
+static void inspect_absence(struct doctor *doctor)
 {
 	const char *root = doctor->config.root;
 
@@ -255,33 +255,33 @@ static void see_absence(struct doctor *doctor)
 }
 
 /* Returns whether it runs. */
-static bool see_daemon(struct doctor *doctor)
+static bool inspect_daemon(struct doctor *doctor)
 {
-	struct answer *answer = xcalloc(1, sizeof(*answer));
-	struct diag diag;
-	int err = wire_ask(doctor->config.run_dir, 0, &(struct request){ VERB_STATUS }, answer,
-			   &diag);
+	struct ipc_reply *reply = xcalloc(1, sizeof(*reply));
+	struct message msg;
+	int err = ipc_ask(doctor->config.run_dir, 0, &(struct request){ REQUEST_STATUS }, reply,
+			  &msg);
 
 	if (!err)
-		doctor_say(doctor, HAS, "vfcald", "running, with %zu %s", answer->n_domains,
-			   answer->n_domains == 1 ? "domain" : "domains");
+		doctor_say(doctor, HAS, "vfcald", "running, with %zu %s", reply->n_domains,
+			   reply->n_domains == 1 ? "domain" : "domains");
 	else if (err != -ESRCH)
-		doctor_say(doctor, LACKS, "vfcald", "%s", diag.text);
+		doctor_say(doctor, LACKS, "vfcald", "%s", msg.text);
 	else if (doctor->has_hardware)
 		doctor_say(
 			doctor, LACKS, "vfcald",
 			"not running, so no history is gathered; try 'systemctl enable --now vfcald'");
-	free(answer);
+	free(reply);
 	return !err;
 }
 
-static int see_records(struct doctor *doctor, struct history *history, const struct board *board,
-		       struct diag *diag)
+static int inspect_records(struct doctor *doctor, struct history *history,
+			   const struct board *board, struct message *msg)
 {
 	const char *name = board->domain.name;
 	struct record *records;
 	size_t n;
-	int err = history_records(history, &board->domain, &records, &n, diag);
+	int err = history_records(history, &board->domain, &records, &n, msg);
 	double span_s = n ? records[n - 1].watched_s : 0;
 
 	if (!err && n)
@@ -296,30 +296,30 @@ static int see_records(struct doctor *doctor, struct history *history, const str
 	return err;
 }
 
-static void see_history(struct doctor *doctor, const struct boards *boards)
+static void inspect_history(struct doctor *doctor, const struct boards *boards)
 {
-	char *path = keeper_history_path(doctor->config.state_dir);
+	char *path = host_files_history_path(doctor->config.state_dir);
 	struct history *history = NULL;
-	struct diag diag;
+	struct message msg;
 	int err = 0;
 
 	if (boards->n && !access(path, F_OK))
-		err = history_open(&history, path, false, &diag);
+		err = history_open(&history, path, false, &msg);
 	for (size_t i = 0; history && !err && i < boards->n; i++)
-		err = see_records(doctor, history, boards->at[i], &diag);
+		err = inspect_records(doctor, history, boards->at[i], &msg);
 	if (err)
-		doctor_say(doctor, LACKS, "history", "%s", diag.text);
+		doctor_say(doctor, LACKS, "history", "%s", msg.text);
 	history_close(history);
 	free(path);
 }
 
-static void see_abilities(struct doctor *doctor, bool running)
+static void inspect_abilities(struct doctor *doctor, bool running)
 {
-	if (doctor->n_blocks + doctor->n_passive)
+	if (doctor->n_blocks + doctor->n_read_only)
 		doctor_say(doctor, CAN, "vfcal measure", "read the rings now");
 	if (running)
 		doctor_say(doctor, CAN, "vfcal status", "show what vfcald sees");
-	if (doctor->n_passive || doctor->n_profiled) {
+	if (doctor->n_read_only || doctor->n_profiled) {
 		doctor_say(doctor, CAN, "vfcal aging",
 			   "track the drift, corrected for voltage and temperature");
 		doctor_say(doctor, CAN, "vfcal table", "show %s against voltage",
@@ -331,47 +331,47 @@ static void see_abilities(struct doctor *doctor, bool running)
 		doctor_say(doctor, CAN, "vfcal export", "write fixed voltages as an overlay");
 }
 
-int doctor_simulated(struct doctor *doctor, struct link *link, struct diag *diag)
+int doctor_simulated(struct doctor *doctor, struct session *session, struct message *msg)
 {
-	const struct snapshot *now = link_snapshot(link, 0);
+	const struct snapshot *now = session_snapshot(session, 0);
 	const struct profile *profile;
-	int err = link_profile(link, 0, &profile, diag);
+	int err = session_profile(session, 0, &profile, msg);
 
 	if (err)
 		return err;
 	doctor_say(doctor, HAS, "machine", "a simulated board");
-	if (see_device(doctor, now) && !profile)
+	if (inspect_device(doctor, now) && !profile)
 		doctor_say(doctor, LACKS, now->domain.name, "no profile; give --profile");
 	if (profile && now->calibrates)
-		see_profile(doctor, now, profile);
-	see_abilities(doctor, true);
+		inspect_profile(doctor, now, profile);
+	inspect_abilities(doctor, true);
 	return 0;
 }
 
 void doctor_domains(struct doctor *doctor)
 {
 	struct boards boards = {};
-	struct diag diag;
+	struct message msg;
 	bool has_block = false, running;
 
 	find_all(doctor, &boards);
-	if (doctor->device && boards_keep(&boards, doctor->device, &diag))
-		doctor_say(doctor, LACKS, "--device", "%s", diag.text);
+	if (doctor->device && boards_keep(&boards, doctor->device, &msg))
+		doctor_say(doctor, LACKS, "--device", "%s", msg.text);
 	for (size_t i = 0; i < boards.n; i++) {
-		if (passive_of(boards.at[i]))
-			see_passive(doctor, boards.at[i]);
+		if (read_only_of(boards.at[i]))
+			inspect_read_only(doctor, boards.at[i]);
 		else
-			see_driven(doctor, boards.at[i]);
+			inspect_driven(doctor, boards.at[i]);
 		has_block |= boards.at[i]->domain.monitor == MONITOR_BLOCK;
 	}
 	if (!doctor->has_hardware)
-		see_absence(doctor);
+		inspect_absence(doctor);
 	if (!has_block && (boards.n || !boards_need_driver(&doctor->config)) && !doctor->device)
 		doctor_say(
 			doctor, LACKS, "monitor block",
 			"none, as on every SoC sold today; without one, vfcal never changes a voltage");
-	running = see_daemon(doctor);
-	see_history(doctor, &boards);
-	see_abilities(doctor, running);
+	running = inspect_daemon(doctor);
+	inspect_history(doctor, &boards);
+	inspect_abilities(doctor, running);
 	boards_close(&boards);
 }

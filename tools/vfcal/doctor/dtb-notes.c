@@ -1,14 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "vfcal/doctor/dtb.h"
 
-static void add(struct diag *notes, const char *sentence)
+static void add(struct message *notes, const char *sentence)
 {
-	struct diag old = *notes;
+	struct message old = *notes;
 
-	diag_set(notes, "%s%s%s", old.text, *old.text ? " " : "", sentence);
+	message_set(notes, "%s%s%s", old.text, *old.text ? " " : "", sentence);
 }
 
-static void note_clock(struct diag *notes, const struct vfcal_cluster *cluster)
+static void note_clock(struct message *notes, const struct vfcal_cluster *cluster)
 {
 	const struct vfcal_node *clock = vfcal_follow(cluster->first, "clocks");
 
@@ -23,7 +23,7 @@ static void note_clock(struct diag *notes, const struct vfcal_cluster *cluster)
 		add(notes, "Firmware sets the clock, and its true rate may differ from cpufreq's.");
 }
 
-static void note_tables(struct diag *notes, const struct tree_domain *domain)
+static void note_tables(struct message *notes, const struct tree_domain *domain)
 {
 	bool dropped = false, flat = true;
 
@@ -47,17 +47,17 @@ static void note_tables(struct diag *notes, const struct tree_domain *domain)
 		    "Stock is one voltage, so nothing is saved until a lower floor is stated.");
 }
 
-struct diag doctor_notes(const struct tree_domain *domain)
+struct message doctor_notes(const struct tree_domain *domain)
 {
 	const struct vfcal_node *neighbour = tree_silent_neighbour(&domain->cluster);
-	struct diag notes = {}, sentence;
+	struct message notes = {}, sentence;
 
 	if (domain->refusal)
 		return notes;
 	note_clock(&notes, &domain->cluster);
 	note_tables(&notes, domain);
 	if (neighbour) {
-		diag_set(
+		message_set(
 			&sentence,
 			"%.80s is on the rail and states no voltage: keep the floor at the lowest stock voltage.",
 			tree_path(neighbour).text);

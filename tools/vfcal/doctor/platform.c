@@ -17,25 +17,25 @@
 
 #define CPUFREQ "/sys/devices/system/cpu/cpufreq"
 
-static void see_model(struct doctor *doctor)
+static void inspect_model(struct doctor *doctor)
 {
 	const char *root = doctor->config.root;
 	struct utsname kernel = {};
 	char model[128];
 
 	uname(&kernel);
-	if (sysfs_read(root, MACHINE_TREE "/model", model, sizeof(model)))
+	if (sysfs_read(root, PLATFORM_TREE "/model", model, sizeof(model)))
 		sysfs_read(root, "/sys/class/dmi/id/product_name", model, sizeof(model));
 	doctor_say(doctor, HAS, "machine", "%s%sLinux %s on %s", model, *model ? ", " : "",
 		   kernel.release, kernel.machine);
 }
 
-static void see_cpufreq(struct doctor *doctor)
+static void inspect_cpufreq(struct doctor *doctor)
 {
 	char driver[64];
 	glob_t found;
 
-	if (machine_glob(&found, doctor->config.root, CPUFREQ "/policy*") &&
+	if (platform_glob(&found, doctor->config.root, CPUFREQ "/policy*") &&
 	    !sysfs_read(found.gl_pathv[0], "scaling_driver", driver, sizeof(driver)))
 		doctor_say(doctor, HAS, "cpufreq", "%s, with %zu %s", driver, found.gl_pathc,
 			   found.gl_pathc == 1 ? "policy" : "policies");
@@ -44,7 +44,7 @@ static void see_cpufreq(struct doctor *doctor)
 	globfree(&found);
 }
 
-static void see_sensors(struct doctor *doctor)
+static void inspect_sensors(struct doctor *doctor)
 {
 	size_t n[N_QUANTITIES];
 
@@ -61,11 +61,11 @@ static void see_sensors(struct doctor *doctor)
 }
 
 /* The mark has a string for each domain. */
-static void see_overlay(struct doctor *doctor)
+static void inspect_overlay(struct doctor *doctor)
 {
 	char marks[SYSFS_MAX_BYTES] = "";
 
-	sysfs_read(doctor->config.root, MACHINE_TREE "/" TREE_MARK, marks, sizeof(marks) - 1);
+	sysfs_read(doctor->config.root, PLATFORM_TREE "/" TREE_MARK, marks, sizeof(marks) - 1);
 	for (const char *mark = marks; *mark; mark += strlen(mark) + 1)
 		doctor_say(doctor, HAS, "overlay", "fixed voltages, only for %s", mark);
 }
@@ -79,7 +79,7 @@ static bool is_attached(const char *root, long cpu)
 	return attached;
 }
 
-static void see_tree_domain(struct doctor *doctor, const struct tree_domain *domain)
+static void inspect_tree_domain(struct doctor *doctor, const struct tree_domain *domain)
 {
 	long first = strtol(domain->cpus, NULL, 10);
 	char *subject = xasprintf("CPUs %s", domain->cpus);
@@ -99,21 +99,21 @@ static void see_tree_domain(struct doctor *doctor, const struct tree_domain *dom
 }
 
 /* Only root can read the tree that the machine booted with. Many machines have none. */
-static void see_tree(struct doctor *doctor)
+static void inspect_tree(struct doctor *doctor)
 {
 	char *path = xasprintf("%s" MACHINE_BOOTED_TREE, doctor->config.root);
 	struct tree_domains domains = {};
 	struct tree tree;
-	struct diag diag;
-	int err = tree_load(&tree, path, &diag) ?: tree_domains_find(&domains, &tree, &diag);
+	struct message msg;
+	int err = tree_load(&tree, path, &msg) ?: tree_domains_find(&domains, &tree, &msg);
 
 	if (err == -EACCES)
 		doctor_say(doctor, LACKS, "device tree",
 			   "only root can check it; use sudo, or give --dtb");
 	else if (err && err != -ENOENT)
-		doctor_say(doctor, LACKS, "device tree", "%s", diag.text);
+		doctor_say(doctor, LACKS, "device tree", "%s", msg.text);
 	for (size_t i = 0; !err && i < domains.n; i++)
-		see_tree_domain(doctor, &domains.domains[i]);
+		inspect_tree_domain(doctor, &domains.domains[i]);
 	tree_domains_free(&domains);
 	tree_free(&tree);
 	free(path);
@@ -121,9 +121,9 @@ static void see_tree(struct doctor *doctor)
 
 void doctor_platform(struct doctor *doctor)
 {
-	see_model(doctor);
-	see_cpufreq(doctor);
-	see_tree(doctor);
-	see_sensors(doctor);
-	see_overlay(doctor);
+	inspect_model(doctor);
+	inspect_cpufreq(doctor);
+	inspect_tree(doctor);
+	inspect_sensors(doctor);
+	inspect_overlay(doctor);
 }

@@ -7,27 +7,28 @@
 #include "vfcal/export/export.h"
 #include "vfcal/input.h"
 
-static int run(const struct cli *cli, struct diag *diag)
+static int run(const struct cli *cli, struct message *msg)
 {
 	static const char *const of_overlay[] = {
 		"dtb", "cpu", "min-temperature", "max-temperature", "lifetime-years", "wear-mv"
 	};
 	const char *what = cli->operands.words[0];
-	int err = field_check_outputs(cli, diag);
+	int err = input_check_outputs(cli, msg);
 
 	if (err)
 		return err;
 	if (!strcmp(what, "overlay")) {
 		if (!cli_given(cli, "output"))
-			return diag_fail(diag, CLI_USAGE, "an overlay needs -o FILE.dtbo");
-		return link_with(cli, export_overlay, diag);
+			return message_fail(msg, CLI_USAGE, "an overlay needs -o FILE.dtbo");
+		return session_run(cli, export_overlay, msg);
 	}
 	if (strcmp(what, "log") != 0)
-		return diag_fail(diag, CLI_USAGE, "export takes overlay or log, not '%s'", what);
+		return message_fail(msg, CLI_USAGE, "export takes overlay or log, not '%s'", what);
 	for (size_t i = 0; i < ARRAY_SIZE(of_overlay); i++)
 		if (cli_given(cli, of_overlay[i]))
-			return diag_fail(diag, CLI_USAGE, "--%s is for an overlay", of_overlay[i]);
-	return link_with(cli, export_log, diag);
+			return message_fail(msg, CLI_USAGE, "--%s is for an overlay",
+					    of_overlay[i]);
+	return session_run(cli, export_log, msg);
 }
 
 static const struct cli_option options[] = {
@@ -41,8 +42,8 @@ static const struct cli_option options[] = {
 	  50 },
 	{ "wear-mv", CLI_NUMBER, "MV", "the wear to allow in that time (default: a forecast)", 0,
 	  500 },
-	LINK_OPTIONS,
-	LINK_PROFILE_OPTION,
+	SESSION_OPTIONS,
+	SESSION_PROFILE_OPTION,
 	{ "format", CLI_CHOICE, "text|csv|json",
 	  "how to print the data (default: text; a log: csv)" },
 	{},

@@ -51,13 +51,13 @@ void dtbo_set(struct dtbo *dtbo, const char *name, const void *value, size_t len
 	note(dtbo, fdt_property(dtbo->blob, name, value, (int)length));
 }
 
-int dtbo_save(struct dtbo *dtbo, const char *path, struct diag *diag)
+int dtbo_save(struct dtbo *dtbo, const char *path, struct message *msg)
 {
 	end_fragment(dtbo);
 	note(dtbo, fdt_end_node(dtbo->blob));
 	note(dtbo, fdt_finish(dtbo->blob));
 	if (dtbo->trouble)
-		return diag_fail(diag, -EINVAL, "%s: cannot make the overlay (%s)", path,
-				 fdt_strerror(dtbo->trouble));
-	return file_replace_bytes(path, dtbo->blob, fdt_totalsize(dtbo->blob), diag);
+		return message_fail(msg, -EINVAL, "%s: cannot make the overlay (%s)", path,
+				    fdt_strerror(dtbo->trouble));
+	return file_replace_bytes(path, dtbo->blob, fdt_totalsize(dtbo->blob), msg);
 }

@@ -20,6 +20,6 @@ void dtbo_free(struct dtbo *dtbo);
 void dtbo_target(struct dtbo *dtbo, const char *path);
 void dtbo_set(struct dtbo *dtbo, const char *name, const void *value, size_t length);
 
-int dtbo_save(struct dtbo *dtbo, const char *path, struct diag *diag);
+int dtbo_save(struct dtbo *dtbo, const char *path, struct message *msg);
 
 #endif

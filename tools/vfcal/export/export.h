@@ -6,7 +6,7 @@
 #include "board/platform.h"
 #include "vfcal/board/session.h"
 
-int export_overlay(const struct cli *cli, struct link *link, struct diag *diag);
-int export_log(const struct cli *cli, struct link *link, struct diag *diag);
+int export_overlay(const struct cli *cli, struct session *session, struct message *msg);
+int export_log(const struct cli *cli, struct session *session, struct message *msg);
 
 #endif

@@ -7,67 +7,67 @@
 #include "vfcal/board/rows.h"
 #include "vfcal/export/export.h"
 
-struct past {
+struct domain_log {
 	size_t n;
 	struct record *records;
 };
 
-static void put_domain(struct rows *rows, const struct domain *domain, const struct past *past)
+static void put_domain(struct rows *rows, const struct domain *domain, const struct domain_log *log)
 {
-	for (const struct record *record = past->records; record < past->records + past->n;
-	     record++) {
-		const struct record *last = &past->records[past->n - 1];
+	for (const struct record *record = log->records; record < log->records + log->n; record++) {
+		const struct record *last = &log->records[log->n - 1];
 
 		/* Counted back from the last, as a board's clock may have been wrong, or reset. */
-		report_text(rows->report, domain->chip_id);
-		report_time(rows->report,
-			    round(last->time_s - (last->watched_s - record->watched_s)));
+		table_put_text(rows->writer, domain->chip_id);
+		table_put_time(rows->writer,
+			       round(last->time_s - (last->watched_s - record->watched_s)));
 		rows_put(rows, &domain->layout, record->voltage_v, record->temperature_c,
 			 record->values);
 	}
 }
 
-static void put_log(FILE *out, const struct cli *cli, const struct link *link,
-		    const struct past *pasts)
+static void put_log(FILE *out, const struct cli *cli, const struct session *session,
+		    const struct domain_log *logs)
 {
 	struct rows rows;
 
-	rows_open(&rows, out, cli_given(cli, "format") ? cli_format(cli) : FORMAT_CSV, link,
+	rows_open(&rows, out, cli_given(cli, "format") ? cli_format(cli) : FORMAT_CSV, session,
 		  ROWS_OF_LOG);
-	for (size_t i = 0; i < link_count(link); i++)
-		put_domain(&rows, &link_snapshot(link, i)->domain, &pasts[i]);
-	report_close(rows.report);
+	for (size_t i = 0; i < session_count(session); i++)
+		put_domain(&rows, &session_snapshot(session, i)->domain, &logs[i]);
+	table_close(rows.writer);
 }
 
-static int save_log(const struct cli *cli, const struct link *link, const struct past *pasts,
-		    struct diag *diag)
+static int save_log(const struct cli *cli, const struct session *session,
+		    const struct domain_log *logs, struct message *msg)
 {
-	struct draft draft;
+	struct memfile memfile;
 
-	put_log(draft_open(&draft), cli, link, pasts);
-	return draft_save(&draft, NULL, cli_text(cli, "output", NULL), diag);
+	put_log(memfile_open(&memfile), cli, session, logs);
+	return memfile_save(&memfile, NULL, cli_text(cli, "output", NULL), msg);
 }
 
-int export_log(const struct cli *cli, struct link *link, struct diag *diag)
+int export_log(const struct cli *cli, struct session *session, struct message *msg)
 {
-	struct past pasts[MAX_BOARDS] = {};
+	struct domain_log logs[MAX_BOARDS] = {};
 	struct history *history = NULL;
-	int err = link_sift(link, link_measures, diag) ?: link_history(link, &history, diag);
+	int err = session_filter(session, session_measures, msg) ?:
+			  session_history(session, &history, msg);
 	size_t n = 0;
 
-	for (size_t i = 0; !err && i < link_count(link); i++) {
-		err = history_records(history, &link_snapshot(link, i)->domain, &pasts[i].records,
-				      &pasts[i].n, diag);
-		n += pasts[i].n;
+	for (size_t i = 0; !err && i < session_count(session); i++) {
+		err = history_records(history, &session_snapshot(session, i)->domain,
+				      &logs[i].records, &logs[i].n, msg);
+		n += logs[i].n;
 	}
 	if (!err && !n)
-		err = diag_fail(diag, -ENOENT,
-				"this chip has no history yet; run 'vfcal calibrate'");
+		err = message_fail(msg, -ENOENT,
+				   "this chip has no history yet; run 'vfcal calibrate'");
 	if (!err && cli_given(cli, "output"))
-		err = save_log(cli, link, pasts, diag);
+		err = save_log(cli, session, logs, msg);
 	else if (!err)
-		put_log(stdout, cli, link, pasts);
-	for (size_t i = 0; i < link_count(link); i++)
-		free(pasts[i].records);
+		put_log(stdout, cli, session, logs);
+	for (size_t i = 0; i < session_count(session); i++)
+		free(logs[i].records);
 	return err;
 }

@@ -58,7 +58,7 @@ static unsigned int explained(const struct vfcal_node *table, const char *name,
 
 static int keep_fitting_names(struct tree_names *names, const struct tree *tree,
 			      const struct vfcal_node *table, const struct domain *domain,
-			      struct diag *diag)
+			      struct message *msg)
 {
 	unsigned int best = 0;
 	size_t kept = 0;
@@ -77,7 +77,7 @@ static int keep_fitting_names(struct tree_names *names, const struct tree *tree,
 		return 0;
 	opp = __builtin_ctz(~best);
 	return tree_refuse(
-		tree, table, diag,
+		tree, table, msg,
 		"no OPP has %g MHz at %g V, as %s does; give the tree that the board has booted",
 		domain->khz[opp] / 1e3, domain->limits.stock_uv[opp] / 1e6, domain->name);
 }
@@ -95,11 +95,11 @@ static void take(struct opps *opps, int opp, struct tree_opp found)
 }
 
 int opps_find(struct opps *opps, const struct tree *tree, const struct vfcal_node *table,
-	      const struct domain *domain, struct diag *diag)
+	      const struct domain *domain, struct message *msg)
 {
 	struct tree_names names;
-	int err = tree_names_find(&names, tree, table, diag) ?:
-			  keep_fitting_names(&names, tree, table, domain, diag);
+	int err = tree_names_find(&names, tree, table, msg) ?:
+			  keep_fitting_names(&names, tree, table, domain, msg);
 
 	*opps = (struct opps){ .suspend = -1 };
 	if (err)

@@ -28,6 +28,6 @@ bool opps_cover(const struct vfcal_node *table, const struct domain *domain);
  * Free opps->properties whatever the result.
  */
 int opps_find(struct opps *opps, const struct tree *tree, const struct vfcal_node *table,
-	      const struct domain *domain, struct diag *diag);
+	      const struct domain *domain, struct message *msg);
 
 #endif

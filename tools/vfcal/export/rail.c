@@ -54,7 +54,7 @@ static const struct vfcal_node *listed_cpu(const struct tree *tree, const struct
 
 /* The first CPU whose table has the domain's frequencies; failing that, one with a v1 table. */
 static int match_cpu(const struct vfcal_node **cpu, const struct tree *tree,
-		     const struct domain *domain, struct diag *diag)
+		     const struct domain *domain, struct message *msg)
 {
 	const struct vfcal_node *found = NULL, *tried = NULL;
 
@@ -69,79 +69,80 @@ static int match_cpu(const struct vfcal_node **cpu, const struct tree *tree,
 		if (!opps_cover(table, domain))
 			continue;
 		if (found)
-			return diag_fail(diag, -EINVAL,
-					 "%s: several OPP tables could be that of %s; give --cpu",
-					 tree->path, domain->name);
+			return message_fail(
+				msg, -EINVAL,
+				"%s: several OPP tables could be that of %s; give --cpu",
+				tree->path, domain->name);
 		found = table;
 		*cpu = tree->cpus[i];
 	}
 	if (!*cpu)
-		return diag_fail(
-			diag, -EINVAL,
+		return message_fail(
+			msg, -EINVAL,
 			"%s: no CPU has the OPPs of %s; give the tree that the board boots",
 			tree->path, domain->name);
 	return 0;
 }
 
 static int choose_cpu(const struct vfcal_node **cpu, const struct tree *tree,
-		      const struct domain *domain, long number, struct diag *diag)
+		      const struct domain *domain, long number, struct message *msg)
 {
 	if (number < 0 && !strncmp(domain->name, ATTACHED, strlen(ATTACHED)))
 		number = strtol(domain->name + strlen(ATTACHED), NULL, 10);
 	if (tree->n_cpus && number >= (long)tree->n_cpus)
-		return diag_fail(diag, -EINVAL, "%s: its last CPU is %zu", tree->path,
-				 tree->n_cpus - 1);
+		return message_fail(msg, -EINVAL, "%s: its last CPU is %zu", tree->path,
+				    tree->n_cpus - 1);
 	*cpu = tree->n_cpus && number >= 0 ? tree->cpus[number] : listed_cpu(tree, domain);
-	return *cpu ? 0 : match_cpu(cpu, tree, domain, diag);
+	return *cpu ? 0 : match_cpu(cpu, tree, domain, msg);
 }
 
 static int refuse(const struct tree *tree, const struct vfcal_node *node,
-		  enum vfcal_refusal refusal, struct diag *diag)
+		  enum vfcal_refusal refusal, struct message *msg)
 {
-	return tree_refuse(tree, node, diag, "not supported: %s; %s", vfcal_refusal_cause(refusal),
+	return tree_refuse(tree, node, msg, "not supported: %s; %s", vfcal_refusal_cause(refusal),
 			   vfcal_refusal_remedy(refusal));
 }
 
 static int check_overlay(const struct tree *tree, const struct vfcal_cluster *cluster,
-			 unsigned int refusals, struct diag *diag)
+			 unsigned int refusals, struct message *msg)
 {
 	const struct vfcal_node *neighbour = tree_silent_neighbour(cluster);
 
 	if (!cluster->table)
-		return tree_refuse(tree, cluster->first, diag, "not supported: %s",
+		return tree_refuse(tree, cluster->first, msg, "not supported: %s",
 				   vfcal_cluster_has_opps(cluster) ?
 					   "v1 operating-points; convert it to " VFCAL_OPP_V2 :
 					   "a CPU without " VFCAL_OPP_V2);
 	for (size_t i = 0; i < ARRAY_SIZE(harmless); i++)
 		refusals &= ~vfcal_refusal_bit(harmless[i]);
 	if (refusals)
-		return refuse(tree, cluster->first, vfcal_refusal_first(refusals), diag);
+		return refuse(tree, cluster->first, vfcal_refusal_first(refusals), msg);
 	/* The driver edits one policy's copy of the table, but an overlay edits it for all. */
 	vfcal_for_each_cpu(cpu, tree->root)
 		if (!vfcal_cluster_has(cluster, cpu) &&
 		    vfcal_first_cell(cpu, VFCAL_OPP_V2) == cluster->table->phandle)
 			return tree_refuse(
-				tree, cluster->table, diag,
+				tree, cluster->table, msg,
 				"not supported: a table of several devices without opp-shared");
 	if (neighbour)
 		return tree_refuse(
-			tree, neighbour, diag,
+			tree, neighbour, msg,
 			"not supported: a shared rail, with a consumer that states no voltage");
 	return 0;
 }
 
 int rail_find(struct rail *rail, const struct tree *tree, const struct domain *domain, int number,
-	      struct diag *diag)
+	      struct message *msg)
 {
 	const struct vfcal_node *cpu = NULL;
 	struct vfcal_topology topology;
 	struct vfcal_cluster cluster;
-	int err = choose_cpu(&cpu, tree, domain, number, diag);
+	int err = choose_cpu(&cpu, tree, domain, number, msg);
 
 	if (err)
 		return err;
 	vfcal_cluster_find(&cluster, tree->root, cpu);
 	vfcal_check_cluster(&cluster, &topology);
 	*rail = (struct rail){ cluster.table, cluster.min_uv, cluster.max_uv, topology.pwm };
-	return check_overlay(tree, &cluster, topology.refusals, diag);
+	return check_overlay(tree, &cluster, topology.refusals, msg);
 }

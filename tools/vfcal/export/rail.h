@@ -14,6 +14,6 @@ struct rail {
 
 /* @cpu counts the tree's CPUs from 0; with -1 the tree must tell. Other forms are refused. */
 int rail_find(struct rail *rail, const struct tree *tree, const struct domain *domain, int cpu,
-	      struct diag *diag);
+	      struct message *msg);
 
 #endif

@@ -7,7 +7,7 @@
 #include "vfcal/board/aging.h"
 #include "vfcal/report/chart.h"
 
-struct course {
+struct aging_series {
 	size_t n;
 	double *years, *raw_ps, *corrected_ps; /* the first reading is at 0 years */
 	double first_s, unit_s; /* when that was; see page_day() */
@@ -21,34 +21,37 @@ struct course {
 	const struct board_aging *board;
 };
 
-void course_of_log(struct course *course, const struct aging *aging, struct reading *const *log,
-		   double margin_ps);
-void course_of_board(struct course *course, const struct board_aging *aging, double margin_ps);
-void course_free(struct course *course);
+void aging_series_of_log(struct aging_series *series, const struct aging *aging,
+			 struct reading *const *log, double margin_ps);
+void aging_series_of_board(struct aging_series *series, const struct board_aging *aging,
+			   double margin_ps);
+void aging_series_free(struct aging_series *series);
 
-double course_span_years(const struct course *course);
+double aging_series_span_years(const struct aging_series *series);
 /* The likeliest aging, @years after the last reading. */
-double course_ahead_ps(const struct course *course, double years);
+double aging_series_ahead_ps(const struct aging_series *series, double years);
 /* Of the delay at the start. */
-double course_pct(const struct course *course, double ps);
+double aging_series_pct(const struct aging_series *series, double ps);
 
 /* A sentence or two on its aging, and on when that reaches the margin. */
-void course_put_verdict(FILE *out, const struct course *course);
+void aging_series_put_verdict(FILE *out, const struct aging_series *series);
 /* Two figures: raw and corrected delay, and aging with its forecast. */
-void course_put_charts(FILE *out, const struct course *course);
+void aging_series_put_charts(FILE *out, const struct aging_series *series);
 
 /* The end of a sentence such as "The margin runs out ". */
-void course_put_forecast(FILE *out, struct trend_range times_s, double last_s, double unit_s);
+void aging_series_put_forecast(FILE *out, struct trend_range times_s, double last_s, double unit_s);
 
 /* A trend with its band, carried on for as long again as it was watched. */
-#define OUTLOOK_POINTS 61
+#define FORECAST_POINTS 61
 
-struct outlook {
-	double x[OUTLOOK_POINTS], best[OUTLOOK_POINTS], low[OUTLOOK_POINTS], high[OUTLOOK_POINTS];
+struct forecast_curve {
+	double x[FORECAST_POINTS], best[FORECAST_POINTS], low[FORECAST_POINTS],
+		high[FORECAST_POINTS];
 };
 
-double outlook_years(double span_years, size_t point);
-void outlook_set(struct outlook *outlook, size_t point, double x, struct trend_range range);
-void outlook_draw(struct chart *chart, const struct outlook *outlook);
+double forecast_curve_years(double span_years, size_t point);
+void forecast_curve_set(struct forecast_curve *forecast, size_t point, double x,
+			struct trend_range range);
+void forecast_curve_draw(struct chart *chart, const struct forecast_curve *forecast);
 
 #endif

@@ -14,87 +14,87 @@
 /* As in the alert rules. */
 #define LOW_MARGIN_V 0.020
 
-struct story {
+struct domain_section {
 	const struct snapshot *now;
 	struct board_aging aging;
-	struct course course;
-	struct spare spare;
-	struct board_curves curves;
-	struct diag no_curves; /* why not; or empty */
+	struct aging_series series;
+	struct stock_margin margin;
+	struct fmax_curves curves;
+	struct message no_curves; /* why not; or empty */
 	struct event *events;
 	size_t n_events;
 };
 
-static int gather(struct story *story, const struct cli *cli, struct link *link, size_t domain,
-		  struct diag *diag)
+static int gather(struct domain_section *section, const struct cli *cli, struct session *session,
+		  size_t domain, struct message *msg)
 {
 	struct history *history;
 	int err;
 
-	story->now = link_snapshot(link, domain);
+	section->now = session_snapshot(session, domain);
 	/* A board that cannot be measured now is the one whose past is most wanted. */
-	if (story->now->calibrates &&
-	    !board_curves_find(&story->curves, link, domain, &story->no_curves))
-		story->no_curves.text[0] = '\0';
+	if (section->now->calibrates &&
+	    !board_curves_find(&section->curves, session, domain, &section->no_curves))
+		section->no_curves.text[0] = '\0';
 	/* With no monitor there may be no history at all, and the page still shows the OPPs. */
-	err = link_history(link, &history, diag);
-	if (err == -ENOENT && story->now->domain.monitor == MONITOR_NONE) {
-		board_aging_of_rings(&story->aging, &story->now->domain.layout);
+	err = session_history(session, &history, msg);
+	if (err == -ENOENT && section->now->domain.monitor == MONITOR_NONE) {
+		board_aging_of_rings(&section->aging, &section->now->domain.layout);
 		err = 0;
 	} else if (!err) {
-		err = board_aging_find(&story->aging, link, domain, diag);
+		err = board_aging_find(&section->aging, session, domain, msg);
 	}
 	if (!err && history)
-		err = history_events(history, &story->now->domain, &story->events, &story->n_events,
-				     diag);
+		err = history_events(history, &section->now->domain, &section->events,
+				     &section->n_events, msg);
 	if (err)
 		return err;
-	course_of_board(&story->course, &story->aging, cli_number(cli, "margin-ps", NAN));
-	spare_fit(&story->spare, &story->course);
+	aging_series_of_board(&section->series, &section->aging, cli_number(cli, "margin-ps", NAN));
+	stock_margin_fit(&section->margin, &section->series);
 	return 0;
 }
 
-static double last_s(const struct course *course)
+static double last_s(const struct aging_series *series)
 {
-	return course->first_s + course_span_years(course) * SECONDS_PER_YEAR;
+	return series->first_s + aging_series_span_years(series) * SECONDS_PER_YEAR;
 }
 
 /* The gravest of the domain's troubles, as a rank from 1 up; or 0. */
-static int concern(const struct story *story, struct diag *words)
+static int concern(const struct domain_section *section, struct message *words)
 {
-	const struct snapshot *now = story->now;
-	double soon_s = last_s(&story->course) + SECONDS_PER_YEAR;
+	const struct snapshot *now = section->now;
+	double soon_s = last_s(&section->series) + SECONDS_PER_YEAR;
 
 	if (now->shortfall.text[0])
-		return diag_fail(words, 5, "%s", now->shortfall.text);
+		return message_fail(words, 5, "%s", now->shortfall.text);
 	if (now->faulty)
-		return diag_fail(words, 4, "%s", now->why_stock.text);
-	if (now->surveyed && now->advice.margin_v < LOW_MARGIN_V)
-		return diag_fail(words, 3, "stock has only %.0f mV to spare",
-				 1e3 * now->advice.margin_v);
-	if (story->spare.runs_out_s.best < soon_s || story->course.runs_out_s.best < soon_s)
-		return diag_fail(words, 2, "its margin is gone within a year");
+		return message_fail(words, 4, "%s", now->why_stock.text);
+	if (now->has_vmin && now->advice.margin_v < LOW_MARGIN_V)
+		return message_fail(words, 3, "stock has only %.0f mV to spare",
+				    1e3 * now->advice.margin_v);
+	if (section->margin.runs_out_s.best < soon_s || section->series.runs_out_s.best < soon_s)
+		return message_fail(words, 2, "its margin is gone within a year");
 	if (now->warning.text[0])
-		return diag_fail(words, 1, "%s", now->warning.text);
+		return message_fail(words, 1, "%s", now->warning.text);
 	return 0;
 }
 
-static void put_concerns(FILE *out, const struct story *stories, size_t n)
+static void put_concerns(FILE *out, const struct domain_section *sections, size_t n)
 {
 	bool any = false;
 
 	for (int rank = 5; rank; rank--) {
 		for (size_t i = 0; i < n; i++) {
-			struct diag words;
+			struct message words;
 
-			if (concern(&stories[i], &words) != rank)
+			if (concern(&sections[i], &words) != rank)
 				continue;
 			if (!any)
 				fputs("<h2>Look at first</h2>\n", out);
 			any = true;
 			fprintf(out, "<p class=%s><a href=#domain-%zu>",
 				rank > 3 ? "alarm" : "note", i);
-			page_text(out, "%s", stories[i].now->domain.name);
+			page_text(out, "%s", sections[i].now->domain.name);
 			fputs("</a>", out);
 			page_text(out, ": %s.", words.text);
 			fputs("</p>\n", out);
@@ -104,9 +104,9 @@ static void put_concerns(FILE *out, const struct story *stories, size_t n)
 		page_put(out, "p", "Nothing needs attention.");
 }
 
-static void put_words(FILE *out, const struct story *story)
+static void put_words(FILE *out, const struct domain_section *section)
 {
-	const struct snapshot *now = story->now;
+	const struct snapshot *now = section->now;
 
 	fputs("<p>", out);
 	if (now->status.in_band)
@@ -116,35 +116,36 @@ static void put_words(FILE *out, const struct story *story)
 	else
 		page_text(out, "This board is only read. ");
 	if (now->domain.monitor != MONITOR_NONE)
-		course_put_verdict(out, &story->course);
-	if (story->spare.trend.n_shapes && !now->shortfall.text[0]) {
+		aging_series_put_verdict(out, &section->series);
+	if (section->margin.trend.n_shapes && !now->shortfall.text[0]) {
 		page_text(out, " The margin at stock ");
-		course_put_forecast(out, story->spare.runs_out_s, last_s(&story->course), 0);
+		aging_series_put_forecast(out, section->margin.runs_out_s, last_s(&section->series),
+					  0);
 	}
 	fputs("</p>\n", out);
 	if (now->simulated)
 		page_put(out, "p class=note", "This chip is simulated.");
 	if (now->warning.text[0])
 		page_put(out, "p class=note", "Warning: %s.", now->warning.text);
-	if (story->aging.note.text[0] && now->domain.monitor != MONITOR_NONE)
-		page_put(out, "p class=note", "Aging: %s.", story->aging.note.text);
-	if (story->no_curves.text[0])
-		page_put(out, "p class=note", "No V-Fmax curves: %s.", story->no_curves.text);
+	if (section->aging.note.text[0] && now->domain.monitor != MONITOR_NONE)
+		page_put(out, "p class=note", "Aging: %s.", section->aging.note.text);
+	if (section->no_curves.text[0])
+		page_put(out, "p class=note", "No V-Fmax curves: %s.", section->no_curves.text);
 }
 
-static void put_tiles(FILE *out, const struct story *story)
+static void put_tiles(FILE *out, const struct domain_section *section)
 {
-	const struct snapshot *now = story->now;
-	const struct course *course = &story->course;
+	const struct snapshot *now = section->now;
+	const struct aging_series *series = &section->series;
 
 	fputs("<dl class=tiles>", out);
 	page_tile(out, "Power saved now", 100 * snapshot_mean_saved(now), 1, "%");
-	page_tile(out, "Energy saved", 100 * steering_saved(course), 1, "%");
-	page_tile(out, "Margin at stock", now->surveyed ? 1e3 * now->advice.margin_v : NAN, 0,
+	page_tile(out, "Energy saved", 100 * plan_section_saved(series), 1, "%");
+	page_tile(out, "Margin at stock", now->has_vmin ? 1e3 * now->advice.margin_v : NAN, 0,
 		  "mV");
-	page_tile(out, "Aging", course_pct(course, course->now_ps.best), 2, "%");
+	page_tile(out, "Aging", aging_series_pct(series, series->now_ps.best), 2, "%");
 	page_tile(out, "Temperature", now->status.temperature_c, 0, "°C");
-	page_tile(out, "Readings", (double)course->n, 0, "");
+	page_tile(out, "Readings", (double)series->n, 0, "");
 	fputs("</dl>\n", out);
 }
 
@@ -176,54 +177,54 @@ static void put_events(FILE *out, const struct event *events, size_t n)
 	fputs("</details>\n", out);
 }
 
-static void put_story(FILE *out, const struct story *story, size_t number)
+static void put_section(FILE *out, const struct domain_section *section, size_t number)
 {
-	const struct snapshot *now = story->now;
+	const struct snapshot *now = section->now;
 
 	fprintf(out, "<section id=domain-%zu>\n", number);
 	page_put(out, "h2", "%s, chip %s", now->domain.name, now->domain.chip_id);
-	put_words(out, story);
-	put_tiles(out, story);
+	put_words(out, section);
+	put_tiles(out, section);
 	fputs("<div class=charts>\n", out);
-	if (story->curves.fmax_mhz)
-		steering_put_curves(out, now, &story->curves);
+	if (section->curves.fmax_mhz)
+		plan_section_put_curves(out, now, &section->curves);
 	if (now->calibrates && now->domain.limits.n_opps)
-		steering_put_voltages(out, now);
+		plan_section_put_voltages(out, now);
 	if (!now->calibrates)
-		curves_put_rings(out, &now->domain, &story->aging);
-	steering_put_saving(out, &story->course);
-	course_put_charts(out, &story->course);
-	steering_put_spare(out, &story->course, &story->spare);
+		curves_put_rings(out, &now->domain, &section->aging);
+	plan_section_put_saving(out, &section->series);
+	aging_series_put_charts(out, &section->series);
+	plan_section_put_margin(out, &section->series, &section->margin);
 	fputs("</div>\n", out);
 	if (now->steerable || (now->calibrates && now->domain.limits.n_opps)) {
 		page_put(out, "h3", "Operating points");
-		steering_put_table(out, now);
+		plan_section_put_table(out, now);
 	}
-	put_events(out, story->events, story->n_events);
+	put_events(out, section->events, section->n_events);
 	fputs("</section>\n", out);
 }
 
-int board_page(FILE *out, const struct cli *cli, struct link *link, struct diag *diag)
+int board_page(FILE *out, const struct cli *cli, struct session *session, struct message *msg)
 {
-	size_t n = link_count(link);
-	struct story *stories = xcalloc(n, sizeof(*stories));
+	size_t n = session_count(session);
+	struct domain_section *sections = xcalloc(n, sizeof(*sections));
 	int err = 0;
 
 	for (size_t i = 0; !err && i < n; i++)
-		err = gather(&stories[i], cli, link, i, diag);
+		err = gather(&sections[i], cli, session, i, msg);
 	if (!err) {
 		page_begin(out, "vfcal board report");
-		put_concerns(out, stories, n);
+		put_concerns(out, sections, n);
 		for (size_t i = 0; i < n; i++)
-			put_story(out, &stories[i], i);
+			put_section(out, &sections[i], i);
 		page_end(out);
 	}
-	for (struct story *story = stories; story < stories + n; story++) {
-		course_free(&story->course);
-		board_aging_free(&story->aging);
-		board_curves_free(&story->curves);
-		free(story->events);
+	for (struct domain_section *section = sections; section < sections + n; section++) {
+		aging_series_free(&section->series);
+		board_aging_free(&section->aging);
+		fmax_curves_free(&section->curves);
+		free(section->events);
 	}
-	free(stories);
+	free(sections);
 	return err;
 }

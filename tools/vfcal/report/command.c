@@ -13,7 +13,7 @@
 #define MAX_LOGS 1000000
 
 /* 'vfcal report -o *.csv' must not cost a log. */
-static int check_output(const char *path, struct diag *diag)
+static int check_output(const char *path, struct message *msg)
 {
 	const char *ending = strrchr(path, '.') ?: "";
 	struct stat old;
@@ -28,42 +28,42 @@ static int check_output(const char *path, struct diag *diag)
 	if (file)
 		fclose(file);
 	if (!is_page)
-		return diag_fail(diag, CLI_USAGE, "%s is no web page, and would be overwritten",
-				 path);
+		return message_fail(msg, CLI_USAGE, "%s is no web page, and would be overwritten",
+				    path);
 	return 0;
 }
 
-/* With no @link, the page is about logs. Nothing is written unless all of it is. */
-static int publish(const struct cli *cli, struct link *link, struct diag *diag)
+/* With no @session, the page is about logs. Nothing is written unless all of it is. */
+static int publish(const struct cli *cli, struct session *session, struct message *msg)
 {
 	const char *path = cli_text(cli, "output", NULL);
-	struct draft draft;
-	FILE *out = draft_open(&draft);
-	int err = link ? board_page(out, cli, link, diag) : fleet_page(out, cli, diag);
-	char *text = draft_close(&draft);
+	struct memfile memfile;
+	FILE *out = memfile_open(&memfile);
+	int err = session ? board_page(out, cli, session, msg) : fleet_page(out, cli, msg);
+	char *text = memfile_close(&memfile);
 
 	if (!err && !strcmp(path, "-"))
 		fputs(text, stdout);
 	else if (!err)
-		err = file_replace(path, text, diag);
+		err = file_replace(path, text, msg);
 	free(text);
 	return err;
 }
 
-static int report(const struct cli *cli, struct diag *diag)
+static int report(const struct cli *cli, struct message *msg)
 {
 	static const char *const of_logs[] = { "top", "sensor-wear", "date-order", "map", NULL };
 	static const char *const of_boards[] = { "device", "config", "opp", "years", NULL };
 	bool logs = cli->operands.n;
-	int err = check_output(cli_text(cli, "output", NULL), diag);
+	int err = check_output(cli_text(cli, "output", NULL), msg);
 
 	if (err)
 		return err;
 	for (const char *const *name = logs ? of_boards : of_logs; *name; name++)
 		if (cli_given(cli, *name))
-			return diag_fail(diag, CLI_USAGE, "--%s %s LOG", *name,
-					 logs ? "does not go with" : "needs");
-	return logs ? publish(cli, NULL, diag) : link_with(cli, publish, diag);
+			return message_fail(msg, CLI_USAGE, "--%s %s LOG", *name,
+					    logs ? "does not go with" : "needs");
+	return logs ? publish(cli, NULL, msg) : session_run(cli, publish, msg);
 }
 
 static const struct cli_option options[] = {
@@ -75,7 +75,7 @@ static const struct cli_option options[] = {
 	{ "top", CLI_INTEGER, "N", "how many chips of the logs get charts (default: 6)", 1, 1000 },
 	{ "sensor-wear", CLI_NUMBER, "PCT", "as for 'vfcal aging' (default: 5)", 0, 50 },
 	{ "date-order", CLI_CHOICE, "dmy|mdy", "how to read a date such as 01/02/2024" },
-	LINK_OPTIONS,
+	SESSION_OPTIONS,
 	MAP_OPTION,
 	{},
 };

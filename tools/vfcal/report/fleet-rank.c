@@ -17,18 +17,18 @@
 
 #define DEFAULT_TOP 6
 
-struct caller {
-	struct roll *roll;
+struct ranker {
+	struct fleet_rank *rank;
 	struct profile profile;
-	struct correction correction;
-	struct tabulator *tabulator; /* NULL unless the lot had Fmax */
+	struct tv_correction correction;
+	struct estimator *estimator; /* NULL unless the lot had Fmax */
 	double margin_ps, sensor_wear;
 	size_t n_top, max_top, *top; /* the members that have sections */
 };
 
-static int compare_members(const void *x, const void *y)
+static int compare_chips(const void *x, const void *y)
 {
-	const struct member *a = x, *b = y;
+	const struct fleet_chip *a = x, *b = y;
 	double a_pct = fmax(a->aging ? a->ahead_pct : a->aging_pct, -INFINITY);
 	double b_pct = fmax(b->aging ? b->ahead_pct : b->aging_pct, -INFINITY);
 
@@ -39,25 +39,25 @@ static int compare_members(const void *x, const void *y)
 	return strcmp(a->name, b->name);
 }
 
-static int compare_incidents(const void *x, const void *y)
+static int compare_events(const void *x, const void *y)
 {
-	const struct incident *a = x, *b = y;
+	const struct fleet_event *a = x, *b = y;
 
 	if (a->time_s != b->time_s)
 		return a->time_s > b->time_s ? -1 : 1;
 	return strcmp(a->chip, b->chip) ?: strcmp(a->words, b->words);
 }
 
-static void note(struct roll *roll, const struct member *member, double time_s, char *words)
+static void note(struct fleet_rank *rank, const struct fleet_chip *chip, double time_s, char *words)
 {
-	roll->incidents = xgrow(roll->incidents, roll->n_incidents, sizeof(struct incident));
-	roll->incidents[roll->n_incidents++] = (struct incident){ time_s, member->unit_s,
-								  member->name, words };
+	rank->events = xgrow(rank->events, rank->n_events, sizeof(struct fleet_event));
+	rank->events[rank->n_events++] = (struct fleet_event){ time_s, chip->unit_s, chip->name,
+							       words };
 }
 
 /* A sensor that is outvoted in most readings since it first was. Returns whether there is one. */
-static bool note_sensors(struct roll *roll, const struct member *member, const struct chip_log *log,
-			 const struct aging *aging)
+static bool note_sensors(struct fleet_rank *rank, const struct fleet_chip *chip,
+			 const struct chip_log *log, const struct aging *aging)
 {
 	bool any = false;
 
@@ -73,14 +73,14 @@ static bool note_sensors(struct roll *roll, const struct member *member, const s
 		if (since == log->n)
 			continue;
 		any = true;
-		note(roll, member, log->rows[since]->time_s,
+		note(rank, chip, log->rows[since]->time_s,
 		     xasprintf("TV sensor %u disagrees with the others, and is ignored",
 			       log->layout.sensor_id[sensor]));
 	}
 	return any;
 }
 
-static void note_left_out(struct roll *roll, const struct member *member,
+static void note_left_out(struct fleet_rank *rank, const struct fleet_chip *chip,
 			  const struct chip_log *log, const struct aging *aging)
 {
 	static const char *const causes[] = {
@@ -98,136 +98,138 @@ static void note_left_out(struct roll *roll, const struct member *member,
 			last = aging->rows[i].use == use ? i : last;
 		}
 		if (n)
-			note(roll, member, log->rows[last]->time_s,
+			note(rank, chip, log->rows[last]->time_s,
 			     n > 1 ? xasprintf("%zu readings up to this one are left out: %s", n,
 					       causes[use]) :
 				     xasprintf("A reading is left out: %s", causes[use]));
 	}
 }
 
-static void judge(struct roll *roll, struct member *member, const struct chip_log *log,
-		  const struct course *course)
+static void assess(struct fleet_rank *rank, struct fleet_chip *chip, const struct chip_log *log,
+		   const struct aging_series *series)
 {
 	struct trend_jump jump = { NAN, NAN };
 	bool bad_sensor = false;
 
-	if (course->log) {
-		jump = aging_jump_ps(course->log);
-		bad_sensor = note_sensors(roll, member, log, course->log);
-		note_left_out(roll, member, log, course->log);
+	if (series->log) {
+		jump = aging_jump_ps(series->log);
+		bad_sensor = note_sensors(rank, chip, log, series->log);
+		note_left_out(rank, chip, log, series->log);
 	}
-	member->jump_ps = jump.size;
+	chip->jump_ps = jump.size;
 	if (!isnan(jump.size))
-		note(roll, member, round(jump.time_years * SECONDS_PER_YEAR),
+		note(rank, chip, round(jump.time_years * SECONDS_PER_YEAR),
 		     xasprintf("The delay jumps by %+.0f ps", jump.size));
-	if (member->runs_out_s.best < member->last_s + SECONDS_PER_YEAR)
-		member->concern = CONCERN_MARGIN;
+	if (chip->runs_out_s.best < chip->last_s + SECONDS_PER_YEAR)
+		chip->concern = CONCERN_MARGIN;
 	else if (!isnan(jump.size))
-		member->concern = CONCERN_JUMP;
-	else if (member->aging)
-		member->concern = CONCERN_AGING;
+		chip->concern = CONCERN_JUMP;
+	else if (chip->aging)
+		chip->concern = CONCERN_AGING;
 	else if (bad_sensor)
-		member->concern = CONCERN_SENSOR;
-	else if (isnan(member->aging_ps.best))
-		member->concern = CONCERN_UNJUDGED;
+		chip->concern = CONCERN_SENSOR;
+	else if (isnan(chip->aging_ps.best))
+		chip->concern = CONCERN_UNJUDGED;
 }
 
-static void put_curves(FILE *out, const struct caller *caller, const struct chip_log *log)
+static void put_curves(FILE *out, const struct ranker *ranker, const struct chip_log *log)
 {
 	const struct fmax_table *table;
 
-	if (!caller->tabulator || isnan(log->rows[0]->voltage_v + log->rows[0]->temperature_c))
+	if (!ranker->estimator || isnan(log->rows[0]->voltage_v + log->rows[0]->temperature_c))
 		return;
-	table = tabulator_run(caller->tabulator, log->rows, 1);
-	if (table->has_readings && table->likeness != OUTSIDE_THE_LOT)
+	table = estimator_run(ranker->estimator, log->rows, 1);
+	if (table->has_readings && table->lot_match != OUTSIDE_THE_LOT)
 		curves_put(
-			out, &caller->profile.grid, table->fmax_mhz, table->safe_mhz, NULL,
+			out, &ranker->profile.grid, table->fmax_mhz, table->safe_mhz, NULL,
 			"As at the first reading. Each band reaches down to the safe frequency.");
 }
 
-static char *make_section(const struct caller *caller, const struct chip_log *log,
-			  const struct course *course)
+static char *make_section(const struct ranker *ranker, const struct chip_log *log,
+			  const struct aging_series *series)
 {
-	struct draft draft;
-	FILE *out = draft_open(&draft);
+	struct memfile memfile;
+	FILE *out = memfile_open(&memfile);
 
 	page_put(out, "h3", "%s", log->name);
 	fputs("<p>", out);
-	course_put_verdict(out, course);
+	aging_series_put_verdict(out, series);
 	page_put(out, "span class=aside", " The last reading is of %s, in %s.",
 		 page_day(log->rows[log->n - 1]->time_s, log->unit_s).text, log->file);
 	fputs("</p>\n", out);
-	if (course->board && course->board->note.text[0])
-		page_put(out, "p class=note", "Aging: %s.", course->board->note.text);
-	if (course->log && course->log->unanchored)
+	if (series->board && series->board->note.text[0])
+		page_put(out, "p class=note", "Aging: %s.", series->board->note.text);
+	if (series->log && series->log->unanchored)
 		page_put(out, "p class=note",
 			 "No reading has known conditions, so the first is taken as nominal.");
 	fputs("<div class=charts>\n", out);
-	course_put_charts(out, course);
-	put_curves(out, caller, log);
-	if (course->board)
-		curves_put_rings(out, &(struct domain){ .layout = log->layout }, course->board);
+	aging_series_put_charts(out, series);
+	put_curves(out, ranker, log);
+	if (series->board)
+		curves_put_rings(out, &(struct domain){ .layout = log->layout }, series->board);
 	fputs("</div>\n", out);
-	return draft_close(&draft);
+	return memfile_close(&memfile);
 }
 
 /* Whether the latest member is among the first so far. The one that it ousts loses its section. */
-static bool makes_top(struct caller *caller)
+static bool makes_top(struct ranker *ranker)
 {
-	struct member *members = caller->roll->members;
-	size_t latest = caller->roll->n - 1, *last = caller->top;
+	struct fleet_chip *chips = ranker->rank->chips;
+	size_t latest = ranker->rank->n - 1, *last = ranker->top;
 
-	if (caller->n_top < caller->max_top) {
-		caller->top[caller->n_top++] = latest;
+	if (ranker->n_top < ranker->max_top) {
+		ranker->top[ranker->n_top++] = latest;
 		return true;
 	}
-	for (size_t i = 1; i < caller->n_top; i++)
-		if (compare_members(&members[caller->top[i]], &members[*last]) > 0)
-			last = &caller->top[i];
-	if (compare_members(&members[latest], &members[*last]) > 0)
+	for (size_t i = 1; i < ranker->n_top; i++)
+		if (compare_chips(&chips[ranker->top[i]], &chips[*last]) > 0)
+			last = &ranker->top[i];
+	if (compare_chips(&chips[latest], &chips[*last]) > 0)
 		return false;
-	free(members[*last].section);
-	members[*last].section = NULL;
+	free(chips[*last].section);
+	chips[*last].section = NULL;
 	*last = latest;
 	return true;
 }
 
-static void enrol(struct caller *caller, const struct chip_log *log, struct course *course)
+static void add_chip(struct ranker *ranker, const struct chip_log *log, struct aging_series *series)
 {
-	double span_years = course_span_years(course);
-	struct roll *roll = caller->roll;
-	struct member *member;
+	double span_years = aging_series_span_years(series);
+	struct fleet_rank *rank = ranker->rank;
+	struct fleet_chip *chip;
 
-	course->unit_s = log->unit_s;
-	roll->members = xgrow(roll->members, roll->n, sizeof(*member));
-	member = &roll->members[roll->n++];
-	*member = (struct member){
+	series->unit_s = log->unit_s;
+	rank->chips = xgrow(rank->chips, rank->n, sizeof(*chip));
+	chip = &rank->chips[rank->n++];
+	*chip = (struct fleet_chip){
 		.name = xstrdup(log->name),
-		.aging = course->aging,
+		.aging = series->aging,
 		.n_readings = log->n,
 		.last_s = log->rows[log->n - 1]->time_s,
 		.unit_s = log->unit_s,
 		.span_years = span_years,
-		.aging_ps = course->now_ps,
-		.runs_out_s = course->runs_out_s,
-		.aging_pct = course_pct(course, course->now_ps.best),
-		.ahead_pct = course->aging ? course_pct(course, course_ahead_ps(course, 1)) : NAN,
+		.aging_ps = series->now_ps,
+		.runs_out_s = series->runs_out_s,
+		.aging_pct = aging_series_pct(series, series->now_ps.best),
+		.ahead_pct = series->aging ?
+				     aging_series_pct(series, aging_series_ahead_ps(series, 1)) :
+				     NAN,
 	};
-	judge(roll, member, log, course);
-	if (makes_top(caller))
-		member->section = make_section(caller, log, course);
-	course_free(course);
+	assess(rank, chip, log, series);
+	if (makes_top(ranker))
+		chip->section = make_section(ranker, log, series);
+	aging_series_free(series);
 }
 
 static void take_with_profile(void *context, const struct chip_log *log)
 {
-	struct caller *caller = context;
-	struct course course;
+	struct ranker *ranker = context;
+	struct aging_series series;
 	struct aging aging;
 
-	aging_run(&aging, &caller->correction, log->rows, log->n, caller->sensor_wear);
-	course_of_log(&course, &aging, log->rows, caller->margin_ps);
-	enrol(caller, log, &course);
+	aging_run(&aging, &ranker->correction, log->rows, log->n, ranker->sensor_wear);
+	aging_series_of_log(&series, &aging, log->rows, ranker->margin_ps);
+	add_chip(ranker, log, &series);
 	aging_free(&aging);
 }
 
@@ -236,8 +238,8 @@ static void take_alone(void *context, const struct chip_log *log)
 {
 	struct board_aging aging = { .n = log->n,
 				     .records = xcalloc(log->n, sizeof(struct record)) };
-	struct caller *caller = context;
-	struct course course;
+	struct ranker *ranker = context;
+	struct aging_series series;
 
 	for (size_t i = 0; i < log->n; i++) {
 		const struct reading *row = log->rows[i];
@@ -248,66 +250,65 @@ static void take_alone(void *context, const struct chip_log *log)
 		memcpy(record->values, row->values, layout_size(&log->layout) * sizeof(double));
 	}
 	board_aging_of_rings(&aging, &log->layout);
-	course_of_board(&course, &aging, caller->margin_ps);
-	enrol(caller, log, &course);
+	aging_series_of_board(&series, &aging, ranker->margin_ps);
+	add_chip(ranker, log, &series);
 	board_aging_free(&aging);
 }
 
-static int call_with_profile(struct caller *caller, const struct cli *cli, struct diag *diag)
+static int rank_with_profile(struct ranker *ranker, const struct cli *cli, struct message *msg)
 {
 	const char *path = cli_text(cli, "profile", NULL);
-	struct profile *profile = &caller->profile;
-	int err = profile_load(profile, path, diag);
+	struct profile *profile = &ranker->profile;
+	int err = profile_load(profile, path, msg);
 
 	if (err)
 		return err;
 	if (profile->logs[VALUE_DELAY]) {
-		correction_init(&caller->correction, profile, CORRECTION_REFINED);
-		caller->tabulator = profile->logs[VALUE_FMAX] ? tabulator_new(profile) : NULL;
-		err = logs_read(cli, &profile->layout, take_with_profile, caller, diag);
-		tabulator_free(caller->tabulator);
-		correction_free(&caller->correction);
+		tv_correction_init(&ranker->correction, profile, CORRECTION_REFINED);
+		ranker->estimator = profile->logs[VALUE_FMAX] ? estimator_new(profile) : NULL;
+		err = logs_read(cli, &profile->layout, take_with_profile, ranker, msg);
+		estimator_free(ranker->estimator);
+		tv_correction_free(&ranker->correction);
 	} else {
-		err = diag_fail(diag, -EINVAL, "%s: its lot had no delay_ps; fit a lot that has",
-				path);
+		err = message_fail(msg, -EINVAL, "%s: its lot had no delay_ps; fit a lot that has",
+				   path);
 	}
 	profile_free(profile);
 	return err;
 }
 
-int roll_call(struct roll *roll, const struct cli *cli, struct diag *diag)
+int fleet_rank_build(struct fleet_rank *rank, const struct cli *cli, struct message *msg)
 {
-	struct caller caller = {
-		.roll = roll,
+	struct ranker ranker = {
+		.rank = rank,
 		.margin_ps = cli_number(cli, "margin-ps", NAN),
 		.sensor_wear = cli_number(cli, "sensor-wear", 100 * AGING_SENSOR_WEAR) / 100,
 		.max_top = (size_t)cli_number(cli, "top", DEFAULT_TOP),
 	};
 	int err;
 
-	*roll = (struct roll){};
-	caller.top = xcalloc(caller.max_top, sizeof(size_t));
+	*rank = (struct fleet_rank){};
+	ranker.top = xcalloc(ranker.max_top, sizeof(size_t));
 	if (cli_given(cli, "profile"))
-		err = call_with_profile(&caller, cli, diag);
+		err = rank_with_profile(&ranker, cli, msg);
 	else
-		err = logs_read(cli, NULL, take_alone, &caller, diag);
-	free(caller.top);
-	if (roll->n)
-		qsort(roll->members, roll->n, sizeof(struct member), compare_members);
-	if (roll->n_incidents)
-		qsort(roll->incidents, roll->n_incidents, sizeof(struct incident),
-		      compare_incidents);
+		err = logs_read(cli, NULL, take_alone, &ranker, msg);
+	free(ranker.top);
+	if (rank->n)
+		qsort(rank->chips, rank->n, sizeof(struct fleet_chip), compare_chips);
+	if (rank->n_events)
+		qsort(rank->events, rank->n_events, sizeof(struct fleet_event), compare_events);
 	return err;
 }
 
-void roll_free(struct roll *roll)
+void fleet_rank_free(struct fleet_rank *rank)
 {
-	for (size_t i = 0; i < roll->n; i++) {
-		free(roll->members[i].name);
-		free(roll->members[i].section);
+	for (size_t i = 0; i < rank->n; i++) {
+		free(rank->chips[i].name);
+		free(rank->chips[i].section);
 	}
-	for (size_t i = 0; i < roll->n_incidents; i++)
-		free(roll->incidents[i].words);
-	free(roll->members);
-	free(roll->incidents);
+	for (size_t i = 0; i < rank->n_events; i++)
+		free(rank->events[i].words);
+	free(rank->chips);
+	free(rank->events);
 }

@@ -17,7 +17,7 @@ enum concern {
 };
 
 /* What is not known is NAN. */
-struct member {
+struct fleet_chip {
 	char *name;
 	enum concern concern;
 	bool aging;
@@ -29,20 +29,20 @@ struct member {
 	char *section; /* HTML with its charts, for the first few only */
 };
 
-struct incident {
+struct fleet_event {
 	double time_s, unit_s;
 	const char *chip;
 	char *words;
 };
 
-struct roll {
-	size_t n, n_incidents;
-	struct member *members; /* the first is the one to look at first */
-	struct incident *incidents; /* the latest first */
+struct fleet_rank {
+	size_t n, n_events;
+	struct fleet_chip *chips; /* the first is the one to look at first */
+	struct fleet_event *events; /* the latest first */
 };
 
 /* Free it whatever the result. */
-int roll_call(struct roll *roll, const struct cli *cli, struct diag *diag);
-void roll_free(struct roll *roll);
+int fleet_rank_build(struct fleet_rank *rank, const struct cli *cli, struct message *msg);
+void fleet_rank_free(struct fleet_rank *rank);
 
 #endif

@@ -12,15 +12,15 @@
 
 #define PROGRESS_CHIPS 100
 
-struct holder {
+struct pending_log {
 	char *name;
 	size_t n_files, n_files_read;
 	struct chip_log log;
 };
 
-struct reader {
-	struct chips_options options;
-	void *holders; /* a tree, by name */
+struct log_reader {
+	struct chip_reader_options options;
+	void *pending_logs; /* a tree, by name */
 	size_t n_chips, n_done;
 	void (*take)(void *context, const struct chip_log *log);
 	void *context;
@@ -28,7 +28,7 @@ struct reader {
 
 static int compare_names(const void *a, const void *b)
 {
-	return strcmp(((const struct holder *)a)->name, ((const struct holder *)b)->name);
+	return strcmp(((const struct pending_log *)a)->name, ((const struct pending_log *)b)->name);
 }
 
 static void drop_rows(struct chip_log *log)
@@ -40,33 +40,33 @@ static void drop_rows(struct chip_log *log)
 	log->n = 0;
 }
 
-static void free_holder(void *node)
+static void free_pending(void *node)
 {
-	struct holder *holder = node;
+	struct pending_log *pending = node;
 
-	drop_rows(&holder->log);
-	free(holder->name);
-	free(holder);
+	drop_rows(&pending->log);
+	free(pending->name);
+	free(pending);
 }
 
-static struct holder *find(struct reader *reader, const char *name)
+static struct pending_log *find(struct log_reader *reader, const char *name)
 {
-	struct holder **found = tfind(&(struct holder){ (char *)name }, &reader->holders,
-				      compare_names);
-	struct holder *holder;
+	struct pending_log **found = tfind(&(struct pending_log){ (char *)name },
+					   &reader->pending_logs, compare_names);
+	struct pending_log *pending;
 
 	if (found)
 		return *found;
-	holder = xcalloc(1, sizeof(*holder));
-	holder->name = xstrdup(name);
-	if (!tsearch(holder, &reader->holders, compare_names))
+	pending = xcalloc(1, sizeof(*pending));
+	pending->name = xstrdup(name);
+	if (!tsearch(pending, &reader->pending_logs, compare_names))
 		abort();
 	reader->n_chips++;
-	return holder;
+	return pending;
 }
 
-static int count(struct reader *reader, const struct chips_facts *facts,
-		 const struct chip_rows *chip, struct diag *diag)
+static int count(struct log_reader *reader, const struct chip_reader_info *info,
+		 const struct chip_rows *chip, struct message *msg)
 {
 	find(reader, chip->name)->n_files++;
 	return 0;
@@ -93,125 +93,126 @@ static void drop_repeats(struct chip_log *log)
 	log->n = n;
 }
 
-static void hand_over(struct reader *reader, struct holder *holder)
+static void hand_over(struct log_reader *reader, struct pending_log *pending)
 {
-	readings_order_by_time(holder->log.rows, holder->log.n);
-	if (holder->n_files_read > 1)
-		drop_repeats(&holder->log);
-	reader->take(reader->context, &holder->log);
-	drop_rows(&holder->log);
+	readings_order_by_time(pending->log.rows, pending->log.n);
+	if (pending->n_files_read > 1)
+		drop_repeats(&pending->log);
+	reader->take(reader->context, &pending->log);
+	drop_rows(&pending->log);
 }
 
-static int check_match(const struct chip_log *log, const struct chips_facts *facts,
-		       struct diag *diag)
+static int check_match(const struct chip_log *log, const struct chip_reader_info *info,
+		       struct message *msg)
 {
-	if (!log->unit_s != !facts->time_unit_s)
-		return diag_fail(diag, -EINVAL,
-				 "%s: chip %s is in %s too, and only one of them has dates",
-				 facts->file, log->name, log->file);
-	if (layout_size(&log->layout) != layout_size(&facts->layout))
-		return diag_fail(diag, -EINVAL, "%s: chip %s is in %s too, with other rings",
-				 facts->file, log->name, log->file);
+	if (!log->unit_s != !info->time_unit_s)
+		return message_fail(msg, -EINVAL,
+				    "%s: chip %s is in %s too, and only one of them has dates",
+				    info->file, log->name, log->file);
+	if (layout_size(&log->layout) != layout_size(&info->layout))
+		return message_fail(msg, -EINVAL, "%s: chip %s is in %s too, with other rings",
+				    info->file, log->name, log->file);
 	return 0;
 }
 
-static int gather(struct reader *reader, const struct chips_facts *facts,
-		  const struct chip_rows *chip, struct diag *diag)
+static int gather(struct log_reader *reader, const struct chip_reader_info *info,
+		  const struct chip_rows *chip, struct message *msg)
 {
-	size_t bytes = sizeof(struct reading) + layout_size(&facts->layout) * sizeof(double);
-	struct holder *holder = find(reader, chip->name);
-	struct chip_log *log = &holder->log;
+	size_t bytes = sizeof(struct reading) + layout_size(&info->layout) * sizeof(double);
+	struct pending_log *pending = find(reader, chip->name);
+	struct chip_log *log = &pending->log;
 
-	if (log->n && check_match(log, facts, diag))
+	if (log->n && check_match(log, info, msg))
 		return -EINVAL;
-	*log = (struct chip_log){ holder->name,	      facts->file, facts->layout,
-				  facts->time_unit_s, log->n,	   log->rows };
+	*log = (struct chip_log){ pending->name,     info->file, info->layout,
+				  info->time_unit_s, log->n,	 log->rows };
 	for (size_t i = 0; i < chip->n; i++) {
 		struct reading *row = memcpy(xcalloc(1, bytes), chip->rows[i], bytes);
 
-		row->chip = holder->name;
+		row->chip = pending->name;
 		row->line = log->n;
 		log->rows = xgrow(log->rows, log->n, sizeof(struct reading *));
 		log->rows[log->n++] = row;
 	}
-	if (++holder->n_files_read < holder->n_files)
+	if (++pending->n_files_read < pending->n_files)
 		return 0;
-	hand_over(reader, holder);
+	hand_over(reader, pending);
 	if (++reader->n_done % PROGRESS_CHIPS == 0)
 		progress_show("chips", reader->n_done,
-			      reader->n_chips > facts->n_chips ? reader->n_chips : facts->n_chips);
+			      reader->n_chips > info->n_chips ? reader->n_chips : info->n_chips);
 	return 0;
 }
 
-static int check_columns(const struct chips_facts *facts, bool has_profile, struct diag *diag)
+static int check_columns(const struct chip_reader_info *info, bool has_profile, struct message *msg)
 {
-	if (!has_profile && (facts->has_column[VALUE_DELAY] || !facts->layout.n_paths))
-		return diag_fail(
-			diag, CLI_USAGE,
+	if (!has_profile && (info->has_column[VALUE_DELAY] || !info->layout.n_paths))
+		return message_fail(
+			msg, CLI_USAGE,
 			"%s: missing --profile; only a log of rings and no delay_ps needs none",
-			facts->file);
-	if (has_profile && !facts->has_column[VALUE_DELAY])
-		return diag_fail(diag, -EINVAL,
-				 "%s: no column delay_ps; name it in the header, or with --map",
-				 facts->file);
+			info->file);
+	if (has_profile && !info->has_column[VALUE_DELAY])
+		return message_fail(msg, -EINVAL,
+				    "%s: no column delay_ps; name it in the header, or with --map",
+				    info->file);
 	return 0;
 }
 
-static int each_chip(struct reader *reader, const char *path,
-		     int (*visit)(struct reader *reader, const struct chips_facts *facts,
-				  const struct chip_rows *chip, struct diag *diag),
-		     struct diag *diag)
+static int each_chip(struct log_reader *reader, const char *path,
+		     int (*visit)(struct log_reader *reader, const struct chip_reader_info *info,
+				  const struct chip_rows *chip, struct message *msg),
+		     struct message *msg)
 {
-	struct chips_facts facts;
+	struct chip_reader_info info;
 	struct chip_rows chip;
-	struct chips *chips = NULL;
-	int err = chips_open(&chips, path, (const char *const[]){ "chip", NULL }, &reader->options,
-			     diag);
+	struct chip_reader *chips = NULL;
+	int err = chip_reader_open(&chips, path, (const char *const[]){ "chip", NULL },
+				   &reader->options, msg);
 
 	if (!err) {
-		facts = *chips_facts(chips);
+		info = *chip_reader_info(chips);
 		/* The file's own copy of its name ends with it. */
-		facts.file = strcmp(path, "-") ? path : "standard input";
-		err = check_columns(&facts, reader->options.layout, diag);
+		info.file = strcmp(path, "-") ? path : "standard input";
+		err = check_columns(&info, reader->options.layout, msg);
 	}
-	if (!err && visit == gather && *facts.stranger.text)
-		field_warn("%s: the lot had no %s; is this the right profile?", facts.file,
-			   facts.stranger.text);
-	while (!err && (err = chips_next(chips, &chip, diag)) > 0) {
-		err = visit(reader, &facts, &chip, diag);
+	if (!err && visit == gather && *info.unknown_ring.text)
+		input_warn("%s: the lot had no %s; is this the right profile?", info.file,
+			   info.unknown_ring.text);
+	while (!err && (err = chip_reader_next(chips, &chip, msg)) > 0) {
+		err = visit(reader, &info, &chip, msg);
 		/* The file lets go of a row once it has been asked for. */
-		while (chips_next_row(chips))
+		while (chip_reader_next_row(chips))
 			continue;
 	}
-	chips_close(chips);
+	chip_reader_close(chips);
 	return err;
 }
 
-static int count_file(struct reader *reader, const char *path, struct diag *diag)
+static int count_file(struct log_reader *reader, const char *path, struct message *msg)
 {
 	struct stat file;
 
 	if (!strcmp(path, "-") || (!stat(path, &file) && S_ISFIFO(file.st_mode)))
-		return diag_fail(diag, CLI_USAGE,
-				 "%s: a pipe must be the only LOG; save it as a file first", path);
-	return each_chip(reader, path, count, diag);
+		return message_fail(msg, CLI_USAGE,
+				    "%s: a pipe must be the only LOG; save it as a file first",
+				    path);
+	return each_chip(reader, path, count, msg);
 }
 
 int logs_read(const struct cli *cli, const struct layout *layout,
 	      void (*take)(void *context, const struct chip_log *log), void *context,
-	      struct diag *diag)
+	      struct message *msg)
 {
-	struct reader reader = { { .layout = layout, .is_log = true },
-				 .take = take,
-				 .context = context };
+	struct log_reader reader = { { .layout = layout, .is_log = true },
+				     .take = take,
+				     .context = context };
 	struct cli_words paths = cli->operands;
-	int err = field_chips_options(cli, &reader.options, diag);
+	int err = input_reader_options(cli, &reader.options, msg);
 
 	for (size_t i = 0; !err && paths.n > 1 && i < paths.n; i++)
-		err = count_file(&reader, paths.words[i], diag);
+		err = count_file(&reader, paths.words[i], msg);
 	for (size_t i = 0; !err && i < paths.n; i++)
-		err = each_chip(&reader, paths.words[i], gather, diag);
+		err = each_chip(&reader, paths.words[i], gather, msg);
 	progress_end();
-	tdestroy(reader.holders, free_holder);
+	tdestroy(reader.pending_logs, free_pending);
 	return err;
 }

@@ -21,6 +21,6 @@ struct chip_log {
 /* Call @take for each chip of the operands. With no @layout, each file has its own. */
 int logs_read(const struct cli *cli, const struct layout *layout,
 	      void (*take)(void *context, const struct chip_log *log), void *context,
-	      struct diag *diag);
+	      struct message *msg);
 
 #endif

@@ -56,7 +56,7 @@ static void put_escaped(FILE *out, const char *format, va_list args)
 
 	if (vasprintf(&text, format, args) < 0)
 		return;
-	plot_escape(out, text);
+	markup_escape(out, text);
 	free(text);
 }
 

@@ -6,7 +6,7 @@
 #include "cli/options.h"
 #include "vfcal/board/session.h"
 
-int board_page(FILE *out, const struct cli *cli, struct link *link, struct diag *diag);
-int fleet_page(FILE *out, const struct cli *cli, struct diag *diag);
+int board_page(FILE *out, const struct cli *cli, struct session *session, struct message *msg);
+int fleet_page(FILE *out, const struct cli *cli, struct message *msg);
 
 #endif

@@ -24,16 +24,16 @@
 #define ADVISED_COLOUR 3
 
 /* What is not known is NAN. So is the applied voltage of an OPP above the cap. */
-struct opps {
+struct opp_voltages {
 	size_t n;
 	double mhz[VFCAL_MAX_OPPS], stock_v[VFCAL_MAX_OPPS], applied_v[VFCAL_MAX_OPPS];
 	double advised_v[VFCAL_MAX_OPPS];
 };
 
-static struct opps opps_of(const struct snapshot *now)
+static struct opp_voltages opps_of(const struct snapshot *now)
 {
 	const struct vfcal_band *band = snapshot_band(now);
-	struct opps opps = { now->domain.limits.n_opps };
+	struct opp_voltages opps = { now->domain.limits.n_opps };
 
 	for (size_t i = 0; i < opps.n; i++) {
 		int khz = now->domain.khz[i];
@@ -69,16 +69,16 @@ static struct trend_range runs_out_years(const struct trend *trend)
 	};
 }
 
-void spare_fit(struct spare *spare, const struct course *course)
+void stock_margin_fit(struct stock_margin *margin, const struct aging_series *series)
 {
 	static const struct trend_prior prior = { 0, MARGIN_NOISE_V, MARGIN_WEAR_V,
 						  MARGIN_RESOLUTION_V };
-	struct trend_point *points = xcalloc(course->n + 1, sizeof(*points));
+	struct trend_point *points = xcalloc(series->n + 1, sizeof(*points));
 	struct trend_range at = { NAN, NAN, NAN };
 	size_t n = 0;
 
-	for (size_t i = 0; i < course->n; i++) {
-		const struct record *record = &course->board->records[i];
+	for (size_t i = 0; i < series->n; i++) {
+		const struct record *record = &series->board->records[i];
 
 		if (!isfinite(record->margin_v + record->wear_v))
 			continue;
@@ -86,24 +86,24 @@ void spare_fit(struct spare *spare, const struct course *course)
 		if (!n)
 			points[n++] = (struct trend_point){ NEW_YEARS,
 							    -record->margin_v - record->wear_v };
-		points[n++] = (struct trend_point){ course->years[i], -record->margin_v };
+		points[n++] = (struct trend_point){ series->years[i], -record->margin_v };
 	}
-	trend_fit(&spare->trend, points, n, &prior);
-	if (spare->trend.n_shapes)
-		at = runs_out_years(&spare->trend);
-	spare->runs_out_s = (struct trend_range){ course->first_s + at.best * SECONDS_PER_YEAR,
-						  course->first_s + at.low * SECONDS_PER_YEAR,
-						  course->first_s + at.high * SECONDS_PER_YEAR };
+	trend_fit(&margin->trend, points, n, &prior);
+	if (margin->trend.n_shapes)
+		at = runs_out_years(&margin->trend);
+	margin->runs_out_s = (struct trend_range){ series->first_s + at.best * SECONDS_PER_YEAR,
+						   series->first_s + at.low * SECONDS_PER_YEAR,
+						   series->first_s + at.high * SECONDS_PER_YEAR };
 	free(points);
 }
 
-double steering_saved(const struct course *course)
+double plan_section_saved(const struct aging_series *series)
 {
 	double sum = 0, years = 0;
 
-	for (size_t i = 1; i < course->n; i++) {
-		double share = course->board->records[i - 1].saved_share;
-		double span = course->years[i] - course->years[i - 1];
+	for (size_t i = 1; i < series->n; i++) {
+		double share = series->board->records[i - 1].saved_share;
+		double span = series->years[i] - series->years[i - 1];
 
 		if (isnan(share))
 			continue;
@@ -113,9 +113,10 @@ double steering_saved(const struct course *course)
 	return years > 0 ? sum / years : NAN;
 }
 
-void steering_put_curves(FILE *out, const struct snapshot *now, const struct board_curves *curves)
+void plan_section_put_curves(FILE *out, const struct snapshot *now,
+			     const struct fmax_curves *curves)
 {
-	struct opps opps = opps_of(now);
+	struct opp_voltages opps = opps_of(now);
 	struct chart marks = {};
 
 	chart_add(&marks, &(struct plot_series){ PLOT_POINTS, "stock", PLOT_COLOURS - 1, opps.n,
@@ -128,16 +129,16 @@ void steering_put_curves(FILE *out, const struct snapshot *now, const struct boa
 }
 
 static void add_voltages(struct chart *chart, const char *label, int colour,
-			 const struct opps *opps, const double *v)
+			 const struct opp_voltages *opps, const double *v)
 {
 	chart_add(chart, &(struct plot_series){ PLOT_LINE, label, colour, opps->n, opps->mhz, v });
 	chart_add(chart, &(struct plot_series){ PLOT_POINTS, NULL, colour, opps->n, opps->mhz, v });
 }
 
-void steering_put_voltages(FILE *out, const struct snapshot *now)
+void plan_section_put_voltages(FILE *out, const struct snapshot *now)
 {
 	struct chart chart = { "Stock and applied voltage", "Frequency (MHz)", "Voltage (V)" };
-	struct opps opps = opps_of(now);
+	struct opp_voltages opps = opps_of(now);
 
 	add_voltages(&chart, "stock", PLOT_COLOURS - 1, &opps, opps.stock_v);
 	if (now->status.in_band)
@@ -150,29 +151,29 @@ void steering_put_voltages(FILE *out, const struct snapshot *now)
 }
 
 /* @x and the member at @offset of each record, times @scale, in one array to be freed. */
-static double *history_of(const struct course *course, struct time_axis axis, size_t offset,
+static double *history_of(const struct aging_series *series, struct time_axis axis, size_t offset,
 			  double scale)
 {
-	double *x = xcalloc(2 * course->n + 1, sizeof(double));
+	double *x = xcalloc(2 * series->n + 1, sizeof(double));
 
-	for (size_t i = 0; i < course->n; i++) {
-		const char *record = (const char *)&course->board->records[i];
+	for (size_t i = 0; i < series->n; i++) {
+		const char *record = (const char *)&series->board->records[i];
 
-		x[i] = course->years[i] * axis.per_year;
-		x[course->n + i] = scale * *(const double *)(record + offset);
+		x[i] = series->years[i] * axis.per_year;
+		x[series->n + i] = scale * *(const double *)(record + offset);
 	}
 	return x;
 }
 
-void steering_put_saving(FILE *out, const struct course *course)
+void plan_section_put_saving(FILE *out, const struct aging_series *series)
 {
-	struct time_axis axis = chart_time_axis(course_span_years(course));
+	struct time_axis axis = chart_time_axis(aging_series_span_years(series));
 	struct chart chart = { "Energy saved", axis.label, "Dynamic energy saved (%)" };
-	double *x = history_of(course, axis, offsetof(struct record, saved_share), 100);
-	const double ends[] = { 0, course_span_years(course) * axis.per_year }, zero[2] = {};
+	double *x = history_of(series, axis, offsetof(struct record, saved_share), 100);
+	const double ends[] = { 0, aging_series_span_years(series) * axis.per_year }, zero[2] = {};
 
-	chart_add(&chart, &(struct plot_series){ PLOT_STEPS, NULL, APPLIED_COLOUR, course->n, x,
-						 x + course->n });
+	chart_add(&chart, &(struct plot_series){ PLOT_STEPS, NULL, APPLIED_COLOUR, series->n, x,
+						 x + series->n });
 	if (chart.n)
 		chart_add(&chart,
 			  &(struct plot_series){ PLOT_DASHED, NULL, PLOT_GREY, 2, ends, zero });
@@ -181,27 +182,28 @@ void steering_put_saving(FILE *out, const struct course *course)
 	free(x);
 }
 
-void steering_put_spare(FILE *out, const struct course *course, const struct spare *spare)
+void plan_section_put_margin(FILE *out, const struct aging_series *series,
+			     const struct stock_margin *margin)
 {
-	double span_years = course_span_years(course), start_v = -spare->trend.baseline;
+	double span_years = aging_series_span_years(series), start_v = -margin->trend.baseline;
 	struct time_axis axis = chart_time_axis(span_years);
 	struct chart chart = { "Margin at stock", axis.label, "Margin (mV)" };
-	double *x = history_of(course, axis, offsetof(struct record, margin_v), 1e3);
+	double *x = history_of(series, axis, offsetof(struct record, margin_v), 1e3);
 	const double ends[] = { 0, 2 * span_years * axis.per_year }, zero[2] = {};
-	struct outlook outlook;
+	struct forecast_curve forecast;
 
-	for (size_t i = 0; i < OUTLOOK_POINTS; i++) {
-		double years = outlook_years(span_years, i);
-		struct trend_range lost = lost_v(&spare->trend, years);
+	for (size_t i = 0; i < FORECAST_POINTS; i++) {
+		double years = forecast_curve_years(span_years, i);
+		struct trend_range lost = lost_v(&margin->trend, years);
 
-		outlook_set(&outlook, i, years * axis.per_year,
-			    (struct trend_range){ 1e3 * (start_v - lost.best),
-						  1e3 * (start_v - lost.high),
-						  1e3 * (start_v - lost.low) });
+		forecast_curve_set(&forecast, i, years * axis.per_year,
+				   (struct trend_range){ 1e3 * (start_v - lost.best),
+							 1e3 * (start_v - lost.high),
+							 1e3 * (start_v - lost.low) });
 	}
-	chart_add(&chart, &(struct plot_series){ PLOT_POINTS, "readings", PLOT_GREY, course->n, x,
-						 x + course->n });
-	outlook_draw(&chart, &outlook);
+	chart_add(&chart, &(struct plot_series){ PLOT_POINTS, "readings", PLOT_GREY, series->n, x,
+						 x + series->n });
+	forecast_curve_draw(&chart, &forecast);
 	if (chart.n)
 		chart_add(&chart, &(struct plot_series){ PLOT_LINE, NULL, 1, 2, ends, zero });
 	chart_write(out, &chart,
@@ -209,11 +211,11 @@ void steering_put_spare(FILE *out, const struct course *course, const struct spa
 	free(x);
 }
 
-void steering_put_table(FILE *out, const struct snapshot *now)
+void plan_section_put_table(FILE *out, const struct snapshot *now)
 {
 	static const char *const headings[] = { "#OPP (MHz)",	"#Stock (V)", "#Advised (V)",
 						"#Applied (V)", "#Saved (%)", NULL };
-	struct opps opps = opps_of(now);
+	struct opp_voltages opps = opps_of(now);
 
 	page_table_begin(out, "Operating points", headings);
 	for (size_t i = 0; i < opps.n; i++) {

@@ -8,21 +8,23 @@
 #include "vfcal/report/aging-section.h"
 
 /* The margin at stock, as it shrinks over the history. */
-struct spare {
+struct stock_margin {
 	struct trend trend; /* of minus the margin in volts, over years since the first record */
 	struct trend_range runs_out_s;
 };
 
-void spare_fit(struct spare *spare, const struct course *course);
+void stock_margin_fit(struct stock_margin *margin, const struct aging_series *series);
 /* The mean over the time watched of the share of dynamic power saved; or NAN. */
-double steering_saved(const struct course *course);
+double plan_section_saved(const struct aging_series *series);
 
 /* Each writes a figure, if there is anything to show. */
-void steering_put_curves(FILE *out, const struct snapshot *now, const struct board_curves *curves);
-void steering_put_voltages(FILE *out, const struct snapshot *now);
-void steering_put_saving(FILE *out, const struct course *course);
-void steering_put_spare(FILE *out, const struct course *course, const struct spare *spare);
+void plan_section_put_curves(FILE *out, const struct snapshot *now,
+			     const struct fmax_curves *curves);
+void plan_section_put_voltages(FILE *out, const struct snapshot *now);
+void plan_section_put_saving(FILE *out, const struct aging_series *series);
+void plan_section_put_margin(FILE *out, const struct aging_series *series,
+			     const struct stock_margin *margin);
 
-void steering_put_table(FILE *out, const struct snapshot *now);
+void plan_section_put_table(FILE *out, const struct snapshot *now);
 
 #endif

@@ -52,7 +52,7 @@ static void draw(struct plot *plot, const struct stretches *all, const char *uni
 	plot_line(plot, NULL, 2, all->time, all->high_c, all->n);
 }
 
-int life_plot(const struct life *life, const char *path, struct diag *diag)
+int life_plot(const struct life *life, const char *path, struct message *msg)
 {
 	double first_s = life->rows->time_s, span_s = life->rows[life->n - 1].time_s - first_s;
 	bool long_life = span_s > SECONDS_PER_YEAR / 4;
@@ -68,7 +68,7 @@ int life_plot(const struct life *life, const char *path, struct diag *diag)
 		all->time[i] = (all->time[i] - first_s) / (long_life ? SECONDS_PER_YEAR : 3600);
 	}
 	draw(plot, all, long_life ? "years" : "hours");
-	err = plot_save(plot, path, diag);
+	err = plot_save(plot, path, msg);
 	plot_free(plot);
 	free(all);
 	return err;

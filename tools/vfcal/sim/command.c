@@ -12,28 +12,28 @@
 
 #define MAX_LOG_LINES 40
 
-struct rehearsal {
-	struct world world;
+struct sim_job {
+	struct sim_system sys;
 	struct profile profile;
 	struct scenario scenario;
-	struct schedule schedule;
+	struct fault_schedule schedule;
 	struct life life;
 	size_t n_logged;
 };
 
-static void log_event(struct world *world, const struct event *event)
+static void log_event(struct sim_system *sys, const struct event *event)
 {
-	struct rehearsal *rehearsal = (struct rehearsal *)world;
-	double at_s = sim_now_s(world->sim) - LIFE_BOOT_S;
+	struct sim_job *job = (struct sim_job *)sys;
+	double at_s = sim_now_s(sys->sim) - LIFE_BOOT_S;
 
-	if (rehearsal->n_logged++ < MAX_LOG_LINES)
+	if (job->n_logged++ < MAX_LOG_LINES)
 		fprintf(stderr, "%10s  %s: %s\n", span_format(at_s > 0 ? at_s : 0).text,
 			event->kind, event->message.text);
 }
 
-static int start(struct rehearsal *rehearsal, const struct cli *cli, struct diag *diag)
+static int start(struct sim_job *job, const struct cli *cli, struct message *msg)
 {
-	const struct scenario *scenario = &rehearsal->scenario;
+	const struct scenario *scenario = &job->scenario;
 	double before_s = scenario->rows->time_s - scenario->epoch_s - LIFE_BOOT_S;
 	const struct sim_setup setup = {
 		.chip_path = cli->operands.words[0],
@@ -45,26 +45,25 @@ static int start(struct rehearsal *rehearsal, const struct cli *cli, struct diag
 	};
 	struct domain_config config;
 	struct sim *sim;
-	int err = simulated_config(&config, cli, diag) ?:
-			  stand_in_open(&sim, &setup, &rehearsal->profile, diag);
+	int err = simulated_config(&config, cli, msg) ?:
+			  sim_device_open(&sim, &setup, &job->profile, msg);
 
 	if (err)
 		return err;
 	config.apply = true;
 	config.policy.above_stock |= cli_given(cli, "above-stock");
-	world_start(&rehearsal->world, sim, &config, &rehearsal->profile);
-	rehearsal->world.log = log_event;
+	sim_system_start(&job->sys, sim, &config, &job->profile);
+	job->sys.log = log_event;
 	return 0;
 }
 
-static int tell(const struct rehearsal *rehearsal, const struct cli *cli, struct diag *diag)
+static int print_results(const struct sim_job *job, const struct cli *cli, struct message *msg)
 {
-	const struct life *life = &rehearsal->life;
+	const struct life *life = &job->life;
 	int err = 0;
 
-	if (rehearsal->n_logged > MAX_LOG_LINES)
-		fprintf(stderr, "%10s  and %zu more events\n", "",
-			rehearsal->n_logged - MAX_LOG_LINES);
+	if (job->n_logged > MAX_LOG_LINES)
+		fprintf(stderr, "%10s  and %zu more events\n", "", job->n_logged - MAX_LOG_LINES);
 	if (cli_given(cli, "summary")) {
 		life_print_summary(life, stdout, cli_format(cli));
 	} else {
@@ -73,35 +72,33 @@ static int tell(const struct rehearsal *rehearsal, const struct cli *cli, struct
 		life_print_summary(life, stderr, FORMAT_TEXT);
 	}
 	if (cli_given(cli, "plot"))
-		err = life_plot(life, cli_text(cli, "plot", NULL), diag);
+		err = life_plot(life, cli_text(cli, "plot", NULL), msg);
 	if (life->violations)
-		return diag_fail(diag, -ERANGE, "the clock was above the chip's Fmax %lu time%s",
-				 life->violations, life->violations == 1 ? "" : "s");
+		return message_fail(msg, -ERANGE, "the clock was above the chip's Fmax %lu time%s",
+				    life->violations, life->violations == 1 ? "" : "s");
 	return err;
 }
 
-static int sim(const struct cli *cli, struct diag *diag)
+static int sim(const struct cli *cli, struct message *msg)
 {
-	struct rehearsal *rehearsal = xcalloc(1, sizeof(*rehearsal));
-	int err = schedule_parse(&rehearsal->schedule, cli_list(cli, "fault"), diag);
+	struct sim_job *job = xcalloc(1, sizeof(*job));
+	int err = fault_schedule_parse(&job->schedule, cli_list(cli, "fault"), msg);
 
 	if (!err)
-		err = scenario_load(&rehearsal->scenario, cli_text(cli, "scenario", NULL), diag) ?:
-			      profile_load(&rehearsal->profile, cli_text(cli, "profile", NULL),
-					   diag);
+		err = scenario_load(&job->scenario, cli_text(cli, "scenario", NULL), msg) ?:
+			      profile_load(&job->profile, cli_text(cli, "profile", NULL), msg);
 	if (!err)
-		err = start(rehearsal, cli, diag);
+		err = start(job, cli, msg);
 	if (!err) {
-		life_run(&rehearsal->life, &rehearsal->world, &rehearsal->scenario,
-			 &rehearsal->schedule);
-		err = tell(rehearsal, cli, diag);
-		world_free(&rehearsal->world);
+		life_run(&job->life, &job->sys, &job->scenario, &job->schedule);
+		err = print_results(job, cli, msg);
+		sim_system_free(&job->sys);
 	}
-	free(rehearsal->life.rows);
-	free(rehearsal->scenario.rows);
-	free(rehearsal->schedule.incidents);
-	profile_free(&rehearsal->profile);
-	free(rehearsal);
+	free(job->life.rows);
+	free(job->scenario.rows);
+	free(job->schedule.changes);
+	profile_free(&job->profile);
+	free(job);
 	return err;
 }
 

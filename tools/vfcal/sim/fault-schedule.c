@@ -26,33 +26,34 @@ static bool parse_span(const char *text, double *span_s)
 	return false;
 }
 
-static void add(struct schedule *schedule, double at_s, int mishap, bool begins)
+static void add(struct fault_schedule *schedule, double at_s, int fault, bool begins)
 {
-	schedule->incidents = xgrow(schedule->incidents, schedule->n, sizeof(struct incident));
-	schedule->incidents[schedule->n] = (struct incident){ at_s, mishap, begins, schedule->n };
+	schedule->changes = xgrow(schedule->changes, schedule->n, sizeof(struct fault_change));
+	schedule->changes[schedule->n] = (struct fault_change){ at_s, fault, begins, schedule->n };
 	schedule->n++;
 }
 
-static int parse(struct schedule *schedule, char *rest, struct diag *diag)
+static int parse(struct fault_schedule *schedule, char *rest, struct message *msg)
 {
 	const char *name = strsep(&rest, "@"), *start = strsep(&rest, ":");
 	double start_s = 0, end_s = INFINITY;
-	int mishap = mishap_find(name);
+	int fault = system_fault_find(name);
 
-	if (mishap < 0)
-		return diag_fail(diag, CLI_USAGE, "--fault: no fault is called '%s'", name);
+	if (fault < 0)
+		return message_fail(msg, CLI_USAGE, "--fault: no fault is called '%s'", name);
 	if ((start && !parse_span(start, &start_s)) || (rest && !parse_span(rest, &end_s)) ||
 	    end_s <= start_s)
-		return diag_fail(diag, CLI_USAGE,
-				 "--fault %s: give a start and a later end, as in @2y:2.5y", name);
-	add(schedule, start_s, mishap, true);
-	add(schedule, end_s, mishap, false);
+		return message_fail(msg, CLI_USAGE,
+				    "--fault %s: give a start and a later end, as in @2y:2.5y",
+				    name);
+	add(schedule, start_s, fault, true);
+	add(schedule, end_s, fault, false);
 	return 0;
 }
 
 static int by_time(const void *left, const void *right)
 {
-	const struct incident *a = left, *b = right;
+	const struct fault_change *a = left, *b = right;
 
 	if (a->at_s != b->at_s)
 		return a->at_s < b->at_s ? -1 : 1;
@@ -61,38 +62,39 @@ static int by_time(const void *left, const void *right)
 	return a->order < b->order ? -1 : 1;
 }
 
-static int check_overlap(const struct schedule *schedule, struct diag *diag)
+static int check_overlap(const struct fault_schedule *schedule, struct message *msg)
 {
 	int active = FAULT_NONE;
 
 	for (size_t i = 0; i < schedule->n; i++) {
-		const struct incident *incident = &schedule->incidents[i];
+		const struct fault_change *change = &schedule->changes[i];
 
-		if (incident->mishap >= N_FAULTS)
+		if (change->fault >= N_FAULTS)
 			continue;
-		if (incident->begins && active)
-			return diag_fail(
-				diag, CLI_USAGE,
+		if (change->begins && active)
+			return message_fail(
+				msg, CLI_USAGE,
 				"--fault: %s and %s overlap, but the device has one fault at a time",
-				mishap_name(active), mishap_name(incident->mishap));
-		active = incident->begins ? incident->mishap : FAULT_NONE;
+				system_fault_name(active), system_fault_name(change->fault));
+		active = change->begins ? change->fault : FAULT_NONE;
 	}
 	return 0;
 }
 
-int schedule_parse(struct schedule *schedule, struct cli_words words, struct diag *diag)
+int fault_schedule_parse(struct fault_schedule *schedule, struct cli_words words,
+			 struct message *msg)
 {
 	int err = 0;
 
-	*schedule = (struct schedule){};
+	*schedule = (struct fault_schedule){};
 	for (size_t i = 0; !err && i < words.n; i++) {
 		char *copy = xstrdup(words.words[i]);
 
-		err = parse(schedule, copy, diag);
+		err = parse(schedule, copy, msg);
 		free(copy);
 	}
 	if (err || !schedule->n)
 		return err;
-	qsort(schedule->incidents, schedule->n, sizeof(struct incident), by_time);
-	return check_overlap(schedule, diag);
+	qsort(schedule->changes, schedule->n, sizeof(struct fault_change), by_time);
+	return check_overlap(schedule, msg);
 }

@@ -5,18 +5,19 @@
 
 #include "cli/options.h"
 
-struct incident {
+struct fault_change {
 	double at_s; /* from the scenario's first row */
-	int mishap;
+	int fault;
 	bool begins;
 	size_t order;
 };
 
-struct schedule {
+struct fault_schedule {
 	size_t n;
-	struct incident *incidents;
+	struct fault_change *changes;
 };
 
-int schedule_parse(struct schedule *schedule, struct cli_words words, struct diag *diag);
+int fault_schedule_parse(struct fault_schedule *schedule, struct cli_words words,
+			 struct message *msg);
 
 #endif

@@ -24,14 +24,14 @@ static double least_v(const struct sim *sim)
 	return high_v + REFEREE_DROOP_V;
 }
 
-static struct trace_row observe(const struct world *world, const struct moment *moment)
+static struct trace_row observe(const struct sim_system *sys, const struct scenario_row *row)
 {
-	const struct sim *sim = world->sim;
+	const struct sim *sim = sys->sim;
 	const struct domain *domain = &sim->board.domain;
 	struct chip_point at = die_point(&sim->die);
 
 	return (struct trace_row){
-		moment->time_s,
+		row->time_s,
 		at.age_years,
 		at.temperature_c,
 		sim->die.clock_mhz,
@@ -41,47 +41,47 @@ static struct trace_row observe(const struct world *world, const struct moment *
 		.calibrated = sim->supervisor.lease.band != VFCAL_NO_BAND,
 		.capped = sim->cpufreq.opp + 1 < domain->limits.n_opps &&
 			  domain->khz[sim->cpufreq.opp] < sim->cpufreq.governor_khz,
-		.alarm = world->loop.now.alarm,
+		.alarm = sys->loop.now.alarm,
 	};
 }
 
-static double between_c(const struct moment *before, const struct moment *after, double time_s)
+static double between_c(const struct scenario_row *before, const struct scenario_row *after,
+			double time_s)
 {
 	double along = (time_s - before->time_s) / (after->time_s - before->time_s);
 
 	return before->temperature_c + along * (after->temperature_c - before->temperature_c);
 }
 
-void life_run(struct life *life, struct world *world, const struct scenario *scenario,
-	      const struct schedule *schedule)
+void life_run(struct life *life, struct sim_system *sys, const struct scenario *scenario,
+	      const struct fault_schedule *schedule)
 {
 	double first_s = scenario->rows->time_s;
 	size_t next = 0;
 
 	*life = (struct life){ scenario->n, xcalloc(scenario->n, sizeof(*life->rows)) };
 	/* What is broken from the start is broken at boot. */
-	for (; next < schedule->n && !schedule->incidents[next].at_s; next++)
-		world_set(world, schedule->incidents[next].mishap, true);
+	for (; next < schedule->n && !schedule->changes[next].at_s; next++)
+		sim_system_set_fault(sys, schedule->changes[next].fault, true);
 	for (size_t i = 0; i < scenario->n; i++) {
-		const struct moment *row = &scenario->rows[i];
+		const struct scenario_row *row = &scenario->rows[i];
 
-		for (;
-		     next < schedule->n && first_s + schedule->incidents[next].at_s <= row->time_s;
+		for (; next < schedule->n && first_s + schedule->changes[next].at_s <= row->time_s;
 		     next++) {
-			const struct incident *incident = &schedule->incidents[next];
+			const struct fault_change *change = &schedule->changes[next];
 
-			world_run(world, LIFE_BOOT_S + incident->at_s,
-				  between_c(row - 1, row, first_s + incident->at_s));
-			world_set(world, incident->mishap, incident->begins);
+			sim_system_run(sys, LIFE_BOOT_S + change->at_s,
+				       between_c(row - 1, row, first_s + change->at_s));
+			sim_system_set_fault(sys, change->fault, change->begins);
 		}
-		world_run(world, LIFE_BOOT_S + row->time_s - first_s, row->temperature_c);
-		sim_govern(world->sim, (int)lround(1e3 * row->frequency_mhz));
-		life->rows[i] = observe(world, row);
+		sim_system_run(sys, LIFE_BOOT_S + row->time_s - first_s, row->temperature_c);
+		sim_govern(sys->sim, (int)lround(1e3 * row->frequency_mhz));
+		life->rows[i] = observe(sys, row);
 		progress_show("Simulating row", i, scenario->n);
 	}
 	progress_end();
-	life->violations = world->sim->die.referee.violations;
-	life->calibrations = world->n_calibrations;
-	life->saves = world->n_saves;
-	life->longest_park_s = world->sim->longest_park_s;
+	life->violations = sys->sim->die.referee.violations;
+	life->calibrations = sys->n_calibrations;
+	life->saves = sys->n_saves;
+	life->longest_park_s = sys->sim->longest_park_s;
 }

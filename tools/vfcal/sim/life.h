@@ -24,11 +24,11 @@ struct life {
 /* The world's clock starts this long before the first row. */
 #define LIFE_BOOT_S 1.0
 
-void life_run(struct life *life, struct world *world, const struct scenario *scenario,
-	      const struct schedule *schedule);
+void life_run(struct life *life, struct sim_system *sys, const struct scenario *scenario,
+	      const struct fault_schedule *schedule);
 
 void life_print_trace(const struct life *life, const struct cli *cli);
 void life_print_summary(const struct life *life, FILE *out, enum format format);
-int life_plot(const struct life *life, const char *path, struct diag *diag);
+int life_plot(const struct life *life, const char *path, struct message *msg);
 
 #endif

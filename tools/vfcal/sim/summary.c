@@ -7,18 +7,18 @@
 
 void life_print_trace(const struct life *life, const struct cli *cli)
 {
-	static const struct report_column columns[] = {
-		{ "time_s", REPORT_EXACT },
+	static const struct table_column columns[] = {
+		{ "time_s", COLUMN_EXACT },
 		{ "age_years", 6 },
 		{ "temperature_c", 3 },
-		{ "frequency_mhz", REPORT_EXACT },
+		{ "frequency_mhz", COLUMN_EXACT },
 		{ "voltage_v", 6 },
 		{ "stock_v", 6 },
 		{ "least_v", 6 },
-		{ "state", REPORT_TEXT },
+		{ "state", COLUMN_TEXT },
 		{ "alarm", 0 },
 	};
-	struct report *report = cli_report(cli, columns, ARRAY_SIZE(columns));
+	struct table_writer *writer = cli_table(cli, columns, ARRAY_SIZE(columns));
 
 	for (const struct trace_row *row = life->rows; row < life->rows + life->n; row++) {
 		const double numbers[] = { row->time_s,	       row->age_years, row->temperature_c,
@@ -26,11 +26,11 @@ void life_print_trace(const struct life *life, const struct cli *cli)
 					   row->least_v };
 
 		for (size_t i = 0; i < ARRAY_SIZE(numbers); i++)
-			report_number(report, numbers[i]);
-		report_text(report, row->calibrated ? "plan" : "stock");
-		report_number(report, row->alarm);
+			table_put_number(writer, numbers[i]);
+		table_put_text(writer, row->calibrated ? "plan" : "stock");
+		table_put_number(writer, row->alarm);
 	}
-	report_close(report);
+	table_close(writer);
 }
 
 struct totals {
@@ -63,7 +63,7 @@ static struct totals add_up(const struct life *life)
 
 void life_print_summary(const struct life *life, FILE *out, enum format format)
 {
-	static const struct report_column columns[] = {
+	static const struct table_column columns[] = {
 		{ "violations", 0 },	   { "least_margin_mv", 1 }, { "margin_won_pct", 1 },
 		{ "energy_saved_pct", 1 }, { "calibrations", 0 },    { "rows", 0 },
 		{ "rows_calibrated", 0 },  { "rows_capped", 0 },     { "first_alarm_s", 0 },
@@ -83,17 +83,17 @@ void life_print_summary(const struct life *life, FILE *out, enum format format)
 		1e3 * life->longest_park_s,
 		(double)life->saves,
 	};
-	struct report *report = NULL;
+	struct table_writer *writer = NULL;
 
 	if (format != FORMAT_TEXT)
-		report = report_open(out, format, columns, ARRAY_SIZE(columns));
+		writer = table_open(out, format, columns, ARRAY_SIZE(columns));
 	for (size_t i = 0; i < ARRAY_SIZE(columns); i++) {
-		if (report)
-			report_number(report, numbers[i]);
+		if (writer)
+			table_put_number(writer, numbers[i]);
 		else if (!isnan(numbers[i]))
 			fprintf(out, "%-17s %.*f\n", columns[i].name, columns[i].decimals,
 				numbers[i]);
 	}
-	if (report)
-		report_close(report);
+	if (writer)
+		table_close(writer);
 }
