@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The servo and its pace, on made-up needs. */
+#include "base/units.h"
 #include "tests/support/unit.h"
 
 #include "base/rng.h"
@@ -7,7 +8,6 @@
 
 #define N_OPPS 3
 #define GUARD_V 0.02
-#define DAY_S 86400.0
 
 static const struct domain domain = {
 	.limits = { N_OPPS,
@@ -42,7 +42,7 @@ static void advise(struct bench *bench, int stock_cap_khz)
 		for (int knot = 0; knot < VMIN_KNOTS; knot++)
 			bench->vmin.needs[opp][knot] =
 				(struct need){ need_v(bench, opp, -40 + 20 * knot), GUARD_V };
-	bench->schedule = (struct schedule){ .interval_s = DAY_S, .next_wear_v = 0.003 };
+	bench->schedule = (struct schedule){ .interval_s = SECONDS_PER_DAY, .next_wear_v = 0.003 };
 	servo_advise(&servo, stock_cap_khz, &bench->advice);
 	assert_null(vfcal_plan_check(&bench->advice.goal, &domain.limits));
 }
@@ -220,21 +220,23 @@ static void the_wear_guard_lasts_as_long_as_the_lease(void **state)
 {
 	const struct policy policy = POLICY_DEFAULT;
 	struct schedule schedule = {};
-	double age_s = 7 * DAY_S;
+	double age_s = 7 * SECONDS_PER_DAY;
 
 	/* 60 mV in the first year, on a chip that starts a week old. */
 	for (int i = 0; i < 3650; i++, age_s += schedule.interval_s) {
-		double wear_v = 0.06 * pow(age_s / 365 / DAY_S, 0.25);
+		double wear_v = 0.06 * pow(age_s / 365 / SECONDS_PER_DAY, 0.25);
 
-		schedule_note_success(&schedule, &policy, age_s - 7 * DAY_S, wear_v);
+		schedule_note_success(&schedule, &policy, age_s - 7 * SECONDS_PER_DAY, wear_v);
 		assert_true(schedule_lease_s(&schedule) > schedule.interval_s);
 		assert_true(wear_v + schedule.next_wear_v >=
-			    0.06 * pow((age_s + schedule_lease_s(&schedule)) / 365 / DAY_S, 0.25));
+			    0.06 * pow((age_s + schedule_lease_s(&schedule)) / 365 /
+					       SECONDS_PER_DAY,
+				       0.25));
 	}
-	assert_near(schedule.interval_s, DAY_S, 0);
-	schedule_note_success(&schedule, &policy, schedule.last_s + DAY_S,
+	assert_near(schedule.interval_s, SECONDS_PER_DAY, 0);
+	schedule_note_success(&schedule, &policy, schedule.last_s + SECONDS_PER_DAY,
 			      schedule.last_wear_v + 0.03);
-	assert_true(schedule.interval_s <= DAY_S / 2 && schedule.next_wear_v > 0.029);
+	assert_true(schedule.interval_s <= SECONDS_PER_DAY / 2 && schedule.next_wear_v > 0.029);
 }
 
 static void retries_back_off_and_start_afresh_after_calm(void **state)
@@ -246,9 +248,9 @@ static void retries_back_off_and_start_afresh_after_calm(void **state)
 	for (int i = 0; i < 30; i++) {
 		now_s += wait_s;
 		wait_s = schedule_note_failure(&schedule, &policy, now_s);
-		assert_near(wait_s, fmin(pow(2, i), DAY_S / 4), 0);
+		assert_near(wait_s, fmin(pow(2, i), SECONDS_PER_DAY / 4), 0);
 	}
-	assert_near(schedule_note_failure(&schedule, &policy, now_s + DAY_S), 1, 0);
+	assert_near(schedule_note_failure(&schedule, &policy, now_s + SECONDS_PER_DAY), 1, 0);
 }
 
 int main(void)

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The simulator skips the supervisor's idle polls. It must make every one that matters, on time. */
+#include "base/units.h"
 #include "tests/support/unit.h"
 
 #include <stdlib.h>
@@ -7,10 +8,8 @@
 #include "base/util.h"
 #include "sim/sim.h"
 
-#define DAY_S 86400
-
 static const struct vfcal_plan plan = {
-	.lease_s = 10 * DAY_S,
+	.lease_s = 10 * SECONDS_PER_DAY,
 	.n_bands = 2,
 	.bands = { { 0, 50000, { 900000, 950000, 1025000, 1075000, 1175000 } },
 		   { 50000, 90000, { 925000, 975000, 1050000, 1100000, 1200000 } } },
@@ -28,7 +27,7 @@ static int set_up(void **state)
 	assert_int_equal(sim_open(&sim, &(struct sim_setup){ path, NULL, NAN, NAN, 40 }, &msg), 0);
 	free(path);
 	assert_int_equal(sim->board.ops->commit(&sim->board, &plan, &msg), 0);
-	assert_true(sim_run(sim, DAY_S + 0.5));
+	assert_true(sim_run(sim, SECONDS_PER_DAY + 0.5));
 	assert_int_equal(sim_rail_uv(sim), 900000);
 	*state = sim;
 	return 0;
@@ -54,8 +53,8 @@ static double seconds_until_rail(struct sim *sim, int uv)
 
 static void a_lease_ends_within_a_poll(void **state)
 {
-	assert_false(sim_run(*state, 100 * DAY_S));
-	assert_near(sim_now_s(*state), 10 * DAY_S + 0.5, 0.51);
+	assert_false(sim_run(*state, 100 * SECONDS_PER_DAY));
+	assert_near(sim_now_s(*state), 10 * SECONDS_PER_DAY + 0.5, 0.51);
 	assert_int_equal(sim_rail_uv(*state), 950000);
 }
 
@@ -70,9 +69,9 @@ static void the_poll_stands_in_for_a_lost_interrupt(void **state)
 	assert_near(with_s, 2.2, 0.7);
 
 	sim->die.temperature_c.target = 40;
-	sim_wait(sim, DAY_S);
+	sim_wait(sim, SECONDS_PER_DAY);
 	sim_set_fault(sim, FAULT_LOST_INTERRUPT);
-	sim_wait(sim, DAY_S);
+	sim_wait(sim, SECONDS_PER_DAY);
 	sim->die.temperature_c.target = 60;
 	without_s = seconds_until_rail(sim, 925000);
 	assert_near(without_s - with_s, 0.51, 0.5);
@@ -92,7 +91,7 @@ static void a_regulator_that_recovers_after_a_year_is_noticed(void **state)
 
 	sim_set_fault(sim, FAULT_REGULATOR_IGNORES);
 	sim_govern(sim, 1200000);
-	sim_wait(sim, 365 * DAY_S);
+	sim_wait(sim, 365 * SECONDS_PER_DAY);
 	assert_near(sim->die.clock_mhz, 408, 0);
 	sim_set_fault(sim, FAULT_NONE);
 	assert_near(seconds_until_rail(sim, 1225000), 0.5, 0.52);

@@ -3,14 +3,14 @@
 
 #include <math.h>
 
-#include "io/time-column.h"
+#include "base/units.h"
 
 /* What a survey may miss of the wear so far. */
 #define WEAR_ERROR_V 0.002
 /* Bias-temperature wear usually grows as time to about this power. */
 #define LIKELY_EXPONENT 0.2
 /* Sooner than this, a chip may have shown nothing of its wear. */
-#define KNOWN_AFTER_S (30 * 86400.0)
+#define KNOWN_AFTER_S (30 * SECONDS_PER_DAY)
 /* It is then given at least this share of the nominal voltage, in ten years. */
 #define USUAL_WEAR_SHARE 0.05
 

@@ -5,16 +5,18 @@
 
 #include <stdbool.h>
 
+#include "base/units.h"
+
 struct policy {
 	double droop_mv, guard_sigmas, hot_spot_c;
 	double interval_s, trial_s;
 	bool above_stock;
 };
 
-#define POLICY_DEFAULT                                                                    \
-	{                                                                                 \
-		.droop_mv = 10, .guard_sigmas = 4, .hot_spot_c = 20, .interval_s = 86400, \
-		.trial_s = 60                                                             \
+#define POLICY_DEFAULT                                               \
+	{                                                            \
+		.droop_mv = 10, .guard_sigmas = 4, .hot_spot_c = 20, \
+		.interval_s = SECONDS_PER_DAY, .trial_s = 60         \
 	}
 
 #endif

@@ -3,12 +3,13 @@
 #ifndef VFCAL_CONTROL_SCHEDULE_H
 #define VFCAL_CONTROL_SCHEDULE_H
 
+#include "base/units.h"
 #include "control/policy.h"
 
 /* All zeroes is the pace at start. */
 /* Wear is taken to grow as time to this power at most, on a chip at least a week old. */
 #define SCHEDULE_WEAR_EXPONENT 0.3
-#define SCHEDULE_LEAST_AGE_S (7 * 86400.0)
+#define SCHEDULE_LEAST_AGE_S (7 * SECONDS_PER_DAY)
 
 struct schedule {
 	double interval_s;

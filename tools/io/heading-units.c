@@ -7,6 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/units.h"
 #include "base/util.h"
 
 struct unit {
@@ -35,9 +36,11 @@ static const struct unit seconds[] = {
 	{ "ps", 1, 1, 0 }, { "ns", 1e3, 1, 0 }, { "us", 1e6, 1, 0 }, { "s", 1e12, 1, 0 }, {}
 };
 
-static const struct unit years[] = {
-	{ "years", 1, 1, 0 }, { "y", 1, 1, 0 }, { "days", 1, 365.25, 0 }, { "h", 1, 8766, 0 }, {}
-};
+static const struct unit years[] = { { "years", 1, 1, 0 },
+				     { "y", 1, 1, 0 },
+				     { "days", 1, DAYS_PER_YEAR, 0 },
+				     { "h", 1, 8766, 0 },
+				     {} };
 
 static const struct unit metres[] = {
 	{ "um", 1, 1, 0 }, { "nm", 1, 1e3, 0 }, { "mm", 1e3, 1, 0 }, {}

@@ -4,6 +4,7 @@
 #include <math.h>
 #include <stdio.h>
 
+#include "base/units.h"
 #include "base/util.h"
 #include "io/number.h"
 
@@ -23,7 +24,7 @@ int time_column_find(struct time_column *time, const struct csv_reader *csv, str
 		{ "time_s", 1 },
 		{ "time_h", 3600 },
 		{ "time_hours", 3600 },
-		{ "time_days", 86400 },
+		{ "time_days", SECONDS_PER_DAY },
 		{ "time_years", SECONDS_PER_YEAR },
 		{ "age_years", SECONDS_PER_YEAR },
 	};

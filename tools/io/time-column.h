@@ -6,8 +6,6 @@
 #include "io/csv-reader.h"
 #include "io/timestamp.h"
 
-#define SECONDS_PER_YEAR (365.25 * 86400)
-
 struct time_column {
 	int column, clock; /* @clock holds the time of day, if that stands apart */
 	double unit_s; /* 0 for dates */

@@ -3,6 +3,7 @@
 
 #include <stdlib.h>
 
+#include "base/units.h"
 #include "base/util.h"
 #include "io/csv-reader.h"
 #include "sim/sim.h"

@@ -10,6 +10,7 @@
 
 #include <math.h>
 
+#include "base/units.h"
 #include "sim/monitor.h"
 
 /* The thermometer converts this often while the temperature moves. */

@@ -7,8 +7,6 @@
 #include "sim/cpufreq.h"
 #include "sim/regmodel.h"
 
-#define SECONDS_PER_YEAR (365.25 * 86400)
-
 struct sim_setup {
 	const char *chip_path, *opp_path;
 	double nominal_v, nominal_c; /* of the fuses; NAN: the middle OPP's, and 40 C */

@@ -10,6 +10,7 @@
 #include <string.h>
 
 #include "base/file.h"
+#include "base/units.h"
 #include "base/util.h"
 #include "io/number.h"
 
@@ -32,12 +33,13 @@ static const struct setting {
 } settings[] = {
 	{ "calibration", "mode", SWITCH, OF_DOMAIN(apply), .off = "monitor", .on = "apply" },
 	{ "calibration", "profile", PATH, OF_DOMAIN(profile) },
-	{ "calibration", "interval_s", NUMBER, OF_DOMAIN(policy.interval_s), 1, 90 * 86400 },
+	{ "calibration", "interval_s", NUMBER, OF_DOMAIN(policy.interval_s), 1,
+	  90 * SECONDS_PER_DAY },
 	{ "calibration", "device", TEXT, OF_ALL(device) },
 	{ "safety", "droop_mv", NUMBER, OF_DOMAIN(policy.droop_mv), 0, 300 },
 	{ "safety", "guard_sigmas", NUMBER, OF_DOMAIN(policy.guard_sigmas), 3, 8 },
 	{ "safety", "hot_spot_c", NUMBER, OF_DOMAIN(policy.hot_spot_c), 0, 100 },
-	{ "safety", "trial_s", NUMBER, OF_DOMAIN(policy.trial_s), 1, 86400 },
+	{ "safety", "trial_s", NUMBER, OF_DOMAIN(policy.trial_s), 1, SECONDS_PER_DAY },
 	{ "safety", "above_stock", SWITCH, OF_DOMAIN(policy.above_stock), .off = "no",
 	  .on = "yes" },
 	{ "gpio", "safe_mode", TEXT, OF_ALL(safe_mode_line) },

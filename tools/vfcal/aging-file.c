@@ -4,8 +4,8 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "base/units.h"
 #include "base/util.h"
-#include "io/time-column.h"
 #include "vfcal/aging-chart.h"
 #include "vfcal/input.h"
 
@@ -40,7 +40,7 @@ static void print_time(const struct aging_job *job, double time_s)
 /* A forecast is not good to ten digits. */
 static void print_forecast(const struct aging_job *job, double time_years)
 {
-	double grain_s = chip_reader_info(job->input.chips)->time_unit_s / 100 ?: 86400;
+	double grain_s = chip_reader_info(job->input.chips)->time_unit_s / 100 ?: SECONDS_PER_DAY;
 
 	print_time(job, round(time_years * SECONDS_PER_YEAR / grain_s) * grain_s);
 }

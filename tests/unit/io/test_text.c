@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Numbers, dates, headings and cells as people write them. */
+#include "base/units.h"
 #include "tests/support/unit.h"
 
 #include <errno.h>
@@ -117,7 +118,7 @@ static void a_doubtful_date_is_never_guessed(void **state)
 	assert_int_equal(timestamp_parse("01/02/2024", &order, &time_s), -EDOM);
 	assert_int_equal(timestamp_parse("31/01/2024", &order, &time_s), 0);
 	assert_int_equal(timestamp_parse("01/02/2024", &order, &time_s), 0);
-	assert_near(time_s, JANUARY_31 + 86400, 0);
+	assert_near(time_s, JANUARY_31 + SECONDS_PER_DAY, 0);
 	assert_int_equal(timestamp_parse("01/31/2024", &order, &time_s), -ERANGE);
 }
 

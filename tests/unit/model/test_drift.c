@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* A board's drift with no profile: the seasons must not pass for wear. */
+#include "base/units.h"
 #include "tests/support/unit.h"
 
 #include "base/rng.h"
 #include "model/aging/drift.h"
 
 #define N 300
-#define DAY_S 86400.0
 
 /* The board warms by 30 C over its log, and is 1000 ps when new at 1 V and 40 C. */
 static void plant(struct drift_reading *readings, double wear, struct rng *rng)
@@ -15,7 +15,8 @@ static void plant(struct drift_reading *readings, double wear, struct rng *rng)
 		double along = (double)i / (N - 1), v = i % 3 ? 1 : 1.2;
 		double c = 25 + 30 * along + rng_uniform(rng, -8, 8);
 
-		readings[i] = (struct drift_reading){ i * DAY_S, v, c, 1000 * (1 + wear * along) };
+		readings[i] = (struct drift_reading){ i * SECONDS_PER_DAY, v, c,
+						      1000 * (1 + wear * along) };
 		readings[i].delay_ps *= (1 + 0.002 * (c - 40)) * v * pow(0.6 / (v - 0.4), 1.3) *
 					(1 + 0.001 * rng_gaussian(rng));
 	}

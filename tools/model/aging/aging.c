@@ -5,8 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/units.h"
 #include "base/util.h"
-#include "io/time-column.h"
 #include "model/math/vector.h"
 #include "model/profile/tv-sensor.h"
 

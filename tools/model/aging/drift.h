@@ -9,11 +9,12 @@
 
 #include <stdbool.h>
 
+#include "base/units.h"
 #include "model/math/least-squares.h"
 
 /* Until there are this many readings, over this long, the board is still being learnt. */
 #define DRIFT_MIN_READINGS 48
-#define DRIFT_MIN_SPAN_S (2 * 86400.0)
+#define DRIFT_MIN_SPAN_S (2 * SECONDS_PER_DAY)
 
 /* A condition that most readings lack is left out of the fit; else those readings are. */
 struct drift_reading {

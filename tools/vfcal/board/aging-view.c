@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "base/units.h"
 #include "base/util.h"
 #include "vfcal/board/aging.h"
 #include "vfcal/input.h"
@@ -70,7 +71,8 @@ static void put_summary(const struct aging_view *view, const struct board_aging 
 	for (size_t i = 0; i < ARRAY_SIZE(figures_ps); i++)
 		table_put_number(writer, 100 * figures_ps[i] / aging->start_ps);
 	table_put_number(writer, (double)aging->n);
-	table_put_number(writer, aging->n ? aging->records[aging->n - 1].watched_s / 86400 : 0);
+	table_put_number(writer,
+			 aging->n ? aging->records[aging->n - 1].watched_s / SECONDS_PER_DAY : 0);
 	if (isnan(view->margin_ps))
 		return;
 	times = board_aging_forecast(aging, view->margin_ps);
@@ -91,7 +93,7 @@ static double *series(const struct board_aging *aging, size_t offset, double sca
 
 void board_aging_draw(struct plot *plot, const struct board_aging *aging)
 {
-	double *days = series(aging, offsetof(struct record, watched_s), 1 / 86400.0);
+	double *days = series(aging, offsetof(struct record, watched_s), 1 / SECONDS_PER_DAY);
 	double *raw = series(aging, offsetof(struct record, raw_ps), aging->of_rings ? 1e-3 : 1);
 	double *corrected = series(aging, offsetof(struct record, corrected_ps),
 				   aging->of_rings ? 1e-3 : 1);

@@ -5,8 +5,8 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "base/units.h"
 #include "base/util.h"
-#include "io/time-column.h"
 #include "model/aging/ring-period.h"
 #include "vfcal/commands.h"
 
@@ -70,8 +70,8 @@ static void note_limits(struct board_aging *aging)
 		message_set(
 			&aging->note,
 			"still learning the board, from %zu readings over %.1f days; a verdict needs %d over %.0f days",
-			drift->n_used, drift->span_s / 86400, DRIFT_MIN_READINGS,
-			DRIFT_MIN_SPAN_S / 86400);
+			drift->n_used, drift->span_s / SECONDS_PER_DAY, DRIFT_MIN_READINGS,
+			DRIFT_MIN_SPAN_S / SECONDS_PER_DAY);
 	else if (isnan(drift->voltage_v + drift->temperature_c))
 		message_set(
 			&aging->note,

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <time.h>
 
+#include "base/units.h"
 #include "base/util.h"
 #include "model/profile/from-lot.h"
 #include "sim/open.h"
@@ -13,7 +14,7 @@
 #define USUAL_C 40
 #define SEASON_C 15
 #define WEATHER_C 10
-#define STEP_S 86400.0
+#define STEP_S SECONDS_PER_DAY
 /* Time for the daemon's first calibrations, on a chip that is new. */
 #define LEAST_S 10.0
 

@@ -5,6 +5,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "base/units.h"
 #include "base/util.h"
 #include "vfcal/commands.h"
 
@@ -19,12 +20,13 @@ struct span_text span_format(double span_s)
 		snprintf(span.text, sizeof(span.text), "%.0f s", span_s);
 	else if (span_s < 7200)
 		snprintf(span.text, sizeof(span.text), "%.0f min", span_s / 60);
-	else if (span_s < 2 * 86400)
+	else if (span_s < 2 * SECONDS_PER_DAY)
 		snprintf(span.text, sizeof(span.text), "%.1f h", span_s / 3600);
-	else if (span_s < 730 * 86400)
-		snprintf(span.text, sizeof(span.text), "%.0f days", span_s / 86400);
+	else if (span_s < 730 * SECONDS_PER_DAY)
+		snprintf(span.text, sizeof(span.text), "%.0f days", span_s / SECONDS_PER_DAY);
 	else
-		snprintf(span.text, sizeof(span.text), "%.1f years", span_s / 86400 / 365.25);
+		snprintf(span.text, sizeof(span.text), "%.1f years",
+			 span_s / SECONDS_PER_DAY / DAYS_PER_YEAR);
 	return span;
 }
 

@@ -3,6 +3,7 @@
 #include <poll.h>
 #include <unistd.h>
 
+#include "base/units.h"
 #include "cli/progress.h"
 #include "vfcal/board/rows.h"
 #include "vfcal/board/status.h"
@@ -136,7 +137,8 @@ const struct cli_command apply_command = {
 	.options =
 		(const struct cli_option[]){
 			{ "confirm-within", CLI_NUMBER, "SECONDS",
-			  "go back to stock unless confirmed by then", .min = 2, .max = 86400 },
+			  "go back to stock unless confirmed by then", .min = 2,
+			  .max = SECONDS_PER_DAY },
 			{ "confirm", CLI_FLAG, NULL, "keep the voltages that await confirmation" },
 			SESSION_OPTIONS,
 			SESSION_PROFILE_OPTION,

@@ -5,6 +5,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/units.h"
 #include "base/util.h"
 #include "board/device-tree.h"
 #include "board/find.h"
@@ -286,12 +287,12 @@ static int inspect_records(struct doctor *doctor, struct history *history,
 
 	if (!err && n)
 		doctor_say(doctor, HAS, name, "a history of %zu %s over %.1f days", n,
-			   n == 1 ? "reading" : "readings", span_s / 86400);
+			   n == 1 ? "reading" : "readings", span_s / SECONDS_PER_DAY);
 	if (!err && board->domain.monitor == MONITOR_RINGS &&
 	    (n < DRIFT_MIN_READINGS || span_s < DRIFT_MIN_SPAN_S))
 		doctor_say(doctor, LACKS, name,
 			   "a verdict on aging needs %d readings over %.0f days",
-			   DRIFT_MIN_READINGS, DRIFT_MIN_SPAN_S / 86400);
+			   DRIFT_MIN_READINGS, DRIFT_MIN_SPAN_S / SECONDS_PER_DAY);
 	free(records);
 	return err;
 }

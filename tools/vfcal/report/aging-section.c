@@ -4,8 +4,8 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "base/units.h"
 #include "base/util.h"
-#include "io/time-column.h"
 #include "vfcal/board/status.h"
 #include "vfcal/report/page.h"
 

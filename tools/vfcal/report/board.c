@@ -3,8 +3,8 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "base/units.h"
 #include "base/util.h"
-#include "io/time-column.h"
 #include "vfcal/report/curves.h"
 #include "vfcal/report/page.h"
 #include "vfcal/report/pages.h"

@@ -4,9 +4,9 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "base/units.h"
 #include "base/util.h"
 #include "io/plot-panel.h"
-#include "io/time-column.h"
 #include "vfcal/report/page.h"
 
 #define WIDTH_PX 370
@@ -77,11 +77,11 @@ void chart_write(FILE *out, const struct chart *chart, const char *caption)
 
 struct time_axis chart_time_axis(double span_years)
 {
-	double span_days = span_years * SECONDS_PER_YEAR / 86400;
+	double span_days = span_years * SECONDS_PER_YEAR / SECONDS_PER_DAY;
 
 	if (span_days < 2)
 		return (struct time_axis){ "Hours watched", SECONDS_PER_YEAR / 3600 };
 	if (span_days < 300)
-		return (struct time_axis){ "Days watched", SECONDS_PER_YEAR / 86400 };
+		return (struct time_axis){ "Days watched", SECONDS_PER_YEAR / SECONDS_PER_DAY };
 	return (struct time_axis){ "Years watched", 1 };
 }

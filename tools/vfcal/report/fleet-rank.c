@@ -6,8 +6,8 @@
 #include <string.h>
 
 #include "base/memfile.h"
+#include "base/units.h"
 #include "base/util.h"
-#include "io/time-column.h"
 #include "model/fmax/estimator.h"
 #include "store/profile-file.h"
 #include "vfcal/report/aging-section.h"

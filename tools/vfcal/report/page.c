@@ -7,10 +7,10 @@
 #include <string.h>
 #include <time.h>
 
+#include "base/units.h"
 #include "base/util.h"
 #include "io/plot.h"
 #include "io/table-writer.h"
-#include "io/time-column.h"
 
 static const char style[] =
 	"html{color-scheme:light;font:16px/1.45 system-ui,sans-serif;color:#222;\n"
@@ -147,8 +147,8 @@ struct moment_text page_minute(double time_s, double unit_s)
 	} units[] = { { "second", 1 },
 		      { "minute", 60 },
 		      { "hour", 3600 },
-		      { "day", 86400 },
-		      { "week", 7 * 86400 },
+		      { "day", SECONDS_PER_DAY },
+		      { "week", 7 * SECONDS_PER_DAY },
 		      { "month", SECONDS_PER_YEAR / 12 },
 		      { "year", SECONDS_PER_YEAR } };
 	struct moment_text moment = {};

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "base/units.h"
 #include "base/util.h"
 #include "io/plot.h"
 #include "vfcal/sim/life.h"

@@ -2,6 +2,7 @@
 /* vfcal sim. */
 #include <stdlib.h>
 
+#include "base/units.h"
 #include "base/util.h"
 #include "sim/open.h"
 #include "store/profile-file.h"

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/units.h"
 #include "base/util.h"
 #include "sim/system.h"
 
@@ -13,8 +14,12 @@ static bool parse_span(const char *text, double *span_s)
 	static const struct {
 		const char *name;
 		double s;
-	} units[] = { { "", 1 },     { "s", 1 },     { "min", 60 },
-		      { "h", 3600 }, { "d", 86400 }, { "y", SECONDS_PER_YEAR } };
+	} units[] = { { "", 1 },
+		      { "s", 1 },
+		      { "min", 60 },
+		      { "h", 3600 },
+		      { "d", SECONDS_PER_DAY },
+		      { "y", SECONDS_PER_YEAR } };
 	char *end;
 	double number = strtod(text, &end);
 
