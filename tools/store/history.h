@@ -5,20 +5,11 @@
 
 #include "base/message.h"
 #include "model/domain.h"
+#include "model/record.h"
 
 /* For each chip. Past the first, older records are thinned; past the second, the oldest go. */
 #define HISTORY_MAX_RECORDS 2000
 #define HISTORY_MAX_EVENTS 1000
-
-/* What is not known, as without a profile, is NAN. */
-struct record {
-	double time_s; /* by the wall clock, which may jump */
-	double watched_s; /* since the first record; it never goes back */
-	double temperature_c, voltage_v, rail_error_v;
-	double raw_ps, corrected_ps, aging_ps;
-	double wear_v, margin_v, saved_share;
-	double values[MAX_VALUES]; /* the readings at that voltage, as the domain's layout says */
-};
 
 struct event {
 	double time_s;

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "io/readings-file.h"
 #include "model/profile/from-lot.h"
 #include "store/profile-file.h"
 #include "vfcal/commands.h"

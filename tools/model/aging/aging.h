@@ -3,7 +3,7 @@
 #ifndef VFCAL_MODEL_AGING_AGING_H
 #define VFCAL_MODEL_AGING_AGING_H
 
-#include "io/readings-file.h"
+#include "base/readings.h"
 #include "model/aging/tv-correction.h"
 
 /* TV rings are mostly idle, but they do wear, which reads as heat and hides some of the logic's. */

@@ -4,7 +4,7 @@
 #define VFCAL_MODEL_AGING_RING_PERIOD_H
 
 #include "model/aging/drift.h"
-#include "store/history.h"
+#include "model/record.h"
 
 /*
  * A reading for each record, for the caller to free. Its delay is the geometric mean of the

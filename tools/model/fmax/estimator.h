@@ -6,7 +6,7 @@
 #ifndef VFCAL_MODEL_FMAX_ESTIMATOR_H
 #define VFCAL_MODEL_FMAX_ESTIMATOR_H
 
-#include "io/readings-file.h"
+#include "base/readings.h"
 #include "model/fmax/fmax-table.h"
 
 #define ESTIMATOR_MAX_READINGS 100000

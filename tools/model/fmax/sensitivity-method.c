@@ -2,6 +2,7 @@
 #include "model/fmax/sensitivity-method.h"
 
 #include <math.h>
+#include <stdbool.h>
 
 struct walk {
 	const struct layout *layout;

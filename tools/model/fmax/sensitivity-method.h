@@ -6,7 +6,7 @@
 #ifndef VFCAL_MODEL_FMAX_SENSITIVITY_METHOD_H
 #define VFCAL_MODEL_FMAX_SENSITIVITY_METHOD_H
 
-#include "io/readings-file.h"
+#include "base/readings.h"
 
 /*
  * @rows are one chip's, sorted as readings_order() does. Steps go along temperature first, then

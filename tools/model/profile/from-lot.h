@@ -3,7 +3,7 @@
 #ifndef VFCAL_MODEL_PROFILE_FROM_LOT_H
 #define VFCAL_MODEL_PROFILE_FROM_LOT_H
 
-#include "io/readings-file.h"
+#include "base/readings.h"
 #include "model/profile/profile.h"
 
 /* A nominal voltage or temperature of NAN takes the middle of the grid. */

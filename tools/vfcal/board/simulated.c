@@ -7,6 +7,7 @@
 
 #include "base/units.h"
 #include "base/util.h"
+#include "io/readings-file.h"
 #include "model/profile/from-lot.h"
 #include "sim/open.h"
 #include "store/profile-file.h"

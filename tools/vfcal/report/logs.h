@@ -6,8 +6,8 @@
 #ifndef VFCAL_VFCAL_REPORT_LOGS_H
 #define VFCAL_VFCAL_REPORT_LOGS_H
 
+#include "base/readings.h"
 #include "cli/options.h"
-#include "io/readings-file.h"
 
 struct chip_log {
 	const char *name;

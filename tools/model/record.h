@@ -1,0 +1,18 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* A record is what the history keeps of one calibration. */
+#ifndef VFCAL_MODEL_RECORD_H
+#define VFCAL_MODEL_RECORD_H
+
+#include "base/layout.h"
+
+/* What is not known, as without a profile, is NAN. */
+struct record {
+	double time_s; /* by the wall clock, which may jump */
+	double watched_s; /* since the first record; it never goes back */
+	double temperature_c, voltage_v, rail_error_v;
+	double raw_ps, corrected_ps, aging_ps;
+	double wear_v, margin_v, saved_share;
+	double values[MAX_VALUES]; /* the readings at that voltage, as the domain's layout says */
+};
+
+#endif
