@@ -15,40 +15,40 @@
 #define USUAL_WEAR_SHARE 0.05
 
 /* The chip is at least as old as its history, and the younger it is, the more is to come. */
-void lifetime_forecast(struct lifetime *life, const struct snapshot *now, double watched_s)
+void lifetime_forecast(struct lifetime *life, const struct servo *servo, double watched_s)
 {
 	double growth = 1 + life->years * SECONDS_PER_YEAR / (SCHEDULE_LEAST_AGE_S + watched_s);
-	double wear_v = wear_mean_v(&now->vmin.wear);
+	double wear_v = wear_mean_v(&servo->vmin->wear);
 	double end_v = (wear_v + WEAR_ERROR_V) * pow(growth, SCHEDULE_WEAR_EXPONENT);
 
 	if (watched_s < KNOWN_AFTER_S)
-		end_v = fmax(end_v, USUAL_WEAR_SHARE * now->domain.fuses.voltage_v *
+		end_v = fmax(end_v, USUAL_WEAR_SHARE * servo->domain->fuses.voltage_v *
 					    pow(life->years / 10, SCHEDULE_WEAR_EXPONENT));
 	life->wear_v = end_v - wear_v;
 	life->likely_wear_v = wear_v * (pow(growth, LIKELY_EXPONENT) - 1);
 }
 
 /* The servo's plan, with one band and a lease as long as the life. */
-static int fill(struct vfcal_band *band, const struct snapshot *now, double wear_v)
+static int fill(struct vfcal_band *band, const struct servo *servo, double wear_v)
 {
-	struct vmin_table vmin = now->vmin;
+	struct vmin_table vmin = *servo->vmin;
 	const struct schedule schedule = { .next_wear_v = wear_v };
-	const struct servo servo = { &now->domain, &now->config.policy, &vmin, &schedule };
+	const struct servo worn = { servo->domain, servo->policy, &vmin, &schedule };
 
 	/* The guard for paths that no ring runs grows with the wear. */
 	for (size_t i = 0; i < vmin.wear.n_instruments; i++)
 		vmin.wear.instrument_v[i] += wear_v;
-	return servo_fill_band(&servo, band);
+	return servo_fill_band(&worn, band);
 }
 
-void lifetime_plan(struct lifetime *life, const struct snapshot *now)
+void lifetime_plan(struct lifetime *life, const struct servo *servo)
 {
 	struct vfcal_band band = { (int)floor(1e3 * life->low_c), (int)ceil(1e3 * life->high_c) };
 
 	/* To go below stock takes every caution. Stock itself is trusted until it is likely short.
 	 */
-	life->n_safe = fill(&band, now, life->likely_wear_v);
-	fill(&band, now, life->wear_v);
-	for (int opp = 0; opp < now->domain.limits.n_opps; opp++)
+	life->n_safe = fill(&band, servo, life->likely_wear_v);
+	fill(&band, servo, life->wear_v);
+	for (int opp = 0; opp < servo->domain->limits.n_opps; opp++)
 		life->uv[opp] = band.uv[opp];
 }

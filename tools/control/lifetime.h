@@ -3,7 +3,7 @@
 #ifndef VFCAL_CONTROL_LIFETIME_H
 #define VFCAL_CONTROL_LIFETIME_H
 
-#include "loop/snapshot.h"
+#include "control/servo.h"
 
 struct lifetime {
 	double low_c, high_c; /* by the thermometer */
@@ -14,9 +14,9 @@ struct lifetime {
 };
 
 /* Fill in the wear, for a chip that has been watched for @watched_s. */
-void lifetime_forecast(struct lifetime *life, const struct snapshot *now, double watched_s);
+void lifetime_forecast(struct lifetime *life, const struct servo *servo, double watched_s);
 
-/* Fill in the voltages. @now has a survey. */
-void lifetime_plan(struct lifetime *life, const struct snapshot *now);
+/* Fill in the voltages. The servo's schedule is not used. */
+void lifetime_plan(struct lifetime *life, const struct servo *servo);
 
 #endif

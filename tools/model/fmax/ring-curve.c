@@ -12,7 +12,6 @@
 /* Over a narrower span the curve is a straight line, and says nothing of a threshold. */
 #define LEAST_SPAN_V 0.05
 #define ROOM_C 25
-#define N_STROKES 50
 
 static int compare_voltages(const void *x, const void *y)
 {
@@ -127,29 +126,4 @@ void ring_curve_free(struct ring_curve *curve)
 double ring_curve_fit_mhz(const struct ring_curve *curve, double voltage_v)
 {
 	return curve->has_law ? alpha_power_fmax_mhz(&curve->law, voltage_v, ROOM_C) ?: NAN : NAN;
-}
-
-void ring_curve_draw(struct plot *plot, const struct ring_curve *curve, const char *title)
-{
-	double *v = xcalloc(curve->n + N_STROKES + 1, sizeof(double));
-	double *mhz = xcalloc(curve->n + N_STROKES + 1, sizeof(double));
-
-	plot_panel(plot, &(struct plot_axes){ title, "Voltage (V)", "Ring, not Fmax (MHz)" });
-	if (curve->has_law) {
-		double low_v = curve->points->voltage_v;
-		double span_v = curve->points[curve->n - 1].voltage_v - low_v;
-
-		for (size_t i = 0; i <= N_STROKES; i++) {
-			v[i] = low_v + span_v * (double)i / N_STROKES;
-			mhz[i] = ring_curve_fit_mhz(curve, v[i]);
-		}
-		plot_line(plot, "alpha-power fit", 1, v, mhz, N_STROKES + 1);
-	}
-	for (size_t i = 0; i < curve->n; i++) {
-		v[i] = curve->points[i].voltage_v;
-		mhz[i] = curve->points[i].ring_mhz;
-	}
-	plot_points(plot, "read", 0, v, mhz, curve->n);
-	free(v);
-	free(mhz);
 }

@@ -3,9 +3,9 @@
 #ifndef VFCAL_MODEL_FMAX_RING_CURVE_H
 #define VFCAL_MODEL_FMAX_RING_CURVE_H
 
-#include "io/plot.h"
+#include "model/domain.h"
 #include "model/fmax/alpha-power.h"
-#include "store/history.h"
+#include "model/record.h"
 
 struct ring_point {
 	double voltage_v; /* NAN on a board that does not tell it */
@@ -31,7 +31,5 @@ void ring_curve_free(struct ring_curve *curve);
 
 /* By the law; NAN if there is none. */
 double ring_curve_fit_mhz(const struct ring_curve *curve, double voltage_v);
-/* Adds a panel. */
-void ring_curve_draw(struct plot *plot, const struct ring_curve *curve, const char *title);
 
 #endif

@@ -1,6 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "model/math/grid.h"
 
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/util.h"
+
 struct span {
 	size_t first, n;
 	double weight[GRID_ORDER];
@@ -105,4 +110,21 @@ bool grid_contains(const struct grid *grid, double voltage_v, double temperature
 	       voltage_v <= axis_high(&grid->voltage_v) &&
 	       temperature_c >= axis_low(&grid->temperature_c) &&
 	       temperature_c <= axis_high(&grid->temperature_c);
+}
+
+static struct axis copy_axis(const struct axis *axis)
+{
+	return (struct axis){ axis->n, memcpy(xcalloc(axis->n, sizeof(double)), axis->at,
+					      axis->n * sizeof(double)) };
+}
+
+struct grid grid_copy(const struct grid *grid)
+{
+	return (struct grid){ copy_axis(&grid->voltage_v), copy_axis(&grid->temperature_c) };
+}
+
+void grid_free(struct grid *grid)
+{
+	free(grid->voltage_v.at);
+	free(grid->temperature_c.at);
 }

@@ -50,6 +50,10 @@ static inline double grid_temperature_c(const struct grid *grid, size_t point)
 	return grid->temperature_c.at[point / grid->voltage_v.n];
 }
 
+/* The copy owns its axes, which grid_free() frees. */
+struct grid grid_copy(const struct grid *grid);
+void grid_free(struct grid *grid);
+
 /* The number of the point that is exactly here, or -1. */
 long grid_find(const struct grid *grid, double voltage_v, double temperature_c);
 /* The points one step away along either axis. Returns how many. */

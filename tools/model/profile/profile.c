@@ -100,12 +100,6 @@ bool profile_covers(const struct profile *profile, size_t value, double voltage_
 	return covers;
 }
 
-static struct axis copy_axis(const struct axis *axis)
-{
-	return (struct axis){ axis->n, memcpy(xcalloc(axis->n, sizeof(double)), axis->at,
-					      axis->n * sizeof(double)) };
-}
-
 static void *select_cells(const struct profile *whole, const bool *keep, const void *cells,
 			  size_t size)
 {
@@ -122,8 +116,7 @@ void profile_select(struct profile *part, const struct profile *whole, const boo
 {
 	*part = (struct profile){
 		.layout = whole->layout,
-		.grid = { copy_axis(&whole->grid.voltage_v),
-			  copy_axis(&whole->grid.temperature_c) },
+		.grid = grid_copy(&whole->grid),
 		.nominal_v = whole->nominal_v,
 		.nominal_c = whole->nominal_c,
 		.chips = xcalloc(whole->n_chips, sizeof(char *)),
@@ -149,8 +142,7 @@ void profile_free(struct profile *profile)
 	for (size_t i = 0; i < profile->n_chips; i++)
 		free(profile->chips[i]);
 	free(profile->chips);
-	free(profile->grid.voltage_v.at);
-	free(profile->grid.temperature_c.at);
+	grid_free(&profile->grid);
 	*profile = (struct profile){};
 }
 

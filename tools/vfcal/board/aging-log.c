@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* vfcal aging, on a log of rings with no profile: each chip is learnt from its own readings. */
-#include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "base/util.h"
 #include "vfcal/board/aging.h"
@@ -12,19 +10,10 @@
 static void take_chip(struct aging_view *view, const struct chip_rows *chip,
 		      const struct layout *layout)
 {
-	struct board_aging aging = { .n = chip->n,
-				     .records = xcalloc(chip->n, sizeof(struct record)) };
+	struct board_aging aging = { .chip = chip->name, .n = chip->n };
 
 	readings_order_by_time(chip->rows, chip->n);
-	aging.chip = chip->name;
-	for (size_t i = 0; i < chip->n; i++) {
-		const struct reading *row = chip->rows[i];
-
-		aging.records[i] =
-			(struct record){ row->time_s, row->time_s - chip->rows[0]->time_s,
-					 row->temperature_c, row->voltage_v, .wear_v = NAN };
-		memcpy(aging.records[i].values, row->values, layout_size(layout) * sizeof(double));
-	}
+	aging.records = records_from_log(chip->rows, chip->n, layout);
 	board_aging_of_rings(&aging, layout);
 	aging_view_add(view, &aging);
 	board_aging_free(&aging);

@@ -11,6 +11,7 @@
 #include "vfcal/input.h"
 
 #define WATCH_STEP_S 0.1
+#define CURVE_SEGMENTS 50
 #define NOT_FMAX \
 	"a ring is not Fmax: it shows how speed follows voltage, not how fast the chip may run"
 
@@ -143,6 +144,31 @@ static void print_law_note(FILE *out, const char *name, const struct ring_curve 
 			name);
 }
 
+static void draw_curve(struct plot *plot, const struct ring_curve *curve, const char *title)
+{
+	double *v = xcalloc(curve->n + CURVE_SEGMENTS + 1, sizeof(double));
+	double *mhz = xcalloc(curve->n + CURVE_SEGMENTS + 1, sizeof(double));
+
+	plot_panel(plot, &(struct plot_axes){ title, "Voltage (V)", "Ring, not Fmax (MHz)" });
+	if (curve->has_law) {
+		double low_v = curve->points->voltage_v;
+		double span_v = curve->points[curve->n - 1].voltage_v - low_v;
+
+		for (size_t i = 0; i <= CURVE_SEGMENTS; i++) {
+			v[i] = low_v + span_v * (double)i / CURVE_SEGMENTS;
+			mhz[i] = ring_curve_fit_mhz(curve, v[i]);
+		}
+		plot_line(plot, "alpha-power fit", 1, v, mhz, CURVE_SEGMENTS + 1);
+	}
+	for (size_t i = 0; i < curve->n; i++) {
+		v[i] = curve->points[i].voltage_v;
+		mhz[i] = curve->points[i].ring_mhz;
+	}
+	plot_points(plot, "read", 0, v, mhz, curve->n);
+	free(v);
+	free(mhz);
+}
+
 static int show(const struct cli *cli, const struct session *session,
 		const struct ring_curve *curves, struct message *msg)
 {
@@ -158,7 +184,7 @@ static int show(const struct cli *cli, const struct session *session,
 		const struct domain *domain = &session_snapshot(session, i)->domain;
 
 		(of_law ? put_law : put_points)(writer, domain->chip_id, &curves[i]);
-		ring_curve_draw(plot, &curves[i], domain->name);
+		draw_curve(plot, &curves[i], domain->name);
 	}
 	table_close(writer);
 	fputs(for_people == stdout ? "\n" : "", stdout);

@@ -16,36 +16,6 @@ static const struct table_column columns[] = {
 	{ "safe_mhz", 1 },
 };
 
-static void copy_axis(struct axis *to, const struct axis *from)
-{
-	*to = (struct axis){ from->n, xcalloc(from->n, sizeof(double)) };
-	for (size_t i = 0; i < from->n; i++)
-		to->at[i] = from->at[i];
-}
-
-static void fill(struct fmax_curves *curves, const struct sweep_fit *fit,
-		 const struct snapshot *now)
-{
-	const struct grid *grid = &fit->profile->grid;
-	double wear_v = wear_mean_v(&now->vmin.wear), sigmas = now->config.policy.guard_sigmas;
-	struct regression chip;
-
-	copy_axis(&curves->grid.voltage_v, &grid->voltage_v);
-	copy_axis(&curves->grid.temperature_c, &grid->temperature_c);
-	curves->fmax_mhz = xcalloc(grid_size(grid), sizeof(double));
-	curves->safe_mhz = xcalloc(grid_size(grid), sizeof(double));
-	sweep_fit_regress_now(fit, wear_v, &chip);
-	for (size_t i = 0; i < grid_size(grid); i++) {
-		double v = grid->voltage_v.at[i % grid->voltage_v.n] - wear_v, unused;
-		double c = grid->temperature_c.at[i / grid->voltage_v.n];
-
-		vmin_fmax(fit, &chip, sigmas, v, c, &curves->fmax_mhz[i], &unused);
-		vmin_fmax(fit, &chip, sigmas, v - servo_unseen_wear_v(&now->vmin), c, &unused,
-			  &curves->safe_mhz[i]);
-	}
-	regression_free(&chip);
-}
-
 int board_curves_find(struct fmax_curves *curves, struct session *session, size_t domain,
 		      struct message *msg)
 {
@@ -65,16 +35,10 @@ int board_curves_find(struct fmax_curves *curves, struct session *session, size_
 				    ", or try 'vfcal measure'");
 	err = sweep_fit_init(&fit, profile, &now->domain, &now->sweep, msg);
 	if (!err)
-		fill(curves, &fit, now);
+		fmax_curves_estimate(curves, &fit, wear_mean_v(&now->vmin.wear),
+				     servo_unseen_wear_v(&now->vmin),
+				     now->config.policy.guard_sigmas);
 	return err;
-}
-
-void fmax_curves_free(struct fmax_curves *curves)
-{
-	free(curves->grid.voltage_v.at);
-	free(curves->grid.temperature_c.at);
-	free(curves->fmax_mhz);
-	free(curves->safe_mhz);
 }
 
 void board_curves_draw(struct plot *plot, const struct fmax_curves *curves, const char *title)
@@ -100,8 +64,8 @@ static void put_rows(struct table_writer *writer, const char *chip,
 
 	for (size_t i = 0; i < grid_size(grid); i++) {
 		table_put_text(writer, chip);
-		table_put_number(writer, grid->voltage_v.at[i % grid->voltage_v.n]);
-		table_put_number(writer, grid->temperature_c.at[i / grid->voltage_v.n]);
+		table_put_number(writer, grid_voltage_v(grid, i));
+		table_put_number(writer, grid_temperature_c(grid, i));
 		table_put_number(writer, curves->fmax_mhz[i]);
 		table_put_number(writer, floor(10 * curves->safe_mhz[i]) / 10);
 	}

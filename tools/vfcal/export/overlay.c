@@ -43,6 +43,7 @@ static int state_terms(struct lifetime *life, const struct cli *cli, struct sess
 		       size_t domain, struct message *msg)
 {
 	const struct snapshot *now = session_snapshot(session, domain);
+	const struct servo servo = snapshot_servo(now);
 	const struct vmin_table *vmin = &now->vmin;
 	double watched_s;
 	int err = find_watched_s(session, domain, &watched_s, msg);
@@ -52,7 +53,7 @@ static int state_terms(struct lifetime *life, const struct cli *cli, struct sess
 	life->low_c = cli_number(cli, "min-temperature", vmin->low_c);
 	life->high_c = cli_number(cli, "max-temperature", vmin->high_c);
 	life->years = cli_number(cli, "lifetime-years", DEFAULT_YEARS);
-	lifetime_forecast(life, now, watched_s);
+	lifetime_forecast(life, &servo, watched_s);
 	if (cli_given(cli, "wear-mv")) {
 		life->wear_v = cli_number(cli, "wear-mv", 0) / 1e3;
 		life->likely_wear_v = life->wear_v;
@@ -109,6 +110,7 @@ static int work_out(struct domain_overlay *overlay, const struct cli *cli, struc
 		    size_t domain, const struct tree *tree, struct message *msg)
 {
 	const struct snapshot *now = overlay->now;
+	const struct servo servo = snapshot_servo(now);
 	int err = rail_find(&overlay->rail, tree, &now->domain, (int)cli_number(cli, "cpu", -1),
 			    msg);
 
@@ -124,7 +126,7 @@ static int work_out(struct domain_overlay *overlay, const struct cli *cli, struc
 		err = state_terms(&overlay->life, cli, session, domain, msg);
 	if (err)
 		return err;
-	lifetime_plan(&overlay->life, now);
+	lifetime_plan(&overlay->life, &servo);
 	return respect_tree(overlay, msg);
 }
 

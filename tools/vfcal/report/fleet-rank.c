@@ -237,18 +237,10 @@ static void take_with_profile(void *context, const struct chip_log *log)
 static void take_alone(void *context, const struct chip_log *log)
 {
 	struct board_aging aging = { .n = log->n,
-				     .records = xcalloc(log->n, sizeof(struct record)) };
+				     .records = records_from_log(log->rows, log->n, &log->layout) };
 	struct ranker *ranker = context;
 	struct aging_series series;
 
-	for (size_t i = 0; i < log->n; i++) {
-		const struct reading *row = log->rows[i];
-		struct record *record = &aging.records[i];
-
-		*record = (struct record){ row->time_s, row->time_s - log->rows[0]->time_s,
-					   row->temperature_c, row->voltage_v };
-		memcpy(record->values, row->values, layout_size(&log->layout) * sizeof(double));
-	}
 	board_aging_of_rings(&aging, &log->layout);
 	aging_series_of_board(&series, &aging, ranker->margin_ps);
 	add_chip(ranker, log, &series);
