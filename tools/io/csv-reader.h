@@ -53,4 +53,14 @@ void csv_set_error(const struct csv_reader *csv, int column, struct message *msg
 		   const char *format, ...) __attribute__((format(printf, 4, 5)));
 #define csv_fail(...) (csv_set_error(__VA_ARGS__), -EINVAL)
 
+#define CSV_MAX_REQUIRED 8
+
+/* @columns holds the place of each name that csv_read() was given. */
+typedef int csv_row_fn(void *context, struct csv_reader *csv, const int *columns,
+		       struct message *msg);
+
+/* Pass each row of a file to @take. @names is csv_open()'s @required. No rows is an error. */
+int csv_read(const char *path, const char *const *names, csv_row_fn *take, void *context,
+	     struct message *msg);
+
 #endif

@@ -124,7 +124,7 @@ int lines_open(struct lines **lines, const char *path, struct message *msg)
 	*lines = xcalloc(1, sizeof(**lines));
 	(*lines)->file = file;
 	(*lines)->start = ftello(file);
-	(*lines)->name = xstrdup(piped ? "standard input" : path);
+	(*lines)->name = xstrdup(lines_name_of(path));
 	detect_encoding(*lines);
 	return 0;
 }
@@ -235,6 +235,11 @@ int lines_next(struct lines *lines, char **text, struct message *msg)
 	/* Joined files have a byte-order mark on later lines too. */
 	*text = lines->text + (strncmp(lines->text, "\xef\xbb\xbf", 3) ? 0 : 3);
 	return n || unit != EOF;
+}
+
+const char *lines_name_of(const char *path)
+{
+	return strcmp(path, "-") ? path : "standard input";
 }
 
 const char *lines_name(const struct lines *lines)

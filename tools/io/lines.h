@@ -22,6 +22,8 @@ int lines_rewind(struct lines *lines, struct message *msg);
 /* 1 with the line in @text until the next call, 0 at the end, or an error. */
 int lines_next(struct lines *lines, char **text, struct message *msg);
 
+/* How messages name @path, which may be "-". */
+const char *lines_name_of(const char *path);
 const char *lines_name(const struct lines *lines);
 size_t lines_number(const struct lines *lines);
 

@@ -33,9 +33,10 @@ static int insert(struct domain *domain, struct csv_reader *csv, int khz, int uv
 	return 0;
 }
 
-static int read_row(struct domain *domain, struct csv_reader *csv, struct message *msg)
+static int read_row(void *context, struct csv_reader *csv, const int *columns, struct message *msg)
 {
-	int mhz_at = csv_find(csv, "frequency_mhz"), v_at = csv_find(csv, "voltage_v");
+	struct domain *domain = context;
+	int mhz_at = columns[0], v_at = columns[1];
 	int max_at = csv_find(csv, "max_v"), err;
 	double mhz = 0, v = 0, max_v = 0;
 
@@ -55,24 +56,9 @@ static int read_row(struct domain *domain, struct csv_reader *csv, struct messag
 	return insert(domain, csv, (int)lround(mhz * 1e3), (int)lround(v * 1e6), msg);
 }
 
-static int read_file(struct domain *domain, const char *path, struct message *msg)
-{
-	static const char *const required[] = { "frequency_mhz", "voltage_v", NULL };
-	struct csv_reader *csv;
-	int err = csv_open(&csv, path, required, msg);
-
-	if (err)
-		return err;
-	while (!err && (err = csv_next(csv, msg)) > 0)
-		err = read_row(domain, csv, msg);
-	if (!err && !domain->limits.n_opps)
-		err = message_fail(msg, -EINVAL, "%s: no OPPs", csv_file_name(csv));
-	csv_close(csv);
-	return err;
-}
-
 int opp_file_load(struct domain *domain, const char *path, struct message *msg)
 {
+	static const char *const required[] = { "frequency_mhz", "voltage_v", NULL };
 	/* As in dts/vfcal-virt.dts. */
 	static const int khz[] = { 408000, 600000, 816000, 1008000, 1200000 };
 	static const struct vfcal_limits emulated = {
@@ -84,7 +70,7 @@ int opp_file_load(struct domain *domain, const char *path, struct message *msg)
 
 	if (path) {
 		domain->limits = (struct vfcal_limits){};
-		err = read_file(domain, path, msg);
+		err = csv_read(path, required, read_row, domain, msg);
 	} else {
 		domain->limits = emulated;
 		memcpy(domain->khz, khz, sizeof(khz));

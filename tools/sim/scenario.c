@@ -6,6 +6,7 @@
 #include "base/units.h"
 #include "base/util.h"
 #include "io/csv-reader.h"
+#include "io/lines.h"
 #include "sim/sim.h"
 
 /* A first time past this is a date, not an age. */
@@ -14,9 +15,9 @@
 #define MAX_C 250
 #define MAX_MHZ 1e6
 
-static int read_row(struct scenario *scenario, struct csv_reader *csv, const int *at,
-		    struct message *msg)
+static int read_row(void *context, struct csv_reader *csv, const int *at, struct message *msg)
 {
+	struct scenario *scenario = context;
 	struct scenario_row row = { .line = csv_line(csv) };
 	int err = csv_required(csv, at[0], &row.time_s, msg) ?:
 			  csv_required(csv, at[1], &row.temperature_c, msg);
@@ -51,8 +52,6 @@ static int finish(struct scenario *scenario, const char *name, struct message *m
 {
 	const struct scenario_row *last;
 
-	if (!scenario->n)
-		return message_fail(msg, -EINVAL, "%s: no rows", name);
 	qsort(scenario->rows, scenario->n, sizeof(*scenario->rows), by_time);
 	scenario->epoch_s = scenario->rows->time_s > FIRST_DATE_S ? scenario->rows->time_s : 0;
 	last = &scenario->rows[scenario->n - 1];
@@ -65,19 +64,8 @@ static int finish(struct scenario *scenario, const char *name, struct message *m
 int scenario_load(struct scenario *scenario, const char *path, struct message *msg)
 {
 	static const char *const names[] = { "time_s", "temperature_c", "frequency_mhz", NULL };
-	struct csv_reader *csv;
-	int at[3], err;
 
 	*scenario = (struct scenario){};
-	err = csv_open(&csv, path, names, msg);
-	if (err)
-		return err;
-	for (size_t i = 0; i < ARRAY_SIZE(at); i++)
-		at[i] = csv_find(csv, names[i]);
-	while (!err && (err = csv_next(csv, msg)) > 0)
-		err = read_row(scenario, csv, at, msg);
-	if (!err)
-		err = finish(scenario, csv_file_name(csv), msg);
-	csv_close(csv);
-	return err;
+	return csv_read(path, names, read_row, scenario, msg) ?:
+		       finish(scenario, lines_name_of(path), msg);
 }

@@ -18,9 +18,11 @@ static size_t find_bin(struct bins *bins, const char *name)
 	return bins->n++;
 }
 
-static int add_requirement(struct bins *bins, struct csv_reader *csv, struct message *msg)
+static int add_requirement(void *context, struct csv_reader *csv, const int *columns,
+			   struct message *msg)
 {
-	int column = csv_find(csv, "bin");
+	struct bins *bins = context;
+	int column = columns[0];
 	const char *name = csv_text(csv, column);
 	struct bin_requirement *requirement;
 
@@ -37,24 +39,17 @@ static int add_requirement(struct bins *bins, struct csv_reader *csv, struct mes
 	bins->requirements = xgrow(bins->requirements, bins->n_requirements, sizeof(*requirement));
 	requirement = &bins->requirements[bins->n_requirements++];
 	*requirement = (struct bin_requirement){ find_bin(bins, name), csv_line(csv) };
-	return csv_required(csv, csv_find(csv, "voltage_v"), &requirement->voltage_v, msg) ?:
-		       csv_required(csv, csv_find(csv, "frequency_mhz"),
-				    &requirement->frequency_mhz, msg);
+	return csv_required(csv, columns[1], &requirement->voltage_v, msg) ?:
+		       csv_required(csv, columns[2], &requirement->frequency_mhz, msg);
 }
 
 int bins_load(struct bins *bins, const char *path, struct message *msg)
 {
 	static const char *const required[] = { "bin", "voltage_v", "frequency_mhz", NULL };
-	struct csv_reader *csv;
 	int err;
 
 	*bins = (struct bins){};
-	err = csv_open(&csv, path, required, msg);
-	while (!err && (err = csv_next(csv, msg)) > 0)
-		err = add_requirement(bins, csv, msg);
-	if (!err && !bins->n)
-		err = csv_fail(csv, -1, msg, "no rows below the header");
-	csv_close(csv);
+	err = csv_read(path, required, add_requirement, bins, msg);
 	if (err)
 		bins_free(bins);
 	return err;

@@ -3,26 +3,6 @@
 
 #include <string.h>
 
-int csv_read(const char *path, const char *const *names, csv_row_fn *take, void *context,
-	     struct message *msg)
-{
-	int columns[CSV_MAX_COLUMNS], err;
-	struct csv_reader *csv;
-	size_t n_rows = 0;
-
-	err = csv_open(&csv, path, names, msg);
-	if (err)
-		return err;
-	for (size_t i = 0; names[i]; i++)
-		columns[i] = csv_find(csv, names[i]);
-	while ((err = csv_next(csv, msg)) > 0 && !(err = take(context, csv, columns, msg)))
-		n_rows++;
-	if (!err && !n_rows)
-		err = csv_fail(csv, -1, msg, "no rows follow the header");
-	csv_close(csv);
-	return err;
-}
-
 const char *unescaped_text(const struct csv_reader *csv, int column)
 {
 	const char *text = csv_text(csv, column);

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * These helpers pass each row of a CSV file to a callback, and write a CSV file so that it
- * replaces the old one only when it is complete.
+ * These helpers read back the names that our tables write, and write a CSV file so that it replaces
+ * the old one only when it is complete.
  */
 #ifndef VFCAL_DESIGN_UTIL_CSV_FILE_H
 #define VFCAL_DESIGN_UTIL_CSV_FILE_H
@@ -10,22 +10,12 @@
 #include "io/csv-reader.h"
 #include "io/table-writer.h"
 
-#define CSV_MAX_COLUMNS 8
-
-/* @columns holds the place of each name that csv_read() was given. */
-typedef int csv_row_fn(void *context, struct csv_reader *csv, const int *columns,
-		       struct message *msg);
-
-/* @names ends with NULL. A file with no rows is an error. */
-int csv_read(const char *path, const char *const *names, csv_row_fn *take, void *context,
-	     struct message *msg);
-
 /* A cell, without the quote that our reports put before what looks like a formula. */
 const char *unescaped_text(const struct csv_reader *csv, int column);
 /* The same, but it must not be empty. */
 int unescaped_name(struct csv_reader *csv, int column, const char **name, struct message *msg);
 
-/* A file that is drafted in memory, and replaces the old one only when it is whole. */
+/* A file that is built in memory, and replaces the old one only when it is whole. */
 struct output_file {
 	struct table_writer *writer;
 	struct memfile memfile;

@@ -8,6 +8,7 @@
 
 #include "base/util.h"
 #include "cli/progress.h"
+#include "io/lines.h"
 #include "vfcal/input.h"
 
 #define PROGRESS_CHIPS 100
@@ -171,7 +172,7 @@ static int each_chip(struct log_reader *reader, const char *path,
 	if (!err) {
 		info = *chip_reader_info(chips);
 		/* The file's own copy of its name ends with it. */
-		info.file = strcmp(path, "-") ? path : "standard input";
+		info.file = lines_name_of(path);
 		err = check_columns(&info, reader->options.layout, msg);
 	}
 	if (!err && visit == gather && *info.unknown_ring.text)
