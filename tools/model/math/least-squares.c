@@ -2,7 +2,9 @@
 #include "model/math/least-squares.h"
 
 #include <math.h>
+#include <string.h>
 
+#include "model/math/triangular.h"
 #include "model/math/vector.h"
 
 #define LEAST_PIVOT 1e-13
@@ -23,8 +25,8 @@ void lsq_prior(struct lsq *lsq, size_t term, double sd)
 
 static void forward(const struct lsq *lsq, const double *in, double *out, size_t n)
 {
-	for (size_t i = 0; i < n; i++)
-		out[i] = (in[i] - vector_dot(lsq->matrix[i], out, i)) / lsq->matrix[i][i];
+	memmove(out, in, n * sizeof(*out));
+	triangular_solve((const double *)lsq->matrix, LSQ_MAX_TERMS, out, n);
 }
 
 /* Not GSL's factorisation, which ends the program on a singular matrix. */
@@ -41,11 +43,7 @@ double lsq_solve(struct lsq *lsq)
 	}
 	forward(lsq, lsq->right, x, n);
 	explained = vector_dot(x, x, n);
-	for (size_t i = n; i--;) {
-		x[i] /= lsq->matrix[i][i];
-		for (size_t k = 0; k < i; k++)
-			x[k] -= x[i] * lsq->matrix[i][k];
-	}
+	triangular_solve_transposed((const double *)lsq->matrix, LSQ_MAX_TERMS, x, n);
 	return fmax(0, lsq->squares - explained);
 }
 

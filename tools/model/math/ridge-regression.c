@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "base/util.h"
+#include "model/math/triangular.h"
 #include "model/math/vector.h"
 
 #define HUBER_ROUNDS 8
@@ -71,11 +72,8 @@ void regression_factor(struct regression *regression)
 
 void regression_whiten(const struct regression *regression, double *change)
 {
-	for (size_t i = 0; i < regression->n_features; i++) {
-		const double *row = factor_row(regression, i);
-
-		change[i] = (change[i] - vector_dot(row, change, i)) / row[i];
-	}
+	triangular_solve(regression->factor, regression->n_features, change,
+			 regression->n_features);
 }
 
 /* With white columns, each coefficient is one dot product. */
@@ -183,10 +181,6 @@ double regression_solve(struct regression *regression, const double *targets, do
 	}
 	for (size_t chip = 0; chip < n; chip++)
 		errors[chip] = (fitted[chip] - targets[chip]) * regression->inflation[chip];
-	for (size_t i = p; i--;) {
-		coefficients[i] /= factor_row(regression, i)[i];
-		for (size_t k = 0; k < i; k++)
-			coefficients[k] -= coefficients[i] * factor_row(regression, i)[k];
-	}
+	triangular_solve_transposed(regression->factor, p, coefficients, p);
 	return mean - vector_dot(coefficients, regression->means, p);
 }

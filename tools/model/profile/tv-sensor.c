@@ -8,6 +8,7 @@
 #include <math.h>
 
 #include "base/util.h"
+#include "model/math/least-squares.h"
 #include "model/math/ridge-regression.h"
 #include "model/math/vector.h"
 
@@ -100,7 +101,8 @@ static void take_covariance(struct gauss_newton *solver)
 static bool step(struct gauss_newton *solver)
 {
 	double off[MAX_FEATURES], by_v[MAX_FEATURES] = {}, by_c[MAX_FEATURES] = {};
-	double vv, vc, cc, v_off, c_off, step_v, step_c, shrink;
+	double step_v, step_c, shrink;
+	struct lsq lsq = { .n_terms = 2 };
 	size_t p = 0;
 
 	for (size_t i = 0; i <= solver->n; i++) {
@@ -122,16 +124,12 @@ static bool step(struct gauss_newton *solver)
 	regression_whiten(&solver->lot, off);
 	regression_whiten(&solver->lot, by_v);
 	regression_whiten(&solver->lot, by_c);
+	for (size_t i = 0; i < p; i++)
+		lsq_add(&lsq, (double[]){ by_v[i], by_c[i] }, off[i], 1);
 	/* Along an axis of one point there is no slope, and then no step. */
-	vv = vector_dot(by_v, by_v, p) ?: 1;
-	vc = vector_dot(by_v, by_c, p);
-	cc = vector_dot(by_c, by_c, p) ?: 1;
-	v_off = vector_dot(by_v, off, p);
-	c_off = vector_dot(by_c, off, p);
-	step_v = (cc * v_off - vc * c_off) / (vv * cc - vc * vc);
-	step_c = (vv * c_off - vc * v_off) / (vv * cc - vc * vc);
-	solver->misfit =
-		sqrt(fabs(vector_dot(off, off, p) - step_v * v_off - step_c * c_off) / (double)p);
+	solver->misfit = sqrt(lsq_solve(&lsq) / (double)p);
+	step_v = lsq.coefficients[0];
+	step_c = lsq.coefficients[1];
 	shrink = fmax(1, fmax(fabs(step_v) / MAX_STEP_V, fabs(step_c) / MAX_STEP_C));
 	solver->offset_v += step_v / shrink;
 	solver->offset_c += step_c / shrink;
