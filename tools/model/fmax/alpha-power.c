@@ -103,12 +103,19 @@ bool alpha_power_fit(struct alpha_power *law, const struct fmax_point *points, s
 	return found;
 }
 
+double alpha_power_delay_ns(const struct alpha_power *law, double voltage_v, double temperature_c)
+{
+	double overdrive = overdrive_v(law, voltage_v, temperature_c);
+
+	if (!(overdrive > 0))
+		return INFINITY;
+	return law->k_ns * voltage_v * exp(law->mobility * log_heat(law, temperature_c)) /
+	       pow(overdrive, law->alpha);
+}
+
 double alpha_power_fmax_mhz(const struct alpha_power *law, double voltage_v, double temperature_c)
 {
-	double drive = pow(fmax(0, overdrive_v(law, voltage_v, temperature_c)), law->alpha);
-
-	return 1000 * drive /
-	       (law->k_ns * voltage_v * exp(law->mobility * log_heat(law, temperature_c)));
+	return 1000 / alpha_power_delay_ns(law, voltage_v, temperature_c);
 }
 
 double alpha_power_per_v(const struct alpha_power *law, double voltage_v, double temperature_c)

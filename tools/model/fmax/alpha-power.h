@@ -25,7 +25,8 @@ struct alpha_power {
 bool alpha_power_fit(struct alpha_power *law, const struct fmax_point *points, size_t n,
 		     double nominal_c);
 
-/* Zero at or below the threshold. */
+/* At or below the threshold, the delay is INFINITY and Fmax is zero. */
+double alpha_power_delay_ns(const struct alpha_power *law, double voltage_v, double temperature_c);
 double alpha_power_fmax_mhz(const struct alpha_power *law, double voltage_v, double temperature_c);
 /* The sensitivities of delay: (1/D) dD/dV and (1/D) dD/dT. */
 double alpha_power_per_v(const struct alpha_power *law, double voltage_v, double temperature_c);

@@ -5,16 +5,17 @@
 #include <stdlib.h>
 
 #include "base/util.h"
+#include "model/fmax/alpha-power.h"
 
 #define ROUNDING_V 1e-12
 
 static double unpinned_ns(const struct delay_law *law, double voltage_v)
 {
-	if (!law->k_ns)
-		return 1;
-	if (voltage_v <= law->vth_v)
-		return INFINITY;
-	return law->k_ns * voltage_v / pow(voltage_v - law->vth_v, law->alpha);
+	const struct alpha_power plain = { .k_ns = law->k_ns,
+					   .vth_v = law->vth_v,
+					   .alpha = law->alpha };
+
+	return law->k_ns ? alpha_power_delay_ns(&plain, voltage_v, plain.nominal_c) : 1;
 }
 
 void delay_law_pin(struct delay_law *law, double voltage_v, double delay_ns)
