@@ -6,12 +6,6 @@
 #include "base/file.h"
 #include "base/util.h"
 
-static void out_of_memory(void)
-{
-	fputs("out of memory\n", stderr);
-	exit(EXIT_FAILURE);
-}
-
 FILE *memfile_open(struct memfile *memfile)
 {
 	memfile->out = open_memstream(&memfile->text, &memfile->length);

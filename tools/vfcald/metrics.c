@@ -11,6 +11,7 @@
 #include <unistd.h>
 
 #include "base/file.h"
+#include "base/memfile.h"
 #include "base/util.h"
 
 /* A calibration's time is worked out anew from two clocks. Less than this is their rounding. */
@@ -162,12 +163,9 @@ static char *compose(struct metrics *metrics, const char *state_dir, const struc
 		     size_t n)
 {
 	struct figures figures[MAX_BOARDS];
-	char *text = NULL;
-	size_t length;
-	FILE *out = open_memstream(&text, &length);
+	struct memfile memfile;
+	FILE *out = memfile_open(&memfile);
 
-	if (!out)
-		return NULL;
 	for (size_t i = 0; i < n; i++) {
 		metrics->calibrated_s[i] = calibrated_s(&loops[i].now, metrics->calibrated_s[i]);
 		ring_drift_update(&metrics->drifts[i], &loops[i].now, state_dir);
@@ -176,8 +174,7 @@ static char *compose(struct metrics *metrics, const char *state_dir, const struc
 	put_info(out, loops, n);
 	for (size_t i = 0; i < ARRAY_SIZE(families); i++)
 		put_family(out, &families[i], loops, figures, n);
-	fclose(out);
-	return text;
+	return memfile_close(&memfile);
 }
 
 static int publish(const char *path, const char *text, struct message *msg)
@@ -198,7 +195,7 @@ void metrics_update(struct metrics *metrics, const struct config *config, const 
 	struct message msg;
 	int err;
 
-	if (!text || (metrics->written && !strcmp(text, metrics->written) && !access(path, F_OK))) {
+	if (metrics->written && !strcmp(text, metrics->written) && !access(path, F_OK)) {
 		free(text);
 		return;
 	}
