@@ -12,6 +12,8 @@
 /* Less than this between two calibrations may be the change of temperature alone. */
 #define FAST_WEAR_V 0.004
 #define FAST_WEAR_SHARE 0.1
+/* Fast wear divides the interval by this, and a retry waits that part of it at most. */
+#define HURRY 4
 
 int schedule_lease_s(const struct schedule *schedule)
 {
@@ -28,7 +30,7 @@ void schedule_note_success(struct schedule *schedule, const struct policy *polic
 		schedule->interval_s = FIRST_INTERVAL_S;
 		jump_v = 0;
 	} else if (jump_v > FAST_WEAR_V + FAST_WEAR_SHARE * wear_v) {
-		schedule->interval_s = fmax(SHORTEST_INTERVAL_S, schedule->interval_s / 4);
+		schedule->interval_s = fmax(SHORTEST_INTERVAL_S, schedule->interval_s / HURRY);
 	} else {
 		/* Only a quiet stretch earns a longer one. */
 		schedule->interval_s = fmax(schedule->interval_s, 2 * since_s);
@@ -50,6 +52,6 @@ double schedule_note_failure(struct schedule *schedule, const struct policy *pol
 	if (now_s - schedule->failed_s > schedule->retry_s + CALM_S)
 		schedule->retry_s = 0;
 	schedule->failed_s = now_s;
-	schedule->retry_s = fmax(1, fmin(2 * schedule->retry_s, policy->interval_s / 4));
+	schedule->retry_s = fmax(1, fmin(2 * schedule->retry_s, policy->interval_s / HURRY));
 	return schedule->retry_s;
 }

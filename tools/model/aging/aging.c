@@ -15,6 +15,8 @@
 #define GAIN_SD 0.5
 /* The sensors' wear is taken to be known within this share of the logic's, either way. */
 #define SENSOR_WEAR_UNCERTAINTY 0.03
+/* A jump is reported only if it is more than this many steps of the delay line. */
+#define MIN_JUMP_STEPS 1.5
 
 /* How far past the lot's range a reading is still corrected: a share of the range, within limits.
  */
@@ -22,9 +24,9 @@ struct range_slack {
 	double share, least, most;
 };
 
-static const struct range_slack slack_v = { 0.1, 0.005, 0.15 };
+static const struct range_slack slack_v = { .share = 0.1, .least = 0.005, .most = 0.15 };
 /* The sensors are off by some degrees, and delay is nearly straight in temperature. */
-static const struct range_slack slack_c = { 0.25, 2, 15 };
+static const struct range_slack slack_c = { .share = 0.25, .least = 2, .most = 15 };
 
 struct run {
 	struct aging *aging;
@@ -290,7 +292,7 @@ struct trend_jump aging_jump_ps(const struct aging *aging)
 
 		jump.size = to_ps(aging, after) - to_ps(aging, after - jump.size);
 		if (!(fabs(jump.size) <= fabs(largest.size)) &&
-		    fabs(aging->trend.jumps[i].size) > aging->trend.resolution * 1.5)
+		    fabs(aging->trend.jumps[i].size) > aging->trend.resolution * MIN_JUMP_STEPS)
 			largest = jump;
 	}
 	return largest;

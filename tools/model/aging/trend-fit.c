@@ -21,6 +21,10 @@
 #define OUTLIER_SDS 5.5
 #define MAX_CORRELATION 0.9
 #define LEAST_WEIGHT 1e-6
+/* The median size of a normal error, in standard deviations. */
+#define MEDIAN_ABS_SDS 0.6745
+/* With few degrees of freedom, the noise is raised by this over their number. */
+#define SMALL_SAMPLE_ALLOWANCE 1.5
 
 /* Bias temperature instability gives about 0.2, and hot carriers about 0.5. */
 static const struct {
@@ -129,7 +133,7 @@ static double robust_noise(struct trend_search *search)
 
 	for (size_t i = 1; i < search->n; i++)
 		steps[i - 1] = fabs(search->residuals[i] - search->residuals[i - 1]);
-	sd = median(steps, search->n - 1) / (0.6745 * M_SQRT2);
+	sd = median(steps, search->n - 1) / (MEDIAN_ABS_SDS * M_SQRT2);
 	free(steps);
 	return fmax(blend_noise(search, sd * sd * (double)search->n, freedom),
 		    search->prior->resolution / 2);
@@ -150,7 +154,7 @@ static double final_noise(struct trend_search *search)
 	correlation = fmin(fmax(0, products / squares - 1 / sqrt((double)search->n)),
 			   MAX_CORRELATION);
 	return blend_noise(search, squares, freedom) * sqrt((1 + correlation) / (1 - correlation)) *
-	       (1 + 1.5 / (freedom + NOISE_PRIOR_READINGS));
+	       (1 + SMALL_SAMPLE_ALLOWANCE / (freedom + NOISE_PRIOR_READINGS));
 }
 
 /*
@@ -279,7 +283,7 @@ static bool drop_weak_jump(struct trend_search *search)
 	for (size_t i = 0; i < trend->n_jumps; i++) {
 		double terms[LSQ_MAX_TERMS] = {}, gain;
 
-		terms[2 + i] = 1;
+		terms[TREND_FIRST_JUMP + i] = 1;
 		gain = pow(lsq_value(lsq, terms), 2) / lsq_variance(lsq, terms);
 		if (gain < least) {
 			least = gain;
@@ -342,7 +346,7 @@ static void conclude(struct trend_search *search)
 	vector_add(mean, 1 - trend->chance, unworn.coefficients, LSQ_MAX_TERMS);
 	trend->baseline = search->points->value + mean[BASELINE];
 	for (size_t i = 0; i < trend->n_jumps; i++)
-		trend->jumps[i].size = mean[2 + i];
+		trend->jumps[i].size = mean[TREND_FIRST_JUMP + i];
 	for (size_t i = 0; i < search->n; i++)
 		search->points[i].explained = vector_dot(mean + FIRST_TERM, search->points[i].terms,
 							 search->prior->n_terms);

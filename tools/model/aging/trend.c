@@ -19,7 +19,8 @@ void trend_parts(const struct trend *trend, const struct trend_shape *shape, dou
 	parts[1] = shape->ramp_from ? fmax(0, along - shape->ramp_from) / (1 - shape->ramp_from) :
 				      0;
 	for (size_t i = 0; i < TREND_MAX_JUMPS; i++)
-		parts[2 + i] = i < trend->n_jumps && time_years >= trend->jumps[i].time_years;
+		parts[TREND_FIRST_JUMP + i] = i < trend->n_jumps &&
+					      time_years >= trend->jumps[i].time_years;
 }
 
 double trend_wear(const struct trend *trend, double time_years)

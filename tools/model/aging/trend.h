@@ -42,7 +42,8 @@ struct trend_jump {
 };
 
 /* Wear is the sum of a power law, a ramp and the jumps, each times its coefficient. */
-#define TREND_PARTS (2 + TREND_MAX_JUMPS)
+#define TREND_FIRST_JUMP 2
+#define TREND_PARTS (TREND_FIRST_JUMP + TREND_MAX_JUMPS)
 
 struct trend_shape {
 	double weight, power, ramp_from;

@@ -15,6 +15,9 @@
 #define LEAST_NOISE_SD 0.0005
 /* Wear is a shift of threshold, so it shows more where voltage does, though not in proportion. */
 #define GAIN_POWER 0.7
+/* A slope in voltage is taken this share of the lot's range to either side. */
+#define SLOPE_STEP_SHARE (1.0 / 16)
+#define CHIPS_PER_MODE 3
 
 static struct stencil nominal_stencil(const struct profile *profile)
 {
@@ -78,7 +81,8 @@ static void learn_modes(struct tv_correction *correction)
 	pca_init(&pca, n_points);
 	for (size_t point = 0; point < n_points; point++)
 		pca.features[point].noise = LEAST_NOISE_SD;
-	pca_fit(&pca, curves, n, n / 3 < CORRECTION_MODES ? n / 3 : CORRECTION_MODES);
+	pca_fit(&pca, curves, n,
+		n / CHIPS_PER_MODE < CORRECTION_MODES ? n / CHIPS_PER_MODE : CORRECTION_MODES);
 	for (size_t i = 0; i < CORRECTION_MODES; i++) {
 		double *mode = xcalloc(n_points, sizeof(double)), at_nominal;
 
@@ -103,7 +107,7 @@ static double sensitivity_per_v(const struct profile *profile, double voltage_v,
 				double temperature_c)
 {
 	const struct axis *v = &profile->grid.voltage_v;
-	double step_v = (axis_high(v) - axis_low(v)) / 16;
+	double step_v = SLOPE_STEP_SHARE * (axis_high(v) - axis_low(v));
 	struct stencil lower = grid_stencil(&profile->grid, voltage_v - step_v, temperature_c);
 	struct stencil higher = grid_stencil(&profile->grid, voltage_v + step_v, temperature_c);
 

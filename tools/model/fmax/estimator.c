@@ -13,6 +13,8 @@
 /* A reading is taken for a miscount only if there are this many others to say so. */
 #define MIN_OTHER_READINGS 20
 #define MISCOUNT_SDS 8
+/* With this share of the ring readings on the lot's grid, the others are left out. */
+#define ENOUGH_ON_GRID 0.25
 
 struct cached_fit {
 	size_t n;
@@ -172,7 +174,7 @@ static void gather_readings(struct estimator *estimator, struct reading *const *
 	for (size_t i = 0; i < estimator->n; i++)
 		n_rings += estimator->keys[i].value >= VALUE_FIRST_RING;
 	/* Interpolating the lot blurs its finer traits. Do without, if enough is on the grid. */
-	if (n_on_grid < n_rings && 4 * n_on_grid >= n_rings)
+	if (n_on_grid < n_rings && (double)n_on_grid >= ENOUGH_ON_GRID * (double)n_rings)
 		gather(estimator, rows, n, false);
 }
 

@@ -16,6 +16,10 @@
 #define CHIPS_PER_COMPONENT 6
 /* Rings this close to the slowest count too, since any of them may be the critical path. */
 #define SOFTNESS 0.01
+/* A ring this many times as far from the slowest adds nothing to the soft minimum. */
+#define SOFT_CUTOFF 20
+/* The ridge penalty of the anchors' fit, as noise on each score. */
+#define SCORE_NOISE 0.01
 #define UNLIKE_RISK 0.001
 #define OUTSIDE_TIMES 2.2
 #define RESIDUAL_OUTSIDE_TIMES 6
@@ -174,7 +178,7 @@ static void fit_anchors(struct feature_model *model, double *columns)
 			regression_column(&lot, i)[chip] = scores[i];
 	}
 	for (size_t i = 0; i < m; i++)
-		regression_noise(&lot, i, 0.01);
+		regression_noise(&lot, i, SCORE_NOISE);
 	regression_factor(&lot);
 	for (size_t k = 0; k < model->anchors.n; k++) {
 		double *anchor_fit = model->anchor_fits + k * (m + 1);
@@ -284,7 +288,8 @@ static double slowest_ring(const struct feature_model *model, const double *logs
 		if (is_path_ring(model, &model->keys[i]) && logs[i] < least)
 			least = logs[i];
 	for (size_t i = first; i < end; i++)
-		if (is_path_ring(model, &model->keys[i]) && logs[i] < least + 20 * SOFTNESS)
+		if (is_path_ring(model, &model->keys[i]) &&
+		    logs[i] < least + SOFT_CUTOFF * SOFTNESS)
 			sum += exp((least - logs[i]) / SOFTNESS);
 	return sum ? least - SOFTNESS * log(sum) : 0;
 }

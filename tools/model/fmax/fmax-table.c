@@ -11,6 +11,8 @@
 #define HALVINGS 24
 #define NUDGE_V 0.001
 #define NUDGE_C 0.5
+/* How far Fmax may sag between two temperatures, against its change from one to the other. */
+#define SAG_SHARE 0.6
 
 void fmax_table_init(struct fmax_table *table, const struct profile *profile)
 {
@@ -61,7 +63,7 @@ static double unseen_sag(const struct fmax_table *table, double voltage_v, doubl
 		return 1;
 	along = (temperature_c - t->at[0]) / (t->at[1] - t->at[0]);
 	ratio = cubic_mhz(table, voltage_v, t->at[0]) / cubic_mhz(table, voltage_v, t->at[1]);
-	return exp(-0.6 * along * (1 - along) * fabs(log(ratio)));
+	return exp(-SAG_SHARE * along * (1 - along) * fabs(log(ratio)));
 }
 
 /* A chord is below the kink where another path takes over; a cubic is below a sagging curve. */

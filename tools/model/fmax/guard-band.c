@@ -29,13 +29,16 @@
 #define COMMON_ANCHOR_RESIDUAL 1.5
 /* For a point that the lot's own readings had to be interpolated to. */
 #define IMPUTED_BAND 0.02
+/* Limits on the logarithm of the factor by which a chip's speed scales its error. */
+#define MIN_LOG_SLOWNESS (-0.4)
+#define MAX_LOG_SLOWNESS 1
 
 /* A slow chip has less overdrive, so the same variation moves it further. */
 static double slowness(const struct profile *profile, size_t point, double log_fmax)
 {
 	double slower = profile->mean_logs[VALUE_FMAX][point] - log_fmax;
 
-	return exp(fmax(-0.4, fmin(slower, 1)));
+	return exp(fmax(MIN_LOG_SLOWNESS, fmin(slower, MAX_LOG_SLOWNESS)));
 }
 
 /* Between the rms of all errors and that of the dangerous side alone. */

@@ -15,8 +15,6 @@
 #include "model/math/ridge-regression.h"
 #include "model/math/vector.h"
 
-#define N_DIRECT 4
-#define N_SHARED ARRAY_SIZE(((struct design_row *)NULL)->kernel_terms)
 #define MAIN_COMPONENTS 3
 
 /* The prior size of each kind of coefficient, in standard deviations of the error. */
@@ -32,6 +30,8 @@
 #define LOCAL_LENGTH 2.0
 #define HUBER_SDS 0.7
 #define LEAST_SD 1e-4
+/* The first estimate is made before the error is known. One per cent will do. */
+#define FIRST_ERROR_SD 0.01
 
 /* The Gaussian kernel's Taylor terms, up to the second degree, in four dimensions. */
 void design_row_finish(struct design_row *design_row, const struct feature_model *model)
@@ -79,7 +79,7 @@ static double linear_terms(const struct design_row *design_row, size_t point, do
 	terms[1] = features->anchor;
 	terms[2] = features->slowest_ring[point];
 	terms[3] = features->ring_at_anchor;
-	memcpy(terms + N_DIRECT, design_row->scores, design_row->n_scores * sizeof(double));
+	memcpy(terms + POINT_FIT_DIRECT, design_row->scores, design_row->n_scores * sizeof(double));
 	return terms[0] ? terms[0] : terms[1] ? terms[1] : terms[2];
 }
 
@@ -87,11 +87,12 @@ static double all_terms(const struct point_fit *fit, const struct design_row *de
 			double *terms)
 {
 	double base = linear_terms(design_row, fit->point, terms);
-	size_t p = N_DIRECT + design_row->n_scores;
+	size_t p = POINT_FIT_DIRECT + design_row->n_scores;
 
 	memcpy(terms + p, design_row->kernel_terms, sizeof(design_row->kernel_terms));
 	local_kernel_terms(fit->guess_constant + vector_dot(fit->guess, terms, p),
-			   design_row->features.anchor_residual, terms + p + N_SHARED);
+			   design_row->features.anchor_residual,
+			   terms + p + POINT_FIT_SHARED_TERMS);
 	return base;
 }
 
@@ -115,14 +116,15 @@ static void factor(struct regression *regression, double direct_prior, double ot
 
 	for (size_t i = 0; i < regression->n_features; i++)
 		regression_noise(regression, i,
-				 1 / (root_n * (i < N_DIRECT ? direct_prior : other_prior)));
+				 1 / (root_n *
+				      (i < POINT_FIT_DIRECT ? direct_prior : other_prior)));
 	regression_factor(regression);
 }
 
 static void standardise_guess(struct point_fit *fit, const struct design_row *lot, size_t n,
 			      double *work)
 {
-	size_t p = N_DIRECT + lot->n_scores;
+	size_t p = POINT_FIT_DIRECT + lot->n_scores;
 	double terms[POINT_FIT_LINEAR], mean, sd;
 
 	for (size_t chip = 0; chip < n; chip++) {
@@ -139,14 +141,13 @@ void point_fit_train(struct point_fit *fit, size_t point, const struct design_ro
 		     const double *targets, size_t n, double *errors)
 {
 	double *gaps = xcalloc(n, sizeof(double)), sd;
-	size_t p = N_DIRECT + lot->n_scores;
+	size_t p = POINT_FIT_DIRECT + lot->n_scores;
 	struct regression regression;
 
 	*fit = (struct point_fit){ point };
 	regression_init(&regression, n, p);
 	prepare(&regression, fit, lot, targets, gaps);
-	/* The error is not known yet. One per cent will do for a first estimate. */
-	factor(&regression, GUESS_PRIOR / 0.01, GUESS_PRIOR / COMPONENT_PRIOR);
+	factor(&regression, GUESS_PRIOR / FIRST_ERROR_SD, GUESS_PRIOR / COMPONENT_PRIOR);
 	regression_solve(&regression, gaps, INFINITY, fit->guess, errors);
 	regression_free(&regression);
 	sd = vector_rms(errors, n) + LEAST_SD;
@@ -163,7 +164,7 @@ void point_fit_train(struct point_fit *fit, size_t point, const struct design_ro
 
 double point_fit_apply(const struct point_fit *fit, const struct design_row *design_row)
 {
-	size_t p = N_DIRECT + design_row->n_scores + POINT_FIT_KERNEL_TERMS;
+	size_t p = POINT_FIT_DIRECT + design_row->n_scores + POINT_FIT_KERNEL_TERMS;
 	double terms[POINT_FIT_LINEAR + POINT_FIT_KERNEL_TERMS];
 	double base = all_terms(fit, design_row, terms);
 

@@ -5,14 +5,20 @@
 
 #include "model/fmax/features.h"
 
-#define POINT_FIT_LINEAR (FEATURES_MAX_SCORES + 4)
-#define POINT_FIT_KERNEL_TERMS 25
+/* The linear terms are the scores, and the readings that stand for Fmax directly. */
+#define POINT_FIT_DIRECT 4
+#define POINT_FIT_LINEAR (FEATURES_MAX_SCORES + POINT_FIT_DIRECT)
+/* The monomials up to degree 2 in four variables, and up to degree 3 in two. */
+#define POINT_FIT_SHARED_TERMS 15
+#define POINT_FIT_LOCAL_TERMS 10
+#define POINT_FIT_KERNEL_TERMS (POINT_FIT_SHARED_TERMS + POINT_FIT_LOCAL_TERMS)
 
 /* A portrait with the terms that every point shares. */
 struct design_row {
 	struct chip_features features;
 	size_t n_scores;
-	double scores[FEATURES_MAX_SCORES], kernel_terms[15]; /* each times its prior */
+	/* Each is multiplied by its prior. */
+	double scores[FEATURES_MAX_SCORES], kernel_terms[POINT_FIT_SHARED_TERMS];
 };
 
 struct point_fit {

@@ -28,6 +28,8 @@
 /* How far past the lot's grid a point may be. */
 #define REACH_V 0.025
 #define REACH_C 5
+/* A Mahalanobis distance. A chip of the lot is at about the root of the number of instruments. */
+#define MAX_LOT_DISTANCE 12
 
 size_t sweep_fit_value(const struct sweep_fit *fit, size_t instrument)
 {
@@ -149,13 +151,11 @@ int sweep_fit_check_conditions(const struct sweep_fit *fit, double wear_v, struc
 
 static int check_lot_match(const struct sweep_fit *fit, struct message *msg)
 {
-	/* A chip of the lot is at about the root of the number of witnesses. */
-	const double max_distance = 12;
 	struct regression regression;
 	double distance = sweep_fit_regress_new(fit, &regression);
 
 	regression_free(&regression);
-	if (distance < max_distance)
+	if (distance < MAX_LOT_DISTANCE)
 		return 0;
 	return message_fail(
 		msg, -EMEDIUMTYPE,

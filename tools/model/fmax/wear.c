@@ -16,6 +16,8 @@
 #define YOUNGER_SHARE 0.1
 #define YOUNGER_SIGMAS 2.5
 #define MEMORY_GAIN 0.25
+/* A working ring gains at least this share of what the lot's rings gain over a sweep. */
+#define MIN_GAIN_SHARE 0.3
 
 struct instrument_wear {
 	double wear_v, sd_v;
@@ -61,7 +63,7 @@ static bool follows_rail(const struct sweep_fit *fit, size_t instrument)
 	double span_v = last->voltage_v - first->voltage_v;
 
 	return span_v < SHAPE_V || last->logs[instrument] - first->logs[instrument] >
-					   0.3 * span_v * last->slopes[instrument].per_v;
+					   MIN_GAIN_SHARE * span_v * last->slopes[instrument].per_v;
 }
 
 static int check_instrument(const struct sweep_fit *fit, size_t instrument,

@@ -247,7 +247,13 @@ static bool vote(const struct gauss_newton *start, struct tv_offsets *offsets)
 bool tv_sensor_solve(const struct profile *profile, const struct sample *anchor,
 		     const struct sample *points, size_t n, struct tv_offsets *offsets)
 {
-	static const struct tolerances tolerances = { 0.002, 0.15, 8, 0.03, 12 };
+	static const struct tolerances tolerances = {
+		.reading_sd = 0.002,
+		.wear_share = 0.15,
+		.max_misfit = 8,
+		.near_v = 0.03,
+		.near_c = 12,
+	};
 
 	return vote(&(struct gauss_newton){ &tolerances, profile, anchor, points, n }, offsets);
 }
@@ -255,7 +261,14 @@ bool tv_sensor_solve(const struct profile *profile, const struct sample *anchor,
 bool tv_sensor_solve_precise(const struct profile *profile, const struct sample *anchor,
 			     const struct sample *points, size_t n, struct tv_offsets *offsets)
 {
-	static const struct tolerances tolerances = { 0.0005, 0.01, 25, 0.002, 4, true };
+	static const struct tolerances tolerances = {
+		.reading_sd = 0.0005,
+		.wear_share = 0.01,
+		.max_misfit = 25,
+		.near_v = 0.002,
+		.near_c = 4,
+		.reject_drift = true,
+	};
 
 	return vote(&(struct gauss_newton){ &tolerances, profile, anchor, points, n }, offsets);
 }
