@@ -9,7 +9,6 @@
 #include "sim/die.h"
 
 #define INSTRUMENTS_REF_MHZ 24
-#define INSTRUMENTS_GATE_CYCLES 4096
 #define INSTRUMENTS_SELF_TEST_NS 20000
 
 struct instruments {

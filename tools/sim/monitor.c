@@ -3,6 +3,8 @@
 
 #include <inttypes.h>
 
+#include "driver/regs.h"
+
 static uint32_t get(struct sim *sim, uint32_t offset)
 {
 	uint32_t value;
@@ -23,7 +25,7 @@ static double to_mhz(uint32_t count, uint32_t gate_cycles)
 
 double sim_monitor_mhz(uint32_t count)
 {
-	return to_mhz(count, INSTRUMENTS_GATE_CYCLES);
+	return to_mhz(count, VFCAL_GATE_CYCLES);
 }
 
 void sim_monitor_probe(struct sim *sim)
@@ -33,7 +35,7 @@ void sim_monitor_probe(struct sim *sim)
 	uint32_t gate_cycles = get(sim, VFCAL_FUSE_GATE);
 	double *values = domain->fuses.values;
 
-	put(sim, VFCAL_GATE, INSTRUMENTS_GATE_CYCLES);
+	put(sim, VFCAL_GATE, VFCAL_GATE_CYCLES);
 	board_set_layout(&sim->board, get(sim, VFCAL_PATH_RINGS), get(sim, VFCAL_SENSORS));
 	snprintf(domain->chip_id, sizeof(domain->chip_id), "%08" PRIx32 "%08" PRIx32,
 		 get(sim, VFCAL_FUSE_ID_HIGH), get(sim, VFCAL_FUSE_ID_LOW));

@@ -5,6 +5,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "driver/regs.h"
+
 #define REJECT_NS 1000
 #define ALL_IRQS (VFCAL_IRQ_DONE | VFCAL_IRQ_WINDOW)
 
@@ -173,7 +175,7 @@ static void blow_fuses(struct regmodel *model)
 	const struct chip_point at = { 0, options->nominal_mc / 1e3, options->nominal_uv / 1e6 };
 	const struct chip *chip = chip_of(model);
 	const struct layout *layout = chip_layout(chip);
-	const uint32_t gate = INSTRUMENTS_GATE_CYCLES;
+	const uint32_t gate = VFCAL_GATE_CYCLES;
 
 	REG(model, VFCAL_FUSE_ID_LOW) = (uint32_t)chip_id(chip);
 	REG(model, VFCAL_FUSE_ID_HIGH) = chip_id(chip) >> 32;
@@ -201,7 +203,7 @@ void regmodel_reset(struct regmodel *model)
 	REG(model, VFCAL_VERSION) = VFCAL_VERSION_VALUE;
 	REG(model, VFCAL_PATH_RINGS) = layout->n_paths;
 	REG(model, VFCAL_SENSORS) = layout->n_sensors;
-	REG(model, VFCAL_GATE) = INSTRUMENTS_GATE_CYCLES;
+	REG(model, VFCAL_GATE) = VFCAL_GATE_CYCLES;
 	REG(model, VFCAL_WINDOW_LOW) = INT32_MIN;
 	REG(model, VFCAL_WINDOW_HIGH) = INT32_MAX;
 	if (model->options.fuses)
