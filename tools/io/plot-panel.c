@@ -5,6 +5,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "io/markup.h"
 #include "io/plot-scale.h"
 
 #define CHARACTER_PX 6.8

@@ -113,16 +113,6 @@ void plot_band(struct plot *plot, const char *label, int colour, const double *x
 	plot_add(plot, &(struct plot_series){ PLOT_BAND, label, colour, n, x, high, low });
 }
 
-void markup_escape(FILE *out, const char *text)
-{
-	for (; *text; text++) {
-		if (strchr("<>&\"'", *text))
-			fprintf(out, "&#%d;", *text);
-		else /* XML has no way to hold most control characters. */
-			fputc((unsigned char)*text < ' ' ? ' ' : *text, out);
-	}
-}
-
 void plot_write(const struct plot *plot, FILE *out)
 {
 	size_t n_rows = (plot->n_panels + plot->n_columns - 1) / plot->n_columns;

@@ -66,7 +66,4 @@ void plot_write(const struct plot *plot, FILE *out);
 char *plot_text(const struct plot *plot);
 int plot_save(const struct plot *plot, const char *path, struct message *msg);
 
-/* Write @text so that it stays text in SVG or HTML, in an attribute too. */
-void markup_escape(FILE *out, const char *text);
-
 #endif

@@ -10,25 +10,12 @@
 
 #include <math.h>
 
-#include "base/units.h"
 #include "sim/monitor.h"
 
 /* The thermometer converts this often while the temperature moves. */
 #define STEP_C 0.5
 #define NS_PER_MS 1000000LL
 #define NEVER INT64_MAX
-
-double sim_now_s(const struct sim *sim)
-{
-	return (double)sim->die.now_ns / 1e9;
-}
-
-int64_t sim_advance(struct sim *sim, int64_t to_ns)
-{
-	sim->die.age_years = sim->first_age_years + (double)to_ns / 1e9 / SECONDS_PER_YEAR;
-	die_advance(&sim->die, to_ns);
-	return sim->block->advance(sim->block, to_ns);
-}
 
 static int64_t earlier(int64_t a_ns, int64_t b_ns)
 {

@@ -4,7 +4,7 @@
 #include <math.h>
 
 #include "base/memfile.h"
-#include "io/plot.h"
+#include "io/markup.h"
 
 /* In pixels. */
 #define SIDE 440

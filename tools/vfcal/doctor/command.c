@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* vfcal doctor. */
 #include <math.h>
-#include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -12,9 +11,6 @@
 #include "vfcal/doctor/doctor.h"
 #include "vfcal/doctor/dtb.h"
 
-#define LINE_WIDTH 80
-#define SUBJECT_WIDTH 17
-
 static const struct {
 	const char *name, *heading;
 } sections[N_SECTIONS] = {
@@ -22,38 +18,6 @@ static const struct {
 	[CAN] = { "can", "vfcal can" },
 	[LACKS] = { "lacks", "What is missing" },
 };
-
-void doctor_say(struct doctor *doctor, enum section section, const char *subject,
-		const char *format, ...)
-{
-	struct finding *finding;
-	struct message detail;
-	va_list args;
-
-	va_start(args, format);
-	vsnprintf(detail.text, sizeof(detail.text), format, args);
-	va_end(args);
-	doctor->findings = xgrow(doctor->findings, doctor->n, sizeof(*finding));
-	finding = &doctor->findings[doctor->n++];
-	finding->section = section;
-	snprintf(finding->subject, sizeof(finding->subject), "%s", subject);
-	message_set(&finding->detail, "%s", detail.text);
-}
-
-void doctor_print(const char *subject, const char *detail)
-{
-	int column = printf("  %-*s", SUBJECT_WIDTH, subject);
-
-	for (bool first = true; *detail; first = false) {
-		int length = (int)strcspn(detail, " ");
-
-		if (!first && column + 1 + length > LINE_WIDTH)
-			column = printf("\n  %*s", SUBJECT_WIDTH, "") - 1;
-		column += printf(" %.*s", length, detail);
-		detail += length + strspn(detail + length, " ");
-	}
-	putchar('\n');
-}
 
 static void print_section(const struct doctor *doctor, enum section section)
 {

@@ -23,8 +23,11 @@ struct doctor {
 	size_t n_profiled, n_exportable, n_steerable; /* of the latter, with a profile */
 };
 
+/* findings.c */
 void doctor_say(struct doctor *doctor, enum section section, const char *subject,
 		const char *format, ...) __attribute__((format(printf, 4, 5)));
+/* command.c: a subject and its detail, wrapped. */
+void doctor_print(const char *subject, const char *detail);
 
 /* platform.c: the machine, whatever vfcal makes of it. */
 void doctor_platform(struct doctor *doctor);

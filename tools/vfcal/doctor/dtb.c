@@ -4,6 +4,7 @@
 #include <math.h>
 
 #include "base/util.h"
+#include "vfcal/doctor/doctor.h"
 #include "vfcal/input.h"
 
 /* A property's first string, made fit to print; empty if it has none. */

@@ -10,7 +10,5 @@
 int doctor_dtb(const struct cli *cli, struct message *msg);
 /* dtb-notes.c: what the owner should know besides the verdict, in sentences. */
 struct message doctor_notes(const struct tree_domain *domain);
-/* command.c: a subject and its detail, wrapped. */
-void doctor_print(const char *subject, const char *detail);
 
 #endif

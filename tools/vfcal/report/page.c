@@ -3,13 +3,14 @@
 
 #include <math.h>
 #include <stdarg.h>
+#include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
 
 #include "base/units.h"
 #include "base/util.h"
-#include "io/plot.h"
+#include "io/markup.h"
 #include "io/table-writer.h"
 
 static const char style[] =
