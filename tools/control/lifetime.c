@@ -5,7 +5,7 @@
 
 #include "base/units.h"
 
-/* What a survey may miss of the wear so far. */
+/* What a calibration may miss of the wear so far. */
 #define WEAR_ERROR_V 0.002
 /* Bias-temperature wear usually grows as time to about this power. */
 #define LIKELY_EXPONENT 0.2
@@ -45,7 +45,9 @@ void lifetime_plan(struct lifetime *life, const struct servo *servo)
 {
 	struct vfcal_band band = { (int)floor(1e3 * life->low_c), (int)ceil(1e3 * life->high_c) };
 
-	/* To go below stock takes every caution. Stock itself is trusted until it is likely short.
+	/*
+	 * A voltage below stock must allow for the most wear. Stock itself is trusted until the
+	 * likely wear makes it too low.
 	 */
 	life->n_safe = fill(&band, servo, life->likely_wear_v);
 	fill(&band, servo, life->wear_v);

@@ -6,11 +6,11 @@
 #include "base/units.h"
 #include "control/policy.h"
 
-/* All zeroes is the pace at start. */
 /* Wear is taken to grow as time to this power at most, on a chip at least a week old. */
 #define SCHEDULE_WEAR_EXPONENT 0.3
 #define SCHEDULE_LEAST_AGE_S (7 * SECONDS_PER_DAY)
 
+/* All zeroes is the schedule at start. */
 struct schedule {
 	double interval_s;
 	double next_wear_v;

@@ -161,7 +161,7 @@ int servo_fill_band(const struct servo *servo, struct vfcal_band *band)
 
 static void lay_bands(const struct servo *servo, bool stock_is_short, struct vfcal_plan *plan)
 {
-	/* Outside the bands is stock, which is no refuge for a chip that needs more. */
+	/* Outside the bands the voltages are stock, which is too low for a chip that needs more. */
 	double reach_c = stock_is_short ? BAND_SLACK_C : -THERMOMETER_ERROR_C;
 	double low_c = fmax(servo->vmin->low_c - reach_c, VFCAL_MIN_TEMP_MC / 1e3);
 	double high_c = fmin(servo->vmin->high_c + reach_c, VFCAL_MAX_TEMP_MC / 1e3);

@@ -36,7 +36,7 @@ enum part {
 	N_PARTS,
 };
 
-/* Paths that no witness runs may have worn this much more than those that one does. */
+/* Paths that no instrument covers may have worn this much more than those that one does. */
 double servo_unseen_wear_v(const struct vmin_table *vmin);
 
 /* @stock_cap_khz is in force. It is lifted only when the whole guard fits again. */

@@ -15,8 +15,7 @@ struct heading {
 	char plain[HEADING_MAX_PLAIN]; /* its letters and digits, in lower case */
 	double times, over, plus; /* to the unit in @name */
 	double min, max; /* what is possible, in that unit */
-	const struct unit
-		*units; /* those that it may have; NULL for a column that we do not know */
+	const struct unit *units; /* those that it may have; NULL for an unknown column */
 	bool has_unit; /* written, not assumed */
 };
 

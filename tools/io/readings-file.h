@@ -8,7 +8,7 @@
 
 #define READINGS_MAX_ROWS 20000000
 
-/* Where a sheet holds the members of a reading; -1 for what it lacks. */
+/* The column of each member of a reading; -1 for what the file lacks. */
 struct reading_columns {
 	int chip, voltage, temperature, age;
 	bool is_log; /* voltage and temperature may be empty */
@@ -16,11 +16,11 @@ struct reading_columns {
 	int values[MAX_VALUES];
 };
 
-/* Add the sheet's rings to @layout. */
+/* Add the file's rings to @layout. */
 int reading_layout(struct layout *layout, const struct csv_reader *csv, struct message *msg);
 void reading_columns_find(struct reading_columns *columns, const struct csv_reader *csv,
 			  const struct layout *layout);
-/* Take the numbers of the sheet's current row. */
+/* Take the numbers of the current row. */
 int reading_parse(struct reading *row, struct csv_reader *csv,
 		  const struct reading_columns *columns, struct message *msg);
 

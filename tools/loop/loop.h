@@ -15,7 +15,7 @@ struct loop_inputs {
 	bool safe_mode, busy;
 };
 
-/* The world beyond the board. */
+/* What the loop needs besides the board: its inputs, its store and its log. */
 struct loop_host {
 	struct loop_inputs (*read_inputs)(struct loop_host *host);
 	int (*save)(struct loop_host *host, const struct loop *loop, struct message *msg);

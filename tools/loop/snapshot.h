@@ -13,7 +13,7 @@ struct snapshot {
 	struct board_status status;
 	bool simulated;
 	bool steerable; /* the driver takes plans and holds the rail for a sweep */
-	bool calibrates; /* with a profile, the monitor gives a survey, steerable or not */
+	bool calibrates; /* with a profile, the monitor gives Vmin, steerable or not */
 	bool running; /* a daemon is in charge */
 	bool applying, settled, on_trial, faulty, alarm;
 	struct message why_stock; /* empty while a plan is in force */
@@ -48,7 +48,7 @@ static inline bool snapshot_ages_by_self_test(const struct snapshot *snapshot)
 }
 
 struct servo snapshot_servo(const struct snapshot *snapshot);
-/* The goal's band for the present temperature; NULL outside them, or with no survey. */
+/* The goal's band for the present temperature; NULL outside them, or with no Vmin estimate. */
 const struct vfcal_band *snapshot_band(const struct snapshot *snapshot);
 /* The share of an OPP's dynamic power that is saved at @uv. */
 double snapshot_saved(const struct snapshot *snapshot, int opp, int uv);

@@ -23,7 +23,7 @@ struct sim_work {
 	bool idle; /* its last run changed nothing, and nothing has happened since */
 };
 
-/* Only those who play the world look inside. The code under test has the board alone. */
+/* Only the simulation looks inside. The code under test has the board alone. */
 struct sim {
 	struct board board;
 	double first_age_years, real_start_s;

@@ -40,7 +40,7 @@ struct sim_system {
 	unsigned long n_boots, n_calibrations, n_saves;
 };
 
-/* Starts the loop. @profile may be NULL. The world owns @sim from here on. */
+/* Starts the loop. @profile may be NULL. The system owns @sim from here on. */
 void sim_system_start(struct sim_system *sys, struct sim *sim, const struct domain_config *config,
 		      const struct profile *profile);
 void sim_system_free(struct sim_system *sys);

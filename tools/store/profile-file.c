@@ -21,7 +21,7 @@ static struct json_object *axis_to_json(const struct axis *axis)
 	return array;
 }
 
-/* For each value with holes, the places in its list of readings that were estimated. */
+/* For each value with missing readings, the places in its list that were imputed. */
 static struct json_object *filled_to_json(const struct profile *profile)
 {
 	size_t n_cells = grid_size(&profile->grid) * profile->n_chips;

@@ -18,8 +18,7 @@
 /* A jump is reported only if it is more than this many steps of the delay line. */
 #define MIN_JUMP_STEPS 1.5
 
-/* How far past the lot's range a reading is still corrected: a share of the range, within limits.
- */
+/* A reading this far past the lot's range is still corrected. The share is of that range. */
 struct range_slack {
 	double share, least, most;
 };

@@ -10,7 +10,7 @@
 /* Conditions enter in these units, so that one weak prior suits every term. */
 #define UNIT_V 0.1
 #define UNIT_C 30.0
-/* A slope is believed to within this many times a reading's scatter, before any reading. */
+/* A slope's prior deviation is this many times the scatter of one reading. */
 #define PRIOR_SCATTERS 3000
 /* Wear is fast at first: the second term in time bends at this share of the span. */
 #define BEND_SHARE 0.02
@@ -155,8 +155,8 @@ static size_t drop_spikes(struct work *work)
 }
 
 /*
- * The variance that one reading would need, if errors were independent, to stray as far as the
- * blocks' means do. What one block passes on to the next widens it further.
+ * The variance that one reading would need, if errors were independent, to scatter as far as the
+ * blocks' means do. Correlation from one block to the next widens it further.
  */
 static double lasting_variance(const struct work *work)
 {

@@ -43,7 +43,7 @@ struct trend_search {
 	const struct trend_prior *prior;
 	double wear_sd, *residuals;
 	struct lsq models[TREND_MAX_SHAPES];
-	double scores[TREND_MAX_SHAPES]; /* the logarithm of prior times evidence */
+	double scores[TREND_MAX_SHAPES]; /* the logarithm of prior times marginal likelihood */
 	size_t best;
 };
 
@@ -64,7 +64,7 @@ static double rise_of(const struct trend_search *search, const struct trend_poin
 	return point->value - search->points->value;
 }
 
-/* Returns the logarithm of the evidence, less what is the same for every shape. */
+/* Returns the log marginal likelihood, less what is the same for every shape. */
 static double fit_shape(const struct trend_search *search, const struct trend_shape *shape,
 			struct lsq *lsq)
 {
@@ -139,7 +139,7 @@ static double robust_noise(struct trend_search *search)
 		    search->prior->resolution / 2);
 }
 
-/* Residuals that run together are worth fewer readings, and few leave the noise itself in doubt. */
+/* Correlated residuals count as fewer readings, and few readings leave the noise uncertain. */
 static double final_noise(struct trend_search *search)
 {
 	double freedom = find_residuals(search), squares = 0, products = 0, last = 0, correlation;
@@ -227,7 +227,7 @@ static double spike_sds(const struct trend_search *search, size_t i)
 }
 
 /*
- * The first reading is the only witness to the new chip, and always stays. A gross outlier bends
+ * The first reading is the only one of the new chip, so it always stays. A gross outlier distorts
  * the fit, so those that are much smaller wait for the next round.
  */
 static bool drop_outliers(struct trend_search *search)

@@ -19,8 +19,7 @@
 
 struct trend_point {
 	double time_years, value;
-	/* How much more strongly than elsewhere wear shows in this reading, as a logarithm; or 0.
-	 */
+	/* The logarithm of how much more strongly wear shows in this reading; or 0. */
 	double log_gain;
 	/* Other causes that may move the value, each by about as much as its term says; or 0. */
 	double terms[TREND_MAX_TERMS];
@@ -32,7 +31,7 @@ struct trend_point {
 struct trend_prior {
 	size_t n_terms;
 	double noise_sd; /* a first guess; a long series finds its own */
-	double wear_sd; /* how much wear would be no surprise */
+	double wear_sd; /* the prior deviation of the wear */
 	double resolution; /* an error that no averaging removes; it widens the interval */
 };
 

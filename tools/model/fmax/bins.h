@@ -20,12 +20,12 @@ struct bins {
 };
 
 /*
- * The first bin whose demands are all met, or @bins->n for a reject. @margin is the share by
- * which the chip beats that bin's hardest demand; NAN for a reject.
+ * The first bin whose requirements are all met, or @bins->n for a reject. @margin is the share by
+ * which the chip beats that bin's hardest requirement; NAN for a reject.
  */
 size_t bins_choose(const struct bins *bins, const struct fmax_table *table, double *margin);
 
-/* Can any chip have a safe frequency at this demand's voltage, at every temperature? */
+/* Can any chip have a safe frequency at this requirement's voltage, at every temperature? */
 bool bin_requirement_is_in_range(const struct bin_requirement *requirement,
 				 const struct profile *profile);
 

@@ -46,8 +46,8 @@ static double reading_of(const struct profile *profile, size_t value, size_t poi
 }
 
 /*
- * The chip as production would read it: its path rings, or else its TV rings. Its holes are taken
- * as filled, or each chip would need a fit of its own.
+ * The chip as production would read it: its path rings, or else its TV rings. Imputed readings
+ * stand in for missing ones, or each chip would need a fit of its own.
  */
 static const struct fmax_table *estimate_table(const struct fold *fold, size_t chip, bool anchored)
 {

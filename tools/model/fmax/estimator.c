@@ -173,7 +173,7 @@ static void gather_readings(struct estimator *estimator, struct reading *const *
 	n_on_grid = gather(estimator, rows, n, true);
 	for (size_t i = 0; i < estimator->n; i++)
 		n_rings += estimator->keys[i].value >= VALUE_FIRST_RING;
-	/* Interpolating the lot blurs its finer traits. Do without, if enough is on the grid. */
+	/* Interpolation blurs the smaller components, so avoid it if enough is on the grid. */
 	if (n_on_grid < n_rings && (double)n_on_grid >= ENOUGH_ON_GRID * (double)n_rings)
 		gather(estimator, rows, n, false);
 }
@@ -203,8 +203,9 @@ static void fill_table(struct estimator *estimator, bool doubtful)
 }
 
 /*
- * One miscounted ring must not cost a chip its whole table. If the chip is a common one without
- * that reading, it is only doubtful. Where the reading was taken, it may still have been true.
+ * One miscounted ring must not cost a chip its whole table. If the chip is like the lot without
+ * that reading, it only gets a wider band. The reading may still have been true, so the safe
+ * frequency near it is lowered by the size of its residual.
  */
 static void retry_without_outlier(struct estimator *estimator)
 {

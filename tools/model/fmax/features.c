@@ -11,7 +11,7 @@
 #include "model/math/vector.h"
 
 #define READING_SD 0.001
-/* Each path ring brings its own gates' variation. The die adds a few traits that all share. */
+/* Each path ring adds a component for its own gates. The die adds a few that all rings share. */
 #define DIE_COMPONENTS 3
 #define CHIPS_PER_COMPONENT 6
 /* Rings this close to the slowest count too, since any of them may be the critical path. */
@@ -35,10 +35,10 @@ struct feature_model {
 	const struct profile *profile;
 	size_t n;
 	struct reading_key *keys;
-	long *points; /* each clue's on the grid, or -1 */
-	double *lot; /* [clue][chip] */
+	long *points; /* each key's on the grid, or -1 */
+	double *lot; /* [key][chip] */
 	struct reading_group rings, anchors;
-	double *anchor_fits; /* [anchor][trait], and then a constant */
+	double *anchor_fits; /* [anchor][component], and then a constant */
 	double unlike_distance, unlike_residual, *work;
 };
 
@@ -58,8 +58,8 @@ static double speed_of(const struct reading_key *key, double log_reading)
 }
 
 /*
- * The lot's readings at a clue. Speed is far straighter in voltage than its logarithm is, so we
- * interpolate that; the gap between the two ways is a measure of the error, which is returned.
+ * Take the lot's readings at @key. Speed is far straighter in voltage than its logarithm is, so
+ * speed is interpolated. Returns an estimate of the error, from the gap between the two ways.
  */
 static double take_lot(const struct profile *profile, const struct reading_key *key, double *column)
 {
@@ -164,7 +164,7 @@ static const double *lot_chip(const struct feature_model *model, size_t chip)
 	return model->work;
 }
 
-/* Regress each anchor on the traits, and leave in @columns what they miss. */
+/* Regress each anchor on the rings' scores, and leave the residuals in @columns. */
 static void fit_anchors(struct feature_model *model, double *columns)
 {
 	size_t n = model->profile->n_chips, m = model->rings.pca.n;
@@ -278,7 +278,7 @@ void features_free(struct chip_features *features)
 	free(features->anchor_here);
 }
 
-/* A soft minimum over the path rings among the clues from @first up to @end. */
+/* A soft minimum over the path rings among the readings from @first up to @end. */
 static double slowest_ring(const struct feature_model *model, const double *logs, size_t first,
 			   size_t end)
 {

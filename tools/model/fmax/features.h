@@ -21,22 +21,22 @@ struct reading_key {
 
 enum lot_match { LIKE_THE_LOT, UNLIKE_THE_LOT, OUTSIDE_THE_LOT };
 
-/* Logarithms of speed are in the arrays and the anchor members. They are 0 without a reading. */
+/* Speeds here are logarithms, and are 0 where there is no reading. */
 struct chip_features {
-	double scores[FEATURES_MAX_SCORES]; /* traits, then surprises */
-	double anchor_residual; /* the first; negative if the chip is slower than its rings */
-	double shortfall; /* the mean by which the anchors are slower than the rings promise */
+	double scores[FEATURES_MAX_SCORES]; /* of the rings, then of the anchor residuals */
+	double anchor_residual; /* its first score; negative if the chip is slower than its rings */
+	double shortfall; /* the mean by which the anchors are slower than predicted */
 	double mean_square; /* of the scores: near 1 on a common chip */
-	struct worst_residual residual; /* its feature is a clue */
+	struct worst_residual residual; /* its feature is the index of a key */
 	enum lot_match lot_match;
 	double anchor, ring_at_anchor; /* means over the anchors */
-	double *slowest_ring,
-		*anchor_here; /* at each grid point: the slowest path ring, and the anchor */
+	/* At each grid point: the slowest path ring, and the anchor. */
+	double *slowest_ring, *anchor_here;
 };
 
 struct feature_model;
 
-/* The profile must cover every clue. Those of one point stand together. */
+/* The profile must cover every key. The keys of one point must be adjacent. */
 struct feature_model *feature_model_new(const struct profile *profile,
 					const struct reading_key *keys, size_t n);
 void feature_model_free(struct feature_model *model);
@@ -46,7 +46,7 @@ size_t feature_model_n_scores(const struct feature_model *model);
 void features_init(struct chip_features *features, const struct profile *profile);
 void features_free(struct chip_features *features);
 
-/* @logs has the logarithm of each clue's reading. */
+/* @logs has the logarithm of the reading for each key. */
 void features_extract(struct chip_features *features, const struct feature_model *model,
 		      const double *logs);
 void features_of_lot_chip(struct chip_features *features, const struct feature_model *model,

@@ -86,7 +86,7 @@ void guard_model_free(struct guard_model *guard)
 	free(guard->sd);
 }
 
-/* The fit expects a surprise to fade away from its anchor. A rare one may hold at every point. */
+/* The fit expects an anchor residual to fade with distance. A rare one may hold at every point. */
 static double rare_shortfall(const struct chip_features *features)
 {
 	if (features->anchor_residual > -COMMON_ANCHOR_RESIDUAL || features->shortfall < 0)

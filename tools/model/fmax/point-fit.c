@@ -25,7 +25,7 @@
 #define LOCAL_PRIOR 1.4
 /* That of a reading which stands for Fmax directly is absolute. */
 #define DIRECT_PRIOR 0.5
-/* Over how many standard deviations of the lot a bend extends. */
+/* The length scale of each kernel, in standard deviations of the lot. */
 #define SHARED_LENGTH 4.0
 #define LOCAL_LENGTH 2.0
 #define HUBER_SDS 0.7

@@ -13,7 +13,7 @@
 #define POINT_FIT_LOCAL_TERMS 10
 #define POINT_FIT_KERNEL_TERMS (POINT_FIT_SHARED_TERMS + POINT_FIT_LOCAL_TERMS)
 
-/* A portrait with the terms that every point shares. */
+/* A chip's features, with the regression's terms that every point shares. */
 struct design_row {
 	struct chip_features features;
 	size_t n_scores;
@@ -28,7 +28,7 @@ struct point_fit {
 	double guess_constant, guess[POINT_FIT_LINEAR];
 };
 
-/* Call after each drawing of the portrait. */
+/* Call after each features_extract(). */
 void design_row_finish(struct design_row *design_row, const struct feature_model *model);
 
 /*

@@ -96,7 +96,7 @@ static void place_sweep(struct sweep_fit *fit, const struct sample *samples)
 {
 	const struct sweep_fit_point *fuses = &fit->fuses;
 	size_t test = fit->n_rings;
-	/* The fuses tell whether this chip's self-test flatters it more than the lot's does. */
+	/* The fuses tell whether this chip's self-test is more optimistic than the lot's. */
 	double own = fmin(0, fuses->logs[test] + log(fuses->delay_ps / 1e6) -
 				     lot_shortfall(fit->profile, &fuses->at));
 
@@ -249,7 +249,7 @@ static void drop_fused_speed(const struct sweep_fit *fit, struct regression *reg
 	free(speeds);
 }
 
-/* Each witness may be off by some millivolts of its own, at all points alike. */
+/* Each instrument may be off by some millivolts of its own, at all points alike. */
 static void add_instrument_noise(const struct sweep_fit *fit, double wear_v,
 				 struct regression *regression)
 {

@@ -29,14 +29,14 @@ struct sweep_fit {
 
 size_t samples_nearest(const struct sample *samples, size_t n, double voltage_v);
 
-/* Fails, naming the cause, unless the profile, the fuses and the sensors bear each other out. */
+/* Fails, naming the cause, unless the profile, the fuses and the sensors are consistent. */
 int sweep_fit_init(struct sweep_fit *fit, const struct profile *profile,
 		   const struct domain *domain, const struct sweep *sweep, struct message *msg);
 
 /* Fails if the sensors are too far from the thermometer or the regulator, for a chip this worn. */
 int sweep_fit_check_conditions(const struct sweep_fit *fit, double wear_v, struct message *msg);
 
-/* The value of the profile that a witness reads. */
+/* The value of the profile that an instrument reads. */
 size_t sweep_fit_value(const struct sweep_fit *fit, size_t instrument);
 
 /*

@@ -11,7 +11,7 @@
 #define SHAPE_V 0.015
 #define SHAPE_SHARE 0.5
 #define SHAPE_SIGMAS 6
-/* How much younger a sound witness can look, from errors in conditions and model. */
+/* How much younger a working instrument can look, from errors in conditions and model. */
 #define YOUNGER_V 0.006
 #define YOUNGER_SHARE 0.1
 #define YOUNGER_SIGMAS 2.5

@@ -10,7 +10,7 @@ struct wear {
 	double instrument_v[MAX_INSTRUMENTS];
 };
 
-/* Fails, naming the witness, if one is stuck or has got younger than @remembered. */
+/* Fails, naming the instrument, if one is stuck or shows less wear than @remembered. */
 int wear_estimate(struct wear *wear, const struct sweep_fit *fit, const struct wear *remembered,
 		  struct message *msg);
 

@@ -24,7 +24,7 @@ double lsq_solve(struct lsq *lsq);
 double lsq_value(const struct lsq *lsq, const double *terms);
 double lsq_variance(const struct lsq *lsq, const double *terms);
 double lsq_covariance(const struct lsq *lsq, const double *a, const double *b);
-/* The logarithm of the normal matrix's determinant, for comparing models by their evidence. */
+/* The logarithm of the normal matrix's determinant, for a model's marginal likelihood. */
 double lsq_log_determinant(const struct lsq *lsq);
 
 #endif

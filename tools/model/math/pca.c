@@ -74,7 +74,7 @@ static void iterate(struct subspace *space)
 				   space->data + k * n, n);
 }
 
-/* What noise and bias can do to a score. A trait below that is not blown up to unit size. */
+/* What noise and bias can do to a score. A smaller component is not scaled up to unit size. */
 static double noise_variance(const struct pca *pca, const double *loading)
 {
 	double noise = 0, bias = 0;
@@ -117,7 +117,7 @@ static void rotate(struct pca *pca, const struct subspace *space)
 	}
 }
 
-/* Leaves in the work array what the traits do not explain. */
+/* Leaves the residuals in the work array. */
 static void project(const struct pca *pca, double *scores)
 {
 	size_t p = pca->n_features;

@@ -11,18 +11,18 @@ struct pca_feature {
 	/* The caller's: noise of one reading, and error that may be the same in many. */
 	double noise, bias;
 	double mean, scale;
-	double residual_sd; /* of what the traits do not explain */
+	double residual_sd; /* of what the components do not explain */
 };
 
 struct pca {
 	size_t n_features, n;
 	struct pca_feature *features;
-	double *loadings; /* [trait][feature] */
+	double *loadings; /* [component][feature] */
 	double sd[PCA_MAX_COMPONENTS];
 	double *work;
 };
 
-/* The reading that the traits explain worst. */
+/* The reading that the components explain worst. */
 struct worst_residual {
 	double size; /* in the reading's own unit */
 	double sds;
@@ -33,7 +33,8 @@ void pca_init(struct pca *pca, size_t n_features);
 void pca_free(struct pca *pca);
 
 /*
- * Learn up to @n traits from @columns, which is [feature][chip]. The first rises with the features.
+ * Fit up to @n components to @columns, which is [feature][chip]. The sign of each is chosen so that
+ * its score rises with the features.
  */
 void pca_fit(struct pca *pca, const double *columns, size_t n_chips, size_t n);
 

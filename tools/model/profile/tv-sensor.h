@@ -10,7 +10,7 @@
 /* What to add to the given voltages and temperatures. */
 struct tv_offsets {
 	double offset_v, offset_c;
-	unsigned int outvoted; /* a bit for each sensor that was not believed */
+	unsigned int outvoted; /* a bit for each sensor that was rejected */
 };
 
 /*

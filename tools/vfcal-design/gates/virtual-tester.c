@@ -121,7 +121,7 @@ static int save_dies(struct virtual_tester *tester, struct message *msg)
 	for (size_t i = 0; i < ARRAY_SIZE(files); i++)
 		output_file_open(files[i], columns[i], ARRAY_SIZE(columns[i]));
 	make_dies(tester);
-	/* Saving is also what frees a draft. */
+	/* Saving is also what frees a memfile. */
 	for (size_t i = 0; i < ARRAY_SIZE(files); i++)
 		err = output_file_save(files[i], tester->folder, names[i], msg) ?: err;
 	return err;

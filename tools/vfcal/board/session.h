@@ -19,7 +19,7 @@
 
 struct session;
 
-/* Open the link, call @run, and close it. */
+/* Open the session, call @run, and close it. */
 int session_run(const struct cli *cli,
 		int (*run)(const struct cli *cli, struct session *session, struct message *msg),
 		struct message *msg);
@@ -45,7 +45,7 @@ int session_measures(struct session *session, size_t domain, struct message *msg
 int session_ensure_sweep(struct session *session, size_t domain, struct message *msg);
 void session_wait(struct session *session, double span_s);
 
-/* Both belong to the link. With no profile configured, @profile becomes NULL. */
+/* Both belong to the session. With no profile configured, @profile becomes NULL. */
 int session_history(struct session *session, struct history **history, struct message *msg);
 int session_profile(struct session *session, size_t domain, const struct profile **profile,
 		    struct message *msg);

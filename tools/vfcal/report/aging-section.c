@@ -9,7 +9,7 @@
 #include "vfcal/board/status.h"
 #include "vfcal/report/page.h"
 
-/* The point of an outlook that is the last reading. */
+/* The point of a forecast curve that is the last reading. */
 #define PRESENT 40
 
 static const struct trend_range unknown = { NAN, NAN, NAN };
@@ -98,7 +98,7 @@ double aging_series_ahead_ps(const struct aging_series *series, double years)
 {
 	double span_years = aging_series_span_years(series);
 
-	/* A short log says little of a whole year, so past its own length the pace is held. */
+	/* A short log says little of a whole year, so past its own length the rate is held. */
 	double reach_years = fmin(years, span_years);
 	double gain_ps = aging_series_at_ps(series, span_years + reach_years).best -
 			 aging_series_at_ps(series, span_years).best;

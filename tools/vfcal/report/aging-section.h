@@ -16,7 +16,7 @@ struct aging_series {
 	struct trend_range now_ps; /* the aging at the last reading; NAN if it is not known */
 	double margin_ps; /* or NAN */
 	struct trend_range runs_out_s;
-	/* One of these is set, and must outlive the course. */
+	/* One of these is set, and must outlive the series. */
 	const struct aging *log;
 	const struct board_aging *board;
 };

@@ -23,7 +23,7 @@ struct ranker {
 	struct tv_correction correction;
 	struct estimator *estimator; /* NULL unless the lot had Fmax */
 	double margin_ps, sensor_wear;
-	size_t n_top, max_top, *top; /* the members that have sections */
+	size_t n_top, max_top, *top; /* the chips that have sections */
 };
 
 static int compare_chips(const void *x, const void *y)
@@ -171,7 +171,9 @@ static char *make_section(const struct ranker *ranker, const struct chip_log *lo
 	return memfile_close(&memfile);
 }
 
-/* Whether the latest member is among the first so far. The one that it ousts loses its section. */
+/*
+ * Whether the latest chip is among the first so far. The one that it displaces loses its section.
+ */
 static bool makes_top(struct ranker *ranker)
 {
 	struct fleet_chip *chips = ranker->rank->chips;

@@ -21,7 +21,7 @@ struct life {
 	double longest_park_s;
 };
 
-/* The world's clock starts this long before the first row. */
+/* The system's clock starts this long before the first row. */
 #define LIFE_BOOT_S 1.0
 
 void life_run(struct life *life, struct sim_system *sys, const struct scenario *scenario,
