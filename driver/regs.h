@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The monitor block's registers, version 1: 32 bits each, little-endian. */
+/* These are the monitor block's registers, version 1. Each has 32 bits and is little-endian. */
 #ifndef VFCAL_DRIVER_REGS_H
 #define VFCAL_DRIVER_REGS_H
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""The emulated board for one chip and lot: its profile, stock table and device tree."""
+"""Prepare the emulated board for one chip and lot: its profile, stock table and device tree."""
 import csv
 import io
 import json

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""A running guest: commands in it, and the emulated die from outside it."""
+"""Run commands in a guest, and control its emulated die from outside."""
 import json
 import re
 import select

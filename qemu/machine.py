@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""QEMU's command line for the emulated board, and the files that it boots."""
+"""Build QEMU's command line for the emulated board, and the files that it boots."""
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 

@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""The board's power paths: their device-tree nodes, their drivers and their voltages.
+"""
+Describe the board's power paths: their device-tree nodes, their drivers and their voltages.
 
 The addresses are those of qemu/device/machine.c.
 """

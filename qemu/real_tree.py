@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""One CPU domain of a real board's device tree, as 'vfcal doctor --dtb' reads it."""
+"""Take one CPU domain from a real board's device tree, as 'vfcal doctor --dtb' reads it."""
 import difflib
 import itertools
 import re

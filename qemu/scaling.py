@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""The example chip and lot, scaled to fit an OPP table. The result is made up.
+"""
+Scale the example chip and lot to fit an OPP table. The result is made up.
 
 A chip keeps its shape: the voltage axis is moved and stretched, and every speed is multiplied by
 one factor. So the table's tightest OPP just holds for the slow example chip, as a vendor's would.

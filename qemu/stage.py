@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""From the variables of 'make demo' and 'make shell' to the machine that they boot."""
+"""Turn the variables of 'make demo' and 'make shell' into the machine that they boot."""
 import argparse
 import sys
 from dataclasses import dataclass

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""What the demo does to a board, whatever its monitor."""
+"""Every demo takes these steps, whatever the board's monitor."""
 import itertools
 
 from board import Board

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""The demo of a board with the monitor block: calibrate it, in heat and cold, for ten years."""
+"""This demo calibrates a board with the monitor block, in heat and cold, for ten years."""
 from dataclasses import dataclass
 
 from board import Board, Rows, table_of

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""The demos of boards that stay at stock: one has a vendor's rings, and one no monitor."""
+"""These demos show boards that stay at stock: one has a vendor's rings, and one no monitor."""
 from board import Failure, Rows
 from guest import Guest
 from stage import say

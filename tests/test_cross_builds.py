@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""The driver and the board tools with Debian's other compilers, kernels and libraries."""
+"""Build the driver and the board tools with Debian's other compilers, kernels and libraries."""
 import csv
 import io
 import os

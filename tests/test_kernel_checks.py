@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""What a kernel maintainer would run: W=1, sparse and dt-schema."""
+"""Run the checks that a kernel maintainer would: W=1, sparse and dt-schema."""
 import re
 import subprocess
 

@@ -1,4 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
+"""Run the linters and the type checks."""
 import subprocess
 
 from support import TOP

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""The PVTM overlays on every tree that Debian ships for their SoCs, as it is."""
+"""Apply the PVTM overlays to every tree that Debian ships for their SoCs."""
 import re
 import subprocess
 

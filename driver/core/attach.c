@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Devices for the cpufreq policies that an owner names, on a tree that has no node of ours. */
+/*
+ * Create a device for each cpufreq policy that the owner names, on a tree that has no vfcal node.
+ */
 #include <linux/cpu.h>
 #include <linux/cpufreq.h>
 #include <linux/moduleparam.h>

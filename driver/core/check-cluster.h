@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The CPUs that cpufreq-dt would make one policy of, as the device tree tells. Plain C. */
+/* Find in the device tree the CPUs that cpufreq-dt would make one policy of. This is plain C. */
 #ifndef VFCAL_DRIVER_CORE_CHECK_CLUSTER_H
 #define VFCAL_DRIVER_CORE_CHECK_CLUSTER_H
 

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Platforms on which something other than cpufreq-dt and the OPP core sets the CPUs' voltage. */
+/*
+ * Recognise platforms on which something other than cpufreq-dt and the OPP core sets the CPUs'
+ * voltage.
+ */
 #include "check.h"
 
 #define SCMI_PROTOCOL_PERF 0x13

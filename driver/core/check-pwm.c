@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The voltages of a continuous pwm-regulator, which lists none and rounds to the nearest. */
+/*
+ * Work out the voltages of a continuous pwm-regulator, which lists none and rounds to the nearest.
+ */
 #include "check-cluster.h"
 
 #define DEFAULT_DUTY_STEPS 100

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Which thermal zone tells a cluster's temperature. */
+/* Find the thermal zone that gives a cluster's temperature. */
 #include "check-cluster.h"
 
 /* The binding fixes #cooling-cells at 2. */

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Whether a domain can be steered. This is plain C, which 'vfcal doctor' and 'export' run too. */
+/*
+ * Check whether a domain can be steered. This is plain C, which 'vfcal doctor' and 'export' run
+ * too.
+ */
 #ifndef VFCAL_DRIVER_CORE_CHECK_H
 #define VFCAL_DRIVER_CORE_CHECK_H
 

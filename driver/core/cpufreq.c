@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The domain's cpufreq policy: its changes of frequency, and our limit on it. cpufreq's transition
- * notifiers run outside the clock framework's lock, and never see a clock that is parked on another
- * parent in mid-change.
+ * Follow the changes of frequency of the domain's cpufreq policy, and set a limit on it. cpufreq's
+ * transition notifiers run outside the clock framework's lock, and never see a clock that is parked
+ * on another parent in mid-change.
  */
 #include <linux/clk.h>
 #include <linux/cpufreq.h>

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* A voltage domain's life: it is taken or refused when its policy comes, and left at stock. */
+/*
+ * Take or refuse a voltage domain when its cpufreq policy appears, and leave it at stock when the
+ * policy goes.
+ */
 #include <linux/cpufreq.h>
 #include <linux/delay.h>
 #include <linux/devm-helpers.h>

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The thermometer, and the voltage that the regulator reports, for ordinary monitoring tools. */
+/*
+ * Show the temperature, and the voltage that the regulator reports, to ordinary monitoring tools.
+ */
 #include <linux/device.h>
 #include <linux/hwmon.h>
 

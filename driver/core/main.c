@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* vfcal: on-die delay monitors, and leased voltage plans for CPU voltage domains. */
+/*
+ * The vfcal driver reads on-die delay monitors, and applies leased voltage plans to CPU voltage
+ * domains.
+ */
 #include <linux/module.h>
 #include <linux/of.h>
 #include <linux/platform_device.h>

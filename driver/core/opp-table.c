@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The domain's table in the OPP core: read as it is, edited, and put back exactly. */
+/* Read the domain's table from the OPP core, edit it for a plan, and put it back exactly. */
 #include <linux/clk.h>
 #include <linux/energy_model.h>
 #include <linux/pm_opp.h>

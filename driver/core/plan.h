@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Plans, bands and leases: plain C with no I/O and no clock, which the tools compile too. */
+/*
+ * Parse and check plans, and follow their bands and leases. This is plain C with no I/O and no
+ * clock, which the tools compile too.
+ */
 #ifndef VFCAL_DRIVER_CORE_PLAN_H
 #define VFCAL_DRIVER_CORE_PLAN_H
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * What the supervisor asks of the system around it. The driver answers from the kernel's
- * frameworks, and the simulator from its models. An operation fails with a negative errno.
+ * The supervisor asks these operations of the system around it. The driver answers from the
+ * kernel's frameworks, and the simulator from its models. An operation fails with a negative errno.
  */
 #ifndef VFCAL_DRIVER_CORE_PLATFORM_H
 #define VFCAL_DRIVER_CORE_PLATFORM_H

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The few headers that the driver's plain C needs, in the kernel and in the tools. */
+/* The driver's plain C needs these few headers, in the kernel and in the tools. */
 #ifndef VFCAL_DRIVER_CORE_PORTABLE_H
 #define VFCAL_DRIVER_CORE_PORTABLE_H
 

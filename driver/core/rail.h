@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * Moves of the rail. Every move that the driver makes is made here: between floor and ceiling, in
- * bounded steps, settled, and checked as far as the board allows. This is plain C.
+ * The driver makes every move of the rail here. A move stays between floor and ceiling, goes in
+ * bounded steps, waits to settle, and is checked as far as the board allows. This is plain C.
  */
 #ifndef VFCAL_DRIVER_CORE_RAIL_H
 #define VFCAL_DRIVER_CORE_RAIL_H

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Why a domain cannot be steered. This is plain C, which the tools compile too. */
+/* A refusal says why a domain cannot be steered. This is plain C, which the tools compile too. */
 #ifndef VFCAL_DRIVER_CORE_REFUSAL_H
 #define VFCAL_DRIVER_CORE_REFUSAL_H
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Our own consumer of the domain's regulator, beside the OPP core's. */
+/* The driver is a consumer of the domain's regulator in its own right, beside the OPP core. */
 #include <linux/of.h>
 #include <linux/property.h>
 #include <linux/regulator/consumer.h>

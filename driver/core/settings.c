@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* A domain's CPUs and limits, as its node in the device tree or its owner states them. */
+/* Read a domain's CPUs and limits, as its node in the device tree or its owner states them. */
 #include <linux/cpu.h>
 #include <linux/of.h>
 #include <linux/property.h>

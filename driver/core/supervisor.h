@@ -1,10 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * The supervisor of one voltage domain. It runs a plan for as long as the lease, the thermometer
- * and the rail hold, and stock otherwise. This is plain C, which the simulator runs too.
+ * The supervisor is in charge of one voltage domain. It runs a plan for as long as the lease, the
+ * thermometer and the rail hold, and stock otherwise. This is plain C, which the simulator runs
+ * too.
  *
- * The regulator gives the highest voltage that any consumer asks for. We always ask for at least
- * as much as the OPP core does, so the rail moves only when we move it, and in our steps.
+ * The regulator gives the highest voltage that any consumer asks for. We always ask for at least as
+ * much as the OPP core does, so the rail moves only when we move it, and in our steps.
  *
  * The caller makes one call at a time. The exceptions are vfcal_before_change() and
  * vfcal_after_change(), which may come during any other call, but only with the clock locked.

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The files of every device, and of a domain. docs/ABI/sysfs-driver-vfcal describes them. */
+/*
+ * These are the sysfs files of every device, and of a domain. docs/ABI/sysfs-driver-vfcal describes
+ * them.
+ */
 #include <linux/cpufreq.h>
 #include <linux/device.h>
 #include <linux/math64.h>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The die's temperature: from a zone that is named, the monitor, or the CPUs' own zone. */
+/* Read the die's temperature from a named thermal zone, the monitor, or the CPUs' own zone. */
 #include <linux/thermal.h>
 
 #include "vfcal.h"

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * A device tree as the check sees it. The kernel fills it in from its live nodes and the tools
- * from a .dtb, so that both run the same plain C on it.
+ * The check sees a device tree through this view. The kernel fills it in from its live nodes and
+ * the tools from a .dtb, so that both run the same plain C on it.
  */
 #ifndef VFCAL_DRIVER_CORE_TREE_VIEW_H
 #define VFCAL_DRIVER_CORE_TREE_VIEW_H

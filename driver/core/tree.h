@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The check, on the kernel's live device tree. Both calls may sleep. */
+/* Run the check on the kernel's live device tree. Both calls may sleep. */
 #ifndef VFCAL_DRIVER_CORE_TREE_H
 #define VFCAL_DRIVER_CORE_TREE_H
 

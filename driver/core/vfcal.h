@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * One device of the driver: a monitor, a voltage domain, or both.
+ * A device of the driver has a monitor, a voltage domain, or both.
  *
  * The locks nest in this order: lock, cpufreq's policy->rwsem, clock_lock, and then either the
- * monitor's or those of the regulator and clock frameworks. policy_lock nests in any of them.
- * The driver has no clock notifier, so it never runs under the clock framework's lock.
+ * monitor's or those of the regulator and clock frameworks. policy_lock nests in any of them. The
+ * driver has no clock notifier, so it never runs under the clock framework's lock.
  */
 #ifndef VFCAL_DRIVER_CORE_VFCAL_H
 #define VFCAL_DRIVER_CORE_VFCAL_H

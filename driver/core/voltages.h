@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The voltages that a regulator really has. This is plain C, which the tools compile too. */
+/*
+ * These ranges describe the voltages that a regulator really has. This is plain C, which the tools
+ * compile too.
+ */
 #ifndef VFCAL_DRIVER_CORE_VOLTAGES_H
 #define VFCAL_DRIVER_CORE_VOLTAGES_H
 

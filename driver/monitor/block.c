@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Our own monitor block: ring counters, self-test, thermometer and fuses. */
+/* Drive vfcal's own monitor block: its ring counters, self-test, thermometer and fuses. */
 #include <linux/clk.h>
 #include <linux/completion.h>
 #include <linux/interrupt.h>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Measurements on any monitor, one at a time. */
+/* Run measurements on any kind of monitor, one at a time. */
 #include <linux/device.h>
 
 #include "monitor.h"

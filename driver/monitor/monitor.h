@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * The instruments on a die, behind one set of operations. Every monitor has rings. The TV sensors,
- * the self-test, the thermometer and the fuses are optional, and sysfs shows only those it has.
+ * One set of operations reaches the instruments on any die. Every monitor has rings. The TV
+ * sensors, the self-test, the thermometer and the fuses are optional, and sysfs shows only those it
+ * has.
  */
 #ifndef VFCAL_DRIVER_MONITOR_MONITOR_H
 #define VFCAL_DRIVER_MONITOR_MONITOR_H

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Rockchip's process, voltage and temperature monitor (PVTM): a few rings beside each cluster of
- * CPUs, and one counter. docs/pvtm.md says where the facts come from, and which are inferred.
+ * Drive Rockchip's process, voltage and temperature monitor (PVTM), which has a few rings beside
+ * each cluster of CPUs, and one counter. docs/pvtm.md says where the facts come from, and which are
+ * inferred.
  */
 #include <linux/clk.h>
 #include <linux/delay.h>

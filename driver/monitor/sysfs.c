@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* A monitor's files. docs/ABI/sysfs-driver-vfcal describes them. */
+/* These are a monitor's sysfs files. docs/ABI/sysfs-driver-vfcal describes them. */
 #include <linux/device.h>
 #include <linux/string.h>
 #include <linux/sysfs.h>

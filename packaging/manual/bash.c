@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The table that completion.bash reads: for each word that can come before the cursor, the next. */
+/*
+ * Print the table that completion.bash reads. For each word before the cursor, it lists what can
+ * follow.
+ */
 #include "packaging/manual/manual.h"
 
 static void put_values(const char *command, const struct cli_option *option)

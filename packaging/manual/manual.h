@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* A program's manual page and shell completion, from the tables that parse its command line. */
+/* A program's option tables can be printed as a manual page or as a completion table. */
 #ifndef VFCAL_PACKAGING_MANUAL_MANUAL_H
 #define VFCAL_PACKAGING_MANUAL_MANUAL_H
 

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/* Print a program's manual page from its option tables. */
 #include <ctype.h>
 #include <string.h>
 

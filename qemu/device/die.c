@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The emulated die as a QEMU device: its conditions and the referee's findings are properties. */
+/*
+ * This QEMU device is the emulated die. Its conditions and the referee's findings are properties.
+ */
 #include "qemu/osdep.h"
 
 #include <math.h>

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Allwinner's I2C controller, which i2c-mv64xxx drives, as a master. A byte takes no time. */
+/*
+ * Emulate Allwinner's I2C controller, which i2c-mv64xxx drives, as a master. A byte takes no time.
+ */
 #include "qemu/osdep.h"
 
 #include "hw/i2c/i2c.h"

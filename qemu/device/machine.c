@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The vfcal-virt board: virt, with one or two domains, and a choice of regulator and monitor.
- * dts/vfcal-virt.dts and qemu/power.py describe it to the guest.
+ * The vfcal-virt board is QEMU's virt with one or two domains, and a choice of regulator and
+ * monitor. dts/vfcal-virt.dts and qemu/power.py describe it to the guest.
  */
 #include "qemu/osdep.h"
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The monitor block on QEMU's bus, clock and interrupt controller. */
+/* Connect the monitor block to QEMU's bus, clock and interrupt controller. */
 #include "qemu/osdep.h"
 
 #include "hw/irq.h"

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Regulators on I2C, as far as their mainline drivers use them. They are outside the SoC, so its
- * reset does not reach them.
+ * Emulate regulators on I2C, as far as their mainline drivers use them. They are outside the SoC,
+ * so its reset does not reach them.
  */
 #include "qemu/osdep.h"
 

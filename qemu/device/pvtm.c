@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Rockchip's PVTM ring counters, at their real addresses, with as much of the clock and reset unit
- * (CRU) as Linux's own driver needs to gate and reset them. Where the hardware's behaviour is not
- * published, the model takes the choice that is hardest on a driver.
+ * Emulate Rockchip's PVTM ring counters at their real addresses, with as much of the clock and
+ * reset unit (CRU) as Linux's own driver needs to gate and reset them. Where the hardware's
+ * behaviour is not published, the model takes the choice that is hardest on a driver.
  */
 #include "qemu/osdep.h"
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * One channel of an RK3328's PWM, and the converter that it trims: the longer the pin is high,
- * the lower the rail, as on a Rock Pi S. Nothing tells the guest what the rail does.
+ * Emulate one channel of an RK3328's PWM, and the converter that it trims. The longer the pin is
+ * high, the lower the rail, as on a Rock Pi S. Nothing tells the guest what the rail does.
  */
 #include "qemu/osdep.h"
 

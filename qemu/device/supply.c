@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The clock of one die, and a simple regulator for boards that have no other. */
+/* Emulate the clock of one die, and a simple regulator for boards that have no other. */
 #include "qemu/osdep.h"
 
 #include <math.h>

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* What the emulated board's parts know of each other. Include qemu/osdep.h first. */
+/* The emulated board's parts share these declarations. Include qemu/osdep.h first. */
 #ifndef VFCAL_QEMU_DEVICE_VFCAL_H
 #define VFCAL_QEMU_DEVICE_VFCAL_H
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The emulated CPU's clock: a PLL and, if the node names a crystal, a mux that parks the CPU there
- * while the PLL changes rate. A notifier moves the mux, as on Amlogic's and Allwinner's SoCs.
+ * The emulated CPU's clock is a PLL and, if the node names a crystal, a mux that parks the CPU
+ * there while the PLL changes rate. A notifier moves the mux, as on Amlogic's and Allwinner's SoCs.
  */
 #include <linux/clk-provider.h>
 #include <linux/clk.h>

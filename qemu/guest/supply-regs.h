@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The emulated board's regulator and clock, for one domain: 32 bits each, little-endian. */
+/*
+ * These registers control one emulated domain's regulator and clock. Each has 32 bits and is
+ * little-endian.
+ */
 #ifndef VFCAL_QEMU_GUEST_SUPPLY_REGS_H
 #define VFCAL_QEMU_GUEST_SUPPLY_REGS_H
 

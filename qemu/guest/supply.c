@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The emulated board's clock and simple regulator. The vfcal driver knows nothing of this one. */
+/*
+ * Drive the emulated board's clock and simple regulator. The vfcal driver knows nothing of this
+ * one.
+ */
 #include <linux/cpu.h>
 #include <linux/io.h>
 #include <linux/module.h>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Another device of the emulated board, which asks its regulator for whatever it is told to. */
+/* This second device on the emulated board asks its regulator for whatever it is told to. */
 #include <linux/mod_devicetable.h>
 #include <linux/module.h>
 #include <linux/platform_device.h>

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* A second owner of CPU 0's OPP table. Loading it sets one voltage, as an SoC's driver might. */
+/*
+ * This module is a second owner of CPU 0's OPP table. Loading it sets one voltage, as an SoC's
+ * driver might.
+ */
 #include <linux/cpu.h>
 #include <linux/module.h>
 #include <linux/pm_opp.h>

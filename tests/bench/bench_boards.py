@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""The figures of docs/boards.md: how often a ring's drift is found, and a steady chip flagged."""
+"""
+Measure the figures of docs/boards.md: how often a ring's drift is found, and how often a steady
+chip is flagged.
+"""
 import sys
 import tempfile
 from pathlib import Path

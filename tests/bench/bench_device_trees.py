@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""The figures of docs/device-trees.md: the verdicts on every tree of the guest's kernels.
+"""
+Measure the figures of docs/device-trees.md: the verdicts on every tree of the guest's kernels.
 
 Give folders of VENDOR/NAME.dtb to count those instead.
 """

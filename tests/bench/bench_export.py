@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""The figures of docs/export.md: what an overlay saves, and has to spare after ten years."""
+"""Measure the figures of docs/export.md: what an overlay saves, and its margin after ten years."""
 import subprocess
 import sys
 import tempfile

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""What a fleet costs: Prometheus's memory for each board, and a report against 'vfcal aging'."""
+"""Measure Prometheus's memory for each board, and the time of a report against 'vfcal aging'."""
 import os
 import re
 import subprocess

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""The closed loop's figures in docs/safety.md. Exits with 1 if one misses its target."""
+"""Measure the closed loop's figures in docs/safety.md. Exits with 1 if one misses its target."""
 import re
 import resource
 import subprocess

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""The figures of docs/test-voltage.md. Exits with 1 if one misses its target."""
+"""Measure the figures of docs/test-voltage.md. Exits with 1 if one misses its target."""
 import csv
 import io
 import math

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""The figures of docs/accuracy.md. Exits with 1 if one misses its target."""
+"""Measure the figures of docs/accuracy.md. Exits with 1 if one misses its target."""
 import re
 import sys
 import tempfile

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""The speed and memory in docs/accuracy.md. Exits with 1 if one misses its target."""
+"""Measure the speed and memory in docs/accuracy.md. Exits with 1 if one misses its target."""
 import subprocess
 import sys
 import tempfile

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""The accuracy that docs/accuracy.md promises, on lots that other simulators made."""
+"""Test the accuracy that docs/accuracy.md promises, on lots that other simulators made."""
 import pytest
 
 from support import EXAMPLES, read_csv, rows, run, shared, tester_logs as logs, write_csv

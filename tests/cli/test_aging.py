@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""vfcal aging, on logs with planted wear."""
+"""Test 'vfcal aging' on logs with planted wear."""
 import numpy as np
 import pytest
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""The back ends that only read, against a fake root and a mock firmware."""
+"""Test the read-only back ends against a fake root and a mock firmware."""
 import errno
 import itertools
 import os

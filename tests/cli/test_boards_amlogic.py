@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""Amlogic's rings, on a fake root with the names and format of meson-clk-measure.c."""
+"""Test Amlogic's rings on a fake root, with the names and format of meson-clk-measure.c."""
 import pytest
 
 from support.fake_root import SERIAL, as_a_user, fake_root

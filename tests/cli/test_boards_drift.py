@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""What a board that is only read learns about itself: its drift, and its curve."""
+"""Test the drift and the ring curve that a read-only board estimates from its own history."""
 import numpy as np
 import pytest
 

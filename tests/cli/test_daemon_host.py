@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""vfcald under the sanitizers, serving a simulated chip, and its configuration file."""
+"""Test vfcald on a simulated chip, under the sanitizers, and its configuration file."""
 import socket
 import subprocess
 import time

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""Each kind of device that vfcal.ko makes, on a fake root, where nothing is ever steered."""
+"""Test each kind of device that vfcal.ko makes, on a fake root, where nothing is ever steered."""
 import os
 import subprocess
 import threading

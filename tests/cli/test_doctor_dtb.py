@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""vfcal doctor --dtb. What is expected of real boards is read from their source in Linux."""
+"""Test 'vfcal doctor --dtb'. What is expected of real boards is read from their source in Linux."""
 import json
 import random
 import re

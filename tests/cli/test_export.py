@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""vfcal export, and rows for a lot. dtc, fdtoverlay and fdtget are the judges of the overlays."""
+"""Test 'vfcal export' and 'calibrate --lot'. dtc, fdtoverlay and fdtget check the overlays."""
 import difflib
 import random
 import subprocess

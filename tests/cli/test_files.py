@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""The table reader, and what the commands on tester files write."""
+"""Test the CSV reader, and what the commands on tester files write."""
 import json
 import random
 import re

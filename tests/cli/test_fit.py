@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""vfcal fit, and the profile that it writes."""
+"""Test 'vfcal fit' and the profile that it writes."""
 import json
 import re
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""What vfcald tells Prometheus and the service manager; the alert rules and the dashboard."""
+"""Test vfcald's metrics and notifications, the alert rules and the dashboard."""
 import json
 import re
 import socket

@@ -1,5 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""From a clone and from the packages, each into a temporary root. Nothing touches the system."""
+"""
+Install from a clone and from the packages, each into a temporary root. Nothing touches the system.
+"""
 import os
 import re
 import shlex

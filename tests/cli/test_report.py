@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""vfcal report, in Chromium. The logs are cut from the example chips, whose wear is known."""
+"""Test 'vfcal report' in Chromium. The logs are cut from the example chips, whose wear is known."""
 import datetime
 import random
 import re

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""vfcal sim: whole lives and every fault. tests/support/referee.py checks the traces."""
+"""Test 'vfcal sim' on whole lives and every fault. tests/support/referee.py checks the traces."""
 import csv
 import io
 from xml.etree import ElementTree

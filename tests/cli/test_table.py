@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""vfcal table and vfcal bin, on chips whose true Fmax is known everywhere."""
+"""Test 'vfcal table' and 'vfcal bin' on chips whose true Fmax is known everywhere."""
 import json
 
 import numpy as np

@@ -1,4 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
+"""These fixtures boot one guest for each test file, and clean it after each test."""
 import pytest
 
 from board import make_board

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""vfcald and vfcal on the real driver and GPIO lines."""
+"""Test vfcald and vfcal on the real driver and GPIO lines."""
 import pytest
 
 from guest import DEVICE, wait_for

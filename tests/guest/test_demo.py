@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""The demo as a user runs it, and the launcher's own checks."""
+"""Test the demo as a user runs it, and the launcher's own checks."""
 import subprocess
 import sys
 

@@ -1,5 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""The QEMU device's registers, with no guest: the qtest protocol drives the bus and the clock."""
+"""
+Test the QEMU device's registers with no guest. The qtest protocol drives the bus and the clock.
+"""
 import re
 import socket
 import subprocess

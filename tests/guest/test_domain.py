@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""A domain that an owner attaches: no monitor, a single-valued table and a PMIC with two steps."""
+"""
+Test a domain that an owner attaches, with no monitor, a single-valued table and a PMIC with two
+step sizes.
+"""
 import pytest
 
 from guest import POLICY, Guest, wait_for

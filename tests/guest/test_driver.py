@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""The driver's files, with no daemon."""
+"""Test the driver's sysfs files, with no daemon."""
 import pytest
 
 from guest import DEVICE, POLICY, wait_for

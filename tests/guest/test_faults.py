@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""Each fault of the device, on a settled plan, under a governor that switches constantly."""
+"""Inject each fault of the device under a settled plan, while the governor switches constantly."""
 import pytest
 
 from support.guest_rig import STOCK, await_status, log, numbers, start_settled, status, switching

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""vfcald and vfcal on the real driver's other kinds of device."""
+"""Test vfcald and vfcal on the real driver's other kinds of device."""
 import pytest
 
 from guest import Guest

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""The board exports an overlay, and boots with it. And the sensors, on a real kernel's files."""
+"""Export an overlay in the guest and boot with it. Then read the sensors of a real kernel."""
 import pytest
 
 from board import compile_tree, output_of

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""Across boots, on a real file system that loses what was not synced."""
+"""Cut the power, and boot again on a real file system that loses what was not synced."""
 import dataclasses
 
 import pytest

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""The emulated power paths under mainline's drivers alone, with no vfcal."""
+"""Test the emulated power paths under mainline's drivers alone, with no vfcal."""
 import pytest
 
 from board import TOP

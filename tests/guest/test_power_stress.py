@@ -1,5 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""vfcald and the driver on each power path: under load, losing cpufreq, and through a reset."""
+"""
+Test vfcald and the driver on each power path: under load, losing cpufreq, and through a reset.
+"""
 import pytest
 
 from guest import POLICY, wait_for

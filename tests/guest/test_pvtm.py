@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""Rockchip's PVTM, through the real overlays and Debian's own clock and reset drivers."""
+"""Test Rockchip's PVTM, through the real overlays and Debian's own clock and reset drivers."""
 from dataclasses import dataclass, replace
 
 import numpy as np

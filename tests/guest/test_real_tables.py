@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""The main job on real boards' OPP tables, from the guest kernels' own packages."""
+"""Calibrate and steer on real boards' OPP tables, from the guest kernels' own packages."""
 import re
 from pathlib import PurePosixPath
 

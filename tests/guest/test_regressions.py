@@ -1,6 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""Four faults of real power paths. Each scenario runs with today's driver, which must come through
-it, and with that of the release b44959e, which must not: so the scenario is known to have teeth."""
+"""
+Test four faults of real power paths. Each scenario runs with today's driver, which must come
+through it, and with that of the release b44959e, which must not: so the scenario is known to have
+teeth.
+"""
 import os
 import subprocess
 import time

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""A store and a wall clock that cannot be trusted."""
+"""Test the daemon with a store and a wall clock that cannot be trusted."""
 import pytest
 
 from support.guest_rig import (HISTORY, STATE, STOCK, await_status, configure, log, numbers,

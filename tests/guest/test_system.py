@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""What the kernel does to a domain, each in mid-sweep under a governor that never rests."""
+"""Test what the kernel can do to a domain in mid-sweep, while the governor switches constantly."""
 import pytest
 
 from guest import DEVICE, POLICY, Guest, wait_for

@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """
-The installed unit under Debian's systemd and udev. The programs are cross-built as Yocto and
+Test the installed unit under Debian's systemd and udev. The programs are cross-built as Yocto and
 Buildroot do it, here against libgpiod 2; the other guest tests run on libgpiod 1.
 """
 import os

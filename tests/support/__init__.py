@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""What the command tests and the benchmarks share."""
+"""This package holds the tests' helpers. Those here run the programs and read their tables."""
 import csv
 import io
 import os

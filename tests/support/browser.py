@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""Pages as Chromium lays them out."""
+"""Lay pages out in Chromium, and report what it shows."""
 import html
 import json
 import os

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""A fake root for the back ends that only read, with files as the kernel words them."""
+"""Build a fake root for the read-only back ends, with files as the kernel words them."""
 import ctypes
 import os
 import sqlite3

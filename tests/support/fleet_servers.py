@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""Simulated boards, and Debian's Prometheus and node_exporter on loopback."""
+"""Run simulated boards, and Debian's Prometheus and node_exporter, on loopback."""
 import json
 import re
 import subprocess

@@ -1,5 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""What the guest tests share. Expected values come from the example files, not from vfcal."""
+"""
+The guest tests share these helpers. Expected values come from the example files, not from vfcal.
+"""
 import subprocess
 from contextlib import contextmanager
 

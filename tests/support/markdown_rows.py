@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""Tables as the manual has them."""
+"""Print tables as the manual has them."""
 
 
 def show(*cells, digits=None):

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * The supervisor on the simulator's cpufreq and regulator core, over hardware that fails on demand.
- * It fails the test at any move of the rail or the clock that breaks a rule.
+ * This mock runs the supervisor on the simulator's cpufreq and regulator core, over hardware that
+ * fails on demand. It fails the test at any move of the rail or the clock that breaks a rule.
  */
 #ifndef VFCAL_TESTS_SUPPORT_MOCK_PLATFORM_H
 #define VFCAL_TESTS_SUPPORT_MOCK_PLATFORM_H

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""What the tests of the power paths share."""
+"""The tests of the power paths share these helpers."""
 import re
 from contextlib import ExitStack, contextmanager
 from itertools import groupby

@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""A mock of the Raspberry Pi's firmware, behind the real ioctl.
+"""
+Mock the Raspberry Pi's firmware behind the real ioctl.
 
 A seccomp filter hands the child's mailbox ioctl to a thread here, which reads the message from the
 child's memory and writes the reply over it. No privilege and no hook in vfcal is needed.

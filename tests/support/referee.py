@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""A second referee, which shares no code with vfcal: it judges a trace from the chip file alone."""
+"""This second referee shares no code with vfcal. It checks a trace against the chip file alone."""
 import numpy as np
 from scipy.interpolate import RegularGridInterpolator
 

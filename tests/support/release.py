@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""The lists and files of the release b44959e; see tests/released/README.md."""
+"""Read the lists and files of the release b44959e; see tests/released/README.md."""
 from support import TOP
 
 STORED = TOP / "tests/released/b44959e"

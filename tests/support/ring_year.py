@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""A simulated year of a Raspberry Pi's ring, with a planted drift. vfcal has no part in it."""
+"""Simulate a year of a Raspberry Pi's ring, with a planted drift. vfcal has no part in it."""
 import numpy as np
 from scipy.signal import lfilter
 

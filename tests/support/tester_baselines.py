@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""Plain regressions, for the estimators to be compared with. They print what vfcal prints."""
+"""The estimators are compared with these plain regressions. They print what vfcal prints."""
 import numpy as np
 import pandas as pd
 from sklearn.preprocessing import PolynomialFeatures

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""Field files and logs, with their truth, drawn from the exact files of whole chips."""
+"""Draw field files and logs, with their truth, from the exact files of whole chips."""
 import numpy as np
 
 from support import read_csv

@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""A small made-up design whose truth is known at any voltage, temperature and age.
+"""
+This small made-up design has a known truth at any voltage, temperature and age.
 
 Twelve paths compete to be critical. Rings watch three of them, and one more is slow only now and
 then, at low voltage: the heavy tail.

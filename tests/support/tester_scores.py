@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""The output of vfcal table and vfcal aging, held against the truth."""
+"""Score the output of 'vfcal table' and 'vfcal aging' against the truth."""
 from collections import defaultdict
 from types import SimpleNamespace
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* What every unit test includes. Each runs in an empty folder, with the checkout as argv[1]. */
+/* Every unit test includes this. Each runs in an empty folder, with the checkout as argv[1]. */
 #ifndef VFCAL_TESTS_SUPPORT_UNIT_H
 #define VFCAL_TESTS_SUPPORT_UNIT_H
 

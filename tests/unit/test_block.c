@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Finding the self-test's edge, on a block with a known delay. */
+/* Test the search for the self-test's edge, on a block with a known delay. */
 #include "tests/support/unit.h"
 
 #include <errno.h>

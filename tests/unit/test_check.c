@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The parts of the driver's check that 'vfcal doctor --dtb' does not show. */
+/* Test the parts of the driver's check that 'vfcal doctor --dtb' does not show. */
 #include "tests/support/unit.h"
 
 #include <arpa/inet.h>

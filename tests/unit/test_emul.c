@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The emulated chip and its referee, on a chip file small enough to work out on paper. */
+/* Test the emulated chip and its referee, on a chip file small enough to work out on paper. */
 #include "tests/support/unit.h"
 
 #include "sim/die.h"

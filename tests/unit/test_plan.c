@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The driver's plan, band and lease logic. */
+/* Test the driver's logic for plans, bands and leases. */
 #include "tests/support/unit.h"
 
 #include <string.h>

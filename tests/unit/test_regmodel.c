@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The block's registers against the table in docs/integrating.md. The numbers here are that
+ * Test the block's registers against the table in docs/integrating.md. The numbers here are that
  * table's, not driver/regs.h's, and all but the set-up goes through the block's four calls.
  */
 #include "tests/support/unit.h"

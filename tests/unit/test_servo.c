@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The servo and its pace, on made-up needs. */
+/* Test the servo and its schedule, on made-up values of Vmin. */
 #include "base/units.h"
 #include "tests/support/unit.h"
 

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The daemon's state and history. The literal files here are version 1, which must always open. */
+/*
+ * Test the daemon's state and history. The literal files here are version 1, which must always
+ * open.
+ */
 #include "tests/support/unit.h"
 
 #include <errno.h>

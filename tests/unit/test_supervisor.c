@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The supervisor, one rule at a time. The mock also judges each move of the rail and the clock. */
+/*
+ * Test the supervisor, one rule at a time. The mock also judges each move of the rail and the
+ * clock.
+ */
 #include "tests/support/unit.h"
 
 #include "tests/support/mock-platform.h"

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The supervisor under seeded random calls, events and faults, on random boards. The mock judges
- * each move. Whenever nothing is broken, the board must also come to rest exactly where it should.
+ * Test the supervisor under seeded random calls, events and faults, on random boards. The mock
+ * judges each move. Whenever nothing is broken, the board must also come to rest exactly where it
+ * should.
  */
 #include "tests/support/unit.h"
 

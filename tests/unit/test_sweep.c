@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Which voltages a sweep visits, on tables as real boards have them. */
+/* Test which voltages a sweep visits, on tables as real boards have them. */
 #include "tests/support/unit.h"
 
 #include "board/sweep.h"

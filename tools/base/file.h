@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Whole files in and out. */
+/* These functions read a whole file, or replace one atomically and durably. */
 #ifndef VFCAL_BASE_FILE_H
 #define VFCAL_BASE_FILE_H
 

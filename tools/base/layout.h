@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Which quantities a design's readings hold, and where each stands in a row of values. */
+/*
+ * A layout says which quantities a design measures (Fmax, delay, path rings and TV sensors), and
+ * where each stands in a row of values.
+ */
 #ifndef VFCAL_BASE_LAYOUT_H
 #define VFCAL_BASE_LAYOUT_H
 

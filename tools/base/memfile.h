@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* A file that is written to memory, and then replaces the old one whole. */
+/*
+ * A memfile is a stream that is written to memory, so that it can replace a file on disk in one
+ * step.
+ */
 #ifndef VFCAL_BASE_MEMFILE_H
 #define VFCAL_BASE_MEMFILE_H
 

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Failure is a negative errno, and one line for the user: the cause, then the remedy. */
+/*
+ * A function that fails returns a negative errno and fills in a message: one line for the user,
+ * which gives the cause and then the remedy. The same type holds warnings and other notes.
+ */
 #ifndef VFCAL_BASE_MESSAGE_H
 #define VFCAL_BASE_MESSAGE_H
 

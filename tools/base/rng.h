@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* A seeded stream of random numbers, the same on every machine and with no library. */
+/* This generator gives a seeded stream of random numbers, which is the same on every machine. */
 #ifndef VFCAL_BASE_RNG_H
 #define VFCAL_BASE_RNG_H
 

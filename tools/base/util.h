@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Small helpers that every layer uses. */
+/* Every layer uses these helpers for allocating memory and sorting numbers. */
 #ifndef VFCAL_BASE_UTIL_H
 #define VFCAL_BASE_UTIL_H
 

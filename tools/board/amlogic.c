@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The CPU's rings on Amlogic's SoCs, as mainline's meson-clk-measure driver shows them. */
+/*
+ * This back end reads the CPU's rings on Amlogic's SoCs, through mainline's meson-clk-measure
+ * driver.
+ */
 #include <errno.h>
 #include <math.h>
 #include <stdlib.h>

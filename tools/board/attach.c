@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Attaching vfcal.ko to cpufreq policies that the device tree does not describe to it. */
+/* Attach vfcal.ko to the cpufreq policies that the device tree does not describe to it. */
 #include <errno.h>
 #include <math.h>
 #include <stdio.h>

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* One interface to a voltage domain, whatever is behind it. */
+/* Every back end, real or simulated, presents a voltage domain through this one interface. */
 #ifndef VFCAL_BOARD_BOARD_H
 #define VFCAL_BOARD_BOARD_H
 

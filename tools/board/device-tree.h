@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* A .dtb, read into the view that the driver's check takes. */
+/* Load a .dtb file into the view of a tree that the driver's check takes. */
 #ifndef VFCAL_BOARD_DEVICE_TREE_H
 #define VFCAL_BOARD_DEVICE_TREE_H
 

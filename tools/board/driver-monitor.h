@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* A device of vfcal.ko, and the part of its back end that reads the instruments. */
+/* This part of the back end for vfcal.ko reads a device's instruments. */
 #ifndef VFCAL_BOARD_DRIVER_MONITOR_H
 #define VFCAL_BOARD_DRIVER_MONITOR_H
 

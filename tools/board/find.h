@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Finding a machine's domains, through every back end. */
+/* Find a machine's domains by asking every back end. */
 #ifndef VFCAL_BOARD_FIND_H
 #define VFCAL_BOARD_FIND_H
 

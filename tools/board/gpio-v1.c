@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/* This file implements board/gpio.h on version 1 of libgpiod. */
 #include <errno.h>
 #include <gpiod.h>
 #include <stdlib.h>

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* GPIO lines, found by name. There is one file for each version of libgpiod's API. */
+/*
+ * Open GPIO lines by name, and read or set them. There is one source file for each version of
+ * libgpiod.
+ */
 #ifndef VFCAL_BOARD_GPIO_H
 #define VFCAL_BOARD_GPIO_H
 

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/* Load vfcal.ko through libkmod. */
 #include <errno.h>
 #include <libkmod.h>
 #include <string.h>

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Reading a monitor, through the driver or in the simulator. */
+/*
+ * Take one sample from a monitor, through the driver or in the simulator. The self-test's delay is
+ * found by searching for the edge between passing and failing.
+ */
 #ifndef VFCAL_BOARD_MONITOR_BLOCK_H
 #define VFCAL_BOARD_MONITOR_BLOCK_H
 

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* What the kernel says of the machine. Each @root is empty, or a folder that stands for "/". */
+/*
+ * Read what the kernel says of the machine: its identity, OPPs and clock. Each @root is empty, or a
+ * folder that stands for "/".
+ */
 #ifndef VFCAL_BOARD_PLATFORM_H
 #define VFCAL_BOARD_PLATFORM_H
 

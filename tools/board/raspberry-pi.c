@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The Raspberry Pi's firmware, through the mailbox that vcgencmd uses. It is only ever asked. */
+/*
+ * This back end reads the ring of a Raspberry Pi from its firmware, through the mailbox that
+ * vcgencmd uses. It changes nothing.
+ */
 #include <errno.h>
 #include <fcntl.h>
 #include <math.h>

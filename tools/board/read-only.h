@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* What the back ends that only read have in common: rings, counted between readings of the rail. */
+/*
+ * The read-only back ends share this code. It counts the rings between two readings of the rail,
+ * and counts again if the rail has moved.
+ */
 #ifndef VFCAL_BOARD_READ_ONLY_H
 #define VFCAL_BOARD_READ_ONLY_H
 

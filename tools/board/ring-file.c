@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Rings from a file that the configuration names. */
+/* This back end reads ring counts from a file that the configuration names. */
 #include <errno.h>
 #include <math.h>
 #include <stdlib.h>

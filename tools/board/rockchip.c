@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The process, voltage and temperature monitors of Rockchip's vendor kernel, in debugfs. */
+/*
+ * This back end reads the process, voltage and temperature monitors (PVTM) that Rockchip's vendor
+ * kernel shows in debugfs.
+ */
 #include <errno.h>
 #include <math.h>
 #include <stdio.h>

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * Temperatures and voltages from thermal zones, regulators and hwmon. A sensor goes by a name that
- * outlives a reboot, as the kernel's numbers do not: thermal:TYPE, regulator:NAME,
+ * Read temperatures and voltages from thermal zones, regulators and hwmon. A sensor goes by a name
+ * that outlives a reboot, as the kernel's numbers do not: thermal:TYPE, regulator:NAME,
  * hwmon:NAME/temp1 or hwmon:NAME/in0. The path of a file in hwmon's units is a name too.
  */
 #ifndef VFCAL_BOARD_SENSOR_H

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Reading a domain at its stock voltages, from the lowest up. */
+/* A sweep reads a domain's monitor at each of its stock voltages, from the lowest up. */
 #ifndef VFCAL_BOARD_SWEEP_H
 #define VFCAL_BOARD_SWEEP_H
 

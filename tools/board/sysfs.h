@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Small files of the kernel's, each read or written in one call. These return -errno. */
+/* Read or write one of the kernel's small files in a single call. These functions return -errno. */
 #ifndef VFCAL_BOARD_SYSFS_H
 #define VFCAL_BOARD_SYSFS_H
 

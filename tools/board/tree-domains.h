@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* What the driver would say of each CPU domain in a device tree, with no board to try it on. */
+/* Work out what the driver would say of each CPU domain in a device tree, without a board. */
 #ifndef VFCAL_BOARD_TREE_DOMAINS_H
 #define VFCAL_BOARD_TREE_DOMAINS_H
 

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * The tables that the OPP core could make of a cluster's OPPs. The platform picks one at boot, by
- * a name for opp-microvolt-NAME and by a version for opp-supported-hw, which it reads from fuses.
+ * List the tables that the OPP core could make of a cluster's OPPs. The platform picks one at boot,
+ * by a name for opp-microvolt-NAME and by a version for opp-supported-hw, which it reads from
+ * fuses.
  */
 #ifndef VFCAL_BOARD_TREE_TABLES_H
 #define VFCAL_BOARD_TREE_TABLES_H

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The back end for vfcal.ko. docs/ABI/sysfs-driver-vfcal describes the files. */
+/* This back end drives vfcal.ko through the files that docs/ABI/sysfs-driver-vfcal describes. */
 #ifndef VFCAL_BOARD_VFCAL_SYSFS_H
 #define VFCAL_BOARD_VFCAL_SYSFS_H
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The text of --help, made from the tables of cli/options.h. */
+/* Print the text of --help from the tables that cli/options.h describes. */
 #ifndef VFCAL_CLI_HELP_H
 #define VFCAL_CLI_HELP_H
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Command lines. One table gives each option's parsing, range and help. */
+/* Parse command lines. One table for each command gives its options' types, ranges and help. */
 #ifndef VFCAL_CLI_OPTIONS_H
 #define VFCAL_CLI_OPTIONS_H
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* One line of progress on standard error, if that is a terminal. */
+/* Show one line of progress on standard error, if that is a terminal. */
 #ifndef VFCAL_CLI_PROGRESS_H
 #define VFCAL_CLI_PROGRESS_H
 

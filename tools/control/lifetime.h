@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* One voltage for each OPP, which holds over a range of temperature for years. */
+/*
+ * Choose one fixed voltage for each OPP that stays safe over a range of temperature for years, as
+ * an overlay needs.
+ */
 #ifndef VFCAL_CONTROL_LIFETIME_H
 #define VFCAL_CONTROL_LIFETIME_H
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* How careful the servo is. docs/daemon.md gives each setting's meaning. */
+/* The policy holds the settings that say how careful the servo is. docs/daemon.md explains each. */
 #ifndef VFCAL_CONTROL_POLICY_H
 #define VFCAL_CONTROL_POLICY_H
 

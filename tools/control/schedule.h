@@ -1,5 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* When the next calibration is due, and how much the chip may wear before it. */
+/*
+ * The schedule says when the next calibration is due, and how much the chip may wear before then.
+ */
 #ifndef VFCAL_CONTROL_SCHEDULE_H
 #define VFCAL_CONTROL_SCHEDULE_H
 

@@ -1,5 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* From what a chip needs to a plan: margins, bands, limits and caps. */
+/*
+ * The servo turns a chip's Vmin into a plan. It adds the guard bands, divides the temperature range
+ * into bands, applies the board's limits, and caps the frequency where no allowed voltage is
+ * enough.
+ */
 #ifndef VFCAL_CONTROL_SERVO_H
 #define VFCAL_CONTROL_SERVO_H
 

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * A file of readings, a chip at a time. A first pass checks every cell and counts each chip's
- * rows. The second holds only the rows of unfinished chips, so the rows may come in any order,
- * and a file that is grouped by chip takes little memory.
+ * The chip reader hands out a file of readings one chip at a time. A first pass checks every cell
+ * and counts each chip's rows. The second holds only the rows of unfinished chips, so the rows may
+ * come in any order, and a file that is grouped by chip takes little memory.
  */
 #ifndef VFCAL_IO_CHIP_READER_H
 #define VFCAL_IO_CHIP_READER_H

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The one reader of tables: rows of a CSV file, with columns found by name and unit. */
+/*
+ * This is the one reader of CSV files. It finds the header and the delimiter, finds columns by
+ * name, and converts their units.
+ */
 #ifndef VFCAL_IO_CSV_READER_H
 #define VFCAL_IO_CSV_READER_H
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* One row of delimited text, cut into cells. */
+/* Split one row of delimited text into cells. */
 #ifndef VFCAL_IO_CSV_SPLIT_H
 #define VFCAL_IO_CSV_SPLIT_H
 

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* What a column's heading means: "Voltage (mV)" is voltage_v, divided by 1000. */
+/*
+ * Work out which quantity a column holds, and in which unit, from its heading. For example,
+ * "Voltage (mV)" is voltage_v once it is divided by 1000.
+ */
 #ifndef VFCAL_IO_HEADING_UNITS_H
 #define VFCAL_IO_HEADING_UNITS_H
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Our JSON files. Each names its format and version. */
+/* Load and save vfcal's JSON files, each of which names its format and its version. */
 #ifndef VFCAL_IO_JSON_FILE_H
 #define VFCAL_IO_JSON_FILE_H
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Lines of text in UTF-8, whatever encoding and line ends the file was saved with. */
+/* Read a text file line by line as UTF-8, whatever encoding and line ends it was saved with. */
 #ifndef VFCAL_IO_LINES_H
 #define VFCAL_IO_LINES_H
 

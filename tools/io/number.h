@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Numbers as people and spreadsheets write them. */
+/* Parse numbers as people and spreadsheets write them, with decimal commas and digit groups. */
 #ifndef VFCAL_IO_NUMBER_H
 #define VFCAL_IO_NUMBER_H
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Drawing one panel: legend, axes and series. */
+/* Draw one panel of a chart, with its legend, axes and series. */
 #include "io/plot-panel.h"
 
 #include <math.h>

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* What the files of the chart writer share. */
+/* The files of the chart writer share this description of a panel. */
 #ifndef VFCAL_IO_PLOT_PANEL_H
 #define VFCAL_IO_PLOT_PANEL_H
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* One axis of a chart: its range, its ticks and where a value falls. */
+/* A scale is one axis of a chart. It chooses the range and the ticks, and maps values to pixels. */
 #ifndef VFCAL_IO_PLOT_SCALE_H
 #define VFCAL_IO_PLOT_SCALE_H
 

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * Charts as SVG: panels side by side, each with axes that fit its data and a legend of its
- * labelled series. Every call copies what it is given. Points that are not finite leave a gap.
+ * Draw charts as SVG. A chart has panels side by side, each with axes that fit its data and a
+ * legend of its labelled series. Every call copies what it is given. Points that are not finite
+ * leave a gap.
  */
 #ifndef VFCAL_IO_PLOT_H
 #define VFCAL_IO_PLOT_H

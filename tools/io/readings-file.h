@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* A file of readings in memory: a lot, field data, or an emulated chip. */
+/* Load a whole file of readings into memory: a lot, field data, or an emulated chip. */
 #ifndef VFCAL_IO_READINGS_FILE_H
 #define VFCAL_IO_READINGS_FILE_H
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Rows of data out, as aligned text, CSV or JSON. */
+/* Write rows of data as aligned text, CSV or JSON. */
 #ifndef VFCAL_IO_TABLE_WRITER_H
 #define VFCAL_IO_TABLE_WRITER_H
 

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* When each row of a sheet was taken: by the calendar, or as time elapsed in a stated unit. */
+/*
+ * Read the time of each row of a CSV file, which is either a date or an elapsed time in a stated
+ * unit.
+ */
 #ifndef VFCAL_IO_TIME_COLUMN_H
 #define VFCAL_IO_TIME_COLUMN_H
 

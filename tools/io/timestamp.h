@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Dates and times as people and spreadsheets write them. */
+/* Parse dates and times as people and spreadsheets write them. */
 #ifndef VFCAL_IO_TIMESTAMP_H
 #define VFCAL_IO_TIMESTAMP_H
 

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* One calibration: sweep, survey, cap, commit, record. */
+/*
+ * Run one calibration: take a sweep, estimate Vmin, cap the frequency if need be, commit the plan,
+ * and record the result.
+ */
 #include <errno.h>
 #include <malloc.h>
 #include <math.h>

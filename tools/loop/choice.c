@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* What the owner has chosen, and keeping it for the next start. */
+/* Track whether the owner has chosen to apply a plan, and save that for the next start. */
 #include "loop/private.h"
 
 bool loop_is_chosen(const struct loop *loop)

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The loop's condition in words, for the status; and each change of them, for the log. */
+/* Put the loop's condition into words for the status, and log each change of them. */
 #include <math.h>
 #include <stdio.h>
 #include <string.h>

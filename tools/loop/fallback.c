@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The way back to stock: on request, after a failure, or because the driver has gone there. */
+/*
+ * Return to the stock voltages: on request, after a failure, or because the driver has gone there.
+ */
 #include <math.h>
 #include <string.h>
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The loop's host on a real machine: its state and history are files in one directory. */
+/* On a real machine, the loop keeps its state and its history as files in one directory. */
 #ifndef VFCAL_LOOP_HOST_FILES_H
 #define VFCAL_LOOP_HOST_FILES_H
 

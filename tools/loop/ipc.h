@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * How vfcal talks to vfcald: a question and an answer, each one packet on a Unix socket. This is
- * no public interface. The two programs must be of one release.
+ * vfcal sends vfcald a query and gets a reply, each as one packet on a Unix socket. The protocol is
+ * private, so the two programs must be of the same release.
  */
 #ifndef VFCAL_LOOP_IPC_H
 #define VFCAL_LOOP_IPC_H

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Starting and stopping the loop, and when to calibrate. */
+/* Start and stop the loop, and decide when to calibrate. */
 #include <math.h>
 #include <string.h>
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The closed loop of one domain. vfcald and the simulator both run this. */
+/* The closed loop keeps one domain calibrated. vfcald and the simulator both run this code. */
 #ifndef VFCAL_LOOP_LOOP_H
 #define VFCAL_LOOP_LOOP_H
 

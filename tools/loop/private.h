@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* What the files of the loop share. */
+/* Only the files of the loop use these functions. */
 #ifndef VFCAL_LOOP_PRIVATE_H
 #define VFCAL_LOOP_PRIVATE_H
 

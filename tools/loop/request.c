@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* What users ask of the loop. */
+/* Serve the requests that users make of the loop, such as apply and revert. */
 #include <errno.h>
 
 #include "loop/private.h"

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* All that is known of one domain now. It has no pointers: the daemon sends it as it is. */
+/*
+ * A snapshot is everything that is known of one domain now. It has no pointers, so the daemon can
+ * send it as it is.
+ */
 #ifndef VFCAL_LOOP_SNAPSHOT_H
 #define VFCAL_LOOP_SNAPSHOT_H
 

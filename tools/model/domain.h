@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* A voltage domain as its board describes it, and what one calibration reads from it. */
+/*
+ * A domain is a set of CPUs that share a rail and an OPP table. A sweep is what one calibration
+ * reads from the domain's monitor, at a few voltages.
+ */
 #ifndef VFCAL_MODEL_DOMAIN_H
 #define VFCAL_MODEL_DOMAIN_H
 

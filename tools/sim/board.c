@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The simulator behind the interface of a board. */
+/* Present the simulator through the interface of a board. */
 #include <errno.h>
 #include <math.h>
 #include <stdlib.h>

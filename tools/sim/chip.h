@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* An emulated chip's truth: a chip file, replayed. There is no delay formula here. */
+/*
+ * An emulated chip replays the true values in a chip file. It has no delay formula, so it cannot
+ * agree with the estimators by construction.
+ */
 #ifndef VFCAL_SIM_CHIP_H
 #define VFCAL_SIM_CHIP_H
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The kernel's cpufreq and OPP core, simulated, with the supervisor on their notifiers. */
+/* Simulate the kernel's cpufreq and OPP core, with the supervisor on their notifiers. */
 #ifndef VFCAL_SIM_CPUFREQ_H
 #define VFCAL_SIM_CPUFREQ_H
 

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* A chip in time: its rail ramps, its temperature drifts, and the referee watches throughout. */
+/*
+ * A die is an emulated chip running in time: its rail ramps, its temperature drifts, and the
+ * referee watches throughout.
+ */
 #ifndef VFCAL_SIM_DIE_H
 #define VFCAL_SIM_DIE_H
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* What can be broken in an emulated monitor block and its supply. */
+/* These faults can be injected into an emulated monitor block and its supply. */
 #ifndef VFCAL_SIM_FAULT_H
 #define VFCAL_SIM_FAULT_H
 

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* What the monitor block's instruments read on an emulated die. */
+/*
+ * Work out what the monitor block's instruments read on an emulated die, with their noise and
+ * faults.
+ */
 #ifndef VFCAL_SIM_INSTRUMENTS_H
 #define VFCAL_SIM_INSTRUMENTS_H
 

@@ -1,5 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The simulated board's accesses to the monitor block. All go through its registers. */
+/*
+ * The simulated board reaches the monitor block through these calls, which use only its registers.
+ */
 #ifndef VFCAL_SIM_MONITOR_H
 #define VFCAL_SIM_MONITOR_H
 

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The device "sim:CHIP": a simulated board, with what it needs found beside the chip's file. */
+/*
+ * Open the device "sim:CHIP", which is a simulated board. Its OPP table and lot are looked for
+ * beside the chip's file.
+ */
 #ifndef VFCAL_SIM_OPEN_H
 #define VFCAL_SIM_OPEN_H
 

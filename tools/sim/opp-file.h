@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* A simulated board's stock table, from a file of frequency_mhz and voltage_v. */
+/* Load a simulated board's stock OPP table from a file of frequency_mhz and voltage_v. */
 #ifndef VFCAL_SIM_OPP_FILE_H
 #define VFCAL_SIM_OPP_FILE_H
 

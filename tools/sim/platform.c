@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The supervisor's platform operations on a simulated board, and the wiring of its kernel. */
+/*
+ * Implement the supervisor's platform operations on a simulated board, and connect the parts of its
+ * kernel.
+ */
 #include <math.h>
 #include <stdlib.h>
 

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The judge of an emulated run. Nothing under test can see it. */
+/*
+ * The referee counts a violation whenever an emulated chip's clock is above its true Fmax. Nothing
+ * under test can see it.
+ */
 #ifndef VFCAL_SIM_REFEREE_H
 #define VFCAL_SIM_REFEREE_H
 

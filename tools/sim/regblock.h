@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * The monitor block as its bus sees it: the registers of driver/regs.h, a clock and an interrupt
- * line. QEMU and the simulator know no more of it than this, whatever stands behind.
+ * This is the monitor block as its bus sees it: the registers of driver/regs.h, a clock and an
+ * interrupt line. QEMU and the simulator know no more of it than this, whatever stands behind.
  */
 #ifndef VFCAL_SIM_REGBLOCK_H
 #define VFCAL_SIM_REGBLOCK_H

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The C model of the monitor block's registers: ring counter, self-test, thermometer and fuses. */
+/*
+ * This C model implements the monitor block's registers: the ring counter, self-test, thermometer
+ * and fuses.
+ */
 #ifndef VFCAL_SIM_REGMODEL_H
 #define VFCAL_SIM_REGMODEL_H
 

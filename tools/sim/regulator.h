@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The kernel's regulator core, simulated: one regulator, which must suit all its consumers. */
+/*
+ * Simulate the kernel's regulator core for one regulator, whose voltage must suit all its
+ * consumers.
+ */
 #ifndef VFCAL_SIM_REGULATOR_H
 #define VFCAL_SIM_REGULATOR_H
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Temperature and requested frequency over time. */
+/* A scenario gives the temperature and the requested frequency over a product's life. */
 #ifndef VFCAL_SIM_SCENARIO_H
 #define VFCAL_SIM_SCENARIO_H
 

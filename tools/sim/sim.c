@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Virtual time on a simulated board, and what can happen in it.
+ * Run a simulated board in virtual time.
  *
  * The supervisor polls at least every second, and ten years have 300 million. So once a poll has
- * changed nothing, later ones are skipped until there is something new for one to see: an event,
- * a reading outside the thermometer's window, or the end of the lease or of a sweep.
+ * changed nothing, later ones are skipped until there is something new for one to see: an event, a
+ * reading outside the thermometer's window, or the end of the lease or of a sweep.
  */
 #include "sim/sim.h"
 

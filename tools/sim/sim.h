@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* A simulated board: the driver's own supervisor, on the emulator's die, in virtual time. */
+/* A simulated board runs the driver's own supervisor on the emulator's die, in virtual time. */
 #ifndef VFCAL_SIM_SIM_H
 #define VFCAL_SIM_SIM_H
 

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The loop on a simulated board, with everything around it simulated too, and its mishaps. */
+/*
+ * A simulated system runs the loop on a simulated board. It stands in for the daemon, the store and
+ * the GPIO lines, and can inject faults into each.
+ */
 #ifndef VFCAL_SIM_SYSTEM_H
 #define VFCAL_SIM_SYSTEM_H
 

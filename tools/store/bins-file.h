@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* A list of V-F bins, best first. */
+/* Load a list of V-F bins, which has the best bin first. */
 #ifndef VFCAL_STORE_BINS_FILE_H
 #define VFCAL_STORE_BINS_FILE_H
 

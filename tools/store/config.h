@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* vfcald's INI file. docs/daemon.md lists its keys. */
+/* Load vfcald's INI file. docs/daemon.md lists the settings. */
 #ifndef VFCAL_STORE_CONFIG_H
 #define VFCAL_STORE_CONFIG_H
 

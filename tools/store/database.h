@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Opening the history's SQLite file, and running statements on it. */
+/* Open the history's SQLite file, and run statements on it. */
 #ifndef VFCAL_STORE_DATABASE_H
 #define VFCAL_STORE_DATABASE_H
 

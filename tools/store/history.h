@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Past calibrations and events, in SQLite. docs/daemon.md gives the tables. */
+/* The history keeps past calibrations and events in SQLite. docs/daemon.md describes its tables. */
 #ifndef VFCAL_STORE_HISTORY_H
 #define VFCAL_STORE_HISTORY_H
 

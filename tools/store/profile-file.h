@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* A profile as JSON. */
+/* Save a profile as JSON, and load it again. */
 #ifndef VFCAL_STORE_PROFILE_FILE_H
 #define VFCAL_STORE_PROFILE_FILE_H
 

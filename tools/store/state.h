@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* What must outlive a run of the daemon, for one domain. It never holds a voltage. */
+/*
+ * The state is what the daemon must remember of one domain from one run to the next. It never holds
+ * a voltage to apply.
+ */
 #ifndef VFCAL_STORE_STATE_H
 #define VFCAL_STORE_STATE_H
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The chart of vfcal aging: for each chip, raw against corrected delay, and the trend. */
+/* The chart of 'vfcal aging' shows each chip's raw and corrected delay, and its trend. */
 #ifndef VFCAL_VFCAL_AGING_CHART_H
 #define VFCAL_VFCAL_AGING_CHART_H
 

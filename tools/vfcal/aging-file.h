@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* vfcal aging, on a log file. */
+/* Run 'vfcal aging' on a log file, with a profile. */
 #ifndef VFCAL_VFCAL_AGING_FILE_H
 #define VFCAL_VFCAL_AGING_FILE_H
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* vfcal aging: how much slower a chip has become. */
+/* 'vfcal aging' tells how much slower a chip has become, from a log or from the board's history. */
 #include "vfcal/aging-file.h"
 #include "vfcal/board/session.h"
 #include "vfcal/commands.h"

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* vfcal bin: sort chips into V-F bins. */
+/* 'vfcal bin' sorts chips into V-F bins, and gives the yields and the tester time saved. */
 #include <math.h>
 #include <stdlib.h>
 

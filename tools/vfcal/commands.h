@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The commands of vfcal. */
+/* These are the commands of vfcal. */
 #ifndef VFCAL_VFCAL_COMMANDS_H
 #define VFCAL_VFCAL_COMMANDS_H
 

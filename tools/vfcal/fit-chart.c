@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The chart of vfcal fit: the lot's curves, and the errors on chips left out. */
+/* The chart of 'vfcal fit' shows the lot's curves, and the errors that cross-validation found. */
 #include <math.h>
 #include <stdlib.h>
 

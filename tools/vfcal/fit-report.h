@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* What vfcal fit tells the user about a new profile. */
+/* 'vfcal fit' prints this report on a new profile's range and errors. */
 #ifndef VFCAL_VFCAL_FIT_REPORT_H
 #define VFCAL_VFCAL_FIT_REPORT_H
 

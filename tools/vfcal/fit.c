@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* vfcal fit: learn a profile from a lot. */
+/* 'vfcal fit' makes a profile from a lot, and cross-validates it. */
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>

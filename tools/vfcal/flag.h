@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Why a figure is in doubt, or missing. */
+/* A flag in the output says why a figure is uncertain or missing. */
 #ifndef VFCAL_VFCAL_FLAG_H
 #define VFCAL_VFCAL_FLAG_H
 

@@ -1,5 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* What the commands on tester files share: opening the file and its profile, and their options. */
+/*
+ * The commands on tester files share these options, and this code to open a file and its profile.
+ */
 #ifndef VFCAL_VFCAL_INPUT_H
 #define VFCAL_VFCAL_INPUT_H
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* vfcal: the command for boards and for tester data. */
+/* vfcal is the command for boards and for tester data. */
 #include "vfcal/commands.h"
 
 static const struct cli_command *const commands[] = {

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The chart of vfcal table: a panel of V-Fmax curves for each chip. */
+/* The chart of 'vfcal table' has a panel of V-Fmax curves for each chip. */
 #ifndef VFCAL_VFCAL_TABLE_CHART_H
 #define VFCAL_VFCAL_TABLE_CHART_H
 

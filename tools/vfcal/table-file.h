@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* vfcal table, on a file of readings. */
+/* Run 'vfcal table' on a file of readings. */
 #ifndef VFCAL_VFCAL_TABLE_FILE_H
 #define VFCAL_VFCAL_TABLE_FILE_H
 

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The ways in which vfcal table prints a chip's table. */
+/*
+ * 'vfcal table' prints a chip's table as entries, as Vmin for given frequencies, or as an
+ * alpha-power law.
+ */
 #ifndef VFCAL_VFCAL_TABLE_VIEWS_H
 #define VFCAL_VFCAL_TABLE_VIEWS_H
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* vfcal table: Fmax and a safe frequency at each voltage and temperature. */
+/* 'vfcal table' gives Fmax and a safe frequency at each voltage and temperature. */
 #include "base/util.h"
 #include "vfcal/board/session.h"
 #include "vfcal/commands.h"

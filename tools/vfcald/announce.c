@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Telling the service manager and the fleet how we are. */
+/* Tell the service manager and the metrics file how the daemon is doing. */
 #include <math.h>
 #include <stdio.h>
 #include <string.h>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Answering vfcal. Nothing here blocks, so no client can hold up the loop. */
+/* Answer vfcal's queries. Nothing here blocks, so no client can hold up the loop. */
 #include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>

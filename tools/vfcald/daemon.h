@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The daemon's parts. */
+/* The files of the daemon share this state. */
 #ifndef VFCAL_VFCALD_DAEMON_H
 #define VFCAL_VFCALD_DAEMON_H
 

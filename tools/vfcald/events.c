@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Sleeping until there is something to do. */
+/* The event loop sleeps until a timer, a signal, a GPIO line, the driver or a client wakes it. */
 #include <errno.h>
 #include <malloc.h>
 #include <math.h>

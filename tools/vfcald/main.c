@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* vfcald: keeps each voltage domain calibrated. */
+/* vfcald is the daemon that keeps each voltage domain calibrated. */
 #include <stdlib.h>
 
 #include "base/util.h"

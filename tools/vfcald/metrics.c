@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Nothing here changes between calibrations on a quiet board, which spares its flash. */
+/*
+ * On a quiet board no metric changes between calibrations, so the file is not rewritten and the
+ * flash is spared.
+ */
 #include "vfcald/metrics.h"
 
 #include <math.h>

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The domains' condition, as a file for node_exporter's textfile collector. */
+/* Write the domains' condition to a file for node_exporter's textfile collector. */
 #ifndef VFCAL_VFCALD_METRICS_H
 #define VFCAL_VFCALD_METRICS_H
 

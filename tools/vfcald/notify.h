@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* What the service manager hears of us: the protocol of sd_notify(3), without its library. */
+/* Notify the service manager by the protocol of sd_notify(3), without linking its library. */
 #ifndef VFCAL_VFCALD_NOTIFY_H
 #define VFCAL_VFCALD_NOTIFY_H
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The aging of a board that is only read, which takes its whole history to find. */
+/* Keep a ring's aging for the metrics. It takes the whole history to estimate, so it is cached. */
 #ifndef VFCAL_VFCALD_RING_DRIFT_H
 #define VFCAL_VFCALD_RING_DRIFT_H
 

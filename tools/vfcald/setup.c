@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/* Open the lock, the boards, the GPIO lines and the socket, and then drop privileges. */
 #include <errno.h>
 #include <fcntl.h>
 #include <linux/capability.h>

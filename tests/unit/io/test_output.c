@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Reports, charts and files: what goes out. */
+/* Test the output of tables, charts and files. */
 #include "tests/support/unit.h"
 
 #include <errno.h>

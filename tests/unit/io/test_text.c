@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Numbers, dates, headings and cells as people write them. */
+/* Test the parsing of numbers, dates, headings and cells as people write them. */
 #include "base/units.h"
 #include "tests/support/unit.h"
 

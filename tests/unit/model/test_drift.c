@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* A board's drift with no profile: the seasons must not pass for wear. */
+/* Test the drift fit, which has no profile. The seasons must not pass for wear. */
 #include "base/units.h"
 #include "tests/support/unit.h"
 

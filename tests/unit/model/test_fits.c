@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The small fits that the estimators are made of. Each must find what was planted. */
+/* Test the small fits that the estimators are made of. Each must find what was planted. */
 #include "tests/support/unit.h"
 
 #include "base/rng.h"

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Wear from noisy series in which it is planted, or is absent. */
+/* Test the trend fit on noisy series in which wear is planted, or is absent. */
 #include "tests/support/unit.h"
 
 #include "base/rng.h"

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* From one chip's log of delays to its wear. */
+/*
+ * Estimate one chip's aging from a log of its delays. Each delay is corrected for temperature and
+ * voltage with the lot's profile, and a trend is fitted to the results.
+ */
 #ifndef VFCAL_MODEL_AGING_AGING_H
 #define VFCAL_MODEL_AGING_AGING_H
 

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * How one chip's delay has drifted, with no lot and no profile. Its dependence on voltage and
- * temperature is fitted together with the drift, so that the interval covers any doubt as to
- * which of them moved it.
+ * Estimate how one chip's delay has drifted, with no lot and no profile. The delay's dependence on
+ * voltage and temperature is fitted together with the drift, so the confidence interval includes
+ * the uncertainty as to which of them moved it.
  */
 #ifndef VFCAL_MODEL_AGING_DRIFT_H
 #define VFCAL_MODEL_AGING_DRIFT_H

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The rings of a board that is only read, taken together as one delay. */
+/* Combine a board's rings into one delay for each record, for the drift fit. */
 #ifndef VFCAL_MODEL_AGING_RING_PERIOD_H
 #define VFCAL_MODEL_AGING_RING_PERIOD_H
 

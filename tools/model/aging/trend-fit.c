@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Bayesian linear models, one for each shape of wear, compared by their evidence. */
+/*
+ * Fit one Bayesian linear model for each shape of wear, and weight the models by their marginal
+ * likelihood.
+ */
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* What a fitted trend says about a time, or a margin. The fit is in trend-fit.c. */
+/* Evaluate a fitted trend at a time, or find when it reaches a margin. trend-fit.c fits it. */
 #include "model/aging/trend.h"
 
 #include <math.h>

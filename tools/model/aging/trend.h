@@ -1,10 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * Wear, from a noisy series of readings: how much, how sure, whether it jumped, and when it will
- * use up a margin. The unit of the readings is the caller's; wear is a rise since the first one.
+ * Fit a trend of wear to a noisy series of readings. The trend gives the wear with a confidence
+ * interval, any jumps, and the time at which the wear will use up a margin. The caller chooses the
+ * unit, and wear is the rise since the first reading.
  *
- * No one law is assumed. Power laws from time^0.1 to time^3, each with or without a later change
- * of pace, are averaged by their evidence, and weighed against no wear at all.
+ * No single law is assumed. Power laws from time^0.1 to time^3, each with or without a later change
+ * of rate, are combined by Bayesian model averaging, and weighed against no wear at all.
  */
 #ifndef VFCAL_MODEL_AGING_TREND_H
 #define VFCAL_MODEL_AGING_TREND_H

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Taking voltage and temperature out of a delay: back to the profile's nominal point. */
+/*
+ * The T/V correction converts a delay that was measured at any temperature and voltage to the delay
+ * at the profile's nominal point.
+ */
 #ifndef VFCAL_MODEL_AGING_TV_CORRECTION_H
 #define VFCAL_MODEL_AGING_TV_CORRECTION_H
 

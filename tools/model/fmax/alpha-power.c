@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The logarithm of delay is linear in all but the threshold and its drift: search for those. */
+/*
+ * The logarithm of delay is linear in every parameter but the threshold and its drift. A simplex
+ * search finds those two, and least squares gives the rest.
+ */
 #include "model/fmax/alpha-power.h"
 
 #include <gsl/gsl_multimin.h>

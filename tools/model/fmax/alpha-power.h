@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * Sakurai and Newton's alpha-power law, with T in kelvin:
+ * Sakurai and Newton's alpha-power law gives delay from voltage and temperature. With T in kelvin:
  *
  *	delay = K (T / T0)^mobility V / (V - Vth)^alpha, where Vth = Vth0 - drift (T - T0)
  */

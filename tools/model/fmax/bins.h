@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Sorting chips into V-F bins by their safe frequency. */
+/* Sort chips into V-F bins by their safe frequency. */
 #ifndef VFCAL_MODEL_FMAX_BINS_H
 #define VFCAL_MODEL_FMAX_BINS_H
 

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* How well a profile does on its own lot's chips, each judged by a profile that never saw it. */
+/*
+ * K-fold cross-validation measures a profile's errors: each chip of the lot is estimated by a
+ * profile that was fitted without it.
+ */
 #ifndef VFCAL_MODEL_FMAX_CROSS_VALIDATION_H
 #define VFCAL_MODEL_FMAX_CROSS_VALIDATION_H
 

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * From a chip's readings to its table. A fit is made for the very readings that the chip has, and
- * is kept for the next chip with the same ones.
+ * The tester's estimator turns one chip's readings into its table of Fmax and safe frequency. It
+ * trains a regression on the lot for exactly the readings that the chip has, and keeps that for the
+ * next chip with the same ones.
  */
 #ifndef VFCAL_MODEL_FMAX_ESTIMATOR_H
 #define VFCAL_MODEL_FMAX_ESTIMATOR_H

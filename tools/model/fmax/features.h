@@ -1,8 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * A chip in a few numbers, drawn from whichever readings it has. Its rings give its traits. Its
- * anchors, which are measured Fmax or delay, give its surprise: how far it is from what the rings
- * promise.
+ * Reduce a chip's readings to the few features from which Fmax is estimated.
+ *
+ * The ring readings give scores on the lot's principal components. An anchor is a direct
+ * measurement of speed, that is, of Fmax or delay. Each anchor is predicted from the rings' scores,
+ * and the anchor residuals say how much faster or slower the chip is than that prediction. The
+ * features also show whether the chip is like the lot.
  */
 #ifndef VFCAL_MODEL_FMAX_FEATURES_H
 #define VFCAL_MODEL_FMAX_FEATURES_H

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* One chip's Fmax and safe frequency over a profile's grid, and between its points. */
+/*
+ * A table holds one chip's Fmax and safe frequency at each point of a profile's grid, and
+ * interpolates between the points.
+ */
 #ifndef VFCAL_MODEL_FMAX_FMAX_TABLE_H
 #define VFCAL_MODEL_FMAX_FMAX_TABLE_H
 

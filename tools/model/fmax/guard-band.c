@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Errors are not normal. On a rare chip one slow gate makes a path critical that no ring watches,
- * and a lot seldom holds such a chip. So the band leans on where that happens: at low overdrive,
- * on slow chips, on chips slower than their rings, and next to a point where the lot shows it.
+ * The estimator's errors are not normal. On a rare chip, one slow gate makes a path critical that
+ * no ring follows, and a lot seldom holds such a chip. So the band is wider where that happens: at
+ * low overdrive, on slow chips, on chips that are slower than their rings predict, and next to a
+ * point where the lot shows large errors.
  */
 #include "model/fmax/guard-band.h"
 

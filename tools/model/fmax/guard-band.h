@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The guard band between an estimate of Fmax and the safe frequency. All are logarithms. */
+/*
+ * The guard band is the gap between an estimate of Fmax and the safe frequency. All frequencies and
+ * bands here are logarithms.
+ */
 #ifndef VFCAL_MODEL_FMAX_GUARD_BAND_H
 #define VFCAL_MODEL_FMAX_GUARD_BAND_H
 

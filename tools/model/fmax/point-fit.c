@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Fmax is the least of many paths' speeds, so it bends wherever another path takes over. A robust
- * ridge regression has linear terms for the plain part, and for the bends two sets of smooth
- * terms that fade away outside the lot: one over the main traits, and one over a first estimate
- * and the chip's surprise. Together they are a Gaussian process of low rank.
+ * Fmax is the least of many paths' speeds, so it has a kink wherever another path becomes critical.
+ * The fit is a robust ridge regression. Linear terms give the plain part, and two sets of Gaussian
+ * kernel terms, which fade away outside the lot, follow the kinks. One set is over the main
+ * principal components, and the other over a first estimate and the anchor residual. Together they
+ * are a Gaussian process of low rank.
  */
 #include "model/fmax/point-fit.h"
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Fmax at one grid point, as a function of a chip's portrait. */
+/* Regress Fmax at one grid point on a chip's features. */
 #ifndef VFCAL_MODEL_FMAX_POINT_FIT_H
 #define VFCAL_MODEL_FMAX_POINT_FIT_H
 

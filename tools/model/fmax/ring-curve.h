@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* A read-only board's rings against voltage, at the voltages that it has gone to by itself. */
+/*
+ * A ring curve is a read-only board's ring frequency against voltage, at the voltages that cpufreq
+ * happens to have used. The alpha-power law is fitted to it.
+ */
 #ifndef VFCAL_MODEL_FMAX_RING_CURVE_H
 #define VFCAL_MODEL_FMAX_RING_CURVE_H
 

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * The method of Paul, Krishnamurthy, Mahmoodi and Bhunia, which needs no lot. From one measured
- * Fmax it steps from point to point, each time by the path ring that slows most or gains least.
+ * This is the sensitivity method of Paul, Krishnamurthy, Mahmoodi and Bhunia, which needs no lot.
+ * It starts from one measured Fmax and steps from point to point, each time scaling Fmax by the
+ * path ring that slows most or gains least.
  */
 #ifndef VFCAL_MODEL_FMAX_SENSITIVITY_METHOD_H
 #define VFCAL_MODEL_FMAX_SENSITIVITY_METHOD_H

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * A sweep, placed on a profile's grid. Its witnesses are what sees the logic wear: each path ring,
- * and last any self-test, whose delay is taken as a reading of Fmax.
+ * Fit one sweep of a board to the lot's profile, so that the lot can predict the rest of this
+ * chip's behaviour. The instruments of a sweep are those that see the logic wear: each path ring,
+ * and then any self-test, whose delay is taken as a reading of Fmax.
  */
 #ifndef VFCAL_MODEL_FMAX_SWEEP_FIT_H
 #define VFCAL_MODEL_FMAX_SWEEP_FIT_H

@@ -1,5 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* From one sweep, the voltage that this chip needs for each OPP at each temperature. */
+/*
+ * Estimate Vmin from one sweep. Vmin, which the code also calls the need, is the least voltage at
+ * which this chip runs an OPP. It is given for each OPP and temperature, with a guard band for the
+ * estimator's error.
+ */
 #ifndef VFCAL_MODEL_FMAX_VMIN_H
 #define VFCAL_MODEL_FMAX_VMIN_H
 

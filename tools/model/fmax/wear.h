@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* How far each witness has worn since the fuses were blown, as the voltage that would undo it. */
+/*
+ * Estimate how far each instrument has worn since the fuses were blown. Wear is stated as the rise
+ * in voltage that would undo it.
+ */
 #ifndef VFCAL_MODEL_FMAX_WEAR_H
 #define VFCAL_MODEL_FMAX_WEAR_H
 

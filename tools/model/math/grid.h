@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The voltages and temperatures at which a lot was measured, and interpolation between them. */
+/*
+ * A grid is the voltages and temperatures at which a lot was measured. A stencil interpolates
+ * between its points.
+ */
 #ifndef VFCAL_MODEL_MATH_GRID_H
 #define VFCAL_MODEL_MATH_GRID_H
 

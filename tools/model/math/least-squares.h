@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Small weighted linear fits that stay solvable when terms cannot be told apart. */
+/*
+ * Solve small weighted least-squares problems by their normal equations. A fit stays solvable when
+ * its terms are collinear.
+ */
 #ifndef VFCAL_MODEL_MATH_LEAST_SQUARES_H
 #define VFCAL_MODEL_MATH_LEAST_SQUARES_H
 

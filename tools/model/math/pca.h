@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The few ways in which a lot's chips differ: the principal components of their readings. */
+/*
+ * Principal component analysis finds the few directions in which a lot's chips differ from one
+ * another.
+ */
 #ifndef VFCAL_MODEL_MATH_PCA_H
 #define VFCAL_MODEL_MATH_PCA_H
 

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * Linear regression over a lot's chips, for readings that are noisier than the lot's. That noise
- * takes the place of a ridge penalty. One set of features serves any number of targets.
+ * This is ridge regression over a lot's chips, with leave-one-out errors. The caller states the
+ * noise of each feature, and that sets the ridge penalty. One factorisation of the features serves
+ * any number of targets.
  */
 #ifndef VFCAL_MODEL_MATH_RIDGE_REGRESSION_H
 #define VFCAL_MODEL_MATH_RIDGE_REGRESSION_H

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The inner loops of the estimators, on vectors too short to repay a BLAS call. */
+/* These are the estimators' inner loops. The vectors are too short to repay a call to BLAS. */
 #ifndef VFCAL_MODEL_MATH_VECTOR_H
 #define VFCAL_MODEL_MATH_VECTOR_H
 

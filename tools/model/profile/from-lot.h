@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* From a lot's readings to a profile. */
+/* Make a profile from a lot's readings. */
 #ifndef VFCAL_MODEL_PROFILE_FROM_LOT_H
 #define VFCAL_MODEL_PROFILE_FROM_LOT_H
 

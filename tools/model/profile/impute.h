@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Estimating the readings that a lot lacks, so that the estimators see a full grid. */
+/* Impute the readings that a lot lacks, so that the estimators see a full grid. */
 #ifndef VFCAL_MODEL_PROFILE_IMPUTE_H
 #define VFCAL_MODEL_PROFILE_IMPUTE_H
 

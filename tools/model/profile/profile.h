@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * What a lot teaches: each of its chips' readings, complete, on one grid. Estimators regress on
- * these for whichever readings the chip at hand has, so one profile serves tester and board.
+ * A profile holds the readings of every chip of a lot, on one complete grid. The estimators regress
+ * on it for whichever readings the chip at hand has, so one profile serves both the tester and the
+ * board.
  */
 #ifndef VFCAL_MODEL_PROFILE_PROFILE_H
 #define VFCAL_MODEL_PROFILE_PROFILE_H

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * For each sensor, generalised least squares: find the point at which its readings, and its
- * readings at the anchor, look most like one chip of the lot. Then the sensors vote.
+ * Each sensor is solved by generalised least squares, in Gauss-Newton steps. The solution is the
+ * voltage and temperature at which the sensor's readings, taken with its readings at a known point,
+ * look most like one chip of the lot. Sensors far from the median are then dropped, and the rest
+ * are averaged.
  */
 #include "model/profile/tv-sensor.h"
 

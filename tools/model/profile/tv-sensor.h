@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Voltage and temperature from the TV sensors' rings. */
+/*
+ * Estimate the die's voltage and temperature from the rings of its TV (temperature and voltage)
+ * sensors.
+ */
 #ifndef VFCAL_MODEL_PROFILE_TV_SENSOR_H
 #define VFCAL_MODEL_PROFILE_TV_SENSOR_H
 

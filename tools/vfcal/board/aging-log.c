@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* vfcal aging, on a log of rings with no profile: each chip is learnt from its own readings. */
+/* Run 'vfcal aging' on a log of rings with no profile. Each chip is fitted to its own readings. */
 #include <stdlib.h>
 
 #include "base/util.h"

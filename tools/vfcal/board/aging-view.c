@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* A board's aging as rows, as a summary and as a chart. */
+/* Show a board's aging as rows, as a summary or as a chart. */
 #include <math.h>
 #include <stdlib.h>
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* vfcal aging, with no file: the board's own history. */
+/* Run 'vfcal aging' with no file, on the board's own history. */
 #include "vfcal/board/aging.h"
 
 #include "base/util.h"

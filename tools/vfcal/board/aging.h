@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* A board's aging, from its history. */
+/* Fetch a board's history for the aging estimate, and show the result. */
 #ifndef VFCAL_VFCAL_BOARD_AGING_H
 #define VFCAL_VFCAL_BOARD_AGING_H
 

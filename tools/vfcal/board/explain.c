@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* vfcal status --explain. */
+/* 'vfcal status --explain' breaks each planned voltage into Vmin and its guard bands. */
 #include "base/util.h"
 #include "vfcal/board/status.h"
 

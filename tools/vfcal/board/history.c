@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* vfcal history. */
+/* 'vfcal history' lists past calibrations or events. */
 #include <stdlib.h>
 
 #include "base/util.h"

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* vfcal calibrate --lot: a board's sweep, added to a lot. */
+/* 'vfcal calibrate --lot' appends a board's sweep to a lot file. */
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* vfcal measure. */
+/* 'vfcal measure' takes a sweep and prints the raw readings. */
 #include <math.h>
 
 #include "cli/progress.h"

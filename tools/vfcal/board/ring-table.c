@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* vfcal table, for rings that give no Fmax. */
+/* On a read-only board, 'vfcal table' gives the rings' frequency against voltage. */
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>

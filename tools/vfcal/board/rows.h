@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The readings of several domains in one table, with the columns that our readers take. */
+/* Write the readings of several domains as one table, with the columns that vfcal itself reads. */
 #ifndef VFCAL_VFCAL_BOARD_ROWS_H
 #define VFCAL_VFCAL_BOARD_ROWS_H
 

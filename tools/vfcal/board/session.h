@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The domains that a command is about: through the daemon, straight to the board, or simulated. */
+/*
+ * A session connects a command to its domains: through the daemon, straight to the board, or to a
+ * simulation.
+ */
 #ifndef VFCAL_VFCAL_BOARD_SESSION_H
 #define VFCAL_VFCAL_BOARD_SESSION_H
 

@@ -1,5 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* --device sim:CHIP. Each command meets the chip afresh, after --years of simulated service. */
+/*
+ * With --device sim:CHIP, each command simulates a new board for --years, and then works on that.
+ */
 #ifndef VFCAL_VFCAL_BOARD_SIMULATED_H
 #define VFCAL_VFCAL_BOARD_SIMULATED_H
 

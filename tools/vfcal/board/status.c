@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* vfcal status. */
+/* 'vfcal status' shows what each domain runs at, and why. */
 #include "vfcal/board/status.h"
 
 #include <math.h>

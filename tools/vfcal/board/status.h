@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The status of each domain, which several commands end by printing. */
+/* Print the status of each domain. Several commands end with this. */
 #ifndef VFCAL_VFCAL_BOARD_STATUS_H
 #define VFCAL_VFCAL_BOARD_STATUS_H
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* vfcal calibrate, apply and revert. */
+/* 'vfcal calibrate', 'apply' and 'revert' send a request to the loop and wait for it to settle. */
 #include <poll.h>
 #include <unistd.h>
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* vfcal table, with no file: the board's V-Fmax table over the profile's grid. */
+/* With no file, 'vfcal table' gives the board's own V-Fmax table over the profile's grid. */
 #include <math.h>
 #include <stdlib.h>
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* A board's V-Fmax curves, from its last calibration. */
+/* Fetch and draw a board's V-Fmax curves, as of its last calibration. */
 #ifndef VFCAL_VFCAL_BOARD_TABLE_H
 #define VFCAL_VFCAL_BOARD_TABLE_H
 

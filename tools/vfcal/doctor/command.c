@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* vfcal doctor. */
+/* 'vfcal doctor' says what a machine has, what vfcal can do on it, and what is missing. */
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>

@@ -1,5 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* What vfcal doctor finds. It only looks: it loads no module and writes no file. */
+/*
+ * The parts of 'vfcal doctor' collect their findings here. They load no module and write no file.
+ */
 #ifndef VFCAL_VFCAL_DOCTOR_DOCTOR_H
 #define VFCAL_VFCAL_DOCTOR_DOCTOR_H
 

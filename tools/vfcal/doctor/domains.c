@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/* Inspect each domain, the daemon and the history for 'vfcal doctor'. */
 #include <errno.h>
 #include <math.h>
 #include <stdlib.h>

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/* Put the details of a domain in a device tree into words, for 'vfcal doctor --dtb'. */
 #include "vfcal/doctor/dtb.h"
 
 static void add(struct message *notes, const char *sentence)

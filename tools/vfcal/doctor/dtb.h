@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* vfcal doctor --dtb: what the driver would make of a board, from its device tree alone. */
+/* 'vfcal doctor --dtb' tells whether the driver could steer a board, from its device tree alone. */
 #ifndef VFCAL_VFCAL_DOCTOR_DTB_H
 #define VFCAL_VFCAL_DOCTOR_DTB_H
 

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/* Inspect the machine's model, cpufreq, sensors and device tree for 'vfcal doctor'. */
 #include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* vfcal export. */
+/* 'vfcal export' writes a calibration as an overlay, or the history as a log. */
 #include <string.h>
 
 #include "base/util.h"

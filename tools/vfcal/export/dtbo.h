@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Writing an overlay. Its fragments name their targets by path, so the base needs no symbols. */
+/*
+ * Write a device-tree overlay. Its fragments name their targets by path, so the base needs no
+ * symbols.
+ */
 #ifndef VFCAL_VFCAL_EXPORT_DTBO_H
 #define VFCAL_VFCAL_EXPORT_DTBO_H
 

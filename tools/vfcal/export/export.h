@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* What vfcal export writes. */
+/* These are the two things that 'vfcal export' writes. */
 #ifndef VFCAL_VFCAL_EXPORT_EXPORT_H
 #define VFCAL_VFCAL_EXPORT_EXPORT_H
 

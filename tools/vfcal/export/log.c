@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* A board's history, as a log for vfcal aging. */
+/* Write a board's history as a log that 'vfcal aging' reads. */
 #include <math.h>
 #include <stdlib.h>
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Which properties of an OPP table give a domain its stock voltages. */
+/* Find which properties of an OPP table give a domain its stock voltages. */
 #ifndef VFCAL_VFCAL_EXPORT_OPPS_H
 #define VFCAL_VFCAL_EXPORT_OPPS_H
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* A calibration, as an overlay of fixed voltages. */
+/* Write a calibration as an overlay of fixed voltages. */
 #include <libfdt.h>
 #include <math.h>
 #include <stdlib.h>

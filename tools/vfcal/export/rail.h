@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Which table and regulator of a tree are a domain's, and whether an overlay may change them. */
+/* Find a domain's OPP table and regulator in a tree, and check that an overlay may change them. */
 #ifndef VFCAL_VFCAL_EXPORT_RAIL_H
 #define VFCAL_VFCAL_EXPORT_RAIL_H
 

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* One chip's delay over time, whether it comes from a log or from a board's history. */
+/*
+ * This section of a report shows one chip's delay over time, from a log or from a board's history,
+ * with a forecast.
+ */
 #ifndef VFCAL_VFCAL_REPORT_AGING_SECTION_H
 #define VFCAL_VFCAL_REPORT_AGING_SECTION_H
 

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The report on a board: what to look at first, and then each domain. */
+/*
+ * The report on a board starts with what needs attention, and then has a section for each domain.
+ */
 #include <math.h>
 #include <stdlib.h>
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* One panel as a figure of its own, so that a narrow page can stack them. */
+/* Each chart of a report is a figure of its own, so that a narrow page can stack them. */
 #ifndef VFCAL_VFCAL_REPORT_CHART_H
 #define VFCAL_VFCAL_REPORT_CHART_H
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* vfcal report. */
+/* 'vfcal report' writes one web page about this board, or about many logs. */
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* A chip's speed against voltage. */
+/* These figures of a report show a chip's speed against voltage. */
 #ifndef VFCAL_VFCAL_REPORT_CURVES_H
 #define VFCAL_VFCAL_REPORT_CURVES_H
 

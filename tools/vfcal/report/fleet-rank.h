@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The chips of many logs, each judged, and ranked by how soon someone should look at it. */
+/*
+ * Estimate the aging of every chip in many logs, and rank the chips by how soon someone should look
+ * at them.
+ */
 #ifndef VFCAL_VFCAL_REPORT_FLEET_RANK_H
 #define VFCAL_VFCAL_REPORT_FLEET_RANK_H
 

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The report on many logs: the fleet, the chips to look at first, the events, and every chip. */
+/*
+ * The report on many logs sums up the fleet, shows the chips to look at first, and lists the events
+ * and every chip.
+ */
 #include <math.h>
 #include <stdlib.h>
 

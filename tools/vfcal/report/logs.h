@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * Many logs, a chip at a time. Rows with the same chip belong together, whichever file they are
- * in. Only the rows of chips that a later file continues are held.
+ * Read many logs, one chip at a time. Rows with the same chip belong together, whichever file they
+ * are in. Only the rows of chips that a later file continues are held.
  */
 #ifndef VFCAL_VFCAL_REPORT_LOGS_H
 #define VFCAL_VFCAL_REPORT_LOGS_H

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* HTML with no script and no other file. Whatever is formatted here stays text. */
+/* Write an HTML page that needs no script and no other file. Formatted text is escaped. */
 #ifndef VFCAL_VFCAL_REPORT_PAGE_H
 #define VFCAL_VFCAL_REPORT_PAGE_H
 

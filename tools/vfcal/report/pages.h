@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The two kinds of report. */
+/* 'vfcal report' writes one of these two pages. */
 #ifndef VFCAL_VFCAL_REPORT_PAGES_H
 #define VFCAL_VFCAL_REPORT_PAGES_H
 

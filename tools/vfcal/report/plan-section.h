@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* What a board with a monitor block runs at, what that saves, and what stock has to spare. */
+/*
+ * This section of a report shows a board's planned voltages, the energy that they save, and the
+ * margin left at stock.
+ */
 #ifndef VFCAL_VFCAL_REPORT_PLAN_SECTION_H
 #define VFCAL_VFCAL_REPORT_PLAN_SECTION_H
 

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* A life as SVG. Each point stands for a stretch of rows, so that any life makes a small file. */
+/*
+ * Draw a simulated life as SVG. Each point stands for a stretch of rows, so the file is small
+ * however long the life.
+ */
 #include <math.h>
 #include <stdlib.h>
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* vfcal sim. */
+/* 'vfcal sim' runs a simulated board through a scenario. */
 #include <stdlib.h>
 
 #include "base/units.h"

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The mishaps of --fault NAME[@START[:END]], in order of time. */
+/* Parse each --fault NAME[@START[:END]] into a list of changes, in order of time. */
 #ifndef VFCAL_VFCAL_SIM_FAULT_SCHEDULE_H
 #define VFCAL_VFCAL_SIM_FAULT_SCHEDULE_H
 

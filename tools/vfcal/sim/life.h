@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* A scenario, lived by a simulated board, as the referee saw it. */
+/* Run a simulated board through a scenario, and trace the true values that the referee saw. */
 #ifndef VFCAL_VFCAL_SIM_LIFE_H
 #define VFCAL_VFCAL_SIM_LIFE_H
 

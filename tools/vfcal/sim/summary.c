@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* A life's trace and totals. */
+/* Print a simulated life's trace and its totals. */
 #include <math.h>
 
 #include "base/util.h"
