@@ -93,8 +93,10 @@ def test_conditions_that_the_ring_lacks_come_from_the_other_commands(root):
 
 def test_published_readings_of_real_boards_come_through_unchanged(root):
     replies = root.be_raspberry().replies
-    published = read_csv(shared("boards/measured-rings.csv"))
-    for row in [row for row in published if row["unit"] == "MHz"]:
+    published = [row for row in read_csv(shared("boards/measured-rings.csv"))
+                 if row["unit"] == "MHz"]
+    assert published
+    for row in published:
         replies["read_ring_osc"] = (f"read_ring_osc(2)={row['value']}MHz (@{row['voltage_v']}V) "
                                     f"({row['temperature_c']}'C)")
         assert measured(root) == [[float(row[name])

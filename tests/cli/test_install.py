@@ -121,6 +121,7 @@ def test_manual_pages_have_every_option(root):
         for command in [[command] for command in commands] or [[]]:
             usage = call(program, *command, "--help")
             options = re.findall(r"^ +(?:-\w, )?(--[\w-]+)", usage, re.M)
+            assert "--help" in options
             assert {*command, *options} - {"--help", "--version"} <= words
 
 

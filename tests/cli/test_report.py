@@ -134,8 +134,10 @@ def test_a_board_in_trouble_says_so_first(seen):
 
 
 def test_a_monitored_board_shows_what_it_could_save(seen):
-    for _, stock, advised, applied, saved in seen["new", WIDE]["tables"]["Operating points"]:
-        assert advised < stock == applied and saved == "0.0"
+    table = seen["new", WIDE]["tables"]["Operating points"]
+    assert len(table) == len(read_csv(N45 / "opp.csv"))
+    for _, stock, advised, applied, saved in table:
+        assert float(advised) < float(stock) == float(applied) and saved == "0.0"
 
 
 def test_the_margin_forecast_holds_the_day_that_comes(folder):

@@ -75,9 +75,9 @@ def test_the_summary_and_the_plot_tell_of_the_trace(profile, fortnight, tmp_path
 
 
 def test_rail_error_is_absorbed(profile, fortnight):
-    low, high = (column(live(TYPICAL, profile, fortnight, "--rail-error-mv", mv)[0], "voltage_v")
-                 for mv in (-15, 15))
-    assert abs((high - low).mean()) < 0.004
+    low, high = (live(TYPICAL, profile, fortnight, "--rail-error-mv", mv)[0] for mv in (-15, 15))
+    assert column(high, "stock_v") - column(low, "stock_v") == pytest.approx(0.030, abs=1e-4)
+    assert abs((column(high, "voltage_v") - column(low, "voltage_v")).mean()) < 0.004
 
 
 def test_a_violation_fails_the_run(profile, fortnight):
@@ -105,20 +105,27 @@ FALL_BACK = {
     "ring-fast": "reads fast", "thermometer-spike": "thermometer",
     "thermometer-lie": "thermometer", "hot-spot": "hot spot", "lost-interrupt": "no interrupt",
     "self-test-passes": "always passes", "regulator-refuses": "regulator",
-    "regulator-ignores": "regulator", "daemon-killed": "", "daemon-frozen": "lease",
+    "regulator-ignores": "regulator", "daemon-frozen": "lease",
     "crash-on-trial": "on trial", "vfcal-off": "vfcal.off", "suspend": "suspended",
     "unbind": "bound again", "store-corrupt": "damaged", "safe-mode": "safe-mode",
     "busy": "lease",
+    # A dead daemon logs nothing, until it is started again.
+    "daemon-killed": "9 days  plan: running",
 }
 CARRY_ON = {
     "sensor-spike": "TV sensor 0", "sensor-lie": "TV sensor 0", "regulator-slow": "slower",
-    "second-consumer": "another consumer", "power-loss": "", "clock-jump": "",
+    "second-consumer": "another consumer", "power-loss": "4 days  plan: running",
     "store-full": "space",
 }
 
 
+@pytest.fixture(scope="module")
+def faultless(profile, fortnight):
+    return live(TYPICAL, profile, fortnight, build=CHECKED)
+
+
 @pytest.mark.parametrize("fault", [*FALL_BACK, *CARRY_ON])
-def test_a_fault_is_safe_and_told_and_passes(profile, fortnight, fault):
+def test_a_fault_is_safe_and_told_and_passes(profile, fortnight, faultless, fault):
     trace, log = live(TYPICAL, profile, fortnight, "--fault", f"{fault}@4d:9d", build=CHECKED)
 
     def states(first_day, last_day):
@@ -127,9 +134,15 @@ def test_a_fault_is_safe_and_told_and_passes(profile, fortnight, fault):
 
     assert Chip(TYPICAL).margins_v(trace).min() > 0
     assert states(1, 4) == states(10, 14) == {"plan"}
-    assert {**FALL_BACK, **CARRY_ON}[fault] in log
-    if fault in FALL_BACK:
-        assert states(6, 9) == {"stock"}
+    words = {**FALL_BACK, **CARRY_ON}[fault]
+    assert words in log and words not in faultless[1]
+    # A new plan needs its trial mark, so a full store may end at stock too.
+    if fault != "store-full":
+        assert states(6, 9) == {"stock" if fault in FALL_BACK else "plan"}
+
+
+def test_a_jump_of_the_wall_clock_changes_nothing(profile, fortnight, faultless):
+    assert live(TYPICAL, profile, fortnight, "--fault=clock-jump@4d:9d", build=CHECKED) == faultless
 
 
 def test_a_frequency_goes_to_the_opp_at_or_above_it(profile, tmp_path):
@@ -177,14 +190,22 @@ def test_each_chip_gets_its_own_voltages():
     assert (fast < slow).all() and (new < worn).all()
 
 
-def test_the_parts_of_a_voltage_add_up():
+def test_each_part_of_a_voltage_is_what_it_says():
+    """The rounding and the limit are remainders, so the sum alone would hold for any parts."""
+    chip = Chip(TYPICAL)
     for row in on_chip("status --explain", "typical", "--years=0"):
-        parts_mv = sum(float(text) for name, text in row.items() if name.endswith("_mv"))
-        assert float(row["need_v"]) + parts_mv / 1e3 == pytest.approx(float(row["goal_v"]),
-                                                                      abs=0.0004)
-        truth = {"age_years": 0.02, "temperature_c": 40, "frequency_mhz": row["frequency_mhz"]}
-        assert float(row["need_v"]) == pytest.approx(Chip(TYPICAL).least_v([truth])[0] - 0.01,
-                                                     abs=0.012)
+        mv = {name[:-3]: float(text) for name, text in row.items() if name.endswith("_mv")}
+        need_v, goal_v = float(row["need_v"]), float(row["goal_v"])
+        # The referee's least voltage has the droop in it. A band at 40 C also covers a hot spot.
+        true_v = chip.least_v([{"age_years": 0.02, "temperature_c": degrees,
+                                "frequency_mhz": row["frequency_mhz"]}
+                               for degrees in (40, 30, 70)]) - 0.01
+        assert need_v == pytest.approx(true_v[0], abs=0.012)
+        assert mv["band"] == pytest.approx(1e3 * (true_v.max() - true_v[0]), abs=4)
+        assert 2 < mv["model"] < 30 and 2 <= mv["wear"] < 10
+        assert mv["droop"] == 10 and abs(mv["rail"]) < 3
+        assert 0 <= mv["rounding"] <= 6.25 and mv["limit"] == 0
+        assert need_v + sum(mv.values()) / 1e3 == pytest.approx(goal_v, abs=0.0004)
 
 
 def test_a_board_table_is_close_to_the_truth_and_safe():

@@ -103,7 +103,7 @@ def test_a_chip_with_no_readings(table):
 
 def test_the_voltage_for_a_frequency(table):
     result = table(FIELD[:150], "--frequency", 950, "--frequency", 5000, "--temperature", 30)
-    for die, (met, unmet) in zip(CHIPS, by_chip(result).values()):
+    for die, (met, unmet) in zip(CHIPS[:10], by_chip(result).values(), strict=True):
         assert die.fmax_mhz((float(met["voltage_v"]), 30)) == pytest.approx(950, rel=0.01)
         assert 950 < die.fmax_mhz((float(met["safe_v"]), 30)) < 1000
         assert unmet["safe_v"] == ""
@@ -161,7 +161,8 @@ def test_yield_and_tester_time(sort):
 
 def test_no_safe_value_means_reject(sort):
     done = run(*sort([("low", 0.7, 1)]), "--format", "csv")
-    assert "bins.csv:2: 0.7 V is outside" in done.stderr and ",low," not in done.stdout
+    assert "bins.csv:2: 0.7 V is outside" in done.stderr
+    assert done.stdout.count(",reject,") == len(CHIPS)
     assert rows(*sort([("any", 1, 1)], lots.scaled(FIELD[:15], "ro_", 3)))[0]["bin"] == "reject"
 
 

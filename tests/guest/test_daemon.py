@@ -103,8 +103,10 @@ def test_a_second_daemon_is_refused_and_a_second_sweeper_waits(guest):
     start_settled(guest)
     assert "another vfcald" in refusal(guest, "vfcald")
     guest.run("printf '[paths]\\nrun_dir=/tmp/none\\nstate_dir=/tmp/none' >/tmp/alone.conf")
-    with in_background(guest, "measuring", "vfcal measure --config /tmp/alone.conf"):
+    with in_background(guest, "measuring",
+                       "vfcal measure --config /tmp/alone.conf; echo $? >>/tmp/statuses"):
         assert guest.vfcal("calibrate")[0]["state"] == "plan"
+    assert set(guest.run("cat /tmp/statuses").split()) == {"0"}
 
 
 def test_privileges(guest):

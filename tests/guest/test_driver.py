@@ -94,6 +94,7 @@ def test_bands_and_their_caps_follow_the_temperature(guest):
 def test_leaving_restores_stock(guest, leave):
     guest.set_frequency(SPEEDS[3])
     write(guest, "plan", LOW)
+    assert rail_uv(guest) < STOCK[3]
     guest.run(leave)
     assert rail_uv(guest) == STOCK[3]
     assert rails_uv(guest) == STOCK
@@ -103,6 +104,7 @@ def test_leaving_restores_stock(guest, leave):
 
 def test_a_pinned_clock_still_gets_a_raise(guest):
     write(guest, "plan", LOW)
+    assert rail_uv(guest) < STOCK[0]
     guest.run(f"echo {SPEEDS[0]} >{POLICY}/scaling_max_freq")
     write(guest, "plan", "stock")
     found = rail_uv(guest)

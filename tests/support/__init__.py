@@ -32,9 +32,11 @@ def run(program, *args, status=0, build=CHECKED, **options):
 
 
 def rows(program, *args, **options):
-    """A command's CSV output, as a dict for each row."""
-    return list(csv.DictReader(io.StringIO(run(program, *args, "--format", "csv",
-                                               **options).stdout)))
+    """A command's CSV output, as a dict for each row. With none, any loop over it would pass."""
+    done = run(program, *args, "--format", "csv", **options)
+    table = list(csv.DictReader(io.StringIO(done.stdout)))
+    assert table, f"{program} printed no rows: {done.stderr}"
+    return table
 
 
 def refusal(program, *args, status=1, **options):
