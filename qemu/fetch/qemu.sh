@@ -9,7 +9,7 @@ tree=$("$fetch_dir/qemu-tree.sh")
 
 # The headers of ours that the files include, directly or through each other.
 headers_of() {
-	(cd "$top" && gcc -MM -MG -Itools -I. "$@") | tr -s ' \\' '\n' |
+	(cd "$top" && gcc -MM -MG -Itools -I. "$@") | tr -s '\\ ' '\n' |
 		grep -E '^(tools|driver)/.*\.h$' | sort -u
 }
 
