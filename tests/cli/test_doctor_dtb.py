@@ -197,7 +197,9 @@ def test_a_tree_with_no_table_has_no_rows(dtb):
     done = run("vfcal", "doctor", "--dtb", path, "--format", "csv")
     assert done.stdout.startswith("cpus,steerable,cause,") and done.stdout.count("\n") == 1
     assert "no CPU has an OPP table" in done.stderr
-    assert not doctor(dtb('/ { model = "old"; /delete-node/ cpus; };'))
+    done = run("vfcal", "doctor", "--dtb", dtb('/ { model = "old"; /delete-node/ cpus; };'),
+               "--format", "csv")
+    assert len(done.stdout.splitlines()) == 1 and "no CPU has an OPP table" in done.stderr
 
 
 def zone(name, cools="", text="thermal-sensors = <&sensor>;"):
