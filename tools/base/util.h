@@ -10,7 +10,7 @@
 #endif
 
 /* These end the program when memory runs out; the lease covers a dead daemon. */
-void out_of_memory(void) __attribute__((noreturn));
+_Noreturn void out_of_memory(void);
 void *xcalloc(size_t n, size_t size) __attribute__((returns_nonnull));
 void *xreallocarray(void *old, size_t n, size_t size) __attribute__((returns_nonnull));
 char *xstrdup(const char *text) __attribute__((returns_nonnull));
