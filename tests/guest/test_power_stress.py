@@ -4,11 +4,18 @@ Test vfcald and the driver on each power path: under load, losing cpufreq, and t
 """
 import pytest
 
-from guest import POLICY, wait_for
-from support.guest_rig import (SPEEDS, STOCK, SWITCH, await_status, log, numbers, rail_uv, rails_uv,
+from guest import DEVICE, POLICY, wait_for
+from support.guest_rig import (SPEEDS, STOCK, await_status, log, numbers, rail_uv, rails_uv,
                                read, start_settled, status)
 from support.power_paths import (BOARDS, STEP_LIMIT_UV, all_in_background, boot_path, clock_changes,
                                  clock_khz, largest_step_uv, suspend_i2c_at_once, trace_uv, traffic)
+
+# An emulated sweep is slow, so scripts that spin meanwhile would take the guest's CPUs from it.
+PAUSE = "[ -p /tmp/never ] || mkfifo /tmp/never; read -t 0.03 line <>/tmp/never"
+# Up through each OPP, down through each, and from end to end.
+GOVERNOR = (f"for khz in {' '.join(map(str, SPEEDS + SPEEDS[-2::-1] + SPEEDS[-1:]))}; do "
+            f"echo $khz >{POLICY}/scaling_setspeed; done; "
+            f"read parked <{DEVICE}/park; [ $parked = 0 ] || {{ {PAUSE}; }}")
 
 
 @pytest.fixture(scope="module", ids="-".join, params=[
@@ -32,7 +39,7 @@ def guest(watched):
     (300, 2), pytest.param(10000, 20, marks=pytest.mark.soak)])
 def test_frequency_changes_during_calibrations_and_traffic(guest, changes, calibrations):
     def done():
-        guest.run("sleep 2")
+        guest.run(f"sleep {2 + changes // 1000}")
         return (clock_changes(guest) - first_change,
                 int(status(guest)["calibrations"]) - first_calibration)
 
@@ -43,9 +50,9 @@ def test_frequency_changes_during_calibrations_and_traffic(guest, changes, calib
     guest.set_frequency(SPEEDS[0])
     first_change, first_calibration = clock_changes(guest), int(status(guest)["calibrations"])
     guest.set("largest-step-v", 0)
-    with all_in_background(guest, switching=SWITCH, traffic=traffic(guest),
+    with all_in_background(guest, switching=GOVERNOR, traffic=f"{traffic(guest)}; {PAUSE}",
                            calibrating="vfcal calibrate"):
-        wait_for(f"{changes} changes", enough, 1800)
+        wait_for(f"{changes} changes", enough, 3600)
     print("changes and calibrations:", *done(), "largest step:", largest_step_uv(guest))
     assert 0 < largest_step_uv(guest) <= STEP_LIMIT_UV
     assert guest.attempt("test -e /tmp/traffic.failed").status

@@ -23,7 +23,7 @@ from support.power_paths import (ROCK_PI_S, ROCK_PI_S_FLOOR, STEP_LIMIT_UV, cloc
 RELEASE = "b44959e"
 LOAD = {"today": "modprobe vfcal", RELEASE: "insmod /released.ko"}
 # A plan then takes two steps with a wait between, in which the clock is likely to change.
-SLOW_STEPS = "&monitor0 { vfcal,max-step-microvolt = <30000>; vfcal,settling-time-us = <2000>; };"
+SLOW_STEPS = "&monitor0 { vfcal,max-step-microvolt = <30000>; vfcal,settling-time-us = <10000>; };"
 pytestmark = [pytest.mark.parametrize("driver", LOAD),
               pytest.mark.parametrize("kernel", [KERNELS[0], *(
                   pytest.param(kernel, marks=pytest.mark.soak) for kernel in KERNELS[1:])])]
@@ -99,7 +99,7 @@ def test_deadlock(boot, driver, power, takes_the_clock_lock):
         assert write(guest, "plan", lowered(50000)) is None
         for script in SWITCH, plans if power == "pwm" else traffic(guest):
             guest.run(f"(while :; do {script}; done) >/dev/null 2>&1 &")
-        stacks = deadlock_within(guest, 100 if driver == "today" else 20000)
+        stacks = deadlock_within(guest, 300 if driver == "today" else 20000)
         print(clock_changes(guest), "changes", *stacks, sep="\n\n")
         if driver == "today":
             assert not stacks and not guest.get("violations")
