@@ -62,6 +62,7 @@ def test_the_driver_leaves_and_returns(guest, leave, come_back):
     await_status(guest, state="plan")
 
 
+@pytest.mark.soak
 def test_ten_thousand_frequency_changes_during_calibrations(guest):
     def changes():
         clocks = [row["frequency_mhz"] for row in read_csv(guest.machine.folder / "trace.csv")]
