@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-# What vfcal-design links beyond the other programs. Its unit tests link its objects too.
+# Add the libraries that only vfcal-design needs, and link its objects into its unit tests.
 
 design_units := $(filter $(O)/unit/design/%,$(units))
 design_sources := $(filter-out %/main.c,$(call program_sources,vfcal-design))

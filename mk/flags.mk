@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-# How the tools are compiled, for the compiler and the linters alike.
+# The compiler and the linters both take these flags for the tools.
 
 PKG_CONFIG ?= pkg-config
 VERSION := 0.1.0

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-# What the emulated board boots, in build/guest. The fetch scripts keep their own cache.
+# Build the files that the emulated board boots, in build/guest. qemu/fetch caches the downloads.
 
 G := build/guest
 CROSS_COMPILE ?= aarch64-linux-gnu-

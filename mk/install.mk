@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-# What is installed, and where. One list serves both install and uninstall.
+# Install and uninstall vfcal. Both targets work from one list of files.
 
 include mk/tools.mk
 include mk/manual.mk

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-# The linters and type checks. A stamp for each file keeps a second run short.
+# Run the linters and type checks. A stamp for each file lets a second run skip unchanged files.
 
 include mk/flags.mk
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-# Manual pages and bash completion, made from the programs' option tables.
+# Generate the manual pages and bash completion from the programs' option tables.
 
 CC_FOR_BUILD ?= $(or $(BUILD_CC),cc)
 

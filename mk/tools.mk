@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-# The programs and unit tests, for one compiler, into $(O).
+# Build the programs and unit tests with one compiler, in the folder $(O).
 
 include mk/flags.mk
 

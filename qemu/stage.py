@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""Turn the variables of 'make demo' and 'make shell' into the machine that they boot."""
+"""Choose the emulated machine to boot from the variables of 'make demo' and 'make shell'."""
 import argparse
 import sys
 from dataclasses import dataclass

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""Every demo takes these steps, whatever the board's monitor."""
+"""Provide the steps that all demos share, whichever monitor the board has."""
 import itertools
 
 from board import Board

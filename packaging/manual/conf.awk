@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-# The body of vfcal.conf(5), from the comments in the vfcal.conf that we ship.
+# Generate the body of vfcal.conf(5) from the comments in the vfcal.conf that we ship.
 
 function escape(text) {
 	gsub(/-/, "\\-", text)

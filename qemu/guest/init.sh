@@ -1,6 +1,6 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0-only
-# The guest's first process. It brings up stock cpufreq, and then takes orders.
+# This is the guest's first process. It starts cpufreq at stock, and then runs the host's commands.
 export PATH=/bin
 busybox mount -t devtmpfs none /dev
 busybox mount -t proc none /proc

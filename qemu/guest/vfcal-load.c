@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* This second device on the emulated board asks its regulator for whatever it is told to. */
+/* Drive a second regulator consumer on the emulated board. Tests set the voltage it requests. */
 #include <linux/mod_devicetable.h>
 #include <linux/module.h>
 #include <linux/platform_device.h>
