@@ -2,6 +2,7 @@
 #include "cli/options.h"
 
 #include <getopt.h>
+#include <gsl/gsl_errno.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -215,12 +216,23 @@ static int dispatch(const struct cli_program *program, int argc, char **argv, co
 	return message_fail(msg, CLI_USAGE, "no command given");
 }
 
+/* GSL's own handler aborts, whatever the cause. */
+static void on_gsl_error(const char *reason, const char *file, int line, int code)
+{
+	if (code == GSL_ENOMEM)
+		out_of_memory();
+	gsl_stream_printf("ERROR", file, line, reason);
+	abort();
+}
+
 int cli_main(const struct cli_program *program, int argc, char **argv)
 {
 	struct message msg = {};
 	const char *name = "";
-	int err = dispatch(program, argc, argv, &name, &msg);
+	int err;
 
+	gsl_set_error_handler(on_gsl_error);
+	err = dispatch(program, argc, argv, &name, &msg);
 	if ((fflush(stdout) || ferror(stdout)) && !err)
 		err = message_fail(&msg, -EIO,
 				   "cannot write to standard output; is the disk full?");

@@ -8,12 +8,46 @@
 #include <string.h>
 
 #include "base/file.h"
+#include "base/util.h"
+
+/*
+ * json-c drops what it has no memory for, and before 0.17 it reports nothing. So errno is cleared
+ * before a document is parsed or built, and looked at afterwards.
+ */
+static void check_memory(void)
+{
+	if (errno == ENOMEM)
+		out_of_memory();
+}
+
+static struct json_object *checked(struct json_object *object)
+{
+	if (!object)
+		out_of_memory();
+	return object;
+}
+
+struct json_object *json_file_object(void)
+{
+	return checked(json_object_new_object());
+}
+
+struct json_object *json_file_array(void)
+{
+	return checked(json_object_new_array());
+}
+
+struct json_object *json_file_text(const char *text)
+{
+	return checked(json_object_new_string(text));
+}
 
 struct json_object *json_file_new(const struct json_file_kind *kind)
 {
-	struct json_object *root = json_object_new_object();
+	struct json_object *root = json_file_object();
 
-	json_object_object_add(root, "format", json_object_new_string(kind->format));
+	errno = 0;
+	json_object_object_add(root, "format", json_file_text(kind->format));
 	json_object_object_add(root, "version", json_object_new_int(kind->version));
 	return root;
 }
@@ -25,7 +59,11 @@ static int parse(struct json_object **root, const char *text, size_t length, con
 	enum json_tokener_error error;
 	size_t line = 1, end;
 
+	if (!tokener)
+		out_of_memory();
+	errno = 0;
 	*root = json_tokener_parse_ex(tokener, text, (int)length + 1);
+	check_memory();
 	error = json_tokener_get_error(tokener);
 	end = json_tokener_get_parse_end(tokener);
 	json_tokener_free(tokener);
@@ -78,9 +116,11 @@ int json_file_load(struct json_object **root, const struct json_file_kind *kind,
 
 int json_file_save(struct json_object *root, const char *path, struct message *msg)
 {
-	int err = file_replace(path, json_object_to_json_string_ext(root, JSON_C_TO_STRING_PLAIN),
-			       msg);
+	const char *text = json_object_to_json_string_ext(root, JSON_C_TO_STRING_PLAIN);
+	int err;
 
+	check_memory();
+	err = file_replace(path, text, msg);
 	json_object_put(root);
 	return err;
 }
@@ -92,7 +132,7 @@ struct json_object *json_file_number(double value)
 	if (!isfinite(value))
 		return NULL;
 	snprintf(text, sizeof(text), "%.10g", value);
-	return json_object_new_double_s(value, text);
+	return checked(json_object_new_double_s(value, text));
 }
 
 double json_file_to_number(struct json_object *object)

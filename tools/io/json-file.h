@@ -21,6 +21,10 @@ int json_file_load(struct json_object **root, const struct json_file_kind *kind,
 /* Atomic and durable. It drops the reference to @root. */
 int json_file_save(struct json_object *root, const char *path, struct message *msg);
 
+/* Unlike json-c's own, these say so when memory runs out. */
+struct json_object *json_file_object(void);
+struct json_object *json_file_array(void);
+struct json_object *json_file_text(const char *text);
 /* A number to ten digits; null unless it is finite. */
 struct json_object *json_file_number(double value);
 /* These give NAN, 0 and NULL for what is missing or of another type. */

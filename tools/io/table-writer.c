@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "io/table-writer.h"
 
-#include <json-c/json.h>
 #include <math.h>
 #include <stdbool.h>
 #include <stdlib.h>
@@ -9,6 +8,7 @@
 #include <time.h>
 
 #include "base/util.h"
+#include "io/json-file.h"
 
 /* Text is aligned a page at a time, so that memory does not grow with the output. */
 #define PAGE_ROWS 1024
@@ -83,9 +83,12 @@ static void put_csv_text(FILE *out, const char *text)
 
 static void put_json_text(FILE *out, const char *text)
 {
-	struct json_object *string = json_object_new_string(text);
+	struct json_object *string = json_file_text(text);
+	const char *quoted = json_object_to_json_string_ext(string, JSON_C_TO_STRING_NOSLASHESCAPE);
 
-	fputs(json_object_to_json_string_ext(string, JSON_C_TO_STRING_NOSLASHESCAPE), out);
+	if (!quoted)
+		out_of_memory();
+	fputs(quoted, out);
 	json_object_put(string);
 }
 

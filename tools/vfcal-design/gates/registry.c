@@ -63,15 +63,15 @@ static struct json_object *pack(const double *variation_um, size_t n)
 
 	for (size_t g = 0; g < n; g++)
 		end += sprintf(end, g ? " %ld" : "%ld", lround(variation_um[g] * PM_PER_UM));
-	packed = json_object_new_string(text);
+	packed = json_file_text(text);
 	free(text);
 	return packed;
 }
 
 int registry_save(const struct registry *registry, const char *path, struct message *msg)
 {
-	struct json_object *root = json_file_new(&kind), *object = json_object_new_object();
-	struct json_object *gates = json_object_new_array(), *dies = json_object_new_object();
+	struct json_object *root = json_file_new(&kind), *object = json_file_object();
+	struct json_object *gates = json_file_array(), *dies = json_file_object();
 	const struct suite *suite = registry->suite;
 
 	json_object_object_add(root, "model", object);
@@ -85,7 +85,7 @@ int registry_save(const struct registry *registry, const char *path, struct mess
 				       json_file_number(*(const double *)value));
 	}
 	for (size_t g = 0; g < suite->n_gates; g++)
-		json_object_array_add(gates, json_object_new_string(suite->gates[g].name));
+		json_object_array_add(gates, json_file_text(suite->gates[g].name));
 	for (size_t d = 0; d < registry->names.n; d++)
 		json_object_object_add(dies, registry->dies[d].name,
 				       pack(registry->dies[d].variation_um, suite->n_gates));
