@@ -16,11 +16,15 @@
 struct referee {
 	unsigned long violations; /* one for each unbroken stretch */
 	double closest; /* the highest clock / Fmax seen */
+	double least_margin_v; /* of the rail over referee_least_v(), in all that it has seen */
 	bool violating;
 };
 
 /* It is a violation if @clock_mhz is above Fmax when the supply droops from @at. */
 void referee_watch(struct referee *referee, const struct chip *chip, const struct chip_point *at,
 		   double clock_mhz);
+
+/* The lowest rail that is no violation at the age and temperature of @at. */
+double referee_least_v(const struct chip *chip, const struct chip_point *at, double clock_mhz);
 
 #endif

@@ -6,24 +6,6 @@
 #include "base/util.h"
 #include "cli/progress.h"
 
-#define SEARCH_V 0.8
-#define BISECTIONS 20
-
-static double least_v(const struct sim *sim)
-{
-	struct chip_point at = die_point(&sim->die);
-	double low_v = at.voltage_v - SEARCH_V, high_v = at.voltage_v + SEARCH_V;
-
-	for (int i = 0; i < BISECTIONS; i++) {
-		at.voltage_v = (low_v + high_v) / 2;
-		if (chip_value(sim->chip, VALUE_FMAX, &at) < sim->die.clock_mhz)
-			low_v = at.voltage_v;
-		else
-			high_v = at.voltage_v;
-	}
-	return high_v + REFEREE_DROOP_V;
-}
-
 static struct trace_row observe(const struct sim_system *sys, const struct scenario_row *row)
 {
 	const struct sim *sim = sys->sim;
@@ -37,7 +19,7 @@ static struct trace_row observe(const struct sim_system *sys, const struct scena
 		sim->die.clock_mhz,
 		at.voltage_v,
 		.stock_v = domain->limits.stock_uv[sim->cpufreq.opp] / 1e6 + sim->die.rail_error_v,
-		.least_v = least_v(sim),
+		.least_v = referee_least_v(sim->chip, &at, sim->die.clock_mhz),
 		.calibrated = sim->supervisor.lease.band != VFCAL_NO_BAND,
 		.capped = sim->cpufreq.opp + 1 < domain->limits.n_opps &&
 			  domain->khz[sim->cpufreq.opp] < sim->cpufreq.governor_khz,
@@ -81,6 +63,7 @@ void life_run(struct life *life, struct sim_system *sys, const struct scenario *
 	}
 	progress_end();
 	life->violations = sys->sim->die.referee.violations;
+	life->least_margin_v = sys->sim->die.referee.least_margin_v;
 	life->calibrations = sys->n_calibrations;
 	life->saves = sys->n_saves;
 	life->longest_park_s = sys->sim->longest_park_s;

@@ -18,6 +18,7 @@ struct life {
 	size_t n;
 	struct trace_row *rows;
 	unsigned long violations, calibrations, saves;
+	double least_margin_v; /* between the rows too */
 	double longest_park_s;
 };
 

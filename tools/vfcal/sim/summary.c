@@ -34,13 +34,13 @@ void life_print_trace(const struct life *life, const struct cli *cli)
 }
 
 struct totals {
-	double least_margin_v, won_v, winnable_v, energy, stock_energy, first_alarm_s;
+	double won_v, winnable_v, energy, stock_energy, first_alarm_s;
 	double n_calibrated, n_capped;
 };
 
 static struct totals add_up(const struct life *life)
 {
-	struct totals totals = { .least_margin_v = INFINITY, .first_alarm_s = NAN };
+	struct totals totals = { .first_alarm_s = NAN };
 
 	for (size_t i = 0; i < life->n; i++) {
 		const struct trace_row *row = &life->rows[i];
@@ -48,7 +48,6 @@ static struct totals add_up(const struct life *life)
 					row->frequency_mhz * (row[1].time_s - row->time_s) :
 					0;
 
-		totals.least_margin_v = fmin(totals.least_margin_v, row->voltage_v - row->least_v);
 		totals.won_v += row->stock_v - row->voltage_v;
 		totals.winnable_v += row->stock_v - row->least_v;
 		totals.energy += cycles * row->voltage_v * row->voltage_v;
@@ -72,7 +71,7 @@ void life_print_summary(const struct life *life, FILE *out, enum format format)
 	struct totals totals = add_up(life);
 	const double numbers[ARRAY_SIZE(columns)] = {
 		(double)life->violations,
-		1e3 * totals.least_margin_v,
+		1e3 * life->least_margin_v,
 		totals.winnable_v > 0 ? 100 * totals.won_v / totals.winnable_v : NAN,
 		100 * (1 - totals.energy / totals.stock_energy),
 		(double)life->calibrations,
