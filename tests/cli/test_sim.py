@@ -67,7 +67,8 @@ def test_the_summary_and_the_plot_tell_of_the_trace(profile, fortnight, tmp_path
     (summary,), _ = live(TYPICAL, profile, fortnight, "--summary", build=CHECKED)
     margins = Chip(TYPICAL).margins_v(trace)
     saved = stock_v(trace, N45 / "opp.csv") - column(trace, "voltage_v")
-    assert float(summary["least_margin_mv"]) == pytest.approx(1e3 * margins.min(), abs=0.1)
+    # It covers the time between the rows too.
+    assert 1e3 * margins.min() - 5 < float(summary["least_margin_mv"]) < 1e3 * margins.min() + 0.1
     assert float(summary["margin_won_pct"]) == pytest.approx(
         100 * saved.sum() / (saved + margins).sum(), abs=0.1)
     assert float(summary["longest_park_ms"]) <= 20
@@ -106,7 +107,7 @@ FALL_BACK = {
     "thermometer-lie": "thermometer", "hot-spot": "hot spot", "lost-interrupt": "no interrupt",
     "self-test-passes": "always passes", "regulator-refuses": "regulator",
     "regulator-ignores": "regulator", "daemon-frozen": "lease",
-    "crash-on-trial": "on trial", "vfcal-off": "vfcal.off", "suspend": "suspended",
+    "vfcal-off": "vfcal.off", "suspend": "suspended",
     "unbind": "bound again", "store-corrupt": "damaged", "safe-mode": "safe-mode",
     "busy": "lease",
     # A dead daemon logs nothing, until it is started again.
@@ -115,7 +116,7 @@ FALL_BACK = {
 CARRY_ON = {
     "sensor-spike": "TV sensor 0", "sensor-lie": "TV sensor 0", "regulator-slow": "slower",
     "second-consumer": "another consumer", "power-loss": "4 days  plan: running",
-    "store-full": "space",
+    "store-full": "space", "crash-on-trial": "on trial",
 }
 
 
@@ -136,9 +137,7 @@ def test_a_fault_is_safe_and_told_and_passes(profile, fortnight, faultless, faul
     assert states(1, 4) == states(10, 14) == {"plan"}
     words = {**FALL_BACK, **CARRY_ON}[fault]
     assert words in log and words not in faultless[1]
-    # A new plan needs its trial mark, so a full store may end at stock too.
-    if fault != "store-full":
-        assert states(6, 9) == {"stock" if fault in FALL_BACK else "plan"}
+    assert states(6, 9) == {"stock" if fault in FALL_BACK else "plan"}
 
 
 def test_a_jump_of_the_wall_clock_changes_nothing(profile, fortnight, faultless):

@@ -4,11 +4,12 @@ import dataclasses
 
 import pytest
 
-from guest import DEVICE, Guest
+from guest import DEVICE, Guest, wait_for
 from machine import Machine
 from support import EXAMPLES
-from support.guest_rig import (IN_SWEEP, SPEEDS, STATE, STOCK, await_status, configure, log,
-                               make_disk, rails_uv, read, refusal, start_settled, write)
+from support.guest_rig import (DRIVER, IN_SWEEP, NAME, SPEEDS, STATE, STOCK, await_status,
+                               configure, log, make_disk, rails_uv, read, refusal, start_settled,
+                               stop_daemon, write)
 
 
 @pytest.fixture
@@ -23,11 +24,10 @@ def test_power_loss_on_trial_then_off_trial_then_a_cold_boot(machine):
     with Guest(dataclasses.replace(machine, kernel="6.12"), temperature_c=100) as guest:
         configure(guest, trial_s=1, interval_s=3)
         guest.start_daemon()
-        assert "on trial" in guest.vfcal("calibrate")[0]["cause"]
-        assert "on trial" in log(guest) and guest.get("alarm", "/machine")
-        assert rails_uv(guest) == STOCK
-        warm = guest.vfcal("apply")
-        await_status(guest, on_trial="0", state="plan")
+        wait_for("the wait", lambda: "on trial; it will be tried again" in log(guest))
+        await_status(guest, on_trial="0", state="plan", settled="1", trial_guard_mv="12.5")
+        warm = guest.vfcal("status")
+        assert not guest.get("alarm", "/machine")
         guest.run(IN_SWEEP)
         guest.qmp("stop")
 
@@ -40,7 +40,7 @@ def test_power_loss_on_trial_then_off_trial_then_a_cold_boot(machine):
         assert not guest.get("violations")
 
 
-def test_a_cap_outlives_fallback_and_reboot(machine):
+def test_a_cap_outlives_fallback_reboot_rebind_and_the_state(machine):
     machine.board = dataclasses.replace(machine.board, chip=EXAMPLES / "n45/short-chip.csv")
     with Guest(machine, age_years=0.3) as guest:
         assert "needs more than stock" in start_settled(guest, trial_s=1)[0]["shortfall"]
@@ -54,6 +54,19 @@ def test_a_cap_outlives_fallback_and_reboot(machine):
         guest.set_frequency(SPEEDS[-1])
         assert guest.get("now-clock-mhz") * 1000 == cap_khz
         assert str(cap_khz) in guest.run(f"cat {STATE}")
+
+        # Nothing asks the daemon meanwhile, and it cannot measure.
+        guest.set("busy", True, "/machine")
+        guest.run(f"echo {NAME} >{DRIVER}/unbind")
+        guest.run(f"sleep 2; echo {NAME} >{DRIVER}/bind")
+        wait_for("the cap", lambda: int(read(guest, "cap_khz")) == cap_khz, 60)
+
+        stop_daemon(guest)
+        guest.run(f"echo damaged >{STATE}; rm /var/lib/vfcal/cap-*")
+        guest.set("busy", False, "/machine")
+        guest.start_daemon()
+        await_status(guest, cause="dead")
+        assert int(read(guest, "cap_khz")) == cap_khz
 
 
 def test_the_kernel_command_line_switches_it_off(board, tmp_path):

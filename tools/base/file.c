@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "base/file.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <libgen.h>
@@ -20,6 +21,8 @@ int file_read(const char *path, size_t max_bytes, char **text, size_t *length, s
 	char *data = NULL;
 	int err = 0;
 
+	if (!file && errno == ENOMEM)
+		out_of_memory();
 	if (!file)
 		return message_errno(msg, path);
 	do {
@@ -94,6 +97,33 @@ int file_replace_bytes(const char *path, const void *data, size_t length, struct
 	free(temporary);
 	free(target);
 	return err;
+}
+
+/* Whether @name is "@of.PID.tmp". */
+static bool is_temporary(const char *name, const char *of)
+{
+	size_t length = strlen(of), n_digits;
+
+	if (strncmp(name, of, length) != 0 || name[length] != '.')
+		return false;
+	name += length + 1;
+	n_digits = strspn(name, "0123456789");
+	return n_digits && !strcmp(name + n_digits, ".tmp");
+}
+
+void file_remove_stale(const char *path)
+{
+	char *target = realpath(path, NULL) ?: xstrdup(path), *copy = xstrdup(target);
+	DIR *directory = opendir(dirname(copy));
+	const char *name = basename(target);
+
+	for (struct dirent *entry; directory && (entry = readdir(directory));)
+		if (is_temporary(entry->d_name, name))
+			unlinkat(dirfd(directory), entry->d_name, 0);
+	if (directory)
+		closedir(directory);
+	free(copy);
+	free(target);
 }
 
 int file_make_directory(const char *path, struct message *msg)

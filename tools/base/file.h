@@ -14,6 +14,9 @@ int file_read(const char *path, size_t max_bytes, char **text, size_t *length, s
 int file_replace(const char *path, const char *text, struct message *msg);
 int file_replace_bytes(const char *path, const void *data, size_t length, struct message *msg);
 
+/* Remove what crashes have left of replacements of @path. Nobody may be replacing it now. */
+void file_remove_stale(const char *path);
+
 /* Create a directory and its parents, as needed. */
 int file_make_directory(const char *path, struct message *msg);
 

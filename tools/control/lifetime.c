@@ -33,7 +33,8 @@ static int fill(struct vfcal_band *band, const struct servo *servo, double wear_
 {
 	struct vmin_table vmin = *servo->vmin;
 	const struct schedule schedule = { .next_wear_v = wear_v };
-	const struct servo worn = { servo->domain, servo->policy, &vmin, &schedule };
+	const struct servo worn = { servo->domain, servo->policy, &vmin, &schedule,
+				    servo->trial_guard_v };
 
 	/* The guard for paths that no ring runs grows with the wear. */
 	for (size_t i = 0; i < vmin.wear.n_instruments; i++)

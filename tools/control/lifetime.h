@@ -16,7 +16,7 @@ struct lifetime {
 	int n_safe; /* OPPs, from the lowest, that these voltages can run to the end */
 };
 
-/* Fill in the wear, for a chip that has been watched for @watched_s. */
+/* Fill in the wear, for a chip that has been watched, while powered, for @watched_s. */
 void lifetime_forecast(struct lifetime *life, const struct servo *servo, double watched_s);
 
 /* Fill in the voltages. The servo's schedule is not used. */

@@ -20,7 +20,7 @@ struct schedule {
 	double first_s, last_s, last_wear_v;
 };
 
-/* A calibration at @now_s found @wear_v. */
+/* A calibration found @wear_v. @now_s is powered time, since a chip that sleeps does not wear. */
 void schedule_note_success(struct schedule *schedule, const struct policy *policy, double now_s,
 			   double wear_v);
 /* A calibration failed. Returns how long to wait. */

@@ -73,7 +73,7 @@ static int wanted_uv(const struct servo *servo, const struct vfcal_band *band, i
 	int uv;
 
 	parts_v[PART_BAND] = worst.v - parts_v[PART_NEED];
-	parts_v[PART_MODEL] = worst.guard_v;
+	parts_v[PART_MODEL] = worst.guard_v + servo->trial_guard_v;
 	parts_v[PART_WEAR] = whole_guard_v(servo, worst) - worst.guard_v +
 			     servo->schedule->next_wear_v;
 	parts_v[PART_DROOP] = servo->policy->droop_mv / 1e3;

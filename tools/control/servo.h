@@ -18,6 +18,7 @@ struct servo {
 	const struct policy *policy;
 	const struct vmin_table *vmin;
 	const struct schedule *schedule;
+	double trial_guard_v; /* added to each voltage after interrupted trials; it moves no cap */
 };
 
 struct advice {

@@ -6,7 +6,6 @@
 #include <errno.h>
 #include <malloc.h>
 #include <math.h>
-#include <stdio.h>
 #include <string.h>
 
 #include "loop/private.h"
@@ -70,7 +69,8 @@ static int estimate_vmin(struct loop *loop, const struct sweep *sweep, struct me
 	now->vmin = vmin;
 	now->has_vmin = true;
 	wear_remember(&loop->state.wear, &vmin.wear);
-	schedule_note_success(&now->schedule, &now->config.policy, loop_now_s(loop),
+	proven_update(&loop->state.proven, &now->domain, wear_mean_v(&loop->state.wear));
+	schedule_note_success(&now->schedule, &now->config.policy, loop->host->awake_s(loop->host),
 			      wear_mean_v(&vmin.wear));
 	servo_advise(&servo, loop->state.stock_cap_khz, &now->advice);
 	/* The gravest alarm stands until the cap loosens, or noise would make it come and go. */
@@ -79,55 +79,36 @@ static int estimate_vmin(struct loop *loop, const struct sweep *sweep, struct me
 	return 0;
 }
 
-static int cap_stock(struct loop *loop, int khz, struct message *msg)
+static bool is_stock(const struct vfcal_plan *plan, const struct vfcal_limits *limits)
 {
-	struct snapshot *now = &loop->now;
-	struct state *state = &loop->state;
-	int err;
-
-	/* Pure monitoring raises the alarm, but leaves the frequency alone. */
-	if (!now->running || !now->steerable ||
-	    !(now->config.apply || state->choice || state->stock_cap_khz))
-		return 0;
-	loop->unsaved |= khz != state->stock_cap_khz;
-	state->stock_cap_khz = khz;
-	if (khz == now->status.stock_cap_khz)
-		return 0;
-	err = loop->board->ops->cap_stock(loop->board, khz, msg);
-	if (!err)
-		now->status.stock_cap_khz = khz;
-	return err;
-}
-
-static int begin_trial(struct loop *loop, struct message *msg)
-{
-	struct state *state = &loop->state;
-
-	if (!state->trial_boot[0]) {
-		snprintf(state->trial_boot, sizeof(state->trial_boot), "%s", loop->host->boot_id);
-		if (loop_save(loop, msg)) {
-			state->trial_boot[0] = '\0';
-			message_prefix(msg, "cannot mark a plan as on trial");
-			return -EIO;
-		}
-	}
-	loop->trial_ends_s = loop_now_s(loop) + loop->now.config.policy.trial_s;
-	return 0;
+	for (int band = 0; band < plan->n_bands; band++)
+		if (memcmp(plan->bands[band].uv, limits->stock_uv, limits->n_opps * sizeof(int)) !=
+		    0)
+			return false;
+	return true;
 }
 
 static int commit(struct loop *loop, double swept_s, struct message *msg)
 {
 	struct snapshot *now = &loop->now;
 	const struct vfcal_plan *present = &now->status.plan;
-	struct vfcal_plan next;
-	bool there = servo_approach(&now->advice.goal, present, &now->domain.limits, &next);
+	const struct vfcal_limits *limits = &now->domain.limits;
+	struct vfcal_plan next, held;
+	bool there = servo_approach(&now->advice.goal, present, limits, &next);
 	double ends_s = swept_s + next.lease_s;
 	int err = 0;
 
-	if (servo_lowers(&next, present, &now->domain.limits))
-		err = begin_trial(loop, msg);
-	if (err)
-		return err;
+	held = next;
+	if (proven_hold(&loop->state.proven, present, limits, &held))
+		err = loop_begin_trial(loop, msg);
+	loop->trial_waits = err == -EAGAIN;
+	/* With no trial to be had, the lease is still renewed, and any voltage may still rise. */
+	if (err && !present->n_bands && is_stock(&held, limits))
+		return loop->trial_waits ? 0 : err;
+	if (err) {
+		next = held;
+		there = !servo_lowers(&next, present, limits);
+	}
 	/* The driver must end an unconfirmed plan even if we die. */
 	if (loop->confirm_ends_s)
 		ends_s = fmin(ends_s, loop->confirm_ends_s + 1);
@@ -143,7 +124,7 @@ static int commit(struct loop *loop, double swept_s, struct message *msg)
 static int steer(struct loop *loop, double swept_s, struct message *msg)
 {
 	const struct advice *advice = &loop->now.advice;
-	int err = cap_stock(loop, advice->stock_cap_khz, msg);
+	int err = loop_set_cap(loop, advice->stock_cap_khz, msg);
 
 	if (err || !loop_may_apply(loop))
 		return err;
@@ -152,39 +133,6 @@ static int steer(struct loop *loop, double swept_s, struct message *msg)
 			msg, -ERANGE,
 			"the profile covers too few degrees for a plan; fit a wider lot");
 	return commit(loop, swept_s, msg);
-}
-
-static const struct sample *reference_point(const struct snapshot *now)
-{
-	const struct sweep *sweep = &now->sweep;
-
-	return &sweep->points[samples_nearest(sweep->points, sweep->n,
-					      now->domain.fuses.voltage_v)];
-}
-
-static void record(struct loop *loop)
-{
-	const struct snapshot *now = &loop->now;
-	const struct vmin_table *vmin = &now->vmin;
-	const struct sample *point = reference_point(now);
-	double known = now->has_vmin ? 1 : NAN;
-	double since_s = loop->recorded_s ? loop->calibrated_s - loop->recorded_s : NAN;
-	struct record record = {
-		.temperature_c = now->has_vmin ? vmin->temperature_c : point->temperature_c,
-		.voltage_v = now->has_vmin ? vmin->voltage_v : point->voltage_v,
-		.rail_error_v = known * vmin->rail_error_v,
-		.raw_ps = point->values[VALUE_DELAY],
-		.corrected_ps = known * vmin->corrected_ps,
-		.aging_ps = snapshot_aging_ps(now),
-		.wear_v = known * wear_mean_v(&vmin->wear),
-		.margin_v = known * now->advice.margin_v,
-		.saved_share = snapshot_mean_saved(now),
-	};
-
-	memcpy(record.values, point->values, sizeof(record.values));
-	loop->store_trouble.text[0] = '\0';
-	if (!loop->host->record(loop->host, loop, &record, since_s, &loop->store_trouble))
-		loop->recorded_s = loop->calibrated_s;
 }
 
 int loop_sweep(struct loop *loop, struct sweep *sweep, struct message *msg)
@@ -204,8 +152,9 @@ static int measure_and_steer(struct loop *loop, struct message *msg)
 	struct sweep sweep;
 	int err;
 
-	/* A driver that was bound again has lost it. */
-	err = cap_stock(loop, loop->state.stock_cap_khz, msg);
+	loop->trial_waits = false;
+	now->trial_guard_v = loop->state.trial_guard_v;
+	err = loop_keep_cap(loop, msg);
 	if (!err && (loop->profile || now->config.profile[0] || loop_may_apply(loop)))
 		err = loop_load_profile(loop, msg);
 	if (!err)
@@ -237,11 +186,13 @@ int loop_calibrate(struct loop *loop, struct message *msg)
 
 		loop->fault.text[0] = '\0';
 		loop->due_s = loop->calibrated_s + (settling ? SETTLE_S : interval_s);
+		if (loop->trial_waits)
+			loop->due_s = fmin(loop->due_s, loop->retry_s);
 	}
 	loop_read_status(loop);
 	loop->rail_was_late = !err && now->status.rail_delays != rail_delays;
 	if (!err && !settling)
-		record(loop);
+		loop_record(loop);
 	if (now->running && (loop->unsaved || fabs(wear_mean_v(&loop->state.wear) -
 						   wear_mean_v(&loop->saved_wear)) > SAVE_WEAR_V))
 		loop_save_soon(loop);

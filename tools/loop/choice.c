@@ -20,9 +20,11 @@ int loop_save(struct loop *loop, struct message *msg)
 	int err = loop->host->save(loop->host, loop, msg);
 
 	loop->unsaved = err;
-	if (!err)
-		loop->saved_wear = loop->state.wear;
-	return err;
+	if (err)
+		return err;
+	loop->saved_wear = loop->state.wear;
+	loop->state_trouble.text[0] = '\0';
+	return 0;
 }
 
 /* For what nothing waits on. A failure is tried again at each calibration. */
@@ -31,5 +33,6 @@ void loop_save_soon(struct loop *loop)
 	struct message msg;
 
 	if (loop_save(loop, &msg))
-		loop->store_trouble = msg;
+		message_set(&loop->state_trouble,
+			    "%s; no new voltage is tried until that is mended", msg.text);
 }

@@ -39,6 +39,8 @@ static void describe_stock(const struct loop *loop, struct message *why)
 	else if (!loop_is_chosen(loop))
 		message_set(why, "%s; 'vfcal apply' lowers the voltages",
 			    loop->state.choice ? "reverted" : "the mode is monitor");
+	else if (loop->trial_waits)
+		message_set(why, LOOP_INTERRUPTED "; it will be tried again with more guard");
 	else
 		message_set(why, "waiting for %s",
 			    loop->inputs.busy ? "the busy input" : "a calibration");
@@ -58,8 +60,10 @@ static void describe_warning(const struct loop *loop, struct message *warning)
 {
 	const struct snapshot *now = &loop->now;
 
-	if (loop->store_trouble.text[0])
-		*warning = loop->store_trouble;
+	if (loop->state_trouble.text[0])
+		*warning = loop->state_trouble;
+	else if (loop->history_trouble.text[0])
+		*warning = loop->history_trouble;
 	else if (!now->running && now->status.plan.n_bands)
 		message_set(warning, "vfcald is not running; the plan ends with its lease");
 	else if (now->has_vmin && now->vmin.outvoted)
@@ -143,6 +147,7 @@ void loop_describe(struct loop *loop)
 			      fmax(0, loop->due_s - loop_now_s(loop)) :
 			      NAN;
 	now->confirm_s = from_now_s(loop, loop->confirm_ends_s);
+	now->retry_s = loop->trial_waits && now->applying ? from_now_s(loop, loop->retry_s) : NAN;
 
 	update(loop, &now->shortfall, &shortfall, "alarm", "cleared", "stock is enough again");
 	/* The driver leaves and enters the bands by itself, as often as the weather likes. */

@@ -7,15 +7,6 @@
 
 #include "loop/private.h"
 
-void loop_end_trial(struct loop *loop)
-{
-	loop->trial_ends_s = 0;
-	if (!loop->state.trial_boot[0])
-		return;
-	loop->state.trial_boot[0] = '\0';
-	loop_save_soon(loop);
-}
-
 int loop_to_stock(struct loop *loop, struct message *msg)
 {
 	static const struct vfcal_plan stock;
@@ -69,6 +60,20 @@ static const char *cause_text(enum vfcal_cause cause)
 	}
 }
 
+/* A driver that was bound again has lost its cap, and that cannot wait for a calibration. */
+static int read_board(struct loop *loop, struct message *msg)
+{
+	struct board_status *status = &loop->now.status;
+	int err = loop->board->ops->status(loop->board, status, msg);
+	int found_khz = status->stock_cap_khz;
+	struct message ignored; /* the next calibration reports it */
+
+	loop->now.steerable = loop->board->ops->commit;
+	if (err || loop_keep_cap(loop, &ignored) || status->stock_cap_khz == found_khz)
+		return err;
+	return loop->board->ops->status(loop->board, status, msg);
+}
+
 /* Read the inputs and the board, and act on what has changed behind our back. */
 void loop_read_status(struct loop *loop)
 {
@@ -83,12 +88,12 @@ void loop_read_status(struct loop *loop)
 	else if (was_safe)
 		loop->due_s = loop_now_s(loop);
 
-	err = loop->board->ops->status(loop->board, status, &msg);
-	loop->now.steerable = loop->board->ops->commit;
+	err = read_board(loop, &msg);
 	if (err) {
 		*status = (struct board_status){ .temperature_c = NAN };
 		memcpy(status->target_uv, loop->now.domain.limits.stock_uv,
 		       sizeof(status->target_uv));
+		loop_await_driver(loop);
 		if (!loop->fault.text[0])
 			loop_fail(loop, &msg);
 	} else if (loop->committed && !status->plan.n_bands) {

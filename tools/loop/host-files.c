@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -25,9 +26,10 @@ char *host_files_history_path(const char *directory)
 	return xasprintf("%s/history.db", directory);
 }
 
-static char *state_path(const struct host_files *files, const struct domain *domain)
+static char *domain_path(const struct host_files *files, const char *what,
+			 const struct domain *domain)
 {
-	return xasprintf("%s/state-%s.json", files->directory, domain->name);
+	return xasprintf("%s/%s-%s.json", files->directory, what, domain->name);
 }
 
 /* Give @path a second name, which goes on the end of @msg. Returns whether it has one. */
@@ -51,15 +53,57 @@ static bool keep(const char *path, struct message *msg)
 	return !err;
 }
 
+static int copy_cap(const struct host_files *files, const struct domain *domain, int khz,
+		    struct message *msg)
+{
+	char *path = domain_path(files, "cap", domain);
+	int old_khz, err = state_load_cap(&old_khz, path, domain->chip_id, msg);
+
+	if (err || old_khz != khz)
+		err = state_save_cap(khz, path, domain->chip_id, msg);
+	free(path);
+	return err;
+}
+
+static void recover_cap(const struct host_files *files, const struct domain *domain,
+			bool state_is_lost, struct state *state)
+{
+	char *path = domain_path(files, "cap", domain);
+	struct message ignored;
+	int khz;
+
+	/* With both copies lost, all that is known is that there was a cap. */
+	if (state_load_cap(&khz, path, domain->chip_id, &ignored) && state_is_lost &&
+	    !access(path, F_OK))
+		khz = domain->khz[0];
+	state->stock_cap_khz = state_tighter_cap(state->stock_cap_khz, khz);
+	free(path);
+}
+
+static void remove_stale(const struct host_files *files, const char *what,
+			 const struct domain *domain)
+{
+	char *path = domain_path(files, what, domain);
+
+	file_remove_stale(path);
+	free(path);
+}
+
 void host_files_load_state(const struct host_files *files, const struct domain *domain, bool repair,
 			   struct state *state)
 {
-	char *path = state_path(files, domain);
+	char *path = domain_path(files, "state", domain);
 	struct message msg;
+	int err = state_load(state, path, domain->chip_id, &msg);
 
-	if (state_load(state, path, domain->chip_id, &msg)) {
+	if (err)
 		state->lockout = msg;
-		if (repair && keep(path, &state->lockout))
+	recover_cap(files, domain, err, state);
+	if (repair) {
+		remove_stale(files, "state", domain);
+		remove_stale(files, "cap", domain);
+		copy_cap(files, domain, state->stock_cap_khz, &msg);
+		if (err && keep(path, &state->lockout))
 			state_save(state, path, domain->chip_id, &msg);
 	}
 	free(path);
@@ -67,48 +111,76 @@ void host_files_load_state(const struct host_files *files, const struct domain *
 
 static int save(struct loop_host *host, const struct loop *loop, struct message *msg)
 {
+	const struct host_files *files = to_host_files(host);
 	const struct domain *domain = &loop->now.domain;
-	char *path = state_path(to_host_files(host), domain);
+	char *path = domain_path(files, "state", domain);
 	struct state old;
-	int err = file_make_directory(to_host_files(host)->directory, msg);
+	int err = file_make_directory(files->directory, msg);
 
 	/* What we cannot read, we do not write over. */
 	if (!err && state_load(&old, path, domain->chip_id, msg) && !keep(path, msg))
 		err = -EIO;
 	if (!err)
-		err = state_save(&loop->state, path, domain->chip_id, msg);
+		err = state_save(&loop->state, path, domain->chip_id, msg) ?:
+			      copy_cap(files, domain, loop->state.stock_cap_khz, msg);
 	free(path);
 	return err;
 }
 
-static double wall_s(void)
+static double clock_s(clockid_t clock)
 {
 	struct timespec now;
 
-	clock_gettime(CLOCK_REALTIME, &now);
+	clock_gettime(clock, &now);
 	return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
 }
 
+static double wall_s(void)
+{
+	return clock_s(CLOCK_REALTIME);
+}
+
+static double awake_s(struct loop_host *host)
+{
+	return clock_s(CLOCK_MONOTONIC);
+}
+
+/* A record with its clock, or else an event. */
 struct entry {
-	const struct domain *domain;
-	const struct record *record; /* or else */
+	const struct record *record;
+	const struct history_clock *clock;
 	const struct event *event;
-	double since_s;
 };
 
-/* The file is open only while it is written: that is rare, and it may be replaced meanwhile. */
-static int append(const char *path, const struct entry *entry, struct message *msg)
+static void note_emptied(struct host_files *files, const char *path)
 {
-	struct history *history;
-	int err = history_open(&history, path, true, msg);
+	if (!files->repaired.text[0])
+		message_set(&files->repaired,
+			    "%s: it has been emptied, so aging is counted afresh from now", path);
+}
 
-	if (err)
-		return err;
-	if (entry->record)
-		err = history_add(history, entry->domain, entry->record, entry->since_s, msg);
-	else
-		err = history_add_event(history, entry->domain, entry->event, msg);
+/* The file is open only while it is written: that is rare, and it may be replaced meanwhile. */
+static int append(struct host_files *files, const struct loop *loop, const char *path,
+		  const struct entry *entry, struct message *msg)
+{
+	const struct domain *domain = &loop->now.domain;
+	/* Only a command's own calibration can afford to wait: it holds up no way back to stock. */
+	bool patient = entry->record && !loop->now.running;
+	struct history *history = NULL;
+	struct stat old;
+	bool was_empty = !stat(path, &old) && !old.st_size;
+	int err = (patient ? history_open : history_open_now)(&history, path, true, msg);
+
+	if (!err && (was_empty || (loop->state.has_history && entry->record &&
+				   !history_has_records(history, domain))))
+		note_emptied(files, path);
+	if (!err && entry->record)
+		err = history_add(history, domain, entry->record, entry->clock, msg);
+	else if (!err)
+		err = history_add_event(history, domain, entry->event, msg);
 	history_close(history);
+	if (err == -EBUSY && entry->event)
+		err = history_defer_event(path, domain, entry->event, msg);
 	return err;
 }
 
@@ -116,8 +188,10 @@ static int append_or_repair(struct host_files *files, const struct loop *loop,
 			    const struct entry *entry, struct message *msg)
 {
 	char *path = host_files_history_path(files->directory);
-	int err = file_make_directory(files->directory, msg) ?: append(path, entry, msg);
+	int err = file_make_directory(files->directory, msg);
 
+	if (!err)
+		err = append(files, loop, path, entry, msg);
 	if (err == -EBADMSG && keep(path, msg)) {
 		struct event event = { wall_s(), "warning", *msg };
 
@@ -125,26 +199,27 @@ static int append_or_repair(struct host_files *files, const struct loop *loop,
 		if (files->log)
 			files->log(files, loop, &event);
 		files->repaired = *msg;
-		err = append(path, &(struct entry){ entry->domain, .event = &event }, msg) ?:
-			      append(path, entry, msg);
+		err = append(files, loop, path, &(struct entry){ .event = &event }, msg) ?:
+			      append(files, loop, path, entry, msg);
 	}
 	free(path);
 	return err;
 }
 
 static int record(struct loop_host *host, const struct loop *loop, struct record *record,
-		  double since_s, struct message *msg)
+		  const struct history_clock *clock, struct message *msg)
 {
-	const struct entry entry = { &loop->now.domain, record, .since_s = since_s };
 	struct host_files *files = to_host_files(host);
 	int err;
 
-	record->time_s = wall_s();
-	err = append_or_repair(files, loop, &entry, msg);
-	if (!err)
-		*msg = files->repaired;
+	if (!record->time_s)
+		record->time_s = wall_s();
+	err = append_or_repair(files, loop, &(struct entry){ record, clock }, msg);
+	if (err)
+		return err;
+	*msg = files->repaired;
 	files->repaired.text[0] = '\0';
-	return err;
+	return 0;
 }
 
 static void log_event(struct loop_host *host, const struct loop *loop, struct event *event)
@@ -156,8 +231,7 @@ static void log_event(struct loop_host *host, const struct loop *loop, struct ev
 	if (files->log)
 		files->log(files, loop, event);
 	/* The next record reports a history that cannot be written. */
-	append_or_repair(files, loop, &(struct entry){ &loop->now.domain, .event = event },
-			 &ignored);
+	append_or_repair(files, loop, &(struct entry){ .event = event }, &ignored);
 }
 
 static struct loop_inputs read_inputs(struct loop_host *host)
@@ -187,7 +261,7 @@ void host_files_init(struct host_files *files, const char *directory)
 {
 	struct loop_host *host = &files->host;
 
-	*files = (struct host_files){ { read_inputs, save, record, log_event },
+	*files = (struct host_files){ { read_inputs, awake_s, save, record, log_event },
 				      directory,
 				      is_switched_off() };
 	/* With no id to be had, each start counts as a boot. */

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Start and stop the loop, and decide when to calibrate. */
 #include <math.h>
-#include <string.h>
 
+#include "base/util.h"
 #include "loop/private.h"
 
 /* A board with no lot learns its own dependence on the conditions, which takes many readings. */
@@ -16,6 +16,26 @@ static bool interrupts(struct sweep_hook *hook, size_t done, size_t total)
 	return loop->inputs.safe_mode || loop->inputs.busy;
 }
 
+static void take_config(struct loop *loop, const struct domain_config *config)
+{
+	struct state *state = &loop->state;
+
+	loop->now.config = *config;
+	if (!loop->now.calibrates) {
+		loop->profile = NULL;
+		loop->now.config.profile[0] = '\0';
+		loop->now.config.policy.interval_s = fmin(config->policy.interval_s,
+							  READ_ONLY_INTERVAL_S);
+	}
+	/* Editing the mode is a later decision than the last command. */
+	if (state->configured_apply != config->apply) {
+		loop->unsaved |= state->choice != CHOICE_NONE;
+		loop->confirm_ends_s = 0;
+		state->choice = CHOICE_NONE;
+		state->configured_apply = config->apply;
+	}
+}
+
 void loop_init(struct loop *loop, struct board *board, struct loop_host *host,
 	       const struct domain_config *config, const struct state *state,
 	       const struct profile *profile)
@@ -23,7 +43,7 @@ void loop_init(struct loop *loop, struct board *board, struct loop_host *host,
 	struct message ignored;
 
 	*loop = (struct loop){
-		.now = { board->domain, *config, .simulated = board->simulated,
+		.now = { board->domain, .simulated = board->simulated,
 			 .steerable = board->ops->commit },
 		.board = board,
 		.host = host,
@@ -34,18 +54,8 @@ void loop_init(struct loop *loop, struct board *board, struct loop_host *host,
 		.told_why = { "starting" },
 	};
 	loop->now.calibrates = !snapshot_check_calibrates(&loop->now, &ignored);
-	if (!loop->now.calibrates) {
-		loop->profile = NULL;
-		loop->now.config.profile[0] = '\0';
-		loop->now.config.policy.interval_s = fmin(config->policy.interval_s,
-							  READ_ONLY_INTERVAL_S);
-	}
-	/* Editing the mode is a later decision than the last command. */
-	if (state->configured_apply != config->apply) {
-		loop->unsaved = state->choice != CHOICE_NONE;
-		loop->state.choice = CHOICE_NONE;
-		loop->state.configured_apply = config->apply;
-	}
+	loop->now.trial_guard_v = state->trial_guard_v;
+	take_config(loop, config);
 }
 
 void loop_free(struct loop *loop)
@@ -55,19 +65,19 @@ void loop_free(struct loop *loop)
 
 void loop_start(struct loop *loop)
 {
-	struct state *state = &loop->state;
+	bool interrupted = loop_resume_trials(loop);
 	struct message msg;
 
-	if (state->trial_boot[0] && strcmp(state->trial_boot, loop->host->boot_id) != 0)
-		message_set(&state->lockout, "the system went down while a plan was on trial");
 	loop->now.running = true;
+	loop->now.trial_guard_v = loop->state.trial_guard_v;
 	loop->due_s = loop_now_s(loop);
 	/* The cap comes first: stock may be too low without it. */
-	if (state->stock_cap_khz && loop->now.steerable)
-		loop->board->ops->cap_stock(loop->board, state->stock_cap_khz, &msg);
+	loop_read_status(loop);
 	loop_to_stock(loop, &msg);
 	if (loop->unsaved)
 		loop_save_soon(loop);
+	if (interrupted)
+		loop_log_event(loop, "warning", LOOP_INTERRUPTED);
 }
 
 void loop_stop(struct loop *loop)
@@ -78,6 +88,8 @@ void loop_stop(struct loop *loop)
 		loop_log_event(loop, "fault", msg.text);
 	else if (loop->now.status.plan.n_bands)
 		loop_log_event(loop, "stock", "vfcald has stopped");
+	if (loop->record_due_s)
+		loop_retry_record(loop);
 	loop->now.running = false;
 }
 
@@ -85,6 +97,30 @@ static bool may_measure(const struct loop *loop)
 {
 	return loop->now.domain.monitor != MONITOR_NONE && !loop->inputs.safe_mode &&
 	       !loop->inputs.busy;
+}
+
+static bool is_more_careful(const struct policy *policy, const struct policy *than)
+{
+	return policy->droop_mv > than->droop_mv || policy->guard_sigmas > than->guard_sigmas ||
+	       policy->hot_spot_c > than->hot_spot_c || policy->above_stock < than->above_stock;
+}
+
+void loop_reconfigure(struct loop *loop, const struct domain_config *config)
+{
+	struct snapshot *now = &loop->now;
+	bool outdated = is_more_careful(&config->policy, &now->config.policy);
+
+	take_config(loop, config);
+	loop_drop_profile(loop);
+	now->has_vmin &= loop->profile || now->config.profile[0];
+	loop->due_s = loop_now_s(loop);
+	loop_read_status(loop);
+	/* Otherwise the plan stays until the calibration replaces it. */
+	if (!loop_may_apply(loop) || (outdated && !may_measure(loop)))
+		loop_retreat(loop);
+	if (loop->unsaved)
+		loop_save_soon(loop);
+	loop_log_event(loop, "request", "reload");
 }
 
 void loop_step(struct loop *loop)
@@ -99,7 +135,9 @@ void loop_step(struct loop *loop)
 	}
 	loop_read_status(loop);
 	if (loop->trial_ends_s && now_s >= loop->trial_ends_s)
-		loop_end_trial(loop);
+		loop_pass_trial(loop);
+	if (loop->record_due_s && now_s >= loop->record_due_s)
+		loop_retry_record(loop);
 	if (loop_now_s(loop) >= loop->due_s && may_measure(loop)) {
 		/* What brought this calibration about is told even if it ends it. */
 		if (loop->fault.text[0])
@@ -111,9 +149,12 @@ void loop_step(struct loop *loop)
 
 double loop_next_s(const struct loop *loop)
 {
+	const double timers_s[] = { loop->trial_ends_s, loop->confirm_ends_s, loop->cap_due_s,
+				    loop->record_due_s };
 	double next_s = may_measure(loop) ? loop->due_s : INFINITY;
 
-	if (loop->trial_ends_s)
-		next_s = fmin(next_s, loop->trial_ends_s);
-	return loop->confirm_ends_s ? fmin(next_s, loop->confirm_ends_s) : next_s;
+	for (size_t i = 0; i < ARRAY_SIZE(timers_s); i++)
+		if (timers_s[i])
+			next_s = fmin(next_s, timers_s[i]);
+	return next_s;
 }

@@ -18,10 +18,15 @@ struct loop_inputs {
 /* What the loop needs besides the board: its inputs, its store and its log. */
 struct loop_host {
 	struct loop_inputs (*read_inputs)(struct loop_host *host);
+	/* Since boot, without the time spent suspended. */
+	double (*awake_s)(struct loop_host *host);
 	int (*save)(struct loop_host *host, const struct loop *loop, struct message *msg);
-	/* The host sets the time. See history_add() for @since_s. */
+	/*
+	 * The host sets the time, unless an earlier try has. While a daemon runs, this waits for
+	 * nobody, and returns -EBUSY. It may succeed and still leave a warning in @msg.
+	 */
 	int (*record)(struct loop_host *host, const struct loop *loop, struct record *record,
-		      double since_s, struct message *msg);
+		      const struct history_clock *clock, struct message *msg);
 	void (*log_event)(struct loop_host *host, const struct loop *loop, struct event *event);
 	char boot_id[BOOT_ID_BYTES];
 };
@@ -55,9 +60,13 @@ struct loop {
 	struct profile own_profile;
 	struct lot_needs lot;
 	struct wear saved_wear;
-	struct message fault, store_trouble, told_why;
+	struct message fault, state_trouble, history_trouble, told_why;
 	bool committed, unsaved, rail_was_late;
-	double due_s, calibrated_s, recorded_s, trial_ends_s, confirm_ends_s;
+	bool trial_waits; /* the last plan was held up until retry_s */
+	double due_s, calibrated_s, recorded_s, trial_ends_s, retry_s, confirm_ends_s;
+	double cap_due_s, record_due_s; /* to try these again */
+	struct record record;
+	struct history_clock record_clock;
 };
 
 /* This touches nothing. With a NULL @profile, the configured one is loaded when it is needed. */
@@ -68,6 +77,8 @@ void loop_free(struct loop *loop);
 
 /* Take charge, from stock. A loop that has not started only measures and reverts. */
 void loop_start(struct loop *loop);
+/* Take new settings, read the profile again, and calibrate at the next step. */
+void loop_reconfigure(struct loop *loop, const struct domain_config *config);
 /* Leave the domain at stock. */
 void loop_stop(struct loop *loop);
 

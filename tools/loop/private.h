@@ -5,6 +5,8 @@
 
 #include "loop/loop.h"
 
+#define LOOP_INTERRUPTED "the system went down while a plan was on trial"
+
 static inline double loop_now_s(const struct loop *loop)
 {
 	return loop->board->ops->uptime_s(loop->board);
@@ -17,8 +19,25 @@ bool loop_may_apply(const struct loop *loop);
 int loop_save(struct loop *loop, struct message *msg);
 void loop_save_soon(struct loop *loop);
 
-/* fallback.c */
+/* trial.c */
+/* -EAGAIN, with no message: after an interrupted trial, it is too soon for another. */
+int loop_begin_trial(struct loop *loop, struct message *msg);
 void loop_end_trial(struct loop *loop);
+void loop_pass_trial(struct loop *loop);
+/* At a start. Returns whether an earlier boot left a trial unfinished. */
+bool loop_resume_trials(struct loop *loop);
+
+/* cap.c */
+/* Only a good measurement may call this with a looser cap. */
+int loop_set_cap(struct loop *loop, int khz, struct message *msg);
+int loop_keep_cap(struct loop *loop, struct message *msg);
+void loop_await_driver(struct loop *loop);
+
+/* record.c */
+void loop_record(struct loop *loop);
+void loop_retry_record(struct loop *loop);
+
+/* fallback.c */
 int loop_to_stock(struct loop *loop, struct message *msg);
 /* To stock, if a plan of ours may be in force. */
 void loop_retreat(struct loop *loop);

@@ -11,9 +11,13 @@ static int choose(struct loop *loop, enum choice choice, struct message *msg)
 
 	loop->state.choice = choice;
 	loop->state.lockout.text[0] = '\0';
+	loop->state.n_interrupted = 0;
+	loop->state.trial_guard_v = 0;
 	err = loop_save(loop, msg);
 	if (err)
 		loop->state = before;
+	else
+		loop->retry_s = 0;
 	return err;
 }
 

@@ -47,7 +47,7 @@ int snapshot_check_takes_plans(const struct snapshot *snapshot, struct message *
 struct servo snapshot_servo(const struct snapshot *snapshot)
 {
 	return (struct servo){ &snapshot->domain, &snapshot->config.policy, &snapshot->vmin,
-			       &snapshot->schedule };
+			       &snapshot->schedule, snapshot->trial_guard_v };
 }
 
 const struct vfcal_band *snapshot_band(const struct snapshot *snapshot)

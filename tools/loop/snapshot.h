@@ -29,9 +29,11 @@ struct snapshot {
 	struct vmin_table vmin;
 	struct schedule schedule;
 	struct advice advice;
+	double trial_guard_v;
 
 	/* From now; NAN for never. */
 	double since_s, next_s, confirm_s;
+	double retry_s; /* until a trial that is being put off */
 };
 
 /* Each returns 0, or -EOPNOTSUPP and what the hardware lacks for it. */

@@ -8,10 +8,11 @@
 /* What is not known, as without a profile, is NAN. */
 struct record {
 	double time_s; /* by the wall clock, which may jump */
-	double watched_s; /* since the first record; it never goes back */
+	double watched_s; /* powered time since the first record, which is what wear follows */
 	double temperature_c, voltage_v, rail_error_v;
 	double raw_ps, corrected_ps, aging_ps;
 	double wear_v, margin_v, saved_share;
+	double elapsed_s; /* since the first record, time off included; it never goes back */
 	double values[MAX_VALUES]; /* the readings at that voltage, as the domain's layout says */
 };
 

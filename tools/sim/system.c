@@ -24,6 +24,13 @@ static struct loop_inputs read_inputs(struct loop_host *host)
 				     active[SYSTEM_FAULT_BUSY] };
 }
 
+static double awake_s(struct loop_host *host)
+{
+	const struct sim_system *sys = to_system(host);
+
+	return sim_now_s(sys->sim) - sys->booted_s - sys->slept_s;
+}
+
 static int check_room(const struct sim_system *sys, struct message *msg)
 {
 	if (sys->active[SYSTEM_FAULT_STORE_FULL])
@@ -50,7 +57,7 @@ static double wall_s(const struct sim_system *sys)
 }
 
 static int record(struct loop_host *host, const struct loop *loop, struct record *record,
-		  double since_s, struct message *msg)
+		  const struct history_clock *clock, struct message *msg)
 {
 	struct sim_system *sys = to_system(host);
 	int err = check_room(sys, msg);
@@ -58,7 +65,7 @@ static int record(struct loop_host *host, const struct loop *loop, struct record
 	record->time_s = wall_s(sys);
 	if (err || !sys->history)
 		return err;
-	return history_add(sys->history, &loop->now.domain, record, since_s, msg);
+	return history_add(sys->history, &loop->now.domain, record, clock, msg);
 }
 
 static void log_event(struct loop_host *host, const struct loop *loop, struct event *event)
@@ -85,6 +92,9 @@ static void boot(struct sim_system *sys)
 	int governor_khz = sys->sim->cpufreq.governor_khz;
 
 	snprintf(sys->host.boot_id, sizeof(sys->host.boot_id), "%lu", ++sys->n_boots);
+	sys->booted_s = sim_now_s(sys->sim);
+	sys->suspended_s = sys->booted_s;
+	sys->slept_s = 0;
 	sim_reset(sys->sim);
 	start_daemon(sys);
 	sim_govern(sys->sim, governor_khz);
@@ -93,9 +103,10 @@ static void boot(struct sim_system *sys)
 void sim_system_start(struct sim_system *sys, struct sim *sim, const struct domain_config *config,
 		      const struct profile *profile)
 {
-	*sys = (struct sim_system){
-		{ read_inputs, save, record, log_event }, sim, .profile = profile, .config = *config
-	};
+	*sys = (struct sim_system){ { read_inputs, awake_s, save, record, log_event },
+				    sim,
+				    .profile = profile,
+				    .config = *config };
 	boot(sys);
 }
 
@@ -190,13 +201,17 @@ static void inject_fault(struct sim_system *sys, int fault)
 		sim_neighbour(sim, limits->stock_uv[limits->n_opps / 2]);
 		break;
 	case SYSTEM_FAULT_CRASH_ON_TRIAL:
-		/* A daemon that has just started has a plan on trial. */
+		/* With nothing proven and nothing to wait for, the first plan is on trial. */
+		sys->disk.proven = (struct proven){};
 		start_daemon(sys);
+		sys->loop.retry_s = 0;
 		step_daemon(sys);
 		boot(sys);
 		break;
 	case SYSTEM_FAULT_STORE_CORRUPT:
-		sys->disk = (struct state){ .lockout = { "the state file is damaged" } };
+		/* The cap has a file of its own. */
+		sys->disk = (struct state){ .lockout = { "the state file is damaged" },
+					    .stock_cap_khz = sys->disk.stock_cap_khz };
 		boot(sys);
 		break;
 	case SYSTEM_FAULT_POWER_LOSS:
@@ -204,6 +219,7 @@ static void inject_fault(struct sim_system *sys, int fault)
 		boot(sys);
 		break;
 	case SYSTEM_FAULT_SUSPEND:
+		sys->suspended_s = sim_now_s(sim);
 		sim_suspend(sim, true);
 		break;
 	case SYSTEM_FAULT_UNBIND:
@@ -221,6 +237,7 @@ static void clear_fault(struct sim_system *sys, int fault)
 		sim_neighbour(sys->sim, 0);
 		break;
 	case SYSTEM_FAULT_SUSPEND:
+		sys->slept_s += sim_now_s(sys->sim) - sys->suspended_s;
 		sim_suspend(sys->sim, false);
 		break;
 	case SYSTEM_FAULT_DAEMON_KILLED:

@@ -40,6 +40,7 @@ struct sim_system {
 
 	struct state disk;
 	bool active[N_SYSTEM_FAULTS];
+	double booted_s, suspended_s, slept_s; /* the last is for how long since the boot */
 	unsigned long n_boots, n_calibrations, n_saves;
 };
 

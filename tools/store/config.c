@@ -273,6 +273,61 @@ int config_load(struct config *config, const char *path, struct message *msg)
 	return err;
 }
 
+/* The others name what was opened at the start. */
+static bool is_live(const struct setting *setting)
+{
+	return setting->of_domain ? strcmp(setting->section, "board") != 0 :
+				    setting->offset == offsetof(struct config, metrics_file);
+}
+
+/* Give @setting in @to the value that it has in @from. Returns whether that changed it. */
+static bool restore(const struct setting *setting, void *to, const void *from)
+{
+	static const size_t sizes[] = { [TEXT] = CONFIG_TEXT_BYTES,
+					[PATH] = CONFIG_TEXT_BYTES,
+					[NUMBER] = sizeof(double),
+					[SWITCH] = sizeof(bool),
+					[CPUS] = sizeof(struct config_cpus) };
+	char *field = (char *)to + setting->offset;
+	const char *old = (const char *)from + setting->offset;
+	bool is_text = setting->kind == TEXT || setting->kind == PATH;
+	bool same = is_text ? !strcmp(field, old) : !memcmp(field, old, sizes[setting->kind]);
+
+	memcpy(field, old, sizes[setting->kind]);
+	return !same;
+}
+
+static bool restore_everywhere(const struct setting *setting, struct config *to,
+			       const struct config *from)
+{
+	bool changed;
+
+	if (!setting->of_domain)
+		return restore(setting, to, from);
+	changed = restore(setting, &to->all, &from->all);
+	for (size_t i = 0; i < to->n_domains; i++)
+		changed |= restore(setting, &to->domains[i],
+				   config_domain(from, to->domains[i].name));
+	return changed;
+}
+
+const char *config_update(struct config *config, const struct config *fresh)
+{
+	struct config *old = xcalloc(1, sizeof(*old));
+	const char *stale = NULL;
+
+	*old = *config;
+	*config = *fresh;
+	/* A domain whose section has gone must keep what it was opened with. */
+	for (size_t i = 0; i < old->n_domains; i++)
+		find_domain(config, old->domains[i].name);
+	for (size_t i = 0; i < ARRAY_SIZE(settings); i++)
+		if (!is_live(&settings[i]) && restore_everywhere(&settings[i], config, old))
+			stale = settings[i].name;
+	free(old);
+	return stale;
+}
+
 const struct domain_config *config_domain(const struct config *config, const char *name)
 {
 	for (size_t i = 0; i < config->n_domains; i++)

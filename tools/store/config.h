@@ -46,6 +46,12 @@ void config_defaults(struct config *config);
 /* A NULL @path is CONFIG_PATH, which need not exist. */
 int config_load(struct config *config, const char *path, struct message *msg);
 
+/*
+ * Take from @fresh what a running daemon can change. Returns the name of a setting that differs
+ * and needs a restart, or NULL.
+ */
+const char *config_update(struct config *config, const struct config *fresh);
+
 /* The settings of the domain called @name. */
 const struct domain_config *config_domain(const struct config *config, const char *name);
 

@@ -13,12 +13,17 @@ struct database {
 	char *path;
 };
 
-/* @schema makes version @version from an empty file. A later version is -ENOTSUP. */
-int database_open(struct database *database, const char *path, bool writable, const char *schema,
-		  int version, struct message *msg);
+/*
+ * Statement N of @steps makes version N + 1 from version N, and the first starts from an empty
+ * file. An older file that is only read is brought up to date in memory. A later one is -ENOTSUP.
+ * Each call waits @wait_ms at most for another program's lock.
+ */
+int database_open(struct database *database, const char *path, bool writable, int wait_ms,
+		  const char *const *steps, int version, struct message *msg);
 void database_close(struct database *database);
 
-/* Describe the last failure. Returns -EBADMSG if the file is damaged. */
+/* Describe the last failure. Returns -EBADMSG if the file is damaged, and -EBUSY if it is locked.
+ */
 int database_error(const struct database *database, struct message *msg);
 
 /* With @text as ?1. NULL on failure, which SQLite's own calls then pass on. */

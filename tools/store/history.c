@@ -5,41 +5,49 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "base/util.h"
 #include "store/database.h"
+#include "store/history-schema.h"
 
-#define VERSION 1
+#define WAIT_MS 2000
 /* A wall clock before 2020 has not been set. */
 #define FIRST_PLAUSIBLE_S 1577836800
 /* The members of struct record, in order, up to the values. */
 #define FIGURES                                                                            \
 	"time_s, watched_s, temperature_c, voltage_v, rail_error_v, raw_ps, corrected_ps," \
-	" aging_ps, wear_v, margin_v, saved_share"
+	" aging_ps, wear_v, margin_v, saved_share, elapsed_s"
 #define N_FIGURES (offsetof(struct record, values) / sizeof(double))
-
-static const char schema[] =
-	"CREATE TABLE calibration (id INTEGER PRIMARY KEY, chip TEXT NOT NULL, " FIGURES ");\n"
-	"CREATE TABLE reading (calibration INTEGER REFERENCES calibration ON DELETE CASCADE,\n"
-	" name TEXT, value REAL, PRIMARY KEY (calibration, name)) WITHOUT ROWID;\n"
-	"CREATE TABLE event (id INTEGER PRIMARY KEY, chip TEXT NOT NULL, time_s REAL,\n"
-	" kind TEXT NOT NULL, message TEXT NOT NULL);";
 
 struct history {
 	struct database database;
+	bool in_memory;
+	int wait_ms;
 };
 
-int history_open(struct history **history, const char *path, bool writable, struct message *msg)
+static int open_history(struct history **history, const char *path, bool writable, int wait_ms,
+			struct message *msg)
 {
 	struct database database;
-	int err = database_open(&database, path ? path : ":memory:", writable, schema, VERSION,
-				msg);
+	int err = database_open(&database, path ? path : ":memory:", writable, wait_ms,
+				history_schema, HISTORY_VERSION, msg);
 
 	if (err)
 		return err;
 	*history = xcalloc(1, sizeof(**history));
-	(*history)->database = database;
+	**history = (struct history){ database, !path, wait_ms };
 	return 0;
+}
+
+int history_open(struct history **history, const char *path, bool writable, struct message *msg)
+{
+	return open_history(history, path, writable, WAIT_MS, msg);
+}
+
+int history_open_now(struct history **history, const char *path, bool writable, struct message *msg)
+{
+	return open_history(history, path, writable, 0, msg);
 }
 
 void history_close(struct history *history)
@@ -49,38 +57,71 @@ void history_close(struct history *history)
 	free(history);
 }
 
-static double time_watched_s(struct database *database, const char *chip, double time_s,
-			     double since_s)
+static char *deferred_path(const char *path)
 {
-	static const char sql[] = "SELECT time_s, watched_s FROM calibration\n"
-				  "WHERE chip = ?1 ORDER BY id DESC LIMIT 1";
-	sqlite3_stmt *last = database_prepare(database, sql, chip);
-	double total_s = 0;
+	return xasprintf("%s.deferred", path);
+}
 
-	if (sqlite3_step(last) == SQLITE_ROW) {
-		double last_s = sqlite3_column_double(last, 0);
+/* NULL if no events are waiting. */
+static struct history *open_deferred(const struct history *history)
+{
+	char *path = history->in_memory ? NULL : deferred_path(history->database.path);
+	struct history *deferred = NULL;
+	struct message ignored;
 
-		if (isnan(since_s))
-			since_s = last_s < FIRST_PLAUSIBLE_S ? 0 : time_s - last_s;
-		total_s = sqlite3_column_double(last, 1) + fmax(0, since_s);
-	}
-	sqlite3_finalize(last);
-	return total_s;
+	if (path && !access(path, F_OK))
+		open_history(&deferred, path, false, history->wait_ms, &ignored);
+	free(path);
+	return deferred;
+}
+
+static const char *text_of(sqlite3_stmt *row, int column)
+{
+	return (const char *)sqlite3_column_text(row, column) ?: "";
+}
+
+/*
+ * Only time that is known to be powered counts, so the end of the last boot is lost. A chip that
+ * seems younger than it is gets more allowance for wear, never less.
+ */
+static void count_time(struct record *record, sqlite3_stmt *last, const struct history_clock *clock)
+{
+	enum { TIME, WATCHED, ELAPSED, BOOT, AWAKE };
+	double last_s = sqlite3_column_double(last, TIME), since_s = clock->since_s, powered_s = 0;
+
+	if (isnan(since_s))
+		since_s = last_s < FIRST_PLAUSIBLE_S ? 0 : fmax(0, record->time_s - last_s);
+	if (!strcmp(text_of(last, BOOT), clock->boot_id))
+		powered_s = fmax(0, clock->awake_s - database_number(last, AWAKE));
+	else if (*text_of(last, BOOT))
+		powered_s = fmin(clock->awake_s, since_s);
+	record->watched_s = sqlite3_column_double(last, WATCHED) + powered_s;
+	record->elapsed_s = sqlite3_column_double(last, ELAPSED) + fmax(since_s, powered_s);
 }
 
 static int add_figures(struct database *database, const char *chip, const struct record *record,
-		       double since_s, struct message *msg)
+		       const struct history_clock *clock, struct message *msg)
 {
-	static const char sql[] = "INSERT INTO calibration (chip, " FIGURES
-				  ") VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)";
+	static const char find[] =
+		"SELECT time_s, watched_s, ifnull(elapsed_s, watched_s), boot, awake_s\n"
+		"FROM calibration WHERE chip = ?1 ORDER BY id DESC LIMIT 1";
+	static const char add[] = "INSERT INTO calibration (chip, boot, awake_s, " FIGURES
+				  ") VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)";
+	sqlite3_stmt *last = database_prepare(database, find, chip), *insert;
+	struct record timed = *record;
 	double figures[N_FIGURES];
-	sqlite3_stmt *insert;
 
-	memcpy(figures, record, sizeof(figures));
-	figures[1] = time_watched_s(database, chip, record->time_s, since_s);
-	insert = database_prepare(database, sql, chip);
+	timed.watched_s = 0;
+	timed.elapsed_s = 0;
+	if (sqlite3_step(last) == SQLITE_ROW)
+		count_time(&timed, last, clock);
+	sqlite3_finalize(last);
+	memcpy(figures, &timed, sizeof(figures));
+	insert = database_prepare(database, add, chip);
+	sqlite3_bind_text(insert, 2, clock->boot_id, -1, SQLITE_STATIC);
+	sqlite3_bind_double(insert, 3, clock->awake_s);
 	for (size_t i = 0; i < N_FIGURES; i++)
-		sqlite3_bind_double(insert, 2 + (int)i, figures[i]);
+		sqlite3_bind_double(insert, 4 + (int)i, figures[i]);
 	return database_finish(database, insert, msg);
 }
 
@@ -89,7 +130,9 @@ static int add_readings(struct database *database, const struct layout *layout,
 {
 	static const char sql[] = "INSERT INTO reading VALUES (?2, ?1, ?3)";
 	sqlite3_int64 id = sqlite3_last_insert_rowid(database->db);
-	int err = 0;
+	/* Whoever deletes calibrations by hand leaves their readings, and ids are used again. */
+	static const char clear[] = "DELETE FROM reading WHERE calibration >= last_insert_rowid()";
+	int err = database_run(database, clear, msg);
 
 	for (size_t i = 0; !err && i < layout_size(layout); i++) {
 		struct value_name name = layout_name(layout, i);
@@ -121,14 +164,47 @@ static int thin(struct database *database, const char *chip, struct message *msg
 	return database_finish(database, statement, msg);
 }
 
-int history_add(struct history *history, const struct domain *domain, const struct record *record,
-		double since_s, struct message *msg)
+/* Copy the deferred events in, but none twice: a crash may have kept their file from going. */
+static int take_deferred(struct database *database, struct database *deferred, struct message *msg)
 {
-	struct database *database = &history->database;
+	static const char list[] = "SELECT chip, time_s, kind, message FROM event ORDER BY id";
+	static const char add[] =
+		"INSERT INTO event (chip, time_s, kind, message) SELECT ?1, ?2, ?3, ?4\n"
+		"EXCEPT SELECT chip, time_s, kind, message FROM event";
+	sqlite3_stmt *row = database_prepare(deferred, list, NULL);
 	int err = database_run(database, "BEGIN IMMEDIATE", msg);
 
+	while (!err && sqlite3_step(row) == SQLITE_ROW) {
+		sqlite3_stmt *insert = database_prepare(database, add, NULL);
+
+		for (int i = 0; i < sqlite3_column_count(row); i++)
+			sqlite3_bind_value(insert, i + 1, sqlite3_column_value(row, i));
+		err = database_finish(database, insert, msg);
+	}
+	sqlite3_finalize(row);
+	return database_end(database, err, msg);
+}
+
+/* Start to write, after the events that have been waiting. */
+static int begin(struct history *history, struct message *msg)
+{
+	struct history *deferred = open_deferred(history);
+	int err = deferred ? take_deferred(&history->database, &deferred->database, msg) : 0;
+
+	if (deferred && !err)
+		unlink(deferred->database.path);
+	history_close(deferred);
+	return err ?: database_run(&history->database, "BEGIN IMMEDIATE", msg);
+}
+
+int history_add(struct history *history, const struct domain *domain, const struct record *record,
+		const struct history_clock *clock, struct message *msg)
+{
+	struct database *database = &history->database;
+	int err = begin(history, msg);
+
 	if (!err)
-		err = add_figures(database, domain->chip_id, record, since_s, msg);
+		err = add_figures(database, domain->chip_id, record, clock, msg);
 	if (!err)
 		err = add_readings(database, &domain->layout, record->values, msg);
 	if (!err)
@@ -144,7 +220,7 @@ int history_add_event(struct history *history, const struct domain *domain,
 	static const char drop[] = "DELETE FROM event WHERE id IN (SELECT id FROM event\n"
 				   "WHERE chip = ?1 ORDER BY id DESC LIMIT -1 OFFSET ?2)";
 	struct database *database = &history->database;
-	int err = database_run(database, "BEGIN IMMEDIATE", msg);
+	int err = begin(history, msg);
 	sqlite3_stmt *statement;
 
 	if (err)
@@ -162,9 +238,27 @@ int history_add_event(struct history *history, const struct domain *domain,
 	return database_end(database, err, msg);
 }
 
-static const char *text_of(sqlite3_stmt *row, int column)
+int history_defer_event(const char *path, const struct domain *domain, const struct event *event,
+			struct message *msg)
 {
-	return (const char *)sqlite3_column_text(row, column) ?: "";
+	char *deferred = deferred_path(path);
+	struct history *history = NULL;
+	int err = history_open_now(&history, deferred, true, msg) ?:
+			  history_add_event(history, domain, event, msg);
+
+	history_close(history);
+	free(deferred);
+	return err;
+}
+
+bool history_has_records(struct history *history, const struct domain *domain)
+{
+	static const char sql[] = "SELECT 1 FROM calibration WHERE chip = ?1 LIMIT 1";
+	sqlite3_stmt *row = database_prepare(&history->database, sql, domain->chip_id);
+	bool none = sqlite3_step(row) == SQLITE_DONE;
+
+	sqlite3_finalize(row);
+	return !none;
 }
 
 static void start_record(struct record *record, sqlite3_stmt *row)
@@ -174,6 +268,7 @@ static void start_record(struct record *record, sqlite3_stmt *row)
 	for (size_t i = 0; i < N_FIGURES; i++)
 		figures[i] = database_number(row, 3 + (int)i);
 	memcpy(record, figures, sizeof(figures));
+	record->elapsed_s = fmax(record->elapsed_s, record->watched_s);
 	for (size_t i = 0; i < MAX_VALUES; i++)
 		record->values[i] = NAN;
 }
@@ -209,16 +304,15 @@ int history_records(struct history *history, const struct domain *domain, struct
 	return code;
 }
 
-int history_events(struct history *history, const struct domain *domain, struct event **events,
-		   size_t *n, struct message *msg)
+static int append_events(struct history *history, const struct domain *domain,
+			 struct event **events, size_t *n, struct message *msg)
 {
 	static const char sql[] =
 		"SELECT time_s, kind, message FROM event WHERE chip = ?1 ORDER BY id";
 	sqlite3_stmt *row = database_prepare(&history->database, sql, domain->chip_id);
 	int code;
 
-	*events = NULL;
-	for (*n = 0; (code = sqlite3_step(row)) == SQLITE_ROW; ++*n) {
+	for (; (code = sqlite3_step(row)) == SQLITE_ROW; ++*n) {
 		struct event *event;
 
 		*events = xgrow(*events, *n, sizeof(**events));
@@ -230,4 +324,19 @@ int history_events(struct history *history, const struct domain *domain, struct 
 	code = code == SQLITE_DONE ? 0 : database_error(&history->database, msg);
 	sqlite3_finalize(row);
 	return code;
+}
+
+int history_events(struct history *history, const struct domain *domain, struct event **events,
+		   size_t *n, struct message *msg)
+{
+	struct history *deferred = open_deferred(history);
+	int err;
+
+	*events = NULL;
+	*n = 0;
+	err = append_events(history, domain, events, n, msg);
+	if (!err && deferred)
+		err = append_events(deferred, domain, events, n, msg);
+	history_close(deferred);
+	return err;
 }

@@ -13,6 +13,7 @@
 
 struct daemon {
 	struct host_files files;
+	const char *config_path; /* or NULL */
 	struct config config;
 	struct boards boards;
 	struct loop *loops; /* one for each board */
@@ -23,6 +24,12 @@ struct daemon {
 	struct notifier notifier;
 	struct metrics metrics;
 };
+
+/* reload.c */
+int check_profiles(const struct config *config, struct message *msg);
+int check_sections(const struct config *config, const struct boards *boards, struct message *msg);
+/* A configuration that is not sound is logged, and changes nothing. */
+void daemon_reload(struct daemon *daemon);
 
 /* setup.c: all that needs privileges, and then dropping them. */
 int daemon_open(struct daemon *daemon, struct message *msg);

@@ -4,7 +4,10 @@
 #include <malloc.h>
 #include <math.h>
 #include <poll.h>
+#include <signal.h>
+#include <sys/signalfd.h>
 #include <sys/timerfd.h>
+#include <unistd.h>
 
 #include "vfcald/daemon.h"
 
@@ -106,6 +109,18 @@ static int await(struct daemon *daemon, struct pollfd *waits)
 	}
 }
 
+/* Returns whether to go on. */
+static bool take_signal(struct daemon *daemon)
+{
+	struct signalfd_siginfo info;
+
+	if (read(daemon->signal_fd, &info, sizeof(info)) != sizeof(info) ||
+	    info.ssi_signo != SIGHUP)
+		return false;
+	daemon_reload(daemon);
+	return true;
+}
+
 int daemon_run(struct daemon *daemon, struct message *msg)
 {
 	struct pollfd waits[N_WAITS];
@@ -116,7 +131,7 @@ int daemon_run(struct daemon *daemon, struct message *msg)
 		list_waits(daemon, waits);
 		if (await(daemon, waits) < 0 && errno != EINTR)
 			return message_errno(msg, "poll");
-		if (waits[AT_SIGNAL].revents)
+		if (waits[AT_SIGNAL].revents && !take_signal(daemon))
 			return 0;
 		for (size_t i = 0; i < MAX_CLIENTS; i++)
 			if (waits[AT_CLIENTS + i].revents)

@@ -4,38 +4,17 @@
 
 #include "base/util.h"
 #include "cli/options.h"
-#include "store/profile-file.h"
 #include "vfcald/daemon.h"
-
-static int check_profile(const struct domain_config *config, struct message *msg)
-{
-	struct profile profile;
-	int err;
-
-	if (!config->profile[0])
-		return 0;
-	err = profile_load(&profile, config->profile, msg);
-	if (!err)
-		profile_free(&profile);
-	return err;
-}
-
-static int check(const struct config *config, struct message *msg)
-{
-	int err = check_profile(&config->all, msg);
-
-	for (size_t i = 0; !err && i < config->n_domains; i++)
-		err = check_profile(&config->domains[i], msg);
-	return err;
-}
 
 static int run(const struct cli *cli, struct message *msg)
 {
 	struct daemon *daemon = xcalloc(1, sizeof(*daemon));
-	int err = config_load(&daemon->config, cli_text(cli, "config", NULL), msg);
+	int err;
 
+	daemon->config_path = cli_text(cli, "config", NULL);
+	err = config_load(&daemon->config, daemon->config_path, msg);
 	if (!err && cli_given(cli, "check")) {
-		err = check(&daemon->config, msg);
+		err = check_profiles(&daemon->config, msg);
 	} else if (!err) {
 		/* Opening starts from stock, which is all that --stock asks: it attaches nothing.
 		 */
@@ -60,8 +39,10 @@ int main(int argc, char **argv)
 	};
 	static const struct cli_command command = {
 		.summary = "Keep each voltage domain calibrated",
-		.details = "It stays in the foreground and logs to standard error. On SIGTERM it\n"
-			   "restores the stock voltages and exits.",
+		.details =
+			"It stays in the foreground and logs to standard error. On SIGTERM it\n"
+			"restores the stock voltages and exits. On SIGHUP it reads the configuration\n"
+			"and the profiles again.",
 		.examples = "vfcald\nvfcald --config test.conf --check",
 		.options = options,
 		.run = run,

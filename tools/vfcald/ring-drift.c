@@ -35,7 +35,7 @@ void ring_drift_update(struct ring_drift *known, const struct snapshot *now, con
 	if (snapshot_ages_by_self_test(now) || !now->n_calibrations)
 		return;
 	path = host_files_history_path(state_dir);
-	if (!history_open(&history, path, false, &ignored) &&
+	if (!history_open_now(&history, path, false, &ignored) &&
 	    !history_records(history, &now->domain, &records, &n, &ignored) && n)
 		fit(known, records, n, &now->domain.layout);
 	history_close(history);

@@ -54,22 +54,6 @@ static int open_simulated(struct daemon *daemon, const char *chip_path, struct m
 	return err;
 }
 
-static int check_sections(const struct daemon *daemon, struct message *msg)
-{
-	for (size_t i = 0; i < daemon->config.n_domains; i++) {
-		const char *name = daemon->config.domains[i].name;
-		bool found = false;
-
-		for (size_t k = 0; k < daemon->boards.n; k++)
-			found |= !strcmp(name, daemon->boards.at[k]->domain.name);
-		if (!found)
-			return message_fail(
-				msg, -ENODEV,
-				"[domain %s] names no device; 'vfcal status' lists them", name);
-	}
-	return 0;
-}
-
 /* A policy that cannot be attached takes nothing from the other domains. */
 static int open_real(struct daemon *daemon, const char *device, struct message *msg)
 {
@@ -88,7 +72,7 @@ static int open_real(struct daemon *daemon, const char *device, struct message *
 	if (err)
 		return err;
 	if (!boards->trouble.text[0])
-		return check_sections(daemon, msg);
+		return check_sections(config, boards, msg);
 	/* A section may be for the device that is missing. */
 	fprintf(stderr, "vfcald: %s\n", boards->trouble.text);
 	return 0;
@@ -100,7 +84,8 @@ static int open_boards(struct daemon *daemon, struct message *msg)
 
 	if (!sim_device_chip(device))
 		return open_real(daemon, device, msg);
-	return open_simulated(daemon, sim_device_chip(device), msg) ?: check_sections(daemon, msg);
+	return open_simulated(daemon, sim_device_chip(device), msg) ?:
+		       check_sections(&daemon->config, &daemon->boards, msg);
 }
 
 static int open_line(struct gpio **gpio, const char *name, bool output, struct message *msg)
@@ -196,6 +181,8 @@ int daemon_open(struct daemon *daemon, struct message *msg)
 		return err;
 	/* Stock and its cap do not wait on anything else that can fail. */
 	start_loops(daemon);
+	if (daemon->config.metrics_file[0])
+		file_remove_stale(daemon->config.metrics_file);
 	err = open_lines(daemon, msg) ?: open_events(daemon, msg);
 	return err ?: drop_privileges(msg);
 }

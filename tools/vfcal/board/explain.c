@@ -21,7 +21,7 @@ static const struct table_column columns[] = {
 static const char legend[] =
 	"\nneed      what this chip needs on the die, at this temperature\n"
 	"band      the worst temperature that the band, and a hot spot, may hide\n"
-	"model     the error of the estimate\n"
+	"model     the error of the estimate, and any guard after an interrupted trial\n"
 	"wear      wear until the next calibration, and on paths that no ring runs\n"
 	"droop     the configured supply droop\n"
 	"rail      the regulator's error, as the TV sensors see it, taken back out\n"

@@ -78,6 +78,8 @@ static const struct table_column columns[] = {
 	{ "ceiling_v", 5 },
 	{ "rail_check", COLUMN_TEXT },
 	{ "steerable", 0 },
+	{ "trial_guard_mv", 1 },
+	{ "retry_s", 0 },
 };
 
 static void put_opp(struct table_writer *writer, const struct snapshot *now, int opp)
@@ -134,6 +136,8 @@ static void put_domain(struct table_writer *writer, const struct snapshot *now)
 		table_put_number(writer, numbers[i]);
 	table_put_text(writer, status->rail_check[0] ? status->rail_check : NULL);
 	table_put_number(writer, now->steerable);
+	table_put_number(writer, 1e3 * now->trial_guard_v);
+	table_put_number(writer, now->retry_s);
 }
 
 static void print_state(const struct snapshot *now)
@@ -147,6 +151,12 @@ static void print_state(const struct snapshot *now)
 	if (!isnan(now->confirm_s))
 		printf("Unconfirmed: stock in %s, unless you run 'vfcal apply --confirm'\n",
 		       span_format(now->confirm_s).text);
+	if (now->trial_guard_v)
+		printf("Guard:       %g mV more after an interrupted trial, until 'vfcal apply'\n",
+		       1e3 * now->trial_guard_v);
+	if (!isnan(now->retry_s))
+		printf("Trial:       lower voltages are tried in %s\n",
+		       span_format(fmax(0, now->retry_s)).text);
 	if (now->shortfall.text[0])
 		printf("ALARM:       %s\n", now->shortfall.text);
 	if (now->warning.text[0])

@@ -29,7 +29,7 @@ static int await_settling(struct session *session, size_t domain, struct message
 		session_wait(session, POLL_S);
 		err = session_ask(session, domain, &(struct request){ REQUEST_STATUS }, msg);
 	}
-	if (!err && now->applying && !now->status.plan.n_bands)
+	if (!err && now->applying && !now->status.plan.n_bands && isnan(now->retry_s))
 		err = message_fail(msg, -EIO, "back at stock: %s", now->why_stock.text);
 	progress_end();
 	return err;
@@ -131,7 +131,8 @@ const struct cli_command apply_command = {
 	.summary = "Run on calibrated voltages",
 	.details =
 		"It needs vfcald and a profile. The choice outlives a reboot, until 'vfcal revert'\n"
-		"or a change of mode in the configuration. It also ends a lockout.",
+		"or a change of mode in the configuration. It also ends a lockout, and takes off the\n"
+		"guard that interrupted trials have added.",
 	.examples = "sudo vfcal apply\nsudo vfcal apply --confirm-within 60 </dev/null\n"
 		    "sudo vfcal apply --confirm",
 	.options =

@@ -20,7 +20,7 @@ static void put_domain(struct rows *rows, const struct domain *domain, const str
 		/* Counted back from the last, as a board's clock may have been wrong, or reset. */
 		table_put_text(rows->writer, domain->chip_id);
 		table_put_time(rows->writer,
-			       round(last->time_s - (last->watched_s - record->watched_s)));
+			       round(last->time_s - (last->elapsed_s - record->elapsed_s)));
 		rows_put(rows, &domain->layout, record->voltage_v, record->temperature_c,
 			 record->values);
 	}
