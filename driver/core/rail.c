@@ -3,6 +3,8 @@
 
 #define ARRIVAL_POLL_US 100
 #define ARRIVAL_POLLS 200
+/* Long enough for a slow rail to fall by one of its steps. */
+#define FALL_WAIT_US 1000
 /* With a gate of about 0.2 ms, a ring waits as long for the rail as a read-back does. */
 #define MAX_RING_COUNTS 100
 /* Two counts are alike if they differ by no more than one part in this many. */
@@ -74,7 +76,10 @@ static int next_request_uv(const struct vfcal_rail *rail, int now_uv, int want_u
 /* Returns the voltage that the regulator reports at the end, or an error. */
 static int step_to(struct vfcal_rail *rail, int now_uv, int want_uv)
 {
+	const struct vfcal_voltages *voltages = &rail->limits->voltages;
 	struct vfcal_platform *platform = rail->platform;
+	bool may_be_falling = want_uv > rail->request_uv &&
+			      now_uv > vfcal_round_up_uv(voltages, rail->request_uv);
 
 	while (now_uv >= 0 && (rail->request_uv != want_uv || !rail->requested)) {
 		int next_uv = next_request_uv(rail, now_uv, want_uv), was_uv = now_uv;
@@ -87,6 +92,11 @@ static int step_to(struct vfcal_rail *rail, int now_uv, int want_uv)
 		now_uv = await_read_back(rail, next_uv);
 		if (now_uv != was_uv && rail->settle_us)
 			platform->ops->sleep_us(platform, rail->settle_us);
+	}
+	/* The regulator core skips a write of the voltage that a falling rail is just passing. */
+	if (may_be_falling && now_uv == vfcal_round_up_uv(voltages, want_uv)) {
+		platform->ops->sleep_us(platform, FALL_WAIT_US);
+		now_uv = read_rail(rail);
 	}
 	return is_short(rail, now_uv, want_uv) ? await_read_back(rail, want_uv) : now_uv;
 }
