@@ -11,7 +11,7 @@ jobs = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
 submake = $(MAKE) --no-print-directory $(jobs) -f
 
 .NOTPARALLEL:
-.PHONY: tools guest demo shell checked lint format test soak bench clean
+.PHONY: tools guest demo shell checked lint format check test soak bench clean
 
 tools:
 	@$(call deps,tools design)
@@ -42,6 +42,12 @@ checked:
 lint:
 	@$(call deps,tools design guest test)
 	+@$(submake) mk/lint.mk
+
+# The tests that need no guest, no browser and no download.
+QUICK := tests/unit tests/cli tests/released tests/test_docs.py tests/test_structure.py
+check: tools checked
+	@$(call deps,guest)
+	@$(PYTHON) -m pytest -n $(JOBS) -m "not soak and not slow" $(or $(TESTS),$(QUICK))
 
 test: tools checked guest
 	@$(PYTHON) -m pytest -n $(JOBS) $(TESTS)

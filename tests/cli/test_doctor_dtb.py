@@ -262,6 +262,7 @@ def real(series, name):
     return f"{kernel}/dtbs/{name}.dtb"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("series, name, expected", [
     ("6.1", "rockchip/rk3399-rockpro64", ["0-3 cpu-thermal", "4-5 cpu-thermal"]),
     ("6.1", "rockchip/rk3566-quartz64-a", ["0-3 cpu-thermal"]),
@@ -282,6 +283,7 @@ def test_real_boards(series, name, expected):
     assert ("is itself a ring" in table[0]["note"]) == ("rock-5b" in name)
 
 
+@pytest.mark.slow
 def test_each_of_the_h616s_bins_has_its_own_name_and_mask():
     table = doctor(real("6.12", "allwinner/sun50i-h616-orangepi-zero2"), "--opps")
     assert {(row["name"], int(row["supported_hw"], 16)) for row in table} == {

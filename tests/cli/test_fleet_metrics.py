@@ -17,6 +17,7 @@ from support.fleet_servers import ALERTS, Board, prometheus, query, samples, too
 from support.ring_year import DRIFT, year
 
 RULE_TESTS = TOP / "tests/cli/fleet_alerts.yml"
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(scope="module")

@@ -17,6 +17,7 @@ ENV = dict(os.environ, MAKEFLAGS="", DEPS="no", LC_ALL="C.UTF-8", DEB_BUILD_OPTI
            DEB_CFLAGS_STRIP="-g")
 FOR_BOARDS = ["PROGRAMS=vfcal vfcald", "CFLAGS=-O0"]
 PROGRAMS = {"vfcal": ("bin", 1), "vfcal-design": ("bin", 1), "vfcald": ("sbin", 8)}
+pytestmark = pytest.mark.slow
 
 
 def call(*command, **options):

@@ -13,6 +13,7 @@ N45 = EXAMPLES / "n45"
 ODD = "<img src=x onerror=alert(1)>\"&amp;%s</svg>" + "W" * 20
 NARROW, WIDE = 360, 1280
 START = datetime.datetime(2020, 1, 1)
+pytestmark = pytest.mark.slow
 
 
 def date(days):

@@ -19,7 +19,8 @@ GOVERNOR = (f"for khz in {' '.join(map(str, SPEEDS + SPEEDS[-2::-1] + SPEEDS[-1:
 
 
 @pytest.fixture(scope="module", ids="-".join, params=[
-    BOARDS[0], *(pytest.param(*board.values, marks=pytest.mark.soak) for board in BOARDS[1:])])
+    pytest.param(*board.values, marks=[pytest.mark.soak] * (board.values[0] != ("axp806", "6.12")))
+    for board in BOARDS])
 def booted(request, board, tmp_path_factory):
     with boot_path(board, tmp_path_factory.mktemp("guest"), *request.param) as guest:
         guest.stock_uv = rails_uv(guest)
