@@ -51,6 +51,15 @@ def test_a_full_store_lowers_only_to_what_has_passed_a_trial(live):
     assert states(trace)[1:] == ["plan"] * 2
 
 
+@pytest.mark.parametrize("fault", ["ring-dead", "self-test-passes"])
+def test_a_fault_takes_no_raise_from_a_chip_that_no_cap_helps(live, fault):
+    trace, log = live(SHORT, [0, 700 * DAY_S, 705 * DAY_S, 710 * DAY_S], [f"{fault}@701d:709d"],
+                      "--above-stock", celsius=-35)
+    before, during, after = trace[1:]
+    assert during["frequency_mhz"] == "408" and float(during["voltage_v"]) > 0.950
+    assert after["frequency_mhz"] == before["frequency_mhz"] and "keeps its raise" in log
+
+
 def test_the_least_margin_covers_the_time_between_the_rows(live):
     """Between two rows the lease runs out, and stock is too low even at the lowest OPP."""
     life = SHORT, [0, 700 * DAY_S, 710 * DAY_S], ["daemon-killed@701d:709d"], "--above-stock"

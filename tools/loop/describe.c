@@ -60,7 +60,9 @@ static void describe_warning(const struct loop *loop, struct message *warning)
 {
 	const struct snapshot *now = &loop->now;
 
-	if (loop->state_trouble.text[0])
+	if (loop->fault.text[0] && now->status.plan.n_bands)
+		message_set(warning, "%s; the chip keeps its raise and its cap", loop->fault.text);
+	else if (loop->state_trouble.text[0])
 		*warning = loop->state_trouble;
 	else if (loop->history_trouble.text[0])
 		*warning = loop->history_trouble;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
  * Return to the stock voltages: on request, after a failure, or because the driver has gone there.
+ * Only a chip for which stock is too low at every frequency stays above it.
  */
 #include <math.h>
 #include <string.h>
@@ -28,11 +29,44 @@ void loop_retreat(struct loop *loop)
 		loop_to_stock(loop, &ignored);
 }
 
+/*
+ * No cap helps a chip that stock cannot run at its lowest OPP, so it keeps its raise. The
+ * thermometer may be what has failed, so each OPP gets the most that any band gave it.
+ */
+static bool keep_raise(struct loop *loop)
+{
+	struct snapshot *now = &loop->now;
+	const struct vfcal_limits *limits = &now->domain.limits;
+	const struct vfcal_plan *goal = &now->advice.goal;
+	const struct schedule longest = { .interval_s = now->config.policy.interval_s };
+	struct vfcal_plan plan = { .lease_s = schedule_lease_s(&longest), .n_bands = 1 };
+	struct vfcal_band *band = plan.bands;
+	struct message ignored;
+
+	if (!now->has_vmin || now->advice.n_safe_at_stock || !now->config.policy.above_stock ||
+	    !loop_may_apply(loop) || loop->confirm_ends_s)
+		return false;
+	band->low_mc = VFCAL_MIN_TEMP_MC;
+	band->high_mc = VFCAL_MAX_TEMP_MC;
+	band->cap_khz = now->advice.stock_cap_khz;
+	memcpy(band->uv, limits->stock_uv, sizeof(band->uv));
+	for (int i = 0; i < goal->n_bands; i++)
+		for (int opp = 0; opp < limits->n_opps; opp++)
+			band->uv[opp] = vfcal_max(band->uv[opp], goal->bands[i].uv[opp]);
+	if (loop->board->ops->commit(loop->board, &plan, &ignored))
+		return false;
+	loop->committed = true;
+	now->settled = true;
+	loop_end_trial(loop);
+	return true;
+}
+
 void loop_fail(struct loop *loop, const struct message *cause)
 {
 	double now_s = loop_now_s(loop);
 
-	loop_retreat(loop);
+	if (!keep_raise(loop))
+		loop_retreat(loop);
 	loop->fault = *cause;
 	loop->due_s = now_s +
 		      schedule_note_failure(&loop->now.schedule, &loop->now.config.policy, now_s);
