@@ -24,9 +24,9 @@ def test_power_loss_on_trial_then_off_trial_then_a_cold_boot(machine):
     with Guest(dataclasses.replace(machine, kernel="6.12"), temperature_c=100) as guest:
         configure(guest, trial_s=1, interval_s=3)
         guest.start_daemon()
-        wait_for("the wait", lambda: "on trial; it will be tried again" in log(guest))
         await_status(guest, on_trial="0", state="plan", settled="1", trial_guard_mv="12.5")
         warm = guest.vfcal("status")
+        assert "went down while a plan was on trial" in log(guest)
         assert not guest.get("alarm", "/machine")
         guest.run(IN_SWEEP)
         guest.qmp("stop")
