@@ -76,7 +76,7 @@ def margin_won(profile):
     report("Margin won by stock", f"{won_pct(stock):.0f} %")
     report(f"Margin won by {N_BINS} speed bins, made safe with {1e3 * guard_v:.0f} mV more",
            f"{won_pct(np.minimum(stock, binned + guard_v)):.1f} %")
-    report("Margin won by vfcal", f"{won_pct(ours):.1f} %", won_pct(ours) >= 70)
+    report("Margin won by vfcal", f"{won_pct(ours):.1f} %", won_pct(ours) >= 74)
 
 
 def all_lives(profile):

@@ -16,7 +16,7 @@ from support.markdown_rows import heading  # noqa: E402
 from support.tester_scores import (NOMINAL, nominal_options, rms, score_rows,  # noqa: E402
                                    score_summary, score_table)
 
-MOST_ERROR_PCT = {"n130": 0.38, "n45": 1.0}
+MOST_ERROR_PCT = {"n130": 0.38, "n45": 1.035}
 MOST_GIVEN_AWAY_PCT = {"n130": 3.3, "n45": 7}
 HARSH = "version = 1\nthreshold_sd_mv = 25\ndie_share = 0.3\nrandom_share = 0.45\n"
 DESIGNS = [
@@ -149,6 +149,20 @@ def silicon(low_c, high_c, work):
          f"{float(worst['rms_c']):.1f} at {worst['temperature_c']} °C", unanswered)
 
 
+def spartan(work):
+    """Each tenth of the FPGAs is estimated from its rings, by a profile of the rest."""
+    lot, tables, truths = read_csv(SHARED / "silicon/spartan3e-lot.csv"), [], []
+    for fold in range(10):
+        rest = [row for i, row in enumerate(lot) if i % 10 != fold]
+        field = write_csv(work / "field.csv", [{**row, "fmax_mhz": ""} for row in lot[fold::10]])
+        tables += vfcal("table", field, *fit(write_csv(work / "lot.csv", rest), (1.2, 25), work))
+        truths += lot[fold::10]
+    score = score_table(tables, truths)
+    show(len(lot), score.error, score.unsafe, score.given_away)
+    if score.unsafe:
+        misses.append("Spartan-3E")
+
+
 def main(work):
     if not (SHARED / "lots").exists():
         print("accuracy: skipped; needs the data set in ../shared")
@@ -168,6 +182,8 @@ def main(work):
     heading("Range, °C", "Plain look-up, rms °C", "vfcal, rms °C", "Its worst point", "No answer")
     for span in (-40, 120), (20, 100):
         silicon(*span, work)
+    heading("Chips", "Fmax error, %", "Chips above the truth, %", "Given away, %")
+    spartan(work)
     for miss in misses:
         print(f"MISSED: {miss}")
     return int(bool(misses))

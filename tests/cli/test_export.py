@@ -156,7 +156,8 @@ def test_only_the_name_and_the_node_in_force_are_edited(bench):
 
 
 def test_the_suspend_opp_and_the_regulators_floor_are_kept(bench):
-    table = bench.export(source=TREE + opp(408, "opp-suspend;") + opp(600, "opp-suspend;")
+    table = bench.export("--wear-mv", 30,
+                         source=TREE + opp(408, "opp-suspend;") + opp(600, "opp-suspend;")
                          + "&vdd0 { regulator-min-microvolt = <937500>; };")
     assert [row["change"] for row in table[:3]] == ["lowered", "suspend", "lowered"]
     assert [bench.cells(node(mhz))[0] for mhz in (408, 600, 816)] == [937500, 1000000, 1000000]

@@ -38,6 +38,9 @@ static void advise(struct bench *bench, int stock_cap_khz)
 
 	bench->vmin.low_c = -40;
 	bench->vmin.high_c = 120;
+	for (int knot = 0; knot < VMIN_KNOTS - 1; knot++)
+		if (!bench->vmin.ranges[knot].high_v)
+			bench->vmin.ranges[knot].high_v = INFINITY;
 	for (int opp = 0; opp < N_OPPS; opp++)
 		for (int knot = 0; knot < VMIN_KNOTS; knot++)
 			bench->vmin.needs[opp][knot] =
@@ -212,8 +215,8 @@ static void with_no_self_test_wear_costs_more(void **state)
 	bench.vmin.wear = (struct wear){ 1, { 0.08 } };
 	bench.vmin.lacks_self_test = true;
 	advise(&bench, 0);
-	/* Four times a spread of 15 %, with the model's guard, the droop and the next wear. */
-	assert_near(bench.advice.goal.bands[0].uv[0] / 1e6, 0.8 + 0.052 + 0.013 + 0.003, 0.0032);
+	/* 0.6 of the wear and of the model's guard, then the droop and the next wear. */
+	assert_near(bench.advice.goal.bands[0].uv[0] / 1e6, 0.8 + 0.060 + 0.013 + 0.003, 0.0032);
 }
 
 static void the_wear_guard_lasts_as_long_as_the_lease(void **state)

@@ -6,6 +6,8 @@
 #ifndef VFCAL_BASE_READINGS_H
 #define VFCAL_BASE_READINGS_H
 
+#include <stdbool.h>
+
 #include "base/layout.h"
 #include "base/message.h"
 
@@ -14,6 +16,8 @@ struct reading {
 	size_t line;
 	double voltage_v, temperature_c, age_years;
 	double time_s; /* in a log only */
+	double fmax_above_mhz, fmax_below_mhz; /* bounds on Fmax, where it is NAN; 0 for none */
+	bool searched; /* voltage_v is the result of a Vmin search, at the frequency in Fmax */
 	double values[]; /* as the layout says */
 };
 

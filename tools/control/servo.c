@@ -6,12 +6,13 @@
 #define THERMOMETER_ERROR_C 3
 /* The thermometer's error, the hysteresis, and a fast ramp while the driver reacts. */
 #define BAND_SLACK_C (THERMOMETER_ERROR_C + VFCAL_HYSTERESIS_MC / 1e3 + 2)
-/* Twice the spread of wear between paths. */
-#define UNSEEN_WEAR_SHARE 0.3
-/* With no self-test, nothing runs the logic's own paths: four times that spread. */
+/* The instruments may show only 70 % of the logic's wear. */
+#define UNSEEN_WEAR_SHARE (1 / 0.7 - 1)
+/* With no self-test, nothing runs the logic's own paths. */
 #define UNTESTED_WEAR_SHARE 0.6
+#define USUAL_ERROR_SHARE 0.6
 /* Stock has its own margin, so it is trusted until this share of our guard no longer fits. */
-#define GUARD_SHARE_AT_LIMIT 0.5
+#define GUARD_SHARE_AT_LIMIT (1.0 / 3)
 
 double servo_unseen_wear_v(const struct vmin_table *vmin)
 {
@@ -19,23 +20,19 @@ double servo_unseen_wear_v(const struct vmin_table *vmin)
 	       wear_mean_v(&vmin->wear);
 }
 
-/* The model's error and unseen wear are independent, so they add as squares. */
+/*
+ * The model's error and unseen wear are independent, so both are seldom at their worst. Yet the
+ * unseen wear must fit whole, beside an error of usual size.
+ */
 static double whole_guard_v(const struct servo *servo, struct need need)
 {
-	return hypot(need.guard_v, servo_unseen_wear_v(servo->vmin));
+	return fmax(need.guard_v,
+		    USUAL_ERROR_SHARE * need.guard_v + servo_unseen_wear_v(servo->vmin));
 }
 
 static int larger(int a, int b)
 {
 	return a > b ? a : b;
-}
-
-static int limit_uv(const struct servo *servo, int opp)
-{
-	const struct vfcal_limits *limits = &servo->domain->limits;
-	int top_uv = vfcal_round_down_uv(&limits->voltages, limits->ceiling_uv);
-
-	return larger(limits->stock_uv[opp], servo->policy->above_stock ? top_uv : 0);
 }
 
 /* The least voltage from @uv up that @opp can have: one of the regulator's, or its stock. */
@@ -73,7 +70,7 @@ static int wanted_uv(const struct servo *servo, const struct vfcal_band *band, i
 	int uv;
 
 	parts_v[PART_BAND] = worst.v - parts_v[PART_NEED];
-	parts_v[PART_MODEL] = worst.guard_v + servo->trial_guard_v;
+	parts_v[PART_MODEL] = worst.guard_v + worst.doubt_v + servo->trial_guard_v;
 	parts_v[PART_WEAR] = whole_guard_v(servo, worst) - worst.guard_v +
 			     servo->schedule->next_wear_v;
 	parts_v[PART_DROOP] = servo->policy->droop_mv / 1e3;
@@ -92,13 +89,26 @@ void servo_explain(const struct servo *servo, const struct vfcal_band *band, int
 	parts_v[PART_LIMIT] = (band->uv[opp] - wanted_uv(servo, band, opp, parts_v)) / 1e6;
 }
 
-/* What the regulator must give, within @range, with @share of the guard. */
+/* What the regulator must give to meet @need, with no guard for its error. */
+static double bare_setting_v(const struct servo *servo, struct need need)
+{
+	return need.v + servo->schedule->next_wear_v + servo->policy->droop_mv / 1e3 -
+	       servo->vmin->rail_error_v;
+}
+
+/*
+ * The same within @range, with @share of the guard. This decides whether stock is too little, so
+ * doubt about the lot counts in the chip's favour, as does a need that was found below its range.
+ */
 static double least_setting_v(const struct servo *servo, int opp, struct range range, double share)
 {
 	struct need worst = vmin_worst_need(servo->vmin, opp, range.low_c, range.high_c);
+	/* A plan for a whole life counts the wear to come in both the schedule and the table. */
+	double as_new_v = worst.v + servo->schedule->next_wear_v - wear_mean_v(&servo->vmin->wear);
+	double below_lot_v = vmin_range(servo->vmin, range.low_c, range.high_c).low_v - as_new_v;
 
-	return worst.v + share * whole_guard_v(servo, worst) + servo->schedule->next_wear_v +
-	       servo->policy->droop_mv / 1e3 - servo->vmin->rail_error_v;
+	return bare_setting_v(servo, worst) + share * whole_guard_v(servo, worst) - worst.doubt_v -
+	       fmax(0, below_lot_v);
 }
 
 /* How many OPPs, from the lowest, @uv can run with @share of the guard. */
@@ -129,23 +139,44 @@ static int cap_for(const struct domain *domain, int n_safe)
 	return n_safe == domain->limits.n_opps ? 0 : domain->khz[larger(n_safe - 1, 0)];
 }
 
+/* Only the chip's own need takes a voltage above stock. */
+static int limit_uv(const struct servo *servo, int opp, struct range range)
+{
+	const struct vfcal_limits *limits = &servo->domain->limits;
+	int stock_uv = limits->stock_uv[opp];
+
+	if (!servo->policy->above_stock || least_setting_v(servo, opp, range, 1) <= stock_uv / 1e6)
+		return stock_uv;
+	return larger(stock_uv, vfcal_round_down_uv(&limits->voltages, limits->ceiling_uv));
+}
+
+/* The lot says nothing of a voltage at which it was not measured, so none replaces stock. */
+static int within_lot_uv(const struct servo *servo, int opp, struct range range, int uv)
+{
+	struct voltage_range lot = vmin_range(servo->vmin, range.low_c, range.high_c);
+	double rail_error_v = servo->vmin->rail_error_v;
+	int stock_uv = servo->domain->limits.stock_uv[opp];
+
+	if (uv >= stock_uv)
+		return uv;
+	uv = larger(uv, round_up_uv(servo->domain, opp, lot.low_v - rail_error_v));
+	return uv > stock_uv || uv / 1e6 + rail_error_v > lot.high_v ? stock_uv : uv;
+}
+
 int servo_fill_band(const struct servo *servo, struct vfcal_band *band)
 {
 	const struct domain *domain = servo->domain;
 	const struct vmin_table *vmin = servo->vmin;
-	/* The lot says nothing of what lies below its lowest voltage. */
-	double least_v = vmin->lowest_v - vmin->rail_error_v;
 	struct range range = band_range(servo, band);
 	bool limited = false;
 	int n_safe;
 
 	for (int opp = 0; opp < domain->limits.n_opps; opp++) {
 		double parts_v[N_PARTS] = {};
-		int uv = larger(wanted_uv(servo, band, opp, parts_v),
-				round_up_uv(domain, opp, least_v));
+		int uv = within_lot_uv(servo, opp, range, wanted_uv(servo, band, opp, parts_v));
 
-		if (uv > limit_uv(servo, opp)) {
-			uv = limit_uv(servo, opp);
+		if (uv > domain->limits.stock_uv[opp] && uv > limit_uv(servo, opp, range)) {
+			uv = limit_uv(servo, opp, range);
 			limited = true;
 		}
 		uv = larger(uv, opp ? band->uv[opp - 1] : domain->limits.floor_uv);
@@ -188,10 +219,12 @@ void servo_advise(const struct servo *servo, int stock_cap_khz, struct advice *a
 	advice->n_safe_at_stock = count_safe_at_stock(servo, all, stock_cap_khz);
 	advice->stock_cap_khz = cap_for(servo->domain, advice->n_safe_at_stock);
 	advice->margin_v = limits->n_opps ? INFINITY : NAN;
-	for (int opp = 0; opp < limits->n_opps; opp++)
-		advice->margin_v =
-			fmin(advice->margin_v,
-			     limits->stock_uv[opp] / 1e6 - least_setting_v(servo, opp, all, 0));
+	for (int opp = 0; opp < limits->n_opps; opp++) {
+		struct need worst = vmin_worst_need(servo->vmin, opp, all.low_c, all.high_c);
+
+		advice->margin_v = fmin(advice->margin_v,
+					limits->stock_uv[opp] / 1e6 - bare_setting_v(servo, worst));
+	}
 	lay_bands(servo, servo->policy->above_stock && advice->stock_cap_khz, &advice->goal);
 }
 

@@ -364,9 +364,10 @@ static void weigh_mark(struct csv_reader *csv, int column)
 			csv->decimal_mark, text);
 }
 
-int csv_number(struct csv_reader *csv, int column, double *value, struct message *msg)
+/* @text is the cell, or the end of it. */
+static int convert(struct csv_reader *csv, int column, const char *text, double *value,
+		   struct message *msg)
 {
-	const char *text = csv_text(csv, column);
 	int err = number_parse_cell(text, &csv->decimal_mark, value);
 	const struct heading *heading;
 
@@ -391,6 +392,18 @@ int csv_number(struct csv_reader *csv, int column, double *value, struct message
 				"%s is impossible (%g to %g); is the unit in the header right?",
 				text, heading->min, heading->max);
 	return 0;
+}
+
+int csv_number(struct csv_reader *csv, int column, double *value, struct message *msg)
+{
+	return convert(csv, column, csv_text(csv, column), value, msg);
+}
+
+int csv_bound(struct csv_reader *csv, int column, double *value, struct message *msg)
+{
+	const char *text = csv_text(csv, column);
+
+	return convert(csv, column, text + strspn(text, "<>= "), value, msg);
 }
 
 int csv_required(struct csv_reader *csv, int column, double *value, struct message *msg)

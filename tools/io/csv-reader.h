@@ -45,7 +45,9 @@ int csv_next(struct csv_reader *csv, struct message *msg);
 const char *csv_text(const struct csv_reader *csv, int column);
 /* In the unit of the column's name; NAN for an empty cell. */
 int csv_number(struct csv_reader *csv, int column, double *value, struct message *msg);
-/* The same, but an empty cell is an error. */
+/* The same, for a cell such as "<400". */
+int csv_bound(struct csv_reader *csv, int column, double *value, struct message *msg);
+/* Like csv_number(), but an empty cell is an error. */
 int csv_required(struct csv_reader *csv, int column, double *value, struct message *msg);
 
 const char *csv_file_name(const struct csv_reader *csv);

@@ -64,6 +64,7 @@ static const struct known_column {
 	double min, max;
 } known_columns[] = {
 	{ "voltage_v", { "voltage", "volt", "vdd" }, volts, 0.05, 10 },
+	{ "vmin_v", { "vmin" }, volts, 0.05, 10 },
 	{ "min_v", { "min" }, volts, 0.05, 10 },
 	{ "max_v", { "max" }, volts, 0.05, 10 },
 	{ "temperature_c", { "temperature", "temp" }, degrees, -273.15, 250 },

@@ -11,6 +11,7 @@
 /* The column of each member of a reading; -1 for what the file lacks. */
 struct reading_columns {
 	int chip, voltage, temperature, age;
+	int frequency, vmin, pass; /* of a Vmin search or a shmoo */
 	bool is_log; /* voltage and temperature may be empty */
 	size_t n_values;
 	int values[MAX_VALUES];

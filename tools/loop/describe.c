@@ -71,6 +71,8 @@ static void describe_warning(const struct loop *loop, struct message *warning)
 	else if (now->has_vmin && now->vmin.outvoted)
 		message_set(warning, "TV sensor %d disagrees with the others, and is ignored",
 			    __builtin_ctz(now->vmin.outvoted));
+	else if (now->has_vmin && now->vmin.warning.text[0])
+		*warning = now->vmin.warning;
 	else if (loop->rail_was_late)
 		message_set(warning,
 			    "the regulator is slower than it declares; the driver waits for it");

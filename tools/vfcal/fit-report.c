@@ -67,8 +67,9 @@ static void print_points(enum format format, const struct profile *profile,
 	table_close(writer);
 }
 
-static void print_lot(const struct profile *profile)
+static void print_lot(const struct lot *lot)
 {
+	const struct profile *profile = &lot->chips;
 	size_t n_cells = grid_size(&profile->grid) * profile->n_chips, n_filled = 0, n_all = 0;
 
 	printf("Lot         %zu chips, %zu voltages, %zu temperatures; nominal %g V, %g C\n",
@@ -83,11 +84,19 @@ static void print_lot(const struct profile *profile)
 			printf("            %s is too sparse to use\n",
 			       layout_name(&profile->layout, value).text);
 		n_all += profile->logs[value] ? n_cells : 0;
-		for (size_t i = 0; profile->filled[value] && i < n_cells; i++)
-			n_filled += profile->filled[value][i];
+		for (size_t i = 0; lot->filled[value] && i < n_cells; i++)
+			n_filled += lot->filled[value][i];
 	}
 	if (n_filled)
 		printf("Holes       %zu of %zu readings are estimated\n", n_filled, n_all);
+	if (lot->n_too_slow)
+		printf("            %zu of them fall on the slowest chips, and count as bounds\n",
+		       lot->n_too_slow);
+	if (lot->n_repeats)
+		printf("Repeats     %zu more chips have the readings of these, and are left out\n",
+		       lot->n_repeats);
+	if (lot->moved)
+		puts("Conditions  are measured ones; each reading was moved to its set point");
 }
 
 static void print_range(const struct profile *profile)
@@ -155,38 +164,38 @@ static void print_confidence(const struct profile *profile, const struct validat
 		       100 * RARE, chips_to_show(RARE));
 }
 
-static void print_outlier(const struct profile *profile, const struct chip_review *review,
-			  size_t chip, const char *label)
+static void print_outlier(const struct lot *lot, const struct chip_review *review, size_t chip,
+			  const char *label)
 {
 	struct message line;
 
 	if (review->unsafe > 0)
 		message_set(&line, "%s: slower than its safe frequency, by up to %.1f %%",
-			    profile->chips[chip], 100 * review->unsafe);
+			    lot->names[chip], 100 * review->unsafe);
 	else
 		message_set(&line, "%s: %s the lot; most of all %s at %g V, %g C, by %.1f %%",
-			    profile->chips[chip],
+			    lot->names[chip],
 			    review->lot_match == OUTSIDE_THE_LOT ? "far outside" : "unlike",
-			    layout_name(&profile->layout, review->residual.value).text,
+			    layout_name(&lot->chips.layout, review->residual.value).text,
 			    review->residual.voltage_v, review->residual.temperature_c,
 			    100 * expm1(review->residual_size));
 	printf("%-12s%s\n", label, line.text);
 }
 
 /* The gravest come first. */
-static void print_outliers(const struct profile *profile, const struct validation *validation)
+static void print_outliers(const struct lot *lot, const struct validation *validation)
 {
 	size_t n = 0;
 
 	for (int grade = OUTSIDE_THE_LOT; grade > LIKE_THE_LOT; grade--) {
-		for (size_t chip = 0; chip < profile->n_chips; chip++) {
+		for (size_t chip = 0; chip < lot->chips.n_chips; chip++) {
 			const struct chip_review *review = &validation->chips[chip];
 
 			if ((review->unsafe > 0 ? OUTSIDE_THE_LOT : (int)review->lot_match) !=
 			    grade)
 				continue;
 			if (n++ < MAX_OUTLIERS)
-				print_outlier(profile, review, chip, n == 1 ? "Outliers" : "");
+				print_outlier(lot, review, chip, n == 1 ? "Outliers" : "");
 		}
 	}
 	if (n > MAX_OUTLIERS)
@@ -195,14 +204,15 @@ static void print_outliers(const struct profile *profile, const struct validatio
 		 "Outliers    none");
 }
 
-void fit_report(const struct cli *cli, const struct profile *profile,
-		const struct validation *validation)
+void fit_report(const struct cli *cli, const struct lot *lot, const struct validation *validation)
 {
+	const struct profile *profile = &lot->chips;
+
 	if (cli_format(cli) != FORMAT_TEXT) {
 		print_points(cli_format(cli), profile, validation);
 		return;
 	}
-	print_lot(profile);
+	print_lot(lot);
 	print_range(profile);
 	printf("\nCross-validated on chips left out of the fit, in %zu folds:\n\n",
 	       validation->n_folds);
@@ -210,5 +220,6 @@ void fit_report(const struct cli *cli, const struct profile *profile,
 	putchar('\n');
 	print_errors(validation);
 	print_confidence(profile, validation);
-	print_outliers(profile, validation);
+	print_outliers(lot, validation);
+	fit_advise(lot);
 }

@@ -8,8 +8,9 @@
 #include "model/fmax/cross-validation.h"
 
 /* As text, a summary. As CSV or JSON, the errors at every point. */
-void fit_report(const struct cli *cli, const struct profile *profile,
-		const struct validation *validation);
+void fit_report(const struct cli *cli, const struct lot *lot, const struct validation *validation);
+/* Whether the lot can steer a board, and what to measure next. */
+void fit_advise(const struct lot *lot);
 struct plot *fit_chart(const struct profile *profile, const struct validation *validation);
 
 #endif

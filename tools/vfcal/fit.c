@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "io/readings-file.h"
+#include "model/profile/condense.h"
 #include "model/profile/from-lot.h"
 #include "store/profile-file.h"
 #include "vfcal/commands.h"
@@ -28,7 +29,7 @@ static int drop_chip(struct readings *lot, const char *chip, struct message *msg
 	return 0;
 }
 
-static int learn(struct profile *profile, const struct cli *cli, struct message *msg)
+static int learn(struct lot *learnt, const struct cli *cli, struct message *msg)
 {
 	static const char *const required[] = { "chip", "voltage_v", "temperature_c", NULL };
 	struct cli_words excluded = cli_list(cli, "exclude");
@@ -41,21 +42,21 @@ static int learn(struct profile *profile, const struct cli *cli, struct message 
 	for (size_t i = 0; !err && i < excluded.n; i++)
 		err = drop_chip(&lot, excluded.words[i], msg);
 	if (!err)
-		err = profile_from_lot(profile, &lot, cli_number(cli, "nominal-voltage", NAN),
-				       cli_number(cli, "nominal-temperature", NAN), msg);
+		err = lot_from_readings(learnt, &lot, cli_number(cli, "nominal-voltage", NAN),
+					cli_number(cli, "nominal-temperature", NAN), msg);
 	readings_free(&lot);
 	return err;
 }
 
-static int review(const struct profile *profile, const struct cli *cli, struct message *msg)
+static int review(const struct lot *lot, const struct cli *cli, struct message *msg)
 {
 	struct validation validation;
 	int err = 0;
 
-	validation_run(&validation, profile);
-	fit_report(cli, profile, &validation);
+	validation_run(&validation, lot);
+	fit_report(cli, lot, &validation);
 	if (cli_given(cli, "plot")) {
-		struct plot *plot = fit_chart(profile, &validation);
+		struct plot *plot = fit_chart(&lot->chips, &validation);
 
 		err = plot_save(plot, cli_text(cli, "plot", NULL), msg);
 		plot_free(plot);
@@ -67,14 +68,20 @@ static int review(const struct profile *profile, const struct cli *cli, struct m
 static int fit(const struct cli *cli, struct message *msg)
 {
 	struct profile profile;
-	int err = input_check_outputs(cli, msg) ?: learn(&profile, cli, msg);
+	struct lot lot;
+	int err = input_check_outputs(cli, msg) ?: learn(&lot, cli, msg);
 
 	if (err)
 		return err;
+	if (lot.n_repeats)
+		input_warn("%zu chips repeat the readings of others, and are left out",
+			   lot.n_repeats);
+	condense_lot(&profile, &lot.chips, NULL);
 	err = profile_save(&profile, cli_text(cli, "output", NULL), msg);
 	if (!err && !cli_given(cli, "quiet"))
-		err = review(&profile, cli, msg);
+		err = review(&lot, cli, msg);
 	profile_free(&profile);
+	lot_free(&lot);
 	return err;
 }
 

@@ -8,6 +8,7 @@
 #include "base/units.h"
 #include "base/util.h"
 #include "model/math/vector.h"
+#include "model/profile/range.h"
 #include "model/profile/tv-sensor.h"
 
 #define WEAR_SD 0.03

@@ -47,7 +47,7 @@ static void learn_polynomial(struct tv_correction *correction, const double *nom
 		polynomial_terms(profile, grid_voltage_v(&profile->grid, point),
 				 grid_temperature_c(&profile->grid, point), terms + 1);
 		for (size_t chip = 0; chip < n; chip++)
-			if (profile_was_read(profile, VALUE_DELAY, point, chip))
+			if (profile->support[VALUE_DELAY][point] == SUPPORT_MEASURED)
 				lsq_add(&lsq, terms, exp(logs[chip]) - exp(nominal[chip]), 1);
 	}
 	lsq_solve(&lsq);

@@ -3,6 +3,8 @@
 
 #include <math.h>
 
+#include "model/profile/range.h"
+
 static double margin_in(const struct bins *bins, size_t bin, const struct fmax_table *table)
 {
 	double least = INFINITY;

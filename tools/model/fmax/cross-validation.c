@@ -7,6 +7,7 @@
 
 #include "base/util.h"
 #include "model/fmax/estimator.h"
+#include "model/profile/condense.h"
 #include "model/profile/tv-sensor.h"
 
 #define MAX_FOLDS 10
@@ -16,7 +17,8 @@
 
 struct fold {
 	struct validation *validation;
-	const struct profile *whole;
+	const struct lot *lot;
+	const struct profile *whole; /* its chips */
 	struct profile rest;
 	size_t nominal; /* the nearest grid point */
 	struct estimator *estimator;
@@ -38,9 +40,11 @@ static void count(const struct fold *fold, size_t point, enum measure measure, d
 	}
 }
 
-static double reading_of(const struct profile *profile, size_t value, size_t point, size_t chip)
+static double reading_of(const struct lot *lot, size_t value, size_t point, size_t chip)
 {
-	if (!profile->logs[value] || !profile_was_read(profile, value, point, chip))
+	const struct profile *profile = &lot->chips;
+
+	if (!profile->logs[value] || !lot_was_read(lot, value, point, chip))
 		return NAN;
 	return exp(profile->logs[value][point * profile->n_chips + chip]);
 }
@@ -77,7 +81,7 @@ static void try_fmax(const struct fold *fold, size_t chip, bool anchored)
 	for (size_t point = 0; point < grid_size(&fold->whole->grid); point++) {
 		const struct reading *row = fold->rows[point];
 		struct fmax_entry entry = fmax_table_at(table, row->voltage_v, row->temperature_c);
-		double read_mhz = reading_of(fold->whole, VALUE_FMAX, point, chip);
+		double read_mhz = reading_of(fold->lot, VALUE_FMAX, point, chip);
 
 		if (anchored && point == fold->nominal)
 			continue;
@@ -93,14 +97,14 @@ static void try_fmax(const struct fold *fold, size_t chip, bool anchored)
 static void try_delay(const struct fold *fold, size_t chip)
 {
 	const double *means = fold->rest.mean_logs[VALUE_DELAY];
-	double nominal_ps = reading_of(fold->whole, VALUE_DELAY, fold->nominal, chip);
+	double nominal_ps = reading_of(fold->lot, VALUE_DELAY, fold->nominal, chip);
 
 	for (size_t point = 0; point < grid_size(&fold->whole->grid); point++) {
 		double expected_ps = nominal_ps * exp(means[point] - means[fold->nominal]);
 
 		if (point != fold->nominal)
 			count(fold, point, MEASURE_DELAY,
-			      expected_ps / reading_of(fold->whole, VALUE_DELAY, point, chip) - 1);
+			      expected_ps / reading_of(fold->lot, VALUE_DELAY, point, chip) - 1);
 	}
 }
 
@@ -113,7 +117,7 @@ static bool take_sample(struct sample *sample, const struct fold *fold, size_t p
 	sample->voltage_v = grid_voltage_v(&fold->whole->grid, fold->nominal);
 	sample->temperature_c = grid_temperature_c(&fold->whole->grid, fold->nominal);
 	for (size_t value = layout_tv(layout, 0, 0); value < layout_size(layout); value++) {
-		sample->values[value] = reading_of(fold->whole, value, point, chip);
+		sample->values[value] = reading_of(fold->lot, value, point, chip);
 		any |= !isnan(sample->values[value]);
 	}
 	return any;
@@ -186,7 +190,7 @@ static void run_fold(struct fold *fold, size_t which)
 
 	for (size_t chip = 0; chip < n; chip++)
 		keep[chip] = chip % fold->validation->n_folds != which;
-	profile_select(&fold->rest, fold->whole, keep);
+	condense_lot(&fold->rest, fold->whole, keep);
 	fold->estimator = fold->rest.logs[VALUE_FMAX] ? estimator_new(&fold->rest) : NULL;
 	fold->model = feature_model_new(&fold->rest, fold->keys, fold->n_keys);
 	for (size_t chip = 0; chip < n; chip++)
@@ -196,15 +200,6 @@ static void run_fold(struct fold *fold, size_t which)
 	estimator_free(fold->estimator);
 	profile_free(&fold->rest);
 	free(keep);
-}
-
-static size_t nearest(const struct axis *axis, double x)
-{
-	size_t i = 0;
-
-	while (i + 1 < axis->n && axis->at[i + 1] - x < x - axis->at[i])
-		i++;
-	return i;
 }
 
 static void add_point(struct fold *fold, size_t point)
@@ -226,18 +221,18 @@ static void add_point(struct fold *fold, size_t point)
 	}
 }
 
-void validation_run(struct validation *validation, const struct profile *profile)
+void validation_run(struct validation *validation, const struct lot *lot)
 {
+	const struct profile *profile = &lot->chips;
 	const struct grid *grid = &profile->grid;
-	struct fold fold = { validation, profile };
+	struct fold fold = { validation, lot, profile };
 
 	*validation = (struct validation){
 		.n_folds = profile->n_chips < MAX_FOLDS ? profile->n_chips : MAX_FOLDS,
 		.points = xcalloc(grid_size(grid), sizeof(*validation->points)),
 		.chips = xcalloc(profile->n_chips, sizeof(*validation->chips)),
 	};
-	fold.nominal = nearest(&grid->temperature_c, profile->nominal_c) * grid->voltage_v.n +
-		       nearest(&grid->voltage_v, profile->nominal_v);
+	fold.nominal = grid_nearest(grid, profile->nominal_v, profile->nominal_c);
 	fold.rows = xcalloc(grid_size(grid), sizeof(struct reading *));
 	for (size_t point = 0; point < grid_size(grid); point++)
 		add_point(&fold, point);

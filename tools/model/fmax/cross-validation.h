@@ -7,6 +7,7 @@
 #define VFCAL_MODEL_FMAX_CROSS_VALIDATION_H
 
 #include "model/fmax/features.h"
+#include "model/profile/lot.h"
 
 /* Sums over the trials at one point, or at all. */
 struct error_stats {
@@ -38,7 +39,7 @@ struct validation {
 	struct chip_review *chips;
 };
 
-void validation_run(struct validation *validation, const struct profile *profile);
+void validation_run(struct validation *validation, const struct lot *lot);
 void validation_free(struct validation *validation);
 
 /* These are NAN without trials. */

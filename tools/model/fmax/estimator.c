@@ -8,6 +8,7 @@
 #include "base/util.h"
 #include "model/fmax/guard-band.h"
 #include "model/fmax/point-fit.h"
+#include "model/profile/range.h"
 
 #define KEPT_FITS 32
 /* A reading is taken for a miscount only if there are this many others to say so. */
@@ -15,6 +16,9 @@
 #define MISCOUNT_SDS 8
 /* With this share of the ring readings on the lot's grid, the others are left out. */
 #define ENOUGH_ON_GRID 0.25
+/* A reading this near a grid point was taken at that set point, and gives what was measured. */
+#define NEAR_V 0.008
+#define NEAR_C 3.5
 
 struct cached_fit {
 	size_t n;
@@ -54,7 +58,7 @@ static struct cached_fit *fit_new(const struct profile *profile, const struct re
 	for (size_t point = 0; point < n_points; point++)
 		point_fit_train(&fit->points[point], point, lot,
 				profile->logs[VALUE_FMAX] + point * n, n, errors + point * n);
-	guard_model_fit(&fit->guard, profile, errors);
+	guard_model_fit(&fit->guard, profile, keys, n_keys, errors);
 	for (size_t chip = 0; chip < n; chip++)
 		features_free(&lot[chip].features);
 	free(lot);
@@ -134,6 +138,42 @@ static bool is_usable(const struct profile *profile, const struct reading *row, 
 	return profile_covers(profile, value, row->voltage_v, row->temperature_c);
 }
 
+/* The grid point at which @row was meant to be taken, or -1. */
+static long set_point_of(const struct grid *grid, const struct reading *row)
+{
+	size_t point = grid_nearest(grid, row->voltage_v, row->temperature_c);
+	bool near = fabs(grid_voltage_v(grid, point) - row->voltage_v) < NEAR_V &&
+		    fabs(grid_temperature_c(grid, point) - row->temperature_c) < NEAR_C;
+
+	return near ? (long)point : -1;
+}
+
+/* Moving a reading to its set point lets the chips of a file share one fit. */
+static void add_reading(struct estimator *estimator, const struct reading *row, long point,
+			size_t value)
+{
+	const struct profile *profile = estimator->profile;
+	struct reading_key key = { value, row->voltage_v, row->temperature_c };
+	double log_reading = log(row->values[value]);
+
+	if (point >= 0) {
+		key.voltage_v = grid_voltage_v(&profile->grid, point);
+		key.temperature_c = grid_temperature_c(&profile->grid, point);
+	}
+	if (key.voltage_v != row->voltage_v || key.temperature_c != row->temperature_c) {
+		struct stencil at = grid_stencil(&profile->grid, row->voltage_v,
+						 row->temperature_c);
+
+		log_reading += profile->mean_logs[value][point] - profile_mean(profile, value, &at);
+	}
+	/* The regression would magnify an error in an anchor, so it gets the slower side of it. */
+	if (point < 0 && value < VALUE_FIRST_RING)
+		log_reading -= speed_sign(value) *
+			       profile_doubt(profile, value, key.voltage_v, key.temperature_c);
+	estimator->logs[estimator->n] = log_reading;
+	estimator->keys[estimator->n++] = key;
+}
+
 /* Returns how many ring readings are on the grid. */
 static size_t gather(struct estimator *estimator, struct reading *const *rows, size_t n,
 		     bool all_rings)
@@ -144,21 +184,16 @@ static size_t gather(struct estimator *estimator, struct reading *const *rows, s
 	estimator->n = 0;
 	for (size_t i = 0; i < n; i++) {
 		const struct reading *row = rows[i];
-		long point = grid_find(&profile->grid, row->voltage_v, row->temperature_c);
+		long point = set_point_of(&profile->grid, row);
 		size_t end = point >= 0 || all_rings ? layout_size(&profile->layout) :
 						       VALUE_FIRST_RING;
 
-		if (point >= 0)
-			estimator->table.measured_mhz[point] =
-				fmin(estimator->table.measured_mhz[point], row->values[VALUE_FMAX]);
 		for (size_t value = 0; value < end && estimator->n < ESTIMATOR_MAX_READINGS;
 		     value++) {
 			if (!is_usable(profile, row, point, value))
 				continue;
 			n_on_grid += point >= 0 && value >= VALUE_FIRST_RING;
-			estimator->logs[estimator->n] = log(row->values[value]);
-			estimator->keys[estimator->n++] =
-				(struct reading_key){ value, row->voltage_v, row->temperature_c };
+			add_reading(estimator, row, point, value);
 		}
 	}
 	return n_on_grid;
@@ -168,8 +203,6 @@ static void gather_readings(struct estimator *estimator, struct reading *const *
 {
 	size_t n_on_grid, n_rings = 0;
 
-	for (size_t point = 0; point < grid_size(&estimator->profile->grid); point++)
-		estimator->table.measured_mhz[point] = NAN;
 	n_on_grid = gather(estimator, rows, n, true);
 	for (size_t i = 0; i < estimator->n; i++)
 		n_rings += estimator->keys[i].value >= VALUE_FIRST_RING;
@@ -226,6 +259,34 @@ static void retry_without_outlier(struct estimator *estimator)
 		estimator->table.safe_mhz[cell.point[i]] *= exp(-residual.size);
 }
 
+/* A chip that failed where its table says that it is safe is not a chip that the lot describes. */
+static bool refutes(const struct fmax_table *table, const struct reading *row)
+{
+	double safe_mhz = fmax_table_at(table, row->voltage_v, row->temperature_c).safe_mhz;
+
+	return isinf(row->fmax_below_mhz) ? safe_mhz > 0 : safe_mhz >= row->fmax_below_mhz;
+}
+
+static void take_tests(struct fmax_table *table, struct reading *const *rows, size_t n)
+{
+	const struct grid *grid = &table->profile->grid;
+
+	for (size_t point = 0; point < grid_size(grid); point++)
+		table->measured_mhz[point] = NAN;
+	for (size_t i = 0; i < n; i++) {
+		double mhz = rows[i]->values[VALUE_FMAX];
+		long point = isnan(mhz) ?
+				     -1 :
+				     grid_find(grid, rows[i]->voltage_v, rows[i]->temperature_c);
+
+		if (point >= 0)
+			table->measured_mhz[point] = fmin(table->measured_mhz[point], mhz);
+	}
+	for (size_t i = 0; i < n; i++)
+		if (rows[i]->fmax_below_mhz && refutes(table, rows[i]))
+			table->lot_match = OUTSIDE_THE_LOT;
+}
+
 const struct fmax_table *estimator_run(struct estimator *estimator, struct reading *const *rows,
 				       size_t n)
 {
@@ -240,5 +301,6 @@ const struct fmax_table *estimator_run(struct estimator *estimator, struct readi
 	if (table->lot_match == OUTSIDE_THE_LOT &&
 	    estimator->design_row.features.residual.sds > MISCOUNT_SDS)
 		retry_without_outlier(estimator);
+	take_tests(table, rows, n);
 	return table;
 }

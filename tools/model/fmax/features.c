@@ -9,6 +9,7 @@
 #include "base/util.h"
 #include "model/math/ridge-regression.h"
 #include "model/math/vector.h"
+#include "model/profile/range.h"
 
 #define READING_SD 0.001
 /* Each path ring adds a component for its own gates. The die adds a few that all rings share. */
@@ -54,32 +55,18 @@ static bool is_path_ring(const struct feature_model *model, const struct reading
 
 static double speed_of(const struct reading_key *key, double log_reading)
 {
-	return key->value == VALUE_DELAY ? -log_reading : log_reading;
+	return speed_sign(key->value) * log_reading;
 }
 
-/*
- * Take the lot's readings at @key. Speed is far straighter in voltage than its logarithm is, so
- * speed is interpolated. Returns an estimate of the error, from the gap between the two ways.
- */
+/* Take the lot's readings at @key. Returns how far they may be off, if they are interpolated. */
 static double take_lot(const struct profile *profile, const struct reading_key *key, double *column)
 {
 	struct stencil at = grid_stencil(&profile->grid, key->voltage_v, key->temperature_c);
-	size_t n = profile->n_chips;
 
 	profile_add(profile, key->value, &at, 1, column);
 	if (at.n == 1)
 		return 0;
-	for (size_t chip = 0; chip < n; chip++) {
-		const double *logs = profile->logs[key->value] + chip;
-		double sum = 0;
-
-		for (size_t i = 0; i < at.n; i++)
-			sum += at.weight[i] *
-			       exp(speed_of(key, logs[at.point[i] * n] - column[chip]));
-		column[chip] += sum > 0 ? speed_of(key, log(sum)) : 0;
-	}
-	return READING_SD +
-	       fabs(vector_mean(column, n) - profile_mean(profile, key->value, &at)) / 4;
+	return READING_SD + profile_doubt(profile, key->value, key->voltage_v, key->temperature_c);
 }
 
 static void group_init(struct reading_group *group, const struct feature_model *model, bool anchors,

@@ -5,10 +5,11 @@
 
 #include "base/util.h"
 
-void fmax_curves_estimate(struct fmax_curves *curves, const struct sweep_fit *fit, double wear_v,
-			  double unseen_wear_v, double sigmas)
+void fmax_curves_estimate(struct fmax_curves *curves, const struct sweep_fit *fit,
+			  const struct wear *wear, double unseen_wear_v, double sigmas)
 {
 	const struct grid *grid = &fit->profile->grid;
+	double wear_v = wear_mean_v(wear);
 	struct regression chip;
 
 	*curves = (struct fmax_curves){
@@ -16,13 +17,15 @@ void fmax_curves_estimate(struct fmax_curves *curves, const struct sweep_fit *fi
 		.fmax_mhz = xcalloc(grid_size(grid), sizeof(double)),
 		.safe_mhz = xcalloc(grid_size(grid), sizeof(double)),
 	};
-	sweep_fit_regress_now(fit, wear_v, &chip);
+	wear_regress(wear, fit, &chip);
 	for (size_t i = 0; i < grid_size(grid); i++) {
 		double v = grid_voltage_v(grid, i) - wear_v, c = grid_temperature_c(grid, i),
 		       unused;
 
 		vmin_fmax(fit, &chip, sigmas, v, c, &curves->fmax_mhz[i], &unused);
 		vmin_fmax(fit, &chip, sigmas, v - unseen_wear_v, c, &unused, &curves->safe_mhz[i]);
+		if (!profile_covers(fit->profile, VALUE_FMAX, grid_voltage_v(grid, i), c))
+			curves->safe_mhz[i] = NAN;
 	}
 	regression_free(&chip);
 }

@@ -5,14 +5,13 @@
 #include <stdlib.h>
 
 #include "base/util.h"
+#include "model/profile/range.h"
 
 /* A tester's Fmax has passed once; it has not been shown to pass every time. */
 #define MEASURED_BAND 0.003
 #define HALVINGS 24
 #define NUDGE_V 0.001
 #define NUDGE_C 0.5
-/* How far Fmax may sag between two temperatures, against its change from one to the other. */
-#define SAG_SHARE 0.6
 
 void fmax_table_init(struct fmax_table *table, const struct profile *profile)
 {
@@ -53,28 +52,18 @@ static double cubic_mhz(const struct fmax_table *table, double voltage_v, double
 	return stencil_apply(&at, table->fmax_mhz);
 }
 
-/* Two temperatures show nothing of the curve between them. Allow for the sag of 1 / T. */
-static double unseen_sag(const struct fmax_table *table, double voltage_v, double temperature_c)
-{
-	const struct axis *t = &table->profile->grid.temperature_c;
-	double along, ratio;
-
-	if (t->n != 2)
-		return 1;
-	along = (temperature_c - t->at[0]) / (t->at[1] - t->at[0]);
-	ratio = cubic_mhz(table, voltage_v, t->at[0]) / cubic_mhz(table, voltage_v, t->at[1]);
-	return exp(-SAG_SHARE * along * (1 - along) * fabs(log(ratio)));
-}
-
-/* A chord is below the kink where another path takes over; a cubic is below a sagging curve. */
+/*
+ * A chord is below the kink where another path takes over. A cubic, less what it may be off, is
+ * below a sagging curve.
+ */
 static double safe_between(const struct fmax_table *table, double voltage_v, double temperature_c)
 {
 	struct stencil cell = grid_cell(&table->profile->grid, voltage_v, temperature_c);
 	double sag = cubic_mhz(table, voltage_v, temperature_c) /
-		     stencil_apply(&cell, table->fmax_mhz);
+		     stencil_apply(&cell, table->fmax_mhz) /
+		     exp(profile_doubt(table->profile, VALUE_FMAX, voltage_v, temperature_c));
 
-	return stencil_apply(&cell, table->safe_mhz) * fmin(1, sag) *
-	       unseen_sag(table, voltage_v, temperature_c);
+	return stencil_apply(&cell, table->safe_mhz) * fmin(1, sag);
 }
 
 struct fmax_entry fmax_table_at(const struct fmax_table *table, double voltage_v,

@@ -12,6 +12,7 @@
 #include <stdlib.h>
 
 #include "base/util.h"
+#include "model/profile/range.h"
 
 /* Three standard deviations in a large lot. */
 #define TAIL_RISK 0.0016
@@ -28,11 +29,19 @@
 #define ANCHOR_RESIDUAL_SHARE 0.25
 /* The lot has many chips that are this many standard deviations slower than their rings. */
 #define COMMON_ANCHOR_RESIDUAL 1.5
-/* For a point that the lot's own readings had to be interpolated to. */
-#define IMPUTED_BAND 0.02
 /* Limits on the logarithm of the factor by which a chip's speed scales its error. */
 #define MIN_LOG_SLOWNESS (-0.4)
 #define MAX_LOG_SLOWNESS 1
+
+double guard_sds(double sigmas, size_t n_chips)
+{
+	return gsl_cdf_tdist_Qinv(gsl_cdf_ugaussian_Q(sigmas), (double)n_chips - 1);
+}
+
+double guard_for_mismatch(const struct chip_features *features)
+{
+	return features->lot_match == LIKE_THE_LOT ? 0 : LEAST_BAND + features->residual.size;
+}
 
 /* A slow chip has less overdrive, so the same variation moves it further. */
 static double slowness(const struct profile *profile, size_t point, double log_fmax)
@@ -46,14 +55,11 @@ static double slowness(const struct profile *profile, size_t point, double log_f
 static double spread(const struct profile *profile, size_t point, const double *errors)
 {
 	const double *logs = profile->logs[VALUE_FMAX] + point * profile->n_chips;
-	bool measured = profile->support[VALUE_FMAX][point] == SUPPORT_MEASURED;
 	double all = 0, above = 0, n = 0;
 
 	for (size_t chip = 0; chip < profile->n_chips; chip++) {
 		double error = errors[chip] / slowness(profile, point, logs[chip]);
 
-		if (measured && !profile_was_read(profile, VALUE_FMAX, point, chip))
-			continue;
 		all += error * error;
 		above += error > 0 ? 2 * error * error : 0;
 		n++;
@@ -61,7 +67,40 @@ static double spread(const struct profile *profile, size_t point, const double *
 	return (sqrt(all / n) + sqrt(above / n)) / 2;
 }
 
-void guard_model_fit(struct guard_model *guard, const struct profile *profile, const double *errors)
+/*
+ * Where the lot is interpolated to a chip's reading, its error passes for the chip's own speed. It
+ * then counts for more at a point where voltage does. Anchors weigh most, so their worst is taken.
+ */
+static void find_doubt(struct guard_model *guard, const struct reading_key *keys, size_t n_keys)
+{
+	const struct profile *profile = guard->profile;
+	double of_anchors = 0, of_rings = 0, per_v = 0;
+
+	for (size_t i = 0; i < n_keys; i++) {
+		const struct reading_key *key = &keys[i];
+		double doubt = profile_doubt(profile, key->value, key->voltage_v,
+					     key->temperature_c);
+
+		if (key->value >= VALUE_FIRST_RING) {
+			of_rings += doubt / (double)n_keys;
+		} else if (doubt > of_anchors) {
+			of_anchors = doubt;
+			per_v = profile_per_v(profile, key->value, key->voltage_v,
+					      key->temperature_c);
+		}
+	}
+	for (size_t point = 0; point < grid_size(&profile->grid); point++) {
+		double here = profile_per_v(profile, VALUE_FMAX,
+					    grid_voltage_v(&profile->grid, point),
+					    grid_temperature_c(&profile->grid, point));
+
+		guard->doubt[point] = profile_point_doubt(profile, VALUE_FMAX, point) + of_rings +
+				      of_anchors * (per_v > 0 ? fmax(1, here / per_v) : 1);
+	}
+}
+
+void guard_model_fit(struct guard_model *guard, const struct profile *profile,
+		     const struct reading_key *keys, size_t n_keys, const double *errors)
 {
 	size_t n_points = grid_size(&profile->grid), near[4];
 	double *own = xcalloc(n_points, sizeof(double)), n = (double)profile->n_chips;
@@ -70,7 +109,9 @@ void guard_model_fit(struct guard_model *guard, const struct profile *profile, c
 		.profile = profile,
 		.sds = gsl_cdf_tdist_Qinv(TAIL_RISK, n - 1) * hypot(1, SMALL_LOT / sqrt(n) / 2),
 		.sd = xcalloc(n_points, sizeof(double)),
+		.doubt = xcalloc(n_points, sizeof(double)),
 	};
+	find_doubt(guard, keys, n_keys);
 	for (size_t point = 0; point < n_points; point++)
 		if (profile->support[VALUE_FMAX][point] != SUPPORT_EXTRAPOLATED)
 			own[point] = spread(profile, point, errors + point * profile->n_chips);
@@ -85,6 +126,7 @@ void guard_model_fit(struct guard_model *guard, const struct profile *profile, c
 void guard_model_free(struct guard_model *guard)
 {
 	free(guard->sd);
+	free(guard->doubt);
 }
 
 /* The fit expects an anchor residual to fade with distance. A rare one may hold at every point. */
@@ -105,9 +147,5 @@ double guard_band(const struct guard_model *guard, const struct chip_features *f
 	double band = (features->anchor ? LEAST_ANCHORED_BAND : LEAST_BAND) +
 		      guard->sds * inflation * sd * (1 + CONVEXITY * fmin(sd, MAX_CONVEX_SD));
 
-	if (guard->profile->support[VALUE_FMAX][point] != SUPPORT_MEASURED)
-		band += IMPUTED_BAND;
-	if (features->lot_match != LIKE_THE_LOT)
-		band += LEAST_BAND + features->residual.size;
-	return band + rare_shortfall(features);
+	return band + guard->doubt[point] + guard_for_mismatch(features) + rare_shortfall(features);
 }

@@ -6,17 +6,17 @@
 #include <stdlib.h>
 
 #include "base/util.h"
+#include "model/fmax/steering.h"
 #include "model/math/vector.h"
 
-#define MAX_FEATURES ((SWEEP_MAX_POINTS + 1) * MAX_INSTRUMENTS)
+#define MAX_FEATURES ((SWEEP_MAX_POINTS + 1) * MAX_INSTRUMENTS + 1)
 /* Counting, and interpolation between the lot's points. */
 #define RING_SD 0.002
 #define FUSE_SD 0.003
-/* The self-test need not run the path that sets Fmax. */
-#define SELF_TEST_SHARED_SD_V 0.002
-#define SELF_TEST_SD_V 0.0015
-/* Paths wear unequally, by this share of their mean. The lot, being new, does not show that. */
-#define WEAR_SPREAD 0.15
+/* The self-test's error at each point, and again at all points alike. */
+#define SELF_TEST_SD_V 0.001
+/* It need not run the path that sets Fmax. Only a lot with delay shows how far it departs. */
+#define UNMATCHED_SELF_TEST_SD_V 0.002
 /* What the TV sensors leave unknown. Their error in voltage cancels out of a setting. */
 #define CONDITIONS_SD_C 2.0
 
@@ -28,8 +28,6 @@
 /* How far past the lot's grid a point may be. */
 #define REACH_V 0.025
 #define REACH_C 5
-/* A Mahalanobis distance. A chip of the lot is at about the root of the number of instruments. */
-#define MAX_LOT_DISTANCE 12
 
 size_t sweep_fit_value(const struct sweep_fit *fit, size_t instrument)
 {
@@ -47,22 +45,17 @@ size_t samples_nearest(const struct sample *samples, size_t n, double voltage_v)
 	return best;
 }
 
-static int check_design(const struct profile *profile, const struct layout *block,
-			struct message *msg)
+int sweep_fit_check_profile(const struct profile *profile, const struct domain *domain,
+			    struct message *msg)
 {
-	const struct layout *lot = &profile->layout;
+	const struct layout *lot = &profile->layout, *block = &domain->layout;
 
 	if (lot->n_paths != block->n_paths || lot->n_sensors != block->n_sensors)
 		return message_fail(
 			msg, -EMEDIUMTYPE,
 			"the profile has %zu path rings and %zu sensors, and this chip %zu and %zu; use a profile of this design",
 			lot->n_paths, lot->n_sensors, block->n_paths, block->n_sensors);
-	for (size_t value = 0; value < layout_size(lot); value++)
-		if (!profile->logs[value] && value != VALUE_DELAY && value != VALUE_STEP)
-			return message_fail(msg, -EMEDIUMTYPE,
-					    "the profile has no %s; fit a lot that has it",
-					    layout_name(lot, value).text);
-	return 0;
+	return steering_check_lot(profile, msg);
 }
 
 /* ln(Fmax x delay) on the lot's mean chip: 0 if the self-test runs the critical path. */
@@ -84,11 +77,15 @@ static void place(const struct sweep_fit *fit, const struct sample *sample,
 	point->delay_ps = sample->values[VALUE_DELAY];
 	profile_slope_stencils(fit->profile, point->voltage_v, point->temperature_c, &stencils);
 	point->at = stencils.at;
+	point->doubt_v = 0;
 	for (size_t i = 0; i <= fit->n_rings; i++) {
 		size_t value = sweep_fit_value(fit, i);
 
 		point->logs[i] = log(sample->values[value]);
 		point->slopes[i] = profile_slope(fit->profile, value, &stencils);
+		point->doubt_v += profile_doubt(fit->profile, value, point->voltage_v,
+						point->temperature_c) /
+				  fabs(point->slopes[i].per_v) / (double)(fit->n_rings + 1);
 	}
 }
 
@@ -100,18 +97,26 @@ static void place_sweep(struct sweep_fit *fit, const struct sample *samples)
 	double own = fmin(0, fuses->logs[test] + log(fuses->delay_ps / 1e6) -
 				     lot_shortfall(fit->profile, &fuses->at));
 
+	fit->doubt_v = 0;
 	for (size_t i = 0; i < fit->n_points; i++) {
 		struct sweep_fit_point *point = &fit->points[i];
 
 		place(fit, &samples[i], &fit->tv_offsets, point);
 		point->logs[test] = log(1e6 / point->delay_ps) + own +
 				    lot_shortfall(fit->profile, &point->at);
+		fit->doubt_v += point->doubt_v / (double)fit->n_points;
 	}
+	fit->doubt_v = fmax(fit->doubt_v, fuses->doubt_v);
 }
 
 static bool is_near(const struct axis *axis, double at, double reach)
 {
 	return at >= axis_low(axis) - reach && at <= axis_high(axis) + reach;
+}
+
+static bool covers_less(struct voltage_range range, const struct axis *than)
+{
+	return range.low_v > axis_low(than) || range.high_v < axis_high(than);
 }
 
 static int find_tv_offsets(struct sweep_fit *fit, const struct domain *domain,
@@ -121,6 +126,7 @@ static int find_tv_offsets(struct sweep_fit *fit, const struct domain *domain,
 
 	/* Near the fuses' voltage, the chip's own departures from the lot cancel best. */
 	fit->reference = samples_nearest(samples, fit->n_points, domain->fuses.voltage_v);
+	fit->at_reference = samples[fit->reference];
 	if (!domain->layout.n_sensors)
 		return 0;
 	if (!tv_sensor_solve(fit->profile, &domain->fuses, &samples[fit->reference], 1, found))
@@ -149,29 +155,15 @@ int sweep_fit_check_conditions(const struct sweep_fit *fit, double wear_v, struc
 	return 0;
 }
 
-static int check_lot_match(const struct sweep_fit *fit, struct message *msg)
-{
-	struct regression regression;
-	double distance = sweep_fit_regress_new(fit, &regression);
-
-	regression_free(&regression);
-	if (distance < MAX_LOT_DISTANCE)
-		return 0;
-	return message_fail(
-		msg, -EMEDIUMTYPE,
-		"this chip's fuses are %.0f standard deviations from the profile's lot; use a profile of this design",
-		distance);
-}
-
 int sweep_fit_init(struct sweep_fit *fit, const struct profile *profile,
 		   const struct domain *domain, const struct sweep *sweep, struct message *msg)
 {
 	const struct grid *grid = &profile->grid;
 	struct sample samples[SWEEP_MAX_POINTS] = {};
-	int err = check_design(profile, &domain->layout, msg);
+	double now_c = sweep->points->temperature_c;
+	struct voltage_range range = steering_ring_range(profile, now_c, now_c);
+	int err;
 
-	if (err)
-		return err;
 	*fit = (struct sweep_fit){
 		profile,
 		.n_rings = domain->layout.n_paths,
@@ -183,18 +175,21 @@ int sweep_fit_init(struct sweep_fit *fit, const struct profile *profile,
 			msg, -ENODATA,
 			"neither a regulator nor a TV sensor gives the voltage; set voltage_sensor");
 	place(fit, &domain->fuses, &fit->tv_offsets, &fit->fuses);
-	err = check_lot_match(fit, msg);
-	if (err)
-		return err;
-
+	fit->doubt_v = fit->fuses.doubt_v;
 	for (size_t i = 0; i < sweep->n; i++)
-		if (is_near(&grid->voltage_v, sweep->points[i].voltage_v, REACH_V))
+		if (sweep->points[i].voltage_v >= range.low_v - REACH_V &&
+		    sweep->points[i].voltage_v <= range.high_v + REACH_V)
 			samples[fit->n_points++] = sweep->points[i];
 	/* Any guess will do for the TV sensors to start from. */
 	if (fit->lacks_rail) {
 		samples[fit->n_points++] = sweep->points[0];
 		samples->voltage_v = domain->fuses.voltage_v;
 	}
+	if (!fit->n_points && covers_less(range, &grid->voltage_v))
+		return message_fail(
+			msg, -ERANGE,
+			"the profile's lot was measured at no OPP's voltage near %.0f C; fit a wider lot",
+			now_c);
 	if (!fit->n_points)
 		return message_fail(
 			msg, -EMEDIUMTYPE,
@@ -222,14 +217,14 @@ static void add_fuses(const struct sweep_fit *fit, struct regression *regression
 	}
 }
 
-double sweep_fit_regress_new(const struct sweep_fit *fit, struct regression *regression)
+void sweep_fit_regress_new(const struct sweep_fit *fit, struct regression *regression)
 {
 	double features[MAX_INSTRUMENTS];
 
 	regression_init(regression, fit->profile->n_chips, fit->n_rings + 1);
 	add_fuses(fit, regression, features);
 	regression_factor(regression);
-	return regression_set_chip(regression, features);
+	regression_set_chip(regression, features);
 }
 
 /* Wear has moved the chip's speed since the fuses were blown. Only their ratios still hold. */
@@ -249,29 +244,73 @@ static void drop_fused_speed(const struct sweep_fit *fit, struct regression *reg
 	free(speeds);
 }
 
+static bool matches_self_test(const struct sweep_fit *fit)
+{
+	return fit->n_instruments > fit->n_rings && fit->profile->logs[VALUE_DELAY];
+}
+
+static double self_test_sd_v(const struct sweep_fit *fit)
+{
+	return matches_self_test(fit) ? SELF_TEST_SD_V : UNMATCHED_SELF_TEST_SD_V;
+}
+
 /* Each instrument may be off by some millivolts of its own, at all points alike. */
 static void add_instrument_noise(const struct sweep_fit *fit, double wear_v,
-				 struct regression *regression)
+				 const double *distrust_v, struct regression *regression)
 {
 	size_t n = fit->n_instruments, n_fused = fit->n_rings + 1;
 
 	for (size_t i = 0; i < n; i++) {
-		double sd_v = i < fit->n_rings ? WEAR_SPREAD * wear_v : SELF_TEST_SHARED_SD_V;
+		double own_v = i < fit->n_rings ? WEAR_SPREAD * wear_v : self_test_sd_v(fit);
 		double sds[MAX_FEATURES] = {};
 
 		for (size_t k = 0; k < fit->n_points; k++)
-			sds[n_fused + k * n + i] = sd_v * fit->points[k].slopes[i].per_v;
+			sds[n_fused + k * n + i] = hypot(own_v, distrust_v[i]) *
+						   fit->points[k].slopes[i].per_v;
 		regression_shared_noise(regression, sds);
 	}
 }
 
-double sweep_fit_regress_now(const struct sweep_fit *fit, double wear_v,
-			     struct regression *regression)
+/* Fill in one feature's column and noise, and return this chip's reading of it. */
+static double add_reading(const struct sweep_fit *fit, const struct sweep_fit_point *point,
+			  const struct stencil *at, size_t instrument,
+			  struct regression *regression, size_t feature)
+{
+	double per_v = point->slopes[instrument].per_v;
+	double *column = regression_column(regression, feature);
+	bool is_test = instrument == fit->n_rings;
+
+	regression_noise(regression, feature, RING_SD);
+	regression_noise(regression, feature, point->doubt_v * per_v);
+	regression_noise(regression, feature, is_test * self_test_sd_v(fit) * per_v);
+	if (is_test && matches_self_test(fit)) {
+		profile_add(fit->profile, VALUE_DELAY, at, -1, column);
+		return -log(point->delay_ps);
+	}
+	profile_add(fit->profile, sweep_fit_value(fit, instrument), at, 1, column);
+	return point->logs[instrument];
+}
+
+/* The same, for how far the self-test fell short of Fmax when the fuses were blown. */
+static double add_shortfall(const struct sweep_fit *fit, struct regression *regression,
+			    size_t feature)
+{
+	double *column = regression_column(regression, feature);
+
+	profile_add(fit->profile, VALUE_DELAY, &fit->fuses.at, 1, column);
+	profile_add(fit->profile, VALUE_FMAX, &fit->fuses.at, 1, column);
+	regression_noise(regression, feature, FUSE_SD);
+	return fit->fuses.logs[fit->n_rings] + log(fit->fuses.delay_ps);
+}
+
+void sweep_fit_regress_now(const struct sweep_fit *fit, double wear_v, const double *distrust_v,
+			   struct regression *regression)
 {
 	double features[MAX_FEATURES] = {}, by_c[MAX_FEATURES] = {};
 	size_t n = fit->n_instruments, p = fit->n_rings + 1;
 
-	regression_init(regression, fit->profile->n_chips, p + n * fit->n_points);
+	regression_init(regression, fit->profile->n_chips,
+			p + n * fit->n_points + matches_self_test(fit));
 	add_fuses(fit, regression, features);
 	drop_fused_speed(fit, regression, features);
 	for (size_t k = 0; k < fit->n_points; k++) {
@@ -280,20 +319,16 @@ double sweep_fit_regress_now(const struct sweep_fit *fit, double wear_v,
 						 point->temperature_c);
 
 		for (size_t i = 0; i < n; i++, p++) {
-			double test_per_v = i < fit->n_rings ? 0 : point->slopes[i].per_v;
-
-			features[p] = point->logs[i];
-			profile_add(fit->profile, sweep_fit_value(fit, i), &at, 1,
-				    regression_column(regression, p));
-			regression_noise(regression, p,
-					 hypot(RING_SD, SELF_TEST_SD_V * test_per_v));
+			features[p] = add_reading(fit, point, &at, i, regression, p);
 			by_c[p] = CONDITIONS_SD_C * point->slopes[i].per_c;
 		}
 	}
+	if (matches_self_test(fit))
+		features[p] = add_shortfall(fit, regression, p);
 	regression_shared_noise(regression, by_c);
-	add_instrument_noise(fit, wear_v, regression);
+	add_instrument_noise(fit, wear_v, distrust_v, regression);
 	regression_factor(regression);
-	return regression_set_chip(regression, features);
+	regression_set_chip(regression, features);
 }
 
 struct prediction sweep_fit_predict(const struct sweep_fit *fit,

@@ -12,6 +12,8 @@
 #include "model/math/ridge-regression.h"
 
 #define MAX_INSTRUMENTS (VFCAL_MAX_PATH_RINGS + 1)
+/* Paths wear unequally, by this share of their mean. The lot, being new, does not show that. */
+#define WEAR_SPREAD 0.15
 
 struct sweep_fit {
 	const struct profile *profile;
@@ -19,18 +21,26 @@ struct sweep_fit {
 	size_t n_points, n_rings, n_instruments;
 	bool lacks_rail; /* no regulator gives the voltage, so the TV sensors alone do */
 	size_t reference; /* the point nearest the fuses' voltage */
+	struct sample at_reference; /* as it was read */
+	double doubt_v; /* by which the lot may be off at the sweep's points and at the fuses' */
 	struct sweep_fit_point {
 		double voltage_v, temperature_c; /* on the die */
 		double delay_ps;
 		struct stencil at;
 		double logs[MAX_INSTRUMENTS];
 		struct slope slopes[MAX_INSTRUMENTS];
+		double doubt_v; /* of the lot here, as the voltage that would make up for it */
 	} points[SWEEP_MAX_POINTS], fuses; /* which have Fmax after the rings, self-test or not */
 };
 
 size_t samples_nearest(const struct sample *samples, size_t n, double voltage_v);
 
-/* Fails, naming the cause, unless the profile, the fuses and the sensors are consistent. */
+/* Fails unless the profile is of this design, and of a lot that can steer a board. */
+int sweep_fit_check_profile(const struct profile *profile, const struct domain *domain,
+			    struct message *msg);
+
+/* The profile must have passed that check. Fails, naming the cause, if the sweep does not fit it.
+ */
 int sweep_fit_init(struct sweep_fit *fit, const struct profile *profile,
 		   const struct domain *domain, const struct sweep *sweep, struct message *msg);
 
@@ -41,12 +51,13 @@ int sweep_fit_check_conditions(const struct sweep_fit *fit, double wear_v, struc
 size_t sweep_fit_value(const struct sweep_fit *fit, size_t instrument);
 
 /*
- * These set up @regression for this chip, and return its distance from the lot. The lot is new,
- * so a worn chip is matched to it as a new chip at @wear_v less. Predict at @wear_v less too.
+ * These set up @regression for this chip. The lot is new, so a worn chip is matched to it as a new
+ * chip at @wear_v less. Predict at @wear_v less too. @distrust_v is further noise on each
+ * instrument.
  */
-double sweep_fit_regress_now(const struct sweep_fit *fit, double wear_v,
-			     struct regression *regression);
-double sweep_fit_regress_new(const struct sweep_fit *fit, struct regression *regression);
+void sweep_fit_regress_now(const struct sweep_fit *fit, double wear_v, const double *distrust_v,
+			   struct regression *regression);
+void sweep_fit_regress_new(const struct sweep_fit *fit, struct regression *regression);
 
 /* The logarithm of @value at a point, on the chip that @regression is set up for. */
 struct prediction sweep_fit_predict(const struct sweep_fit *fit,

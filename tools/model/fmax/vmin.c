@@ -1,56 +1,101 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "model/fmax/vmin.h"
 
-#include <gsl/gsl_cdf.h>
+#include <errno.h>
 #include <math.h>
 #include <stdlib.h>
 
 #include "base/util.h"
+#include "model/fmax/corrected-delay.h"
+#include "model/fmax/guard-band.h"
+#include "model/fmax/steering.h"
 
 /* How far past the lot's voltages a need is sought. */
 #define SEARCH_REACH_V 0.3
 #define BISECTIONS 16
+/* A need that is found past them may be off by this share of the distance. */
+#define EXTRAPOLATION_SHARE 0.25
+/* With this much doubt, the lot cannot tell a faulty instrument from its own errors. */
+#define COARSE_DOUBT_V 0.003
 
-static double knot_c(double low_c, double high_c, int knot)
+static double knot_c(const struct axis *range, int knot)
 {
-	return low_c + (high_c - low_c) * knot / (VMIN_KNOTS - 1);
+	return axis_low(range) + (axis_high(range) - axis_low(range)) * knot / (VMIN_KNOTS - 1);
 }
 
-static double chip_need_v(const struct profile *profile, size_t chip, double temperature_c,
-			  double log_mhz)
+static double curve_need_v(const struct axis *voltage_v, const double *fmax_mhz, double mhz)
 {
-	double low_v = axis_low(&profile->grid.voltage_v) - SEARCH_REACH_V;
-	double high_v = axis_high(&profile->grid.voltage_v) + SEARCH_REACH_V;
+	double low_v = axis_low(voltage_v) - SEARCH_REACH_V;
+	double high_v = axis_high(voltage_v) + SEARCH_REACH_V;
 
 	for (int i = 0; i < BISECTIONS; i++) {
-		double middle_v = (low_v + high_v) / 2, log_fmax = 0;
-		struct stencil at = grid_stencil(&profile->grid, middle_v, temperature_c);
+		double middle_v = (low_v + high_v) / 2;
 
-		for (size_t k = 0; k < at.n; k++)
-			log_fmax +=
-				at.weight[k] *
-				profile->logs[VALUE_FMAX][at.point[k] * profile->n_chips + chip];
-		*(log_fmax < log_mhz ? &low_v : &high_v) = middle_v;
+		*(axis_interpolate(voltage_v, fmax_mhz, middle_v) < mhz ? &low_v :
+									  &high_v) = middle_v;
 	}
 	return high_v;
+}
+
+static void find_needs(struct lot_needs *lot, const struct domain *domain, int knot)
+{
+	const struct grid *grid = &lot->profile->grid;
+	size_t n = lot->profile->n_chips, width = grid->voltage_v.n;
+	double *logs = xcalloc((n + 1) * width, sizeof(double)), *fmax_mhz = logs + n * width;
+
+	for (size_t i = 0; i < width; i++) {
+		struct stencil at = grid_stencil(grid, grid->voltage_v.at[i],
+						 knot_c(&grid->temperature_c, knot));
+
+		profile_add(lot->profile, VALUE_FMAX, &at, 1, logs + i * n);
+	}
+	for (size_t chip = 0; chip < n; chip++) {
+		for (size_t i = 0; i < width; i++)
+			fmax_mhz[i] = exp(logs[i * n + chip]);
+		for (int opp = 0; opp < domain->limits.n_opps; opp++)
+			lot->need_v[(opp * VMIN_KNOTS + knot) * n + chip] =
+				curve_need_v(&grid->voltage_v, fmax_mhz, domain->khz[opp] / 1e3);
+	}
+	free(logs);
+}
+
+/* The fuses are readings like any that a tester gives, and face the same test. */
+static void match_fuses(struct lot_needs *lot, const struct sample *fuses)
+{
+	size_t n = 0, end = layout_path(lot->profile->layout.n_paths);
+	struct reading_key keys[MAX_VALUES];
+	struct chip_features features;
+	struct feature_model *model;
+	double logs[MAX_VALUES];
+
+	for (size_t value = 0; value < end; value++) {
+		if (value == VALUE_DELAY || value == VALUE_STEP)
+			continue;
+		keys[n] = (struct reading_key){ value, fuses->voltage_v, fuses->temperature_c };
+		logs[n++] = log(fuses->values[value]);
+	}
+	model = feature_model_new(lot->profile, keys, n);
+	features_init(&features, lot->profile);
+	features_extract(&features, model, logs);
+	lot->lot_match = features.lot_match;
+	lot->mismatch = guard_for_mismatch(&features);
+	features_free(&features);
+	feature_model_free(model);
 }
 
 void lot_needs_init(struct lot_needs *lot, const struct profile *profile,
 		    const struct domain *domain)
 {
-	const struct axis *range = &profile->grid.temperature_c;
-	size_t n_opps = domain->limits.n_opps;
-	double *need_v = xcalloc(n_opps * VMIN_KNOTS * profile->n_chips, sizeof(double));
+	size_t n_needs = (size_t)domain->limits.n_opps * VMIN_KNOTS * profile->n_chips;
+	struct message why_not;
 
-	*lot = (struct lot_needs){ profile, need_v };
-	/* vmin_estimate() refuses a profile with no Fmax. */
-	for (size_t opp = 0; profile->logs[VALUE_FMAX] && opp < n_opps; opp++)
-		for (int knot = 0; knot < VMIN_KNOTS; knot++)
-			for (size_t chip = 0; chip < profile->n_chips; chip++)
-				*need_v++ =
-					chip_need_v(profile, chip,
-						    knot_c(axis_low(range), axis_high(range), knot),
-						    log(domain->khz[opp] / 1e3));
+	*lot = (struct lot_needs){ profile, xcalloc(n_needs, sizeof(double)) };
+	/* vmin_estimate() will say why not. */
+	if (sweep_fit_check_profile(profile, domain, &why_not))
+		return;
+	for (int knot = 0; knot < VMIN_KNOTS; knot++)
+		find_needs(lot, domain, knot);
+	match_fuses(lot, &domain->fuses);
 }
 
 void lot_needs_free(struct lot_needs *lot)
@@ -59,92 +104,164 @@ void lot_needs_free(struct lot_needs *lot)
 	*lot = (struct lot_needs){};
 }
 
-/* A small lot knows its own spread poorly. */
-static double student_sigmas(const struct regression *regression, double sigmas)
-{
-	return gsl_cdf_tdist_Qinv(gsl_cdf_ugaussian_Q(sigmas), (double)regression->n_chips - 1);
-}
-
 void vmin_fmax(const struct sweep_fit *fit, const struct regression *chip, double sigmas,
 	       double as_new_v, double temperature_c, double *fmax_mhz, double *safe_mhz)
 {
-	struct stencil at = grid_stencil(&fit->profile->grid, as_new_v, temperature_c);
-	double *log_periods = xcalloc(chip->n_chips, sizeof(double));
+	const struct profile *profile = fit->profile;
+	struct stencil at = grid_stencil(&profile->grid, as_new_v, temperature_c);
+	double *log_periods = xcalloc(chip->n_chips, sizeof(double)), band;
 	struct prediction period;
 
-	profile_add(fit->profile, VALUE_FMAX, &at, -1, log_periods);
+	profile_add(profile, VALUE_FMAX, &at, -1, log_periods);
 	period = regression_predict(chip, log_periods);
+	band = fmax(guard_sds(sigmas, profile->n_chips) * period.sd, period.worst) +
+	       profile_doubt(profile, VALUE_FMAX, as_new_v, temperature_c) +
+	       fit->doubt_v * fabs(profile_per_v(profile, VALUE_FMAX, as_new_v, temperature_c));
 	*fmax_mhz = exp(-period.value);
-	*safe_mhz = *fmax_mhz / exp(fmax(student_sigmas(chip, sigmas) * period.sd, period.worst));
+	*safe_mhz = *fmax_mhz / exp(band);
 	free(log_periods);
 }
 
-static void predict_needs(struct vmin_table *vmin, const struct lot_needs *lot, int n_opps,
-			  const struct regression *chip, double sigmas)
+/* What the lot's grid leaves in doubt about a need of @as_new_v. */
+static double grid_doubt_v(const struct profile *profile, struct voltage_range range,
+			   double as_new_v, double temperature_c)
 {
-	const double *targets = lot->need_v;
-	double wear_v = wear_mean_v(&vmin->wear);
+	double inside_v = fmax(range.low_v, fmin(as_new_v, range.high_v));
 
-	sigmas = student_sigmas(chip, sigmas);
-	for (int opp = 0; opp < n_opps; opp++) {
-		for (int knot = 0; knot < VMIN_KNOTS; knot++, targets += chip->n_chips) {
-			struct prediction need = regression_predict(chip, targets);
+	if (range.low_v > range.high_v)
+		return SEARCH_REACH_V;
+	return EXTRAPOLATION_SHARE * fabs(as_new_v - inside_v) +
+	       fmin(SEARCH_REACH_V,
+		    profile_doubt(profile, VALUE_FMAX, inside_v, temperature_c) /
+			    fabs(profile_per_v(profile, VALUE_FMAX, inside_v, temperature_c)));
+}
+
+static void predict_needs(struct vmin_table *vmin, const struct lot_needs *lot, int n_opps,
+			  const struct regression *chip, double sigmas, double doubt_v)
+{
+	const struct profile *profile = lot->profile;
+	double sds = guard_sds(sigmas, profile->n_chips), wear_v = wear_mean_v(&vmin->wear);
+	double large_lot_sds = guard_sds(sigmas, PROFILE_MAX_STAND_INS);
+
+	for (int knot = 0; knot < VMIN_KNOTS; knot++) {
+		double at_c = knot_c(&profile->grid.temperature_c, knot);
+		struct voltage_range range = profile_range(profile, VALUE_FMAX, at_c, at_c);
+
+		for (int opp = 0; opp < n_opps; opp++) {
+			const double *needs_v = lot->need_v +
+						(opp * VMIN_KNOTS + knot) * chip->n_chips;
+			struct prediction need = regression_predict(chip, needs_v);
 
 			vmin->needs[opp][knot] = (struct need){
-				need.value + wear_v, fmax(sigmas * need.sd, need.worst)
+				.v = need.value + wear_v,
+				.guard_v = fmax(large_lot_sds * need.sd, need.worst),
+				.doubt_v = fmax(0, sds - large_lot_sds) * need.sd + doubt_v +
+					   grid_doubt_v(profile, range, need.value, at_c),
 			};
 		}
 	}
 }
 
-static void correct_delay(struct vmin_table *vmin, const struct sweep_fit *fit,
-			  const struct regression *chip)
+static void start_table(struct vmin_table *vmin, const struct sweep_fit *fit,
+			const struct domain *domain)
 {
-	const struct sweep_fit_point *point = &fit->points[fit->reference];
-	const struct sweep_fit_point *nominal = &fit->fuses;
-	size_t value = fit->profile->logs[VALUE_DELAY] ? VALUE_DELAY : VALUE_FMAX;
-	const struct grid *grid = &fit->profile->grid;
-	double wear_v = wear_mean_v(&vmin->wear), change;
-	struct stencil from = grid_stencil(grid, point->voltage_v - wear_v, point->temperature_c);
-	struct stencil to = grid_stencil(grid, nominal->voltage_v - wear_v, nominal->temperature_c);
+	const struct axis *range = &fit->profile->grid.temperature_c;
 
-	change = sweep_fit_predict(fit, chip, value, &to).value -
-		 sweep_fit_predict(fit, chip, value, &from).value;
-	vmin->voltage_v = point->voltage_v;
-	vmin->raw_ps = point->delay_ps;
-	vmin->corrected_ps = point->delay_ps * exp(value == VALUE_DELAY ? change : -change);
+	*vmin = (struct vmin_table){
+		.low_c = axis_low(range),
+		.high_c = axis_high(range),
+		.temperature_c = fit->points->temperature_c,
+		.rail_error_v = fit->lacks_rail ? NAN : fit->tv_offsets.offset_v,
+		.lacks_self_test = !domain_has_self_test(domain),
+		.voltage_v = fit->points[fit->reference].voltage_v,
+		.raw_ps = fit->points[fit->reference].delay_ps,
+	};
+	for (int knot = 0; knot < VMIN_KNOTS - 1; knot++)
+		vmin->ranges[knot] = profile_range(fit->profile, VALUE_FMAX, knot_c(range, knot),
+						   knot_c(range, knot + 1));
+}
+
+static int check_match(const struct lot_needs *lot, struct message *msg)
+{
+	if (lot->lot_match != OUTSIDE_THE_LOT)
+		return 0;
+	return message_fail(
+		msg, -EMEDIUMTYPE,
+		"this chip's fuses are far from the profile's lot of %zu chips; use a profile of this design, from a lot that spans its process",
+		lot->profile->n_lot);
+}
+
+static bool is_small(const struct profile *profile)
+{
+	return profile->n_lot < STEERING_SOUND_CHIPS;
+}
+
+/* Readings that a poor lot cannot explain are no proof of a fault in the chip. */
+static bool is_poor(const struct sweep_fit *fit)
+{
+	return is_small(fit->profile) || fit->doubt_v > COARSE_DOUBT_V;
+}
+
+static int blame(int err, const struct sweep_fit *fit, struct message *msg)
+{
+	bool small = is_small(fit->profile);
+
+	if (err != -EIO || !is_poor(fit))
+		return err;
+	return message_fail(
+		msg, -EMEDIUMTYPE,
+		"the profile's lot of %zu chips is too %s to explain this chip's readings; fit a lot with more %s",
+		fit->profile->n_lot, small ? "small" : "coarse",
+		small ? "chips" : "voltages and temperatures");
+}
+
+static void describe(struct vmin_table *vmin, const struct lot_needs *lot,
+		     const struct sweep_fit *fit)
+{
+	if (is_small(lot->profile))
+		message_set(&vmin->warning,
+			    "the profile's lot has only %zu chips, so the guard band is wider",
+			    lot->profile->n_lot);
+	else if (lot->lot_match != LIKE_THE_LOT)
+		message_set(&vmin->warning,
+			    "this chip is unlike the profile's lot, so its guard band is wider");
+	if (is_poor(fit))
+		return;
+	vmin->outvoted = fit->tv_offsets.outvoted;
+	wear_describe_disagreement(&vmin->wear, fit->n_rings, &vmin->warning);
 }
 
 int vmin_estimate(struct vmin_table *vmin, const struct lot_needs *lot, const struct domain *domain,
 		  const struct sweep *sweep, const struct wear *remembered, double sigmas,
 		  struct message *msg)
 {
-	const struct grid *grid = &lot->profile->grid;
-	struct sweep_fit fit;
+	int err = sweep_fit_check_profile(lot->profile, domain, msg) ?: check_match(lot, msg);
 	struct regression chip;
-	int err;
+	struct sweep_fit fit;
+	double mismatch_v;
 
-	err = sweep_fit_init(&fit, lot->profile, domain, sweep, msg);
 	if (err)
 		return err;
-	*vmin = (struct vmin_table){
-		.low_c = axis_low(&grid->temperature_c),
-		.high_c = axis_high(&grid->temperature_c),
-		.lowest_v = axis_low(&grid->voltage_v),
-		.temperature_c = fit.points->temperature_c,
-		.rail_error_v = fit.lacks_rail ? NAN : fit.tv_offsets.offset_v,
-		.outvoted = fit.tv_offsets.outvoted,
-		.lacks_self_test = !domain_has_self_test(domain),
-	};
+	err = sweep_fit_init(&fit, lot->profile, domain, sweep, msg);
+	if (err)
+		return blame(err, &fit, msg);
+	start_table(vmin, &fit, domain);
 	err = wear_estimate(&vmin->wear, &fit, remembered, msg) ?:
 		      sweep_fit_check_conditions(&fit, wear_mean_v(&vmin->wear), msg);
 	if (err)
-		return err;
-	sweep_fit_regress_now(&fit, wear_mean_v(&vmin->wear), &chip);
-	predict_needs(vmin, lot, domain->limits.n_opps, &chip, sigmas);
-	correct_delay(vmin, &fit, &chip);
+		return blame(err, &fit, msg);
+	mismatch_v = lot->mismatch / fabs(fit.fuses.slopes[fit.n_rings].per_v);
+	wear_regress(&vmin->wear, &fit, &chip);
+	predict_needs(vmin, lot, domain->limits.n_opps, &chip, sigmas, fit.doubt_v + mismatch_v);
+	vmin->corrected_ps = corrected_delay_ps(&fit, &domain->fuses, &vmin->wear, &chip);
 	regression_free(&chip);
+	describe(vmin, lot, &fit);
 	return 0;
+}
+
+static double table_knot_c(const struct vmin_table *vmin, int knot)
+{
+	return knot_c(&(struct axis){ 2, (double[]){ vmin->low_c, vmin->high_c } }, knot);
 }
 
 struct need vmin_need(const struct vmin_table *vmin, int opp, double temperature_c)
@@ -155,17 +272,19 @@ struct need vmin_need(const struct vmin_table *vmin, int opp, double temperature
 	const struct need *a = &vmin->needs[opp][knot], *b = a + 1;
 	double along = at - knot;
 	struct need need = { a->v + along * (b->v - a->v),
-			     a->guard_v + along * (b->guard_v - a->guard_v) };
+			     a->guard_v + along * (b->guard_v - a->guard_v),
+			     a->doubt_v + along * (b->doubt_v - a->doubt_v) };
 	const struct need *end = along < 0 ? a : b;
 
 	if (along < 0 || along > 1)
-		return (struct need){ fmax(need.v, end->v), fmax(need.guard_v, end->guard_v) };
+		return (struct need){ fmax(need.v, end->v), fmax(need.guard_v, end->guard_v),
+				      fmax(need.doubt_v, end->doubt_v) };
 	return need;
 }
 
 static struct need higher(struct need a, struct need b)
 {
-	return a.v + a.guard_v > b.v + b.guard_v ? a : b;
+	return a.v + a.guard_v + a.doubt_v > b.v + b.guard_v + b.doubt_v ? a : b;
 }
 
 struct need vmin_worst_need(const struct vmin_table *vmin, int opp, double low_c, double high_c)
@@ -173,10 +292,24 @@ struct need vmin_worst_need(const struct vmin_table *vmin, int opp, double low_c
 	struct need worst = higher(vmin_need(vmin, opp, low_c), vmin_need(vmin, opp, high_c));
 
 	for (int knot = 0; knot < VMIN_KNOTS; knot++) {
-		double at_c = knot_c(vmin->low_c, vmin->high_c, knot);
+		double at_c = table_knot_c(vmin, knot);
 
 		if (at_c > low_c && at_c < high_c)
 			worst = higher(worst, vmin->needs[opp][knot]);
 	}
 	return worst;
+}
+
+struct voltage_range vmin_range(const struct vmin_table *vmin, double low_c, double high_c)
+{
+	struct voltage_range all = { -INFINITY, INFINITY };
+
+	for (int knot = 0; knot < VMIN_KNOTS - 1; knot++) {
+		if ((knot && table_knot_c(vmin, knot) > high_c) ||
+		    (knot < VMIN_KNOTS - 2 && table_knot_c(vmin, knot + 1) < low_c))
+			continue;
+		all.low_v = fmax(all.low_v, vmin->ranges[knot].low_v);
+		all.high_v = fmin(all.high_v, vmin->ranges[knot].high_v);
+	}
+	return all;
 }

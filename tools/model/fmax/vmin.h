@@ -7,7 +7,9 @@
 #ifndef VFCAL_MODEL_FMAX_VMIN_H
 #define VFCAL_MODEL_FMAX_VMIN_H
 
+#include "model/fmax/features.h"
 #include "model/fmax/wear.h"
+#include "model/profile/range.h"
 
 #define VMIN_KNOTS 9
 
@@ -15,21 +17,25 @@
 struct lot_needs {
 	const struct profile *profile;
 	double *need_v; /* [opp][knot][chip] */
+	enum lot_match lot_match; /* of this chip's fuses */
+	double mismatch; /* what that adds to the guard, as a logarithm of Fmax */
 };
 
 struct need {
 	double v; /* on the die, with no margin */
-	double guard_v; /* for the model's error */
+	double guard_v; /* for the model's error, given a large and complete lot */
+	double doubt_v; /* more, for what this lot lacks; no ground to think the chip slow */
 };
 
 struct vmin_table {
 	double low_c, high_c; /* the lot's range, over which the knots are spread */
-	double lowest_v; /* at which the lot was measured */
+	struct voltage_range ranges[VMIN_KNOTS - 1]; /* of the lot, between each two knots */
 	struct need needs[VFCAL_MAX_OPPS][VMIN_KNOTS];
 	struct wear wear;
 	double temperature_c, rail_error_v; /* as the TV sensors have them; the error may be NAN */
 	unsigned int outvoted;
 	bool lacks_self_test;
+	struct message warning; /* about the instruments or the lot; or empty */
 	/* The self-test at the point nearest the nominal one, and corrected to the nominal one. */
 	double voltage_v, raw_ps, corrected_ps;
 };
@@ -43,7 +49,7 @@ int vmin_estimate(struct vmin_table *vmin, const struct lot_needs *lot, const st
 		  const struct sweep *sweep, const struct wear *remembered, double sigmas,
 		  struct message *msg);
 
-/* A point of the chip's V-Fmax table. @chip is from sweep_fit_regress_now(). */
+/* A point of the chip's V-Fmax table. @chip is from wear_regress(). */
 void vmin_fmax(const struct sweep_fit *fit, const struct regression *chip, double sigmas,
 	       double as_new_v, double temperature_c, double *fmax_mhz, double *safe_mhz);
 
@@ -51,5 +57,7 @@ void vmin_fmax(const struct sweep_fit *fit, const struct regression *chip, doubl
 struct need vmin_need(const struct vmin_table *vmin, int opp, double temperature_c);
 /* The need, with its guard the highest, from @low_c to @high_c. */
 struct need vmin_worst_need(const struct vmin_table *vmin, int opp, double low_c, double high_c);
+/* The voltages at which the lot was measured all the way from @low_c to @high_c. */
+struct voltage_range vmin_range(const struct vmin_table *vmin, double low_c, double high_c);
 
 #endif

@@ -20,7 +20,20 @@ int wear_estimate(struct wear *wear, const struct sweep_fit *fit, const struct w
 /* Move @remembered part of the way to @wear, so that one odd reading cannot set the bar. */
 void wear_remember(struct wear *remembered, const struct wear *wear);
 
-/* Never negative. */
+/*
+ * The mean of the instruments that agree with the worst one; never negative. An instrument may hide
+ * wear, as a ring that stands idle does, so one that shows far less than another is not believed.
+ */
 double wear_mean_v(const struct wear *wear);
+
+/* Put that into words in @warning, if any instrument is not believed at all. */
+void wear_describe_disagreement(const struct wear *wear, size_t n_rings, struct message *warning);
+
+/* The noise to allow on an instrument that is not fully believed; otherwise 0. */
+double wear_distrust_v(const struct wear *wear, size_t instrument);
+
+/* Set up @regression for this chip as it is now. Predict at wear_mean_v() less. */
+void wear_regress(const struct wear *wear, const struct sweep_fit *fit,
+		  struct regression *regression);
 
 #endif

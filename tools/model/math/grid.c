@@ -5,35 +5,50 @@
 #include <string.h>
 
 #include "base/util.h"
+#include "model/math/vector.h"
 
-struct span {
-	size_t first, n;
-	double weight[GRID_ORDER];
-};
+void lagrange_weights(const double *nodes, size_t n, double x, double *weights)
+{
+	for (size_t i = 0; i < n; i++) {
+		double above = 1, below = 1;
 
-static struct span axis_span(const struct axis *axis, double x, size_t order)
+		for (size_t k = 0; k < n; k++) {
+			if (k != i) {
+				above *= x - nodes[k];
+				below *= nodes[i] - nodes[k];
+			}
+		}
+		weights[i] = above / below;
+	}
+}
+
+struct span axis_span(const struct axis *axis, double x, size_t order)
 {
 	bool inside = x >= axis_low(axis) && x <= axis_high(axis);
 	struct span span = { .n = inside ? order : 2 };
-	const double *at = axis->at;
 
 	if (span.n > axis->n)
 		span.n = axis->n;
-	while (span.first + span.n < axis->n && x > at[span.first + span.n / 2])
+	while (span.first + span.n < axis->n && x > axis->at[span.first + span.n / 2])
 		span.first++;
-	at += span.first;
-	for (size_t i = 0; i < span.n; i++) {
-		double above = 1, below = 1;
-
-		for (size_t k = 0; k < span.n; k++) {
-			if (k != i) {
-				above *= x - at[k];
-				below *= at[i] - at[k];
-			}
-		}
-		span.weight[i] = above / below;
-	}
+	lagrange_weights(axis->at + span.first, span.n, x, span.weight);
 	return span;
+}
+
+double axis_interpolate(const struct axis *axis, const double *values, double x)
+{
+	struct span span = axis_span(axis, x, GRID_ORDER);
+
+	return vector_dot(span.weight, values + span.first, span.n);
+}
+
+size_t axis_nearest(const struct axis *axis, double x)
+{
+	size_t i = 0;
+
+	while (i + 1 < axis->n && axis->at[i + 1] - x < x - axis->at[i])
+		i++;
+	return i;
 }
 
 static struct stencil stencil_of(const struct grid *grid, double voltage_v, double temperature_c,
@@ -87,6 +102,12 @@ long grid_find(const struct grid *grid, double voltage_v, double temperature_c)
 	long v = axis_find(&grid->voltage_v, voltage_v);
 
 	return t < 0 || v < 0 ? -1 : t * (long)grid->voltage_v.n + v;
+}
+
+size_t grid_nearest(const struct grid *grid, double voltage_v, double temperature_c)
+{
+	return axis_nearest(&grid->temperature_c, temperature_c) * grid->voltage_v.n +
+	       axis_nearest(&grid->voltage_v, voltage_v);
 }
 
 size_t grid_neighbours(const struct grid *grid, size_t point, size_t neighbours[4])

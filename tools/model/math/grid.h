@@ -28,6 +28,12 @@ struct stencil {
 	double weight[GRID_ORDER * GRID_ORDER];
 };
 
+/* The same along one axis, on which the points are adjacent. */
+struct span {
+	size_t first, n;
+	double weight[GRID_ORDER];
+};
+
 static inline double axis_low(const struct axis *axis)
 {
 	return axis->at[0];
@@ -53,12 +59,21 @@ static inline double grid_temperature_c(const struct grid *grid, size_t point)
 	return grid->temperature_c.at[point / grid->voltage_v.n];
 }
 
+/* The weights that give, at @x, the polynomial through @n nodes. */
+void lagrange_weights(const double *nodes, size_t n, double x, double *weights);
+/* Through the @order nearest points inside the axis; the end segment continues outside it. */
+struct span axis_span(const struct axis *axis, double x, size_t order);
+/* By a cubic, where there are points enough. */
+double axis_interpolate(const struct axis *axis, const double *values, double x);
+size_t axis_nearest(const struct axis *axis, double x);
+
 /* The copy owns its axes, which grid_free() frees. */
 struct grid grid_copy(const struct grid *grid);
 void grid_free(struct grid *grid);
 
 /* The number of the point that is exactly here, or -1. */
 long grid_find(const struct grid *grid, double voltage_v, double temperature_c);
+size_t grid_nearest(const struct grid *grid, double voltage_v, double temperature_c);
 /* The points one step away along either axis. Returns how many. */
 size_t grid_neighbours(const struct grid *grid, size_t point, size_t neighbours[4]);
 

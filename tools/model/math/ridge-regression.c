@@ -97,6 +97,7 @@ static void whiten_columns(struct regression *regression)
 	for (size_t chip = 0; chip < n; chip++)
 		squares[chip] = 1 / (1 - (1 + squares[chip]) / (double)n);
 	regression->inflation = squares;
+	regression->usual_leverage = 1 - 1 / vector_mean(squares, n);
 }
 
 double regression_set_chip(struct regression *regression, const double *features)
@@ -137,6 +138,9 @@ struct prediction regression_predict(const struct regression *regression, const 
 	}
 	/* What the coefficients pass on, less the lot's share of it, is the noise's. */
 	noise = fmax(0, explained - vector_dot(fitted, fitted, n) / (double)n);
+	/* The left-out errors already hold the leverage of a usual chip, so only the rest is added.
+	 */
+	leverage = fmax(0, leverage - regression->usual_leverage);
 	estimate.sd = sqrt((left_out / (double)n + noise) * (1 + leverage));
 	return estimate;
 }

@@ -19,6 +19,7 @@ struct regression {
 	size_t n_chips, n_features;
 	double *columns; /* [feature][chip], zero at first; the caller's to fill */
 	double *means, *factor, *inflation, *chip, *work;
+	double usual_leverage;
 };
 
 void regression_init(struct regression *regression, size_t n_chips, size_t n_features);

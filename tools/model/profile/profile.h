@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * A profile holds the readings of every chip of a lot, on one complete grid. The estimators regress
- * on it for whichever readings the chip at hand has, so one profile serves both the tester and the
- * board.
+ * A profile describes a lot by stand-ins: made-up chips on one complete grid, which vary as the
+ * lot's chips do. The estimators regress on them for whichever readings the chip at hand has, so
+ * one profile serves both the tester and the board. It also says what was measured where.
  */
 #ifndef VFCAL_MODEL_PROFILE_PROFILE_H
 #define VFCAL_MODEL_PROFILE_PROFILE_H
@@ -11,7 +11,9 @@
 #include "model/math/grid.h"
 
 #define PROFILE_MIN_CHIPS 5
-#define PROFILE_MAX_CELLS 20000000
+#define PROFILE_MAX_STAND_INS 100
+/* A stand-in's logarithms are multiples of this, so that a file holds them exactly. */
+#define PROFILE_LOG_UNIT 0x1p-16
 
 /* How much the lot says about a value at a grid point. */
 enum support {
@@ -24,16 +26,17 @@ struct profile {
 	struct layout layout;
 	struct grid grid;
 	double nominal_v, nominal_c;
-	size_t n_chips;
-	char **chips;
+	size_t n_lot; /* the distinct chips that were measured */
+	size_t n_chips; /* in the logarithms */
 	/* Natural logarithms, as [point][chip]; NULL for a value that the lot lacks. */
 	double *logs[MAX_VALUES];
-	/* Laid out the same: the readings that the lot lacked. NULL if it lacked none. */
-	bool *filled[MAX_VALUES];
-	/* profile_finish() derives these, the first two for each point. */
-	double *mean_logs[MAX_VALUES];
-	enum support *support[MAX_VALUES];
+	enum support *support[MAX_VALUES]; /* at each point */
+	/* At each point: by how much holes and bounds may have left the logarithm of Fmax too high.
+	 */
+	double *fmax_doubt;
 	double fmax_step; /* of the tester, as a logarithm */
+	/* profile_finish() derives these for each point. They are those of the mean chip. */
+	double *mean_logs[MAX_VALUES], *mean_speeds[MAX_VALUES];
 };
 
 /* What one chip read at one point. What it lacks is NAN. */
@@ -47,26 +50,21 @@ struct slope {
 	double per_v, per_c;
 };
 
-/* Call once the logarithms are in. */
+/* A value's speed is the value to this power. */
+static inline double speed_sign(size_t value)
+{
+	return value == VALUE_DELAY || value == VALUE_STEP ? -1 : 1;
+}
+
+/* Call whenever the logarithms have changed. */
 void profile_finish(struct profile *profile);
 void profile_free(struct profile *profile);
 
-static inline bool profile_was_read(const struct profile *profile, size_t value, size_t point,
-				    size_t chip)
-{
-	return !profile->filled[value] || !profile->filled[value][point * profile->n_chips + chip];
-}
-
-/* Did enough chips have this reading for the point to count as measured? */
-bool profile_has_point(const struct profile *profile, size_t value, size_t point);
-/* Like grid_contains(), but false too in a corner of the grid that the lot left out. */
-bool profile_covers(const struct profile *profile, size_t value, double voltage_v,
-		    double temperature_c);
-
-/* A finished copy of @whole with only the chips that @keep marks. */
-void profile_select(struct profile *part, const struct profile *whole, const bool *keep);
-
-/* Add @times the logarithm of @value, for each chip of the lot, to @sums. */
+/*
+ * These interpolate the logarithm of @value. Speed is far straighter in voltage than its logarithm
+ * is, so it is speed that they interpolate along that axis. The first adds @times the result, for
+ * each chip, to @sums, and the second gives that of the mean chip.
+ */
 void profile_add(const struct profile *profile, size_t value, const struct stencil *at,
 		 double times, double *sums);
 double profile_mean(const struct profile *profile, size_t value, const struct stencil *at);
@@ -80,5 +78,8 @@ void profile_slope_stencils(const struct profile *profile, double voltage_v, dou
 			    struct slope_stencils *stencils);
 struct slope profile_slope(const struct profile *profile, size_t value,
 			   const struct slope_stencils *stencils);
+/* The first of the slopes alone, of the logarithm of speed. */
+double profile_per_v(const struct profile *profile, size_t value, double voltage_v,
+		     double temperature_c);
 
 #endif

@@ -21,7 +21,6 @@
 #define SETTLED_V 0.0005
 #define SETTLED_C 0.5
 #define AGREE_V 0.015
-#define AGREE_C 12
 /* A drifting sensor is this far from the others in speed, and this many times their spread. */
 #define LEAST_DRIFT 0.0025
 #define DRIFT_SPREADS 2
@@ -31,6 +30,7 @@ struct tolerances {
 	/* Sensors wear a little. That looks like a slower process, by this share of its spread. */
 	double wear_share;
 	double max_misfit; /* rms, in standard deviations, of a sensor that cannot be right */
+	double agree_c; /* sound sensors are within this of their median */
 	double near_v, near_c; /* the lot's covariance is taken again after a longer move */
 	bool reject_drift;
 };
@@ -228,7 +228,7 @@ static bool vote(const struct gauss_newton *start, struct tv_offsets *offsets)
 		offset_c[i] = solver.offset_c;
 	}
 	outvoted |= far_from_median(offset_v, n_sensors, outvoted, AGREE_V) |
-		    far_from_median(offset_c, n_sensors, outvoted, AGREE_C);
+		    far_from_median(offset_c, n_sensors, outvoted, start->tolerances->agree_c);
 	if (start->tolerances->reject_drift)
 		outvoted |= drifting_sensors(start, offset_v, offset_c, outvoted);
 	*offsets = (struct tv_offsets){ .outvoted = outvoted };
@@ -253,6 +253,7 @@ bool tv_sensor_solve(const struct profile *profile, const struct sample *anchor,
 		.reading_sd = 0.002,
 		.wear_share = 0.15,
 		.max_misfit = 8,
+		.agree_c = 20,
 		.near_v = 0.03,
 		.near_c = 12,
 	};
@@ -267,6 +268,7 @@ bool tv_sensor_solve_precise(const struct profile *profile, const struct sample 
 		.reading_sd = 0.0005,
 		.wear_share = 0.01,
 		.max_misfit = 25,
+		.agree_c = 12,
 		.near_v = 0.002,
 		.near_c = 4,
 		.reject_drift = true,

@@ -33,7 +33,7 @@ static int take_profile(struct scan_test *test, const struct cli *cli, struct me
 		message_prefix(msg, path);
 	else
 		note("delay: met by %g %% of chips, at %g %% confidence from a lot of %zu%s",
-		     yield_pct, 100 * SILICON_CONFIDENCE, profile.n_chips,
+		     yield_pct, 100 * SILICON_CONFIDENCE, profile.n_lot,
 		     yield_pct / 100 > profile.n_chips / (profile.n_chips + 1.0) ?
 			     ", too few to show that tail: it is taken as log-normal" :
 			     "");

@@ -11,6 +11,7 @@
 #include <string.h>
 
 #include "base/util.h"
+#include "model/profile/range.h"
 
 #define KNOTS_PER_SEGMENT 8
 
@@ -43,11 +44,12 @@ static double period_ns(const struct profile *profile, const struct axis *temper
 
 	for (size_t t = 0; t < temperatures->n; t++) {
 		struct stencil at = grid_stencil(&profile->grid, voltage_v, temperatures->at[t]);
+		double doubt = profile_doubt(profile, VALUE_FMAX, voltage_v, temperatures->at[t]);
 
 		memset(log_us, 0, n * sizeof(double));
 		profile_add(profile, VALUE_FMAX, &at, -1, log_us);
 		for (size_t i = 0; i < n; i++)
-			slowest[i] = t ? fmax(slowest[i], log_us[i]) : log_us[i];
+			slowest[i] = fmax(t ? slowest[i] : -INFINITY, log_us[i] + doubt);
 	}
 	bound = upper_bound(slowest, n, share);
 	free(slowest);
@@ -60,6 +62,9 @@ int silicon_from_lot(struct delay_law *law, const struct profile *profile, doubl
 	const struct axis *volts = &profile->grid.voltage_v,
 			  *degrees = &profile->grid.temperature_c;
 	const struct axis given = { 1, &temperature_c };
+	const struct axis *temperatures = isnan(temperature_c) ? degrees : &given;
+	struct voltage_range range = profile_range(profile, VALUE_FMAX, axis_low(temperatures),
+						   axis_high(temperatures));
 
 	if (!profile->logs[VALUE_FMAX])
 		return message_fail(msg, -EINVAL, "the profile's lot has no fmax_mhz");
@@ -67,15 +72,20 @@ int silicon_from_lot(struct delay_law *law, const struct profile *profile, doubl
 		return message_fail(msg, -ERANGE,
 				    "--temperature %g is outside the lot's %g to %g C",
 				    temperature_c, axis_low(degrees), axis_high(degrees));
-	*law = (struct delay_law){ .low_v = axis_low(volts), .high_v = axis_high(volts) };
+	if (range.low_v > range.high_v)
+		return message_fail(
+			msg, -ERANGE,
+			"the lot has no voltage with fmax_mhz all the way from %g to %g C",
+			axis_low(temperatures), axis_high(temperatures));
+	*law = (struct delay_law){ .low_v = range.low_v, .high_v = range.high_v };
 	for (size_t i = 0; i <= (volts->n - 1) * KNOTS_PER_SEGMENT; i++) {
 		const double *at = &volts->at[i / KNOTS_PER_SEGMENT];
 		double part = (double)(i % KNOTS_PER_SEGMENT) / KNOTS_PER_SEGMENT;
 		double voltage_v = part ? at[0] + part * (at[1] - at[0]) : at[0];
 
-		delay_law_pin(law, voltage_v,
-			      period_ns(profile, isnan(temperature_c) ? degrees : &given, voltage_v,
-					share));
+		if (voltage_v >= range.low_v && voltage_v <= range.high_v)
+			delay_law_pin(law, voltage_v,
+				      period_ns(profile, temperatures, voltage_v, share));
 	}
 	return 0;
 }

@@ -33,10 +33,10 @@ int board_curves_find(struct fmax_curves *curves, struct session *session, size_
 		return message_fail(msg, -ENOENT,
 				    "a table needs a profile; name one in " CONFIG_PATH
 				    ", or try 'vfcal measure'");
-	err = sweep_fit_init(&fit, profile, &now->domain, &now->sweep, msg);
+	err = sweep_fit_check_profile(profile, &now->domain, msg) ?:
+		      sweep_fit_init(&fit, profile, &now->domain, &now->sweep, msg);
 	if (!err)
-		fmax_curves_estimate(curves, &fit, wear_mean_v(&now->vmin.wear),
-				     servo_unseen_wear_v(&now->vmin),
+		fmax_curves_estimate(curves, &fit, &now->vmin.wear, servo_unseen_wear_v(&now->vmin),
 				     now->config.policy.guard_sigmas);
 	return err;
 }

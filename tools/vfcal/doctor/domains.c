@@ -130,7 +130,7 @@ static void inspect_profile(struct doctor *doctor, const struct snapshot *now,
 	doctor->n_profiled++;
 	doctor->n_exportable += now->domain.limits.n_opps > 0;
 	doctor->n_steerable += now->steerable;
-	doctor_say(doctor, HAS, now->domain.name, "a profile of %zu chips", profile->n_chips);
+	doctor_say(doctor, HAS, now->domain.name, "a profile of %zu chips", profile->n_lot);
 }
 
 static void inspect_configured_profile(struct doctor *doctor, const struct snapshot *now)

@@ -1,0 +1,141 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""Test that lots as testers leave them stay safe, on the tester and on a board."""
+import random
+import re
+
+import numpy as np
+import pytest
+
+from support import (CHECKED, EXAMPLES, RELEASE, read_csv, rows, run, spoiled_lots as spoiled,
+                     write_csv)
+from support.referee import Chip
+from support.spoiled_lots import LOT
+from support.tester_scores import column, nominal_options
+
+FAST, SLOW, TYPICAL, WEARING = (EXAMPLES / f"n45/chips/{name}.csv"
+                                for name in ("fast", "slow", "typical", "wearing"))
+BLAME = re.compile("stuck|reads fast|thermometer|supply|TV sensor|needs more than stock")
+
+
+@pytest.fixture(scope="module")
+def bench(tmp_path_factory):
+    return spoiled.Bench(tmp_path_factory.mktemp("spoiled"))
+
+
+@pytest.fixture(scope="module")
+def whole_won_pct(bench):
+    bench.fit(LOT, "-q")
+    return bench.won_pct([TYPICAL, SLOW])
+
+
+def assert_safe(bench, chips, about=""):
+    assert not (bench.safe_shares() > 1.01).any(), about
+    for chip in chips:
+        life = bench.live(chip)
+        assert not life.violations and not life.capped, f"{chip.name}; {about}: {life.log}"
+        assert not BLAME.search(life.log), f"{chip.name}; {about}"
+
+
+@pytest.mark.parametrize("seed", [*range(3), *(pytest.param(seed, marks=pytest.mark.soak)
+                                               for seed in range(3, 300))])
+def test_a_lot_spoiled_at_random(bench, seed):
+    lot, about = spoiled.spoil(seed)
+    bench.fit(lot, "-q", build=CHECKED)
+    assert_safe(bench, random.Random(seed).sample(spoiled.CHIPS, 3), about)
+
+
+@pytest.mark.parametrize("lot, advice", [
+    (spoiled.cut_corner(LOT), "Fmax below 0.95 V at 0 C"),
+    (spoiled.at_voltages(LOT, (0.8, 1.05, 1.3)), "Measure     at 0.925 V"),
+], ids=["corner", "three-voltages"])
+def test_a_hundred_chips_still_win_half(bench, whole_won_pct, lot, advice):
+    report = bench.fit(lot).stdout
+    assert advice in report and "it can steer one" in report
+    assert_safe(bench, [FAST])
+    assert bench.won_pct([TYPICAL, SLOW]) > whole_won_pct / 2
+
+
+def test_no_voltage_is_below_what_was_measured_at_that_temperature(bench):
+    bench.fit(spoiled.cut_corner(LOT), "-q")
+    trace = rows("vfcal", "sim", FAST, "--profile", bench.profile, "--scenario", bench.scenario,
+                 "--config", bench.config, build=RELEASE)
+    cold, volts = column(trace, "temperature_c") < 40, column(trace, "voltage_v")
+    assert volts[cold].min() > 0.945 and volts[~cold].min() < 0.85
+    table = rows("vfcal", "table", f"--device=sim:{FAST}", "--years=0", "--profile", bench.profile)
+    assert {spoiled.point(row) for row in table if not row["safe_mhz"]} == {
+        (v, c) for v in (0.8, 0.85, 0.9) for c in (-40, 0)}
+
+
+@pytest.mark.parametrize("mhz", [400, 600])
+def test_holes_on_slow_chips_are_bounds(bench, mhz):
+    report = bench.fit(spoiled.search_ends_at(LOT, mhz)).stdout
+    assert "count as bounds" in report and "with a search that goes lower" in report
+    assert_safe(bench, [TYPICAL])
+    assert np.isnan(bench.safe_shares()).mean() < 0.3
+
+
+def test_interpolating_between_two_voltages_is_in_the_guard(bench):
+    assert "cannot steer" in bench.fit(spoiled.at_voltages(LOT, (0.9, 1.2))).stdout
+    assert np.nanmax(bench.safe_shares()) < 1
+    assert "lot is too coarse" in bench.live(TYPICAL).log
+
+
+@pytest.mark.parametrize("noise", [0, 0.0005])
+def test_repeated_chips_count_once(bench, noise):
+    lot = spoiled.some_chips(LOT, 12)
+    bench.fit(lot, "-q")
+    once = bench.safe_shares()
+    assert "24 chips repeat" in bench.fit(spoiled.repeated(lot, 3, noise), "-q").stderr
+    assert np.nanmean(bench.safe_shares()) == pytest.approx(np.nanmean(once), abs=0.005)
+
+
+def test_five_chips_mean_stock_and_no_cap(bench):
+    assert "cannot steer" in bench.fit(spoiled.some_chips(LOT, 5)).stdout
+    life = bench.live(FAST)
+    assert (life.won_pct, life.capped) == (0, 0) and "lot of 5 chips is too small" in life.log
+
+
+def wearing_less(folder, prefixes, share):
+    """The example chip that wears most, with instruments that show only a share of it."""
+    table = read_csv(WEARING)
+    new = {spoiled.point(row): row for row in table if not float(row["age_years"])}
+    return write_csv(folder / "chip.csv", [
+        {name: float(text) ** share * float(new[spoiled.point(row)][name]) ** (1 - share)
+         if name.startswith(prefixes) else text for name, text in row.items()} for row in table])
+
+
+@pytest.mark.parametrize("prefixes, share, disagree", [
+    (("ro_path", "delay"), 0.7, False), (("ro_path",), 0.05, True), (("delay",), 0.05, True),
+])
+def test_instruments_that_hide_wear(bench, tmp_path, prefixes, share, disagree):
+    bench.fit(LOT, "-q")
+    life = bench.live(wearing_less(tmp_path, prefixes, share))
+    assert not life.violations and not life.capped
+    assert ("instruments disagree" in life.log) == disagree
+
+
+def test_more_hidden_wear_than_is_assumed_is_a_violation(bench, tmp_path):
+    bench.fit(LOT, "-q")
+    assert bench.live(wearing_less(tmp_path, ("ro_path", "delay"), 0.3)).violations
+
+
+def aging_ps_at(folder, chip, degrees):
+    """A simulated chip idles at 40 C, so its temperatures and its lot's are relabelled."""
+    def relabelled(table):
+        return [{**row, "temperature_c": float(row["temperature_c"]) + 40 - degrees}
+                for row in table]
+
+    run("vfcal", "fit", write_csv(folder / "lot.csv", relabelled(LOT)), "-qo", folder / "p.json",
+        *nominal_options(1.1, 80 - degrees), build=RELEASE)
+    path = write_csv(folder / "chip.csv", relabelled(read_csv(chip)))
+    return float(rows("vfcal", "status", f"--device=sim:{path}", "--years=0", "--profile",
+                      folder / "p.json", "--opp", EXAMPLES / "n45/opp.csv",
+                      build=RELEASE)[0]["aging_ps"])
+
+
+@pytest.mark.parametrize("chip", [SLOW, TYPICAL, FAST, WEARING], ids=lambda path: path.stem)
+def test_heat_and_cold_do_not_pass_for_aging(tmp_path, chip):
+    aging_ps = [aging_ps_at(tmp_path, chip, degrees) for degrees in (-30, 40, 115)]
+    new_ps, now_ps = 1e6 / Chip(chip).fmax_mhz(np.array([0, 0.02]), 40, 1.1)
+    assert np.ptp(aging_ps) < 0.0125 * new_ps
+    assert np.mean(aging_ps) == pytest.approx(now_ps - new_ps, abs=0.01 * new_ps)
