@@ -87,11 +87,11 @@ static void print_verdict(const struct profile *profile)
 	if (steering_check_lot(profile, &why))
 		printf("Boards      it cannot steer one: %s\n", why.text);
 	else if (!layout->n_paths && !profile->logs[VALUE_DELAY])
-		puts("Boards      it can steer only one that has a self-test, since it has no path ring");
+		puts("Boards      with no path ring, it can steer only one that has a self-test");
 	else if (profile->grid.temperature_c.n < 2)
-		puts("Boards      it cannot steer one: measure it at the coldest and the hottest too");
+		puts("Boards      it cannot steer one: measure it cold and hot too");
 	else
-		puts("Boards      it can steer one, within its range; elsewhere the voltages stay at stock");
+		puts("Boards      it can steer one; outside its range, voltages stay at stock");
 }
 
 void fit_advise(const struct lot *lot)

@@ -39,8 +39,7 @@ size_t samples_nearest(const struct sample *samples, size_t n, double voltage_v)
 int sweep_fit_check_profile(const struct profile *profile, const struct domain *domain,
 			    struct message *msg);
 
-/* The profile must have passed that check. Fails, naming the cause, if the sweep does not fit it.
- */
+/* Call after that check. Fails, naming the cause, if the sweep does not fit the profile. */
 int sweep_fit_init(struct sweep_fit *fit, const struct profile *profile,
 		   const struct domain *domain, const struct sweep *sweep, struct message *msg);
 

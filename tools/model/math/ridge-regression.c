@@ -138,8 +138,7 @@ struct prediction regression_predict(const struct regression *regression, const 
 	}
 	/* What the coefficients pass on, less the lot's share of it, is the noise's. */
 	noise = fmax(0, explained - vector_dot(fitted, fitted, n) / (double)n);
-	/* The left-out errors already hold the leverage of a usual chip, so only the rest is added.
-	 */
+	/* The left-out errors already hold a usual chip's leverage, so only the rest is added. */
 	leverage = fmax(0, leverage - regression->usual_leverage);
 	estimate.sd = sqrt((left_out / (double)n + noise) * (1 + leverage));
 	return estimate;

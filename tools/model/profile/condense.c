@@ -30,8 +30,7 @@
 struct condensation {
 	const struct profile *chips;
 	struct profile *profile;
-	size_t n, *members; /* the chips that are kept, which come to be in the order of their
-			       groups */
+	size_t n, *members; /* the chips that are kept; they end up sorted by group */
 	size_t n_groups;
 	double (*places)[DIMENSIONS]; /* for each chip of the lot */
 };

@@ -23,8 +23,7 @@ struct lot {
 	struct fmax_bounds *bounds;
 	size_t n_repeats; /* chips that were left out as copies of others */
 	size_t n_too_slow; /* holes in Fmax that fall on a point's slowest chips */
-	bool moved; /* readings were moved to the grid from the conditions at which they were taken
-		     */
+	bool moved; /* readings were moved to the grid from their measured conditions */
 };
 
 static inline bool lot_was_read(const struct lot *lot, size_t value, size_t point, size_t chip)

@@ -31,8 +31,7 @@ struct profile {
 	/* Natural logarithms, as [point][chip]; NULL for a value that the lot lacks. */
 	double *logs[MAX_VALUES];
 	enum support *support[MAX_VALUES]; /* at each point */
-	/* At each point: by how much holes and bounds may have left the logarithm of Fmax too high.
-	 */
+	/* At each point: how far holes and bounds may have left the logarithm of Fmax too high. */
 	double *fmax_doubt;
 	double fmax_step; /* of the tester, as a logarithm */
 	/* profile_finish() derives these for each point. They are those of the mean chip. */
