@@ -64,7 +64,7 @@ static void guess(struct lot *lot, size_t value)
 	double *sums = xcalloc(n, sizeof(double)), *counts = xcalloc(n, sizeof(double));
 
 	for (size_t pass = 0; pass < 2 * n_points; pass++) {
-		size_t point = pass % n_points;
+		size_t point = pass < n_points ? pass : pass - n_points;
 		double *cells = cells_at(profile, value, point);
 		bool measured = is_measured(profile, value, point);
 		double mean = measured ? mean_of_read(lot, value, point) : NAN;
