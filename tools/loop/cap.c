@@ -5,8 +5,8 @@
  */
 #include "loop/private.h"
 
-/* Nothing tells us when a driver comes back, or can take the cap again. */
-#define DRIVER_AWAY_RETRY_S 1
+/* Nothing tells us when a driver at stock is bound again, or when it can take the cap again. */
+#define LOOK_AGAIN_S 1
 #define REFUSED_RETRY_S 10
 
 /* Pure monitoring raises the alarm, but leaves the frequency alone. */
@@ -17,6 +17,13 @@ static bool may_cap(const struct loop *loop)
 	return loop->now.running && loop->now.steerable &&
 	       (loop->now.config.apply || state->choice || state->stock_cap_khz ||
 		(state->lockout.text[0] && loop->now.status.stock_cap_khz));
+}
+
+/* A board with no descriptor to watch has no driver that can leave. */
+void loop_watch_cap(struct loop *loop)
+{
+	if (may_cap(loop) && loop->state.stock_cap_khz && loop->board->ops->watch_fd)
+		loop->cap_due_s = loop_now_s(loop) + LOOK_AGAIN_S;
 }
 
 int loop_set_cap(struct loop *loop, int khz, struct message *msg)
@@ -31,11 +38,13 @@ int loop_set_cap(struct loop *loop, int khz, struct message *msg)
 	loop->state.stock_cap_khz = khz;
 	if (khz != status->stock_cap_khz)
 		err = loop->board->ops->cap_stock(loop->board, khz, msg);
-	if (err)
+	if (err) {
 		loop->cap_due_s = loop_now_s(loop) + REFUSED_RETRY_S;
-	else
-		status->stock_cap_khz = khz;
-	return err;
+		return err;
+	}
+	status->stock_cap_khz = khz;
+	loop_watch_cap(loop);
+	return 0;
 }
 
 int loop_keep_cap(struct loop *loop, struct message *msg)
@@ -44,10 +53,4 @@ int loop_keep_cap(struct loop *loop, struct message *msg)
 
 	/* The driver refuses a cap below the lowest OPP, which a new table may have raised. */
 	return loop_set_cap(loop, khz ? vfcal_max(khz, loop->now.domain.khz[0]) : 0, msg);
-}
-
-void loop_await_driver(struct loop *loop)
-{
-	if (may_cap(loop) && loop->state.stock_cap_khz)
-		loop->cap_due_s = loop_now_s(loop) + DRIVER_AWAY_RETRY_S;
 }

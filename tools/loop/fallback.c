@@ -127,7 +127,7 @@ void loop_read_status(struct loop *loop)
 		*status = (struct board_status){ .temperature_c = NAN };
 		memcpy(status->target_uv, loop->now.domain.limits.stock_uv,
 		       sizeof(status->target_uv));
-		loop_await_driver(loop);
+		loop_watch_cap(loop);
 		if (!loop->fault.text[0])
 			loop_fail(loop, &msg);
 	} else if (loop->committed && !status->plan.n_bands) {

@@ -31,7 +31,7 @@ bool loop_resume_trials(struct loop *loop);
 /* Only a good measurement may call this with a looser cap. */
 int loop_set_cap(struct loop *loop, int khz, struct message *msg);
 int loop_keep_cap(struct loop *loop, struct message *msg);
-void loop_await_driver(struct loop *loop);
+void loop_watch_cap(struct loop *loop);
 
 /* record.c */
 void loop_record(struct loop *loop);
