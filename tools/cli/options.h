@@ -9,7 +9,7 @@
 #include "base/message.h"
 #include "io/table-writer.h"
 
-#define CLI_MAX_OPTIONS 40
+#define CLI_MAX_OPTIONS 64
 /* The error that gives exit status 2. Any other gives 1. */
 #define CLI_USAGE (-EBADRQC)
 

@@ -79,7 +79,27 @@ static int time_corners(struct design *design, struct message *msg)
 	return 0;
 }
 
-int design_load(struct design *design, const char *path, const struct cli *cli, struct message *msg)
+static int load_netlist(struct design *design, const struct cli *cli, struct message *msg)
+{
+	struct cli_words includes = cli_list(cli, "include"), defines = cli_list(cli, "define");
+	struct cli_words boxes = cli_list(cli, "black-box");
+	struct netlist_sources sources = {
+		.n_files = cli->operands.n,
+		.files = cli->operands.words,
+		.n_includes = includes.n,
+		.includes = includes.words,
+		.n_defines = defines.n,
+		.defines = defines.words,
+		.n_black_boxes = boxes.n,
+		.black_boxes = boxes.words,
+		.top = cli_text(cli, "top", NULL),
+		.cut_loops = cli_given(cli, "sdc"),
+	};
+
+	return netlist_load(&design->netlist, &sources, &design->library, design->nominal, msg);
+}
+
+int design_load(struct design *design, const struct cli *cli, struct message *msg)
 {
 	struct cli_words files = cli_list(cli, "liberty");
 	int err;
@@ -91,8 +111,7 @@ int design_load(struct design *design, const char *path, const struct cli *cli, 
 	if (!err)
 		err = find_nominal(design, cli, msg);
 	if (!err)
-		err = netlist_load(&design->netlist, path, cli_text(cli, "top", NULL),
-				   &design->library, design->nominal, msg);
+		err = load_netlist(design, cli, msg);
 	if (!err)
 		err = time_corners(design, msg);
 	if (err)
@@ -115,7 +134,7 @@ int design_run(const struct cli *cli, struct message *msg,
 	       int (*work)(const struct design *design, const struct cli *cli, struct message *msg))
 {
 	struct design design;
-	int err = design_load(&design, cli->operands.words[0], cli, msg);
+	int err = design_load(&design, cli, msg);
 
 	if (err)
 		return err;

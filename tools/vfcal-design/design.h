@@ -18,8 +18,13 @@
 	  .min = 0.05, .max = 10 },                                                     \
 	{ "nominal-temperature", CLI_NUMBER, "C", "default: the middle corner's",       \
 	  .min = -273, .max = 250 },                                                    \
-	{ "top", CLI_TEXT, "MODULE", "the top module, if the Verilog leaves a doubt" }
+	{ "top", CLI_TEXT, "MODULE", "the top module, if the Verilog leaves a doubt" }, \
+	{ "include", CLI_REPEATED, "DIR", "a folder for Verilog's `include", .letter = 'I' }, \
+	{ "define", CLI_REPEATED, "NAME[=TEXT]", "a Verilog macro", .letter = 'D' },    \
+	{ "black-box", CLI_REPEATED, "CELL", "leave this cell untimed; may hold * and ?" }
 /* clang-format on */
+
+#define DESIGN_MAX_FILES 4096
 
 /* It points into itself, so it must not move. */
 struct design {
@@ -30,12 +35,14 @@ struct design {
 	struct timing *timings; /* by corner */
 };
 
-/* Read, map if need be, and time at every corner. On failure there is nothing to free. */
-int design_load(struct design *design, const char *path, const struct cli *cli,
-		struct message *msg);
+/*
+ * Read the files in the operands, map them if need be, and time the design at every corner.
+ * On failure there is nothing to free.
+ */
+int design_load(struct design *design, const struct cli *cli, struct message *msg);
 void design_free(struct design *design);
 
-/* Load the design in the first operand, and hand it to @work. */
+/* Load the design in the operands, and hand it to @work. */
 int design_run(const struct cli *cli, struct message *msg,
 	       int (*work)(const struct design *design, const struct cli *cli,
 			   struct message *msg));

@@ -84,7 +84,7 @@ static int time_verilog(const struct library *library, const char *text, struct 
 	int err;
 
 	netlist_start(&netlist, library, "fuzz", "");
-	err = verilog_read(&netlist, text, false, msg);
+	err = verilog_read(&netlist, text, &(struct verilog_options){}, msg);
 	if (!err) {
 		graph_build(&graph, &netlist);
 		timing_run(&timing, &graph, library->corners);
@@ -122,7 +122,7 @@ static int try_liberty(char *text, struct message *msg)
 static int try_network(int (*read)(struct network *, char *, struct message *), char *text,
 		       struct message *msg)
 {
-	struct network network = { "fuzz", "m" };
+	struct network network = { "fuzz", "m", &good };
 	struct memfile memfile;
 	int err = read(&network, text, msg) ?: network_check(&network, msg);
 

@@ -136,9 +136,9 @@ static const struct cli_option options[] = {
 
 const struct cli_command insert_command = {
 	.name = "insert",
-	.operands = "NETLIST",
+	.operands = "NETLIST...",
 	.min_operands = 1,
-	.max_operands = 1,
+	.max_operands = DESIGN_MAX_FILES,
 	.summary = "Add the rings and their counter to the netlist",
 	.details =
 		"It writes with-rings.v, rings.csv, vectors.csv and counts.csv, and prints the overhead\n"

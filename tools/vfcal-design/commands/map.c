@@ -30,9 +30,9 @@ static const struct cli_option options[] = {
 
 const struct cli_command map_command = {
 	.name = "map",
-	.operands = "NETLIST",
+	.operands = "NETLIST...",
 	.min_operands = 1,
-	.max_operands = 1,
+	.max_operands = DESIGN_MAX_FILES,
 	.summary = "Map a .bench, BLIF or Verilog design to the library's cells",
 	.details = "Every command maps its netlist if need be. Mapping once saves that time.",
 	.examples = "vfcal-design map s1423.bench --liberty lib/*.lib -o s1423.v",

@@ -17,6 +17,7 @@ static int print_paths(const struct design *design, const struct cli *cli, struc
 		{ "stages", 0 },
 		{ "delay_ps", 2 },
 		{ "oscillates", COLUMN_TEXT },
+		{ "cycles", 2 },
 	};
 	static const char *const verdicts[] = {
 		[SAT_UNKNOWN] = "undecided", [SAT_YES] = "yes", [SAT_NO] = "no"
@@ -39,6 +40,7 @@ static int print_paths(const struct design *design, const struct cli *cli, struc
 		table_put_number(writer, path_stages(path));
 		table_put_number(writer, path->delay_ps);
 		table_put_text(writer, verdicts[sensitise_path(&sensitiser, path, ANY_LEVEL)]);
+		table_put_number(writer, path->cycles);
 	}
 	table_close(writer);
 	if (paths.more)
@@ -60,11 +62,13 @@ static const struct cli_option options[] = {
 
 const struct cli_command paths_command = {
 	.name = "paths",
-	.operands = "NETLIST",
+	.operands = "NETLIST...",
 	.min_operands = 1,
-	.max_operands = 1,
+	.max_operands = DESIGN_MAX_FILES,
 	.summary = "List the longest paths at the nominal point",
-	.details = "The edge is the one at the path's start.",
+	.details =
+		"The edge is the one at the path's start. Paths are ordered by their delay over the\n"
+		"clock cycles that they may take.",
 	.examples = "vfcal-design paths s1423.v --liberty lib/*.lib --margin 5",
 	.options = options,
 	.run = run,

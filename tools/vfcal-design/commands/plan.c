@@ -160,9 +160,9 @@ static const struct cli_option options[] = {
 
 const struct cli_command plan_command = {
 	.name = "plan",
-	.operands = "NETLIST",
+	.operands = "NETLIST...",
 	.min_operands = 1,
-	.max_operands = 1,
+	.max_operands = DESIGN_MAX_FILES,
 	.summary = "Choose the paths whose delays say most about each gate, with their tests",
 	.examples = "vfcal-design plan core.v --liberty typical.lib --placement core.def -o plan",
 	.options = options,

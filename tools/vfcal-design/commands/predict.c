@@ -126,7 +126,7 @@ static int predict_from_dies(const struct cli *cli, struct measurements *measure
 {
 	struct prediction_job job = { measured, .n_paths = (size_t)cli_number(cli, "critical", 1) };
 	struct design design;
-	int err = design_load(&design, cli->operands.words[0], cli, msg);
+	int err = design_load(&design, cli, msg);
 
 	if (err)
 		return err;
@@ -157,9 +157,9 @@ static const struct cli_option options[] = {
 
 const struct cli_command predict_command = {
 	.name = "predict",
-	.operands = "NETLIST",
+	.operands = "NETLIST...",
 	.min_operands = 1,
-	.max_operands = 1,
+	.max_operands = DESIGN_MAX_FILES,
 	.summary = "Predict each measured die's Fmax and critical paths",
 	.examples =
 		"vfcal-design predict core.v --liberty typical.lib --gates gates.csv --paths paths.csv --delays delays.csv",

@@ -37,9 +37,9 @@ static const struct cli_option options[] = {
 
 const struct cli_command select_command = {
 	.name = "select",
-	.operands = "NETLIST",
+	.operands = "NETLIST...",
 	.min_operands = 1,
-	.max_operands = 1,
+	.max_operands = DESIGN_MAX_FILES,
 	.summary = "Choose the paths to run as ring oscillators",
 	.details =
 		"The errors are those of Fmax over all corners, on simulated chips. Each ring's row\n"

@@ -99,9 +99,9 @@ static const struct cli_option options[] = {
 
 const struct cli_command simulate_command = {
 	.name = "simulate",
-	.operands = "NETLIST",
+	.operands = "NETLIST...",
 	.min_operands = 1,
-	.max_operands = 1,
+	.max_operands = DESIGN_MAX_FILES,
 	.summary = "Make a virtual lot, whole chips and a stock OPP table",
 	.details =
 		"It prints what the median chip needs at each OPP, new and after ten years, before\n"

@@ -209,8 +209,8 @@ static const struct cli_option options[] = {
 
 const struct cli_command test_voltage_command = {
 	.name = "test-voltage",
-	.operands = "[NETLIST]",
-	.max_operands = 1,
+	.operands = "[NETLIST...]",
+	.max_operands = DESIGN_MAX_FILES,
 	.summary = "Find the supply voltage that makes a power-limited scan test shortest",
 	.examples =
 		"vfcal-design test-voltage --vdd 1.8 --vth 0.39 --alpha 2 --k 0.85 --test-period-ns 5.38 --cycles 498\n"

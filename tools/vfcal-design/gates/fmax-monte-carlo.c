@@ -26,7 +26,8 @@ static void tally(struct fmax_prediction *prediction, const float *delay_ps, dou
 
 		criticality->sd_ps = hypot(criticality->sd_ps,
 					   (drawn_ps - path->delay_ps) / sqrt(DRAWS));
-		criticality->probability += (drawn_ps > period_ps - TIE_PS) / (double)DRAWS;
+		criticality->probability += (drawn_ps / path->cycles > period_ps - TIE_PS) /
+					    (double)DRAWS;
 	}
 }
 

@@ -130,7 +130,9 @@ static void write_nets(struct path_atpg *atpg)
 			sat_clause(&atpg->sat, &(int){ low + (net == NET_1) }, 1);
 			continue;
 		}
-		for (int value = 0; value < 2; value++)
+		for (int value = 0; value < 2 && netlist->nets[net].kind == NET_OPAQUE; value++)
+			sat_clause(&atpg->sat, &(int){ -(low + value) }, 1);
+		for (int value = 0; value < 2 && netlist->nets[net].kind != NET_OPAQUE; value++)
 			imply(atpg, low + value, netlist->nets[net].driver.gate,
 			      netlist_function(netlist, net), value);
 	}
@@ -138,16 +140,12 @@ static void write_nets(struct path_atpg *atpg)
 
 static const struct logic *follows(struct path_atpg *atpg, uint32_t index)
 {
-	const struct netlist *netlist = atpg->graph->netlist;
 	const struct timing_link *link = &atpg->graph->links[index];
 	bool captures = link->to == NODE_END;
 
 	if (!atpg->follows[index])
 		atpg->follows[index] =
-			logic_follows(&atpg->pool,
-				      captures ? netlist_cell(netlist, link->gate)->next_state :
-						 netlist_function(netlist, node_net(link->to)),
-				      link->pin,
+			logic_follows(&atpg->pool, graph_link_logic(atpg->graph, link), link->pin,
 				      !captures && node_edge(link->from) != node_edge(link->to));
 	return atpg->follows[index];
 }
@@ -159,7 +157,10 @@ static int link_literal(struct path_atpg *atpg, uint32_t index, uint32_t node)
 	int literal = sat_variable(&atpg->sat);
 
 	atpg->of_links[index] = literal;
-	if (link->from == NODE_START) {
+	if (link->from == NODE_START ? launch_source(atpg->graph, index) == NONE :
+				       link->gate != NONE && !graph_link_logic(atpg->graph, link)) {
+		sat_clause(&atpg->sat, &(int){ -literal }, 1);
+	} else if (link->from == NODE_START) {
 		int low = source_dual_rail(atpg, launch_source(atpg->graph, index));
 
 		never_both(atpg, literal, low);

@@ -128,7 +128,8 @@ static uint32_t source_behind(struct path_searcher *searcher, uint32_t link)
 
 		link = into.first + below(searcher->rng, into.n);
 	}
-	return launch_source(graph, link);
+	/* No vector sets an opaque net, so any source will do for that. */
+	return launch_source(graph, link) == NONE ? 0 : launch_source(graph, link);
 }
 
 /* Of a few links, the one with the fewest paths; those with none have no vector to vary. */

@@ -147,7 +147,8 @@ static void capture(struct transition_sim *sim, uint32_t link)
 	uint32_t flop = graph->links[link].gate, *end = sim->links + graph->netlist->n_nets + 2;
 	struct path path = { .links = end };
 
-	if (flop != NONE && !decides(sim, link, netlist_cell(graph->netlist, flop)->next_state))
+	if (flop != NONE && (!graph_link_logic(graph, &graph->links[link]) ||
+			     !decides(sim, link, graph_link_logic(graph, &graph->links[link]))))
 		return;
 	for (*--path.links = link; graph->links[link].from != NODE_START; *--path.links = link)
 		link = sim->changes[node_net(graph->links[link].from)].via;

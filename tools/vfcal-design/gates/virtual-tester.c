@@ -73,7 +73,7 @@ static void write_truth(struct virtual_tester *tester, const char *chip, const d
 	row = die_timer_suite_path(timer, slowest.list);
 	stages = suite_stages(timer->suite, &row);
 	table_put_text(tester->fmax.writer, chip);
-	table_put_number(tester->fmax.writer, 1e6 / slowest.list->delay_ps);
+	table_put_number(tester->fmax.writer, 1e6 / path_period_ps(slowest.list));
 	table_put_text(tester->fmax.writer, stages);
 	free(stages);
 	free(row.stages);
@@ -206,7 +206,7 @@ int virtual_tester_run(const struct cli *cli, size_t n_dies, struct message *msg
 				    "--noise-pct and --noise-seed go with --path-delays or --plan");
 	err = technology_load(&tester.technology, cli_text(cli, "technology", NULL), msg);
 	if (!err)
-		err = design_load(&design, cli->operands.words[0], cli, msg);
+		err = design_load(&design, cli, msg);
 	if (err)
 		return err;
 	err = cli_given(cli, "plan") ? follow_plan(&tester, &design, &plan.suite, msg) :

@@ -3,6 +3,8 @@
 
 #include <string.h>
 
+#include "base/util.h"
+
 uint32_t library_find(const struct library *library, const char *cell_name)
 {
 	return name_map_find(&library->cell_names, cell_name);
@@ -16,9 +18,29 @@ uint32_t cell_find(const struct cell *cell, const char *pin_name)
 	return NONE;
 }
 
+bool is_supply_name(const char *name)
+{
+	static const char *const stems[] = { "VDD", "VSS", "VCC", "GND", "VPWR", "VGND", "VPB",
+					     "VNB", "VBP", "VBN", "VNW", "VPW",	 "VBB",	 "VPP" };
+
+	for (size_t i = 0; i < ARRAY_SIZE(stems); i++)
+		if (strcasestr(name, stems[i]))
+			return true;
+	return false;
+}
+
+bool cell_is_supply(const struct cell *cell, const char *pin_name)
+{
+	for (size_t i = 0; i < cell->n_supplies; i++)
+		if (!strcmp(cell->supplies[i], pin_name))
+			return true;
+	return is_supply_name(pin_name);
+}
+
 bool arc_joins(const struct arc *arc, enum signal_edge from, enum signal_edge to)
 {
-	return arc->delay_ps[to] && (from == to ? arc->same : arc->opposite);
+	return arc->delay_ps[to] &&
+	       (from == (arc->three_state ? RISE : to) ? arc->same : arc->opposite);
 }
 
 double cell_typical_delay_ps(const struct cell *cell)

@@ -11,18 +11,22 @@
 #include "vfcal-design/liberty/lut.h"
 #include "vfcal-design/util/name-map.h"
 
+/* The first is for a cell with functions, and the second for an opaque one. */
 #define CELL_MAX_PINS LOGIC_STATE
+#define MACRO_MAX_PINS 8192
 #define LIBRARY_MAX_FILES 256
 
 enum signal_edge { RISE, FALL };
 
-enum arc_kind { ARC_LOGIC, ARC_CLOCK, ARC_SETUP };
+/* Recovery counts as setup, and removal as hold. */
+enum arc_kind { ARC_LOGIC, ARC_CLOCK, ARC_SETUP, ARC_HOLD };
 
-/* Arcs belong to the pin that they reach. Hold, reset and three-state arcs are left out. */
+/* Arcs belong to the pin that they reach. Those from a reset or a set are left out. */
 struct arc {
 	enum arc_kind kind;
 	unsigned int from;
 	bool same, opposite; /* which edge of @from makes an edge here; both if non-unate */
+	bool three_state; /* then @same means that @from rises, and @opposite that it falls */
 	bool falling_clock;
 	const struct logic *when; /* or NULL */
 	const struct lut *delay_ps[2], *slew_ps[2]; /* by this pin's edge; NULL if absent */
@@ -41,11 +45,16 @@ struct leakage {
 };
 
 struct pin {
-	const char *name;
+	const char *name; /* "A" or "A[3]" */
+	const char *bus; /* "A" if it is part of a bus; else NULL */
+	unsigned int place, width; /* in its bus, from the left */
 	bool output;
+	bool inout; /* such a pin is listed twice, as an input and as an output */
+	bool three_state;
+	double max_load_ff, max_slew_ps; /* INFINITY if the library sets no limit */
 	double load_ff[2]; /* by edge */
 	double worst_load_ff[2]; /* the top of its range, for timing */
-	const struct logic *function; /* of an output */
+	const struct logic *function; /* of an output, unless the cell is opaque */
 	size_t n_arcs, n_energies;
 	struct arc *arcs;
 	struct energy *energies;
@@ -54,9 +63,11 @@ struct pin {
 struct cell {
 	const char *name, *file;
 	unsigned int line;
-	/* Why a netlist may not hold it, as in "is a latch"; or NULL. Such a cell has no pins. */
+	/* Why a netlist may not hold it, as a sentence; or NULL. Such a cell has no pins. */
 	const char *unsupported;
-	bool dont_use;
+	bool opaque; /* a macro, pad or three-state cell: it has timing, but no functions */
+	bool latch; /* @next_state is its data, and @clock its enable */
+	bool dont_use; /* also set for latches, clock gates and opaque cells */
 	double area, leakage_nw;
 	size_t n_pins, n_inputs; /* inputs come first; both kinds are sorted by name */
 	struct pin *pins;
@@ -76,6 +87,9 @@ struct thresholds {
 
 struct corner {
 	const char *name, *file;
+	size_t n_files;
+	const char **files; /* all that make it up; the first is @file */
+	size_t given; /* its place among the corners, in the order in which they were given */
 	const char *process; /* as far as the name and nom_process tell; may be "" */
 	double voltage_v, temperature_c;
 	struct thresholds thresholds[2]; /* by edge */
@@ -97,6 +111,10 @@ void library_free(struct library *library);
 /* These give NONE if there is no such thing. */
 uint32_t library_find(const struct library *library, const char *cell_name);
 uint32_t cell_find(const struct cell *cell, const char *pin_name);
+
+/* Whether @pin_name is one of its power pins, or is called as those usually are. */
+bool cell_is_supply(const struct cell *cell, const char *pin_name);
+bool is_supply_name(const char *name);
 
 bool arc_joins(const struct arc *arc, enum signal_edge from, enum signal_edge to);
 /* The mean over its arcs, driving three of its own inputs; 0 if it has none. */

@@ -23,20 +23,80 @@ static int compare_corners(const void *a, const void *b)
 	return strcmp(x->process, y->process) ?: warmer ?: higher;
 }
 
-static void merge(struct library *library, struct corner *into, const struct corner *more)
+static void *joined(struct pool *pool, const void *a, size_t n_a, const void *b, size_t n_b,
+		    size_t size)
 {
-	struct cell *cells = pool_alloc(&library->pool, into->n_cells + more->n_cells,
-					sizeof(*cells));
+	char *both = pool_alloc(pool, n_a + n_b, size);
 
-	memcpy(cells, into->cells, into->n_cells * sizeof(*cells));
-	memcpy(cells + into->n_cells, more->cells, more->n_cells * sizeof(*cells));
-	into->cells = cells;
+	memcpy(both, a, n_a * size);
+	memcpy(both + n_a * size, b, n_b * size);
+	return both;
+}
+
+static void merge(struct pool *pool, struct corner *into, const struct corner *more)
+{
+	into->cells = joined(pool, into->cells, into->n_cells, more->cells, more->n_cells,
+			     sizeof(*into->cells));
 	into->n_cells += more->n_cells;
+	into->files = joined(pool, into->files, into->n_files, more->files, more->n_files,
+			     sizeof(*into->files));
+	into->n_files += more->n_files;
+}
+
+static bool has_cell(const struct corner *corner, const char *name)
+{
+	for (size_t i = 0; i < corner->n_cells; i++)
+		if (!strcmp(corner->cells[i].name, name))
+			return true;
+	return false;
+}
+
+static bool is_like(const struct corner *a, const struct corner *b)
+{
+	return a->voltage_v == b->voltage_v && a->temperature_c == b->temperature_c;
+}
+
+/*
+ * Makers of macros and pads name their corners in their own way, and pads have another voltage.
+ * This finds the corner that such a file can only belong to: the one that there is, or the one
+ * at its voltage and temperature.
+ */
+static struct corner *only_home(struct library *library, const struct corner *more)
+{
+	struct corner *home = NULL;
+
+	for (size_t i = 0; i < library->n_corners; i++) {
+		struct corner *corner = &library->corners[i];
+
+		if (corner == more || (library->n_corners > 2 && !is_like(corner, more)))
+			continue;
+		if (home)
+			return NULL;
+		home = corner;
+	}
+	for (size_t i = 0; home && i < more->n_cells; i++)
+		if (has_cell(home, more->cells[i].name))
+			return NULL;
+	return home && home->n_cells >= more->n_cells ? home : NULL;
+}
+
+static void merge_supplements(struct library *library)
+{
+	for (size_t i = library->n_corners; i--;) {
+		struct corner *more = &library->corners[i], *home = only_home(library, more);
+
+		if (!home)
+			continue;
+		merge(&library->pool, home, more);
+		memmove(more, more + 1, (--library->n_corners - i) * sizeof(*more));
+	}
+	for (size_t i = 0; i < library->n_corners; i++)
+		library->corners[i].given = i;
 }
 
 static int add_file(struct library *library, const char *path, struct message *msg)
 {
-	struct corner corner = {};
+	struct corner corner = { .n_files = 1 };
 	char *text;
 	int err = source_read(path, &text, msg);
 
@@ -46,9 +106,10 @@ static int add_file(struct library *library, const char *path, struct message *m
 	free(text);
 	if (err)
 		return err;
+	corner.files = pool_copy(&library->pool, &corner.file, 1, sizeof(corner.file));
 	for (size_t i = 0; i < library->n_corners; i++) {
 		if (!compare_corners(&library->corners[i], &corner)) {
-			merge(library, &library->corners[i], &corner);
+			merge(&library->pool, &library->corners[i], &corner);
 			return 0;
 		}
 	}
@@ -77,7 +138,8 @@ static unsigned int transitions(const struct pin *pin, unsigned int from)
 	unsigned int set = 0;
 
 	for (size_t i = 0; i < pin->n_arcs; i++)
-		for (unsigned int t = 0; t < 4 && pin->arcs[i].from == from; t++)
+		for (unsigned int t = 0;
+		     t < 4 && pin->arcs[i].from == from && pin->arcs[i].kind != ARC_HOLD; t++)
 			set |= arc_joins(&pin->arcs[i], t / 2, t % 2)
 			       << (4 * pin->arcs[i].kind + t);
 	return set;
@@ -146,6 +208,7 @@ int library_load(struct library *library, const char *const *paths, size_t n_pat
 	library->corners = pool_alloc(&library->pool, n_paths, sizeof(struct corner));
 	for (size_t i = 0; i < n_paths && !err; i++)
 		err = add_file(library, paths[i], msg);
+	merge_supplements(library);
 	qsort(library->corners, library->n_corners, sizeof(struct corner), compare_corners);
 	for (size_t i = 0; i < library->n_corners && !err; i++)
 		err = sort_cells(&library->corners[i], msg) ?:

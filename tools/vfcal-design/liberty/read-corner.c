@@ -50,6 +50,30 @@ static const char *process_in(const char *name)
 	return "";
 }
 
+static bool has_k_factors(const struct statement *top)
+{
+	for (const struct statement *s = top->children; s; s = s->next)
+		if (!strcmp(s->name, "scaling_factors") ||
+		    (!strncmp(s->name, "k_", 2) && strtod(s->values[0], NULL)))
+			return true;
+	return false;
+}
+
+/* The tables hold for the nominal point, and k-factors carry them to the default conditions. */
+static void shift_conditions(struct liberty_reader *r, const struct statement *conditions,
+			     struct corner *corner, double *process)
+{
+	double voltage = corner->voltage_v / r->volts, temperature_c = corner->temperature_c;
+
+	r->shift_process = liberty_number(r, conditions, "process", *process) - *process;
+	r->shift_voltage = liberty_number(r, conditions, "voltage", voltage) - voltage;
+	r->shift_temperature = liberty_number(r, conditions, "temperature", temperature_c) -
+			       temperature_c;
+	*process += r->shift_process;
+	corner->voltage_v = r->volts * liberty_number(r, conditions, "voltage", voltage);
+	corner->temperature_c = liberty_number(r, conditions, "temperature", temperature_c);
+}
+
 static void read_conditions(struct liberty_reader *r, struct corner *corner)
 {
 	const char *title = syntax_text(r->top, "default_operating_conditions");
@@ -62,6 +86,8 @@ static void read_conditions(struct liberty_reader *r, struct corner *corner)
 					   liberty_number(r, conditions, "voltage", NAN));
 	corner->temperature_c = liberty_number(r, r->top, "nom_temperature",
 					       liberty_number(r, conditions, "temperature", NAN));
+	if (conditions && !strcmp(conditions->values[0], title) && has_k_factors(r->top))
+		shift_conditions(r, conditions, corner, &process);
 	if (!(corner->voltage_v > 0) || isnan(corner->temperature_c))
 		liberty_fail(r, r->top, "the library needs nom_voltage and nom_temperature");
 	corner->process = process_in(corner->name);
@@ -105,7 +131,10 @@ static void read_wire_load(struct liberty_reader *r, struct corner *corner)
 		liberty_fail(r, choice, "no wire_load is called '%s'", choice->values[0]);
 		return;
 	}
-	corner->wire_ff = read_wire(r, model, r->ff * liberty_number(r, model, "capacitance", 0));
+	kohm *= liberty_scale(r, NULL, "wire_res");
+	corner->wire_ff = read_wire(r, model,
+				    r->ff * liberty_scale(r, NULL, "wire_cap") *
+					    liberty_number(r, model, "capacitance", 0));
 	corner->wire_kohm = read_wire(r, model, kohm * liberty_number(r, model, "resistance", 0));
 }
 
@@ -140,6 +169,10 @@ static void read_library(struct liberty_reader *r, struct corner *corner)
 	r->ff = read_unit(r, "capacitive_load_unit", "F", 1e-12) * 1e15;
 	r->volts = read_unit(r, "voltage_unit", "V", 1);
 	r->nw = read_unit(r, "leakage_power_unit", "W", 1e-9) * 1e9;
+	r->default_load[0] = liberty_number(r, r->top, "default_input_pin_cap", 0);
+	r->default_load[1] = liberty_number(r, r->top, "default_output_pin_cap", 0);
+	r->default_max_load = liberty_number(r, r->top, "default_max_capacitance", INFINITY);
+	r->default_max_slew = liberty_number(r, r->top, "default_max_transition", INFINITY);
 	corner->file = r->file;
 	corner->name = pool_strdup(r->pool, r->top->values[0]);
 	read_conditions(r, corner);

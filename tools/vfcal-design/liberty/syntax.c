@@ -1,15 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "vfcal-design/liberty/syntax.h"
 
+#include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "base/util.h"
 #include "vfcal-design/util/source.h"
 
+#define MAX_INCLUDES 4096
+
 struct liberty_parser {
 	const char *file, *at;
-	unsigned int line;
+	unsigned int line, n_includes;
 	struct pool *pool;
 	const char **values;
 	struct message *msg;
@@ -56,6 +60,18 @@ static int fail_expected(const struct liberty_parser *p, const char *what)
 			   length < 24 ? length : 24, p->at);
 }
 
+/* Whether another statement starts after the blank at @at, with no semicolon before it. */
+static bool starts_statement(const char *at)
+{
+	const char *name = at + strspn(at, " \t");
+
+	if (name == at || !(isalnum((unsigned char)at[-1]) || at[-1] == '_' || at[-1] == '.'))
+		return false;
+	for (at = name; isalnum((unsigned char)*at) || *at == '_';)
+		at++;
+	return at > name && strchr(":(=", at[strspn(at, " \t")] ?: ' ');
+}
+
 /* A quoted string, or the text up to one of @stops or a comment. */
 static int read_word(struct liberty_parser *p, const char *stops, const char *what,
 		     const char **word)
@@ -73,7 +89,8 @@ static int read_word(struct liberty_parser *p, const char *stops, const char *wh
 		return 0;
 	}
 	for (end = p->at; !strchr(stops, *end); end++)
-		if (end[0] == '/' && (end[1] == '*' || end[1] == '/'))
+		if ((end[0] == '/' && (end[1] == '*' || end[1] == '/')) ||
+		    (end[0] <= ' ' && starts_statement(end)))
 			break;
 	while (end > p->at && (end[-1] == ' ' || end[-1] == '\t'))
 		end--;
@@ -102,40 +119,87 @@ static int read_values(struct liberty_parser *p, struct statement *s)
 }
 
 static int read_statement(struct liberty_parser *p, struct statement *s, int depth);
+static int read_included(struct liberty_parser *p, struct statement ***link, int depth);
 
-static int read_children(struct liberty_parser *p, struct statement *group, int depth)
+/* Append statements at *@link, up to the brace that closes @group, or the end if that is NULL. */
+static int read_children(struct liberty_parser *p, const struct statement *group,
+			 struct statement ***link, int depth)
 {
-	struct statement **link = &group->children;
+	int err = 0;
 
 	if (depth > SYNTAX_MAX_DEPTH)
-		return source_fail(p->msg, p->file, p->line, "groups nested more than %d deep",
+		return source_fail(p->msg, p->file, p->line,
+				   "groups or included files nested more than %d deep",
 				   SYNTAX_MAX_DEPTH);
-	while (!take(p, '}')) {
-		int err;
+	while (!err && !(group && take(p, '}'))) {
+		struct statement *s;
 
 		if (take(p, ';'))
 			continue;
+		if (!*p->at && !group)
+			break;
 		if (!*p->at)
 			return source_fail(p->msg, p->file, group->line,
 					   "%.40s (%.40s) is never closed; is the file cut short?",
 					   group->name, group->values[0]);
-		*link = pool_alloc(p->pool, 1, sizeof(**link));
-		err = read_statement(p, *link, depth);
-		if (err)
-			return err;
-		link = &(*link)->next;
+		s = pool_alloc(p->pool, 1, sizeof(*s));
+		**link = s;
+		err = read_statement(p, s, depth);
+		if (!err && !strcmp(s->name, "include_file"))
+			err = read_included(p, link, depth);
+		else
+			*link = &s->next;
 	}
-	return 0;
+	return err;
+}
+
+char *syntax_include_path(const char *file, const char *name)
+{
+	char *path = xasprintf("%.*s%s", (int)(basename(file) - file), file, name);
+
+	if (*name != '/' && !access(path, F_OK))
+		return path;
+	free(path);
+	return xstrdup(name);
+}
+
+/* Put the statements of the file in the place of the include_file at *@link. */
+static int read_included(struct liberty_parser *p, struct statement ***link, int depth)
+{
+	const struct liberty_parser outer = *p;
+	char *path, *text;
+	struct message why;
+	int err;
+
+	if (p->n_includes++ == MAX_INCLUDES)
+		return source_fail(p->msg, p->file, p->line, "more than %d included files",
+				   MAX_INCLUDES);
+	path = syntax_include_path(p->file, (**link)->values[0]);
+	p->file = pool_strdup(p->pool, path);
+	free(path);
+	if (source_read(p->file, &text, &why))
+		return source_fail(p->msg, outer.file, outer.line, "%s", why.text);
+	**link = NULL;
+	p->at = text;
+	p->line = 1;
+	err = read_children(p, NULL, link, depth + 1);
+	free(text);
+	p->file = outer.file;
+	p->at = outer.at;
+	p->line = outer.line;
+	return err;
 }
 
 static int read_statement(struct liberty_parser *p, struct statement *s, int depth)
 {
-	int err = read_word(p, " \t\n\\,(){}:;\"", "a name", &s->name);
+	struct statement **link = &s->children;
+	int err = read_word(p, " \t\n\\,(){}:=;\"", "a name", &s->name);
 
+	s->file = p->file;
 	s->line = p->line;
 	if (err)
 		return err;
-	if (take(p, ':')) {
+	if (take(p, ':') || take(p, '=')) {
 		s->n_values = 1;
 		s->values = pool_alloc(p->pool, 1, sizeof(char *));
 		return read_word(p, "\n\\{};\"", "a value", s->values);
@@ -143,7 +207,7 @@ static int read_statement(struct liberty_parser *p, struct statement *s, int dep
 	if (!take(p, '('))
 		return fail_expected(p, "':' or '('");
 	err = read_values(p, s);
-	return !err && take(p, '{') ? read_children(p, s, depth + 1) : err;
+	return !err && take(p, '{') ? read_children(p, s, &link, depth + 1) : err;
 }
 
 int syntax_parse(const struct statement **library, struct pool *pool, const char *file,

@@ -13,15 +13,21 @@
 
 #define SYNTAX_MAX_DEPTH 32
 
-/* "name : value;", "name (values);" or "name (values) { children }" */
+/* "name : value;", "name = value;", "name (values);" or "name (values) { children }" */
 struct statement {
-	const char *name;
+	const char *name, *file;
 	const char **values; /* without quotes; the first is "" if there are none */
 	unsigned int n_values, line;
 	struct statement *children, *next;
 };
 
-/* Parse the file's one library group. */
+/*
+ * Where the include_file statement of @file finds @name: beside @file, or else as it stands. The
+ * caller frees it.
+ */
+char *syntax_include_path(const char *file, const char *name);
+
+/* Parse the file's one library group, with the files that it includes. */
 int syntax_parse(const struct statement **library, struct pool *pool, const char *file,
 		 const char *text, struct message *msg);
 

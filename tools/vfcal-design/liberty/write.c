@@ -149,6 +149,27 @@ static void write_cell(FILE *out, const struct corner *corner, const struct cell
 	fputs("}\n", out);
 }
 
+/* Yosys needs only the directions of its pins. */
+static void write_box(FILE *out, const struct cell *cell)
+{
+	fprintf(out, "cell (\"%s\") {\narea : %g;\ndont_use : true;\n", cell->name, cell->area);
+	for (const struct pin *pin = cell->pins; pin < cell->pins + cell->n_pins; pin++)
+		if (!pin->inout || !pin->output)
+			fprintf(out, "pin (\"%s\") {\ndirection : %s;\n}\n", pin->name,
+				pin->inout  ? "inout" :
+				pin->output ? "output" :
+					      "input");
+	fputs("}\n", out);
+}
+
+static bool has_bus(const struct cell *cell)
+{
+	for (size_t i = 0; i < cell->n_pins; i++)
+		if (cell->pins[i].bus)
+			return true;
+	return false;
+}
+
 void liberty_write(FILE *out, const struct corner *corner)
 {
 	fputs("library (cells) {\ndelay_model : table_lookup;\ntime_unit : \"1ps\";\n"
@@ -157,8 +178,15 @@ void liberty_write(FILE *out, const struct corner *corner)
 	      out);
 	write_axes(out);
 	fputs("}\n", out);
-	for (size_t i = 0; i < corner->n_cells; i++)
-		if (!corner->cells[i].unsupported)
-			write_cell(out, corner, &corner->cells[i]);
+	for (const struct cell *cell = corner->cells; cell < corner->cells + corner->n_cells;
+	     cell++) {
+		/* Yosys keeps a cell that it does not know, with all its connections. */
+		if (cell->unsupported || has_bus(cell) || cell->n_pins == cell->n_inputs)
+			continue;
+		if (cell->opaque || cell->latch)
+			write_box(out, cell);
+		else
+			write_cell(out, corner, cell);
+	}
 	fputs("}\n", out);
 }

@@ -55,8 +55,9 @@ static double self_test_ps(const struct lot_simulation *s, const struct virtual_
 
 	for (uint32_t i = into.first; i < into.first + into.n; i++)
 		if (s->self_tested[i - into.first])
-			longest_ps = fmax(longest_ps, chip->arrival_ps[graph->links[i].from] +
-							      chip->delay_ps[i]);
+			longest_ps = fmax(longest_ps,
+					  timing_capture_period_ps(graph, chip->delay_ps,
+								   chip->arrival_ps, i));
 	return longest_ps;
 }
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* This reads one flat BLIF model that is made of .names and .latch statements. */
+/* This reads one flat BLIF model that is made of .names, .latch and .gate statements. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -105,6 +105,56 @@ static int read_latch(struct blif_parser *p)
 	return network_drive(p->network, &how, p->msg);
 }
 
+/* ABC writes these for constants, whatever the library has. */
+static int read_constant_gate(struct blif_parser *p)
+{
+	const char *sign = p->n == 3 ? strchr(p->words[2], '=') : NULL;
+	struct signal how = { .line = p->line, .kind = SIGNAL_LOGIC };
+
+	if (!sign || (strcmp(p->words[1], "_const0_") != 0 && strcmp(p->words[1], "_const1_") != 0))
+		return source_fail(p->msg, p->network->file, p->line,
+				   "unknown cell %.40s; it is not in the library",
+				   p->n > 1 ? p->words[1] : "");
+	how.name = sign + 1;
+	how.cover = strchr(p->words[1], '1') ? "1\n" : "";
+	return network_drive(p->network, &how, p->msg);
+}
+
+/* The cell goes through the mapper as it is. */
+static int read_gate(struct blif_parser *p)
+{
+	struct network *network = p->network;
+	uint32_t cell = network->library && p->n > 1 ? library_find(network->library, p->words[1]) :
+						       NONE;
+	struct signal how = { .line = p->line, .kind = SIGNAL_CELL, .cover = ".gate" };
+	int err = 0;
+
+	if (cell == NONE)
+		return read_constant_gate(p);
+	if (p->n > CELL_MAX_PINS + 2)
+		return source_fail(p->msg, network->file, p->line, ".gate takes up to %d pins",
+				   CELL_MAX_PINS);
+	for (size_t i = 1; i < p->n; i++)
+		how.cover = pool_printf(&network->pool, "%s %s", how.cover, p->words[i]);
+	for (size_t i = 2; i < p->n && !err; i++) {
+		const struct cell *type = &network->library->corners->cells[cell];
+		char *signal = p->words[i];
+		uint32_t pin = cell_find(type, strsep(&signal, "="));
+
+		if (pin == NONE || !signal || !*signal)
+			return source_fail(p->msg, network->file, p->line,
+					   "expected PIN=SIGNAL for a pin of %s, not '%.40s'",
+					   type->name, p->words[i]);
+		network_signal(network, signal, p->line);
+		if (pin < type->n_inputs)
+			continue;
+		how.name = signal;
+		err = network_drive(network, &how, p->msg);
+		how.cover = NULL;
+	}
+	return err;
+}
+
 static int read_ports(struct blif_parser *p, bool output)
 {
 	int err = 0;
@@ -123,9 +173,9 @@ static int read_ports(struct blif_parser *p, bool output)
 /* Delay constraints and annotations, which do not change the logic. */
 static bool is_ignored(const char *command)
 {
-	static const char *const prefixes[] = { ".area",     ".attr",  ".cname",
-						".default_", ".delay", ".input_",
-						".output_",  ".param", ".wire" };
+	static const char *const prefixes[] = { ".area",  ".attr",   ".cname",		".default_",
+						".delay", ".input_", ".max_input_load", ".output_",
+						".param", ".wire" };
 
 	for (size_t i = 0; i < ARRAY_SIZE(prefixes); i++)
 		if (!strncmp(command, prefixes[i], strlen(prefixes[i])))
@@ -148,10 +198,13 @@ static int read_command(struct blif_parser *p)
 		err = read_ports(p, true);
 	else if (!strcmp(command, ".latch"))
 		err = read_latch(p);
+	else if (!strcmp(command, ".gate") || !strcmp(command, ".subckt"))
+		err = read_gate(p);
 	else if (!is_ignored(command))
-		err = source_fail(p->msg, p->network->file, p->line,
-				  "'%.40s' has no place in one flat model of .names and .latch",
-				  command);
+		err = source_fail(
+			p->msg, p->network->file, p->line,
+			"'%.40s' has no place in one flat model of .names, .latch and .gate",
+			command);
 	next_line(p);
 	return err;
 }

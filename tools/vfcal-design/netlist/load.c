@@ -5,15 +5,17 @@
 #include <string.h>
 
 #include "base/memfile.h"
+#include "base/util.h"
 #include "vfcal-design/netlist/network.h"
 #include "vfcal-design/netlist/verilog.h"
 #include "vfcal-design/netlist/yosys-map.h"
 #include "vfcal-design/util/source.h"
 
 /* Replace .bench or BLIF @text with checked BLIF. */
-static int check_network(const char *path, char **text, struct message *msg)
+static int check_network(const char *path, const struct library *library, char **text,
+			 struct message *msg)
 {
-	struct network network = { .file = path };
+	struct network network = { .file = path, .library = library };
 	const char *base = basename(path);
 	struct memfile blif;
 	int err;
@@ -32,41 +34,55 @@ static int check_network(const char *path, char **text, struct message *msg)
 	return err;
 }
 
-static int read_text(struct netlist *netlist, struct mapper_job *job, char **text,
-		     struct message *msg)
+static bool is_network(const char *path)
 {
-	char *mapped;
-	int err;
+	return source_is(path, ".bench") || source_is(path, ".blif");
+}
 
-	job->blif = source_is(job->file, ".bench") || source_is(job->file, ".blif");
-	if (!job->blif && verilog_is_structural(*text))
-		return verilog_read(netlist, *text, false, msg);
-	err = job->blif ? check_network(job->file, text, msg) : 0;
+static int read_texts(struct netlist *netlist, struct mapper_job *job, struct message *msg)
+{
+	const struct netlist_sources *sources = job->sources;
+	struct verilog_options options = { sources->n_black_boxes, sources->black_boxes,
+					   sources->cut_loops };
+	char *mapped;
+	int err = 0;
+
+	job->blif = is_network(sources->files[0]);
+	if (!job->blif && sources->n_files == 1 && verilog_is_structural(job->texts[0]))
+		return verilog_read(netlist, job->texts[0], &options, msg);
+	if (job->blif)
+		err = check_network(sources->files[0], netlist->library, job->texts, msg);
+	err = err ?: mapper_run(job, &mapped, msg);
 	if (err)
 		return err;
-	job->text = *text;
-	err = mapper_run(job, &mapped, msg);
-	if (err)
-		return err;
-	err = verilog_read(netlist, mapped, true, msg);
+	options.mapped = true;
+	err = verilog_read(netlist, mapped, &options, msg);
 	free(mapped);
 	return err;
 }
 
-int netlist_load(struct netlist *netlist, const char *path, const char *top,
+int netlist_load(struct netlist *netlist, const struct netlist_sources *sources,
 		 const struct library *library, size_t corner, struct message *msg)
 {
-	struct mapper_job job = { .file = path, .top = top, .corner = &library->corners[corner] };
-	char *text;
-	int err = source_read(path, &text, msg);
+	struct mapper_job job = { sources, xcalloc(sources->n_files, sizeof(char *)),
+				  .corner = &library->corners[corner] };
+	int err = 0;
 
-	if (err)
-		return err;
-	netlist_start(netlist, library, path, "");
-	err = read_text(netlist, &job, &text, msg);
-	if (!err && top && strcmp(top, netlist->name) != 0)
-		err = source_fail(msg, path, 0, "its module is %s, not %s", netlist->name, top);
-	free(text);
+	for (size_t i = 0; i < sources->n_files && !err; i++) {
+		if (sources->n_files > 1 && is_network(sources->files[i]))
+			err = source_fail(msg, sources->files[i], 0,
+					  "only Verilog can come in several files");
+		else
+			err = source_read(sources->files[i], &job.texts[i], msg);
+	}
+	netlist_start(netlist, library, sources->files[0], "");
+	err = err ?: read_texts(netlist, &job, msg);
+	if (!err && sources->top && strcmp(sources->top, netlist->name) != 0)
+		err = source_fail(msg, netlist->file, 0, "its module is %s, not %s", netlist->name,
+				  sources->top);
+	for (size_t i = 0; i < sources->n_files; i++)
+		free(job.texts[i]);
+	free(job.texts);
 	if (err)
 		netlist_free(netlist);
 	return err;

@@ -7,12 +7,11 @@
 #define VFCAL_DESIGN_NETLIST_LOAD_H
 
 #include "vfcal-design/netlist/netlist.h"
+#include "vfcal-design/netlist/sources.h"
 
-/*
- * Logic that is not yet in cells is mapped for corner @corner. @top may be NULL.
- * On failure there is nothing to free.
+/* Logic that is not yet in cells is mapped for corner @corner. On failure there is nothing to free.
  */
-int netlist_load(struct netlist *netlist, const char *path, const char *top,
+int netlist_load(struct netlist *netlist, const struct netlist_sources *sources,
 		 const struct library *library, size_t corner, struct message *msg);
 
 #endif

@@ -38,7 +38,8 @@ uint32_t netlist_add_net(struct netlist *netlist, const char *name, unsigned int
 {
 	name = unused_name(netlist, name);
 	netlist->nets = xgrow(netlist->nets, netlist->n_nets, sizeof(struct net));
-	netlist->nets[netlist->n_nets] = (struct net){ name, line, .source = NONE };
+	netlist->nets[netlist->n_nets] = (struct net){ name, line, .driver = { NONE, NONE },
+						       .source = NONE };
 	name_map_add(&netlist->net_names, name, netlist->n_nets);
 	return netlist->n_nets++;
 }
@@ -66,18 +67,90 @@ void netlist_add_port(struct netlist *netlist, struct port port)
 	netlist->ports[netlist->n_ports++] = port;
 }
 
+static struct connection *keep_connections(struct netlist *netlist, const struct connection *from,
+					   size_t n)
+{
+	struct connection *kept = pool_copy(&netlist->pool, from, n, sizeof(*from));
+
+	for (size_t i = 0; i < n; i++) {
+		kept[i].pin = keep(netlist, from[i].pin);
+		kept[i].nets = pool_copy(&netlist->pool, from[i].nets, from[i].width,
+					 sizeof(uint32_t));
+	}
+	return kept;
+}
+
+void netlist_add_box(struct netlist *netlist, struct box box)
+{
+	box.name = keep(netlist, box.name);
+	box.cell = keep(netlist, box.cell);
+	box.connections = keep_connections(netlist, box.connections, box.n_connections);
+	netlist->boxes = xgrow(netlist->boxes, netlist->n_boxes, sizeof(box));
+	netlist->boxes[netlist->n_boxes++] = box;
+}
+
+void netlist_power(struct netlist *netlist, uint32_t gate, const struct connection *supplies,
+		   size_t n)
+{
+	netlist->gates[gate].supplies = keep_connections(netlist, supplies, n);
+	netlist->gates[gate].n_supplies = n;
+}
+
+static bool takes_supply(const struct cell *cell, const struct cell *like, const char *pin)
+{
+	bool listed[2] = {};
+
+	for (size_t i = 0; i < cell->n_supplies; i++)
+		listed[0] |= !strcmp(cell->supplies[i], pin);
+	for (size_t i = 0; i < like->n_supplies; i++)
+		listed[1] |= !strcmp(like->supplies[i], pin);
+	/* A pin that the library lists for neither, such as a well's, is on every cell. */
+	return listed[0] || !listed[1];
+}
+
+void netlist_power_like(struct netlist *netlist, uint32_t gate, uint32_t like)
+{
+	const struct gate *model = &netlist->gates[like];
+	struct connection *supplies = xcalloc(model->n_supplies, sizeof(*supplies));
+	size_t n = 0;
+
+	for (size_t i = 0; i < model->n_supplies; i++)
+		if (takes_supply(netlist_cell(netlist, gate), netlist_cell(netlist, like),
+				 model->supplies[i].pin))
+			supplies[n++] = model->supplies[i];
+	netlist_power(netlist, gate, supplies, n);
+	free(supplies);
+}
+
+bool netlist_is_laid_out(const struct netlist *netlist)
+{
+	for (size_t i = 0; i < netlist->n_boxes; i++)
+		if (!netlist->boxes[i].black)
+			return true;
+	for (size_t i = 0; i < netlist->n_gates; i++)
+		if (netlist->gates[i].n_supplies)
+			return true;
+	return false;
+}
+
 void netlist_copy(struct netlist *netlist, const struct netlist *from)
 {
 	netlist_start(netlist, from->library, from->file, from->name);
-	for (size_t i = netlist->n_nets; i < from->n_nets; i++)
+	netlist->cuts_loops = from->cuts_loops;
+	for (size_t i = netlist->n_nets; i < from->n_nets; i++) {
 		netlist_add_net(netlist, from->nets[i].name, from->nets[i].line);
+		memcpy(netlist->nets[i].supply, from->nets[i].supply, sizeof(from->nets[i].supply));
+	}
 	for (size_t i = 0; i < from->n_gates; i++) {
 		const struct gate *gate = &from->gates[i];
 
 		netlist_add_gate(netlist, gate->name, gate->cell, gate->line);
 		memcpy(netlist->gates[i].nets, gate->nets,
 		       netlist_cell(from, i)->n_pins * sizeof(*gate->nets));
+		netlist_power(netlist, i, gate->supplies, gate->n_supplies);
 	}
+	for (size_t i = 0; i < from->n_boxes; i++)
+		netlist_add_box(netlist, from->boxes[i]);
 	for (size_t i = 0; i < from->n_ports; i++)
 		netlist_add_port(netlist, from->ports[i]);
 }
@@ -87,6 +160,8 @@ void netlist_free(struct netlist *netlist)
 	free(netlist->nets);
 	free(netlist->gates);
 	free(netlist->ports);
+	free(netlist->boxes);
+	free(netlist->aliases);
 	name_map_free(&netlist->net_names);
 	name_map_free(&netlist->gate_names);
 	pool_free(&netlist->pool);

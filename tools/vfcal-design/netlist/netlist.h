@@ -18,6 +18,7 @@ enum net_kind {
 	NET_INPUT,
 	NET_STATE, /* an output of a flip-flop */
 	NET_LOGIC,
+	NET_OPAQUE, /* of no known function: from a macro, a bus, a black box or a loop */
 };
 
 struct terminal {
@@ -28,10 +29,29 @@ struct net {
 	const char *name;
 	unsigned int line;
 	enum net_kind kind;
+	bool supply[2]; /* declared as supply0 or supply1, and feeding power pins alone */
 	struct terminal driver; /* of NET_STATE and NET_LOGIC */
+	uint32_t n_drivers; /* cell pins; only a NET_OPAQUE may have several */
+	struct terminal *drivers;
 	uint32_t source; /* of NET_INPUT and NET_STATE: its place in a scan vector */
 	uint32_t n_loads, n_outputs; /* cell pins, and output ports */
 	struct terminal *loads;
+};
+
+/* A pin that the library does not time: a power pin, or any pin of a box. */
+struct connection {
+	const char *pin;
+	size_t width;
+	uint32_t *nets; /* leftmost first */
+};
+
+/* An instance that takes no part in timing: a fill, tap or decap cell, or a black box. */
+struct box {
+	const char *name, *cell;
+	unsigned int line;
+	bool black; /* else all its connections are to supplies */
+	size_t n_connections;
+	struct connection *connections;
 };
 
 struct gate {
@@ -39,7 +59,9 @@ struct gate {
 	unsigned int line;
 	uint32_t cell; /* its number in any corner */
 	uint32_t source; /* of a flip-flop: its place in a scan vector */
-	uint32_t *nets; /* by pin; NONE for an open output */
+	uint32_t *nets; /* by pin; NONE if open, as an output or an opaque cell's input may be */
+	size_t n_supplies;
+	struct connection *supplies;
 };
 
 /* One bit of a port. A bus's bits follow each other, from its left index to its right. */
@@ -48,6 +70,15 @@ struct port {
 	const char *bus; /* "a" if it is part of a bus; else NULL */
 	int index;
 	bool output;
+	uint32_t net;
+	bool inout; /* netlist_finish() makes it an output if a cell drives it */
+};
+
+/* Another name that the file has for a net, by which parasitics and constraints may call it. */
+struct alias {
+	const char *name;
+	bool bus;
+	int left, right, index; /* of a bus */
 	uint32_t net;
 };
 
@@ -58,12 +89,16 @@ struct netlist {
 	struct net *nets;
 	struct gate *gates;
 	struct port *ports; /* in the module's order */
+	size_t n_boxes, n_aliases;
+	struct box *boxes;
+	struct alias *aliases; /* a bus's bits follow each other; netlist_copy() leaves them out */
+	bool cuts_loops; /* else netlist_finish() refuses them */
 
 	/* The rest, and each net's kind, driver and loads, come from netlist_finish(). */
 	size_t n_inputs, n_flops; /* a scan vector has the inputs' values, then the states */
 	uint32_t *inputs; /* ports */
-	uint32_t *flops; /* gates */
-	size_t n_order;
+	uint32_t *flops; /* gates, latches among them */
+	size_t n_order, n_loops;
 	uint32_t *order; /* every NET_LOGIC net, after those that its gate reads */
 
 	struct name_map net_names, gate_names;
@@ -88,6 +123,8 @@ static inline size_t netlist_n_sources(const struct netlist *netlist)
 	return netlist->n_inputs + netlist->n_flops;
 }
 
+/* Whether it has power connections or fill, as only a layout tool's output does. */
+bool netlist_is_laid_out(const struct netlist *netlist);
 /* The port or flip-flop at place @source of a scan vector. */
 const char *netlist_source_name(const struct netlist *netlist, size_t source);
 double netlist_area(const struct netlist *netlist);
@@ -111,7 +148,13 @@ uint32_t netlist_add_net(struct netlist *netlist, const char *name, unsigned int
 uint32_t netlist_add_gate(struct netlist *netlist, const char *name, uint32_t cell,
 			  unsigned int line);
 void netlist_add_port(struct netlist *netlist, struct port port);
-/* Refuses loops, and nets that are read but have no driver, or have two. */
+/* These copy the connections. */
+void netlist_add_box(struct netlist *netlist, struct box box);
+void netlist_power(struct netlist *netlist, uint32_t gate, const struct connection *supplies,
+		   size_t n);
+/* Connect the power pins of @gate as those of the same names are on gate @like. */
+void netlist_power_like(struct netlist *netlist, uint32_t gate, uint32_t like);
+/* Refuses nets that are read but have no driver, or have two that are not three-state. */
 int netlist_finish(struct netlist *netlist, struct message *msg);
 void netlist_free(struct netlist *netlist);
 

@@ -190,6 +190,8 @@ void network_write(FILE *out, struct network *network)
 				s->n_reads > 1 ? signals[s->reads[1]].name : clock);
 		if (s->kind == SIGNAL_LOGIC)
 			write_logic(&gates, signals, s);
+		if (s->kind == SIGNAL_CELL && s->cover)
+			fprintf(out, "%s\n", s->cover);
 	}
 	fputs(".end\n", out);
 }

@@ -10,12 +10,11 @@
 #include <stdio.h>
 
 #include "base/message.h"
-#include "vfcal-design/util/name-map.h"
-#include "vfcal-design/util/pool.h"
+#include "vfcal-design/liberty/library.h"
 
 #define NETWORK_MAX_FANIN 1024
 
-enum signal_kind { SIGNAL_UNDRIVEN, SIGNAL_INPUT, SIGNAL_FLOP, SIGNAL_LOGIC };
+enum signal_kind { SIGNAL_UNDRIVEN, SIGNAL_INPUT, SIGNAL_FLOP, SIGNAL_LOGIC, SIGNAL_CELL };
 
 struct signal {
 	const char *name;
@@ -24,12 +23,13 @@ struct signal {
 	bool output;
 	size_t n_reads;
 	const uint32_t *reads; /* of a flip-flop: its data, then its clock if it names one */
-	const char *cover; /* of logic: rows as in BLIF */
+	const char *cover; /* of logic: rows as in BLIF; of a cell's first output: its .gate */
 };
 
-/* Zeroed but for @file and @name, it is empty. */
+/* Zeroed but for the first three, it is empty. */
 struct network {
 	const char *file, *name;
+	const struct library *library; /* for .gate; may be NULL */
 	size_t n;
 	struct signal *signals;
 	struct name_map names;

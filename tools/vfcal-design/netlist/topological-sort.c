@@ -41,6 +41,8 @@ size_t topological_sort(const struct dependencies *graph, uint32_t *order)
 				order[n++] = stack[--depth].node;
 			else if (state[read] == UNSEEN)
 				stack[depth++] = (struct dfs_frame){ read };
+			else if (state[read] == OPEN && graph->cut)
+				graph->cut[top->node] = true;
 			else if (state[read] == OPEN)
 				n_loop = copy_loop(stack, depth, read, order);
 		}

@@ -6,6 +6,8 @@
 #ifndef VFCAL_DESIGN_NETLIST_TOPOLOGICAL_SORT_H
 #define VFCAL_DESIGN_NETLIST_TOPOLOGICAL_SORT_H
 
+#include <stdbool.h>
+
 #include "vfcal-design/util/name-map.h"
 
 struct dependencies {
@@ -13,6 +15,8 @@ struct dependencies {
 	/* The @i-th node that @node reads, or NONE after the last. */
 	uint32_t (*reads)(const void *context, uint32_t node, size_t i);
 	const void *context;
+	/* If not NULL, this is set for each node that closes a loop, and the sort goes on. */
+	bool *cut;
 };
 
 /*

@@ -246,3 +246,22 @@ bool lexer_take(struct verilog_lexer *lexer, const char *text)
 	lexer_next(lexer);
 	return true;
 }
+
+bool lexer_skip_delay(struct verilog_lexer *lexer)
+{
+	size_t depth = 0;
+
+	if (!lexer_take(lexer, "#"))
+		return true;
+	do {
+		if (lexer->token == TOKEN_END || lexer->token == TOKEN_BAD)
+			return false;
+		if (lexer_take(lexer, "("))
+			depth++;
+		else if (depth && lexer_take(lexer, ")"))
+			depth--;
+		else
+			lexer_next(lexer);
+	} while (depth || lexer_take(lexer, "."));
+	return true;
+}

@@ -31,6 +31,8 @@ void lexer_start(struct verilog_lexer *lexer, const char *text);
 void lexer_next(struct verilog_lexer *lexer);
 /* Step over the token if it is the keyword or sign @text. */
 bool lexer_take(struct verilog_lexer *lexer, const char *text);
+/* Step over "#1.5" or "#(...)", if that is next. False if it never ends. */
+bool lexer_skip_delay(struct verilog_lexer *lexer);
 bool lexer_is_keyword(const char *word);
 
 #endif

@@ -72,7 +72,7 @@ static int rank_of(const struct wires *wires, uint32_t bit)
 		return 4;
 	wire = &wires->list[wires->bits[bit].wire];
 	if (wire->direction != INTERNAL)
-		return wire->direction == INPUT ? 3 : 2;
+		return wire->direction == OUTPUT ? 2 : 3;
 	return wire->name[0] != '_';
 }
 
@@ -115,6 +115,41 @@ uint32_t wires_net(struct wires *wires, struct netlist *netlist, uint32_t bit)
 	return wires->bits[root].net;
 }
 
+uint32_t wires_supply_net(struct wires *wires, struct netlist *netlist, uint32_t bit)
+{
+	const struct wire *wire = bit > NET_1 ? &wires->list[wires->bits[bit].wire] : NULL;
+
+	if (!wire || wire->is_port || !(wire->supply[0] || wire->supply[1]))
+		return wires_net(wires, netlist, bit);
+	if (wires->bits[bit].net == NONE) {
+		uint32_t net = netlist_add_net(netlist, name_of(wires, wire, bit), wire->line);
+
+		memcpy(netlist->nets[net].supply, wire->supply, sizeof(wire->supply));
+		wires->bits[bit].net = net;
+	}
+	return wires->bits[bit].net;
+}
+
+void wires_add_aliases(struct wires *wires, struct netlist *netlist)
+{
+	for (uint32_t bit = NET_1 + 1; bit < wires->n_bits; bit++) {
+		const struct wire *wire = &wires->list[wires->bits[bit].wire];
+		uint32_t root = root_of(wires, bit), net = wires->bits[root].net;
+
+		if (wire->is_port || net == NONE || net <= NET_1 || (root == bit && !wire->bus))
+			continue;
+		netlist->aliases = xgrow(netlist->aliases, netlist->n_aliases,
+					 sizeof(struct alias));
+		netlist->aliases[netlist->n_aliases++] =
+			(struct alias){ pool_strdup(&netlist->pool, wire->name),
+					wire->bus,
+					wire->left,
+					wire->right,
+					index_of(wire, bit),
+					net };
+	}
+}
+
 void wires_add_port(struct wires *wires, struct netlist *netlist, const struct wire *wire)
 {
 	for (uint32_t bit = wire->first; bit < wire->first + wire_width(wire); bit++) {
@@ -124,6 +159,7 @@ void wires_add_port(struct wires *wires, struct netlist *netlist, const struct w
 			.index = index_of(wire, bit),
 			.output = wire->direction == OUTPUT,
 			.net = wires_net(wires, netlist, bit),
+			.inout = wire->direction == INOUT,
 		};
 
 		netlist_add_port(netlist, port);

@@ -11,13 +11,14 @@
 #define WIRES_MAX_WIDTH 65536
 #define WIRES_MAX_BITS (1 << 24)
 
-enum wire_direction { INTERNAL, INPUT, OUTPUT };
+enum wire_direction { INTERNAL, INPUT, OUTPUT, INOUT };
 
 struct wire {
 	const char *name;
 	unsigned int line;
 	enum wire_direction direction;
-	bool bus;
+	bool bus, is_port;
+	bool supply[2]; /* declared as supply0 or supply1 */
 	int left, right;
 	uint32_t first; /* its leftmost bit */
 };
@@ -45,6 +46,10 @@ bool wires_join(struct wires *wires, uint32_t a, uint32_t b);
 
 /* After the last join: the net of @bit, which is added to @netlist when first asked for. */
 uint32_t wires_net(struct wires *wires, struct netlist *netlist, uint32_t bit);
+/* The same for a power pin, to which a supply is a net of its own and not a constant. */
+uint32_t wires_supply_net(struct wires *wires, struct netlist *netlist, uint32_t bit);
 void wires_add_port(struct wires *wires, struct netlist *netlist, const struct wire *wire);
+/* After the last net has been asked for. */
+void wires_add_aliases(struct wires *wires, struct netlist *netlist);
 
 #endif

@@ -1,36 +1,42 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/*
- * Yosys runs in a private folder on files with fixed names, so its script never holds a path that
- * the user gave.
- */
 #include "vfcal-design/netlist/yosys-map.h"
 
 #include <ctype.h>
-#include <fcntl.h>
-#include <ftw.h>
-#include <libgen.h>
-#include <spawn.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/wait.h>
-#include <unistd.h>
 
 #include "base/memfile.h"
 #include "base/util.h"
 #include "vfcal-design/liberty/write.h"
 #include "vfcal-design/util/source.h"
+#include "vfcal-design/util/workspace.h"
 
-#define INPUT_NAME "input.v"
+/* The first file is "input.v", and the others are numbered from 1. */
+#define INPUT_STEM "input"
+#define NAME_BYTES 40
 
 /* For speed, then with buffers for large fanouts, as a synthesis tool would. */
 static const char abc_script[] = "strash\ndc2\nmap -G 250\ntopo\nbuffer -p -N 10\nupsize\ndnsize\n";
 
-static int save_text(const char *folder, const char *name, const char *text, struct message *msg)
+static const char *input_name(char *name, size_t number)
 {
-	struct memfile memfile;
+	snprintf(name, NAME_BYTES, INPUT_STEM "%.0zu.v", number);
+	return name;
+}
 
-	fputs(text, memfile_open(&memfile));
-	return memfile_save(&memfile, folder, name, msg);
+/* `include looks beside the file that holds it, and then in the user's folders. */
+static void write_reads(FILE *out, const struct netlist_sources *sources)
+{
+	char name[NAME_BYTES];
+
+	fputs("read_verilog defines.v\n", out);
+	for (size_t i = 0; i < sources->n_files; i++) {
+		fprintf(out, "read_verilog %s -I beside%zu",
+			source_is(sources->files[i], ".sv") ? "-sv" : "", i);
+		for (size_t j = 0; j < sources->n_includes; j++)
+			fprintf(out, " -I include%zu", j);
+		fprintf(out, " %s\n", input_name(name, i));
+	}
 }
 
 static void write_script(FILE *out, const struct mapper_job *job)
@@ -41,10 +47,11 @@ static void write_script(FILE *out, const struct mapper_job *job)
 		      "simplemap t:$dff\nsetattr -set keep 1 t:$_DFF_*\n",
 		      out);
 	} else {
-		fprintf(out, "read_verilog %s -I include " INPUT_NAME "\n",
-			source_is(job->file, ".sv") ? "-sv" : "");
+		const char *top = job->sources->top;
+
+		write_reads(out, job->sources);
 		fprintf(out, "read_liberty -lib -nooverwrite cells.lib\nhierarchy %s %s\n",
-			job->top ? "-top" : "-auto-top", job->top ?: "");
+			top ? "-top" : "-auto-top", top ?: "");
 		fputs("proc\nflatten\nopt_expr\nopt_clean\nwreduce\nalumacc\nmemory\ntechmap\n"
 		      "opt_expr\nopt_clean\n",
 		      out);
@@ -55,120 +62,145 @@ static void write_script(FILE *out, const struct mapper_job *job)
 	      out);
 }
 
-/* `include finds its files beside the user's. */
-static int link_includes(const char *folder, const char *file, struct message *msg)
+/* Close @memfile, and save its text as @name. */
+static int save(const struct workspace *workspace, const char *name, struct memfile *memfile,
+		struct message *msg)
 {
-	char *real = realpath(file, NULL), *link = xasprintf("%s/include", folder);
-	int err = real && symlink(dirname(real), link) ? message_errno(msg, link) : 0;
+	int err = workspace_write(workspace, name, memfile_close(memfile), msg);
 
-	free(real);
-	free(link);
+	free(memfile->text);
 	return err;
 }
 
-static int prepare(const struct mapper_job *job, const char *folder, struct message *msg)
+static int save_verilog(const struct mapper_job *job, const struct workspace *workspace,
+			struct message *msg)
+{
+	const struct netlist_sources *sources = job->sources;
+	struct memfile memfile;
+	FILE *out = memfile_open(&memfile);
+	char name[NAME_BYTES];
+	int err;
+
+	for (size_t i = 0; i < sources->n_defines; i++) {
+		const char *define = sources->defines[i], *sign = strchrnul(define, '=');
+
+		fprintf(out, "`define %.*s %s\n", (int)(sign - define), define,
+			*sign ? sign + 1 : "1");
+	}
+	err = save(workspace, "defines.v", &memfile, msg);
+	for (size_t i = 0; i < sources->n_files && !err; i++) {
+		err = workspace_write(workspace, input_name(name, i), job->texts[i], msg);
+		snprintf(name, sizeof(name), "beside%zu", i);
+		err = err ?: workspace_link_folder_of(workspace, name, sources->files[i], msg);
+	}
+	for (size_t i = 0; i < sources->n_includes && !err; i++) {
+		snprintf(name, sizeof(name), "include%zu", i);
+		err = workspace_link(workspace, name, sources->includes[i], msg);
+	}
+	return err;
+}
+
+static int prepare(const struct mapper_job *job, const struct workspace *workspace,
+		   struct message *msg)
 {
 	struct memfile memfile;
 	int err;
 
 	liberty_write(memfile_open(&memfile), job->corner);
-	err = memfile_save(&memfile, folder, "cells.lib", msg);
+	err = save(workspace, "cells.lib", &memfile, msg);
 	if (err)
 		return err;
 	write_script(memfile_open(&memfile), job);
-	return memfile_save(&memfile, folder, "map.ys", msg)					?:
-		       save_text(folder, "map.abc", abc_script, msg)				?:
-		       save_text(folder, job->blif ? "input.blif" : INPUT_NAME, job->text, msg) ?:
-		       link_includes(folder, job->file, msg);
-}
-
-static int read_result(const char *folder, const char *name, char **text, struct message *msg)
-{
-	char *path = xasprintf("%s/%s", folder, name);
-	int err = source_read(path, text, msg);
-
-	free(path);
-	return err;
+	err = save(workspace, "map.ys", &memfile, msg) ?:
+		      workspace_write(workspace, "map.abc", abc_script, msg);
+	if (err)
+		return err;
+	return job->blif ? workspace_write(workspace, "input.blif", job->texts[0], msg) :
+			   save_verilog(job, workspace, msg);
 }
 
 /* Yosys says "input.v:12: ERROR: cause", or "ERROR: cause". */
-static int explain(const struct mapper_job *job, const char *folder, struct message *msg)
+static int explain(const struct netlist_sources *sources, const struct workspace *workspace,
+		   struct message *msg)
 {
-	const char *cause, *start;
+	const char *cause, *start, *file = sources->files[0];
+	char name[NAME_BYTES], *log;
 	unsigned int line = 0;
-	char *log;
-	int err = read_result(folder, "log", &log, msg);
+	int err = workspace_read(workspace, "log", &log, msg);
 
 	if (err)
 		return err;
 	cause = strstr(log, "ERROR: ");
 	for (start = cause ?: log; start > log && start[-1] != '\n';)
 		start--;
-	if (!strncmp(start, INPUT_NAME ":", sizeof(INPUT_NAME)))
-		line = strtoul(start + sizeof(INPUT_NAME), NULL, 10);
+	for (size_t i = 0; i < sources->n_files; i++) {
+		size_t n = strlen(input_name(name, i));
+
+		if (!strncmp(start, name, n) && start[n] == ':') {
+			file = sources->files[i];
+			line = strtoul(start + n + 1, NULL, 10);
+		}
+	}
 	cause = !cause		       ? "it stopped without a message" :
 		line || cause == start ? cause + 7 :
 					 start;
-	err = source_fail(msg, job->file, line, "Yosys cannot map this: %.*s",
-			  (int)strcspn(cause, "\n"), cause);
+	err = source_fail(msg, file, line, "Yosys cannot map this: %.*s", (int)strcspn(cause, "\n"),
+			  cause);
 	free(log);
 	return err;
 }
 
-static int run_yosys(const struct mapper_job *job, const char *folder, struct message *msg)
+static int run_yosys(const struct mapper_job *job, const struct workspace *workspace,
+		     struct message *msg)
 {
 	static char *const argv[] = { "yosys", "-q", "-s", "map.ys", NULL };
-	posix_spawn_file_actions_t actions;
-	int err, status;
-	pid_t child;
+	int status = workspace_run(workspace, argv);
 
-	posix_spawn_file_actions_init(&actions);
-	posix_spawn_file_actions_addchdir_np(&actions, folder);
-	posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
-	posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, "log", O_WRONLY | O_CREAT, 0600);
-	posix_spawn_file_actions_adddup2(&actions, STDOUT_FILENO, STDERR_FILENO);
-	err = posix_spawnp(&child, argv[0], &actions, NULL, argv, environ);
-	posix_spawn_file_actions_destroy(&actions);
-	if (err)
+	if (status < 0)
 		return source_fail(
-			msg, job->file, 0,
+			msg, job->sources->files[0], 0,
 			"mapping it needs yosys (%s); install that, or give a mapped netlist",
-			strerror(err));
-	if (waitpid(child, &status, 0) < 0)
-		return message_errno(msg, "yosys");
-	return status ? explain(job, folder, msg) : 0;
+			strerror(-status));
+	return status ? explain(job->sources, workspace, msg) : 0;
 }
 
-static int remove_entry(const char *path, const struct stat *status, int kind, struct FTW *walk)
+static size_t identifier_length(const char *name)
 {
-	return remove(path);
+	size_t n = 0;
+
+	while (isalnum((unsigned char)name[n]) || name[n] == '_')
+		n++;
+	return n;
 }
 
-static bool is_identifier(const char *name)
+static int check_names(const struct netlist_sources *sources, struct message *msg)
 {
-	for (const char *c = name; *c; c++)
-		if (!isalnum((unsigned char)*c) && *c != '_')
-			return false;
-	return *name;
+	const char *top = sources->top;
+
+	if (top && (!*top || top[identifier_length(top)]))
+		return message_fail(msg, -EINVAL, "--top takes letters, digits and '_', not '%s'",
+				    top);
+	for (size_t i = 0; i < sources->n_defines; i++) {
+		const char *define = sources->defines[i];
+		size_t n = identifier_length(define);
+
+		if (!n || (define[n] && define[n] != '=') || strchr(define, '\n'))
+			return message_fail(msg, -EINVAL,
+					    "--define takes NAME or NAME=TEXT, not '%s'", define);
+	}
+	return 0;
 }
 
 int mapper_run(const struct mapper_job *job, char **verilog, struct message *msg)
 {
-	char *folder;
-	int err;
+	struct workspace workspace;
+	int err = check_names(job->sources, msg) ?: workspace_open(&workspace, msg);
 
-	if (job->top && !is_identifier(job->top))
-		return message_fail(msg, -EINVAL, "--top takes letters, digits and '_', not '%s'",
-				    job->top);
-	folder = xasprintf("%s/vfcal-map-XXXXXX", getenv("TMPDIR") ?: "/tmp");
-	if (mkdtemp(folder)) {
-		err = prepare(job, folder, msg)		  ?:
-			      run_yosys(job, folder, msg) ?:
-			      read_result(folder, "mapped.v", verilog, msg);
-		nftw(folder, remove_entry, 4, FTW_DEPTH | FTW_PHYS);
-	} else {
-		err = message_errno(msg, folder);
-	}
-	free(folder);
+	if (err)
+		return err;
+	err = prepare(job, &workspace, msg)	      ?:
+		      run_yosys(job, &workspace, msg) ?:
+		      workspace_read(&workspace, "mapped.v", verilog, msg);
+	workspace_close(&workspace);
 	return err;
 }

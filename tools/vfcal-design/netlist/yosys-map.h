@@ -4,12 +4,12 @@
 #define VFCAL_DESIGN_NETLIST_YOSYS_MAP_H
 
 #include "vfcal-design/liberty/library.h"
+#include "vfcal-design/netlist/sources.h"
 
 struct mapper_job {
-	const char *file; /* where @text came from */
-	const char *text;
-	bool blif; /* else Verilog */
-	const char *top; /* or NULL to find it */
+	const struct netlist_sources *sources;
+	char **texts; /* by file */
+	bool blif; /* there is one file, and its text is BLIF; else all are Verilog */
 	const struct corner *corner;
 };
 

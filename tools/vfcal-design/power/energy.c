@@ -28,10 +28,12 @@ static struct cube held_pins(const struct energy_context *p, uint32_t gate)
 {
 	struct cube known = {};
 
-	for (uint32_t pin = 0; pin < cell_of(p, gate)->n_inputs; pin++) {
+	for (uint32_t pin = 0; pin < cell_of(p, gate)->n_inputs && !cell_of(p, gate)->opaque;
+	     pin++) {
 		uint32_t net = p->design->netlist.gates[gate].nets[pin];
 
-		if (p->circuit->node_of[net] < FIRST_BIT && !p->circuit->is_clock[net])
+		if (net != NONE && p->circuit->node_of[net] < FIRST_BIT &&
+		    !p->circuit->is_clock[net])
 			known = with(known, pin, p->circuit->node_of[net] == NET_1);
 	}
 	return known;

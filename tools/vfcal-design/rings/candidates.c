@@ -45,7 +45,8 @@ static uint32_t opposite_link(const struct graph *graph, uint32_t index)
 
 	for (uint32_t i = into.first; i < into.first + into.n; i++)
 		if (graph->links[i].from == other_edge(link->from) &&
-		    graph->links[i].gate == link->gate && graph->links[i].pin == link->pin)
+		    graph->links[i].gate == link->gate && graph->links[i].pin == link->pin &&
+		    graph->links[i].clock == link->clock)
 			return i;
 	return NONE;
 }
@@ -73,7 +74,8 @@ static void measure(struct ring *ring, const struct path *opposite,
 		double delay_ps = fmax(path_delay_ps(&ring->path, timing->delay_ps),
 				       path_delay_ps(opposite, timing->delay_ps));
 
-		ring->criticality = fmax(ring->criticality, delay_ps / timing->critical_ps);
+		ring->criticality = fmax(ring->criticality,
+					 delay_ps / ring->path.cycles / timing->critical_ps);
 		if (point == process->grid.nominal)
 			ring->path.delay_ps = delay_ps;
 	}
@@ -86,6 +88,10 @@ static void add_ring(struct candidates *c, const struct process_model *process,
 	struct ring ring = { *path };
 	struct path opposite = *path;
 
+	/* A ring must follow a path that limits the chosen clock. */
+	ring.path.cycles = path_cycles(graph, path);
+	if (!ring.path.cycles)
+		return;
 	ring.path.links = pool_copy(&c->pool, path->links, path->n_links, sizeof(uint32_t));
 	opposite.links = pool_alloc(&c->pool, path->n_links, sizeof(uint32_t));
 	for (size_t i = 0; i < path->n_links; i++) {
@@ -144,11 +150,12 @@ static uint32_t latest_capture(const struct graph *graph, const float *delay_ps,
 	uint32_t latest = NONE;
 
 	for (uint32_t i = into.first; i < into.first + into.n; i++) {
+		double period_ps = timing_capture_period_ps(graph, delay_ps, arrival_ps, i);
 		uint32_t node = graph->links[i].from;
 
-		if (!done[node_net(node)] && arrival_ps[node] + delay_ps[i] > latest_ps &&
+		if (!done[node_net(node)] && period_ps > latest_ps &&
 		    graph->netlist->nets[node_net(node)].kind == NET_LOGIC) {
-			latest_ps = arrival_ps[node] + delay_ps[i];
+			latest_ps = period_ps;
 			latest = i;
 		}
 	}

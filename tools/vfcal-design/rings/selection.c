@@ -189,7 +189,7 @@ int selection_run(const struct cli *cli, struct message *msg,
 {
 	struct ring_selection selection;
 	struct design design;
-	int err = design_load(&design, cli->operands.words[0], cli, msg);
+	int err = design_load(&design, cli, msg);
 
 	if (err)
 		return err;

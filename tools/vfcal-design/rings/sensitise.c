@@ -63,6 +63,8 @@ static int steady_net(struct sensitiser *s, uint32_t index, int level)
 		return (index == NET_1) == level ? SAT_TRUE : -SAT_TRUE;
 	if (net->kind == NET_INPUT)
 		return steady_source(s, net->source, level);
+	if (net->kind == NET_OPAQUE)
+		return -SAT_TRUE;
 	if (!s->steady_net[index][0]) {
 		make_pair(s, s->steady_net[index]);
 		s->pending_nets[s->n_pending_nets++] = index;
@@ -98,6 +100,10 @@ static void hold_state(struct sensitiser *s, int literal, uint32_t flop)
 		force(s, literal, flop, cell->clear, 0);
 	if (cell->preset)
 		force(s, literal, flop, cell->preset, 0);
+	if (cell->latch) {
+		force(s, literal, flop, cell->clock, 0);
+		return;
+	}
 	make_pair(s, clock);
 	force(s, clock[0], flop, cell->clock, 0);
 	force(s, clock[1], flop, cell->clock, 1);
@@ -127,6 +133,8 @@ static int passes(struct sensitiser *s, uint32_t index)
 
 	if (literal)
 		return literal;
+	if (!graph_link_logic(s->graph, link))
+		return -SAT_TRUE;
 	literal = sat_variable(&s->sat);
 	s->passes[index] = literal;
 	force(s, literal, link->gate,
@@ -147,7 +155,12 @@ static int passes(struct sensitiser *s, uint32_t index)
 
 static int reached(struct sensitiser *s, uint32_t node)
 {
-	if (s->graph->netlist->nets[node_net(node)].kind != NET_LOGIC)
+	enum net_kind kind = s->graph->netlist->nets[node_net(node)].kind;
+
+	/* A ring may start at a macro's output, but cannot run through the macro. */
+	if (kind == NET_OPAQUE && s->graph->links[s->graph->into[node].first].from != NODE_START)
+		return -SAT_TRUE;
+	if (kind != NET_LOGIC)
 		return SAT_TRUE;
 	if (!s->reached[node]) {
 		s->reached[node] = sat_variable(&s->sat);

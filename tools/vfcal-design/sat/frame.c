@@ -70,7 +70,8 @@ int frame_net(struct frame *frame, uint32_t wanted)
 		uint32_t index = frame->stack[depth - 1], first;
 		const struct net *net = &netlist->nets[index];
 
-		if (net->kind == NET_INPUT || net->kind == NET_FLOATING) {
+		if (net->kind == NET_INPUT || net->kind == NET_FLOATING ||
+		    net->kind == NET_OPAQUE) {
 			frame->nets[index] = net->kind == NET_INPUT ?
 						     frame_source(frame, net->source) :
 						     -SAT_TRUE;

@@ -33,7 +33,7 @@ static int load_design(struct design *design, const struct cli *cli, struct mess
 		if (cli_given(cli, "vdd") &&
 		    !strcmp(cli->command->options[i].name, "nominal-voltage"))
 			renamed.given[i] = cli_list(cli, "vdd");
-	err = design_load(design, cli->operands.words[0], &renamed, msg);
+	err = design_load(design, &renamed, msg);
 	if (err == CLI_USAGE && cli_given(cli, "vdd") && cli_given(cli, "liberty"))
 		message_prefix(msg, "--vdd");
 	return err;
