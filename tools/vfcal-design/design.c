@@ -8,7 +8,7 @@
 #include "base/util.h"
 #include "vfcal-design/liberty/load.h"
 #include "vfcal-design/netlist/load.h"
-#include "vfcal-design/util/source.h"
+#include "vfcal-design/timing/assumptions.h"
 
 static bool matches(const struct corner *corner, double voltage_v, double temperature_c)
 {
@@ -61,22 +61,35 @@ static int find_nominal(struct design *design, const struct cli *cli, struct mes
 	return 0;
 }
 
-static int time_corners(struct design *design, struct message *msg)
+static int list_signoff_files(struct signoff_files *files, const struct library *library,
+			      const struct cli *cli, struct message *msg)
 {
-	const struct library *library = &design->library;
+	static const char *const options[] = {
+		[SIGNOFF_SPEF] = "spef", [SIGNOFF_SDF] = "sdf", [SIGNOFF_SDC] = "sdc"
+	};
 
-	graph_build(&design->graph, &design->netlist);
-	design->timings = xcalloc(library->n_corners, sizeof(struct timing));
-	for (size_t i = 0; i < library->n_corners; i++) {
-		struct timing *timing = &design->timings[i];
+	files->clock = cli_text(cli, "clock", NULL);
+	for (int kind = 0; kind < SIGNOFF_KINDS; kind++) {
+		struct cli_words given = cli_list(cli, options[kind]);
+		/* Wires and constraints can serve every corner, but delays cannot. */
+		bool shared = kind != SIGNOFF_SDF && library->n_corners > 1;
 
-		timing_run(timing, &design->graph, &library->corners[i]);
-		if (!(timing->critical_ps > 0 && timing->critical_ps < 1e15))
-			return source_fail(msg, design->netlist.file, 0,
-					   "no path has a usable delay in %s",
-					   library->corners[i].file);
+		if (given.n > shared && given.n != library->n_corners)
+			return message_fail(
+				msg, CLI_USAGE,
+				"give --%s %sonce for each corner, in the order of --liberty; that has %zu",
+				options[kind], shared ? "once, or " : "", library->n_corners);
+		files->n[kind] = given.n;
+		files->paths[kind] = given.words;
 	}
 	return 0;
+}
+
+static int time_corners(struct design *design, struct message *msg)
+{
+	design->timings = xcalloc(design->library.n_corners, sizeof(struct timing));
+	return signoff_time(&design->netlist, &design->signoff, design->nominal,
+			    &design->constraints, &design->graph, design->timings, msg);
 }
 
 static int load_netlist(struct design *design, const struct cli *cli, struct message *msg)
@@ -111,6 +124,8 @@ int design_load(struct design *design, const struct cli *cli, struct message *ms
 	if (!err)
 		err = find_nominal(design, cli, msg);
 	if (!err)
+		err = list_signoff_files(&design->signoff, &design->library, cli, msg);
+	if (!err)
 		err = load_netlist(design, cli, msg);
 	if (!err)
 		err = time_corners(design, msg);
@@ -126,8 +141,19 @@ void design_free(struct design *design)
 	free(design->timings);
 	design->timings = NULL;
 	graph_free(&design->graph);
+	constraints_free(&design->constraints);
 	netlist_free(&design->netlist);
 	library_free(&design->library);
+}
+
+int design_close(struct design *design, int err)
+{
+	if (!err) {
+		fflush(stdout);
+		assumptions_print(stderr, &design->graph, &design->signoff);
+	}
+	design_free(design);
+	return err;
 }
 
 int design_run(const struct cli *cli, struct message *msg,
@@ -138,7 +164,5 @@ int design_run(const struct cli *cli, struct message *msg,
 
 	if (err)
 		return err;
-	err = work(&design, cli, msg);
-	design_free(&design);
-	return err;
+	return design_close(&design, work(&design, cli, msg));
 }

@@ -7,7 +7,7 @@
 #define VFCAL_DESIGN_DESIGN_H
 
 #include "cli/options.h"
-#include "vfcal-design/timing/timer.h"
+#include "vfcal-design/timing/signoff.h"
 
 /* For a command's table of options. @needed says whether --liberty must be given. */
 /* clang-format off */
@@ -21,7 +21,11 @@
 	{ "top", CLI_TEXT, "MODULE", "the top module, if the Verilog leaves a doubt" }, \
 	{ "include", CLI_REPEATED, "DIR", "a folder for Verilog's `include", .letter = 'I' }, \
 	{ "define", CLI_REPEATED, "NAME[=TEXT]", "a Verilog macro", .letter = 'D' },    \
-	{ "black-box", CLI_REPEATED, "CELL", "leave this cell untimed; may hold * and ?" }
+	{ "black-box", CLI_REPEATED, "CELL", "leave this cell untimed; may hold * and ?" }, \
+	{ "spef", CLI_REPEATED, "FILE", "the wires, for all corners or for each" },     \
+	{ "sdf", CLI_REPEATED, "FILE", "the delays, for each corner" },                 \
+	{ "sdc", CLI_REPEATED, "FILE", "the constraints, for all corners or for each" }, \
+	{ "clock", CLI_TEXT, "NAME", "whose period is sought (default: the busiest)" }
 /* clang-format on */
 
 #define DESIGN_MAX_FILES 4096
@@ -33,6 +37,8 @@ struct design {
 	struct netlist netlist;
 	struct graph graph;
 	struct timing *timings; /* by corner */
+	struct constraints constraints; /* the graph's */
+	struct signoff_files signoff;
 };
 
 /*
@@ -41,6 +47,8 @@ struct design {
  */
 int design_load(struct design *design, const struct cli *cli, struct message *msg);
 void design_free(struct design *design);
+/* The same at the end of a command. Unless it failed, say what the timing assumed. Returns @err. */
+int design_close(struct design *design, int err);
 
 /* Load the design in the operands, and hand it to @work. */
 int design_run(const struct cli *cli, struct message *msg,

@@ -137,8 +137,7 @@ static int predict_from_dies(const struct cli *cli, struct measurements *measure
 	if (!err)
 		predict_dies(cli, &job);
 	die_timer_free(&job.timer);
-	design_free(&design);
-	return err;
+	return design_close(&design, err);
 }
 
 static int run(const struct cli *cli, struct message *msg)

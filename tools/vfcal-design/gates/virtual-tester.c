@@ -217,6 +217,5 @@ int virtual_tester_run(const struct cli *cli, size_t n_dies, struct message *msg
 		summarise(&tester);
 	die_timer_free(&tester.timer);
 	test_plan_free(&plan);
-	design_free(&design);
-	return err;
+	return design_close(&design, err);
 }

@@ -144,9 +144,12 @@ static void write_gate(const struct verilog_writer *w, uint32_t index)
 
 static void write_box(const struct verilog_writer *w, const struct box *box)
 {
+	size_t n = 0;
+
 	start_instance(w, box->cell, box->name);
-	for (size_t n = 0; n < box->n_connections;)
-		write_connection(w, box->connections[n], &n);
+	for (size_t i = 0; i < box->n_connections; i++)
+		if (!w->timed_only || !is_supply_name(box->connections[i].pin))
+			write_connection(w, box->connections[i], &n);
 	fputs(");\n", w->out);
 }
 
@@ -198,8 +201,9 @@ static void write_module(FILE *out, const struct netlist *netlist, bool timed_on
 	write_wires(&w);
 	for (size_t gate = 0; gate < netlist->n_gates; gate++)
 		write_gate(&w, gate);
-	for (size_t i = 0; i < netlist->n_boxes && !timed_only; i++)
-		write_box(&w, &netlist->boxes[i]);
+	for (size_t i = 0; i < netlist->n_boxes; i++)
+		if (!timed_only || netlist->boxes[i].black)
+			write_box(&w, &netlist->boxes[i]);
 	for (port = netlist->ports; port < end; port++) {
 		if (w.port_of[port->net] == port)
 			continue;

@@ -23,7 +23,7 @@ int verilog_read(struct netlist *netlist, const char *text, const struct verilog
 
 /* The netlist need not be finished. */
 void verilog_write(FILE *out, const struct netlist *netlist);
-/* For another timer: with every name that a net had, but with no boxes or power pins. */
+/* For another timer: with every name that a net had, but with no fill and no power pins. */
 void verilog_write_timed(FILE *out, const struct netlist *netlist);
 /* Escaped, if it must be. */
 void verilog_write_name(FILE *out, const char *name);

@@ -198,6 +198,5 @@ int selection_run(const struct cli *cli, struct message *msg,
 		err = work(&selection, cli, msg);
 		selection_free(&selection);
 	}
-	design_free(&design);
-	return err;
+	return design_close(&design, err);
 }

@@ -184,6 +184,5 @@ int scan_test_from_netlist(struct scan_test *test, struct fault_coverage *covera
 	energy_model_free(&job.energy);
 	patterns_free(&job.patterns);
 	circuit_free(&job.circuit);
-	design_free(&job.design);
-	return err;
+	return design_close(&job.design, err);
 }

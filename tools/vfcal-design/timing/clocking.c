@@ -150,21 +150,29 @@ static uint32_t busiest_clock(const struct graph *graph)
 	return best;
 }
 
+static void assume_port(struct graph *graph, const char *name)
+{
+	for (size_t i = 0; i < graph->netlist->n_ports && !graph->clocking.n; i++) {
+		struct port *port = &graph->netlist->ports[i];
+
+		if ((!port->output || port->inout) && !strcmp(port->name, name))
+			assume_clock(&graph->clocking, port->name, &port->net);
+	}
+}
+
 static void assume_one_clock(struct graph *graph)
 {
 	const char *wanted = graph->constraints->wanted_clock;
 	struct clocking *c = &graph->clocking;
 
-	for (size_t i = 0; wanted && i < graph->netlist->n_ports && !c->n; i++) {
-		struct port *port = &graph->netlist->ports[i];
-
-		if ((!port->output || port->inout) && !strcmp(port->name, wanted))
-			assume_clock(c, port->name, &port->net);
-	}
-	if (wanted && !c->n)
+	if (wanted) {
+		assume_port(graph, wanted);
 		return;
-	if (!wanted)
-		list_candidates(graph);
+	}
+	list_candidates(graph);
+	/* Where nothing is clocked, an input called just this is still meant as the clock. */
+	if (!c->n)
+		assume_port(graph, "clk");
 	if (!c->n)
 		assume_clock(c, "virtual", NULL);
 	if (c->n > 1) {

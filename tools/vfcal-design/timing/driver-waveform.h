@@ -2,7 +2,8 @@
 /*
  * This models a driver on a resistive wire as sign-off timers do (Dartu, Menezes and Pileggi). The
  * driver is a ramp behind a resistance, fitted to the first half of the edge that the table gives.
- * The tail of the edge is exponential, so its slew is longer than the table's.
+ * The wire shields part of the load, which shortens the delay. The tail of the edge is
+ * exponential, so its slew is longer than the table's.
  */
 #ifndef VFCAL_DESIGN_TIMING_DRIVER_WAVEFORM_H
 #define VFCAL_DESIGN_TIMING_DRIVER_WAVEFORM_H
@@ -11,12 +12,27 @@
 
 #define WAVEFORM_POINTS 48
 
-/* How much slower, over the driver's time constant as a share of the table's slew. */
+/* The ramp's length over the driver's time constant, both as shares of the table's slew. */
 struct waveform {
-	double share[WAVEFORM_POINTS], stretch[WAVEFORM_POINTS];
+	struct thresholds at;
+	double share[WAVEFORM_POINTS], ramp[WAVEFORM_POINTS];
+};
+
+/* A capacitance at the driver, and another behind a resistance. */
+struct pi_load {
+	float near_ff, kohm, far_ff;
+};
+
+struct driven_edge {
+	double delay_ps, slew_ps;
 };
 
 void waveform_init(struct waveform *waveform, const struct thresholds *thresholds);
-double waveform_slew_ps(const struct waveform *waveform, double table_slew_ps, double tau_ps);
+/* @waveform is that of @edge, and is not used if the load has no resistance. */
+struct driven_edge waveform_drive(const struct waveform *waveform, const struct arc *arc,
+				  enum signal_edge edge, double input_slew_ps, struct pi_load load);
+/* The same edge at the end of a wire with the time constant @elmore_ps. */
+struct driven_edge waveform_carry(const struct waveform *waveform, double slew_ps,
+				  double elmore_ps);
 
 #endif

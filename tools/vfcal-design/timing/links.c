@@ -134,6 +134,37 @@ static void add_launches(struct graph *graph, uint32_t node)
 			    net->drivers[i].pin, (struct cube){});
 }
 
+/* A latch whose enable is tied on is only a buffer. */
+static bool is_always_open(const struct graph *graph, uint32_t gate)
+{
+	const struct cell *cell = gate == NONE ? NULL : netlist_cell(graph->netlist, gate);
+
+	return cell && cell->latch &&
+	       !logic_can_be(cell->clock, false, graph_constants(graph, gate));
+}
+
+/* Whether constants let an edge of pin @from through to @output, with or without inverting it. */
+static bool can_pass(const struct graph *graph, struct terminal output, uint32_t from,
+		     bool inverted, struct cube constants)
+{
+	const struct cell *cell = netlist_cell(graph->netlist, output.gate);
+
+	if (!can_move(graph, output.gate, from, constants) ||
+	    constraints_disable(graph->constraints, output.gate, from, output.pin))
+		return false;
+	if (cell->next_state)
+		return is_always_open(graph, output.gate);
+	return !constants.care ||
+	       logic_can_follow(cell->pins[output.pin].function, from, inverted, constants);
+}
+
+/* Whether links other than launches may lead into a net that is not logic. */
+static bool is_passed_through(const struct graph *graph, const struct net *net)
+{
+	return net->kind == NET_OPAQUE ||
+	       (net->kind == NET_STATE && is_always_open(graph, net->driver.gate));
+}
+
 static void add_logic(struct graph *graph, uint32_t node, struct terminal driver)
 {
 	const struct netlist *netlist = graph->netlist;
@@ -141,16 +172,13 @@ static void add_logic(struct graph *graph, uint32_t node, struct terminal driver
 	const struct pin *output = &cell->pins[driver.pin];
 	struct cube constants = graph_constants(graph, driver.gate);
 
-	for (uint32_t i = 0; i < 2 * cell->n_inputs && !cell->next_state; i++) {
+	for (uint32_t i = 0; i < 2 * cell->n_inputs; i++) {
 		uint32_t pin = i / 2, net = netlist->gates[driver.gate].nets[pin];
 		struct timing_link link = { node_of(net, i % 2), node, driver.gate, pin, NONE };
 		bool inverted = node_edge(link.from) != node_edge(node);
 
-		if (can_move(graph, driver.gate, pin, constants) &&
-		    is_served(output, &link, constants) &&
-		    (!constants.care ||
-		     logic_can_follow(output->function, pin, inverted, constants)) &&
-		    !constraints_disable(graph->constraints, driver.gate, pin, driver.pin))
+		if (is_served(output, &link, constants) &&
+		    can_pass(graph, driver, pin, inverted, constants))
 			add_link(graph, link);
 	}
 }
@@ -162,7 +190,7 @@ static void add_net(struct graph *graph, uint32_t index)
 	if (graph->level[index] >= 0)
 		return;
 	for (uint32_t node = node_of(index, RISE); node <= node_of(index, FALL); node++) {
-		if (net->kind == NET_OPAQUE)
+		if (is_passed_through(graph, net))
 			add_launches(graph, node);
 		for (size_t i = 0; i < net->n_drivers; i++)
 			add_logic(graph, node, net->drivers[i]);
@@ -188,11 +216,9 @@ static uint32_t arc_source(const void *context, uint32_t index, size_t i)
 		}
 		from = pin->arcs[i].from;
 		constants = graph_constants(graph, at.gate);
-		if (pin->arcs[i].kind != ARC_LOGIC || cell->next_state ||
-		    !can_move(graph, at.gate, from, constants) ||
-		    constraints_disable(graph->constraints, at.gate, from, at.pin) ||
-		    (constants.care && !logic_can_follow(pin->function, from, false, constants) &&
-		     !logic_can_follow(pin->function, from, true, constants)))
+		if (pin->arcs[i].kind != ARC_LOGIC ||
+		    !(can_pass(graph, at, from, false, constants) ||
+		      can_pass(graph, at, from, true, constants)))
 			return NET_0;
 		return graph->netlist->gates[at.gate].nets[from];
 	}
@@ -219,20 +245,21 @@ static void add_nets_by_arcs(struct graph *graph)
 void links_add_drivers(struct graph *graph)
 {
 	const struct netlist *netlist = graph->netlist;
-	bool any_opaque = false;
+	bool beyond_order = false;
 
 	graph->into = xcalloc(graph->n_nodes, sizeof(*graph->into));
 	fix_levels(graph);
 	for (uint32_t node = 0; node < graph->n_nodes; node++) {
-		enum net_kind kind = netlist->nets[node_net(node)].kind;
+		const struct net *net = &netlist->nets[node_net(node)];
 
-		any_opaque |= kind == NET_OPAQUE;
-		if (kind == NET_INPUT || kind == NET_STATE)
+		if (is_passed_through(graph, net))
+			beyond_order = true;
+		else if (net->kind == NET_INPUT || net->kind == NET_STATE)
 			add_launches(graph, node);
 	}
-	if (any_opaque)
+	if (beyond_order)
 		add_nets_by_arcs(graph);
-	for (size_t i = 0; i < netlist->n_order && !any_opaque; i++)
+	for (size_t i = 0; i < netlist->n_order && !beyond_order; i++)
 		add_net(graph, netlist->order[i]);
 }
 

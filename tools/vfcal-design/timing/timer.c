@@ -9,15 +9,16 @@
 #include "vfcal-design/timing/latches.h"
 #include "vfcal-design/timing/margins.h"
 
-/* A wire with less than this share of its driver's resistance is only a capacitance. */
-#define NEGLIGIBLE_RESISTANCE 1e-3
-
 struct timer {
 	struct timing *timing;
 	const struct graph *graph;
 	const struct corner *corner;
 	const struct annotation *annotation; /* or NULL */
-	float *wire_kohm; /* by node: what its driver sees of a star of equal branches */
+	/* These two are NULL unless the wire load model has resistance. */
+	struct pi_load *loads; /* by node */
+	struct branch {
+		float kohm, ff;
+	} * branches; /* by net: its wire is a star, with an equal branch for each load */
 	struct waveform waveforms[2];
 };
 
@@ -30,7 +31,7 @@ static void load_node(struct timer *t, uint32_t node)
 {
 	const struct net *net = &t->graph->netlist->nets[node_net(node)];
 	double fanout = net->n_loads + net->n_outputs, load_ff = 0, squares = 0, cubes = 0;
-	double branch_ff = fmax(0, lut_at(t->corner->wire_ff, fanout, 0)) / fanout;
+	double branch_ff = fmax(0, lut_at(t->corner->wire_ff, fanout, 0)) / fanout, kohm, far_ff;
 
 	for (size_t i = 0; i < net->n_loads + net->n_outputs; i++) {
 		double ff = branch_ff;
@@ -43,17 +44,38 @@ static void load_node(struct timer *t, uint32_t node)
 	}
 	for (size_t i = 0; i < net->n_drivers; i++)
 		load_ff += pin_at(t, net->drivers[i])->worst_load_ff[node_edge(node)];
-	if (t->annotation && !isnan(t->annotation->load_ff[node]))
-		load_ff = t->annotation->load_ff[node];
 	t->timing->load_ff[node] = load_ff;
-	/* The resistor of the pi network that has the star's first three moments. */
-	if (t->corner->wire_kohm && squares > 0)
-		t->wire_kohm[node] = fmax(0, lut_at(t->corner->wire_kohm, fanout, 0)) / fanout *
-				     cubes * cubes / (squares * squares * squares);
+	if (t->annotation && !isnan(t->annotation->load_ff[node]))
+		t->timing->load_ff[node] = t->annotation->load_ff[node];
+	if (!t->loads || !(squares > 0))
+		return;
+	/* The pi network that has the star's first three moments. */
+	kohm = fmax(0, lut_at(t->corner->wire_kohm, fanout, 0)) / fanout;
+	far_ff = squares * squares / cubes;
+	t->branches[node_net(node)] = (struct branch){ kohm, branch_ff };
+	t->loads[node] = (struct pi_load){ fmax(t->timing->load_ff[node] - far_ff, 0),
+					   kohm * cubes / (far_ff * squares), far_ff };
+}
+
+/* The edge that enters @link, after the branch of wire that leads there. */
+static struct driven_edge entering(const struct timer *t, const struct timing_link *link)
+{
+	double slew_ps = t->timing->slew_ps[link->from], load_ff;
+	enum signal_edge edge = node_edge(link->from);
+	struct branch branch;
+
+	if (!t->loads || link->from == NODE_START)
+		return (struct driven_edge){ 0, slew_ps };
+	branch = t->branches[node_net(link->from)];
+	load_ff = branch.ff;
+	if (link->gate != NONE)
+		load_ff +=
+			pin_at(t, (struct terminal){ link->gate, link->pin })->worst_load_ff[edge];
+	return waveform_carry(&t->waveforms[edge], slew_ps, branch.kohm * load_ff);
 }
 
 /* Logic that gates a clock has no setup arc, and needs no time. */
-static double setup_ps(const struct timer *t, const struct timing_link *link)
+static double setup_ps(const struct timer *t, const struct timing_link *link, double slew_ps)
 {
 	const struct pin *pin = pin_at(t, (struct terminal){ link->gate, link->pin });
 	struct cube constants = graph_constants(t->graph, link->gate);
@@ -61,53 +83,43 @@ static double setup_ps(const struct timer *t, const struct timing_link *link)
 
 	for (const struct arc *arc = pin->arcs; arc < pin->arcs + pin->n_arcs; arc++)
 		if (graph_arc_serves(arc, link, constants))
-			worst_ps = fmax(worst_ps, lut_at(arc->delay_ps[node_edge(link->from)],
-							 t->timing->slew_ps[link->from], 0));
+			worst_ps = fmax(worst_ps,
+					lut_at(arc->delay_ps[node_edge(link->from)], slew_ps, 0));
 	return isinf(worst_ps) ? 0 : worst_ps;
 }
 
-static double output_slew_ps(const struct timer *t, const struct arc *arc,
-			     const struct timing_link *link)
-{
-	double in_ps = t->timing->slew_ps[link->from], load_ff = t->timing->load_ff[link->to];
-	enum signal_edge edge = node_edge(link->to);
-	double slew_ps = lut_at(arc->slew_ps[edge], in_ps, load_ff), driver_kohm;
-
-	if (!t->wire_kohm[link->to])
-		return slew_ps;
-	driver_kohm = fabs(lut_at(arc->delay_ps[edge], in_ps, 0.825 * load_ff) -
-			   lut_at(arc->delay_ps[edge], in_ps, 0.75 * load_ff)) /
-		      (0.075 * load_ff);
-	if (t->wire_kohm[link->to] < NEGLIGIBLE_RESISTANCE * driver_kohm)
-		return slew_ps;
-	return waveform_slew_ps(&t->waveforms[edge], slew_ps, driver_kohm * load_ff);
-}
-
-/* Also raises the slew of the node that @link reaches. */
-static double drive_ps(const struct timer *t, const struct timing_link *link)
+/* Also raises the slew of the node that @link reaches. NAN if no arc serves it. */
+static double drive_ps(const struct timer *t, const struct timing_link *link, double slew_ps)
 {
 	const struct pin *pin =
 		pin_at(t, (struct terminal){ link->gate, graph_output_pin(t->graph, link) });
 	struct cube constants = graph_constants(t->graph, link->gate);
-	double load_ff = t->timing->load_ff[link->to], worst_ps = -INFINITY;
-	float *slew_ps = t->timing->slew_ps;
+	struct pi_load load = t->loads ? t->loads[link->to] : (struct pi_load){};
+	enum signal_edge edge = node_edge(link->to);
+	float *out_ps = &t->timing->slew_ps[link->to];
+	double worst_ps = NAN;
 
+	if (!load.kohm)
+		load = (struct pi_load){ t->timing->load_ff[link->to] };
 	for (const struct arc *arc = pin->arcs; arc < pin->arcs + pin->n_arcs; arc++) {
+		struct driven_edge driven;
+
 		if (!graph_arc_serves(arc, link, constants))
 			continue;
-		worst_ps = fmax(worst_ps, lut_at(arc->delay_ps[node_edge(link->to)],
-						 slew_ps[link->from], load_ff));
-		slew_ps[link->to] = fmax(slew_ps[link->to], output_slew_ps(t, arc, link));
+		driven = waveform_drive(&t->waveforms[edge], arc, edge, slew_ps, load);
+		worst_ps = fmax(worst_ps, driven.delay_ps);
+		*out_ps = fmax(*out_ps, driven.slew_ps);
 	}
 	return worst_ps;
 }
 
 static double liberty_ps(const struct timer *t, const struct timing_link *link)
 {
-	if (link->to == NODE_END)
-		return link->gate == NONE ? 0 : setup_ps(t, link);
-	return t->wire_kohm[link->to] * t->timing->load_ff[link->to] +
-	       (link->gate == NONE ? 0 : drive_ps(t, link));
+	struct driven_edge in = entering(t, link);
+
+	if (link->gate == NONE)
+		return in.delay_ps;
+	return in.delay_ps + (link->to == NODE_END ? setup_ps : drive_ps)(t, link, in.slew_ps);
 }
 
 /* The annotated wire that leads into @link; NAN if there is none. */
@@ -146,14 +158,9 @@ static double passage_ps(const struct timer *t, const struct timing_link *captur
 	struct timing_link through = { capture->from, launch->to, launch->gate, capture->pin,
 				       NONE };
 	struct terminal output = { launch->gate, graph_output_pin(t->graph, launch) };
-	const struct pin *pin = pin_at(t, output);
 	enum signal_edge edge = node_edge(launch->to);
-	double ps = NAN;
+	double ps = liberty_ps(t, &through);
 
-	for (const struct arc *arc = pin->arcs; arc < pin->arcs + pin->n_arcs; arc++)
-		if (graph_arc_serves(arc, &through, (struct cube){}))
-			ps = fmax(ps, lut_at(arc->delay_ps[edge], t->timing->slew_ps[capture->from],
-					     t->timing->load_ff[launch->to]));
 	if (t->annotation && !isnan(ps))
 		ps = or_else(t->annotation->through_ps[annotation_end(t->annotation, output)][edge],
 			     ps);
@@ -198,7 +205,10 @@ static void run(struct timer *t, const struct constraints *constraints)
 	struct timing *timing = t->timing;
 	double *arrival_ps = xcalloc(graph->n_nodes, sizeof(double));
 
-	t->wire_kohm = xcalloc(graph->n_nodes, sizeof(float));
+	if (t->corner->wire_kohm) {
+		t->loads = xcalloc(graph->n_nodes, sizeof(*t->loads));
+		t->branches = xcalloc(graph->netlist->n_nets, sizeof(*t->branches));
+	}
 	timing->delay_ps = xcalloc(graph->n_links, sizeof(float));
 	timing->slew_ps = xcalloc(graph->n_nodes, sizeof(float));
 	timing->load_ff = xcalloc(graph->n_nodes, sizeof(float));
@@ -207,7 +217,7 @@ static void run(struct timer *t, const struct constraints *constraints)
 	for (uint32_t node = node_of(NET_1 + 1, RISE); node < 2 * graph->netlist->n_nets; node++)
 		load_node(t, node);
 	for (size_t i = 0; i < graph->n_links; i++)
-		timing->delay_ps[i] = liberty_ps(t, &graph->links[i]);
+		timing->delay_ps[i] = or_else(liberty_ps(t, &graph->links[i]), 0);
 	if (t->annotation) {
 		annotate(t);
 		margins_add(t->annotation, constraints, timing->delay_ps);
@@ -215,7 +225,8 @@ static void run(struct timer *t, const struct constraints *constraints)
 	pass_latches(t, constraints->data_derate);
 	timing->critical_ps = timing_arrivals(graph, timing->delay_ps, arrival_ps);
 	free(arrival_ps);
-	free(t->wire_kohm);
+	free(t->loads);
+	free(t->branches);
 }
 
 void timing_run_annotated(struct timing *timing, const struct annotation *annotation,
