@@ -8,7 +8,7 @@ from support.design_oracles import tool
 
 # OpenSTA takes minutes over cells that its library lacks.
 PHYSICAL = re.compile(r"^\s*(sky130_\w+__(fill|tap|decap)\w*|WELLTAP)\s[^;]*;", re.M)
-PLAIN_SDC = """create_clock -name clk -period $period [get_ports -quiet clk]
+PLAIN_SDC = """create_clock -name clk -period $period [get_ports -quiet {clk}]
 set_input_delay 0 -clock clk [all_inputs]
 set_output_delay 0 -clock clk [all_outputs]
 """
@@ -21,8 +21,6 @@ while {$high / $low > 1.0001} {
     constrain $middle
     if {[sta::worst_slack -max] < -1e-6} { set low $middle } else { set high $middle }
 }
-constrain $low
-report_checks -digits 4 -fields {slew cap}
 puts "least $high"
 """
 
@@ -57,7 +55,6 @@ def least_period_ps(verilog, libraries, folder, sdc=PLAIN_SDC, spef=None):
     wires = f"read_spef {{{plain(spef, folder)}}}\n" if spef else ""
     report = opensta(verilog, libraries, folder,
                      f"proc constrain {{period}} {{\n{sdc}\n}}\n{wires}{SEARCH}")
-    (folder / "oracle.log").write_text(report)
     least = re.search(r"^least (\S+)", report, re.M)
     assert least, report[-2000:]
     return None if least[1] == "none" else 1e3 * float(least[1])

@@ -51,7 +51,9 @@ struct register_count clocking_count(const struct graph *graph, uint64_t edges)
 		const struct timing_link *link = &graph->links[i];
 		uint32_t node;
 
-		if (link->from != NODE_START || link->gate == NONE || states[link->gate] == REACHED)
+		if (link->clock == NONE || states[link->gate] == REACHED ||
+		    (link->from != NODE_START &&
+		     !netlist_cell(graph->netlist, link->gate)->next_state))
 			continue;
 		node = graph_clock_node(graph, link);
 		if (graph->level[node_net(node)] < 0)

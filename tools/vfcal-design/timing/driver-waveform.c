@@ -27,6 +27,7 @@ static double crossing(double ramp, double level)
 void waveform_init(struct waveform *waveform, const struct thresholds *at)
 {
 	waveform->at = *at;
+	waveform->step_slew = log((1 - at->low) / (1 - at->high)) / at->derate;
 	for (int i = 0; i < WAVEFORM_POINTS; i++) {
 		double ramp = LONGEST_RAMP *
 			      pow(SHORTEST_RAMP / LONGEST_RAMP, i / (WAVEFORM_POINTS - 1.0));
@@ -144,13 +145,9 @@ struct driven_edge waveform_drive(const struct waveform *waveform, const struct 
 					     at->derate };
 }
 
-/* A slow edge is delayed by the whole time constant, and a step only until it is half way. */
 struct driven_edge waveform_carry(const struct waveform *waveform, double slew_ps, double elmore_ps)
 {
-	const struct thresholds *at = &waveform->at;
-	double step_ps = elmore_ps * log((1 - at->low) / (1 - at->high)) / at->derate;
+	double step_ps = elmore_ps * waveform->step_slew;
 
-	if (slew_ps <= 0)
-		return (struct driven_edge){ -elmore_ps * log1p(-at->middle), step_ps };
-	return (struct driven_edge){ elmore_ps, hypot(slew_ps, step_ps) };
+	return (struct driven_edge){ elmore_ps, sqrt(slew_ps * slew_ps + step_ps * step_ps) };
 }

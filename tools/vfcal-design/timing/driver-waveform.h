@@ -15,6 +15,7 @@
 /* The ramp's length over the driver's time constant, both as shares of the table's slew. */
 struct waveform {
 	struct thresholds at;
+	double step_slew; /* of a step behind a time constant, in those */
 	double share[WAVEFORM_POINTS], ramp[WAVEFORM_POINTS];
 };
 

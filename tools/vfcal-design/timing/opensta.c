@@ -196,8 +196,10 @@ static int read_log(struct opensta_session *run, char *log)
 
 		if (!strncmp(line, "@stage ", 7))
 			stage = line + 7;
-		if (!strncmp(line, "Error: ", 7)) {
-			retell(run->msg, file_of_stage(job, stage), line + 7);
+		/* To OpenSTA, parasitics that are cut short are only worth a warning. */
+		if (!strncmp(line, "Error: ", 7) ||
+		    (!strncmp(line, "Warning: ", 9) && strstr(line, "syntax error"))) {
+			retell(run->msg, file_of_stage(job, stage), strchr(line, ' ') + 1);
 			return -EINVAL;
 		}
 		if (!warnings || strncmp(line, "Warning: ", 9) != 0 ||

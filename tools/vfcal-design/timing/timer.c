@@ -47,7 +47,8 @@ static void load_node(struct timer *t, uint32_t node)
 	t->timing->load_ff[node] = load_ff;
 	if (t->annotation && !isnan(t->annotation->load_ff[node]))
 		t->timing->load_ff[node] = t->annotation->load_ff[node];
-	if (!t->loads || !(squares > 0))
+	/* As in OpenSTA, the model gives an input port's wire no resistance. */
+	if (!t->loads || !(squares > 0) || !net->n_drivers)
 		return;
 	/* The pi network that has the star's first three moments. */
 	kohm = fmax(0, lut_at(t->corner->wire_kohm, fanout, 0)) / fanout;
