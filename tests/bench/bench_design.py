@@ -194,7 +194,7 @@ def speed():
         measured("time", cells, *options)
         ratios.append((time.monotonic() - start) / theirs_s)
     print(f"\nTiming s38584 at 21 corners takes {statistics.median(ratios):.3f} of OpenSTA's time:",
-          verdict(statistics.median(ratios) <= 0.2))
+          verdict(statistics.median(ratios) <= 0.05))
     heading("Command", "s38584: s", "CPU s", "MB", "Ten copies: times the CPU", "MB", "Targets")
     tenfold = copies(cells, 10)
     for command, *more in [["time"], ["select"], ["insert", "-o", FOLDER / "rings"],

@@ -69,7 +69,8 @@ def random_design(rng):
     """Flip-flops on both edges around random logic, with random exceptions."""
     nets, cells = [f"q{i}" for i in range(5)] + ["a", "b"], []
     for i in range(24):
-        kind, first, second = rng.choice(["NAND2", "OR2", "XOR2", "SKEW"]), *rng.sample(nets[-9:], 2)
+        kind = rng.choice(["NAND2", "OR2", "XOR2", "SKEW"])
+        first, second = rng.sample(nets[-9:], 2)
         cells.append(f"{kind} g{i} (.A({first}), {f'.B({second}),' * (kind != 'SKEW')} .Y(n{i}));")
         nets.append(f"n{i}")
     cells += [f"{rng.choice(['DFF', 'DFF', 'DFFN'])} r{i} (.CK(clk), .D(n{19 + i}), .Q(q{i}));"

@@ -96,6 +96,11 @@ static void check_related(struct cell_reader *c, const struct statement *s)
 	free(names);
 }
 
+static bool is_check(const struct arc *arc)
+{
+	return arc->kind == ARC_SETUP || arc->kind == ARC_HOLD;
+}
+
 static bool read_kind(const char *type, struct arc *arc)
 {
 	arc->falling_clock = strstr(type, "falling");
@@ -143,7 +148,7 @@ static void read_tables(struct cell_reader *c, const struct statement *s, struct
 	for (int edge = RISE; edge <= FALL; edge++) {
 		char quantity[32];
 
-		if (arc->kind < ARC_SETUP) {
+		if (!is_check(arc)) {
 			arc->delay_ps[edge] = read_times(c, s, delays[edge], delays[edge]);
 			arc->slew_ps[edge] = read_times(c, s, slews[edge], slews[edge]);
 			continue;
@@ -158,8 +163,7 @@ static void read_arcs(struct cell_reader *c, const struct statement *s, struct p
 {
 	struct arc arc = {};
 
-	if (!read_kind(syntax_text(s, "timing_type"), &arc) ||
-	    (arc.kind >= ARC_SETUP) == pin->output)
+	if (!read_kind(syntax_text(s, "timing_type"), &arc) || is_check(&arc) == pin->output)
 		return;
 	check_related(c, s);
 	arc.when = read_logic(c, s, "when");
@@ -329,6 +333,7 @@ static void read_leakage(struct cell_reader *c)
 void liberty_read_cell(struct liberty_reader *r, const struct statement *group, struct cell *cell)
 {
 	struct cell_reader c = { .r = r, .group = group, .cell = cell };
+	bool is_macro;
 
 	*cell = (struct cell){ pool_strdup(r->pool, group->values[0]), r->file, group->line };
 	if (strcmp(group->file, r->file) != 0)
@@ -337,6 +342,7 @@ void liberty_read_cell(struct liberty_reader *r, const struct statement *group, 
 	cell->opaque = syntax_child(group, "bus") || syntax_child(group, "bundle");
 	c.list = liberty_list_pins(r, group);
 	take_pins(&c);
+	is_macro = cell->opaque;
 	if (cell->opaque || !read_register(&c) || !read_functions(&c))
 		make_opaque(cell);
 	cell->dont_use = syntax_is(group, "dont_use", "true") || cell->opaque || cell->latch ||
@@ -345,7 +351,7 @@ void liberty_read_cell(struct liberty_reader *r, const struct statement *group, 
 		read_pin(&c, &c.list.pins[i], &cell->pins[i]);
 	read_leakage(&c);
 	/* A fault in a macro or a pad matters only to a netlist that holds it. */
-	if (r->err && cell->opaque) {
+	if (r->err && is_macro) {
 		cell->unsupported = pool_strdup(r->pool, r->msg->text);
 		r->err = 0;
 	}

@@ -11,7 +11,7 @@ static const char *plural(size_t n, const char *ending)
 	return n == 1 ? "" : ending;
 }
 
-static const char *wires(const struct graph *graph, const struct signoff_files *files)
+static const char *delay_source(const struct graph *graph, const struct signoff_files *files)
 {
 	if (files->n[SIGNOFF_SDF])
 		return "delays from SDF";
@@ -69,7 +69,7 @@ void assumptions_print(FILE *out, const struct graph *graph, const struct signof
 		n_boxes += netlist->boxes[i].black;
 	fprintf(out, "%s: timed with %s",
 		registers.missed || n_boxes || netlist->n_loops ? "warning" : "note",
-		wires(graph, files));
+		delay_source(graph, files));
 	print_clocks(out, graph);
 	if (registers.missed)
 		fprintf(out,

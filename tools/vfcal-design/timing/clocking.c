@@ -132,8 +132,10 @@ static uint64_t family_of(const struct graph *graph, uint32_t root)
 	return edges;
 }
 
-/* The one that, with those generated from it, clocks most; of equals, the one with the plainer
- * name. */
+/*
+ * The one that, with those generated from it, clocks most; of equals, the one with the plainer
+ * name.
+ */
 static uint32_t busiest_clock(const struct graph *graph)
 {
 	const struct clocking *c = &graph->clocking;

@@ -91,8 +91,10 @@ static double search_ps(struct borrowing *b, double low_ps)
 	return high_ps;
 }
 
-/* A loop through latches can set the period with no check failing. Its tightest check stands for
- * it. */
+/*
+ * A loop through latches can set the period with no check failing. Its tightest check stands for
+ * it.
+ */
 static void charge_loop(struct borrowing *b, double period_ps)
 {
 	const struct graph *graph = b->graph;

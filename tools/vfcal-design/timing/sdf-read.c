@@ -18,6 +18,7 @@ struct sdf_reader {
 	struct pool pool; /* for one cell */
 	double unit_ps;
 	char divider;
+	bool by_opensta, by_version_2_0;
 	const char *instance; /* of the cell being read, with '/' as its divider */
 	uint32_t gate; /* or NONE */
 	int err;
@@ -94,8 +95,10 @@ static double read_time(struct sdf_reader *r, const struct sdf_item *value)
 	return most;
 }
 
-/* The values are for 01, 10, 0Z, Z1, 1Z and Z0. A first that is alone, and a third that is last,
- * hold for both edges. */
+/*
+ * The values are for 01, 10, 0Z, Z1, 1Z and Z0. A first that is alone, and a third that is last,
+ * hold for both edges.
+ */
 static void read_times(struct sdf_reader *r, const struct sdf_item *value, double *ps)
 {
 	static const enum signal_edge edges[] = { RISE, FALL, RISE, RISE, FALL, FALL };
@@ -141,21 +144,21 @@ static bool is_same_path(const struct sdf_item *a, const struct sdf_item *b)
 }
 
 /*
- * OpenSTA writes an XOR's inverting and non-inverting arcs as two paths that look alike, in the
- * library's order. This finds the arc of @path if it is one of such a pair in @list.
+ * OpenSTA 2.0 writes an XOR's inverting and non-inverting arcs as two paths that look alike, the
+ * library's last arc first. This finds the arc of @path if it is one of such a pair in @list.
  */
 static const struct arc *arc_of_twin(const struct sdf_item *list, const struct sdf_item *path,
 				     const struct pin *output, uint32_t from)
 {
 	const struct arc *found = NULL;
-	size_t n_paths = 0, n_arcs = 0, place = SIZE_MAX;
+	size_t n_paths = 0, n_arcs = 0, place = 2;
 
 	for (const struct sdf_item *item = list->first; item; item = item->next) {
 		place = item == path ? n_paths : place;
 		n_paths += is_same_path(path, item);
 	}
 	for (const struct arc *arc = output->arcs; arc < output->arcs + output->n_arcs; arc++)
-		if (arc->from == from && n_arcs++ == place)
+		if (arc->from == from && n_arcs++ + place == 1)
 			found = arc;
 	return n_paths == 2 && n_arcs == 2 && found && found->kind == ARC_LOGIC && !found->when ?
 		       found :
@@ -183,7 +186,7 @@ static void read_path(struct sdf_reader *r, const struct sdf_item *list,
 	twin = arc_of_twin(list, path, &netlist_cell(r->finder->netlist, r->gate)->pins[to],
 			   from.pin);
 	for (enum signal_edge edge = RISE; edge <= FALL; edge++) {
-		if (twin)
+		if (twin && r->by_opensta && r->by_version_2_0)
 			edges = arc_joins(twin, RISE, edge) << RISE | arc_joins(twin, FALL, edge)
 									      << FALL;
 		annotate_arc(r->annotation, from, edges, to, edge, ps[edge]);
@@ -345,6 +348,10 @@ int sdf_read(struct annotation *annotation, const struct name_finder *finder, co
 			read_cell(&r, item);
 		else if (sdf_is(item, "TIMESCALE"))
 			read_timescale(&r, item);
+		else if (sdf_is(item, "PROGRAM"))
+			r.by_opensta = !strcmp(word_of(argument(item, 0)), "STA");
+		else if (sdf_is(item, "VERSION"))
+			r.by_version_2_0 = !strncmp(word_of(argument(item, 0)), "2.0.", 4);
 		else if (sdf_is(item, "DIVIDER"))
 			r.divider = *word_of(argument(item, 0));
 		pool_free(&r.pool);
