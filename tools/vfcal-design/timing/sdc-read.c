@@ -76,6 +76,14 @@ static uint32_t find_clock(const struct sdc_reader *r, const char *word)
 				      strncmp(word, "@clock:", 7) ? word : word + 7);
 }
 
+/* The same as a set, which is empty if there is no such clock. */
+static uint32_t clock_set(const struct sdc_reader *r, const char *word)
+{
+	uint32_t clock = find_clock(r, word);
+
+	return clock < MAX_CLOCKS ? 1U << clock : 0;
+}
+
 /* The net of a port, a pin or a net; or NONE. */
 static uint32_t find_net(const struct sdc_reader *r, char *word)
 {
@@ -212,8 +220,7 @@ static void read_uncertainty(struct sdc_reader *r)
 {
 	struct constraints *c = r->constraints;
 	char *to = word_after(r, "-rise_to") ?: word_after(r, "-fall_to") ?: word_after(r, "-to");
-	uint32_t clocks = to && find_clock(r, to) != NONE ? 1U << find_clock(r, to) :
-							    named_clocks(r);
+	uint32_t clocks = clock_set(r, to) ?: named_clocks(r);
 	double ps = r->unit_ps * value(r);
 
 	if (is_for_hold_alone(r))
@@ -235,8 +242,7 @@ static uint32_t group_at(const struct sdc_reader *r, size_t flag)
 	if (strcmp(r->record.words[flag], "-group") != 0)
 		return 0;
 	for (size_t i = count_objects(r, flag + 1); i; i--)
-		if (find_clock(r, r->record.words[flag + i]) != NONE)
-			set |= 1U << find_clock(r, r->record.words[flag + i]);
+		set |= clock_set(r, r->record.words[flag + i]);
 	return set;
 }
 
