@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
  * A circuit is a netlist as a scan test sees it: one list of Boolean nodes in topological order.
- * Clocks and resets are held still, and every flip-flop can be set and observed.
+ * Clocks, resets and scan enables are held still, and every flip-flop can be set and observed.
  */
 #ifndef VFCAL_DESIGN_ATPG_CIRCUIT_H
 #define VFCAL_DESIGN_ATPG_CIRCUIT_H
@@ -35,6 +35,7 @@ struct circuit {
 	struct circuit_node *nodes;
 	uint32_t *node_of; /* by net */
 	bool *is_clock; /* by net */
+	bool *is_scan_enable; /* by source */
 	struct pool pool;
 };
 

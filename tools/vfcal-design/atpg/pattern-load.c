@@ -29,6 +29,15 @@ static void list_names(struct pattern_reader *r)
 	}
 }
 
+static int read_any_format(struct pattern_reader *r, char *text)
+{
+	if (pattern_is_stil(text))
+		return pattern_read_stil(r, text);
+	if (pattern_is_atalanta(text))
+		return pattern_read_atalanta(r, text);
+	return pattern_is_fan(text) ? pattern_read_fan(r, text) : pattern_read_text(r, text);
+}
+
 int patterns_load(struct patterns *patterns, const struct circuit *circuit, const char *path,
 		  uint64_t seed, struct message *msg)
 {
@@ -42,11 +51,12 @@ int patterns_load(struct patterns *patterns, const struct circuit *circuit, cons
 	patterns->vectors.n_bits = circuit->n_bits;
 	r.named = xcalloc(circuit->n_bits, sizeof(bool));
 	list_names(&r);
-	err = pattern_is_stil(text) ? pattern_read_stil(&r, text) : pattern_read_text(&r, text);
+	err = read_any_format(&r, text);
 	if (!err && !patterns->vectors.n)
 		err = source_fail(msg, path, 0, "no vectors");
 	name_map_free(&r.bits);
 	free(r.named);
+	free(r.columns);
 	free(text);
 	return err;
 }

@@ -18,18 +18,25 @@ void pattern_set_error(struct pattern_reader *r, const char *format, ...)
 	va_end(args);
 }
 
-/* Test tools write "top.block.cell" or "top.block.cell.SI" for a netlist's "block.cell". */
+static const char *without_prefix(const char *name, const char *top)
+{
+	size_t n = strlen(top);
+
+	return !strncmp(name, top, n) && name[n] && strchr("./", name[n]) ? name + n + 1 : name;
+}
+
+/*
+ * Test tools write "top.block.cell" or "top.block.cell.SI" for a netlist's "block.cell", where
+ * "top" is the module's name or the word TOP.
+ */
 static uint32_t find_cell(const struct pattern_reader *r, const char *name)
 {
-	size_t top = strlen(r->circuit->netlist->name);
 	uint32_t bit = name_map_find(&r->bits, name);
 	char *copy, *pin;
 
 	if (bit != NONE)
 		return bit;
-	if (!strncmp(name, r->circuit->netlist->name, top) && name[top] && strchr("./", name[top]))
-		name += top + 1;
-	copy = xstrdup(name);
+	copy = xstrdup(without_prefix(without_prefix(name, "TOP"), r->circuit->netlist->name));
 	bit = name_map_find(&r->bits, copy);
 	pin = strrchr(copy, '.') ?: strrchr(copy, '/');
 	if (bit == NONE && pin) {

@@ -3,144 +3,69 @@
  * This reads and writes the plain pattern format, in which the first lines name the bits and each
  * later line holds a vector.
  */
-#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
 #include "base/memfile.h"
-#include "base/util.h"
 #include "vfcal-design/atpg/pattern-reader.h"
 
 #define VERSION "1"
-#define BLANKS " \t,;"
 #define RESPONSE_MARK "->"
 
-struct text_reader {
-	struct pattern_reader *r;
-	size_t n_columns;
-	uint32_t *columns; /* bits of the vector */
-};
-
-static void add_column(struct text_reader *t, uint32_t bit)
-{
-	t->columns = xgrow(t->columns, t->n_columns, sizeof(uint32_t));
-	t->columns[t->n_columns++] = bit;
-}
-
-static int read_input(struct text_reader *t, const char *name)
-{
-	struct pattern_reader *r = t->r;
-	uint32_t bit = name_map_find(&r->bits, name);
-
-	if (bit != BIT_HELD && bit >= r->circuit->n_inputs)
-		return pattern_fail(r, "the netlist has no input %.100s", name);
-	if (bit != BIT_HELD && r->named[bit])
-		return pattern_fail(r, "%.100s is listed twice", name);
-	if (bit != BIT_HELD)
-		r->named[bit] = true;
-	add_column(t, bit);
-	return 0;
-}
-
-static int read_cell(struct text_reader *t, const char *name)
-{
-	const struct patterns *patterns = t->r->patterns;
-	const struct scan_chain *chain = &patterns->chains[patterns->n_chains - 1];
-	int err = pattern_chain_cell(t->r, name);
-
-	if (!err)
-		add_column(t, chain->bits[chain->n - 1]);
-	return err;
-}
-
-static int read_version(struct text_reader *t, const char *word)
+static int read_version(struct pattern_reader *r, const char *word)
 {
 	if (strcmp(word, VERSION) != 0)
-		return pattern_fail(t->r, "version %.20s; this program reads version " VERSION,
-				    word);
+		return pattern_fail(r, "version %.20s; this program reads version " VERSION, word);
 	return 0;
 }
 
-static int read_words(struct text_reader *t, char *words,
-		      int (*read)(struct text_reader *t, const char *word))
+static int read_chain(struct pattern_reader *r, char *words)
 {
-	char *word = strtok_r(words, BLANKS, &words);
-	int err = 0;
-
-	if (t->r->patterns->vectors.n)
-		return pattern_fail(t->r, "names must come before the first vector");
-	if (!word && read == read_cell)
-		return pattern_fail(t->r, "a chain with no flip-flops");
-	for (; word && !err; word = strtok_r(NULL, BLANKS, &words))
-		err = read(t, word);
-	return err;
+	if (!words[strspn(words, PATTERN_BLANKS)])
+		return pattern_fail(r, "a chain with no flip-flops");
+	patterns_add_chain(r->patterns);
+	return pattern_each_word(r, words, pattern_chain_column);
 }
 
-/* With no names, the bits come in the netlist's order. */
-static int end_names(struct text_reader *t)
+static int read_vector(struct pattern_reader *r, char *line)
 {
-	if (t->n_columns)
-		return pattern_check_named(t->r, 0);
-	for (size_t bit = 0; bit < t->r->circuit->n_bits; bit++)
-		add_column(t, bit);
-	return 0;
-}
-
-static int read_vector(struct text_reader *t, char *line)
-{
-	struct pattern_reader *r = t->r;
-	size_t label = strspn(line, "0123456789"), n = 0;
+	size_t label = strspn(line, "0123456789");
 	char *response = strstr(line, RESPONSE_MARK);
-	int err = (r->patterns->vectors.n ? 0 : end_names(t)) ?: pattern_add_vector(r);
 
 	if (response)
 		*response = '\0';
-	for (char *c = line[label] == ':' ? line + label + 1 : line; *c && !err; c++) {
-		if (strchr(BLANKS "_", *c))
-			continue;
-		if (n < t->n_columns)
-			err = pattern_set(r, t->columns[n], *c, false);
-		n++;
-	}
-	if (!err && n != t->n_columns)
-		return pattern_fail(r, "%zu bits, where the inputs and flip-flops need %zu", n,
-				    t->n_columns);
-	return err;
+	return pattern_add_row(r, line[label] == ':' ? line + label + 1 : line);
 }
 
 /* What follows @keyword, if @line starts with it. */
 static char *after(char *line, const char *keyword)
 {
-	size_t length = strcspn(line, BLANKS);
+	size_t length = strcspn(line, PATTERN_BLANKS);
 
 	return length == strlen(keyword) && !strncasecmp(line, keyword, length) ? line + length :
 										  NULL;
 }
 
-static int read_line(struct text_reader *t, char *line)
+/* Atalanta's .vec file is bare vectors and then END. */
+static int read_line(struct pattern_reader *r, char *line)
 {
-	line += strspn(line, BLANKS);
+	line += strspn(line, PATTERN_BLANKS);
 	line[strcspn(line, "#")] = '\0';
-	if (!*line || *line == '*' || after(line, "outputs"))
+	if (!*line || *line == '*' || after(line, "outputs") || after(line, "end"))
 		return 0;
 	if (after(line, "version"))
-		return read_words(t, after(line, "version"), read_version);
+		return pattern_each_word(r, after(line, "version"), read_version);
 	if (after(line, "inputs"))
-		return read_words(t, after(line, "inputs"), read_input);
-	if (!after(line, "chain"))
-		return read_vector(t, line);
-	patterns_add_chain(t->r->patterns);
-	return read_words(t, after(line, "chain"), read_cell);
+		return pattern_each_word(r, after(line, "inputs"), pattern_input_column);
+	return after(line, "chain") ? read_chain(r, after(line, "chain")) : read_vector(r, line);
 }
 
 int pattern_read_text(struct pattern_reader *r, char *text)
 {
-	struct text_reader t = { r };
 	int err = 0;
 
 	for (; text && !err; r->line++)
-		err = read_line(&t, strsep(&text, "\n"));
-	free(t.columns);
+		err = read_line(r, strsep(&text, "\n"));
 	return err;
 }
 

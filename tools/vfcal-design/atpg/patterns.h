@@ -37,7 +37,7 @@ void patterns_respond(struct patterns *patterns, const struct circuit *circuit);
 bool patterns_captured(const struct patterns *patterns, const struct circuit *circuit, size_t row,
 		       size_t bit);
 
-/* Read our own format or STIL. A file that lists no chains gets none. Open bits are random. */
+/* Read any of the formats. A file that lists no chains gets none. Open bits are random. */
 int patterns_load(struct patterns *patterns, const struct circuit *circuit, const char *path,
 		  uint64_t seed, struct message *msg);
 int patterns_save(const struct patterns *patterns, const struct circuit *circuit, const char *path,
