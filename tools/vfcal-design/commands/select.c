@@ -6,10 +6,26 @@
 #include "vfcal-design/commands/commands.h"
 #include "vfcal-design/rings/ring-table.h"
 
+static void explain_errors(const struct corner_grid *grid)
+{
+	size_t n_others = 0;
+
+	for (size_t point = 0; point < grid->n_points; point++)
+		n_others += point != grid->nominal && !grid->assumed[point];
+	if (!n_others)
+		fputs("note: no error is given, because that takes a second corner of the nominal process\n",
+		      stderr);
+	else if (n_others + 1 < grid->n_points)
+		fprintf(stderr,
+			"note: the errors hold at %zu other corner%s of the nominal process, and at no assumed point\n",
+			n_others, n_others > 1 ? "s" : "");
+}
+
 static int print_rings(struct ring_selection *selection, const struct cli *cli, struct message *msg)
 {
 	enum format format = cli_format(cli);
 
+	explain_errors(&selection->process.grid);
 	if (cli_given(cli, "curve")) {
 		ring_table_print_curve(stdout, format, selection);
 		return 0;
@@ -42,8 +58,8 @@ const struct cli_command select_command = {
 	.max_operands = DESIGN_MAX_FILES,
 	.summary = "Choose the paths to run as ring oscillators",
 	.details =
-		"The errors are those of Fmax over all corners, on simulated chips. Each ring's row\n"
-		"gives them for the rings up to that one.",
+		"The errors are those of Fmax at the other corners of the nominal process, on simulated\n"
+		"chips. Each ring's row gives them for the rings up to that one.",
 	.examples =
 		"vfcal-design select s1423.v --liberty lib/*.lib --nominal-voltage 1.2 --nominal-temperature 100",
 	.options = options,

@@ -34,6 +34,24 @@ static void print_savings(const struct stock_table *stock, const struct cli *cli
 	table_close(writer);
 }
 
+static void write_corners(FILE *out, const struct process_model *process)
+{
+	static const struct table_column columns[] = {
+		{ "voltage_v", 3 },	   { "temperature_c", 1 }, { "delay_ps", 2 },
+		{ "corner", COLUMN_TEXT }, { "assumed", 0 },
+	};
+	struct table_writer *writer = table_open(out, FORMAT_CSV, columns, ARRAY_SIZE(columns));
+
+	for (size_t point = 0; point < process->grid.n_points; point++) {
+		table_put_number(writer, corner_grid_voltage_v(&process->grid, point));
+		table_put_number(writer, corner_grid_temperature_c(&process->grid, point));
+		table_put_number(writer, process->timings[point].critical_ps);
+		table_put_text(writer, process_corner(process, point)->name);
+		table_put_number(writer, process->grid.assumed[point]);
+	}
+	table_close(writer);
+}
+
 /* What the lot was made from. */
 static int save_records(const struct ring_selection *selection, const char *folder,
 			struct message *msg)
@@ -43,6 +61,10 @@ static int save_records(const struct ring_selection *selection, const char *fold
 
 	ring_table_print(memfile_open(&memfile), FORMAT_CSV, selection);
 	err = memfile_save(&memfile, folder, "rings.csv", msg);
+	if (err)
+		return err;
+	write_corners(memfile_open(&memfile), &selection->process);
+	err = memfile_save(&memfile, folder, "corners.csv", msg);
 	if (err)
 		return err;
 	technology_write(memfile_open(&memfile), &selection->process.technology);
@@ -57,9 +79,7 @@ static int simulate(struct ring_selection *selection, const struct cli *cli, str
 	int err;
 
 	if (selection->process.grid.n_voltages < 2)
-		return message_fail(
-			msg, -EINVAL,
-			"a lot needs corners at two voltages or more, at the nominal process and temperature");
+		return message_fail(msg, -EINVAL, "a lot needs corners at two voltages or more");
 	simulation_init(&simulation, selection, cli_number(cli, "seed", 1));
 	err = stock_table_make(&stock, &simulation, msg);
 	if (!err)

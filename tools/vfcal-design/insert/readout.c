@@ -29,12 +29,12 @@ static double gate_cycles(const struct readout *r, size_t ring, size_t point)
 /* The counter's first stage must take its own output back within one period. */
 static bool is_too_fast(const struct readout *r, size_t ring, size_t point)
 {
-	const struct cell *cells = process_corner(&r->selection->process, point)->cells;
+	const struct process_model *process = &r->selection->process;
 	const struct ring_cells *ring_cells = &r->selection->ring_cells;
 
 	return period_ps(r, ring, point) <
-	       2 * cell_typical_delay_ps(&cells[ring_cells->flop.cell]) +
-		       cell_typical_delay_ps(&cells[ring_cells->nor.cell]);
+	       2 * process_cell_delay_ps(process, point, ring_cells->flop.cell) +
+		       process_cell_delay_ps(process, point, ring_cells->nor.cell);
 }
 
 int readout_check(const struct readout *r, struct message *msg)
@@ -120,6 +120,7 @@ void readout_write_counts(FILE *out, const struct readout *r)
 	static const struct table_column columns[] = {
 		{ "ring", 0 },	    { "voltage_v", 3 },	  { "temperature_c", 1 },
 		{ "period_ps", 2 }, { "gate_cycles", 0 }, { "count", 0 },
+		{ "assumed", 0 },
 	};
 	struct table_writer *writer = table_open(out, FORMAT_CSV, columns, ARRAY_SIZE(columns));
 	const struct process_model *process = &r->selection->process;
@@ -129,11 +130,12 @@ void readout_write_counts(FILE *out, const struct readout *r)
 			double cycles = gate_cycles(r, ring, point);
 
 			table_put_number(writer, ring);
-			table_put_number(writer, process_corner(process, point)->voltage_v);
-			table_put_number(writer, process_corner(process, point)->temperature_c);
+			table_put_number(writer, corner_grid_voltage_v(&process->grid, point));
+			table_put_number(writer, corner_grid_temperature_c(&process->grid, point));
 			table_put_number(writer, period_ps(r, ring, point));
 			table_put_number(writer, cycles);
 			table_put_number(writer, cycles * counts_a_cycle(r, ring, point));
+			table_put_number(writer, process->grid.assumed[point]);
 		}
 	}
 	table_close(writer);

@@ -95,7 +95,7 @@ void simulation_worst_fmax(const struct lot_simulation *s, struct virtual_chip *
 			   double age_years, double *fmax_mhz)
 {
 	const struct fine_grid *fine = &s->chip_grid;
-	double logs[LIBRARY_MAX_FILES];
+	double logs[GRID_MAX_POINTS];
 
 	for (size_t point = 0; point < fine->grid->n_points; point++)
 		logs[point] = log(fmax_mhz_of(chip, point, age_years));

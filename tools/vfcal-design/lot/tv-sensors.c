@@ -50,7 +50,8 @@ static void time_chain(struct cell_chain *chain, const struct process_model *pro
 	chain->fanout = fanout;
 	for (size_t point = 0; point < process->grid.n_points; point++)
 		chain->stage_ps[point] = stage_ps(&process_corner(process, point)->cells[cell],
-						  fanout);
+						  fanout) *
+					 process_cell_scale(process, point, cell);
 }
 
 /* Of the delay's logarithm, across the grid through the nominal point. */

@@ -13,7 +13,7 @@
 struct cell_chain {
 	uint32_t cell;
 	double fanout;
-	double stage_ps[LIBRARY_MAX_FILES]; /* by point: the mean of both edges */
+	double stage_ps[GRID_MAX_POINTS]; /* by point: the mean of both edges */
 };
 
 struct tv_sensors {

@@ -58,6 +58,55 @@ static void try_grid(struct corner_grid *grid, const struct library *library, si
 			grid->nominal = i;
 }
 
+/* Returns whether an axis of one value has gained others. */
+static bool widen_axis(double *axis, size_t *n, double low, double high)
+{
+	double own = axis[0];
+
+	if (*n > 1)
+		return false;
+	*n = 0;
+	if (low < own)
+		axis[(*n)++] = low;
+	axis[(*n)++] = own;
+	if (high > own)
+		axis[(*n)++] = high;
+	return *n > 1;
+}
+
+static void widen(struct corner_grid *grid, const struct library *library, size_t nominal)
+{
+	const struct corner *corners = library->corners, *own = &corners[nominal];
+	double low_v = INFINITY, high_v = -INFINITY, low_c = INFINITY, high_c = -INFINITY;
+
+	for (const struct corner *c = corners; c < corners + library->n_corners; c++) {
+		low_v = fmin(low_v, c->voltage_v);
+		high_v = fmax(high_v, c->voltage_v);
+		low_c = fmin(low_c, c->temperature_c);
+		high_c = fmax(high_c, c->temperature_c);
+	}
+	grid->assumes_voltage = widen_axis(grid->voltages_v, &grid->n_voltages, low_v, high_v);
+	grid->assumes_temperature = widen_axis(grid->temperatures_c, &grid->n_temperatures, low_c,
+					       high_c);
+	grid->n_points = grid->n_voltages * grid->n_temperatures;
+	for (size_t point = 0; point < grid->n_points; point++) {
+		double voltage_v = corner_grid_voltage_v(grid, point);
+		double temperature_c = corner_grid_temperature_c(grid, point);
+		size_t exact = corner_at(library, own->process, voltage_v, temperature_c);
+
+		grid->assumed[point] = exact == NONE;
+		grid->corners[point] =
+			exact != NONE ?
+				exact :
+				corner_at(library, own->process,
+					  grid->assumes_voltage ? own->voltage_v : voltage_v,
+					  grid->assumes_temperature ? own->temperature_c :
+								      temperature_c);
+		if (exact == nominal)
+			grid->nominal = point;
+	}
+}
+
 void corner_grid_find(struct corner_grid *grid, const struct library *library, size_t nominal)
 {
 	try_grid(grid, library, nominal, library->corners[nominal].temperature_c);
@@ -69,14 +118,27 @@ void corner_grid_find(struct corner_grid *grid, const struct library *library, s
 		    other.n_points > grid->n_points)
 			*grid = other;
 	}
+	widen(grid, library, nominal);
 }
 
 void corner_grid_explain(const struct corner_grid *grid, const struct library *library)
 {
-	if (grid->n_points < library->n_corners)
+	size_t n_unused = library->n_corners;
+
+	for (size_t point = 0; point < grid->n_points; point++)
+		n_unused -= !grid->assumed[point];
+	if (n_unused)
 		fprintf(stderr,
-			"note: %zu of the %zu corners are of another process, or off the nominal one's grid, and are not used\n",
-			library->n_corners - grid->n_points, library->n_corners);
+			"note: %zu of the %zu corners are of another process, or off the nominal one's grid, so their delays are not used\n",
+			n_unused, library->n_corners);
+	if (grid->assumes_voltage)
+		fprintf(stderr,
+			"note: the effect of voltage from %g to %g V is assumed, from threshold_v and alpha in the technology file\n",
+			grid->voltages_v[0], grid->voltages_v[grid->n_voltages - 1]);
+	if (grid->assumes_temperature)
+		fprintf(stderr,
+			"note: the effect of temperature from %g to %g C is assumed, from threshold_mv_per_c and mobility_exponent in the technology file\n",
+			grid->temperatures_c[0], grid->temperatures_c[grid->n_temperatures - 1]);
 	if (grid->n_temperatures == 1)
 		fprintf(stderr,
 			"note: this process has one temperature, %g C; the results say nothing of any other\n",
@@ -85,7 +147,7 @@ void corner_grid_explain(const struct corner_grid *grid, const struct library *l
 		fprintf(stderr,
 			"note: this process has one voltage, %g V; the results say nothing of any other\n",
 			grid->voltages_v[0]);
-	if (grid->n_voltages == 2)
+	if (grid->n_voltages == 2 && !grid->assumes_voltage)
 		fprintf(stderr,
 			"note: this process has two voltages, %g and %g V; the curve between them is assumed\n",
 			grid->voltages_v[0], grid->voltages_v[1]);

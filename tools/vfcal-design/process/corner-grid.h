@@ -1,19 +1,37 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
  * The corner grid holds the voltages and temperatures at which the library describes the nominal
- * process. The fine grid adds points between them, by spline interpolation.
+ * process. If that leaves one voltage or one temperature, the grid is widened to those of the
+ * other corners, with points whose delays are assumed. The fine grid adds points between the
+ * grid's, by spline interpolation.
  */
 #ifndef VFCAL_DESIGN_PROCESS_CORNER_GRID_H
 #define VFCAL_DESIGN_PROCESS_CORNER_GRID_H
 
 #include "vfcal-design/liberty/library.h"
 
+/* Widening adds a point at each end of an axis that has one. */
+#define GRID_MAX_POINTS (3 * LIBRARY_MAX_FILES)
+
 /* The largest full grid of corners that holds the nominal one, and shares its process. */
 struct corner_grid {
 	size_t n_voltages, n_temperatures, n_points, nominal;
 	double voltages_v[LIBRARY_MAX_FILES], temperatures_c[LIBRARY_MAX_FILES];
-	size_t corners[LIBRARY_MAX_FILES]; /* by point: [temperature][voltage] */
+	/* By point: [temperature][voltage]. An assumed point has the corner that it starts from. */
+	size_t corners[GRID_MAX_POINTS];
+	bool assumed[GRID_MAX_POINTS];
+	bool assumes_voltage, assumes_temperature;
 };
+
+static inline double corner_grid_voltage_v(const struct corner_grid *grid, size_t point)
+{
+	return grid->voltages_v[point % grid->n_voltages];
+}
+
+static inline double corner_grid_temperature_c(const struct corner_grid *grid, size_t point)
+{
+	return grid->temperatures_c[point / grid->n_voltages];
+}
 
 void corner_grid_find(struct corner_grid *grid, const struct library *library,
 		      size_t nominal_corner);

@@ -10,7 +10,7 @@
 #include "io/number.h"
 #include "vfcal-design/util/source.h"
 
-#define VERSION 1
+#define VERSION 2
 #define KEY(name) #name, offsetof(struct technology, name)
 
 static const struct technology_key {
@@ -29,6 +29,13 @@ static const struct technology_key {
 	{ KEY(correlation_smoothness), 1.5, 0.25, 100,
 	  "Its Matern order: 0.5 is exponential, 50 as good as Gaussian" },
 	{ KEY(delay_per_um), 7.7, 0, 1000, "Share by which a gate slows, per um of length" },
+	{ KEY(threshold_v), 0, 0, 5,
+	  "Assumed between voltages with no corner: the threshold; 0 is a third of nominal" },
+	{ KEY(alpha), 1.3, 1, 2, "Assumed with it: delay goes as V / (V - threshold)^alpha" },
+	{ KEY(threshold_mv_per_c), -0.8, -5, 0,
+	  "Assumed at temperatures with no corner: the threshold's change with heat" },
+	{ KEY(mobility_exponent), 0.9, 0, 3,
+	  "Assumed with it: at a fixed threshold, delay goes as kelvin to this power" },
 	{ KEY(wear_mv), 30, 0, 200, "Median rise of the threshold in ten years" },
 	{ KEY(wear_chip_spread), 0.2, 0, 1, "Deviation of its logarithm between chips" },
 	{ KEY(wear_gate_spread), 0.3, 0, 1, "The same between gates" },
@@ -83,10 +90,10 @@ static int set_key(struct technology_reader *r, const char *name, const char *te
 	if (!number_parse(text, &value))
 		value = NAN;
 	if (!strcasecmp(name, "version"))
-		return value == VERSION ?
+		return value == 1 || value == VERSION ?
 			       0 :
-			       source_fail(r->msg, r->path, r->line, "version %s; only %d is known",
-					   text, VERSION);
+			       source_fail(r->msg, r->path, r->line,
+					   "version %s; only 1 and %d are known", text, VERSION);
 	while (strcasecmp(keys[i].name, name) != 0)
 		if (++i == ARRAY_SIZE(keys))
 			return source_fail(r->msg, r->path, r->line, "unknown key %s", name);

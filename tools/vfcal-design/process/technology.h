@@ -22,6 +22,9 @@ struct technology {
 	double correlation_length_um, correlation_smoothness; /* Matern's */
 	double delay_per_um; /* the share by which a gate slows, for each um of length */
 
+	/* For the voltages and temperatures at which the nominal process has no corner. */
+	double threshold_v, alpha, threshold_mv_per_c, mobility_exponent;
+
 	double wear_mv, wear_chip_spread, wear_gate_spread;
 
 	double fmax_step_pct, ring_noise_pct, self_test_coverage;

@@ -9,91 +9,6 @@
 
 #define WEAR_EXPONENT 0.2
 #define WEAR_YEARS 10
-#define SLOPE_STEP_V 0.001
-
-/*
- * With d = k V / (V - Vth)^a, a higher threshold acts as a lower supply but for the factor V:
- * dln d / dVth = 1 / V - dln d / dV. So the library's own curve gives it, with no a or Vth.
- */
-static void find_sensitivity(struct process_model *process, size_t point, const double *log_delays)
-{
-	const struct corner_grid *grid = &process->grid;
-	size_t n_cells = process_corner(process, point)->n_cells, n = grid->n_voltages;
-	double voltage_v = grid->voltages_v[point % n];
-	double low_v = fmax(voltage_v - SLOPE_STEP_V, grid->voltages_v[0]);
-	double high_v = fmin(voltage_v + SLOPE_STEP_V, grid->voltages_v[n - 1]);
-	double below[LIBRARY_MAX_FILES], above[LIBRARY_MAX_FILES];
-
-	corner_grid_voltage_weights(grid, low_v, below);
-	corner_grid_voltage_weights(grid, high_v, above);
-	for (size_t cell = 0; cell < n_cells; cell++) {
-		const double *row = log_delays + (point - point % n) * n_cells + cell;
-		/* With one voltage there is no curve: take delay to fall as 1 / V. */
-		double slope = n > 1 ? 0 : -1 / voltage_v;
-
-		for (size_t v = 0; v < n && n > 1; v++)
-			slope += (above[v] - below[v]) * row[v * n_cells] / (high_v - low_v);
-		process->sensitivity_per_v[point * n_cells + cell] = 1 / voltage_v - fmin(slope, 0);
-	}
-}
-
-static void learn_cells(struct process_model *process)
-{
-	size_t n_cells = process_corner(process, 0)->n_cells, n_points = process->grid.n_points;
-	double *log_delays = xcalloc(n_points * n_cells, sizeof(double));
-
-	process->sensitivity_per_v = xcalloc(n_points * n_cells, sizeof(double));
-	for (size_t point = 0; point < n_points; point++)
-		for (size_t cell = 0; cell < n_cells; cell++)
-			log_delays[point * n_cells + cell] =
-				log(fmax(cell_typical_delay_ps(&process_corner(process, point)
-									->cells[cell]),
-					 1e-3));
-	for (size_t point = 0; point < n_points; point++)
-		find_sensitivity(process, point, log_delays);
-	free(log_delays);
-}
-
-static uint32_t nearest_gate(const struct placement *placement, double x_um, double y_um)
-{
-	double least_um = INFINITY;
-	uint32_t nearest = 0;
-
-	for (uint32_t i = 0; i < placement->n; i++) {
-		double distance_um = hypot(placement->x_um[i] - x_um, placement->y_um[i] - y_um);
-
-		if (distance_um < least_um) {
-			least_um = distance_um;
-			nearest = i;
-		}
-	}
-	return nearest;
-}
-
-int process_model_init(struct process_model *process, const struct design *design,
-		       const struct cli *cli, struct message *msg)
-{
-	struct placement *placement = &process->placement;
-	int err = technology_load(&process->technology, cli_text(cli, "technology", NULL), msg);
-
-	if (err)
-		return err;
-	process->design = design;
-	placement_builtin(placement, &design->netlist);
-	corner_grid_find(&process->grid, &design->library, design->nominal);
-	learn_cells(process);
-	for (int i = 0; i < SENSOR_SITES; i++)
-		process->sites[i] = nearest_gate(placement,
-						 placement->width_um * (i & 1 ? 0.75 : 0.25),
-						 placement->height_um * (i & 2 ? 0.75 : 0.25));
-	return 0;
-}
-
-void process_model_free(struct process_model *process)
-{
-	placement_free(&process->placement);
-	free(process->sensitivity_per_v);
-}
 
 static double delay_factor(const struct process_model *process, double per_v,
 			   struct gate_deviation deviation, double worn)
@@ -176,7 +91,7 @@ double virtual_chip_time(struct virtual_chip *chip, size_t point, double age_yea
 {
 	const struct process_model *process = chip->process;
 	const struct design *design = process->design;
-	const float *nominal_ps = design->timings[process->grid.corners[point]].delay_ps;
+	const float *nominal_ps = process->timings[point].delay_ps;
 	double worn = pow(age_years / WEAR_YEARS, WEAR_EXPONENT);
 	const double *per_v = sensitivity_at(process, point);
 

@@ -1,38 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * The process model joins a design to its placement and its technology's variation. A virtual chip
- * is one random draw from that model, in which each gate has its own length, threshold and wear.
- * It can be timed at any point of the corner grid, and at any age.
+ * A virtual chip is one random draw from the process model, in which each gate has its own length,
+ * threshold and wear. It can be timed at any point of the corner grid, and at any age.
  */
 #ifndef VFCAL_DESIGN_PROCESS_VIRTUAL_CHIP_H
 #define VFCAL_DESIGN_PROCESS_VIRTUAL_CHIP_H
 
 #include "base/rng.h"
-#include "vfcal-design/design.h"
-#include "vfcal-design/process/corner-grid.h"
-#include "vfcal-design/process/placement.h"
-#include "vfcal-design/process/technology.h"
-
-#define SENSOR_SITES 4
-
-struct process_model {
-	const struct design *design;
-	struct technology technology;
-	struct placement placement;
-	struct corner_grid grid;
-	double *sensitivity_per_v; /* [point][cell]: d ln(delay) / d Vth */
-	uint32_t sites[SENSOR_SITES]; /* the gate at the middle of each quarter of the die */
-};
-
-/* Reads --technology. On failure there is nothing to free. */
-int process_model_init(struct process_model *process, const struct design *design,
-		       const struct cli *cli, struct message *msg);
-void process_model_free(struct process_model *process);
-
-static inline const struct corner *process_corner(const struct process_model *process, size_t point)
-{
-	return &process->design->library.corners[process->grid.corners[point]];
-}
+#include "vfcal-design/process/process-model.h"
 
 /* How one gate differs from the library's. */
 struct gate_deviation {

@@ -69,8 +69,7 @@ static void measure(struct ring *ring, const struct path *opposite,
 		    const struct process_model *process)
 {
 	for (size_t point = 0; point < process->grid.n_points; point++) {
-		const struct timing *timing =
-			&process->design->timings[process->grid.corners[point]];
+		const struct timing *timing = &process->timings[point];
 		double delay_ps = fmax(path_delay_ps(&ring->path, timing->delay_ps),
 				       path_delay_ps(opposite, timing->delay_ps));
 
@@ -188,7 +187,7 @@ static void trace_point(struct candidates *c, const struct process_model *proces
 			struct sensitiser *sensitiser, size_t point)
 {
 	const struct graph *graph = sensitiser->graph;
-	const float *delay_ps = process->design->timings[process->grid.corners[point]].delay_ps;
+	const float *delay_ps = process->timings[point].delay_ps;
 	struct candidate_tracer t = { c, process, sensitiser,
 				      xcalloc(graph->netlist->n_nets, sizeof(bool)) };
 	double *arrival_ps = xcalloc(graph->n_nodes, sizeof(double));

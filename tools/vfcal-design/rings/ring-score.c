@@ -3,7 +3,6 @@
 
 #include <gsl/gsl_linalg.h>
 #include <math.h>
-#include <stdbool.h>
 #include <stdlib.h>
 
 #include "base/rng.h"
@@ -12,7 +11,6 @@
 #include "vfcal-design/util/parallel.h"
 
 #define TRAINING_CHIPS 256
-#define TEST_CHIPS (RING_SCORE_CHIPS - TRAINING_CHIPS)
 #define LEAST_NOISE 1e-5
 #define MAX_ROUNDS 4
 #define MAX_TERMS (2 * MAX_RINGS)
@@ -130,16 +128,20 @@ static double regress(const struct ring_score *score, size_t point, const struct
 	return sqrt(fmax(left, 0));
 }
 
-struct fmax_error ring_score_test(const struct ring_score *score, const struct ring_set *set)
+struct fmax_error ring_score_test(const struct ring_score *score, const struct ring_set *set,
+				  const bool *assumed)
 {
 	struct fmax_error error = {};
 	struct rng rng = {};
+	size_t n = 0;
 
 	for (size_t point = 0; point < score->n_points; point++) {
 		double weights[MAX_TERMS] = {};
 
+		if (point == score->nominal || assumed[point])
+			continue;
 		regress(score, point, set, weights);
-		for (size_t chip = TRAINING_CHIPS; chip < RING_SCORE_CHIPS; chip++) {
+		for (size_t chip = TRAINING_CHIPS; chip < RING_SCORE_CHIPS; chip++, n++) {
 			double miss = column_at(score, point, score->n_rings)[chip];
 
 			for (size_t i = 0; i < 2 * set->n; i++)
@@ -147,11 +149,12 @@ struct fmax_error ring_score_test(const struct ring_score *score, const struct r
 					(column_at(score, point, column_of(score, set, i))[chip] +
 					 score->noise * rng_gaussian(&rng));
 			miss = 100 * fabs(expm1(miss));
-			error.mean_pct += miss / TEST_CHIPS / score->n_points;
+			error.mean_pct += miss;
 			error.worst_pct = fmax(error.worst_pct, miss);
 		}
 	}
-	return error;
+	return n ? (struct fmax_error){ error.mean_pct / n, error.worst_pct } :
+		   (struct fmax_error){ NAN, NAN };
 }
 
 /* Variances, so that the points where Fmax is hardest to predict weigh most. */

@@ -8,6 +8,7 @@
 #ifndef VFCAL_DESIGN_RINGS_RING_SCORE_H
 #define VFCAL_DESIGN_RINGS_RING_SCORE_H
 
+#include <stdbool.h>
 #include <stddef.h>
 
 #define MAX_RINGS 8
@@ -39,7 +40,9 @@ void ring_score_record(struct ring_score *score, size_t chip, size_t point, size
 /* Call once all are recorded. */
 void ring_score_fit(struct ring_score *score);
 
-struct fmax_error ring_score_test(const struct ring_score *score, const struct ring_set *set);
+/* Over the points that are neither nominal nor @assumed, which is by point. NAN if none is left. */
+struct fmax_error ring_score_test(const struct ring_score *score, const struct ring_set *set,
+				  const bool *assumed);
 /* The best @n rings that greedy choice and exchanges find, the most useful first. */
 struct ring_set ring_score_choose(const struct ring_score *score, size_t n);
 

@@ -6,7 +6,7 @@
 static void add_error_cells(struct table_writer *writer, const struct ring_selection *s,
 			    const struct ring_set *set)
 {
-	struct fmax_error error = ring_score_test(&s->score, set);
+	struct fmax_error error = ring_score_test(&s->score, set, s->process.grid.assumed);
 
 	table_put_number(writer, error.mean_pct);
 	table_put_number(writer, error.worst_pct);

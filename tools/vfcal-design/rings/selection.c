@@ -17,13 +17,11 @@ static void time_closing(struct ring_selection *s)
 {
 	s->closing_ps = xcalloc(s->process.grid.n_points, sizeof(*s->closing_ps));
 	for (size_t point = 0; point < s->process.grid.n_points; point++) {
-		const struct cell *cells = process_corner(&s->process, point)->cells;
-
-		s->closing_ps[point][0] = 2 *
-					  cell_typical_delay_ps(&cells[s->ring_cells.nand.cell]);
-		s->closing_ps[point][1] =
-			s->closing_ps[point][0] +
-			2 * cell_typical_delay_ps(&cells[s->ring_cells.inverter.cell]);
+		s->closing_ps[point][0] = 2 * process_cell_delay_ps(&s->process, point,
+								    s->ring_cells.nand.cell);
+		s->closing_ps[point][1] = s->closing_ps[point][0] +
+					  2 * process_cell_delay_ps(&s->process, point,
+								    s->ring_cells.inverter.cell);
 	}
 }
 
@@ -31,7 +29,7 @@ double selection_period_ps(const struct ring_selection *s, const struct ring *ri
 			   const struct virtual_chip *chip)
 {
 	const struct design *design = s->process.design;
-	const struct timing *timing = &design->timings[s->process.grid.corners[point]];
+	const struct timing *timing = &s->process.timings[point];
 	double closing_ps = s->closing_ps[point][ring->inverts];
 
 	if (chip)
