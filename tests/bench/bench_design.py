@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """The figures of docs/ring-results.md. Exits with 1 if one misses its target.
 
-Give any of the words agreement, accuracy, harder, overhead and speed to run only those parts.
+Give any of the words agreement, accuracy, harder, assumed, overhead and speed to run only those.
 """
 import re
 import statistics
@@ -127,6 +127,25 @@ def harder():
             errors_pct(mixed, "--technology", even))))
 
 
+def assumed():
+    """All corners but the nominal one are given the name of another process, which hides them."""
+    heading("Library", "Voltage, V", "Temperature, °C", "Assumed delay over the true one, %")
+    for library, shown in [("n130", ["1p0v_120c", "1p5v_80c"]), ("public", ["typ_1p50V"])]:
+        corners, nominal, options = shared_library(library)
+        cells = cells_of(netlist("s1423"), library)
+        true_ps = {(row["voltage_v"], row["temperature_c"]): float(row["delay_ps"])
+                   for row in rows("vfcal-design", "time", cells, *options, build=RELEASE)}
+        hidden = [written(FOLDER / path.name, re.sub(r"library \(\w+", "library (slow",
+                                                     path.read_text(), count=1))
+                  for path in corners if any(word in path.name for word in shown)]
+        run("vfcal-design", "simulate", cells, "--liberty", nominal, *hidden, *options[-4:],
+            "--chips", 1, "-o", FOLDER / "lot", build=RELEASE)
+        for row in read_csv(FOLDER / "lot/corners.csv"):
+            point = row["voltage_v"], row["temperature_c"]
+            if row["assumed"] == "1":
+                show(library, *point, f"{100 * (float(row['delay_ps']) / true_ps[point] - 1):.1f}")
+
+
 def inserted(name, library, *options, check=False):
     _, nominal, given = shared_library(library)
     cells, folder = cells_of(netlist(name), library), FOLDER / "rings"
@@ -209,7 +228,8 @@ def speed():
 
 
 def main():
-    parts = {part.__name__: part for part in (agreement, accuracy, harder, overhead, speed)}
+    parts = {part.__name__: part
+             for part in (agreement, accuracy, harder, assumed, overhead, speed)}
     if not (SHARED / "netlists/iscas89").exists():
         print("design: skipped; needs the data set in ../shared")
         return 0

@@ -8,9 +8,8 @@ import pytest
 from support import read_csv, refusal, rows, run, scan_oracle, shared
 from support.design_oracles import opensta_power_mw, opensta_ps
 from support.design_support import MAC, NOMINAL, SMALL, mapped, shared_library, soak, written
-from support.ring_oracles import FALL_PS, RISE_PS, equivalent, icarus_rings, write_sdf
+from support.ring_oracles import GATE_PS, assert_sound, equivalent, icarus_rings, write_sdf
 
-GATE_PS = 60000
 Inserted = namedtuple("Inserted", "netlist library folder overhead")
 
 
@@ -20,19 +19,6 @@ def insert(netlist, library, folder, *options):
     return Inserted(netlist, library, folder, {row["quantity"]: row for row in table})
 
 
-def assert_sound(case):
-    """Each ring goes round its own stages, and up to seven more that close it."""
-    rings = read_csv(case.folder / "rings.csv")
-    assert rings
-    readings = icarus_rings(case.folder, case.library, [GATE_PS] * len(rings))
-    for ring, reading in zip(rings, readings, strict=True):
-        assert reading.edges > 10 and reading.shortest_ps == reading.longest_ps
-        stages, rest = divmod(reading.shortest_ps, RISE_PS + FALL_PS)
-        assert rest == 0 and 1 <= stages - int(ring["stages"]) <= 7
-        assert reading.count == pytest.approx(GATE_PS / reading.shortest_ps, abs=1.1)
-    assert equivalent(case.netlist, case.folder / "with-rings.v", case.library, case.folder)
-
-
 @pytest.fixture(scope="module")
 def mac(tmp_path_factory):
     folder = tmp_path_factory.mktemp("mac")
@@ -40,7 +26,7 @@ def mac(tmp_path_factory):
 
 
 def test_the_example_oscillates_counts_and_is_equivalent(mac):
-    assert_sound(mac)
+    assert_sound(*mac[:3])
 
 
 def test_the_counts_are_those_of_opensta_delays(mac):
@@ -97,7 +83,8 @@ def test_random_logic(seed, tmp_path):
     """With inverted outputs, resets and tied pins, and rings that share their gates."""
     netlist = scan_oracle.write_random_netlist(tmp_path / "random.v", seed)
     options = ["--rings", [8, 1, 3, 8, 5, 8][seed], *["--full-multiplexers"] * (seed > 3)]
-    assert_sound(insert(netlist, scan_oracle.write_library(tmp_path, 1.0), tmp_path, *options))
+    library = scan_oracle.write_library(tmp_path, 1.0)
+    assert_sound(*insert(netlist, library, tmp_path, *options)[:3])
 
 
 @pytest.mark.parametrize("library, circuit, options", [
@@ -108,7 +95,7 @@ def test_random_logic(seed, tmp_path):
 def test_shared_circuits(library, circuit, options, tmp_path):
     _, nominal, _ = shared_library(library)
     netlist = mapped(shared(f"netlists/{circuit}"), nominal, tmp_path)
-    assert_sound(insert(netlist, nominal, tmp_path, *options))
+    assert_sound(*insert(netlist, nominal, tmp_path, *options)[:3])
 
 
 @pytest.mark.parametrize("netlist, library, options, cause", [

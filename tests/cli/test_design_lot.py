@@ -7,7 +7,8 @@ import pytest
 
 from support import EXAMPLES, read_csv, refusal, rows, run, scan_oracle, write_csv
 from support.design_oracles import opensta_ps
-from support.design_support import CORNERS, EXAMPLE, MAC, NOMINAL, POINT, SMALL, written
+from support.design_support import (CORNERS, EXAMPLE, MAC, NOMINAL, POINT, SMALL, shared_case,
+                                    written)
 
 QUICK = "stock_chips = 40\n"
 EXACT = QUICK + "length_sd_um = 0\nthreshold_sd_mv = 0\nfmax_step_pct = 0\n"
@@ -173,7 +174,7 @@ def test_the_seed_decides_the_chips_and_the_record_repeats_them(small, tmp_path)
     ("\nwear = 3\n", "given.ini:2: unknown key wear"),
     ("wear_mv = -1\n", "given.ini:1: wear_mv takes a number from 0 to 200"),
     ("wear_mv = 1\nwear_mv = 2\n", "given.ini:2: wear_mv is given twice"),
-    ("version = 2\n", "only 1 is known"),
+    ("version = 3\n", "only 1 and 2 are known"),
     ("die_share = 0.9\n", "sum to 1.4"),
 ])
 def test_a_bad_technology_file(text, cause, small, tmp_path):
@@ -185,3 +186,63 @@ def test_one_voltage_makes_no_lot(small, tmp_path):
     done = run("vfcal-design", "simulate", small, "--liberty", NOMINAL, "-o", tmp_path / "lot",
                status=1)
     assert "two voltages or more" in done.stderr and not (tmp_path / "lot").exists()
+
+
+def signoff_corners(folder, typical_v=(1.0,)):
+    """Slow, hot and low; typical; and fast, cold and high."""
+    corners = [("ss", 0.8, 125), *(("tt", volts, 25) for volts in typical_v), ("ff", 1.4, -40)]
+    return ["--nominal-voltage", 1, "--liberty", *(
+        written(folder / f"{process}{volts}.lib",
+                scan_oracle.write_library(folder, volts).read_text().replace(
+                    "(made)", f"(made_{process})").replace("ure : 25", f"ure : {degrees}"))
+        for process, volts, degrees in corners)]
+
+
+def test_signoff_corners_give_a_lot_by_the_assumed_laws(tmp_path):
+    netlist = scan_oracle.write_random_netlist(tmp_path / "random.v", 1)
+    done = simulate(netlist, tmp_path, EXACT + "threshold_v = 0.3\nalpha = 2\n"
+                    "threshold_mv_per_c = 0\nmobility_exponent = 1\n", "--chips", 1,
+                    libraries=signoff_corners(tmp_path))
+    table = read_csv(tmp_path / "lot.csv")
+    nominal_mhz, = fmax_at(table, 1, 25)
+    assert fmax_at(table, 0.8, 25)[0] / nominal_mhz == pytest.approx(0.63776, rel=1e-3)
+    assert fmax_at(table, 1, 125)[0] / nominal_mhz == pytest.approx(298.15 / 398.15, rel=1e-3)
+    assert "voltage from 0.8 to 1.4 V is assumed" in done.stderr
+    assert "temperature from -40 to 125 C is assumed" in done.stderr
+    assert [(row["voltage_v"], row["temperature_c"]) for row in read_csv(tmp_path / "corners.csv")
+            if row["assumed"] == "0"] == [("1.000", "25.0")]
+
+
+def test_a_falling_threshold_makes_the_cold_the_slow_end_at_low_voltage(tmp_path):
+    simulate(scan_oracle.write_random_netlist(tmp_path / "random.v", 1), tmp_path,
+             EXACT + "threshold_mv_per_c = -1.5\n", "--chips", 1,
+             libraries=signoff_corners(tmp_path))
+    table = read_csv(tmp_path / "lot.csv")
+    assert fmax_at(table, 0.8, -40) < fmax_at(table, 0.8, 125)
+    assert fmax_at(table, 1.4, -40) > fmax_at(table, 1.4, 125)
+
+
+@pytest.mark.parametrize("typical_v, note", [((1.0,), "no error is given"),
+                                             ((1.0, 1.2), "hold at 1 other corner of")])
+def test_errors_are_given_only_where_the_library_has_a_corner(typical_v, note, tmp_path):
+    done = run("vfcal-design", "select", scan_oracle.write_random_netlist(tmp_path / "r.v", 1),
+               *signoff_corners(tmp_path, typical_v), "--curve", "--format", "csv")
+    errors = [line.split(",")[1] for line in done.stdout.splitlines()[1:]]
+    assert note in done.stderr and errors
+    assert all(float(error) > 0 if len(typical_v) > 1 else not error for error in errors)
+
+
+def test_an_assumed_threshold_must_be_below_every_corner(tmp_path):
+    assert "set threshold_v" in refusal(
+        "vfcal-design", "select", scan_oracle.write_random_netlist(tmp_path / "r.v", 1),
+        *signoff_corners(tmp_path), "--technology",
+        written(tmp_path / "t.ini", "threshold_v = 0.8"))
+
+
+def test_the_toy_signoff_corners_give_a_lot_that_vfcal_fits(tmp_path):
+    case, corners = shared_case("signoff-corners")
+    simulate(case / "d.v", tmp_path, QUICK, "--chips", 30, libraries=["--liberty", *corners])
+    degrees = {float(row["temperature_c"]) for row in read_csv(tmp_path / "lot.csv")}
+    assert (min(degrees), max(degrees)) == (-40, 125)
+    run("vfcal", "fit", tmp_path / "lot.csv", "--nominal-voltage", 1.2, "--nominal-temperature", 25,
+        "-o", tmp_path / "profile.json")

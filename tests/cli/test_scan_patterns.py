@@ -7,7 +7,7 @@ import subprocess
 import pytest
 
 from support import CHECKED, ENV, run, scan_oracle as oracle
-from support.design_support import soak
+from support.design_support import shared_case, soak, written
 
 PLAIN = """version 1
 inputs i0 i1 i2
@@ -44,6 +44,30 @@ Pattern "_pattern_" {
    "end": Call "load_unload" { "so1"=LLH; }
 }
 """
+ATALANTA = """* Name of circuit:  made.bench
+* Primary inputs :
+  i0 i1 i2 q2
+  q0 q1 q3 q4
+
+* Primary outputs:
+  n7 n8 n9
+
+* Test patterns and fault free responses:
+
+   1: 01111001 101
+n7->n8 /0
+   1: 10000111 001
+"""
+FAN = """i0 i1 i2  |
+f2 f0 f1 f3 f4  |
+n7 n8 n9
+BASIC_SCAN
+_num_of_pattern_2
+_pattern_1 011 |  | 11001 |  | 101 |  | 00000
+_pattern_2 100 |  | 00111 |  | 001 |  | 00000
+"""
+VECTORS = [dict(i0=0, i1=1, i2=1, f2=1, f0=1, f1=0, f3=0, f4=1),
+           dict(i0=1, i1=0, i2=0, f2=0, f0=0, f1=1, f3=1, f4=1)]
 
 
 @pytest.fixture(scope="module")
@@ -69,8 +93,58 @@ def read(command, folder, data, *options):
 def test_one_test_in_many_spellings(command, tmp_path, data):
     patterns = read(command, tmp_path, data)
     assert patterns.chains == [["f2", "f0", "f1"], ["f3", "f4"]]
-    assert patterns.vectors == [dict(i0=0, i1=1, i2=1, f2=1, f0=1, f1=0, f3=0, f4=1),
-                                dict(i0=1, i1=0, i2=0, f2=0, f0=0, f1=1, f3=1, f4=1)]
+    assert patterns.vectors == VECTORS
+
+
+@pytest.mark.parametrize("data, chains", [
+    (STIL.replace("made.", "TOP."), ["f2 f0 f1", "f3 f4"]),
+    (ATALANTA, ["f0 f1 f2 f3 f4"]),
+    ("01110101\n10001011\nEND\n", ["f0 f1 f2 f3 f4"]),
+    (FAN, ["f2 f0 f1 f3 f4"]),
+], ids=["stil-top", "atalanta-test", "atalanta-vec", "fan"])
+def test_the_same_test_from_other_generators(command, tmp_path, data, chains):
+    patterns = read(command, tmp_path, data)
+    assert patterns.vectors == VECTORS and list(map(" ".join, patterns.chains)) == chains
+
+
+@pytest.mark.parametrize("name, netlist, patterns, n_vectors", [
+    ("stil-top", "d.v", "p.stil", 1), ("atalanta", "d.bench", "p.vec", 3)])
+def test_shared_pattern_files(name, netlist, patterns, n_vectors):
+    case, (*_, library) = shared_case(name)
+    assert f"patterns: {n_vectors} vectors" in run(
+        "vfcal-design", "test-voltage", case / netlist, "--liberty", library, "--vth", 0.4,
+        "--patterns", case / patterns).stderr
+
+
+SCANNED = """module scanned (input clk, se, si, a, output y);
+INV buffer (.A(se), .Y(shift));
+SDFF r0 (.CK(clk), .RN(1'b1), .E(shift), .S(si), .D(a), .Q(q0));
+SDFF r1 (.CK(clk), .RN(1'b1), .E(shift), .S(q0), .D(q1), .Q(q1));
+SDFF r2 (.CK(clk), .RN(1'b1), .E(shift), .S(q1), .D(y), .Q(y));
+endmodule
+"""
+
+
+@pytest.mark.parametrize("old, new, level", [
+    ("pin (E) {", "pin (E) { nextstate_type : scan_enable;", 1),
+    ("cell (SDFF) {",
+     "cell (SDFF) { test_cell () { pin (E) { signal_type : test_scan_enable; } }", 1),
+    ("cell (SDFF) {",
+     "cell (SDFF) { test_cell () { pin (E) { signal_type : test_scan_enable_inverted; } }", 0),
+], ids=["pin", "test-cell", "inverted"])
+def test_a_scan_enable_is_held_off(old, new, level, tmp_path):
+    plain = oracle.write_library(tmp_path, 1.0)
+    marked = written(tmp_path / "marked.lib", plain.read_text().replace(old, new))
+    command = ["vfcal-design", "test-voltage", written(tmp_path / "s.v", SCANNED), "--vth", 0.3,
+               "--format", "csv", "--liberty"]
+    done = run(*command, marked)
+    assert f"scan enable: se is held at {level}" in done.stderr
+    assert (done.stdout == run(*command, plain, "--hold", f"se={level}").stdout
+            != run(*command, plain).stdout)
+    # Bare vectors may have a column for it, or not.
+    for bits in "101101\n", "01101\n":
+        assert read([*command, marked], tmp_path, bits).vectors == [
+            dict(si=0, a=1, r0=1, r1=0, r2=1)]
 
 
 def test_what_is_written_reads_back_the_same(command, tmp_path):
@@ -101,6 +175,12 @@ def test_bare_bits_follow_the_netlist_and_open_ones_are_random(command, tmp_path
     (PLAIN, "001 11", "021 11", ":6: '2' for f0"),
     (PLAIN, "001 11", "001 11\ninputs clk", ":7: names must come before"),
     (PLAIN, "011 110 01\n100 001 11", "", ": no vectors"),
+    (ATALANTA, "i1", "i7", ":3: the netlist has no input i7"),
+    (ATALANTA, "01111001", "0111100", ":11: 7 bits"),
+    (ATALANTA, "   1: 100", "100", ":13: expected a number"),
+    (FAN, "BASIC_SCAN", "LAUNCH_ON_SHIFT", ":4: only BASIC_SCAN"),
+    (FAN, "| 001 |  | 00000", "", ":7: a vector needs 7 fields"),
+    (FAN, "of_pattern_2", "of_pattern_3", ": it announces 3 vectors, and has 2"),
     (STIL, '"f4" ;', "", ":15: f4 is in no chain"),
     (STIL, "P101NN0", "P101NN", ":20: _pi needs 7 values, and has fewer"),
     (STIL, "P101NN0", r"\r99999999999999999999 0", ":20: _pi needs 7 values, and has more"),
@@ -121,7 +201,8 @@ def test_a_mistake_is_named_with_its_line(command, tmp_path, text, old, new, mes
     assert (tmp_path / "out.txt").read_text() == "old"
 
 
-@pytest.mark.parametrize("text", [PLAIN, STIL], ids=["plain", "stil"])
+@pytest.mark.parametrize("text", [PLAIN, STIL, ATALANTA, FAN],
+                         ids=["plain", "stil", "atalanta", "fan"])
 @pytest.mark.parametrize("n_files", [15, soak(200)])
 def test_damaged_files_are_read_or_refused(command, tmp_path, text, n_files):
     read(command, tmp_path, text)

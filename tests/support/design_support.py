@@ -45,6 +45,12 @@ def shared_library(name):
                                        "--nominal-temperature", degrees]
 
 
+def shared_case(name):
+    """A small design of the optional data set, and the toy library's ff, ss and tt corners."""
+    cases = shared("../cases/design")
+    return cases / name, sorted(cases.glob("toy_*.lib"))
+
+
 def mapped(netlist, library, folder, **options):
     path = folder / f"mapped-{netlist.stem}.v"
     run("vfcal-design", "map", netlist, "--liberty", library, "-o", path, **options)

@@ -9,6 +9,7 @@ from support.design_oracles import module_name, tool
 from support.scan_oracle import read_cells, variables
 
 RISE_PS, FALL_PS = 20, 30
+GATE_PS = 60000
 Reading = namedtuple("Reading", "edges shortest_ps longest_ps count")
 
 
@@ -27,18 +28,19 @@ def cell_models(library, delays=f"({RISE_PS}, {FALL_PS})"):
     models = ""
     for name, cell in read_cells(library).items():
         inputs = list(cell.loads_pf)
-        if not cell.functions or re.search(r"latch|three_state|statetable", texts[name]):
+        if not cell.functions or re.search(r"three_state|statetable|clock_gating", texts[name]):
             continue
         body = ""
         if cell.next_state:
-            clock = re.search(r'clocked_on : "(.*?)"', texts[name])[1]
+            clock = re.search(r'\b(?:clocked_on|enable) : "(.*?)"', texts[name])[1]
             clear, preset = ((re.findall(rf'\b{key} : "(.*?)"', texts[name]) or ["0"])[0]
                              for key in ("clear", "preset"))
             clear = re.sub(r"(\w+)'", r"!\1", clear)
             preset = re.sub(r"(\w+)'", r"!\1", preset)
+            event = (f"* if ({clock} || c || p)" if "data_in" in texts[name]
+                     else f"(posedge {clock} or posedge c or posedge p)")
             body = (f"reg IQ; wire IQN = ~IQ, c = {clear}, p = {preset};\n"
-                    f"always @(posedge {clock} or posedge c or posedge p)\n"
-                    f"IQ <= c ? 0 : p ? 1 : {cell.next_state};\n")
+                    f"always @{event} IQ <= c ? 0 : p ? 1 : {cell.next_state};\n")
         for pin, function in cell.functions.items():
             if delays or cell.next_state:
                 body += f"assign #{delays or 1} {pin} = {decided(function)};\n"
@@ -156,3 +158,16 @@ def equivalent(original, with_rings, library, folder):
                    f"{write_logic(with_rings, library, folder / 'after.blif')}")
     assert "Networks are" in verdict, verdict
     return "Networks are equivalent" in verdict
+
+
+def assert_sound(original, library, folder):
+    """Each ring goes round its own stages, and up to seven more that close it."""
+    rings = read_csv(folder / "rings.csv")
+    assert rings
+    readings = icarus_rings(folder, library, [GATE_PS] * len(rings))
+    for ring, reading in zip(rings, readings, strict=True):
+        assert reading.edges > 10 and reading.shortest_ps == reading.longest_ps, reading
+        stages, rest = divmod(reading.shortest_ps, RISE_PS + FALL_PS)
+        assert rest == 0 and 1 <= stages - int(ring["stages"]) <= 7, reading
+        assert abs(reading.count - GATE_PS / reading.shortest_ps) <= 1.1, reading
+    assert equivalent(original, folder / "with-rings.v", library, folder)

@@ -106,7 +106,7 @@ def read_cells(library):
 
     cells = {}
     for text in re.split(r"\bcell \(", Path(library).read_text())[1:]:
-        next_state = re.search(r'next_state : "(.*?)"', text)
+        next_state = re.search(r'(?:next_state|data_in) : "(.*?)"', text)
         cell = cells[text[:text.index(")")]] = Cell({}, {}, next_state and plain(next_state[1]))
         for pin in re.split(r"\bpin \(", text.split("test_cell")[0])[1:]:
             name, function = pin[:pin.index(")")], re.search(r'\bfunction : "(.*?)"', pin)

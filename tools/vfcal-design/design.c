@@ -114,13 +114,15 @@ static int load_netlist(struct design *design, const struct cli *cli, struct mes
 
 int design_load(struct design *design, const struct cli *cli, struct message *msg)
 {
-	struct cli_words files = cli_list(cli, "liberty");
+	struct cli_words files = cli_list(cli, "liberty"), barred = cli_list(cli, "dont-use");
 	int err;
 
 	*design = (struct design){};
 	if (!files.n)
 		return message_fail(msg, CLI_USAGE, "missing --liberty");
 	err = library_load(&design->library, files.words, files.n, msg);
+	if (!err)
+		err = library_bar(&design->library, barred.words, barred.n, msg);
 	if (!err)
 		err = find_nominal(design, cli, msg);
 	if (!err)

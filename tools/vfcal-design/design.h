@@ -21,6 +21,7 @@
 	{ "top", CLI_TEXT, "MODULE", "the top module, if the Verilog leaves a doubt" }, \
 	{ "include", CLI_REPEATED, "DIR", "a folder for Verilog's `include", .letter = 'I' }, \
 	{ "define", CLI_REPEATED, "NAME[=TEXT]", "a Verilog macro", .letter = 'D' },    \
+	{ "dont-use", CLI_REPEATED, "CELL", "never add this cell; may hold * and ?" },  \
 	{ "black-box", CLI_REPEATED, "CELL", "leave this cell untimed; may hold * and ?" }, \
 	{ "spef", CLI_REPEATED, "FILE", "the wires, for all corners or for each" },     \
 	{ "sdf", CLI_REPEATED, "FILE", "the delays, for each corner" },                 \

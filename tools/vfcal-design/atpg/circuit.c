@@ -15,10 +15,10 @@ static bool has_one_variable(const struct logic *logic)
 
 /*
  * Follow @logic of @gate back through buffers and inverters. If that ends at an input, hold it
- * so that @logic is false.
+ * so that @logic is false, and return its number; else NONE.
  */
-static void hold_off(struct circuit *circuit, signed char *held, uint32_t gate,
-		     const struct logic *logic, bool is_clock)
+static uint32_t hold_off(struct circuit *circuit, signed char *held, uint32_t gate,
+			 const struct logic *logic, bool is_clock)
 {
 	const struct netlist *netlist = circuit->netlist;
 	bool level = false;
@@ -30,13 +30,16 @@ static void hold_off(struct circuit *circuit, signed char *held, uint32_t gate,
 
 		level ^= logic_value(logic, 0);
 		circuit->is_clock[index] |= is_clock && net->kind != NET_CONSTANT;
-		if (net->kind == NET_INPUT)
+		if (net->kind == NET_INPUT) {
 			held[net->source] = (signed char)level;
+			return net->source;
+		}
 		if (net->kind != NET_LOGIC)
-			return;
+			break;
 		gate = net->driver.gate;
 		logic = netlist_function(netlist, index);
 	}
+	return NONE;
 }
 
 static int hold_named(const struct netlist *netlist, signed char *held, const char *word,
@@ -174,10 +177,15 @@ int circuit_build(struct circuit *circuit, const struct netlist *netlist, struct
 	circuit->sources = pool_alloc(pool, netlist_n_sources(netlist), sizeof(uint32_t));
 	circuit->node_of = pool_alloc(pool, netlist->n_nets, sizeof(uint32_t));
 	circuit->is_clock = pool_alloc(pool, netlist->n_nets, sizeof(bool));
+	circuit->is_scan_enable = pool_alloc(pool, netlist_n_sources(netlist), sizeof(bool));
 	held = memset(pool_alloc(pool, netlist->n_inputs, 1), FREE, netlist->n_inputs);
 	for (size_t i = 0; i < netlist->n_flops; i++) {
 		const struct cell *cell = netlist_cell(netlist, netlist->flops[i]);
+		uint32_t enable = hold_off(circuit, held, netlist->flops[i], cell->scan_enable,
+					   false);
 
+		if (enable != NONE)
+			circuit->is_scan_enable[enable] = true;
 		hold_off(circuit, held, netlist->flops[i], cell->clock, true);
 		hold_off(circuit, held, netlist->flops[i], cell->clear, false);
 		hold_off(circuit, held, netlist->flops[i], cell->preset, false);

@@ -10,6 +10,7 @@
 #include "base/memfile.h"
 #include "base/util.h"
 #include "vfcal-design/commands/commands.h"
+#include "vfcal-design/insert/constraints.h"
 #include "vfcal-design/insert/monitor.h"
 #include "vfcal-design/insert/mux-choice.h"
 #include "vfcal-design/insert/overhead.h"
@@ -90,6 +91,10 @@ static int save_files(const struct readout *r, const struct netlist *whole, cons
 	err = memfile_save(&memfile, folder, "rings.csv", msg);
 	if (err)
 		return err;
+	constraints_write_rings(memfile_open(&memfile));
+	err = memfile_save(&memfile, folder, "rings.sdc", msg);
+	if (err)
+		return err;
 	write_netlist(memfile_open(&memfile), r->muxes, whole);
 	return memfile_save(&memfile, folder, "with-rings.v", msg);
 }
@@ -105,8 +110,8 @@ static int insert(struct ring_selection *selection, const struct cli *cli, struc
 
 	if (err)
 		return err;
-	muxes = mux_choose(selection, cli_given(cli, "full-multiplexers"));
-	err = readout_check(&readout, msg);
+	err = mux_choose(&muxes, selection, cli_given(cli, "full-multiplexers"), msg) ?:
+		      readout_check(&readout, msg);
 	if (err)
 		return err;
 	monitor_build(&whole, selection, &muxes, readout.counter_bits);
@@ -141,8 +146,8 @@ const struct cli_command insert_command = {
 	.max_operands = DESIGN_MAX_FILES,
 	.summary = "Add the rings and their counter to the netlist",
 	.details =
-		"It writes with-rings.v, rings.csv, vectors.csv and counts.csv, and prints the overhead\n"
-		"at the nominal point. The rings are those that select and simulate choose.",
+		"It writes with-rings.v, rings.sdc, rings.csv, vectors.csv and counts.csv, and prints the\n"
+		"overhead at the nominal point. The rings are those that select and simulate choose.",
 	.examples =
 		"vfcal-design insert s1423.v --liberty lib/*.lib --nominal-voltage 1.2 --nominal-temperature 100 -o rings",
 	.options = options,

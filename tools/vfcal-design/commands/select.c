@@ -13,7 +13,7 @@ static void explain_errors(const struct corner_grid *grid)
 	for (size_t point = 0; point < grid->n_points; point++)
 		n_others += point != grid->nominal && !grid->assumed[point];
 	if (!n_others)
-		fputs("note: no error is given, because that takes a second corner of the nominal process\n",
+		fputs("note: no error is given; that takes a second corner of this process\n",
 		      stderr);
 	else if (n_others + 1 < grid->n_points)
 		fprintf(stderr,

@@ -3,10 +3,14 @@
 
 uint32_t builder_add_gate(struct gate_builder *b, uint32_t cell)
 {
-	return netlist_add_gate(b->netlist,
-				pool_printf(&b->netlist->pool, ADDED_PREFIX "%s_g%zu", b->role,
-					    b->netlist->n_gates - b->first_gate),
-				cell, 0);
+	struct netlist *netlist = b->netlist;
+	const char *name = pool_printf(&netlist->pool, ADDED_PREFIX "%s_g%zu", b->role,
+				       netlist->n_gates - b->first_gate);
+	uint32_t gate = netlist_add_gate(netlist, name, cell, 0);
+
+	netlist_power_like(netlist, gate, b->neighbour);
+	netlist->gates[gate].keep = true;
+	return gate;
 }
 
 uint32_t builder_add_net(struct gate_builder *b)

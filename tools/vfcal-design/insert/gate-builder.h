@@ -23,6 +23,7 @@ struct gate_builder {
 	const struct ring_cells *ring_cells;
 	const char *role; /* names the gates that come next */
 	size_t first_gate;
+	uint32_t neighbour; /* the design's gate whose supplies they get */
 };
 
 static inline struct literal literal_of(uint32_t net, bool inverted)
@@ -35,7 +36,7 @@ static inline struct literal literal_not(struct literal signal)
 	return (struct literal){ signal.net, !signal.inverted };
 }
 
-/* A gate with its pins open, and a net, named for the present role. */
+/* A gate with its signal pins open, and a net, named for the present role. */
 uint32_t builder_add_gate(struct gate_builder *builder, uint32_t cell);
 uint32_t builder_add_net(struct gate_builder *builder);
 

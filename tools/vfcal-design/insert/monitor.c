@@ -109,7 +109,10 @@ void monitor_build(struct netlist *netlist, const struct ring_selection *selecti
 		   const struct ring_muxes *muxes, size_t counter_bits)
 {
 	const struct netlist *original = &selection->process.design->netlist;
-	struct gate_builder b = { netlist, &selection->ring_cells, "select", original->n_gates };
+	uint32_t home =
+		ring_entry(selection_ring(selection, 0), &selection->process.design->graph).gate;
+	struct gate_builder b = { netlist, &selection->ring_cells, "select", original->n_gates,
+				  home };
 	struct literal enables[MAX_RINGS], taps[MAX_RINGS], test, gate, clear;
 
 	netlist_copy(netlist, original);
@@ -119,5 +122,6 @@ void monitor_build(struct netlist *netlist, const struct ring_selection *selecti
 	add_select(&b, muxes->n, builder_and(&b, test, gate), enables);
 	ring_muxes_build(&b, selection, muxes, enables, taps);
 	b.role = "counter";
+	b.neighbour = home;
 	add_counter(&b, counter_bits, builder_any(&b, taps, muxes->n), clear, gate);
 }

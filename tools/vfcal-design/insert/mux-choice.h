@@ -8,13 +8,14 @@
 
 #include "vfcal-design/insert/ring-mux.h"
 
-/* With @full, whole multiplexers only. */
-struct ring_muxes mux_choose(struct ring_selection *selection, bool full);
+/* With @full, whole multiplexers only. Fails if hold cannot be kept as it was at every corner. */
+int mux_choose(struct ring_muxes *muxes, struct ring_selection *selection, bool full,
+	       struct message *msg);
 
 /*
  * The design as it works with test mode off: with taps and multiplexers, but no loop and no
- * counter. It is timed at the nominal corner only, and borrows the library. Free it even on
- * failure.
+ * counter. It is timed from Liberty alone, at the nominal corner only, and borrows the library.
+ * With no multiplexers, it is the design to compare with. Free it even on failure.
  */
 bool functional_design_build(struct design *functional, const struct ring_selection *selection,
 			     const struct ring_muxes *muxes);

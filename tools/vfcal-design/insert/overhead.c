@@ -63,11 +63,14 @@ static struct design_cost cost_of(const struct design *active, const struct netl
 struct overhead overhead_measure(const struct ring_selection *selection,
 				 const struct ring_muxes *muxes, const struct netlist *whole)
 {
-	const struct design *design = selection->process.design;
-	double period_ps = design->timings[design->nominal].critical_ps;
-	struct overhead overhead = { cost_of(design, &design->netlist, period_ps) };
+	struct overhead overhead;
 	struct design functional;
+	double period_ps;
 
+	functional_design_build(&functional, selection, &(struct ring_muxes){});
+	period_ps = functional.timings[functional.nominal].critical_ps;
+	overhead.before = cost_of(&functional, &functional.netlist, period_ps);
+	functional_design_free(&functional);
 	functional_design_build(&functional, selection, muxes);
 	overhead.after = cost_of(&functional, whole, period_ps);
 	functional_design_free(&functional);

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "vfcal-design/insert/ring-mux.h"
 
+/* An inverter that is this many times as slow as the rings' own is there for its delay. */
+#define DELAY_CELL_RATIO 2
+
 struct mux_inserter {
 	struct gate_builder *b;
 	const struct corner *corner;
@@ -22,6 +25,17 @@ const char *ring_mux_name(struct ring_mux mux)
 	return names[mux.kind][mux.level == 1];
 }
 
+/* Whether layout may have put @cell there to mend hold. Any buffer can serve for that. */
+static bool is_delay_cell(const struct mux_inserter *inserter, const struct cell *cell)
+{
+	const struct cell *inverter =
+		&inserter->corner->cells[inserter->b->ring_cells->inverter.cell];
+
+	return cell->n_inputs == 1 &&
+	       (!logic_value(cell->pins[1].function, 0) ||
+		cell_typical_delay_ps(cell) > DELAY_CELL_RATIO * cell_typical_delay_ps(inverter));
+}
+
 /* Give the gate at @entry another cell, with @net on its new input. */
 static bool widen(struct mux_inserter *inserter, struct terminal entry, struct ring_mux mux,
 		  uint32_t net)
@@ -35,7 +49,7 @@ static bool widen(struct mux_inserter *inserter, struct terminal entry, struct r
 	size_t n = cell->n_inputs;
 	uint32_t *nets;
 
-	if (match.cell == NONE)
+	if (match.cell == NONE || cell->dont_use || is_delay_cell(inserter, cell))
 		return false;
 	nets = pool_alloc(&netlist->pool, n + 2, sizeof(*nets));
 	for (size_t i = 0; i <= n; i++)
@@ -43,6 +57,7 @@ static bool widen(struct mux_inserter *inserter, struct terminal entry, struct r
 	nets[n + 1] = split ? builder_add_net(inserter->b) : old.nets[n];
 	netlist->gates[entry.gate].cell = match.cell;
 	netlist->gates[entry.gate].nets = nets;
+	netlist->gates[entry.gate].keep = true;
 	for (size_t i = 0; i < inserter->muxes->n; i++)
 		if (inserter->entries[i].gate == entry.gate)
 			inserter->entries[i].pin = match.pins[inserter->entries[i].pin];
@@ -115,11 +130,27 @@ static bool insert_shared_mux(struct mux_inserter *inserter, size_t first,
 		group_taps[n] = taps[i];
 		group_enables[n++] = enables[i];
 	}
+	inserter->b->neighbour = inserter->entries[first].gate;
 	if (n)
 		tap = builder_any(inserter->b, group_taps, n);
 	if (n && inserter->muxes->of[first].level == ANY_LEVEL)
 		enable = builder_any(inserter->b, group_enables, n);
 	return insert_mux(inserter, first, tap, enable);
+}
+
+static void add_ballast(struct gate_builder *b, const struct netlist *original,
+			const struct ballast *ballast)
+{
+	b->role = "hold";
+	for (const uint32_t *net = ballast->nets; net < ballast->nets + ballast->n; net++) {
+		uint32_t gate;
+
+		if (original->nets[*net].driver.gate != NONE)
+			b->neighbour = original->nets[*net].driver.gate;
+		gate = builder_add_gate(b, b->ring_cells->inverter.cell);
+		b->netlist->gates[gate].nets[0] = *net;
+		b->netlist->gates[gate].nets[1] = builder_add_net(b);
+	}
 }
 
 bool ring_muxes_build(struct gate_builder *b, const struct ring_selection *selection,
@@ -136,6 +167,7 @@ bool ring_muxes_build(struct gate_builder *b, const struct ring_selection *selec
 		bool inverted = ring->inverts == (muxes->of[i].level == 1);
 
 		inserter.entries[i] = ring_entry(ring, &design->graph);
+		b->neighbour = design->netlist.nets[ring_exit(ring, &design->graph)].driver.gate;
 		taps[i] = builder_and(b, literal_of(ring_exit(ring, &design->graph), inverted),
 				      enables ? enables[i] : literal_of(NET_0, false));
 	}
@@ -148,5 +180,6 @@ bool ring_muxes_build(struct gate_builder *b, const struct ring_selection *selec
 		if (first == i && !insert_shared_mux(&inserter, i, enables, taps))
 			return false;
 	}
+	add_ballast(b, &design->netlist, &muxes->ballast);
 	return true;
 }

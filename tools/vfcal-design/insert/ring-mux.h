@@ -10,6 +10,7 @@
 #define VFCAL_DESIGN_INSERT_RING_MUX_H
 
 #include "vfcal-design/insert/gate-builder.h"
+#include "vfcal-design/insert/hold.h"
 #include "vfcal-design/rings/selection.h"
 
 enum ring_mux_kind {
@@ -31,6 +32,7 @@ struct ring_mux {
 struct ring_muxes {
 	size_t n;
 	struct ring_mux of[MAX_RINGS];
+	struct ballast ballast; /* which keeps them from worsening hold */
 };
 
 const char *ring_mux_name(struct ring_mux mux);

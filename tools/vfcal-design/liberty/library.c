@@ -1,9 +1,34 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "vfcal-design/liberty/library.h"
 
+#include <errno.h>
+#include <fnmatch.h>
 #include <string.h>
 
 #include "base/util.h"
+
+static size_t bar_matching(struct library *library, const char *pattern)
+{
+	size_t n = 0;
+
+	for (size_t i = 0; i < library->corners->n_cells; i++) {
+		if (fnmatch(pattern, library->corners->cells[i].name, 0))
+			continue;
+		for (size_t corner = 0; corner < library->n_corners; corner++)
+			library->corners[corner].cells[i].dont_use = true;
+		n++;
+	}
+	return n;
+}
+
+int library_bar(struct library *library, const char *const *patterns, size_t n, struct message *msg)
+{
+	for (size_t i = 0; i < n; i++)
+		if (!bar_matching(library, patterns[i]))
+			return message_fail(msg, -EINVAL, "--dont-use %s matches no cell",
+					    patterns[i]);
+	return 0;
+}
 
 uint32_t library_find(const struct library *library, const char *cell_name)
 {

@@ -67,7 +67,7 @@ struct cell {
 	const char *unsupported;
 	bool opaque; /* a macro, pad or three-state cell: it has timing, but no functions */
 	bool latch; /* @next_state is its data, and @clock its enable */
-	bool dont_use; /* also set for latches, clock gates and opaque cells */
+	bool dont_use; /* also set for clock gates and opaque cells */
 	double area, leakage_nw;
 	size_t n_pins, n_inputs; /* inputs come first; both kinds are sorted by name */
 	struct pin *pins;
@@ -77,6 +77,7 @@ struct cell {
 	struct leakage *leakages;
 	/* A flip-flop has the first two, and its outputs are functions of LOGIC_STATE. */
 	const struct logic *next_state, *clock, *clear, *preset;
+	const struct logic *scan_enable; /* a scan flip-flop shifts while this holds; else NULL */
 };
 
 /* Where an edge's slew and delay are measured, as shares of the swing. */
@@ -107,6 +108,10 @@ struct library {
 };
 
 void library_free(struct library *library);
+
+/* Mark as dont_use the cells that these shell patterns name. Fails if one names none. */
+int library_bar(struct library *library, const char *const *patterns, size_t n,
+		struct message *msg);
 
 /* These give NONE if there is no such thing. */
 uint32_t library_find(const struct library *library, const char *cell_name);

@@ -8,6 +8,7 @@
 #include "base/util.h"
 #include "vfcal-design/liberty/expression.h"
 #include "vfcal-design/liberty/list-pins.h"
+#include "vfcal-design/liberty/read-scan.h"
 #include "vfcal-design/liberty/read-table.h"
 
 struct cell_reader {
@@ -209,6 +210,18 @@ static const struct logic *clock_gate_function(struct cell_reader *c)
 	return logic;
 }
 
+static const struct logic *read_scan_enable(struct cell_reader *c)
+{
+	char *text = liberty_scan_enable(c->group);
+	const struct logic *logic = NULL;
+	struct message why;
+
+	if (text)
+		expression_parse(&logic, c->r->pool, text, &c->scope, &why);
+	free(text);
+	return logic;
+}
+
 /* False if the cell is not one register, and if it is not combinational either. */
 static bool read_register(struct cell_reader *c)
 {
@@ -226,6 +239,7 @@ static bool read_register(struct cell_reader *c)
 	cell->clock = read_logic(c, s, ff ? "clocked_on" : "enable");
 	cell->clear = read_logic(c, s, "clear");
 	cell->preset = read_logic(c, s, "preset");
+	cell->scan_enable = read_scan_enable(c);
 	return cell->next_state && cell->clock && n == 1;
 }
 
@@ -345,7 +359,7 @@ void liberty_read_cell(struct liberty_reader *r, const struct statement *group, 
 	is_macro = cell->opaque;
 	if (cell->opaque || !read_register(&c) || !read_functions(&c))
 		make_opaque(cell);
-	cell->dont_use = syntax_is(group, "dont_use", "true") || cell->opaque || cell->latch ||
+	cell->dont_use = syntax_is(group, "dont_use", "true") || cell->opaque ||
 			 syntax_child(group, "clock_gating_integrated_cell");
 	for (size_t i = 0; i < cell->n_pins && !r->err; i++)
 		read_pin(&c, &c.list.pins[i], &cell->pins[i]);

@@ -6,6 +6,7 @@
 
 #include "base/memfile.h"
 #include "base/util.h"
+#include "vfcal-design/netlist/buffering.h"
 #include "vfcal-design/netlist/network.h"
 #include "vfcal-design/netlist/verilog.h"
 #include "vfcal-design/netlist/yosys-map.h"
@@ -44,6 +45,7 @@ static int read_texts(struct netlist *netlist, struct mapper_job *job, struct me
 	const struct netlist_sources *sources = job->sources;
 	struct verilog_options options = { sources->n_black_boxes, sources->black_boxes,
 					   sources->cut_loops };
+	bool synthesised;
 	char *mapped;
 	int err = 0;
 
@@ -52,13 +54,13 @@ static int read_texts(struct netlist *netlist, struct mapper_job *job, struct me
 		return verilog_read(netlist, job->texts[0], &options, msg);
 	if (job->blif)
 		err = check_network(sources->files[0], netlist->library, job->texts, msg);
-	err = err ?: mapper_run(job, &mapped, msg);
+	err = err ?: mapper_run(job, &mapped, &synthesised, msg);
 	if (err)
 		return err;
 	options.mapped = true;
 	err = verilog_read(netlist, mapped, &options, msg);
 	free(mapped);
-	return err;
+	return err || !synthesised ? err : buffering_run(netlist, job->corner, msg);
 }
 
 int netlist_load(struct netlist *netlist, const struct netlist_sources *sources,

@@ -62,6 +62,7 @@ struct gate {
 	uint32_t *nets; /* by pin; NONE if open, as an output or an opaque cell's input may be */
 	size_t n_supplies;
 	struct connection *supplies;
+	bool keep; /* later tools must not optimise it */
 };
 
 /* One bit of a port. A bus's bits follow each other, from its left index to its right. */

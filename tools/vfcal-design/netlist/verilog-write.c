@@ -125,6 +125,8 @@ static void write_gate(const struct verilog_writer *w, uint32_t index)
 	const struct gate *gate = &w->netlist->gates[index];
 	size_t n = 0;
 
+	if (gate->keep)
+		fputs("  (* keep = 1, dont_touch = \"true\" *)\n", w->out);
 	start_instance(w, cell->name, gate->name);
 	for (size_t i = 0; i < cell->n_pins; i++) {
 		const struct pin *pin = &cell->pins[i];

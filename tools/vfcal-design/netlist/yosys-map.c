@@ -8,6 +8,7 @@
 #include "base/memfile.h"
 #include "base/util.h"
 #include "vfcal-design/liberty/write.h"
+#include "vfcal-design/netlist/latch-map.h"
 #include "vfcal-design/util/source.h"
 #include "vfcal-design/util/workspace.h"
 
@@ -56,7 +57,9 @@ static void write_script(FILE *out, const struct mapper_job *job)
 		      "opt_expr\nopt_clean\n",
 		      out);
 	}
-	fputs("rename -wire -suffix _reg t:$_*DFF*\ndfflibmap -liberty cells.lib\n"
+	fputs("tee -q -o unmapped select -count t:$*\n"
+	      "rename -wire -suffix _reg t:$_*DFF* t:$_DLATCH_*\n"
+	      "dfflibmap -liberty cells.lib\ntechmap -map latches.v t:$_DLATCH_*\n"
 	      "abc -liberty cells.lib -script map.abc\nopt_clean\n"
 	      "write_verilog -noexpr mapped.v\n",
 	      out);
@@ -108,6 +111,10 @@ static int prepare(const struct mapper_job *job, const struct workspace *workspa
 
 	liberty_write(memfile_open(&memfile), job->corner);
 	err = save(workspace, "cells.lib", &memfile, msg);
+	if (err)
+		return err;
+	latch_map_write(memfile_open(&memfile), job->corner);
+	err = save(workspace, "latches.v", &memfile, msg);
 	if (err)
 		return err;
 	write_script(memfile_open(&memfile), job);
@@ -191,7 +198,20 @@ static int check_names(const struct netlist_sources *sources, struct message *ms
 	return 0;
 }
 
-int mapper_run(const struct mapper_job *job, char **verilog, struct message *msg)
+static int read_results(const struct workspace *workspace, char **verilog, bool *synthesised,
+			struct message *msg)
+{
+	char *count;
+	int err = workspace_read(workspace, "unmapped", &count, msg);
+
+	if (err)
+		return err;
+	*synthesised = strtoul(count, NULL, 10);
+	free(count);
+	return workspace_read(workspace, "mapped.v", verilog, msg);
+}
+
+int mapper_run(const struct mapper_job *job, char **verilog, bool *synthesised, struct message *msg)
 {
 	struct workspace workspace;
 	int err = check_names(job->sources, msg) ?: workspace_open(&workspace, msg);
@@ -200,7 +220,7 @@ int mapper_run(const struct mapper_job *job, char **verilog, struct message *msg
 		return err;
 	err = prepare(job, &workspace, msg)	      ?:
 		      run_yosys(job, &workspace, msg) ?:
-		      workspace_read(&workspace, "mapped.v", verilog, msg);
+		      read_results(&workspace, verilog, synthesised, msg);
 	workspace_close(&workspace);
 	return err;
 }

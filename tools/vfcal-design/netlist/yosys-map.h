@@ -13,7 +13,11 @@ struct mapper_job {
 	const struct corner *corner;
 };
 
-/* @verilog is one structural module, for the caller to free. */
-int mapper_run(const struct mapper_job *job, char **verilog, struct message *msg);
+/*
+ * @verilog is one structural module, for the caller to free. @synthesised is false if the design
+ * was all cells already, and has only been flattened.
+ */
+int mapper_run(const struct mapper_job *job, char **verilog, bool *synthesised,
+	       struct message *msg);
 
 #endif

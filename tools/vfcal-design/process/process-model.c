@@ -50,9 +50,10 @@ static void find_sensitivities(struct process_model *process)
 	size_t n_cells = process_corner(process, 0)->n_cells, n_points = process->grid.n_points;
 	double *log_delays = xcalloc(n_points * n_cells, sizeof(double));
 
-	for (size_t i = 0; i < n_points * n_cells; i++)
-		log_delays[i] =
-			log(fmax(process_cell_delay_ps(process, i / n_cells, i % n_cells), 1e-3));
+	for (size_t point = 0; point < n_points; point++)
+		for (size_t cell = 0; cell < n_cells; cell++)
+			log_delays[point * n_cells + cell] =
+				log(fmax(process_cell_delay_ps(process, point, cell), 1e-3));
 	for (size_t point = 0; point < n_points; point++)
 		find_sensitivity(process, point, log_delays);
 	free(log_delays);
@@ -91,16 +92,18 @@ static double temperature_scale(const struct process_model *process, size_t poin
 
 static void learn_cells(struct process_model *process)
 {
-	size_t n_cells = process_corner(process, 0)->n_cells, n = process->grid.n_points * n_cells;
+	size_t n_cells = process_corner(process, 0)->n_cells, n_points = process->grid.n_points;
 
-	process->scales = xcalloc(n, sizeof(double));
-	process->sensitivity_per_v = xcalloc(n, sizeof(double));
-	for (size_t i = 0; i < n; i++)
-		process->scales[i] = voltage_scale(process, i / n_cells);
+	process->scales = xcalloc(n_points * n_cells, sizeof(double));
+	process->sensitivity_per_v = xcalloc(n_points * n_cells, sizeof(double));
+	for (size_t point = 0; point < n_points; point++)
+		for (size_t i = point * n_cells; i < (point + 1) * n_cells; i++)
+			process->scales[i] = voltage_scale(process, point);
 	find_sensitivities(process);
-	for (size_t i = 0; i < n; i++)
-		process->scales[i] *= temperature_scale(process, i / n_cells,
-							process->sensitivity_per_v[i]);
+	for (size_t point = 0; point < n_points; point++)
+		for (size_t i = point * n_cells; i < (point + 1) * n_cells; i++)
+			process->scales[i] *= temperature_scale(process, point,
+								process->sensitivity_per_v[i]);
 	find_sensitivities(process);
 }
 

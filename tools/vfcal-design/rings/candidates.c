@@ -7,6 +7,7 @@
 #include <stdlib.h>
 
 #include "base/util.h"
+#include "vfcal-design/timing/clocking.h"
 
 #define ENDS_BY_LIBRARY 8
 #define ENDS_BY_CHIP 24
@@ -80,6 +81,22 @@ static void measure(struct ring *ring, const struct path *opposite,
 	}
 }
 
+void candidates_init(struct candidates *c, const struct graph *graph)
+{
+	*c = (struct candidates){};
+	c->clock_logic = clocking_fan_in(graph);
+}
+
+/* A multiplexer or a tap there would add skew. */
+static bool touches_a_clock(const struct candidates *c, const struct graph *graph,
+			    const struct path *path)
+{
+	for (size_t i = 0; i <= path_stages(path); i++)
+		if (c->clock_logic[node_net(graph->links[path->links[i]].to)])
+			return true;
+	return false;
+}
+
 static void add_ring(struct candidates *c, const struct process_model *process,
 		     const struct path *path)
 {
@@ -89,7 +106,7 @@ static void add_ring(struct candidates *c, const struct process_model *process,
 
 	/* A ring must follow a path that limits the chosen clock. */
 	ring.path.cycles = path_cycles(graph, path);
-	if (!ring.path.cycles)
+	if (!ring.path.cycles || touches_a_clock(c, graph, path))
 		return;
 	ring.path.links = pool_copy(&c->pool, path->links, path->n_links, sizeof(uint32_t));
 	opposite.links = pool_alloc(&c->pool, path->n_links, sizeof(uint32_t));
@@ -263,6 +280,7 @@ void candidates_thin(struct candidates *c, const struct graph *graph, size_t lim
 void candidates_free(struct candidates *c)
 {
 	free(c->rings);
+	free(c->clock_logic);
 	name_map_free(&c->seen);
 	pool_free(&c->pool);
 }

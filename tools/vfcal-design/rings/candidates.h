@@ -13,8 +13,8 @@ struct ring {
 	double criticality; /* its greatest share of the critical delay at any corner */
 };
 
-/* Zeroed, it is empty. */
 struct candidates {
+	bool *clock_logic; /* by net: it leads to a register's clock */
 	size_t n;
 	struct ring *rings;
 	size_t n_listed, n_false, n_undecided; /* of the paths within the margin */
@@ -23,6 +23,7 @@ struct candidates {
 	struct pool pool;
 };
 
+void candidates_init(struct candidates *candidates, const struct graph *graph);
 /* Add those among the @limit longest nominal paths within @margin. */
 void candidates_list(struct candidates *candidates, const struct process_model *process,
 		     struct sensitiser *sensitiser, double margin, size_t limit);

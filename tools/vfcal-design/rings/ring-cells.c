@@ -135,7 +135,8 @@ static void find_flop(struct ring_cells *ring_cells, const struct corner *corner
 		struct counter_flop flop = { i };
 		double cost;
 
-		if (!cell->next_state || cell->dont_use || !describe_flop(cell, &flop))
+		if (!cell->next_state || cell->latch || cell->dont_use ||
+		    !describe_flop(cell, &flop))
 			continue;
 		cost = cell->area + 1e-6 * cell_typical_delay_ps(cell) +
 		       (flop.clear == NONE ? 2 * corner->cells[ring_cells->nor.cell].area :

@@ -165,6 +165,7 @@ int selection_make(struct ring_selection *s, const struct design *design, const 
 		return err;
 	corner_grid_explain(&s->process.grid, &design->library);
 	sensitiser_init(&s->sensitiser, &design->graph);
+	candidates_init(&s->candidates, &design->graph);
 	time_closing(s);
 	err = choose(s, cli, msg);
 	if (err)

@@ -39,6 +39,17 @@ static int load_design(struct design *design, const struct cli *cli, struct mess
 	return err;
 }
 
+static void describe_scan_enables(const struct circuit *circuit)
+{
+	const struct netlist *netlist = circuit->netlist;
+
+	for (size_t i = 0; i < netlist->n_inputs; i++)
+		if (circuit->is_scan_enable[i])
+			note("scan enable: %s is held at %d in capture and in normal use",
+			     netlist_source_name(netlist, i),
+			     circuit->node_of[netlist->ports[netlist->inputs[i]].net] == NET_1);
+}
+
 static int lay_chains(struct netlist_job *job, struct message *msg)
 {
 	size_t n_chains = (size_t)cli_number(job->cli, "chains", 0);
@@ -92,6 +103,7 @@ static int get_patterns(struct netlist_job *job, struct fault_coverage *coverage
 	const char *to = cli_text(job->cli, "write-patterns", NULL);
 	int err = 0;
 
+	describe_scan_enables(&job->circuit);
 	if (from)
 		err = patterns_load(&job->patterns, &job->circuit, from, job->seed, msg);
 	err = err ?: lay_chains(job, msg);

@@ -78,11 +78,9 @@ static void assume_clock(struct clocking *c, const char *name, uint32_t *net)
 	c->clocks[c->n++] = (struct clock){ name, 1, { 0, 0.5 }, !!net, net, NONE, NONE };
 }
 
-/* Each input from which logic leads to a clock pin; those with a clock's name come first. */
-static void list_candidates(struct graph *graph)
+bool *clocking_fan_in(const struct graph *graph)
 {
-	const struct netlist *netlist = graph->netlist;
-	bool *leads = xcalloc(netlist->n_nets, sizeof(bool));
+	bool *leads = xcalloc(graph->netlist->n_nets, sizeof(bool));
 
 	for (size_t i = 0; i < graph->n_links; i++)
 		if (graph->links[i].clock != NONE)
@@ -91,6 +89,15 @@ static void list_candidates(struct graph *graph)
 		if (graph->links[i].from != NODE_START)
 			leads[node_net(graph->links[i].from)] |=
 				leads[node_net(graph->links[i].to)];
+	return leads;
+}
+
+/* Each input from which logic leads to a clock pin; those with a clock's name come first. */
+static void list_candidates(struct graph *graph)
+{
+	const struct netlist *netlist = graph->netlist;
+	bool *leads = clocking_fan_in(graph);
+
 	for (int named = 1; named >= 0 && !graph->clocking.n; named--) {
 		for (size_t i = 0; i < netlist->n_ports && graph->clocking.n < MAX_CLOCKS; i++) {
 			struct port *port = &netlist->ports[i];

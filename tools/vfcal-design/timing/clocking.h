@@ -24,4 +24,7 @@ struct register_count {
 
 struct register_count clocking_count(const struct graph *graph, uint64_t edges);
 
+/* By net: whether logic leads from it to a clock pin. The caller frees it. */
+bool *clocking_fan_in(const struct graph *graph);
+
 #endif
