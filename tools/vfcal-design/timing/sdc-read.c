@@ -22,8 +22,19 @@ struct sdc_reader {
 	struct message *msg;
 };
 
+/* @list is the address of the pointer to @n elements of @size bytes. */
+static void *append(void *list, size_t *n, size_t size)
+{
+	char *elements;
+
+	memcpy(&elements, list, sizeof(elements));
+	elements = xgrow(elements, *n, size);
+	memcpy(list, &elements, sizeof(elements));
+	return elements + size * (*n)++;
+}
+
 /* A new element at the end of one of the constraints' lists. */
-#define APPEND(list, n) (*((list) = xgrow(list, n, sizeof(*(list))), &(list)[(n)++]))
+#define APPEND(list, n) (*(typeof(list))append(&(list), &(n), sizeof((list)[0])))
 
 /* The place of @flag among the words; 0 if it is not there. */
 static size_t flag_at(const struct sdc_reader *r, const char *flag)
