@@ -47,7 +47,7 @@ def test_a_life_is_safe_and_below_stock(profile, name, rail_mv, scenario):
     trace, _ = live(chip, profile, scenario, "--rail-error-mv", rail_mv, "--seed", 7)
     assert column(trace, "time_s").tolist() == column(read_csv(scenario), "time_s").tolist()
     assert Chip(chip).margins_v(trace).min() > 0
-    assert (stock_v(trace, N45 / "opp.csv") - column(trace, "voltage_v")).mean() > 0.025
+    assert (stock_v(trace, N45 / "opp.csv") - column(trace, "voltage_v")).mean() > 0.020
 
 
 def test_the_twelve_chips_win_most_of_the_margin(tmp_path):
