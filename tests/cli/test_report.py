@@ -150,8 +150,11 @@ def test_the_margin_forecast_holds_the_day_that_comes(folder):
     gone = next(row for row in life if float(row["margin_mv"]) <= 0)
     age = int(gone["time"][:4]) - int(life[0]["time"][:4])
     text = report(folder, *chip, "--years=1", "-o-", build=RELEASE)
-    years = re.search(r"margin at stock runs out around (\d+)-\S+ \((\d+)-\S+ to (\d+)", text)
-    best, low, high = (int(year) - datetime.date.today().year + 1 for year in years.groups())
+    years = re.search(r"margin at stock runs out around (\d+)-\S+ \((\d+)-\S+ "
+                      r"(?:to (\d+)|at the earliest)", text)
+    # The report gives no latest date if that is over a century away.
+    best, low, high = (int(year) - datetime.date.today().year + 1 if year else 100
+                       for year in years.groups())
     assert low <= age <= high and age / 2 < best < 2 * age
 
 

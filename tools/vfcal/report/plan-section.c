@@ -13,6 +13,8 @@
 #define MARGIN_WEAR_V 0.03
 /* The lot's needs are known no better, however many calibrations agree. */
 #define MARGIN_RESOLUTION_V 0.002
+/* So many of the latest calibrations give the margin that the chip would have with no wear. */
+#define RECENT_RECORDS 30
 /* When it was new is not known. If that was long ago, the trend finds a jump. */
 #define NEW_YEARS (-0.02)
 /*
@@ -69,12 +71,30 @@ static struct trend_range runs_out_years(const struct trend *trend)
 	};
 }
 
+static double unworn_margin_v(const struct aging_series *series)
+{
+	double sum_v = 0;
+	size_t n = 0;
+
+	for (size_t i = series->n; i && n < RECENT_RECORDS; i--) {
+		const struct record *record = &series->board->records[i - 1];
+
+		if (isfinite(record->margin_v + record->wear_v)) {
+			sum_v += record->margin_v + record->wear_v;
+			n++;
+		}
+	}
+	return n ? sum_v / (double)n : NAN;
+}
+
+/* The trend is the wear's, since the rest of the margin wavers with the season's temperature. */
 void stock_margin_fit(struct stock_margin *margin, const struct aging_series *series)
 {
 	static const struct trend_prior prior = { 0, MARGIN_NOISE_V, MARGIN_WEAR_V,
 						  MARGIN_RESOLUTION_V };
 	struct trend_point *points = xcalloc(series->n + 1, sizeof(*points));
 	struct trend_range at = { NAN, NAN, NAN };
+	double unworn_v = unworn_margin_v(series);
 	size_t n = 0;
 
 	for (size_t i = 0; i < series->n; i++) {
@@ -84,9 +104,8 @@ void stock_margin_fit(struct stock_margin *margin, const struct aging_series *se
 			continue;
 		/* Wear slows from the chip's first day, so the trend starts from a new chip. */
 		if (!n)
-			points[n++] = (struct trend_point){ NEW_YEARS,
-							    -record->margin_v - record->wear_v };
-		points[n++] = (struct trend_point){ series->years[i], -record->margin_v };
+			points[n++] = (struct trend_point){ NEW_YEARS, -unworn_v };
+		points[n++] = (struct trend_point){ series->years[i], record->wear_v - unworn_v };
 	}
 	trend_fit(&margin->trend, points, n, &prior);
 	if (margin->trend.n_shapes)
