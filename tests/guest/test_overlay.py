@@ -18,7 +18,9 @@ def test_the_guest_boots_with_its_own_overlay_and_lasts_ten_years(board, tmp_pat
         table = guest.vfcal("export overlay -o /tmp/chip.dtbo")
         (tmp_path / "chip.dtbo").write_bytes(bytes.fromhex(guest.run("xxd -p /tmp/chip.dtbo")))
     wanted = [round(float(row["voltage_v"]) * 1e6) for row in table]
-    assert all(ours < stock for ours, stock in zip(wanted, STOCK, strict=True))
+    # Ten years' guard can leave no room at the slow OPPs, whose need rises most in the cold.
+    saved_uv = [stock - ours for ours, stock in zip(wanted, STOCK, strict=True)]
+    assert min(saved_uv) >= 0 and min(saved_uv[2:]) >= 25000
 
     output_of("fdtoverlay", "-i", base, "-o", tmp_path / "chip.dtb", tmp_path / "chip.dtbo")
     with Guest(Machine(board, tmp_path, tree=tmp_path / "chip.dtb")) as guest:
