@@ -50,6 +50,7 @@ def test_a_life_is_safe_and_below_stock(profile, name, rail_mv, scenario):
     assert (stock_v(trace, N45 / "opp.csv") - column(trace, "voltage_v")).mean() > 0.020
 
 
+@pytest.mark.slow
 def test_the_twelve_chips_win_most_of_the_margin(tmp_path):
     lot, scenario = shared("lots/n45"), shared("scenarios/lifetime.csv")
     profile, won, winnable = fit(lot, tmp_path / "profile.json"), 0, 0

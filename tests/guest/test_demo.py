@@ -81,6 +81,7 @@ def test_an_odd_table_runs_on_a_made_up_chip(tmp_path):
     assert Chip(tmp_path / "made-up-chip.csv").margins_v(read_csv(tmp_path / "trace.csv")).min() > 0
 
 
+@pytest.mark.soak
 def test_a_pvtm_follows_voltage_and_changes_none(tmp_path):
     output = output_of_demo(tmp_path, monitor="pvtm")
     chip = {float(row["voltage_v"]): float(row["ro_path0_mhz"])

@@ -4,9 +4,12 @@ import re
 import subprocess
 import sys
 
+import pytest
+
 from support import TOP, read_csv
 
 
+@pytest.mark.soak
 def test_from_the_netlist_to_a_calibrated_chip(tmp_path):
     page = (TOP / "docs/rings.md").read_text()
     commands = re.search(r"## From a netlist to a booted guest.*?```sh\n(.*?)```", page, re.S)[1]

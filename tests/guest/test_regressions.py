@@ -88,8 +88,9 @@ def deadlock_within(guest, changes):
     return wait_for(f"{changes} changes of clock", outcome, 300)[0]
 
 
-@pytest.mark.parametrize("power, takes_the_clock_lock", [("pwm", "rockchip_pwm"),
-                                                         ("axp806", "mv64xxx_i2c_runtime")])
+@pytest.mark.parametrize("power, takes_the_clock_lock", [
+    pytest.param("pwm", "rockchip_pwm", marks=pytest.mark.soak),
+    ("axp806", "mv64xxx_i2c_runtime")])
 def test_deadlock(boot, driver, power, takes_the_clock_lock):
     """The clock changes while plans move a PWM, or while another driver uses the PMIC."""
     with boot(power, SPEEDS[0], changes=SLOW_STEPS) as guest:
