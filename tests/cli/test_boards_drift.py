@@ -14,6 +14,7 @@ def root():
         yield made
 
 
+@pytest.mark.slow
 def test_a_drift_of_three_in_a_thousand_is_found_and_a_steady_chip_left_alone(tmp_path):
     worn = judge(tmp_path, range(100), DRIFT, CHECKED, n=730)
     assert flagged(worn) >= 0.97 and covered(worn, DRIFT) >= 0.9

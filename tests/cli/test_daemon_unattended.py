@@ -160,6 +160,7 @@ def test_only_stale_temporary_files_are_removed(board):
         assert [path for path in stale + others if path.exists()] == others
 
 
+@pytest.mark.slow
 def test_a_trial_is_passed_once_and_an_interrupted_one_needs_nobody(board):
     def settle():
         board.ask("calibrate")

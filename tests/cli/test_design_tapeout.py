@@ -129,6 +129,7 @@ def test_rings_keep_to_one_clock_and_off_its_tree(tmp_path):
 @pytest.mark.parametrize("name", [
     "tt_um_lif", soak("gcd_sky130hd"), soak("tt_um_blink"), soak("tt_um_frequency_counter"),
     soak("tt_um_rgb_mixer"), soak("tt_um_tkmheart"), soak("tt_um_algofoogle_vga_spi_rom")])
+@pytest.mark.slow
 def test_laid_out_designs(name, tmp_path):
     netlist = shared(f"netlists/post-layout/{name}.v.gz")
     library = shared("netlists/post-layout/sky130hd_tt.lib.gz")

@@ -88,6 +88,7 @@ def test_a_violation_fails_the_run(profile, fortnight):
     assert "above the chip's Fmax" in log
 
 
+@pytest.mark.slow
 def test_a_chip_that_outgrows_stock(profile):
     path = N45 / "short-chip.csv"
     trace, _ = live(path, profile, LIFETIME, "--above-stock")
