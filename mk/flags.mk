@@ -4,7 +4,7 @@
 PKG_CONFIG ?= pkg-config
 VERSION := 0.1.0
 
-packages := gsl inih json-c libgpiod libkmod sqlite3
+packages := gsl inih json-c libgpiod libkmod sqlite3 zlib
 gpiod_api := $(if $(shell $(PKG_CONFIG) --atleast-version=2 libgpiod && echo y),v2,v1)
 tool_flags := -std=gnu11 -D_GNU_SOURCE -DVFCAL_VERSION_TEXT='"$(VERSION)"' -Itools -I. \
 	$(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags $(packages)))

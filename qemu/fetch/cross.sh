@@ -18,7 +18,7 @@ case $suite-$arch in
 esac
 host=$(dpkg --print-architecture)
 triplet=$(dpkg-architecture -a "$arch" -q DEB_HOST_GNU_TYPE 2>/dev/null)
-mapfile -t libraries < <(grep '^lib.*-dev$' "$fetch_dir/../../scripts/packages/tools")
+mapfile -t libraries < <(grep '^[a-z].*-dev$' "$fetch_dir/../../scripts/packages/tools")
 
 # unpack_closure ARCH DIR PACKAGE...
 unpack_closure() {

@@ -10,7 +10,7 @@ fill() {
 	open_apt
 	say "Fetching the guest's libraries"
 	packages=$(closure arm64 busybox-static libc6-dev libfdt-dev libgpiod-dev libgsl-dev \
-		libinih-dev libjson-c-dev libkmod-dev libsqlite3-dev)
+		libinih-dev libjson-c-dev libkmod-dev libsqlite3-dev zlib1g-dev)
 	mapfile -t packages <<<"$packages"
 	unpack arm64 "$1" "${packages[@]}"
 	# An absolute link would lead the linker to the host's files.
