@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""Mapping keeps within the library's limits on load and slew."""
+"""Mapping keeps within the library's limits on load, slew and fanout."""
 import re
 from collections import Counter
+
+import pytest
 
 from support.design_oracles import tool
 from support.design_support import NOMINAL, mapped, shared_case, shared_library, written
@@ -46,6 +48,21 @@ def test_no_edge_is_slower_than_it_may_be(tmp_path):
     library = limited(tmp_path, "default_max_transition : 250")
     assert limits_broken(mapped(source, NOMINAL, tmp_path), library, tmp_path)
     assert not limits_broken(mapped(source, library, tmp_path), library, tmp_path)
+
+
+@pytest.mark.parametrize("limit", [2, 3, 8])
+def test_no_pin_feeds_more_pins_than_it_may(limit, tmp_path):
+    def widest(netlist):
+        circuit = Circuit(netlist, NOMINAL)
+        return max(Counter(gate.pins[pin] for gate in circuit.gates
+                           for pin in circuit.cells[gate.cell].loads_pf
+                           if gate.pins[pin] in circuit.drivers).values())
+
+    source = written(tmp_path / "wide.v", WIDE.replace("99", "29").replace("100", "30"))
+    free = mapped(source, NOMINAL, tmp_path).rename(tmp_path / "free.v")
+    buffered = mapped(source, limited(tmp_path, f"default_max_fanout : {limit}"), tmp_path)
+    assert widest(buffered) <= limit < widest(free)
+    assert equivalent(free, buffered, NOMINAL, tmp_path)
 
 
 def test_a_netlist_of_cells_is_left_as_it_is(tmp_path):

@@ -51,7 +51,8 @@ struct pin {
 	bool output;
 	bool inout; /* such a pin is listed twice, as an input and as an output */
 	bool three_state;
-	double max_load_ff, max_slew_ps; /* INFINITY if the library sets no limit */
+	double max_load_ff, max_slew_ps, max_fanout; /* INFINITY if the library sets no limit */
+	double fanout_load; /* what an input counts for in its driver's max_fanout */
 	double load_ff[2]; /* by edge */
 	double worst_load_ff[2]; /* the top of its range, for timing */
 	const struct logic *function; /* of an output, unless the cell is opaque */

@@ -297,6 +297,8 @@ static void read_loads(struct cell_reader *c, const struct listed_pin *listed, s
 	}
 	pin->max_load_ff = r->ff * pin_number(c, listed, "max_capacitance", r->default_max_load);
 	pin->max_slew_ps = r->ps * pin_number(c, listed, "max_transition", r->default_max_slew);
+	pin->max_fanout = pin_number(c, listed, "max_fanout", r->default_max_fanout);
+	pin->fanout_load = pin_number(c, listed, "fanout_load", r->default_fanout_load);
 }
 
 static void read_pin(struct cell_reader *c, const struct listed_pin *listed, struct pin *pin)

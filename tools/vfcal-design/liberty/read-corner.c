@@ -173,6 +173,8 @@ static void read_library(struct liberty_reader *r, struct corner *corner)
 	r->default_load[1] = liberty_number(r, r->top, "default_output_pin_cap", 0);
 	r->default_max_load = liberty_number(r, r->top, "default_max_capacitance", INFINITY);
 	r->default_max_slew = liberty_number(r, r->top, "default_max_transition", INFINITY);
+	r->default_max_fanout = liberty_number(r, r->top, "default_max_fanout", INFINITY);
+	r->default_fanout_load = liberty_number(r, r->top, "default_fanout_load", 1);
 	corner->file = r->file;
 	corner->name = pool_strdup(r->pool, r->top->values[0]);
 	read_conditions(r, corner);

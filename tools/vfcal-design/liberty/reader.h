@@ -20,6 +20,7 @@ struct liberty_reader {
 	double shift_process, shift_voltage, shift_temperature;
 	double default_load[2]; /* of an input and an output, in the file's units */
 	double default_max_load, default_max_slew; /* the same */
+	double default_max_fanout, default_fanout_load;
 	int err;
 	struct message *msg;
 };

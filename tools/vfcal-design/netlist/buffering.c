@@ -101,10 +101,26 @@ static double tree_ff(const struct buffering *b, const struct load_tree *tree)
 	return sum_ff;
 }
 
+static double tree_fanout(const struct buffering *b, const struct load_tree *tree)
+{
+	double sum = 0;
+
+	for (size_t i = 0; i < tree->n; i++)
+		sum += pin_at(b, tree->sinks[i])->fanout_load;
+	return sum;
+}
+
+/* Some libraries write 0 for no limit, and no tree can branch under a limit below 2. */
+static double fanout_limit(const struct pin *pin)
+{
+	return pin->max_fanout >= 2 ? pin->max_fanout : INFINITY;
+}
+
 static bool is_overloaded(const struct buffering *b, const struct load_tree *tree)
 {
-	return tree_ff(b, tree) >
-	       limit_ff(b, b->netlist->gates[tree->driver.gate].cell, tree->driver.pin);
+	return tree_fanout(b, tree) > fanout_limit(pin_at(b, tree->driver)) ||
+	       tree_ff(b, tree) >
+		       limit_ff(b, b->netlist->gates[tree->driver.gate].cell, tree->driver.pin);
 }
 
 /* From the driver's input to the sinks. */
@@ -124,16 +140,22 @@ static double level_ps(const struct buffering *b, const struct load_tree *tree,
 static struct tree_level choose_level(const struct buffering *b, const struct load_tree *tree)
 {
 	struct tree_level best = { .delay_ps = INFINITY };
-	double load_ff = tree_ff(b, tree), heaviest_ff = 0;
+	double load_ff = tree_ff(b, tree), heaviest_ff = 0, fanout = tree_fanout(b, tree);
+	bool too_wide = fanout > fanout_limit(pin_at(b, tree->driver));
 
 	for (size_t i = 0; i < tree->n; i++)
 		heaviest_ff = fmax(heaviest_ff, pin_ff(pin_at(b, tree->sinks[i])));
 	for (const struct repeater *r = b->repeaters; r < b->repeaters + b->n_repeaters; r++) {
-		double input_ff = pin_ff(b->corner->cells[r->cell].pins);
+		const struct pin *pins = b->corner->cells[r->cell].pins;
+		size_t fewest = fmax(1, ceil(fanout / fanout_limit(&pins[1])));
 
-		for (size_t n = 1; n <= tree->n && 2 * n * input_ff <= load_ff; n += 1 + n / 4) {
-			double delay_ps = level_ps(b, tree, *r, n, load_ff);
+		for (size_t n = fewest; n <= tree->n; n += 1 + n / 4) {
+			double delay_ps;
 
+			if (2 * n * pin_ff(pins) > load_ff &&
+			    (!too_wide || n > fewest || n * pins->fanout_load >= fanout))
+				break;
+			delay_ps = level_ps(b, tree, *r, n, load_ff);
 			if (fmin(load_ff / n + heaviest_ff, load_ff) <= limit_ff(b, r->cell, 1) &&
 			    delay_ps < best.delay_ps)
 				best = (struct tree_level){ *r, n, delay_ps };
@@ -159,12 +181,13 @@ static uint32_t add_gate(struct buffering *b, const struct load_tree *tree, uint
 static void add_level(struct buffering *b, struct load_tree *tree, struct tree_level level)
 {
 	double share_ff = tree_ff(b, tree) / level.n;
+	double most = fanout_limit(&b->corner->cells[level.repeater.cell].pins[1]);
 	size_t n_kept = 0;
 
 	for (size_t i = 0; i < tree->n;) {
 		uint32_t first = add_gate(b, tree, level.repeater.cell, tree->net);
 		uint32_t net = b->netlist->gates[first].nets[1];
-		double taken_ff = 0;
+		double taken_ff = 0, fanout = 0;
 
 		if (level.repeater.inverts) {
 			uint32_t second = add_gate(b, tree, level.repeater.cell, net);
@@ -172,7 +195,12 @@ static void add_level(struct buffering *b, struct load_tree *tree, struct tree_l
 			net = b->netlist->gates[second].nets[1];
 		}
 		for (; i < tree->n && taken_ff < share_ff; i++) {
-			taken_ff += pin_ff(pin_at(b, tree->sinks[i]));
+			const struct pin *sink = pin_at(b, tree->sinks[i]);
+
+			if (fanout > 0 && fanout + sink->fanout_load > most)
+				break;
+			fanout += sink->fanout_load;
+			taken_ff += pin_ff(sink);
 			b->netlist->gates[tree->sinks[i].gate].nets[tree->sinks[i].pin] = net;
 		}
 		tree->sinks[n_kept++] = (struct terminal){ first, 0 };
@@ -185,11 +213,15 @@ static void buffer_net(struct buffering *b, struct load_tree *tree)
 {
 	for (;;) {
 		struct tree_level level = choose_level(b, tree);
-		double direct_ps = worst_ps(pin_at(b, tree->driver), false, 0, tree_ff(b, tree));
+		double before_ff = tree_ff(b, tree);
+		double direct_ps = worst_ps(pin_at(b, tree->driver), false, 0, before_ff);
+		size_t n_before = tree->n;
 
 		if (!level.n || (!is_overloaded(b, tree) && direct_ps <= level.delay_ps))
 			break;
 		add_level(b, tree, level);
+		if (tree->n == n_before && tree_ff(b, tree) >= before_ff)
+			break;
 	}
 	if (is_overloaded(b, tree))
 		fprintf(stderr,
