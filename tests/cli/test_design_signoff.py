@@ -153,6 +153,22 @@ SDF = """(DELAYFILE (SDFVERSION "3.0") (DIVIDER .) (TIMESCALE 10 ps)
 """
 
 
+@pytest.mark.parametrize("option, text, expected_ps", [("spef", SPEF, 1250), ("sdf", SDF, 650)],
+                         ids=["spef", "sdf"])
+def test_insert_adds_its_overhead_to_the_signoff_delay(option, text, expected_ps, tmp_path):
+    """A multiplexer in the longest path costs the same, whatever the delays after it."""
+    def delays_ps(*more):
+        row, = [row for row in rows("vfcal-design", "insert", *design(tmp_path, TWO_WAYS), *more,
+                                    "--rings", 4, "--margin", 60, "--full-multiplexers",
+                                    "-o", tmp_path / "out") if row["quantity"] == "delay_ps"]
+        return float(row["before"]), float(row["after"]) - float(row["before"])
+
+    (bare_ps, added_ps), signed_off = delays_ps(), delays_ps(
+        f"--{option}", written(tmp_path / "given", text))
+    assert bare_ps == 1160 and added_ps > 0
+    assert signed_off == pytest.approx((expected_ps, added_ps), abs=0.1)
+
+
 def test_sdf_needs_no_opensta_and_says_what_it_lacks(tmp_path):
     done = run("vfcal-design", "time", *design(tmp_path, TWO_WAYS), "--sdf",
                written(tmp_path / "d.sdf", SDF), env=dict(ENV, PATH=str(tmp_path)))

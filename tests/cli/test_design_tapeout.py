@@ -29,12 +29,13 @@ def insert(netlist, library, folder, *options):
     return folder / "with-rings.v"
 
 
-def hold_losses_ps(original, with_rings, library, folder):
+def hold_losses_ps(original, with_rings, library, folder, wires=""):
     """What each endpoint lost, from registers and from inputs, under the SDC that insert wrote."""
     losses = []
     for source in SOURCES:
-        before = hold_slacks_ps(original, library, folder, source=source)
-        after = hold_slacks_ps(with_rings, library, folder, f"read_sdc {folder}/rings.sdc", source)
+        before = hold_slacks_ps(original, library, folder, wires, source)
+        after = hold_slacks_ps(with_rings, library, folder,
+                               f"{wires}read_sdc {folder}/rings.sdc", source)
         assert set(after) <= set(before)
         losses += [before[end] - after[end] for end in after]
     assert losses
@@ -51,17 +52,21 @@ def assert_powered(original, with_rings):
         assert after[name][1] == max(supplies, key=len, default={}), name
 
 
-def test_ballast_gives_back_the_hold_slack_that_a_multiplexer_takes(tmp_path):
+@pytest.mark.parametrize("wires", ["", "set_load 9 [get_nets p]; set_load 30 [get_nets n1]\n"],
+                         ids=["bare", "wired"])
+def test_ballast_gives_back_the_hold_slack_that_a_multiplexer_takes(wires, tmp_path):
     netlist = written(tmp_path / "a.v", LIGHTENED)
     library = written(tmp_path / "a.lib", re.sub(
         r"(timing \(\) [^{}]*{[^{}]*)setup_rising(.*\n.*) }\n",
         r"\1setup_rising\2 \1hold_rising\2 }\n",
         NOMINAL.read_text()).replace('"1ps"', '"1ns"'))
-    with_rings = insert(netlist, library, tmp_path, "--full-multiplexers")
-    assert max(hold_losses_ps(netlist, with_rings, library, tmp_path)) <= 0
+    sdc = written(tmp_path / "a.sdc", f"set period 100\n{PLAIN_SDC}{wires}")
+    with_rings = insert(netlist, library, tmp_path, "--full-multiplexers",
+                        *["--sdc", sdc] * bool(wires))
+    assert max(hold_losses_ps(netlist, with_rings, library, tmp_path, wires)) <= 0
     bare = written(tmp_path / "bare.v",
                    re.sub(r".*\n.* vfcal_hold_g.*", "", with_rings.read_text()))
-    assert max(hold_losses_ps(netlist, bare, library, tmp_path)) > 1000
+    assert max(hold_losses_ps(netlist, bare, library, tmp_path, wires)) > 1000
 
 
 def test_a_delay_cell_stays(tmp_path):

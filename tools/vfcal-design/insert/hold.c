@@ -20,6 +20,7 @@ struct early_edge {
 struct early_timer {
 	const struct graph *graph;
 	const struct corner *corner;
+	const struct wire_loads *wires;
 	struct early_edge *edges; /* by node */
 };
 
@@ -33,10 +34,13 @@ static void start_node(struct early_timer *t, uint32_t node, size_t n_ballast, d
 	const struct net *net = &t->graph->netlist->nets[node_net(node)];
 	bool driven = net->kind == NET_LOGIC || net->kind == NET_STATE;
 	double fanout = net->n_loads + net->n_outputs + n_ballast;
+	double wire_ff = wire_load_ff(t->wires, node);
 	struct early_edge *edge = &t->edges[node];
 
+	if (isnan(wire_ff))
+		wire_ff = lut_at(t->corner->wire_ff, fanout, 0);
 	*edge = (struct early_edge){
-		n_ballast * ballast_ff + fmax(0, lut_at(t->corner->wire_ff, fanout, 0)),
+		n_ballast * ballast_ff + fmax(0, wire_ff),
 		driven ? INFINITY : 0,
 		{ net->kind == NET_OPAQUE ? 0 : INFINITY, net->kind == NET_INPUT ? 0 : INFINITY },
 		{ NONE, NONE },
@@ -165,19 +169,20 @@ static uint32_t net_to_slow(const struct early_timer *before, const struct early
 	return NONE;
 }
 
-static struct early_timer early_timer_of(const struct graph *graph, const struct corner *corner)
+static struct early_timer early_timer_of(const struct graph *graph, const struct design *design,
+					 size_t corner)
 {
 	return (struct early_timer){
-		graph, corner, xcalloc(2 * graph->netlist->n_nets, sizeof(struct early_edge))
+		graph, &design->library.corners[corner], &design->timings[corner].wires,
+		xcalloc(2 * graph->netlist->n_nets, sizeof(struct early_edge))
 	};
 }
 
 bool hold_restore(struct ballast *ballast, const struct design *design, const struct graph *changed,
 		  size_t corner, uint32_t inverter)
 {
-	struct early_timer before = early_timer_of(&design->graph,
-						   &design->library.corners[corner]);
-	struct early_timer after = early_timer_of(changed, before.corner);
+	struct early_timer before = early_timer_of(&design->graph, design, corner);
+	struct early_timer after = early_timer_of(changed, design, corner);
 	uint32_t net;
 
 	time_early(&before, &(struct ballast){}, inverter);

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #include "base/util.h"
+#include "vfcal-design/timing/incremental.h"
 #include "vfcal-design/util/source.h"
 
 /* The second pass lets a ring change its multiplexer for one that a later ring can share. */
@@ -28,8 +29,9 @@ bool functional_design_build(struct design *functional, const struct ring_select
 	    netlist_finish(&functional->netlist, &unused))
 		return false;
 	graph_build_under(&functional->graph, &functional->netlist, design->graph.constraints);
-	timing_run(&functional->timings[functional->nominal], &functional->graph,
-		   &design->library.corners[functional->nominal]);
+	timing_run_incremental(&functional->timings[design->nominal], &functional->graph,
+			       &design->graph, &design->timings[design->nominal],
+			       &design->library.corners[design->nominal]);
 	return true;
 }
 

@@ -14,6 +14,7 @@ struct timer {
 	const struct graph *graph;
 	const struct corner *corner;
 	const struct annotation *annotation; /* or NULL */
+	struct wire_loads wires;
 	/* These two are NULL unless the wire load model has resistance. */
 	struct pi_load *loads; /* by node */
 	struct branch {
@@ -25,6 +26,19 @@ struct timer {
 static const struct pin *pin_at(const struct timer *t, struct terminal terminal)
 {
 	return &t->corner->cells[t->graph->netlist->gates[terminal.gate].cell].pins[terminal.pin];
+}
+
+static void take_layout_load(struct timer *t, uint32_t node, double pins_ff)
+{
+	struct timing *timing = t->timing;
+	double load_ff = pins_ff + wire_load_ff(&t->wires, node);
+
+	if (timing->from_signoff) {
+		load_ff = t->annotation->load_ff[node];
+		timing->wires.ff[node] = load_ff - pins_ff;
+	}
+	if (!isnan(load_ff))
+		timing->load_ff[node] = load_ff;
 }
 
 static void load_node(struct timer *t, uint32_t node)
@@ -45,8 +59,7 @@ static void load_node(struct timer *t, uint32_t node)
 	for (size_t i = 0; i < net->n_drivers; i++)
 		load_ff += pin_at(t, net->drivers[i])->worst_load_ff[node_edge(node)];
 	t->timing->load_ff[node] = load_ff;
-	if (t->annotation && !isnan(t->annotation->load_ff[node]))
-		t->timing->load_ff[node] = t->annotation->load_ff[node];
+	take_layout_load(t, node, load_ff - (fanout ? fanout * branch_ff : 0));
 	/* As in OpenSTA, the model gives an input port's wire no resistance. */
 	if (!t->loads || !(squares > 0) || !net->n_drivers)
 		return;
@@ -233,20 +246,31 @@ static void run(struct timer *t, const struct constraints *constraints)
 void timing_run_annotated(struct timing *timing, const struct annotation *annotation,
 			  const struct constraints *constraints, const struct corner *corner)
 {
+	size_t n = 2 * annotation->graph->netlist->n_nets;
+
+	*timing = (struct timing){ .from_signoff = true,
+				   .wires = { n, xcalloc(n, sizeof(float)) } };
 	run(&(struct timer){ timing, annotation->graph, corner, annotation }, constraints);
+}
+
+void timing_run_wired(struct timing *timing, const struct graph *graph,
+		      const struct wire_loads *wires, const struct corner *corner)
+{
+	struct annotation empty;
+
+	*timing = (struct timing){};
+	if (!graph->constraints->n_clocks) {
+		run(&(struct timer){ timing, graph, corner, NULL, *wires }, graph->constraints);
+		return;
+	}
+	annotation_init(&empty, graph);
+	run(&(struct timer){ timing, graph, corner, &empty, *wires }, graph->constraints);
+	annotation_free(&empty);
 }
 
 void timing_run(struct timing *timing, const struct graph *graph, const struct corner *corner)
 {
-	struct annotation empty;
-
-	if (!graph->constraints->n_clocks) {
-		run(&(struct timer){ timing, graph, corner }, graph->constraints);
-		return;
-	}
-	annotation_init(&empty, graph);
-	timing_run_annotated(timing, &empty, graph->constraints, corner);
-	annotation_free(&empty);
+	timing_run_wired(timing, graph, &(struct wire_loads){}, corner);
 }
 
 void timing_free(struct timing *timing)
@@ -254,5 +278,6 @@ void timing_free(struct timing *timing)
 	free(timing->delay_ps);
 	free(timing->slew_ps);
 	free(timing->load_ff);
+	free(timing->wires.ff);
 	*timing = (struct timing){};
 }
