@@ -4,8 +4,8 @@ import random
 
 import pytest
 
-from support import ENV, refusal, rows, run
-from support.design_support import soak, written
+from support import ENV, read_csv, refusal, rows, run
+from support.design_support import shared_case, soak, written
 from support.flow_library import LIBERTY, design, period_ps
 from support.signoff_oracle import least_period_ps, opensta
 
@@ -63,6 +63,12 @@ def test_constraints(body, text, expected_ps, tmp_path):
     assert period_ps(*arguments, *sdc(tmp_path, CLOCK + text)) == pytest.approx(expected_ps, 1e-4)
     assert least_period_ps(netlist, [library], tmp_path, CLOCK + text) == pytest.approx(
         expected_ps, 1e-3)
+
+
+def test_the_shared_divided_clock_counts_at_its_source(tmp_path):
+    case, (*_, library) = shared_case("divided-clock")
+    assert 1e6 / period_ps(case / "d.v", "--liberty", library,
+                           *sdc(tmp_path, CLOCK + HALF)) == pytest.approx(1721, abs=0.5)
 
 
 def random_design(rng):
@@ -167,6 +173,17 @@ def test_insert_adds_its_overhead_to_the_signoff_delay(option, text, expected_ps
         f"--{option}", written(tmp_path / "given", text))
     assert bare_ps == 1160 and added_ps > 0
     assert signed_off == pytest.approx((expected_ps, added_ps), abs=0.1)
+
+
+@pytest.mark.parametrize("option, text, expected_ps", [("spef", SPEF, 1250), ("sdf", SDF, 650)],
+                         ids=["spef", "sdf"])
+def test_the_plan_and_the_scan_test_use_the_signoff_delays(option, text, expected_ps, tmp_path):
+    arguments = [*design(tmp_path, TWO_WAYS), f"--{option}", written(tmp_path / "given", text)]
+    run("vfcal-design", "plan", *arguments, "-o", tmp_path)
+    assert max(float(path["nominal_ps"]) for path in read_csv(tmp_path / "paths.csv")) == (
+        pytest.approx(expected_ps, abs=0.1))
+    whole = rows("vfcal-design", "test-voltage", *arguments, "--vth", 0.4, "--power-mw", 1e3)[0]
+    assert float(whole["nominal_mhz"]) == pytest.approx(1e6 / expected_ps, abs=0.1)
 
 
 def test_sdf_needs_no_opensta_and_says_what_it_lacks(tmp_path):
