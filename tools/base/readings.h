@@ -18,6 +18,7 @@ struct reading {
 	double time_s; /* in a log only */
 	double fmax_above_mhz, fmax_below_mhz; /* bounds on Fmax, where it is NAN; 0 for none */
 	bool searched; /* voltage_v is the result of a Vmin search, at the frequency in Fmax */
+	bool tuned; /* by a board's own workloads, which miss some of what a tester finds */
 	double values[]; /* as the layout says */
 };
 
