@@ -7,10 +7,9 @@
 #define VFCAL_STORE_STATE_H
 
 #include "base/message.h"
+#include "control/odometer.h"
 #include "control/proven.h"
 #include "model/fmax/wear.h"
-
-#define BOOT_ID_BYTES 40
 
 /* What 'vfcal apply' or 'vfcal revert' last asked for. */
 enum choice { CHOICE_NONE, CHOICE_APPLY, CHOICE_STOCK };
