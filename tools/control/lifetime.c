@@ -14,6 +14,18 @@
 /* It is then given at least this share of the nominal voltage, in ten years. */
 #define USUAL_WEAR_SHARE 0.05
 
+/* The law stands in for the usual figures. A chip that has worn faster than it says goes on so. */
+static void forecast_by_law(struct lifetime *life, double wear_v, double watched_s, double growth)
+{
+	const struct wear_law *law = &life->law;
+	double age_years = watched_s / SECONDS_PER_YEAR;
+
+	life->wear_v = fmax(wear_law_most_v(law, age_years, life->years),
+			    (wear_v + WEAR_ERROR_V) * pow(growth, law->exponent_high) - wear_v);
+	life->likely_wear_v = fmax(wear_law_likely_v(law, age_years, life->years),
+				   wear_v * (pow(growth, law->exponent) - 1));
+}
+
 /* The chip is at least as old as its history, and the younger it is, the more is to come. */
 void lifetime_forecast(struct lifetime *life, const struct servo *servo, double watched_s)
 {
@@ -21,6 +33,10 @@ void lifetime_forecast(struct lifetime *life, const struct servo *servo, double 
 	double wear_v = wear_mean_v(&servo->vmin->wear);
 	double end_v = (wear_v + WEAR_ERROR_V) * pow(growth, SCHEDULE_WEAR_EXPONENT);
 
+	if (wear_law_known(&life->law)) {
+		forecast_by_law(life, wear_v, watched_s, growth);
+		return;
+	}
 	if (watched_s < KNOWN_AFTER_S)
 		end_v = fmax(end_v, USUAL_WEAR_SHARE * servo->domain->fuses.voltage_v *
 					    pow(life->years / 10, SCHEDULE_WEAR_EXPONENT));

@@ -7,10 +7,12 @@
 #define VFCAL_CONTROL_LIFETIME_H
 
 #include "control/servo.h"
+#include "model/aging/wear-law.h"
 
 struct lifetime {
 	double low_c, high_c; /* by the thermometer */
 	double years;
+	struct wear_law law; /* from a burn-in; or none */
 	double wear_v, likely_wear_v; /* still to come: at most, and as expected */
 	int uv[VFCAL_MAX_OPPS];
 	int n_safe; /* OPPs, from the lowest, that these voltages can run to the end */
