@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Follow the changes of frequency of the domain's cpufreq policy, and set a limit on it. cpufreq's
+ * Follow the changes of frequency of the domain's cpufreq policy, and set limits on it. cpufreq's
  * transition notifiers run outside the clock framework's lock, and never see a clock that is parked
  * on another parent in mid-change.
  */
@@ -49,6 +49,8 @@ void vfcal_cpufreq_drop(struct vfcal *vf, bool for_good)
 	struct vfcal_cpufreq *cpufreq = &vf->cpufreq;
 
 	mutex_lock(&cpufreq->policy_lock);
+	if (freq_qos_request_active(&cpufreq->boost))
+		freq_qos_remove_request(&cpufreq->boost);
 	if (cpufreq->policy)
 		freq_qos_remove_request(&cpufreq->limit);
 	cpufreq->policy = NULL;
@@ -105,6 +107,26 @@ int vfcal_limit_clock(struct vfcal_platform *platform, int khz)
 		fsleep(USEC_PER_MSEC);
 	}
 	return 0;
+}
+
+/* The request exists only during a trial. cpufreq lets any maximum overrule a minimum. */
+int vfcal_boost_clock(struct vfcal_platform *platform, int khz)
+{
+	struct vfcal *vf = to_vfcal(platform);
+	struct cpufreq_policy *policy = vfcal_cpufreq_policy(vf);
+	struct freq_qos_request *boost = &vf->cpufreq.boost;
+	int err;
+
+	if (!policy)
+		return -ENODEV;
+	if (!freq_qos_request_active(boost))
+		err = freq_qos_add_request(&policy->constraints, boost, FREQ_QOS_MIN, khz);
+	else
+		err = freq_qos_update_request(boost, khz);
+	if (!khz && err >= 0)
+		err = freq_qos_remove_request(boost);
+	flush_work(&policy->update);
+	return min(err, 0);
 }
 
 static int vfcal_transition_event(struct notifier_block *nb, unsigned long event, void *data)

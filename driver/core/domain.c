@@ -35,12 +35,16 @@ static void vfcal_report(struct vfcal_platform *platform, enum vfcal_event event
 
 	switch (event) {
 	case VFCAL_EVENT_PLAN_TAKEN:
-		/* The poll that is pending may be too far off for this plan. */
+	case VFCAL_EVENT_TRIAL_STARTED:
+		/* The poll that is pending may be too far off for this. */
 		vfcal_wake(vf);
 		break;
 	case VFCAL_EVENT_PLAN_ENDED:
 		if (vf->sup.cause != VFCAL_CAUSE_REQUEST)
 			dev_info(vf->dev, "back at stock: %s\n", vfcal_cause_name(vf->sup.cause));
+		break;
+	case VFCAL_EVENT_TRIAL_ENDED:
+		sysfs_notify(&vf->dev->kobj, NULL, "trial");
 		break;
 	case VFCAL_EVENT_RAIL_SHORT:
 		dev_err_ratelimited(vf->dev, "the rail does not follow: holding the lowest OPP\n");
@@ -83,6 +87,7 @@ static const struct vfcal_platform_ops vfcal_platform_ops = {
 	.running_opp = vfcal_running_opp,
 	.write_table = vfcal_table_write,
 	.limit_clock = vfcal_limit_clock,
+	.boost_clock = vfcal_boost_clock,
 };
 
 /* Release the device's lock after a call of the supervisor, which may want polling now. */

@@ -1,7 +1,20 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "plan.h"
 
-#define MAX_DIGITS 9
+#include "words.h"
+
+const char *vfcal_check_voltages(const int *uv, const struct vfcal_limits *limits)
+{
+	for (int i = 0; i < limits->n_opps; i++) {
+		if (uv[i] < limits->floor_uv)
+			return "a voltage is below the floor";
+		if (uv[i] > limits->ceiling_uv)
+			return "a voltage is above the ceiling";
+		if (i && uv[i] < uv[i - 1])
+			return "a voltage falls as the frequency rises";
+	}
+	return NULL;
+}
 
 static const char *check_band(const struct vfcal_band *band, const struct vfcal_limits *limits)
 {
@@ -11,15 +24,7 @@ static const char *check_band(const struct vfcal_band *band, const struct vfcal_
 		return "a band is empty";
 	if (band->cap_khz < 0)
 		return "a cap is negative";
-	for (int i = 0; i < limits->n_opps; i++) {
-		if (band->uv[i] < limits->floor_uv)
-			return "a voltage is below the floor";
-		if (band->uv[i] > limits->ceiling_uv)
-			return "a voltage is above the ceiling";
-		if (i && band->uv[i] < band->uv[i - 1])
-			return "a voltage falls as the frequency rises";
-	}
-	return NULL;
+	return vfcal_check_voltages(band->uv, limits);
 }
 
 const char *vfcal_plan_check(const struct vfcal_plan *plan, const struct vfcal_limits *limits)
@@ -39,74 +44,33 @@ const char *vfcal_plan_check(const struct vfcal_plan *plan, const struct vfcal_l
 	return NULL;
 }
 
-static bool is_space(char c)
-{
-	return c == ' ' || c == '\t' || c == '\n' || c == '\r';
-}
-
-static const char *skip_space(const char *text)
-{
-	while (is_space(*text))
-		text++;
-	return text;
-}
-
-static bool take_word(const char **text, const char *word)
-{
-	const char *start = skip_space(*text);
-	size_t length = strlen(word);
-
-	if (strncmp(start, word, length) != 0 || (start[length] && !is_space(start[length])))
-		return false;
-	*text = start + length;
-	return true;
-}
-
-static bool take_number(const char **text, int *value)
-{
-	const char *c = skip_space(*text);
-	bool negative = *c == '-';
-	int digits = 0;
-
-	*value = 0;
-	for (c += negative; *c >= '0' && *c <= '9' && digits < MAX_DIGITS; c++, digits++)
-		*value = *value * 10 + (*c - '0');
-	if (!digits || (*c && !is_space(*c)))
-		return false;
-	if (negative)
-		*value = -*value;
-	*text = c;
-	return true;
-}
-
 static bool take_band(const char **text, struct vfcal_band *band, int n_opps)
 {
 	int extra;
 
-	if (!take_number(text, &band->low_mc) || !take_number(text, &band->high_mc))
+	if (!vfcal_take_number(text, &band->low_mc) || !vfcal_take_number(text, &band->high_mc))
 		return false;
 	for (int i = 0; i < n_opps; i++)
-		if (!take_number(text, &band->uv[i]))
+		if (!vfcal_take_number(text, &band->uv[i]))
 			return false;
-	if (take_word(text, "cap") && !take_number(text, &band->cap_khz))
+	if (vfcal_take_word(text, "cap") && !vfcal_take_number(text, &band->cap_khz))
 		return false;
-	return !take_number(text, &extra);
+	return !vfcal_take_number(text, &extra);
 }
 
 const char *vfcal_plan_parse(struct vfcal_plan *plan, const char *text,
 			     const struct vfcal_limits *limits)
 {
 	memset(plan, 0, sizeof(*plan));
-	if (!take_word(&text, "lease_s") || !take_number(&text, &plan->lease_s))
+	if (!vfcal_take_word(&text, "lease_s") || !vfcal_take_number(&text, &plan->lease_s))
 		return "a plan starts with 'lease_s SECONDS'";
-	while (take_word(&text, "band")) {
+	while (vfcal_take_word(&text, "band")) {
 		if (plan->n_bands == VFCAL_MAX_BANDS)
 			return "a plan has 1 to 16 bands";
 		if (!take_band(&text, &plan->bands[plan->n_bands++], limits->n_opps))
 			return "a band needs two temperatures and a voltage for each OPP";
 	}
-	/* The last word shows that the write was not cut short. */
-	if (!take_word(&text, "end") || *skip_space(text))
+	if (!vfcal_is_end(text))
 		return "a plan ends with 'end'";
 	return vfcal_plan_check(plan, limits);
 }

@@ -61,6 +61,7 @@ struct vfcal_lease {
 };
 
 /* These return NULL, or what is wrong. A parsed plan has been checked. */
+const char *vfcal_check_voltages(const int *uv, const struct vfcal_limits *limits);
 const char *vfcal_plan_check(const struct vfcal_plan *plan, const struct vfcal_limits *limits);
 const char *vfcal_plan_parse(struct vfcal_plan *plan, const char *text,
 			     const struct vfcal_limits *limits);

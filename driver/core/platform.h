@@ -11,6 +11,8 @@
 enum vfcal_event {
 	VFCAL_EVENT_PLAN_TAKEN,
 	VFCAL_EVENT_PLAN_ENDED, /* the supervisor's cause says why */
+	VFCAL_EVENT_TRIAL_STARTED,
+	VFCAL_EVENT_TRIAL_ENDED,
 	VFCAL_EVENT_RAIL_SHORT,
 	VFCAL_EVENT_SWEEP_ABANDONED,
 };
@@ -50,6 +52,8 @@ struct vfcal_platform_ops {
 	int (*write_table)(struct vfcal_platform *platform, const int *uv);
 	/* With it unlocked: limit the frequency, and wait until the clock obeys. 0 is no limit. */
 	int (*limit_clock)(struct vfcal_platform *platform, int khz);
+	/* Likewise ask for at least this frequency, which any limit overrules. Only trials do. */
+	int (*boost_clock)(struct vfcal_platform *platform, int khz);
 };
 
 #endif

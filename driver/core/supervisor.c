@@ -7,7 +7,7 @@
 /* A sweep's owner may die or freeze. */
 #define PARK_TIMEOUT_MS 5000
 
-static long long now_ms(struct vfcal_supervisor *sup)
+static long long now_ms(const struct vfcal_supervisor *sup)
 {
 	return sup->platform->ops->now_ms(sup->platform);
 }
@@ -109,29 +109,66 @@ static int limit_clock(struct vfcal_supervisor *sup)
 	return err;
 }
 
-/* Make the cap, the rail and the OPP table follow the lease. Returns what failed, if any did. */
+static int wanted_cap_khz(const struct vfcal_supervisor *sup)
+{
+	if (sup->rail_short)
+		return sup->khz[0];
+	return sup->trial.running ? sup->trial.khz :
+				    vfcal_lease_cap_khz(&sup->lease, sup->stock_cap_khz);
+}
+
+static const int *wanted_voltages(const struct vfcal_supervisor *sup)
+{
+	return sup->trial.running ? sup->trial.asked.uv :
+				    vfcal_lease_voltages(&sup->lease, &sup->limits);
+}
+
+/* Make the cap, the rail and the OPP table follow the trial or the lease. Returns what failed. */
 static enum vfcal_cause retune(struct vfcal_supervisor *sup)
 {
-	int cap_khz = sup->rail_short ? sup->khz[0] :
-					vfcal_lease_cap_khz(&sup->lease, sup->stock_cap_khz);
+	int cap_khz = wanted_cap_khz(sup);
 	bool capped;
 
 	/* A cap tightens before the rail falls, and loosens only after it has risen. */
 	if (cap_khz && (!sup->cap_khz || cap_khz < sup->cap_khz))
 		sup->cap_khz = cap_khz;
 	capped = !limit_clock(sup);
-	if (set_needs(sup, vfcal_lease_voltages(&sup->lease, &sup->limits), capped))
+	if (set_needs(sup, wanted_voltages(sup), capped))
 		return VFCAL_CAUSE_RAIL;
 	sup->cap_khz = cap_khz;
 	return !capped || limit_clock(sup) ? VFCAL_CAUSE_CPUFREQ : VFCAL_CAUSE_NONE;
 }
 
+/* From now on, a clock below @khz counts as throttled. */
+static void expect_clock(struct vfcal_supervisor *sup, int khz)
+{
+	lock_clock(sup);
+	sup->trial.held_khz = khz;
+	vfcal_trial_note_clock(&sup->trial, sup->khz[sup->opp], now_ms(sup));
+	unlock_clock(sup);
+}
+
+static int boost_clock(struct vfcal_supervisor *sup, int khz)
+{
+	return sup->platform->ops->boost_clock(sup->platform, khz);
+}
+
+static void close_trial(struct vfcal_supervisor *sup, enum vfcal_cause cause)
+{
+	expect_clock(sup, 0);
+	boost_clock(sup, 0);
+	sup->trial.cause = sup->rail_short ? VFCAL_CAUSE_RAIL : cause;
+	report(sup, VFCAL_EVENT_TRIAL_ENDED);
+}
+
 static int to_stock(struct vfcal_supervisor *sup, enum vfcal_cause cause)
 {
 	bool had_plan = sup->lease.plan.n_bands, was_short = sup->rail_short;
+	bool had_trial = sup->trial.running;
 	enum vfcal_cause failure;
 
 	vfcal_lease_end(&sup->lease);
+	sup->trial.running = false;
 	/* If the rail will not come up to the clock, the clock must come down to the rail. */
 	sup->rail_short |= cause == VFCAL_CAUSE_RAIL;
 	failure = retune(sup);
@@ -147,6 +184,8 @@ static int to_stock(struct vfcal_supervisor *sup, enum vfcal_cause cause)
 		report(sup, VFCAL_EVENT_RAIL_SHORT);
 	if (had_plan)
 		report(sup, VFCAL_EVENT_PLAN_ENDED);
+	if (had_trial)
+		close_trial(sup, cause);
 	return failure == VFCAL_CAUSE_RAIL ? -EIO : failure ? -EBUSY : 0;
 }
 
@@ -207,6 +246,12 @@ static enum vfcal_cause follow_plan(struct vfcal_supervisor *sup)
 	return failure;
 }
 
+/* Returns why the trial cannot go on, if it cannot. */
+static enum vfcal_cause follow_trial(struct vfcal_supervisor *sup)
+{
+	return vfcal_trial_left_ms(&sup->trial, now_ms(sup)) ? retune(sup) : VFCAL_CAUSE_LEASE;
+}
+
 /* A rail that fails here is dealt with at the next poll, as after a change of frequency. */
 static void note_rail(struct vfcal_supervisor *sup, int err)
 {
@@ -241,8 +286,8 @@ void vfcal_poll(struct vfcal_supervisor *sup)
 {
 	if (!is_active(sup))
 		return;
-	if (sup->lease.plan.n_bands) {
-		enum vfcal_cause cause = follow_plan(sup);
+	if (sup->trial.running || sup->lease.plan.n_bands) {
+		enum vfcal_cause cause = sup->trial.running ? follow_trial(sup) : follow_plan(sup);
 
 		if (cause)
 			to_stock(sup, cause);
@@ -259,6 +304,8 @@ int vfcal_poll_interval_ms(const struct vfcal_supervisor *sup)
 {
 	if (!is_active(sup))
 		return 0;
+	if (sup->trial.running)
+		return vfcal_min(vfcal_trial_left_ms(&sup->trial, now_ms(sup)) ?: 1, POLL_MS);
 	if (sup->lease.plan.n_bands)
 		return sup->watched ? POLL_MS : THERMOMETER_POLL_MS;
 	return sup->parked || sup->rail_short || sup->limit_khz < 0 ? POLL_MS : 0;
@@ -289,12 +336,16 @@ void vfcal_after_change(struct vfcal_supervisor *sup)
 	/* cpufreq announces the new frequency even when it has failed to set it. */
 	sup->opp = sup->platform->ops->running_opp(sup->platform);
 	note_rail(sup, move_rail(sup));
+	if (sup->trial.held_khz)
+		vfcal_trial_note_clock(&sup->trial, sup->khz[sup->opp], now_ms(sup));
 }
 
 int vfcal_commit(struct vfcal_supervisor *sup, const struct vfcal_plan *plan)
 {
 	if (!is_active(sup))
 		return -ENODEV;
+	if (sup->trial.running)
+		return -EBUSY;
 	if (sup->rail_short)
 		keep_stock(sup);
 	vfcal_lease_start(&sup->lease, plan, now_ms(sup));
@@ -319,6 +370,8 @@ int vfcal_park(struct vfcal_supervisor *sup, bool park)
 
 	if (!is_active(sup))
 		return -ENODEV;
+	if (park && sup->trial.running)
+		return -EBUSY;
 	if (park) {
 		sup->parked = true;
 		sup->park_ends_ms = now_ms(sup) + PARK_TIMEOUT_MS;
@@ -343,6 +396,7 @@ int vfcal_sweep(struct vfcal_supervisor *sup, int uv)
 
 int vfcal_cap_stock(struct vfcal_supervisor *sup, int khz)
 {
+	bool changes = khz != sup->stock_cap_khz;
 	enum vfcal_cause failure;
 
 	if (khz && khz < sup->khz[0])
@@ -350,10 +404,70 @@ int vfcal_cap_stock(struct vfcal_supervisor *sup, int khz)
 	if (!is_active(sup))
 		return -ENODEV;
 	sup->stock_cap_khz = khz;
+	if (changes)
+		vfcal_stop_trying(sup);
 	failure = retune(sup);
 	if (failure)
 		to_stock(sup, failure);
 	return failure == VFCAL_CAUSE_CPUFREQ ? -EBUSY : 0;
+}
+
+/* The cap lets the clock go no higher than @khz, and the boost no lower. */
+static int hold_clock(struct vfcal_supervisor *sup, int khz)
+{
+	enum vfcal_cause failure;
+
+	expect_clock(sup, 0);
+	sup->trial.khz = khz;
+	failure = boost_clock(sup, khz) ? VFCAL_CAUSE_CPUFREQ : retune(sup);
+	if (failure) {
+		to_stock(sup, failure);
+		return -EIO;
+	}
+	expect_clock(sup, khz);
+	return 0;
+}
+
+int vfcal_try(struct vfcal_supervisor *sup, const struct vfcal_trial *trial)
+{
+	int khz = sup->khz[trial->top], err;
+
+	if (!is_active(sup))
+		return -ENODEV;
+	if (sup->trial.running || sup->parked)
+		return -EBUSY;
+	if (sup->stock_cap_khz && khz > sup->stock_cap_khz)
+		return -ERANGE;
+	if (sup->rail_short)
+		keep_stock(sup);
+	if (vfcal_revert(sup) || sup->rail_short)
+		return -EIO;
+
+	lock_clock(sup);
+	sup->trial = (struct vfcal_trial_record){ .asked = *trial, .running = true };
+	unlock_clock(sup);
+	err = hold_clock(sup, khz);
+	if (err)
+		return err;
+	sup->trial.ends_ms = now_ms(sup) + trial->ms;
+	report(sup, VFCAL_EVENT_TRIAL_STARTED);
+	return 0;
+}
+
+int vfcal_try_clock(struct vfcal_supervisor *sup, int khz)
+{
+	if (!is_active(sup))
+		return -ENODEV;
+	if (!sup->trial.running)
+		return -EPERM;
+	if (vfcal_find_opp(sup->khz, sup->trial.asked.top + 1, khz) < 0)
+		return -ERANGE;
+	return hold_clock(sup, khz);
+}
+
+int vfcal_stop_trying(struct vfcal_supervisor *sup)
+{
+	return sup->trial.running ? vfcal_revert(sup) : 0;
 }
 
 void vfcal_halt(struct vfcal_supervisor *sup, enum vfcal_cause cause)

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
  * The supervisor is in charge of one voltage domain. It runs a plan for as long as the lease, the
- * thermometer and the rail hold, and stock otherwise. This is plain C, which the simulator runs
- * too.
+ * thermometer and the rail hold, or a trial for as long as was asked, and stock otherwise. This is
+ * plain C, which the simulator runs too.
  *
  * The regulator gives the highest voltage that any consumer asks for. We always ask for at least as
  * much as the OPP core does, so the rail moves only when we move it, and in our steps.
@@ -14,6 +14,7 @@
 #define VFCAL_DRIVER_CORE_SUPERVISOR_H
 
 #include "rail.h"
+#include "trial.h"
 
 struct vfcal_supervisor {
 	/* The caller fills these in before each start, and the rail's step, settling and tolerance.
@@ -23,6 +24,7 @@ struct vfcal_supervisor {
 
 	struct vfcal_platform *platform;
 	struct vfcal_lease lease;
+	struct vfcal_trial_record trial;
 	enum vfcal_cause cause;
 	int stock_cap_khz, cap_khz; /* whenever no band is in force, and now; 0 is none */
 	int limit_khz; /* what the clock is known to obey; 0 for no limit, -1 if not known */
@@ -59,7 +61,7 @@ int vfcal_poll_interval_ms(const struct vfcal_supervisor *sup);
 void vfcal_before_change(struct vfcal_supervisor *sup, int opp);
 void vfcal_after_change(struct vfcal_supervisor *sup);
 
-/* What the files in sysfs do. Each fails with -ENODEV while stopped or halted, but a revert. */
+/* What the files in sysfs do. Each fails with -ENODEV while stopped or halted, but a way to stock. */
 
 /* @plan has passed vfcal_plan_check(). If it cannot take effect, the result is stock. */
 int vfcal_commit(struct vfcal_supervisor *sup, const struct vfcal_plan *plan);
@@ -67,5 +69,11 @@ int vfcal_revert(struct vfcal_supervisor *sup);
 int vfcal_park(struct vfcal_supervisor *sup, bool park);
 int vfcal_sweep(struct vfcal_supervisor *sup, int uv);
 int vfcal_cap_stock(struct vfcal_supervisor *sup, int khz);
+
+/* @trial has passed vfcal_trial_check(). It ends any plan, and stock follows it. */
+int vfcal_try(struct vfcal_supervisor *sup, const struct vfcal_trial *trial);
+/* Hold the clock at another of the trial's OPPs. */
+int vfcal_try_clock(struct vfcal_supervisor *sup, int khz);
+int vfcal_stop_trying(struct vfcal_supervisor *sup);
 
 #endif

@@ -15,7 +15,7 @@
 
 static bool off;
 module_param(off, bool, 0444);
-MODULE_PARM_DESC(off, "Refuse every plan");
+MODULE_PARM_DESC(off, "Refuse every plan and trial");
 
 /* A file whose functions run under the device's lock. */
 struct vfcal_attribute {
@@ -259,9 +259,57 @@ static ssize_t lease_s_show(struct vfcal *vf, char *buf)
 }
 static VFCAL_ATTR_RO(lease_s);
 
+static ssize_t trial_show(struct vfcal *vf, char *buf)
+{
+	const struct vfcal_trial_record *trial = &vf->sup.trial;
+	long long now_ms;
+	int throttled_ms;
+
+	down(&vf->clock_lock);
+	now_ms = vfcal_now_ms(&vf->platform);
+	throttled_ms = vfcal_trial_throttled_ms(trial, now_ms);
+	up(&vf->clock_lock);
+	return sysfs_emit(buf, "%s %d %d\n", vfcal_trial_state_name(trial),
+			  vfcal_trial_left_ms(trial, now_ms), throttled_ms);
+}
+
+static int trial_store(struct vfcal *vf, const char *text)
+{
+	struct vfcal_supervisor *sup = &vf->sup;
+	struct vfcal_trial trial;
+	const char *wrong;
+
+	if (sysfs_streq(text, "stop"))
+		return vfcal_stop_trying(sup);
+	if (vf->refusal)
+		return -EOPNOTSUPP;
+	wrong = vfcal_trial_parse(&trial, text, &sup->limits, sup->khz, sup->stock_cap_khz);
+	if (wrong) {
+		dev_notice_ratelimited(vf->dev, "trial refused: %s\n", wrong);
+		return -EINVAL;
+	}
+	return off ? -EPERM : vfcal_try(sup, &trial);
+}
+static VFCAL_ATTR_RW(trial, 0644);
+
+static ssize_t trial_khz_show(struct vfcal *vf, char *buf)
+{
+	return vfcal_emit_one(buf, vf->sup.trial.running ? vf->sup.trial.khz : 0);
+}
+
+static int trial_khz_store(struct vfcal *vf, const char *text)
+{
+	int khz;
+
+	if (vf->refusal)
+		return -EOPNOTSUPP;
+	return kstrtoint(text, 10, &khz) ?: vfcal_try_clock(&vf->sup, khz);
+}
+static VFCAL_ATTR_RW(trial_khz, 0644);
+
 static ssize_t state_show(struct vfcal *vf, char *buf)
 {
-	const char *state = "stock";
+	const char *state = vf->sup.trial.running ? "trial" : "stock";
 
 	if (vf->sup.lease.plan.n_bands)
 		state = vf->sup.lease.band == VFCAL_NO_BAND ? "out-of-band" : "plan";
@@ -337,7 +385,8 @@ static struct attribute *vfcal_domain_attrs[] = {
 	&attr_lease_s.attr.attr,       &attr_state.attr.attr,
 	&attr_cause.attr.attr,	       &attr_park.attr.attr,
 	&attr_sweep_uv.attr.attr,      &attr_cap_khz.attr.attr,
-	&attr_stock_cap_khz.attr.attr, NULL,
+	&attr_stock_cap_khz.attr.attr, &attr_trial.attr.attr,
+	&attr_trial_khz.attr.attr,     NULL,
 };
 
 static umode_t vfcal_domain_is_visible(struct kobject *kobj, struct attribute *attr, int n)

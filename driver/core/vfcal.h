@@ -35,7 +35,7 @@ struct vfcal_cpufreq {
 	struct notifier_block policy_notifier, transition_notifier;
 	struct mutex policy_lock; /* guards the policy's arrival; its removal takes lock too */
 	struct cpufreq_policy *policy; /* NULL while cpufreq is away */
-	struct freq_qos_request limit;
+	struct freq_qos_request limit, boost;
 	struct clk *clk;
 	bool closed; /* the device is going, and adopts no policy */
 	bool in_change, seen_change, change_failed;
@@ -113,6 +113,7 @@ enum vfcal_refusal vfcal_cpufreq_follow(struct vfcal *vf);
 void vfcal_cpufreq_unfollow(struct vfcal *vf);
 int vfcal_running_opp(struct vfcal_platform *platform);
 int vfcal_limit_clock(struct vfcal_platform *platform, int khz);
+int vfcal_boost_clock(struct vfcal_platform *platform, int khz);
 
 /* domain.c */
 int vfcal_domain_init(struct vfcal *vf);

@@ -175,12 +175,27 @@ static int resend_rail(struct vfcal_platform *platform)
 	return mock->cached ? 0 : write_regulator(mock, mock->regulator.setting_uv);
 }
 
+static void update_policy(struct mock *mock)
+{
+	bool throttled = mock->thermal_khz && mock->thermal_khz < (mock->limit_khz ?: INT_MAX);
+
+	mock->changing = true;
+	mock->cpufreq.limit_khz = throttled ? mock->thermal_khz : mock->limit_khz;
+	sim_cpufreq_govern(&mock->cpufreq, vfcal_max(mock->governor_khz, mock->boost_khz));
+	mock->changing = false;
+}
+
 void mock_govern(struct mock *mock, int khz)
 {
 	mock_log(mock, "  the governor asks for", khz);
-	mock->changing = true;
-	sim_cpufreq_govern(&mock->cpufreq, khz);
-	mock->changing = false;
+	mock->governor_khz = khz;
+	update_policy(mock);
+}
+
+void mock_throttle(struct mock *mock, int khz)
+{
+	mock->thermal_khz = khz;
+	update_policy(mock);
 }
 
 static void fidget(struct mock *mock)
@@ -234,9 +249,19 @@ static int limit_clock(struct vfcal_platform *platform, int khz)
 	assert_false(mock->locked || mock->changing);
 	if (mock->faults.cap_fails)
 		return -EBUSY;
-	mock->changing = true;
-	sim_cpufreq_limit(&mock->cpufreq, khz);
-	mock->changing = false;
+	mock->limit_khz = khz;
+	update_policy(mock);
+	return 0;
+}
+
+static int boost_clock(struct vfcal_platform *platform, int khz)
+{
+	struct mock *mock = to_mock(platform);
+
+	mock_log(mock, "  boost", khz);
+	assert_false(mock->locked || mock->changing);
+	mock->boost_khz = khz;
+	update_policy(mock);
 	return 0;
 }
 
@@ -300,6 +325,7 @@ void mock_start(struct mock *mock)
 		.running_opp = running_opp,
 		.write_table = write_table,
 		.limit_clock = limit_clock,
+		.boost_clock = boost_clock,
 	};
 	const struct vfcal_limits *limits = &mock->limits;
 

@@ -39,6 +39,7 @@ struct mock {
 	struct sim_regulator regulator;
 	struct sim_cpufreq cpufreq;
 	int rail_uv, clock_khz; /* the truth */
+	int governor_khz, boost_khz, limit_khz, thermal_khz;
 	int low_mc, high_mc;
 	long long now_us;
 	bool woken, locked, changing, neighbour_moves;
@@ -64,6 +65,8 @@ void mock_log(struct mock *mock, const char *what, int value);
 void mock_print_log(const struct mock *mock);
 
 void mock_govern(struct mock *mock, int khz);
+/* Limit the clock as a thermal governor does; 0 is no limit. */
+void mock_throttle(struct mock *mock, int khz);
 void mock_neighbour(struct mock *mock, int uv);
 /* End all faults. A regulator that has ignored its setting takes it up. */
 void mock_heal(struct mock *mock);

@@ -24,11 +24,13 @@ struct run {
 	bool plan_may_end, plan_must_end;
 	bool troubled; /* there has been a fault since the last rest */
 	int sweep_uv;
+	struct vfcal_band trial; /* the last that was tried; its cap is where the clock is held */
+	long long trial_ends_us;
 };
 
 static struct run last_run;
 static uint64_t failing_seed;
-static int n_rests, n_rests_in_band, n_short_rails;
+static int n_rests, n_rests_in_band, n_rests_in_trial, n_short_rails;
 
 static int pick(struct mock *mock, int low, int high)
 {
@@ -116,7 +118,7 @@ static void commit(struct run *run)
 	struct vfcal_plan *plan = &run->plan;
 	int edge_mc = mock->temp_mc - pick(mock, -2, 12) * 1000, err;
 
-	if (mock->sup.halted)
+	if (mock->sup.halted || mock->sup.trial.running)
 		return;
 	*plan = (struct vfcal_plan){ pick(mock, 1, 120), pick(mock, 1, 4) };
 	for (int i = 0; i < plan->n_bands; i++) {
@@ -137,6 +139,38 @@ static void commit(struct run *run)
 static void revert(struct run *run)
 {
 	vfcal_revert(&run->mock.sup);
+	run->plan_must_end = true;
+	assert_false(run->mock.sup.trial.running);
+}
+
+static void hop(struct run *run)
+{
+	struct mock *mock = &run->mock;
+
+	if (!mock->sup.trial.running)
+		return;
+	run->trial.cap_khz = mock->khz[pick(mock, 0, mock->sup.trial.asked.top)];
+	assert_true(!vfcal_try_clock(&mock->sup, run->trial.cap_khz) || run->troubled);
+}
+
+static void try(struct run *run)
+{
+	struct mock *mock = &run->mock;
+	struct vfcal_trial trial = { pick(mock, 1, 30000), pick(mock, 0, mock->limits.n_opps - 1) };
+	struct vfcal_band stock = mock_stock(mock);
+	int khz = mock->khz[trial.top], err;
+
+	if (mock->sup.halted || mock->sup.parked || mock->sup.trial.running ||
+	    khz > (mock->stock_cap_khz ?: khz))
+		return;
+	make_band(mock, &run->trial);
+	memcpy(trial.uv, run->trial.uv, sizeof(trial.uv));
+	run->trial.cap_khz = khz;
+	mock_license(mock, &stock);
+	mock_license(mock, &run->trial);
+	err = vfcal_try(&mock->sup, &trial);
+	assert_true(!err || run->troubled);
+	run->trial_ends_us = mock->now_us + 1000LL * trial.ms;
 	run->plan_must_end = true;
 }
 
@@ -256,6 +290,13 @@ static struct vfcal_band band_in_force(struct run *run)
 	const struct vfcal_band *bands = run->plan.bands;
 	const struct vfcal_lease *lease = &mock->sup.lease;
 
+	if (mock->sup.trial.running) {
+		assert_true(mock->now_us <= run->trial_ends_us);
+		assert_int_equal(mock->clock_khz, run->trial.cap_khz);
+		n_rests_in_trial++;
+		return run->trial;
+	}
+	assert_int_equal(mock->boost_khz, 0);
 	if (!lease->plan.n_bands) {
 		assert_true(run->plan_may_end || run->plan_must_end ||
 			    mock->now_us >= run->lease_ends_us - 1000);
@@ -290,6 +331,8 @@ static void check_rest(struct run *run)
 	assert_int_equal(mock->regulator.requests[SIM_VFCAL].max_uv, INT_MAX);
 
 	mock->n_licences = 0;
+	if (mock->sup.trial.running)
+		band.cap_khz = mock->khz[mock->sup.trial.asked.top];
 	mock_license(mock, &band);
 	license_temperature(run);
 	run->troubled = false;
@@ -323,6 +366,8 @@ static void act(struct run *run)
 		ACTION(govern, 8),
 		ACTION(warm, 6),
 		ACTION(revert, 2),
+		ACTION(try, 2),
+		ACTION(hop, 4),
 		ACTION(cap_stock, 2),
 		ACTION(sweep, 2),
 		ACTION(unpark, 4),
@@ -361,6 +406,7 @@ static void run_seeds(bool cached)
 {
 	n_rests = 0;
 	n_rests_in_band = 0;
+	n_rests_in_trial = 0;
 	n_short_rails = 0;
 	for (failing_seed = 1; failing_seed <= N_SEEDS; failing_seed++) {
 		last_run = (struct run){ { .rng = { failing_seed }, .cached = cached } };
@@ -373,6 +419,7 @@ static void run_seeds(bool cached)
 	failing_seed = 0;
 	/* The runs have been where the rules bite. */
 	assert_true(n_rests_in_band > n_rests / 10 && n_short_rails > N_SEEDS);
+	assert_true(n_rests_in_trial > N_SEEDS);
 }
 
 static void the_rules_hold_on_a_regulator_with_gaps(void **state)
