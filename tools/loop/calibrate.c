@@ -4,53 +4,15 @@
  * and record the result.
  */
 #include <errno.h>
-#include <malloc.h>
 #include <math.h>
 #include <string.h>
 
 #include "loop/private.h"
-#include "store/profile-file.h"
 
 /* Between the calibrations that bring a plan down to its goal. */
 #define SETTLE_S 0.2
 /* Remembered wear is written out when it has moved this far. */
 #define SAVE_WEAR_V 0.002
-
-void loop_drop_profile(struct loop *loop)
-{
-	lot_needs_free(&loop->lot);
-	if (loop->profile == &loop->own_profile) {
-		profile_free(&loop->own_profile);
-		loop->profile = NULL;
-	}
-}
-
-int loop_load_profile(struct loop *loop, struct message *msg)
-{
-	const char *path = loop->now.config.profile;
-
-	if (!loop->profile && !*path)
-		return message_fail(
-			msg, -ENOENT,
-			"applying needs a profile; make one with 'vfcal fit', and name it in %s",
-			CONFIG_PATH);
-	if (!loop->profile) {
-		struct message cause;
-		int err = profile_load(&loop->own_profile, path, &cause);
-
-		/* Parsing takes several times what the daemon then holds. */
-		malloc_trim(0);
-		if (err)
-			return message_fail(msg, err, "%s%s", cause.text,
-					    strchr(cause.text, ';') ?
-						    "" :
-						    "; make a profile with 'vfcal fit'");
-		loop->profile = &loop->own_profile;
-	}
-	if (!loop->lot.need_v)
-		lot_needs_init(&loop->lot, loop->profile, &loop->now.domain);
-	return 0;
-}
 
 static int estimate_vmin(struct loop *loop, const struct sweep *sweep, struct message *msg)
 {
@@ -58,12 +20,8 @@ static int estimate_vmin(struct loop *loop, const struct sweep *sweep, struct me
 	struct servo servo = snapshot_servo(now);
 	bool had_no_refuge = now->has_vmin && !now->advice.n_safe_at_stock;
 	struct vmin_table vmin;
-	int err = vmin_estimate(&vmin, &loop->lot, &now->domain, sweep, &loop->state.wear,
-				now->config.policy.guard_sigmas, msg);
+	int err = loop_estimate_by_lot(loop, sweep, &vmin, msg);
 
-	/* The next try reads the file again, so that replacing it is the whole remedy. */
-	if (err == -EMEDIUMTYPE)
-		loop_drop_profile(loop);
 	if (err)
 		return err;
 	now->vmin = vmin;

@@ -3,6 +3,7 @@
 #ifndef VFCAL_LOOP_PRIVATE_H
 #define VFCAL_LOOP_PRIVATE_H
 
+#include "control/tuning.h"
 #include "loop/loop.h"
 
 #define LOOP_INTERRUPTED "the system went down while a plan was on trial"
@@ -44,11 +45,19 @@ void loop_retreat(struct loop *loop);
 void loop_fail(struct loop *loop, const struct message *cause);
 void loop_read_status(struct loop *loop);
 
+/* lot.c */
+int loop_load_profile(struct loop *loop, struct message *msg);
+void loop_drop_profile(struct loop *loop);
+/* These need the profile loaded. The first is for a block, and the second for a vendor's rings. */
+int loop_estimate_by_lot(struct loop *loop, const struct sweep *sweep, struct vmin_table *vmin,
+			 struct message *msg);
+/* It leaves the odometer of @predicted as it is. */
+int loop_predict_tunings(struct loop *loop, const struct sweep *sweep, struct tunings *predicted,
+			 struct message *msg);
+
 /* calibrate.c */
 int loop_sweep(struct loop *loop, struct sweep *sweep, struct message *msg);
 int loop_calibrate(struct loop *loop, struct message *msg);
-int loop_load_profile(struct loop *loop, struct message *msg);
-void loop_drop_profile(struct loop *loop);
 
 /* describe.c */
 void loop_describe(struct loop *loop);

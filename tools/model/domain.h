@@ -28,6 +28,7 @@ struct domain {
 	bool lacks_self_test; /* of a block; its delay line goes with it */
 	struct layout layout;
 	struct sample fuses; /* the chip when new, at the nominal point; NAN with no fuses */
+	bool fuses_are_baseline; /* a block with none has taken its first calibration for them */
 	struct vfcal_limits limits; /* there may be no OPPs */
 	int khz[VFCAL_MAX_OPPS], turbo[VFCAL_MAX_OPPS];
 };

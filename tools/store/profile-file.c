@@ -8,6 +8,7 @@
 
 #include "base/util.h"
 #include "store/profile-v1.h"
+#include "store/wear-law-file.h"
 
 #define REMEDY "make it with 'vfcal fit'"
 #define MAX_LOT 1e9
@@ -54,6 +55,16 @@ static struct json_object *value_to_json(const struct profile *profile, size_t v
 	return object;
 }
 
+static struct json_object *tuned_to_json(const struct tuned_range *tuned)
+{
+	struct json_object *object = json_file_object();
+
+	json_object_object_add(object, "low_mhz", json_file_number(tuned->low_mhz));
+	json_object_object_add(object, "high_mhz", json_file_number(tuned->high_mhz));
+	json_object_object_add(object, "spread_c", json_file_number(tuned->spread_c));
+	return object;
+}
+
 int profile_save(const struct profile *profile, const char *path, struct message *msg)
 {
 	const struct axis *v = &profile->grid.voltage_v, *t = &profile->grid.temperature_c;
@@ -69,6 +80,10 @@ int profile_save(const struct profile *profile, const char *path, struct message
 		json_object_object_add(root, "fmax_doubt",
 				       numbers_to_json(profile->fmax_doubt, v->n * t->n));
 	}
+	if (profile_is_tuned(profile))
+		json_object_object_add(root, "tuned", tuned_to_json(&profile->tuned));
+	if (profile->wear_law)
+		wear_law_put(root, profile->wear_law);
 	json_object_object_add(root, "stand_ins", values);
 	for (size_t value = 0; value < layout_size(&profile->layout); value++)
 		json_object_object_add(values, layout_name(&profile->layout, value).text,
@@ -152,11 +167,34 @@ static bool take_fmax_errors(struct profile *profile, struct json_object *root)
 	return true;
 }
 
+static bool take_tuned(struct tuned_range *tuned, struct json_object *object)
+{
+	*tuned = (struct tuned_range){ number_of(object, "low_mhz"), number_of(object, "high_mhz"),
+				       number_of(object, "spread_c") };
+	return tuned->low_mhz > 0 && tuned->high_mhz >= tuned->low_mhz && tuned->spread_c >= 0;
+}
+
+static bool take_wear_law(struct profile *profile, struct json_object *root)
+{
+	struct wear_law law = {};
+
+	if (!wear_law_get(root, &law))
+		return false;
+	if (wear_law_known(&law))
+		profile->wear_law = memcpy(xcalloc(1, sizeof(law)), &law, sizeof(law));
+	return true;
+}
+
 static const char *take_stand_ins(struct profile *profile, struct json_object *root)
 {
 	struct json_object *values = json_object_object_get(root, "stand_ins");
 	double n_lot = number_of(root, "lot_size");
+	struct json_object *tuned;
 
+	if (json_object_object_get_ex(root, "tuned", &tuned) && !take_tuned(&profile->tuned, tuned))
+		return "the range of the tunings";
+	if (!take_wear_law(profile, root))
+		return "the wear law";
 	if (!(n_lot >= PROFILE_MIN_CHIPS && n_lot <= MAX_LOT))
 		return "the size of the lot";
 	profile->n_lot = (size_t)n_lot;

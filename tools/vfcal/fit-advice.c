@@ -86,6 +86,8 @@ static void print_verdict(const struct profile *profile)
 
 	if (steering_check_lot(profile, &why))
 		printf("Boards      it cannot steer one: %s\n", why.text);
+	else if (profile_is_tuned(profile))
+		puts("Boards      it can steer one that has the same rings, from new and with no trial");
 	else if (!layout->n_paths && !profile->logs[VALUE_DELAY])
 		puts("Boards      with no path ring, it can steer only one that has a self-test");
 	else if (profile->grid.temperature_c.n < 2)
@@ -100,7 +102,7 @@ void fit_advise(const struct lot *lot)
 
 	print_verdict(&lot->chips);
 	advise_chips(&label, &lot->chips);
-	if (lot->chips.logs[VALUE_FMAX]) {
+	if (lot->chips.logs[VALUE_FMAX] && !profile_is_tuned(&lot->chips)) {
 		advise_corners(&label, lot);
 		advise_gap(&label, &lot->chips);
 	}

@@ -204,6 +204,19 @@ static void print_outliers(const struct lot *lot, const struct validation *valid
 		 "Outliers    none");
 }
 
+/* Their Fmax is known only at the OPPs, so errors at the grid's points would mean nothing. */
+static void print_tuned(const struct lot *lot)
+{
+	const struct profile *profile = &lot->chips;
+
+	printf("Lot         %zu tuned boards, with %zu rings each\n", profile->n_chips,
+	       layout_size(&profile->layout) - VALUE_FIRST_RING);
+	printf("Range       holds from %g to %g MHz, at %g C give or take %.1f\n",
+	       profile->tuned.low_mhz, profile->tuned.high_mhz, profile->nominal_c,
+	       profile->tuned.spread_c);
+	puts("            Workloads miss what a tester finds, so it gives no safe frequency.");
+}
+
 void fit_report(const struct cli *cli, const struct lot *lot, const struct validation *validation)
 {
 	const struct profile *profile = &lot->chips;
@@ -212,13 +225,17 @@ void fit_report(const struct cli *cli, const struct lot *lot, const struct valid
 		print_points(cli_format(cli), profile, validation);
 		return;
 	}
-	print_lot(lot);
-	print_range(profile);
-	printf("\nCross-validated on chips left out of the fit, in %zu folds:\n\n",
-	       validation->n_folds);
-	print_points(FORMAT_TEXT, profile, validation);
-	putchar('\n');
-	print_errors(validation);
+	if (profile_is_tuned(profile)) {
+		print_tuned(lot);
+	} else {
+		print_lot(lot);
+		print_range(profile);
+		printf("\nCross-validated on chips left out of the fit, in %zu folds:\n\n",
+		       validation->n_folds);
+		print_points(FORMAT_TEXT, profile, validation);
+		putchar('\n');
+		print_errors(validation);
+	}
 	print_confidence(profile, validation);
 	print_outliers(lot, validation);
 	fit_advise(lot);

@@ -32,6 +32,11 @@ void fmax_table_free(struct fmax_table *table)
 	free(table->measured_mhz);
 }
 
+static bool has_safe_values(const struct fmax_table *table)
+{
+	return table->lot_match != OUTSIDE_THE_LOT && !profile_is_tuned(table->profile);
+}
+
 static struct fmax_entry on_grid(const struct fmax_table *table, size_t point)
 {
 	bool covered = table->profile->support[VALUE_FMAX][point] != SUPPORT_EXTRAPOLATED;
@@ -40,7 +45,7 @@ static struct fmax_entry on_grid(const struct fmax_table *table, size_t point)
 
 	if (!isnan(measured_mhz))
 		entry = (struct fmax_entry){ measured_mhz, measured_mhz * (1 - MEASURED_BAND) };
-	if (!covered || table->lot_match == OUTSIDE_THE_LOT)
+	if (!covered || !has_safe_values(table))
 		entry.safe_mhz = NAN;
 	return entry;
 }
@@ -79,7 +84,7 @@ struct fmax_entry fmax_table_at(const struct fmax_table *table, double voltage_v
 	entry.fmax_mhz = cubic_mhz(table, voltage_v, temperature_c);
 	if (!(entry.fmax_mhz > 0))
 		entry.fmax_mhz = NAN;
-	else if (table->lot_match != OUTSIDE_THE_LOT &&
+	else if (has_safe_values(table) &&
 		 profile_covers(table->profile, VALUE_FMAX, voltage_v, temperature_c))
 		entry.safe_mhz = safe_between(table, voltage_v, temperature_c);
 	return entry;

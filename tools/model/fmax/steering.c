@@ -28,6 +28,9 @@ static int check_value(const struct profile *profile, size_t value, struct messa
 	if (!profile->logs[value])
 		return message_fail(msg, -EMEDIUMTYPE,
 				    "the profile has no %s; fit a lot that has it", name.text);
+	/* Tuned boards and those that they steer read their rings at the same stock voltages. */
+	if (profile_is_tuned(profile) && profile->grid.voltage_v.n > 1)
+		return 0;
 	if (count_voltages(profile, value) < STEERING_MIN_VOLTAGES)
 		return message_fail(
 			msg, -EMEDIUMTYPE,
@@ -50,6 +53,10 @@ int steering_check_lot(const struct profile *profile, struct message *msg)
 			msg, -EMEDIUMTYPE,
 			"the profile's lot of %zu chips is too small; measure at least %d, and better %d",
 			profile->n_lot, STEERING_MIN_CHIPS, PROFILE_MAX_STAND_INS);
+	if (profile_is_tuned(profile) && layout_size(&profile->layout) == VALUE_FIRST_RING)
+		return message_fail(
+			msg, -EMEDIUMTYPE,
+			"the profile's boards have no ring, so each board must be tuned");
 	for (size_t value = 0; !err && value < layout_size(&profile->layout); value++)
 		if (is_needed(value))
 			err = check_value(profile, value, msg);

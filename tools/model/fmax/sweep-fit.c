@@ -13,6 +13,8 @@
 /* Counting, and interpolation between the lot's points. */
 #define RING_SD 0.002
 #define FUSE_SD 0.003
+/* A baseline's Fmax is only its self-test's, moved by the lot's mean shortfall. */
+#define UNMEASURED_FMAX_SD 0.02
 /* The self-test's error at each point, and again at all points alike. */
 #define SELF_TEST_SD_V 0.001
 /* It need not run the path that sets Fmax. Only a lot with delay shows how far it departs. */
@@ -55,6 +57,10 @@ int sweep_fit_check_profile(const struct profile *profile, const struct domain *
 			msg, -EMEDIUMTYPE,
 			"the profile has %zu path rings and %zu sensors, and this chip %zu and %zu; use a profile of this design",
 			lot->n_paths, lot->n_sensors, block->n_paths, block->n_sensors);
+	if (profile_is_tuned(profile) && domain->monitor != MONITOR_RINGS)
+		return message_fail(
+			msg, -EMEDIUMTYPE,
+			"the profile is of tuned boards, and steers by a vendor's ring; a block needs a tester's lot");
 	return steering_check_lot(profile, msg);
 }
 
@@ -65,6 +71,29 @@ static double lot_shortfall(const struct profile *profile, const struct stencil 
 		return 0;
 	return profile_mean(profile, VALUE_FMAX, at) + profile_mean(profile, VALUE_DELAY, at) -
 	       log(1e6);
+}
+
+int sweep_fit_baseline(struct sample *baseline, const struct profile *profile,
+		       const struct sweep *sweep, struct message *msg)
+{
+	const struct sample *point =
+		&sweep->points[samples_nearest(sweep->points, sweep->n, profile->nominal_v)];
+	struct stencil at;
+
+	if (!profile_covers(profile, VALUE_FMAX, point->voltage_v, point->temperature_c))
+		return message_fail(
+			msg, -ERANGE,
+			"the block has no fuses, and its first calibration needs a voltage and a temperature within the profile's range");
+	at = grid_stencil(&profile->grid, point->voltage_v, point->temperature_c);
+	*baseline = *point;
+	if (!isnan(point->values[VALUE_DELAY])) {
+		baseline->values[VALUE_FMAX] = 1e6 / point->values[VALUE_DELAY] *
+					       exp(lot_shortfall(profile, &at));
+		return 0;
+	}
+	return message_fail(
+		msg, -EOPNOTSUPP,
+		"the block has no fuses and no self-test, so nothing ties its rings to the logic");
 }
 
 static void place(const struct sweep_fit *fit, const struct sample *sample,
@@ -168,6 +197,7 @@ int sweep_fit_init(struct sweep_fit *fit, const struct profile *profile,
 		profile,
 		.n_rings = domain->layout.n_paths,
 		.n_instruments = domain->layout.n_paths + domain_has_self_test(domain),
+		.fused_fmax_sd = domain->fuses_are_baseline ? UNMEASURED_FMAX_SD : FUSE_SD,
 		.lacks_rail = isnan(sweep->points->voltage_v),
 	};
 	if (fit->lacks_rail && !domain->layout.n_sensors)
@@ -213,7 +243,7 @@ static void add_fuses(const struct sweep_fit *fit, struct regression *regression
 		features[i] = fit->fuses.logs[i];
 		profile_add(fit->profile, sweep_fit_value(fit, i), &fit->fuses.at, 1,
 			    regression_column(regression, i));
-		regression_noise(regression, i, FUSE_SD);
+		regression_noise(regression, i, i < fit->n_rings ? FUSE_SD : fit->fused_fmax_sd);
 	}
 }
 
@@ -299,7 +329,7 @@ static double add_shortfall(const struct sweep_fit *fit, struct regression *regr
 
 	profile_add(fit->profile, VALUE_DELAY, &fit->fuses.at, 1, column);
 	profile_add(fit->profile, VALUE_FMAX, &fit->fuses.at, 1, column);
-	regression_noise(regression, feature, FUSE_SD);
+	regression_noise(regression, feature, fit->fused_fmax_sd);
 	return fit->fuses.logs[fit->n_rings] + log(fit->fuses.delay_ps);
 }
 

@@ -14,12 +14,15 @@
 #define MAX_INSTRUMENTS (VFCAL_MAX_PATH_RINGS + 1)
 /* Paths wear unequally, by this share of their mean. The lot, being new, does not show that. */
 #define WEAR_SPREAD 0.15
+/* A working ring gains at least this share of what the lot's rings gain over a sweep. */
+#define STUCK_GAIN_SHARE 0.3
 
 struct sweep_fit {
 	const struct profile *profile;
 	struct tv_offsets tv_offsets;
 	size_t n_points, n_rings, n_instruments;
 	bool lacks_rail; /* no regulator gives the voltage, so the TV sensors alone do */
+	double fused_fmax_sd;
 	size_t reference; /* the point nearest the fuses' voltage */
 	struct sample at_reference; /* as it was read */
 	double doubt_v; /* by which the lot may be off at the sweep's points and at the fuses' */
@@ -39,7 +42,11 @@ size_t samples_nearest(const struct sample *samples, size_t n, double voltage_v)
 int sweep_fit_check_profile(const struct profile *profile, const struct domain *domain,
 			    struct message *msg);
 
-/* Call after that check. Fails, naming the cause, if the sweep does not fit the profile. */
+/* Make from a first @sweep what a block with no fuses takes in their place. */
+int sweep_fit_baseline(struct sample *baseline, const struct profile *profile,
+		       const struct sweep *sweep, struct message *msg);
+
+/* Call after sweep_fit_check_profile(). Fails, naming the cause, if the sweep does not fit. */
 int sweep_fit_init(struct sweep_fit *fit, const struct profile *profile,
 		   const struct domain *domain, const struct sweep *sweep, struct message *msg);
 

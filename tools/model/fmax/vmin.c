@@ -17,10 +17,17 @@
 #define EXTRAPOLATION_SHARE 0.25
 /* With this much doubt, the lot cannot tell a faulty instrument from its own errors. */
 #define COARSE_DOUBT_V 0.003
+/* Wear from before a baseline that no instrument shows, as a share of the voltage. */
+#define EARLIER_WEAR_SHARE 0.01
 
 static double knot_c(const struct axis *range, int knot)
 {
 	return axis_low(range) + (axis_high(range) - axis_low(range)) * knot / (VMIN_KNOTS - 1);
+}
+
+double vmin_knot_c(const struct vmin_table *vmin, int knot)
+{
+	return knot_c(&(struct axis){ 2, (double[]){ vmin->low_c, vmin->high_c } }, knot);
 }
 
 static double curve_need_v(const struct axis *voltage_v, const double *fmax_mhz, double mhz)
@@ -42,6 +49,8 @@ static void find_needs(struct lot_needs *lot, const struct domain *domain, int k
 	const struct grid *grid = &lot->profile->grid;
 	size_t n = lot->profile->n_chips, width = grid->voltage_v.n;
 	double *logs = xcalloc((n + 1) * width, sizeof(double)), *fmax_mhz = logs + n * width;
+	/* Boards say nothing of what lies below their floor. */
+	double least_v = profile_is_tuned(lot->profile) ? axis_low(&grid->voltage_v) : -INFINITY;
 
 	for (size_t i = 0; i < width; i++) {
 		struct stencil at = grid_stencil(grid, grid->voltage_v.at[i],
@@ -54,33 +63,39 @@ static void find_needs(struct lot_needs *lot, const struct domain *domain, int k
 			fmax_mhz[i] = exp(logs[i * n + chip]);
 		for (int opp = 0; opp < domain->limits.n_opps; opp++)
 			lot->need_v[(opp * VMIN_KNOTS + knot) * n + chip] =
-				curve_need_v(&grid->voltage_v, fmax_mhz, domain->khz[opp] / 1e3);
+				fmax(least_v, curve_need_v(&grid->voltage_v, fmax_mhz,
+							   domain->khz[opp] / 1e3));
 	}
 	free(logs);
 }
 
-/* The fuses are readings like any that a tester gives, and face the same test. */
-static void match_fuses(struct lot_needs *lot, const struct sample *fuses)
+/* A board's readings are like any that a tester gives, and face the same test. */
+struct chip_match lot_match_sample(const struct profile *profile, const struct sample *sample,
+				   size_t n_values)
 {
-	size_t n = 0, end = layout_path(lot->profile->layout.n_paths);
+	double per_v = profile_per_v(profile, VALUE_FMAX, sample->voltage_v, sample->temperature_c);
 	struct reading_key keys[MAX_VALUES];
 	struct chip_features features;
 	struct feature_model *model;
+	struct chip_match match;
 	double logs[MAX_VALUES];
+	size_t n = 0;
 
-	for (size_t value = 0; value < end; value++) {
-		if (value == VALUE_DELAY || value == VALUE_STEP)
+	for (size_t value = 0; value < n_values; value++) {
+		if (value == VALUE_DELAY || value == VALUE_STEP ||
+		    (value == VALUE_FMAX && isnan(sample->values[value])))
 			continue;
-		keys[n] = (struct reading_key){ value, fuses->voltage_v, fuses->temperature_c };
-		logs[n++] = log(fuses->values[value]);
+		keys[n] = (struct reading_key){ value, sample->voltage_v, sample->temperature_c };
+		logs[n++] = log(sample->values[value]);
 	}
-	model = feature_model_new(lot->profile, keys, n);
-	features_init(&features, lot->profile);
+	model = feature_model_new(profile, keys, n);
+	features_init(&features, profile);
 	features_extract(&features, model, logs);
-	lot->lot_match = features.lot_match;
-	lot->mismatch = guard_for_mismatch(&features);
+	match = (struct chip_match){ features.lot_match,
+				     guard_for_mismatch(&features) / fabs(per_v) };
 	features_free(&features);
 	feature_model_free(model);
+	return match;
 }
 
 void lot_needs_init(struct lot_needs *lot, const struct profile *profile,
@@ -95,7 +110,9 @@ void lot_needs_init(struct lot_needs *lot, const struct profile *profile,
 		return;
 	for (int knot = 0; knot < VMIN_KNOTS; knot++)
 		find_needs(lot, domain, knot);
-	match_fuses(lot, &domain->fuses);
+	if (domain_has_fuses(domain))
+		lot->match = lot_match_sample(profile, &domain->fuses,
+					      layout_path(profile->layout.n_paths));
 }
 
 void lot_needs_free(struct lot_needs *lot)
@@ -136,15 +153,20 @@ static double grid_doubt_v(const struct profile *profile, struct voltage_range r
 			    fabs(profile_per_v(profile, VALUE_FMAX, inside_v, temperature_c)));
 }
 
-static void predict_needs(struct vmin_table *vmin, const struct lot_needs *lot, int n_opps,
-			  const struct regression *chip, double sigmas, double doubt_v)
+void vmin_predict(struct vmin_table *vmin, const struct lot_needs *lot, int n_opps,
+		  const struct regression *chip, double sigmas, double doubt_v)
 {
 	const struct profile *profile = lot->profile;
 	double sds = guard_sds(sigmas, profile->n_chips), wear_v = wear_mean_v(&vmin->wear);
 	double large_lot_sds = guard_sds(sigmas, PROFILE_MAX_STAND_INS);
 
+	vmin->low_c = axis_low(&profile->grid.temperature_c);
+	vmin->high_c = axis_high(&profile->grid.temperature_c);
+	for (int knot = 0; knot < VMIN_KNOTS - 1; knot++)
+		vmin->ranges[knot] = profile_range(profile, VALUE_FMAX, vmin_knot_c(vmin, knot),
+						   vmin_knot_c(vmin, knot + 1));
 	for (int knot = 0; knot < VMIN_KNOTS; knot++) {
-		double at_c = knot_c(&profile->grid.temperature_c, knot);
+		double at_c = vmin_knot_c(vmin, knot);
 		struct voltage_range range = profile_range(profile, VALUE_FMAX, at_c, at_c);
 
 		for (int opp = 0; opp < n_opps; opp++) {
@@ -165,25 +187,18 @@ static void predict_needs(struct vmin_table *vmin, const struct lot_needs *lot, 
 static void start_table(struct vmin_table *vmin, const struct sweep_fit *fit,
 			const struct domain *domain)
 {
-	const struct axis *range = &fit->profile->grid.temperature_c;
-
 	*vmin = (struct vmin_table){
-		.low_c = axis_low(range),
-		.high_c = axis_high(range),
 		.temperature_c = fit->points->temperature_c,
 		.rail_error_v = fit->lacks_rail ? NAN : fit->tv_offsets.offset_v,
 		.lacks_self_test = !domain_has_self_test(domain),
 		.voltage_v = fit->points[fit->reference].voltage_v,
 		.raw_ps = fit->points[fit->reference].delay_ps,
 	};
-	for (int knot = 0; knot < VMIN_KNOTS - 1; knot++)
-		vmin->ranges[knot] = profile_range(fit->profile, VALUE_FMAX, knot_c(range, knot),
-						   knot_c(range, knot + 1));
 }
 
 static int check_match(const struct lot_needs *lot, struct message *msg)
 {
-	if (lot->lot_match != OUTSIDE_THE_LOT)
+	if (lot->match.grade != OUTSIDE_THE_LOT)
 		return 0;
 	return message_fail(
 		msg, -EMEDIUMTYPE,
@@ -222,13 +237,18 @@ static void describe(struct vmin_table *vmin, const struct lot_needs *lot,
 		message_set(&vmin->warning,
 			    "the profile's lot has only %zu chips, so the guard band is wider",
 			    lot->profile->n_lot);
-	else if (lot->lot_match != LIKE_THE_LOT)
+	else if (lot->match.grade != LIKE_THE_LOT)
 		message_set(&vmin->warning,
 			    "this chip is unlike the profile's lot, so its guard band is wider");
 	if (is_poor(fit))
 		return;
 	vmin->outvoted = fit->tv_offsets.outvoted;
 	wear_describe_disagreement(&vmin->wear, fit->n_rings, &vmin->warning);
+}
+
+static double earlier_wear_v(const struct domain *domain)
+{
+	return domain->fuses_are_baseline ? EARLIER_WEAR_SHARE * domain->fuses.voltage_v : 0;
 }
 
 int vmin_estimate(struct vmin_table *vmin, const struct lot_needs *lot, const struct domain *domain,
@@ -238,7 +258,6 @@ int vmin_estimate(struct vmin_table *vmin, const struct lot_needs *lot, const st
 	int err = sweep_fit_check_profile(lot->profile, domain, msg) ?: check_match(lot, msg);
 	struct regression chip;
 	struct sweep_fit fit;
-	double mismatch_v;
 
 	if (err)
 		return err;
@@ -250,18 +269,13 @@ int vmin_estimate(struct vmin_table *vmin, const struct lot_needs *lot, const st
 		      sweep_fit_check_conditions(&fit, wear_mean_v(&vmin->wear), msg);
 	if (err)
 		return blame(err, &fit, msg);
-	mismatch_v = lot->mismatch / fabs(fit.fuses.slopes[fit.n_rings].per_v);
 	wear_regress(&vmin->wear, &fit, &chip);
-	predict_needs(vmin, lot, domain->limits.n_opps, &chip, sigmas, fit.doubt_v + mismatch_v);
+	vmin_predict(vmin, lot, domain->limits.n_opps, &chip, sigmas,
+		     fit.doubt_v + lot->match.guard_v + earlier_wear_v(domain));
 	vmin->corrected_ps = corrected_delay_ps(&fit, &domain->fuses, &vmin->wear, &chip);
 	regression_free(&chip);
 	describe(vmin, lot, &fit);
 	return 0;
-}
-
-static double table_knot_c(const struct vmin_table *vmin, int knot)
-{
-	return knot_c(&(struct axis){ 2, (double[]){ vmin->low_c, vmin->high_c } }, knot);
 }
 
 struct need vmin_need(const struct vmin_table *vmin, int opp, double temperature_c)
@@ -292,7 +306,7 @@ struct need vmin_worst_need(const struct vmin_table *vmin, int opp, double low_c
 	struct need worst = higher(vmin_need(vmin, opp, low_c), vmin_need(vmin, opp, high_c));
 
 	for (int knot = 0; knot < VMIN_KNOTS; knot++) {
-		double at_c = table_knot_c(vmin, knot);
+		double at_c = vmin_knot_c(vmin, knot);
 
 		if (at_c > low_c && at_c < high_c)
 			worst = higher(worst, vmin->needs[opp][knot]);
@@ -305,8 +319,8 @@ struct voltage_range vmin_range(const struct vmin_table *vmin, double low_c, dou
 	struct voltage_range all = { -INFINITY, INFINITY };
 
 	for (int knot = 0; knot < VMIN_KNOTS - 1; knot++) {
-		if ((knot && table_knot_c(vmin, knot) > high_c) ||
-		    (knot < VMIN_KNOTS - 2 && table_knot_c(vmin, knot + 1) < low_c))
+		if ((knot && vmin_knot_c(vmin, knot) > high_c) ||
+		    (knot < VMIN_KNOTS - 2 && vmin_knot_c(vmin, knot + 1) < low_c))
 			continue;
 		all.low_v = fmax(all.low_v, vmin->ranges[knot].low_v);
 		all.high_v = fmin(all.high_v, vmin->ranges[knot].high_v);

@@ -13,12 +13,16 @@
 
 #define VMIN_KNOTS 9
 
+struct chip_match {
+	enum lot_match grade;
+	double guard_v; /* what a chip that is unlike the lot gets on top */
+};
+
 /* The same for each chip of the lot: worked out once, and regressed on at each calibration. */
 struct lot_needs {
 	const struct profile *profile;
 	double *need_v; /* [opp][knot][chip] */
-	enum lot_match lot_match; /* of this chip's fuses */
-	double mismatch; /* what that adds to the guard, as a logarithm of Fmax */
+	struct chip_match match; /* of this chip's fuses */
 };
 
 struct need {
@@ -40,6 +44,10 @@ struct vmin_table {
 	double voltage_v, raw_ps, corrected_ps;
 };
 
+/* By the rings among @sample's first @n_values, and by its Fmax unless that is NAN. */
+struct chip_match lot_match_sample(const struct profile *profile, const struct sample *sample,
+				   size_t n_values);
+
 void lot_needs_init(struct lot_needs *lot, const struct profile *profile,
 		    const struct domain *domain);
 void lot_needs_free(struct lot_needs *lot);
@@ -49,10 +57,15 @@ int vmin_estimate(struct vmin_table *vmin, const struct lot_needs *lot, const st
 		  const struct sweep *sweep, const struct wear *remembered, double sigmas,
 		  struct message *msg);
 
+/* Fill in the needs and their range, for the chip that @chip is set up for and @vmin's wear. */
+void vmin_predict(struct vmin_table *vmin, const struct lot_needs *lot, int n_opps,
+		  const struct regression *chip, double sigmas, double doubt_v);
+
 /* A point of the chip's V-Fmax table. @chip is from wear_regress(). */
 void vmin_fmax(const struct sweep_fit *fit, const struct regression *chip, double sigmas,
 	       double as_new_v, double temperature_c, double *fmax_mhz, double *safe_mhz);
 
+double vmin_knot_c(const struct vmin_table *vmin, int knot);
 /* Linear between the knots. Beyond them it only ever rises. */
 struct need vmin_need(const struct vmin_table *vmin, int opp, double temperature_c);
 /* The need, with its guard the highest, from @low_c to @high_c. */

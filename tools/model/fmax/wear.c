@@ -14,8 +14,6 @@
 #define YOUNGER_SHARE 0.1
 #define YOUNGER_SIGMAS 2.5
 #define MEMORY_GAIN 0.25
-/* A working ring gains at least this share of what the lot's rings gain over a sweep. */
-#define MIN_GAIN_SHARE 0.3
 /* Belief in an instrument falls to nothing between these shares of the worst one's wear. */
 #define BELIEVED_SHARE 0.65
 #define DISBELIEVED_SHARE 0.45
@@ -67,8 +65,9 @@ static bool follows_rail(const struct sweep_fit *fit, size_t instrument)
 	const struct sweep_fit_point *last = first + fit->n_points - 1;
 	double span_v = last->voltage_v - first->voltage_v;
 
-	return span_v < SHAPE_V || last->logs[instrument] - first->logs[instrument] >
-					   MIN_GAIN_SHARE * span_v * last->slopes[instrument].per_v;
+	return span_v < SHAPE_V ||
+	       last->logs[instrument] - first->logs[instrument] >
+		       STUCK_GAIN_SHARE * span_v * last->slopes[instrument].per_v;
 }
 
 static struct value_name instrument_name(size_t instrument, size_t n_rings)

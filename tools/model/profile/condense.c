@@ -257,6 +257,7 @@ static void start_profile(struct profile *profile, const struct profile *chips, 
 		.n_chips = n_lot < PROFILE_MAX_STAND_INS ? n_lot : PROFILE_MAX_STAND_INS,
 		.fmax_doubt = copy_of(chips->fmax_doubt, n_points, sizeof(double)),
 		.fmax_step = chips->fmax_step,
+		.tuned = chips->tuned,
 	};
 	for (size_t value = 0; value < MAX_VALUES; value++) {
 		if (!chips->logs[value])

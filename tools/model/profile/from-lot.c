@@ -12,6 +12,7 @@
 #include "model/profile/regrid.h"
 #include "model/profile/repeats.h"
 #include "model/profile/set-points.h"
+#include "model/profile/tuned-lot.h"
 
 #define MAX_FMAX_STEP 0.01
 
@@ -129,6 +130,8 @@ static int take_values(struct regridding *job, struct reading **sorted, size_t n
 	for (size_t i = 0, chip = 0, n; !err && i < n_rows; i += n, chip++) {
 		n = readings_chip_run(sorted + i, n_rows - i);
 		err = regrid_chip(job, chip, sorted + i, n, msg);
+		if (!err && profile_is_tuned(&lot->chips))
+			err = tuned_lot_take_board(lot, chip, sorted + i, n, job->file, msg);
 	}
 	if (!err) {
 		impute_missing(lot);
@@ -152,6 +155,8 @@ int lot_from_readings(struct lot *lot, const struct readings *readings, double n
 	memcpy(sorted, readings->rows, readings->n * sizeof(struct reading *));
 	readings_order(sorted, readings->n);
 	err = take_chips(lot, readings, sorted, msg);
+	if (!err && readings_are_tuned(readings))
+		err = tuned_lot_find_temperature(lot, readings, msg);
 	if (!err)
 		err = set_points_find(&lot->chips.grid, &job.scattered, readings,
 				      lot->chips.n_chips, msg);

@@ -39,6 +39,7 @@ void profile_free(struct profile *profile)
 		free(profile->mean_speeds[value]);
 	}
 	free(profile->fmax_doubt);
+	free(profile->wear_law);
 	grid_free(&profile->grid);
 	*profile = (struct profile){};
 }

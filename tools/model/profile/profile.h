@@ -22,6 +22,14 @@ enum support {
 	SUPPORT_MEASURED,
 };
 
+struct wear_law;
+
+/* What a lot of tuned boards holds for. It is all zeroes for a tester's lot. */
+struct tuned_range {
+	double low_mhz, high_mhz; /* every board was tuned over these */
+	double spread_c; /* the rms of their temperatures, about the grid's one */
+};
+
 struct profile {
 	struct layout layout;
 	struct grid grid;
@@ -34,6 +42,8 @@ struct profile {
 	/* At each point: how far holes and bounds may have left the logarithm of Fmax too high. */
 	double *fmax_doubt;
 	double fmax_step; /* of the tester, as a logarithm */
+	struct tuned_range tuned;
+	struct wear_law *wear_law; /* from a burn-in, and freed with the profile; or NULL */
 	/* profile_finish() derives these for each point. They are those of the mean chip. */
 	double *mean_logs[MAX_VALUES], *mean_speeds[MAX_VALUES];
 };
@@ -53,6 +63,18 @@ struct slope {
 static inline double speed_sign(size_t value)
 {
 	return value == VALUE_DELAY || value == VALUE_STEP ? -1 : 1;
+}
+
+/* Its Fmax is then only what the boards' workloads passed, and is no ground for a safe value. */
+static inline bool profile_is_tuned(const struct profile *profile)
+{
+	return profile->tuned.high_mhz > 0;
+}
+
+static inline bool profile_has_frequency(const struct profile *profile, double mhz)
+{
+	return !profile_is_tuned(profile) ||
+	       (mhz >= profile->tuned.low_mhz && mhz <= profile->tuned.high_mhz);
 }
 
 /* Call whenever the logarithms have changed. */

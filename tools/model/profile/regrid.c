@@ -189,10 +189,12 @@ static int take_value(const struct chip_line *line, size_t value, struct speed_c
 
 static int take_line(const struct chip_line *line, struct message *msg)
 {
+	const struct profile *chips = &line->job->lot->chips;
 	double *work = xcalloc(2 * line->n, sizeof(double));
 	int err = 0;
 
-	for (size_t value = 0; !err && value < layout_size(&line->job->lot->chips.layout); value++)
+	for (size_t value = profile_is_tuned(chips) ? VALUE_FIRST_RING : 0;
+	     !err && value < layout_size(&chips->layout); value++)
 		err = take_value(line, value, &(struct speed_curve){ { 0, work }, work + line->n },
 				 msg);
 	free(work);

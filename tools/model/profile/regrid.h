@@ -21,7 +21,10 @@ struct regridding {
 	struct cell_offset *offsets; /* [point][chip], zero at first */
 };
 
-/* @rows are those of one chip. A second reading of one value at one point is an error. */
+/*
+ * @rows are those of one chip. A second reading of one value at one point is an error. Of a tuned
+ * board, only the rings are taken.
+ */
 int regrid_chip(const struct regridding *job, size_t chip, struct reading *const *rows, size_t n,
 		struct message *msg);
 

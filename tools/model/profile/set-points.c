@@ -7,10 +7,11 @@
 #include <stdlib.h>
 
 #include "base/util.h"
+#include "model/profile/tuned-lot.h"
 
 /* A grid emptier than one row in this many is no grid. */
 #define MAX_CELLS_PER_ROW 8
-/* Curves are resampled at this step, or at half of it if that would give too few points. */
+/* Curves are resampled at this step, or at half of it for few points or a tuned lot. */
 #define RESAMPLING_MV 50
 #define FEW_POINTS 5
 /* No point is added within this share of a step from a set one. */
@@ -76,7 +77,7 @@ static void add_even_points(struct axis *axis, const struct readings *lot, bool 
 	}
 	if (low_mv > high_mv)
 		return;
-	if (high_mv - low_mv < FEW_POINTS * step_mv)
+	if (high_mv - low_mv < FEW_POINTS * step_mv || readings_are_tuned(lot))
 		step_mv /= 2;
 	for (long i = lround(ceil(low_mv / step_mv)); (double)i * step_mv <= high_mv; i++) {
 		double v = (double)i * step_mv / 1e3;
@@ -96,10 +97,10 @@ int set_points_find(struct grid *grid, bool *scattered, const struct readings *l
 	double *values = xcalloc(lot->n, sizeof(double));
 	bool found;
 
-	*grid = (struct grid){};
 	for (size_t i = 0; i < lot->n; i++)
 		values[i] = lot->rows[i]->temperature_c;
-	found = find_axis(&grid->temperature_c, values, lot->n, &of_temperature, per_chip);
+	found = grid->temperature_c.n ||
+		find_axis(&grid->temperature_c, values, lot->n, &of_temperature, per_chip);
 	for (size_t i = 0; i < lot->n; i++)
 		if (!lot->rows[i]->searched)
 			values[n++] = lot->rows[i]->voltage_v;

@@ -11,7 +11,8 @@
 
 /*
  * @scattered is set if the voltages gather round no set points, so that each chip's curves must be
- * resampled. The caller frees @grid, whatever the result.
+ * resampled. Temperatures that @grid already has are kept. The caller frees @grid, whatever the
+ * result.
  */
 int set_points_find(struct grid *grid, bool *scattered, const struct readings *lot, size_t n_chips,
 		    struct message *msg);
