@@ -12,7 +12,7 @@ warnings := -Wall -Wextra -Wno-unused-parameter -Wshadow -Wmissing-prototypes \
 	-Wstrict-prototypes -Wvla -Wno-missing-field-initializers
 
 layers := base io cli model/math model/profile model/aging model/fmax model control store board \
-	loop sim
+	loop workload trial sim
 # The driver's files that include no header of the kernel's are plain C, and the tools' too.
 plain_sources := $(shell grep -L '^.include <linux/' driver/core/*.c)
 library_sources := $(plain_sources) $(filter-out tools/board/gpio-v%.c,\

@@ -17,7 +17,9 @@ DKMSDIR ?= $(PREFIX)/src/vfcal-$(VERSION)
 # The programs read /etc whatever the prefix, but a private installation must not write there.
 config := $(if $(filter /usr /usr/local,$(PREFIX:/=)),$(DESTDIR)/etc/vfcal.conf)
 fill_in = sed -e 's|@SBINDIR@|$(SBINDIR)|g; s|@DATADIR@|$(DATADIR)|g; s|@DOCDIR@|$(DOCDIR)|g' \
-	-e 's|@VERSION@|$(VERSION)|g'
+	-e 's|@BINDIR@|$(BINDIR)|g; s|@VERSION@|$(VERSION)|g'
+
+units_of_systemd := $(wildcard packaging/*.service packaging/*.timer)
 
 DTC ?= dtc
 overlays := $(patsubst dts/%.dtso,$(O)/%.dtbo,$(wildcard dts/overlays/*.dtso))
@@ -44,7 +46,8 @@ page = $(call fill,$(M)/$(1).roff packaging/manual/closing.roff,$(MANDIR)/man$(2
 define everything
 $(foreach name,$(PROGRAMS),$(call program,$(name)))
 $(call page,vfcal.conf,5)
-$(call fill,packaging/vfcald.service,$(UNITDIR)/vfcald.service)
+$(foreach unit,$(units_of_systemd),$(call fill,$(unit),$(UNITDIR)/$(notdir $(unit)))$(newline))
+$(call link,../vfcal-tune-resume.service,$(UNITDIR)/multi-user.target.wants/vfcal-tune-resume.service)
 $(call copy,644,packaging/70-vfcal.rules,$(UDEVDIR)/70-vfcal.rules)
 $(call copy,644,packaging/vfcal.conf,$(DATADIR)/vfcal/vfcal.conf)
 $(call copy,644,packaging/alerts.yml,$(DATADIR)/vfcal/alerts.yml)
@@ -68,6 +71,7 @@ $(O)/overlays/%.dtbo: dts/overlays/%.dtso
 
 install: copy = install -D -m $(1) $(2) "$(DESTDIR)$(3)"
 install: fill = $(fill_in) $(1) | $(call copy,644,/dev/stdin,$(2))
+install: link = mkdir -p "$(DESTDIR)$(dir $(2))" && ln -sf $(1) "$(DESTDIR)$(2)"
 install: installable
 	$(everything)
 ifneq ($(config),)
@@ -78,6 +82,7 @@ endif
 # Settings that were edited stay, and so does the history.
 uninstall: copy = rm -f "$(DESTDIR)$(3)"
 uninstall: fill = $(call copy,,,$(2))
+uninstall: link = $(call copy,,,$(2))
 uninstall:
 	$(everything)
 ifneq ($(config),)

@@ -27,8 +27,10 @@ LAYERS = {
     "store": ["control", "io"],
     "board": ["store"],
     "loop": ["board"],
+    "workload": ["base"],
+    "trial": ["loop", "workload"],
     "sim": ["loop"],
-    "vfcal": ["sim", "cli"],
+    "vfcal": ["sim", "trial", "cli"],
     "vfcald": ["sim", "cli"],
     "vfcal-design": ["store", "cli"],
 }

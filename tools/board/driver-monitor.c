@@ -8,6 +8,7 @@
 #include "base/util.h"
 #include "board/monitor-block.h"
 #include "board/platform.h"
+#include "board/read-only.h"
 #include "board/sensor.h"
 
 static int get_mhz(struct board *board, const char *name, size_t n, int gate_cycles, double *mhz)
@@ -124,13 +125,34 @@ static unsigned long free_clock_changes(struct board *board)
 				      *cpus ? (int)strtol(cpus, NULL, 10) : -1);
 }
 
+/* The conditions are the domain's own, which its plans go by. */
+static int read_lent_ring(struct board *board, struct sample *sample, struct message *msg)
+{
+	struct board *ring = &to_driver(board)->lent_ring->board;
+	double before_v;
+	int err;
+
+	if (driver_rail_v(board, &before_v))
+		return message_fail(msg, -EIO, "cannot read the rail");
+	err = ring->ops->read(ring, sample, msg);
+	if (err)
+		return err;
+	if (driver_rail_v(board, &sample->voltage_v) ||
+	    driver_thermometer_c(board, &sample->temperature_c))
+		return message_fail(msg, -EIO, "cannot read the rail or the thermometer");
+	if (fabs(sample->voltage_v - before_v) > BOARD_RAIL_ROUNDING_V)
+		return message_fail(msg, -EAGAIN, "the rail keeps moving during measurements");
+	return 0;
+}
+
 int driver_read(struct board *board, struct sample *sample, struct message *msg)
 {
 	static const struct block_ops ops = { driver_rail_v, driver_thermometer_c,
 					      path_rings,    tv_rings,
 					      line,	     self_test };
 	unsigned long before = free_clock_changes(board);
-	int err = block_read(board, &ops, sample, msg);
+	int err = to_driver(board)->lent_ring ? read_lent_ring(board, sample, msg) :
+						block_read(board, &ops, sample, msg);
 
 	if (free_clock_changes(board) != before)
 		return message_fail(

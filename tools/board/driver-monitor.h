@@ -17,6 +17,7 @@ struct driver {
 	bool was_steerable; /* when its limits were read */
 	int ref_hz, gate_cycles;
 	int lock_fd, state_fd;
+	struct read_only_board *lent_ring; /* another back end's, on this rail; or NULL */
 };
 
 static inline struct driver *to_driver(struct board *board)

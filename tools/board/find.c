@@ -62,7 +62,9 @@ static int find_all(struct boards *boards, const struct config *config, const ch
 		return err;
 	if (err)
 		boards->trouble = *msg;
-	return find_vendors(boards, config, name, msg);
+	err = find_vendors(boards, config, name, msg);
+	driver_borrow_rings(boards);
+	return err;
 }
 
 int boards_find(struct boards *boards, const struct config *config, const char *name,

@@ -2,6 +2,7 @@
 #include "board/platform.h"
 
 #include <ctype.h>
+#include <errno.h>
 #include <inttypes.h>
 #include <limits.h>
 #include <stdio.h>
@@ -134,6 +135,21 @@ int platform_policy_cpu(const char *root, int cpu)
 
 	free(path);
 	return err ?: (int)strtol(text, NULL, 10);
+}
+
+int platform_parse_cpus(const char *list, cpu_set_t *cpus)
+{
+	CPU_ZERO(cpus);
+	for (char *end; isdigit((unsigned char)*list); list = end + strspn(end, ", ")) {
+		long first = strtol(list, &end, 10);
+		long last = *end == '-' ? strtol(end + 1, &end, 10) : first;
+
+		if (last < first || last >= CPU_SETSIZE)
+			return -EINVAL;
+		for (long cpu = first; cpu <= last; cpu++)
+			CPU_SET(cpu, cpus);
+	}
+	return *list || !CPU_COUNT(cpus) ? -EINVAL : 0;
 }
 
 unsigned long platform_clock_changes(const char *root, int cpu)

@@ -7,6 +7,7 @@
 #define VFCAL_BOARD_PLATFORM_H
 
 #include <glob.h>
+#include <sched.h>
 
 #include "model/domain.h"
 
@@ -28,6 +29,8 @@ void platform_name_chip(const char *root, struct domain *domain);
 void platform_opps(const char *root, int cpu, struct domain *domain);
 /* The first CPU of the cpufreq policy that @cpu belongs to, or -errno. */
 int platform_policy_cpu(const char *root, int cpu);
+/* From a list such as "0-3,6", or "0 1". Returns -EINVAL for an empty one too. */
+int platform_parse_cpus(const char *list, cpu_set_t *cpus);
 /* How often the clock of @cpu, or with -1 of any, has changed; 0 if it is not known. */
 unsigned long platform_clock_changes(const char *root, int cpu);
 /* 0 if it is not known. */

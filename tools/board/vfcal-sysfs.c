@@ -230,6 +230,7 @@ static void driver_close(struct board *board)
 
 	file_close_fd(&driver->lock_fd);
 	file_close_fd(&driver->state_fd);
+	free(driver->lent_ring);
 	free(driver->directory);
 	free(driver);
 }

@@ -8,6 +8,9 @@
 /* Add each bound device to @boards, or say in its trouble why not. It fails if it adds none. */
 int driver_find(struct boards *boards, const struct config *config, struct message *msg);
 
+/* Let each domain that has no monitor read the ring of another back end that is on its rail. */
+void driver_borrow_rings(struct boards *boards);
+
 /* Load the module, as modprobe -b would, unless the driver is there already. */
 int driver_load(struct message *msg);
 

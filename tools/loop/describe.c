@@ -24,6 +24,8 @@ static void describe_stock(const struct loop *loop, struct message *why)
 		return;
 	if (now->status.plan.n_bands)
 		message_set(why, "the temperature is outside the calibrated range");
+	else if (loop->inputs.tuning)
+		message_set(why, "'vfcal tune' is running");
 	else if (loop->inputs.safe_mode)
 		message_set(why, "the safe-mode input is active");
 	else if (loop->fault.text[0])

@@ -13,6 +13,7 @@ struct loop;
 struct loop_inputs {
 	bool off; /* by the kernel's command line */
 	bool safe_mode, busy;
+	bool tuning; /* 'vfcal tune' has the board, and so safe_mode is set too */
 };
 
 /* What the loop needs besides the board: its inputs, its store and its log. */

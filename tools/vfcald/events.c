@@ -95,15 +95,33 @@ static bool is_polled(const struct gpio *input)
 	return input && gpio_fd(input) < 0;
 }
 
+/* The safe-mode input outranks 'vfcal tune'. Asking for stock ends a trial, and so the tuning. */
+static void end_forbidden_trials(struct daemon *daemon)
+{
+	if (!daemon->loops->inputs.tuning || !daemon->safe_mode || !gpio_get(daemon->safe_mode))
+		return;
+	for (size_t i = 0; i < daemon->boards.n; i++) {
+		struct board *board = daemon->boards.at[i];
+		struct message ignored;
+
+		if (board->ops->commit)
+			board->ops->commit(board, &(struct vfcal_plan){}, &ignored);
+	}
+}
+
 /* Looking at an input costs far less than a step, so the loops rest until it changes. */
 static int await(struct daemon *daemon, struct pollfd *waits)
 {
-	bool polled = is_polled(daemon->safe_mode) || is_polled(daemon->busy);
+	/* A tuning that is killed does not say so. */
+	bool polled = is_polled(daemon->safe_mode) || is_polled(daemon->busy) ||
+		      daemon->loops->inputs.tuning;
 
 	for (;;) {
 		bool stale = inputs_are_stale(daemon);
-		int n = poll(waits, N_WAITS, stale ? 0 : polled ? INPUT_POLL_MS : -1);
+		int n;
 
+		end_forbidden_trials(daemon);
+		n = poll(waits, N_WAITS, stale ? 0 : polled ? INPUT_POLL_MS : -1);
 		if (n || stale)
 			return n;
 	}

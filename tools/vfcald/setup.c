@@ -18,6 +18,7 @@
 #include "board/vfcal-sysfs.h"
 #include "sim/open.h"
 #include "loop/ipc.h"
+#include "loop/tune-lock.h"
 #include "vfcald/daemon.h"
 
 #define SIM_TEMPERATURE_C 40
@@ -136,9 +137,11 @@ static int drop_privileges(struct message *msg)
 static struct loop_inputs read_inputs(struct host_files *files)
 {
 	struct daemon *daemon = (struct daemon *)files;
+	bool tuning = tune_lock_is_held(daemon->config.run_dir);
 
 	return (struct loop_inputs){
-		.safe_mode = daemon->safe_mode && gpio_get(daemon->safe_mode),
+		.safe_mode = tuning || (daemon->safe_mode && gpio_get(daemon->safe_mode)),
+		.tuning = tuning,
 		.busy = daemon->busy && gpio_get(daemon->busy),
 	};
 }
