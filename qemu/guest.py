@@ -27,6 +27,11 @@ class Result:
     errors: str
 
 
+def result_of(reply: bytes) -> Result:
+    output, status, errors = reply.decode(errors="replace").split("\x1e")[:3]
+    return Result(output, int(status), errors)
+
+
 def wait_for(what: str, look: Callable[[], T], timeout_s: float = PATIENCE_S) -> T:
     ends = time.monotonic() + timeout_s
     while not (found := look()):
@@ -83,6 +88,39 @@ class Guest:
         self.console_excused = self.console().rindex(BANNER)
         self.receive(PATIENCE_S)
 
+    def follow(self, script: str, hear: Callable[[str], object],
+               meanwhile: Callable[[], object] = lambda: None) -> Result | None:
+        """Pass on each line of output as it comes. None: the board has reset; call restart()."""
+        ends, data = time.monotonic() + PATIENCE_S, b""
+        self.send(script)
+        while data.count(b"\x1e") < 3:
+            meanwhile()
+            if select.select([self.channel], [], [], 0.1)[0]:
+                if not (more := self.channel.recv(65536)):
+                    raise self.gone()
+                ends, data = time.monotonic() + PATIENCE_S, data + more
+                while b"\n" in data.split(b"\x1e")[0]:
+                    line, data = data.split(b"\n", 1)
+                    hear(line.decode(errors="replace"))
+            elif self.is_stopped():
+                return None
+            elif time.monotonic() > ends:
+                raise self.hung()
+        return result_of(data)
+
+    def is_stopped(self) -> bool:
+        """Without allow_reboot(), a reset stops the machine just as it was."""
+        return bool(self.qmp("query-status")["status"] == "shutdown")
+
+    def restart(self) -> None:
+        """Carry out the reset at which the machine has stopped."""
+        self.allow_reboot()
+        self.qmp("system_reset")
+        wait_for("the reset", lambda: not self.is_stopped())
+        self.qmp("set-action", reboot="shutdown")
+        self.qmp("cont")
+        self.await_boot()
+
     def __enter__(self) -> "Guest":
         return self
 
@@ -106,6 +144,9 @@ class Guest:
 
     def gone(self) -> Failure:
         return Failure("QEMU ended: " + (self.machine.folder / "qemu.log").read_text().strip())
+
+    def hung(self) -> Failure:
+        return Failure(f"the guest hangs; see {self.machine.folder / 'console.log'}")
 
     def qmp(self, command: str, **arguments: object) -> Any:
         try:
@@ -137,9 +178,8 @@ class Guest:
                 continue
             self.check_console()
             if time.monotonic() > ends:
-                raise Failure(f"the guest hangs; see {self.machine.folder / 'console.log'}")
-        output, status, errors = data.decode(errors="replace").split("\x1e")[:3]
-        return Result(output, int(status), errors)
+                raise self.hung()
+        return result_of(data)
 
     def send(self, script: str) -> None:
         self.channel.sendall(script.replace("\\", "\\\\").replace("\n", "\\n").encode() + b"\n")

@@ -58,6 +58,7 @@ class Machine:
     opp_name: str | None = None  # what an SoC's driver would pick from its fuses
     opp_hw: list[int] = field(default_factory=list)
     options: list[str] = field(default_factory=list)  # for QEMU
+    fails: bool = False  # a short rail causes errors, and not only violations
 
     def chips(self) -> list[Path]:
         return [self.board.chip, *([self.second_chip] if self.second_chip else [])]
@@ -120,4 +121,5 @@ class Machine:
                 "-m", str(self.memory_mb), "-nodefaults", "-nic", "none", "-display", "none",
                 "-no-reboot", "-kernel", str(BUILT / self.kernel / "kernel/Image"),
                 "-dtb", str(self.dtb()), "-initrd", str(self.initrd()), "-append", arguments,
+                "-global", f"vfcal-die.fails={'on' if self.fails else 'off'}",
                 *self.board.device_options(), *self.options, *disk]

@@ -13,6 +13,9 @@
 #include "tree.h"
 #include "vfcal.h"
 
+#define CREATE_TRACE_POINTS
+#include "trace.h"
+
 /* A chip ages in suspend too. */
 long long vfcal_now_ms(struct vfcal_platform *platform)
 {
@@ -34,8 +37,10 @@ static void vfcal_report(struct vfcal_platform *platform, enum vfcal_event event
 	struct vfcal *vf = to_vfcal(platform);
 
 	switch (event) {
-	case VFCAL_EVENT_PLAN_TAKEN:
 	case VFCAL_EVENT_TRIAL_STARTED:
+		trace_vfcal_trial(vf->cpu_dev->id, true);
+		fallthrough;
+	case VFCAL_EVENT_PLAN_TAKEN:
 		/* The poll that is pending may be too far off for this. */
 		vfcal_wake(vf);
 		break;
@@ -44,6 +49,7 @@ static void vfcal_report(struct vfcal_platform *platform, enum vfcal_event event
 			dev_info(vf->dev, "back at stock: %s\n", vfcal_cause_name(vf->sup.cause));
 		break;
 	case VFCAL_EVENT_TRIAL_ENDED:
+		trace_vfcal_trial(vf->cpu_dev->id, false);
 		sysfs_notify(&vf->dev->kobj, NULL, "trial");
 		break;
 	case VFCAL_EVENT_RAIL_SHORT:

@@ -11,8 +11,8 @@
 enum vfcal_event {
 	VFCAL_EVENT_PLAN_TAKEN,
 	VFCAL_EVENT_PLAN_ENDED, /* the supervisor's cause says why */
-	VFCAL_EVENT_TRIAL_STARTED,
-	VFCAL_EVENT_TRIAL_ENDED,
+	VFCAL_EVENT_TRIAL_STARTED, /* before the rail falls */
+	VFCAL_EVENT_TRIAL_ENDED, /* after it has risen */
 	VFCAL_EVENT_RAIL_SHORT,
 	VFCAL_EVENT_SWEEP_ABANDONED,
 };

@@ -446,12 +446,10 @@ int vfcal_try(struct vfcal_supervisor *sup, const struct vfcal_trial *trial)
 	lock_clock(sup);
 	sup->trial = (struct vfcal_trial_record){ .asked = *trial, .running = true };
 	unlock_clock(sup);
-	err = hold_clock(sup, khz);
-	if (err)
-		return err;
-	sup->trial.ends_ms = now_ms(sup) + trial->ms;
 	report(sup, VFCAL_EVENT_TRIAL_STARTED);
-	return 0;
+	err = hold_clock(sup, khz);
+	sup->trial.ends_ms = now_ms(sup) + trial->ms;
+	return err;
 }
 
 int vfcal_try_clock(struct vfcal_supervisor *sup, int khz)

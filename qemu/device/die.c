@@ -11,6 +11,7 @@
 #include "qapi/error.h"
 #include "qapi/visitor.h"
 
+#include "sim/failure.h"
 #include "vfcal.h"
 
 /* How often the thermometer converts while the temperature moves. */
@@ -32,6 +33,16 @@ static const struct knob {
 	{ "now-clock-mhz", IN_DIE(clock_mhz) },
 	{ "closest", IN_DIE(referee.closest) },
 	{ "largest-step-v", offsetof(struct vfcal_die, largest_step_v), 0, 2 },
+	{ "hang-share", offsetof(struct vfcal_die, errors.hang_share), 0, 1 },
+};
+
+static const struct counter {
+	const char *name;
+	size_t offset;
+} counters[] = {
+	{ "trials", offsetof(struct vfcal_die, n_trials) },
+	{ "wrong-results", offsetof(struct vfcal_die, errors.n_wrong_results) },
+	{ "hangs", offsetof(struct vfcal_die, errors.n_hangs) },
 };
 
 static bool is_powered(const struct vfcal_die *s)
@@ -60,7 +71,7 @@ static void tick(void *opaque)
 {
 	struct vfcal_die *s = opaque;
 
-	vfcal_die_now(s);
+	die_errors_follow(&s->errors, vfcal_die_now(s));
 	notifier_list_notify(&s->warmed, NULL);
 	schedule(s);
 }
@@ -70,7 +81,15 @@ void vfcal_die_changed(struct vfcal_die *s)
 	if (!is_powered(s))
 		return;
 	die_changed(&s->die);
+	die_errors_follow(&s->errors, &s->die);
 	schedule(s);
+}
+
+void vfcal_die_mark_trial(struct vfcal_die *s, bool in_trial)
+{
+	vfcal_die_now(s)->in_trial = in_trial;
+	s->n_trials += in_trial;
+	vfcal_die_changed(s);
 }
 
 void vfcal_die_power_on(struct vfcal_die *s, double rail_v)
@@ -126,6 +145,32 @@ static void get_violations(Object *obj, Visitor *v, const char *name, void *opaq
 	visit_type_uint64(v, name, &count, errp);
 }
 
+static void get_counter(Object *obj, Visitor *v, const char *name, void *opaque, Error **errp)
+{
+	const struct counter *counter = opaque;
+
+	visit_type_uint64(v, name, (uint64_t *)((char *)obj + counter->offset), errp);
+}
+
+static bool get_in_trial(Object *obj, Error **errp)
+{
+	return VFCAL_DIE(obj)->die.in_trial;
+}
+
+static bool get_fails(Object *obj, Error **errp)
+{
+	return VFCAL_DIE(obj)->errors.fails;
+}
+
+static void set_fails(Object *obj, bool fails, Error **errp)
+{
+	struct vfcal_die *s = VFCAL_DIE(obj);
+
+	vfcal_die_now(s);
+	s->errors.fails = fails;
+	vfcal_die_changed(s);
+}
+
 static char *get_fault(Object *obj, Error **errp)
 {
 	return g_strdup(fault_name(VFCAL_DIE(obj)->die.fault));
@@ -169,6 +214,7 @@ static void vfcal_die_realize(DeviceState *dev, Error **errp)
 		setlinebuf(s->die.trace);
 	}
 	s->timer = timer_new_ns(QEMU_CLOCK_VIRTUAL, tick, s);
+	die_errors_init(&s->errors);
 }
 
 static void vfcal_die_init(Object *obj)
@@ -178,6 +224,8 @@ static void vfcal_die_init(Object *obj)
 	s->die.age_years = DIE_START_AGE_YEARS;
 	s->die.temperature_c.target = 40;
 	s->die.temperature_c.per_s = DIE_DEFAULT_C_PER_S;
+	s->errors.fails = true;
+	s->errors.hang_share = FAILURE_DEFAULT_HANG_SHARE;
 	notifier_list_init(&s->warmed);
 }
 
@@ -194,6 +242,7 @@ static Property vfcal_die_properties[] = {
 	DEFINE_PROP_UINT32("max-uv", struct vfcal_die, max_uv, 1300000),
 	DEFINE_PROP_UINT32("boot-uv", struct vfcal_die, boot_uv, 950000),
 	DEFINE_PROP_UINT32("boot-khz", struct vfcal_die, boot_khz, 408000),
+	DEFINE_PROP_UINT64("seed", struct vfcal_die, errors.rng.state, 1),
 	DEFINE_PROP_END_OF_LIST(),
 };
 
@@ -210,6 +259,11 @@ static void vfcal_die_class_init(ObjectClass *oc, void *data)
 		object_class_property_add(oc, knob->name, "number", get_knob,
 					  knob->min < knob->max ? set_knob : NULL, NULL,
 					  (void *)knob);
+	for (size_t i = 0; i < ARRAY_SIZE(counters); i++)
+		object_class_property_add(oc, counters[i].name, "uint64", get_counter, NULL, NULL,
+					  (void *)&counters[i]);
+	object_class_property_add_bool(oc, "in-trial", get_in_trial, NULL);
+	object_class_property_add_bool(oc, "fails", get_fails, set_fails);
 	object_class_property_add_str(oc, "fault", get_fault, set_fault);
 	object_class_property_add(oc, "violations", "uint64", get_violations, NULL, NULL, NULL);
 }

@@ -206,8 +206,11 @@ static void vfcal_machine_init(MachineState *machine)
 	/* QEMU insists that every device in the tree be realized. */
 	if (s->n_domains == 1)
 		object_unparent(OBJECT(&s->dies[1]));
-	for (int i = 0; i < s->n_domains; i++)
+	for (int i = 0; i < s->n_domains; i++) {
+		s->dies[i].errors.lowest_cpu = i;
+		s->dies[i].errors.n_cpus = s->n_domains == 1 ? machine->smp.cpus : 1;
 		qdev_realize(DEVICE(&s->dies[i]), NULL, &error_fatal);
+	}
 	add_i2c(s);
 	add_power(s);
 	for (int i = 0; i < s->n_domains; i++) {

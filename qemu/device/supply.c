@@ -71,6 +71,8 @@ static uint64_t supply_read(void *opaque, hwaddr offset, unsigned int size)
 		return s->refused;
 	case SUPPLY_PARKED:
 		return s->parked;
+	case SUPPLY_IN_TRIAL:
+		return s->die->die.in_trial;
 	}
 	qemu_log_mask(LOG_GUEST_ERROR, "vfcal-supply: bad read at 0x%lx\n", (unsigned long)offset);
 	return 0;
@@ -86,6 +88,8 @@ static void supply_write(void *opaque, hwaddr offset, uint64_t value, unsigned i
 		s->clock_khz = value;
 	else if (offset == SUPPLY_PARKED)
 		s->parked = value;
+	else if (offset == SUPPLY_IN_TRIAL)
+		vfcal_die_mark_trial(s->die, value);
 	else
 		qemu_log_mask(LOG_GUEST_ERROR, "vfcal-supply: bad write of 0x%lx at 0x%lx\n",
 			      (unsigned long)value, (unsigned long)offset);
@@ -106,7 +110,9 @@ static void vfcal_supply_reset(DeviceState *dev)
 
 	s->clock_khz = s->die->boot_khz;
 	s->parked = false;
+	die_errors_reset(&s->die->errors);
 	drive(s);
+	vfcal_die_mark_trial(s->die, false);
 }
 
 static void vfcal_supply_realize(DeviceState *dev, Error **errp)

@@ -37,14 +37,14 @@ place_of() {
 	esac
 }
 
-# Only the machine depends on the emulated CPU.
+# Only the machine and the errors depend on the emulated CPU.
 meson_rules() {
 	local file
 
 	for file in "${files[@]}"; do
 		file=$(place_of "$file")
 		case $file in
-		*/machine.c) echo "specific_ss.add(files('machine.c'))" ;;
+		*/machine.c | */errors.c) echo "specific_ss.add(files('${file##*/}'))" ;;
 		*.c) echo "softmmu_ss.add(files('${file#hw/vfcal/}'))" ;;
 		esac
 	done

@@ -15,5 +15,6 @@
 #define SUPPLY_OUTPUT 0x18 /* the highest selector that the output has reached */
 #define SUPPLY_REFUSED 0x1c /* 1 if the last selector written was refused */
 #define SUPPLY_PARKED 0x20 /* writable: 1 runs the CPU from the crystal, and not the PLL */
+#define SUPPLY_IN_TRIAL 0x24 /* writable: 1 while the referee is not to judge */
 
 #endif

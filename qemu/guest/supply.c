@@ -15,6 +15,7 @@
 
 #include "clock.h"
 #include "supply-regs.h"
+#include "trial-marker.h"
 
 struct supply {
 	struct regmap *regmap;
@@ -64,7 +65,7 @@ static const struct regmap_config supply_regmap_config = {
 	.reg_bits = 32,
 	.reg_stride = 4,
 	.val_bits = 32,
-	.max_register = SUPPLY_PARKED,
+	.max_register = SUPPLY_IN_TRIAL,
 };
 
 static int supply_add_regulator(struct device *dev, struct supply *supply)
@@ -147,7 +148,9 @@ static int supply_probe(struct platform_device *pdev)
 		return PTR_ERR(supply->regmap);
 
 	platform_set_drvdata(pdev, supply);
-	return supply_add_regulator(dev, supply) ?: supply_add_clock(dev, supply->regmap);
+	return supply_add_regulator(dev, supply)	     ?:
+		       supply_add_clock(dev, supply->regmap) ?:
+		       supply_mark_trials(dev, supply->regmap);
 }
 
 static const struct of_device_id supply_of_match[] = { { .compatible = "vfcal,emulated-supply" },

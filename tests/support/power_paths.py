@@ -42,7 +42,7 @@ def trace_uv(guest):
 
 def clock_changes(guest):
     """Each change parks the clock once. The trace is read from outside, so a hang cannot block."""
-    clocks = re.findall(r",([^,\n]+),[^,\n]+$", guest.machine.trace().read_text(), re.M)
+    clocks = re.findall(r",([^,\n]+),[^,\n]+,[^,\n]+$", guest.machine.trace().read_text(), re.M)
     return [mhz for mhz, _ in groupby(clocks)].count(str(PARKING_MHZ))
 
 

@@ -47,7 +47,8 @@ static void watch(struct die *die)
 {
 	struct chip_point at = die_point(die);
 
-	referee_watch(&die->referee, die->chip, &at, die->clock_mhz);
+	if (!die->in_trial)
+		referee_watch(&die->referee, die->chip, &at, die->clock_mhz);
 }
 
 void die_changed(struct die *die)
@@ -55,12 +56,14 @@ void die_changed(struct die *die)
 	struct chip_point at = die_point(die);
 
 	watch(die);
-	if (!die->trace || (die->clock_mhz == die->traced_mhz && at.voltage_v == die->traced_v))
+	if (!die->trace || (die->clock_mhz == die->traced_mhz && at.voltage_v == die->traced_v &&
+			    die->in_trial == die->traced_in_trial))
 		return;
 	die->traced_mhz = die->clock_mhz;
 	die->traced_v = at.voltage_v;
-	fprintf(die->trace, "%.9f,%.6g,%.3f,%.6g,%.6f\n", (double)die->now_ns / 1e9, at.age_years,
-		at.temperature_c, die->clock_mhz, at.voltage_v);
+	die->traced_in_trial = die->in_trial;
+	fprintf(die->trace, "%.9f,%.6g,%.3f,%.6g,%.6f,%d\n", (double)die->now_ns / 1e9,
+		at.age_years, at.temperature_c, die->clock_mhz, at.voltage_v, die->in_trial);
 }
 
 void die_start(struct die *die)
@@ -69,7 +72,8 @@ void die_start(struct die *die)
 	die->regulator_v.value = die->regulator_v.target;
 	die->regulator_v.per_s = DIE_RAIL_V_PER_S;
 	if (die->trace)
-		fputs("time_s,age_years,temperature_c,frequency_mhz,voltage_v\n", die->trace);
+		fputs("time_s,age_years,temperature_c,frequency_mhz,voltage_v,in_trial\n",
+		      die->trace);
 	die_changed(die);
 }
 

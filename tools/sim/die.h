@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
  * A die is an emulated chip running in time: its rail ramps, its temperature drifts, and the
- * referee watches throughout.
+ * referee watches everywhere but inside a trial.
  */
 #ifndef VFCAL_SIM_DIE_H
 #define VFCAL_SIM_DIE_H
@@ -29,8 +29,10 @@ struct die {
 	double rail_error_v, age_years, clock_mhz;
 	enum fault fault;
 	struct referee referee;
+	bool in_trial; /* the referee looks away */
 	FILE *trace; /* or NULL */
 	double traced_mhz, traced_v;
+	bool traced_in_trial;
 };
 
 /* The caller sets the chip, both ramps' targets, the clock, the age and the trace first. */
