@@ -166,8 +166,10 @@ int campaign_run(struct campaign *campaign, struct message *msg)
 		err = message_fail(msg, -EBUSY, "%s", trouble.text);
 	if (!err)
 		err = tune_domains(campaign, msg);
-	if (err == -ERESTART)
+	if (err == -ERESTART) {
+		swap_forget(&swap);
 		return err;
+	}
 	swap_restore(&swap, machine, &campaign->warning);
 	if (journal_remove(campaign->state_dir, &trouble) && !err)
 		err = message_fail(msg, -EIO, "%s", trouble.text);

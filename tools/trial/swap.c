@@ -65,9 +65,15 @@ int swap_restore(struct swap_areas *areas, const struct machine *machine, struct
 			first_err = message_fail(msg, err,
 						 "cannot turn the swap in %s on again: %s",
 						 area->path, strerror(-err));
-		free(area->path);
 	}
+	swap_forget(areas);
+	return first_err;
+}
+
+void swap_forget(struct swap_areas *areas)
+{
+	for (size_t i = 0; i < areas->n; i++)
+		free(areas->at[i].path);
 	free(areas->at);
 	*areas = (struct swap_areas){};
-	return first_err;
 }

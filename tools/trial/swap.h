@@ -15,5 +15,7 @@ struct swap_areas {
 /* Swap in zram stays. Call swap_restore() whatever this returns. */
 int swap_suspend(struct swap_areas *areas, const struct machine *machine, struct message *msg);
 int swap_restore(struct swap_areas *areas, const struct machine *machine, struct message *msg);
+/* For a board that is about to restart, and must write nothing. */
+void swap_forget(struct swap_areas *areas);
 
 #endif

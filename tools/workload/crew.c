@@ -19,6 +19,7 @@
 /* The phases come round this often, or once in a shorter run. */
 #define CYCLE_S 2.0
 #define WAIT_S 0.002
+#define LAPS_PER_ROUND 2
 #define TALLIES_PER_ROUND 64
 
 /* Where each phase ends, as a share of the cycle. A run ends on the step from idle to full load. */
@@ -101,7 +102,8 @@ static void work_once(struct crew *crew, struct worker *worker, uint64_t *scratc
 
 	switch (cycle[stage].phase) {
 	case LOAD_STEADY:
-		clock_meter_lap(&worker->meter);
+		for (int i = 0; i < LAPS_PER_ROUND; i++)
+			clock_meter_lap(&worker->meter);
 		/* fall through */
 	case LOAD_HOPS:
 		run_round(crew, worker, worker->n_rounds % N_KERNELS, scratch);
