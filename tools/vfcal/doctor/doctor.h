@@ -36,5 +36,7 @@ void doctor_platform(struct doctor *doctor);
 /* domains.c: each back end, the daemon and the history. */
 void doctor_domains(struct doctor *doctor);
 int doctor_simulated(struct doctor *doctor, struct session *session, struct message *msg);
+/* tune.c: what a tuning needs, and what tunings there are. */
+void doctor_tune(struct doctor *doctor, const struct boards *boards);
 
 #endif

@@ -120,7 +120,11 @@ static bool inspect_device(struct doctor *doctor, const struct snapshot *now)
 		return true;
 	}
 	doctor->n_read_only += now->domain.monitor != MONITOR_NONE;
-	doctor_say(doctor, LACKS, name, "it stays at stock: %s", lack.text);
+	/* Where the driver steers, a tuning takes the place of a calibration. */
+	if (!now->steerable)
+		doctor_say(doctor, LACKS, name, "it stays at stock: %s", lack.text);
+	else if (now->domain.monitor == MONITOR_BLOCK)
+		doctor_say(doctor, LACKS, name, "%s", lack.text);
 	return false;
 }
 
@@ -223,6 +227,7 @@ static void find_all(struct doctor *doctor, struct boards *boards)
 		note_trouble(doctor, "pvtm", err, &msg);
 	else
 		inspect_unused_monitors(doctor, boards);
+	driver_borrow_rings(boards);
 	doctor->has_hardware |= boards->n > 0;
 }
 
@@ -371,7 +376,8 @@ void doctor_domains(struct doctor *doctor)
 	if (!has_block && (boards.n || !boards_need_driver(&doctor->config)) && !doctor->device)
 		doctor_say(
 			doctor, LACKS, "monitor block",
-			"none, as on every SoC sold today; without one, vfcal never changes a voltage");
+			"none, as on every SoC sold today; without one, lower voltages come from 'vfcal tune'");
+	doctor_tune(doctor, &boards);
 	running = inspect_daemon(doctor);
 	inspect_history(doctor, &boards);
 	inspect_abilities(doctor, running);

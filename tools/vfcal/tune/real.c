@@ -9,6 +9,7 @@
 #include "board/vfcal-sysfs.h"
 #include "loop/host-files.h"
 #include "loop/tune-lock.h"
+#include "sim/open.h"
 #include "store/tuning-file.h"
 #include "trial/campaign.h"
 #include "trial/stop-signals.h"
@@ -21,6 +22,8 @@
 /* A tuning counts as made at one age, so it does not carry on once the board has run for long. */
 #define MOST_UPTIME_S 3600
 
+#define NO_CPUS "the driver has no CPUs to steer; 'vfcal doctor' says how to attach it"
+
 struct tuner {
 	struct campaign campaign;
 	const struct cli *cli;
@@ -32,33 +35,41 @@ struct tuner {
 	bool has_run; /* a trial, in this boot */
 };
 
+static struct message explain(const struct rig *rig, const struct trial *trial,
+			      enum trial_outcome outcome)
+{
+	struct message note = {};
+
+	if (trial_failed(outcome))
+		message_set(&note, "%s; restarting", rig->cause.text);
+	else if (outcome != TRIAL_PASSED)
+		note = rig->cause;
+	else if (!isnan(rig->clock_loss))
+		message_set(&note, "clock %+.1f %%", -100 * rig->clock_loss);
+	else if (trial->phase == SEARCH_DESCENDING && rig->settings.clock_loss > 0)
+		message_set(&note, "clock not measurable");
+	return note;
+}
+
 static void progress(struct search_host *host, const struct search *search,
 		     const struct trial *trial, const struct trial_result *result)
 {
 	struct tuner *tuner = (struct tuner *)host;
 	const struct rig *rig = &tuner->campaign.rig;
-	struct message note = {};
+	struct message note = { "the board was reset" };
 
 	if (!result && !search->n_trials && tuner->campaign.journal.n_domains > 1)
 		fprintf(stderr, "%s:\n", rig->board->domain.name);
+	if (result && tuner->has_run)
+		note = explain(rig, trial, result->outcome);
 	tuner->has_run |= !result;
-	if (!result || !tuner->has_run) {
-		tune_tell_trial(search, trial, result, "");
-	} else if (trial_failed(result->outcome)) {
-		const struct trial_result failed = { TRIAL_WRONG_RESULT, result->temperature_c };
+	tune_tell_trial(search, trial, result, note.text);
+}
 
-		message_set(&note, "%s; restarting", rig->cause.text);
-		tune_tell_trial(search, trial, &failed, note.text);
-	} else {
-		if (result->outcome == TRIAL_THROTTLED)
-			note = rig->cause;
-		else if (!isnan(rig->clock_loss))
-			message_set(&note, "clock %+.1f %%", -100 * rig->clock_loss);
-		else if (trial->phase == SEARCH_DESCENDING && result->outcome == TRIAL_PASSED &&
-			 rig->settings.clock_loss > 0)
-			message_set(&note, "the clock was too unsteady to measure");
-		tune_tell_trial(search, trial, result, note.text);
-	}
+/* NULL is all. */
+static const char *wanted_device(const struct tuner *tuner)
+{
+	return cli_text(tuner->cli, "device", tuner->config.device[0] ? tuner->config.device : NULL);
 }
 
 static int open_boards(struct tuner *tuner, struct message *msg)
@@ -75,7 +86,7 @@ static int open_boards(struct tuner *tuner, struct message *msg)
 	if (err == -ENODEV && !boards_need_driver(config))
 		message_set(
 			msg,
-			"the driver has no CPUs to steer; 'vfcal doctor' says how to attach it");
+			NO_CPUS);
 	return err;
 }
 
@@ -197,7 +208,7 @@ static int resume(struct tuner *tuner, struct message *msg)
 
 static int choose_domains(struct tuner *tuner, struct message *msg)
 {
-	const char *name = cli_text(tuner->cli, "device", NULL);
+	const char *name = wanted_device(tuner);
 	struct journal *journal = &tuner->campaign.journal;
 	int err = open_boards(tuner, msg);
 
@@ -205,7 +216,7 @@ static int choose_domains(struct tuner *tuner, struct message *msg)
 		err = boards_keep(&tuner->boards, name, msg);
 	if (err)
 		return err;
-	message_set(msg, "the driver has no CPUs to steer; 'vfcal doctor' says how to attach it");
+	message_set(msg, NO_CPUS);
 	for (size_t i = 0; i < tuner->boards.n; i++) {
 		struct board *board = tuner->boards.at[i];
 		struct message cause;
@@ -286,7 +297,7 @@ static void tell_open_tuning(const struct tuner *tuner)
 
 static int show(struct tuner *tuner, bool is_open, struct message *msg)
 {
-	const char *name = cli_text(tuner->cli, "device", NULL);
+	const char *name = wanted_device(tuner);
 	int err;
 
 	if (is_open)
@@ -323,6 +334,10 @@ int tune_real(const struct cli *cli, const struct journal *wanted, struct messag
 	tuner->cli = cli;
 	tuner->campaign.boards = &tuner->boards;
 	host_files_init(&tuner->files, tuner->config.state_dir);
+	/* Such a file is for rehearsing, and its owner does not mean this machine. */
+	if (!err && sim_device_chip(tuner->config.device))
+		err = message_fail(msg, CLI_USAGE, "the configured device is simulated; give --device %s",
+				   tuner->config.device);
 	if (!err)
 		err = dispatch(tuner, wanted, msg);
 	boards_close(&tuner->boards);

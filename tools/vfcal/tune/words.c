@@ -52,16 +52,9 @@ void tune_tell_risks(const struct watchdog *watchdog, const struct rig_settings 
 
 static const char *outcome_text(enum trial_outcome outcome)
 {
-	static const char *const texts[] = {
-		[TRIAL_PASSED] = "passed",
-		[TRIAL_WRONG_RESULT] = "FAILED",
-		[TRIAL_SLOW_CLOCK] = "FAILED by slowing down",
-		[TRIAL_HANG] = "FAILED, and the board was reset",
-		[TRIAL_THROTTLED] = "throttled, so it does not count",
-		[TRIAL_INTERRUPTED] = "interrupted",
-	};
-
-	return texts[outcome];
+	if (trial_failed(outcome))
+		return "FAILED";
+	return outcome == TRIAL_PASSED ? "passed" : "no verdict";
 }
 
 static struct message describe(const struct search *search, const struct trial *trial)
@@ -92,6 +85,6 @@ void tune_tell_trial(const struct search *search, const struct trial *trial,
 	progress_end();
 	fprintf(stderr, "%s: %s", line.text, outcome_text(result->outcome));
 	if (!isnan(result->temperature_c))
-		fprintf(stderr, ", at %.0f C", result->temperature_c);
+		fprintf(stderr, " at %.0f C", result->temperature_c);
 	fprintf(stderr, "%s%s\n", *note ? "; " : "", note);
 }
