@@ -17,7 +17,7 @@ JOURNAL = {
     "format": "vfcal tune journal", "version": 1, "chips": [f"{SERIAL}-vfcal-cpu.0"],
     "command": "", "rows": "",
     "run": {"trial_s": 8, "soak_s": 180, "max_opps": 6, "max_temperature_c": 95,
-            "clock_loss": 0.01, "without_watchdog": False, "allow_writes": False, "n_done": 0,
+            "clock_loss": 0.01, "without_watchdog": 0, "allow_writes": 0, "n_done": 0,
             "n_idle_starts": 0},
 }
 

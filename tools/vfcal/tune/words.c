@@ -28,6 +28,10 @@ void tune_tell_domain(const struct domain *domain, const struct journal *journal
 	fprintf(stderr, "  That takes up to %s, and THE BOARD WILL RESET, up to %d times.\n",
 		span_format(most_s(&search, &journal->rig_settings)).text,
 		search_most_resets(&search));
+	if (domain->limits.floor_uv < domain->limits.stock_uv[0])
+		fputs("  That floor is below every stock voltage, and a reset leaves the rail as it is.\n"
+		      "  The boot loader may fail there, and then you must cut the power.\n",
+		      stderr);
 }
 
 void tune_tell_risks(const struct watchdog *watchdog, const struct rig_settings *settings)
