@@ -7,7 +7,7 @@
 #include "qapi/error.h"
 #include "qemu/log.h"
 
-#include "sim/regmodel.h"
+#include "sim/regverilog.h"
 #include "vfcal.h"
 
 struct vfcal_monitor {
@@ -18,6 +18,8 @@ struct vfcal_monitor {
 	Notifier warmed;
 	struct vfcal_die *die;
 	struct regmodel_options options;
+	char *verilog; /* a library of mk/rtl.mk, to run in place of the C model */
+	bool wishbone;
 	struct regmodel model;
 	struct regblock *block;
 };
@@ -79,8 +81,20 @@ static void vfcal_monitor_reset(DeviceState *dev)
 {
 	struct vfcal_monitor *s = VFCAL_MONITOR(dev);
 
-	regmodel_reset(&s->model);
+	s->block->reset(s->block);
 	update(s);
+}
+
+static struct regblock *open_block(struct vfcal_monitor *s, struct message *msg)
+{
+	if (regmodel_check_chip(s->die->chip, s->die->chip_path, msg))
+		return NULL;
+	if (s->verilog)
+		return regverilog_open(s->verilog,
+				       s->wishbone ? REGVERILOG_WISHBONE : REGVERILOG_APB,
+				       &s->die->die, &s->options, msg);
+	regmodel_init(&s->model, &s->die->die, &s->options);
+	return &s->model.block;
 }
 
 static void vfcal_monitor_realize(DeviceState *dev, Error **errp)
@@ -88,12 +102,11 @@ static void vfcal_monitor_realize(DeviceState *dev, Error **errp)
 	struct vfcal_monitor *s = VFCAL_MONITOR(dev);
 	struct message msg;
 
-	if (regmodel_check_chip(s->die->chip, s->die->chip_path, &msg)) {
+	s->block = open_block(s, &msg);
+	if (!s->block) {
 		error_setg(errp, "%s", msg.text);
 		return;
 	}
-	regmodel_init(&s->model, &s->die->die, &s->options);
-	s->block = &s->model.block;
 	s->timer = timer_new_ns(QEMU_CLOCK_VIRTUAL, update, s);
 	s->warmed.notify = warmed;
 	notifier_list_add(&s->die->warmed, &s->warmed);
@@ -110,6 +123,8 @@ static Property vfcal_monitor_properties[] = {
 	DEFINE_PROP_INT32("nominal-mc", struct vfcal_monitor, options.nominal_mc, 40000),
 	DEFINE_PROP_BOOL("self-test", struct vfcal_monitor, options.self_test, true),
 	DEFINE_PROP_BOOL("fuses", struct vfcal_monitor, options.fuses, true),
+	DEFINE_PROP_STRING("verilog", struct vfcal_monitor, verilog),
+	DEFINE_PROP_BOOL("wishbone", struct vfcal_monitor, wishbone, false),
 	DEFINE_PROP_END_OF_LIST(),
 };
 

@@ -12,10 +12,10 @@
 #define REGBLOCK_IDLE INT64_MAX
 
 /*
- * An access takes no time, and happens at the time of the last advance. It returns 0, or how the
- * bus master erred, which is for a log, since software sees only the registers:
- * -ENXIO, no such register, or one that is only read; -EBUSY, a command during another;
- * -EINVAL, a command that makes no sense.
+ * An access happens at the time of the last advance, and may take the block a few cycles beyond
+ * it. It returns 0, or how the bus master erred, which is for a log, since software sees only the
+ * registers: -ENXIO, no such register, or one that is only read; -EBUSY, a command during another;
+ * -EINVAL, if the block can tell so soon, a command that makes no sense.
  */
 struct regblock {
 	int (*read)(struct regblock *block, uint32_t offset, uint32_t *value);
@@ -28,6 +28,7 @@ struct regblock {
 	int64_t (*advance)(struct regblock *block, int64_t now_ns);
 	/* The level of the line. */
 	bool (*interrupt)(const struct regblock *block);
+	void (*reset)(struct regblock *block);
 };
 
 #endif

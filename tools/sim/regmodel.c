@@ -11,6 +11,7 @@
 #define ALL_IRQS (VFCAL_IRQ_DONE | VFCAL_IRQ_WINDOW)
 
 #define REG(model, offset) ((model)->regs[(offset) / 4])
+#define FUSE(words, offset) ((words)[((offset) - VFCAL_FUSE_ID_LOW) / 4])
 
 static struct regmodel *to_model(struct regblock *block)
 {
@@ -169,33 +170,36 @@ static bool model_interrupt(const struct regblock *block)
 	       (REG(model, VFCAL_IRQ_STATUS) & REG(model, VFCAL_IRQ_ENABLE));
 }
 
-static void blow_fuses(struct regmodel *model)
+void regmodel_blow_fuses(uint32_t words[REGMODEL_FUSE_WORDS], const struct chip *chip,
+			 const struct regmodel_options *options)
 {
-	const struct regmodel_options *options = &model->options;
 	const struct chip_point at = { 0, options->nominal_mc / 1e3, options->nominal_uv / 1e6 };
-	const struct chip *chip = chip_of(model);
 	const struct layout *layout = chip_layout(chip);
 	const uint32_t gate = VFCAL_GATE_CYCLES;
 
-	REG(model, VFCAL_FUSE_ID_LOW) = (uint32_t)chip_id(chip);
-	REG(model, VFCAL_FUSE_ID_HIGH) = chip_id(chip) >> 32;
-	REG(model, VFCAL_FUSE_NOMINAL_UV) = options->nominal_uv;
-	REG(model, VFCAL_FUSE_NOMINAL_MC) = options->nominal_mc;
-	REG(model, VFCAL_FUSE_FMAX_KHZ) = (uint32_t)fmin(1e3 * chip_value(chip, VALUE_FMAX, &at),
+	memset(words, 0, REGMODEL_FUSE_WORDS * sizeof(*words));
+	if (!options->fuses)
+		return;
+	FUSE(words, VFCAL_FUSE_ID_LOW) = (uint32_t)chip_id(chip);
+	FUSE(words, VFCAL_FUSE_ID_HIGH) = chip_id(chip) >> 32;
+	FUSE(words, VFCAL_FUSE_NOMINAL_UV) = options->nominal_uv;
+	FUSE(words, VFCAL_FUSE_NOMINAL_MC) = options->nominal_mc;
+	FUSE(words, VFCAL_FUSE_FMAX_KHZ) = (uint32_t)fmin(1e3 * chip_value(chip, VALUE_FMAX, &at),
 							 UINT32_MAX);
-	REG(model, VFCAL_FUSE_DELAY_PS) = (uint32_t)fmin(round(chip_value(chip, VALUE_DELAY, &at)),
+	FUSE(words, VFCAL_FUSE_DELAY_PS) = (uint32_t)fmin(round(chip_value(chip, VALUE_DELAY, &at)),
 							 UINT32_MAX);
-	REG(model, VFCAL_FUSE_GATE) = gate;
+	FUSE(words, VFCAL_FUSE_GATE) = gate;
 	for (size_t i = 0; i < layout->n_paths; i++)
-		REG(model, VFCAL_FUSE_PATH(i)) =
+		FUSE(words, VFCAL_FUSE_PATH(i)) =
 			instruments_count(chip_value(chip, layout_path(i), &at), gate);
 	for (size_t i = 0; i < layout->n_sensors * RINGS_PER_SENSOR; i++)
-		REG(model, VFCAL_FUSE_TV(i)) =
+		FUSE(words, VFCAL_FUSE_TV(i)) =
 			instruments_count(chip_value(chip, layout_tv(layout, 0, i), &at), gate);
 }
 
-void regmodel_reset(struct regmodel *model)
+static void model_reset(struct regblock *block)
 {
+	struct regmodel *model = to_model(block);
 	const struct layout *layout = chip_layout(chip_of(model));
 
 	memset(model->regs, 0, sizeof(model->regs));
@@ -206,10 +210,9 @@ void regmodel_reset(struct regmodel *model)
 	REG(model, VFCAL_GATE) = VFCAL_GATE_CYCLES;
 	REG(model, VFCAL_WINDOW_LOW) = INT32_MIN;
 	REG(model, VFCAL_WINDOW_HIGH) = INT32_MAX;
-	if (model->options.fuses)
-		blow_fuses(model);
+	regmodel_blow_fuses(&REG(model, VFCAL_FUSE_ID_LOW), chip_of(model), &model->options);
 	model->command.ends_ns = REGBLOCK_IDLE;
-	model_advance(&model->block, model->instruments.die->now_ns);
+	model_advance(block, model->instruments.die->now_ns);
 }
 
 int regmodel_check_chip(const struct chip *chip, const char *path, struct message *msg)
@@ -225,9 +228,9 @@ void regmodel_init(struct regmodel *model, const struct die *die,
 		   const struct regmodel_options *options)
 {
 	*model = (struct regmodel){
-		.block = { model_read, model_write, model_advance, model_interrupt },
+		.block = { model_read, model_write, model_advance, model_interrupt, model_reset },
 		.options = *options,
 	};
 	instruments_init(&model->instruments, die, options->seed);
-	regmodel_reset(model);
+	model_reset(&model->block);
 }

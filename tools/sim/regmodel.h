@@ -11,6 +11,7 @@
 #include "sim/regblock.h"
 
 #define REGMODEL_WORDS (VFCAL_LAST_REGISTER / 4 + 1)
+#define REGMODEL_FUSE_WORDS (REGMODEL_WORDS - VFCAL_FUSE_ID_LOW / 4)
 
 struct regmodel_options {
 	uint64_t seed; /* of the instruments' noise */
@@ -41,6 +42,9 @@ int regmodel_check_chip(const struct chip *chip, const char *path, struct messag
 /* @die has a checked chip. The block starts as after a reset. */
 void regmodel_init(struct regmodel *model, const struct die *die,
 		   const struct regmodel_options *options);
-void regmodel_reset(struct regmodel *model);
+
+/* What a tester would have blown into this chip's fuses. */
+void regmodel_blow_fuses(uint32_t words[REGMODEL_FUSE_WORDS], const struct chip *chip,
+			 const struct regmodel_options *options);
 
 #endif

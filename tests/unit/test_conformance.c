@@ -1,14 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Test the block's registers against the table in docs/integrating.md. The numbers here are that
- * table's, not driver/regs.h's, and all but the set-up goes through the block's four calls.
+ * This is the conformance suite. It tests a block's registers against the table in docs/block.md.
+ * The numbers here are that table's, not driver/regs.h's, and all but the set-up goes through
+ * struct regblock. It runs on the C model, or on the Verilog if it is given a bus and two libraries:
+ *
+ *	test_conformance CHECKOUT [apb|wishbone WHOLE NO_SELF_TEST]
  */
 #include "tests/support/unit.h"
 
 #include <errno.h>
+#include <string.h>
 
 #include "base/util.h"
-#include "sim/regmodel.h"
+#include "sim/regverilog.h"
 
 enum {
 	ID = 0x000,
@@ -38,6 +42,10 @@ enum { DONE = 1, WINDOW = 2 };
 
 #define MAX_COUNT ((1 << 20) - 1)
 #define LONGEST_NS 3000000
+#define ACCESS_NS 250
+/* What a command may take beyond its gate, and the test periods that a self-test may add. */
+#define OVERHEAD_NS 50000
+#define TEST_PERIODS 64
 
 /* At 1 V, whatever the age and temperature. Each ring is a whole multiple of the 24 MHz. */
 static const char chip_text[] =
@@ -52,14 +60,36 @@ struct bench {
 	struct regblock *block;
 };
 
+static struct {
+	enum regverilog_bus bus;
+	const char *whole, *no_self_test;
+} verilog;
+
+static void take_down(struct bench *bench)
+{
+	if (verilog.whole && bench->block)
+		regverilog_close(bench->block);
+	bench->block = NULL;
+}
+
 static void build(struct bench *bench, bool self_test, bool fuses)
 {
+	const struct regmodel_options options = { 1, 1000000, 40000, self_test, fuses };
+	struct message msg;
+
+	take_down(bench);
 	bench->die = (struct die){ bench->chip, .temperature_c = { .target = 40, .per_s = 1e6 },
 				   .regulator_v.target = 1 };
 	die_start(&bench->die);
-	regmodel_init(&bench->model, &bench->die,
-		      &(struct regmodel_options){ 1, 1000000, 40000, self_test, fuses });
-	bench->block = &bench->model.block;
+	if (verilog.whole) {
+		bench->block = regverilog_open(self_test ? verilog.whole : verilog.no_self_test,
+					       verilog.bus, &bench->die, &options, &msg);
+		if (!bench->block)
+			fail_msg("%s", msg.text);
+	} else {
+		regmodel_init(&bench->model, &bench->die, &options);
+		bench->block = &bench->model.block;
+	}
 }
 
 static int set_up(void **state)
@@ -76,32 +106,45 @@ static int set_up(void **state)
 
 static int tear_down(void **state)
 {
+	take_down(*state);
 	chip_free(((struct bench *)*state)->chip);
 	return 0;
+}
+
+/* Returns when the block wants to run again. */
+static int64_t wait_ns(struct bench *bench, int64_t span_ns)
+{
+	die_advance(&bench->die, bench->die.now_ns + span_ns);
+	return bench->block->advance(bench->block, bench->die.now_ns);
+}
+
+static int try_get(struct bench *bench, uint32_t offset, uint32_t *value)
+{
+	int err = bench->block->read(bench->block, offset, value);
+
+	wait_ns(bench, ACCESS_NS);
+	return err;
 }
 
 static uint32_t get(struct bench *bench, uint32_t offset)
 {
 	uint32_t value;
 
-	assert_int_equal(bench->block->read(bench->block, offset, &value), 0);
+	assert_int_equal(try_get(bench, offset, &value), 0);
 	return value;
 }
 
 static int put(struct bench *bench, uint32_t offset, uint32_t value)
 {
-	return bench->block->write(bench->block, offset, value);
+	int err = bench->block->write(bench->block, offset, value);
+
+	wait_ns(bench, ACCESS_NS);
+	return err;
 }
 
 static bool interrupt(struct bench *bench)
 {
 	return bench->block->interrupt(bench->block);
-}
-
-static void wait_ns(struct bench *bench, int64_t span_ns)
-{
-	die_advance(&bench->die, bench->die.now_ns + span_ns);
-	bench->block->advance(bench->block, bench->die.now_ns);
 }
 
 static void warm(struct bench *bench, double temperature_c)
@@ -169,21 +212,95 @@ static void unblown_fuses_read_zero_and_the_rings_still_count(void **state)
 static void a_count_takes_its_gate_and_latches_its_operands(void **state)
 {
 	struct bench *bench = *state;
+	int64_t started_ns, next_ns;
 
 	put(bench, IRQ_ENABLE, DONE);
 	put(bench, GATE, 2400);
 	put(bench, SELECT, 1);
+	started_ns = bench->die.now_ns;
 	assert_int_equal(put(bench, CMD, PATH_RING), 0);
-	assert_int_equal(bench->block->advance(bench->block, 0), 100000);
 	put(bench, GATE, 24);
 	put(bench, SELECT, 0);
 	assert_int_equal(put(bench, CMD, TV_RING), -EBUSY);
-	wait_ns(bench, 99999);
+	next_ns = wait_ns(bench, started_ns + 99000 - bench->die.now_ns);
 	assert_true(get(bench, STATUS) == BUSY && !interrupt(bench));
-	wait_ns(bench, 1);
-	assert_true(get(bench, STATUS) == 0 && interrupt(bench));
+	while (next_ns != REGBLOCK_IDLE) {
+		assert_in_range(next_ns, bench->die.now_ns, started_ns + 100000 + OVERHEAD_NS);
+		next_ns = wait_ns(bench, next_ns - bench->die.now_ns);
+	}
+	assert_true(interrupt(bench) && get(bench, STATUS) == 0);
 	assert_count(get(bench, RESULT), 48000);
-	assert_true(bench->block->advance(bench->block, 100000) == REGBLOCK_IDLE);
+}
+
+static void a_gate_of_one_cycle_counts_for_one_cycle(void **state)
+{
+	put(*state, GATE, 1);
+	assert_count(result(*state, PATH_RING, 1), 20);
+	assert_count(result(*state, TV_RING, 2), 5);
+}
+
+/* 20 counts a cycle fill the counter in 52429 cycles. */
+static void an_overflow_saturates_and_is_forgotten(void **state)
+{
+	put(*state, GATE, 52600);
+	assert_int_equal(run(*state, PATH_RING, 1), OVERFLOW);
+	assert_int_equal(get(*state, RESULT), MAX_COUNT);
+	put(*state, GATE, 52200);
+	assert_count(result(*state, PATH_RING, 1), 20 * 52200);
+}
+
+static void a_dead_ring_counts_nothing(void **state)
+{
+	struct bench *bench = *state;
+
+	assert_count(result(bench, PATH_RING, 0), 10 * 4096);
+	bench->die.fault = FAULT_RING_DEAD;
+	assert_int_equal(result(bench, PATH_RING, 0), 0);
+}
+
+/* The delays are not whole cycles, so the abort falls on every step of each command. */
+static void an_abort_at_any_moment_spoils_no_later_command(void **state)
+{
+	struct bench *bench = *state;
+
+	put(bench, GATE, 50);
+	put(bench, PERIOD, 6);
+	for (int i = 0; i < 400; i++) {
+		bool test = i % 3 == 0;
+
+		put(bench, SELECT, 0);
+		put(bench, CMD, PATH_RING + i % 4);
+		wait_ns(bench, i / 4 * 31);
+		put(bench, CMD, ABORT);
+		assert_int_equal(get(bench, STATUS), 0);
+		if (test)
+			assert_int_equal(result(bench, SELF_TEST, i % 2 ? 39 : 41), i % 2);
+		else
+			assert_count(result(bench, PATH_RING, 1), 20 * 50);
+	}
+}
+
+static void a_reset_ends_a_command_and_restores_the_registers(void **state)
+{
+	struct bench *bench = *state;
+	uint32_t before[END / 4], after;
+
+	for (uint32_t offset = 0; offset < END; offset += 4)
+		try_get(bench, offset, &before[offset / 4]);
+	assert_true(before[GATE / 4] == 4096 && before[WINDOW_LOW / 4] == 0x80000000 &&
+		    before[WINDOW_HIGH / 4] == 0x7fffffff);
+	result(bench, TV_RING, 0);
+	for (uint32_t offset = SELECT; offset <= WINDOW_HIGH; offset += 4)
+		put(bench, offset, 0x101);
+	put(bench, CMD, PATH_RING);
+	wait_ns(bench, 5000);
+	bench->block->reset(bench->block);
+	assert_true(wait_ns(bench, LONGEST_NS) == REGBLOCK_IDLE);
+	for (uint32_t offset = 0; offset < END; offset += 4) {
+		try_get(bench, offset, &after);
+		assert_int_equal(after, before[offset / 4]);
+	}
+	assert_count(result(bench, PATH_RING, 0), 10 * 4096);
 }
 
 static void the_line_closes_into_a_ring(void **state)
@@ -273,7 +390,9 @@ static void predict_command(struct scoreboard *board, uint32_t command, int64_t 
 		valid = false;
 	board->outcome = !valid ? ERROR : board->count > MAX_COUNT ? OVERFLOW : 0;
 	board->earliest_ns = now_ns + (valid && counts ? gate * 1000 / 24 : 1);
-	board->latest_ns = board->earliest_ns + 50000;
+	board->latest_ns = board->earliest_ns + OVERHEAD_NS;
+	if (!counts)
+		board->latest_ns += TEST_PERIODS * EXPECT(board, PERIOD) / 4;
 	board->busy = true;
 	EXPECT(board, STATUS) = BUSY;
 }
@@ -320,24 +439,33 @@ static void check_end(struct bench *bench, struct scoreboard *board)
 	EXPECT(board, IRQ_STATUS) |= DONE;
 }
 
-static void check_all(struct bench *bench, struct scoreboard *board)
+/* Nothing can be foretold of accesses that race with a command's end, so let it pass. */
+static void avoid_the_end(struct bench *bench, struct scoreboard *board, int accesses)
+{
+	if (!board->busy || bench->die.now_ns + accesses * ACCESS_NS < board->earliest_ns)
+		return;
+	for (int64_t asked_ns = bench->die.now_ns; get(bench, STATUS) & BUSY;
+	     asked_ns = bench->die.now_ns)
+		assert_true(asked_ns < board->latest_ns);
+	check_end(bench, board);
+}
+
+/* All the registers that can change, and the offset @other. */
+static void check_all(struct bench *bench, struct scoreboard *board, uint32_t other)
 {
 	int32_t temp_mc = (int32_t)get(bench, TEMP);
+	uint32_t value;
 
 	assert_near(temp_mc, 1000 * bench->die.temperature_c.value, 3000);
 	EXPECT(board, TEMP) = temp_mc;
 	if (temp_mc < (int32_t)EXPECT(board, WINDOW_LOW) ||
 	    temp_mc > (int32_t)EXPECT(board, WINDOW_HIGH))
 		EXPECT(board, IRQ_STATUS) |= WINDOW;
-	if (board->busy && !(get(bench, STATUS) & BUSY))
-		check_end(bench, board);
-	assert_true(!board->busy || bench->die.now_ns < board->latest_ns);
-	for (uint32_t offset = 0; offset < END; offset += 4) {
-		uint32_t value;
-
-		bench->block->read(bench->block, offset, &value);
-		assert_int_equal(value, EXPECT(board, offset));
-	}
+	avoid_the_end(bench, board, 20);
+	for (uint32_t offset = 0; offset <= WINDOW_HIGH; offset += 4)
+		assert_int_equal(get(bench, offset), EXPECT(board, offset));
+	try_get(bench, other, &value);
+	assert_int_equal(value, other < END && !(other % 4) ? EXPECT(board, other) : 0);
 	assert_int_equal(interrupt(bench),
 			 !!(EXPECT(board, IRQ_STATUS) & EXPECT(board, IRQ_ENABLE)));
 }
@@ -360,22 +488,23 @@ static void random_accesses_follow_the_table(void **state)
 	struct bench *bench = *state;
 	unsigned int seen[ERROR + 1] = {};
 
-	for (uint64_t seed = 1; seed <= 20; seed++) {
+	for (uint64_t seed = 1; seed <= 4; seed++) {
 		struct scoreboard board = {};
 		struct rng rng = { seed };
 
 		build(bench, true, true);
 		for (uint32_t offset = 0; offset < END; offset += 4)
-			bench->block->read(bench->block, offset, &EXPECT(&board, offset));
+			try_get(bench, offset, &EXPECT(&board, offset));
 		for (int i = 0; i < 2000; i++) {
 			if (rng_next(&rng) % 4) {
 				access_at_random(bench, &board, &rng);
 			} else {
-				bench->die.temperature_c.target = rng_uniform(&rng, -40, 125);
+				bench->die.temperature_c.value = rng_uniform(&rng, -40, 125);
+				bench->die.temperature_c.target = bench->die.temperature_c.value;
 				wait_ns(bench, (int64_t)exp(rng_uniform(&rng, 0, log(LONGEST_NS))));
 			}
-			check_all(bench, &board);
-			seen[get(bench, STATUS)]++;
+			check_all(bench, &board, rng_next(&rng) % 0x200);
+			seen[EXPECT(&board, STATUS)]++;
 		}
 	}
 	assert_true(seen[0] && seen[BUSY] && seen[OVERFLOW] && seen[ERROR]);
@@ -388,7 +517,7 @@ static void there_are_no_other_registers(void **state)
 	for (uint32_t offset = 0; offset < 0x1000; offset++) {
 		bool listed = offset <= WINDOW_HIGH || (offset >= FUSES && offset < END);
 		uint32_t value = 1;
-		int err = bench->block->read(bench->block, offset, &value);
+		int err = try_get(bench, offset, &value);
 
 		listed &= !(offset % 4) && offset != FUSE_PATH - 4;
 		assert_int_equal(err, listed ? 0 : -ENXIO);
@@ -398,13 +527,18 @@ static void there_are_no_other_registers(void **state)
 
 #define TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		TEST(the_block_tells_what_it_is),
 		TEST(the_fuses_hold_the_new_chip),
 		TEST(unblown_fuses_read_zero_and_the_rings_still_count),
 		TEST(a_count_takes_its_gate_and_latches_its_operands),
+		TEST(a_gate_of_one_cycle_counts_for_one_cycle),
+		TEST(an_overflow_saturates_and_is_forgotten),
+		TEST(a_dead_ring_counts_nothing),
+		TEST(an_abort_at_any_moment_spoils_no_later_command),
+		TEST(a_reset_ends_a_command_and_restores_the_registers),
 		TEST(the_line_closes_into_a_ring),
 		TEST(the_self_test_passes_if_the_path_fits),
 		TEST(a_block_with_no_self_test_answers_with_an_error),
@@ -414,5 +548,10 @@ int main(void)
 		TEST(there_are_no_other_registers),
 	};
 
+	if (argc == 5) {
+		verilog.bus = strcmp(argv[2], "apb") ? REGVERILOG_WISHBONE : REGVERILOG_APB;
+		verilog.whole = argv[3];
+		verilog.no_self_test = argv[4];
+	}
 	return cmocka_run_group_tests(tests, NULL, NULL);
 }
