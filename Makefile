@@ -11,7 +11,7 @@ jobs = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
 submake = $(MAKE) --no-print-directory $(jobs) -f
 
 .NOTPARALLEL:
-.PHONY: tools guest demo shell checked lint format check test soak bench clean
+.PHONY: tools guest demo shell fpga checked lint format check test soak bench clean
 
 tools:
 	@$(call deps,tools design)
@@ -27,20 +27,25 @@ guest:
 KERNEL ?= 6.1
 export BOARD CPU MONITOR CHIP LOT OPP KERNEL
 demo shell:
-	@$(call deps,tools guest)
+	@$(call deps,tools guest $(filter rtl,$(MONITOR)))
 	+@$(submake) mk/tools.mk PROGRAMS=vfcal
 	+@$(submake) mk/guest.mk KERNELS=$(KERNEL)
 	@$(PYTHON) qemu/$@.py --kernel="$$KERNEL" $${BOARD:+--board="$$BOARD"} \
 		$${CPU:+--cpu="$$CPU"} $${MONITOR:+--monitor="$$MONITOR"} $${CHIP:+--chip="$$CHIP"} \
 		$${LOT:+--lot="$$LOT"} $${OPP:+--opp="$$OPP"}
 
+# docs/block.md lists the variables.
+fpga:
+	@$(call deps,fpga)
+	+@$(submake) mk/rtl.mk fpga
+
 # The tools and their unit tests, under ASan and UBSan.
 checked:
-	@$(call deps,tools design test)
+	@$(call deps,tools design rtl fpga test)
 	+@$(submake) mk/tools.mk O=build/checked SANITIZE=yes all unit
 
 lint:
-	@$(call deps,tools design guest test)
+	@$(call deps,tools design guest rtl test)
 	+@$(submake) mk/lint.mk
 
 # The tests that need no guest, no browser and no download.

@@ -35,6 +35,7 @@
 
 /* Signed millidegrees Celsius. The window includes its ends. */
 #define VFCAL_TEMP 0x030
+#define VFCAL_TEMP_NONE 0x80000000 /* what a block with no thermometer reads */
 #define VFCAL_WINDOW_LOW 0x034
 #define VFCAL_WINDOW_HIGH 0x038
 

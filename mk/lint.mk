@@ -20,11 +20,14 @@ not_for_tools := $(not_for_tools),PARENTHESIS_ALIGNMENT,OPEN_ENDED_LINE,SPACING,
 # A macro that lists entries of a table cannot be put in parentheses.
 not_for_tools := $(not_for_tools),COMPLEX_MACRO
 
-.PHONY: all scripts
+.PHONY: all scripts verilog
 .SILENT:
 
-all: scripts $(c_files:%=$(S)/%.style) $(tool_sources:%=$(S)/%.types) \
+all: scripts verilog $(c_files:%=$(S)/%.style) $(tool_sources:%=$(S)/%.types) \
 	$(patsubst %,$(S)/%.tidy,$(tool_sources) $(unit_sources))
+
+verilog:
+	$(MAKE) --no-print-directory -f mk/rtl.mk lint
 
 scripts:
 	shellcheck -x $(shell_files)

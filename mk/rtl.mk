@@ -9,7 +9,7 @@ whole :=
 no_self_test := SELF_TEST=0
 rings := REPLICAS=1 SELF_TEST=0 THERMOMETER=0 FUSES=0
 
-.PHONY: lint
+.PHONY: lint fpga
 .SECONDARY:
 .DELETE_ON_ERROR:
 ifneq ($(V),1)
@@ -46,3 +46,23 @@ lint:
 	$(foreach name,whole-4-4 whole-1-0 no_self_test-8-1 rings-4-0,\
 		$(verilate) --lint-only $(call parameters,$(name)) rtl/vfcal_block.v && \
 		$(verilate) --lint-only $(call parameters,$(name)) rtl/emulator/vfcal_emulated.v &&) :
+	$(verilate) --lint-only -Irtl/ice40 rtl/ice40/lint.vlt tests/rtl/ice40_lut.v \
+		rtl/ice40/vfcal_ice40.v --top-module vfcal_ice40 --timescale 1ns/1ps --no-timing
+
+# The defaults are for the iCEstick.
+ICE40 ?= hx1k
+PACKAGE ?= tq144
+PCF ?= rtl/ice40/icestick.pcf
+F := $(R)/ice40
+
+$(F)/mapped.json: $(block_sources) $(wildcard rtl/ice40/*.v)
+	mkdir -p $(@D)
+	yosys -q -w 'tri-state' -l $(F)/yosys.log -p 'synth_ice40 -top vfcal_ice40 -json $@' $^
+
+fpga: $(F)/mapped.json
+	nextpnr-ice40 -q -l $(F)/nextpnr.log --$(ICE40) --package $(PACKAGE) --pcf $(PCF) \
+		--ignore-loops --seed 1 --json $< --write $(F)/routed.json --asc $(F)/vfcal.asc
+	icepack $(F)/vfcal.asc $(F)/vfcal.bin
+	grep -m1 ICESTORM_LC: $(F)/nextpnr.log | tr -s ' \t' ' '
+	grep "Max frequency.*'clk" $(F)/nextpnr.log | tail -1 | tr -s ' '
+	echo "The bitstream is $(F)/vfcal.bin"

@@ -8,7 +8,7 @@ from stage import parse_arguments, say, set_stage
 from tour_block import show_calibration
 from tour_stock import show_rings, show_stock
 
-TOURS = {"block": show_calibration, "pvtm": show_rings, "none": show_stock}
+TOURS = {"block": show_calibration, "rtl": show_calibration, "pvtm": show_rings, "none": show_stock}
 
 
 def main() -> int:

@@ -11,8 +11,9 @@ from machine import BUILT, Machine
 from power import PATHS, Rail
 from pvtm import with_pvtm
 from real_tree import RealDomain, find_tree, steerable_domain
+from verilog import library_for, verilog_options
 
-MONITORS = ["block", "pvtm", "none"]
+MONITORS = ["block", "pvtm", "none", "rtl"]
 
 
 @dataclass
@@ -135,6 +136,12 @@ def set_stage(options: argparse.Namespace) -> Stage:
         say(f"Learning a profile from {lot}")
         board = make_board(options.chip or scaling.CHIP, lot, folder, options.opp)
         stage = Stage(Machine(board, folder, options.kernel), [])
-    if options.monitor != "block":
+    if options.monitor == "rtl":
+        say("Building the block's Verilog with Verilator")
+        board = stage.machine.board
+        stage.machine.options += verilog_options(library_for(board.chip, board.profile))
+        stage.notes.append("Block:  the Verilog of rtl/, with stand-ins for its rings, its line "
+                           "and the logic")
+    elif options.monitor != "block":
         replace_block(stage.machine, options.monitor)
     return stage

@@ -8,6 +8,7 @@
 #include <linux/platform_device.h>
 #include <linux/property.h>
 
+#include "../monitor/i2c-bridge.h"
 #include "../monitor/pvtm.h"
 #include "vfcal.h"
 
@@ -99,7 +100,12 @@ static int __init vfcal_init(void)
 {
 	int err = platform_driver_register(&vfcal_driver);
 
-	if (!err)
+	if (err)
+		return err;
+	err = vfcal_bridge_register();
+	if (err)
+		platform_driver_unregister(&vfcal_driver);
+	else
 		vfcal_attach_by_parameter();
 	return err;
 }
@@ -107,6 +113,7 @@ module_init(vfcal_init);
 
 static void __exit vfcal_exit(void)
 {
+	vfcal_bridge_unregister();
 	platform_driver_unregister(&vfcal_driver);
 	vfcal_detach_all();
 }

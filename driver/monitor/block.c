@@ -81,6 +81,9 @@ static int vfcal_block_run(struct vfcal_block *block, struct vfcal_command comma
 	if (!err)
 		err = regmap_write(block->regmap, VFCAL_CMD, command.code) ?:
 			      vfcal_block_wait(block, polled, &status);
+	/* Left to run, it could take the logic out of service when nobody expects that. */
+	if (err == -ETIMEDOUT)
+		regmap_write(block->regmap, VFCAL_CMD, VFCAL_CMD_ABORT);
 	if (err)
 		return err;
 	if (status & (VFCAL_STATUS_BUSY | VFCAL_STATUS_ERROR))
@@ -158,7 +161,7 @@ static void vfcal_block_quiesce(void *data)
 	regmap_write(block->regmap, VFCAL_CMD, VFCAL_CMD_ABORT);
 }
 
-static int vfcal_block_map(struct vfcal_block *block, struct platform_device *pdev)
+static struct regmap *vfcal_block_regmap(struct vfcal_block *block, struct platform_device *pdev)
 {
 	static const struct regmap_config config = {
 		.reg_bits = 32,
@@ -166,14 +169,25 @@ static int vfcal_block_map(struct vfcal_block *block, struct platform_device *pd
 		.val_bits = 32,
 		.max_register = VFCAL_LAST_REGISTER,
 	};
-	struct vfcal_monitor *monitor = block->monitor;
+	struct regmap *bridged = dev_get_regmap(pdev->dev.parent, NULL);
 	void __iomem *base;
+
+	if (bridged && !platform_get_resource(pdev, IORESOURCE_MEM, 0)) {
+		/* The interrupt's handler could not wait for such a bus. */
+		block->has_irq = false;
+		return bridged;
+	}
+	base = devm_platform_ioremap_resource(pdev, 0);
+	return IS_ERR(base) ? ERR_CAST(base) :
+			      devm_regmap_init_mmio(&pdev->dev, base, &config);
+}
+
+static int vfcal_block_map(struct vfcal_block *block, struct platform_device *pdev)
+{
+	struct vfcal_monitor *monitor = block->monitor;
 	struct clk *ref;
 
-	base = devm_platform_ioremap_resource(pdev, 0);
-	if (IS_ERR(base))
-		return PTR_ERR(base);
-	block->regmap = devm_regmap_init_mmio(&pdev->dev, base, &config);
+	block->regmap = vfcal_block_regmap(block, pdev);
 	if (IS_ERR(block->regmap))
 		return PTR_ERR(block->regmap);
 
@@ -191,12 +205,13 @@ static int vfcal_block_map(struct vfcal_block *block, struct platform_device *pd
 static int vfcal_block_identify(struct vfcal_block *block)
 {
 	struct vfcal_monitor *monitor = block->monitor;
-	u32 id, version, n_paths, n_sensors;
+	u32 id, version, n_paths, n_sensors, temp;
 
 	if (regmap_read(block->regmap, VFCAL_ID, &id) ||
 	    regmap_read(block->regmap, VFCAL_VERSION, &version) ||
 	    regmap_read(block->regmap, VFCAL_PATH_RINGS, &n_paths) ||
-	    regmap_read(block->regmap, VFCAL_SENSORS, &n_sensors))
+	    regmap_read(block->regmap, VFCAL_SENSORS, &n_sensors) ||
+	    regmap_read(block->regmap, VFCAL_TEMP, &temp))
 		return -EIO;
 	if (id != VFCAL_ID_VALUE || version != VFCAL_VERSION_VALUE ||
 	    n_paths > VFCAL_MAX_PATH_RINGS || n_sensors > VFCAL_MAX_SENSORS)
@@ -204,6 +219,7 @@ static int vfcal_block_identify(struct vfcal_block *block)
 				     id, version);
 	monitor->n_rings[VFCAL_PATH_RING] = n_paths;
 	monitor->n_rings[VFCAL_TV_RING] = n_sensors * VFCAL_RINGS_PER_SENSOR;
+	monitor->has_thermometer = temp != VFCAL_TEMP_NONE;
 	return 0;
 }
 
@@ -263,7 +279,6 @@ static int vfcal_block_probe(struct vfcal_monitor *monitor, struct platform_devi
 	if (err)
 		return err;
 	vfcal_block_quiesce(block);
-	monitor->has_thermometer = true;
 	/* A block with no delay line flags its commands as errors. */
 	monitor->has_self_test = vfcal_block_run(block, line, &count) != -EIO;
 

@@ -22,6 +22,7 @@ properties:
     const: vfcal,monitor-v1
 
   reg:
+    description: Required, except below a vfcal,i2c-bridge.
     maxItems: 1
 
   interrupts:
@@ -42,7 +43,6 @@ properties:
 
 required:
   - compatible
-  - reg
   - clocks
   - clock-names
 

@@ -125,7 +125,7 @@ def test_a_packaged_tree_is_found_by_name(name):
     ({"board": "rk3399-rockpro64", "opp": "opp.csv"}, "choose one"),
     ({"board": "rk3399-rockpro64", "lot": "lot.csv"}, "needs a CHIP"),
     ({"cpu": 4}, "give BOARD too"),
-    ({"monitor": "rtl"}, "MONITOR=rtl"),
+    ({"monitor": "vhdl"}, "MONITOR=vhdl"),
 ])
 def test_a_bad_variable_gets_one_line(variables, words, tmp_path):
     done = demo(tmp_path, **variables)

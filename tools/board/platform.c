@@ -29,21 +29,28 @@ size_t platform_glob(glob_t *found, const char *directory, const char *pattern)
 	return found->gl_pathc;
 }
 
-bool platform_has_node(const char *root)
+static bool bus_has_node(const char *root, const char *devices)
 {
 	bool has = false;
 	glob_t found;
 
-	platform_glob(&found, root, "/sys/bus/platform/devices/*");
+	platform_glob(&found, root, devices);
 	for (size_t i = 0; !has && i < found.gl_pathc; i++) {
 		char alias[512];
 
 		sysfs_read(found.gl_pathv[i], "modalias", alias, sizeof(alias));
 		has = strstr(alias, "Cvfcal,monitor") || strstr(alias, "Cvfcal,domain") ||
+		      strstr(alias, "Cvfcal,i2c-bridge") ||
 		      (strstr(alias, "Cvfcal,") && strstr(alias, "-pvtm"));
 	}
 	globfree(&found);
 	return has;
+}
+
+bool platform_has_node(const char *root)
+{
+	return bus_has_node(root, "/sys/bus/platform/devices/*") ||
+	       bus_has_node(root, "/sys/bus/i2c/devices/*");
 }
 
 /* Boot loaders that know no serial number give zeros. */
