@@ -43,7 +43,7 @@ static int settable_uv(const struct vfcal_limits *limits, int opp, int uv)
 	return uv <= stock_uv && stock_uv < up_uv ? stock_uv : up_uv;
 }
 
-static int round_up_uv(const struct domain *domain, int opp, double v)
+int servo_round_up_uv(const struct domain *domain, int opp, double v)
 {
 	/* fmin() also turns a NAN into a voltage that the limit then decides. */
 	return settable_uv(&domain->limits, opp, (int)ceil(fmin(v, 100) * 1e6 - 1e-3));
@@ -77,7 +77,7 @@ static int wanted_uv(const struct servo *servo, const struct vfcal_band *band, i
 	parts_v[PART_RAIL] = -servo->vmin->rail_error_v;
 	for (int i = 0; i < PART_ROUNDING; i++)
 		sum_v += parts_v[i];
-	uv = round_up_uv(servo->domain, opp, sum_v);
+	uv = servo_round_up_uv(servo->domain, opp, sum_v);
 	parts_v[PART_ROUNDING] = uv / 1e6 - sum_v;
 	return uv;
 }
@@ -159,7 +159,7 @@ static int within_lot_uv(const struct servo *servo, int opp, struct range range,
 
 	if (uv >= stock_uv)
 		return uv;
-	uv = larger(uv, round_up_uv(servo->domain, opp, lot.low_v - rail_error_v));
+	uv = larger(uv, servo_round_up_uv(servo->domain, opp, lot.low_v - rail_error_v));
 	return uv > stock_uv || uv / 1e6 + rail_error_v > lot.high_v ? stock_uv : uv;
 }
 

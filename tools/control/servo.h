@@ -44,6 +44,9 @@ enum part {
 /* Paths that no instrument covers may have worn this much more than those that one does. */
 double servo_unseen_wear_v(const struct vmin_table *vmin);
 
+/* The least voltage from @v up that @opp can have: one of the regulator's, or its stock. */
+int servo_round_up_uv(const struct domain *domain, int opp, double v);
+
 /* @stock_cap_khz is in force. It is lifted only when the whole guard fits again. */
 void servo_advise(const struct servo *servo, int stock_cap_khz, struct advice *advice);
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Run one calibration: take a sweep, estimate Vmin, cap the frequency if need be, commit the plan,
- * and record the result.
+ * Run one calibration: take a sweep, estimate Vmin or fade the tunings, cap the frequency if need
+ * be, commit the plan, and record the result.
  */
 #include <errno.h>
 #include <math.h>
@@ -26,6 +26,7 @@ static int estimate_vmin(struct loop *loop, const struct sweep *sweep, struct me
 		return err;
 	now->vmin = vmin;
 	now->has_vmin = true;
+	now->fade.n = 0;
 	wear_remember(&loop->state.wear, &vmin.wear);
 	proven_update(&loop->state.proven, &now->domain, wear_mean_v(&loop->state.wear));
 	schedule_note_success(&now->schedule, &now->config.policy, loop->host->awake_s(loop->host),
@@ -103,28 +104,43 @@ int loop_sweep(struct loop *loop, struct sweep *sweep, struct message *msg)
 	return err;
 }
 
+static int advise(struct loop *loop, const struct sweep *sweep, struct message *msg)
+{
+	const struct snapshot *now = &loop->now;
+	struct message ignored; /* no plan rests on it yet */
+
+	if (now->tuned)
+		return loop_advise_by_tunings(loop, sweep, msg);
+	if (now->calibrates && loop->profile)
+		return estimate_vmin(loop, sweep, msg);
+	/* A profile that is named later must know how long the chip has run. */
+	if (now->steerable && now->domain.monitor == MONITOR_RINGS)
+		loop_count_time(loop, sweep, 2 * now->config.policy.interval_s, &ignored);
+	return 0;
+}
+
 static int measure_and_steer(struct loop *loop, struct message *msg)
 {
 	struct snapshot *now = &loop->now;
 	double swept_s = loop_now_s(loop);
-	struct sweep sweep;
+	struct sweep sweep = {};
 	int err;
 
 	loop->trial_waits = false;
 	now->trial_guard_v = loop->state.trial_guard_v;
 	err = loop_keep_cap(loop, msg);
-	if (!err && (loop->profile || now->config.profile[0] || loop_may_apply(loop)))
+	if (!err && now->calibrates && !now->tuned && (now->has_profile || loop_may_apply(loop)))
 		err = loop_load_profile(loop, msg);
-	if (!err)
+	if (!err && now->domain.monitor != MONITOR_NONE)
 		err = loop_sweep(loop, &sweep, msg);
-	if (!err && loop->profile)
-		err = estimate_vmin(loop, &sweep, msg);
+	if (!err)
+		err = advise(loop, &sweep, msg);
 	if (err)
 		return err;
 	now->sweep = sweep;
 	now->n_calibrations++;
 	loop->calibrated_s = loop_now_s(loop);
-	return loop->profile ? steer(loop, swept_s, msg) : 0;
+	return snapshot_has_goal(now) ? steer(loop, swept_s, msg) : 0;
 }
 
 int loop_calibrate(struct loop *loop, struct message *msg)
@@ -139,7 +155,7 @@ int loop_calibrate(struct loop *loop, struct message *msg)
 	} else if (err) {
 		loop_fail(loop, msg);
 	} else {
-		double interval_s = now->has_vmin ? now->schedule.interval_s :
+		double interval_s = snapshot_has_goal(now) ? now->schedule.interval_s :
 						    now->config.policy.interval_s;
 
 		loop->fault.text[0] = '\0';

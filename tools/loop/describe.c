@@ -66,6 +66,8 @@ static void describe_warning(const struct loop *loop, struct message *warning)
 		message_set(warning, "%s; the chip keeps its raise and its cap", loop->fault.text);
 	else if (loop->state_trouble.text[0])
 		*warning = loop->state_trouble;
+	else if (loop->tunings_trouble.text[0])
+		*warning = loop->tunings_trouble;
 	else if (loop->history_trouble.text[0])
 		*warning = loop->history_trouble;
 	else if (!now->running && now->status.plan.n_bands)
@@ -75,6 +77,13 @@ static void describe_warning(const struct loop *loop, struct message *warning)
 			    __builtin_ctz(now->vmin.outvoted));
 	else if (now->has_vmin && now->vmin.warning.text[0])
 		*warning = now->vmin.warning;
+	else if (now->fade.n && now->fade.ring_is_fast)
+		message_set(warning,
+			    "the ring is faster than when it was tuned, and is ignored; tune again");
+	else if (now->fade.n && now->fade.wear_factor > 1)
+		message_set(warning,
+			    "the tunings show %.1f times the wear that wear_mv allows, and the guard follows them",
+			    now->fade.wear_factor);
 	else if (loop->rail_was_late)
 		message_set(warning,
 			    "the regulator is slower than it declares; the driver waits for it");
@@ -149,7 +158,7 @@ void loop_describe(struct loop *loop)
 					      snapshot_takes_plans(now));
 	now->alarm = now->faulty || shortfall.text[0];
 	now->since_s = -from_now_s(loop, loop->calibrated_s);
-	now->next_s = now->running && now->domain.monitor != MONITOR_NONE ?
+	now->next_s = now->running && snapshot_is_followed(now) ?
 			      fmax(0, loop->due_s - loop_now_s(loop)) :
 			      NAN;
 	now->confirm_s = from_now_s(loop, loop->confirm_ends_s);

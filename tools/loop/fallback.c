@@ -133,7 +133,7 @@ void loop_read_status(struct loop *loop)
 	} else if (loop->committed && !status->plan.n_bands) {
 		message_set(&msg, "%s", cause_text(status->cause));
 		loop_fail(loop, &msg);
-	} else if (loop->now.domain.monitor == MONITOR_NONE) {
+	} else if (!snapshot_is_followed(&loop->now)) {
 		/* No calibration will come to clear it. */
 		loop->fault.text[0] = '\0';
 	}

@@ -13,6 +13,7 @@
 #include "base/file.h"
 #include "base/util.h"
 #include "board/sysfs.h"
+#include "store/tuning-file.h"
 
 #define MAX_KEPT 100
 
@@ -125,6 +126,19 @@ static int save(struct loop_host *host, const struct loop *loop, struct message 
 			      copy_cap(files, domain, loop->state.stock_cap_khz, msg);
 	free(path);
 	return err;
+}
+
+static int load_tunings(struct loop_host *host, const struct loop *loop, struct tunings *tunings,
+			struct message *msg)
+{
+	return tunings_load(tunings, to_host_files(host)->directory, &loop->now.domain, msg);
+}
+
+static int save_odometer(struct loop_host *host, const struct loop *loop,
+			 const struct tunings *tunings, struct message *msg)
+{
+	return tunings_save_odometer(tunings, to_host_files(host)->directory, &loop->now.domain,
+				     msg);
 }
 
 static double clock_s(clockid_t clock)
@@ -261,7 +275,7 @@ void host_files_init(struct host_files *files, const char *directory)
 {
 	struct loop_host *host = &files->host;
 
-	*files = (struct host_files){ { read_inputs, awake_s, save, record, log_event },
+	*files = (struct host_files){ { read_inputs, awake_s, save, record, log_event, load_tunings, save_odometer },
 				      directory,
 				      is_switched_off() };
 	/* With no id to be had, each start counts as a boot. */

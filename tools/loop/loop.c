@@ -5,9 +5,6 @@
 #include "base/util.h"
 #include "loop/private.h"
 
-/* A board with no lot learns its own dependence on the conditions, which takes many readings. */
-#define READ_ONLY_INTERVAL_S 3600
-
 static bool interrupts(struct sweep_hook *hook, size_t done, size_t total)
 {
 	struct loop *loop = (struct loop *)((char *)hook - offsetof(struct loop, hook));
@@ -18,15 +15,20 @@ static bool interrupts(struct sweep_hook *hook, size_t done, size_t total)
 
 static void take_config(struct loop *loop, const struct domain_config *config)
 {
+	struct snapshot *now = &loop->now;
 	struct state *state = &loop->state;
+	struct message ignored;
 
-	loop->now.config = *config;
-	if (!loop->now.calibrates) {
+	now->config = *config;
+	now->has_profile = loop->profile || config->profile[0];
+	now->calibrates = !snapshot_check_calibrates(now, &ignored);
+	if (!now->calibrates && !snapshot_predicts(now)) {
 		loop->profile = NULL;
-		loop->now.config.profile[0] = '\0';
-		loop->now.config.policy.interval_s = fmin(config->policy.interval_s,
-							  READ_ONLY_INTERVAL_S);
+		now->config.profile[0] = '\0';
+		now->has_profile = false;
 	}
+	loop->interval_s = config->policy.interval_s;
+	loop_read_tunings(loop);
 	/* Editing the mode is a later decision than the last command. */
 	if (state->configured_apply != config->apply) {
 		loop->unsaved |= state->choice != CHOICE_NONE;
@@ -40,8 +42,6 @@ void loop_init(struct loop *loop, struct board *board, struct loop_host *host,
 	       const struct domain_config *config, const struct state *state,
 	       const struct profile *profile)
 {
-	struct message ignored;
-
 	*loop = (struct loop){
 		.now = { board->domain, .simulated = board->simulated,
 			 .steerable = board->ops->commit },
@@ -53,7 +53,6 @@ void loop_init(struct loop *loop, struct board *board, struct loop_host *host,
 		.saved_wear = state->wear,
 		.told_why = { "starting" },
 	};
-	loop->now.calibrates = !snapshot_check_calibrates(&loop->now, &ignored);
 	loop->now.trial_guard_v = state->trial_guard_v;
 	take_config(loop, config);
 }
@@ -95,14 +94,15 @@ void loop_stop(struct loop *loop)
 
 static bool may_measure(const struct loop *loop)
 {
-	return loop->now.domain.monitor != MONITOR_NONE && !loop->inputs.safe_mode &&
-	       !loop->inputs.busy;
+	return !loop->inputs.safe_mode && !loop->inputs.busy;
 }
 
 static bool is_more_careful(const struct policy *policy, const struct policy *than)
 {
 	return policy->droop_mv > than->droop_mv || policy->guard_sigmas > than->guard_sigmas ||
-	       policy->hot_spot_c > than->hot_spot_c || policy->above_stock < than->above_stock;
+	       policy->hot_spot_c > than->hot_spot_c || policy->above_stock < than->above_stock ||
+	       policy->miss_mv > than->miss_mv || policy->wear_mv > than->wear_mv ||
+	       policy->wear_exponent != than->wear_exponent;
 }
 
 void loop_reconfigure(struct loop *loop, const struct domain_config *config)
@@ -110,8 +110,8 @@ void loop_reconfigure(struct loop *loop, const struct domain_config *config)
 	struct snapshot *now = &loop->now;
 	bool outdated = is_more_careful(&config->policy, &now->config.policy);
 
-	take_config(loop, config);
 	loop_drop_profile(loop);
+	take_config(loop, config);
 	now->has_vmin &= loop->profile || now->config.profile[0];
 	loop->due_s = loop_now_s(loop);
 	loop_read_status(loop);
@@ -123,10 +123,24 @@ void loop_reconfigure(struct loop *loop, const struct domain_config *config)
 	loop_log_event(loop, "request", "reload");
 }
 
+static void calibrate_when_due(struct loop *loop)
+{
+	struct message msg;
+
+	loop_read_tunings(loop);
+	if (!snapshot_is_followed(&loop->now)) {
+		loop->due_s = INFINITY;
+		return;
+	}
+	/* What brought this calibration about is told even if it ends it. */
+	if (loop->fault.text[0])
+		loop_describe(loop);
+	loop_calibrate(loop, &msg);
+}
+
 void loop_step(struct loop *loop)
 {
 	double now_s = loop_now_s(loop);
-	struct message msg;
 
 	if (loop->confirm_ends_s && now_s >= loop->confirm_ends_s) {
 		loop->confirm_ends_s = 0;
@@ -138,12 +152,8 @@ void loop_step(struct loop *loop)
 		loop_pass_trial(loop);
 	if (loop->record_due_s && now_s >= loop->record_due_s)
 		loop_retry_record(loop);
-	if (loop_now_s(loop) >= loop->due_s && may_measure(loop)) {
-		/* What brought this calibration about is told even if it ends it. */
-		if (loop->fault.text[0])
-			loop_describe(loop);
-		loop_calibrate(loop, &msg);
-	}
+	if (loop_now_s(loop) >= loop->due_s && may_measure(loop))
+		calibrate_when_due(loop);
 	loop_describe(loop);
 }
 

@@ -29,6 +29,12 @@ struct loop_host {
 	int (*record)(struct loop_host *host, const struct loop *loop, struct record *record,
 		      const struct history_clock *clock, struct message *msg);
 	void (*log_event)(struct loop_host *host, const struct loop *loop, struct event *event);
+	/* With none stored, this succeeds and gives none. */
+	int (*load_tunings)(struct loop_host *host, const struct loop *loop,
+			    struct tunings *tunings, struct message *msg);
+	/* Store the odometer and the ring's samples, and leave the tunings that are there. */
+	int (*save_odometer)(struct loop_host *host, const struct loop *loop,
+			     const struct tunings *tunings, struct message *msg);
 	char boot_id[BOOT_ID_BYTES];
 };
 
@@ -60,8 +66,10 @@ struct loop {
 	const struct profile *profile;
 	struct profile own_profile;
 	struct lot_needs lot;
+	struct tunings tunings;
+	double interval_s; /* as it is configured */
 	struct wear saved_wear;
-	struct message fault, state_trouble, history_trouble, told_why;
+	struct message fault, state_trouble, history_trouble, tunings_trouble, told_why;
 	bool committed, unsaved, rail_was_late;
 	bool trial_waits; /* the last plan was held up until retry_s */
 	double due_s, calibrated_s, recorded_s, trial_ends_s, retry_s, confirm_ends_s;
@@ -70,7 +78,7 @@ struct loop {
 	struct history_clock record_clock;
 };
 
-/* This touches nothing. With a NULL @profile, the configured one is loaded when it is needed. */
+/* This changes nothing. With a NULL @profile, the configured one is loaded when it is needed. */
 void loop_init(struct loop *loop, struct board *board, struct loop_host *host,
 	       const struct domain_config *config, const struct state *state,
 	       const struct profile *profile);

@@ -55,8 +55,17 @@ int loop_estimate_by_lot(struct loop *loop, const struct sweep *sweep, struct vm
 int loop_predict_tunings(struct loop *loop, const struct sweep *sweep, struct tunings *predicted,
 			 struct message *msg);
 
+/* tuned.c */
+/* Decide whether plans come from tunings. A plan whose tunings have gone ends. */
+void loop_read_tunings(struct loop *loop);
+/* Advance the odometer, which is read again within @due_s, and note the rings of @sweep. */
+int loop_count_time(struct loop *loop, const struct sweep *sweep, double due_s,
+		    struct message *msg);
+int loop_advise_by_tunings(struct loop *loop, const struct sweep *sweep, struct message *msg);
+
 /* calibrate.c */
 int loop_sweep(struct loop *loop, struct sweep *sweep, struct message *msg);
+/* Read the tunings first. */
 int loop_calibrate(struct loop *loop, struct message *msg);
 
 /* describe.c */

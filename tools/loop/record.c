@@ -9,12 +9,17 @@
 #define RETRY_S 1
 #define PATIENCE_S 5
 
-static const struct sample *reference_point(const struct snapshot *now)
+static struct sample reference_point(const struct snapshot *now)
 {
 	const struct sweep *sweep = &now->sweep;
+	struct sample none;
 
-	return &sweep->points[samples_nearest(sweep->points, sweep->n,
-					      now->domain.fuses.voltage_v)];
+	if (sweep->n)
+		return sweep->points[samples_nearest(sweep->points, sweep->n,
+						     now->domain.fuses.voltage_v)];
+	sample_clear(&none);
+	none.temperature_c = now->status.temperature_c;
+	return none;
 }
 
 void loop_retry_record(struct loop *loop)
@@ -38,22 +43,22 @@ void loop_record(struct loop *loop)
 {
 	const struct snapshot *now = &loop->now;
 	const struct vmin_table *vmin = &now->vmin;
-	const struct sample *point = reference_point(now);
+	const struct sample point = reference_point(now);
 	double known = now->has_vmin ? 1 : NAN;
 	double since_s = loop->recorded_s ? loop->calibrated_s - loop->recorded_s : NAN;
 
 	loop->record = (struct record){
-		.temperature_c = now->has_vmin ? vmin->temperature_c : point->temperature_c,
-		.voltage_v = now->has_vmin ? vmin->voltage_v : point->voltage_v,
+		.temperature_c = now->has_vmin ? vmin->temperature_c : point.temperature_c,
+		.voltage_v = now->has_vmin ? vmin->voltage_v : point.voltage_v,
 		.rail_error_v = known * vmin->rail_error_v,
-		.raw_ps = point->values[VALUE_DELAY],
+		.raw_ps = point.values[VALUE_DELAY],
 		.corrected_ps = known * vmin->corrected_ps,
 		.aging_ps = snapshot_aging_ps(now),
 		.wear_v = known * wear_mean_v(&vmin->wear),
 		.margin_v = known * now->advice.margin_v,
 		.saved_share = snapshot_mean_saved(now),
 	};
-	memcpy(loop->record.values, point->values, sizeof(loop->record.values));
+	memcpy(loop->record.values, point.values, sizeof(loop->record.values));
 	loop->record_clock = (struct history_clock){ loop->host->boot_id,
 						     loop->host->awake_s(loop->host), since_s };
 	loop_retry_record(loop);

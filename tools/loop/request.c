@@ -33,7 +33,7 @@ static int apply(struct loop *loop, double confirm_within_s, struct message *msg
 		return message_fail(msg, -EPERM,
 				    "vfcal.off is on the kernel's command line; boot without it");
 	/* Until it is confirmed, what outlives us is stock. */
-	err = loop_load_profile(loop, msg) ?:
+	err = (loop->now.tuned && loop->tunings.n ? 0 : loop_load_profile(loop, msg)) ?:
 		      choose(loop, confirm_within_s ? CHOICE_STOCK : CHOICE_APPLY, msg);
 	if (err)
 		return err;
@@ -88,15 +88,23 @@ static int measure(struct loop *loop, struct message *msg)
 	return err;
 }
 
+static int calibrate(struct loop *loop, struct message *msg)
+{
+	return (loop->now.tuned ? 0 : snapshot_check_measures(&loop->now, msg)) ?:
+		       loop_calibrate(loop, msg);
+}
+
 int loop_serve(struct loop *loop, const struct request *request, struct message *msg)
 {
 	int err = 0;
 
 	loop_read_status(loop);
+	if (request->kind != REQUEST_STATUS && request->kind != REQUEST_REVERT)
+		loop_read_tunings(loop);
 	if (request->kind == REQUEST_MEASURE)
 		err = snapshot_check_measures(&loop->now, msg) ?: measure(loop, msg);
 	else if (request->kind == REQUEST_CALIBRATE)
-		err = snapshot_check_measures(&loop->now, msg) ?: loop_calibrate(loop, msg);
+		err = calibrate(loop, msg);
 	else if (request->kind == REQUEST_APPLY)
 		err = apply(loop, request->confirm_within_s, msg);
 	else if (request->kind == REQUEST_CONFIRM)

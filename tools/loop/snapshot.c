@@ -23,7 +23,7 @@ int snapshot_check_calibrates(const struct snapshot *snapshot, struct message *m
 			"its rings can only be read: a ring is not Fmax, so it gives no safe voltage");
 	if (domain->monitor == MONITOR_NONE)
 		return snapshot_check_measures(snapshot, msg);
-	if (!domain_has_fuses(domain))
+	if (!domain_has_fuses(domain) && !(snapshot->has_profile && domain_has_self_test(domain)))
 		return message_fail(
 			msg, -EOPNOTSUPP,
 			"the block has no fuses, so its wear cannot be told from its speed when new");
@@ -37,11 +37,15 @@ int snapshot_check_calibrates(const struct snapshot *snapshot, struct message *m
 int snapshot_check_takes_plans(const struct snapshot *snapshot, struct message *msg)
 {
 	const char *refusal = snapshot->status.refusal.text;
+	struct message lack;
 
 	if (!snapshot->steerable)
 		return message_fail(msg, -EOPNOTSUPP, "%s",
 				    *refusal ? refusal : "this board can only be read");
-	return snapshot_check_calibrates(snapshot, msg);
+	if (snapshot->tuned || !snapshot_check_calibrates(snapshot, &lack))
+		return 0;
+	return message_fail(msg, -EOPNOTSUPP, "%s; 'vfcal tune' finds lower voltages by trial",
+			    lack.text);
 }
 
 struct servo snapshot_servo(const struct snapshot *snapshot)
@@ -50,15 +54,62 @@ struct servo snapshot_servo(const struct snapshot *snapshot)
 			       &snapshot->schedule, snapshot->trial_guard_v };
 }
 
+struct fade_planner snapshot_planner(const struct snapshot *snapshot)
+{
+	return (struct fade_planner){ &snapshot->domain, &snapshot->config.policy, &snapshot->fade,
+				      schedule_lease_s(&snapshot->schedule),
+				      snapshot->trial_guard_v };
+}
+
 const struct vfcal_band *snapshot_band(const struct snapshot *snapshot)
 {
 	const struct vfcal_plan *goal = &snapshot->advice.goal;
 	double mc = 1e3 * snapshot->status.temperature_c;
 
-	for (int i = 0; snapshot->has_vmin && i < goal->n_bands; i++)
+	/* This band needs no thermometer. */
+	if (snapshot->fade.n && goal->bands->low_mc == VFCAL_MIN_TEMP_MC)
+		return goal->bands;
+	for (int i = 0; snapshot_has_goal(snapshot) && i < goal->n_bands; i++)
 		if (mc >= goal->bands[i].low_mc && mc < goal->bands[i].high_mc)
 			return &goal->bands[i];
 	return NULL;
+}
+
+void snapshot_explain(const struct snapshot *snapshot, int opp, double parts_v[N_PARTS])
+{
+	const struct fade_planner planner = snapshot_planner(snapshot);
+	const struct servo servo = snapshot_servo(snapshot);
+	const struct vfcal_band *band = snapshot_band(snapshot);
+
+	if (snapshot->fade.n)
+		fade_explain(&planner, band, opp, snapshot->status.temperature_c, parts_v);
+	else
+		servo_explain(&servo, band, opp, snapshot->status.temperature_c, parts_v);
+}
+
+double snapshot_retune_gain_v(const struct snapshot *snapshot, int opp)
+{
+	const struct fade_planner planner = snapshot_planner(snapshot);
+	const struct vfcal_band *band = snapshot_band(snapshot);
+
+	if (!band || !snapshot->fade.n)
+		return NAN;
+	return fade_retune_gain_v(&planner, band, opp, snapshot->status.temperature_c);
+}
+
+double snapshot_mean_retune_gain_v(const struct snapshot *snapshot)
+{
+	int n = snapshot->domain.limits.n_opps;
+	double sum_v = 0;
+
+	for (int opp = 0; opp < n; opp++)
+		sum_v += snapshot_retune_gain_v(snapshot, opp);
+	return n ? sum_v / n : NAN;
+}
+
+double snapshot_tuned_s(const struct snapshot *snapshot)
+{
+	return snapshot->fade.n ? snapshot->fade.at[snapshot->fade.n - 1].since_s : NAN;
 }
 
 double snapshot_saved(const struct snapshot *snapshot, int opp, int uv)

@@ -86,11 +86,24 @@ static int thermometer_c(struct board *board, double *temperature_c)
 	return err;
 }
 
+static int read_ring(struct board *board, struct sample *sample, struct message *msg)
+{
+	double mhz = sim_monitor_mhz(sim_monitor_count_ring(to_sim(board)));
+
+	rail_v(board, &sample->voltage_v);
+	sample->values[layout_path(0)] = mhz;
+	if (thermometer_c(board, &sample->temperature_c))
+		return message_fail(msg, -EIO, "cannot read the thermometer");
+	return mhz ? 0 : message_fail(msg, -EIO, "the ring does not run");
+}
+
 static int board_read(struct board *board, struct sample *sample, struct message *msg)
 {
 	static const struct block_ops ops = { rail_v,	thermometer_c, path_rings,
 					      tv_rings, line,	       self_test };
 
+	if (board->domain.monitor != MONITOR_BLOCK)
+		return read_ring(board, sample, msg);
 	return block_read(board, &ops, sample, msg);
 }
 
@@ -125,10 +138,11 @@ static int board_status(struct board *board, struct board_status *status, struct
 		.cap_khz = supervisor->cap_khz,
 		.stock_cap_khz = supervisor->stock_cap_khz,
 		.rail_uv = sim_rail_uv(sim),
-		.rail_check = "ring",
 		.clock_khz = board->domain.khz[sim->cpufreq.opp],
 		.rail_delays = supervisor->rail.delays,
 	};
+	snprintf(status->rail_check, sizeof(status->rail_check), "%s",
+		 board->domain.monitor == MONITOR_NONE ? "none" : "ring");
 	if (status->plan.n_bands)
 		status->lease_s = (int)fmax(0, ceil((double)lease->ends_ms / 1e3 - sim_now_s(sim)));
 	memcpy(status->target_uv, supervisor->need_uv, sizeof(status->target_uv));
@@ -203,7 +217,7 @@ static void add_block(struct sim *sim, const struct sim_setup *setup)
 {
 	const struct vfcal_limits *limits = &sim->board.domain.limits;
 	struct regmodel_options options = { setup->seed, limits->stock_uv[limits->n_opps / 2],
-					    DEFAULT_NOMINAL_MC, .self_test = true, .fuses = true };
+					    DEFAULT_NOMINAL_MC, .self_test = true, .fuses = !setup->no_fuses };
 
 	if (!isnan(setup->nominal_v) && !isnan(setup->nominal_c)) {
 		options.nominal_uv = (uint32_t)lround(setup->nominal_v * 1e6);
@@ -211,6 +225,32 @@ static void add_block(struct sim *sim, const struct sim_setup *setup)
 	}
 	regmodel_init(&sim->regmodel, &sim->die, &options);
 	sim->block = &sim->regmodel.block;
+}
+
+static int find_ring(struct sim *sim, const struct sim_setup *setup, struct message *msg)
+{
+	const struct layout *layout = chip_layout(sim->chip);
+	size_t length = strlen(setup->ring);
+
+	for (sim->ring = layout_path(0); sim->ring < layout_size(layout); sim->ring++) {
+		struct value_name name = layout_name(layout, sim->ring);
+
+		if (!strncasecmp(name.text, setup->ring, length) &&
+		    (!name.text[length] || !strcmp(name.text + length, "_mhz")))
+			return 0;
+	}
+	return message_fail(msg, -EINVAL,
+			    "%s: no ring is called '%s'; give a column such as ro_tv0a_mhz",
+			    setup->chip_path, setup->ring);
+}
+
+static void remove_block(struct sim *sim, const struct sim_setup *setup)
+{
+	sim->board.domain.monitor = setup->ring ? MONITOR_RINGS : MONITOR_NONE;
+	sim->board.domain.lacks_self_test = true;
+	sample_clear(&sim->board.domain.fuses);
+	board_set_layout(&sim->board, setup->ring ? 1 : 0, 0);
+	instruments_init(&sim->instruments, &sim->die, setup->seed);
 }
 
 static void power_on(struct sim *sim, const struct sim_setup *setup)
@@ -232,6 +272,8 @@ static void power_on(struct sim *sim, const struct sim_setup *setup)
 	die_start(&sim->die);
 	add_block(sim, setup);
 	sim_monitor_probe(sim);
+	if (setup->no_monitor || setup->ring)
+		remove_block(sim, setup);
 	sim_boot(sim);
 }
 
@@ -256,6 +298,8 @@ int sim_open(struct sim **out, const struct sim_setup *setup, struct message *ms
 	if (!err)
 		err = regmodel_check_chip(sim->chip, setup->chip_path, msg) ?:
 			      opp_file_load(&sim->board.domain, setup->opp_path, msg);
+	if (!err && setup->ring)
+		err = find_ring(sim, setup, msg);
 	if (err) {
 		board_close(&sim->board);
 		return err;

@@ -23,8 +23,9 @@ static void set_opp(struct sim_cpufreq *cpufreq, int opp)
 static void update_policy(struct sim_cpufreq *cpufreq)
 {
 	int limit_khz = cpufreq->limit_khz ?: INT_MAX, opp = 0;
+	int wanted_khz = vfcal_max(cpufreq->governor_khz, cpufreq->boost_khz);
 
-	while (opp + 1 < cpufreq->n_opps && cpufreq->khz[opp] < cpufreq->governor_khz &&
+	while (opp + 1 < cpufreq->n_opps && cpufreq->khz[opp] < wanted_khz &&
 	       cpufreq->khz[opp + 1] <= limit_khz)
 		opp++;
 	if (opp == cpufreq->opp)
@@ -43,6 +44,12 @@ void sim_cpufreq_govern(struct sim_cpufreq *cpufreq, int khz)
 void sim_cpufreq_limit(struct sim_cpufreq *cpufreq, int khz)
 {
 	cpufreq->limit_khz = khz;
+	update_policy(cpufreq);
+}
+
+void sim_cpufreq_boost(struct sim_cpufreq *cpufreq, int khz)
+{
+	cpufreq->boost_khz = khz;
 	update_policy(cpufreq);
 }
 

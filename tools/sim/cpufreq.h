@@ -15,13 +15,15 @@ struct sim_cpufreq {
 	const int *khz;
 	int table_uv[VFCAL_MAX_OPPS];
 
-	int opp, governor_khz, limit_khz;
+	int opp, governor_khz, limit_khz, boost_khz;
 };
 
 /* The governor asks for the lowest OPP at or above @khz, or else the highest. */
 void sim_cpufreq_govern(struct sim_cpufreq *cpufreq, int khz);
 /* No OPP above @khz, but for the lowest; 0 is no limit. */
 void sim_cpufreq_limit(struct sim_cpufreq *cpufreq, int khz);
+/* Ask for at least @khz, whatever the governor wants; 0 asks for nothing. A limit still wins. */
+void sim_cpufreq_boost(struct sim_cpufreq *cpufreq, int khz);
 /* Retune each OPP, and ask the regulator for the running one's voltage. */
 int sim_cpufreq_write_table(struct sim_cpufreq *cpufreq, const int *uv);
 

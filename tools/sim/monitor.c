@@ -40,6 +40,8 @@ void sim_monitor_probe(struct sim *sim)
 	snprintf(domain->chip_id, sizeof(domain->chip_id), "%08" PRIx32 "%08" PRIx32,
 		 get(sim, VFCAL_FUSE_ID_HIGH), get(sim, VFCAL_FUSE_ID_LOW));
 	sample_clear(&domain->fuses);
+	if (!get(sim, VFCAL_FUSE_NOMINAL_UV))
+		return;
 	domain->fuses.voltage_v = get(sim, VFCAL_FUSE_NOMINAL_UV) / 1e6;
 	domain->fuses.temperature_c = (int32_t)get(sim, VFCAL_FUSE_NOMINAL_MC) / 1e3;
 	values[VALUE_FMAX] = get(sim, VFCAL_FUSE_FMAX_KHZ) / 1e3;
@@ -85,6 +87,13 @@ int sim_monitor_run(struct sim *sim, uint32_t command, uint32_t select, uint32_t
 	return status & VFCAL_STATUS_OVERFLOW ? -EOVERFLOW : 0;
 }
 
+uint32_t sim_monitor_count_ring(struct sim *sim)
+{
+	sim_advance(sim, sim->die.now_ns + 1000LL * VFCAL_GATE_CYCLES / INSTRUMENTS_REF_MHZ);
+	return instruments_count(instruments_ring_mhz(&sim->instruments, sim->ring),
+				 VFCAL_GATE_CYCLES);
+}
+
 int sim_monitor_read_temp(struct sim *sim, int *temp_mc)
 {
 	*temp_mc = (int32_t)get(sim, VFCAL_TEMP);
@@ -106,7 +115,7 @@ bool sim_monitor_left_window(struct sim *sim)
 
 bool sim_monitor_interrupt(struct sim *sim)
 {
-	if (!sim->block->interrupt(sim->block))
+	if (sim->board.domain.monitor != MONITOR_BLOCK || !sim->block->interrupt(sim->block))
 		return false;
 	/* The line stays raised until the supervisor has moved the window. */
 	put(sim, VFCAL_IRQ_ENABLE, 0);

@@ -18,6 +18,9 @@ int sim_monitor_run(struct sim *sim, uint32_t command, uint32_t select, uint32_t
 		    bool polled, uint32_t *result);
 double sim_monitor_mhz(uint32_t count);
 
+/* Of a board with a vendor's ring. */
+uint32_t sim_monitor_count_ring(struct sim *sim);
+
 int sim_monitor_read_temp(struct sim *sim, int *temp_mc);
 void sim_monitor_watch_temp(struct sim *sim, int low_mc, int high_mc);
 /* Whether a reading has left that window, with an interrupt or without. */

@@ -45,8 +45,11 @@ static int read_temp(struct vfcal_platform *platform, int *temp_mc)
 
 static bool watch_temp(struct vfcal_platform *platform, int low_mc, int high_mc)
 {
-	sim_monitor_watch_temp(to_sim(platform), low_mc, high_mc);
-	return true;
+	struct sim *sim = to_sim(platform);
+
+	/* A thermal zone is polled. The window then only tells which polls can be skipped. */
+	sim_monitor_watch_temp(sim, low_mc, high_mc);
+	return sim->board.domain.monitor == MONITOR_BLOCK;
 }
 
 /* The ring that the driver counts: the last TV ring, or else the last path ring. */
@@ -57,6 +60,8 @@ static int count_ring(struct vfcal_platform *platform)
 	uint32_t command = layout->n_sensors ? VFCAL_CMD_TV_RING : VFCAL_CMD_PATH_RING, count;
 	size_t n_rings = layout->n_sensors ? layout->n_sensors * RINGS_PER_SENSOR : layout->n_paths;
 
+	if (sim->board.domain.monitor == MONITOR_RINGS)
+		return (int)sim_monitor_count_ring(sim);
 	if (!n_rings || sim_monitor_run(sim, command, n_rings - 1, 0, true, &count))
 		return 0;
 	return (int)count;
@@ -125,6 +130,12 @@ static int limit_clock(struct vfcal_platform *platform, int khz)
 	return 0;
 }
 
+static int boost_clock(struct vfcal_platform *platform, int khz)
+{
+	sim_cpufreq_boost(&to_sim(platform)->cpufreq, khz);
+	return 0;
+}
+
 void sim_bind(struct sim *sim)
 {
 	const struct domain *domain = &sim->board.domain;
@@ -155,6 +166,7 @@ void sim_boot(struct sim *sim)
 		.running_opp = running_opp,
 		.write_table = write_table,
 		.limit_clock = limit_clock,
+		.boost_clock = boost_clock,
 	};
 	const struct domain *domain = &sim->board.domain;
 

@@ -5,6 +5,7 @@
 
 #include "board/board.h"
 #include "sim/cpufreq.h"
+#include "sim/instruments.h"
 #include "sim/regmodel.h"
 
 struct sim_setup {
@@ -14,6 +15,10 @@ struct sim_setup {
 	double age_years; /* at time 0 */
 	uint64_t seed;
 	bool real_time;
+	/* With either of these there is no block: the board has no monitor, or that one ring. */
+	bool no_monitor;
+	const char *ring; /* a column of the chip's file */
+	bool no_fuses;
 };
 
 /* The supervisor's delayed work. */
@@ -32,7 +37,9 @@ struct sim {
 	struct chip *chip;
 	struct die die;
 	struct regmodel regmodel;
-	struct regblock *block;
+	struct regblock *block; /* on a board without one, only its thermometer is used */
+	struct instruments instruments; /* of a vendor's ring */
+	size_t ring; /* its value in the chip's layout */
 
 	/* The kernel. */
 	struct sim_regulator regulator;

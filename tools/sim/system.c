@@ -31,7 +31,7 @@ static double awake_s(struct loop_host *host)
 	return sim_now_s(sys->sim) - sys->booted_s - sys->slept_s;
 }
 
-static int check_room(const struct sim_system *sys, struct message *msg)
+int sim_system_check_room(const struct sim_system *sys, struct message *msg)
 {
 	if (sys->active[SYSTEM_FAULT_STORE_FULL])
 		return message_fail(msg, -ENOSPC, "the store: %s", strerror(ENOSPC));
@@ -41,10 +41,30 @@ static int check_room(const struct sim_system *sys, struct message *msg)
 static int save(struct loop_host *host, const struct loop *loop, struct message *msg)
 {
 	struct sim_system *sys = to_system(host);
-	int err = check_room(sys, msg);
+	int err = sim_system_check_room(sys, msg);
 
 	if (!err) {
 		sys->disk = loop->state;
+		sys->n_saves++;
+	}
+	return err;
+}
+
+static int load_tunings(struct loop_host *host, const struct loop *loop, struct tunings *tunings,
+			struct message *msg)
+{
+	*tunings = to_system(host)->tunings;
+	return 0;
+}
+
+static int save_odometer(struct loop_host *host, const struct loop *loop,
+			 const struct tunings *tunings, struct message *msg)
+{
+	struct sim_system *sys = to_system(host);
+	int err = sim_system_check_room(sys, msg);
+
+	if (!err) {
+		sys->tunings = *tunings;
 		sys->n_saves++;
 	}
 	return err;
@@ -60,7 +80,7 @@ static int record(struct loop_host *host, const struct loop *loop, struct record
 		  const struct history_clock *clock, struct message *msg)
 {
 	struct sim_system *sys = to_system(host);
-	int err = check_room(sys, msg);
+	int err = sim_system_check_room(sys, msg);
 
 	record->time_s = wall_s(sys);
 	if (err || !sys->history)
@@ -87,7 +107,7 @@ static void start_daemon(struct sim_system *sys)
 	loop_start(&sys->loop);
 }
 
-static void boot(struct sim_system *sys)
+void sim_system_boot(struct sim_system *sys)
 {
 	int governor_khz = sys->sim->cpufreq.governor_khz;
 
@@ -96,18 +116,30 @@ static void boot(struct sim_system *sys)
 	sys->suspended_s = sys->booted_s;
 	sys->slept_s = 0;
 	sim_reset(sys->sim);
-	start_daemon(sys);
+	if (!sys->daemon_is_held)
+		start_daemon(sys);
 	sim_govern(sys->sim, governor_khz);
+}
+
+void sim_system_hold_daemon(struct sim_system *sys, bool held)
+{
+	struct message ignored;
+
+	sys->daemon_is_held = held;
+	if (held)
+		sys->sim->board.ops->commit(&sys->sim->board, &(struct vfcal_plan){}, &ignored);
+	else
+		start_daemon(sys);
 }
 
 void sim_system_start(struct sim_system *sys, struct sim *sim, const struct domain_config *config,
 		      const struct profile *profile)
 {
-	*sys = (struct sim_system){ { read_inputs, awake_s, save, record, log_event },
+	*sys = (struct sim_system){ { read_inputs, awake_s, save, record, log_event, load_tunings, save_odometer },
 				    sim,
 				    .profile = profile,
 				    .config = *config };
-	boot(sys);
+	sim_system_boot(sys);
 }
 
 void sim_system_free(struct sim_system *sys)
@@ -121,7 +153,7 @@ static bool daemon_runs(const struct sim_system *sys)
 {
 	const bool *active = sys->active;
 
-	return !active[SYSTEM_FAULT_DAEMON_KILLED] && !active[SYSTEM_FAULT_DAEMON_FROZEN] &&
+	return !sys->daemon_is_held && !active[SYSTEM_FAULT_DAEMON_KILLED] && !active[SYSTEM_FAULT_DAEMON_FROZEN] &&
 	       !active[SYSTEM_FAULT_SUSPEND] && !active[SYSTEM_FAULT_UNBIND];
 }
 
@@ -206,17 +238,17 @@ static void inject_fault(struct sim_system *sys, int fault)
 		start_daemon(sys);
 		sys->loop.retry_s = 0;
 		step_daemon(sys);
-		boot(sys);
+		sim_system_boot(sys);
 		break;
 	case SYSTEM_FAULT_STORE_CORRUPT:
 		/* The cap has a file of its own. */
 		sys->disk = (struct state){ .lockout = { "the state file is damaged" },
 					    .stock_cap_khz = sys->disk.stock_cap_khz };
-		boot(sys);
+		sim_system_boot(sys);
 		break;
 	case SYSTEM_FAULT_POWER_LOSS:
 	case SYSTEM_FAULT_OFF:
-		boot(sys);
+		sim_system_boot(sys);
 		break;
 	case SYSTEM_FAULT_SUSPEND:
 		sys->suspended_s = sim_now_s(sim);
@@ -244,7 +276,7 @@ static void clear_fault(struct sim_system *sys, int fault)
 		start_daemon(sys);
 		break;
 	case SYSTEM_FAULT_OFF:
-		boot(sys);
+		sim_system_boot(sys);
 		break;
 	case SYSTEM_FAULT_POWER_LOSS:
 	case SYSTEM_FAULT_CRASH_ON_TRIAL:

@@ -39,6 +39,8 @@ struct sim_system {
 	void (*log)(struct sim_system *sys, const struct event *event);
 
 	struct state disk;
+	struct tunings tunings; /* on the disk too */
+	bool daemon_is_held;
 	bool active[N_SYSTEM_FAULTS];
 	double booted_s, suspended_s, slept_s; /* the last is for how long since the boot */
 	unsigned long n_boots, n_calibrations, n_saves;
@@ -51,6 +53,13 @@ void sim_system_free(struct sim_system *sys);
 
 /* Run the board and the loop until @until_s, with the temperature moving to @temperature_c. */
 void sim_system_run(struct sim_system *sys, double until_s, double temperature_c);
+
+/* Restart the system. The driver comes up at stock, and then the daemon, unless that is held. */
+void sim_system_boot(struct sim_system *sys);
+/* Stop the daemon, at stock, and keep it from starting; or start it again. */
+void sim_system_hold_daemon(struct sim_system *sys, bool held);
+/* Whether the store can be written. */
+int sim_system_check_room(const struct sim_system *sys, struct message *msg);
 
 const char *system_fault_name(int fault);
 /* -1 if none has that name. */

@@ -42,6 +42,9 @@ static const struct setting {
 	{ "safety", "trial_s", NUMBER, OF_DOMAIN(policy.trial_s), 1, SECONDS_PER_DAY },
 	{ "safety", "above_stock", SWITCH, OF_DOMAIN(policy.above_stock), .off = "no",
 	  .on = "yes" },
+	{ "safety", "miss_mv", NUMBER, OF_DOMAIN(policy.miss_mv), 10, 300 },
+	{ "safety", "wear_mv", NUMBER, OF_DOMAIN(policy.wear_mv), 0, 1000 },
+	{ "safety", "wear_exponent", NUMBER, OF_DOMAIN(policy.wear_exponent), 0.05, 1 },
 	{ "gpio", "safe_mode", TEXT, OF_ALL(safe_mode_line) },
 	{ "gpio", "busy", TEXT, OF_ALL(busy_line) },
 	{ "gpio", "alarm", TEXT, OF_ALL(alarm_line) },
@@ -133,7 +136,7 @@ static int set(const struct setting *setting, void *field, const char *value, st
 		if (number_parse(value, number) && *number >= setting->min &&
 		    *number <= setting->max)
 			return 0;
-		return message_fail(msg, -EINVAL, "%s is '%s'; give a number from %.0f to %.0f",
+		return message_fail(msg, -EINVAL, "%s is '%s'; give a number from %.9g to %.9g",
 				    setting->name, value, setting->min, setting->max);
 	}
 	if (setting->kind == CPUS) {

@@ -39,7 +39,7 @@ static char *path_of(const char *directory, const struct domain *domain)
 	return xasprintf("%s/tunings-%s.json", directory, domain->name);
 }
 
-int tunings_save(const struct tunings *tunings, const char *directory, const struct domain *domain,
+static int save(const struct tunings *tunings, const char *directory, const struct domain *domain,
 		 struct message *msg)
 {
 	struct json_object *root = json_file_new(&kind), *all = json_file_array();
@@ -113,7 +113,8 @@ int tunings_load(struct tunings *tunings, const char *directory, const struct do
 	return err == -ENOENT ? 0 : err == -E2BIG ? -EBADMSG : err;
 }
 
-int tunings_lock(const char *directory, bool wait, struct message *msg)
+/* Each of the two writers loads, changes and saves under this lock. Returns its descriptor. */
+static int take_lock(const char *directory, bool wait, struct message *msg)
 {
 	char *path = xasprintf("%s/tunings.lock", directory);
 	int fd = open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0600);
@@ -127,11 +128,34 @@ int tunings_lock(const char *directory, bool wait, struct message *msg)
 	return result;
 }
 
+int tunings_save_odometer(const struct tunings *from, const char *directory,
+			  const struct domain *domain, struct message *msg)
+{
+	int lock = file_make_directory(directory, msg) ?: take_lock(directory, false, msg);
+	struct tunings *stored;
+	int err;
+
+	if (lock < 0)
+		return lock;
+	stored = xcalloc(1, sizeof(*stored));
+	err = tunings_load(stored, directory, domain, msg);
+	/* A tuning that was stored meanwhile has a later reading of its own. */
+	if (!err && stored->odometer.powered.most_s <= from->odometer.powered.most_s) {
+		stored->odometer = from->odometer;
+		stored->n_ring_samples = from->n_ring_samples;
+		memcpy(stored->ring_samples, from->ring_samples, sizeof(stored->ring_samples));
+		err = save(stored, directory, domain, msg);
+	}
+	free(stored);
+	close(lock);
+	return err;
+}
+
 int tunings_store(struct tunings *tunings, const char *directory, const struct domain *domain,
 		  const struct tuning *tuning, const char *boot_id, double awake_s,
 		  struct message *msg)
 {
-	int lock = file_make_directory(directory, msg) ?: tunings_lock(directory, true, msg);
+	int lock = file_make_directory(directory, msg) ?: take_lock(directory, true, msg);
 	int err;
 
 	if (lock < 0)
@@ -140,7 +164,7 @@ int tunings_store(struct tunings *tunings, const char *directory, const struct d
 	if (!err || err == -EBADMSG) {
 		odometer_advance(&tunings->odometer, boot_id, awake_s, tunings->odometer.due_s);
 		tunings_add(tunings, tuning);
-		err = tunings_save(tunings, directory, domain, msg);
+		err = save(tunings, directory, domain, msg);
 	}
 	close(lock);
 	return err;

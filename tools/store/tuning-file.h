@@ -12,14 +12,10 @@
 /* No file is no tuning. -EBADMSG: it is damaged, or another chip's. */
 int tunings_load(struct tunings *tunings, const char *directory, const struct domain *domain,
 		 struct message *msg);
-int tunings_save(const struct tunings *tunings, const char *directory, const struct domain *domain,
-		 struct message *msg);
 
-/*
- * Each of two writers loads, changes and saves under this lock. Returns a descriptor to close, or
- * an error; without @wait, -EAGAIN if another has it.
- */
-int tunings_lock(const char *directory, bool wait, struct message *msg);
+/* Store the odometer and the ring's samples of @from. This waits for nobody. */
+int tunings_save_odometer(const struct tunings *from, const char *directory,
+			  const struct domain *domain, struct message *msg);
 
 /*
  * Store what a search has ended with, however it ended, and give all that then holds in @tunings.

@@ -35,28 +35,52 @@ static double between_c(const struct scenario_row *before, const struct scenario
 	return before->temperature_c + along * (after->temperature_c - before->temperature_c);
 }
 
-void life_run(struct life *life, struct sim_system *sys, const struct scenario *scenario,
-	      const struct fault_schedule *schedule)
+static void tune(struct life *life, struct sim_system *sys, const struct life_events *events)
 {
-	double first_s = scenario->rows->time_s;
-	size_t next = 0;
+	double start_s = sim_now_s(sys->sim);
 
-	*life = (struct life){ scenario->n, xcalloc(scenario->n, sizeof(*life->rows)) };
+	events->tune(sys);
+	life->tuning_s += sim_now_s(sys->sim) - start_s;
+}
+
+static void run_to(const struct life *life, struct sim_system *sys, double at_s,
+		   double temperature_c)
+{
+	sim_system_run(sys, LIFE_BOOT_S + life->tuning_s + at_s, temperature_c);
+}
+
+void life_run(struct life *life, struct sim_system *sys, const struct scenario *scenario,
+	      const struct life_events *events)
+{
+	const struct fault_change *change = events->faults->changes;
+	const struct fault_change *last = change ? change + events->faults->n : NULL;
+	double first_s = scenario->rows->time_s, retune_s = events->retune_s ?: INFINITY;
+
+	life->n = scenario->n;
+	life->rows = xcalloc(scenario->n, sizeof(*life->rows));
+	if (events->tune)
+		tune(life, sys, events);
 	/* What is broken from the start is broken at boot. */
-	for (; next < schedule->n && !schedule->changes[next].at_s; next++)
-		sim_system_set_fault(sys, schedule->changes[next].fault, true);
+	for (; change != last && !change->at_s; change++)
+		sim_system_set_fault(sys, change->fault, true);
 	for (size_t i = 0; i < scenario->n; i++) {
 		const struct scenario_row *row = &scenario->rows[i];
 
-		for (; next < schedule->n && first_s + schedule->changes[next].at_s <= row->time_s;
-		     next++) {
-			const struct fault_change *change = &schedule->changes[next];
+		for (;;) {
+			double at_s = change != last ? fmin(change->at_s, retune_s) : retune_s;
 
-			sim_system_run(sys, LIFE_BOOT_S + change->at_s,
-				       between_c(row - 1, row, first_s + change->at_s));
-			sim_system_set_fault(sys, change->fault, change->begins);
+			if (first_s + at_s > row->time_s)
+				break;
+			run_to(life, sys, at_s, between_c(row - 1, row, first_s + at_s));
+			if (change != last && at_s == change->at_s) {
+				sim_system_set_fault(sys, change->fault, change->begins);
+				change++;
+			} else {
+				tune(life, sys, events);
+				retune_s += events->retune_s;
+			}
 		}
-		sim_system_run(sys, LIFE_BOOT_S + row->time_s - first_s, row->temperature_c);
+		run_to(life, sys, row->time_s - first_s, row->temperature_c);
 		sim_govern(sys->sim, (int)lround(1e3 * row->frequency_mhz));
 		life->rows[i] = observe(sys, row);
 		progress_show("Simulating row", i, scenario->n);

@@ -66,7 +66,7 @@ void life_print_summary(const struct life *life, FILE *out, enum format format)
 		{ "violations", 0 },	   { "least_margin_mv", 1 }, { "margin_won_pct", 1 },
 		{ "energy_saved_pct", 1 }, { "calibrations", 0 },    { "rows", 0 },
 		{ "rows_calibrated", 0 },  { "rows_capped", 0 },     { "first_alarm_s", 0 },
-		{ "longest_park_ms", 2 },  { "state_writes", 0 },
+		{ "longest_park_ms", 2 },  { "state_writes", 0 }, { "tunings", 0 }, { "longest_tuning_s", 0 }, { "most_resets", 0 },
 	};
 	struct totals totals = add_up(life);
 	const double numbers[ARRAY_SIZE(columns)] = {
@@ -81,6 +81,9 @@ void life_print_summary(const struct life *life, FILE *out, enum format format)
 		totals.first_alarm_s,
 		1e3 * life->longest_park_s,
 		(double)life->saves,
+		life->tuner ? life->tuner->n_tunings : NAN,
+		life->tuner ? life->tuner->longest_s : NAN,
+		life->tuner ? life->tuner->most_resets : NAN,
 	};
 	struct table_writer *writer = NULL;
 
