@@ -11,20 +11,14 @@
 #include "base/util.h"
 
 /*
- * The hysteresis, whole degrees, and a fast ramp while the driver reacts. The thermometer's own
- * error was there in the trials too, as was most of any hot spot.
+ * The hysteresis, and a fast ramp while the driver reacts. The thermometer's own error was there in
+ * the trials too, as was the hot spot of a full load.
  */
-#define SLACK_C 3
-#define UNTRIED_HOT_SPOT_SHARE 0.25
+#define SLACK_C 2
 #define N_DEGREES (FADE_HIGH_C - FADE_LOW_C)
 /* Bands are narrowest within about this of the newest tuning's temperature. */
 #define LIKELY_WITHIN_C 30
 #define FIRST_LEASE_S 3600
-
-static int hot_slack_c(const struct fade_planner *planner)
-{
-	return SLACK_C + (int)ceil(UNTRIED_HOT_SPOT_SHARE * planner->policy->hot_spot_c);
-}
 
 static double fixed_guard_v(const struct fade_planner *planner)
 {
@@ -46,11 +40,10 @@ static void make_rising(struct vfcal_band *band, int n_opps)
 		band->uv[opp] = vfcal_min(band->uv[opp], band->uv[opp + 1]);
 }
 
-static double worst_v(const struct fade_planner *planner, const struct fade_curve *curve,
-		      const struct vfcal_band *band)
+static double worst_v(const struct fade_curve *curve, const struct vfcal_band *band)
 {
 	int low_c = vfcal_max(FADE_LOW_C, (int)floor(band->low_mc / 1e3)) - SLACK_C;
-	int high_c = vfcal_min(FADE_HIGH_C, (int)ceil(band->high_mc / 1e3)) + hot_slack_c(planner);
+	int high_c = vfcal_min(FADE_HIGH_C, (int)ceil(band->high_mc / 1e3)) + SLACK_C;
 	double v = 0;
 
 	for (int c = low_c; c <= high_c; c++)
@@ -70,7 +63,7 @@ void fade_fill_band(const struct fade_planner *planner, struct vfcal_band *band)
 
 		init_curve(&curve, planner, opp);
 		band->uv[opp] = limited_uv(planner, opp,
-					   worst_v(planner, &curve, band) + fixed_guard_v(planner));
+					   worst_v(&curve, band) + fixed_guard_v(planner));
 	}
 	make_rising(band, planner->domain->limits.n_opps);
 }
@@ -78,19 +71,17 @@ void fade_fill_band(const struct fade_planner *planner, struct vfcal_band *band)
 /* As fade_fill_band() on each of @degrees, with each temperature worked out once. */
 static void fill_degrees(const struct fade_planner *planner, int opp, struct vfcal_band *degrees)
 {
-	int window = SLACK_C + 2 + hot_slack_c(planner), n = N_DEGREES + window - 1;
-	int *uv = xcalloc(n, sizeof(*uv));
+	int uv[N_DEGREES + 1 + 2 * SLACK_C];
 	struct fade_curve curve;
 
 	init_curve(&curve, planner, opp);
-	for (int i = 0; i < n; i++)
+	for (int i = 0; i < (int)ARRAY_SIZE(uv); i++)
 		uv[i] = limited_uv(planner, opp,
 				   fade_sum_v(fade_curve_at(&curve, FADE_LOW_C - SLACK_C + i)) +
 					   fixed_guard_v(planner));
 	for (int i = 0; i < N_DEGREES; i++)
-		for (int j = i; j < i + window; j++)
+		for (int j = i; j <= i + 1 + 2 * SLACK_C; j++)
 			degrees[i].uv[opp] = vfcal_max(degrees[i].uv[opp], uv[j]);
-	free(uv);
 }
 
 struct layout_work {
@@ -186,6 +177,28 @@ void fade_plan(const struct fade_planner *planner, int cap_khz, struct vfcal_pla
 		plan->bands[i].cap_khz = cap_khz;
 }
 
+void fade_lifetime(const struct fade_planner *planner, struct lifetime *life)
+{
+	struct vfcal_band band = { (int)floor(1e3 * life->low_c), (int)ceil(1e3 * life->high_c) };
+	const struct faded_tuning *newest = &planner->fade->at[planner->fade->n - 1];
+	int n_opps = planner->domain->limits.n_opps;
+	struct fade_planner whole = *planner;
+
+	if (isnan(life->wear_v) && wear_law_known(&life->law))
+		life->wear_v = wear_law_most_v(&life->law, newest->age_s / SECONDS_PER_YEAR,
+					       life->years);
+	whole.ahead_s = isnan(life->wear_v) ? life->years * SECONDS_PER_YEAR : 0;
+	if (isnan(life->wear_v))
+		life->wear_v = fade_wear_v(whole.fade, whole.policy, n_opps - 1, whole.ahead_s) -
+			       fade_wear_v(whole.fade, whole.policy, n_opps - 1, 0);
+	else
+		whole.more_guard_v += life->wear_v;
+	fade_fill_band(&whole, &band);
+	life->n_safe = n_opps;
+	for (int opp = 0; opp < n_opps; opp++)
+		life->uv[opp] = band.uv[opp];
+}
+
 void fade_explain(const struct fade_planner *planner, const struct vfcal_band *band, int opp,
 		  double temperature_c, double parts_v[N_PARTS])
 {
@@ -201,7 +214,7 @@ void fade_explain(const struct fade_planner *planner, const struct vfcal_band *b
 		return;
 	}
 	parts = fade_curve_at(&curve, temperature_c);
-	sum_v = worst_v(planner, &curve, band) + fixed_guard_v(planner);
+	sum_v = worst_v(&curve, band) + fixed_guard_v(planner);
 	rounded_v = servo_round_up_uv(planner->domain, opp, sum_v) / 1e6;
 	parts_v[PART_NEED] = parts.passed_v;
 	parts_v[PART_MODEL] = parts.miss_v + planner->more_guard_v;

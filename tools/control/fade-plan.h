@@ -7,7 +7,7 @@
 #define VFCAL_CONTROL_FADE_PLAN_H
 
 #include "control/fade.h"
-#include "control/servo.h"
+#include "control/lifetime.h"
 
 struct fade_planner {
 	const struct domain *domain;
@@ -22,6 +22,12 @@ void fade_plan(const struct fade_planner *planner, int cap_khz, struct vfcal_pla
 
 /* Give one band its voltages, whatever its width. */
 void fade_fill_band(const struct fade_planner *planner, struct vfcal_band *band);
+
+/*
+ * Fill in the voltages of @life, and its wear unless that is given. They hold for its years, whatever
+ * the planner's own time ahead.
+ */
+void fade_lifetime(const struct fade_planner *planner, struct lifetime *life);
 
 /* The need is the voltage that passed. An OPP that no tuning covers has only a limit, at stock. */
 void fade_explain(const struct fade_planner *planner, const struct vfcal_band *band, int opp,

@@ -11,9 +11,10 @@
 /* Heat slows wires and carriers by this share, of which the falling threshold gives some back. */
 #define HOT_SHARE_PER_C 0.004
 #define THRESHOLD_V_PER_C 0.001
-#define LEAST_HOT_V_PER_C 0.00015
+#define LEAST_HOT_V_PER_C 0.0001
 /* The need is the highest of many paths, so it is all but convex between two temperatures. */
 #define BETWEEN_V_PER_C 0.00005
+#define BETWEEN_V 0.002
 /* With no thermometer, the chip may be this far from where it was tuned, either way. */
 #define UNKNOWN_C 100
 
@@ -44,7 +45,7 @@ static double chord_v(const struct tuned_opp *low, const struct tuned_opp *high,
 	/* An OPP that never failed may need less than it passed at, so stock has a say too. */
 	if (!low->failed_uv)
 		rise_uv = vfcal_max(rise_uv, high->stock_uv - low->stock_uv);
-	return (rise_uv / 1e6 + REPEAT_V) / span *
+	return (rise_uv / 1e6 + REPEAT_V / 2) / span *
 	       exp(-SENSITIVITY_EXPONENT * (middle + CHORD / 2));
 }
 
@@ -235,7 +236,7 @@ static struct fade_parts between(const struct fade_curve *curve, const struct fa
 	double below_c = hot->temperature_c - temperature_c, along = above_c / (above_c + below_c);
 
 	return (struct fade_parts){ cold->passed_v + along * (hot->passed_v - cold->passed_v),
-				    BETWEEN_V_PER_C * (along < 0.5 ? above_c : below_c),
+				    BETWEEN_V + BETWEEN_V_PER_C * (along < 0.5 ? above_c : below_c),
 				    curve->miss_v,
 				    cold->wear_v + along * (hot->wear_v - cold->wear_v) };
 }

@@ -18,7 +18,7 @@ struct policy {
 #define POLICY_DEFAULT                                               \
 	{                                                            \
 		.droop_mv = 10, .guard_sigmas = 4, .hot_spot_c = 20, \
-		.interval_s = SECONDS_PER_DAY, .trial_s = 60, .miss_mv = 23, .wear_mv = 100, .wear_exponent = 0.2 \
+		.interval_s = SECONDS_PER_DAY, .trial_s = 60, .miss_mv = 20, .wear_mv = 100, .wear_exponent = 0.2 \
 	}
 
 #endif

@@ -31,6 +31,7 @@ struct snapshot {
 	struct vmin_table vmin;
 	struct fade fade; /* of a tuned domain; it has no tunings until the first calibration */
 	bool predicted; /* those tunings are a profile's, and not this board's own */
+	double faded_c, retune_gain_v; /* the temperature then, and the mean gain at it */
 	struct schedule schedule;
 	struct advice advice;
 	double trial_guard_v;
@@ -61,6 +62,11 @@ static inline bool snapshot_predicts(const struct snapshot *snapshot)
 static inline bool snapshot_is_followed(const struct snapshot *snapshot)
 {
 	return snapshot->domain.monitor != MONITOR_NONE || snapshot->tuned;
+}
+
+static inline bool snapshot_gives_fmax(const struct snapshot *snapshot)
+{
+	return snapshot->calibrates && !snapshot->tuned;
 }
 
 static inline bool snapshot_has_goal(const struct snapshot *snapshot)

@@ -102,5 +102,7 @@ int loop_advise_by_tunings(struct loop *loop, const struct sweep *sweep, struct 
 				       .margin_v = NAN };
 	planner = snapshot_planner(now);
 	fade_plan(&planner, now->advice.stock_cap_khz, &now->advice.goal);
+	now->faded_c = now->status.temperature_c;
+	now->retune_gain_v = snapshot_mean_retune_gain_v(now);
 	return 0;
 }

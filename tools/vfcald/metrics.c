@@ -26,7 +26,7 @@ struct figures {
 	double calibrations, calibrated_s, interval_s, temperature_c;
 	double stock_v, target_v, saved, cap_hz;
 	double margin_v, rail_error_v, wear_v, aging;
-	double ring_hz, aging_low;
+	double ring_hz, aging_low, tuned_s, retune_gain_v;
 };
 
 #define AT(member) offsetof(struct figures, member)
@@ -61,13 +61,17 @@ static const struct metric_family {
 	  "The low end of its 95 % interval, where the rings give it." },
 	{ "ring_hertz", AT(ring_hz),
 	  "The rings at the last calibration, uncorrected, where they give the aging." },
+	{ "tuning_age_seconds", AT(tuned_s),
+	  "The most powered time from the last tuning to the last calibration." },
+	{ "retune_gain_volts", AT(retune_gain_v),
+	  "The most that tuning again would win, averaged over the OPPs." },
 };
 
 static double last_temperature_c(const struct snapshot *now)
 {
 	if (now->has_vmin)
 		return now->vmin.temperature_c;
-	return now->sweep.n ? now->sweep.points->temperature_c : NAN;
+	return now->sweep.n ? now->sweep.points->temperature_c : now->fade.n ? now->faded_c : NAN;
 }
 
 static struct figures figures_of(const struct loop *loop, double calibrated_s,
@@ -76,7 +80,7 @@ static struct figures figures_of(const struct loop *loop, double calibrated_s,
 	const struct snapshot *now = &loop->now;
 	const struct vfcal_limits *limits = &now->domain.limits;
 	double has_vmin = now->has_vmin ? 1 : NAN, steered = now->steerable ? 1 : NAN;
-	double measured = now->domain.monitor == MONITOR_NONE ? NAN : 1;
+	double measured = snapshot_is_followed(now) ? 1 : NAN;
 	int top = limits->n_opps ? limits->n_opps - 1 : 0;
 
 	return (struct figures){
@@ -102,6 +106,8 @@ static struct figures figures_of(const struct loop *loop, double calibrated_s,
 				 drift->aging,
 		.ring_hz = drift->ring_hz,
 		.aging_low = drift->low,
+		.tuned_s = round(snapshot_tuned_s(now)),
+		.retune_gain_v = now->fade.n ? now->retune_gain_v : NAN,
 	};
 }
 

@@ -32,7 +32,7 @@ void ring_drift_update(struct ring_drift *known, const struct snapshot *now, con
 	if (known->n_calibrations && known->n_calibrations == now->n_calibrations)
 		return;
 	*known = (struct ring_drift){ now->n_calibrations, NAN, NAN, NAN };
-	if (snapshot_ages_by_self_test(now) || !now->n_calibrations)
+	if (snapshot_ages_by_self_test(now) || !now->sweep.n)
 		return;
 	path = host_files_history_path(state_dir);
 	if (!history_open_now(&history, path, false, &ignored) &&

@@ -253,7 +253,7 @@ static int open_local(struct session *session, const char *name, struct message 
 
 static int open_real(struct session *session, const struct cli *cli, struct message *msg)
 {
-	static const char *const only_simulated[] = { "profile", "opp", "years" };
+	static const char *const only_simulated[] = { "profile", "opp", "years", "monitor" };
 	const char *name = cli_text(cli, "device", NULL);
 	struct message silence;
 	int err;

@@ -10,6 +10,7 @@
 #include "io/readings-file.h"
 #include "model/profile/from-lot.h"
 #include "sim/open.h"
+#include "sim/tune.h"
 #include "store/profile-file.h"
 
 #define USUAL_C 40
@@ -70,18 +71,30 @@ static double within_lot_c(const struct profile *profile, double temperature_c)
 
 static void run_years(struct sim_system *sys, double span_s)
 {
+	double start_s = sys->tunings.n ? sim_now_s(sys->sim) : 0;
 	int n_steps = (int)(span_s / STEP_S);
 	struct rng weather = { 1 };
 
 	for (int i = 1; i < n_steps; i++) {
 		double season = sin(2 * M_PI * i * STEP_S / SECONDS_PER_YEAR);
 
-		sim_system_run(sys, i * STEP_S,
+		sim_system_run(sys, start_s + i * STEP_S,
 			       within_lot_c(sys->profile,
 					    USUAL_C + SEASON_C * season +
 						    rng_uniform(&weather, -1, 1) * WEATHER_C));
 	}
-	sim_system_run(sys, span_s, within_lot_c(sys->profile, USUAL_C));
+	sim_system_run(sys, start_s + span_s, within_lot_c(sys->profile, USUAL_C));
+}
+
+static int tune(struct sim_system *sys, struct message *msg)
+{
+	struct sim_tuner *tuner = xcalloc(1, sizeof(*tuner));
+	int err;
+
+	sim_tuner_init(tuner, sys, 0);
+	err = sim_tune(tuner, msg);
+	free(tuner);
+	return err;
 }
 
 int simulated_open(struct simulated **out, const struct cli *cli, const char *chip_path,
@@ -91,6 +104,7 @@ int simulated_open(struct simulated **out, const struct cli *cli, const char *ch
 	struct sim_setup setup = { chip_path, cli_text(cli, "opp", NULL),
 				   .age_years = DIE_START_AGE_YEARS };
 	double span_s = fmax(LEAST_S, cli_number(cli, "years", 1) * SECONDS_PER_YEAR);
+	bool tunes = cli_given(cli, "monitor") && !cli_given(cli, "profile");
 	const struct profile *profile = NULL;
 	struct domain_config config;
 	struct sim *sim = NULL;
@@ -98,7 +112,11 @@ int simulated_open(struct simulated **out, const struct cli *cli, const char *ch
 
 	*out = simulated;
 	err = simulated_config(&config, cli, msg);
-	if (!err)
+	setup.no_monitor = cli_is(cli, "monitor", "none");
+	setup.ring = setup.no_monitor ? NULL : cli_text(cli, "monitor", NULL);
+	if (tunes)
+		config.profile[0] = '\0';
+	else if (!err)
 		err = find_profile(&simulated->profile, cli_text(cli, "profile", config.profile),
 				   chip_path, msg);
 	if (simulated->profile.n_chips)
@@ -110,7 +128,8 @@ int simulated_open(struct simulated **out, const struct cli *cli, const char *ch
 		return err;
 	sim_system_start(&simulated->sys, sim, &config, profile);
 	simulated->sys.wall_at_boot_s = (double)time(NULL) - span_s;
-	err = history_open(&simulated->sys.history, NULL, true, msg);
+	err = (tunes ? tune(&simulated->sys, msg) : 0) ?:
+		      history_open(&simulated->sys.history, NULL, true, msg);
 	if (!err)
 		run_years(&simulated->sys, span_s);
 	return err;

@@ -11,6 +11,7 @@
 
 /* With the lines above them, this many fill a screen of 24. */
 #define MAX_TEXT_OPPS 12
+#define LEAST_GAIN_V 0.003
 
 struct span_text span_format(double span_s)
 {
@@ -80,6 +81,9 @@ static const struct table_column columns[] = {
 	{ "steerable", 0 },
 	{ "trial_guard_mv", 1 },
 	{ "retry_s", 0 },
+	{ "source", COLUMN_TEXT },
+	{ "tuned_s", 0 },
+	{ "retune_mv", 1 },
 };
 
 static void put_opp(struct table_writer *writer, const struct snapshot *now, int opp)
@@ -99,6 +103,13 @@ static void put_opp(struct table_writer *writer, const struct snapshot *now, int
 static const char *or_null(const struct message *msg)
 {
 	return msg->text[0] ? msg->text : NULL;
+}
+
+static const char *source_of(const struct snapshot *now)
+{
+	if (now->fade.n)
+		return now->predicted ? "ring" : "tuning";
+	return now->has_vmin ? "profile" : NULL;
 }
 
 static void put_domain(struct table_writer *writer, const struct snapshot *now)
@@ -138,6 +149,9 @@ static void put_domain(struct table_writer *writer, const struct snapshot *now)
 	table_put_number(writer, now->steerable);
 	table_put_number(writer, 1e3 * now->trial_guard_v);
 	table_put_number(writer, now->retry_s);
+	table_put_text(writer, source_of(now));
+	table_put_number(writer, snapshot_tuned_s(now));
+	table_put_number(writer, 1e3 * snapshot_mean_retune_gain_v(now));
 }
 
 static void print_state(const struct snapshot *now)
@@ -204,6 +218,30 @@ static void print_aging(const struct snapshot *now)
 	putchar('\n');
 }
 
+static void print_tuning(const struct snapshot *now)
+{
+	const struct fade *fade = &now->fade;
+	double tuned_c = fade->at[fade->n - 1].passes[0].temperature_c;
+	double gain_v = snapshot_mean_retune_gain_v(now);
+
+	if (now->predicted) {
+		printf("Tuned:       never; the profile predicts it from the ring, powered for %s\n",
+		       span_format(snapshot_tuned_s(now)).text);
+	} else {
+		printf("Tuned:       %s of powered time ago", span_format(snapshot_tuned_s(now)).text);
+		if (!isnan(tuned_c))
+			printf(", at %.0f C", tuned_c);
+		printf(fade->n > 1 ? "; %d tunings count\n" : "\n", fade->n);
+	}
+	if (gain_v >= LEAST_GAIN_V)
+		printf("             'vfcal tune' now would win up to %.0f mV more\n", 1e3 * gain_v);
+	else if (!isnan(gain_v))
+		printf("             'vfcal tune' now would win little or nothing\n");
+	if (fade->ring.valid)
+		printf("Ring:        it guides the plan from %.0f to %.0f C\n", fade->ring.low_c,
+		       fade->ring.high_c);
+}
+
 /* With no stated floor, a table whose voltages are all alike leaves a plan no room at all. */
 static void print_floor(const struct snapshot *now)
 {
@@ -248,6 +286,8 @@ static void print_text(const struct snapshot *now)
 	print_rail(now);
 	if (now->has_vmin)
 		print_aging(now);
+	if (now->fade.n)
+		print_tuning(now);
 	print_floor(now);
 	if (now->domain.limits.n_opps)
 		print_opps(now);

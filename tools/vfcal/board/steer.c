@@ -130,9 +130,9 @@ const struct cli_command apply_command = {
 	.name = "apply",
 	.summary = "Run on calibrated voltages",
 	.details =
-		"It needs vfcald and a profile. The choice outlives a reboot, until 'vfcal revert'\n"
-		"or a change of mode in the configuration. It also ends a lockout, and takes off the\n"
-		"guard that interrupted trials have added.",
+		"It needs vfcald, and a profile or a tuning. The choice outlives a reboot, until\n"
+		"'vfcal revert' or a change of mode in the configuration. It also ends a lockout, and\n"
+		"takes off the guard that interrupted trials have added.",
 	.examples = "sudo vfcal apply\nsudo vfcal apply --confirm-within 60 </dev/null\n"
 		    "sudo vfcal apply --confirm",
 	.options =

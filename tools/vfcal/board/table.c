@@ -95,7 +95,7 @@ static int gives_fmax(struct session *session, size_t domain, struct message *ms
 	int err;
 
 	/* The two kinds of table have different columns. */
-	if (!session_snapshot(session, domain)->calibrates)
+	if (!snapshot_gives_fmax(session_snapshot(session, domain)))
 		return message_fail(msg, -EOPNOTSUPP, "it gives no Fmax; --device shows its rings");
 	err = board_curves_find(&curves, session, domain, msg);
 	fmax_curves_free(&curves);
@@ -111,7 +111,7 @@ static int table_session(const struct cli *cli, struct session *session, struct 
 	if (err)
 		return err;
 	for (size_t i = 0; i < session_count(session); i++)
-		calibrates |= session_snapshot(session, i)->calibrates;
+		calibrates |= snapshot_gives_fmax(session_snapshot(session, i));
 	if (!calibrates)
 		return ring_table(cli, session, msg);
 	if (cli_given(cli, "alpha-power") || cli_given(cli, "watch"))

@@ -44,26 +44,30 @@ static int state_terms(struct lifetime *life, const struct cli *cli, struct sess
 {
 	const struct snapshot *now = session_snapshot(session, domain);
 	const struct servo servo = snapshot_servo(now);
-	const struct vmin_table *vmin = &now->vmin;
+	double low_c = now->tuned ? FADE_LOW_C : now->vmin.low_c;
+	double high_c = now->tuned ? FADE_HIGH_C : now->vmin.high_c;
 	double watched_s;
 	int err = find_watched_s(session, domain, &watched_s, msg);
 
 	if (err)
 		return err;
-	life->low_c = cli_number(cli, "min-temperature", vmin->low_c);
-	life->high_c = cli_number(cli, "max-temperature", vmin->high_c);
+	life->low_c = cli_number(cli, "min-temperature", low_c);
+	life->high_c = cli_number(cli, "max-temperature", high_c);
 	life->years = cli_number(cli, "lifetime-years", DEFAULT_YEARS);
-	lifetime_forecast(life, &servo, watched_s);
+	if (now->tuned)
+		life->wear_v = NAN;
+	else
+		lifetime_forecast(life, &servo, watched_s);
 	if (cli_given(cli, "wear-mv")) {
 		life->wear_v = cli_number(cli, "wear-mv", 0) / 1e3;
 		life->likely_wear_v = life->wear_v;
 	}
-	if (fmin(life->low_c, life->high_c) < vmin->low_c ||
-	    fmax(life->low_c, life->high_c) > vmin->high_c)
+	if (fmin(life->low_c, life->high_c) < low_c ||
+	    fmax(life->low_c, life->high_c) > high_c)
 		return message_fail(
 			msg, -ERANGE,
-			"the lot was measured from %g to %g C, and says nothing beyond; narrow the range",
-			vmin->low_c, vmin->high_c);
+			"%s from %g to %g C, and says nothing beyond; narrow the range",
+			now->tuned ? "a tuning holds" : "the lot was measured", low_c, high_c);
 	if (life->low_c > life->high_c)
 		return message_fail(msg, CLI_USAGE, "--min-temperature is above --max-temperature");
 	return 0;
@@ -111,6 +115,7 @@ static int work_out(struct domain_overlay *overlay, const struct cli *cli, struc
 {
 	const struct snapshot *now = overlay->now;
 	const struct servo servo = snapshot_servo(now);
+	struct fade_planner planner;
 	int err = rail_find(&overlay->rail, tree, &now->domain, (int)cli_number(cli, "cpu", -1),
 			    msg);
 
@@ -119,14 +124,18 @@ static int work_out(struct domain_overlay *overlay, const struct cli *cli, struc
 	/* Voltages for years do not rest on an old calibration. */
 	if (!err)
 		err = session_ask(session, domain, &(struct request){ REQUEST_CALIBRATE }, msg);
-	if (!err && !now->has_vmin)
+	if (!err && !snapshot_has_goal(now))
 		err = message_fail(msg, -ENOENT,
-				   "an overlay needs a profile; name one in " CONFIG_PATH);
+				   "an overlay needs a profile; name one in " CONFIG_PATH ", or run 'vfcal tune'");
 	if (!err)
 		err = state_terms(&overlay->life, cli, session, domain, msg);
 	if (err)
 		return err;
-	lifetime_plan(&overlay->life, &servo);
+	planner = snapshot_planner(now);
+	if (now->tuned)
+		fade_lifetime(&planner, &overlay->life);
+	else
+		lifetime_plan(&overlay->life, &servo);
 	return respect_tree(overlay, msg);
 }
 
@@ -280,7 +289,7 @@ static int work_out_all(struct domain_overlay *overlays, size_t *n, const struct
 static int can_export(struct session *session, size_t domain, struct message *msg)
 {
 	const struct snapshot *now = session_snapshot(session, domain);
-	int err = snapshot_check_calibrates(now, msg);
+	int err = now->tuned ? 0 : snapshot_check_calibrates(now, msg);
 
 	return err || now->domain.limits.n_opps ? err : snapshot_check_takes_plans(now, msg);
 }

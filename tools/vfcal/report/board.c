@@ -7,6 +7,7 @@
 
 #include "base/units.h"
 #include "base/util.h"
+#include "vfcal/board/status.h"
 #include "vfcal/report/curves.h"
 #include "vfcal/report/page.h"
 #include "vfcal/report/pages.h"
@@ -30,14 +31,17 @@ struct domain_section {
 static int gather(struct domain_section *section, const struct cli *cli, struct session *session,
 		  size_t domain, struct message *msg)
 {
+	struct message ignored; /* the page says why the domain is at stock */
 	struct history *history;
 	int err;
 
 	section->now = session_snapshot(session, domain);
 	/* A board that cannot be measured now is the one whose past is most wanted. */
-	if (section->now->calibrates &&
+	if (snapshot_gives_fmax(section->now) &&
 	    !board_curves_find(&section->curves, session, domain, &section->no_curves))
 		section->no_curves.text[0] = '\0';
+	if (section->now->tuned)
+		session_ensure_sweep(session, domain, &ignored);
 	/* With no monitor there may be no history at all, and the page still shows the OPPs. */
 	err = session_history(session, &history, msg);
 	if (err == -ENOENT && section->now->domain.monitor == MONITOR_NONE) {
@@ -106,6 +110,17 @@ static void put_concerns(FILE *out, const struct domain_section *sections, size_
 		page_put(out, "p", "Nothing needs attention.");
 }
 
+static void put_tuning(FILE *out, const struct snapshot *now)
+{
+	double gain_v = snapshot_mean_retune_gain_v(now);
+
+	page_text(out, now->predicted ? "Its plan comes from its ring and a lot, after %s of use. " :
+					"It was tuned %s of powered time ago. ",
+		  span_format(snapshot_tuned_s(now)).text);
+	if (gain_v > 0)
+		page_text(out, "A tuning now would win up to %.0f mV more. ", 1e3 * gain_v);
+}
+
 static void put_words(FILE *out, const struct domain_section *section)
 {
 	const struct snapshot *now = section->now;
@@ -117,6 +132,8 @@ static void put_words(FILE *out, const struct domain_section *section)
 		page_text(out, "It runs at stock: %s. ", now->why_stock.text);
 	else
 		page_text(out, "This board is only read. ");
+	if (now->fade.n)
+		put_tuning(out, now);
 	if (now->domain.monitor != MONITOR_NONE)
 		aging_series_put_verdict(out, &section->series);
 	if (section->margin.trend.n_shapes && !now->shortfall.text[0]) {
@@ -190,7 +207,7 @@ static void put_section(FILE *out, const struct domain_section *section, size_t 
 	fputs("<div class=charts>\n", out);
 	if (section->curves.fmax_mhz)
 		plan_section_put_curves(out, now, &section->curves);
-	if (now->calibrates && now->domain.limits.n_opps)
+	if ((now->calibrates || now->tuned) && now->domain.limits.n_opps)
 		plan_section_put_voltages(out, now);
 	if (!now->calibrates)
 		curves_put_rings(out, &now->domain, &section->aging);
