@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/fnv.h"
 #include "base/util.h"
 
 struct name_map_slot {
@@ -11,13 +12,10 @@ struct name_map_slot {
 	uint32_t hash, number;
 };
 
-/* FNV-1a. */
 static uint32_t hash_of(const char *name)
 {
-	uint64_t hash = 0xcbf29ce484222325;
+	uint64_t hash = fnv_text(name);
 
-	while (*name)
-		hash = (hash ^ (unsigned char)*name++) * 0x100000001b3;
 	return hash ^ hash >> 32;
 }
 
