@@ -10,6 +10,9 @@ from support.scan_oracle import read_cells, variables
 
 RISE_PS, FALL_PS = 20, 30
 GATE_PS = 60000
+# The added inputs that are 0 in normal use.
+CONTROLS = {"vfcal_test", "vfcal_test_mode", "vfcal_scan_enable", "vfcal_path_select",
+            "vfcal_path_run"}
 Reading = namedtuple("Reading", "edges shortest_ps longest_ps count")
 
 
@@ -135,15 +138,18 @@ def write_sdf(folder, library):
 
 
 def write_logic(verilog, library, path):
-    """BLIF with test mode off, and with a port for each pin of each of the design's flip-flops."""
+    """BLIF with the added logic idle, and with a port for each pin of each of the design's flip-flops."""
     top = module_name(verilog)
     flops = " ".join(f"{top}/t:{name}" for name, cell in read_cells(library).items()
                      if cell.next_state)
-    has_rings = "vfcal_test" in Path(verilog).read_text()
+    added = re.findall(r"^  (in|out)put (?:\[(\d+):0\] )?(vfcal_\w+);", Path(verilog).read_text(),
+                       re.M)
+    has_rings = bool(added)
+    idle = "".join(f"delete -port w:{name}; " + f"connect -set {name} {int(left or 0) + 1}'b0; " *
+                   (way == "in") for way, left, name in added if way == "out" or name in CONTROLS)
     tool("yosys", "-q", "-p", f"""read_liberty -ignore_miss_func {library}
         read_verilog {verilog}; hierarchy -top {top}
-        {"cd " + top + "; delete -port w:vfcal_test w:vfcal_count; connect -set vfcal_test 1'b0"
-         if has_rings else ""}
+        cd {top}; {idle}
         cd; select -set flops {flops}; delete @flops {top}/c:vfcal_* %i; expose -evert {flops}
         flatten; opt_expr; opt_clean; techmap; opt_expr; opt_clean
         {f"delete -port {top}/w:vfcal_*; opt_clean -purge; check -assert" if has_rings else ""}

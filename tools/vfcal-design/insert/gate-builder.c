@@ -21,6 +21,18 @@ uint32_t builder_add_net(struct gate_builder *b)
 			       0);
 }
 
+uint32_t builder_add_flop(struct gate_builder *b, uint32_t clock)
+{
+	const struct counter_flop *flop = &b->ring_cells->flop;
+	uint32_t gate = builder_add_gate(b, flop->cell), *nets = b->netlist->gates[gate].nets;
+
+	for (size_t pin = 0; pin < netlist_cell(b->netlist, gate)->n_inputs; pin++)
+		nets[pin] = flop->idle >> pin & 1 ? NET_1 : NET_0;
+	nets[flop->clock] = clock;
+	nets[flop->output] = builder_add_net(b);
+	return gate;
+}
+
 /* A constant stands in for a signal that was cut off, so two gates that read one may differ. */
 static bool is_same(const struct gate *gate, const struct cell_match *match, const uint32_t *inputs,
 		    size_t n)
@@ -37,7 +49,7 @@ uint32_t builder_add_cell(struct gate_builder *b, const struct cell_match *match
 	struct netlist *netlist = b->netlist;
 	uint32_t gate, *nets;
 
-	for (gate = b->first_gate; gate < netlist->n_gates; gate++)
+	for (gate = b->first_gate; gate < netlist->n_gates && !b->unshared; gate++)
 		if (is_same(&netlist->gates[gate], match, inputs, n))
 			return netlist->gates[gate].nets[n];
 	gate = builder_add_gate(b, match->cell);
@@ -48,13 +60,23 @@ uint32_t builder_add_cell(struct gate_builder *b, const struct cell_match *match
 	return nets[n];
 }
 
+uint32_t builder_inverter(struct gate_builder *b, uint32_t input)
+{
+	return builder_add_cell(b, &b->ring_cells->inverter, &input, 1);
+}
+
+uint32_t builder_nand(struct gate_builder *b, uint32_t first, uint32_t second)
+{
+	return builder_add_cell(b, &b->ring_cells->nand, (uint32_t[]){ first, second }, 2);
+}
+
 uint32_t builder_net(struct gate_builder *b, struct literal signal)
 {
 	if (!signal.inverted)
 		return signal.net;
 	if (signal.net <= NET_1)
 		return signal.net == NET_0 ? NET_1 : NET_0;
-	return builder_add_cell(b, &b->ring_cells->inverter, &signal.net, 1);
+	return builder_inverter(b, signal.net);
 }
 
 struct literal builder_and(struct gate_builder *b, struct literal x, struct literal y)
@@ -93,4 +115,11 @@ void builder_port(struct gate_builder *b, const char *name, size_t width, bool o
 	for (int i = (int)width - 1; i >= 0; i--)
 		netlist_add_port(b->netlist, (struct port){ pool_printf(pool, "%s[%d]", full, i),
 							    full, i, output, nets[i] });
+}
+
+void builder_input(struct gate_builder *b, const char *name, size_t width, uint32_t *nets)
+{
+	for (size_t i = 0; i < (width ?: 1); i++)
+		nets[i] = builder_add_net(b);
+	builder_port(b, name, width, false, nets);
 }

@@ -24,6 +24,7 @@ struct gate_builder {
 	const char *role; /* names the gates that come next */
 	size_t first_gate;
 	uint32_t neighbour; /* the design's gate whose supplies they get */
+	bool unshared; /* no earlier gate may serve again */
 };
 
 static inline struct literal literal_of(uint32_t net, bool inverted)
@@ -39,10 +40,14 @@ static inline struct literal literal_not(struct literal signal)
 /* A gate with its signal pins open, and a net, named for the present role. */
 uint32_t builder_add_gate(struct gate_builder *builder, uint32_t cell);
 uint32_t builder_add_net(struct gate_builder *builder);
+/* The counter's kind of flip-flop, with a new net on its output and its other inputs tied off. */
+uint32_t builder_add_flop(struct gate_builder *builder, uint32_t clock);
 
 /* The output of @match with a net for each of its @n variables. An earlier gate may serve again. */
 uint32_t builder_add_cell(struct gate_builder *builder, const struct cell_match *match,
 			  const uint32_t *inputs, size_t n);
+uint32_t builder_inverter(struct gate_builder *builder, uint32_t input);
+uint32_t builder_nand(struct gate_builder *builder, uint32_t first, uint32_t second);
 /* A net that carries @signal. */
 uint32_t builder_net(struct gate_builder *builder, struct literal signal);
 /* One NAND or NOR, straight from @a's net: any inverter goes on @b's. */
@@ -54,5 +59,7 @@ struct literal builder_any(struct gate_builder *builder, const struct literal *l
 /* Add the port ADDED_PREFIX @name; a bus if @width is not 0. @nets has bit 0 first. */
 void builder_port(struct gate_builder *builder, const char *name, size_t width, bool output,
 		  const uint32_t *nets);
+/* The same for an input, whose nets are new. */
+void builder_input(struct gate_builder *builder, const char *name, size_t width, uint32_t *nets);
 
 #endif

@@ -36,9 +36,9 @@ int monitor_check(const struct ring_selection *selection, struct message *msg)
 
 static struct literal add_input(struct gate_builder *b, const char *name)
 {
-	uint32_t net = builder_add_net(b);
+	uint32_t net;
 
-	builder_port(b, name, 0, false, &net);
+	builder_input(b, name, 0, &net);
 	return literal_of(net, false);
 }
 
@@ -60,28 +60,25 @@ static void add_select(struct gate_builder *b, size_t n_rings, struct literal ru
 	}
 }
 
-static void add_flop(struct gate_builder *b, uint32_t output, uint32_t data, uint32_t clock,
-		     struct literal clear)
-{
-	const struct counter_flop *flop = &b->ring_cells->flop;
-	uint32_t gate = builder_add_gate(b, flop->cell), *nets = b->netlist->gates[gate].nets;
-
-	for (size_t pin = 0; pin < netlist_cell(b->netlist, gate)->n_inputs; pin++)
-		nets[pin] = flop->idle >> pin & 1 ? NET_1 : NET_0;
-	nets[flop->output] = output;
-	nets[flop->data] = data;
-	nets[flop->clock] = clock;
-	if (flop->clear != NONE)
-		nets[flop->clear] =
-			builder_net(b, flop->idle >> flop->clear & 1 ? literal_not(clear) : clear);
-}
-
 /* Not @signal; and 0 while @hold is set, unless the flip-flops have a reset of their own. */
 static uint32_t complement(struct gate_builder *b, struct literal signal, struct literal hold)
 {
 	return builder_net(b, literal_not(b->ring_cells->flop.clear == NONE ?
 						  builder_or(b, signal, hold) :
 						  signal));
+}
+
+/* Returns its output. */
+static uint32_t add_toggle(struct gate_builder *b, uint32_t clock, struct literal clear)
+{
+	const struct counter_flop *flop = &b->ring_cells->flop;
+	uint32_t gate = builder_add_flop(b, clock), *nets = b->netlist->gates[gate].nets;
+
+	nets[flop->data] = complement(b, literal_of(nets[flop->output], false), clear);
+	if (flop->clear != NONE)
+		nets[flop->clear] =
+			builder_net(b, flop->idle >> flop->clear & 1 ? literal_not(clear) : clear);
+	return nets[flop->output];
 }
 
 /*
@@ -96,11 +93,8 @@ static void add_counter(struct gate_builder *b, size_t n_bits, struct literal in
 	uint32_t bits[MAX_COUNTER_BITS];
 
 	for (size_t i = 0; i < n_bits; i++) {
-		uint32_t clock = complement(b, input, pulse);
-
-		bits[i] = builder_add_net(b);
+		bits[i] = add_toggle(b, complement(b, input, pulse), clear);
 		input = literal_of(bits[i], false);
-		add_flop(b, bits[i], complement(b, input, clear), clock, clear);
 	}
 	builder_port(b, "count", n_bits, true, bits);
 }
@@ -120,7 +114,7 @@ void monitor_build(struct netlist *netlist, const struct ring_selection *selecti
 	gate = add_input(&b, "gate");
 	clear = add_input(&b, "clear");
 	add_select(&b, muxes->n, builder_and(&b, test, gate), enables);
-	ring_muxes_build(&b, selection, muxes, enables, taps);
+	ring_muxes_build(&b, selection, muxes, enables, enables, taps);
 	b.role = "counter";
 	b.neighbour = home;
 	add_counter(&b, counter_bits, builder_any(&b, taps, muxes->n), clear, gate);

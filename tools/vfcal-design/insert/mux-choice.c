@@ -25,7 +25,7 @@ bool functional_design_build(struct design *functional, const struct ring_select
 	*functional = (struct design){ design->library, design->nominal };
 	functional->timings = xcalloc(design->library.n_corners, sizeof(*functional->timings));
 	netlist_copy(&functional->netlist, &design->netlist);
-	if (!ring_muxes_build(&builder, selection, muxes, NULL, taps) ||
+	if (!ring_muxes_build(&builder, selection, muxes, NULL, NULL, taps) ||
 	    netlist_finish(&functional->netlist, &unused))
 		return false;
 	graph_build_under(&functional->graph, &functional->netlist, design->graph.constraints);

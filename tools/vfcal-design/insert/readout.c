@@ -6,8 +6,6 @@
 
 #include "base/util.h"
 
-/* A chip may be this much faster than its corner before the counter overflows. */
-#define HEADROOM 1.5
 /* Three to clear the counter, and one for it to settle. */
 #define EXTRA_CYCLES 4
 
@@ -23,7 +21,8 @@ static double counts_a_cycle(const struct readout *r, size_t ring, size_t point)
 
 static double gate_cycles(const struct readout *r, size_t ring, size_t point)
 {
-	return floor((exp2(r->counter_bits) - 1) / HEADROOM / counts_a_cycle(r, ring, point));
+	return floor((exp2(r->counter_bits) - 1) / COUNTER_HEADROOM /
+		     counts_a_cycle(r, ring, point));
 }
 
 /* The counter's first stage must take its own output back within one period. */
@@ -81,7 +80,7 @@ static void add_vector_rows(struct table_writer *writer, const struct netlist *n
 }
 
 /* A multiplexer needs no level, but a simulator cannot start a ring from an unknown one. */
-static bool find_vector(const struct readout *r, size_t ring, char *vector)
+bool readout_vector(const struct readout *r, size_t ring, char *vector)
 {
 	const struct path *path = &selection_ring(r->selection, ring)->path;
 	struct sensitiser *sensitiser = &r->selection->sensitiser;
@@ -104,7 +103,7 @@ int readout_write_vectors(FILE *out, const struct readout *r, struct message *ms
 	int err = 0;
 
 	for (size_t ring = 0; ring < r->muxes->n; ring++) {
-		if (!find_vector(r, ring, vector)) {
+		if (!readout_vector(r, ring, vector)) {
 			err = message_fail(msg, -EINVAL, "ring %zu has no vector", ring);
 			break;
 		}
@@ -115,14 +114,20 @@ int readout_write_vectors(FILE *out, const struct readout *r, struct message *ms
 	return err;
 }
 
-void readout_write_counts(FILE *out, const struct readout *r)
+struct table_writer *readout_open_counts(FILE *out)
 {
 	static const struct table_column columns[] = {
 		{ "ring", 0 },	    { "voltage_v", 3 },	  { "temperature_c", 1 },
 		{ "period_ps", 2 }, { "gate_cycles", 0 }, { "count", 0 },
 		{ "assumed", 0 },
 	};
-	struct table_writer *writer = table_open(out, FORMAT_CSV, columns, ARRAY_SIZE(columns));
+
+	return table_open(out, FORMAT_CSV, columns, ARRAY_SIZE(columns));
+}
+
+void readout_write_counts(FILE *out, const struct readout *r)
+{
+	struct table_writer *writer = readout_open_counts(out);
 	const struct process_model *process = &r->selection->process;
 
 	for (size_t ring = 0; ring < r->muxes->n; ring++) {

@@ -8,6 +8,9 @@
 
 #include "vfcal-design/insert/ring-mux.h"
 
+/* A chip may be this much faster than its corner before the counter overflows. */
+#define COUNTER_HEADROOM 1.5
+
 struct readout {
 	struct ring_selection *selection;
 	const struct ring_muxes *muxes;
@@ -20,7 +23,11 @@ int readout_check(const struct readout *readout, struct message *msg);
 /* Reference cycles to read every ring at a point of the grid, without loading its vector. */
 double readout_cycles(const struct readout *readout, size_t point);
 
+/* Fill in @vector as sensitise_vector() does. */
+bool readout_vector(const struct readout *readout, size_t ring, char *vector);
+
 /* These write CSV. */
+struct table_writer *readout_open_counts(FILE *out);
 int readout_write_vectors(FILE *out, const struct readout *readout, struct message *msg);
 void readout_write_counts(FILE *out, const struct readout *readout);
 

@@ -154,8 +154,8 @@ static void add_ballast(struct gate_builder *b, const struct netlist *original,
 }
 
 bool ring_muxes_build(struct gate_builder *b, const struct ring_selection *selection,
-		      const struct ring_muxes *muxes, const struct literal *enables,
-		      struct literal *taps)
+		      const struct ring_muxes *muxes, const struct literal *selects,
+		      const struct literal *enables, struct literal *taps)
 {
 	const struct design *design = selection->process.design;
 	struct mux_inserter inserter = { b, &design->library.corners[design->nominal], muxes };
@@ -177,7 +177,7 @@ bool ring_muxes_build(struct gate_builder *b, const struct ring_selection *selec
 
 		while (!share_mux(&inserter, first, i))
 			first++;
-		if (first == i && !insert_shared_mux(&inserter, i, enables, taps))
+		if (first == i && !insert_shared_mux(&inserter, i, selects, taps))
 			return false;
 	}
 	add_ballast(b, &design->netlist, &muxes->ballast);

@@ -39,11 +39,12 @@ const char *ring_mux_name(struct ring_mux mux);
 
 /*
  * Ring i runs while @enables[i] is set, and @taps[i] is then its oscillation and otherwise 0.
- * If @enables is NULL, all are off and the loops are cut, which leaves a netlist that can be timed.
+ * A full multiplexer turns to it while @selects[i] is set, which must be no later.
+ * If both are NULL, all are off and the loops are cut, which leaves a netlist that can be timed.
  * Fails if the library lacks a cell.
  */
 bool ring_muxes_build(struct gate_builder *builder, const struct ring_selection *selection,
-		      const struct ring_muxes *muxes, const struct literal *enables,
-		      struct literal *taps);
+		      const struct ring_muxes *muxes, const struct literal *selects,
+		      const struct literal *enables, struct literal *taps);
 
 #endif

@@ -28,7 +28,7 @@ void simulation_init(struct lot_simulation *s, const struct ring_selection *sele
 		     uint64_t seed)
 {
 	*s = (struct lot_simulation){ selection, &selection->process, seed };
-	tv_sensors_design(&s->sensors, s->process, selection->ring_cells.inverter.cell);
+	tv_sensors_design(&s->sensors, s->process, &selection->ring_cells);
 	s->layout.n_paths = selection->chosen.n;
 	s->layout.n_sensors = SENSOR_SITES;
 	for (unsigned int i = 0; i < MAX_RINGS; i++) {
@@ -72,7 +72,7 @@ double *simulation_read(const struct lot_simulation *s, struct virtual_chip *chi
 	double *logs = xcalloc(n_points * n_values, sizeof(double));
 	struct tv_sensor_deviations deviations;
 
-	tv_sensors_draw(&deviations, chip);
+	tv_sensors_draw(&deviations, &s->sensors, chip);
 	for (size_t point = 0; point < n_points; point++) {
 		double *values = logs + point * n_values;
 

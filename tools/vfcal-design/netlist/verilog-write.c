@@ -45,7 +45,7 @@ static void write_net(const struct verilog_writer *w, uint32_t net)
 		verilog_write_name(w->out, w->netlist->nets[net].name);
 }
 
-static size_t port_width(const struct netlist *netlist, size_t first)
+size_t verilog_port_width(const struct netlist *netlist, size_t first)
 {
 	const struct port *ports = netlist->ports;
 	size_t last = first;
@@ -56,6 +56,17 @@ static size_t port_width(const struct netlist *netlist, size_t first)
 	return last - first + 1;
 }
 
+void verilog_declare_port(FILE *out, const struct netlist *netlist, size_t first)
+{
+	const struct port *port = &netlist->ports[first];
+
+	fputs(port->inout ? "inout " : port->output ? "output " : "input ", out);
+	if (port->bus)
+		fprintf(out, "[%d:%d] ", port->index,
+			port[verilog_port_width(netlist, first) - 1].index);
+	verilog_write_name(out, port->bus ?: port->name);
+}
+
 static void write_header(FILE *out, const struct netlist *netlist)
 {
 	const struct port *ports = netlist->ports;
@@ -63,20 +74,14 @@ static void write_header(FILE *out, const struct netlist *netlist)
 	fputs("module ", out);
 	verilog_write_name(out, netlist->name);
 	fputs(" (", out);
-	for (size_t i = 0; i < netlist->n_ports; i += port_width(netlist, i)) {
+	for (size_t i = 0; i < netlist->n_ports; i += verilog_port_width(netlist, i)) {
 		fputs(i ? ",\n    " : "\n    ", out);
 		verilog_write_name(out, ports[i].bus ?: ports[i].name);
 	}
 	fputs(");\n", out);
-	for (size_t i = 0; i < netlist->n_ports; i += port_width(netlist, i)) {
-		fprintf(out, "  %s ",
-			ports[i].inout	? "inout" :
-			ports[i].output ? "output" :
-					  "input");
-		if (ports[i].bus)
-			fprintf(out, "[%d:%d] ", ports[i].index,
-				ports[i + port_width(netlist, i) - 1].index);
-		verilog_write_name(out, ports[i].bus ?: ports[i].name);
+	for (size_t i = 0; i < netlist->n_ports; i += verilog_port_width(netlist, i)) {
+		fputs("  ", out);
+		verilog_declare_port(out, netlist, i);
 		fputs(";\n", out);
 	}
 }

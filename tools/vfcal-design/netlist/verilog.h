@@ -28,5 +28,8 @@ void verilog_write_timed(FILE *out, const struct netlist *netlist);
 /* Escaped, if it must be. */
 void verilog_write_name(FILE *out, const char *name);
 void verilog_write_port(FILE *out, const struct port *port);
+/* These take the first bit of a port, and stand for its whole bus. */
+size_t verilog_port_width(const struct netlist *netlist, size_t first);
+void verilog_declare_port(FILE *out, const struct netlist *netlist, size_t first);
 
 #endif

@@ -65,16 +65,6 @@ static void write_script(FILE *out, const struct mapper_job *job)
 	      out);
 }
 
-/* Close @memfile, and save its text as @name. */
-static int save(const struct workspace *workspace, const char *name, struct memfile *memfile,
-		struct message *msg)
-{
-	int err = workspace_write(workspace, name, memfile_close(memfile), msg);
-
-	free(memfile->text);
-	return err;
-}
-
 static int save_verilog(const struct mapper_job *job, const struct workspace *workspace,
 			struct message *msg)
 {
@@ -90,7 +80,7 @@ static int save_verilog(const struct mapper_job *job, const struct workspace *wo
 		fprintf(out, "`define %.*s %s\n", (int)(sign - define), define,
 			*sign ? sign + 1 : "1");
 	}
-	err = save(workspace, "defines.v", &memfile, msg);
+	err = workspace_save(workspace, "defines.v", &memfile, msg);
 	for (size_t i = 0; i < sources->n_files && !err; i++) {
 		err = workspace_write(workspace, input_name(name, i), job->texts[i], msg);
 		snprintf(name, sizeof(name), "beside%zu", i);
@@ -110,15 +100,15 @@ static int prepare(const struct mapper_job *job, const struct workspace *workspa
 	int err;
 
 	liberty_write(memfile_open(&memfile), job->corner);
-	err = save(workspace, "cells.lib", &memfile, msg);
+	err = workspace_save(workspace, "cells.lib", &memfile, msg);
 	if (err)
 		return err;
 	latch_map_write(memfile_open(&memfile), job->corner);
-	err = save(workspace, "latches.v", &memfile, msg);
+	err = workspace_save(workspace, "latches.v", &memfile, msg);
 	if (err)
 		return err;
 	write_script(memfile_open(&memfile), job);
-	err = save(workspace, "map.ys", &memfile, msg) ?:
+	err = workspace_save(workspace, "map.ys", &memfile, msg) ?:
 		      workspace_write(workspace, "map.abc", abc_script, msg);
 	if (err)
 		return err;

@@ -93,8 +93,7 @@ struct cell_match ring_cells_widen(const struct corner *corner, const struct cel
 	return find_cell(corner, wanted, 4 * like->pins[pin].load_ff[RISE]);
 }
 
-/* The pin that @logic is, or is the complement of; else NONE. */
-static unsigned int lone_pin(const struct logic *logic)
+unsigned int lone_pin(const struct logic *logic)
 {
 	return logic && __builtin_popcount(logic->support) == 1 ?
 		       (unsigned int)__builtin_ctz(logic->support) :

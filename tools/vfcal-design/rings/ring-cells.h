@@ -28,6 +28,9 @@ struct ring_cells {
 	struct counter_flop flop;
 };
 
+/* The pin that @logic is, or is the complement of; else NONE. */
+unsigned int lone_pin(const struct logic *logic);
+
 /* Fails without an inverter, a NAND and a NOR. */
 int ring_cells_find(struct ring_cells *ring_cells, const struct corner *corner,
 		    struct message *msg);

@@ -49,6 +49,15 @@ int workspace_write(const struct workspace *workspace, const char *name, const c
 	return err;
 }
 
+int workspace_save(const struct workspace *workspace, const char *name, struct memfile *memfile,
+		   struct message *msg)
+{
+	int err = workspace_write(workspace, name, memfile_close(memfile), msg);
+
+	free(memfile->text);
+	return err;
+}
+
 int workspace_read(const struct workspace *workspace, const char *name, char **text,
 		   struct message *msg)
 {

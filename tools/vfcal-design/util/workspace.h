@@ -6,7 +6,7 @@
 #ifndef VFCAL_DESIGN_UTIL_WORKSPACE_H
 #define VFCAL_DESIGN_UTIL_WORKSPACE_H
 
-#include "base/message.h"
+#include "base/memfile.h"
 
 struct workspace {
 	char *folder;
@@ -18,6 +18,9 @@ void workspace_close(struct workspace *workspace);
 
 int workspace_write(const struct workspace *workspace, const char *name, const char *text,
 		    struct message *msg);
+/* Close @memfile, and write its text. */
+int workspace_save(const struct workspace *workspace, const char *name, struct memfile *memfile,
+		   struct message *msg);
 /* The caller frees @text. */
 int workspace_read(const struct workspace *workspace, const char *name, char **text,
 		   struct message *msg);
