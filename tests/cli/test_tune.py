@@ -3,13 +3,15 @@
 Test 'vfcal tune' on simulated chips and under a fake root, where it can touch no machine. The unit
 tests run its trials against a mock, and the guest tests run them for real.
 """
+import csv
 import fcntl
 import json
 
 import pytest
 
-from support import EXAMPLES, refusal, rows, run
+from support import EXAMPLES, read_csv, rows, run
 from support.fake_root import SERIAL, fake_root
+from support.referee import Chip
 
 N45 = EXAMPLES / "n45"
 TYPICAL = f"--device=sim:{N45}/chips/typical.csv"
@@ -38,6 +40,36 @@ def open_journal(root, text=json.dumps(JOURNAL)):
     path.parent.mkdir(exist_ok=True)
     path.write_text(text)
     return path
+
+
+def test_a_simulated_chip_is_tuned(tmp_path):
+    done = run("vfcal", "tune", TYPICAL, "--format=csv", "--ring=ro_path0_mhz", "--rows=rows.csv",
+               cwd=tmp_path)
+    table = list(csv.DictReader(done.stdout.splitlines()))
+    chip = Chip(N45 / "chips/typical.csv")
+    assert len(table) == len(read_csv(N45 / "opp.csv"))
+    for row in table:
+        least_v, = chip.least_v([{"age_years": 0.02, "temperature_c": 40,
+                                  "frequency_mhz": float(row["frequency_mhz"])}])
+        assert float(row["passed_v"]) < float(row["planned_v"]) <= float(row["stock_v"])
+        assert least_v <= float(row["planned_v"])
+    assert float(table[-1]["planned_v"]) < float(table[-1]["stock_v"])
+    assert done.stderr.count("FAILED") == sum(bool(row["failed_v"]) for row in table) > 0
+    lot = read_csv(tmp_path / "rows.csv")
+    assert ([float(row["vmin_v"]) for row in lot if row["vmin_v"]]
+            == [float(row["passed_v"]) for row in table])
+    assert any(row["ro_path0_mhz"] for row in lot)
+
+
+def test_a_long_table_is_tried_in_part():
+    table = rows("vfcal", "tune", TYPICAL, "--opps", 2)
+    assert [bool(row["passed_v"]) for row in table] == [True, *[False] * (len(table) - 2), True]
+
+
+def test_a_chip_that_fails_at_stock_is_reported(tmp_path):
+    (tmp_path / "opp.csv").write_text("frequency_mhz,voltage_v\n408,0.9\n1416,0.95\n")
+    done = run("vfcal", "tune", TYPICAL, "--opp", tmp_path / "opp.csv", status=1)
+    assert "failed at 1416 MHz with its stock 0.9500 V" in done.stderr and not done.stdout
 
 
 @pytest.mark.parametrize("arguments, words", [

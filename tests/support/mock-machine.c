@@ -127,8 +127,8 @@ void mock_machine_link(const char *path, const char *target)
 struct mock_machine *mock_machine_new(void)
 {
 	static const struct machine_calls calls = {
-		open_watchdog,	borrow_watchdog, control_watchdog, freeze,
-		make_read_only, swap,		 take_precedence,  restart,
+		open_watchdog, borrow_watchdog, control_watchdog, freeze, make_read_only,
+		swap,	       take_precedence, restart,
 	};
 
 	mock = mmap(NULL, sizeof(*mock), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);

@@ -5,11 +5,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/file.h"
-#include "base/memfile.h"
 #include "base/util.h"
 #include "store/tuning-file.h"
-#include "store/tuning-rows.h"
+#include "trial/rows-file.h"
 #include "trial/swap.h"
 
 /* The search bounds the resets of its trials. This bounds those that come before any. */
@@ -53,16 +51,13 @@ static void restart(struct search_host *host)
 static void write_rows(struct campaign *campaign, const struct sweep *sweep)
 {
 	const struct domain *domain = &campaign->rig.board->domain;
-	char *path = xasprintf("%s/rows-%s.csv", campaign->state_dir, domain->name), *text;
+	const struct tuning *tuning = &campaign->journal.search.tuning;
+	char *path = xasprintf("%s/rows-%s.csv", campaign->state_dir, domain->name);
 	const char *asked = campaign->journal.rows_path;
-	struct memfile memfile;
 
-	tuning_rows_write(memfile_open(&memfile), domain, &campaign->journal.search.tuning, sweep);
-	text = memfile_close(&memfile);
-	file_replace(path, text, &campaign->warning);
+	rows_file_save(path, domain, tuning, sweep, &campaign->warning);
 	if (*asked)
-		file_replace(asked, text, &campaign->warning);
-	free(text);
+		rows_file_save(asked, domain, tuning, sweep, &campaign->warning);
 	free(path);
 }
 

@@ -17,6 +17,8 @@
 #define CLOCK_STINT_S 0.3
 #define CLOCK_CONFIRMATIONS 4
 #define REHEARSAL_S 1
+/* Storage then stays frozen for under a minute, which the watchdogs of services allow. */
+#define MOST_COMMAND_S 20
 #define MOST_COOLING_S 60
 
 static int release(struct rig *rig, struct message *msg)
@@ -130,7 +132,7 @@ static void run_stints(struct attempt *attempt, double span_s)
 	if (judges_clock)
 		judge_clock(attempt, whole.clock, stock);
 	if (settings->command[0])
-		add_stint(attempt, trial, STINT_OWN_COMMAND, span_s);
+		add_stint(attempt, trial, STINT_OWN_COMMAND, fmin(span_s, MOST_COMMAND_S));
 }
 
 static bool is_too_hot(struct rig *rig)

@@ -33,7 +33,7 @@ static struct mock_chip {
 	const char *state;
 	int signal; /* sent at a trial's start */
 	bool journalled; /* the last trial was, before it started */
-} *chip;
+} * chip;
 
 static struct mock_machine *mock;
 static struct campaign campaign;
@@ -91,8 +91,8 @@ static int board_status(struct board *read, struct board_status *status, struct 
 {
 	*status = (struct board_status){ .target_uv = { chip->uv, chip->uv },
 					 .rail_uv = vfcal_max(chip->uv, chip->neighbour_uv),
-					 .temperature_c = chip->uv < STOCK_UV ? chip->temperature_c :
-										40 };
+					 .temperature_c =
+						 chip->uv < STOCK_UV ? chip->temperature_c : 40 };
 	return 0;
 }
 
@@ -128,8 +128,9 @@ static int set_up(void **state)
 	mock = mock_machine_new();
 	chip = mmap(NULL, sizeof(*chip), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
 	*chip = (struct mock_chip){ STOCK_UV, .temperature_c = 60, .state = "running" };
-	board = (struct board){ &ops, { "cpu", "chip", .monitor = MONITOR_NONE,
-					.khz = { 600000, 1200000 } } };
+	board = (struct board){
+		&ops, { "cpu", "chip", .monitor = MONITOR_NONE, .khz = { 600000, 1200000 } }
+	};
 	board.domain.limits = (struct vfcal_limits){ .n_opps = 2,
 						     .stock_uv = { STOCK_UV, STOCK_UV },
 						     .floor_uv = STOCK_UV - 3 * STEP_UV,
@@ -227,8 +228,9 @@ static void a_slow_clock_fails_only_if_it_follows_the_voltage(void **state)
 static void open_journal(void)
 {
 	board.domain.limits.n_opps = 1;
-	campaign.journal = (struct journal){ { 1, 1, 2 }, { .max_temperature_c = 95 },
-					     .n_domains = 1, .chip_ids = { "chip" } };
+	campaign.journal = (struct journal){
+		{ 1, 1, 2 }, { .max_temperature_c = 95 }, .n_domains = 1, .chip_ids = { "chip" }
+	};
 }
 
 static void a_tuning_goes_on_after_its_reset(void **state)

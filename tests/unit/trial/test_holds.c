@@ -204,10 +204,10 @@ static void the_keeper_restarts_unless_it_is_dismissed(void **state)
 static void a_fans_trip_point_is_no_limit(void **state)
 {
 	static const char *const files[][2] = {
-		{ "type", "cpu-thermal" },	  { "temp", "70000" },
-		{ "trip_point_0_type", "active" }, { "trip_point_0_temp", "55000" },
+		{ "type", "cpu-thermal" },	     { "temp", "70000" },
+		{ "trip_point_0_type", "active" },   { "trip_point_0_temp", "55000" },
 		{ "trip_point_1_type", "critical" }, { "trip_point_1_temp", "110000" },
-		{ "trip_point_2_type", "passive" }, { "trip_point_2_temp", "85000" },
+		{ "trip_point_2_type", "passive" },  { "trip_point_2_temp", "85000" },
 	};
 	struct mock_machine *mock = mock_machine_new();
 

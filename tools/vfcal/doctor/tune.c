@@ -37,9 +37,10 @@ static bool inspect_domain(struct doctor *doctor, struct board *board)
 		return false;
 	inspect_tunings(doctor, &board->domain);
 	if (board->domain.monitor != MONITOR_BLOCK && limits->floor_uv >= limits->stock_uv[0])
-		doctor_say(doctor, LACKS, name,
-			   "room below %.4g V, its floor, so its slowest OPP keeps stock; see floor_mv",
-			   limits->floor_uv / 1e6);
+		doctor_say(
+			doctor, LACKS, name,
+			"room below %.4g V, its floor, so its slowest OPP keeps stock; see floor_mv",
+			limits->floor_uv / 1e6);
 	return true;
 }
 

@@ -30,7 +30,7 @@ static const char *find_given(const struct cli *cli, const char *const *names, b
 static int check_options(const struct cli *cli, bool simulated, struct message *msg)
 {
 	static const char *const actions[] = { "resume", "abandon", "show", NULL };
-	static const char *const only_simulated[] = { "opp", "temperature", "seed", NULL };
+	static const char *const only_simulated[] = { "opp", "temperature", "ring", "seed", NULL };
 	static const char *const only_real[] = {
 		"resume",     "abandon",     "show",	     "command", "max-temperature",
 		"clock-loss", "no-watchdog", "allow-writes", NULL,
@@ -141,6 +141,8 @@ const struct cli_command tune_command = {
 			  "a simulated chip's stock table (default: opp.csv near it)" },
 			{ "temperature", CLI_NUMBER, "C", "a simulated chip's (default: 40)", -100,
 			  200 },
+			{ "ring", CLI_TEXT, "COLUMN",
+			  "give a simulated chip this ring, for --rows" },
 			{ "seed", CLI_INTEGER, "N", "of a simulated chip's failures", 0, 1e15 },
 			CLI_FORMAT_OPTION,
 			{},

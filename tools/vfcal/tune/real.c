@@ -69,7 +69,8 @@ static void progress(struct search_host *host, const struct search *search,
 /* NULL is all. */
 static const char *wanted_device(const struct tuner *tuner)
 {
-	return cli_text(tuner->cli, "device", tuner->config.device[0] ? tuner->config.device : NULL);
+	return cli_text(tuner->cli, "device",
+			tuner->config.device[0] ? tuner->config.device : NULL);
 }
 
 static int open_boards(struct tuner *tuner, struct message *msg)
@@ -84,9 +85,7 @@ static int open_boards(struct tuner *tuner, struct message *msg)
 		return err;
 	err = boards_find(&tuner->boards, config, NULL, msg);
 	if (err == -ENODEV && !boards_need_driver(config))
-		message_set(
-			msg,
-			NO_CPUS);
+		message_set(msg, NO_CPUS);
 	return err;
 }
 
@@ -336,7 +335,8 @@ int tune_real(const struct cli *cli, const struct journal *wanted, struct messag
 	host_files_init(&tuner->files, tuner->config.state_dir);
 	/* Such a file is for rehearsing, and its owner does not mean this machine. */
 	if (!err && sim_device_chip(tuner->config.device))
-		err = message_fail(msg, CLI_USAGE, "the configured device is simulated; give --device %s",
+		err = message_fail(msg, CLI_USAGE,
+				   "the configured device is simulated; give --device %s",
 				   tuner->config.device);
 	if (!err)
 		err = dispatch(tuner, wanted, msg);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Print what a tuning has found, and the voltages that follow from it. */
 #include "base/util.h"
+#include "control/fade-plan.h"
 #include "vfcal/tune/tune.h"
 
 struct table_writer *tune_result_open(const struct cli *cli)
@@ -31,7 +32,7 @@ void tune_result_put(struct table_writer *writer, const struct domain *domain,
 		table_put_number(writer, volts(domain->limits.stock_uv[opp]));
 		table_put_number(writer, volts(found->passed_uv));
 		table_put_number(writer, volts(found->failed_uv));
-		table_put_number(writer, NAN);
+		table_put_number(writer, volts(fade_fresh_uv(tunings, domain, policy, opp)));
 		table_put_number(writer, found->temperature_c);
 	}
 }
