@@ -58,8 +58,8 @@ WRONG = {
     GERMAN.replace("1250,5", "1250.5"): ":3: column 4 (fmax_mhz): '1250.5', but earlier",
     HEADER.replace(",", ";") + "a;1;25;1.250;500\n": ":2: column 4 (fmax_mhz): is the '.' in",
     TEXT.replace("400", "4\x0000"): ":2: binary data",
-    TEXT + "x" * 70000: ":6: the line is longer than 65536 bytes",
-    TEXT + "," * 2000: ":6: more than 1024 cells",
+    TEXT + "x" * 1100000: ":6: the line is longer than 1048576 bytes",
+    TEXT + "," * 20000: ":6: more than 16384 cells",
 }
 STEP = ["vfcal", "table", "--method", "sensitivity"]
 ODD_NAMES = ["=SUM(A1)", "+1", "-1", "@x", 'a,"b"', "<svg onload=x>&", "芯片"]

@@ -76,7 +76,8 @@ def test_holes_are_filled_but_a_missing_corner_is_not_trusted(fit, table):
 
 @pytest.mark.parametrize("lot, message", [
     (LOT[:60], "at least 5 chips, not 4"),
-    (LOT + LOT[3:4], "lot.csv:452: line 5 has the same chip"),
+    (LOT + [{**LOT[3], "temperature_c": LOT[3]["temperature_c"] + 3}],
+     "lot.csv:452: line 5 has the same chip"),
     (lots.without(LOT, "fmax", "delay", "ro_"), "no readings"),
     (lots.without(LOT, "ro_tv1b"), "no column ro_tv1b_mhz"),
     (lots.scaled(LOT, "voltage", 2), "nominal point, 1 V and 50 C, is outside"),

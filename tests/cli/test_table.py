@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 
-from support import refusal, rows, run, tester_lots as lots, write_csv
+from support import refusal, rows, run, tester_lots as lots, shared, write_csv
 from support.tester_scores import by_chip, column, score_table
 
 CHIPS = lots.dies(60, 2)
@@ -175,3 +175,17 @@ def test_no_safe_value_means_reject(sort):
 ])
 def test_bad_bins(sort, bins, message):
     assert message in refusal(*sort(bins))
+
+
+def test_one_chip_and_no_lot_gives_a_law_and_no_safe_value():
+    text = "chip,voltage_v,temperature_c,fmax_mhz\n" + "".join(
+        f"a,{v},25,{1000 * (v - 0.35) ** 1.4 / v}\n" for v in (0.7, 0.8, 1, 1.1, 1.3))
+    law, = rows("vfcal", "table", "-", "--alpha-power", input=text)
+    assert [float(law[name]) for name in ("k_ns", "vth_v", "alpha")
+            ] == pytest.approx([1, 0.35, 1.4], abs=1e-3)
+    assert not any("safe" in name for name in law)
+
+
+def test_the_law_of_a_real_chip():
+    law, = rows("vfcal", "table", shared("silicon/rp2350-fmax.csv"), "--alpha-power")
+    assert float(law["rms_error_pct"]) < 2 and 0.2 < float(law["vth_v"]) < 0.8

@@ -7,6 +7,17 @@
 
 #include "base/util.h"
 
+struct reading *readings_add(struct readings *readings, const char *chip)
+{
+	size_t n_values = layout_size(&readings->layout), length = strlen(chip) + 1;
+	struct reading *row = xcalloc(1, sizeof(*row) + n_values * sizeof(double) + length);
+
+	row->chip = memcpy(row->values + n_values, chip, length);
+	readings->rows = xgrow(readings->rows, readings->n, sizeof(struct reading *));
+	readings->rows[readings->n++] = row;
+	return row;
+}
+
 void readings_free(struct readings *readings)
 {
 	for (size_t i = 0; i < readings->n; i++)

@@ -11,6 +11,8 @@
 #include "base/layout.h"
 #include "base/message.h"
 
+#define READINGS_MAX_ROWS 20000000
+
 struct reading {
 	char *chip;
 	size_t line;
@@ -19,6 +21,7 @@ struct reading {
 	double fmax_above_mhz, fmax_below_mhz; /* bounds on Fmax, where it is NAN; 0 for none */
 	bool searched; /* voltage_v is the result of a Vmin search, at the frequency in Fmax */
 	bool tuned; /* by a board's own workloads, which miss some of what a tester finds */
+	bool shmoo; /* the bound is one point of a shmoo, and not the end of a search */
 	double values[]; /* as the layout says */
 };
 
@@ -29,6 +32,8 @@ struct readings {
 	struct reading **rows; /* in the file's order */
 };
 
+/* Add a zeroed row of @chip, with room for the layout's values. */
+struct reading *readings_add(struct readings *readings, const char *chip);
 void readings_free(struct readings *readings);
 
 /* Sort by chip, age, temperature and voltage. */

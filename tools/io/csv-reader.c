@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "io/csv-reader.h"
 
+#include <ctype.h>
 #include <errno.h>
 #include <math.h>
 #include <stdarg.h>
@@ -11,25 +12,34 @@
 
 #include "base/util.h"
 #include "io/csv-split.h"
-#include "io/heading-units.h"
-#include "io/lines.h"
+#include "io/limit-rows.h"
 #include "io/number.h"
 
 #define MAX_LINES_BEFORE_HEADER 200
 /* In our units, a reading is seldom larger. */
 #define MAX_LIKELY 1e5
 
+struct csv_column {
+	char *text;
+	int unit_column;
+	bool shares_unit_column;
+};
+
 struct csv_reader {
 	struct lines *lines;
-	size_t line; /* where the current row starts */
-	size_t header_line, n_rows;
+	const struct csv_dialect *dialect; /* or else @required */
+	const char *const *required;
+	size_t line, first_line; /* where the current row starts, and the first */
+	bool in_rows, is_ahead; /* the first row has been read; and is yet to be handed out */
 	char delimiter, decimal_mark;
 	/* Until a number has settled the mark: the first that it leaves open, as a message. */
 	bool mark_is_sure;
 	struct message mark_doubt;
-	char *header_row;
-	size_t width, named_width;
-	struct heading headings[CSV_MAX_CELLS];
+	struct csv_notes notes;
+	char *header_row, *titles[MAX_LINES_BEFORE_HEADER];
+	size_t n_titles, width, named_width;
+	struct heading *headings;
+	struct csv_column *columns;
 	struct csv_cells cells;
 	char row[LINES_MAX_BYTES + 1], cut[LINES_MAX_BYTES + 1];
 };
@@ -38,7 +48,7 @@ void csv_set_error(const struct csv_reader *csv, int column, struct message *msg
 		   const char *format, ...)
 {
 	char cause[sizeof(msg->text)];
-	const struct heading *heading;
+	const char *name;
 	va_list args;
 
 	va_start(args, format);
@@ -48,191 +58,15 @@ void csv_set_error(const struct csv_reader *csv, int column, struct message *msg
 		message_set(msg, "%s:%zu: %s", csv_file_name(csv), csv->line, cause);
 		return;
 	}
-	heading = &csv->headings[column];
+	name = csv->headings[column].name;
 	message_set(msg, "%s:%zu: column %d (%s): %s", csv_file_name(csv), csv->line, column + 1,
-		    *heading->name ? heading->name : heading->plain, cause);
+		    *name ? name : csv->columns[column].text, cause);
 }
 
 static int split(struct csv_reader *csv, const char *row)
 {
 	memcpy(csv->cut, row, strlen(row) + 1);
 	return csv_split(&csv->cells, csv->cut, csv->delimiter);
-}
-
-/* Is @text the heading @wanted? One with no ASCII letters or digits must match in full. */
-static bool is_heading(const char *text, const char *wanted)
-{
-	char a[HEADING_MAX_PLAIN], b[HEADING_MAX_PLAIN];
-
-	heading_normalise(a, text);
-	heading_normalise(b, wanted);
-	return *b ? !strcmp(a, b) : *wanted && !strcmp(text, wanted);
-}
-
-/* The mapped column displaces any other of that name. Returns false if it is not there. */
-static bool apply_map(struct csv_reader *csv, const char *pair)
-{
-	const char *theirs = strchrnul(pair, '=');
-	char *ours = xasprintf("%.*s", (int)(theirs - pair), pair);
-	struct heading mapped;
-	bool found = false;
-
-	heading_parse(&mapped, ours);
-	free(ours);
-	for (size_t i = 0; *theirs && i < csv->width; i++) {
-		struct heading *heading = &csv->headings[i];
-
-		if (is_heading(csv->cells.text[i], theirs + 1)) {
-			*heading = mapped;
-			heading_take_bracketed_unit(heading, csv->cells.text[i]);
-			found = true;
-		} else if (!strcmp(heading->plain, mapped.plain) ||
-			   (*mapped.name && !strcmp(heading->name, mapped.name))) {
-			heading_parse(heading, "");
-		}
-	}
-	return found;
-}
-
-/* How many of the wanted columns this row has; the first that it lacks is left in @missing. */
-static size_t try_header(struct csv_reader *csv, const char *row, const char *const *required,
-			 const struct csv_options *options, const char **missing)
-{
-	size_t found = 0;
-
-	csv->width = split(csv, row) ? 0 : csv->cells.n;
-	for (size_t i = 0; i < csv->width; i++) {
-		heading_parse(&csv->headings[i], csv->cells.text[i]);
-		if (*csv->cells.text[i])
-			csv->named_width = i + 1;
-	}
-	*missing = NULL;
-	for (size_t i = 0; i < options->n_map; i++) {
-		if (apply_map(csv, options->map[i]))
-			found++;
-		else if (!*missing)
-			*missing = options->map[i];
-	}
-	for (; *required; required++) {
-		if (csv_find(csv, *required) >= 0)
-			found++;
-		else if (!*missing)
-			*missing = *required;
-	}
-	return found;
-}
-
-static const char *name_in_use(const struct heading *heading, const char *const *required)
-{
-	if (*heading->name)
-		return heading->name;
-	while (*required && !is_heading(heading->plain, *required))
-		required++;
-	return *required;
-}
-
-static int check_header(const struct csv_reader *csv, const char *const *required,
-			struct message *msg)
-{
-	for (int i = 0; i < (int)csv->width; i++) {
-		const char *name = name_in_use(&csv->headings[i], required);
-		int first = name ? csv_find(csv, name) : i;
-
-		if (first != i)
-			return csv_fail(csv, i, msg,
-					"column %d means the same; remove or rename one",
-					first + 1);
-	}
-	return 0;
-}
-
-static int refuse_header(const struct csv_reader *csv, const char *missing, struct message *msg)
-{
-	if (strchr(missing, '='))
-		return csv_fail(csv, -1, msg, "no column '%s'; --map takes OURS=YOURS",
-				strchr(missing, '=') + 1);
-	return csv_fail(csv, -1, msg,
-			"no column %s; name it in a header row split by commas, semicolons or tabs",
-			missing);
-}
-
-static int find_header(struct csv_reader *csv, const char *const *required,
-		       const struct csv_options *options, struct message *msg)
-{
-	const char *best_missing = options->n_map ? *options->map : *required, *missing;
-	size_t best = 0, best_line = 1;
-	char *row;
-
-	for (csv->line = 1; csv->line <= MAX_LINES_BEFORE_HEADER; csv->line++) {
-		int got = lines_next(csv->lines, &row, msg);
-
-		if (got < 0)
-			return got;
-		if (!got)
-			break;
-		for (const char *c = ",;\t"; *c && *row != '#'; c++) {
-			size_t found;
-
-			csv->delimiter = *c;
-			found = try_header(csv, row, required, options, &missing);
-			if (!missing) {
-				csv->header_row = xstrdup(row);
-				csv->header_line = csv->line;
-				return check_header(csv, required, msg);
-			}
-			if (found > best) {
-				best = found;
-				best_line = csv->line;
-				best_missing = missing;
-			}
-		}
-	}
-	csv->line = best_line;
-	return refuse_header(csv, best_missing, msg);
-}
-
-int csv_open(struct csv_reader **csv, const char *path, const char *const *required,
-	     struct message *msg)
-{
-	return csv_open_with(csv, path, required, &(struct csv_options){}, msg);
-}
-
-int csv_open_with(struct csv_reader **csv, const char *path, const char *const *required,
-		  const struct csv_options *options, struct message *msg)
-{
-	int err;
-
-	*csv = xcalloc(1, sizeof(**csv));
-	err = lines_open(&(*csv)->lines, path, msg);
-	if (!err && options->twice)
-		err = lines_keep((*csv)->lines, msg);
-	if (!err)
-		err = find_header(*csv, required, options, msg);
-	if (err) {
-		csv_close(*csv);
-		*csv = NULL;
-	}
-	return err;
-}
-
-int csv_rewind(struct csv_reader *csv, struct message *msg)
-{
-	int err = lines_rewind(csv->lines, msg);
-	char *row;
-
-	for (size_t i = 0; err >= 0 && i < csv->header_line; i++)
-		err = lines_next(csv->lines, &row, msg);
-	csv->n_rows = 0;
-	return err < 0 ? err : 0;
-}
-
-void csv_close(struct csv_reader *csv)
-{
-	if (!csv)
-		return;
-	lines_close(csv->lines);
-	free(csv->header_row);
-	free(csv);
 }
 
 /* A quoted cell holds a line break: join lines until it closes. */
@@ -265,33 +99,244 @@ static size_t used_cells(const struct csv_cells *cells)
 	return n;
 }
 
-/* Does this cell hold the column's unit? If so, @heading is set to convert from it. */
-static bool is_unit(const struct csv_reader *csv, size_t column, struct heading *heading)
+static struct csv_score try_header(struct csv_reader *csv, const char *row)
 {
-	const struct heading *above = &csv->headings[column];
+	struct csv_score score = {};
 
-	*heading = *above;
-	return heading_take_unit(heading, csv->cells.text[column]) &&
-	       (!above->has_unit || (heading->times == above->times &&
-				     heading->over == above->over && heading->plus == above->plus));
+	csv->width = split(csv, row) ? 0 : csv->cells.n;
+	csv->named_width = csv->width ? used_cells(&csv->cells) : 0;
+	csv->headings = xreallocarray(csv->headings, csv->width, sizeof(*csv->headings));
+	if (csv->dialect)
+		return csv->dialect->name_columns(csv->dialect->context, csv->headings,
+						  csv->cells.text, csv->width);
+	for (size_t i = 0; i < csv->width; i++)
+		heading_parse(&csv->headings[i], csv->cells.text[i]);
+	for (const char *const *name = csv->required; *name; name++) {
+		if (csv_find(csv, *name) >= 0)
+			score.n_found++;
+		else if (!score.missing)
+			score.missing = *name;
+	}
+	return score;
 }
 
-/* Testers often put the units in a row of their own. It has some unit, and no digit. */
-static bool take_units(struct csv_reader *csv)
+static int find_header(struct csv_reader *csv, struct message *msg)
 {
-	struct heading heading;
-	bool found = false;
+	struct csv_score best = try_header(csv, "");
+	size_t best_line = 1;
+	char *row;
 
-	for (size_t i = 0; i < csv->cells.n; i++)
-		if (strpbrk(csv->cells.text[i], "0123456789"))
-			return false;
-	for (size_t i = 0; i < csv->named_width; i++) {
-		if (!is_unit(csv, i, &heading))
-			continue;
-		csv->headings[i] = heading;
-		found = true;
+	for (csv->line = 1; csv->line <= MAX_LINES_BEFORE_HEADER; csv->line++) {
+		int got = lines_next(csv->lines, &row, msg);
+
+		if (got < 0)
+			return got;
+		if (!got)
+			break;
+		for (const char *c = ",;\t"; *c && *row != '#'; c++) {
+			struct csv_score score;
+
+			csv->delimiter = *c;
+			score = try_header(csv, row);
+			if (!score.missing) {
+				csv->header_row = xstrdup(row);
+				return 0;
+			}
+			if (score.n_found > best.n_found) {
+				best = score;
+				best_line = csv->line;
+			}
+		}
+		csv->titles[csv->n_titles++] = xstrdup(row);
 	}
-	return found;
+	csv->line = best_line;
+	if (best.is_mapped)
+		csv_set_error(csv, -1, msg, "no column '%s', which an option names", best.missing);
+	else
+		csv_set_error(
+			csv, -1, msg,
+			"no column %s; name it in a header row split by commas, semicolons or tabs",
+			best.missing);
+	return -ENOMSG;
+}
+
+static const char *name_in_use(const struct heading *heading, const char *const *required)
+{
+	char plain[HEADING_MAX_PLAIN];
+
+	if (*heading->name)
+		return heading->name;
+	for (; *required; required++) {
+		heading_normalise(plain, *required);
+		if (!strcmp(plain, heading->plain))
+			break;
+	}
+	return *required;
+}
+
+static int check_repeats(const struct csv_reader *csv, struct message *msg)
+{
+	for (int i = 0; !csv->dialect && i < (int)csv->width; i++) {
+		const char *name = name_in_use(&csv->headings[i], csv->required);
+		int first = name ? csv_find(csv, name) : i;
+
+		if (first != i)
+			return csv_fail(csv, i, msg,
+					"column %d means the same; remove or rename one",
+					first + 1);
+	}
+	return 0;
+}
+
+/* The column called @stem and then "unit" or "units". */
+static int find_unit_column(const struct csv_reader *csv, const char *stem)
+{
+	char name[HEADING_MAX_PLAIN + 8];
+	int length = snprintf(name, sizeof(name), "%sunits", stem), column = csv_find(csv, name);
+
+	name[length - 1] = '\0';
+	return column >= 0 ? column : csv_find(csv, name);
+}
+
+static void take_columns(struct csv_reader *csv)
+{
+	int shared = find_unit_column(csv, "");
+
+	if (shared < 0)
+		shared = csv_find(csv, "uom");
+	csv->columns = xcalloc(csv->width, sizeof(*csv->columns));
+	for (size_t i = 0; i < csv->width; i++) {
+		const struct heading *heading = &csv->headings[i];
+		int own = heading->units ? find_unit_column(csv, heading->plain) : -1;
+
+		csv->columns[i] = (struct csv_column){ xstrdup(csv->cells.text[i]),
+						       own >= 0 ? own : shared, own < 0 };
+	}
+}
+
+static int refuse_unit(const struct csv_reader *csv, int column, const char *unit, int err,
+		       struct message *msg)
+{
+	if (err == -EDOM)
+		return csv_fail(csv, column, msg,
+				"the unit '%.20s' contradicts one that was stated before", unit);
+	return csv_fail(csv, column, msg, "'%.20s' is no unit of this quantity that vfcal knows",
+			unit);
+}
+
+static const char *first_text(const struct csv_cells *cells)
+{
+	size_t i = 0;
+
+	while (i + 1 < cells->n && !*cells->text[i])
+		i++;
+	return cells->text[i];
+}
+
+static bool is_units_label(const char *text)
+{
+	char plain[HEADING_MAX_PLAIN];
+
+	heading_normalise(plain, text);
+	return !strcmp(plain, "unit") || !strcmp(plain, "units");
+}
+
+/* Testers often put the units in a row of their own. It has no digit, unless it is labelled. */
+static bool is_units_row(const struct csv_reader *csv, const char *row)
+{
+	if (!csv->in_rows && is_units_label(first_text(&csv->cells)))
+		return true;
+	if (strpbrk(row, "0123456789"))
+		return false;
+	for (size_t i = 0; i < csv->cells.n && i < csv->width; i++) {
+		struct heading heading = csv->headings[i];
+
+		if (heading_is_unit(csv->cells.text[i]) &&
+		    (heading.units || heading_take_unit(&heading, csv->cells.text[i]) != -EINVAL))
+			return true;
+	}
+	return false;
+}
+
+static int take_units(struct csv_reader *csv, struct message *msg)
+{
+	for (size_t i = 0; i < csv->cells.n && i < csv->width; i++) {
+		struct heading *heading = &csv->headings[i];
+		const char *unit = csv->cells.text[i];
+		int err;
+
+		if (number_is_missing(unit) || is_units_label(unit))
+			continue;
+		/* The rows above have been read in the unit that the column has now. */
+		if (csv->in_rows)
+			heading->unit_source = UNIT_WRITTEN;
+		err = heading_take_unit(heading, unit);
+		if (err == -EDOM || (err && heading->units))
+			return refuse_unit(csv, (int)i, unit, err, msg);
+	}
+	return 0;
+}
+
+/* A title such as "Frequencies in GHz" speaks for the columns that state no unit. */
+static void take_title_units(struct csv_reader *csv, char *title)
+{
+	static const char *const units[] = { "hz", "khz",    "mhz",	   "ghz",  "mv", "ns",
+					     "ps", "kelvin", "fahrenheit", "degf", NULL };
+	static const char gaps[] = " \t,;:=#()[]\"";
+	bool after_number = false;
+
+	for (char *rest, *word = strtok_r(title, gaps, &rest); word;
+	     word = strtok_r(NULL, gaps, &rest)) {
+		char plain[HEADING_MAX_PLAIN];
+		bool is_unit;
+
+		heading_normalise(plain, word);
+		is_unit = !after_number && heading_find_word(plain, units) >= 0;
+		after_number = isdigit((unsigned char)word[strlen(word) - 1]) &&
+			       !isalpha((unsigned char)*word);
+		for (size_t i = 0; is_unit && i < csv->width; i++) {
+			struct heading *heading = &csv->headings[i];
+
+			if (heading->units && heading->unit_source == UNIT_ASSUMED &&
+			    csv->columns[i].unit_column < 0 && !heading_take_unit(heading, word))
+				snprintf(csv->notes.title_unit, sizeof(csv->notes.title_unit),
+					 "%.7s", word);
+		}
+	}
+}
+
+/* A row of units above the header leaves the titles once it is taken. */
+static int take_units_above(struct csv_reader *csv, struct message *msg)
+{
+	size_t header_line = csv->line;
+	int err = 0;
+
+	for (size_t i = 0; !err && i < csv->n_titles; i++) {
+		char *title = csv->titles[i];
+
+		csv->line = i + 1;
+		if (!split(csv, title) && csv->cells.n >= csv->named_width &&
+		    (used_cells(&csv->cells) > 2 || !is_units_label(first_text(&csv->cells))) &&
+		    is_units_row(csv, title)) {
+			err = take_units(csv, msg);
+			*title = '\0';
+		}
+		if (csv->dialect)
+			csv->dialect->remark(csv->dialect->context, title, true);
+	}
+	csv->line = header_line;
+	return err;
+}
+
+static bool skip_limits(struct csv_reader *csv)
+{
+	const char *label = first_text(&csv->cells);
+
+	if (!csv->dialect || !limit_row_has_label(label))
+		return false;
+	if (!csv->notes.n_limit_rows++)
+		snprintf(csv->notes.limit_row, sizeof(csv->notes.limit_row), "%s", label);
+	return true;
 }
 
 /* 1 for data, 0 for a row to skip, or an error. */
@@ -300,28 +345,39 @@ static int take_row(struct csv_reader *csv, char *line, struct message *msg)
 	int err = split(csv, line);
 
 	if (*line == '#') {
-		if (err || line[1] == ' ' || used_cells(&csv->cells) < csv->named_width)
-			return 0;
-		return csv_fail(csv, -1, msg,
+		if (!err && line[1] != ' ' && used_cells(&csv->cells) >= csv->named_width)
+			return csv_fail(
+				csv, -1, msg,
 				"a comment or data? Put a space after the '#', or quote the cell");
-	}
-	if (err == -EAGAIN)
-		err = split_joined(csv, line, msg);
-	else if (!strcmp(line, csv->header_row))
+		if (csv->dialect)
+			csv->dialect->remark(csv->dialect->context, line, false);
 		return 0;
+	}
+	if (err == -EAGAIN) {
+		err = split_joined(csv, line, msg);
+		line = csv->row;
+	} else if (!strcmp(line, csv->header_row)) {
+		return 0;
+	}
 	if (err == -E2BIG)
 		return csv_fail(csv, -1, msg, "more than %d cells", CSV_MAX_CELLS);
 	if (err)
 		return csv_fail(csv, -1, msg, "a quote is not closed at the end of its cell");
 	if (!used_cells(&csv->cells))
 		return 0;
+	if (is_units_row(csv, line))
+		return take_units(csv, msg);
+	if (skip_limits(csv))
+		return 0;
 	if (csv->cells.n < csv->named_width || used_cells(&csv->cells) > csv->width)
 		return csv_fail(csv, -1, msg, "%zu cell%s, but the header has %zu", csv->cells.n,
 				csv->cells.n == 1 ? "" : "s", csv->width);
-	return csv->n_rows++ || !take_units(csv);
+	while (csv->cells.n < csv->width)
+		csv->cells.text[csv->cells.n++] = "";
+	return 1;
 }
 
-int csv_next(struct csv_reader *csv, struct message *msg)
+static int read_row(struct csv_reader *csv, struct message *msg)
 {
 	char *line;
 	int got;
@@ -338,17 +394,95 @@ int csv_next(struct csv_reader *csv, struct message *msg)
 	return got;
 }
 
+int csv_next(struct csv_reader *csv, struct message *msg)
+{
+	if (!csv->is_ahead)
+		return read_row(csv, msg);
+	csv->is_ahead = false;
+	csv->line = csv->first_line;
+	return 1;
+}
+
+/* Every unit is known only once the rows of units and limits below the header have been read. */
+static int read_head(struct csv_reader *csv, struct message *msg)
+{
+	int got = find_header(csv, msg);
+	size_t header_line = csv->line;
+
+	if (got)
+		return got;
+	take_columns(csv);
+	got = check_repeats(csv, msg) ?: take_units_above(csv, msg);
+	if (!got)
+		got = read_row(csv, msg);
+	if (got < 0)
+		return got;
+	for (size_t i = 0; i < csv->n_titles; i++)
+		take_title_units(csv, csv->titles[i]);
+	csv->in_rows = true;
+	csv->is_ahead = got;
+	csv->first_line = csv->line;
+	csv->line = header_line;
+	return 0;
+}
+
+static int start(struct csv_reader **csv, struct lines *lines, const char *const *required,
+		 const struct csv_dialect *dialect, struct message *msg)
+{
+	int err;
+
+	*csv = xcalloc(1, sizeof(**csv));
+	(*csv)->lines = lines;
+	(*csv)->required = required;
+	(*csv)->dialect = dialect;
+	err = read_head(*csv, msg);
+	if (err) {
+		csv_close(*csv);
+		*csv = NULL;
+	}
+	return err;
+}
+
+int csv_open(struct csv_reader **csv, const char *path, const char *const *required,
+	     struct message *msg)
+{
+	struct lines *lines;
+
+	*csv = NULL;
+	return lines_open(&lines, path, msg) ?: start(csv, lines, required, NULL, msg);
+}
+
+int csv_open_dialect(struct csv_reader **csv, struct lines *lines,
+		     const struct csv_dialect *dialect, struct message *msg)
+{
+	return start(csv, lines, (const char *const[]){ NULL }, dialect, msg);
+}
+
+void csv_close(struct csv_reader *csv)
+{
+	if (!csv)
+		return;
+	lines_close(csv->lines);
+	for (size_t i = 0; i < csv->n_titles; i++)
+		free(csv->titles[i]);
+	for (size_t i = 0; csv->columns && i < csv->width; i++)
+		free(csv->columns[i].text);
+	free(csv->columns);
+	free(csv->headings);
+	free(csv->header_row);
+	free(csv);
+}
+
 const char *csv_text(const struct csv_reader *csv, int column)
 {
 	return column < 0 ? "" : csv->cells.text[column];
 }
 
 /* "1,200" may be a thousand times more. So may "1.200", where semicolons hint at such a locale. */
-static void weigh_mark(struct csv_reader *csv, int column)
+static void weigh_mark(struct csv_reader *csv, int column, const struct heading *heading,
+		       const char *text)
 {
-	const struct heading *heading = &csv->headings[column];
 	char other = csv->decimal_mark == ',' ? '.' : ',';
-	const char *text = csv_text(csv, column);
 	double value;
 
 	if (!csv->decimal_mark || !strchr(text, csv->decimal_mark))
@@ -364,13 +498,64 @@ static void weigh_mark(struct csv_reader *csv, int column)
 			csv->decimal_mark, text);
 }
 
-/* @text is the cell, or the end of it. */
-static int convert(struct csv_reader *csv, int column, const char *text, double *value,
-		   struct message *msg)
+/* A column of units that the whole row shares speaks only for the quantities that have its unit. */
+static int take_row_unit(const struct csv_reader *csv, int column, struct heading *heading,
+			 struct message *msg)
+{
+	const struct csv_column *own = &csv->columns[column];
+	const char *unit = csv_text(csv, own->unit_column);
+	int err;
+
+	/* Alone, K and M are the prefixes of readings, and not kelvin or millivolts. */
+	if (number_is_missing(unit) ||
+	    (own->shares_unit_column && !unit[1] && heading_is_condition(heading)))
+		return 0;
+	err = heading_take_unit(heading, unit);
+	if (err == -EINVAL && own->shares_unit_column &&
+	    (heading_is_unit(unit) || heading->unit_source != UNIT_ASSUMED ||
+	     heading_is_condition(heading) || strpbrk(unit, "0123456789")))
+		return 0;
+	return err ? refuse_unit(csv, column, unit, err, msg) : 0;
+}
+
+/* Part "815 MHz" into @number and a unit for @heading. Returns false if it is nothing like that. */
+static bool take_cell_unit(const char *text, char number[HEADING_MAX_PLAIN],
+			   struct heading *heading)
+{
+	size_t n = strlen(text);
+
+	while (n && !isdigit((unsigned char)text[n - 1]))
+		n--;
+	snprintf(number, HEADING_MAX_PLAIN, "%.*s", (int)n, text);
+	/* The cell's own unit overrules the column's. */
+	heading->times = 1;
+	heading->over = 1;
+	heading->plus = 0;
+	heading->unit_source = UNIT_ASSUMED;
+	return n && n < HEADING_MAX_PLAIN && !heading_take_unit(heading, text + n);
+}
+
+/* @text is the cell, or the end of it. Returns 1 for a tester's "no reading", if @by_tester. */
+static int convert(struct csv_reader *csv, int column, const char *text, const struct heading *as,
+		   bool by_tester, double *value, struct message *msg)
 {
 	int err = number_parse_cell(text, &csv->decimal_mark, value);
-	const struct heading *heading;
+	char number[HEADING_MAX_PLAIN];
+	const char *digits = text;
+	struct heading own;
 
+	if (err == -EINVAL) {
+		own = *as;
+		as = &own;
+		digits = number;
+		if (take_cell_unit(text, number, &own))
+			err = number_parse_cell(number, &csv->decimal_mark, value);
+	} else if (!err && csv->columns[column].unit_column >= 0 && as->units) {
+		own = *as;
+		as = &own;
+		if (!isnan(*value) && take_row_unit(csv, column, &own, msg))
+			return -EINVAL;
+	}
 	if (err == -EDOM)
 		return csv_fail(csv, column, msg,
 				"'%s', but earlier numbers have '%c' as their decimal mark", text,
@@ -379,31 +564,57 @@ static int convert(struct csv_reader *csv, int column, const char *text, double 
 		return csv_fail(csv, column, msg, "'%.40s' is not a number", text);
 	if (isnan(*value))
 		return 0;
-
+	if (by_tester && heading_is_no_reading(as, *value)) {
+		*value = NAN;
+		return 1;
+	}
 	if (!csv->mark_is_sure)
-		weigh_mark(csv, column);
-	heading = &csv->headings[column];
-	*value = *value * heading->times / heading->over;
-	/* Rounded, so that 233.15 K is the same grid point as -40 C. */
-	if (heading->plus)
-		*value = round((*value + heading->plus) * 1e6) / 1e6;
-	if (*value < heading->min || *value > heading->max)
-		return csv_fail(csv, column, msg,
-				"%s is impossible (%g to %g); is the unit in the header right?",
-				text, heading->min, heading->max);
-	return 0;
+		weigh_mark(csv, column, as, digits);
+	*value = heading_convert(as, *value);
+	if (*value >= as->min && *value <= as->max)
+		return 0;
+	csv_set_error(csv, column, msg,
+		      "%s is impossible (%g to %g); is the unit in the header right?", text,
+		      as->min, as->max);
+	return -ERANGE;
 }
 
 int csv_number(struct csv_reader *csv, int column, double *value, struct message *msg)
 {
-	return convert(csv, column, csv_text(csv, column), value, msg);
+	*value = NAN;
+	if (column < 0)
+		return 0;
+	return convert(csv, column, csv_text(csv, column), &csv->headings[column], false, value,
+		       msg);
 }
 
-int csv_bound(struct csv_reader *csv, int column, double *value, struct message *msg)
+int csv_reading(struct csv_reader *csv, int column, const struct heading *as, double *value,
+		struct message *msg)
 {
+	static const char *const words[] = {
+		"inf",	   "infinity", "ovf",	    "overflow",	 "ol",
+		"invalid", "timeout",  "nottested", "noreading", NULL
+	};
 	const char *text = csv_text(csv, column);
+	char plain[HEADING_MAX_PLAIN];
+	int got;
 
-	return convert(csv, column, text + strspn(text, "<>= "), value, msg);
+	if (*text > '9')
+		text += strspn(text, "<>= ");
+	got = convert(csv, column, text, as, true, value, msg);
+	if (got != -EINVAL)
+		return got;
+	*value = NAN;
+	heading_normalise(plain, text);
+	return heading_find_word(plain, words) >= 0 ? 1 : got;
+}
+
+double csv_peek_number(const struct csv_reader *csv, int column)
+{
+	char mark = csv->decimal_mark;
+	double value;
+
+	return number_parse_cell(csv_text(csv, column), &mark, &value) ? NAN : value;
 }
 
 int csv_required(struct csv_reader *csv, int column, double *value, struct message *msg)
@@ -423,6 +634,26 @@ size_t csv_width(const struct csv_reader *csv)
 const char *csv_column_name(const struct csv_reader *csv, size_t column)
 {
 	return csv->headings[column].name;
+}
+
+const struct heading *csv_heading(const struct csv_reader *csv, size_t column)
+{
+	return &csv->headings[column];
+}
+
+const char *csv_heading_text(const struct csv_reader *csv, size_t column)
+{
+	return csv->columns[column].text;
+}
+
+int csv_unit_column(const struct csv_reader *csv, size_t column)
+{
+	return csv->columns[column].unit_column;
+}
+
+const struct csv_notes *csv_notes(const struct csv_reader *csv)
+{
+	return &csv->notes;
 }
 
 int csv_find(const struct csv_reader *csv, const char *name)

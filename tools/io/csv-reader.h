@@ -11,6 +11,8 @@
 #include <stddef.h>
 
 #include "base/message.h"
+#include "io/heading-units.h"
+#include "io/lines.h"
 
 struct csv_reader;
 
@@ -19,21 +21,44 @@ int csv_open(struct csv_reader **csv, const char *path, const char *const *requi
 	     struct message *msg);
 void csv_close(struct csv_reader *csv);
 
-struct csv_options {
-	/* Each is "NAME=HEADING": the column under HEADING is read as if NAME stood there. */
-	const char *const *map;
-	size_t n_map;
-	bool twice; /* allows csv_rewind() */
+/* How many of the wanted columns a row has, and the first that it lacks, or NULL. */
+struct csv_score {
+	size_t n_found;
+	const char *missing;
+	bool is_mapped; /* @missing is a heading that the user named */
 };
 
-int csv_open_with(struct csv_reader **csv, const char *path, const char *const *required,
-		  const struct csv_options *options, struct message *msg);
-/* Go back to the row below the header. */
-int csv_rewind(struct csv_reader *csv, struct message *msg);
+/* For a datalog, whose header is no fixed list of names, and which has rows of limits. */
+struct csv_dialect {
+	/* Say what each of the @n columns would mean, if these were their headings. */
+	struct csv_score (*name_columns)(void *context, struct heading *headings,
+					 char *const *texts, size_t n);
+	/* Gets each line above the header, and each comment below it. */
+	void (*remark)(void *context, const char *line, bool is_title);
+	void *context;
+};
+
+/* The reader takes @lines over, even if it fails. No header is -ENOMSG. */
+int csv_open_dialect(struct csv_reader **csv, struct lines *lines,
+		     const struct csv_dialect *dialect, struct message *msg);
+
+/* What the reader did that the user should hear of. */
+struct csv_notes {
+	size_t n_limit_rows;
+	char limit_row[24]; /* the first one's label */
+	char title_unit[8]; /* a unit that was taken from a line above the header */
+};
+
+const struct csv_notes *csv_notes(const struct csv_reader *csv);
 
 size_t csv_width(const struct csv_reader *csv);
 /* Our name for a column, such as "voltage_v"; empty for one that we do not know. */
 const char *csv_column_name(const struct csv_reader *csv, size_t column);
+const struct heading *csv_heading(const struct csv_reader *csv, size_t column);
+/* The heading as the file has it. */
+const char *csv_heading_text(const struct csv_reader *csv, size_t column);
+/* The column whose cells give the unit of @column, or -1. */
+int csv_unit_column(const struct csv_reader *csv, size_t column);
 /*
  * By our name, or else by the heading's own letters and digits in any case: "time_s" finds
  * "Time (s)". -1 if there is none. Such a column reads as empty.
@@ -45,8 +70,14 @@ int csv_next(struct csv_reader *csv, struct message *msg);
 const char *csv_text(const struct csv_reader *csv, int column);
 /* In the unit of the column's name; NAN for an empty cell. */
 int csv_number(struct csv_reader *csv, int column, double *value, struct message *msg);
-/* The same, for a cell such as "<400". */
-int csv_bound(struct csv_reader *csv, int column, double *value, struct message *msg);
+/*
+ * Read a measurement of the quantity @as, less any '<' or '>' before it. Returns 1 and NAN for a
+ * tester's "no reading", and -ERANGE for any other impossible number.
+ */
+int csv_reading(struct csv_reader *csv, int column, const struct heading *as, double *value,
+		struct message *msg);
+/* The cell's bare number, or NAN if it is none. This has no say in the decimal mark. */
+double csv_peek_number(const struct csv_reader *csv, int column);
 /* Like csv_number(), but an empty cell is an error. */
 int csv_required(struct csv_reader *csv, int column, double *value, struct message *msg);
 

@@ -5,7 +5,7 @@
 
 #include <stddef.h>
 
-#define CSV_MAX_CELLS 1024
+#define CSV_MAX_CELLS 16384
 
 struct csv_cells {
 	size_t n;

@@ -13,20 +13,45 @@
 
 struct unit;
 
+enum unit_source {
+	UNIT_ASSUMED,
+	UNIT_MAPPED, /* by the name that the user gave the column */
+	UNIT_WRITTEN, /* in the file */
+};
+
 struct heading {
 	char name[HEADING_MAX_NAME]; /* empty for a column that we do not know */
 	char plain[HEADING_MAX_PLAIN]; /* its letters and digits, in lower case */
 	double times, over, plus; /* to the unit in @name */
 	double min, max; /* what is possible, in that unit */
-	const struct unit *units; /* those that it may have; NULL for an unknown column */
-	bool has_unit; /* written, not assumed */
+	const struct unit *units; /* those that it may have; NULL unless it is a known quantity */
+	enum unit_source unit_source;
 };
 
 void heading_parse(struct heading *heading, const char *text);
-/* Convert from the unit that @text spells. Returns false if it is none of this column's. */
-bool heading_take_unit(struct heading *heading, const char *text);
-/* The same for the "(mV)" or "[mV]" in @text, unless @heading already converts. */
-void heading_take_bracketed_unit(struct heading *heading, const char *text);
+/* Make it a column that we do not know. It keeps its plain name. */
+void heading_forget(struct heading *heading);
+
+/*
+ * Convert from the unit that @text spells. Returns -EINVAL if the quantity has no such unit, and
+ * -EDOM if another was stated before. A column of time takes the unit into its plain name.
+ */
+int heading_take_unit(struct heading *heading, const char *text);
+/* Does @text spell a unit of any quantity that we know? */
+bool heading_is_unit(const char *text);
+
+/* @value in the unit of the heading's name. */
+double heading_convert(const struct heading *heading, double value);
+/* Is @value, before it is converted, what testers write when they have no reading? */
+bool heading_is_no_reading(const struct heading *heading, double value);
+
+/* Is it voltage or temperature? */
+bool heading_is_condition(const struct heading *heading);
+/* Is it Fmax, Vmin, the self-test's delay or step, or a ring? */
+bool heading_is_reading(const struct heading *heading);
+
+/* The place of @plain in @list, which ends with NULL; or -1. */
+int heading_find_word(const char *plain, const char *const *list);
 /* The form in which headings are compared. */
 void heading_normalise(char plain[HEADING_MAX_PLAIN], const char *text);
 

@@ -6,7 +6,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "base/util.h"
 
@@ -16,9 +15,8 @@ struct lines {
 	FILE *file;
 	char *name;
 	size_t number;
-	off_t start; /* negative for a pipe */
 	enum encoding encoding;
-	bool after_cr;
+	bool owns_file, after_cr;
 	size_t next, filled;
 	unsigned char block[32768];
 	char text[LINES_MAX_BYTES + 8];
@@ -101,6 +99,12 @@ static bool latin1_to_utf8(char *text)
 	return n <= LINES_MAX_BYTES;
 }
 
+void lines_to_utf8(char *text)
+{
+	if (!is_utf8(text))
+		latin1_to_utf8(text);
+}
+
 static void detect_encoding(struct lines *lines)
 {
 	const unsigned char *b = lines->block;
@@ -114,6 +118,16 @@ static void detect_encoding(struct lines *lines)
 		lines->encoding = UTF16_BE;
 }
 
+struct lines *lines_from(FILE *file, const char *name)
+{
+	struct lines *lines = xcalloc(1, sizeof(*lines));
+
+	lines->file = file;
+	lines->name = xstrdup(name);
+	detect_encoding(lines);
+	return lines;
+}
+
 int lines_open(struct lines **lines, const char *path, struct message *msg)
 {
 	bool piped = !strcmp(path, "-");
@@ -121,11 +135,8 @@ int lines_open(struct lines **lines, const char *path, struct message *msg)
 
 	if (!file)
 		return message_errno(msg, path);
-	*lines = xcalloc(1, sizeof(**lines));
-	(*lines)->file = file;
-	(*lines)->start = ftello(file);
-	(*lines)->name = xstrdup(lines_name_of(path));
-	detect_encoding(*lines);
+	*lines = lines_from(file, lines_name_of(path));
+	(*lines)->owns_file = !piped;
 	return 0;
 }
 
@@ -133,55 +144,10 @@ void lines_close(struct lines *lines)
 {
 	if (!lines)
 		return;
-	if (lines->file != stdin)
+	if (lines->owns_file)
 		fclose(lines->file);
 	free(lines->name);
 	free(lines);
-}
-
-static FILE *open_temporary(void)
-{
-	char *path = xasprintf("%s/vfcal-XXXXXX", getenv("TMPDIR") ?: "/tmp");
-	int fd = mkstemp(path);
-
-	if (fd >= 0)
-		unlink(path);
-	free(path);
-	return fd < 0 ? NULL : fdopen(fd, "w+");
-}
-
-int lines_keep(struct lines *lines, struct message *msg)
-{
-	static const char what[] = "a temporary copy of the input, in $TMPDIR or /tmp";
-	FILE *copy;
-	int err = 0;
-
-	if (lines->start >= 0)
-		return 0;
-	copy = open_temporary();
-	if (!copy)
-		return message_errno(msg, what);
-	while (lines->filled && fwrite(lines->block, lines->filled, 1, copy))
-		refill(lines);
-	if (ferror(lines->file))
-		err = message_errno(msg, lines->name);
-	else if (lines->filled || fflush(copy))
-		err = message_errno(msg, what);
-	if (lines->file != stdin)
-		fclose(lines->file);
-	lines->file = copy;
-	lines->start = 0;
-	return err ?: lines_rewind(lines, msg);
-}
-
-int lines_rewind(struct lines *lines, struct message *msg)
-{
-	if (fseeko(lines->file, lines->start, SEEK_SET))
-		return message_errno(msg, lines->name);
-	lines->number = 0;
-	lines->after_cr = false;
-	refill(lines);
-	return 0;
 }
 
 /* Most of a file is plain ASCII: take it a run at a time. Returns the length of the line. */

@@ -4,23 +4,25 @@
 #define VFCAL_IO_LINES_H
 
 #include <stddef.h>
+#include <stdio.h>
 
 #include "base/message.h"
 
-#define LINES_MAX_BYTES 65536
+#define LINES_MAX_BYTES 1048576
 
 struct lines;
 
 /* A @path of "-" is standard input. */
 int lines_open(struct lines **lines, const char *path, struct message *msg);
+/* Read on from where @file stands. It stays the caller's. */
+struct lines *lines_from(FILE *file, const char *name);
 void lines_close(struct lines *lines);
-
-/* Call before the first line, to allow lines_rewind(). A pipe is copied to a temporary file. */
-int lines_keep(struct lines *lines, struct message *msg);
-int lines_rewind(struct lines *lines, struct message *msg);
 
 /* 1 with the line in @text until the next call, 0 at the end, or an error. */
 int lines_next(struct lines *lines, char **text, struct message *msg);
+
+/* Take @text for Latin-1 if it is not UTF-8. It needs room to grow to twice its length. */
+void lines_to_utf8(char *text);
 
 /* How messages name @path, which may be "-". */
 const char *lines_name_of(const char *path);

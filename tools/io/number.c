@@ -3,6 +3,7 @@
 
 #include <ctype.h>
 #include <errno.h>
+#include <float.h>
 #include <math.h>
 #include <stdint.h>
 #include <stdlib.h>
@@ -13,6 +14,50 @@
 
 #define MAX_NUMBER_BYTES 64
 #define MAX_EXACT_DIGITS 15
+#define MAX_EXACT_POWER 22
+
+static const double powers[MAX_EXACT_POWER + 1] = { 1e0,  1e1,	1e2,  1e3,  1e4,  1e5,	1e6,  1e7,
+						    1e8,  1e9,	1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
+						    1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22 };
+
+int number_exponent(double value)
+{
+	double size = fabs(value);
+	int exponent = 0;
+
+	while (exponent < MAX_EXACT_POWER && size >= powers[exponent + 1])
+		exponent++;
+	while (size && exponent <= 0 && exponent > -MAX_EXACT_POWER && size * powers[-exponent] < 1)
+		exponent--;
+	return exponent;
+}
+
+static double round_to_places(double value, int places)
+{
+	if (abs(places) > MAX_EXACT_POWER)
+		return value;
+	if (places < 0)
+		return rint(value / powers[-places]) * powers[-places];
+	return rint(value * powers[places]) / powers[places];
+}
+
+double number_round(double value, int digits)
+{
+	return round_to_places(value, digits - 1 - number_exponent(value));
+}
+
+double number_from_float(float value)
+{
+	int exponent = number_exponent(value);
+
+	for (int digits = FLT_DIG; digits <= FLT_DECIMAL_DIG; digits++) {
+		double decimal = round_to_places(value, digits - 1 - exponent);
+
+		if ((float)decimal == value)
+			return decimal;
+	}
+	return value;
+}
 
 bool number_parse(const char *text, double *value)
 {
@@ -24,9 +69,10 @@ bool number_parse(const char *text, double *value)
 	return end != text && !*end && isfinite(*value);
 }
 
-static bool is_missing(const char *text)
+bool number_is_missing(const char *text)
 {
-	static const char *const words[] = { "-", "na", "n/a", "#n/a", "nan", "null", "none" };
+	static const char *const words[] = { "-",    "na",   "n/a", "#n/a", "nan",
+					     "null", "none", "--",  "---" };
 
 	if (!*text)
 		return true;
@@ -111,7 +157,7 @@ static int parse_spelled(const char *text, char *mark, double *value)
 	bool fraction = false;
 
 	*value = NAN;
-	if (is_missing(text))
+	if (number_is_missing(text))
 		return 0;
 	if (!to_ascii(ascii, text))
 		return -EINVAL;

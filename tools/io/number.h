@@ -15,4 +15,14 @@ int number_parse_cell(const char *text, char *mark, double *value);
 /* A plain finite number, as on a command line. */
 bool number_parse(const char *text, double *value);
 
+/* Does @text say that a cell has no value, as "" and "N/A" do? */
+bool number_is_missing(const char *text);
+
+/* The power of ten of the first digit; 0 for zero. It is exact from 1e-22 to 1e22. */
+int number_exponent(double value);
+/* The nearest number with that many significant digits, up to 15. */
+double number_round(double value, int digits);
+/* The shortest decimal that gives @value: what was meant before it became a float. */
+double number_from_float(float value);
+
 #endif

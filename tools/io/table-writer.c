@@ -3,21 +3,24 @@
 
 #include <math.h>
 #include <stdbool.h>
+#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
 
 #include "base/util.h"
 #include "io/json-file.h"
+#include "io/number.h"
 
 /* Text is aligned a page at a time, so that memory does not grow with the output. */
 #define PAGE_ROWS 1024
+#define EXACT_DIGITS 10
 
 struct table_writer {
 	FILE *out;
 	enum format format;
 	const struct table_column *columns;
-	size_t n_columns, n_cells;
+	size_t n_columns, n_cells, column;
 	size_t *widths, n_held;
 	char **held;
 };
@@ -63,6 +66,12 @@ static void put_aligned(struct table_writer *writer, size_t column, const char *
 		flush_page(writer);
 }
 
+static void put_plain(FILE *out, const char *text)
+{
+	for (; *text; text++)
+		putc_unlocked(*text, out);
+}
+
 static void put_csv_text(FILE *out, const char *text)
 {
 	bool quoted = strpbrk(text, ",;\t\"\r\n") || *text == '#';
@@ -75,7 +84,7 @@ static void put_csv_text(FILE *out, const char *text)
 	for (; *text; text++) {
 		if (*text == '"')
 			fputc('"', out);
-		fputc(*text, out);
+		putc_unlocked(*text, out);
 	}
 	if (quoted)
 		fputc('"', out);
@@ -94,7 +103,7 @@ static void put_json_text(FILE *out, const char *text)
 
 static void put_cell(struct table_writer *writer, const char *text, bool is_text)
 {
-	size_t column = writer->n_cells % writer->n_columns;
+	size_t column = writer->column;
 	bool last = column + 1 == writer->n_columns;
 	FILE *out = writer->out;
 
@@ -106,8 +115,8 @@ static void put_cell(struct table_writer *writer, const char *text, bool is_text
 		if (text && is_text)
 			put_csv_text(out, text);
 		else if (text)
-			fputs(text, out);
-		fputc(last ? '\n' : ',', out);
+			put_plain(out, text);
+		putc_unlocked(last ? '\n' : ',', out);
 		break;
 	case FORMAT_JSON:
 		if (!column)
@@ -121,6 +130,7 @@ static void put_cell(struct table_writer *writer, const char *text, bool is_text
 		break;
 	}
 	writer->n_cells++;
+	writer->column = last ? 0 : column + 1;
 }
 
 struct table_writer *table_open(FILE *out, enum format format, const struct table_column *columns,
@@ -155,18 +165,22 @@ void table_put_text(struct table_writer *writer, const char *text)
  */
 static const char *format_quickly(char *end, double value, int decimals)
 {
-	static const double powers[] = { 1, 10, 100, 1e3, 1e4, 1e5, 1e6 };
-	int places = decimals < 0 ? 4 : decimals;
+	static const double powers[] = { 1,   10,  100, 1e3,  1e4,  1e5,  1e6,
+					 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13 };
+	int places = decimals < 0 ? EXACT_DIGITS - 1 - number_exponent(value) : decimals;
 	double scaled, whole;
-	unsigned long left;
+	uint64_t left;
 
-	if (places >= (int)ARRAY_SIZE(powers) || !(fabs(value) * powers[places] < 1e9))
+	if (places < 0 || places >= (int)ARRAY_SIZE(powers) ||
+	    !(fabs(value) * powers[places] < 1e10))
 		return NULL;
 	scaled = fabs(value) * powers[places];
-	left = (unsigned long)(scaled + 0.5);
+	left = (int64_t)(scaled + 0.5);
 	whole = (double)left;
-	if (decimals < 0 ? whole / powers[places] != fabs(value) : fabs(scaled - whole) > 0.49999)
+	if (fabs(scaled - whole) > 0.49999)
 		return NULL;
+	for (; decimals < 0 && places >= 4 && left % 10000 == 0; places -= 4)
+		left /= 10000;
 	for (; decimals < 0 && places && left % 10 == 0; places--)
 		left /= 10;
 	*end = '\0';
@@ -180,23 +194,29 @@ static const char *format_quickly(char *end, double value, int decimals)
 	return end;
 }
 
-void table_put_number(struct table_writer *writer, double value)
+void table_put_fixed(struct table_writer *writer, double value, int decimals)
 {
-	int decimals = writer->columns[writer->n_cells % writer->n_columns].decimals;
 	char text[400];
-	const char *start = format_quickly(text + sizeof(text) - 1, value, decimals);
+	const char *start = NULL;
 
-	if (start) {
+	if (isfinite(value))
+		start = format_quickly(text + sizeof(text) - 1, value, decimals);
+	if (start || !isfinite(value)) {
 		put_cell(writer, start, false);
 		return;
 	}
 	if (decimals < 0)
-		snprintf(text, sizeof(text), "%.10g", value);
+		snprintf(text, sizeof(text), "%.*g", EXACT_DIGITS, value);
 	else
 		snprintf(text, sizeof(text), "%.*f", decimals, value);
 	/* Zero has no sign. */
 	start = text + (*text == '-' && !text[strspn(text, "-0.")]);
-	put_cell(writer, isfinite(value) ? start : NULL, false);
+	put_cell(writer, start, false);
+}
+
+void table_put_number(struct table_writer *writer, double value)
+{
+	table_put_fixed(writer, value, writer->columns[writer->column].decimals);
 }
 
 struct time_text time_format(double time_s)

@@ -25,6 +25,8 @@ struct table_writer *table_open(FILE *out, enum format format, const struct tabl
 /* Each call fills the next cell, row after row. NULL and NAN are empty cells. */
 void table_put_text(struct table_writer *writer, const char *text);
 void table_put_number(struct table_writer *writer, double value);
+/* With @decimals in place of the column's. */
+void table_put_fixed(struct table_writer *writer, double value, int decimals);
 /* Seconds since 1970, as ISO 8601 in UTC. */
 void table_put_time(struct table_writer *writer, double time_s);
 

@@ -7,6 +7,7 @@
 #include "base/util.h"
 #include "io/csv-reader.h"
 #include "io/lines.h"
+#include "io/time-column.h"
 #include "sim/sim.h"
 
 /* A first time past this is a date, not an age. */
@@ -15,23 +16,34 @@
 #define MAX_C 250
 #define MAX_MHZ 1e6
 
+static int read_time(struct csv_reader *csv, int *column, double *time_s, struct message *msg)
+{
+	struct time_column time = {};
+	int err = time_column_find(&time, csv, msg);
+
+	if (err || !time.unit_s)
+		return csv_fail(csv, -1, msg, "no column time_s, time_h, time_days or time_years");
+	*column = time.column;
+	return time_column_read(&time, csv, time_s, msg);
+}
+
 static int read_row(void *context, struct csv_reader *csv, const int *at, struct message *msg)
 {
 	struct scenario *scenario = context;
 	struct scenario_row row = { .line = csv_line(csv) };
-	int err = csv_required(csv, at[0], &row.time_s, msg) ?:
-			  csv_required(csv, at[1], &row.temperature_c, msg);
+	int time, err = read_time(csv, &time, &row.time_s, msg) ?:
+				csv_required(csv, at[0], &row.temperature_c, msg);
 
 	if (!err)
-		err = csv_required(csv, at[2], &row.frequency_mhz, msg);
+		err = csv_required(csv, at[1], &row.frequency_mhz, msg);
 	if (err)
 		return err;
 	if (row.time_s < 0)
-		return csv_fail(csv, at[0], msg, "must not be negative");
+		return csv_fail(csv, time, msg, "must not be negative");
 	if (row.temperature_c < MIN_C || row.temperature_c > MAX_C)
-		return csv_fail(csv, at[1], msg, "must be from %d to %d C", MIN_C, MAX_C);
+		return csv_fail(csv, at[0], msg, "must be from %d to %d C", MIN_C, MAX_C);
 	if (row.frequency_mhz < 0 || row.frequency_mhz > MAX_MHZ)
-		return csv_fail(csv, at[2], msg, "must be from 0 to %.0f MHz", MAX_MHZ);
+		return csv_fail(csv, at[1], msg, "must be from 0 to %.0f MHz", MAX_MHZ);
 	if (scenario->n == SCENARIO_MAX_ROWS)
 		return csv_fail(csv, -1, msg, "more than %d rows", SCENARIO_MAX_ROWS);
 	scenario->rows = xgrow(scenario->rows, scenario->n, sizeof(row));
@@ -63,7 +75,7 @@ static int finish(struct scenario *scenario, const char *name, struct message *m
 
 int scenario_load(struct scenario *scenario, const char *path, struct message *msg)
 {
-	static const char *const names[] = { "time_s", "temperature_c", "frequency_mhz", NULL };
+	static const char *const names[] = { "temperature_c", "frequency_mhz", NULL };
 
 	*scenario = (struct scenario){};
 	return csv_read(path, names, read_row, scenario, msg) ?:

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* 'vfcal bin' sorts chips into V-F bins, and gives the yields and the tester time saved. */
 #include <math.h>
+#include <stdint.h>
 #include <stdlib.h>
 
 #include "base/util.h"
@@ -82,16 +83,12 @@ static int sort_chips(struct bin_job *job, struct message *msg)
 	if (!cli_given(job->cli, "summary"))
 		writer = cli_table(job->cli, columns, ARRAY_SIZE(columns));
 	while ((err = input_next(&job->input, &chip, msg)) > 0) {
-		const struct fmax_table *table;
-		enum flag flag;
+		struct fmax_table table;
+		enum flag flag = input_estimate(&job->input, estimator, &chip, &table);
 		double margin;
-		size_t bin;
+		size_t bin = bins_choose(&job->bins, &table, &margin);
 
-		readings_order(chip.rows, chip.n);
-		table = estimator_run(estimator, chip.rows, chip.n);
-		flag = input_count(&job->input, table);
-		bin = bins_choose(&job->bins, table, &margin);
-		record(job, bin, &chip, table);
+		record(job, bin, &chip, &table);
 		if (!writer)
 			continue;
 		table_put_text(writer, chip.name);
@@ -241,7 +238,8 @@ static const struct cli_option options[] = {
 	{ "search-ms", CLI_NUMBER, "MS", "tester time of one Fmax search (default: 20)", 1e-6,
 	  1e9 },
 	{ "ring-ms", CLI_NUMBER, "MS", "tester time of one ring reading (default: 0.1)", 0, 1e9 },
-	MAP_OPTION,
+	INPUT_OPTIONS,
+	PART_OPTIONS,
 	PLOT_OPTION,
 	CLI_FORMAT_OPTION,
 	{},
@@ -249,9 +247,9 @@ static const struct cli_option options[] = {
 
 const struct cli_command bin_command = {
 	.name = "bin",
-	.operands = "FIELD",
+	.operands = "FIELD...",
 	.min_operands = 1,
-	.max_operands = 1,
+	.max_operands = SIZE_MAX,
 	.summary = "Sort chips into voltage-frequency bins",
 	.details = "A chip goes to the first bin whose rows its safe frequency meets at every\n"
 		   "temperature of the lot, or else to 'reject'.",

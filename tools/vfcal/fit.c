@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* 'vfcal fit' makes a profile from a lot, and cross-validates it. */
 #include <math.h>
+#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "io/readings-file.h"
 #include "model/profile/condense.h"
 #include "model/profile/from-lot.h"
 #include "store/profile-file.h"
@@ -31,14 +31,14 @@ static int drop_chip(struct readings *lot, const char *chip, struct message *msg
 
 static int learn(struct lot *learnt, const struct cli *cli, struct message *msg)
 {
-	static const char *const required[] = { "chip", "voltage_v", "temperature_c", NULL };
 	struct cli_words excluded = cli_list(cli, "exclude");
-	struct csv_options options;
+	struct chip_reader_options options = {};
 	struct readings lot = {};
-	int err = input_csv_options(cli, &options, msg);
+	int err = input_reader_options(cli, &options, msg);
 
+	input_more_files(cli, &options);
 	if (!err)
-		err = readings_load_with(&lot, cli->operands.words[0], required, &options, msg);
+		err = chip_reader_load(&lot, cli->operands.words[0], &options, msg);
 	for (size_t i = 0; !err && i < excluded.n; i++)
 		err = drop_chip(&lot, excluded.words[i], msg);
 	if (!err)
@@ -94,7 +94,8 @@ static const struct cli_option options[] = {
 	{ "exclude", CLI_REPEATED, "CHIP", "leave this chip out" },
 	{ "quiet", CLI_FLAG, .help = "skip the cross-validation, its report and its chart",
 	  .letter = 'q' },
-	MAP_OPTION,
+	INPUT_OPTIONS,
+	PART_OPTIONS,
 	PLOT_OPTION,
 	CLI_FORMAT_OPTION,
 	{},
@@ -102,14 +103,14 @@ static const struct cli_option options[] = {
 
 const struct cli_command fit_command = {
 	.name = "fit",
-	.operands = "LOT",
+	.operands = "LOT...",
 	.min_operands = 1,
-	.max_operands = 1,
+	.max_operands = SIZE_MAX,
 	.summary = "Learn a profile from a fully measured lot",
 	.details =
 		"LOT has chip, voltage_v, temperature_c and any of fmax_mhz, delay_ps, path rings\n"
-		"and TV rings; - is standard input. As CSV or JSON, the report is the\n"
-		"cross-validated error at every point.",
+		"and TV rings, or is a datalog or STDF; - is standard input. Failed chips are left\n"
+		"out. As CSV or JSON, the report is the cross-validated error at every point.",
 	.examples =
 		"vfcal fit lot.csv --nominal-voltage 1.1 --nominal-temperature 40 -o profile.json",
 	.options = options,

@@ -8,6 +8,7 @@ enum flag {
 	FLAG_UNLIKE,
 	FLAG_OUTSIDE,
 	FLAG_NO_READINGS,
+	FLAG_FAILED,
 	FLAG_OUT_OF_RANGE,
 	FLAG_PARTLY_USED,
 	FLAG_UNANCHORED,
@@ -18,9 +19,8 @@ enum flag {
 static inline const char *flag_name(enum flag flag)
 {
 	static const char *const names[N_FLAGS] = {
-		[FLAG_UNLIKE] = "unlike-lot",
-		[FLAG_OUTSIDE] = "outside-lot",
-		[FLAG_NO_READINGS] = "no-readings",
+		[FLAG_UNLIKE] = "unlike-lot",	      [FLAG_OUTSIDE] = "outside-lot",
+		[FLAG_NO_READINGS] = "no-readings",   [FLAG_FAILED] = "failed",
 		[FLAG_OUT_OF_RANGE] = "out-of-range",
 	};
 

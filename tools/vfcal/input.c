@@ -24,18 +24,6 @@ void input_warn(const char *format, ...)
 	fprintf(stderr, "%s\n", line.text);
 }
 
-int input_csv_options(const struct cli *cli, struct csv_options *options, struct message *msg)
-{
-	struct cli_words map = cli_list(cli, "map");
-
-	for (size_t i = 0; i < map.n; i++)
-		if (!strchr(map.words[i], '='))
-			return message_fail(msg, CLI_USAGE, "--map takes OURS=YOURS, not '%s'",
-					    map.words[i]);
-	*options = (struct csv_options){ map.words, map.n };
-	return 0;
-}
-
 static bool is_same_file(const char *a, const char *b)
 {
 	struct stat first, second;
@@ -46,16 +34,20 @@ static bool is_same_file(const char *a, const char *b)
 
 int input_check_outputs(const struct cli *cli, struct message *msg)
 {
-	const char *const files[] = { cli_text(cli, "plot", NULL),  cli_text(cli, "output", NULL),
-				      cli->operands.words[0],	    cli_text(cli, "profile", NULL),
-				      cli_text(cli, "bins", NULL),  cli_text(cli, "dtb", NULL),
-				      cli_text(cli, "config", NULL) };
+	static const char *const options[] = { "plot", "output", "profile", "bins",
+					       "dtb",  "config", "tests" };
 
-	for (size_t output = 0; output < 2; output++)
-		for (size_t i = output + 1; i < ARRAY_SIZE(files); i++)
-			if (is_same_file(files[output], files[i]))
-				return message_fail(msg, CLI_USAGE, "%s would be overwritten",
-						    files[i]);
+	for (size_t output = 0; output < 2; output++) {
+		const char *path = cli_text(cli, options[output], NULL);
+		bool is_read = false;
+
+		for (size_t i = output + 1; i < ARRAY_SIZE(options); i++)
+			is_read |= is_same_file(path, cli_text(cli, options[i], NULL));
+		for (size_t i = 0; i < cli->operands.n; i++)
+			is_read |= is_same_file(path, cli->operands.words[i]);
+		if (is_read)
+			return message_fail(msg, CLI_USAGE, "%s would be overwritten", path);
+	}
 	return 0;
 }
 
@@ -96,35 +88,89 @@ static int check_columns(const struct input *input, enum input_kind kind, struct
 	return 0;
 }
 
+static void warn_line(const char *line)
+{
+	progress_end();
+	input_warn("%s", line);
+}
+
+static bool is_number_list(const char *text)
+{
+	size_t n = strspn(text, "0123456789");
+
+	for (; n && text[n] == ','; n = strspn(text, "0123456789"))
+		text += n + 1;
+	return n && !text[n];
+}
+
 int input_reader_options(const struct cli *cli, struct chip_reader_options *options,
 			 struct message *msg)
 {
+	static const char *const rules[] = { [RETEST_LAST] = "last",
+					     [RETEST_FIRST] = "first",
+					     [RETEST_WORST] = "worst",
+					     [RETEST_REFUSE] = "refuse",
+					     NULL };
+	struct cli_words map = cli_list(cli, "map");
+
+	options->map = map.words;
+	options->n_map = map.n;
+	options->tests_path = cli_text(cli, "tests", NULL);
+	options->id = cli_text(cli, "id", NULL);
+	options->pass_bins = cli_text(cli, "pass-bins", NULL);
+	options->has_voltage = cli_given(cli, "test-voltage");
+	options->voltage_v = cli_number(cli, "test-voltage", 0);
+	options->has_temperature = cli_given(cli, "test-temperature");
+	options->temperature_c = cli_number(cli, "test-temperature", 0);
+	options->retest = heading_find_word(cli_text(cli, "retest", "last"), rules);
+	options->keep_failed = cli_is(cli, "failed", "keep");
+	options->warn = warn_line;
 	if (cli_given(cli, "date-order"))
 		options->date_order = cli_is(cli, "date-order", "dmy") ? DATE_DAY_FIRST :
 									 DATE_MONTH_FIRST;
-	return input_csv_options(cli, &options->csv, msg);
+	for (size_t i = 0; i < map.n; i++)
+		if (!strchr(map.words[i], '='))
+			return message_fail(msg, CLI_USAGE, "--map takes OURS=YOURS, not '%s'",
+					    map.words[i]);
+	if (options->pass_bins && !is_number_list(options->pass_bins))
+		return message_fail(msg, CLI_USAGE,
+				    "--pass-bins takes numbers such as 1,2, not '%s'",
+				    options->pass_bins);
+	return 0;
+}
+
+void input_more_files(const struct cli *cli, struct chip_reader_options *options)
+{
+	options->more = cli->operands.words + 1;
+	options->n_more = cli->operands.n - 1;
 }
 
 int input_open(struct input *input, const struct cli *cli, enum input_kind kind, size_t n_results,
 	       struct message *msg)
 {
-	static const char *const of_field[] = { "chip", "voltage_v", "temperature_c", NULL };
-	static const char *const of_log[] = { "chip", "delay_ps", NULL };
+	const char *const required[] = { kind == INPUT_LOG	  ? "delay_ps" :
+					 kind == INPUT_FMAX_ALONE ? "fmax_mhz" :
+								    NULL,
+					 NULL };
 	struct chip_reader_options options = { .n_results = n_results,
 					       .is_log = kind == INPUT_LOG };
 	int err = input_check_outputs(cli, msg) ?: input_reader_options(cli, &options, msg);
 
 	*input = (struct input){ cli };
-	if (!err && kind != INPUT_ALONE) {
+	input_more_files(cli, &options);
+	if (!err && kind >= INPUT_WITH_PROFILE) {
 		err = load_profile(&input->profile, cli_text(cli, "profile", NULL),
 				   options.is_log ? VALUE_DELAY : VALUE_FMAX, msg);
 		options.layout = &input->profile.layout;
 	}
 	if (!err)
-		err = chip_reader_open(&input->chips, cli->operands.words[0],
-				       options.is_log ? of_log : of_field, &options, msg);
-	if (!err)
+		err = chip_reader_open(&input->chips, cli->operands.words[0], required, &options,
+				       msg);
+	if (!err && kind != INPUT_FMAX_ALONE) {
 		err = check_columns(input, kind, msg);
+		if (err)
+			chip_reader_explain(input->chips, msg);
+	}
 	return err ? input_close(input, NULL, err, msg) : 0;
 }
 
@@ -136,10 +182,18 @@ int input_next(struct input *input, struct chip_rows *chip, struct message *msg)
 	return chip_reader_next(input->chips, chip, msg);
 }
 
-enum flag input_count(struct input *input, const struct fmax_table *table)
+enum flag input_estimate(struct input *input, struct estimator *estimator,
+			 const struct chip_rows *chip, struct fmax_table *table)
 {
 	enum flag flag = FLAG_NONE;
 
+	readings_order(chip->rows, chip->n);
+	*table = *estimator_run(estimator, chip->rows, chip->n);
+	/* The reader counts these. */
+	if (chip->failed) {
+		table->lot_match = OUTSIDE_THE_LOT;
+		return FLAG_FAILED;
+	}
 	if (!table->has_readings)
 		flag = FLAG_NO_READINGS;
 	else if (table->lot_match != LIKE_THE_LOT)

@@ -8,7 +8,7 @@
 #include "cli/options.h"
 #include "io/chip-reader.h"
 #include "io/plot.h"
-#include "model/fmax/fmax-table.h"
+#include "model/fmax/estimator.h"
 #include "vfcal/flag.h"
 
 #define PROFILE_OPTION(needed)                                                       \
@@ -16,17 +16,33 @@
 		.name = "profile", .kind = CLI_TEXT, .value = "PROFILE",             \
 		.help = "what 'vfcal fit' learnt from the lot", .required = (needed) \
 	}
-#define MAP_OPTION                                                                 \
-	{                                                                          \
-		.name = "map", .kind = CLI_REPEATED, .value = "OURS=YOURS",        \
-		.help = "read a column under another name, as in voltage_mv=VCORE" \
+/* How to read a tester's files. */
+#define INPUT_OPTIONS                                                                               \
+	{ "map", CLI_REPEATED, "OURS=YOURS",                                                        \
+	  "read a column or test under another name, as in voltage_mv=VCORE" },                     \
+		{ "tests", CLI_TEXT, "FILE",                                                        \
+		  "a table of your tests' names, and what they measure" },                          \
+		{ "test-voltage", CLI_NUMBER, "V", "of the tests that state none", 0.05, 10 },      \
+		{ "test-temperature", CLI_NUMBER, "C", "of the tests that state none", -273, 250 }, \
+	{                                                                                           \
+		"id", CLI_TEXT, "COLUMNS", "what identifies a chip, as in lot,wafer,x,y"            \
 	}
+/* A log has no retests, and its chips are not sorted. */
+#define PART_OPTIONS                                                                     \
+	{ "retest", CLI_CHOICE, "last|first|worst|refuse",                               \
+	  "which result of a retested chip stands (default: last)" },                    \
+		{ "failed", CLI_CHOICE, "reject|keep",                                   \
+		  "what becomes of chips that failed on the tester (default: reject)" }, \
+	{                                                                                \
+		"pass-bins", CLI_TEXT, "N,N", "the tester's bins that pass"              \
+	}
+#define MAP_OPTION INPUT_OPTIONS
 #define PLOT_OPTION                                                                                \
 	{                                                                                          \
 		.name = "plot", .kind = CLI_TEXT, .value = "FILE.svg", .help = "also draw a chart" \
 	}
 
-enum input_kind { INPUT_ALONE, INPUT_WITH_PROFILE, INPUT_LOG };
+enum input_kind { INPUT_ALONE, INPUT_FMAX_ALONE, INPUT_WITH_PROFILE, INPUT_LOG };
 
 struct input {
 	const struct cli *cli;
@@ -35,20 +51,26 @@ struct input {
 	size_t n_done, n_flagged[N_FLAGS];
 };
 
-int input_csv_options(const struct cli *cli, struct csv_options *options, struct message *msg);
+/* Add what the user has said to @options, but not the operands. */
 int input_reader_options(const struct cli *cli, struct chip_reader_options *options,
 			 struct message *msg);
+/* Read the operands after the first too. */
+void input_more_files(const struct cli *cli, struct chip_reader_options *options);
 
 /* Refuse a command line that would write over one of its own files. */
 int input_check_outputs(const struct cli *cli, struct message *msg);
 
-/* Open the first operand. Each row gets room for @n_results numbers after its values. */
+/* Open the operands. Each row gets room for @n_results numbers after its values. */
 int input_open(struct input *input, const struct cli *cli, enum input_kind kind, size_t n_results,
 	       struct message *msg);
 /* As chip_reader_next(), showing progress. */
 int input_next(struct input *input, struct chip_rows *chip, struct message *msg);
-/* Count a chip's table under its flag, and return that. */
-enum flag input_count(struct input *input, const struct fmax_table *table);
+/*
+ * Estimate a chip's table, which holds until the next chip, and count the chip under the flag that
+ * is returned. A chip that failed on the tester has no safe values.
+ */
+enum flag input_estimate(struct input *input, struct estimator *estimator,
+			 const struct chip_rows *chip, struct fmax_table *table);
 
 /*
  * Unless @err is set, say how many chips were flagged and save @plot, if there is one. Frees both,

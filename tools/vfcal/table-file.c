@@ -18,10 +18,11 @@ enum view { VIEW_ROWS, VIEW_POINTS, VIEW_VOLTAGES, VIEW_LAW };
 
 struct table_job {
 	const struct cli *cli;
+	enum input_kind kind;
 	enum view view;
 	bool slopes;
 	struct input input;
-	struct estimator *estimator; /* NULL for the paper's method */
+	struct estimator *estimator; /* NULL without a profile */
 	struct table_writer *writer;
 	struct plot *plot;
 	size_t n_values;
@@ -48,14 +49,24 @@ static void print_law(struct table_job *job, const struct table_chip *chip)
 							point->temperature_c)
 						  .fmax_mhz;
 	}
-	law_print(job->writer, chip->name, points, n, profile->nominal_v, profile->nominal_c);
+	law_print(job->writer, chip->name, points, n, false, profile->nominal_v, profile->nominal_c);
 	free(points);
+}
+
+/* A part that the tester gave up on has no rows, but must not vanish. */
+static void print_empty(struct table_job *job, const struct table_chip *chip)
+{
+	entry_start(job->writer, chip->name, NAN, NAN, NAN);
+	entry_finish(job->writer, (const double[ENTRY_SIZE]){ NAN, NAN, NAN, NAN, NAN }, chip->flag,
+		     job->slopes);
 }
 
 static void regress_chip(struct table_job *job, const struct chip_rows *rows)
 {
-	const struct fmax_table *table = estimator_run(job->estimator, rows->rows, rows->n);
-	struct table_chip chip = { rows->name, input_count(&job->input, table), table };
+	struct fmax_table estimate, *table = &estimate;
+	struct table_chip chip = { rows->name,
+				   input_estimate(&job->input, job->estimator, rows, table),
+				   table };
 
 	if (is_drawn(job))
 		table_chart_add(job->plot, chip.name, flag_name(chip.flag), table);
@@ -65,6 +76,8 @@ static void regress_chip(struct table_job *job, const struct chip_rows *rows)
 		voltages_print(job->writer, job->cli, &chip);
 	else if (job->view == VIEW_LAW)
 		print_law(job, &chip);
+	else if (!rows->n)
+		print_empty(job, &chip);
 	for (size_t i = 0; job->view == VIEW_ROWS && i < rows->n; i++) {
 		struct reading *row = rows->rows[i];
 		double *results = row->values + job->n_values;
@@ -79,6 +92,7 @@ static void step_chip(struct table_job *job, const struct chip_rows *chip)
 	struct fmax_point *points = xcalloc(chip->n, sizeof(*points)), nominal = { NAN, NAN };
 	double *fmax_mhz = xcalloc(chip->n, sizeof(double));
 
+	readings_order(chip->rows, chip->n);
 	sensitivity_method_run(&chip_reader_info(job->input.chips)->layout, chip->rows, chip->n,
 			       fmax_mhz);
 	for (size_t i = 0; i < chip->n; i++) {
@@ -93,9 +107,32 @@ static void step_chip(struct table_job *job, const struct chip_rows *chip)
 	if (is_drawn(job))
 		table_chart_add_points(job->plot, chip->name, points, chip->n);
 	if (job->view == VIEW_LAW)
-		law_print(job->writer, chip->name, points, chip->n, nominal.voltage_v,
+		law_print(job->writer, chip->name, points, chip->n, false, nominal.voltage_v,
 			  nominal.temperature_c);
 	free(fmax_mhz);
+	free(points);
+}
+
+/* With no lot there is only the law through the measured points, about the middle one. */
+static void fit_chip(struct table_job *job, const struct chip_rows *chip)
+{
+	struct fmax_point *points = xcalloc(chip->n, sizeof(*points)), nominal = { NAN, NAN };
+	size_t n = 0;
+
+	for (size_t i = 0; i < chip->n; i++) {
+		const struct reading *row = chip->rows[i];
+
+		if (!isnan(row->values[VALUE_FMAX]))
+			points[n++] = (struct fmax_point){ row->voltage_v, row->temperature_c,
+							   row->values[VALUE_FMAX] };
+	}
+	if (n)
+		nominal = alpha_power_middle(points, n);
+	if (is_drawn(job) && n)
+		table_chart_add_points(job->plot, chip->name, points, n);
+	if (!law_print(job->writer, chip->name, points, n, true, nominal.voltage_v,
+		       nominal.temperature_c))
+		job->input.n_flagged[FLAG_NO_READINGS]++;
 	free(points);
 }
 
@@ -120,10 +157,11 @@ static int print_chips(struct table_job *job, struct message *msg)
 	int err;
 
 	while ((err = input_next(&job->input, &chip, msg)) > 0) {
-		readings_order(chip.rows, chip.n);
-		if (job->estimator)
+		if (job->kind == INPUT_WITH_PROFILE)
 			regress_chip(job, &chip);
-		else
+		else if (job->kind == INPUT_FMAX_ALONE)
+			fit_chip(job, &chip);
+		else if (chip.n)
 			step_chip(job, &chip);
 		if (job->view == VIEW_ROWS)
 			print_rows(job);
@@ -151,23 +189,28 @@ static void open_view(struct table_job *job)
 int table_file(const struct cli *cli, struct message *msg)
 {
 	struct table_job job = { cli, .slopes = cli_given(cli, "slopes") };
-	bool stepping = cli_is(cli, "method", "sensitivity");
 	const struct chip_reader_info *info;
 	int err;
 
-	err = input_open(&job.input, cli, stepping ? INPUT_ALONE : INPUT_WITH_PROFILE,
-			 RESULT_FLAG + 1, msg);
+	if (cli_is(cli, "method", "sensitivity"))
+		job.kind = INPUT_ALONE;
+	else
+		job.kind = cli_given(cli, "profile") ? INPUT_WITH_PROFILE : INPUT_FMAX_ALONE;
+	err = input_open(&job.input, cli, job.kind, RESULT_FLAG + 1, msg);
 	if (err)
 		return err;
 	info = chip_reader_info(job.input.chips);
 	job.n_values = layout_size(&info->layout);
-	if (!stepping)
+	if (job.kind == INPUT_WITH_PROFILE)
 		job.estimator = estimator_new(&job.input.profile);
 	if (cli_given(cli, "plot"))
 		job.plot = table_chart_new(info->n_chips);
 	open_view(&job);
 	err = print_chips(&job, msg);
 	table_close(job.writer);
+	if (!err && job.kind == INPUT_FMAX_ALONE)
+		input_warn(
+			"the law only describes these points; a safe value needs the profile of a lot");
 	estimator_free(job.estimator);
 	return input_close(&job.input, job.plot, err, msg);
 }

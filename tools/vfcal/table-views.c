@@ -2,11 +2,31 @@
 #include "vfcal/table-views.h"
 
 #include <math.h>
+#include <sys/param.h>
 
 #include "base/util.h"
 #include "io/number.h"
 
 #define N_SLOPES (ENTRY_SIZE - ENTRY_PER_V)
+#define MHZ_DIGITS 6
+#define MHZ_DECIMALS 3
+
+/* A part that runs at kilohertz gets as many digits as one that runs at 100 MHz. */
+static int mhz_decimals(double mhz)
+{
+	return mhz > 0 ? MAX(MHZ_DECIMALS, MHZ_DIGITS - 1 - number_exponent(mhz)) : MHZ_DECIMALS;
+}
+
+/* Printing must not round a safe frequency up. */
+static void put_safe_mhz(struct table_writer *writer, double mhz)
+{
+	int decimals = mhz_decimals(mhz);
+	double scale = 1;
+
+	for (int i = 0; i < decimals; i++)
+		scale *= 10;
+	table_put_fixed(writer, floor(mhz * scale) / scale, decimals);
+}
 
 struct table_writer *entries_open(const struct cli *cli)
 {
@@ -14,8 +34,8 @@ struct table_writer *entries_open(const struct cli *cli)
 		{ "chip", COLUMN_TEXT },
 		{ "voltage_v", COLUMN_EXACT },
 		{ "temperature_c", COLUMN_EXACT },
-		{ "fmax_mhz", 3 },
-		{ "safe_mhz", 3 },
+		{ "fmax_mhz", MHZ_DECIMALS },
+		{ "safe_mhz", MHZ_DECIMALS },
 		{ "flag", COLUMN_TEXT },
 		{ "delay_per_v", 4 },
 		{ "delay_per_c", 6 },
@@ -35,8 +55,7 @@ void entry_find(double entry[ENTRY_SIZE], const struct fmax_table *table, double
 	if (slopes)
 		delay = fmax_table_sensitivity(table, voltage_v, temperature_c);
 	entry[ENTRY_FMAX] = found.fmax_mhz;
-	/* Printing must not round it up. */
-	entry[ENTRY_SAFE] = floor(found.safe_mhz * 1e3) / 1e3;
+	entry[ENTRY_SAFE] = found.safe_mhz;
 	entry[ENTRY_PER_V] = delay.per_v;
 	entry[ENTRY_PER_C] = delay.per_c;
 	entry[ENTRY_PER_V_C] = delay.per_v_c;
@@ -48,7 +67,7 @@ void entry_start(struct table_writer *writer, const char *chip, double voltage_v
 	table_put_text(writer, chip);
 	table_put_number(writer, voltage_v);
 	table_put_number(writer, temperature_c);
-	table_put_number(writer, fmax_mhz);
+	table_put_fixed(writer, fmax_mhz, mhz_decimals(fmax_mhz));
 }
 
 /* If the chip does not explain a missing @safe value, the point does. */
@@ -60,7 +79,7 @@ static const char *flag_of(enum flag flag, double safe)
 void entry_finish(struct table_writer *writer, const double entry[ENTRY_SIZE], enum flag flag,
 		  bool slopes)
 {
-	table_put_number(writer, entry[ENTRY_SAFE]);
+	put_safe_mhz(writer, entry[ENTRY_SAFE]);
 	table_put_text(writer, flag_of(flag, entry[ENTRY_SAFE]));
 	for (size_t i = ENTRY_PER_V; slopes && i < ENTRY_SIZE; i++)
 		table_put_number(writer, entry[i]);
@@ -162,12 +181,13 @@ struct table_writer *law_open(const struct cli *cli)
 	return cli_table(cli, columns, ARRAY_SIZE(columns));
 }
 
-void law_print(struct table_writer *writer, const char *chip, const struct fmax_point *points,
-	       size_t n, double nominal_v, double nominal_c)
+bool law_print(struct table_writer *writer, const char *chip, const struct fmax_point *points,
+	       size_t n, bool is_measured, double nominal_v, double nominal_c)
 {
 	struct alpha_power law;
+	bool fits = (is_measured ? alpha_power_fit_few : alpha_power_fit)(&law, points, n, nominal_c);
 
-	if (!alpha_power_fit(&law, points, n, nominal_c))
+	if (!fits)
 		law = (struct alpha_power){ NAN, NAN, NAN, NAN, NAN, NAN, NAN };
 	table_put_text(writer, chip);
 	table_put_number(writer, law.k_ns);
@@ -180,4 +200,5 @@ void law_print(struct table_writer *writer, const char *chip, const struct fmax_
 	table_put_number(writer, nominal_c);
 	table_put_number(writer, alpha_power_per_v(&law, nominal_v, nominal_c));
 	table_put_number(writer, alpha_power_per_c(&law, nominal_v, nominal_c));
+	return fits;
 }

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* 'vfcal table' gives Fmax and a safe frequency at each voltage and temperature. */
+#include <stdint.h>
+
 #include "base/util.h"
 #include "vfcal/board/session.h"
 #include "vfcal/commands.h"
@@ -36,8 +38,10 @@ static int table(const struct cli *cli, struct message *msg)
 		return board_table(cli, msg);
 	if (cli_given(cli, "watch"))
 		return message_fail(msg, CLI_USAGE, "--watch is for a board, and takes no FIELD");
-	if (!cli_given(cli, "profile") && !cli_is(cli, "method", "sensitivity"))
-		return message_fail(msg, CLI_USAGE, "give --profile, or --method sensitivity");
+	if (!cli_given(cli, "profile") && !cli_is(cli, "method", "sensitivity") &&
+	    !cli_given(cli, "alpha-power"))
+		return message_fail(msg, CLI_USAGE,
+				    "give --profile, --alpha-power or --method sensitivity");
 	return table_file(cli, msg);
 }
 
@@ -51,11 +55,13 @@ static const struct cli_option options[] = {
 	{ "frequency", CLI_NUMBER, "MHZ", "print the voltage that this frequency needs", 1e-6,
 	  1e5 },
 	{ "slopes", CLI_FLAG, .help = "add how delay moves with voltage and temperature" },
-	{ "alpha-power", CLI_FLAG, .help = "print each chip's alpha-power law" },
+	{ "alpha-power", CLI_FLAG,
+	  .help = "print each chip's alpha-power law; with no profile, fit its measured Fmax" },
 	{ "watch", CLI_NUMBER, "SECONDS", "on a read-only board, keep reading for this long", 0,
 	  600 },
 	SESSION_OPTIONS,
-	MAP_OPTION,
+	INPUT_OPTIONS,
+	PART_OPTIONS,
 	PLOT_OPTION,
 	CLI_FORMAT_OPTION,
 	{},
@@ -63,8 +69,8 @@ static const struct cli_option options[] = {
 
 const struct cli_command table_command = {
 	.name = "table",
-	.operands = "[FIELD]",
-	.max_operands = 1,
+	.operands = "[FIELD...]",
+	.max_operands = SIZE_MAX,
 	.summary = "Give Fmax and a safe frequency at each voltage and temperature",
 	.details =
 		"FIELD has chip, voltage_v, temperature_c and any readings that the lot had;\n"
@@ -73,7 +79,8 @@ const struct cli_command table_command = {
 		"A board that is only read gives its rings against voltage, which are not Fmax.",
 	.examples = "vfcal table field.csv --profile profile.json\n"
 		    "vfcal table field.csv --profile profile.json --frequency 1000\n"
-		    "vfcal table field.csv --method sensitivity\nvfcal table",
+		    "vfcal table field.csv --method sensitivity\n"
+		    "vfcal table one-chip.csv --alpha-power\nvfcal table",
 	.options = options,
 	.run = table,
 };

@@ -7,6 +7,7 @@
 
 #include <gsl/gsl_multimin.h>
 #include <math.h>
+#include <stdlib.h>
 
 #include "model/math/least-squares.h"
 
@@ -15,12 +16,15 @@
 #define SETTLED_V 1e-6
 /* The drift is searched as the change over this many degrees, so that both are in volts. */
 #define DRIFT_SPAN_C 100
+/* With fewer points than these, the fourth and the fifth parameter would only fit their noise. */
+#define POINTS_FOR_MOBILITY 5
+#define POINTS_FOR_DRIFT 10
 #define BAD_FIT 1e30
 
 struct simplex_search {
 	const struct fmax_point *points;
 	size_t n;
-	bool one_temperature;
+	bool has_mobility, has_drift;
 	struct alpha_power *law;
 };
 
@@ -37,12 +41,12 @@ static double log_heat(const struct alpha_power *law, double temperature_c)
 static double misfit(const gsl_vector *at, void *context)
 {
 	const struct simplex_search *search = context;
-	struct lsq lsq = { search->one_temperature ? 2 : 3 };
+	struct lsq lsq = { search->has_mobility ? 3 : 2 };
 	struct alpha_power *law = search->law;
 	double n = 0;
 
 	law->vth_v = gsl_vector_get(at, 0);
-	law->drift_v_per_c = search->one_temperature ? 0 : gsl_vector_get(at, 1) / DRIFT_SPAN_C;
+	law->drift_v_per_c = search->has_drift ? gsl_vector_get(at, 1) / DRIFT_SPAN_C : 0;
 	for (const struct fmax_point *p = search->points; p < search->points + search->n; p++) {
 		double terms[] = { 1, -log(overdrive_v(law, p->voltage_v, p->temperature_c)),
 				   log_heat(law, p->temperature_c) };
@@ -65,29 +69,29 @@ static double misfit(const gsl_vector *at, void *context)
 static double scan_points(struct simplex_search *search)
 {
 	double low_v = INFINITY, high_v = -INFINITY, first_c = NAN;
+	bool one_temperature = true;
 
-	search->one_temperature = true;
 	for (const struct fmax_point *p = search->points; p < search->points + search->n; p++) {
 		if (!(p->fmax_mhz > 0))
 			continue;
 		low_v = fmin(low_v, p->voltage_v);
 		high_v = fmax(high_v, p->voltage_v);
 		first_c = isnan(first_c) ? p->temperature_c : first_c;
-		search->one_temperature &= p->temperature_c == first_c;
+		one_temperature &= p->temperature_c == first_c;
 	}
+	search->has_mobility &= !one_temperature;
+	search->has_drift &= !one_temperature;
 	for (const struct fmax_point *p = search->points; p < search->points + search->n; p++)
 		if (p->fmax_mhz > 0 && p->voltage_v > low_v && p->voltage_v < high_v)
 			return low_v;
 	return NAN;
 }
 
-bool alpha_power_fit(struct alpha_power *law, const struct fmax_point *points, size_t n,
-		     double nominal_c)
+static bool fit(struct simplex_search search, double nominal_c)
 {
-	struct simplex_search search = { points, n, .law = law };
 	double low_v = scan_points(&search), start[] = { low_v / 2, 0 },
 	       steps[] = { low_v / 8, low_v / 20 };
-	gsl_multimin_function function = { misfit, search.one_temperature ? 1 : 2, &search };
+	gsl_multimin_function function = { misfit, search.has_drift ? 2 : 1, &search };
 	gsl_vector_view from = gsl_vector_view_array(start, function.n);
 	gsl_vector_view by = gsl_vector_view_array(steps, function.n);
 	gsl_multimin_fminimizer *simplex;
@@ -95,7 +99,7 @@ bool alpha_power_fit(struct alpha_power *law, const struct fmax_point *points, s
 
 	if (isnan(low_v))
 		return false;
-	*law = (struct alpha_power){ nominal_c };
+	*search.law = (struct alpha_power){ nominal_c };
 	simplex = gsl_multimin_fminimizer_alloc(gsl_multimin_fminimizer_nmsimplex2, function.n);
 	gsl_multimin_fminimizer_set(simplex, &function, &from.vector, &by.vector);
 	for (int i = 0; i < MAX_STEPS && gsl_multimin_fminimizer_size(simplex) > SETTLED_V; i++)
@@ -104,6 +108,33 @@ bool alpha_power_fit(struct alpha_power *law, const struct fmax_point *points, s
 	found = misfit(gsl_multimin_fminimizer_x(simplex), &search) < BAD_FIT;
 	gsl_multimin_fminimizer_free(simplex);
 	return found;
+}
+
+bool alpha_power_fit(struct alpha_power *law, const struct fmax_point *points, size_t n,
+		     double nominal_c)
+{
+	return fit((struct simplex_search){ points, n, true, true, law }, nominal_c);
+}
+
+bool alpha_power_fit_few(struct alpha_power *law, const struct fmax_point *points, size_t n,
+			 double nominal_c)
+{
+	return fit((struct simplex_search){ points, n, n >= POINTS_FOR_MOBILITY, n >= POINTS_FOR_DRIFT, law }, nominal_c);
+}
+
+static int compare_points(const void *x, const void *y)
+{
+	const struct fmax_point *a = x, *b = y;
+
+	if (a->voltage_v != b->voltage_v)
+		return a->voltage_v < b->voltage_v ? -1 : 1;
+	return (a->temperature_c > b->temperature_c) - (a->temperature_c < b->temperature_c);
+}
+
+struct fmax_point alpha_power_middle(struct fmax_point *points, size_t n)
+{
+	qsort(points, n, sizeof(*points), compare_points);
+	return points[(n - 1) / 2];
 }
 
 double alpha_power_delay_ns(const struct alpha_power *law, double voltage_v, double temperature_c)

@@ -25,6 +25,12 @@ struct alpha_power {
 bool alpha_power_fit(struct alpha_power *law, const struct fmax_point *points, size_t n,
 		     double nominal_c);
 
+/* The same for @n measured points. If they are few, the drift is zero, or the mobility too. */
+bool alpha_power_fit_few(struct alpha_power *law, const struct fmax_point *points, size_t n,
+			 double nominal_c);
+/* Sort the @n points, of which there is at least one, by voltage, and return the middle one. */
+struct fmax_point alpha_power_middle(struct fmax_point *points, size_t n);
+
 /* At or below the threshold, the delay is INFINITY and Fmax is zero. */
 double alpha_power_delay_ns(const struct alpha_power *law, double voltage_v, double temperature_c);
 double alpha_power_fmax_mhz(const struct alpha_power *law, double voltage_v, double temperature_c);

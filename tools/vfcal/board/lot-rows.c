@@ -7,7 +7,7 @@
 #include "base/file.h"
 #include "base/memfile.h"
 #include "base/util.h"
-#include "io/readings-file.h"
+#include "io/chip-reader.h"
 #include "vfcal/board/rows.h"
 
 #define MAX_LOT_BYTES (256 << 20)
@@ -69,9 +69,8 @@ static bool repeats(const struct reading *row, const struct snapshot *now, doubl
 static int check_repeats(const struct cli *cli, const struct session *session, const char *path,
 			 struct message *msg)
 {
-	static const char *const required[] = { "chip", "voltage_v", "temperature_c", NULL };
 	struct readings lot;
-	int err = readings_load(&lot, path, required, msg);
+	int err = chip_reader_load(&lot, path, NULL, msg);
 
 	if (err)
 		return err;

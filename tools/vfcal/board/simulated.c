@@ -7,7 +7,7 @@
 
 #include "base/units.h"
 #include "base/util.h"
-#include "io/readings-file.h"
+#include "io/chip-reader.h"
 #include "model/profile/from-lot.h"
 #include "sim/open.h"
 #include "sim/tune.h"
@@ -35,9 +35,8 @@ int simulated_config(struct domain_config *settings, const struct cli *cli, stru
 
 static int fit_lot(struct profile *profile, const char *path, struct message *msg)
 {
-	static const char *const required[] = { "chip", "voltage_v", "temperature_c", NULL };
 	struct readings lot;
-	int err = readings_load(&lot, path, required, msg);
+	int err = chip_reader_load(&lot, path, NULL, msg);
 
 	if (err)
 		return err;

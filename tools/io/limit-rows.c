@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "io/limit-rows.h"
+
+#include <string.h>
+
+#include "io/heading-units.h"
+
+static const char *const statistics[] = {
+	"mean",	 "average", "avg", "median", "std",   "stdev", "stddev", "standarddeviation",
+	"sigma", "cp",	    "cpk", "count",  "total", "yield", NULL,
+};
+
+static const char *const labels[] = {
+	"lsl",	   "usl",   "ltl",   "utl",    "llm",	  "hlm",	"min",	  "max",  "minimum",
+	"maximum", "lower", "upper", "target", "testnum", "testnumber", "testno", "tnum", NULL,
+};
+
+/* What may stand before or after "limit" or "spec". */
+static const char *const sides[] = {
+	"",	"s",	 "l",	  "h",	 "u",	"lo",	"hi",	   "up",       "low",
+	"high", "lower", "upper", "min", "max", "test", "lowtest", "hightest", NULL,
+};
+
+static bool names_limit(const char *plain)
+{
+	static const char *const stems[] = { "speclimit", "limit", "lim", "spec", NULL };
+
+	for (const char *const *stem = stems; *stem; stem++) {
+		const char *at = strstr(plain, *stem);
+		char side[HEADING_MAX_PLAIN] = "";
+
+		if (!at)
+			continue;
+		memcpy(side, plain, at - plain);
+		return heading_find_word(side, sides) >= 0 &&
+		       heading_find_word(at + strlen(*stem), sides) >= 0;
+	}
+	return false;
+}
+
+bool limit_row_has_label(const char *text)
+{
+	char plain[HEADING_MAX_PLAIN];
+
+	if (strpbrk(text, "0123456789"))
+		return false;
+	heading_normalise(plain, text);
+	return heading_find_word(plain, labels) >= 0 || heading_find_word(plain, statistics) >= 0 ||
+	       names_limit(plain);
+}

@@ -1,0 +1,186 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "io/tally.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "base/util.h"
+
+#define MAX_NAMED 3
+
+#define PLURAL(n) (n), (n) == 1 ? "" : "s"
+
+static void __attribute__((format(printf, 3, 4)))
+add(struct message *line, const char *gap, const char *format, ...)
+{
+	struct message part;
+	va_list args;
+
+	va_start(args, format);
+	vsnprintf(part.text, sizeof(part.text), format, args);
+	va_end(args);
+	message_set(line, "%s%s%s", line->text, *line->text ? gap : "", part.text);
+}
+
+static const char *name_of(const struct datalog_test *test)
+{
+	return test->summary_name ?: test->name;
+}
+
+/* Which of our columns an ignored one resembles. Readings come first, as they matter most. */
+static const struct resemblance {
+	const char *stem, *ours;
+	bool is_prefix;
+} resemblances[] = {
+	{ "fmax", "fmax" },	   { "maxfreq", "fmax" },	 { "freqmax", "fmax" },
+	{ "fmx", "fmax" },	   { "ropath", "a ring" },	 { "rotv", "a ring" },
+	{ "ringosc", "a ring" },   { "rosc", "a ring", true },	 { "ring", "a ring", true },
+	{ "ro0", "a ring", true }, { "ro1", "a ring", true },	 { "vmin", "vmin" },
+	{ "delay", "delay" },	   { "freq", "fmax or a ring" }, { "mhz", "fmax or a ring" },
+	{ "speed", "fmax" },	   { "volt", "voltage" },	 { "vdd", "voltage", true },
+	{ "vcore", "voltage" },	   { "temp", "temperature" },
+};
+
+static size_t resemblance_of(const struct datalog_test *test)
+{
+	char plain[HEADING_MAX_PLAIN];
+	size_t i;
+
+	heading_normalise(plain, name_of(test));
+	for (i = 0; !test->meaning.is_mapped && i < ARRAY_SIZE(resemblances); i++) {
+		const char *at = strstr(plain, resemblances[i].stem);
+
+		if (at && (at == plain || !resemblances[i].is_prefix))
+			return i;
+	}
+	return ARRAY_SIZE(resemblances);
+}
+
+static bool is_ignored(const struct datalog *log, const struct datalog_test *test)
+{
+	if (test->role == TEST_OTHER)
+		return !test->tag || !datalog_wants_others(log);
+	return test->lacks;
+}
+
+static void add_ignored(const struct datalog *log, struct message *line)
+{
+	const struct datalog_test *nearest = NULL, *lacking = NULL;
+	size_t n = 0, best = ARRAY_SIZE(resemblances);
+
+	for (size_t i = 0; i < log->n_tests; i++) {
+		const struct datalog_test *test = log->tests[i];
+
+		if (!is_ignored(log, test))
+			continue;
+		n++;
+		if (test->lacks) {
+			lacking = lacking ?: test;
+		} else if (resemblance_of(test) < best) {
+			best = resemblance_of(test);
+			nearest = test;
+		}
+	}
+	if (!n)
+		return;
+	if (log->is_tidy)
+		add(line, "; ", "%zu column%s ignored", PLURAL(n));
+	else
+		add(line, "; ", "%zu of %zu test%s ignored", n, PLURAL(log->n_tests));
+	for (size_t i = 0, n_named = 0; n <= MAX_NAMED && i < log->n_tests; i++)
+		if (is_ignored(log, log->tests[i]))
+			add(line, n_named++ ? ", " : ": ", "'%.32s'", name_of(log->tests[i]));
+	if (lacking)
+		add(line, " ", "('%.40s' has no %s)", name_of(lacking), lacking->lacks);
+	if (nearest)
+		add(line, " ", "(is '%.40s' %s? If so, name it with --map)", name_of(nearest),
+		    resemblances[best].ours);
+}
+
+static void add_chips(const struct datalog *log, struct message *line)
+{
+	static const char *const rules[] = { [RETEST_LAST] = "last",
+					     [RETEST_FIRST] = "first",
+					     [RETEST_WORST] = "worst",
+					     [RETEST_REFUSE] = "only" };
+	const struct datalog_counts *counts = &log->counts;
+
+	if (counts->cut_file && log->options.n_more)
+		add(line, "; ", "%.80s ends early, and its whole parts are kept", counts->cut_file);
+	else if (counts->cut_file)
+		add(line, "; ", "the file ends early, and its whole parts are kept");
+	if (counts->n_unfinished)
+		add(line, "; ", "%zu unfinished part%s dropped", PLURAL(counts->n_unfinished));
+	if (counts->n_part_records)
+		add(line, "; ", "%zu part record%s of %zu chip%s, with %zu test%s",
+		    PLURAL(counts->n_part_records), PLURAL(part_store_info(log->parts)->n_chips),
+		    PLURAL(log->n_tests));
+	if (counts->n_retested)
+		add(line, "; ", "%zu chip%s retested (the %s result stands)",
+		    PLURAL(counts->n_retested), rules[log->options.retest]);
+	if (counts->n_repeated)
+		add(line, "; ",
+		    "%zu chip%s with two results for one point in one test (the worse stands)",
+		    PLURAL(counts->n_repeated));
+	if (counts->n_failed)
+		add(line, "; ", "%zu chip%s failed on the tester%s", PLURAL(counts->n_failed),
+		    counts->passed_bin_1 ? " (only bin 1 passes; see --pass-bins)" : "");
+	if (counts->n_empty)
+		add(line, "; ", "%zu chip%s with no results", PLURAL(counts->n_empty));
+}
+
+static void add_skipped(const struct datalog_counts *counts, struct message *line)
+{
+	if (counts->n_missing)
+		add(line, "; ", "%zu \"no reading\" value%s taken as missing",
+		    PLURAL(counts->n_missing));
+	if (counts->n_unplaced_rows)
+		add(line, "; ", "%zu row%s with no reading of voltage or temperature skipped",
+		    PLURAL(counts->n_unplaced_rows));
+	if (counts->csv.n_limit_rows)
+		add(line, "; ", "%zu limit row%s skipped, from '%s' on",
+		    PLURAL(counts->csv.n_limit_rows), counts->csv.limit_row);
+	if (counts->n_functional)
+		add(line, "; ", "%zu functional result%s skipped", PLURAL(counts->n_functional));
+	if (counts->n_unknown_records)
+		add(line, "; ", "%zu unknown record%s skipped", PLURAL(counts->n_unknown_records));
+}
+
+static void add_assumed(const struct datalog *log, struct message *line)
+{
+	const struct test_conditions *header = &log->counts.from_header;
+	const struct datalog_test *unitless = NULL;
+	bool by_voltage = false, by_temperature = false;
+	size_t n_unitless = 0;
+
+	for (size_t i = 0; i < log->n_tests; i++) {
+		const struct datalog_test *test = log->tests[i];
+
+		if (!test->is_used || test->role == TEST_CONDITION)
+			continue;
+		by_voltage |= isnan(test->meaning.at.voltage_v) && !log->options.has_voltage;
+		by_temperature |= isnan(test->meaning.at.temperature_c) &&
+				  !log->options.has_temperature;
+		if (test->meaning.heading.unit_source == UNIT_ASSUMED && !n_unitless++)
+			unitless = test;
+	}
+	if (by_voltage && isfinite(header->voltage_v))
+		add(line, "; ", "voltage from the file's header (%g V)", header->voltage_v);
+	if (by_temperature && isfinite(header->temperature_c))
+		add(line, "; ", "temperature from the file's header (%g C)", header->temperature_c);
+	if (*log->counts.csv.title_unit)
+		add(line, "; ", "the unit %s from a title", log->counts.csv.title_unit);
+	if (unitless)
+		add(line, "; ", "%zu test%s with no unit, such as '%.32s', read as %s",
+		    PLURAL(n_unitless), unitless->name, unitless->meaning.heading.name);
+}
+
+void tally_describe(const struct datalog *log, struct message *line)
+{
+	*line->text = '\0';
+	add_chips(log, line);
+	add_ignored(log, line);
+	add_skipped(&log->counts, line);
+	add_assumed(log, line);
+}
