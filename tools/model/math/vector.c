@@ -6,28 +6,40 @@
 /* Blocks of a fixed length let the compiler use vector instructions at -O2. */
 #define LANES 4
 
-double vector_dot(const double *a, const double *b, size_t n)
-{
-	double even[2] = {}, odd[2] = {};
+/* Each lane does the same sums in the same order either way, so the results do not differ. */
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__CHECKER__)
+#define WIDEST __attribute__((target_clones("avx2", "default")))
+#else
+#define WIDEST
+#endif
 
-	for (; n >= LANES; n -= LANES, a += LANES, b += LANES) {
-		for (size_t k = 0; k < 2; k++) {
+static double sum_lanes(const double *even, const double *odd)
+{
+	return (even[0] + odd[0]) + (even[1] + odd[1]) + (even[2] + odd[2]) + (even[3] + odd[3]);
+}
+
+WIDEST double vector_dot(const double *a, const double *b, size_t n)
+{
+	double even[LANES] = {}, odd[LANES] = {}, rest = 0;
+
+	for (; n >= 2 * LANES; n -= 2 * LANES, a += 2 * LANES, b += 2 * LANES) {
+#pragma GCC unroll 4
+		for (size_t k = 0; k < LANES; k++) {
 			even[k] += a[k] * b[k];
-			odd[k] += a[2 + k] * b[2 + k];
+			odd[k] += a[LANES + k] * b[LANES + k];
 		}
 	}
 	while (n--)
-		even[0] += a[n] * b[n];
-	return even[0] + even[1] + odd[0] + odd[1];
+		rest += a[n] * b[n];
+	return sum_lanes(even, odd) + rest;
 }
 
-void vector_add(double *restrict sum, double times, const double *restrict x, size_t n)
+WIDEST void vector_add(double *restrict sum, double times, const double *restrict x, size_t n)
 {
 	for (; n >= LANES; n -= LANES, sum += LANES, x += LANES) {
-		for (size_t k = 0; k < 2; k++) {
+#pragma GCC unroll 4
+		for (size_t k = 0; k < LANES; k++)
 			sum[k] += times * x[k];
-			sum[2 + k] += times * x[2 + k];
-		}
 	}
 	while (n--)
 		sum[n] += times * x[n];
@@ -35,11 +47,17 @@ void vector_add(double *restrict sum, double times, const double *restrict x, si
 
 double vector_mean(const double *x, size_t n)
 {
-	double sum = 0;
+	double sums[LANES] = {};
+	size_t i = 0;
 
-	for (size_t i = 0; i < n; i++)
-		sum += x[i];
-	return sum / (double)n;
+	for (; i + LANES <= n; i += LANES) {
+#pragma GCC unroll 4
+		for (size_t k = 0; k < LANES; k++)
+			sums[k] += x[i + k];
+	}
+	while (i < n)
+		sums[0] += x[i++];
+	return (sums[0] + sums[1] + sums[2] + sums[3]) / (double)n;
 }
 
 double vector_rms(const double *x, size_t n)
