@@ -269,18 +269,14 @@ static bool refutes(const struct fmax_table *table, const struct reading *row)
 
 static void take_tests(struct fmax_table *table, struct reading *const *rows, size_t n)
 {
-	const struct grid *grid = &table->profile->grid;
-
-	for (size_t point = 0; point < grid_size(grid); point++)
-		table->measured_mhz[point] = NAN;
+	fmax_table_clear_tests(table);
 	for (size_t i = 0; i < n; i++) {
-		double mhz = rows[i]->values[VALUE_FMAX];
-		long point = isnan(mhz) ?
-				     -1 :
-				     grid_find(grid, rows[i]->voltage_v, rows[i]->temperature_c);
+		struct fmax_test test = { rows[i]->voltage_v, rows[i]->temperature_c,
+					  rows[i]->values[VALUE_FMAX] };
 
-		if (point >= 0)
-			table->measured_mhz[point] = fmin(table->measured_mhz[point], mhz);
+		/* What a board's workloads passed is no test of every path. */
+		if (!isnan(test.mhz) && !rows[i]->tuned)
+			fmax_table_add_test(table, test);
 	}
 	for (size_t i = 0; i < n; i++)
 		if (rows[i]->fmax_below_mhz && refutes(table, rows[i]))

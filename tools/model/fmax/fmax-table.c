@@ -9,6 +9,8 @@
 
 /* A tester's Fmax has passed once; it has not been shown to pass every time. */
 #define MEASURED_BAND 0.003
+/* Of the cubic's height above the chord. */
+#define KINK_SHARE 0.25
 #define HALVINGS 24
 #define NUDGE_V 0.001
 #define NUDGE_C 0.5
@@ -37,14 +39,47 @@ static bool has_safe_values(const struct fmax_table *table)
 	return table->lot_match != OUTSIDE_THE_LOT && !profile_is_tuned(table->profile);
 }
 
+void fmax_table_clear_tests(struct fmax_table *table)
+{
+	for (size_t point = 0; point < grid_size(&table->profile->grid); point++)
+		table->measured_mhz[point] = NAN;
+	table->n_tests = 0;
+}
+
+void fmax_table_add_test(struct fmax_table *table, struct fmax_test test)
+{
+	long point = grid_find(&table->profile->grid, test.voltage_v, test.temperature_c);
+
+	if (point >= 0)
+		table->measured_mhz[point] = fmin(table->measured_mhz[point], test.mhz);
+	else if (table->n_tests++ < FMAX_TABLE_MAX_TESTS)
+		table->tests[table->n_tests - 1] = test;
+}
+
+/* With more tests than there is room for, the lowest at a point may be lost, so none is used. */
+static double tested_mhz(const struct fmax_table *table, double voltage_v, double temperature_c)
+{
+	double mhz = NAN;
+
+	for (size_t i = 0; table->n_tests <= FMAX_TABLE_MAX_TESTS && i < table->n_tests; i++)
+		if (table->tests[i].voltage_v == voltage_v &&
+		    table->tests[i].temperature_c == temperature_c)
+			mhz = fmin(mhz, table->tests[i].mhz);
+	return mhz;
+}
+
+static struct fmax_entry as_measured(double mhz)
+{
+	return (struct fmax_entry){ mhz, mhz * (1 - MEASURED_BAND) };
+}
+
 static struct fmax_entry on_grid(const struct fmax_table *table, size_t point)
 {
 	bool covered = table->profile->support[VALUE_FMAX][point] != SUPPORT_EXTRAPOLATED;
 	struct fmax_entry entry = { table->fmax_mhz[point], table->safe_mhz[point] };
-	double measured_mhz = table->measured_mhz ? table->measured_mhz[point] : NAN;
 
-	if (!isnan(measured_mhz))
-		entry = (struct fmax_entry){ measured_mhz, measured_mhz * (1 - MEASURED_BAND) };
+	if (table->measured_mhz && !isnan(table->measured_mhz[point]))
+		entry = as_measured(table->measured_mhz[point]);
 	if (!covered || !has_safe_values(table))
 		entry.safe_mhz = NAN;
 	return entry;
@@ -58,36 +93,44 @@ static double cubic_mhz(const struct fmax_table *table, double voltage_v, double
 }
 
 /*
- * A chord is below the kink where another path takes over. A cubic, less what it may be off, is
- * below a sagging curve.
+ * The cubic, less what it may be off. Where another path takes over, the curve has a kink, which
+ * the cubic rounds off. The chord is below any such kink, so the result leans towards it.
  */
 static double safe_between(const struct fmax_table *table, double voltage_v, double temperature_c)
 {
 	struct stencil cell = grid_cell(&table->profile->grid, voltage_v, temperature_c);
-	double sag = cubic_mhz(table, voltage_v, temperature_c) /
-		     stencil_apply(&cell, table->fmax_mhz) /
-		     exp(profile_doubt(table->profile, VALUE_FMAX, voltage_v, temperature_c));
+	double of_chord = cubic_mhz(table, voltage_v, temperature_c) /
+			  stencil_apply(&cell, table->fmax_mhz);
 
-	return stencil_apply(&cell, table->safe_mhz) * fmin(1, sag);
+	of_chord -= KINK_SHARE * fmax(0, of_chord - 1);
+	return stencil_apply(&cell, table->safe_mhz) * of_chord /
+	       exp(profile_doubt(table->profile, VALUE_FMAX, voltage_v, temperature_c));
+}
+
+static struct fmax_entry off_grid(const struct fmax_table *table, double voltage_v,
+				  double temperature_c)
+{
+	struct fmax_entry entry = as_measured(tested_mhz(table, voltage_v, temperature_c));
+
+	if (isnan(entry.fmax_mhz))
+		entry = (struct fmax_entry){ cubic_mhz(table, voltage_v, temperature_c),
+					     safe_between(table, voltage_v, temperature_c) };
+	if (!(entry.fmax_mhz > 0))
+		return (struct fmax_entry){ NAN, NAN };
+	if (!has_safe_values(table) ||
+	    !profile_covers(table->profile, VALUE_FMAX, voltage_v, temperature_c))
+		entry.safe_mhz = NAN;
+	return entry;
 }
 
 struct fmax_entry fmax_table_at(const struct fmax_table *table, double voltage_v,
 				double temperature_c)
 {
 	long point = grid_find(&table->profile->grid, voltage_v, temperature_c);
-	struct fmax_entry entry = { NAN, NAN };
 
 	if (!table->has_readings)
-		return entry;
-	if (point >= 0)
-		return on_grid(table, point);
-	entry.fmax_mhz = cubic_mhz(table, voltage_v, temperature_c);
-	if (!(entry.fmax_mhz > 0))
-		entry.fmax_mhz = NAN;
-	else if (has_safe_values(table) &&
-		 profile_covers(table->profile, VALUE_FMAX, voltage_v, temperature_c))
-		entry.safe_mhz = safe_between(table, voltage_v, temperature_c);
-	return entry;
+		return (struct fmax_entry){ NAN, NAN };
+	return point >= 0 ? on_grid(table, point) : off_grid(table, voltage_v, temperature_c);
 }
 
 double fmax_table_worst_mhz(const struct fmax_table *table, double voltage_v)
@@ -124,6 +167,7 @@ double fmax_table_voltage_v(const struct fmax_table *table, double frequency_mhz
 	size_t i = 0;
 
 	curve.measured_mhz = NULL;
+	curve.n_tests = 0;
 	while (i < v->n && !reaches(&curve, frequency_mhz, v->at[i], temperature_c, safe))
 		i++;
 	if (i == v->n)

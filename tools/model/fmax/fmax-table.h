@@ -8,12 +8,21 @@
 
 #include "model/fmax/features.h"
 
+#define FMAX_TABLE_MAX_TESTS 8
+
+/* An Fmax that the tester measured between the grid's points. */
+struct fmax_test {
+	double voltage_v, temperature_c, mhz;
+};
+
 struct fmax_table {
 	const struct profile *profile;
 	bool has_readings; /* without any, every figure is NAN */
 	enum lot_match lot_match;
 	/* For each grid point. The last is NAN where the tester gave no Fmax. */
 	double *fmax_mhz, *safe_mhz, *measured_mhz;
+	size_t n_tests;
+	struct fmax_test tests[FMAX_TABLE_MAX_TESTS];
 };
 
 /* Outside the lot, whether it is the chip or the point, there is no safe value. */
@@ -23,6 +32,10 @@ struct fmax_entry {
 
 void fmax_table_init(struct fmax_table *table, const struct profile *profile);
 void fmax_table_free(struct fmax_table *table);
+
+/* Forget what the tester measured, and take one of its results. The lowest at a point counts. */
+void fmax_table_clear_tests(struct fmax_table *table);
+void fmax_table_add_test(struct fmax_table *table, struct fmax_test test);
 
 struct fmax_entry fmax_table_at(const struct fmax_table *table, double voltage_v,
 				double temperature_c);

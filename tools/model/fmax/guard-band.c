@@ -14,19 +14,13 @@
 #include "base/util.h"
 #include "model/profile/range.h"
 
-/* Three standard deviations in a large lot. */
-#define TAIL_RISK 0.0016
-/* A small lot has seen less of the tail. */
-#define SMALL_LOT 4.0
 /* For a path that the lot never showed as critical. A measured speed shows much of one. */
-#define LEAST_BAND 0.015
-#define LEAST_ANCHORED_BAND 0.009
-/* A large error is one of threshold voltage, to which delay is convex: the tail grows faster. */
-#define CONVEXITY 10
-#define MAX_CONVEX_SD 0.06
+#define LEAST_SD 0.0045
+#define LEAST_ANCHORED_SD 0.002
+#define MISMATCH_BAND 0.015
 #define NEIGHBOUR_SHARE 0.7
-#define DISTANCE_SHARE 0.3
-#define ANCHOR_RESIDUAL_SHARE 0.25
+#define DISTANCE_SHARE 0.15
+#define ANCHOR_RESIDUAL_SHARE 0.1
 /* The lot has many chips that are this many standard deviations slower than their rings. */
 #define COMMON_ANCHOR_RESIDUAL 1.5
 /* Limits on the logarithm of the factor by which a chip's speed scales its error. */
@@ -40,7 +34,7 @@ double guard_sds(double sigmas, size_t n_chips)
 
 double guard_for_mismatch(const struct chip_features *features)
 {
-	return features->lot_match == LIKE_THE_LOT ? 0 : LEAST_BAND + features->residual.size;
+	return features->lot_match == LIKE_THE_LOT ? 0 : MISMATCH_BAND + features->residual.size;
 }
 
 /* A slow chip has less overdrive, so the same variation moves it further. */
@@ -68,46 +62,32 @@ static double spread(const struct profile *profile, size_t point, const double *
 }
 
 /*
- * Where the lot is interpolated to a chip's reading, its error passes for the chip's own speed. It
- * then counts for more at a point where voltage does. Anchors weigh most, so their worst is taken.
+ * Where the lot is interpolated to a ring's reading, its error passes for the chip's own speed. An
+ * anchor there has already been taken at the slower side of its doubt.
  */
 static void find_doubt(struct guard_model *guard, const struct reading_key *keys, size_t n_keys)
 {
 	const struct profile *profile = guard->profile;
-	double of_anchors = 0, of_rings = 0, per_v = 0;
+	double of_rings = 0;
 
-	for (size_t i = 0; i < n_keys; i++) {
-		const struct reading_key *key = &keys[i];
-		double doubt = profile_doubt(profile, key->value, key->voltage_v,
-					     key->temperature_c);
-
-		if (key->value >= VALUE_FIRST_RING) {
-			of_rings += doubt / (double)n_keys;
-		} else if (doubt > of_anchors) {
-			of_anchors = doubt;
-			per_v = profile_per_v(profile, key->value, key->voltage_v,
-					      key->temperature_c);
-		}
-	}
-	for (size_t point = 0; point < grid_size(&profile->grid); point++) {
-		double here = profile_per_v(profile, VALUE_FMAX,
-					    grid_voltage_v(&profile->grid, point),
-					    grid_temperature_c(&profile->grid, point));
-
-		guard->doubt[point] = profile_point_doubt(profile, VALUE_FMAX, point) + of_rings +
-				      of_anchors * (per_v > 0 ? fmax(1, here / per_v) : 1);
-	}
+	for (const struct reading_key *key = keys; key < keys + n_keys; key++)
+		if (key->value >= VALUE_FIRST_RING)
+			of_rings += profile_doubt(profile, key->value, key->voltage_v,
+						  key->temperature_c) /
+				    (double)n_keys;
+	for (size_t point = 0; point < grid_size(&profile->grid); point++)
+		guard->doubt[point] = profile_point_doubt(profile, VALUE_FMAX, point) + of_rings;
 }
 
 void guard_model_fit(struct guard_model *guard, const struct profile *profile,
 		     const struct reading_key *keys, size_t n_keys, const double *errors)
 {
 	size_t n_points = grid_size(&profile->grid), near[4];
-	double *own = xcalloc(n_points, sizeof(double)), n = (double)profile->n_chips;
+	double *own = xcalloc(n_points, sizeof(double));
 
 	*guard = (struct guard_model){
 		.profile = profile,
-		.sds = gsl_cdf_tdist_Qinv(TAIL_RISK, n - 1) * hypot(1, SMALL_LOT / sqrt(n) / 2),
+		.sds = guard_sds(GUARD_SIGMAS, profile->n_chips),
 		.sd = xcalloc(n_points, sizeof(double)),
 		.doubt = xcalloc(n_points, sizeof(double)),
 	};
@@ -144,8 +124,8 @@ double guard_band(const struct guard_model *guard, const struct chip_features *f
 	double slower = features->anchor_residual < 0 ? features->anchor_residual : 0;
 	double inflation = sqrt(1 + DISTANCE_SHARE * (features->mean_square - 1) +
 				ANCHOR_RESIDUAL_SHARE * slower * slower);
-	double band = (features->anchor ? LEAST_ANCHORED_BAND : LEAST_BAND) +
-		      guard->sds * inflation * sd * (1 + CONVEXITY * fmin(sd, MAX_CONVEX_SD));
+	double band = guard->sds *
+		      hypot(inflation * sd, features->anchor ? LEAST_ANCHORED_SD : LEAST_SD);
 
 	return band + guard->doubt[point] + guard_for_mismatch(features) + rare_shortfall(features);
 }

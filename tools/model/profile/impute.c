@@ -15,6 +15,8 @@
 #define SOURCE_SD 0.002
 /* A hole is on a slow chip if it is filled with less than the least reading and this many sds. */
 #define SLOW_HOLE_SDS 0.25
+/* Up to this many times the number that chance puts there are taken for chance. */
+#define CHANCE_TIMES 2
 /* With more of those, a point has lost the very chips for which a guard is needed. */
 #define MAX_SLOW_HOLE_SHARE 0.1
 /* The doubt about Fmax, for each share of the chips that has such a hole, or any hole. */
@@ -275,7 +277,8 @@ static size_t count_slow_holes(const struct lot *lot, size_t point)
 {
 	const double *cells = cells_at(&lot->chips, VALUE_FMAX, point);
 	double mean = mean_of_read(lot, VALUE_FMAX, point), least = INFINITY, squares = 0;
-	size_t n = lot->chips.n_chips, n_slow = 0;
+	size_t n = lot->chips.n_chips, n_slow = 0, n_slow_read = 0, n_other = 0, n_failed = 0;
+	size_t by_chance;
 
 	for (size_t chip = 0; chip < n; chip++) {
 		if (lot_was_read(lot, VALUE_FMAX, point, chip)) {
@@ -284,10 +287,21 @@ static size_t count_slow_holes(const struct lot *lot, size_t point)
 		}
 	}
 	least += SLOW_HOLE_SDS * sqrt(squares / (double)count_read(lot, VALUE_FMAX, point));
-	for (size_t chip = 0; chip < n; chip++)
-		n_slow += !lot_was_read(lot, VALUE_FMAX, point, chip) &&
-			  (cells[chip] < least || isinf(lot->bounds[point * n + chip].below));
-	return n_slow;
+	for (size_t chip = 0; chip < n; chip++) {
+		bool slow = cells[chip] < least;
+
+		if (lot_was_read(lot, VALUE_FMAX, point, chip)) {
+			n_slow_read += slow;
+		} else if (isinf(lot->bounds[point * n + chip].below)) {
+			n_failed++;
+		} else {
+			n_slow += slow;
+			n_other += !slow;
+		}
+	}
+	/* Holes on the other chips show how many fall on slow ones by chance. */
+	by_chance = (CHANCE_TIMES * (n_slow + n_slow_read) * n_other + n / 2) / n;
+	return n_failed + (n_slow > by_chance ? n_slow - by_chance : 0);
 }
 
 /* Returns how many there are. */
