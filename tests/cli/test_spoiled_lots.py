@@ -8,7 +8,7 @@ import pytest
 
 from support import (CHECKED, EXAMPLES, RELEASE, read_csv, rows, run, spoiled_lots as spoiled,
                      write_csv)
-from support.referee import Chip
+from support.referee import DROOP_V, Chip
 from support.spoiled_lots import LOT
 from support.tester_scores import column, nominal_options
 
@@ -114,6 +114,22 @@ def test_instruments_that_hide_wear(bench, tmp_path, prefixes, share, disagree):
     assert ("instruments disagree" in life.log) == disagree
 
 
+def test_idle_rings_raise_no_alarm_while_stock_is_enough(bench, tmp_path):
+    bench.fit(LOT, "-q")
+    assert Chip(WEARING).fmax_mhz(10, np.array([-40, 125]), 0.95 - 0.01).min() > 408
+    assert "needs more than stock" not in bench.live(wearing_less(tmp_path, ("ro_path",), 0.05)).log
+
+
+def test_a_delay_in_whole_steps_does_not_flatter_the_chip(bench):
+    """The lot's delays are rounded up by 3 % on average, and a board's are not."""
+    bench.fit(LOT, "-q")
+    needs_v = column(rows("vfcal", "status", "--explain", f"--device=sim:{SLOW}", "--years=0",
+                          "--profile", bench.profile, build=RELEASE), "need_v")
+    true_v = Chip(SLOW).least_v([{"age_years": 0, "temperature_c": 40, "frequency_mhz": mhz}
+                                 for mhz in (408, 600, 816, 1008, 1200)]) - DROOP_V
+    assert np.mean(needs_v - true_v) > -0.001
+
+
 def test_more_hidden_wear_than_is_assumed_is_a_violation(bench, tmp_path):
     bench.fit(LOT, "-q")
     assert bench.live(wearing_less(tmp_path, ("ro_path", "delay"), 0.3)).violations
@@ -137,5 +153,5 @@ def aging_ps_at(folder, chip, degrees):
 def test_heat_and_cold_do_not_pass_for_aging(tmp_path, chip):
     aging_ps = [aging_ps_at(tmp_path, chip, degrees) for degrees in (-30, 40, 115)]
     new_ps, now_ps = 1e6 / Chip(chip).fmax_mhz(np.array([0, 0.02]), 40, 1.1)
-    assert np.ptp(aging_ps) < 0.0125 * new_ps
+    assert np.ptp(aging_ps) < 0.01 * new_ps
     assert np.mean(aging_ps) == pytest.approx(now_ps - new_ps, abs=0.01 * new_ps)

@@ -3,6 +3,8 @@
 
 #include <math.h>
 
+#include "model/fmax/guard-band.h"
+
 #define THERMOMETER_ERROR_C 3
 /* The thermometer's error, the hysteresis, and a fast ramp while the driver reacts. */
 #define BAND_SLACK_C (THERMOMETER_ERROR_C + VFCAL_HYSTERESIS_MC / 1e3 + 2)
@@ -10,9 +12,15 @@
 #define UNSEEN_WEAR_SHARE (1 / 0.7 - 1)
 /* With no self-test, nothing runs the logic's own paths. */
 #define UNTESTED_WEAR_SHARE 0.6
-#define USUAL_ERROR_SHARE 0.6
-/* Stock has its own margin, so it is trusted until this share of our guard no longer fits. */
+/* One standard deviation, at the stated risk. */
+#define USUAL_ERROR_SHARE (1.0 / GUARD_SIGMAS)
 #define GUARD_SHARE_AT_LIMIT (1.0 / 3)
+
+/*
+ * Stock has its own margin, so it is trusted until not even a share of the model's guard fits.
+ * Wear that no instrument shows is only feared, and is no ground for a cap.
+ */
+enum guard_extent { LEAST_GUARD, WHOLE_GUARD };
 
 double servo_unseen_wear_v(const struct vmin_table *vmin)
 {
@@ -97,27 +105,30 @@ static double bare_setting_v(const struct servo *servo, struct need need)
 }
 
 /*
- * The same within @range, with @share of the guard. This decides whether stock is too little, so
+ * The same within @range, with some guard. This decides whether stock is too little, so
  * doubt about the lot counts in the chip's favour, as does a need that was found below its range.
  */
-static double least_setting_v(const struct servo *servo, int opp, struct range range, double share)
+static double least_setting_v(const struct servo *servo, int opp, struct range range,
+			      enum guard_extent extent)
 {
 	struct need worst = vmin_worst_need(servo->vmin, opp, range.low_c, range.high_c);
 	/* A plan for a whole life counts the wear to come in both the schedule and the table. */
 	double as_new_v = worst.v + servo->schedule->next_wear_v - wear_mean_v(&servo->vmin->wear);
 	double below_lot_v = vmin_range(servo->vmin, range.low_c, range.high_c).low_v - as_new_v;
+	double guard_v = extent == WHOLE_GUARD ? whole_guard_v(servo, worst) :
+						 GUARD_SHARE_AT_LIMIT * worst.guard_v;
 
-	return bare_setting_v(servo, worst) + share * whole_guard_v(servo, worst) - worst.doubt_v -
-	       fmax(0, below_lot_v);
+	return bare_setting_v(servo, worst) + guard_v - worst.doubt_v - fmax(0, below_lot_v);
 }
 
-/* How many OPPs, from the lowest, @uv can run with @share of the guard. */
-static int count_safe(const struct servo *servo, const int *uv, struct range range, double share)
+/* How many OPPs, from the lowest, @uv can run with that much guard. */
+static int count_safe(const struct servo *servo, const int *uv, struct range range,
+		      enum guard_extent extent)
 {
 	int opp = 0;
 
 	while (opp < servo->domain->limits.n_opps &&
-	       least_setting_v(servo, opp, range, share) <= uv[opp] / 1e6)
+	       least_setting_v(servo, opp, range, extent) <= uv[opp] / 1e6)
 		opp++;
 	return opp;
 }
@@ -126,8 +137,8 @@ static int count_safe(const struct servo *servo, const int *uv, struct range ran
 static int count_safe_at_stock(const struct servo *servo, struct range range, int cap_khz)
 {
 	const struct domain *domain = servo->domain;
-	int n = count_safe(servo, domain->limits.stock_uv, range, GUARD_SHARE_AT_LIMIT);
-	int n_proven = count_safe(servo, domain->limits.stock_uv, range, 1);
+	int n = count_safe(servo, domain->limits.stock_uv, range, LEAST_GUARD);
+	int n_proven = count_safe(servo, domain->limits.stock_uv, range, WHOLE_GUARD);
 
 	while (cap_khz && n > n_proven && domain->khz[n - 1] > cap_khz)
 		n--;
@@ -145,7 +156,8 @@ static int limit_uv(const struct servo *servo, int opp, struct range range)
 	const struct vfcal_limits *limits = &servo->domain->limits;
 	int stock_uv = limits->stock_uv[opp];
 
-	if (!servo->policy->above_stock || least_setting_v(servo, opp, range, 1) <= stock_uv / 1e6)
+	if (!servo->policy->above_stock ||
+	    least_setting_v(servo, opp, range, WHOLE_GUARD) <= stock_uv / 1e6)
 		return stock_uv;
 	return larger(stock_uv, vfcal_round_down_uv(&limits->voltages, limits->ceiling_uv));
 }
@@ -184,8 +196,7 @@ int servo_fill_band(const struct servo *servo, struct vfcal_band *band)
 	}
 	/* Not even stock is meant to hold outside the lot's range. */
 	range = (struct range){ fmax(range.low_c, vmin->low_c), fmin(range.high_c, vmin->high_c) };
-	n_safe = limited ? count_safe(servo, band->uv, range, GUARD_SHARE_AT_LIMIT) :
-			   domain->limits.n_opps;
+	n_safe = limited ? count_safe(servo, band->uv, range, LEAST_GUARD) : domain->limits.n_opps;
 	band->cap_khz = cap_for(domain, n_safe);
 	return n_safe;
 }

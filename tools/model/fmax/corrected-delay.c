@@ -4,6 +4,9 @@
  * Generalised least squares finds all three at once, weighing each instrument by how well the lot
  * predicts it. On a new chip the rings count most, because the self-test's critical path changes
  * with temperature. As paths wear apart, the self-test takes over.
+ *
+ * Wear is here a rise of the threshold. That takes as much overdrive as a fall of the supply does,
+ * but leaves the swing whole, so it slows a path more, and most so when the overdrive is large.
  */
 #include "model/fmax/corrected-delay.h"
 
@@ -15,6 +18,8 @@
 #define MAX_CHANNELS (MAX_INSTRUMENTS + RINGS_PER_SENSOR)
 #define RING_SD 0.002
 #define SELF_TEST_SD 0.003
+/* Where the lot's Fmax must stand for its delay, since the two need not be of one path. */
+#define UNMATCHED_SELF_TEST_SD 0.007
 /* The TV sensors' wear, as a share of the logic's. It is as uncertain as it is large. */
 #define SENSOR_WEAR_SHARE 0.05
 #define LEAST_WEAR_SD_V 0.001
@@ -29,10 +34,24 @@ enum unknown { BY_V, BY_C, BY_WEAR, BY_OWN_WEAR, N_UNKNOWNS };
 struct channel_fit {
 	const struct sweep_fit *fit;
 	const struct sample *fuses;
-	double wear_v;
+	double wear_v; /* the first estimate of that rise */
 	struct regression lot;
 	double off[2 * MAX_CHANNELS], by[N_UNKNOWNS][2 * MAX_CHANNELS];
 };
+
+static size_t lot_value(const struct sweep_fit *fit, size_t value)
+{
+	return value == VALUE_DELAY && !fit->has_fine_delay ? VALUE_FMAX : value;
+}
+
+/* The rise of the threshold that slows the logic as much as @wear_v less supply does. */
+static double threshold_rise_v(const struct sweep_fit *fit, double wear_v)
+{
+	const struct sweep_fit_point *point = &fit->points[fit->reference];
+	double per_v = fabs(point->slopes[fit->n_rings].per_v);
+
+	return wear_v * per_v / (per_v + 1 / point->voltage_v);
+}
 
 /* Add @share of @value to a channel. It wears @wear_share as much as the logic does. */
 static void add_value(struct channel_fit *job, size_t channel, size_t value, double share,
@@ -40,23 +59,24 @@ static void add_value(struct channel_fit *job, size_t channel, size_t value, dou
 {
 	const struct sweep_fit *fit = job->fit;
 	const struct sweep_fit_point *point = &fit->points[fit->reference];
-	size_t of_lot = fit->profile->logs[value] ? value : VALUE_FMAX, then = 2 * channel;
+	size_t of_lot = lot_value(fit, value), then = 2 * channel;
+	double overdriven_v = point->voltage_v - wear_share * job->wear_v;
 	double times = share * speed_sign(of_lot), fused = log(job->fuses->values[of_lot]);
 	double change = log(fit->at_reference.values[value] / job->fuses->values[value]);
 	struct slope_stencils now;
 	struct slope slope;
 
-	profile_slope_stencils(fit->profile, point->voltage_v - wear_share * job->wear_v,
-			       point->temperature_c, &now);
+	profile_slope_stencils(fit->profile, overdriven_v, point->temperature_c, &now);
 	slope = profile_slope(fit->profile, of_lot, &now);
 	profile_add(fit->profile, of_lot, &fit->fuses.at, times,
 		    regression_column(&job->lot, then));
 	profile_add(fit->profile, of_lot, &now.at, times, regression_column(&job->lot, then + 1));
 	job->off[then] += times * fused;
-	job->off[then + 1] += times * fused + share * speed_sign(value) * change;
+	job->off[then + 1] += times * fused + share * speed_sign(value) * change +
+			      share * log(point->voltage_v / overdriven_v);
 	job->by[BY_V][then + 1] += times * slope.per_v;
 	job->by[BY_C][then + 1] += times * slope.per_c;
-	job->by[BY_WEAR][then + 1] -= wear_share * times * slope.per_v;
+	job->by[BY_WEAR][then + 1] -= wear_share * (times * slope.per_v + share / overdriven_v);
 }
 
 static void add_noise(struct channel_fit *job, size_t channel, double sd)
@@ -67,6 +87,7 @@ static void add_noise(struct channel_fit *job, size_t channel, double sd)
 
 static void add_instruments(struct channel_fit *job, const struct wear *wear)
 {
+	double test_sd = job->fit->has_fine_delay ? SELF_TEST_SD : UNMATCHED_SELF_TEST_SD;
 	size_t test = job->fit->n_rings;
 
 	for (size_t i = 0; i <= test; i++) {
@@ -75,8 +96,8 @@ static void add_instruments(struct channel_fit *job, const struct wear *wear)
 		       sd;
 
 		add_value(job, i, i < test ? layout_path(i) : VALUE_DELAY, 1, 1);
-		add_noise(job, i, i < test ? RING_SD : SELF_TEST_SD);
-		sd = sd_v * job->by[BY_V][2 * i + 1];
+		add_noise(job, i, i < test ? RING_SD : test_sd);
+		sd = -sd_v * job->by[BY_WEAR][2 * i + 1];
 		if (i < test)
 			regression_noise(&job->lot, 2 * i + 1, sd);
 		else
@@ -134,11 +155,11 @@ static double solve(struct channel_fit *job)
 double corrected_delay_ps(const struct sweep_fit *fit, const struct sample *fuses,
 			  const struct wear *wear, const struct regression *chip)
 {
-	size_t value = fit->profile->logs[VALUE_DELAY] ? VALUE_DELAY : VALUE_FMAX;
+	size_t value = lot_value(fit, VALUE_DELAY);
 	size_t n_sensor_rings = fit->profile->layout.n_sensors ? RINGS_PER_SENSOR : 0;
-	struct channel_fit job = { fit, fuses, wear_mean_v(wear) };
+	struct channel_fit job = { fit, fuses, threshold_rise_v(fit, wear_mean_v(wear)) };
 	struct stencil worn;
-	double slowing;
+	double slowing, overdriven_v;
 
 	if (fit->n_instruments == fit->n_rings)
 		return NAN;
@@ -146,10 +167,11 @@ double corrected_delay_ps(const struct sweep_fit *fit, const struct sample *fuse
 	add_instruments(&job, wear);
 	if (n_sensor_rings)
 		add_sensors(&job);
-	worn = grid_stencil(&fit->profile->grid, fuses->voltage_v - solve(&job),
-			    fuses->temperature_c);
+	overdriven_v = fuses->voltage_v - solve(&job);
+	worn = grid_stencil(&fit->profile->grid, overdriven_v, fuses->temperature_c);
 	regression_free(&job.lot);
 	slowing = sweep_fit_predict(fit, chip, value, &fit->fuses.at).value -
 		  sweep_fit_predict(fit, chip, value, &worn).value;
-	return fuses->values[VALUE_DELAY] * exp(speed_sign(value) * slowing);
+	return fuses->values[VALUE_DELAY] * exp(speed_sign(value) * slowing) * fuses->voltage_v /
+	       overdriven_v;
 }

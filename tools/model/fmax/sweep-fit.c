@@ -17,7 +17,7 @@
 #define UNMEASURED_FMAX_SD 0.02
 /* The self-test's error at each point, and again at all points alike. */
 #define SELF_TEST_SD_V 0.001
-/* It need not run the path that sets Fmax. Only a lot with delay shows how far it departs. */
+/* It need not run the path that sets Fmax. Only a lot with fine delay shows by how much. */
 #define UNMATCHED_SELF_TEST_SD_V 0.002
 /* What the TV sensors leave unknown. Their error in voltage cancels out of a setting. */
 #define CONDITIONS_SD_C 2.0
@@ -64,10 +64,25 @@ int sweep_fit_check_profile(const struct profile *profile, const struct domain *
 	return steering_check_lot(profile, msg);
 }
 
+/*
+ * No self-test is slower than the critical path. If a lot says that it is, its tester rounded the
+ * delay up to whole steps of the delay line. A board's vernier does not, so against that lot every
+ * chip would pass for a faster one.
+ */
+static bool has_fine_delay(const struct profile *profile)
+{
+	size_t n = grid_size(&profile->grid);
+
+	return profile->logs[VALUE_DELAY] &&
+	       vector_mean(profile->mean_logs[VALUE_FMAX], n) +
+			       vector_mean(profile->mean_logs[VALUE_DELAY], n) <=
+		       log(1e6);
+}
+
 /* ln(Fmax x delay) on the lot's mean chip: 0 if the self-test runs the critical path. */
 static double lot_shortfall(const struct profile *profile, const struct stencil *at)
 {
-	if (!profile->logs[VALUE_DELAY])
+	if (!has_fine_delay(profile))
 		return 0;
 	return profile_mean(profile, VALUE_FMAX, at) + profile_mean(profile, VALUE_DELAY, at) -
 	       log(1e6);
@@ -198,6 +213,7 @@ int sweep_fit_init(struct sweep_fit *fit, const struct profile *profile,
 		.n_rings = domain->layout.n_paths,
 		.n_instruments = domain->layout.n_paths + domain_has_self_test(domain),
 		.fused_fmax_sd = domain->fuses_are_baseline ? UNMEASURED_FMAX_SD : FUSE_SD,
+		.has_fine_delay = has_fine_delay(profile),
 		.lacks_rail = isnan(sweep->points->voltage_v),
 	};
 	if (fit->lacks_rail && !domain->layout.n_sensors)
@@ -276,7 +292,7 @@ static void drop_fused_speed(const struct sweep_fit *fit, struct regression *reg
 
 static bool matches_self_test(const struct sweep_fit *fit)
 {
-	return fit->n_instruments > fit->n_rings && fit->profile->logs[VALUE_DELAY];
+	return fit->n_instruments > fit->n_rings && fit->has_fine_delay;
 }
 
 static double self_test_sd_v(const struct sweep_fit *fit)

@@ -21,6 +21,7 @@ struct sweep_fit {
 	const struct profile *profile;
 	struct tv_offsets tv_offsets;
 	size_t n_points, n_rings, n_instruments;
+	bool has_fine_delay; /* the lot has delay, and as finely as a board measures it */
 	bool lacks_rail; /* no regulator gives the voltage, so the TV sensors alone do */
 	double fused_fmax_sd;
 	size_t reference; /* the point nearest the fuses' voltage */
