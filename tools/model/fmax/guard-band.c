@@ -18,6 +18,7 @@
 #define LEAST_SD 0.0045
 #define LEAST_ANCHORED_SD 0.002
 #define MISMATCH_BAND 0.015
+#define MAX_SHARE 0.9
 #define NEIGHBOUR_SHARE 0.7
 #define DISTANCE_SHARE 0.15
 #define ANCHOR_RESIDUAL_SHARE 0.1
@@ -30,6 +31,11 @@
 double guard_sds(double sigmas, size_t n_chips)
 {
 	return gsl_cdf_tdist_Qinv(gsl_cdf_ugaussian_Q(sigmas), (double)n_chips - 1);
+}
+
+double guard_for_speed(double share)
+{
+	return -log1p(-fmin(share, MAX_SHARE));
 }
 
 double guard_for_mismatch(const struct chip_features *features)
@@ -62,21 +68,37 @@ static double spread(const struct profile *profile, size_t point, const double *
 }
 
 /*
- * Where the lot is interpolated to a ring's reading, its error passes for the chip's own speed. An
- * anchor there has already been taken at the slower side of its doubt.
+ * Where the lot is interpolated to a chip's reading, its error passes for the chip's own speed. An
+ * anchor there has already been taken at the slower side of its doubt. With too few voltages for a
+ * cubic, that doubt is itself a guess, so it is allowed again, and more where voltage counts more.
  */
 static void find_doubt(struct guard_model *guard, const struct reading_key *keys, size_t n_keys)
 {
 	const struct profile *profile = guard->profile;
-	double of_rings = 0;
+	bool guessed = profile->grid.voltage_v.n < GRID_ORDER;
+	double of_anchors = 0, of_rings = 0, per_v = 0;
 
-	for (const struct reading_key *key = keys; key < keys + n_keys; key++)
-		if (key->value >= VALUE_FIRST_RING)
-			of_rings += profile_doubt(profile, key->value, key->voltage_v,
-						  key->temperature_c) /
-				    (double)n_keys;
-	for (size_t point = 0; point < grid_size(&profile->grid); point++)
-		guard->doubt[point] = profile_point_doubt(profile, VALUE_FMAX, point) + of_rings;
+	for (size_t i = 0; i < n_keys; i++) {
+		const struct reading_key *key = &keys[i];
+		double doubt = profile_doubt(profile, key->value, key->voltage_v,
+					     key->temperature_c);
+
+		if (key->value >= VALUE_FIRST_RING) {
+			of_rings += doubt / (double)n_keys;
+		} else if (guessed && doubt > of_anchors) {
+			of_anchors = doubt;
+			per_v = profile_per_v(profile, key->value, key->voltage_v,
+					      key->temperature_c);
+		}
+	}
+	for (size_t point = 0; point < grid_size(&profile->grid); point++) {
+		double here = profile_per_v(profile, VALUE_FMAX,
+					    grid_voltage_v(&profile->grid, point),
+					    grid_temperature_c(&profile->grid, point));
+
+		guard->doubt[point] = profile_point_doubt(profile, VALUE_FMAX, point) + of_rings +
+				      of_anchors * (per_v > 0 ? fmax(1, here / per_v) : 1);
+	}
 }
 
 void guard_model_fit(struct guard_model *guard, const struct profile *profile,
@@ -124,8 +146,8 @@ double guard_band(const struct guard_model *guard, const struct chip_features *f
 	double slower = features->anchor_residual < 0 ? features->anchor_residual : 0;
 	double inflation = sqrt(1 + DISTANCE_SHARE * (features->mean_square - 1) +
 				ANCHOR_RESIDUAL_SHARE * slower * slower);
-	double band = guard->sds *
-		      hypot(inflation * sd, features->anchor ? LEAST_ANCHORED_SD : LEAST_SD);
+	double least_sd = features->anchor ? LEAST_ANCHORED_SD : LEAST_SD;
 
-	return band + guard->doubt[point] + guard_for_mismatch(features) + rare_shortfall(features);
+	return guard_for_speed(guard->sds * hypot(inflation * sd, least_sd)) + guard->doubt[point] +
+	       guard_for_mismatch(features) + rare_shortfall(features);
 }

@@ -13,6 +13,11 @@
 
 /* How many of a lot's standard deviations are exceeded as rarely as @sigmas of a normal error. */
 double guard_sds(double sigmas, size_t n_chips);
+/*
+ * The band that takes this @share off Fmax. A large error is one of voltage, in which speed is
+ * straight and its logarithm is not, so standard deviations add up as shares of speed.
+ */
+double guard_for_speed(double share);
 /* What a chip that is unlike the lot gets on top. */
 double guard_for_mismatch(const struct chip_features *features);
 

@@ -131,7 +131,8 @@ void vmin_fmax(const struct sweep_fit *fit, const struct regression *chip, doubl
 
 	profile_add(profile, VALUE_FMAX, &at, -1, log_periods);
 	period = regression_predict(chip, log_periods);
-	band = fmax(guard_sds(sigmas, profile->n_chips) * period.sd, period.worst) +
+	band = fmax(guard_for_speed(guard_sds(sigmas, profile->n_chips) * period.sd),
+		    period.worst) +
 	       profile_doubt(profile, VALUE_FMAX, as_new_v, temperature_c) +
 	       fit->doubt_v * fabs(profile_per_v(profile, VALUE_FMAX, as_new_v, temperature_c));
 	*fmax_mhz = exp(-period.value);
