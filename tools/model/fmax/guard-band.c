@@ -21,7 +21,8 @@
 #define MAX_SHARE 0.9
 #define NEIGHBOUR_SHARE 0.7
 #define DISTANCE_SHARE 0.15
-#define ANCHOR_RESIDUAL_SHARE 0.1
+/* Of the squared residual, as far as it exceeds that of a usual chip. */
+#define ANCHOR_RESIDUAL_SHARE 0.35
 /* The lot has many chips that are this many standard deviations slower than their rings. */
 #define COMMON_ANCHOR_RESIDUAL 1.5
 /* Limits on the logarithm of the factor by which a chip's speed scales its error. */
@@ -145,7 +146,7 @@ double guard_band(const struct guard_model *guard, const struct chip_features *f
 	double sd = guard->sd[point] * slowness(guard->profile, point, log_fmax);
 	double slower = features->anchor_residual < 0 ? features->anchor_residual : 0;
 	double inflation = sqrt(1 + DISTANCE_SHARE * (features->mean_square - 1) +
-				ANCHOR_RESIDUAL_SHARE * slower * slower);
+				ANCHOR_RESIDUAL_SHARE * fmax(0, slower * slower - 1));
 	double least_sd = features->anchor ? LEAST_ANCHORED_SD : LEAST_SD;
 
 	return guard_for_speed(guard->sds * hypot(inflation * sd, least_sd)) + guard->doubt[point] +
