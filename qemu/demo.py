@@ -6,9 +6,10 @@ from board import Failure
 from guest import Guest
 from stage import parse_arguments, say, set_stage
 from tour_block import show_calibration
-from tour_stock import show_rings, show_stock
+from tour_tuning import show_rings, show_tuning
 
-TOURS = {"block": show_calibration, "rtl": show_calibration, "pvtm": show_rings, "none": show_stock}
+TOURS = {"block": show_calibration, "rtl": show_calibration, "pvtm": show_rings,
+         "none": show_tuning}
 
 
 def main() -> int:

@@ -1,10 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """Run commands in a guest, and control its emulated die from outside."""
+import contextlib
 import json
+import queue
 import re
-import select
 import socket
 import subprocess
+import threading
 import time
 from dataclasses import dataclass
 from typing import Any, Callable, TypeVar
@@ -62,11 +64,28 @@ class Guest:
                  "-mon", "control,mode=control"],
                 pass_fds=[their_channel.fileno(), their_control.fileno()],
                 stdin=subprocess.DEVNULL, stdout=log, stderr=log)
+        self.incoming: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+        self.listener = threading.Thread(target=self.listen, daemon=True)
+        self.listener.start()
         try:
             self.boot(die)
         except BaseException:
             self.cut_power()
             raise
+
+    def listen(self) -> None:
+        """QEMU stands still, and answers no QMP, while its serial port's socket is full."""
+        with contextlib.suppress(OSError):
+            while more := self.channel.recv(65536):
+                self.incoming.put(more)
+
+    def read(self, timeout_s: float) -> bytes:
+        try:
+            return self.incoming.get(timeout=timeout_s)
+        except queue.Empty:
+            if not self.listener.is_alive():
+                raise self.gone() from None
+            return b""
 
     def boot(self, die: dict[str, float]) -> None:
         self.qmp("qmp_capabilities")
@@ -94,10 +113,9 @@ class Guest:
         ends, data = time.monotonic() + PATIENCE_S, b""
         self.send(script)
         while data.count(b"\x1e") < 3:
-            meanwhile()
-            if select.select([self.channel], [], [], 0.1)[0]:
-                if not (more := self.channel.recv(65536)):
-                    raise self.gone()
+            if self.incoming.empty():
+                meanwhile()
+            if more := self.read(0.1):
                 ends, data = time.monotonic() + PATIENCE_S, data + more
                 while b"\n" in data.split(b"\x1e")[0]:
                     line, data = data.split(b"\n", 1)
@@ -132,6 +150,7 @@ class Guest:
     def cut_power(self) -> None:
         self.process.kill()
         self.process.wait()
+        self.listener.join()
         self.channel.close()
 
     def console(self) -> str:
@@ -171,9 +190,7 @@ class Guest:
     def receive(self, timeout_s: float) -> Result:
         ends, data = time.monotonic() + timeout_s, b""
         while data.count(b"\x1e") < 3:
-            if select.select([self.channel], [], [], 0.5)[0]:
-                if not (more := self.channel.recv(65536)):
-                    raise self.gone()
+            if more := self.read(0.5):
                 data += more
                 continue
             self.check_console()

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 
-from board import TOP, Board, compile_tree
+from board import TOP, Board, compile_tree, output_of
 from power import PATHS, SOC_MODULES, Rail, power_nodes
 
 BUILT = TOP / "build/guest"
@@ -31,6 +31,12 @@ def cpio_archive(files: dict[str, bytes]) -> bytes:
     return b"".join([*(cpio_entry(name[1:], 0o40755, b"") for name in folders),
                      *(cpio_entry(name[1:], 0o100755, data) for name, data in files.items()),
                      cpio_entry("TRAILER!!!", 0, b"")])
+
+
+def make_disk(path: Path, files: Path | None = None) -> Path:
+    path.unlink(missing_ok=True)
+    output_of("/sbin/mkfs.ext4", "-q", *(["-d", files] if files else []), path, "8M")
+    return path
 
 
 def quoted(path: Path) -> str:

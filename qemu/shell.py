@@ -8,6 +8,7 @@ from stage import parse_arguments, set_stage
 
 WELCOME = """
 vfcald is running; its log is /tmp/vfcald.log. Try: vfcal status
+With MONITOR=none or MONITOR=pvtm, try: vfcal tune
 Ctrl-A c switches to QEMU's monitor and back. There, for example:
   qom-set /machine/die0 temperature-c 90
   qom-set /machine/die0 fault ring-dead
@@ -22,7 +23,8 @@ def main() -> None:
     stage.machine.files["/etc/motd"] = "\n".join([*stage.notes, WELCOME]).encode()
     stage.machine.arguments += " guest.shell quiet"
     command = stage.machine.command()
-    os.execv(command[0], [*command, "-serial", "mon:stdio", "-serial", "null"])
+    os.execv(command[0], [*command, "-action", "reboot=reset",
+                          "-serial", "mon:stdio", "-serial", "null"])
 
 
 if __name__ == "__main__":

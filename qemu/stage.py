@@ -7,13 +7,16 @@ from pathlib import Path
 
 import scaling
 from board import TOP, Failure, board_of, fit_profile, make_board
-from machine import BUILT, Machine
+from machine import BUILT, Machine, make_disk
 from power import PATHS, Rail
 from pvtm import with_pvtm
 from real_tree import RealDomain, find_tree, steerable_domain
 from verilog import library_for, verilog_options
 
 MONITORS = ["block", "pvtm", "none", "rtl"]
+
+# With no monitor and no table of the user's, a real board's fastest cluster is tuned.
+TUNED_BOARD, TUNED_CPU = "rk3399-rockpro64", "4"
 
 
 @dataclass
@@ -126,6 +129,9 @@ def set_stage(options: argparse.Namespace) -> Stage:
         if stale.resolve() not in [path.resolve() for path in (options.chip, options.lot) if path]:
             stale.unlink(missing_ok=True)
     check_options(options)
+    if options.monitor == "none" and not any([options.board, options.chip, options.lot,
+                                              options.opp]):
+        options.board, options.cpu = TUNED_BOARD, TUNED_CPU
     if options.board:
         tree = find_tree(options.board, packaged_trees(options.kernel))
         domain = steerable_domain(tree, int(options.cpu or 0))
@@ -144,4 +150,6 @@ def set_stage(options: argparse.Namespace) -> Stage:
                            "and the logic")
     elif options.monitor != "block":
         replace_block(stage.machine, options.monitor)
+        stage.machine.disk = make_disk(folder / "disk")
+    stage.machine.fails = True
     return stage

@@ -20,6 +20,11 @@ if grep -qw guest.shell /proc/cmdline; then
 	busybox --install -s /bin
 	vfcald 2>/tmp/vfcald.log &
 	cat /etc/motd
+	# The daemon's start would end a trial.
+	until vfcal status --format csv 2>/dev/null | grep -q ,running, || ! kill -0 $!; do
+		sleep 1
+	done
+	setsid cttyhack vfcal tune --resume
 	setsid cttyhack sh
 	poweroff -f
 fi

@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """Test the demo as a user runs it, and the launcher's own checks."""
+import re
 import subprocess
 import sys
 
@@ -13,7 +14,7 @@ from real_tree import find_tree, steerable_domain
 from stage import packaged_trees
 from support import EXAMPLES, TOP, read_csv
 from support.guest_rig import CHIPS, SPEEDS, STOCK_UV
-from support.referee import Chip
+from support.referee import Chip, column
 
 
 # Named, masked, disabled, turbo and suspend OPPs, triplets, and a rate that is not in whole kHz.
@@ -81,9 +82,22 @@ def test_an_odd_table_runs_on_a_made_up_chip(tmp_path):
     assert Chip(tmp_path / "made-up-chip.csv").margins_v(read_csv(tmp_path / "trace.csv")).min() > 0
 
 
+def check_tuning(output, folder, chip):
+    """The chip was short in a trial and never outside one, and the plan is below stock."""
+    trace = read_csv(folder / "trace.csv")
+    in_trial = column(trace, "in_trial") == 1
+    margins_v = Chip(chip).margins_v(trace)
+    assert margins_v[in_trial].min() < 0 < margins_v[~in_trial].min()
+    assert re.search(r"trials and [1-4] resets?:", output)
+    voltages = output.split("Voltage in force")[1].split("\n\n")[0]
+    _, stock_v, _, planned_v, *_ = voltages.splitlines()[-1].split()
+    assert float(planned_v) < float(stock_v) - 0.03
+
+
 @pytest.mark.soak
-def test_a_pvtm_follows_voltage_and_changes_none(tmp_path):
+def test_a_board_with_a_pvtm_is_tuned_and_its_rings_follow_voltage(tmp_path):
     output = output_of_demo(tmp_path, monitor="pvtm")
+    check_tuning(output, tmp_path, CHIPS / "typical.csv")
     chip = {float(row["voltage_v"]): float(row["ro_path0_mhz"])
             for row in read_csv(CHIPS / "typical.csv")
             if (row["age_years"], row["temperature_c"]) == ("10", "40")}
@@ -91,13 +105,13 @@ def test_a_pvtm_follows_voltage_and_changes_none(tmp_path):
     assert len(worn) == len(STOCK_UV)
     for _, _, _, volts, ring0, *_ in worn:
         assert float(ring0) == pytest.approx(chip[float(volts)], rel=0.005)
-    assert lowest_uv(tmp_path) == STOCK_UV
 
 
-def test_with_no_monitor_a_real_table_stays_at_stock(tmp_path):
+@pytest.mark.soak
+def test_with_no_monitor_a_real_table_is_tuned(tmp_path):
     output = output_of_demo(tmp_path, monitor="none", board="imx8mm-evk")
-    assert "no monitor" in output.split("is at stock:")[1]
-    assert lowest_uv(tmp_path) == {1_200_000: 850_000, 1_600_000: 950_000, 1_800_000: 1_000_000}
+    check_tuning(output, tmp_path, tmp_path / "made-up-chip.csv")
+    assert min(lowest_uv(tmp_path).values()) == 850_000
 
 
 def test_a_table_is_selected_as_the_opp_core_would(tmp_path):

@@ -5,10 +5,10 @@ import dataclasses
 import pytest
 
 from guest import DEVICE, Guest, wait_for
-from machine import Machine
+from machine import Machine, make_disk
 from support import EXAMPLES
 from support.guest_rig import (DRIVER, IN_SWEEP, NAME, SPEEDS, STATE, STOCK, await_status,
-                               configure, log, make_disk, rails_uv, read, refusal, start_settled,
+                               configure, log, rails_uv, read, refusal, start_settled,
                                stop_daemon, write)
 
 

@@ -9,10 +9,12 @@ import subprocess
 import pytest
 
 from guest import Guest, wait_for
-from machine import BUILT, CONFIG, Machine
+from machine import BUILT, CONFIG, Machine, make_disk
 from support import TOP
 from support.fleet_servers import fetched, samples
 from support.guest_rig import SPEEDS, STOCK, rail_uv, rails_uv, status
+from support.tuning_rig import files_on, is_frozen, narrow_table, tunable
+from tuning import BRIEF
 
 LIB = "usr/lib/aarch64-linux-gnu"
 METRICS = "/var/lib/prometheus/node-exporter/vfcal.prom"
@@ -32,6 +34,17 @@ ExecStartPre=+/bin/sh -c 'while [ -e /run/hold ]; do sleep 1; done'
 COLDPLUG = b"""[Service]
 ExecStart=
 ExecStart=udevadm trigger --action=add --subsystem-match=platform
+"""
+# What a distribution's initramfs does: the disk, the watchdog and cpufreq are there before systemd.
+EARLY = b"""#!/bin/sh
+busybox mount -t devtmpfs none /dev
+busybox mount -t proc none /proc
+modprobe -a vfcal-supply $modules cpufreq-dt crc32c_generic virtio_mmio virtio_blk ext4
+mount -t ext4 /dev/vda /var/lib/vfcal
+cd /usr/lib/systemd/system/multi-user.target.wants
+ln -sf ../vfcal-tune-resume.service ../vfcald.service .
+cd /
+exec /lib/systemd/systemd
 """
 
 
@@ -56,9 +69,8 @@ def installed(tmp_path_factory):
     return folder / "image"
 
 
-@pytest.fixture(scope="module")
-def system(installed, board, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("systemd")
+def put_under_systemd(machine, installed, init="/lib/systemd/systemd"):
+    folder = machine.folder
     parts = [(fetched("systemd") / "root.cpio"), BUILT / "6.1/initramfs.cpio"]
     (folder / "base").write_bytes(b"".join(part.read_bytes() for part in parts))
     files = {f"/{path.relative_to(installed)}": path.read_bytes()
@@ -67,17 +79,23 @@ def system(installed, board, tmp_path_factory):
     files.update({
         "/bin/vfcal": files["/usr/bin/vfcal"],
         "/lib/libgpiod.so.3": (fetched("gpiod-v2") / LIB / "libgpiod.so.3").read_bytes(),
-        "/etc/vfcal.conf": f"{CONFIG}[paths]\nmetrics_file = {METRICS}\n".encode(),
-        METRICS: b"",
         "/etc/machine-id": b"0123456789abcdef0123456789abcdef\n",
         "/etc/systemd/system/orders.service": ORDERS,
         "/etc/systemd/system/vfcald.service.d/test.conf": HOLD,
         "/etc/systemd/system/systemd-udev-trigger.service.d/test.conf": COLDPLUG,
     })
-    machine = Machine(board, folder, initramfs=folder / "base", files=files, memory_mb=512,
-                      arguments="rdinit=/lib/systemd/systemd systemd.unit=orders.service "
-                                "systemd.show_status=0")
-    with Guest(machine) as guest:
+    machine.files = {**files, **machine.files}
+    machine.initramfs, machine.memory_mb = folder / "base", 512
+    machine.arguments = f"rdinit={init} systemd.unit=orders.service systemd.show_status=0"
+    return machine
+
+
+@pytest.fixture(scope="module")
+def system(installed, board, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("systemd")
+    machine = Machine(board, folder, files={
+        "/etc/vfcal.conf": f"{CONFIG}[paths]\nmetrics_file = {METRICS}\n".encode(), METRICS: b""})
+    with Guest(put_under_systemd(machine, installed)) as guest:
         await_metric(guest, "plan_in_force 1")
         yield guest
     for name in "base", "initrd":
@@ -145,3 +163,25 @@ def test_a_hung_daemon_is_killed_leaves_stock_and_is_restarted(guest):
     await_metric(guest, "plan_in_force 1")
     assert show(guest, "MainPID") != before
     assert "Failed with result 'watchdog'" in guest.run("journalctl -u vfcald")
+
+
+@pytest.mark.soak
+def test_its_watchdog_ends_a_hang_and_the_tuning_carries_on_unasked(installed, board, tmp_path):
+    machine = tunable(board, tmp_path, narrow_table({1200000: 10000}, 25000),
+                      disk=make_disk(tmp_path / "disk"))
+    machine.files.update({
+        "/early": EARLY, "/etc/systemd/system.conf": b"[Manager]\nRuntimeWatchdogSec=20\n",
+        "/etc/systemd/system/vfcal-tune.service.d/test.conf":
+            f'[Service]\nEnvironment="VFCAL_TUNE_OPTIONS={BRIEF} --soak-seconds 1"\n'.encode()})
+    with Guest(put_under_systemd(machine, installed, "/early"), hang_share=1) as guest:
+        guest.run("systemctl start vfcald")
+        assert "which systemd holds" in guest.attempt("vfcal tune").errors
+        assert guest.follow("systemctl start vfcal-tune; while sleep 5; do echo; done", len) is None
+        assert guest.get("hangs") == 1 and is_frozen(machine.disk)
+        guest.restart()
+        assert guest.follow("until vfcal tune --show --format csv | grep ,; do sleep 5; echo; done",
+                            len)
+        assert guest.vfcal("tune --show")[-1]["failed_v"]
+        assert guest.run("cd /sys/class/watchdog/watchdog0; cat state timeout") == "active\n20"
+        assert guest.get("hangs") == 1 and not guest.get("violations")
+    files_on(machine.disk)

@@ -2,7 +2,6 @@
 """
 The guest tests share these helpers. Expected values come from the example files, not from vfcal.
 """
-import subprocess
 from contextlib import contextmanager
 
 from guest import DEVICE, POLICY, wait_for
@@ -108,11 +107,6 @@ def start_settled(guest, **settings):
     configure(guest, **settings)
     guest.start_daemon()
     return guest.vfcal("calibrate")
-
-
-def make_disk(path):
-    subprocess.run(["/sbin/mkfs.ext4", "-q", path, "8M"], check=True, capture_output=True)
-    return path
 
 
 @contextmanager
