@@ -16,4 +16,10 @@ struct record {
 	double values[MAX_VALUES]; /* the readings at that voltage, as the domain's layout says */
 };
 
+/* Counted back from the @last record, as a board's clock may have been wrong, or reset. */
+static inline double record_mended_time_s(const struct record *record, const struct record *last)
+{
+	return last->time_s - (last->elapsed_s - record->elapsed_s);
+}
+
 #endif

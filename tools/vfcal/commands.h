@@ -14,7 +14,7 @@ extern const struct cli_command export_command, doctor_command;
 /* What table and aging do when they are given no file. */
 int board_table(const struct cli *cli, struct message *msg);
 int board_aging(const struct cli *cli, struct message *msg);
-/* What aging does with a log and no profile. */
-int ring_log_aging(const struct cli *cli, struct message *msg);
+/* What aging does with a log. */
+int aging_file(const struct cli *cli, struct message *msg);
 
 #endif

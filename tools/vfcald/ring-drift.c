@@ -5,20 +5,20 @@
 #include <stdlib.h>
 
 #include "loop/host-files.h"
-#include "model/aging/ring-period.h"
+#include "model/aging/board-aging.h"
 
 static void fit(struct ring_drift *known, const struct record *records, size_t n,
 		const struct layout *layout)
 {
-	struct drift_reading *readings = ring_periods(records, n, layout);
-	struct drift drift;
+	struct trend_range now_ps;
+	struct aging aging;
 
-	known->ring_hz = 1e12 / readings[n - 1].delay_ps;
-	if (drift_fit(&drift, readings, n)) {
-		known->aging = drift.aging_ps / drift.start_ps;
-		known->low = drift.low_ps / drift.start_ps;
-	}
-	free(readings);
+	board_aging_of_rings(&aging, records, n, layout);
+	now_ps = aging_now_ps(&aging);
+	known->ring_hz = 1e12 / aging.rows[n - 1].raw_ps;
+	known->aging = now_ps.best / aging_start_ps(&aging);
+	known->low = now_ps.low / aging_start_ps(&aging);
+	aging_free(&aging);
 }
 
 void ring_drift_update(struct ring_drift *known, const struct snapshot *now, const char *state_dir)

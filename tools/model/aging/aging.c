@@ -3,277 +3,110 @@
 
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
-#include "base/units.h"
 #include "base/util.h"
 #include "model/math/vector.h"
-#include "model/profile/range.h"
-#include "model/profile/tv-sensor.h"
 
-#define WEAR_SD 0.03
-/* Of the logarithm of the gain, as a share of it. */
-#define GAIN_SD 0.5
-/* The sensors' wear is taken to be known within this share of the logic's, either way. */
-#define SENSOR_WEAR_UNCERTAINTY 0.03
-/* A jump is reported only if it is more than this many steps of the delay line. */
+/* A jump is reported only if it is more than this many steps of the instrument. */
 #define MIN_JUMP_STEPS 1.5
+/* An interval that reaches this share of the delay leaves room for the usual wear of years. */
+#define TELLING_SHARE 0.02
+/* The power of time is measured over the last decade of it. */
+#define DECADE 10
 
-/* A reading this far past the lot's range is still corrected. The share is of that range. */
-struct range_slack {
-	double share, least, most;
-};
-
-static const struct range_slack slack_v = { .share = 0.1, .least = 0.005, .most = 0.15 };
-/* The sensors are off by some degrees, and delay is nearly straight in temperature. */
-static const struct range_slack slack_c = { .share = 0.25, .least = 2, .most = 15 };
-
-struct run {
-	struct aging *aging;
-	const struct tv_correction *correction;
-	struct reading *const *log;
-	double sensor_wear;
-	const struct reading *anchor; /* or NULL */
-	struct trend_point *points;
-	size_t *row_of; /* each point's */
-};
-
-static bool is_known(const struct reading *row)
+void aging_init(struct aging *aging, size_t n)
 {
-	return !isnan(row->voltage_v) && !isnan(row->temperature_c);
-}
-
-static void take_sample(struct sample *sample, const struct profile *profile,
-			const struct reading *row)
-{
-	sample->voltage_v = isnan(row->voltage_v) ? profile->nominal_v : row->voltage_v;
-	sample->temperature_c = isnan(row->temperature_c) ? profile->nominal_c : row->temperature_c;
-	memcpy(sample->values, row->values, layout_size(&profile->layout) * sizeof(double));
-}
-
-static bool has_sensors(const struct layout *layout, const struct reading *row)
-{
-	size_t n_read = 0;
-
-	for (size_t value = layout_tv(layout, 0, 0); value < layout_size(layout); value++)
-		n_read += !isnan(row->values[value]);
-	return n_read && 2 * n_read >= layout->n_sensors * RINGS_PER_SENSOR;
-}
-
-/* The first reading with sensors and known conditions, or else the first with sensors. */
-static const struct reading *find_anchor(const struct run *run)
-{
-	const struct reading *first = NULL;
-
-	for (size_t i = 0; i < run->aging->n; i++) {
-		if (!has_sensors(&run->correction->profile->layout, run->log[i]))
-			continue;
-		if (is_known(run->log[i]))
-			return run->log[i];
-		first = first ?: run->log[i];
-	}
-	return first;
-}
-
-static double gradual_wear(const struct trend *trend, const struct reading *row)
-{
-	double time_years = row->time_s / SECONDS_PER_YEAR;
-
-	return trend_wear(trend, time_years) - trend_jumped(trend, time_years);
-}
-
-/* How much slower the sensors are than at the anchor, by the trend and conditions found so far. */
-static double sensor_wear_at(const struct run *run, size_t i)
-{
-	const struct trend *trend = &run->aging->trend;
-	const struct aging_row *row = &run->aging->rows[i];
-	double wear;
-
-	if (!trend->n_shapes)
-		return 0;
-	wear = gradual_wear(trend, run->log[i]) - gradual_wear(trend, run->anchor);
-	return run->sensor_wear * wear *
-	       exp(tv_correction_log_gain(run->correction, row->voltage_v, row->temperature_c));
-}
-
-static void find_conditions(const struct run *run, size_t i)
-{
-	const struct profile *profile = run->correction->profile;
-	struct aging_row *out = &run->aging->rows[i];
-	const struct reading *row = run->log[i];
-	double worn = run->anchor ? sensor_wear_at(run, i) : 0;
-	struct sample anchor, sample;
-	struct tv_offsets found;
-	bool agreed;
-
-	*out = (struct aging_row){ row->time_s / SECONDS_PER_YEAR, row->voltage_v,
-				   row->temperature_c, NAN, NAN };
-	if (is_known(row) || !run->anchor)
-		return;
-	take_sample(&anchor, profile, run->anchor);
-	take_sample(&sample, profile, row);
-	vector_scale(sample.values, exp(worn), layout_size(&profile->layout));
-	agreed = tv_sensor_solve_precise(profile, &anchor, &sample, 1, &found);
-	out->outvoted = found.outvoted;
-	if (!agreed)
-		return;
-	run->aging->sensor_uncertainty = SENSOR_WEAR_UNCERTAINTY;
-	if (isnan(row->voltage_v))
-		out->voltage_v = sample.voltage_v + found.offset_v;
-	if (isnan(row->temperature_c))
-		out->temperature_c = sample.temperature_c + found.offset_c;
-}
-
-/* The nearest point of the axis, or NAN if that is far. */
-static double clamp_to_range(const struct axis *axis, double x, const struct range_slack *slack)
-{
-	double reach = slack->share * (axis_high(axis) - axis_low(axis));
-	double inside = fmax(axis_low(axis), fmin(x, axis_high(axis)));
-
-	return fabs(x - inside) <= fmin(fmax(reach, slack->least), slack->most) ? inside : NAN;
-}
-
-static enum aging_use use_of(const struct profile *profile, const struct aging_row *row,
-			     double delay_ps)
-{
-	if (isnan(row->voltage_v + row->temperature_c))
-		return AGING_NO_CONDITIONS;
-	if (isnan(delay_ps))
-		return AGING_NO_DELAY;
-	if (!profile_covers(profile, VALUE_DELAY,
-			    clamp_to_range(&profile->grid.voltage_v, row->voltage_v, &slack_v),
-			    clamp_to_range(&profile->grid.temperature_c, row->temperature_c,
-					   &slack_c)))
-		return AGING_OUT_OF_RANGE;
-	return AGING_USED;
-}
-
-static void take_points(struct run *run)
-{
-	struct aging *aging = run->aging;
-
-	aging->n_used = 0;
-	for (size_t i = 0; i < aging->n; i++) {
-		struct trend_point *point = &run->points[aging->n_used];
-		double delay_ps = run->log[i]->values[VALUE_DELAY];
-		struct aging_row *row = &aging->rows[i];
-
-		row->use = use_of(run->correction->profile, row, delay_ps);
-		if (row->use != AGING_USED)
-			continue;
-		*point = (struct trend_point){ row->time_years };
-		tv_correction_apply(run->correction, delay_ps, row->voltage_v, row->temperature_c,
-				    point);
-		/* How wear shows away from the nominal point is the chip's own, too. */
-		if (aging->trend.n_shapes)
-			point->terms[CORRECTION_TERMS] = GAIN_SD * expm1(point->log_gain) *
-							 trend_wear(&aging->trend, row->time_years);
-		if (isfinite(point->value))
-			run->row_of[aging->n_used++] = i;
-		else
-			row->use = AGING_OUT_OF_RANGE;
-	}
-}
-
-/*
- * Changing conditions dither the delay line's steps, and they average out. Under steady ones the
- * same few readings come again and again, and a change of one step can be next to no change.
- */
-static double resolution(const struct run *run)
-{
-	size_t n = run->aging->n_used, n_distinct;
-	double *logs = xcalloc(n, sizeof(double)), step = NAN;
-
-	for (size_t i = 0; i < n; i++) {
-		const double *values = run->log[run->row_of[i]]->values;
-
-		logs[i] = log(values[VALUE_DELAY]);
-		step = fmin(step, values[VALUE_STEP] / values[VALUE_DELAY]);
-	}
-	n_distinct = sort_unique(logs, n);
-	/* The lot's noise is mostly that of its steps. A larger gap is a change, not a step. */
-	if (isnan(step)) {
-		step = 2 * sqrt(12) * run->correction->noise_sd;
-		for (size_t i = 1; i < n_distinct; i++)
-			step = fmin(step, logs[i] - logs[i - 1]);
-	}
-	free(logs);
-	return 2 * n_distinct <= n ? 1.001 * step : 0;
-}
-
-static void fit(struct run *run)
-{
-	struct trend_prior prior = { CORRECTION_TERMS + 1, run->correction->noise_sd, WEAR_SD };
-
-	for (size_t i = 0; i < run->aging->n; i++)
-		find_conditions(run, i);
-	take_points(run);
-	prior.resolution = resolution(run);
-	trend_fit(&run->aging->trend, run->points, run->aging->n_used, &prior);
-}
-
-static double to_ps(const struct aging *aging, double wear)
-{
-	return aging_baseline_ps(aging) * expm1(wear);
-}
-
-static void finish_rows(const struct run *run)
-{
-	struct aging *aging = run->aging;
-
-	for (size_t i = 0; i < aging->n_used; i++) {
-		const struct trend_point *point = &run->points[i];
-		struct aging_row *row = &aging->rows[run->row_of[i]];
-		double wear = aging->trend.n_shapes ? trend_wear(&aging->trend, row->time_years) :
-						      0;
-		double value = point->value - point->explained - wear * expm1(point->log_gain);
-
-		row->corrected_ps = exp(value);
-		row->aging_ps = run->correction->method == CORRECTION_REFINED ?
-					to_ps(aging, wear) :
-					row->corrected_ps - exp(run->points->value);
-		row->use = point->outlier ? AGING_OUTLIER : AGING_USED;
-		aging->unconfirmed = point->outlier ? value - aging->trend.baseline - wear : 0;
-	}
-}
-
-void aging_run(struct aging *aging, const struct tv_correction *correction,
-	       struct reading *const *log, size_t n, double sensor_wear)
-{
-	struct run run = { aging,
-			   correction,
-			   log,
-			   sensor_wear,
-			   NULL,
-			   xcalloc(n, sizeof(struct trend_point)),
-			   xcalloc(n, sizeof(size_t)) };
-
-	*aging = (struct aging){ n, .rows = xcalloc(n, sizeof(struct aging_row)) };
-	run.anchor = find_anchor(&run);
-	aging->unanchored = run.anchor && !is_known(run.anchor);
-	/* The first trend says how far the sensors have worn, which moves the conditions. */
-	fit(&run);
-	fit(&run);
-	finish_rows(&run);
-	free(run.points);
-	free(run.row_of);
+	*aging = (struct aging){ .n = n,
+				 .n_rows = n,
+				 .rows = xcalloc(n + 1, sizeof(struct aging_row)),
+				 .trend.baseline = NAN,
+				 .usual_v = NAN,
+				 .usual_c = NAN };
+	for (size_t i = 0; i < n; i++)
+		aging->rows[i] = (struct aging_row){ .source = i,
+						     .reference_v = NAN,
+						     .reference_c = NAN,
+						     .corrected_ps = NAN,
+						     .aging_ps = NAN };
 }
 
 void aging_free(struct aging *aging)
 {
 	free(aging->rows);
+	aging->rows = NULL;
 }
 
-double aging_baseline_ps(const struct aging *aging)
+double aging_of_row_ps(const struct aging *aging, const struct aging_row *row)
+{
+	double left_out = trend_left_out(&aging->trend, row->service_s / SECONDS_PER_YEAR);
+
+	return row->corrected_ps * exp(-left_out) - aging_start_ps(aging);
+}
+
+static void finish_row(struct aging *aging, struct aging_row *row, const struct trend_point *point)
+{
+	const struct trend *trend = &aging->trend;
+	double value = point->value -
+		       vector_dot(trend->term_coefficients, point->terms, TREND_MAX_TERMS);
+	double change = trend->n_shapes && (point->log_gain != 0 || point->outlier) ?
+				trend_change(trend, point->time_years) :
+				0;
+
+	value -= change * expm1(point->log_gain);
+	row->corrected_ps = exp(value);
+	row->aging_ps = aging_of_row_ps(aging, row);
+	row->use = point->outlier ? AGING_OUTLIER : AGING_USED;
+	aging->n_used += !point->outlier;
+	aging->unconfirmed = point->outlier ? value - trend->baseline - change : 0;
+}
+
+void aging_fit(struct aging *aging, struct trend_point *points, size_t n_early,
+	       const struct trend_prior *prior)
+{
+	struct aging_row *end = aging->rows + aging->n;
+	size_t n = n_early;
+
+	for (struct aging_row *row = aging->rows; row < end; row++) {
+		row->corrected_ps = NAN;
+		row->aging_ps = NAN;
+		if (row->use == AGING_USED)
+			points[n++].time_years = row->service_s / SECONDS_PER_YEAR;
+	}
+	trend_fit(&aging->trend, points, n, prior);
+	aging->n_used = 0;
+	points += n_early;
+	for (struct aging_row *row = aging->rows; row < end; row++)
+		if (row->use == AGING_USED)
+			finish_row(aging, row, points++);
+}
+
+double aging_span_s(const struct aging *aging)
+{
+	return aging->n ? aging->rows[aging->n - 1].service_s - aging->rows->service_s : 0;
+}
+
+double aging_start_ps(const struct aging *aging)
 {
 	return exp(aging->trend.baseline);
 }
 
-struct trend_range aging_interval_ps(const struct aging *aging, double time_years)
+double aging_pct(const struct aging *aging, double ps)
 {
-	struct trend_range wear = trend_interval(&aging->trend, time_years);
-	double low = wear.low * (1 - copysign(aging->sensor_uncertainty, wear.low));
-	double high = wear.high * (1 + copysign(aging->sensor_uncertainty, wear.high));
+	return 100 * ps / aging_start_ps(aging);
+}
+
+static double to_ps(const struct aging *aging, double wear)
+{
+	return aging_start_ps(aging) * expm1(wear);
+}
+
+/* Both the interval and the forecast come from here, so they cannot disagree. */
+static struct trend_range outlook_ps(const void *context, double time_years)
+{
+	const struct aging *aging = context;
+	struct trend_range wear = trend_outlook(&aging->trend, time_years);
+	double low = wear.low * (1 - copysign(aging->sensor_doubt, wear.low));
+	double high = wear.high * (1 + copysign(aging->sensor_doubt, wear.high));
 
 	/* One odd reading at the end may be a glitch, or the first after a jump. */
 	if (time_years >= aging->trend.last_years && aging->unconfirmed > 0)
@@ -282,30 +115,108 @@ struct trend_range aging_interval_ps(const struct aging *aging, double time_year
 				     to_ps(aging, high) };
 }
 
-struct trend_jump aging_jump_ps(const struct aging *aging)
+struct trend_range aging_at_ps(const struct aging *aging, double service_s)
 {
-	struct trend_jump largest = { NAN, NAN };
+	return outlook_ps(aging, service_s / SECONDS_PER_YEAR);
+}
 
-	for (size_t i = 0; i < aging->trend.n_jumps; i++) {
-		struct trend_jump jump = aging->trend.jumps[i];
-		double after = trend_wear(&aging->trend, jump.time_years);
+struct trend_range aging_now_ps(const struct aging *aging)
+{
+	return outlook_ps(aging, aging->trend.last_years);
+}
 
-		jump.size = to_ps(aging, after) - to_ps(aging, after - jump.size);
-		if (!(fabs(jump.size) <= fabs(largest.size)) &&
-		    fabs(aging->trend.jumps[i].size) > aging->trend.resolution * MIN_JUMP_STEPS)
-			largest = jump;
+/* By the clock of the nearest earlier row, since the chip may have been off between the rows. */
+static double clock_s(const struct aging *aging, double time_years)
+{
+	const struct aging_row *row = aging->rows + aging->n - 1;
+
+	while (row > aging->rows && row->service_s / SECONDS_PER_YEAR > time_years)
+		row--;
+	return row->time_s + (time_years - row->service_s / SECONDS_PER_YEAR) * SECONDS_PER_YEAR;
+}
+
+/* A step between the fuses and the first row is wear that came while nobody looked. */
+static bool is_reported(const struct aging *aging, const struct trend_jump *jump)
+{
+	return fabs(jump->size) > aging->trend.resolution * MIN_JUMP_STEPS &&
+	       jump->time_years > aging->rows->service_s / SECONDS_PER_YEAR;
+}
+
+size_t aging_jumps(const struct aging *aging, struct aging_jump jumps[TREND_MAX_JUMPS])
+{
+	const struct trend *trend = &aging->trend;
+	size_t n = 0;
+
+	for (const struct trend_jump *jump = trend->jumps; jump < trend->jumps + trend->n_jumps;
+	     jump++) {
+		double after = trend_change(trend, jump->time_years);
+
+		if (is_reported(aging, jump))
+			jumps[n++] = (struct aging_jump){
+				clock_s(aging, jump->time_years),
+				to_ps(aging, after) - to_ps(aging, after - jump->size), jump->counts
+			};
 	}
+	return n;
+}
+
+struct aging_jump aging_largest_jump(const struct aging *aging)
+{
+	struct aging_jump jumps[TREND_MAX_JUMPS], largest = { NAN, NAN };
+
+	for (size_t i = aging_jumps(aging, jumps); i--;)
+		if (!(fabs(jumps[i].size_ps) < fabs(largest.size_ps)))
+			largest = jumps[i];
 	return largest;
 }
 
-struct trend_range aging_forecast(const struct aging *aging, double margin_ps)
+static double reported_rise(const struct aging *aging)
 {
-	double margin = log1p(margin_ps / aging_baseline_ps(aging)),
-	       doubt = aging->sensor_uncertainty;
+	const struct trend *trend = &aging->trend;
+	double sum = 0;
 
-	return (struct trend_range){
-		trend_forecast(&aging->trend, margin).best,
-		trend_forecast(&aging->trend, margin / (1 + doubt)).low,
-		trend_forecast(&aging->trend, margin / (1 - doubt)).high,
-	};
+	for (size_t i = 0; i < trend->n_jumps; i++)
+		if (trend->jumps[i].counts && is_reported(aging, &trend->jumps[i]))
+			sum += trend->jumps[i].size;
+	return sum;
+}
+
+double aging_gradual_ps(const struct aging *aging)
+{
+	const struct trend *trend = &aging->trend;
+
+	return to_ps(aging, trend_wear(trend, trend->last_years) - reported_rise(aging));
+}
+
+enum aging_finding aging_finding(const struct aging *aging)
+{
+	struct trend_range now = trend_interval(&aging->trend, aging->trend.last_years);
+
+	if (aging->trend.aging)
+		return now.low > reported_rise(aging) ? AGING_BY_WEAR : AGING_BY_JUMP;
+	if (aging_span_s(aging) >= AGING_MIN_SPAN_S && now.high < TELLING_SHARE)
+		return AGING_NONE_FOUND;
+	return AGING_TOO_LITTLE_DATA;
+}
+
+double aging_exponent(const struct aging *aging)
+{
+	const struct trend *trend = &aging->trend;
+	double early = trend->first_years + (trend->last_years - trend->first_years) / DECADE;
+
+	if (aging_finding(aging) != AGING_BY_WEAR)
+		return NAN;
+	return log(trend_gradual(trend, trend->last_years) / trend_gradual(trend, early)) /
+	       log(DECADE);
+}
+
+struct trend_range aging_forecast_s(const struct aging *aging, double margin_ps)
+{
+	struct trend_range at;
+
+	if (aging_span_s(aging) < AGING_MIN_SPAN_S || isnan(margin_ps))
+		return (struct trend_range){ NAN, NAN, NAN };
+	at = trend_forecast_by(&aging->trend, outlook_ps, aging, margin_ps);
+	return (struct trend_range){ clock_s(aging, at.best), clock_s(aging, at.low),
+				     clock_s(aging, at.high) };
 }

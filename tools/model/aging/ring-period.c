@@ -3,35 +3,39 @@
 
 #include <math.h>
 
-#include "base/util.h"
-
 /* A ring that answers less often than this, against the best, is left out throughout. */
 #define USUAL_SHARE 0.9
 
-struct drift_reading *ring_periods(const struct record *records, size_t n,
-				   const struct layout *layout)
+void ring_tally_add(struct ring_tally *tally, const struct layout *layout, const double *values)
 {
-	struct drift_reading *readings = xcalloc(n + 1, sizeof(*readings));
-	double answers[MAX_PATH_RINGS] = {}, most = 0;
+	for (size_t ring = 0; ring < layout->n_paths; ring++)
+		tally->answers[ring] += values[layout_path(ring)] > 0;
+}
 
-	for (size_t ring = 0; ring < layout->n_paths; ring++) {
-		for (size_t i = 0; i < n; i++)
-			answers[ring] += records[i].values[layout_path(ring)] > 0;
-		most = fmax(most, answers[ring]);
-	}
-	for (size_t i = 0; i < n; i++) {
-		const struct record *record = &records[i];
-		double sum = 0, n_rings = 0;
+uint64_t ring_tally_usual(const struct ring_tally *tally, const struct layout *layout,
+			  uint64_t wanted)
+{
+	uint64_t rings = 0;
+	double most = 0;
 
-		for (size_t ring = 0; ring < layout->n_paths; ring++) {
-			if (answers[ring] < USUAL_SHARE * most)
-				continue;
-			sum += log(1e6 / record->values[layout_path(ring)]);
-			n_rings++;
-		}
-		readings[i] = (struct drift_reading){ record->watched_s, record->voltage_v,
-						      record->temperature_c,
-						      n_rings ? exp(sum / n_rings) : NAN };
+	for (size_t ring = 0; ring < layout->n_paths; ring++)
+		if (wanted >> ring & 1)
+			most = fmax(most, tally->answers[ring]);
+	for (size_t ring = 0; ring < layout->n_paths; ring++)
+		if (tally->answers[ring] >= USUAL_SHARE * most)
+			rings |= UINT64_C(1) << ring;
+	return rings & wanted;
+}
+
+double ring_period_ps(const double *values, uint64_t rings)
+{
+	double sum = 0, n = 0;
+
+	for (size_t ring = 0; rings; ring++, rings >>= 1) {
+		if (!(rings & 1))
+			continue;
+		sum += log(1e6 / values[layout_path(ring)]);
+		n++;
 	}
-	return readings;
+	return n && isfinite(sum) ? exp(sum / n) : NAN;
 }

@@ -1,272 +1,231 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Fit one Bayesian linear model for each shape of wear, and weight the models by their marginal
- * likelihood.
+ * Find a series' outliers and jumps. They are sought as if the noise were white, which is quick,
+ * and a jump is kept only if it also stands out from the wander.
  */
+#include <gsl/gsl_statistics_double.h>
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "base/util.h"
-#include "model/aging/trend.h"
-#include "model/math/least-squares.h"
+#include "model/aging/trend-average.h"
+#include "model/aging/trend-basis.h"
 #include "model/math/vector.h"
 
-/* A model's terms are the parts of its wear, the baseline, and then the caller's. */
-#define BASELINE TREND_PARTS
-#define FIRST_TERM (BASELINE + 1)
-#define RAMP_PRIOR 0.005
-/* The guess at the noise counts as this many readings. */
-#define NOISE_PRIOR_READINGS 3
-#define ROUNDS (TREND_MAX_JUMPS + 3)
+#define ROUNDS (TREND_MAX_JUMPS + 6)
 /* A jump must improve chi-squared by this much, beyond what searching for it gains. */
 #define JUMP_GAIN 14
+/* One jump may look like wander until the next is found. After this many such, there is no next. */
+#define MOST_WEAK_JUMPS 2
+/* A long series is scanned for a jump at this many places, and then around the best. */
+#define SCAN_PLACES 256
+/* A jump undoes the last one if no more than this share of that is left. */
+#define UNDONE_SHARE 0.25
 #define OUTLIER_SDS 5.5
-#define MAX_CORRELATION 0.9
-#define LEAST_WEIGHT 1e-6
+/* In a series this long, a burst of up to half of this many readings is an outlier too. */
+#define LONG_SERIES 100
+#define BURST_REACH 5
 /* The median size of a normal error, in standard deviations. */
 #define MEDIAN_ABS_SDS 0.6745
-/* With few degrees of freedom, the noise is raised by this over their number. */
-#define SMALL_SAMPLE_ALLOWANCE 1.5
-
-/* Bias temperature instability gives about 0.2, and hot carriers about 0.5. */
-static const struct {
-	double power, prior;
-} laws[] = { { 0.1, 0.03 },  { 0.14, 0.05 }, { 0.17, 0.10 }, { 0.2, 0.40 },
-	     { 0.25, 0.12 }, { 0.33, 0.06 }, { 0.5, 0.08 },  { 0.7, 0.04 },
-	     { 1, 0.06 },    { 1.5, 0.03 },  { 2, 0.02 },    { 3, 0.01 } };
-
-/* As a share of the series' length; 0 for no ramp. */
-static const double ramps_from[] = { 0, 0.25, 0.5, 0.7, 0.85 };
 
 struct trend_search {
 	struct trend *trend;
 	struct trend_point *points;
 	size_t n;
-	const struct trend_prior *prior;
-	double wear_sd, *residuals;
-	struct lsq models[TREND_MAX_SHAPES];
-	double scores[TREND_MAX_SHAPES]; /* the logarithm of prior times marginal likelihood */
-	size_t best;
+	struct trend_model model;
+	struct noise_fit white;
+	struct best_shape best, laws[TREND_LAWS];
+	double *residuals, *scratch;
 };
 
-/* A NULL @shape stands for no wear. */
-static void terms_of(const struct trend_search *search, const struct trend_shape *shape,
-		     const struct trend_point *point, double *terms)
+static void find_residuals(struct trend_search *search)
 {
-	memset(terms, 0, TREND_PARTS * sizeof(double));
-	if (shape)
-		trend_parts(search->trend, shape, point->time_years, terms);
-	vector_scale(terms, exp(point->log_gain), TREND_PARTS);
-	terms[BASELINE] = 1;
-	memcpy(terms + FIRST_TERM, point->terms, sizeof(point->terms));
-}
+	const struct trend_shape *shape = &search->best.shape;
+	size_t value = search->model.value;
+	double x[TREND_MAX_COLUMNS];
 
-static double rise_of(const struct trend_search *search, const struct trend_point *point)
-{
-	return point->value - search->points->value;
-}
-
-/* Returns the log marginal likelihood, less what is the same for every shape. */
-static double fit_shape(const struct trend_search *search, const struct trend_shape *shape,
-			struct lsq *lsq)
-{
-	double terms[LSQ_MAX_TERMS], weight = pow(search->trend->noise_sd, -2), misfit;
-
-	*lsq = (struct lsq){ FIRST_TERM + search->prior->n_terms };
-	for (size_t i = 0; i < search->n; i++) {
-		terms_of(search, shape, &search->points[i], terms);
-		if (!search->points[i].outlier)
-			lsq_add(lsq, terms, rise_of(search, &search->points[i]), weight);
-	}
-	for (size_t i = 0; i < lsq->n_terms; i++)
-		if (i != BASELINE)
-			lsq_prior(lsq, i, i < BASELINE ? search->wear_sd : 1);
-	misfit = lsq_solve(lsq);
-	return -(misfit + lsq_log_determinant(lsq)) / 2;
-}
-
-static void fit_shapes(struct trend_search *search)
-{
-	struct trend *trend = search->trend;
-
-	trend->n_shapes = ARRAY_SIZE(laws) * ARRAY_SIZE(ramps_from);
-	search->best = 0;
-	for (size_t i = 0; i < trend->n_shapes; i++) {
-		struct trend_shape *shape = &trend->shapes[i];
-		size_t law = i % ARRAY_SIZE(laws);
-
-		*shape = (struct trend_shape){ 0, laws[law].power,
-					       ramps_from[i / ARRAY_SIZE(laws)] };
-		search->scores[i] = log(laws[law].prior * (shape->ramp_from ? RAMP_PRIOR : 1)) +
-				    fit_shape(search, shape, &search->models[i]);
-		if (search->scores[i] > search->scores[search->best])
-			search->best = i;
-	}
-}
-
-/* Fills the residuals of the best shape. Returns the degrees of freedom that it leaves. */
-static double find_residuals(struct trend_search *search)
-{
-	const struct lsq *lsq = &search->models[search->best];
-	double terms[LSQ_MAX_TERMS], freedom = 0;
-
+	noise_fit_coefficients(&search->white, shape, &search->best.lsq, x);
 	for (size_t i = 0; i < search->n; i++) {
 		const struct trend_point *point = &search->points[i];
+		double wear = 0;
 
-		terms_of(search, &search->trend->shapes[search->best], point, terms);
-		search->residuals[i] = rise_of(search, point) - lsq_value(lsq, terms);
-		if (!point->outlier)
-			freedom += 1 - lsq_variance(lsq, terms) / pow(search->trend->noise_sd, 2);
+		for (size_t k = 0; k < shape->n_parts; k++)
+			wear += x[shape->parts[k]] *
+				trend_basis_at(search->trend, shape->parts[k], point->time_years);
+		search->residuals[i] =
+			point->value - search->points->value - wear * exp(point->log_gain) -
+			x[value + 1] -
+			vector_dot(x + value + 2, point->terms, search->model.prior->n_terms);
 	}
-	return fmax(0, freedom);
 }
 
-static double blend_noise(const struct trend_search *search, double squares, double freedom)
+static void fit_white(struct trend_search *search, double sd)
 {
-	double guess = NOISE_PRIOR_READINGS * pow(search->prior->noise_sd, 2);
-
-	return sqrt((squares + guess) / (freedom + NOISE_PRIOR_READINGS));
+	noise_fit_set_sd(&search->white, sd);
+	trend_best_shape(&search->best, &search->white);
+	find_residuals(search);
 }
 
 /* From the steps between residuals, which an outlier or a jump hardly moves. */
 static double robust_noise(struct trend_search *search)
 {
-	double *steps = xcalloc(search->n, sizeof(double)), freedom = find_residuals(search), sd;
+	const struct trend_prior *prior = search->model.prior;
+	double sd, freedom;
 
 	for (size_t i = 1; i < search->n; i++)
-		steps[i - 1] = fabs(search->residuals[i] - search->residuals[i - 1]);
-	sd = median(steps, search->n - 1) / (MEDIAN_ABS_SDS * M_SQRT2);
-	free(steps);
-	return fmax(blend_noise(search, sd * sd * (double)search->n, freedom),
-		    search->prior->resolution / 2);
+		search->scratch[i - 1] = fabs(search->residuals[i] - search->residuals[i - 1]);
+	sd = gsl_stats_median(search->scratch, 1, search->n - 1) / (MEDIAN_ABS_SDS * M_SQRT2);
+	noise_fit_squares(&search->white, &search->best.shape, &search->best.lsq, &freedom);
+	return fmax(trend_blend_noise(prior, sd * sd * (double)search->n, freedom),
+		    prior->resolution / 2);
 }
 
-/* Correlated residuals count as fewer readings, and few readings leave the noise uncertain. */
-static double final_noise(struct trend_search *search)
+static void refit(struct trend_search *search)
 {
-	double freedom = find_residuals(search), squares = 0, products = 0, last = 0, correlation;
-
-	for (size_t i = 0; i < search->n; i++) {
-		if (search->points[i].outlier)
-			continue;
-		squares += search->residuals[i] * search->residuals[i];
-		products += search->residuals[i] * last;
-		last = search->residuals[i];
-	}
-	correlation = fmin(fmax(0, products / squares - 1 / sqrt((double)search->n)),
-			   MAX_CORRELATION);
-	return blend_noise(search, squares, freedom) * sqrt((1 + correlation) / (1 - correlation)) *
-	       (1 + SMALL_SAMPLE_ALLOWANCE / (freedom + NOISE_PRIOR_READINGS));
+	trend_model_gather(&search->model);
+	noise_fit_init(&search->white, &search->model, 0, 1);
+	fit_white(search, search->white.sd);
+	fit_white(search, robust_noise(search));
 }
+
+/* The median of the residuals from @from up to @to. */
+static double level(const struct trend_search *search, size_t from, size_t to)
+{
+	double near[BURST_REACH];
+
+	for (size_t i = from; i < to; i++)
+		near[i - from] = search->residuals[i];
+	return median(near, to - from);
+}
+
+/* Is the reading far from the fit, and on the same side far from its neighbours too? */
+static double spike_sds(const struct trend_search *search, size_t i)
+{
+	size_t n = search->n, reach = n >= LONG_SERIES && i && i + 1 < n ? BURST_REACH : 1;
+	double r = search->residuals[i], sign = copysign(1, r), least = fabs(r);
+
+	if (search->points[i].outlier || least < OUTLIER_SDS * search->white.sd)
+		return 0;
+	if (i + 1 < n)
+		least = fmin(least,
+			     sign * (r - level(search, i + 1, i + reach < n ? i + 1 + reach : n)));
+	if (i)
+		least = fmin(least, sign * (r - level(search, i > reach ? i - reach : 0, i)));
+	return least / search->white.sd;
+}
+
+/* The first reading may be the only one of the new chip. It then stays, however odd it is. */
+static bool first_stays(const struct trend_search *search)
+{
+	return !search->model.prior->mid_life || search->n < LONG_SERIES / 4;
+}
+
+/* Leaves each reading's in the scratch. */
+static double worst_spike_sds(struct trend_search *search)
+{
+	double worst = 0;
+
+	search->scratch[0] = 0;
+	for (size_t i = first_stays(search); i < search->n; i++) {
+		search->scratch[i] = spike_sds(search, i);
+		worst = fmax(worst, search->scratch[i]);
+	}
+	return worst;
+}
+
+/* A gross outlier distorts the fit, so those that are much smaller wait for the next round. */
+static void drop_outliers(struct trend_search *search, double worst_sds)
+{
+	for (size_t i = 0; i < search->n; i++) {
+		if (search->scratch[i] > fmax(OUTLIER_SDS, worst_sds / 3)) {
+			search->points[i].outlier = true;
+			search->trend->n_outliers++;
+		}
+	}
+}
+
+/* The best score that any law reaches with @step as one more jump. */
+static double score_step(const struct trend_search *search, struct extra_column step)
+{
+	double best = -INFINITY;
+
+	noise_fit_reduce(&search->white, &step);
+	for (const struct best_shape *law = search->laws; law < search->laws + TREND_LAWS; law++)
+		best = fmax(best,
+			    law->score + noise_fit_gain(&search->white, &law->shape, &law->lsq,
+							&step) / 2);
+	return best;
+}
+
+struct step_scan {
+	struct extra_column sums; /* of the points from @at on */
+	size_t at, n_after;
+};
 
 /*
- * The best score that one more step can give to shape @which, and the reading that it starts at.
- * Running sums from the end give every start at the cost of one fit.
+ * Move @scan back to @until, and try a step at every @stride points. Running sums give each at the
+ * cost of a few products. Returns the best score, and leaves @scan at the place before it.
  */
-static double try_steps(const struct trend_search *search, size_t which, size_t *start)
+static double scan_steps(const struct trend_search *search, struct step_scan *scan, size_t until,
+			 size_t stride, size_t *start)
 {
-	double sums[LSQ_MAX_TERMS] = {}, terms[LSQ_MAX_TERMS], pull = 0, size = 0, best = -INFINITY;
-	double weight = pow(search->trend->noise_sd, -2);
-	const struct lsq *lsq = &search->models[which];
-	size_t n_after = 0;
+	struct step_scan now = *scan, last = now;
+	double columns[TREND_MAX_COLUMNS], best = -INFINITY;
 
-	for (size_t i = search->n; --i;) {
-		const struct trend_point *point = &search->points[i];
-		double gain = exp(point->log_gain), left, score;
+	while (now.at > until) {
+		const struct trend_point *point = &search->points[--now.at];
+		double gain = exp(point->log_gain), score;
 
 		if (point->outlier)
 			continue;
-		terms_of(search, &search->trend->shapes[which], point, terms);
-		vector_add(sums, weight * gain, terms, lsq->n_terms);
-		pull += weight * gain * (rise_of(search, point) - lsq_value(lsq, terms));
-		size += weight * gain * gain;
-		left = size - lsq_variance(lsq, sums) + pow(search->wear_sd, -2);
-		score = search->scores[which] + pull * pull / left / 2;
+		trend_model_columns(&search->model, point, columns);
+		vector_add(now.sums.products, gain, columns, search->model.n_columns);
+		now.sums.square += gain * gain;
 		/* One reading alone is an outlier, until the next confirms it. */
-		if (++n_after > 1 && point->time_years > point[-1].time_years && score > best) {
+		if (++now.n_after < 2 || point->time_years <= point[-1].time_years ||
+		    (last.at - now.at < stride && now.n_after > 2))
+			continue;
+		score = score_step(search, now.sums);
+		if (score > best) {
 			best = score;
-			*start = i;
+			*start = now.at;
+			*scan = last;
 		}
+		last = now;
 	}
 	return best;
 }
 
 /* Returns the gain in chi-squared. */
-static double best_jump(const struct trend_search *search, size_t *start)
+static double best_jump(struct trend_search *search, size_t *start)
 {
-	double best = -INFINITY;
+	size_t stride = search->n / SCAN_PLACES + 1, first = first_stays(search) ? 1 : 2;
+	struct step_scan scan = { .at = search->n };
+	double best;
 
-	for (size_t i = 0; search->trend->n_jumps < TREND_MAX_JUMPS && i < ARRAY_SIZE(laws); i++) {
-		size_t at = 0;
-		double score = try_steps(search, i, &at);
+	for (size_t i = 0; i < TREND_LAWS; i++) {
+		struct best_shape *law = &search->laws[i];
 
-		if (score > best) {
-			best = score;
-			*start = at;
-		}
+		trend_shape_init(&law->shape, search->trend, i);
+		law->score = trend_shape_log_prior(i, search->model.prior->mid_life) +
+			     noise_fit_shape(&search->white, &law->shape, &law->lsq);
 	}
-	return 2 * (best - search->scores[search->best]);
+	best = scan_steps(search, &scan, first, stride, start);
+	if (stride > 1 && isfinite(best))
+		best = scan_steps(search, &scan,
+				  *start > first + 2 * stride ? *start - 2 * stride : first, 1,
+				  start);
+	return 2 * (best - search->best.score);
 }
 
-static void add_jump(struct trend *trend, double time_years)
+static size_t add_jump(struct trend *trend, double time_years)
 {
 	size_t at = trend->n_jumps++;
 
 	for (; at && trend->jumps[at - 1].time_years > time_years; at--)
 		trend->jumps[at] = trend->jumps[at - 1];
 	trend->jumps[at] = (struct trend_jump){ time_years };
-}
-
-/* Is the reading far from the fit, and on the same side far from its neighbours too? */
-static double spike_sds(const struct trend_search *search, size_t i)
-{
-	const double *r = search->residuals;
-	double sign = copysign(1, r[i]), least = fabs(r[i]);
-
-	if (i + 1 < search->n)
-		least = fmin(least, sign * (r[i] - r[i + 1]));
-	return fmin(least, sign * (r[i] - r[i - 1])) / search->trend->noise_sd;
-}
-
-/*
- * The first reading is the only one of the new chip, so it always stays. A gross outlier distorts
- * the fit, so those that are much smaller wait for the next round.
- */
-static bool drop_outliers(struct trend_search *search)
-{
-	double worst = 0;
-
-	find_residuals(search);
-	for (size_t i = 1; i < search->n; i++)
-		if (!search->points[i].outlier)
-			worst = fmax(worst, spike_sds(search, i));
-	for (size_t i = 1; i < search->n; i++) {
-		if (!search->points[i].outlier &&
-		    spike_sds(search, i) > fmax(OUTLIER_SDS, worst / 3)) {
-			search->points[i].outlier = true;
-			search->trend->n_outliers++;
-		}
-	}
-	return worst > OUTLIER_SDS;
-}
-
-static void clean(struct trend_search *search)
-{
-	struct trend *trend = search->trend;
-
-	for (int round = 0; round < ROUNDS; round++) {
-		size_t start = 0;
-
-		trend->noise_sd = robust_noise(search);
-		fit_shapes(search);
-		if (!drop_outliers(search)) {
-			if (!(best_jump(search, &start) > JUMP_GAIN + 2 * log((double)search->n)))
-				return;
-			add_jump(trend, search->points[start].time_years);
-		}
-		fit_shapes(search);
-	}
+	return at;
 }
 
 static void remove_jump(struct trend *trend, size_t at)
@@ -275,20 +234,62 @@ static void remove_jump(struct trend *trend, size_t at)
 		trend->jumps[at] = trend->jumps[at + 1];
 }
 
-/* Noise that wanders looks like jumps. Each must stand out from the final noise as well. */
+static double least_gain(const struct trend_search *search)
+{
+	return JUMP_GAIN + 2 * log((double)search->n);
+}
+
+/* The square of a jump over its variance, in the averaged trend. */
+static double jump_gain(const struct trend *trend, size_t at)
+{
+	double mean = 0, square = 0;
+
+	for (const struct trend_shape *shape = trend->shapes;
+	     shape < trend->shapes + trend->n_shapes; shape++) {
+		double size = shape->coefficients[at];
+
+		mean += shape->weight * size;
+		square += shape->weight * (shape->covariance[at][at] + size * size);
+	}
+	return mean * mean / fabs(square - mean * mean);
+}
+
+/* A jump distorts the fit too, so whichever of the two explains more is taken first. */
+static void clean(struct trend_search *search)
+{
+	struct trend *trend = search->trend;
+	size_t n_weak = 0;
+
+	for (int round = 0; round < ROUNDS; round++) {
+		bool may_jump = trend->n_jumps < TREND_MAX_JUMPS && n_weak < MOST_WEAK_JUMPS;
+		size_t start = 0, at;
+		double gain = may_jump ? best_jump(search, &start) : 0;
+		double sds = worst_spike_sds(search);
+
+		if (!(gain > fmax(least_gain(search), sds * sds))) {
+			if (!(sds > OUTLIER_SDS))
+				return;
+			drop_outliers(search, sds);
+			refit(search);
+			continue;
+		}
+		at = add_jump(trend, search->points[start].time_years);
+		refit(search);
+		trend_average(trend, &search->model, search->white.sd);
+		n_weak = jump_gain(trend, at) < least_gain(search) ? n_weak + 1 : 0;
+	}
+}
+
 static bool drop_weak_jump(struct trend_search *search)
 {
-	const struct lsq *lsq = &search->models[search->best];
-	double least = JUMP_GAIN + 2 * log((double)search->n);
 	struct trend *trend = search->trend;
 	size_t weakest = trend->n_jumps;
+	double least = least_gain(search);
 
 	for (size_t i = 0; i < trend->n_jumps; i++) {
-		double terms[LSQ_MAX_TERMS] = {}, gain;
+		double gain = jump_gain(trend, i);
 
-		terms[TREND_FIRST_JUMP + i] = 1;
-		gain = pow(lsq_value(lsq, terms), 2) / lsq_variance(lsq, terms);
-		if (gain < least) {
+		if (!(gain >= least)) {
 			least = gain;
 			weakest = i;
 		}
@@ -296,64 +297,48 @@ static bool drop_weak_jump(struct trend_search *search)
 	if (weakest == trend->n_jumps)
 		return false;
 	remove_jump(trend, weakest);
-	fit_shapes(search);
+	trend_model_gather(&search->model);
 	return true;
 }
 
-static void take_covariance(struct trend_shape *shape, const struct lsq *lsq)
+/* A chip that jumps and then jumps back is as it was, so the second counts if the first did. */
+static void judge_jumps(struct trend *trend)
 {
-	for (size_t i = 0; i < TREND_PARTS; i++) {
-		for (size_t k = 0; k < TREND_PARTS; k++) {
-			double a[LSQ_MAX_TERMS] = {}, b[LSQ_MAX_TERMS] = {};
+	const struct trend_jump *open = NULL;
 
-			a[i] = 1;
-			b[k] = 1;
-			shape->covariance[i][k] = lsq_covariance(lsq, a, b);
-		}
+	for (struct trend_jump *jump = trend->jumps; jump < trend->jumps + trend->n_jumps; jump++) {
+		bool undoes = open &&
+			      fabs(open->size + jump->size) < UNDONE_SHARE * fabs(open->size);
+
+		jump->counts = undoes ? open->counts : jump->size > 0;
+		open = undoes ? NULL : jump;
 	}
 }
 
-/* Keep the shapes that have any weight. @mean gets the coefficients, averaged over them. */
-static double weigh_shapes(struct trend_search *search, double *mean)
+static void search_trend(struct trend_search *search, const struct trend_prior *prior)
 {
-	double top = search->scores[search->best], total = 0;
 	struct trend *trend = search->trend;
-	size_t n = 0;
 
-	for (size_t i = 0; i < trend->n_shapes; i++)
-		total += exp(search->scores[i] - top);
-	for (size_t i = 0; i < trend->n_shapes; i++) {
-		struct trend_shape *shape = &trend->shapes[n];
-
-		*shape = trend->shapes[i];
-		shape->weight = exp(search->scores[i] - top) / total;
-		memcpy(shape->coefficients, search->models[i].coefficients,
-		       sizeof(shape->coefficients));
-		take_covariance(shape, &search->models[i]);
-		vector_add(mean, shape->weight, search->models[i].coefficients, LSQ_MAX_TERMS);
-		n += shape->weight > LEAST_WEIGHT;
-	}
-	trend->n_shapes = n;
-	return top + log(total);
-}
-
-static void conclude(struct trend_search *search)
-{
-	double mean[LSQ_MAX_TERMS] = {}, unworn_score;
-	struct trend *trend = search->trend;
-	struct lsq unworn;
-
-	unworn_score = fit_shape(search, NULL, &unworn);
-	trend->chance = 1 / (1 + exp(unworn_score - weigh_shapes(search, mean)));
-	vector_scale(mean, trend->chance, LSQ_MAX_TERMS);
-	vector_add(mean, 1 - trend->chance, unworn.coefficients, LSQ_MAX_TERMS);
-	trend->baseline = search->points->value + mean[BASELINE];
-	for (size_t i = 0; i < trend->n_jumps; i++)
-		trend->jumps[i].size = mean[TREND_FIRST_JUMP + i];
-	for (size_t i = 0; i < search->n; i++)
-		search->points[i].explained = vector_dot(mean + FIRST_TERM, search->points[i].terms,
-							 search->prior->n_terms);
+	search->model = (struct trend_model){ trend, prior, search->points, search->n,
+					      prior->wear_sd };
+	search->white.sd = prior->noise_sd ?: prior->resolution;
+	refit(search);
+	/* Wear far beyond the prior must not be pulled back by it. */
+	for (size_t i = 0; i < search->best.shape.n_parts; i++)
+		search->model.wear_sd = fmax(search->model.wear_sd,
+					     fabs(search->best.lsq.coefficients[i]));
+	fit_white(search, search->white.sd);
+	clean(search);
+	do
+		trend_average(trend, &search->model, search->white.sd);
+	while (drop_weak_jump(search));
+	judge_jumps(trend);
+	/* Each jump's place was chosen, and each outlier dropped, to suit the values. */
+	trend->log_evidence -= (double)trend->n_jumps * least_gain(search) / 2 +
+			       (double)trend->n_outliers *
+				       (log(search->white.sd) + OUTLIER_SDS * OUTLIER_SDS / 2);
 	trend->aging = trend_interval(trend, trend->last_years).low > 0;
+	trend_model_free(&search->model);
 }
 
 void trend_fit(struct trend *trend, struct trend_point *points, size_t n,
@@ -361,31 +346,23 @@ void trend_fit(struct trend *trend, struct trend_point *points, size_t n,
 {
 	struct trend_search *search;
 
-	*trend = (struct trend){ .noise_sd = prior->noise_sd, .resolution = prior->resolution };
-	for (size_t i = 0; i < n; i++) {
+	*trend = (struct trend){ .resolution = prior->resolution };
+	for (size_t i = 0; i < n; i++)
 		points[i].outlier = false;
-		points[i].explained = 0;
-	}
 	trend->baseline = n ? points[0].value : NAN;
 	trend->first_years = n ? points[0].time_years : NAN;
 	trend->last_years = n ? points[n - 1].time_years : NAN;
 	if (!(trend->last_years > trend->first_years))
 		return;
 
+	trend_basis_init(trend);
 	search = xcalloc(1, sizeof(*search));
-	*search = (struct trend_search){ trend, points,		n,
-					 prior, prior->wear_sd, xcalloc(n, sizeof(double)) };
-	fit_shapes(search);
-	/* Wear far beyond the prior must not be pulled back by it. */
-	for (size_t i = 0; i < TREND_PARTS; i++)
-		search->wear_sd = fmax(search->wear_sd,
-				       fabs(search->models[search->best].coefficients[i]));
-	clean(search);
-	do {
-		trend->noise_sd = final_noise(search);
-		fit_shapes(search);
-	} while (drop_weak_jump(search));
-	conclude(search);
+	search->trend = trend;
+	search->points = points;
+	search->n = n;
+	search->residuals = xcalloc(2 * n, sizeof(double));
+	search->scratch = search->residuals + n;
+	search_trend(search, prior);
 	free(search->residuals);
 	free(search);
 }

@@ -4,8 +4,9 @@
  * interval, any jumps, and the time at which the wear will use up a margin. The caller chooses the
  * unit, and wear is the rise since the first reading.
  *
- * No single law is assumed. Power laws from time^0.1 to time^3, each with or without a later change
- * of rate, are combined by Bayesian model averaging, and weighed against no wear at all.
+ * No single law is assumed. Power laws from time^0.1 to time^3, some of them begun before the first
+ * reading, and each with or without a later change of rate, are combined by Bayesian model
+ * averaging, and weighed against no wear at all.
  */
 #ifndef VFCAL_MODEL_AGING_TREND_H
 #define VFCAL_MODEL_AGING_TREND_H
@@ -13,10 +14,18 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-#define TREND_MAX_TERMS 10
-#define TREND_MAX_JUMPS 3
-#define TREND_MAX_SHAPES 64
+#define TREND_MAX_TERMS 12
+#define TREND_MAX_JUMPS 6
 #define TREND_HORIZON_YEARS 100
+
+/* Every course of wear is a sum of these functions of time: the laws, the ramps and the jumps. */
+#define TREND_LAWS 18
+#define TREND_RAMPS 4
+#define TREND_FIRST_JUMP (TREND_LAWS + TREND_RAMPS)
+#define TREND_MAX_BASIS (TREND_FIRST_JUMP + TREND_MAX_JUMPS)
+/* A shape has one law, one ramp or none, and all the jumps. */
+#define TREND_SHAPES ((size_t)TREND_LAWS * (TREND_RAMPS + 1))
+#define TREND_MAX_PARTS (2 + TREND_MAX_JUMPS)
 
 struct trend_point {
 	double time_years, value;
@@ -24,41 +33,46 @@ struct trend_point {
 	double log_gain;
 	/* Other causes that may move the value, each by about as much as its term says; or 0. */
 	double terms[TREND_MAX_TERMS];
-	/* trend_fit() sets these. An outlier counts for nothing. */
-	bool outlier;
-	double explained; /* by the terms */
+	bool outlier; /* trend_fit() sets this; an outlier counts for nothing */
 };
 
 struct trend_prior {
 	size_t n_terms;
-	double noise_sd; /* a first guess; a long series finds its own */
+	double noise_sd; /* a first guess, or 0 for none; a long series finds its own */
 	double wear_sd; /* the prior deviation of the wear */
 	double resolution; /* an error that no averaging removes; it widens the interval */
+	/*
+	 * The series was begun at some moment of the chip's service, and not when it was new. So it
+	 * surely wears a little, it may be of any age, and its first reading is like any other.
+	 */
+	bool mid_life;
 };
 
 struct trend_jump {
 	double time_years; /* of the first reading after it */
 	double size;
+	bool counts; /* towards the wear; a fall does not, nor a rise that only undoes one */
 };
 
-/* Wear is the sum of a power law, a ramp and the jumps, each times its coefficient. */
-#define TREND_FIRST_JUMP 2
-#define TREND_PARTS (TREND_FIRST_JUMP + TREND_MAX_JUMPS)
-
 struct trend_shape {
-	double weight, power, ramp_from;
-	double coefficients[TREND_PARTS], covariance[TREND_PARTS][TREND_PARTS];
+	double weight;
+	size_t n_parts, parts[TREND_MAX_PARTS]; /* places in the basis; the jumps come first */
+	double coefficients[TREND_MAX_PARTS], covariance[TREND_MAX_PARTS][TREND_MAX_PARTS];
 };
 
 struct trend {
 	bool aging; /* the 95 % interval at the last reading is above zero */
 	double first_years, last_years;
+	double law_starts[TREND_LAWS], law_scales[TREND_LAWS]; /* make each law run from 0 to 1 */
 	double baseline; /* the value without wear */
-	double noise_sd, resolution;
-	double chance; /* that there is any wear */
+	/* Of the basis and of the points' terms, averaged over the shapes. */
+	double coefficients[TREND_MAX_BASIS], term_coefficients[TREND_MAX_TERMS];
+	double resolution;
+	double chance; /* that there is any gradual wear */
+	double log_evidence; /* to compare fits of the same values; its zero is arbitrary */
 	size_t n_jumps, n_outliers, n_shapes;
 	struct trend_jump jumps[TREND_MAX_JUMPS]; /* in order of time */
-	struct trend_shape shapes[TREND_MAX_SHAPES];
+	struct trend_shape shapes[TREND_SHAPES];
 };
 
 struct trend_range {
@@ -69,11 +83,16 @@ struct trend_range {
 void trend_fit(struct trend *trend, struct trend_point *points, size_t n,
 	       const struct trend_prior *prior);
 
-/* The wear at a time, past or future; and the same with its 95 % interval. */
+/* The wear at a time, past or future, with the jumps that count; and with its 95 % interval. */
 double trend_wear(const struct trend *trend, double time_years);
 struct trend_range trend_interval(const struct trend *trend, double time_years);
-/* How much of that wear came in jumps. */
-double trend_jumped(const struct trend *trend, double time_years);
+/* The wear without any jump, and the whole change with every jump. */
+double trend_gradual(const struct trend *trend, double time_years);
+double trend_change(const struct trend *trend, double time_years);
+/* The sum of the jumps that do not count. */
+double trend_left_out(const struct trend *trend, double time_years);
+/* As trend_interval(), but far ahead one steep shape does not rule the best value. */
+struct trend_range trend_outlook(const struct trend *trend, double time_years);
 
 /*
  * When wear reaches @margin: the likeliest time, the earliest and the latest. A time more than
@@ -82,8 +101,9 @@ double trend_jumped(const struct trend *trend, double time_years);
  */
 struct trend_range trend_forecast(const struct trend *trend, double margin);
 
-/* Each part of @shape at a time, before its coefficient. */
-void trend_parts(const struct trend *trend, const struct trend_shape *shape, double time_years,
-		 double parts[TREND_PARTS]);
+/* The same for a caller that widens trend_outlook(), so that its dates agree with its interval. */
+typedef struct trend_range trend_outlook_fn(const void *context, double time_years);
+struct trend_range trend_forecast_by(const struct trend *trend, trend_outlook_fn *outlook,
+				     const void *context, double margin);
 
 #endif

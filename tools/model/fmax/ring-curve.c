@@ -5,7 +5,8 @@
 #include <stdlib.h>
 
 #include "base/util.h"
-#include "model/aging/ring-period.h"
+#include "model/aging/board-aging.h"
+#include "model/aging/own-curve.h"
 
 /* Readings this close share a row. It is under a regulator's step. */
 #define ROW_V 0.005
@@ -13,43 +14,40 @@
 #define LEAST_SPAN_V 0.05
 #define ROOM_C 25
 
+struct period {
+	double voltage_v, temperature_c, delay_ps;
+};
+
 static int compare_voltages(const void *x, const void *y)
 {
-	const struct drift_reading *a = x, *b = y;
+	const struct period *a = x, *b = y;
 
 	return (a->voltage_v > b->voltage_v) - (a->voltage_v < b->voltage_v);
 }
 
-/* Returns how many are of use. They come first. */
-static size_t correct(struct ring_curve *curve, struct drift_reading *readings, size_t n)
+/* Fill @readings with those that are of use, and return how many they are. */
+static size_t correct(struct ring_curve *curve, const struct aging *aging, struct period *readings)
 {
-	struct drift drift;
 	size_t kept = 0;
-	double now_ps;
 
-	drift_fit(&drift, readings, n);
-	curve->corrected = drift.learnt;
-	curve->voltage_v = drift.voltage_v;
-	curve->temperature_c = drift.temperature_c;
-	now_ps = drift.start_ps + drift.aging_ps;
-	for (size_t i = 0; i < n; i++) {
-		struct drift_reading reading = readings[i];
+	curve->corrected = aging->trend.n_shapes;
+	curve->voltage_v = aging->usual_v;
+	curve->temperature_c = aging->usual_c;
+	for (const struct aging_row *row = aging->rows; row < aging->rows + aging->n; row++) {
+		struct period reading = { isnan(aging->usual_v) ? 0 : row->voltage_v,
+					  row->temperature_c, row->raw_ps };
 
-		if (drift.learnt) {
-			reading.delay_ps =
-				drift_correct_ps(&drift, &reading, reading.voltage_v) * now_ps /
-				(drift.start_ps + drift_aging_ps(&drift, reading.time_s));
-			reading.temperature_c = drift.temperature_c;
+		if (curve->corrected) {
+			reading.delay_ps = own_curve_today_ps(aging, row);
+			reading.temperature_c = aging->usual_c;
 		}
-		if (isnan(drift.voltage_v))
-			reading.voltage_v = 0;
 		if (reading.delay_ps > 0 && !isnan(reading.voltage_v))
 			readings[kept++] = reading;
 	}
 	return kept;
 }
 
-static double median_of(const struct drift_reading *readings, size_t n, size_t offset)
+static double median_of(const struct period *readings, size_t n, size_t offset)
 {
 	double *values = xcalloc(n, sizeof(double)), result;
 	size_t known = 0;
@@ -63,12 +61,12 @@ static double median_of(const struct drift_reading *readings, size_t n, size_t o
 	return result;
 }
 
-static void add_seen(struct ring_curve *curve, const struct drift_reading *readings, size_t n)
+static void add_seen(struct ring_curve *curve, const struct period *readings, size_t n)
 {
 	struct ring_point point = {
-		median_of(readings, n, offsetof(struct drift_reading, voltage_v)) ?: NAN,
-		median_of(readings, n, offsetof(struct drift_reading, temperature_c)),
-		1e6 / median_of(readings, n, offsetof(struct drift_reading, delay_ps)), n, NAN
+		median_of(readings, n, offsetof(struct period, voltage_v)) ?: NAN,
+		median_of(readings, n, offsetof(struct period, temperature_c)),
+		1e6 / median_of(readings, n, offsetof(struct period, delay_ps)), n, NAN
 	};
 
 	curve->points[curve->n++] = point;
@@ -93,15 +91,16 @@ static void add_opp(struct ring_curve *curve, double voltage_v, double mhz)
 	points[at].opp_mhz = mhz;
 }
 
-void ring_curve_find(struct ring_curve *curve, const struct domain *domain,
-		     const struct record *records, size_t n)
+void ring_curve_of_aging(struct ring_curve *curve, const struct domain *domain,
+			 const struct aging *aging)
 {
-	struct drift_reading *readings = ring_periods(records, n, &domain->layout);
+	size_t n = aging->n;
+	struct period *readings = xcalloc(n + 1, sizeof(*readings));
 	const struct fmax_point *seen;
 
 	*curve = (struct ring_curve){ .points = xcalloc(n + VFCAL_MAX_OPPS, sizeof(*curve->points)),
 				      .seen = xcalloc(n + 1, sizeof(*curve->seen)) };
-	n = correct(curve, readings, n);
+	n = correct(curve, aging, readings);
 	qsort(readings, n, sizeof(*readings), compare_voltages);
 	for (size_t first = 0, end = 0; first < n; first = end) {
 		while (end < n && readings[end].voltage_v < readings[first].voltage_v + ROW_V)
@@ -115,6 +114,16 @@ void ring_curve_find(struct ring_curve *curve, const struct domain *domain,
 			 seen[curve->n_seen - 1].voltage_v - seen->voltage_v >= LEAST_SPAN_V &&
 			 alpha_power_fit(&curve->law, seen, curve->n_seen, ROOM_C);
 	free(readings);
+}
+
+void ring_curve_find(struct ring_curve *curve, const struct domain *domain,
+		     const struct record *records, size_t n)
+{
+	struct aging aging;
+
+	board_aging_of_rings(&aging, records, n, &domain->layout);
+	ring_curve_of_aging(curve, domain, &aging);
+	aging_free(&aging);
 }
 
 void ring_curve_free(struct ring_curve *curve)

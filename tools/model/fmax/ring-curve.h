@@ -6,6 +6,7 @@
 #ifndef VFCAL_MODEL_FMAX_RING_CURVE_H
 #define VFCAL_MODEL_FMAX_RING_CURVE_H
 
+#include "model/aging/aging.h"
 #include "model/domain.h"
 #include "model/fmax/alpha-power.h"
 #include "model/record.h"
@@ -30,6 +31,9 @@ struct ring_curve {
 
 void ring_curve_find(struct ring_curve *curve, const struct domain *domain,
 		     const struct record *records, size_t n);
+/* The same, for a caller that has the rings' aging already. */
+void ring_curve_of_aging(struct ring_curve *curve, const struct domain *domain,
+			 const struct aging *aging);
 void ring_curve_free(struct ring_curve *curve);
 
 /* By the law; NAN if there is none. */

@@ -2,54 +2,72 @@
 /* Run 'vfcal aging' with no file, on the board's own history. */
 #include "vfcal/board/aging.h"
 
+#include <stdlib.h>
+
 #include "base/util.h"
+#include "vfcal/aging/setup.h"
+#include "vfcal/aging/view.h"
 #include "vfcal/commands.h"
 
-int board_aging_find(struct board_aging *aging, struct session *session, size_t domain,
+int board_aging_find(struct board_aging *board, struct session *session, size_t domain,
 		     struct message *msg)
 {
 	const struct snapshot *now = session_snapshot(session, domain);
 	struct history *history;
 	int err;
 
-	*aging = (struct board_aging){ now->domain.chip_id };
+	*board = (struct board_aging){};
 	err = session_history(session, &history, msg);
 	if (!err)
-		err = history_records(history, &now->domain, &aging->records, &aging->n, msg);
+		err = history_records(history, &now->domain, &board->records, &board->n, msg);
 	if (err)
 		return err;
-	if (!snapshot_ages_by_self_test(now))
-		board_aging_of_rings(aging, &now->domain.layout);
-	else if (!board_aging_of_self_test(aging, &now->domain.fuses))
-		message_set(&aging->note, "no calibration had a profile; name one in " CONFIG_PATH);
+	if (snapshot_ages_by_self_test(now))
+		board_aging_of_self_test(&board->aging, board->records, board->n,
+					 &now->domain.fuses);
+	else
+		board_aging_of_rings(&board->aging, board->records, board->n, &now->domain.layout);
 	return 0;
+}
+
+void board_aging_free(struct board_aging *board)
+{
+	free(board->records);
+	aging_free(&board->aging);
+}
+
+static void put_board(struct aging_view *view, const struct domain *domain,
+		      const struct board_aging *board)
+{
+	aging_view_add(view, domain->chip_id, &board->aging, NULL);
+	for (size_t i = 0; !view->summary && i < board->n; i++)
+		aging_view_put_row(view, domain->chip_id, board->records[i].time_s,
+				   &board->aging.rows[i], &domain->layout,
+				   board->records[i].wear_v);
 }
 
 static int aging_session(const struct cli *cli, struct session *session, struct message *msg)
 {
-	struct board_aging agings[MAX_BOARDS] = {};
-	struct aging_view view;
 	int err = session_filter(session, session_measures, msg);
+	size_t n = session_count(session);
+	struct board_aging *boards = xcalloc(n + 1, sizeof(*boards));
+	struct aging_view view;
 
-	for (size_t i = 0; !err && i < session_count(session); i++)
-		err = board_aging_find(&agings[i], session, i, msg);
+	for (size_t i = 0; !err && i < n; i++)
+		err = board_aging_find(&boards[i], session, i, msg);
 	if (!err) {
-		aging_view_open(&view, cli);
-		for (size_t i = 0; i < session_count(session); i++)
-			aging_view_add(&view, &agings[i]);
+		aging_view_open(&view, cli, n, 0);
+		for (size_t i = 0; i < n; i++)
+			put_board(&view, &session_snapshot(session, i)->domain, &boards[i]);
 		err = aging_view_close(&view, 0, msg);
 	}
-	for (size_t i = 0; i < session_count(session); i++)
-		board_aging_free(&agings[i]);
+	for (size_t i = 0; i < n; i++)
+		board_aging_free(&boards[i]);
+	free(boards);
 	return err;
 }
 
 int board_aging(const struct cli *cli, struct message *msg)
 {
-	static const char *const of_files[] = { "method", "sensor-wear", "date-order", "map" };
-
-	for (size_t i = 0; i < ARRAY_SIZE(of_files); i++)
-		if (cli_given(cli, of_files[i]))
-			return message_fail(msg, CLI_USAGE, "--%s needs LOG", of_files[i]);
-	return session_run(cli, aging_session, msg);
+	return aging_setup_refuse(cli, msg) ?: session_run(cli, aging_session, msg);
 }

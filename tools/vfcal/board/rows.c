@@ -23,8 +23,10 @@ void rows_open(struct rows *rows, FILE *out, enum format format, const struct se
 			    self_test		? VALUE_DELAY :
 						  VALUE_FIRST_RING;
 	rows->columns[n++] = (struct table_column){ "chip", COLUMN_TEXT };
-	if (kind == ROWS_OF_LOG)
+	if (kind == ROWS_OF_LOG) {
 		rows->columns[n++] = (struct table_column){ "time", COLUMN_TEXT };
+		rows->columns[n++] = (struct table_column){ "powered_s", 0 };
+	}
 	rows->columns[n++] = (struct table_column){ "voltage_v", 5 };
 	rows->columns[n++] = (struct table_column){ "temperature_c", 2 };
 	for (size_t value = rows->first_value; value < layout_size(&rows->layout); value++) {

@@ -8,7 +8,7 @@
 enum rows_kind {
 	ROWS_OF_FIELD,
 	ROWS_OF_LOT, /* with an empty fmax_mhz */
-	ROWS_OF_LOG, /* with a time after the chip */
+	ROWS_OF_LOG, /* with a time and a powered time after the chip */
 };
 
 struct rows {
@@ -16,7 +16,7 @@ struct rows {
 	struct layout layout; /* of all the domains together */
 	size_t first_value;
 	struct value_name names[MAX_VALUES];
-	struct table_column columns[4 + MAX_VALUES];
+	struct table_column columns[5 + MAX_VALUES];
 };
 
 /* Close rows->writer when done. */

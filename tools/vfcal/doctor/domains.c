@@ -16,7 +16,7 @@
 #include "board/vfcal-sysfs.h"
 #include "loop/host-files.h"
 #include "loop/ipc.h"
-#include "model/aging/drift.h"
+#include "model/aging/own-curve.h"
 #include "store/profile-file.h"
 #include "vfcal/doctor/doctor.h"
 
@@ -295,10 +295,10 @@ static int inspect_records(struct doctor *doctor, struct history *history,
 		doctor_say(doctor, HAS, name, "a history of %zu %s over %.1f days", n,
 			   n == 1 ? "reading" : "readings", span_s / SECONDS_PER_DAY);
 	if (!err && board->domain.monitor == MONITOR_RINGS &&
-	    (n < DRIFT_MIN_READINGS || span_s < DRIFT_MIN_SPAN_S))
+	    (n < OWN_CURVE_READINGS || span_s < AGING_MIN_SPAN_S))
 		doctor_say(doctor, LACKS, name,
 			   "a verdict on aging needs %d readings over %.0f days",
-			   DRIFT_MIN_READINGS, DRIFT_MIN_SPAN_S / SECONDS_PER_DAY);
+			   OWN_CURVE_READINGS, AGING_MIN_SPAN_S / SECONDS_PER_DAY);
 	free(records);
 	return err;
 }

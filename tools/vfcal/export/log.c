@@ -17,10 +17,9 @@ static void put_domain(struct rows *rows, const struct domain *domain, const str
 	for (const struct record *record = log->records; record < log->records + log->n; record++) {
 		const struct record *last = &log->records[log->n - 1];
 
-		/* Counted back from the last, as a board's clock may have been wrong, or reset. */
 		table_put_text(rows->writer, domain->chip_id);
-		table_put_time(rows->writer,
-			       round(last->time_s - (last->elapsed_s - record->elapsed_s)));
+		table_put_time(rows->writer, round(record_mended_time_s(record, last)));
+		table_put_number(rows->writer, record->watched_s);
 		rows_put(rows, &domain->layout, record->voltage_v, record->temperature_c,
 			 record->values);
 	}

@@ -6,38 +6,35 @@
 #ifndef VFCAL_VFCAL_REPORT_AGING_SECTION_H
 #define VFCAL_VFCAL_REPORT_AGING_SECTION_H
 
-#include "model/aging/aging.h"
+#include "vfcal/aging/logs.h"
 #include "vfcal/board/aging.h"
 #include "vfcal/report/chart.h"
 
+/* A chip's aging, with what a page adds to it. */
 struct aging_series {
-	size_t n;
-	double *years, *raw_ps, *corrected_ps; /* the first reading is at 0 years */
-	double first_s, unit_s; /* when that was; see page_day() */
-	bool of_rings, aging;
-	double start_ps;
-	struct trend_range now_ps; /* the aging at the last reading; NAN if it is not known */
-	double margin_ps; /* or NAN */
-	struct trend_range runs_out_s;
-	/* One of these is set, and must outlive the series. */
-	const struct aging *log;
+	const struct aging *aging;
+	/* It came from one of these. All three must outlive the series. */
+	const struct chip_log *log;
 	const struct board_aging *board;
+	size_t n;
+	double *years; /* of each row, in service since the first */
+	double first_s; /* when that would have been, had the chip never been off */
+	double margin_ps; /* or NAN */
+	struct trend_range now_ps, runs_out_s;
 };
 
-void aging_series_of_log(struct aging_series *series, const struct aging *aging,
-			 struct reading *const *log, double margin_ps);
-void aging_series_of_board(struct aging_series *series, const struct board_aging *aging,
-			   double margin_ps);
+/* The caller sets the sources, and this fills in the rest. */
+void aging_series_init(struct aging_series *series, double margin_ps);
 void aging_series_free(struct aging_series *series);
 
 double aging_series_span_years(const struct aging_series *series);
 /* The likeliest aging, @years after the last reading. */
 double aging_series_ahead_ps(const struct aging_series *series, double years);
-/* Of the delay at the start. */
-double aging_series_pct(const struct aging_series *series, double ps);
 
 /* A sentence or two on its aging, and on when that reaches the margin. */
 void aging_series_put_verdict(FILE *out, const struct aging_series *series);
+/* A paragraph for each thing that the analysis assumed, or was limited by. */
+void aging_series_put_notes(FILE *out, const struct aging_series *series);
 /* Two figures: raw and corrected delay, and aging with its forecast. */
 void aging_series_put_charts(FILE *out, const struct aging_series *series);
 

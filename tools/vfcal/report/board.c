@@ -19,7 +19,7 @@
 
 struct domain_section {
 	const struct snapshot *now;
-	struct board_aging aging;
+	struct board_aging board;
 	struct aging_series series;
 	struct stock_margin margin;
 	struct fmax_curves curves;
@@ -45,18 +45,21 @@ static int gather(struct domain_section *section, const struct cli *cli, struct 
 	/* With no monitor there may be no history at all, and the page still shows the OPPs. */
 	err = session_history(session, &history, msg);
 	if (err == -ENOENT && section->now->domain.monitor == MONITOR_NONE) {
-		board_aging_of_rings(&section->aging, &section->now->domain.layout);
+		board_aging_of_rings(&section->board.aging, NULL, 0, &section->now->domain.layout);
 		err = 0;
 	} else if (!err) {
-		err = board_aging_find(&section->aging, session, domain, msg);
+		err = board_aging_find(&section->board, session, domain, msg);
 	}
 	if (!err && history)
 		err = history_events(history, &section->now->domain, &section->events,
 				     &section->n_events, msg);
 	if (err)
 		return err;
-	aging_series_of_board(&section->series, &section->aging, cli_number(cli, "margin-ps", NAN));
+	section->series = (struct aging_series){ &section->board.aging, .board = &section->board };
+	aging_series_init(&section->series, cli_number(cli, "margin-ps", NAN));
 	stock_margin_fit(&section->margin, &section->series);
+	if (aging_span_s(&section->board.aging) < AGING_MIN_SPAN_S)
+		section->margin.runs_out_s = (struct trend_range){ NAN, NAN, NAN };
 	return 0;
 }
 
@@ -136,7 +139,8 @@ static void put_words(FILE *out, const struct domain_section *section)
 		put_tuning(out, now);
 	if (now->domain.monitor != MONITOR_NONE)
 		aging_series_put_verdict(out, &section->series);
-	if (section->margin.trend.n_shapes && !now->shortfall.text[0]) {
+	if (section->margin.trend.n_shapes && !now->shortfall.text[0] &&
+	    aging_span_s(&section->board.aging) >= AGING_MIN_SPAN_S) {
 		page_text(out, " The margin at stock ");
 		aging_series_put_forecast(out, section->margin.runs_out_s, last_s(&section->series),
 					  0);
@@ -146,8 +150,8 @@ static void put_words(FILE *out, const struct domain_section *section)
 		page_put(out, "p class=note", "This chip is simulated.");
 	if (now->warning.text[0])
 		page_put(out, "p class=note", "Warning: %s.", now->warning.text);
-	if (section->aging.note.text[0] && now->domain.monitor != MONITOR_NONE)
-		page_put(out, "p class=note", "Aging: %s.", section->aging.note.text);
+	if (now->domain.monitor != MONITOR_NONE)
+		aging_series_put_notes(out, &section->series);
 	if (section->no_curves.text[0])
 		page_put(out, "p class=note", "No V-Fmax curves: %s.", section->no_curves.text);
 }
@@ -162,7 +166,7 @@ static void put_tiles(FILE *out, const struct domain_section *section)
 	page_tile(out, "Energy saved", 100 * plan_section_saved(series), 1, "%");
 	page_tile(out, "Margin at stock", now->has_vmin ? 1e3 * now->advice.margin_v : NAN, 0,
 		  "mV");
-	page_tile(out, "Aging", aging_series_pct(series, series->now_ps.best), 2, "%");
+	page_tile(out, "Aging", aging_pct(series->aging, series->now_ps.best), 2, "%");
 	page_tile(out, "Temperature", now->status.temperature_c, 0, "°C");
 	page_tile(out, "Readings", (double)series->n, 0, "");
 	fputs("</dl>\n", out);
@@ -210,7 +214,7 @@ static void put_section(FILE *out, const struct domain_section *section, size_t 
 	if ((now->calibrates || now->tuned) && now->domain.limits.n_opps)
 		plan_section_put_voltages(out, now);
 	if (!now->calibrates)
-		curves_put_rings(out, &now->domain, &section->aging);
+		curves_put_rings(out, &now->domain, &section->board.aging);
 	plan_section_put_saving(out, &section->series);
 	aging_series_put_charts(out, &section->series);
 	plan_section_put_margin(out, &section->series, &section->margin);
@@ -240,7 +244,7 @@ int board_page(FILE *out, const struct cli *cli, struct session *session, struct
 	}
 	for (struct domain_section *section = sections; section < sections + n; section++) {
 		aging_series_free(&section->series);
-		board_aging_free(&section->aging);
+		board_aging_free(&section->board);
 		fmax_curves_free(&section->curves);
 		free(section->events);
 	}

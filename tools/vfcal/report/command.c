@@ -6,6 +6,7 @@
 
 #include "base/file.h"
 #include "base/memfile.h"
+#include "vfcal/aging/setup.h"
 #include "vfcal/commands.h"
 #include "vfcal/input.h"
 #include "vfcal/report/pages.h"
@@ -52,11 +53,13 @@ static int publish(const struct cli *cli, struct session *session, struct messag
 
 static int report(const struct cli *cli, struct message *msg)
 {
-	static const char *const of_logs[] = { "top", "sensor-wear", "date-order", "map", NULL };
+	static const char *const of_logs[] = { "top", NULL };
 	static const char *const of_boards[] = { "device", "config", "opp", "years", NULL };
 	bool logs = cli->operands.n;
 	int err = check_output(cli_text(cli, "output", NULL), msg);
 
+	if (!err && !logs)
+		err = aging_setup_refuse(cli, msg);
 	if (err)
 		return err;
 	for (const char *const *name = logs ? of_boards : of_logs; *name; name++)
@@ -73,8 +76,7 @@ static const struct cli_option options[] = {
 	{ "margin-ps", CLI_NUMBER, "PS", "also forecast when this much aging is reached", 1e-3,
 	  1e12 },
 	{ "top", CLI_INTEGER, "N", "how many chips of the logs get charts (default: 6)", 1, 1000 },
-	{ "sensor-wear", CLI_NUMBER, "PCT", "as for 'vfcal aging' (default: 5)", 0, 50 },
-	{ "date-order", CLI_CHOICE, "dmy|mdy", "how to read a date such as 01/02/2024" },
+	AGING_LOG_OPTIONS,
 	SESSION_OPTIONS,
 	MAP_OPTION,
 	{},

@@ -28,13 +28,13 @@ void curves_put(FILE *out, const struct grid *grid, const double *fmax_mhz, cons
 	chart_write(out, &chart, caption);
 }
 
-void curves_put_rings(FILE *out, const struct domain *domain, const struct board_aging *aging)
+void curves_put_rings(FILE *out, const struct domain *domain, const struct aging *aging)
 {
 	struct chart chart = { "Ring against voltage", "Voltage (V)", "Ring (MHz)" };
 	double *v, *read_mhz, *fit_mhz;
 	struct ring_curve curve;
 
-	ring_curve_find(&curve, domain, aging->records, aging->n);
+	ring_curve_of_aging(&curve, domain, aging);
 	v = xcalloc(3 * curve.n + 1, sizeof(double));
 	read_mhz = v + curve.n;
 	fit_mhz = read_mhz + curve.n;

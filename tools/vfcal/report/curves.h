@@ -11,6 +11,6 @@
 void curves_put(FILE *out, const struct grid *grid, const double *fmax_mhz, const double *safe_mhz,
 		const struct chart *marks, const char *caption);
 /* For a board that is only read, from the records of @aging. */
-void curves_put_rings(FILE *out, const struct domain *domain, const struct board_aging *aging);
+void curves_put_rings(FILE *out, const struct domain *domain, const struct aging *aging);
 
 #endif

@@ -9,20 +9,18 @@
 #include "base/units.h"
 #include "base/util.h"
 #include "model/fmax/estimator.h"
-#include "store/profile-file.h"
+#include "vfcal/aging/setup.h"
 #include "vfcal/report/aging-section.h"
 #include "vfcal/report/curves.h"
-#include "vfcal/report/logs.h"
 #include "vfcal/report/page.h"
 
 #define DEFAULT_TOP 6
 
 struct ranker {
 	struct fleet_rank *rank;
-	struct profile profile;
-	struct tv_correction correction;
+	struct aging_setup setup;
 	struct estimator *estimator; /* NULL unless the lot had Fmax */
-	double margin_ps, sensor_wear;
+	double margin_ps;
 	size_t n_top, max_top, *top; /* the chips that have sections */
 };
 
@@ -62,18 +60,18 @@ static bool note_sensors(struct fleet_rank *rank, const struct fleet_chip *chip,
 	bool any = false;
 
 	for (size_t sensor = 0; sensor < log->layout.n_sensors; sensor++) {
-		size_t since = log->n, n_outvoted = 0;
+		size_t since = aging->n, n_outvoted = 0;
 
-		for (size_t i = log->n; i--;) {
+		for (size_t i = aging->n; i--;) {
 			if (!(aging->rows[i].outvoted >> sensor & 1))
 				continue;
-			if (2 * ++n_outvoted > log->n - i && n_outvoted > 1)
+			if (2 * ++n_outvoted > aging->n - i && n_outvoted > 1)
 				since = i;
 		}
-		if (since == log->n)
+		if (since == aging->n)
 			continue;
 		any = true;
-		note(rank, chip, log->rows[since]->time_s,
+		note(rank, chip, aging->rows[since].time_s,
 		     xasprintf("TV sensor %u disagrees with the others, and is ignored",
 			       log->layout.sensor_id[sensor]));
 	}
@@ -81,24 +79,25 @@ static bool note_sensors(struct fleet_rank *rank, const struct fleet_chip *chip,
 }
 
 static void note_left_out(struct fleet_rank *rank, const struct fleet_chip *chip,
-			  const struct chip_log *log, const struct aging *aging)
+			  const struct aging *aging)
 {
 	static const char *const causes[] = {
 		[AGING_NO_DELAY] = "no delay",
 		[AGING_NO_CONDITIONS] = "voltage or temperature unknown",
 		[AGING_OUT_OF_RANGE] = "outside the lot's range",
+		[AGING_NO_REFERENCE] = "the reference was not read then",
 		[AGING_OUTLIER] = "far from the trend",
 	};
 
 	for (size_t use = AGING_NO_DELAY; use < ARRAY_SIZE(causes); use++) {
 		size_t n = 0, last = 0;
 
-		for (size_t i = 0; i < log->n; i++) {
+		for (size_t i = 0; i < aging->n; i++) {
 			n += aging->rows[i].use == use;
 			last = aging->rows[i].use == use ? i : last;
 		}
 		if (n)
-			note(rank, chip, log->rows[last]->time_s,
+			note(rank, chip, aging->rows[last].time_s,
 			     n > 1 ? xasprintf("%zu readings up to this one are left out: %s", n,
 					       causes[use]) :
 				     xasprintf("A reading is left out: %s", causes[use]));
@@ -106,48 +105,47 @@ static void note_left_out(struct fleet_rank *rank, const struct fleet_chip *chip
 }
 
 static void assess(struct fleet_rank *rank, struct fleet_chip *chip, const struct chip_log *log,
-		   const struct aging_series *series)
+		   const struct aging *aging)
 {
-	struct trend_jump jump = { NAN, NAN };
-	bool bad_sensor = false;
+	bool bad_sensor = note_sensors(rank, chip, log, aging);
+	struct aging_jump jumps[TREND_MAX_JUMPS];
 
-	if (series->log) {
-		jump = aging_jump_ps(series->log);
-		bad_sensor = note_sensors(rank, chip, log, series->log);
-		note_left_out(rank, chip, log, series->log);
-	}
-	chip->jump_ps = jump.size;
-	if (!isnan(jump.size))
-		note(rank, chip, round(jump.time_years * SECONDS_PER_YEAR),
-		     xasprintf("The delay jumps by %+.0f ps", jump.size));
+	note_left_out(rank, chip, aging);
+	for (size_t i = aging_jumps(aging, jumps); i--;)
+		note(rank, chip, round(jumps[i].time_s),
+		     xasprintf("The delay jumps by %+.0f ps%s", jumps[i].size_ps,
+			       jumps[i].counts ? "" : ", which is not aging"));
+	chip->jump_ps = aging_largest_jump(aging).size_ps;
 	if (chip->runs_out_s.best < chip->last_s + SECONDS_PER_YEAR)
 		chip->concern = CONCERN_MARGIN;
-	else if (!isnan(jump.size))
+	else if (!isnan(chip->jump_ps))
 		chip->concern = CONCERN_JUMP;
 	else if (chip->aging)
 		chip->concern = CONCERN_AGING;
 	else if (bad_sensor)
 		chip->concern = CONCERN_SENSOR;
-	else if (isnan(chip->aging_ps.best))
+	else if (chip->unjudged)
 		chip->concern = CONCERN_UNJUDGED;
 }
 
-static void put_curves(FILE *out, const struct ranker *ranker, const struct chip_log *log)
+static void put_curves(FILE *out, const struct ranker *ranker, const struct aging_series *series)
 {
+	struct reading **first = &series->log->rows[series->aging->rows->source];
 	const struct fmax_table *table;
 
-	if (!ranker->estimator || isnan(log->rows[0]->voltage_v + log->rows[0]->temperature_c))
+	if (!ranker->estimator || isnan((*first)->voltage_v + (*first)->temperature_c))
 		return;
-	table = estimator_run(ranker->estimator, log->rows, 1);
+	table = estimator_run(ranker->estimator, first, 1);
 	if (table->has_readings && table->lot_match != OUTSIDE_THE_LOT)
 		curves_put(
-			out, &ranker->profile.grid, table->fmax_mhz, table->safe_mhz, NULL,
+			out, &ranker->setup.profile.grid, table->fmax_mhz, table->safe_mhz, NULL,
 			"As at the first reading. Each band reaches down to the safe frequency.");
 }
 
-static char *make_section(const struct ranker *ranker, const struct chip_log *log,
+static char *make_section(const struct ranker *ranker, const struct fleet_chip *chip,
 			  const struct aging_series *series)
 {
+	const struct chip_log *log = series->log;
 	struct memfile memfile;
 	FILE *out = memfile_open(&memfile);
 
@@ -155,18 +153,14 @@ static char *make_section(const struct ranker *ranker, const struct chip_log *lo
 	fputs("<p>", out);
 	aging_series_put_verdict(out, series);
 	page_put(out, "span class=aside", " The last reading is of %s, in %s.",
-		 page_day(log->rows[log->n - 1]->time_s, log->unit_s).text, log->file);
+		 page_day(chip->last_s, log->unit_s).text, log->file);
 	fputs("</p>\n", out);
-	if (series->board && series->board->note.text[0])
-		page_put(out, "p class=note", "Aging: %s.", series->board->note.text);
-	if (series->log && series->log->unanchored)
-		page_put(out, "p class=note",
-			 "No reading has known conditions, so the first is taken as nominal.");
+	aging_series_put_notes(out, series);
 	fputs("<div class=charts>\n", out);
 	aging_series_put_charts(out, series);
-	put_curves(out, ranker, log);
-	if (series->board)
-		curves_put_rings(out, &(struct domain){ .layout = log->layout }, series->board);
+	put_curves(out, ranker, series);
+	if (series->aging->of_rings)
+		curves_put_rings(out, &(struct domain){ .layout = log->layout }, series->aging);
 	fputs("</div>\n", out);
 	return memfile_close(&memfile);
 }
@@ -194,81 +188,48 @@ static bool makes_top(struct ranker *ranker)
 	return true;
 }
 
-static void add_chip(struct ranker *ranker, const struct chip_log *log, struct aging_series *series)
+static void add_chip(struct ranker *ranker, const struct aging_series *series)
 {
-	double span_years = aging_series_span_years(series);
+	const struct aging *aging = series->aging;
 	struct fleet_rank *rank = ranker->rank;
 	struct fleet_chip *chip;
 
-	series->unit_s = log->unit_s;
 	rank->chips = xgrow(rank->chips, rank->n, sizeof(*chip));
 	chip = &rank->chips[rank->n++];
 	*chip = (struct fleet_chip){
-		.name = xstrdup(log->name),
-		.aging = series->aging,
-		.n_readings = log->n,
-		.last_s = log->rows[log->n - 1]->time_s,
-		.unit_s = log->unit_s,
-		.span_years = span_years,
+		.name = xstrdup(series->log->name),
+		.aging = aging->trend.aging,
+		.unjudged = aging_finding(aging) == AGING_TOO_LITTLE_DATA,
+		.n_readings = aging->n,
+		.last_s = aging->n ? aging->rows[aging->n - 1].time_s : NAN,
+		.unit_s = series->log->unit_s,
+		.span_years = aging_series_span_years(series),
 		.aging_ps = series->now_ps,
 		.runs_out_s = series->runs_out_s,
-		.aging_pct = aging_series_pct(series, series->now_ps.best),
-		.ahead_pct = series->aging ?
-				     aging_series_pct(series, aging_series_ahead_ps(series, 1)) :
+		.aging_pct = aging_pct(aging, series->now_ps.best),
+		.ahead_pct = aging->trend.aging ?
+				     aging_pct(aging, aging_series_ahead_ps(series, 1)) :
 				     NAN,
 	};
-	assess(rank, chip, log, series);
+	assess(rank, chip, series->log, aging);
 	if (makes_top(ranker))
-		chip->section = make_section(ranker, log, series);
-	aging_series_free(series);
+		chip->section = make_section(ranker, chip, series);
 }
 
-static void take_with_profile(void *context, const struct chip_log *log)
+static int take_log(void *context, const struct chip_log *log, struct message *msg)
 {
 	struct ranker *ranker = context;
-	struct aging_series series;
 	struct aging aging;
-
-	aging_run(&aging, &ranker->correction, log->rows, log->n, ranker->sensor_wear);
-	aging_series_of_log(&series, &aging, log->rows, ranker->margin_ps);
-	add_chip(ranker, log, &series);
-	aging_free(&aging);
-}
-
-/* As the history of a board that is only read. */
-static void take_alone(void *context, const struct chip_log *log)
-{
-	struct board_aging aging = { .n = log->n,
-				     .records = records_from_log(log->rows, log->n, &log->layout) };
-	struct ranker *ranker = context;
-	struct aging_series series;
-
-	board_aging_of_rings(&aging, &log->layout);
-	aging_series_of_board(&series, &aging, ranker->margin_ps);
-	add_chip(ranker, log, &series);
-	board_aging_free(&aging);
-}
-
-static int rank_with_profile(struct ranker *ranker, const struct cli *cli, struct message *msg)
-{
-	const char *path = cli_text(cli, "profile", NULL);
-	struct profile *profile = &ranker->profile;
-	int err = profile_load(profile, path, msg);
+	struct aging_series series = { &aging, log };
+	int err = aging_setup_run(&ranker->setup, log, &aging, msg);
 
 	if (err)
 		return err;
-	if (profile->logs[VALUE_DELAY]) {
-		tv_correction_init(&ranker->correction, profile, CORRECTION_REFINED);
-		ranker->estimator = profile->logs[VALUE_FMAX] ? estimator_new(profile) : NULL;
-		err = logs_read(cli, &profile->layout, take_with_profile, ranker, msg);
-		estimator_free(ranker->estimator);
-		tv_correction_free(&ranker->correction);
-	} else {
-		err = message_fail(msg, -EINVAL, "%s: its lot had no delay_ps; fit a lot that has",
-				   path);
-	}
-	profile_free(profile);
-	return err;
+	aging_series_init(&series, ranker->margin_ps);
+	add_chip(ranker, &series);
+	aging_series_free(&series);
+	aging_free(&aging);
+	return 0;
 }
 
 int fleet_rank_build(struct fleet_rank *rank, const struct cli *cli, struct message *msg)
@@ -276,17 +237,18 @@ int fleet_rank_build(struct fleet_rank *rank, const struct cli *cli, struct mess
 	struct ranker ranker = {
 		.rank = rank,
 		.margin_ps = cli_number(cli, "margin-ps", NAN),
-		.sensor_wear = cli_number(cli, "sensor-wear", 100 * AGING_SENSOR_WEAR) / 100,
 		.max_top = (size_t)cli_number(cli, "top", DEFAULT_TOP),
 	};
-	int err;
+	int err = aging_setup_open(&ranker.setup, cli, msg);
 
 	*rank = (struct fleet_rank){};
 	ranker.top = xcalloc(ranker.max_top, sizeof(size_t));
-	if (cli_given(cli, "profile"))
-		err = rank_with_profile(&ranker, cli, msg);
-	else
-		err = logs_read(cli, NULL, take_alone, &ranker, msg);
+	if (!err && ranker.setup.profile.logs[VALUE_FMAX])
+		ranker.estimator = estimator_new(&ranker.setup.profile);
+	if (!err)
+		err = logs_read(cli, ranker.setup.layout, take_log, &ranker, msg);
+	estimator_free(ranker.estimator);
+	aging_setup_close(&ranker.setup);
 	free(ranker.top);
 	if (rank->n)
 		qsort(rank->chips, rank->n, sizeof(struct fleet_chip), compare_chips);

@@ -23,7 +23,7 @@ enum concern {
 struct fleet_chip {
 	char *name;
 	enum concern concern;
-	bool aging;
+	bool aging, unjudged; /* the second is for too little data */
 	size_t n_readings;
 	double last_s, unit_s, span_years;
 	struct trend_range aging_ps, runs_out_s;

@@ -40,13 +40,13 @@ static void put_tiles(FILE *out, const struct fleet_rank *rank, const struct cli
 		n_aging += chip->aging;
 		n_jumped += !isnan(chip->jump_ps);
 		n_short += chip->concern == CONCERN_MARGIN;
-		n_unjudged += isnan(chip->aging_ps.best) != 0;
+		n_unjudged += chip->unjudged;
 	}
 	fputs("<dl class=tiles>", out);
 	page_tile(out, "Chips", (double)rank->n, 0, "");
 	page_tile(out, "Found aging", n_aging, 0, "");
 	page_tile(out, "Median aging", median_pct(rank), 2, "%");
-	page_tile(out, "With a jump", cli_given(cli, "profile") ? n_jumped : NAN, 0, "");
+	page_tile(out, "With a jump", n_jumped, 0, "");
 	page_tile(out, "Margin gone in a year", cli_given(cli, "margin-ps") ? n_short : NAN, 0, "");
 	page_tile(out, "Not judged", n_unjudged ? n_unjudged : NAN, 0, "");
 	fputs("</dl>\n", out);
@@ -78,7 +78,7 @@ static void put_reason(FILE *out, const struct fleet_chip *chip, double median)
 	if (chip->concern == CONCERN_SENSOR)
 		page_text(out, " A TV sensor disagrees with the others.");
 	if (chip->concern == CONCERN_UNJUDGED)
-		page_text(out, " It has too few usable readings.");
+		page_text(out, " It has too little data for a verdict.");
 }
 
 static void put_first(FILE *out, const struct fleet_rank *rank)

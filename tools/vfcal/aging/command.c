@@ -1,17 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* 'vfcal aging' tells how much slower a chip has become, from a log or from the board's history. */
-#include "vfcal/aging-file.h"
+#include "vfcal/aging/setup.h"
 #include "vfcal/board/session.h"
 #include "vfcal/commands.h"
 #include "vfcal/input.h"
 
 static int aging(const struct cli *cli, struct message *msg)
 {
-	if (!cli->operands.n)
-		return board_aging(cli, msg);
-	if (!cli_given(cli, "profile"))
-		return ring_log_aging(cli, msg);
-	return aging_file(cli, msg);
+	return cli->operands.n ? aging_file(cli, msg) : board_aging(cli, msg);
 }
 
 static const struct cli_option options[] = {
@@ -20,9 +16,7 @@ static const struct cli_option options[] = {
 	{ "summary", CLI_FLAG, .help = "print each chip's aging, interval and verdict" },
 	{ "margin-ps", CLI_NUMBER, "PS", "the summary, and when this much aging is reached", 1e-3,
 	  1e12 },
-	{ "sensor-wear", CLI_NUMBER, "PCT", "the TV rings' wear against the logic's (default: 5)",
-	  0, 50 },
-	{ "date-order", CLI_CHOICE, "dmy|mdy", "how to read a date such as 01/02/2024" },
+	AGING_LOG_OPTIONS,
 	SESSION_OPTIONS,
 	MAP_OPTION,
 	PLOT_OPTION,
@@ -41,6 +35,7 @@ const struct cli_command aging_command = {
 		"A log with ro_path0_mhz in place of delay_ps needs no profile.",
 	.examples = "vfcal aging log.csv --profile profile.json --summary\n"
 		    "vfcal aging log.csv --profile profile.json --margin-ps 500 --plot aging.svg\n"
+		    "vfcal aging rings.csv --reference ro_path1 --since 2025-03-01 --summary\n"
 		    "vfcal aging --summary",
 	.options = options,
 	.run = aging,

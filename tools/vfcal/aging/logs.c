@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "vfcal/report/logs.h"
+#include "vfcal/aging/logs.h"
 
 #include <search.h>
 #include <stdlib.h>
@@ -20,10 +20,12 @@ struct pending_log {
 };
 
 struct log_reader {
-	struct chip_reader_options options;
+	const struct cli *cli;
+	const struct layout *layout;
+	bool quiet;
 	void *pending_logs; /* a tree, by name */
 	size_t n_chips, n_done;
-	void (*take)(void *context, const struct chip_log *log);
+	chip_log_fn *take;
 	void *context;
 };
 
@@ -73,34 +75,64 @@ static int count(struct log_reader *reader, const struct chip_reader_info *info,
 	return 0;
 }
 
+static int compare_rows(const void *x, const void *y, void *rows)
+{
+	size_t a = *(const size_t *)x, b = *(const size_t *)y;
+	struct reading **row = rows;
+
+	if (row[a]->time_s != row[b]->time_s)
+		return row[a]->time_s > row[b]->time_s ? 1 : -1;
+	return (a > b) - (a < b);
+}
+
 /* A board that is exported twice repeats its past, which would narrow the interval. */
 static void drop_repeats(struct chip_log *log)
 {
 	size_t bytes = layout_size(&log->layout) * sizeof(double), n = 0, first = 0;
+	size_t *order = xcalloc(log->n, sizeof(size_t));
+	struct reading **rows = log->rows;
 
+	for (size_t i = 0; i < log->n; i++)
+		order[i] = i;
+	qsort_r(order, log->n, sizeof(size_t), compare_rows, rows);
 	for (size_t i = 0; i < log->n; i++) {
-		struct reading *row = log->rows[i];
-		bool repeats = false;
+		struct reading **row = &rows[order[i]];
 
-		if (n && log->rows[n - 1]->time_s != row->time_s)
-			first = n;
-		for (size_t k = first; k < n && !repeats; k++)
-			repeats = !memcmp(log->rows[k]->values, row->values, bytes);
-		if (repeats)
-			free(row);
-		else
-			log->rows[n++] = row;
+		if (rows[order[first]]->time_s != (*row)->time_s)
+			first = i;
+		for (size_t k = first; k < i && *row; k++) {
+			if (rows[order[k]] &&
+			    !memcmp(rows[order[k]]->values, (*row)->values, bytes)) {
+				free(*row);
+				*row = NULL;
+			}
+		}
 	}
+	for (size_t i = 0; i < log->n; i++)
+		if (rows[i])
+			rows[n++] = rows[i];
 	log->n = n;
+	free(order);
 }
 
-static void hand_over(struct log_reader *reader, struct pending_log *pending)
+static int hand_over(struct log_reader *reader, struct pending_log *pending, struct message *msg)
 {
-	readings_order_by_time(pending->log.rows, pending->log.n);
+	int err;
+
 	if (pending->n_files_read > 1)
 		drop_repeats(&pending->log);
-	reader->take(reader->context, &pending->log);
+	err = reader->take(reader->context, &pending->log, msg);
 	drop_rows(&pending->log);
+	return err;
+}
+
+struct chip_log log_of_chip(const struct chip_reader_info *info, const struct chip_rows *chip)
+{
+	struct chip_log log = { chip->name, info->file, info->layout, info->time_unit_s,
+				.n = chip->n, .rows = chip->rows };
+
+	/* EXTRA */
+	return log;
 }
 
 static int check_match(const struct chip_log *log, const struct chip_reader_info *info,
@@ -119,43 +151,67 @@ static int check_match(const struct chip_log *log, const struct chip_reader_info
 static int gather(struct log_reader *reader, const struct chip_reader_info *info,
 		  const struct chip_rows *chip, struct message *msg)
 {
-	size_t bytes = sizeof(struct reading) + layout_size(&info->layout) * sizeof(double);
+	size_t bytes = sizeof(struct reading) +
+		       (layout_size(&info->layout) + LOG_EXTRAS) * sizeof(double);
 	struct pending_log *pending = find(reader, chip->name);
 	struct chip_log *log = &pending->log;
 
 	if (log->n && check_match(log, info, msg))
 		return -EINVAL;
-	*log = (struct chip_log){ pending->name,     info->file, info->layout,
-				  info->time_unit_s, log->n,	 log->rows };
+	*log = log_of_chip(info, &(struct chip_rows){ pending->name, log->n, log->rows });
 	for (size_t i = 0; i < chip->n; i++) {
 		struct reading *row = memcpy(xcalloc(1, bytes), chip->rows[i], bytes);
 
 		row->chip = pending->name;
-		row->line = log->n;
 		log->rows = xgrow(log->rows, log->n, sizeof(struct reading *));
 		log->rows[log->n++] = row;
 	}
 	if (++pending->n_files_read < pending->n_files)
 		return 0;
-	hand_over(reader, pending);
-	if (++reader->n_done % PROGRESS_CHIPS == 0)
+	if (++reader->n_done % PROGRESS_CHIPS == 0 && !reader->quiet)
 		progress_show("chips", reader->n_done,
 			      reader->n_chips > info->n_chips ? reader->n_chips : info->n_chips);
-	return 0;
+	return hand_over(reader, pending, msg);
 }
 
 static int check_columns(const struct chip_reader_info *info, bool has_profile, struct message *msg)
 {
+	/* Delays are corrected far better by their lot, so to leave it out is a slip. */
 	if (!has_profile && (info->has_column[VALUE_DELAY] || !info->layout.n_paths))
 		return message_fail(
 			msg, CLI_USAGE,
-			"%s: missing --profile; only a log of rings and no delay_ps needs none",
+			"%s: missing --profile; only a log with ro_path0_mhz and no delay_ps needs none",
 			info->file);
-	if (has_profile && !info->has_column[VALUE_DELAY])
-		return message_fail(msg, -EINVAL,
-				    "%s: no column delay_ps; name it in the header, or with --map",
-				    info->file);
 	return 0;
+}
+
+static int open_file(struct chip_reader **chips, const struct log_reader *reader, const char *path,
+		     size_t n_results, bool quiet, struct message *msg)
+{
+	const char *const required[] = { "chip", reader->layout ? "delay_ps" : NULL, NULL };
+	struct chip_reader_options options = { .layout = reader->layout,
+					       .n_results = LOG_EXTRAS + n_results,
+					       .is_log = true };
+	int err = input_reader_options(reader->cli, &options, msg);
+	const struct chip_reader_info *info;
+
+	*chips = NULL;
+	if (!err)
+		err = chip_reader_open(chips, path, required, &options, msg);
+	if (err)
+		return err;
+	info = chip_reader_info(*chips);
+	if (!quiet && *info->unknown_ring.text)
+		input_warn("%s: the lot had no %s; is this the right profile?", info->file,
+			   info->unknown_ring.text);
+	return check_columns(info, reader->layout, msg);
+}
+
+int log_open(struct chip_reader **chips, const struct cli *cli, const struct layout *layout,
+	     size_t n_results, struct message *msg)
+{
+	return open_file(chips, &(struct log_reader){ cli, layout }, cli->operands.words[0],
+			 n_results, false, msg);
 }
 
 static int each_chip(struct log_reader *reader, const char *path,
@@ -165,19 +221,14 @@ static int each_chip(struct log_reader *reader, const char *path,
 {
 	struct chip_reader_info info;
 	struct chip_rows chip;
-	struct chip_reader *chips = NULL;
-	int err = chip_reader_open(&chips, path, (const char *const[]){ "chip", NULL },
-				   &reader->options, msg);
+	struct chip_reader *chips;
+	int err = open_file(&chips, reader, path, 0, reader->quiet || visit != gather, msg);
 
 	if (!err) {
 		info = *chip_reader_info(chips);
 		/* The file's own copy of its name ends with it. */
 		info.file = lines_name_of(path);
-		err = check_columns(&info, reader->options.layout, msg);
 	}
-	if (!err && visit == gather && *info.unknown_ring.text)
-		input_warn("%s: the lot had no %s; is this the right profile?", info.file,
-			   info.unknown_ring.text);
 	while (!err && (err = chip_reader_next(chips, &chip, msg)) > 0) {
 		err = visit(reader, &info, &chip, msg);
 		/* The file lets go of a row once it has been asked for. */
@@ -188,32 +239,42 @@ static int each_chip(struct log_reader *reader, const char *path,
 	return err;
 }
 
-static int count_file(struct log_reader *reader, const char *path, struct message *msg)
+static bool is_pipe(const char *path)
 {
 	struct stat file;
 
-	if (!strcmp(path, "-") || (!stat(path, &file) && S_ISFIFO(file.st_mode)))
-		return message_fail(msg, CLI_USAGE,
-				    "%s: a pipe must be the only LOG; save it as a file first",
-				    path);
-	return each_chip(reader, path, count, msg);
+	return !strcmp(path, "-") || (!stat(path, &file) && S_ISFIFO(file.st_mode));
 }
 
-int logs_read(const struct cli *cli, const struct layout *layout,
-	      void (*take)(void *context, const struct chip_log *log), void *context,
+static int read_all(struct log_reader *reader, struct message *msg)
+{
+	struct cli_words paths = reader->cli->operands;
+	int err = 0;
+
+	for (size_t i = 0; (paths.n > 1 || reader->quiet) && i < paths.n; i++)
+		if (is_pipe(paths.words[i]))
+			return message_fail(
+				msg, CLI_USAGE,
+				"%s: a pipe must be the only LOG, and can hold no control part; save it as a file first",
+				paths.words[i]);
+	for (size_t i = 0; !err && paths.n > 1 && i < paths.n; i++)
+		err = each_chip(reader, paths.words[i], count, msg);
+	for (size_t i = 0; !err && i < paths.n; i++)
+		err = each_chip(reader, paths.words[i], gather, msg);
+	progress_end();
+	tdestroy(reader->pending_logs, free_pending);
+	return err;
+}
+
+int logs_read(const struct cli *cli, const struct layout *layout, chip_log_fn *take, void *context,
 	      struct message *msg)
 {
-	struct log_reader reader = { { .layout = layout, .is_log = true },
-				     .take = take,
-				     .context = context };
-	struct cli_words paths = cli->operands;
-	int err = input_reader_options(cli, &reader.options, msg);
+	return read_all(&(struct log_reader){ cli, layout, .take = take, .context = context }, msg);
+}
 
-	for (size_t i = 0; !err && paths.n > 1 && i < paths.n; i++)
-		err = count_file(&reader, paths.words[i], msg);
-	for (size_t i = 0; !err && i < paths.n; i++)
-		err = each_chip(&reader, paths.words[i], gather, msg);
-	progress_end();
-	tdestroy(reader.pending_logs, free_pending);
-	return err;
+int logs_preview(const struct cli *cli, const struct layout *layout, chip_log_fn *take,
+		 void *context, struct message *msg)
+{
+	return read_all(&(struct log_reader){ cli, layout, true, .take = take, .context = context },
+			msg);
 }
