@@ -27,6 +27,15 @@ int time_column_find(struct time_column *time, const struct csv_reader *csv, str
 		{ "time_days", SECONDS_PER_DAY },
 		{ "time_years", SECONDS_PER_YEAR },
 		{ "age_years", SECONDS_PER_YEAR },
+		{ "time_ms", 1e-3 },
+		{ "time_min", 60 },
+		{ "elapsed_s", 1 },
+		{ "elapsed_h", 3600 },
+		{ "uptime_s", 1 },
+		{ "uptime_h", 3600 },
+		{ "stress_h", 3600 },
+		{ "read_point_h", 3600 },
+		{ "hours", 3600 },
 	};
 	int clock = csv_find(csv, "time"), date = csv_find(csv, "date");
 

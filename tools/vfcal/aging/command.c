@@ -18,7 +18,7 @@ static const struct cli_option options[] = {
 	  1e12 },
 	AGING_LOG_OPTIONS,
 	SESSION_OPTIONS,
-	MAP_OPTION,
+	INPUT_OPTIONS,
 	PLOT_OPTION,
 	CLI_FORMAT_OPTION,
 	{},
@@ -26,8 +26,8 @@ static const struct cli_option options[] = {
 
 const struct cli_command aging_command = {
 	.name = "aging",
-	.operands = "[LOG]",
-	.max_operands = 1,
+	.operands = "[LOG...]",
+	.max_operands = LOG_MAX_FILES,
 	.summary = "Correct delays for voltage and temperature, and find the aging",
 	.details =
 		"LOG has chip, time, delay_ps, and in each row voltage_v and temperature_c or else\n"

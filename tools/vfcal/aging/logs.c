@@ -131,7 +131,9 @@ struct chip_log log_of_chip(const struct chip_reader_info *info, const struct ch
 	struct chip_log log = { chip->name, info->file, info->layout, info->time_unit_s,
 				.n = chip->n, .rows = chip->rows };
 
-	/* EXTRA */
+	for (size_t i = LOG_EXTRAS; i--;)
+		if (info->has_extra[i])
+			log.powered = layout_size(&info->layout) + i;
 	return log;
 }
 
@@ -185,19 +187,26 @@ static int check_columns(const struct chip_reader_info *info, bool has_profile, 
 	return 0;
 }
 
+/* With no @path, the operands are one log. */
 static int open_file(struct chip_reader **chips, const struct log_reader *reader, const char *path,
 		     size_t n_results, bool quiet, struct message *msg)
 {
-	const char *const required[] = { "chip", reader->layout ? "delay_ps" : NULL, NULL };
+	static const char *const extra[LOG_EXTRAS + 1] = { "powered_s", "uptime_s" };
+	const char *const required[] = { reader->layout ? "delay_ps" : NULL, NULL };
 	struct chip_reader_options options = { .layout = reader->layout,
 					       .n_results = LOG_EXTRAS + n_results,
+					       .extra = extra,
 					       .is_log = true };
 	int err = input_reader_options(reader->cli, &options, msg);
 	const struct chip_reader_info *info;
 
 	*chips = NULL;
+	if (!path)
+		input_more_files(reader->cli, &options);
+	if (quiet)
+		options.warn = NULL;
 	if (!err)
-		err = chip_reader_open(chips, path, required, &options, msg);
+		err = chip_reader_open(chips, path ?: reader->cli->operands.words[0], required, &options, msg);
 	if (err)
 		return err;
 	info = chip_reader_info(*chips);
@@ -210,8 +219,7 @@ static int open_file(struct chip_reader **chips, const struct log_reader *reader
 int log_open(struct chip_reader **chips, const struct cli *cli, const struct layout *layout,
 	     size_t n_results, struct message *msg)
 {
-	return open_file(chips, &(struct log_reader){ cli, layout }, cli->operands.words[0],
-			 n_results, false, msg);
+	return open_file(chips, &(struct log_reader){ cli, layout }, NULL, n_results, false, msg);
 }
 
 static int each_chip(struct log_reader *reader, const char *path,

@@ -8,12 +8,13 @@
 #include "base/util.h"
 #include "io/number.h"
 #include "store/profile-file.h"
+#include "vfcal/input.h"
 
 #define RING_PREFIX "ro_path"
 
 int aging_setup_refuse(const struct cli *cli, struct message *msg)
 {
-	static const struct cli_option of_logs[] = { AGING_LOG_OPTIONS, { "method" }, { "map" } };
+	static const struct cli_option of_logs[] = { AGING_LOG_OPTIONS, INPUT_OPTIONS, { "method" } };
 
 	for (size_t i = 0; i < ARRAY_SIZE(of_logs); i++)
 		if (cli_given(cli, of_logs[i].name))

@@ -11,8 +11,6 @@
 #include "vfcal/input.h"
 #include "vfcal/report/pages.h"
 
-#define MAX_LOGS 1000000
-
 /* 'vfcal report -o *.csv' must not cost a log. */
 static int check_output(const char *path, struct message *msg)
 {
@@ -78,14 +76,14 @@ static const struct cli_option options[] = {
 	{ "top", CLI_INTEGER, "N", "how many chips of the logs get charts (default: 6)", 1, 1000 },
 	AGING_LOG_OPTIONS,
 	SESSION_OPTIONS,
-	MAP_OPTION,
+	INPUT_OPTIONS,
 	{},
 };
 
 const struct cli_command report_command = {
 	.name = "report",
 	.operands = "[LOG...]",
-	.max_operands = MAX_LOGS,
+	.max_operands = LOG_MAX_FILES,
 	.summary = "Write one web page about this board, or about many logs",
 	.details =
 		"The page needs no other file and no network. A LOG is what 'vfcal aging' reads.\n"
