@@ -92,10 +92,11 @@ class Bench:
         table = rows("vfcal", "table", self.field, "--profile", self.profile, build=RELEASE)
         return column(table, "safe_mhz") / self.true_mhz
 
-    def live(self, chip):
+    def live(self, chip, *options):
         done = subprocess.run(
             [RELEASE / "vfcal", "sim", chip, "--profile", self.profile, "--scenario", self.scenario,
-             "--opp", N45 / "opp.csv", "--config", self.config, "--summary", "--format=csv"],
+             "--opp", N45 / "opp.csv", "--config", self.config, "--summary", "--format=csv",
+             *options],
             capture_output=True, text=True)
         summary, = csv.DictReader(io.StringIO(done.stdout))
         return SimpleNamespace(violations=int(summary["violations"]), log=done.stderr,

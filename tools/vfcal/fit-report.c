@@ -209,7 +209,7 @@ static void print_tuned(const struct lot *lot)
 {
 	const struct profile *profile = &lot->chips;
 
-	printf("Lot         %zu tuned boards, with %zu rings each\n", profile->n_chips,
+	printf("Lot         %zu tuned boards; rings on each: %zu\n", profile->n_chips,
 	       layout_size(&profile->layout) - VALUE_FIRST_RING);
 	printf("Range       holds from %g to %g MHz, at %g C give or take %.1f\n",
 	       profile->tuned.low_mhz, profile->tuned.high_mhz, profile->nominal_c,
