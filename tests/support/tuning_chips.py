@@ -8,14 +8,16 @@ from support.referee import DROOP_V, column
 
 AGES_YEARS = 0, 1, 10
 STEP_V = 0.00625
+# On a coarser grid, a curve that is shifted across a bend moves by up to twice as much.
+GRID_V = 0.025
 # The spread of the n45 chips' wear in ten years, cut off where the default guard ends.
 MEDIAN_WEAR_V, WEAR_SPREAD, MOST_WEAR_V = 0.04, 0.5, 0.1
 
 
-def along_voltage(curve, values, shift_v):
-    """@values as they would be @shift_v further up the voltages of @curve."""
-    volts = column(curve, "voltage_v")
-    return np.exp(interp1d(volts, np.log(values), fill_value="extrapolate")(volts + shift_v))
+def at_voltages(curve, values, volts):
+    """@values, which belong to the rows of @curve, at other voltages."""
+    known_v = column(curve, "voltage_v")
+    return np.exp(interp1d(known_v, np.log(values), fill_value="extrapolate")(volts))
 
 
 def curves(table, *names):
@@ -29,7 +31,8 @@ def missing_more(source, path, more_v):
     """The chip of @source, but its workloads pass @more_v further down."""
     table = read_csv(source)
     for curve in curves(table, "age_years", "temperature_c").values():
-        for row, delay_ps in zip(curve, along_voltage(curve, column(curve, "delay_ps"), more_v)):
+        seen = at_voltages(curve, column(curve, "delay_ps"), column(curve, "voltage_v") + more_v)
+        for row, delay_ps in zip(curve, seen):
             row["delay_ps"] = f"{delay_ps:.6g}"
     return write_csv(path, table)
 
@@ -56,12 +59,15 @@ class Node:
         for age in AGES_YEARS:
             worn_v = self.wear_v[number] * (age / 10) ** 0.2
             for curve in self.chips[number]:
-                fmax, seen = (along_voltage(curve, speed_mhz(curve), shift_v - worn_v)
+                volts = np.arange(float(curve[0]["voltage_v"]),
+                                  float(curve[-1]["voltage_v"]) + GRID_V / 2, GRID_V)
+                fmax, seen = (at_voltages(curve, speed_mhz(curve), volts + shift_v - worn_v)
                               for shift_v in (0, miss_v))
-                table += [{"age_years": age, "temperature_c": row["temperature_c"],
-                           "voltage_v": row["voltage_v"], "fmax_mhz": f"{fmax[i]:.6g}",
+                ring = at_voltages(curve, column(curve, self.ring), volts)
+                table += [{"age_years": age, "temperature_c": curve[0]["temperature_c"],
+                           "voltage_v": f"{v:.3f}", "fmax_mhz": f"{fmax[i]:.6g}",
                            "delay_ps": f"{1e6 / seen[i]:.6g}", "step_ps": 20,
-                           "ro_path0_mhz": row[self.ring]} for i, row in enumerate(curve)]
+                           "ro_path0_mhz": f"{ring[i]:.6g}"} for i, v in enumerate(volts)]
         return write_csv(path, table)
 
     def write_opps(self, path, low_v, high_v):
