@@ -36,14 +36,22 @@
 /* Where speed answers voltage more weakly than this, the same loss of speed costs more voltage. */
 #define USUAL_SENSITIVITY_V 1.0
 
-static double chord_v(const struct tuned_opp *low, const struct tuned_opp *high, int at_khz)
+/* An OPP that never failed may need far less than it passed at. In a lot, the floor does that. */
+static bool is_censored(const struct tuning *tuning, const struct tuned_opp *at)
+{
+	if (tuning->predicted && at->passed_uv)
+		return at->passed_uv / 1e6 < tuning_pass(tuning, 0).v + REPEAT_V;
+	return !at->failed_uv;
+}
+
+static double chord_v(const struct tuning *tuning, const struct tuned_opp *low,
+		      const struct tuned_opp *high, int at_khz)
 {
 	double span = log((double)high->khz / low->khz);
 	double middle = log((double)low->khz / at_khz) + span / 2;
 	int rise_uv = low->passed_uv ? vfcal_max(0, high->passed_uv - low->passed_uv) : 0;
 
-	/* An OPP that never failed may need less than it passed at, so stock has a say too. */
-	if (!low->failed_uv)
+	if (is_censored(tuning, low))
 		rise_uv = vfcal_max(rise_uv, high->stock_uv - low->stock_uv);
 	return (rise_uv / 1e6 + REPEAT_V / 2) / span *
 	       exp(-SENSITIVITY_EXPONENT * (middle + CHORD / 2));
@@ -63,10 +71,10 @@ static double sensitivity_v(const struct tuning *tuning, int opp)
 	const struct tuned_opp *low = next_tried(tuning, opp, -1), *high = next_tried(tuning, opp, 1);
 
 	if (!at->passed_uv)
-		return high ? chord_v(low ?: at, high, at->khz) : NAN;
+		return high ? chord_v(tuning, low ?: at, high, at->khz) : NAN;
 	if (low || high)
-		return fmax(low ? chord_v(low, at, at->khz) : 0,
-			    high ? chord_v(at, high, at->khz) : 0);
+		return fmax(low ? chord_v(tuning, low, at, at->khz) : 0,
+			    high ? chord_v(tuning, at, high, at->khz) : 0);
 	return LONE_SENSITIVITY * at->passed_uv / 1e6;
 }
 

@@ -35,6 +35,7 @@ struct tuning {
 	int n_opps;
 	struct tuned_opp opps[VFCAL_MAX_OPPS];
 	enum tuning_end end;
+	bool predicted; /* by a lot, so nothing failed. Such a tuning is never stored */
 	int n_rings, n_points;
 	struct tuning_rings points[SWEEP_MAX_POINTS];
 	struct powered powered; /* tunings_add() sets this */

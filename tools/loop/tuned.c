@@ -70,6 +70,8 @@ static int predict(struct loop *loop, const struct sweep *sweep, struct message 
 	*predicted = loop->tunings;
 	err = loop_load_profile(loop, msg) ?: loop_predict_tunings(loop, sweep, predicted, msg);
 	if (!err) {
+		for (int i = 0; i < predicted->n; i++)
+			predicted->at[i].predicted = true;
 		take_wear_law(&loop->now.config.policy, loop->profile->wear_law);
 		fade_init(&loop->now.fade, predicted, &loop->now.config.policy);
 	}
