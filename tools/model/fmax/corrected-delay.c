@@ -4,9 +4,6 @@
  * Generalised least squares finds all three at once, weighing each instrument by how well the lot
  * predicts it. On a new chip the rings count most, because the self-test's critical path changes
  * with temperature. As paths wear apart, the self-test takes over.
- *
- * Wear is here a rise of the threshold. That takes as much overdrive as a fall of the supply does,
- * but leaves the swing whole, so it slows a path more, and most so when the overdrive is large.
  */
 #include "model/fmax/corrected-delay.h"
 
@@ -34,7 +31,7 @@ enum unknown { BY_V, BY_C, BY_WEAR, BY_OWN_WEAR, N_UNKNOWNS };
 struct channel_fit {
 	const struct sweep_fit *fit;
 	const struct sample *fuses;
-	double wear_v; /* the first estimate of that rise */
+	double wear_v; /* the first estimate, as a rise of the threshold */
 	struct regression lot;
 	double off[2 * MAX_CHANNELS], by[N_UNKNOWNS][2 * MAX_CHANNELS];
 };
@@ -42,15 +39,6 @@ struct channel_fit {
 static size_t lot_value(const struct sweep_fit *fit, size_t value)
 {
 	return value == VALUE_DELAY && !fit->has_fine_delay ? VALUE_FMAX : value;
-}
-
-/* The rise of the threshold that slows the logic as much as @wear_v less supply does. */
-static double threshold_rise_v(const struct sweep_fit *fit, double wear_v)
-{
-	const struct sweep_fit_point *point = &fit->points[fit->reference];
-	double per_v = fabs(point->slopes[fit->n_rings].per_v);
-
-	return wear_v * per_v / (per_v + 1 / point->voltage_v);
 }
 
 /* Add @share of @value to a channel. It wears @wear_share as much as the logic does. */
@@ -157,7 +145,7 @@ double corrected_delay_ps(const struct sweep_fit *fit, const struct sample *fuse
 {
 	size_t value = lot_value(fit, VALUE_DELAY);
 	size_t n_sensor_rings = fit->profile->layout.n_sensors ? RINGS_PER_SENSOR : 0;
-	struct channel_fit job = { fit, fuses, threshold_rise_v(fit, wear_mean_v(wear)) };
+	struct channel_fit job = { fit, fuses, sweep_fit_threshold_rise_v(fit, wear_mean_v(wear)) };
 	struct stencil worn;
 	double slowing, overdriven_v;
 

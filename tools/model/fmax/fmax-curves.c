@@ -9,7 +9,7 @@ void fmax_curves_estimate(struct fmax_curves *curves, const struct sweep_fit *fi
 			  const struct wear *wear, double unseen_wear_v, double sigmas)
 {
 	const struct grid *grid = &fit->profile->grid;
-	double wear_v = wear_mean_v(wear);
+	double rise_v = sweep_fit_threshold_rise_v(fit, wear_mean_v(wear));
 	struct regression chip;
 
 	*curves = (struct fmax_curves){
@@ -19,9 +19,9 @@ void fmax_curves_estimate(struct fmax_curves *curves, const struct sweep_fit *fi
 	};
 	wear_regress(wear, fit, &chip);
 	for (size_t i = 0; i < grid_size(grid); i++) {
-		double v = grid_voltage_v(grid, i) - wear_v, c = grid_temperature_c(grid, i),
-		       unused;
+		double v = grid_voltage_v(grid, i), c = grid_temperature_c(grid, i), unused;
 
+		v -= vmin_wear_v(fit->profile, rise_v, v, c);
 		vmin_fmax(fit, &chip, sigmas, v, c, &curves->fmax_mhz[i], &unused);
 		vmin_fmax(fit, &chip, sigmas, v - unseen_wear_v, c, &unused, &curves->safe_mhz[i]);
 		if (!profile_covers(fit->profile, VALUE_FMAX, grid_voltage_v(grid, i), c))

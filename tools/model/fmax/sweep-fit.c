@@ -21,6 +21,10 @@
 #define UNMATCHED_SELF_TEST_SD_V 0.002
 /* What the TV sensors leave unknown. Their error in voltage cancels out of a setting. */
 #define CONDITIONS_SD_C 2.0
+/* Of a path's delay. The rest is in its wires, which follow neither supply nor threshold. */
+#define GATE_SHARE 0.5
+/* Of speed to supply. Below it, the ratio of the two would be one of two small errors. */
+#define LEAST_ELASTICITY 0.9
 
 #define MAX_RAIL_ERROR_V 0.040
 #define MAX_THERMOMETER_ERROR_C 11
@@ -349,10 +353,31 @@ static double add_shortfall(const struct sweep_fit *fit, struct regression *regr
 	return fit->fuses.logs[fit->n_rings] + log(fit->fuses.delay_ps);
 }
 
+double threshold_rise_as_supply_v(double rise_v, double voltage_v, double per_v)
+{
+	return rise_v * (1 + GATE_SHARE / fmax(voltage_v * per_v, LEAST_ELASTICITY));
+}
+
+static double worth_at_v(const struct sweep_fit *fit, size_t point, double rise_v)
+{
+	return threshold_rise_as_supply_v(rise_v, fit->points[point].voltage_v,
+					  fit->points[point].slopes[fit->n_rings].per_v);
+}
+
+double sweep_fit_threshold_rise_v(const struct sweep_fit *fit, double wear_v)
+{
+	double worth_v = 0;
+
+	for (size_t i = 0; i < fit->n_points; i++)
+		worth_v += worth_at_v(fit, i, 1) / (double)fit->n_points;
+	return wear_v / worth_v;
+}
+
 void sweep_fit_regress_now(const struct sweep_fit *fit, double wear_v, const double *distrust_v,
 			   struct regression *regression)
 {
 	double features[MAX_FEATURES] = {}, by_c[MAX_FEATURES] = {};
+	double rise_v = sweep_fit_threshold_rise_v(fit, wear_v);
 	size_t n = fit->n_instruments, p = fit->n_rings + 1;
 
 	regression_init(regression, fit->profile->n_chips,
@@ -361,7 +386,8 @@ void sweep_fit_regress_now(const struct sweep_fit *fit, double wear_v, const dou
 	drop_fused_speed(fit, regression, features);
 	for (size_t k = 0; k < fit->n_points; k++) {
 		const struct sweep_fit_point *point = &fit->points[k];
-		struct stencil at = grid_stencil(&fit->profile->grid, point->voltage_v - wear_v,
+		struct stencil at = grid_stencil(&fit->profile->grid,
+						 point->voltage_v - worth_at_v(fit, k, rise_v),
 						 point->temperature_c);
 
 		for (size_t i = 0; i < n; i++, p++) {

@@ -58,9 +58,18 @@ int sweep_fit_check_conditions(const struct sweep_fit *fit, double wear_v, struc
 size_t sweep_fit_value(const struct sweep_fit *fit, size_t instrument);
 
 /*
+ * Wear raises the threshold. That takes as much overdrive as a fall of the supply does, but leaves
+ * the swing whole, so it costs more of the supply where speed depends less on it: hot and high.
+ * The first gives the rise that is worth @wear_v of supply over the sweep. The second gives what a
+ * rise is worth at another point, at which the logarithm of Fmax has the slope @per_v.
+ */
+double sweep_fit_threshold_rise_v(const struct sweep_fit *fit, double wear_v);
+double threshold_rise_as_supply_v(double rise_v, double voltage_v, double per_v);
+
+/*
  * These set up @regression for this chip. The lot is new, so a worn chip is matched to it as a new
- * chip at @wear_v less. Predict at @wear_v less too. @distrust_v is further noise on each
- * instrument.
+ * chip at less supply, by what its wear is worth. Predict so too. @distrust_v is further noise on
+ * each instrument.
  */
 void sweep_fit_regress_now(const struct sweep_fit *fit, double wear_v, const double *distrust_v,
 			   struct regression *regression);

@@ -121,6 +121,14 @@ void lot_needs_free(struct lot_needs *lot)
 	*lot = (struct lot_needs){};
 }
 
+double vmin_wear_v(const struct profile *profile, double rise_v, double voltage_v,
+		   double temperature_c)
+{
+	return threshold_rise_as_supply_v(rise_v, voltage_v,
+					  profile_per_v(profile, VALUE_FMAX, voltage_v,
+							temperature_c));
+}
+
 void vmin_fmax(const struct sweep_fit *fit, const struct regression *chip, double sigmas,
 	       double as_new_v, double temperature_c, double *fmax_mhz, double *safe_mhz)
 {
@@ -176,7 +184,8 @@ void vmin_predict(struct vmin_table *vmin, const struct lot_needs *lot, int n_op
 			struct prediction need = regression_predict(chip, needs_v);
 
 			vmin->needs[opp][knot] = (struct need){
-				.v = need.value + wear_v,
+				.v = need.value + vmin_wear_v(profile, vmin->threshold_rise_v,
+							      need.value + wear_v, at_c),
 				.guard_v = fmax(large_lot_sds * need.sd, need.worst),
 				.doubt_v = fmax(0, sds - large_lot_sds) * need.sd + doubt_v +
 					   grid_doubt_v(profile, range, need.value, at_c),
@@ -270,6 +279,7 @@ int vmin_estimate(struct vmin_table *vmin, const struct lot_needs *lot, const st
 		      sweep_fit_check_conditions(&fit, wear_mean_v(&vmin->wear), msg);
 	if (err)
 		return blame(err, &fit, msg);
+	vmin->threshold_rise_v = sweep_fit_threshold_rise_v(&fit, wear_mean_v(&vmin->wear));
 	wear_regress(&vmin->wear, &fit, &chip);
 	vmin_predict(vmin, lot, domain->limits.n_opps, &chip, sigmas,
 		     fit.doubt_v + lot->match.guard_v + earlier_wear_v(domain));

@@ -36,6 +36,7 @@ struct vmin_table {
 	struct voltage_range ranges[VMIN_KNOTS - 1]; /* of the lot, between each two knots */
 	struct need needs[VFCAL_MAX_OPPS][VMIN_KNOTS];
 	struct wear wear;
+	double threshold_rise_v; /* the mean of that wear, as its cause */
 	double temperature_c, rail_error_v; /* as the TV sensors have them; the error may be NAN */
 	unsigned int outvoted;
 	bool lacks_self_test;
@@ -60,6 +61,10 @@ int vmin_estimate(struct vmin_table *vmin, const struct lot_needs *lot, const st
 /* Fill in the needs and their range, for the chip that @chip is set up for and @vmin's wear. */
 void vmin_predict(struct vmin_table *vmin, const struct lot_needs *lot, int n_opps,
 		  const struct regression *chip, double sigmas, double doubt_v);
+
+/* The supply that makes up for @rise_v in the threshold, near this point. */
+double vmin_wear_v(const struct profile *profile, double rise_v, double voltage_v,
+		   double temperature_c);
 
 /* A point of the chip's V-Fmax table. @chip is from wear_regress(). */
 void vmin_fmax(const struct sweep_fit *fit, const struct regression *chip, double sigmas,
