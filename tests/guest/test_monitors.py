@@ -40,16 +40,17 @@ def test_a_block_with_no_self_test_lowers_the_voltages_through_a_pwm(board, tmp_
 
 
 @pytest.mark.soak
-def test_a_block_with_no_fuses_is_monitored_at_stock(board, tmp_path):
+def test_a_block_with_no_fuses_takes_its_first_calibration_for_them(board, tmp_path):
     with Guest(Machine(board, tmp_path, options=["-global", "vfcal-monitor.fuses=off"],
                        files={"/etc/machine-id": b"0123456789abcdef0123456789abcdef\n"})) as guest:
         guest.start_daemon()
         readings = guest.vfcal("measure")
-        assert voltages_uv(readings) == STOCK and all(row["delay_ps"] for row in readings)
-        assert "unnamed" not in readings[0]["chip"]
-        assert voltages_uv(guest.vfcal("table")) == STOCK
+        assert all(row["delay_ps"] for row in readings) and "unnamed" not in readings[0]["chip"]
+        assert guest.vfcal("calibrate")[0]["state"] == "plan"
+        assert all(ours < stock for ours, stock in zip(rails_uv(guest), STOCK))
+        assert all(float(row["safe_mhz"]) < float(row["fmax_mhz"]) for row in guest.vfcal("table"))
         assert guest.vfcal("aging")[0]["raw_ps"]
-        rests_at_stock(guest, "no fuses")
+        assert not guest.get("violations")
 
 
 def test_a_block_with_no_domain_and_no_interrupt_gives_its_table(board, tmp_path):
