@@ -37,7 +37,8 @@ void lifetime_forecast(struct lifetime *life, const struct servo *servo, double 
 		forecast_by_law(life, wear_v, watched_s, growth);
 		return;
 	}
-	if (watched_s < KNOWN_AFTER_S)
+	/* A baseline hides the wear before it, and may be far younger than the history. */
+	if (watched_s < KNOWN_AFTER_S || servo->domain->fuses_are_baseline)
 		end_v = fmax(end_v, USUAL_WEAR_SHARE * servo->domain->fuses.voltage_v *
 					    pow(life->years / 10, SCHEDULE_WEAR_EXPONENT));
 	life->wear_v = end_v - wear_v;
