@@ -31,6 +31,7 @@ static int wake_daemon(const char *run_dir, struct message *msg)
 /* Unlike flock(), a record lock can be looked at without being taken, and no child inherits it. */
 int tune_lock_take(const char *run_dir, struct message *msg)
 {
+	struct flock lock = { .l_type = F_WRLCK };
 	char *path = xasprintf("%s/" LOCK_NAME, run_dir);
 	int err = file_make_directory(run_dir, msg), fd = -1;
 
@@ -41,7 +42,7 @@ int tune_lock_take(const char *run_dir, struct message *msg)
 	free(path);
 	if (err == -EACCES)
 		return message_fail(msg, err, "only root can tune; run this with sudo");
-	if (!err && fcntl(fd, F_SETLK, &(struct flock){ .l_type = F_WRLCK }))
+	if (!err && fcntl(fd, F_SETLK, &lock))
 		err = message_fail(msg, -EBUSY,
 				   "a tuning is running; 'vfcal tune --show' says how far it is");
 	if (!err)

@@ -10,6 +10,7 @@
 #include "base/util.h"
 
 #define ODD_MULTIPLIER 0x9e3779b97f4a7c15ULL
+#define ODD_LANE_MULTIPLIER 0x9e3779b9U
 #define INTEGER_STEPS 40000
 #define MULTIPLIER_STEPS 15000
 #define MATRIX_ORDER 64
@@ -19,8 +20,8 @@
 #define MEMORY_WORDS (KERNEL_SCRATCH_BYTES / sizeof(uint64_t))
 
 /* The compiler uses the CPU's vector unit for these, if it has one. */
-typedef float float_lanes __attribute__((vector_size(16)));
-typedef uint32_t word_lanes __attribute__((vector_size(16)));
+#define N_LANES 4
+#define LANES __attribute__((vector_size(N_LANES * sizeof(float))))
 
 static inline uint64_t rotate(uint64_t word, unsigned int bits)
 {
@@ -92,21 +93,25 @@ static uint64_t run_float(struct rng *rng, uint64_t *scratch)
 /* Independent chains keep every pipe full, which draws the most current. */
 static uint64_t run_vector(struct rng *rng, uint64_t *scratch)
 {
-	float_lanes chains[VECTOR_CHAINS];
-	word_lanes sums[VECTOR_CHAINS] = {};
+	uint32_t LANES sums[VECTOR_CHAINS] = {};
+	float LANES chains[VECTOR_CHAINS];
+	float starts[N_LANES * VECTOR_CHAINS];
+	uint32_t ends[N_LANES * VECTOR_CHAINS];
 	uint64_t digest = 0;
 
-	for (int i = 0; i < 4 * VECTOR_CHAINS; i++)
-		chains[i / 4][i % 4] = (float)rng_uniform(rng, -1, 1);
+	for (size_t i = 0; i < ARRAY_SIZE(starts); i++)
+		starts[i] = (float)rng_uniform(rng, -1, 1);
+	memcpy(chains, starts, sizeof(starts));
 	for (int step = 0; step < VECTOR_STEPS; step++) {
 		for (int i = 0; i < VECTOR_CHAINS; i++) {
 			/* This map is chaotic and bounded, so the bits keep toggling. */
 			chains[i] = chains[i] * chains[i] - 1.9f;
-			sums[i] = sums[i] * (uint32_t)ODD_MULTIPLIER + (word_lanes)chains[i];
+			sums[i] = sums[i] * ODD_LANE_MULTIPLIER + (uint32_t LANES)chains[i];
 		}
 	}
-	for (int i = 0; i < 4 * VECTOR_CHAINS; i++)
-		digest = fold(digest, sums[i / 4][i % 4]);
+	memcpy(ends, sums, sizeof(ends));
+	for (size_t i = 0; i < ARRAY_SIZE(ends); i++)
+		digest = fold(digest, ends[i]);
 	return digest;
 }
 

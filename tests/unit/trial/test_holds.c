@@ -32,7 +32,7 @@ static struct mock_machine *with_many_mounts(void)
 
 	mock_machine_put("proc/self/mountinfo",
 			 "20 1 179:2 / / rw shared:1 - ext4 /dev/root rw,errors=remount-ro\n"
-			 "21 20 0:22 / /run rw - tmpfs tmpfs rw\n"
+			 "21 20 0:22 / /run rw - tmpfs none rw\n"
 			 "22 20 179:1 / /fat rw - vfat /dev/mmcblk0p1 rw\n"
 			 "23 20 179:2 /home /bound rw - ext4 /dev/root rw\n"
 			 "24 20 8:1 / /archive ro - ext4 /dev/sda1 ro\n"
@@ -83,7 +83,7 @@ static void a_covered_mount_is_reached_by_another_path(void **state)
 {
 	static const char covered[] = "20 1 179:2 / / rw - ext4 /dev/root rw\n"
 				      "21 20 8:1 / /data rw - ext4 /dev/sda1 rw\n"
-				      "22 21 0:30 / /data rw - tmpfs tmpfs rw\n";
+				      "22 21 0:30 / /data rw - tmpfs none rw\n";
 	char *both = xasprintf("%s23 20 8:1 / /other rw - ext4 /dev/sda1 rw\n", covered);
 	struct mock_machine *mock = mock_machine_new();
 	struct storage storage = { &mock->machine };

@@ -227,7 +227,7 @@ static int choose_domains(struct tuner *tuner, struct message *msg)
 			message_set(msg, "cannot tune %s: %s", board->domain.name, cause.text);
 	}
 	if (journal->n_domains > 1 && journal->rows_path[0])
-		return message_fail(msg, CLI_USAGE, "--rows takes one domain; give --device");
+		return message_fail(msg, CLI_USAGE, "--rows needs one --device");
 	return journal->n_domains ? 0 : -ENODEV;
 }
 
@@ -243,7 +243,7 @@ static int ask(const struct cli *cli, struct message *msg)
 	answer[strcspn(answer, "\r\n")] = '\0';
 	if (!strcasecmp(answer, "y") || !strcasecmp(answer, "yes"))
 		return 0;
-	return message_fail(msg, -ECANCELED, "nothing was done; answer y, or give --yes");
+	return message_fail(msg, -ECANCELED, "not tuned; answer y, or give --yes");
 }
 
 static int prepare(struct tuner *tuner, const struct journal *wanted, struct message *msg)
@@ -252,8 +252,9 @@ static int prepare(struct tuner *tuner, const struct journal *wanted, struct mes
 	int err;
 
 	*journal = *wanted;
-	err = machine_open(&tuner->machine, tuner->config.root, msg) ?:
-								       check_switched_on(tuner, msg);
+	err = machine_open(&tuner->machine, tuner->config.root, msg);
+	if (!err)
+		err = check_switched_on(tuner, msg);
 	if (!err)
 		err = choose_domains(tuner, msg) ?: find_watchdog(tuner, msg);
 	if (err)

@@ -29,14 +29,14 @@ void tune_tell_domain(const struct domain *domain, const struct journal *journal
 		span_format(most_s(&search, &journal->rig_settings)).text,
 		search_most_resets(&search));
 	if (domain->limits.floor_uv < domain->limits.stock_uv[0])
-		fputs("  That floor is below every stock voltage, and a reset leaves the rail as it is.\n"
+		fputs("  That floor is below all of stock, and a reset leaves the rail low.\n"
 		      "  The boot loader may fail there, and then you must cut the power.\n",
 		      stderr);
 }
 
 void tune_tell_risks(const struct watchdog *watchdog, const struct rig_settings *settings)
 {
-	fputs("\nEach OPP comes down until the chip fails. The board then restarts without warning,\n"
+	fputs("\nEach OPP comes down until the chip fails. The board then restarts at once,\n"
 	      "at stock, and the tuning carries on. Programs that write to storage wait while a\n"
 	      "trial runs. Close your work, stop what must not be cut short, and have a backup.\n",
 	      stderr);
