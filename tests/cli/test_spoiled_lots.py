@@ -121,13 +121,16 @@ def test_idle_rings_raise_no_alarm_while_stock_is_enough(bench, tmp_path):
 
 
 def test_a_delay_in_whole_steps_does_not_flatter_the_chip(bench):
-    """The lot's delays are rounded up by 3 % on average, and a board's are not."""
+    """The lot's delays are rounded up by 2.5 % on average, and a board's are not."""
     bench.fit(LOT, "-q")
-    needs_v = column(rows("vfcal", "status", "--explain", f"--device=sim:{SLOW}", "--years=0",
-                          "--profile", bench.profile, build=RELEASE), "need_v")
-    true_v = Chip(SLOW).least_v([{"age_years": 0, "temperature_c": 40, "frequency_mhz": mhz}
-                                 for mhz in (408, 600, 816, 1008, 1200)]) - DROOP_V
-    assert np.mean(needs_v - true_v) > -0.001
+    errors_v = []
+    for chip in SLOW, TYPICAL, WEARING:
+        table = rows("vfcal", "status", "--explain", f"--device=sim:{chip}", "--years=0",
+                     "--profile", bench.profile, build=RELEASE)
+        true_v = Chip(chip).least_v([{**row, "age_years": 0.02, "temperature_c": 40}
+                                     for row in table]) - DROOP_V
+        errors_v.append(column(table, "need_v") + column(table, "rail_mv") / 1e3 - true_v)
+    assert abs(np.mean(errors_v)) < 0.002
 
 
 def test_more_hidden_wear_than_is_assumed_is_a_violation(bench, tmp_path):

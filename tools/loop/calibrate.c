@@ -156,7 +156,7 @@ int loop_calibrate(struct loop *loop, struct message *msg)
 		loop_fail(loop, msg);
 	} else {
 		double interval_s = snapshot_has_goal(now) ? now->schedule.interval_s :
-						    now->config.policy.interval_s;
+							     now->config.policy.interval_s;
 
 		loop->fault.text[0] = '\0';
 		loop->due_s = loop->calibrated_s + (settling ? SETTLE_S : interval_s);
