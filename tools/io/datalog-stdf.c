@@ -237,6 +237,10 @@ static void take_description(struct stdf_record *record, struct stdf_test_fields
 	unsigned int options;
 
 	fields->name = stdf_text(record);
+	if (record->next == record->end) {
+		fields->n_pins = 0;
+		return;
+	}
 	stdf_text(record);
 	options = stdf_unsigned(record, 1, OPT_NO_INPUT);
 	stdf_skip(record, 3 + 2 * sizeof(float));
@@ -274,7 +278,8 @@ static int convert(const struct datalog *log, const struct datalog_test *test, f
 		return message_fail(
 			msg, -ERANGE,
 			"test %lld '%.80s' reads %g%s%.20s, which is impossible for %s; is its unit right?",
-			test->number, test->name, raw, *test->unit ? " " : "", test->unit, heading->name);
+			test->number, test->name, raw, *test->unit ? " " : "", test->unit,
+			heading->name);
 	if (value >= heading->min && value <= heading->max)
 		*result = (struct test_result){ value };
 	return 0;

@@ -239,6 +239,9 @@ double heading_convert(const struct heading *heading, double value)
 		return round((value * heading->times / heading->over + heading->plus) * 1e6) / 1e6;
 	if (heading->times == heading->over)
 		return value;
+	/* One division of whole numbers, as from hertz, rounds as well as it can. */
+	if (heading->times == 1 && value == rint(value))
+		return value / heading->over;
 	return number_round(value * heading->times / heading->over, CONVERTED_DIGITS);
 }
 
@@ -252,8 +255,12 @@ static bool is_nines(double value)
 
 bool heading_is_no_reading(const struct heading *heading, double value)
 {
-	double converted = value * heading->times / heading->over + heading->plus;
+	double scaled = value * heading->times, converted;
 
+	/* Nearly every reading is a likely frequency, and that is known without a division. */
+	if (heading->units == hertz && scaled > 0 && scaled < MIN_NINES_MHZ * heading->over)
+		return false;
+	converted = scaled / heading->over + heading->plus;
 	if (!(fabs(value) < OVERFLOW))
 		return true;
 	if (!heading->units)

@@ -23,16 +23,23 @@ static const double powers[MAX_EXACT_POWER + 1] = { 1e0,  1e1,	1e2,  1e3,  1e4, 
 int number_exponent(double value)
 {
 	double size = fabs(value);
-	int exponent = 0;
+	uint64_t bits;
+	int exponent;
 
-	while (exponent < MAX_EXACT_POWER && size >= powers[exponent + 1])
-		exponent++;
-	while (size && exponent <= 0 && exponent > -MAX_EXACT_POWER && size * powers[-exponent] < 1)
-		exponent--;
-	return exponent;
+	if (size < 1) {
+		for (exponent = 0;
+		     size && exponent < MAX_EXACT_POWER && size * powers[exponent] < 1;)
+			exponent++;
+		return -exponent;
+	}
+	/* The power of two, times log10(2) as 1233 / 4096, is right or one too small. */
+	memcpy(&bits, &size, sizeof(bits));
+	exponent = ((int)(bits >> (DBL_MANT_DIG - 1)) - (DBL_MAX_EXP - 1)) * 1233 / 4096;
+	return exponent >= MAX_EXACT_POWER ? MAX_EXACT_POWER :
+					     exponent + (size >= powers[exponent + 1]);
 }
 
-static double round_to_places(double value, int places)
+static inline double round_to_places(double value, int places)
 {
 	if (abs(places) > MAX_EXACT_POWER)
 		return value;
@@ -53,7 +60,8 @@ double number_from_float(float value)
 	for (int digits = FLT_DIG; digits <= FLT_DECIMAL_DIG; digits++) {
 		double decimal = round_to_places(value, digits - 1 - exponent);
 
-		if ((float)decimal == value)
+		/* A decimal that is halfway between two floats may have become either. */
+		if ((float)(decimal + (value - decimal) * 1e-6) == value)
 			return decimal;
 	}
 	return value;

@@ -6,6 +6,7 @@
 #ifndef VFCAL_IO_STDF_RECORD_H
 #define VFCAL_IO_STDF_RECORD_H
 
+#include <endian.h>
 #include <math.h>
 #include <stdint.h>
 #include <string.h>
@@ -60,9 +61,9 @@ static inline uint32_t stdf_unsigned(struct stdf_record *record, size_t size, ui
 
 	if (!bytes)
 		return absent;
-	for (size_t i = 0; i < size; i++)
-		value = value << 8 | bytes[record->is_big_endian ? i : size - 1 - i];
-	return value;
+	memcpy(&value, bytes, size);
+	return record->is_big_endian ? be32toh(value) >> 8 * (sizeof(value) - size) :
+				       le32toh(value);
 }
 
 /* R*4, or NAN. */

@@ -25,6 +25,7 @@ struct stdf_result {
 struct stdf_test {
 	uint32_t number;
 	struct kept_text name, default_unit, unit;
+	bool is_in_default_unit;
 	size_t n_results;
 	struct stdf_result *results;
 	struct heading input; /* the condition that an MPR steps, if it has units */
@@ -185,10 +186,13 @@ static void find_name(struct stdf_tests *tests, struct stdf_number *number, stru
 
 static void take_unit(struct stdf_test *test, struct stdf_text unit)
 {
+	if (!unit.length && test->is_in_default_unit)
+		return;
 	if (unit.length && (!test->n_results || !test->default_unit.length))
 		keep(&test->default_unit, unit);
 	if (!unit.length)
 		unit = text_of(&test->default_unit);
+	test->is_in_default_unit = is_same(&test->default_unit, unit);
 	if (is_same(&test->unit, unit))
 		return;
 	keep(&test->unit, unit);
@@ -202,7 +206,7 @@ static void take_input(struct stdf_test *test, const struct stdf_test_fields *fi
 	static const char *const quantities[] = { "voltage", "temperature", "frequency" };
 	struct stdf_string unit;
 
-	if (!fields->has_input || !isnormal(fields->input_step) || !isfinite(fields->input_start))
+	if (!isnormal(fields->input_step) || !isfinite(fields->input_start))
 		return;
 	test->input_start = fields->input_start;
 	test->input_step = fields->input_step;
@@ -233,7 +237,8 @@ int stdf_tests_find(struct stdf_tests *tests, const struct stdf_test_fields *fie
 	tests->current = number;
 	*test = number->latest;
 	take_unit(*test, fields->unit);
-	take_input(*test, fields);
+	if (fields->has_input)
+		take_input(*test, fields);
 	while ((*test)->n_results < fields->n_results) {
 		(*test)->results = xgrow((*test)->results, (*test)->n_results,
 					 sizeof(struct stdf_result));

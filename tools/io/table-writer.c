@@ -6,6 +6,7 @@
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/param.h>
 #include <time.h>
 
 #include "base/util.h"
@@ -15,6 +16,7 @@
 /* Text is aligned a page at a time, so that memory does not grow with the output. */
 #define PAGE_ROWS 1024
 #define EXACT_DIGITS 10
+#define MAX_NUMBER_BYTES 400
 
 struct table_writer {
 	FILE *out;
@@ -159,48 +161,69 @@ void table_put_text(struct table_writer *writer, const char *text)
 	put_cell(writer, text, true);
 }
 
+#define TENS(t) t "0" t "1" t "2" t "3" t "4" t "5" t "6" t "7" t "8" t "9"
+
+/* Ten digits, with leading zeros. No branch depends on them, which is what makes this quick. */
+static void format_ten(char *text, int64_t digits)
+{
+	static const char pairs[] = TENS("0") TENS("1") TENS("2") TENS("3") TENS("4") TENS("5")
+		TENS("6") TENS("7") TENS("8") TENS("9");
+	uint32_t high = digits / 10000, low = digits % 10000;
+	size_t parts[] = { high / 10000, high / 100 % 100, high % 100, low / 100, low % 100 };
+
+	for (size_t i = 0; i < ARRAY_SIZE(parts); i++)
+		memcpy(text + 2 * i, pairs + 2 * parts[i], 2);
+}
+
 /*
- * What printf() would give, written backwards from @end, in a fraction of its time. NULL for the
- * rare number that is too large, too long or too near a tie.
+ * What printf() would give, somewhere in @text, in a fraction of its time. NULL for the rare number
+ * that is too large, too long or too near a tie.
  */
-static const char *format_quickly(char *end, double value, int decimals)
+static const char *format_quickly(char text[MAX_NUMBER_BYTES], double value, int decimals)
 {
 	static const double powers[] = { 1,   10,  100, 1e3,  1e4,  1e5,  1e6,
 					 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13 };
 	int places = decimals < 0 ? EXACT_DIGITS - 1 - number_exponent(value) : decimals;
-	double scaled, whole;
-	uint64_t left;
+	char *end = text + 18, *point, *start, carried = '.';
+	double scaled;
+	int64_t whole;
 
 	if (places < 0 || places >= (int)ARRAY_SIZE(powers) ||
-	    !(fabs(value) * powers[places] < 1e10))
+	    !(fabs(value) * powers[places] < 1e10 - 1))
 		return NULL;
 	scaled = fabs(value) * powers[places];
-	left = (int64_t)(scaled + 0.5);
-	whole = (double)left;
-	if (fabs(scaled - whole) > 0.49999)
+	whole = (int64_t)(scaled + 0.5);
+	if (fabs(scaled - (double)whole) > 0.49999)
 		return NULL;
-	for (; decimals < 0 && places >= 4 && left % 10000 == 0; places -= 4)
-		left /= 10000;
-	for (; decimals < 0 && places && left % 10 == 0; places--)
-		left /= 10;
-	*end = '\0';
-	for (; left || places >= 0; left /= 10) {
-		*--end = (char)('0' + left % 10);
-		if (--places == 0)
-			*--end = '.';
+	memset(text, '0', end - text);
+	format_ten(end - EXACT_DIGITS, whole);
+
+	/* The whole part moves left by one, to make room for the point. */
+	point = end - places - 1;
+	for (start = MIN(end - EXACT_DIGITS, point); start < point && *start == '0';)
+		start++;
+	start--;
+	for (char *c = point; c >= start; c--) {
+		char digit = *c;
+
+		*c = carried;
+		carried = digit;
 	}
+	while (decimals < 0 && end[-1] == '0')
+		end--;
+	end[end[-1] == '.' ? -1 : 0] = '\0';
 	if (value < 0 && whole)
-		*--end = '-';
-	return end;
+		*--start = '-';
+	return start;
 }
 
 void table_put_fixed(struct table_writer *writer, double value, int decimals)
 {
-	char text[400];
+	char text[MAX_NUMBER_BYTES];
 	const char *start = NULL;
 
 	if (isfinite(value))
-		start = format_quickly(text + sizeof(text) - 1, value, decimals);
+		start = format_quickly(text, value, decimals);
 	if (start || !isfinite(value)) {
 		put_cell(writer, start, false);
 		return;

@@ -29,7 +29,8 @@ void touchdown_free(struct touchdown *touchdown)
 	*touchdown = (struct touchdown){};
 }
 
-static void change(struct touchdown *touchdown, enum cell_tag tag, double *condition, double value)
+static inline void change(struct touchdown *touchdown, enum cell_tag tag, double *condition,
+			  double value)
 {
 	if (condition_is_same(*condition, value))
 		return;
@@ -38,7 +39,7 @@ static void change(struct touchdown *touchdown, enum cell_tag tag, double *condi
 	touchdown_put(touchdown, tag, value);
 }
 
-static void move_to(struct touchdown *touchdown, const struct test_conditions *at)
+static inline void move_to(struct touchdown *touchdown, const struct test_conditions *at)
 {
 	change(touchdown, CELL_VOLTAGE, &touchdown->at.voltage_v, at->voltage_v);
 	change(touchdown, CELL_TEMPERATURE, &touchdown->at.temperature_c, at->temperature_c);

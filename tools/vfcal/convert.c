@@ -134,10 +134,11 @@ static void put_readings(const struct convert_job *job, const struct reading *ro
 /* A wafer map has negative coordinates, which as text would be quoted against spreadsheets. */
 static void put_field(struct table_writer *writer, enum part_field field, const char *text)
 {
+	char mark = '.';
 	double number;
 
-	if (field >= PART_X && number_parse(text, &number))
-		table_put_fixed(writer, number, COLUMN_EXACT);
+	if (field >= PART_X && !number_parse_cell(text, &mark, &number))
+		table_put_fixed(writer, number, number == rint(number) ? 0 : COLUMN_EXACT);
 	else
 		table_put_text(writer, *text ? text : NULL);
 }

@@ -204,7 +204,7 @@ static const struct cli_option options[] = {
 	PROFILE_OPTION(true),
 	{ "reference-mhz", CLI_NUMBER, "MHZ", "the block's reference clock, on the board", 0.001,
 	  10000, .required = true },
-	MAP_OPTION,
+	INPUT_OPTIONS,
 	CLI_FORMAT_OPTION,
 	{},
 };

@@ -51,14 +51,13 @@ int input_check_outputs(const struct cli *cli, struct message *msg)
 	return 0;
 }
 
-static int load_profile(struct profile *profile, const char *path, size_t needed,
-			struct message *msg)
+static int load_profile(struct profile *profile, const char *path, struct message *msg)
 {
 	int err = profile_load(profile, path, msg);
 
-	if (!err && !profile->logs[needed])
-		return message_fail(msg, -EINVAL, "%s: its lot had no %s; fit a lot that has", path,
-				    layout_name(&profile->layout, needed).text);
+	if (!err && !profile->logs[VALUE_FMAX])
+		return message_fail(msg, -EINVAL, "%s: its lot had no fmax_mhz; fit a lot that has",
+				    path);
 	return err;
 }
 
@@ -148,19 +147,14 @@ void input_more_files(const struct cli *cli, struct chip_reader_options *options
 int input_open(struct input *input, const struct cli *cli, enum input_kind kind, size_t n_results,
 	       struct message *msg)
 {
-	const char *const required[] = { kind == INPUT_LOG	  ? "delay_ps" :
-					 kind == INPUT_FMAX_ALONE ? "fmax_mhz" :
-								    NULL,
-					 NULL };
-	struct chip_reader_options options = { .n_results = n_results,
-					       .is_log = kind == INPUT_LOG };
+	const char *const required[] = { kind == INPUT_FMAX_ALONE ? "fmax_mhz" : NULL, NULL };
+	struct chip_reader_options options = { .n_results = n_results };
 	int err = input_check_outputs(cli, msg) ?: input_reader_options(cli, &options, msg);
 
 	*input = (struct input){ cli };
 	input_more_files(cli, &options);
-	if (!err && kind >= INPUT_WITH_PROFILE) {
-		err = load_profile(&input->profile, cli_text(cli, "profile", NULL),
-				   options.is_log ? VALUE_DELAY : VALUE_FMAX, msg);
+	if (!err && kind == INPUT_WITH_PROFILE) {
+		err = load_profile(&input->profile, cli_text(cli, "profile", NULL), msg);
 		options.layout = &input->profile.layout;
 	}
 	if (!err)
@@ -208,9 +202,6 @@ int input_close(struct input *input, struct plot *plot, int err, struct message 
 		[FLAG_UNLIKE] = "unlike the lot, so given a wider band",
 		[FLAG_OUTSIDE] = "far outside the lot, so given no safe value",
 		[FLAG_NO_READINGS] = "without the readings to estimate from",
-		[FLAG_PARTLY_USED] = "with readings left out; the rows' flags say why",
-		[FLAG_UNANCHORED] =
-			"with no known conditions; their first reading is taken as nominal",
 	};
 
 	progress_end();

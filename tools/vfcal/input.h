@@ -36,13 +36,12 @@
 	{                                                                                \
 		"pass-bins", CLI_TEXT, "N,N", "the tester's bins that pass"              \
 	}
-#define MAP_OPTION INPUT_OPTIONS
 #define PLOT_OPTION                                                                                \
 	{                                                                                          \
 		.name = "plot", .kind = CLI_TEXT, .value = "FILE.svg", .help = "also draw a chart" \
 	}
 
-enum input_kind { INPUT_ALONE, INPUT_FMAX_ALONE, INPUT_WITH_PROFILE, INPUT_LOG };
+enum input_kind { INPUT_ALONE, INPUT_FMAX_ALONE, INPUT_WITH_PROFILE };
 
 struct input {
 	const struct cli *cli;
