@@ -104,8 +104,8 @@ static void judge_clock(struct attempt *attempt, struct clock_reading tried,
 		/* One disturbed reading at stock must not excuse a slow clock. */
 		if (!clock_is_steady(stock, limit))
 			stock = clock_at_stock(attempt);
-		if (clock_is_steady(stock, limit))
-			rig->clock_loss = 1 - stock.lap_s / tried.lap_s;
+		rig->clock_loss = 1 - stock.lap_s / tried.lap_s;
+		rig->failing_loss = clock_failing_loss(stock, limit);
 		if (!clock_is_slow(tried, stock, limit))
 			return;
 		if (n == CLOCK_CONFIRMATIONS) {

@@ -36,6 +36,7 @@ struct rig {
 	/* Of the last trial. */
 	struct message cause; /* why it did not pass */
 	double clock_loss; /* NAN if it could not be measured */
+	double failing_loss; /* above the setting where the clock is unsteady */
 
 	/* Private. */
 	cpu_set_t cpus;

@@ -13,6 +13,8 @@
 /* As shares of the loss that fails. */
 #define STEADY_SPREAD 0.4
 #define FAILING_LOSS 0.8
+/* A clock that is itself a ring may be unsteady, and must still not slow down without end. */
+#define FAILING_SPREADS 4
 
 static double read_s(clockid_t clock)
 {
@@ -66,8 +68,13 @@ bool clock_is_steady(struct clock_reading reading, double limit)
 	return reading.spread < STEADY_SPREAD * limit;
 }
 
+double clock_failing_loss(struct clock_reading stock, double limit)
+{
+	return clock_is_steady(stock, limit) ? FAILING_LOSS * limit :
+					       FAILING_SPREADS * stock.spread;
+}
+
 bool clock_is_slow(struct clock_reading tried, struct clock_reading stock, double limit)
 {
-	return clock_is_steady(stock, limit) &&
-	       1 - stock.lap_s / tried.lap_s >= FAILING_LOSS * limit;
+	return 1 - stock.lap_s / tried.lap_s >= clock_failing_loss(stock, limit);
 }

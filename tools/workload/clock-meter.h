@@ -27,11 +27,10 @@ double monotonic_s(void);
 void clock_meter_lap(struct clock_meter *meter);
 struct clock_reading clock_meter_read(const struct clock_meter *meter);
 
-/*
- * Whether @tried has lost the share @limit of the clock that @stock had, less what the meter could
- * miss. It never has if @stock is too unsteady to show such a loss.
- */
-bool clock_is_slow(struct clock_reading tried, struct clock_reading stock, double limit);
+/* Whether it can show the loss of the share @limit of the clock. */
 bool clock_is_steady(struct clock_reading reading, double limit);
+/* The least loss that counts: a little under @limit, or more if @stock is not steady; or NAN. */
+double clock_failing_loss(struct clock_reading stock, double limit);
+bool clock_is_slow(struct clock_reading tried, struct clock_reading stock, double limit);
 
 #endif

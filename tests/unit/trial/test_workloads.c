@@ -90,9 +90,10 @@ static void one_percent_is_slow_and_other_tasks_are_not(void **state)
 		assert_true(clock_is_slow(run_laps(&rng, 0.99, 5e-4, disturbed), stock, 0.01));
 		assert_false(clock_is_slow(run_laps(&rng, 0.995, 5e-4, disturbed), stock, 0.01));
 		assert_false(clock_is_slow(run_laps(&rng, 1, 5e-4, 0.6), stock, 0.01));
-		/* An emulator's speed wanders, so nothing can be said of it. */
-		assert_false(clock_is_slow(run_laps(&rng, 0.9, 0.03, 0), run_laps(&rng, 1, 0.03, 0),
-					   0.01));
+		/* An emulator's speed wanders, so only a gross loss shows. */
+		stock = run_laps(&rng, 1, 0.03, 0);
+		assert_false(clock_is_slow(run_laps(&rng, 0.97, 0.03, 0), stock, 0.01));
+		assert_true(clock_is_slow(run_laps(&rng, 0.7, 0.03, 0), stock, 0.01));
 	}
 	assert_false(clock_is_steady(clock_meter_read(&(struct clock_meter){ 200 }), 0.01));
 }

@@ -44,6 +44,9 @@ static struct message explain(const struct rig *rig, const struct trial *trial,
 		message_set(&note, "%s; restarting", rig->cause.text);
 	else if (outcome != TRIAL_PASSED)
 		note = rig->cause;
+	else if (!isnan(rig->clock_loss) && rig->failing_loss > rig->settings.clock_loss)
+		message_set(&note, "clock too unsteady to show a loss under %.1f %%",
+			    100 * rig->failing_loss);
 	else if (!isnan(rig->clock_loss))
 		message_set(&note, "clock %+.1f %%", -100 * rig->clock_loss);
 	else if (trial->phase == SEARCH_DESCENDING && rig->settings.clock_loss > 0)
