@@ -87,7 +87,7 @@ static void print_verdict(const struct profile *profile)
 	if (steering_check_lot(profile, &why))
 		printf("Boards      it cannot steer one: %s\n", why.text);
 	else if (profile_is_tuned(profile))
-		puts("Boards      it can steer one that has the same rings, from new and with no trial");
+		puts("Boards      it can steer one that has the same rings, if that is new");
 	else if (!layout->n_paths && !profile->logs[VALUE_DELAY])
 		puts("Boards      with no path ring, it can steer only one that has a self-test");
 	else if (profile->grid.temperature_c.n < 2)

@@ -300,7 +300,8 @@ static size_t count_slow_holes(const struct lot *lot, size_t point)
 		}
 	}
 	/* Holes on the other chips show how many fall on slow ones by chance. */
-	by_chance = (CHANCE_TIMES * (n_slow + n_slow_read) * n_other + n / 2) / n;
+	by_chance = (size_t)lround(CHANCE_TIMES * (double)((n_slow + n_slow_read) * n_other) /
+				   (double)n);
 	return n_failed + (n_slow > by_chance ? n_slow - by_chance : 0);
 }
 

@@ -105,7 +105,7 @@ int set_points_find(struct grid *grid, bool *scattered, const struct readings *l
 		if (!lot->rows[i]->searched)
 			values[n++] = lot->rows[i]->voltage_v;
 	*scattered = found && !find_axis(&grid->voltage_v, values, n, &of_voltage,
-					 2 * per_chip / grid->temperature_c.n);
+					 2 * per_chip / (grid->temperature_c.n ?: 1));
 	free(values);
 	if (!found)
 		return message_fail(
