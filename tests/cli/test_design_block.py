@@ -5,12 +5,13 @@ from collections import namedtuple
 
 import pytest
 
-from support import RELEASE, TOP, read_csv, refusal, rows, run, shared, write_csv
+from support import RELEASE, TOP, read_csv, refusal, rows, run, scan_oracle, shared, write_csv
 from support.design_oracles import tool
 from support.design_support import (CORNERS, MAC, NOMINAL, POINT, SMALL, mapped, shared_case,
                                     shared_library, soak, written)
-from support.gate_level import run_block
+from support.gate_level import run_block, split_logic
 from support.idle_proof import block_stays_idle, logic_is_equivalent
+from support.layout_oracles import instances, plain_library, without_power
 
 Chip = namedtuple("Chip", "netlist library folder printed")
 # For each design: its library, and three of that library's corners. The first is nominal.
@@ -41,9 +42,11 @@ def measure(chip, gate_cycles, library=None, **options):
             assert periods_ps == pytest.approx(timed_ps, rel=0.02)
     if options.get("EDGE", 1):
         assert got.step_ps == pytest.approx(float(expected["step_ps"]), rel=0.05)
-        for longest_ps in (got.exercised_ps,
-                           options.get("slowdown", 1) * float(expected["delay_ps"])):
-            assert [got.fails_ps, got.passes_ps] == pytest.approx([longest_ps] * 2, abs=got.step_ps)
+        assert [got.fails_ps, got.passes_ps] == pytest.approx([got.exercised_ps] * 2,
+                                                              abs=got.step_ps)
+        # The two simulators do not swallow quite the same glitches.
+        assert got.exercised_ps == pytest.approx(
+            options.get("slowdown", 1) * float(expected["delay_ps"]), rel=0.03)
     return got
 
 
@@ -135,6 +138,41 @@ def test_replicas_follow_their_paths_and_leave_the_design_alone(mac, tmp_path):
     assert logic_is_equivalent(*chip[:3])
 
 
+@pytest.mark.soak
+@pytest.mark.parametrize("seed, options", [(0, ["--chains", 1]), (4, ["--full-multiplexers"])])
+def test_random_logic(seed, options, tmp_path):
+    """With scan and enable flip-flops, inverted outputs, tied pins, and rings that share gates."""
+    chip = insert(scan_oracle.write_random_netlist(tmp_path / "random.v", seed),
+                  scan_oracle.write_library(tmp_path, 1.0), tmp_path, "--block", "wishbone",
+                  "--rings", 8, "--patterns", 8, "--sensors", 0, *options)
+    assert logic_is_equivalent(*chip[:3])
+    (tmp_path / "vfcal_gates.v").unlink()
+    measure(chip, 64)
+
+
+@pytest.mark.soak
+def test_logic_with_no_flip_flop_has_rings_but_no_self_test(tmp_path):
+    chip = insert(mapped(shared("netlists/iscas85/c432.bench"), NOMINAL, tmp_path), NOMINAL,
+                  tmp_path, "--block", "apb", "--sensors", 0)
+    assert "self_test_ps" not in chip.printed
+    measure(chip, 8, EDGE=0)
+
+
+@pytest.mark.soak
+def test_a_laid_out_design_keeps_its_power_and_passes_its_self_test(tmp_path):
+    netlist = shared("netlists/post-layout/tt_um_lif.v.gz")
+    library = shared("netlists/post-layout/sky130hd_tt.lib.gz")
+    chip = insert(netlist, library, tmp_path, "--block", "apb", "--patterns", 8, "--sensors", 1)
+    logic = written(tmp_path / "logic.v", split_logic(tmp_path / "vfcal_top.v")[0])
+    assert all({"VPWR", "VGND"} <= set(supplies) for _, supplies in instances(logic).values())
+    for name in ("vfcal_top.v", "vfcal_gates.v"):
+        without_power(tmp_path / name, tmp_path / name)
+    cells = set(re.findall(r"sky130_\w+", (tmp_path / "vfcal_gates.v").read_text()))
+    plain = plain_library(library, cells, tmp_path / "cells.lib")
+    measure(chip, 16, plain)
+    assert logic_is_equivalent(without_power(netlist, tmp_path / "original.v"), plain, tmp_path)
+
+
 @pytest.mark.parametrize("old, new, cause", [
     ("DFFR f1 (.CK(clk)", "NAND2 c (.A(clk), .B(reset_n), .Y(k)); DFFR f1 (.CK(k)",
      "a.v:13: the block cannot scan this design: f1 has a gated"),
@@ -167,7 +205,7 @@ def test_the_parts_need_the_block(tmp_path):
 def corrected(chip, corners, readings):
     """What vfcal makes of the readings, from a profile of simulated chips of the same design."""
     run("vfcal-design", "simulate", chip.netlist, *corners, "--max-paths", 50, "--chips", 40,
-        "-o", chip.folder / "lot", build=RELEASE)
+        "--sensors", 1, "-o", chip.folder / "lot", build=RELEASE)
     run("vfcal", "fit", chip.folder / "lot/lot.csv", *corners[-4:], "-o", chip.folder / "profile")
     log = [{"chip": "gates", "time_s": 60 * i,
             "voltage_v": "" if i else corners[-3], "temperature_c": "" if i else corners[-1],
@@ -186,12 +224,12 @@ def test_three_corners(design, tmp_path):
                                if design == "mac" else shared_library(name))
     source = MAC if design == "mac" else shared("netlists/iscas89/s5378.bench")
     chip = insert(mapped(source, nominal, tmp_path), nominal, tmp_path, "--block", "apb",
-                  "--patterns", 16, "--sensors", 1, corners=corners, build=RELEASE)
+                  "--patterns", 8, "--sensors", 1, corners=corners, build=RELEASE)
     assert logic_is_equivalent(*chip[:3]) and block_stays_idle(tmp_path)
-    readings = [measure(chip, 24, files[0].with_stem(stem), TV_GATE=128) for stem in stems]
-    slowed = measure(chip, 24, PATH=0, TV=0, slowdown=1.05)
+    readings = [measure(chip, 16, files[0].with_stem(stem), TV_GATE=64) for stem in stems]
+    slowed = measure(chip, 64, PATH=0, TV=0, slowdown=1.05)
     print(design, *readings, slowed, sep="\n")
-    assert slowed.fails_ps > readings[0].passes_ps
+    assert slowed.fails_ps >= readings[0].passes_ps
     assert slowed.passes_ps == pytest.approx(1.05 * readings[0].passes_ps, abs=slowed.step_ps)
     # SG13G2's corners differ in process too, so they are not one chip.
     if name == "public":

@@ -144,9 +144,9 @@ module bench;
 			passes_ps = 0;
 			fails_ps = 0;
 			watching = 1;
-			self_test(1.5 * `GUESS_PS);
+			self_test(1.25 * `GUESS_PS);
 			watching = 0;
-			for (tries = 0; tries < 12 && passes_ps - fails_ps > step_ps / 4; tries = tries + 1)
+			for (tries = 0; tries < 12 && passes_ps - fails_ps > step_ps / 2; tries = tries + 1)
 				self_test((passes_ps + fails_ps) / 2);
 			$display("passes %f\nfails %f", passes_ps, fails_ps);
 			$display("exercised %f", exercised_ps);

@@ -148,7 +148,12 @@ static void plan_self_test(struct monitor_block *block, struct open_logic *logic
 		fputs("note: no pattern times a path between two flip-flops, so the block has no self-test\n",
 		      stderr);
 		options->n_patterns = 0;
-	} else if (constraints->n_exceptions || constraints->n_cases) {
+	} else if (result.failing_ps < result.delay_ps) {
+		fprintf(stderr,
+			"note: the self-test's last edge is a glitch, so its delay may read anywhere from %.0f to %.0f ps\n",
+			result.failing_ps, result.delay_ps);
+	}
+	if (options->n_patterns && (constraints->n_exceptions || constraints->n_cases)) {
 		fputs("note: the self-test also times the paths that the constraints leave out or give more cycles\n",
 		      stderr);
 	}

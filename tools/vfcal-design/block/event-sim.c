@@ -7,6 +7,9 @@
 #include "base/fnv.h"
 #include "base/util.h"
 
+/* A gate nearly swallows a pulse that outlasts its delay by less than this share. */
+#define FRAGILE_SHARE 0.25
+
 /* The queue is a binary heap. An entry is stale if its net is no longer due at its time. */
 struct queued_change {
 	double time_ps;
@@ -133,9 +136,13 @@ static void schedule(struct event_sim *sim, uint32_t net, uint64_t word, struct 
 	if (word == sim->nets[net]) {
 		sim->pending[net] = no_change;
 	} else if (isinf(sim->pending[net].time_ps)) {
-		cause.time_ps += link_ps(sim, from, pin, node);
+		double delay_ps = link_ps(sim, from, pin, node);
+
+		cause.fragile |= cause.time_ps - sim->last[net].time_ps < FRAGILE_SHARE * delay_ps;
+		cause.time_ps += delay_ps;
 		if (net < sim->n_traced)
 			cause.route = route_add(cause.route, node);
+		cause.since_ps = fmax(sim->last[net].time_ps, 0);
 		sim->pending[net] = cause;
 		push(sim, (struct queued_change){ cause.time_ps, net });
 	}

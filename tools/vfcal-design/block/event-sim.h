@@ -11,6 +11,8 @@
 struct net_change {
 	double time_ps; /* -INFINITY if there is none */
 	uint64_t route; /* stands for the edges that led to it */
+	double since_ps; /* of the net's change before it; 0 if there is none */
+	bool fragile; /* it comes of a pulse that some gate nearly swallowed */
 };
 
 struct event_sim {

@@ -40,11 +40,11 @@ static void try_corner(struct seed_trial *trials, size_t n, struct open_logic *l
 
 	open_logic_time(logic, corner);
 	for (struct seed_trial *trial = trials; trial < trials + n; trial++) {
-		double share = self_test_run(logic, trial->seed, n_patterns, NULL).delay_ps /
-			       critical_ps;
+		struct self_test_result result = self_test_run(logic, trial->seed, n_patterns,
+							       NULL);
 
-		trial->least = fmin(trial->least, share);
-		trial->most = fmax(trial->most, share);
+		trial->least = fmin(trial->least, result.failing_ps / critical_ps);
+		trial->most = fmax(trial->most, result.delay_ps / critical_ps);
 	}
 	qsort(trials, n, sizeof(*trials), compare_trials);
 }

@@ -7,6 +7,31 @@
 
 #include "base/util.h"
 
+#define BINS 512
+
+/* The periods that capture a wrong value. Each span is filed under the bin after its start. */
+struct failing_spans {
+	double bin_ps;
+	double end_ps[BINS];
+	double latest_ps; /* this alone counts the fragile ones */
+};
+
+static void add_span(struct failing_spans *spans, struct net_change change)
+{
+	size_t bin = (size_t)fmin(ceil(change.since_ps / spans->bin_ps), BINS - 1);
+
+	if (!change.fragile)
+		spans->end_ps[bin] = fmax(spans->end_ps[bin], change.time_ps);
+	spans->latest_ps = fmax(spans->latest_ps, change.time_ps);
+}
+
+static void sum_spans(const struct failing_spans *spans, struct self_test_result *result)
+{
+	result->delay_ps = spans->latest_ps;
+	for (size_t bin = 0; bin < BINS && bin * spans->bin_ps <= result->failing_ps; bin++)
+		result->failing_ps = fmax(result->failing_ps, spans->end_ps[bin]);
+}
+
 static uint32_t xorshift(uint32_t x)
 {
 	x ^= x << 13;
@@ -38,10 +63,10 @@ static void clock_cells(const struct open_logic *logic, bool *cells)
 	}
 }
 
-static double latest_capture_ps(const struct open_logic *logic, struct coverage *coverage)
+static void record_captures(const struct open_logic *logic, struct failing_spans *spans,
+			    struct coverage *coverage)
 {
 	struct link_range into = logic->graph.into[NODE_END];
-	double latest_ps = 0;
 
 	for (uint32_t i = into.first; i < into.first + into.n; i++) {
 		const struct timing_link *link = &logic->graph.links[i];
@@ -52,14 +77,13 @@ static double latest_capture_ps(const struct open_logic *logic, struct coverage 
 		    node_edge(link->from) != (logic->sim.nets[net] ? RISE : FALL))
 			continue;
 		change.time_ps += logic->timing.delay_ps[i];
-		latest_ps = fmax(latest_ps, change.time_ps);
+		add_span(spans, change);
 		if (coverage)
 			coverage_record(coverage, link->gate, change);
 	}
-	return latest_ps;
 }
 
-static double launch_and_capture(struct open_logic *logic, bool *cells, struct coverage *coverage)
+static void launch_and_capture(struct open_logic *logic, bool *cells)
 {
 	open_logic_load(logic, cells);
 	event_sim_settle(&logic->sim);
@@ -68,13 +92,13 @@ static double launch_and_capture(struct open_logic *logic, bool *cells, struct c
 		event_sim_set(&logic->sim, open_logic_source(logic, i), cells[i]);
 	event_sim_run(&logic->sim);
 	clock_cells(logic, cells);
-	return latest_capture_ps(logic, coverage);
 }
 
 struct self_test_result self_test_run(struct open_logic *logic, uint32_t seed, size_t n_patterns,
 				      struct coverage *coverage)
 {
 	bool *cells = xcalloc(logic->scan->n_cells, sizeof(bool));
+	struct failing_spans spans = { fmax(logic->timing.critical_ps, 1) / BINS };
 	struct self_test_result result = {};
 
 	for (size_t pattern = 0; pattern <= n_patterns; pattern++) {
@@ -85,10 +109,12 @@ struct self_test_result self_test_run(struct open_logic *logic, uint32_t seed, s
 				result.signature = xorshift(result.signature) ^ response;
 			seed = xorshift(seed);
 		}
-		if (pattern < n_patterns)
-			result.delay_ps = fmax(result.delay_ps,
-					       launch_and_capture(logic, cells, coverage));
+		if (pattern == n_patterns)
+			break;
+		launch_and_capture(logic, cells);
+		record_captures(logic, &spans, coverage);
 	}
+	sum_spans(&spans, &result);
 	free(cells);
 	return result;
 }

@@ -12,6 +12,8 @@
 struct self_test_result {
 	uint32_t signature;
 	double delay_ps; /* the least period that is sure to pass; 0 if no edge is ever captured */
+	/* Every shorter period is sure to fail. It is less if the last edges are glitches. */
+	double failing_ps;
 };
 
 /* @coverage may be NULL. */

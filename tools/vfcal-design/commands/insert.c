@@ -9,7 +9,6 @@
 #include "base/file.h"
 #include "base/memfile.h"
 #include "base/util.h"
-#include "driver/regs.h"
 #include "vfcal-design/block/report.h"
 #include "vfcal-design/commands/commands.h"
 #include "vfcal-design/insert/constraints.h"
@@ -220,8 +219,7 @@ static const struct cli_option options[] = {
 	{ "block", CLI_CHOICE, "apb|wishbone", "also add scan and the whole monitor, on this bus" },
 	{ "replicas", CLI_FLAG, NULL,
 	  "copy the paths, so that the logic never stops; no self-test" },
-	{ "sensors", CLI_INTEGER, "N", "TV sensors (default: 4)", .min = 0,
-	  .max = VFCAL_MAX_SENSORS },
+	SENSORS_OPTION,
 	{ "patterns", CLI_INTEGER, "N", "of the self-test; 0 leaves it out (default: 256)",
 	  .min = 0, .max = 65535 },
 	{ "chains", CLI_INTEGER, "N", "scan chains (default: one for every 8 flip-flops, up to 32)",

@@ -80,7 +80,8 @@ static int simulate(struct ring_selection *selection, const struct cli *cli, str
 
 	if (selection->process.grid.n_voltages < 2)
 		return message_fail(msg, -EINVAL, "a lot needs corners at two voltages or more");
-	simulation_init(&simulation, selection, cli_number(cli, "seed", 1));
+	simulation_init(&simulation, selection, cli_number(cli, "seed", 1),
+			cli_number(cli, "sensors", SENSOR_SITES));
 	err = stock_table_make(&stock, &simulation, msg);
 	if (!err)
 		err = file_make_directory(folder, msg);
@@ -111,6 +112,7 @@ static const struct cli_option options[] = {
 	{ "chips", CLI_INTEGER, "N", "in the lot, and again in the field (default: 100)", .min = 1,
 	  .max = 10000 },
 	{ "seed", CLI_INTEGER, "N", "default: 1", .min = 0, .max = 0x1p53 },
+	SENSORS_OPTION,
 	VIRTUAL_TESTER_OPTIONS,
 	{ "output", CLI_TEXT, "DIR", "the folder to write", .required = true, .letter = 'o' },
 	CLI_FORMAT_OPTION,

@@ -25,12 +25,12 @@ static void choose_tested(struct lot_simulation *s)
 }
 
 void simulation_init(struct lot_simulation *s, const struct ring_selection *selection,
-		     uint64_t seed)
+		     uint64_t seed, size_t n_sensors)
 {
 	*s = (struct lot_simulation){ selection, &selection->process, seed };
 	tv_sensors_design(&s->sensors, s->process, &selection->ring_cells);
 	s->layout.n_paths = selection->chosen.n;
-	s->layout.n_sensors = SENSOR_SITES;
+	s->layout.n_sensors = n_sensors;
 	for (unsigned int i = 0; i < MAX_RINGS; i++) {
 		s->layout.path_id[i] = i;
 		s->layout.sensor_id[i] = i;

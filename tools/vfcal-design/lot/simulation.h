@@ -22,7 +22,7 @@ struct lot_simulation {
 };
 
 void simulation_init(struct lot_simulation *simulation, const struct ring_selection *selection,
-		     uint64_t seed);
+		     uint64_t seed, size_t n_sensors);
 void simulation_free(struct lot_simulation *simulation);
 
 /* The true values, as logarithms by [grid point][value], for the caller to free. */

@@ -212,7 +212,7 @@ void tv_sensors_read(const struct tv_sensors *sensors,
 	values[VALUE_STEP] = step_ps(&sensors->line, sensors->line.period_ps[point]) *
 			     process_delay_factor(process, point, sensors->line.stage.cell,
 						  deviations->line, age_years);
-	for (size_t site = 0; site < SENSOR_SITES; site++) {
+	for (size_t site = 0; site < layout->n_sensors; site++) {
 		for (size_t ring = 0; ring < RINGS_PER_SENSOR; ring++) {
 			const struct cell_chain *chain = &sensors->rings[ring];
 			double delay_factor =

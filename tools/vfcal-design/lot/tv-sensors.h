@@ -12,6 +12,11 @@
 
 #define TV_MAX_STAGES 30
 
+/* clang-format off */
+#define SENSORS_OPTION \
+	{ "sensors", CLI_INTEGER, "N", "TV sensors (default: 4)", .min = 0, .max = SENSOR_SITES }
+/* clang-format on */
+
 /* A ring of identical stages. */
 struct cell_chain {
 	struct chain_stage stage;
