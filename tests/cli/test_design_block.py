@@ -142,12 +142,18 @@ def test_replicas_follow_their_paths_and_leave_the_design_alone(mac, tmp_path):
 @pytest.mark.parametrize("seed, options", [(0, ["--chains", 1]), (4, ["--full-multiplexers"])])
 def test_random_logic(seed, options, tmp_path):
     """With scan and enable flip-flops, inverted outputs, tied pins, and rings that share gates."""
-    chip = insert(scan_oracle.write_random_netlist(tmp_path / "random.v", seed),
-                  scan_oracle.write_library(tmp_path, 1.0), tmp_path, "--block", "wishbone",
+    netlist = scan_oracle.write_random_netlist(tmp_path / "random.v", seed)
+    library = scan_oracle.write_library(tmp_path, 1.0)
+    assert "has no buffer" in run("vfcal-design", "insert", netlist, "--liberty", library,
+                                  "--block", "apb", "-o", tmp_path, status=1).stderr
+    inverter = re.search(r"cell \(INV\).*?(?=cell \()", library.read_text(), re.S)[0]
+    written(library, library.read_text().replace(
+        inverter, inverter + inverter.replace("INV", "BUF").replace("!A", "A")))
+    chip = insert(netlist, library, tmp_path, "--block", "wishbone",
                   "--rings", 8, "--patterns", 8, "--sensors", 0, *options)
     assert logic_is_equivalent(*chip[:3])
     (tmp_path / "vfcal_gates.v").unlink()
-    measure(chip, 64)
+    measure(chip, 8)
 
 
 @pytest.mark.soak
@@ -226,8 +232,8 @@ def test_three_corners(design, tmp_path):
     chip = insert(mapped(source, nominal, tmp_path), nominal, tmp_path, "--block", "apb",
                   "--patterns", 8, "--sensors", 1, corners=corners, build=RELEASE)
     assert logic_is_equivalent(*chip[:3]) and block_stays_idle(tmp_path)
-    readings = [measure(chip, 16, files[0].with_stem(stem), TV_GATE=64) for stem in stems]
-    slowed = measure(chip, 64, PATH=0, TV=0, slowdown=1.05)
+    readings = [measure(chip, 16, files[0].with_stem(stem), COUNTS=1000) for stem in stems]
+    slowed = measure(chip, 16, PATH=0, TV=0, COUNTS=1000, slowdown=1.05)
     print(design, *readings, slowed, sep="\n")
     assert slowed.fails_ps >= readings[0].passes_ps
     assert slowed.passes_ps == pytest.approx(1.05 * readings[0].passes_ps, abs=slowed.step_ps)

@@ -34,14 +34,10 @@ module bench;
 		.vfcal_temperature_mc(32'd25000), .vfcal_fuse_data(32'd0)
 	);
 
-	// The flip-flops' models keep this up to date.
+	// The flip-flops' models keep this up to date. Only a capture follows another edge so soon.
+	localparam CAPTURE_PS = 20000;
 	real exercised_ps = 0;
 	reg watching = 0;
-`ifdef WATCH
-	wire capturing = watching && dut.vfcal_design.vfcal_line_capture;
-`else
-	wire capturing = 0;
-`endif
 
 	always #(REFERENCE_PS / 2) clk = !clk;
 	always #17000 system_clk = !system_clk;
@@ -97,13 +93,21 @@ module bench;
 		end
 	endtask
 
-	task count(input [31:0] code, input [31:0] select, output real period_ps);
-		reg [31:0] edges, cycles;
+	task count(input [31:0] code, input [31:0] select, input [31:0] cycles,
+		   output real period_ps);
+		reg [31:0] edges;
 		begin
-			cycles = code == 1 ? `GATE : `TV_GATE;
 			write(GATE, cycles);
 			command(code, select, edges);
 			period_ps = 1.0 * cycles * REFERENCE_PS / edges;
+		end
+	endtask
+
+	// The driver's gate takes too long to simulate, so use one that gives about COUNTS.
+	task count_enough(input [31:0] code, input [31:0] select, output real period_ps);
+		begin
+			count(code, select, 3, period_ps);
+			count(code, select, $rtoi(1 + `COUNTS * period_ps / REFERENCE_PS), period_ps);
 		end
 	endtask
 
@@ -137,8 +141,8 @@ module bench;
 		real short_ps, long_ps;
 		integer tries;
 		begin
-			count(3, 31, short_ps);
-			count(3, 127, long_ps);
+			count_enough(3, 31, short_ps);
+			count_enough(3, 127, long_ps);
 			step_ps = (long_ps - short_ps) / 2 / (127 - 31);
 			$display("step %f", step_ps);
 			passes_ps = 0;
@@ -163,12 +167,12 @@ module bench;
 		write(IRQ_ENABLE, 1);
 		read(PATH_RINGS, n);
 		for (ring = 0; ring < n * `PATH; ring = ring + 1) begin
-			count(1, ring, period_ps);
+			count(1, ring, `GATE, period_ps);
 			$display("path %f", period_ps);
 		end
 		read(SENSORS, n);
 		for (ring = 0; ring < 3 * n * `TV; ring = ring + 1) begin
-			count(2, ring, period_ps);
+			count_enough(2, ring, period_ps);
 			$display("tv %f", period_ps);
 		end
 		if (`EDGE)

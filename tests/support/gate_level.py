@@ -37,7 +37,7 @@ def opensta_delays(verilog, top, library, folder, disabled=()):
                 r"(?:\(COND (.*)\n *)?\(IOPATH (\w+) (\w+) \((.*?)\)(?: \((.*?)\))?\)", cell):
             old = arcs.get((condition, source, sink), (0, 0))
             arcs[condition, source, sink] = tuple(map(max, old, map(late_ps, (rise, fall or rise))))
-        setups = dict(re.findall(r"\(SETUP (?:\((\w+) \w+\)|\w+) \(posedge \w+\) \((.*?)\)\)", cell))
+        setups = dict(re.findall(r"\(SETUP (?:\((\w+) \w+\)|\w+) \(\w+ \w+\) \((.*?)\)\)", cell))
         if setups:
             arcs["setup"] = [late_ps(setups.get(edge) or setups[""])
                              for edge in ("posedge", "negedge")]
@@ -74,14 +74,14 @@ def flop_body(text, cell, arcs):
         always @(posedge {clock} or posedge clear or posedge preset) begin
             ready = changed + (next ? r{arcs.index("setup")} : f{arcs.index("setup")});
             IQ <= clear ? 0 : preset ? 1 : next ^ (ready > $realtime && changed < $realtime);
-            if (IN_LOGIC && bench.capturing && changed > clocked &&
-                ready - clocked > bench.exercised_ps)
+            if (IN_LOGIC && bench.watching && $realtime - clocked < bench.CAPTURE_PS &&
+                changed > clocked && ready - clocked > bench.exercised_ps)
                 bench.exercised_ps = ready - clocked;
             clocked = $realtime;
         end\n"""
     for pin, value in cell.functions.items():
-        if ("", clock, pin) in arcs:
-            arc = arcs.index(("", clock, pin))
+        if ("", clock.lstrip("!"), pin) in arcs:
+            arc = arcs.index(("", clock.lstrip("!"), pin))
             body += f"assign #(r{arc}, f{arc}) {pin} = {value};\n"
     return body
 
@@ -113,10 +113,11 @@ class TimedNetlist:
                 return match[0]
             scale = slowdown if slowdown and not INSTRUMENT.match(name) else 1
             values = [f".IN_LOGIC({int(bool(slowdown))})"]
+            arcs = self.arcs[kind]
             for arc, (rise, fall) in delays[name].items():
-                if arc not in self.arcs[kind]:
-                    self.arcs[kind].append(arc)
-                i = self.arcs[kind].index(arc)
+                if arc not in arcs:
+                    arcs.append(arc)
+                i = arcs.index(arc)
                 values.append(f".r{i}({scale * rise:.3f}), .f{i}({scale * fall:.3f})")
             return f"  {kind} #({', '.join(values)}) {match[2]} ("
 
@@ -148,7 +149,7 @@ def run_block(folder, library, gate_cycles, slowdown=1, **defines):
     """One Reading, in periods. The block is in gates too if the library can make it.
 
     The bench takes the defines PATH, TV and EDGE, which are 0 to skip that part; GUESS_PS, for the
-    edge; and TV_GATE.
+    edge; and COUNTS, for the TV rings and the line. Path rings are counted for @gate_cycles.
     """
     mapped = (folder / "vfcal_gates.v").exists()
     logic, block = split_logic(folder / ("vfcal_gates.v" if mapped else "vfcal_top.v"))
@@ -159,11 +160,9 @@ def run_block(folder, library, gate_cycles, slowdown=1, **defines):
     (folder / "chip.v").write_text("`timescale 1ps/1fs\n" + netlist.models() + logic + block)
     clock = re.search(r"\.system_clk\((\w+)\)", (folder / "vfcal_top.v").read_text())[1]
     defines = {"PATH": 1, "TV": 1, "EDGE": 1, "GUESS_PS": 1000, "GATE": gate_cycles,
-               "TV_GATE": gate_cycles, **defines}
+               "COUNTS": 300, **defines}
     if "vfcal_wb_clk_i" in block:
         defines["WISHBONE"] = 1
-    if defines["EDGE"]:
-        defines["WATCH"] = 1
     if not clock.startswith("vfcal_"):
         defines["SYSTEM_CLOCK"] = clock
     tool("iverilog", "-gspecify", *(f"-D{name}={value}" for name, value in defines.items()),

@@ -26,11 +26,13 @@
 int block_check(const struct ring_selection *selection, const struct block_options *options,
 		struct message *msg)
 {
+	const struct design *design = selection->process.design;
 	uint32_t clock;
 
-	return options->replicas ?
-		       0 :
-		       scan_rules_check(&selection->process.design->netlist, &clock, msg);
+	if (selection->ring_cells.buffer.cell == NONE)
+		return source_fail(msg, design->library.corners[design->nominal].file, 0,
+				   "ABC cannot map the block to a library that has no buffer");
+	return options->replicas ? 0 : scan_rules_check(&design->netlist, &clock, msg);
 }
 
 double block_count(const struct monitor_block *block, double period_ps)

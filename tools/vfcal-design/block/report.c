@@ -2,6 +2,8 @@
 #include "vfcal-design/block/report.h"
 
 #include <math.h>
+#include <stdlib.h>
+#include <unistd.h>
 
 #include "base/memfile.h"
 #include "base/util.h"
@@ -174,8 +176,16 @@ int block_save(const struct monitor_block *block, const struct block_synthesis *
 		files[i].write(memfile_open(&memfile), block);
 		err = memfile_save(&memfile, folder, files[i].name, msg);
 	}
-	if (err || !synthesis->verilog)
+	if (err)
 		return err;
+	if (!synthesis->verilog) {
+		/* That of an earlier run would no longer match. */
+		char *stale = xasprintf("%s/vfcal_gates.v", folder);
+
+		unlink(stale);
+		free(stale);
+		return 0;
+	}
 	fputs(synthesis->verilog, memfile_open(&memfile));
 	write_logic(memfile.out, block);
 	return memfile_save(&memfile, folder, "vfcal_gates.v", msg);

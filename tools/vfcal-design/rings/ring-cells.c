@@ -152,6 +152,7 @@ int ring_cells_find(struct ring_cells *ring_cells, const struct corner *corner, 
 	ring_cells->inverter = find_cell(corner, (struct truth_table){ 1, 0x1 }, 0);
 	ring_cells->nand = find_cell(corner, (struct truth_table){ 2, 0x7 }, 0);
 	ring_cells->nor = find_cell(corner, (struct truth_table){ 2, 0x1 }, 0);
+	ring_cells->buffer = find_cell(corner, (struct truth_table){ 1, 0x2 }, 0);
 	ring_cells->and_gate = find_cell(corner, (struct truth_table){ 2, 0x8 }, 0);
 	ring_cells->or_gate = find_cell(corner, (struct truth_table){ 2, 0xe }, 0);
 	ring_cells->multiplexer = find_cell(corner, (struct truth_table){ 3, 0xca }, 0);

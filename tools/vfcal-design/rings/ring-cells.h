@@ -23,7 +23,7 @@ struct counter_flop {
 
 struct ring_cells {
 	struct cell_match inverter, nand, nor;
-	struct cell_match and_gate, or_gate;
+	struct cell_match buffer, and_gate, or_gate;
 	struct cell_match multiplexer; /* it picks variable 1 if variable 2 is set */
 	struct counter_flop flop;
 };
