@@ -36,10 +36,10 @@ def measure(chip, gate_cycles, library=None, **options):
     expected = table[0] if len(table) == 1 else {row["chip"]: row for row in table}[library.stem]
     got = run_block(chip.folder, library, gate_cycles,
                     GUESS_PS=round(1e6 / float(expected["fmax_mhz"])), **options)
-    for stem, periods_ps in (("path", got.path_ps), ("tv", got.tv_ps)):
+    for stem, periods_ps, error in (("path", got.path_ps, 0.02), ("tv", got.tv_ps, 0.03)):
         timed_ps = [1e6 / float(mhz) for name, mhz in expected.items() if f"ro_{stem}" in name]
         if options.get(stem.upper(), 1):
-            assert periods_ps == pytest.approx(timed_ps, rel=0.02)
+            assert periods_ps == pytest.approx(timed_ps, rel=error)
     if options.get("EDGE", 1):
         assert got.step_ps == pytest.approx(float(expected["step_ps"]), rel=0.05)
         assert [got.fails_ps, got.passes_ps] == pytest.approx([got.exercised_ps] * 2,

@@ -30,16 +30,22 @@ def opensta_delays(verilog, top, library, folder, disabled=()):
     def late_ps(triple):
         return unit_ps * float(triple.split(":")[-1] or 0)
 
+    # The wire that leads to a pin goes into that pin's arcs, as the mean of both edges.
+    wires_ps = defaultdict(float)
+    for pin, rise, fall in re.findall(r"\(INTERCONNECT \S+ (\S+) \((.*?)\)(?: \((.*?)\))?\)", text):
+        wires_ps[pin.replace("\\", "")] = (late_ps(rise) + late_ps(fall or rise)) / 2
     delays = defaultdict(dict)
     for cell in text.split(" (CELL\n")[1:]:
-        arcs = delays[re.search(r"\(INSTANCE ?(.*)\)", cell)[1].replace("\\", "")]
+        name = re.search(r"\(INSTANCE ?(.*)\)", cell)[1].replace("\\", "")
+        arcs = delays[name]
         for condition, source, sink, rise, fall in re.findall(
                 r"(?:\(COND (.*)\n *)?\(IOPATH (\w+) (\w+) \((.*?)\)(?: \((.*?)\))?\)", cell):
             old = arcs.get((condition, source, sink), (0, 0))
-            arcs[condition, source, sink] = tuple(map(max, old, map(late_ps, (rise, fall or rise))))
+            new = [wires_ps[f"{name}/{source}"] + late_ps(edge) for edge in (rise, fall or rise)]
+            arcs[condition, source, sink] = tuple(map(max, old, new))
         setups = dict(re.findall(r"\(SETUP (?:\((\w+) \w+\)|\w+) \(\w+ \w+\) \((.*?)\)\)", cell))
         if setups:
-            arcs["setup"] = [late_ps(setups.get(edge) or setups[""])
+            arcs["setup"] = [wires_ps[f"{name}/D"] + late_ps(setups.get(edge) or setups[""])
                              for edge in ("posedge", "negedge")]
     return delays
 

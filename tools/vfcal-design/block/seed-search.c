@@ -12,7 +12,7 @@
 /* Gates times patterns, over all the seeds of the first round. */
 #define EFFORT 2500000
 /* The delay's correction sees all of a jump, but Fmax only rests less well on a shorter path. */
-#define SPREAD_WEIGHT 4
+#define SPREAD_POWER 4
 
 struct seed_trial {
 	uint32_t seed;
@@ -21,7 +21,8 @@ struct seed_trial {
 
 static double merit(const struct seed_trial *trial)
 {
-	return trial->least - SPREAD_WEIGHT * (trial->most - trial->least);
+	/* Any path is better than none. */
+	return trial->most ? trial->least * pow(trial->least / trial->most, SPREAD_POWER) : -1;
 }
 
 static int compare_trials(const void *left, const void *right)
