@@ -103,11 +103,12 @@ module bench;
 		end
 	endtask
 
-	// The driver's gate takes too long to simulate, so use one that gives about COUNTS.
-	task count_enough(input [31:0] code, input [31:0] select, output real period_ps);
+	// The driver's gate takes too long to simulate, so use one that gives about so many edges.
+	task count_enough(input [31:0] code, input [31:0] select, input [31:0] edges,
+			  output real period_ps);
 		begin
 			count(code, select, 3, period_ps);
-			count(code, select, $rtoi(1 + `COUNTS * period_ps / REFERENCE_PS), period_ps);
+			count(code, select, $rtoi(1 + edges * period_ps / REFERENCE_PS), period_ps);
 		end
 	endtask
 
@@ -141,8 +142,8 @@ module bench;
 		real short_ps, long_ps;
 		integer tries;
 		begin
-			count_enough(3, 31, short_ps);
-			count_enough(3, 127, long_ps);
+			count_enough(3, 31, `COUNTS, short_ps);
+			count_enough(3, 127, `COUNTS, long_ps);
 			step_ps = (long_ps - short_ps) / 2 / (127 - 31);
 			$display("step %f", step_ps);
 			passes_ps = 0;
@@ -172,7 +173,8 @@ module bench;
 		end
 		read(SENSORS, n);
 		for (ring = 0; ring < 3 * n * `TV; ring = ring + 1) begin
-			count_enough(2, ring, period_ps);
+			// A degree is a very small difference between the three.
+			count_enough(2, ring, 5 * `COUNTS, period_ps);
 			$display("tv %f", period_ps);
 		end
 		if (`EDGE)

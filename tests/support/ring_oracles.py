@@ -138,12 +138,12 @@ def write_sdf(folder, library):
 
 
 def write_logic(verilog, library, path):
-    """BLIF with the added logic idle, and with a port for each pin of each of the design's flip-flops."""
+    """BLIF with the added logic idle, and a port for each pin of the design's flip-flops."""
     top = module_name(verilog)
     flops = " ".join(f"{top}/t:{name}" for name, cell in read_cells(library).items()
                      if cell.next_state)
-    added = re.findall(r"^  (in|out)put (?:\[(\d+):0\] )?(vfcal_\w+);", Path(verilog).read_text(),
-                       re.M)
+    added = re.findall(r"^  (in|out)put (?:\[(\d+):0\] )?(vfcal_\w+);",
+                       Path(verilog).read_text(), re.M)
     has_rings = bool(added)
     idle = "".join(f"delete -port w:{name}; " + f"connect -set {name} {int(left or 0) + 1}'b0; " *
                    (way == "in") for way, left, name in added if way == "out" or name in CONTROLS)
