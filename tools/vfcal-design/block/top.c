@@ -9,12 +9,12 @@
 #define WORD_BITS 32
 #define WORDS_A_LINE 6
 
-enum signal_kind { SIGNAL_INPUT, SIGNAL_OUTPUT, SIGNAL_WIRE };
+enum top_signal_kind { SIGNAL_INPUT, SIGNAL_OUTPUT, SIGNAL_WIRE };
 
 /* A port of a module of rtl/. In vfcal_top, its net has the same name behind ADDED_PREFIX. */
 struct top_signal {
 	const char *name; /* NULL ends a list */
-	enum signal_kind kind;
+	enum top_signal_kind kind;
 	size_t width; /* 0 unless it is a bus */
 };
 
