@@ -195,7 +195,7 @@ def test_each_part_of_a_voltage_is_what_it_says():
     """The rounding and the limit are remainders, so the sum alone would hold for any parts."""
     chip = Chip(TYPICAL)
     for row in on_chip("status --explain", "typical", "--years=0"):
-        mv = {name[:-3]: float(text) for name, text in row.items() if name.endswith("_mv")}
+        mv = {name[:-3]: float(text) for name, text in row.items() if name.endswith("_mv") and text}
         need_v, goal_v = float(row["need_v"]), float(row["goal_v"])
         # The referee's least voltage has the droop in it. A band at 40 C also covers a hot spot.
         true_v = chip.least_v([{"age_years": 0.02, "temperature_c": degrees,
