@@ -21,7 +21,7 @@ field = $(word $(1),$(subst -, ,$(2)))
 parameters = $(addprefix -G,$($(call field,1,$(1))) PATH_RINGS=$(call field,2,$(1)) \
 	SENSORS=$(call field,3,$(1)))
 verilate := verilator -Wall -Irtl -Irtl/emulator
-include_dir = $(shell verilator --getenv VERILATOR_ROOT)/include
+include_dir = $(or $(shell verilator --getenv VERILATOR_ROOT),$(error install verilator))/include
 compile = $(CXX) -fPIC -fvisibility=hidden -Itools -isystem $(include_dir) \
 	-isystem $(include_dir)/vltstd
 
@@ -30,14 +30,16 @@ $(R)/runtime.o:
 	printf '#include "%s"\n' verilated.cpp verilated_threads.cpp >$(R)/runtime.cpp
 	$(compile) -c -o $@ $(R)/runtime.cpp
 
-# One unit compiles quickest. A ring's burst of edges takes many rounds to converge.
-$(R)/%.so: $(block_sources) $(wildcard rtl/emulator/*) tools/sim/verilog-pins.h $(R)/runtime.o
+# One unit compiles quickest. A ring's burst of edges takes many rounds to converge, and vector
+# instructions slow each round, since its flags are stored a byte at a time.
+$(R)/%.so: $(block_sources) $(wildcard rtl/emulator/*) tools/sim/verilog-pins.h mk/rtl.mk \
+		$(R)/runtime.o
 	echo "  VERILATE $@" >&2
 	rm -rf $(R)/$*
-	$(verilate) --cc -O3 --converge-limit 100000 --Mdir $(R)/$* $(call parameters,$*) \
+	$(verilate) --cc -O3 --converge-limit 4096 --Mdir $(R)/$* $(call parameters,$*) \
 		rtl/emulator/vfcal_emulated.v
 	cat $(R)/$*/*.cpp rtl/emulator/library.cpp >$(R)/$*/all.cc
-	$(compile) -O2 -I$(R)/$* -c -o $(R)/$*/all.o $(R)/$*/all.cc
+	$(compile) -O3 -fno-tree-vectorize -I$(R)/$* -c -o $(R)/$*/all.o $(R)/$*/all.cc
 	$(CXX) -shared -pthread -o $@ $(R)/$*/all.o $(R)/runtime.o
 
 lint:

@@ -1,12 +1,13 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """Test rtl/ by itself: its conformance, its promises to the logic, and its form for an iCE40."""
 import json
+import shutil
 import subprocess
 from pathlib import Path
 
 import pytest
 
-from support import TOP, run
+from support import CHECKED, TOP, run
 from verilog import library
 
 HERE = Path(__file__).parent
@@ -34,6 +35,32 @@ def test_the_verilog_passes_the_conformance_suite(bus, tmp_path):
     done = run("unit/test_conformance", TOP, bus, library("whole", 2, 1),
                library("no_self_test", 2, 1), cwd=tmp_path)
     assert "PASSED" in done.stderr
+
+
+@pytest.mark.soak
+@pytest.mark.parametrize("module, right, wrong, test", [
+    ("registers", "temperature_mc > window_high", "temperature_mc >= window_high", "the_window"),
+    ("sequencer", "ring < 3 * SENSORS", "ring <= 3 * SENSORS", "random_accesses"),
+    ("loader", "LAST = CHAIN_LENGTH - 1", "LAST = CHAIN_LENGTH - 2", "a_count_takes"),
+    ("launcher", "{armed, launch, capture}", "{armed, armed, capture}", "the_self_test_passes"),
+])
+def test_the_conformance_suite_notices_a_wrong_block(module, right, wrong, test, tmp_path):
+    for folder in "rtl", "mk", "tools/sim":
+        shutil.copytree(TOP / folder, tmp_path / folder)
+    source = tmp_path / f"rtl/vfcal_{module}.v"
+    source.write_text(source.read_text().replace(right, wrong))
+    built = "build/rtl/whole-2-1.so"
+    subprocess.run(["make", "-f", "mk/rtl.mk", built], cwd=tmp_path, check=True)
+    done = subprocess.run([CHECKED / "unit/test_conformance", TOP, "apb", tmp_path / built,
+                           library("no_self_test", 2, 1)], cwd=tmp_path, capture_output=True)
+    assert f"[  FAILED  ] {test}".encode() in done.stderr
+
+
+def test_the_buses_ignore_what_is_not_a_whole_access(tmp_path):
+    seen, _ = icarus(tmp_path, "-s", "bus_bench", HERE / "bus_bench.v", *SOURCES)
+    assert seen == {"for_another_device": 0, "without_strobe": 0, "withdrawn": 0,
+                    "burst_writes": 3, "burst_acks": 3, "bad_acks": 1, "bad_errors": 0,
+                    "partial_writes": 0, "partial_acks": 1}
 
 
 @pytest.mark.parametrize("seed", [1, 2])

@@ -50,7 +50,7 @@ enum { DONE = 1, WINDOW = 2 };
 /* At 1 V, whatever the age and temperature. Each ring is a whole multiple of the 24 MHz. */
 static const char chip_text[] =
 	"age_years,temperature_c,voltage_v,fmax_mhz,delay_ps,step_ps,ro_path0_mhz,ro_path1_mhz,ro_tv0a_mhz,ro_tv0b_mhz,ro_tv0c_mhz\n"
-	"0,40,1.0,900,1100,10,240,480,72,96,120\n";
+	"0,40,1.0,900,1100,40,240,480,72,96,120\n";
 static const unsigned int path_ratios[] = { 10, 20 }, tv_ratios[] = { 3, 4, 5 };
 
 struct bench {
@@ -274,7 +274,7 @@ static void an_abort_at_any_moment_spoils_no_later_command(void **state)
 		put(bench, CMD, ABORT);
 		assert_int_equal(get(bench, STATUS), 0);
 		if (test)
-			assert_int_equal(result(bench, SELF_TEST, i % 2 ? 39 : 41), i % 2);
+			assert_int_equal(result(bench, SELF_TEST, i % 2 ? 9 : 11), i % 2);
 		else
 			assert_count(result(bench, PATH_RING, 1), 20 * 50);
 	}
@@ -310,15 +310,15 @@ static void the_line_closes_into_a_ring(void **state)
 	put(*state, GATE, 12000); /* 500 us */
 	short_ps = 500e6 / result(*state, LINE_RING, 27);
 	long_ps = 500e6 / result(*state, LINE_RING, 127);
-	assert_near(long_ps - short_ps, 2 * 100 * 10, 5);
+	assert_near(long_ps - short_ps, 2 * 100 * 40, 20);
 }
 
-/* 1500 ps less 40 steps of 10 ps is the path's 1100 ps. */
+/* 1500 ps less 10 steps of 40 ps is the path's 1100 ps. */
 static void the_self_test_passes_if_the_path_fits(void **state)
 {
 	put(*state, PERIOD, 6);
-	assert_int_equal(result(*state, SELF_TEST, 39), 1);
-	assert_int_equal(result(*state, SELF_TEST, 41), 0);
+	assert_int_equal(result(*state, SELF_TEST, 9), 1);
+	assert_int_equal(result(*state, SELF_TEST, 11), 0);
 }
 
 static void a_block_with_no_self_test_answers_with_an_error(void **state)
@@ -326,7 +326,7 @@ static void a_block_with_no_self_test_answers_with_an_error(void **state)
 	build(*state, false, true);
 	put(*state, PERIOD, 6);
 	assert_int_equal(run(*state, LINE_RING, 27), ERROR);
-	assert_int_equal(run(*state, SELF_TEST, 39), ERROR);
+	assert_int_equal(run(*state, SELF_TEST, 9), ERROR);
 	assert_int_equal(run(*state, PATH_RING, 0), 0);
 	assert_int_equal(put(*state, CMD, SELF_TEST), 0);
 }

@@ -13,8 +13,8 @@
 #define WINDOW_BYTES 0x1000
 /* The Verilog cannot say when it will be done, so it asks to be run this often. */
 #define SLICE_NS 10000
-/* Under mk/rtl.mk's --converge-limit. Such a ring overflows the counter in 128 cycles. */
-#define MAX_HALF_PERIODS_A_CYCLE 16384
+/* Under mk/rtl.mk's --converge-limit. It is 12 GHz, which overflows in half the usual gate. */
+#define MAX_HALF_PERIODS_A_CYCLE 1024
 
 struct ring_stand_in {
 	bool running;
