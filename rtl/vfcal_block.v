@@ -8,7 +8,7 @@ module vfcal_block #(
 	parameter SELF_TEST = 1,
 	parameter THERMOMETER = 1,
 	parameter FUSES = 1,
-	// Cycles of clk that outlast the logic, the whole line and the counter's ripple; at least 2.
+	// Cycles that outlast the logic, the whole line and the counter's ripple; at least 2.
 	parameter SETTLE_CYCLES = 4,
 
 	parameter CHAINS = 1, // 1 to 32

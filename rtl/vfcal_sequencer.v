@@ -134,10 +134,11 @@ module vfcal_sequencer #(
 			clear <= next == PREPARE;
 			close_loop <= is_path && (next == SETTLE || next == COUNT || next == DRAIN);
 			counting <= next == COUNT;
-			scan_enable <= want_logic && have_logic && (next == PREPARE || next == SHIFT);
-			// It rises a while after the period is set, and after any earlier lock has gone.
+			scan_enable <= want_logic && have_logic &&
+				       (next == PREPARE || next == SHIFT);
+			// It rises only once the period is steady and any earlier lock has gone.
 			test_clk_enable <= is_test && next != IDLE && (test_clk_enable || shift);
-			// It stays up through DRAIN, so that a launch that comes after its capture is lost.
+			// It lasts through DRAIN, which masks a launch later than its capture.
 			fire <= is_test && (next == FIRE || next == DRAIN);
 		end
 endmodule

@@ -178,8 +178,7 @@ static struct regmap *vfcal_block_regmap(struct vfcal_block *block, struct platf
 		return bridged;
 	}
 	base = devm_platform_ioremap_resource(pdev, 0);
-	return IS_ERR(base) ? ERR_CAST(base) :
-			      devm_regmap_init_mmio(&pdev->dev, base, &config);
+	return IS_ERR(base) ? ERR_CAST(base) : devm_regmap_init_mmio(&pdev->dev, base, &config);
 }
 
 static int vfcal_block_map(struct vfcal_block *block, struct platform_device *pdev)

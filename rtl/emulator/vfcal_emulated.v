@@ -87,7 +87,8 @@ module vfcal_emulated #(
 			for (pattern = 0; pattern <= PATTERNS; pattern = pattern + 1) begin
 				for (shift = 0; shift < CHAIN_LENGTH; shift = shift + 1) begin
 					if (pattern > 0)
-						good_signature = scramble(good_signature) ^ flops >> 28;
+						good_signature = scramble(good_signature) ^
+								 flops >> 28;
 					flops = {flops[27:0], generator[3:0]};
 					generator = scramble(generator);
 				end
@@ -142,9 +143,9 @@ module vfcal_emulated #(
 	);
 
 	vfcal_wishbone #(.BUS_ERRORS(1)) wishbone (
-		.clk, .rst_n, .wb_cyc_i(wb_cyc), .wb_stb_i(wb_cyc), .wb_we_i(write), .wb_sel_i(4'hf),
-		.wb_adr_i(address), .wb_dat_i(wdata), .wb_dat_o(wb_rdata), .wb_ack_o(wb_ack),
-		.wb_err_o(wb_err),
+		.clk, .rst_n, .wb_cyc_i(wb_cyc), .wb_stb_i(wb_cyc), .wb_we_i(write),
+		.wb_sel_i(4'hf), .wb_adr_i(address), .wb_dat_i(wdata), .wb_dat_o(wb_rdata),
+		.wb_ack_o(wb_ack), .wb_err_o(wb_err),
 		.reg_write(wb_write), .reg_address(wb_address), .reg_wdata(wb_wdata),
 		.reg_rdata, .reg_error
 	);

@@ -1,10 +1,13 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """Run the ordinary driver and daemon against the Verilog of rtl/."""
+import subprocess
+import sys
+
 import pytest
 
 from guest import Guest
 from machine import Machine
-from support import read_csv
+from support import TOP, read_csv
 from support.guest_rig import CHIPS, DRIVER, SPEEDS, STEP_UV, STOCK, rails_uv, status
 from verilog import library, library_for, verilog_options
 
@@ -30,6 +33,15 @@ def test_the_plan_is_the_same_through_the_verilog(board, tmp_path):
     assert all(ours < stock - 50000 for ours, stock in zip(real, STOCK))
     assert real == pytest.approx(modelled, abs=STEP_UV)
     assert real_ps == pytest.approx(modelled_ps, rel=0.01)
+
+
+@pytest.mark.soak
+def test_the_demo_runs_on_the_verilog(tmp_path):
+    said = subprocess.check_output([sys.executable, TOP / "qemu/demo.py", "--monitor=rtl",
+                                    "--board=imx8mm-evk", "--output", tmp_path], text=True)
+    assert "the Verilog of rtl/" in said and "Referee: 0 violations" in said
+    assert min(float(row["voltage_v"]) for row in read_csv(tmp_path / "trace.csv")
+               if float(row["frequency_mhz"]) == 1800) < 0.96
 
 
 @pytest.mark.parametrize("kernel", ["6.1", pytest.param("6.12", marks=pytest.mark.soak)])

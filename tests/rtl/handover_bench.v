@@ -50,7 +50,8 @@ module handover_bench;
 	end
 
 	always @(system_clk) #1 begin
-		check((request && grant) || logic_clk == system_clk, "the system's clock in service");
+		check((request && grant) || logic_clk == system_clk,
+		      "the system's clock in service");
 		check((request && grant) || !(test_mode || scan_enable || path_select),
 		      "no test without a grant");
 		check(!test_mode || !logic_clk || block.shift_clk || launch,

@@ -2,7 +2,8 @@
 /*
  * This is the conformance suite. It tests a block's registers against the table in docs/block.md.
  * The numbers here are that table's, not driver/regs.h's, and all but the set-up goes through
- * struct regblock. It runs on the C model, or on the Verilog if it is given a bus and two libraries:
+ * struct regblock. It runs on the C model, or on the Verilog if it is given a bus and two
+ *libraries:
  *
  *	test_conformance CHECKOUT [apb|wishbone WHOLE NO_SELF_TEST]
  */

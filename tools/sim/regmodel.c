@@ -11,7 +11,7 @@
 #define ALL_IRQS (VFCAL_IRQ_DONE | VFCAL_IRQ_WINDOW)
 
 #define REG(model, offset) ((model)->regs[(offset) / 4])
-#define FUSE(words, offset) ((words)[((offset) - VFCAL_FUSE_ID_LOW) / 4])
+#define FUSE(words, offset) ((words)[((offset)-VFCAL_FUSE_ID_LOW) / 4])
 
 static struct regmodel *to_model(struct regblock *block)
 {
@@ -185,9 +185,9 @@ void regmodel_blow_fuses(uint32_t words[REGMODEL_FUSE_WORDS], const struct chip 
 	FUSE(words, VFCAL_FUSE_NOMINAL_UV) = options->nominal_uv;
 	FUSE(words, VFCAL_FUSE_NOMINAL_MC) = options->nominal_mc;
 	FUSE(words, VFCAL_FUSE_FMAX_KHZ) = (uint32_t)fmin(1e3 * chip_value(chip, VALUE_FMAX, &at),
-							 UINT32_MAX);
+							  UINT32_MAX);
 	FUSE(words, VFCAL_FUSE_DELAY_PS) = (uint32_t)fmin(round(chip_value(chip, VALUE_DELAY, &at)),
-							 UINT32_MAX);
+							  UINT32_MAX);
 	FUSE(words, VFCAL_FUSE_GATE) = gate;
 	for (size_t i = 0; i < layout->n_paths; i++)
 		FUSE(words, VFCAL_FUSE_PATH(i)) =

@@ -67,7 +67,8 @@ static double running_ring_mhz(struct regverilog *v)
 		return instruments_line_mhz(&v->instruments, v->out.line_code);
 	if (v->out.tvs_running)
 		return instruments_ring_mhz(&v->instruments,
-					    layout_tv(layout, 0, __builtin_ctz(v->out.tvs_running)));
+					    layout_tv(layout, 0,
+						      __builtin_ctz(v->out.tvs_running)));
 	return instruments_ring_mhz(&v->instruments,
 				    layout_path(__builtin_ctz(v->out.paths_running)));
 }
@@ -108,8 +109,8 @@ static void follow_launcher(struct regverilog *v)
 				  VFCAL_PERIOD_STEP_PS;
 
 		if (v->out.line_capture && !line->judged) {
-			line->too_slow =
-				!instruments_self_test(&v->instruments, apart_ps, v->out.line_code);
+			line->too_slow = !instruments_self_test(&v->instruments, apart_ps,
+								v->out.line_code);
 			line->judged = true;
 		}
 		set_pin(v, &v->in.late, v->out.line_capture && line->too_slow);
@@ -242,7 +243,7 @@ static int check_rings(struct regverilog *v, const char *library, struct message
 			    library, n_paths, n_sensors, layout->n_paths, layout->n_sensors);
 }
 
-static int load(struct regverilog *v, const char *library, struct message *msg)
+static int load_library(struct regverilog *v, const char *library, struct message *msg)
 {
 	v->library = dlopen(library, RTLD_NOW | RTLD_NODELETE);
 	if (v->library)
@@ -265,7 +266,7 @@ struct regblock *regverilog_open(const char *library, enum regverilog_bus bus,
 	v->bus = bus;
 	instruments_init(&v->instruments, die, options->seed);
 	regmodel_blow_fuses(v->fuses, die->chip, options);
-	if (!load(v, library, msg))
+	if (!load_library(v, library, msg))
 		return &v->block;
 	regverilog_close(&v->block);
 	return NULL;
