@@ -123,6 +123,8 @@ SAME = {
     "prefixes": f"{BARE}\n,m,C,G,K\nA,900,-40,0.815,407000\n",
     "units after limits": f"{BARE}\nLow Limit,,,1,1\nUSL,,,2,2\nUnits,V,C,GHz,Hz\n"
                           "A,0.9,-40,0.815,4.07e8\nMean,,,#DIV/0!\n",
+    "labels in a later column": "corner,vdd,temp,fmax,ro0,chip\n,1,25,9,9,LimitU\n"
+                                "MAX,0.9,-40,815,407,A\n",
     "a unit for each": f"{BARE},fmax_unit,ro0 units\nA,0.9,-40,0.815,407000,GHz,kHz\n",
     "K is no kelvin": f"{BARE},unit\nA,0.9,-40,815000,407000,K\n",
     "a title's unit": f"All frequencies in GHz\n{BARE}\nA,0.9,-40,0.815,0.407\n",

@@ -170,6 +170,8 @@ def test_a_part_with_no_results_is_still_binned(saved, tmp_path):
              "--profile", tmp_path / "profile.json")
     flags = ["failed", "no-readings", ""]
     assert [row["flag"] for row in rows("vfcal", "table", *given)] == flags
+    assert rows("vfcal", "table", "-", *given[1:], input=run("vfcal", "convert", given[0]).stdout
+                ) == rows("vfcal", "table", *given)
     assert [(row["bin"], row["flag"]) for row in rows(
         "vfcal", "bin", *given, "--bins", LOT.with_name("bins.csv"))
     ] == list(zip(["reject", "reject", "fast"], flags))

@@ -91,6 +91,7 @@ static int find_header(struct csv_reader *csv, struct message *msg)
 			score = try_header(csv, row);
 			if (!score.missing) {
 				csv->header_row = xstrdup(row);
+				csv->label_column = score.label_column;
 				return 0;
 			}
 			if (score.n_found > best.n_found) {
@@ -165,11 +166,15 @@ static void take_columns(struct csv_reader *csv)
 	}
 }
 
-static const char *first_text(const struct csv_cells *cells)
+/* A row that is no part says so in place of the part's name, or else in its first cell. */
+static const char *label_of(const struct csv_reader *csv)
 {
-	size_t i = 0;
+	const struct csv_cells *cells = &csv->cells;
+	size_t i = csv->label_column;
 
-	while (i + 1 < cells->n && !*cells->text[i])
+	if (i < cells->n && !number_is_missing(cells->text[i]))
+		return cells->text[i];
+	for (i = 0; i + 1 < cells->n && !*cells->text[i];)
 		i++;
 	return cells->text[i];
 }
@@ -185,7 +190,7 @@ static bool is_units_label(const char *text)
 /* Testers often put the units in a row of their own. It has no digit, unless it is labelled. */
 static bool is_units_row(const struct csv_reader *csv, const char *row)
 {
-	if (!csv->in_rows && is_units_label(first_text(&csv->cells)))
+	if (!csv->in_rows && is_units_label(label_of(csv)))
 		return true;
 	if (strpbrk(row, "0123456789"))
 		return false;
@@ -257,7 +262,7 @@ static int take_units_above(struct csv_reader *csv, struct message *msg)
 
 		csv->line = i + 1;
 		if (!split(csv, title) && csv->cells.n >= csv->named_width &&
-		    (used_cells(&csv->cells) > 2 || !is_units_label(first_text(&csv->cells))) &&
+		    (used_cells(&csv->cells) > 2 || !is_units_label(label_of(csv))) &&
 		    is_units_row(csv, title)) {
 			err = take_units(csv, msg);
 			*title = '\0';
@@ -271,7 +276,7 @@ static int take_units_above(struct csv_reader *csv, struct message *msg)
 
 static bool skip_limits(struct csv_reader *csv)
 {
-	const char *label = first_text(&csv->cells);
+	const char *label = label_of(csv);
 
 	if (!csv->dialect || !limit_row_has_label(label))
 		return false;

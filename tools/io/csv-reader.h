@@ -26,6 +26,7 @@ struct csv_score {
 	size_t n_found;
 	const char *missing;
 	bool is_mapped; /* @missing is a heading that the user named */
+	size_t label_column; /* where a row of limits would have its label */
 };
 
 /* For a datalog, whose header is no fixed list of names, and which has rows of limits. */

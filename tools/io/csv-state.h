@@ -26,7 +26,7 @@ struct csv_reader {
 	struct message mark_doubt;
 	struct csv_notes notes;
 	char *header_row, *titles[MAX_LINES_BEFORE_HEADER];
-	size_t n_titles, width, named_width;
+	size_t n_titles, label_column, width, named_width;
 	struct heading *headings;
 	struct csv_column *columns;
 	struct csv_cells cells;

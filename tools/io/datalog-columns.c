@@ -3,6 +3,7 @@
 
 #include <limits.h>
 #include <string.h>
+#include <sys/param.h>
 
 #include "base/util.h"
 
@@ -169,5 +170,7 @@ struct csv_score datalog_columns_find(struct datalog_columns *columns, struct he
 	want(&score, columns->is_long || (n_quantities && !n_numbers) || (columns->is_lax && n > 1),
 	     "voltage_v", false);
 	score.n_found += n_quantities;
+	score.label_column =
+		MAX(0, columns->of[columns->of[ROLE_CHIP] >= 0 ? ROLE_CHIP : ROLE_PART_ID]);
 	return score;
 }

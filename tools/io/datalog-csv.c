@@ -84,8 +84,11 @@ static int read_conditions(struct csv_datalog *job, bool is_search, struct test_
 			   struct message *msg)
 {
 	struct datalog *log = job->log;
-	bool is_optional = log->options.is_log || log->options.as_found,
-	     is_needed = job->is_tidy && !is_optional;
+	bool is_optional = log->options.is_log || log->options.as_found;
+	/* A part that the tester gave up on has a verdict, and no point. */
+	bool is_untested = job->is_judged && !*text_of(job, ROLE_VOLTAGE) &&
+			   !*text_of(job, ROLE_TEMPERATURE);
+	bool is_needed = job->is_tidy && !is_optional && !is_untested;
 	int no_voltage, no_temperature;
 
 	*at = datalog_context(log, &job->header);

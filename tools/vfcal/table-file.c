@@ -49,7 +49,8 @@ static void print_law(struct table_job *job, const struct table_chip *chip)
 							point->temperature_c)
 						  .fmax_mhz;
 	}
-	law_print(job->writer, chip->name, points, n, false, profile->nominal_v, profile->nominal_c);
+	law_print(job->writer, chip->name, points, n, false, profile->nominal_v,
+		  profile->nominal_c);
 	free(points);
 }
 

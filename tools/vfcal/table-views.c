@@ -185,7 +185,8 @@ bool law_print(struct table_writer *writer, const char *chip, const struct fmax_
 	       size_t n, bool is_measured, double nominal_v, double nominal_c)
 {
 	struct alpha_power law;
-	bool fits = (is_measured ? alpha_power_fit_few : alpha_power_fit)(&law, points, n, nominal_c);
+	bool fits = (is_measured ? alpha_power_fit_few : alpha_power_fit)(&law, points, n,
+									  nominal_c);
 
 	if (!fits)
 		law = (struct alpha_power){ NAN, NAN, NAN, NAN, NAN, NAN, NAN };

@@ -119,7 +119,9 @@ bool alpha_power_fit(struct alpha_power *law, const struct fmax_point *points, s
 bool alpha_power_fit_few(struct alpha_power *law, const struct fmax_point *points, size_t n,
 			 double nominal_c)
 {
-	return fit((struct simplex_search){ points, n, n >= POINTS_FOR_MOBILITY, n >= POINTS_FOR_DRIFT, law }, nominal_c);
+	return fit((struct simplex_search){ points, n, n >= POINTS_FOR_MOBILITY,
+					    n >= POINTS_FOR_DRIFT, law },
+		   nominal_c);
 }
 
 static int compare_points(const void *x, const void *y)
