@@ -6,7 +6,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "io/csv-state.h"
+#include "io/csv-cell.h"
 #include "io/number.h"
 
 /* In our units, a reading is seldom larger. */

@@ -10,7 +10,7 @@
 #include <string.h>
 
 #include "base/util.h"
-#include "io/csv-state.h"
+#include "io/csv-cell.h"
 #include "io/limit-rows.h"
 #include "io/number.h"
 

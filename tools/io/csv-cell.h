@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* What the two halves of the CSV reader share. Nobody else includes this. */
-#ifndef VFCAL_IO_CSV_STATE_H
-#define VFCAL_IO_CSV_STATE_H
+#ifndef VFCAL_IO_CSV_CELL_H
+#define VFCAL_IO_CSV_CELL_H
 
 #include "io/csv-reader.h"
 #include "io/csv-split.h"
