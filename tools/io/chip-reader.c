@@ -420,7 +420,7 @@ int chip_reader_load(struct readings *readings, const char *path,
 		     const struct chip_reader_options *options, struct message *msg)
 {
 	struct chip_reader *reader;
-	struct chip_rows chip;
+	struct chip_rows chip = {};
 	int err = chip_reader_open(&reader, path, (const char *const[]){ NULL },
 				   options ?: &(struct chip_reader_options){}, msg);
 

@@ -27,9 +27,7 @@ static const struct name_unit {
 	{ "mv", MEMBER(voltage_v), 1e-3 },
 	{ "c", MEMBER(temperature_c), 1 },
 	{ "degc", MEMBER(temperature_c), 1 },
-	{ "\xc2\xb0"
-	  "c",
-	  MEMBER(temperature_c), 1 },
+	{ "\302\260c", MEMBER(temperature_c), 1 },
 	{ "\xe2\x84\x83", MEMBER(temperature_c), 1 },
 	{ "khz", MEMBER(frequency_mhz), 1e-3 },
 	{ "mhz", MEMBER(frequency_mhz), 1 },

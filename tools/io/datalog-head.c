@@ -66,13 +66,11 @@ static int find_header(struct csv_datalog *job, struct message *msg)
 static int try_times(struct csv_datalog *job, struct message *msg)
 {
 	double time_s = NAN;
-	int got;
 
-	while (isnan(time_s) && (got = csv_next(job->csv, msg)) > 0)
+	while (isnan(time_s) && csv_next(job->csv, msg) > 0)
 		if (time_column_read(&job->time, job->csv, &time_s, msg))
 			break;
-	got = open_csv(job, msg);
-	return got ?: isfinite(time_s) || *job->time.ambiguity.text;
+	return open_csv(job, msg) ?: isfinite(time_s) || *job->time.ambiguity.text;
 }
 
 static bool has_column(const struct csv_datalog *job, const char *name)

@@ -14,6 +14,7 @@
 
 #define MAX_NUMBER_BYTES 64
 #define MAX_EXACT_DIGITS 15
+#define MAX_FLOAT_DIGITS 9
 #define MAX_EXACT_POWER 22
 
 static const double powers[MAX_EXACT_POWER + 1] = { 1e0,  1e1,	1e2,  1e3,  1e4,  1e5,	1e6,  1e7,
@@ -57,7 +58,7 @@ double number_from_float(float value)
 {
 	int exponent = number_exponent(value);
 
-	for (int digits = FLT_DIG; digits <= FLT_DECIMAL_DIG; digits++) {
+	for (int digits = FLT_DIG; digits <= MAX_FLOAT_DIGITS; digits++) {
 		double decimal = round_to_places(value, digits - 1 - exponent);
 
 		/* A decimal that is halfway between two floats may have become either. */

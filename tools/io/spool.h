@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* A spool is written once from start to end, and read anywhere. A large one goes to a temporary
- * file. */
+/* A spool is written once, and read anywhere. A large one goes to a temporary file. */
 #ifndef VFCAL_IO_SPOOL_H
 #define VFCAL_IO_SPOOL_H
 

@@ -161,18 +161,24 @@ void table_put_text(struct table_writer *writer, const char *text)
 	put_cell(writer, text, true);
 }
 
-#define TENS(t) t "0" t "1" t "2" t "3" t "4" t "5" t "6" t "7" t "8" t "9"
-
 /* Ten digits, with leading zeros. No branch depends on them, which is what makes this quick. */
 static void format_ten(char *text, int64_t digits)
 {
-	static const char pairs[] = TENS("0") TENS("1") TENS("2") TENS("3") TENS("4") TENS("5")
-		TENS("6") TENS("7") TENS("8") TENS("9");
+	static const char pairs[100][2] = {
+		"00", "01", "02", "03", "04", "05", "06", "07", "08", "09", "10", "11", "12",
+		"13", "14", "15", "16", "17", "18", "19", "20", "21", "22", "23", "24", "25",
+		"26", "27", "28", "29", "30", "31", "32", "33", "34", "35", "36", "37", "38",
+		"39", "40", "41", "42", "43", "44", "45", "46", "47", "48", "49", "50", "51",
+		"52", "53", "54", "55", "56", "57", "58", "59", "60", "61", "62", "63", "64",
+		"65", "66", "67", "68", "69", "70", "71", "72", "73", "74", "75", "76", "77",
+		"78", "79", "80", "81", "82", "83", "84", "85", "86", "87", "88", "89", "90",
+		"91", "92", "93", "94", "95", "96", "97", "98", "99"
+	};
 	uint32_t high = digits / 10000, low = digits % 10000;
 	size_t parts[] = { high / 10000, high / 100 % 100, high % 100, low / 100, low % 100 };
 
 	for (size_t i = 0; i < ARRAY_SIZE(parts); i++)
-		memcpy(text + 2 * i, pairs + 2 * parts[i], 2);
+		memcpy(text + 2 * i, pairs[parts[i]], 2);
 }
 
 /*

@@ -9,7 +9,10 @@
 
 #define MAX_NAMED 3
 
-#define PLURAL(n) (n), (n) == 1 ? "" : "s"
+static const char *plural(size_t n)
+{
+	return n == 1 ? "" : "s";
+}
 
 static void __attribute__((format(printf, 3, 4)))
 add(struct message *line, const char *gap, const char *format, ...)
@@ -85,9 +88,9 @@ static void add_ignored(const struct datalog *log, struct message *line)
 	if (!n)
 		return;
 	if (log->is_tidy)
-		add(line, "; ", "%zu column%s ignored", PLURAL(n));
+		add(line, "; ", "%zu column%s ignored", n, plural(n));
 	else
-		add(line, "; ", "%zu of %zu test%s ignored", n, PLURAL(log->n_tests));
+		add(line, "; ", "%zu of %zu test%s ignored", n, log->n_tests, plural(log->n_tests));
 	for (size_t i = 0, n_named = 0; n <= MAX_NAMED && i < log->n_tests; i++)
 		if (is_ignored(log, log->tests[i]))
 			add(line, n_named++ ? ", " : ": ", "'%.32s'", name_of(log->tests[i]));
@@ -111,40 +114,47 @@ static void add_chips(const struct datalog *log, struct message *line)
 	else if (counts->cut_file)
 		add(line, "; ", "the file ends early, and its whole parts are kept");
 	if (counts->n_unfinished)
-		add(line, "; ", "%zu unfinished part%s dropped", PLURAL(counts->n_unfinished));
+		add(line, "; ", "%zu unfinished part%s dropped", counts->n_unfinished,
+		    plural(counts->n_unfinished));
 	if (counts->n_part_records)
 		add(line, "; ", "%zu part record%s of %zu chip%s, with %zu test%s",
-		    PLURAL(counts->n_part_records), PLURAL(part_store_info(log->parts)->n_chips),
-		    PLURAL(log->n_tests));
+		    counts->n_part_records, plural(counts->n_part_records),
+		    part_store_info(log->parts)->n_chips,
+		    plural(part_store_info(log->parts)->n_chips), log->n_tests,
+		    plural(log->n_tests));
 	if (counts->n_retested)
-		add(line, "; ", "%zu chip%s retested (the %s result stands)",
-		    PLURAL(counts->n_retested), rules[log->options.retest]);
+		add(line, "; ", "%zu chip%s retested (the %s result stands)", counts->n_retested,
+		    plural(counts->n_retested), rules[log->options.retest]);
 	if (counts->n_repeated)
 		add(line, "; ",
 		    "%zu chip%s with two results for one point in one test (the worse stands)",
-		    PLURAL(counts->n_repeated));
+		    counts->n_repeated, plural(counts->n_repeated));
 	if (counts->n_failed)
-		add(line, "; ", "%zu chip%s failed on the tester%s", PLURAL(counts->n_failed),
+		add(line, "; ", "%zu chip%s failed on the tester%s", counts->n_failed,
+		    plural(counts->n_failed),
 		    counts->passed_bin_1 ? " (only bin 1 passes; see --pass-bins)" : "");
 	if (counts->n_empty)
-		add(line, "; ", "%zu chip%s with no results", PLURAL(counts->n_empty));
+		add(line, "; ", "%zu chip%s with no results", counts->n_empty,
+		    plural(counts->n_empty));
 }
 
 static void add_skipped(const struct datalog_counts *counts, struct message *line)
 {
 	if (counts->n_missing)
-		add(line, "; ", "%zu \"no reading\" value%s taken as missing",
-		    PLURAL(counts->n_missing));
+		add(line, "; ", "%zu \"no reading\" value%s taken as missing", counts->n_missing,
+		    plural(counts->n_missing));
 	if (counts->n_unplaced_rows)
 		add(line, "; ", "%zu row%s with no reading of voltage or temperature skipped",
-		    PLURAL(counts->n_unplaced_rows));
+		    counts->n_unplaced_rows, plural(counts->n_unplaced_rows));
 	if (counts->csv.n_limit_rows)
-		add(line, "; ", "%zu limit row%s skipped, from '%s' on",
-		    PLURAL(counts->csv.n_limit_rows), counts->csv.limit_row);
+		add(line, "; ", "%zu limit row%s skipped, from '%s' on", counts->csv.n_limit_rows,
+		    plural(counts->csv.n_limit_rows), counts->csv.limit_row);
 	if (counts->n_functional)
-		add(line, "; ", "%zu functional result%s skipped", PLURAL(counts->n_functional));
+		add(line, "; ", "%zu functional result%s skipped", counts->n_functional,
+		    plural(counts->n_functional));
 	if (counts->n_unknown_records)
-		add(line, "; ", "%zu unknown record%s skipped", PLURAL(counts->n_unknown_records));
+		add(line, "; ", "%zu unknown record%s skipped", counts->n_unknown_records,
+		    plural(counts->n_unknown_records));
 }
 
 static void add_assumed(const struct datalog *log, struct message *line)
@@ -172,8 +182,8 @@ static void add_assumed(const struct datalog *log, struct message *line)
 	if (*log->counts.csv.title_unit)
 		add(line, "; ", "the unit %s from a title", log->counts.csv.title_unit);
 	if (unitless)
-		add(line, "; ", "%zu test%s with no unit, such as '%.32s', read as %s",
-		    PLURAL(n_unitless), unitless->name, unitless->meaning.heading.name);
+		add(line, "; ", "%zu test%s with no unit, such as '%.32s', read as %s", n_unitless,
+		    plural(n_unitless), unitless->name, unitless->meaning.heading.name);
 }
 
 void tally_describe(const struct datalog *log, struct message *line)

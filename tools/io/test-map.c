@@ -148,7 +148,8 @@ static bool displaces(const struct test_rule *rule, const struct test_meaning *o
 void test_map_find(struct test_map *map, long long number, const char *name,
 		   struct test_meaning *meaning)
 {
-	for (struct test_rule *rule = map->rules; rule && rule < map->rules + map->n; rule++) {
+	for (size_t i = 0; i < map->n; i++) {
+		struct test_rule *rule = &map->rules[i];
 		struct test_conditions named;
 		char rest[TEST_MAX_NAME];
 

@@ -26,12 +26,7 @@ static const struct foreign_format {
 	size_t offset;
 } foreign_formats[] = {
 	{ MAGIC("1AY&SY"), "bzip2 data", PIPE_FROM("bzcat"), 4 },
-	{
-		MAGIC("\xfd"
-		      "7zXZ"),
-		"xz data",
-		PIPE_FROM("xzcat"),
-	},
+	{ MAGIC("\3757zXZ"), "xz data", PIPE_FROM("xzcat") },
 	{ MAGIC("\x28\xb5\x2f\xfd"), "Zstandard data", PIPE_FROM("zstdcat") },
 	{ MAGIC("\x04\x22\x4d\x18"), "LZ4 data", PIPE_FROM("lz4cat") },
 	{ MAGIC("\x1f\x9d"), "data from compress (.Z)", PIPE_FROM("zcat") },

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* 'vfcal convert' prints any file from a tester as the tidy table that the other commands see in
- * it. */
+/* 'vfcal convert' prints a tester's files as the tidy table that the other commands see. */
 #include <stdint.h>
 #include <stdlib.h>
 

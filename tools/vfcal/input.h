@@ -17,25 +17,46 @@
 		.help = "what 'vfcal fit' learnt from the lot", .required = (needed) \
 	}
 /* How to read a tester's files. */
-#define INPUT_OPTIONS                                                                               \
-	{ "map", CLI_REPEATED, "OURS=YOURS",                                                        \
-	  "read a column or test under another name, as in voltage_mv=VCORE" },                     \
-		{ "tests", CLI_TEXT, "FILE",                                                        \
-		  "a table of your tests' names, and what they measure" },                          \
-		{ "test-voltage", CLI_NUMBER, "V", "of the tests that state none", 0.05, 10 },      \
-		{ "test-temperature", CLI_NUMBER, "C", "of the tests that state none", -273, 250 }, \
-	{                                                                                           \
-		"id", CLI_TEXT, "COLUMNS", "what identifies a chip, as in lot,wafer,x,y"            \
+#define INPUT_OPTIONS MAP_OPTION, TESTS_OPTION, TEST_VOLTAGE_OPTION, TEST_HEAT_OPTION, ID_OPTION
+#define MAP_OPTION                                                        \
+	{                                                                 \
+		"map", CLI_REPEATED, "OURS=YOURS",                        \
+			"rename a column or test, as in voltage_mv=VCORE" \
 	}
-/* A log has no retests, and its chips are not sorted. */
-#define PART_OPTIONS                                                                     \
-	{ "retest", CLI_CHOICE, "last|first|worst|refuse",                               \
-	  "which result of a retested chip stands (default: last)" },                    \
-		{ "failed", CLI_CHOICE, "reject|keep",                                   \
-		  "what becomes of chips that failed on the tester (default: reject)" }, \
+#define TESTS_OPTION                                                                             \
+	{                                                                                        \
+		"tests", CLI_TEXT, "FILE", "a table of your tests' names, and what they measure" \
+	}
+#define TEST_VOLTAGE_OPTION                                                               \
+	{                                                                                 \
+		"test-voltage", CLI_NUMBER, "V", "of the tests that state none", 0.05, 10 \
+	}
+#define TEST_HEAT_OPTION                                                                       \
+	{                                                                                      \
+		"test-temperature", CLI_NUMBER, "C", "of the tests that state none", -273, 250 \
+	}
+#define ID_OPTION                                                                        \
 	{                                                                                \
-		"pass-bins", CLI_TEXT, "N,N", "the tester's bins that pass"              \
+		"id", CLI_TEXT, "COLUMNS", "what identifies a chip, as in lot,wafer,x,y" \
 	}
+
+/* A log has no retests, and its chips are not sorted. */
+#define PART_OPTIONS RETEST_OPTION, FAILED_OPTION, PASS_BINS_OPTION
+#define RETEST_OPTION                                                            \
+	{                                                                        \
+		"retest", CLI_CHOICE, "last|first|worst|refuse",                 \
+			"which result of a retested chip stands (default: last)" \
+	}
+#define FAILED_OPTION                                                                       \
+	{                                                                                   \
+		"failed", CLI_CHOICE, "reject|keep",                                        \
+			"what becomes of chips that failed on the tester (default: reject)" \
+	}
+#define PASS_BINS_OPTION                                                    \
+	{                                                                   \
+		"pass-bins", CLI_TEXT, "N,N", "the tester's bins that pass" \
+	}
+
 #define PLOT_OPTION                                                                                \
 	{                                                                                          \
 		.name = "plot", .kind = CLI_TEXT, .value = "FILE.svg", .help = "also draw a chart" \

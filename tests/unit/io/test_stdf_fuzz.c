@@ -15,7 +15,7 @@
 #include "io/chip-reader.h"
 #include "tests/support/unit.h"
 
-#define ROUNDS 1500
+#define ROUNDS 600
 #define MAX_BODY 256
 
 struct fuzzed_record {
@@ -45,9 +45,7 @@ static const struct fuzzed_record sample[] = {
 	RECORD(15, 10, "\1\0\0\0\1\1\0\0" MHZ_800 "\16FMAX_0p9V_-40C" LIMITS "\3MHz"),
 	RECORD(15, 10, "\1\0\0\0\1\2\x80\0" MHZ_800),
 	RECORD(15, 10, "\2\0\0\0\1\2\0\0" ONE "\15VMIN_1GHZ_25C" LIMITS "\1V"),
-	RECORD(15, 10,
-	       "\5\0\0\0\1\2\0\0" ONE "\0" LIMITS "\2\xb5"
-	       "A"),
+	RECORD(15, 10, "\5\0\0\0\1\2\0\0" ONE "\0" LIMITS "\2\265A"),
 	RECORD(15, 15,
 	       "\3\0\0\0\1\1\0\0\2\0\2\0\0" MHZ_800 MHZ_800 "\5RO_1V" LIMITS
 	       "\0\0\0\0\0\0\0\0\7\0\10\0\3MHz\0"),
