@@ -61,7 +61,7 @@ int vfcal_poll_interval_ms(const struct vfcal_supervisor *sup);
 void vfcal_before_change(struct vfcal_supervisor *sup, int opp);
 void vfcal_after_change(struct vfcal_supervisor *sup);
 
-/* What the files in sysfs do. Each fails with -ENODEV while stopped or halted, but a way to stock. */
+/* What the files in sysfs do. While stopped or halted, all but the ways to stock give -ENODEV. */
 
 /* @plan has passed vfcal_plan_check(). If it cannot take effect, the result is stock. */
 int vfcal_commit(struct vfcal_supervisor *sup, const struct vfcal_plan *plan);

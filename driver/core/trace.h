@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
+/* Declare the driver's tracepoint. */
 #undef TRACE_SYSTEM
 #define TRACE_SYSTEM vfcal
 

@@ -242,7 +242,6 @@ static Property vfcal_die_properties[] = {
 	DEFINE_PROP_UINT32("max-uv", struct vfcal_die, max_uv, 1300000),
 	DEFINE_PROP_UINT32("boot-uv", struct vfcal_die, boot_uv, 950000),
 	DEFINE_PROP_UINT32("boot-khz", struct vfcal_die, boot_khz, 408000),
-	DEFINE_PROP_BOOL("slows", struct vfcal_die, errors.slows, false),
 	DEFINE_PROP_UINT64("seed", struct vfcal_die, errors.rng.state, 1),
 	DEFINE_PROP_END_OF_LIST(),
 };

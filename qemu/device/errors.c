@@ -91,25 +91,12 @@ static void strike(void *opaque)
 	wake_in(errors, errors->due ? 0 : failure_draw_wait_s(&errors->rng, errors->rate_hz));
 }
 
-/* The emulator has no cycles to stretch, but runs far slower one instruction at a time. */
-static void slow_down(struct die_errors *errors, bool slowed)
-{
-	static int n_slowed;
-
-	if (slowed == errors->slowed)
-		return;
-	errors->slowed = slowed;
-	n_slowed += slowed ? 1 : -1;
-	singlestep = n_slowed > 0;
-}
-
 void die_errors_follow(struct die_errors *errors, const struct die *die)
 {
 	struct chip_point at = die_point(die);
 	double rate_hz = errors->fails ? failure_rate_hz(die->chip, &at, die->clock_mhz) : 0;
 
-	slow_down(errors, errors->slows && rate_hz > 0);
-	if (errors->slows || errors->hung || rate_hz == errors->rate_hz)
+	if (errors->hung || rate_hz == errors->rate_hz)
 		return;
 	errors->rate_hz = rate_hz;
 	errors->due &= rate_hz > 0;

@@ -23,7 +23,6 @@
 /* The errors that a die makes while its rail is short. */
 struct die_errors {
 	bool fails;
-	bool slows; /* it fails by running slower, and makes no error */
 	double hang_share;
 	struct rng rng;
 	int lowest_cpu, n_cpus;
@@ -33,7 +32,7 @@ struct die_errors {
 	double rate_hz;
 	bool drawn; /* the timer brings a new error */
 	bool due; /* a wrong result has yet to find a running program */
-	bool hung, slowed;
+	bool hung;
 };
 
 void die_errors_init(struct die_errors *errors);

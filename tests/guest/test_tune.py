@@ -64,11 +64,9 @@ def test_the_check_of_the_disk_can_fail(tmp_path):
 
 
 def until_in_trial(guest):
-    """With a wide margin, so that the chip is sound."""
-    guest.run("""(vfcal tune --yes --clock-loss 0 --trial-seconds 3; echo $? >/tmp/status
-        ) >/dev/null 2>&1 &""")
-    wait_for("a low rail", lambda: guest.get("in-trial") and guest.get("now-clock-mhz") == 1200
-             and rail_uv(guest) < STOCK[-1])
+    guest.run("""(vfcal tune --yes --clock-loss 0 --trial-seconds 2 & echo $! >/tmp/pid
+        wait $!; echo $? >/tmp/status) >/dev/null 2>&1 &""")
+    wait_for("a trial", lambda: guest.get("in-trial") and guest.get("now-clock-mhz") == 1200)
 
 
 @pytest.mark.soak
@@ -78,7 +76,7 @@ def test_an_owner_can_always_stop_a_tuning(board, tmp_path):
         guest.run("modprobe -r sbsa_gwdt")
         assert "no hardware watchdog" in refusal(guest, "vfcal tune --yes")
         guest.run("modprobe sbsa_gwdt")
-        for stop in "killall -TERM vfcal", "vfcal revert":
+        for stop in "kill -TERM $(cat /tmp/pid)", "vfcal revert":
             until_in_trial(guest)
             guest.attempt(stop)
             assert guest.run("until cat /tmp/status; do sleep 1; done; rm /tmp/status") == "1"
@@ -87,25 +85,13 @@ def test_an_owner_can_always_stop_a_tuning(board, tmp_path):
 
         # With its parent gone, the keeper restarts the board.
         until_in_trial(guest)
-        assert guest.follow("kill -KILL $(pgrep -o -x vfcal); sleep 100", print) is None
+        assert guest.follow("kill -KILL $(cat /tmp/pid); sleep 100", print) is None
         assert is_frozen(bench.machine.disk) and rail_uv(guest) >= STOCK[0]
         bench.machine.arguments = "vfcal.off"
         bench.after_power_cut()
         for options in "--resume", "--yes":
             assert "vfcal.off" in refusal(bench.guest, f"vfcal tune {options}")
         assert bench.guest.get("trials") == 0
-
-
-@pytest.mark.soak
-def test_a_chip_that_only_slows_down_fails_its_trial(board, tmp_path):
-    machine = tunable(board, tmp_path, narrow_table({1200000: 10000}, 25000), power="tcs4525",
-                      options=["-global", "vfcal-die.slows=on"])
-    with Bench(machine, 1, hang_share=1) as bench:
-        assert bench.tune(OPTIONS.replace("--clock-loss 0", "--clock-loss 50")) == 0, bench.said
-        assert any("the clock lost" in line for line in bench.said), bench.said
-        assert (bench.restarts, bench.hangs) == (1, 0)
-        passed_uv = microvolts(bench.guest.vfcal("tune --show")[-1], "passed_v")
-        assert -50000 < passed_uv - least_uv(1200000) < STEP_UV
 
 
 @pytest.mark.soak

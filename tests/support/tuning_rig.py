@@ -118,7 +118,7 @@ class Bench:
         hung = self.guest.get("hangs") - self.hangs_seen
         self.hangs_seen += hung
         self.hangs, self.restarts = self.hangs + hung, self.restarts + (not hung)
-        assert hung or self.guest.get("wrong-results") or self.guest.get("slows"), self.said
+        assert hung or self.guest.get("wrong-results"), self.said
         assert is_frozen(self.machine.disk), "storage was thawed after a failure"
         self.check_disk()
         self.guest.restart()
