@@ -180,6 +180,16 @@ def test_a_laid_out_design_keeps_its_power_and_passes_its_self_test(tmp_path):
     assert logic_is_equivalent(without_power(netlist, tmp_path / "original.v"), plain, tmp_path)
 
 
+@pytest.mark.soak
+def test_an_input_with_many_loads_is_buffered_behind_its_wrapper(tmp_path):
+    """One multiplexer alone would take a nanosecond over these 400 fF."""
+    loads = "".join(f"INV load{i} (.A(enable), .Y());\n" for i in range(400))
+    chip = insert(written(tmp_path / "a.v", SMALL.replace("endmodule", loads + "endmodule")),
+                  NOMINAL, tmp_path, "--block", "apb", "--reference-mhz", 100, "--sensors", 0)
+    assert chip.printed["delay_ps"] < 500
+    assert logic_is_equivalent(*chip[:3])
+
+
 @pytest.mark.parametrize("old, new, cause", [
     ("DFFR f1 (.CK(clk)", "NAND2 c (.A(clk), .B(reset_n), .Y(k)); DFFR f1 (.CK(k)",
      "a.v:13: the block cannot scan this design: f1 has a gated"),

@@ -148,9 +148,12 @@ static int put_chip(struct fuse_job *job, struct message *msg)
 	if (err)
 		return err;
 	put_word(job, VFCAL_FUSE_GATE, "FUSE_GATE", VFCAL_GATE_CYCLES);
-	return put_counts(job, VFCAL_FUSE_PATH(0), "FUSE_PATH", layout_path(0), layout->n_paths, msg) ?:
-		       put_counts(job, VFCAL_FUSE_TV(0), "FUSE_TV", layout_tv(layout, 0, 0),
-				  layout->n_sensors * RINGS_PER_SENSOR, msg);
+	err = put_counts(job, VFCAL_FUSE_PATH(0), "FUSE_PATH", layout_path(0), layout->n_paths,
+			 msg);
+	if (err)
+		return err;
+	return put_counts(job, VFCAL_FUSE_TV(0), "FUSE_TV", layout_tv(layout, 0, 0),
+			  layout->n_sensors * RINGS_PER_SENSOR, msg);
 }
 
 static int put_chips(struct fuse_job *job, struct message *msg)

@@ -147,8 +147,7 @@ static void plan_self_test(struct monitor_block *block, struct open_logic *logic
 	result = self_test_run(logic, block->seed, options->n_patterns, &block->coverage);
 	block->signature = result.signature;
 	if (!result.delay_ps) {
-		fputs("note: no pattern times a path between two flip-flops, so the block has no self-test\n",
-		      stderr);
+		fputs("note: no pattern captures an edge, so the block has no self-test\n", stderr);
 		options->n_patterns = 0;
 	} else if (result.failing_ps < result.delay_ps) {
 		fprintf(stderr,
@@ -156,7 +155,7 @@ static void plan_self_test(struct monitor_block *block, struct open_logic *logic
 			result.failing_ps, result.delay_ps);
 	}
 	if (options->n_patterns && (constraints->n_exceptions || constraints->n_cases)) {
-		fputs("note: the self-test also times the paths that the constraints leave out or give more cycles\n",
+		fputs("note: the self-test ignores the constraints' exceptions and cases\n",
 		      stderr);
 	}
 }

@@ -50,13 +50,13 @@ void integration_write_sdc(FILE *out, const struct monitor_block *block)
 	};
 	double fastest_ps = INFINITY;
 
-	fputs("# By vfcal-design insert, for vfcal_top. Read it after the design's own constraints.\n"
-	      "\n# Set this first to the library's units in a nanosecond, if it does not count in those.\n"
+	fputs("# By vfcal-design insert. Read it after the design's own constraints.\n"
+	      "\n# If the library does not count in ns, set this first to its units in 1 ns.\n"
 	      "if {![info exists vfcal_ns]} { set vfcal_ns 1 }\n"
 	      "# Set this first to 1 for the second mode, which checks the scan chains' hold.\n"
 	      "if {![info exists vfcal_shift]} { set vfcal_shift 0 }\n"
 	      "\n# Every crossing has a synchroniser, or is read at rest.\n"
-	      "# The counter's stages clock each other: give them no clock, and no clock tree.\n",
+	      "# The counter's stages clock each other: give them no clock tree.\n",
 	      out);
 	write_clock(out, "vfcal_reference", top_reference_port(block),
 		    1e6 / block->readout->reference_mhz);

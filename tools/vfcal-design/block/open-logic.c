@@ -15,7 +15,7 @@ static uint32_t exit_of(const struct open_logic *logic, size_t ring)
 }
 
 /* A tap has two inputs. A copy that drives nothing keeps its load on the path. */
-static void cut(struct open_logic *logic, size_t ring)
+static void open_ring(struct open_logic *logic, size_t ring)
 {
 	struct netlist *netlist = &logic->netlist;
 	struct gate_builder b = { netlist, &logic->selection->ring_cells, "cut" };
@@ -42,7 +42,7 @@ int open_logic_init(struct open_logic *logic, const struct netlist *closed,
 	*logic = (struct open_logic){ selection, scan, rings };
 	netlist_copy(&logic->netlist, closed);
 	for (size_t ring = 0; ring < selection->chosen.n; ring++)
-		cut(logic, ring);
+		open_ring(logic, ring);
 	err = netlist_finish(&logic->netlist, msg);
 	if (err)
 		return err;

@@ -1,9 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "vfcal-design/block/scan.h"
 
-#include <stdlib.h>
-
-#include "base/util.h"
 #include "vfcal-design/block/scan-rules.h"
 
 #define CELLS_A_CHAIN 8
@@ -73,6 +70,15 @@ static uint32_t add_force(struct gate_builder *b, struct control_tree *control, 
 						 both, 2));
 }
 
+/* An input port was taken to be ideal, but the gate that stands in for it is not. */
+static struct control_tree *plant_stand_in(struct pool *pool, uint32_t root, const struct net *like)
+{
+	struct control_tree *trees = pool_alloc(pool, 2, sizeof(*trees));
+
+	plant(trees, root, like->n_loads > 2 * FANOUT ? like->n_loads : 0);
+	return trees;
+}
+
 static bool is_reset_pin(const struct cell *cell, unsigned int pin)
 {
 	return pin == lone_pin(cell->clear) || pin == lone_pin(cell->preset);
@@ -81,7 +87,8 @@ static bool is_reset_pin(const struct cell *cell, unsigned int pin)
 /* Flip-flops on one reset net share a guard. */
 static void guard_resets(struct scan_inserter *s)
 {
-	uint32_t(*guards)[2] = xcalloc(s->design->n_nets, sizeof(*guards));
+	struct pool pool = {};
+	struct control_tree *(*guards)[2] = pool_alloc(&pool, s->design->n_nets, sizeof(*guards));
 
 	for (size_t i = 0; i < 2 * s->design->n_flops; i++) {
 		uint32_t flop = s->design->flops[i / 2], *net;
@@ -94,11 +101,15 @@ static void guard_resets(struct scan_inserter *s)
 		idle = logic_value(reset, 0);
 		net = &s->b->netlist->gates[flop].nets[lone_pin(reset)];
 		s->b->neighbour = flop;
+		if (*net == (idle ? NET_1 : NET_0))
+			continue;
 		if (!guards[*net][idle])
-			guards[*net][idle] = add_force(s->b, s->test_mode, *net, idle);
-		*net = guards[*net][idle];
+			guards[*net][idle] =
+				plant_stand_in(&pool, add_force(s->b, s->test_mode, *net, idle),
+					       &s->design->nets[*net]);
+		*net = take_branch(s->b, guards[*net][idle], 0);
 	}
-	free(guards);
+	pool_free(&pool);
 }
 
 static bool needs_wrapper(const struct netlist *design, size_t input, uint32_t clock)
@@ -166,23 +177,26 @@ static uint32_t add_wrapper(struct scan_inserter *s, size_t input, uint32_t cloc
 static void wrap_inputs(struct scan_inserter *s, size_t n_gates, uint32_t clock)
 {
 	struct netlist *netlist = s->b->netlist;
-	uint32_t *stand_ins = xcalloc(s->design->n_nets, sizeof(*stand_ins));
+	struct pool pool = {};
+	struct control_tree **stand_ins = pool_alloc(&pool, s->design->n_nets, sizeof(void *));
 
 	for (size_t input = 0; input < s->design->n_inputs; input++) {
+		uint32_t net = s->design->ports[s->design->inputs[input]].net;
+
 		s->scan->cell_of[input] = NONE;
 		if (needs_wrapper(s->design, input, clock))
-			stand_ins[s->design->ports[s->design->inputs[input]].net] =
-				add_wrapper(s, input, clock);
+			stand_ins[net] = plant_stand_in(&pool, add_wrapper(s, input, clock),
+							&s->design->nets[net]);
 	}
 	for (size_t gate = 0; gate < n_gates; gate++) {
 		for (size_t pin = 0; pin < netlist_cell(netlist, gate)->n_inputs; pin++) {
 			uint32_t *net = &netlist->gates[gate].nets[pin];
 
 			if (*net < s->design->n_nets && stand_ins[*net])
-				*net = stand_ins[*net];
+				*net = take_branch(s->b, stand_ins[*net], 0);
 		}
 	}
-	free(stand_ins);
+	pool_free(&pool);
 }
 
 void scan_insert(struct scan_chains *scan, struct gate_builder *b, const struct netlist *design,

@@ -35,7 +35,8 @@ static bool has_asynchronous_flop(const struct corner *corner)
 /* Each module is mapped by itself, so that its cells keep its name when all is flattened. */
 static void write_script(FILE *out, bool asynchronous)
 {
-	fputs("read_liberty -lib cells.lib\nread_verilog -lib logic.v\nread_verilog -defer block.v\n"
+	fputs("read_liberty -lib cells.lib\nread_verilog -lib logic.v\n"
+	      "read_verilog -defer block.v\n"
 	      "synth -top vfcal_top -noabc\n",
 	      out);
 	if (!asynchronous)
@@ -157,7 +158,8 @@ int block_synthesise(struct block_synthesis *synthesis, const struct monitor_blo
 	if (!err && has_asynchronous_flop(corner))
 		err = workspace_read(&workspace, "mapped.v", &synthesis->verilog, msg);
 	else if (!err)
-		fputs("note: the block needs a flip-flop with an asynchronous clear, which the library lacks; its area is an estimate, and vfcal_gates.v is not written\n",
+		fputs("note: the library lacks the block's flip-flop with an asynchronous clear\n"
+		      "note: so its area is an estimate, and vfcal_gates.v is not written\n",
 		      stderr);
 	workspace_close(&workspace);
 	return err;

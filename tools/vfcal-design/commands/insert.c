@@ -122,7 +122,7 @@ static int insert_rings(struct ring_muxes *muxes, const struct readout *r, const
 	err = save_rings(r, &whole, folder, msg) ?: save_counts(r, folder, msg);
 	if (!err) {
 		print_overhead(r, &whole, cli);
-		fputs("note: this counter is for a tester; --block adds one that the driver can read\n",
+		fputs("note: the driver cannot read this counter; --block adds one that it can\n",
 		      stderr);
 	}
 	netlist_free(&whole);
