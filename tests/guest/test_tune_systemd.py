@@ -29,8 +29,10 @@ COME_UP = f"""for name in {" ".join(MODULES)}; do insmod /$name.ko; done
     busybox mount -t vfat -o loop {DISK}/fat /fat && swapon {DISK}/swap || exit 1
     until ls -l /proc/1/fd | grep -q watchdog; do systemctl daemon-reload; done
     systemctl start vfcald"""
-# It runs in each trial, and so fails the tuning if anything could be written then.
+# It runs in each trial, and so fails the tuning if anything could be written then, or if
+# its parent has no copy of systemd's watchdog.
 SPY = f"""#!/bin/sh
+ls -l /proc/$PPID/fd | grep -q /dev/watchdog || exit 1
 grep -q '/fat vfat ro' /proc/mounts && ! grep -q {DISK} /proc/swaps && exec busybox sleep 60
 """.encode()
 OPTIONS = b"""[Service]
