@@ -76,6 +76,7 @@ class Bench:
 
     def __exit__(self, *error):
         self.guest.cut_power()
+        self.power_cuts += 1
         if not error[0]:
             self.guest.check_console()
             self.check_disk()
