@@ -14,7 +14,8 @@
 
 static const struct policy policy = POLICY_DEFAULT;
 static const struct domain domain = {
-	"cpu", "chip",
+	"cpu",
+	"chip",
 	.layout.n_paths = 1,
 	.limits = { N_OPPS, 700000, 1300000, { 1000000, 1100000, 1200000 } },
 	.khz = { 800000, 1000000, 1200000 },
@@ -68,7 +69,8 @@ static struct vfcal_plan plan_now(void)
 
 		fade_fill_band(&planner, &whole);
 		for (int opp = 0; opp < N_OPPS; opp++)
-			assert_in_range(at->uv[opp], whole.uv[opp] - 1, domain.limits.stock_uv[opp]);
+			assert_in_range(at->uv[opp], whole.uv[opp] - 1,
+					domain.limits.stock_uv[opp]);
 	}
 	return plan;
 }

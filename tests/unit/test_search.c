@@ -144,9 +144,10 @@ static void any_table_and_any_power_cut_stay_within_the_promised_cost(void **unu
 
 	for (int i = 0; i < 60; i++) {
 		int n_opps = (int)rng_uniform(&rng, 1, VFCAL_MAX_OPPS + 1);
-		struct bench bench =
-			bench_of(n_opps, (int)rng_uniform(&rng, 0, 550000), steps_uv[i % 5]);
-		int most_s = search_most_s(&bench.disk), most_resets = search_most_resets(&bench.disk);
+		struct bench bench = bench_of(n_opps, (int)rng_uniform(&rng, 0, 550000),
+					      steps_uv[i % 5]);
+		int most_s = search_most_s(&bench.disk),
+		    most_resets = search_most_resets(&bench.disk);
 
 		bench.cut_at = i % 2 ? (int)rng_uniform(&rng, 1, 100) : 0;
 		assert_true(!run(&bench) || bench.cut_at);
@@ -179,8 +180,10 @@ static void a_failure_at_stock_or_in_the_soak_refutes_every_tuning(void **unused
 	for (int i = 0; i < 2; i++) {
 		tunings_add(&tunings, &good.disk.tuning);
 		assert_int_equal(tunings.n, 1);
+		assert_false(tunings.refuted);
 		tunings_add(&tunings, i ? &weak.disk.tuning : &odd.disk.tuning);
 		assert_int_equal(tunings.n, 0);
+		assert_true(tunings.refuted);
 	}
 }
 

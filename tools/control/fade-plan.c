@@ -220,7 +220,8 @@ void fade_explain(const struct fade_planner *planner, const struct vfcal_band *b
 	parts_v[PART_MODEL] = parts.miss_v + planner->more_guard_v;
 	parts_v[PART_WEAR] = parts.wear_v;
 	parts_v[PART_DROOP] = planner->policy->droop_mv / 1e3;
-	parts_v[PART_BAND] = sum_v - fixed_guard_v(planner) - fade_sum_v(parts) + parts.temperature_v;
+	parts_v[PART_BAND] = sum_v - fixed_guard_v(planner) - fade_sum_v(parts) +
+			     parts.temperature_v;
 	parts_v[PART_ROUNDING] = rounded_v - sum_v;
 	parts_v[PART_LIMIT] = band->uv[opp] / 1e6 - rounded_v;
 }

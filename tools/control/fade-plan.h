@@ -24,8 +24,8 @@ void fade_plan(const struct fade_planner *planner, int cap_khz, struct vfcal_pla
 void fade_fill_band(const struct fade_planner *planner, struct vfcal_band *band);
 
 /*
- * Fill in the voltages of @life, and its wear unless that is given. They hold for its years, whatever
- * the planner's own time ahead.
+ * Fill in the voltages of @life, and its wear unless that is given. They hold for its years,
+ * whatever the planner's own time ahead.
  */
 void fade_lifetime(const struct fade_planner *planner, struct lifetime *life);
 

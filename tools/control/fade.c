@@ -31,7 +31,8 @@
 #define CHORD 0.17
 /* Sensitivity grows about as the frequency to this power. */
 #define SENSITIVITY_EXPONENT 1.5
-/* With one OPP there is no chord. No process that is known needs more than this times its voltage. */
+/* With one OPP there is no chord. No process that is known needs more than this times its voltage.
+ */
 #define LONE_SENSITIVITY 2
 /* Where speed answers voltage more weakly than this, the same loss of speed costs more voltage. */
 #define USUAL_SENSITIVITY_V 1.0
@@ -68,7 +69,8 @@ static const struct tuned_opp *next_tried(const struct tuning *tuning, int opp, 
 static double sensitivity_v(const struct tuning *tuning, int opp)
 {
 	const struct tuned_opp *at = &tuning->opps[opp];
-	const struct tuned_opp *low = next_tried(tuning, opp, -1), *high = next_tried(tuning, opp, 1);
+	const struct tuned_opp *low = next_tried(tuning, opp, -1),
+			       *high = next_tried(tuning, opp, 1);
 
 	if (!at->passed_uv)
 		return high ? chord_v(tuning, low ?: at, high, at->khz) : NAN;
@@ -153,7 +155,8 @@ static bool weigh(struct fade *fade, const struct policy *policy, const struct t
 		const struct tuned_opp *now = &newest->opps[opp];
 		struct tuned_pass then = tuning_pass(older, opp);
 		double rise_v = now->failed_uv / 1e6 - then.v - REPEAT_V -
-				blind_v(hot_v_per_c(fade, opp), now->temperature_c - then.temperature_c);
+				blind_v(hot_v_per_c(fade, opp),
+					now->temperature_c - then.temperature_c);
 		double share = rise_v / fmax(allowed_v * scale_of(fade, opp), REPEAT_V / 2);
 
 		if (now->failed_uv && !isnan(then.v)) {
@@ -211,7 +214,8 @@ void fade_curve_init(struct fade_curve *curve, const struct fade *fade, const st
 			continue;
 		curve->anchors[curve->n++] = (struct fade_anchor){
 			pass.temperature_c, pass.v, wear_v(fade, at, policy, opp, ahead_s),
-			ring ? ring_fit_mhz(ring, pass.v, within_ring_c(ring, pass.temperature_c)) : 0
+			ring ? ring_fit_mhz(ring, pass.v, within_ring_c(ring, pass.temperature_c)) :
+			       0
 		};
 	}
 }

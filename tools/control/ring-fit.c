@@ -72,11 +72,10 @@ void ring_samples_add(struct tunings *tunings, const struct domain *domain,
 	forget_old(tunings);
 	for (int i = 0; i < n; i++) {
 		const struct sample *point = &sweep->points[i ? i * (sweep->n - 1) / (n - 1) : 0];
-		struct ring_sample sample = {
-			point->voltage_v, point->temperature_c,
-			geometric_mean(&point->values[layout_path(0)], n_rings),
-			tunings->odometer.powered
-		};
+		struct ring_sample sample = { point->voltage_v, point->temperature_c,
+					      geometric_mean(&point->values[layout_path(0)],
+							     n_rings),
+					      tunings->odometer.powered };
 
 		if (sample.voltage_v > 0 && sample.mhz > 0 && isfinite(sample.temperature_c))
 			*place_for(tunings, &sample) = sample;

@@ -17,7 +17,8 @@ struct ring_fit {
 	double coefficients[RING_FIT_TERMS];
 };
 
-/* Keep the readings of @sweep in place of older ones like them, and forget those of a younger chip. */
+/* Keep the readings of @sweep in place of older ones like them, and forget those of a younger chip.
+ */
 void ring_samples_add(struct tunings *tunings, const struct domain *domain,
 		      const struct sweep *sweep);
 

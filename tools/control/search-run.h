@@ -29,7 +29,8 @@ struct search_host {
  * Start or resume @search. A trial that it holds as unfinished counts as failed.
  *
  * Returns 0 once the search has ended and that is journalled; its phase says how. After -EINTR or a
- * host's error it can be resumed. After -ERESTART the host has restarted, and only the journal holds.
+ * host's error it can be resumed. After -ERESTART the host has restarted, and only the journal
+ * holds.
  */
 int search_run(struct search *search, struct search_host *host, struct message *msg);
 

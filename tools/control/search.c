@@ -79,9 +79,9 @@ void search_init(struct search *search, const struct domain *domain,
 				   .chosen = choose_opps(domain, settings->max_opps),
 				   .opp = limits->n_opps };
 	for (int opp = 0; opp < limits->n_opps; opp++)
-		search->tuning.opps[opp] = (struct tuned_opp){
-			domain->khz[opp], limits->stock_uv[opp], .temperature_c = NAN
-		};
+		search->tuning.opps[opp] = (struct tuned_opp){ domain->khz[opp],
+							       limits->stock_uv[opp],
+							       .temperature_c = NAN };
 	leave_opp(search);
 }
 
@@ -141,8 +141,8 @@ static void fill_soak(const struct search *search, struct trial *trial)
 	for (int opp = 0; opp <= trial->opp; opp++) {
 		double v = tuning_pass(&search->tuning, opp).v + SOAK_GUARD_V;
 
-		trial->uv[opp] = vfcal_min(trial->uv[opp],
-					   vfcal_round_up_uv(&limits->voltages, (int)lround(v * 1e6)));
+		trial->uv[opp] = vfcal_min(trial->uv[opp], vfcal_round_up_uv(&limits->voltages,
+									     (int)lround(v * 1e6)));
 	}
 }
 

@@ -17,7 +17,10 @@ struct search_settings {
 	int max_opps; /* to try, of a long table; at least 2 */
 };
 
-#define SEARCH_SETTINGS_DEFAULT { .trial_s = 10, .soak_s = 180, .max_opps = 6 }
+#define SEARCH_SETTINGS_DEFAULT                             \
+	{                                                   \
+		.trial_s = 10, .soak_s = 180, .max_opps = 6 \
+	}
 
 enum search_phase {
 	SEARCH_AT_STOCK, /* an OPP's first trial, which also gives the clock to expect */
@@ -35,7 +38,8 @@ struct trial {
 	enum search_phase phase;
 	/* To be tried, at uv[opp]. No higher one may run. A soak tries it and all below it. */
 	int opp;
-	/* A whole table that the driver accepts. Lower OPPs have no less than they need for this. */
+	/* A whole table that the driver accepts. Lower OPPs have no less than they need for this.
+	 */
 	int uv[VFCAL_MAX_OPPS];
 	int duration_s;
 	int rest_s; /* to idle at stock first, so that a throttled chip cools */

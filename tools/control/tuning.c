@@ -81,10 +81,13 @@ static int least_useful(const struct tunings *tunings)
 
 void tunings_add(struct tunings *tunings, const struct tuning *tuning)
 {
-	if (tuning->end == TUNING_REFUTED)
-		tunings->n = 0;
-	if (tuning->end != TUNING_SOAKED)
+	if (tuning->end == TUNING_UNSOAKED)
 		return;
+	tunings->refuted = tuning->end == TUNING_REFUTED;
+	if (tunings->refuted) {
+		tunings->n = 0;
+		return;
+	}
 	if (tunings->n == MAX_TUNINGS)
 		drop(tunings, least_useful(tunings));
 	tunings->at[tunings->n] = *tuning;

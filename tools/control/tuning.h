@@ -50,6 +50,7 @@ struct ring_sample {
 /* All zeroes is a domain that was never tuned. */
 struct tunings {
 	struct odometer odometer;
+	bool refuted; /* by the last search that said anything, so no prediction holds either */
 	int n, n_ring_samples;
 	struct tuning at[MAX_TUNINGS]; /* oldest first */
 	struct ring_sample ring_samples[MAX_RING_SAMPLES];

@@ -78,12 +78,14 @@ static void describe_warning(const struct loop *loop, struct message *warning)
 	else if (now->has_vmin && now->vmin.warning.text[0])
 		*warning = now->vmin.warning;
 	else if (now->fade.n && now->fade.ring_is_fast)
-		message_set(warning,
-			    "the ring is faster than when it was tuned, and is ignored; tune again");
+		message_set(
+			warning,
+			"the ring is faster than when it was tuned, and is ignored; tune again");
 	else if (now->fade.n && now->fade.wear_factor > 1)
-		message_set(warning,
-			    "the tunings show %.1f times the wear that wear_mv allows, and the guard follows them",
-			    now->fade.wear_factor);
+		message_set(
+			warning,
+			"the tunings show %.1f times the wear that wear_mv allows, and the guard follows them",
+			now->fade.wear_factor);
 	else if (loop->rail_was_late)
 		message_set(warning,
 			    "the regulator is slower than it declares; the driver waits for it");

@@ -275,7 +275,8 @@ void host_files_init(struct host_files *files, const char *directory)
 {
 	struct loop_host *host = &files->host;
 
-	*files = (struct host_files){ { read_inputs, awake_s, save, record, log_event, load_tunings, save_odometer },
+	*files = (struct host_files){ { read_inputs, awake_s, save, record, log_event, load_tunings,
+					save_odometer },
 				      directory,
 				      is_switched_off() };
 	/* With no id to be had, each start counts as a boot. */

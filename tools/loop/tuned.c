@@ -3,6 +3,7 @@
  * Advise a domain from tunings: its own, or those that a profile predicts from its rings. Count the
  * powered time by which they fade.
  */
+#include <errno.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -21,12 +22,14 @@ void loop_read_tunings(struct loop *loop)
 	struct snapshot *now = &loop->now;
 	bool was_tuned = now->tuned, by_lot = now->calibrates && now->has_profile;
 	struct message msg;
+	int err = by_lot ? 0 : loop->host->load_tunings(loop->host, loop, &loop->tunings, &msg);
 
 	loop->tunings_trouble.text[0] = '\0';
-	if (!by_lot && loop->host->load_tunings(loop->host, loop, &loop->tunings, &msg))
-		message_set(&loop->tunings_trouble, "%s; run 'vfcal tune' again", msg.text);
+	if (err)
+		message_set(&loop->tunings_trouble, "%s%s", msg.text,
+			    err == -EBADMSG ? "; run 'vfcal tune' again" : "");
 	now->tuned = !by_lot && !loop->tunings_trouble.text[0] &&
-		     (loop->tunings.n || snapshot_predicts(now));
+		     (loop->tunings.n || (snapshot_predicts(now) && !loop->tunings.refuted));
 	now->config.policy.interval_s = now->calibrates || now->tuned ?
 						loop->interval_s :
 						fmin(loop->interval_s, READ_ONLY_INTERVAL_S);

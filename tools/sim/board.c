@@ -217,7 +217,8 @@ static void add_block(struct sim *sim, const struct sim_setup *setup)
 {
 	const struct vfcal_limits *limits = &sim->board.domain.limits;
 	struct regmodel_options options = { setup->seed, limits->stock_uv[limits->n_opps / 2],
-					    DEFAULT_NOMINAL_MC, .self_test = true, .fuses = !setup->no_fuses };
+					    DEFAULT_NOMINAL_MC, .self_test = true,
+					    .fuses = !setup->no_fuses };
 
 	if (!isnan(setup->nominal_v) && !isnan(setup->nominal_c)) {
 		options.nominal_uv = (uint32_t)lround(setup->nominal_v * 1e6);

@@ -135,7 +135,8 @@ void sim_system_hold_daemon(struct sim_system *sys, bool held)
 void sim_system_start(struct sim_system *sys, struct sim *sim, const struct domain_config *config,
 		      const struct profile *profile)
 {
-	*sys = (struct sim_system){ { read_inputs, awake_s, save, record, log_event, load_tunings, save_odometer },
+	*sys = (struct sim_system){ { read_inputs, awake_s, save, record, log_event, load_tunings,
+				      save_odometer },
 				    sim,
 				    .profile = profile,
 				    .config = *config };
@@ -153,8 +154,9 @@ static bool daemon_runs(const struct sim_system *sys)
 {
 	const bool *active = sys->active;
 
-	return !sys->daemon_is_held && !active[SYSTEM_FAULT_DAEMON_KILLED] && !active[SYSTEM_FAULT_DAEMON_FROZEN] &&
-	       !active[SYSTEM_FAULT_SUSPEND] && !active[SYSTEM_FAULT_UNBIND];
+	return !sys->daemon_is_held && !active[SYSTEM_FAULT_DAEMON_KILLED] &&
+	       !active[SYSTEM_FAULT_DAEMON_FROZEN] && !active[SYSTEM_FAULT_SUSPEND] &&
+	       !active[SYSTEM_FAULT_UNBIND];
 }
 
 static void step_daemon(struct sim_system *sys)

@@ -40,7 +40,7 @@ static char *path_of(const char *directory, const struct domain *domain)
 }
 
 static int save(const struct tunings *tunings, const char *directory, const struct domain *domain,
-		 struct message *msg)
+		struct message *msg)
 {
 	struct json_object *root = json_file_new(&kind), *all = json_file_array();
 	char *path = path_of(directory, domain);
@@ -52,6 +52,7 @@ static int save(const struct tunings *tunings, const char *directory, const stru
 	json_object_object_add(root, "boot_id", json_file_text(tunings->odometer.boot_id));
 	json_object_object_add(root, "powered",
 			       json_fields_write(odometer_fields, &tunings->odometer));
+	json_object_object_add(root, "refuted", json_object_new_boolean(tunings->refuted));
 	json_object_object_add(root, "tunings", all);
 	json_object_object_add(root, "ring",
 			       json_fields_write_all(point_fields, tunings->ring_samples,
@@ -74,6 +75,7 @@ static bool read_all(struct tunings *tunings, struct json_object *root)
 	    !json_fields_read(odometer_fields, json_object_object_get(root, "powered"), odometer))
 		return false;
 	snprintf(odometer->boot_id, sizeof(odometer->boot_id), "%s", boot_id);
+	tunings->refuted = json_object_get_boolean(json_object_object_get(root, "refuted"));
 	tunings->n = (int)json_file_length(all);
 	for (int i = 0; i < tunings->n; i++) {
 		struct tuning *tuning = &tunings->at[i];

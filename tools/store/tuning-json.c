@@ -62,8 +62,9 @@ static const struct json_field search_fields[] = {
 struct json_object *tuning_to_json(const struct tuning *tuning)
 {
 	struct json_object *object = json_fields_write(tuning_fields, tuning);
-	struct json_object *points = json_fields_write_all(
-		point_fields, tuning->points, sizeof(*tuning->points), tuning->n_points);
+	struct json_object *points = json_fields_write_all(point_fields, tuning->points,
+							   sizeof(*tuning->points),
+							   tuning->n_points);
 
 	for (int i = 0; i < tuning->n_points; i++) {
 		struct json_object *mhz = json_file_array();
@@ -118,7 +119,8 @@ struct json_object *search_to_json(const struct search *search)
 
 	json_object_object_add(object, "voltages",
 			       json_fields_write_all(range_fields, voltages->ranges,
-						     sizeof(*voltages->ranges), voltages->n_ranges));
+						     sizeof(*voltages->ranges),
+						     voltages->n_ranges));
 	json_object_object_add(object, "tuning", tuning_to_json(&search->tuning));
 	return object;
 }
@@ -128,9 +130,8 @@ static bool has_its_pass(const struct search *search)
 {
 	if (search->phase == SEARCH_DESCENDING)
 		return search->tuning.opps[search->opp].passed_uv;
-	return search->phase != SEARCH_SOAKING ||
-	       (!isnan(tuning_pass(&search->tuning, 0).v) &&
-		search->soaked_s < search->settings.soak_s);
+	return search->phase != SEARCH_SOAKING || (!isnan(tuning_pass(&search->tuning, 0).v) &&
+						   search->soaked_s < search->settings.soak_s);
 }
 
 bool search_from_json(struct search *search, struct json_object *object)

@@ -74,7 +74,8 @@ static int check(struct session *session, size_t domain, struct message *msg)
 	if (!snapshot_has_goal(now))
 		return message_fail(
 			msg, -ENOENT,
-			"there is nothing to explain without a profile; name one in " CONFIG_PATH ", or run 'vfcal tune'");
+			"there is nothing to explain without a profile; name one in " CONFIG_PATH
+			", or run 'vfcal tune'");
 	if (!snapshot_band(now))
 		return message_fail(
 			msg, -ERANGE,

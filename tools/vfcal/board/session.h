@@ -15,7 +15,7 @@
 	{ "device", CLI_TEXT, "NAME|sim:CHIP", "one domain, or a simulated chip (default: all)" }, \
 	{ "config", CLI_TEXT, "FILE", "the daemon's (default: " CONFIG_PATH ")" }, \
 	{ "opp", CLI_TEXT, "OPP", "a simulated chip's stock table (default: opp.csv near it)" }, \
-	{ "monitor", CLI_TEXT, "none|RING", "tune a simulated chip, with no block or with this ring" }, \
+	{ "monitor", CLI_TEXT, "none|RING", "simulate a tuned board with no block" }, \
 	{ "years", CLI_NUMBER, "N", "how long a simulated chip has run (default: 1)", .max = 30 }
 #define SESSION_PROFILE_OPTION \
 	{ "profile", CLI_TEXT, "PROFILE", "for a simulated chip (default: fit lot.csv near it)" }

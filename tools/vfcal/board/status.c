@@ -228,13 +228,15 @@ static void print_tuning(const struct snapshot *now)
 		printf("Tuned:       never; the profile predicts it from the ring, powered for %s\n",
 		       span_format(snapshot_tuned_s(now)).text);
 	} else {
-		printf("Tuned:       %s of powered time ago", span_format(snapshot_tuned_s(now)).text);
+		printf("Tuned:       %s of powered time ago",
+		       span_format(snapshot_tuned_s(now)).text);
 		if (!isnan(tuned_c))
 			printf(", at %.0f C", tuned_c);
 		printf(fade->n > 1 ? "; %d tunings count\n" : "\n", fade->n);
 	}
 	if (gain_v >= LEAST_GAIN_V)
-		printf("             'vfcal tune' now would win up to %.0f mV more\n", 1e3 * gain_v);
+		printf("             'vfcal tune' now would win up to %.0f mV more\n",
+		       1e3 * gain_v);
 	else if (!isnan(gain_v))
 		printf("             'vfcal tune' now would win little or nothing\n");
 	if (fade->ring.valid)

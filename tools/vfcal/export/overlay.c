@@ -62,12 +62,11 @@ static int state_terms(struct lifetime *life, const struct cli *cli, struct sess
 		life->wear_v = cli_number(cli, "wear-mv", 0) / 1e3;
 		life->likely_wear_v = life->wear_v;
 	}
-	if (fmin(life->low_c, life->high_c) < low_c ||
-	    fmax(life->low_c, life->high_c) > high_c)
-		return message_fail(
-			msg, -ERANGE,
-			"%s from %g to %g C, and says nothing beyond; narrow the range",
-			now->tuned ? "a tuning holds" : "the lot was measured", low_c, high_c);
+	if (fmin(life->low_c, life->high_c) < low_c || fmax(life->low_c, life->high_c) > high_c)
+		return message_fail(msg, -ERANGE,
+				    "%s from %g to %g C, and says nothing beyond; narrow the range",
+				    now->tuned ? "a tuning holds" : "the lot was measured", low_c,
+				    high_c);
 	if (life->low_c > life->high_c)
 		return message_fail(msg, CLI_USAGE, "--min-temperature is above --max-temperature");
 	return 0;
@@ -126,7 +125,8 @@ static int work_out(struct domain_overlay *overlay, const struct cli *cli, struc
 		err = session_ask(session, domain, &(struct request){ REQUEST_CALIBRATE }, msg);
 	if (!err && !snapshot_has_goal(now))
 		err = message_fail(msg, -ENOENT,
-				   "an overlay needs a profile; name one in " CONFIG_PATH ", or run 'vfcal tune'");
+				   "an overlay needs a profile; name one in " CONFIG_PATH
+				   ", or run 'vfcal tune'");
 	if (!err)
 		err = state_terms(&overlay->life, cli, session, domain, msg);
 	if (err)

@@ -117,8 +117,9 @@ static void put_tuning(FILE *out, const struct snapshot *now)
 {
 	double gain_v = snapshot_mean_retune_gain_v(now);
 
-	page_text(out, now->predicted ? "Its plan comes from its ring and a lot, after %s of use. " :
-					"It was tuned %s of powered time ago. ",
+	page_text(out,
+		  now->predicted ? "Its plan comes from its ring and a lot, after %s of use. " :
+				   "It was tuned %s of powered time ago. ",
 		  span_format(snapshot_tuned_s(now)).text);
 	if (gain_v > 0)
 		page_text(out, "A tuning now would win up to %.0f mV more. ", 1e3 * gain_v);

@@ -104,7 +104,7 @@ static int start(struct sim_job *job, const struct cli *cli, struct message *msg
 	struct domain_config config;
 	struct sim *sim;
 	int err = simulated_config(&config, cli, msg) ?:
-			  sim_device_open(&sim, &setup, profile, msg);
+							sim_device_open(&sim, &setup, profile, msg);
 
 	if (err)
 		return err;
@@ -136,8 +136,9 @@ static int print_results(const struct sim_job *job, const struct cli *cli, struc
 	if (cli_given(cli, "plot"))
 		err = life_plot(life, cli_text(cli, "plot", NULL), msg);
 	if (!err && cli_given(cli, "rows"))
-		err = job->rows ? file_replace(cli_text(cli, "rows", NULL), job->rows, msg) :
-				  message_fail(msg, -EIO, "no tuning succeeded, so there are no rows");
+		err = job->rows ?
+			      file_replace(cli_text(cli, "rows", NULL), job->rows, msg) :
+			      message_fail(msg, -EIO, "no tuning succeeded, so there are no rows");
 	if (life->violations)
 		return message_fail(msg, -ERANGE, "the clock was above the chip's Fmax %lu time%s",
 				    life->violations, life->violations == 1 ? "" : "s");
@@ -149,7 +150,8 @@ static int sim(const struct cli *cli, struct message *msg)
 	struct sim_job *job = xcalloc(1, sizeof(*job));
 	const struct life_events events = { &job->schedule, cli_given(cli, "tune") ? tune : NULL,
 					    cli_number(cli, "retune-days", 0) * SECONDS_PER_DAY };
-	int err = check_options(cli, msg) ?: fault_schedule_parse(&job->schedule, cli_list(cli, "fault"), msg);
+	int err = check_options(cli, msg) ?:
+			  fault_schedule_parse(&job->schedule, cli_list(cli, "fault"), msg);
 
 	if (!err)
 		err = scenario_load(&job->scenario, cli_text(cli, "scenario", NULL), msg);
@@ -185,7 +187,8 @@ static const struct cli_option options[] = {
 	  "frequency_mhz, voltage_v and max_v (default: opp.csv near CHIP)" },
 	{ "rail-error-mv", CLI_NUMBER, "N", "how far the die is from the regulator's setting",
 	  .min = -300, .max = 300 },
-	{ "seed", CLI_INTEGER, "N", "of the counters' noise, and of the errors in trials", .max = 1e15 },
+	{ "seed", CLI_INTEGER, "N", "of the counters' noise, and of the errors in trials",
+	  .max = 1e15 },
 	{ "fault", CLI_REPEATED, "NAME[@START[:END]]",
 	  "inject a fault; times in s, min, h, d or y" },
 	{ "above-stock", CLI_FLAG, NULL, "give a chip more than stock rather than cap it" },

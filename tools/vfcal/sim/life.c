@@ -39,6 +39,8 @@ static void tune(struct life *life, struct sim_system *sys, const struct life_ev
 {
 	double start_s = sim_now_s(sys->sim);
 
+	if (!events->tune)
+		return;
 	events->tune(sys);
 	life->tuning_s += sim_now_s(sys->sim) - start_s;
 }
@@ -58,8 +60,7 @@ void life_run(struct life *life, struct sim_system *sys, const struct scenario *
 
 	life->n = scenario->n;
 	life->rows = xcalloc(scenario->n, sizeof(*life->rows));
-	if (events->tune)
-		tune(life, sys, events);
+	tune(life, sys, events);
 	/* What is broken from the start is broken at boot. */
 	for (; change != last && !change->at_s; change++)
 		sim_system_set_fault(sys, change->fault, true);

@@ -66,7 +66,8 @@ void life_print_summary(const struct life *life, FILE *out, enum format format)
 		{ "violations", 0 },	   { "least_margin_mv", 1 }, { "margin_won_pct", 1 },
 		{ "energy_saved_pct", 1 }, { "calibrations", 0 },    { "rows", 0 },
 		{ "rows_calibrated", 0 },  { "rows_capped", 0 },     { "first_alarm_s", 0 },
-		{ "longest_park_ms", 2 },  { "state_writes", 0 }, { "tunings", 0 }, { "longest_tuning_s", 0 }, { "most_resets", 0 },
+		{ "longest_park_ms", 2 },  { "state_writes", 0 },    { "tunings", 0 },
+		{ "longest_tuning_s", 0 }, { "most_resets", 0 },
 	};
 	struct totals totals = add_up(life);
 	const double numbers[ARRAY_SIZE(columns)] = {
