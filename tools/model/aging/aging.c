@@ -152,10 +152,10 @@ size_t aging_jumps(const struct aging *aging, struct aging_jump jumps[TREND_MAX_
 		double after = trend_change(trend, jump->time_years);
 
 		if (is_reported(aging, jump))
-			jumps[n++] = (struct aging_jump){
-				clock_s(aging, jump->time_years),
-				to_ps(aging, after) - to_ps(aging, after - jump->size), jump->counts
-			};
+			jumps[n++] = (struct aging_jump){ clock_s(aging, jump->time_years),
+							  to_ps(aging, after) -
+								  to_ps(aging, after - jump->size),
+							  jump->counts };
 	}
 	return n;
 }

@@ -119,17 +119,19 @@ static void find_kinds(struct averager *averager, double sd)
 	const struct trend_model *model = averager->model;
 	double span_years = model->trend->last_years - model->trend->first_years;
 	double least = LEAST_WANDER * sqrt((double)model->n_blocks / (double)model->n_kept);
-	const struct noise_kind *white = add_kind(averager, (struct noise_kind){ 0, span_years, sd });
+	const struct noise_kind *white = add_kind(averager,
+						  (struct noise_kind){ 0, span_years, sd });
 
 	for (size_t i = 0; i < ARRAY_SIZE(memories); i++) {
 		double log_prior = log(memories[i].prior / LIKELY_SIZES), peak = -INFINITY;
 		const struct noise_kind *last = white;
 
-		for (int k = 0; k < WANDER_SIZES && last->score > peak - NEGLIGIBLE_SCORE / 2.0; k++) {
-			last = add_kind(averager, (struct noise_kind){ least * pow(WANDER_STEP, k),
-								       memories[i].share * span_years,
-								       last->sd,
-								       .log_prior = log_prior });
+		for (int k = 0; k < WANDER_SIZES && last->score > peak - NEGLIGIBLE_SCORE / 2.0;
+		     k++) {
+			last = add_kind(averager,
+					(struct noise_kind){ least * pow(WANDER_STEP, k),
+							     memories[i].share * span_years,
+							     last->sd, .log_prior = log_prior });
 			peak = fmax(peak, last->score);
 		}
 	}
@@ -161,8 +163,8 @@ static void add_moments(struct trend_shape *shape, const struct lsq *lsq, double
 
 			a[i] = widening;
 			b[k] = widening;
-			shape->covariance[i][k] += weight * (lsq_covariance(lsq, a, b) +
-							     found[i] * found[k]);
+			shape->covariance[i][k] +=
+				weight * (lsq_covariance(lsq, a, b) + found[i] * found[k]);
 		}
 	}
 }

@@ -52,10 +52,10 @@ static void find_residuals(struct trend_search *search)
 		for (size_t k = 0; k < shape->n_parts; k++)
 			wear += x[shape->parts[k]] *
 				trend_basis_at(search->trend, shape->parts[k], point->time_years);
-		search->residuals[i] =
-			point->value - search->points->value - wear * exp(point->log_gain) -
-			x[value + 1] -
-			vector_dot(x + value + 2, point->terms, search->model.prior->n_terms);
+		search->residuals[i] = point->value - search->points->value -
+				       wear * exp(point->log_gain) - x[value + 1] -
+				       vector_dot(x + value + 2, point->terms,
+						  search->model.prior->n_terms);
 	}
 }
 
@@ -151,9 +151,9 @@ static double score_step(const struct trend_search *search, struct extra_column 
 
 	noise_fit_reduce(&search->white, &step);
 	for (const struct best_shape *law = search->laws; law < search->laws + TREND_LAWS; law++)
-		best = fmax(best,
-			    law->score + noise_fit_gain(&search->white, &law->shape, &law->lsq,
-							&step) / 2);
+		best = fmax(best, law->score + noise_fit_gain(&search->white, &law->shape,
+							      &law->lsq, &step) /
+						       2);
 	return best;
 }
 

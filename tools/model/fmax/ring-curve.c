@@ -63,11 +63,11 @@ static double median_of(const struct period *readings, size_t n, size_t offset)
 
 static void add_seen(struct ring_curve *curve, const struct period *readings, size_t n)
 {
-	struct ring_point point = {
-		median_of(readings, n, offsetof(struct period, voltage_v)) ?: NAN,
-		median_of(readings, n, offsetof(struct period, temperature_c)),
-		1e6 / median_of(readings, n, offsetof(struct period, delay_ps)), n, NAN
-	};
+	struct ring_point point = { median_of(readings, n, offsetof(struct period, voltage_v)) ?:
+												 NAN,
+				    median_of(readings, n, offsetof(struct period, temperature_c)),
+				    1e6 / median_of(readings, n, offsetof(struct period, delay_ps)),
+				    n, NAN };
 
 	curve->points[curve->n++] = point;
 	/* A few readings cannot tell heat from voltage, so the law gets one temperature. */

@@ -11,6 +11,9 @@ static bool is_same_arc(const struct timing_link *old, const struct timing_link 
 {
 	if (old->gate != link->gate || node_edge(old->from) != node_edge(link->from))
 		return false;
+	if (old->from == NODE_START || link->from == NODE_START)
+		return old->from == link->from && old->pin == link->pin &&
+		       old->clock == link->clock;
 	return same_cell ? old->pin == link->pin && old->clock == link->clock :
 			   old->from == link->from;
 }
@@ -36,9 +39,7 @@ static uint32_t original_link(const struct graph *original, const struct graph *
 	for (uint32_t i = 0; i < into.n; i++) {
 		uint32_t place = captures ? (*last_capture + i) % into.n : i;
 
-		if (!is_same_arc(&original->links[into.first + place], link, same_cell) ||
-		    (link->from == NODE_START) !=
-			    (original->links[into.first + place].from == NODE_START))
+		if (!is_same_arc(&original->links[into.first + place], link, same_cell))
 			continue;
 		if (captures)
 			*last_capture = place;

@@ -128,8 +128,8 @@ static int hand_over(struct log_reader *reader, struct pending_log *pending, str
 
 struct chip_log log_of_chip(const struct chip_reader_info *info, const struct chip_rows *chip)
 {
-	struct chip_log log = { chip->name, info->file, info->layout, info->time_unit_s,
-				.n = chip->n, .rows = chip->rows };
+	struct chip_log log = { chip->name,	   info->file,	 info->layout,
+				info->time_unit_s, .n = chip->n, .rows = chip->rows };
 
 	for (size_t i = LOG_EXTRAS; i--;)
 		if (info->has_extra[i])
@@ -206,7 +206,8 @@ static int open_file(struct chip_reader **chips, const struct log_reader *reader
 	if (quiet)
 		options.warn = NULL;
 	if (!err)
-		err = chip_reader_open(chips, path ?: reader->cli->operands.words[0], required, &options, msg);
+		err = chip_reader_open(chips, path ?: reader->cli->operands.words[0], required,
+				       &options, msg);
 	if (err)
 		return err;
 	info = chip_reader_info(*chips);

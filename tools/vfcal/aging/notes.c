@@ -84,7 +84,8 @@ static void note_limits(struct aging_notes *notes, const struct aging *aging,
 			"still learning the board, from %zu readings over %.1f days; a verdict needs %zu over %.0f days",
 			aging->n_used, days, aging->least_readings, least_days);
 	else if (aging->of_rings && isnan(aging->usual_v + aging->usual_c))
-		message_set(next(notes), "the %s is not known, so a change in it looks like aging%s",
+		message_set(next(notes),
+			    "the %s is not known, so a change in it looks like aging%s",
 			    isnan(aging->usual_v) ? "voltage" : "temperature",
 			    log ? "" : "; see 'vfcal doctor'");
 	else if (!log && !aging->trend.n_shapes)

@@ -14,7 +14,9 @@
 
 int aging_setup_refuse(const struct cli *cli, struct message *msg)
 {
-	static const struct cli_option of_logs[] = { AGING_LOG_OPTIONS, INPUT_OPTIONS, { "method" } };
+	static const struct cli_option of_logs[] = { AGING_LOG_OPTIONS,
+						     INPUT_OPTIONS,
+						     { "method" } };
 
 	for (size_t i = 0; i < ARRAY_SIZE(of_logs); i++)
 		if (cli_given(cli, of_logs[i].name))

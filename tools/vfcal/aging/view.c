@@ -13,15 +13,9 @@
 #define N_FORECAST_COLUMNS 3
 
 static const struct table_column row_columns[] = {
-	{ "chip", COLUMN_TEXT },
-	{ "time", COLUMN_TEXT },
-	{ "voltage_v", 4 },
-	{ "temperature_c", 2 },
-	{ "corrected_ps", PS_DECIMALS },
-	{ "aging_ps", PS_DECIMALS },
-	{ "flag", COLUMN_TEXT },
-	{ "outvoted", COLUMN_TEXT },
-	{ "raw_ps", PS_DECIMALS },
+	{ "chip", COLUMN_TEXT }, { "time", COLUMN_TEXT },	  { "voltage_v", 4 },
+	{ "temperature_c", 2 },	 { "corrected_ps", PS_DECIMALS }, { "aging_ps", PS_DECIMALS },
+	{ "flag", COLUMN_TEXT }, { "outvoted", COLUMN_TEXT },	  { "raw_ps", PS_DECIMALS },
 	{ "wear_mv", 1 },
 };
 
