@@ -64,7 +64,7 @@ def test_the_check_of_the_disk_can_fail(tmp_path):
 
 
 def until_in_trial(guest):
-    guest.run("""(vfcal tune --yes --clock-loss 0 --trial-seconds 2 & echo $! >/tmp/pid
+    guest.run("""(vfcal tune --yes --clock-loss 0 --trial-seconds 30 & echo $! >/tmp/pid
         wait $!; echo $? >/tmp/status) >/dev/null 2>&1 &""")
     wait_for("a trial", lambda: guest.get("in-trial") and guest.get("now-clock-mhz") == 1200)
 
