@@ -9,6 +9,7 @@ extern const struct cli_command status_command, measure_command, calibrate_comma
 extern const struct cli_command apply_command, revert_command, history_command, sim_command;
 extern const struct cli_command fit_command, table_command, bin_command, aging_command;
 extern const struct cli_command convert_command, report_command, fuses_command, tune_command;
+extern const struct cli_command burn_in_command;
 extern const struct cli_command export_command, doctor_command;
 
 /* What table and aging do when they are given no file. */

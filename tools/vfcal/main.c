@@ -8,7 +8,7 @@ static const struct cli_command *const commands[] = {
 	&revert_command,    &history_command, &export_command,
 	&sim_command,	    &convert_command, &fit_command,
 	&table_command,	    &bin_command,     &fuses_command,
-	&aging_command,	    &report_command,  NULL,
+	&aging_command, &burn_in_command,	    &report_command,  NULL,
 };
 
 int main(int argc, char **argv)

@@ -10,9 +10,6 @@
 
 #define UNIT_V 0.1
 #define UNIT_C 30.0
-/* A condition that stays within this range is held, and has no curve to learn. */
-#define HELD_V 0.01
-#define HELD_C 3
 /* With both conditions held, as at the read points of a burn-in, and with one. */
 #define HELD_READINGS 4
 #define HALF_HELD_READINGS 16
@@ -108,7 +105,7 @@ static bool has_enough(struct aging *aging)
 
 	aging->usual_v = usual(aging, offsetof(struct aging_row, voltage_v), &range_v);
 	aging->usual_c = usual(aging, offsetof(struct aging_row, temperature_c), &range_c);
-	n_varying = (range_v > HELD_V) + (range_c > HELD_C);
+	n_varying = (range_v > OWN_CURVE_HELD_V) + (range_c > OWN_CURVE_HELD_C);
 	aging->least_readings = n_varying == 2 ? OWN_CURVE_READINGS :
 				n_varying      ? HALF_HELD_READINGS :
 						 HELD_READINGS;
@@ -124,7 +121,7 @@ static bool has_enough(struct aging *aging)
 	}
 	if (last_s - first_s >= AGING_MIN_SPAN_S)
 		return aging->n_used >= aging->least_readings;
-	return range_v <= HELD_V && range_c <= HELD_C && aging->n_used >= OWN_CURVE_READINGS &&
+	return range_v <= OWN_CURVE_HELD_V && range_c <= OWN_CURVE_HELD_C && aging->n_used >= OWN_CURVE_READINGS &&
 	       last_s - first_s >= HELD_SPAN_S;
 }
 

@@ -10,6 +10,9 @@
 
 /* A board whose voltage and temperature both vary needs this many for a verdict. */
 #define OWN_CURVE_READINGS 48
+/* A condition that stays within this range is held, and has no curve to learn. */
+#define OWN_CURVE_HELD_V 0.01
+#define OWN_CURVE_HELD_C 3
 
 /* A condition that most rows lack is left out of the fit; else those rows are. */
 void own_curve_fit(struct aging *aging);

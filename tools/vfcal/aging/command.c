@@ -27,7 +27,7 @@ static const struct cli_option options[] = {
 const struct cli_command aging_command = {
 	.name = "aging",
 	.operands = "[LOG...]",
-	.max_operands = LOG_MAX_FILES,
+	.max_operands = SIZE_MAX,
 	.summary = "Correct delays for voltage and temperature, and find the aging",
 	.details =
 		"LOG has chip, time, delay_ps, and in each row voltage_v and temperature_c or else\n"

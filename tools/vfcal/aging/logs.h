@@ -9,7 +9,6 @@
 #include "cli/options.h"
 #include "io/chip-reader.h"
 
-#define LOG_MAX_FILES 1000000
 /* Each row has so many numbers after its values: its powered time, by each name for that. */
 #define LOG_EXTRAS 2
 

@@ -10,7 +10,7 @@
 static int run(const struct cli *cli, struct message *msg)
 {
 	static const char *const of_overlay[] = {
-		"dtb", "cpu", "min-temperature", "max-temperature", "lifetime-years", "wear-mv"
+		"dtb", "cpu", "min-temperature", "max-temperature", "lifetime-years", "wear-mv", "wear-law"
 	};
 	const char *what = cli->operands.words[0];
 	int err = input_check_outputs(cli, msg);
@@ -42,6 +42,7 @@ static const struct cli_option options[] = {
 	  50 },
 	{ "wear-mv", CLI_NUMBER, "MV", "the wear to allow in that time (default: a forecast)", 0,
 	  500 },
+	{ "wear-law", CLI_TEXT, "FILE", "forecast it by this, from 'vfcal burn-in'" },
 	SESSION_OPTIONS,
 	SESSION_PROFILE_OPTION,
 	{ "format", CLI_CHOICE, "text|csv|json",

@@ -7,6 +7,7 @@
 
 #include "base/util.h"
 #include "control/lifetime.h"
+#include "store/wear-law-file.h"
 #include "vfcal/export/dtbo.h"
 #include "vfcal/export/export.h"
 #include "vfcal/export/opps.h"
@@ -39,6 +40,24 @@ static int find_watched_s(struct session *session, size_t domain, double *watche
 	return err == -ENOENT ? 0 : err;
 }
 
+/* The user's law, or else the profile's. */
+static int find_law(struct wear_law *law, const struct cli *cli, struct session *session,
+		    size_t domain, struct message *msg)
+{
+	const struct profile *profile = NULL;
+	int err = 0;
+
+	if (cli_given(cli, "wear-law") && cli_given(cli, "wear-mv"))
+		return message_fail(msg, CLI_USAGE, "give --wear-law or --wear-mv, not both");
+	if (cli_given(cli, "wear-law"))
+		return wear_law_load(law, cli_text(cli, "wear-law", NULL), msg);
+	if (!session_snapshot(session, domain)->tuned)
+		err = session_profile(session, domain, &profile, msg);
+	if (!err && profile && profile->wear_law)
+		*law = *profile->wear_law;
+	return err;
+}
+
 static int state_terms(struct lifetime *life, const struct cli *cli, struct session *session,
 		       size_t domain, struct message *msg)
 {
@@ -47,7 +66,8 @@ static int state_terms(struct lifetime *life, const struct cli *cli, struct sess
 	double low_c = now->tuned ? FADE_LOW_C : now->vmin.low_c;
 	double high_c = now->tuned ? FADE_HIGH_C : now->vmin.high_c;
 	double watched_s;
-	int err = find_watched_s(session, domain, &watched_s, msg);
+	int err = find_watched_s(session, domain, &watched_s, msg) ?:
+			  find_law(&life->law, cli, session, domain, msg);
 
 	if (err)
 		return err;

@@ -83,7 +83,7 @@ static const struct cli_option options[] = {
 const struct cli_command report_command = {
 	.name = "report",
 	.operands = "[LOG...]",
-	.max_operands = LOG_MAX_FILES,
+	.max_operands = SIZE_MAX,
 	.summary = "Write one web page about this board, or about many logs",
 	.details =
 		"The page needs no other file and no network. A LOG is what 'vfcal aging' reads.\n"
