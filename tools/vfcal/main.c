@@ -3,12 +3,25 @@
 #include "vfcal/commands.h"
 
 static const struct cli_command *const commands[] = {
-	&doctor_command,    &status_command,  &measure_command,
-	&calibrate_command, &tune_command,    &apply_command,
-	&revert_command,    &history_command, &export_command,
-	&sim_command,	    &convert_command, &fit_command,
-	&table_command,	    &bin_command,     &fuses_command,
-	&aging_command, &burn_in_command,	    &report_command,  NULL,
+	&doctor_command,
+	&status_command,
+	&measure_command,
+	&calibrate_command,
+	&tune_command,
+	&apply_command,
+	&revert_command,
+	&history_command,
+	&export_command,
+	&sim_command,
+	&convert_command,
+	&fit_command,
+	&table_command,
+	&bin_command,
+	&fuses_command,
+	&aging_command,
+	&burn_in_command,
+	&report_command,
+	NULL,
 };
 
 int main(int argc, char **argv)

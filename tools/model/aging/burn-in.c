@@ -103,8 +103,8 @@ static bool reweight(struct burn_in_job *job, struct lsq *lsq)
 		n++;
 	}
 	job->blur = fmax(0, n / weights - job->spread);
-	job->spread = fmax(0, job->spread + (chi / fmax(1, n - (double)job->n_terms) - 1) * n /
-						    weights);
+	job->spread =
+		fmax(0, job->spread + (chi / fmax(1, n - (double)job->n_terms) - 1) * n / weights);
 	last = next.matrix[job->n_terms - 1][job->n_terms - 1];
 	lsq_solve(&next);
 	*lsq = next;
@@ -202,7 +202,8 @@ static bool shift_read_points(struct burn_in_job *job, const double *best,
 		source->freedom = law->freedom;
 	}
 	source->freedom = fmax(1, source->freedom);
-	for (size_t i = 0; done && variance > 0 && i < law->n_times && law->n_times <= MAX_READ_POINTS; i++) {
+	for (size_t i = 0;
+	     done && variance > 0 && i < law->n_times && law->n_times <= MAX_READ_POINTS; i++) {
 		law->shifts[i] = sqrt(variance);
 		done = estimate(job, figures);
 		law->shifts[i] = 0;
@@ -216,7 +217,8 @@ static bool shift_read_points(struct burn_in_job *job, const double *best,
 static double reach_of(const struct error_source sources[2], size_t figure, double tail)
 {
 	double a = sources[0].variances[figure], b = sources[1].variances[figure];
-	double freedom = (a + b) * (a + b) / (a * a / sources[0].freedom + b * b / sources[1].freedom);
+	double freedom = (a + b) * (a + b) /
+			 (a * a / sources[0].freedom + b * b / sources[1].freedom);
 
 	return isfinite(freedom) ? sqrt(a + b) * gsl_cdf_tdist_Qinv(tail, freedom) : 0;
 }
@@ -237,8 +239,9 @@ static double spread_bound(const struct burn_in_job *job, double tail)
 	double freedom = (double)(job->law.n_parts - job->n_terms);
 	/* Wilson and Hilferty's quantile of chi-squared over its freedom, good for any lot. */
 	double scale = 2 / (9 * freedom);
-	double ratio = freedom < 100 ? gsl_cdf_chisq_Pinv(tail, freedom) / freedom :
-				       pow(1 - scale + gsl_cdf_ugaussian_Pinv(tail) * sqrt(scale), 3);
+	double ratio = freedom < 100 ?
+			       gsl_cdf_chisq_Pinv(tail, freedom) / freedom :
+			       pow(1 - scale + gsl_cdf_ugaussian_Pinv(tail) * sqrt(scale), 3);
 
 	return sqrt(fmax(0, log1p(job->spread + job->blur) / ratio - log1p(job->blur)));
 }
@@ -304,23 +307,27 @@ static int plan(struct burn_in_job *job, struct message *msg)
 	result->use_v = isnan(terms->use_v) ? result->stress_v : terms->use_v;
 	result->use_c = isnan(terms->use_c) ? result->stress_c : terms->use_c;
 	if (!isnan(terms->use_c) && isnan(result->stress_c))
-		return message_fail(msg, -EINVAL,
-				    "no column stress_temperature_c; add it, or give --stress-temperature");
+		return message_fail(
+			msg, -EINVAL,
+			"no column stress_temperature_c; add it, or give --stress-temperature");
 	if (!isnan(terms->use_v) && isnan(result->stress_v))
 		return message_fail(msg, -EINVAL,
 				    "no column stress_voltage_v; add it, or give --stress-voltage");
 	if (!hotter && isnan(terms->activation_ev) && fabs(result->use_c - result->stress_c) > 0)
-		return message_fail(msg, -EINVAL,
-				    "one stress temperature says nothing of another; give --activation-ev");
+		return message_fail(
+			msg, -EINVAL,
+			"one stress temperature says nothing of another; give --activation-ev");
 	if (!higher && isnan(terms->per_v) && fabs(result->use_v - result->stress_v) > 0)
-		return message_fail(msg, -EINVAL,
-				    "one stress voltage says nothing of another; give --voltage-acceleration");
+		return message_fail(
+			msg, -EINVAL,
+			"one stress voltage says nothing of another; give --voltage-acceleration");
 	if (job->law.n_parts < job->n_terms + BURN_IN_MIN_PARTS - 1 ||
 	    job->law.n_times < MIN_READ_POINTS)
-		return message_fail(msg, -EINVAL,
-				    "%zu parts at %zu read points are too few; this fit needs %zu at %d",
-				    job->law.n_parts, job->law.n_times,
-				    job->n_terms + BURN_IN_MIN_PARTS - 1, MIN_READ_POINTS);
+		return message_fail(
+			msg, -EINVAL,
+			"%zu parts at %zu read points are too few; this fit needs %zu at %d",
+			job->law.n_parts, job->law.n_times, job->n_terms + BURN_IN_MIN_PARTS - 1,
+			MIN_READ_POINTS);
 	return 0;
 }
 

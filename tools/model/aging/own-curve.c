@@ -28,9 +28,9 @@ enum { V, VV, VVV, VVVV, C, CC, CCC, VC, VVC, VCC, REFERENCE_V, REFERENCE_C, N_T
  * generous for CMOS, even near its threshold.
  */
 static const double prior_sds[N_TERMS] = {
-	[V] = 0.5,   [VV] = 0.05,   [VVV] = 0.015, [VVVV] = 0.004,	[C] = 0.1,
-	[CC] = 0.01, [CCC] = 0.002, [VC] = 0.02,   [VVC] = 0.006,	[VCC] = 0.003,
-	[REFERENCE_V] = 0.5,	    [REFERENCE_C] = 0.1,
+	[V] = 0.5,     [VV] = 0.05,   [VVV] = 0.015,	   [VVVV] = 0.004,
+	[C] = 0.1,     [CC] = 0.01,   [CCC] = 0.002,	   [VC] = 0.02,
+	[VVC] = 0.006, [VCC] = 0.003, [REFERENCE_V] = 0.5, [REFERENCE_C] = 0.1,
 };
 
 static void condition_terms(const struct aging *aging, double voltage_v, double temperature_c,
@@ -121,8 +121,8 @@ static bool has_enough(struct aging *aging)
 	}
 	if (last_s - first_s >= AGING_MIN_SPAN_S)
 		return aging->n_used >= aging->least_readings;
-	return range_v <= OWN_CURVE_HELD_V && range_c <= OWN_CURVE_HELD_C && aging->n_used >= OWN_CURVE_READINGS &&
-	       last_s - first_s >= HELD_SPAN_S;
+	return range_v <= OWN_CURVE_HELD_V && range_c <= OWN_CURVE_HELD_C &&
+	       aging->n_used >= OWN_CURVE_READINGS && last_s - first_s >= HELD_SPAN_S;
 }
 
 /* Where the same few readings come again and again, a change of one step is next to no change. */

@@ -33,8 +33,8 @@ void power_law_free(struct power_law *law);
 void power_law_fit(struct power_law *law);
 
 /*
- * The variance of an error that all parts share at a read point, as when the tester drifts; 0 unless
- * the residuals show one. @freedom gets its degrees of freedom.
+ * The variance of an error that all parts share at a read point, as when the tester drifts; 0
+ * unless the residuals show one. @freedom gets its degrees of freedom.
  */
 double power_law_shared_variance(const struct power_law *law, double *freedom);
 

@@ -107,14 +107,17 @@ static void print(const struct cli *cli, const struct burn_in *fit, size_t n_par
 static int check_law(const struct wear_law *law, const struct burn_in *fit, struct message *msg)
 {
 	if (isnan(law->most_v))
-		return message_fail(msg, CLI_USAGE,
-				    "a wear law is in volts, so -o needs --profile or --mv-per-pct");
+		return message_fail(
+			msg, CLI_USAGE,
+			"a wear law is in volts, so -o needs --profile or --mv-per-pct");
 	if (fit->activation_ev.best < 0 || fit->per_v.best < 0)
-		return message_fail(msg, -ERANGE,
-				    "the harsher stress seems to wear less, so no guard can rest on this fit");
+		return message_fail(
+			msg, -ERANGE,
+			"the harsher stress seems to wear less, so no guard can rest on this fit");
 	if (!wear_law_is_sound(law))
-		return message_fail(msg, -ERANGE,
-				    "the law is too uncertain for a guard; stress more parts, or for longer");
+		return message_fail(
+			msg, -ERANGE,
+			"the law is too uncertain for a guard; stress more parts, or for longer");
 	return 0;
 }
 
@@ -155,9 +158,10 @@ static int fit_parts(const struct cli *cli, struct profile *profile, struct burn
 	err = find_volts(&volts, cli, profile, parts, msg);
 	if (err)
 		return err;
-	law = (struct wear_law){ terms.years,	    volts * fit.in_use.best, volts * fit.most,
-				 fit.exponent.best, fit.exponent.low,	     fit.exponent.high,
-				 fit.use_v,	    fit.use_c };
+	law = (struct wear_law){ terms.years,	   volts * fit.in_use.best,
+				 volts * fit.most, fit.exponent.best,
+				 fit.exponent.low, fit.exponent.high,
+				 fit.use_v,	   fit.use_c };
 	if (cli_given(cli, "output") || cli_given(cli, "update-profile"))
 		err = check_law(&law, &fit, msg) ?: save(cli, profile, &law, msg);
 	if (!err)
@@ -184,7 +188,8 @@ static int run(const struct cli *cli, struct message *msg)
 	if (!err)
 		err = fit_parts(cli, &profile, &parts, msg);
 	if (!err && !cli_given(cli, "use-voltage") && !cli_given(cli, "use-temperature"))
-		input_warn("with no --use-voltage or --use-temperature, the projection is for a life under stress");
+		input_warn(
+			"with no --use-voltage or --use-temperature, the projection is for a life under stress");
 	burn_in_parts_free(&parts);
 	profile_free(&profile);
 	return err;
@@ -194,19 +199,23 @@ static const struct cli_option options[] = {
 	{ "use-voltage", CLI_NUMBER, "V", "in service (default: the stress's)", 0.05, 10 },
 	{ "use-temperature", CLI_NUMBER, "C", "of the die in service (default: the stress's)", -100,
 	  350 },
-	{ "lifetime-years", CLI_NUMBER, "N", "powered time to project to (default: 10)", 0.001, 100 },
+	{ "lifetime-years", CLI_NUMBER, "N", "powered time to project to (default: 10)", 0.001,
+	  100 },
 	{ "stress-voltage", CLI_NUMBER, "V", "if the log has no stress_voltage_v", 0.05, 10 },
 	{ "stress-temperature", CLI_NUMBER, "C", "if the log has no stress_temperature_c", -100,
 	  350 },
-	{ "activation-ev", CLI_NUMBER, "EV", "of the time to a given wear (default: fitted)", 0, 3 },
+	{ "activation-ev", CLI_NUMBER, "EV", "of the time to a given wear (default: fitted)", 0,
+	  3 },
 	{ "voltage-acceleration", CLI_NUMBER, "PER_V",
 	  "a volt more ages exp(PER_V) times faster (default: fitted)", 0, 200 },
 	{ "reference", CLI_REPEATED, "NAME", "a control part, which was read but not stressed" },
-	{ "reading", CLI_CHOICE, "fmax|delay|rings", "what to fit (default: the first that it has)" },
+	{ "reading", CLI_CHOICE, "fmax|delay|rings",
+	  "what to fit (default: the first that it has)" },
 	{ "profile", CLI_TEXT, "PROFILE", "its lot turns the wear into volts" },
 	{ "mv-per-pct", CLI_NUMBER, "MV", "or else: the voltage that makes up 1 % of speed", 0.01,
 	  1000 },
-	{ "output", CLI_TEXT, "FILE", "save the wear law, for an overlay's --wear-law", .letter = 'o' },
+	{ "output", CLI_TEXT, "FILE", "save the wear law, for an overlay's --wear-law",
+	  .letter = 'o' },
 	{ "update-profile", CLI_FLAG, .help = "save the wear law in the profile" },
 	INPUT_OPTIONS,
 	CLI_FORMAT_OPTION,
@@ -219,8 +228,9 @@ const struct cli_command burn_in_command = {
 	.min_operands = 1,
 	.max_operands = SIZE_MAX,
 	.summary = "Fit the law of wear to a burn-in, and project it to use",
-	.details = "LOG has chip, time_h, and fmax_mhz, delay_ps or ro_path0_mhz at each read point.\n"
-		   "Its voltage_v and temperature_c are those of the reading, not of the stress.",
+	.details =
+		"LOG has chip, time_h, and fmax_mhz, delay_ps or ro_path0_mhz at each read point.\n"
+		"Its voltage_v and temperature_c are those of the reading, not of the stress.",
 	.examples =
 		"vfcal burn-in htol.csv --use-voltage 1.1 --use-temperature 85\n"
 		"vfcal burn-in htol.csv --stress-temperature 125 --use-temperature 85 --activation-ev 0.5 --mv-per-pct 6 -o wear.json",

@@ -55,7 +55,8 @@ static double delay_ps(const struct part_reader *reader, const double *values, u
 	return reader->parts->value == VALUE_FMAX ? 1e6 / values[VALUE_FMAX] : values[VALUE_DELAY];
 }
 
-/* The rows that were read as the part's first was. Of several at that time, it is the lowest voltage. */
+/* The rows that were read as the part's first was. Of several at that time, it is the lowest
+ * voltage. */
 static void take_rows(struct part_reader *reader, const struct chip_rows *chip, struct aging *aging)
 {
 	const struct layout *layout = &reader->info->layout;
@@ -126,9 +127,10 @@ static int take_stress(const struct part_reader *reader, const struct chip_rows 
 	part->stress_c = cli_number(reader->cli, "stress-temperature", degrees);
 	if (!err && (part->stress_v <= 0 || part->stress_v > 10 || part->stress_c < -100 ||
 		     part->stress_c > 350))
-		return message_fail(msg, -EINVAL,
-				    "%s:%zu: the stress of part %s is impossible; is the unit in the header right?",
-				    reader->info->file, chip->rows[chip->n - 1]->line, chip->name);
+		return message_fail(
+			msg, -EINVAL,
+			"%s:%zu: the stress of part %s is impossible; is the unit in the header right?",
+			reader->info->file, chip->rows[chip->n - 1]->line, chip->name);
 	return err;
 }
 
@@ -213,9 +215,10 @@ static int read_chips(struct part_reader *reader, struct chip_reader *chips, str
 
 	reader->info = info;
 	if (!info->time_unit_s)
-		return message_fail(msg, -EINVAL,
-				    "%s: dates include time out of the oven; give the hours of stress as time_h",
-				    info->file);
+		return message_fail(
+			msg, -EINVAL,
+			"%s: dates include time out of the oven; give the hours of stress as time_h",
+			info->file);
 	if ((cli_given(reader->cli, "stress-voltage") &&
 	     (info->has_extra[STRESS_V] || info->has_extra[STRESS_MV])) ||
 	    (cli_given(reader->cli, "stress-temperature") && info->has_extra[STRESS_C]))

@@ -10,7 +10,8 @@
 static int run(const struct cli *cli, struct message *msg)
 {
 	static const char *const of_overlay[] = {
-		"dtb", "cpu", "min-temperature", "max-temperature", "lifetime-years", "wear-mv", "wear-law"
+		"dtb",	   "cpu",     "min-temperature", "max-temperature", "lifetime-years",
+		"wear-mv", "wear-law"
 	};
 	const char *what = cli->operands.words[0];
 	int err = input_check_outputs(cli, msg);
