@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """
-Measure the figures of docs/boards.md: how often a ring's drift is found, and how often a steady
+Measure the figures of docs/aging.md: how often a ring's drift is found, and how often a steady
 chip is flagged.
 """
 import sys
