@@ -86,8 +86,9 @@ static bool is_sorted_by(const struct aging_row *rows, size_t n, size_t offset)
 	for (size_t i = 1; i < n; i++) {
 		double change = *(const double *)((const char *)&rows[i] + offset) -
 				*(const double *)((const char *)&rows[i - 1] + offset);
+		bool changes = change != 0, goes_back = rows[i].time_s < rows[i - 1].time_s;
 
-		if (isnan(change) || (change != 0) != (rows[i].time_s < rows[i - 1].time_s))
+		if (isnan(change) || changes != goes_back)
 			return false;
 	}
 	return true;

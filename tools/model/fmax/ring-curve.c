@@ -63,8 +63,8 @@ static double median_of(const struct period *readings, size_t n, size_t offset)
 
 static void add_seen(struct ring_curve *curve, const struct period *readings, size_t n)
 {
-	struct ring_point point = { median_of(readings, n, offsetof(struct period, voltage_v)) ?:
-												 NAN,
+	double voltage_v = median_of(readings, n, offsetof(struct period, voltage_v));
+	struct ring_point point = { voltage_v ?: NAN,
 				    median_of(readings, n, offsetof(struct period, temperature_c)),
 				    1e6 / median_of(readings, n, offsetof(struct period, delay_ps)),
 				    n, NAN };
