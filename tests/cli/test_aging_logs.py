@@ -9,7 +9,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from support import read_csv, refusal, rows, run, shared, tester_lots as lots, write_csv
+from support import (EXAMPLES, RELEASE, read_csv, refusal, rows, run, shared, tester_lots as lots,
+                     write_csv)
 
 LOGS = Path(__file__).parent / "logs"
 CLEAN = read_csv(LOGS / "clean.csv")
@@ -187,3 +188,9 @@ def test_real_silicon():
     row = rows(*aging, "--since", "2025-02-26", "--reference", "ref2v5")[0]
     assert (row["chip"], row["verdict"]) == ("io3v6", "aging")
     assert 1 < float(row["low_pct"]) < 1.3 < float(row["high_pct"]) < 1.6
+
+
+def test_a_board_that_reads_smooth_wear_in_steps_has_no_jump():
+    row, = rows("vfcal", "aging", "--summary", "--years", 3, "--device",
+                f"sim:{EXAMPLES}/n45/chips/wearing.csv", build=RELEASE)
+    assert (row["finding"], row["jump_ps"], row["wear_pct"]) == ("wear", "", row["aging_pct"])

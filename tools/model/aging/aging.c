@@ -135,10 +135,14 @@ static double clock_s(const struct aging *aging, double time_years)
 	return row->time_s + (time_years - row->service_s / SECONDS_PER_YEAR) * SECONDS_PER_YEAR;
 }
 
-/* A step between the fuses and the first row is wear that came while nobody looked. */
+/*
+ * A step between the fuses and the first row is wear that came while nobody looked. Smooth wear
+ * also shows as steps where the self-test can only read whole steps of its line.
+ */
 static bool is_reported(const struct aging *aging, const struct trend_jump *jump)
 {
-	return fabs(jump->size) > aging->trend.resolution * MIN_JUMP_STEPS &&
+	return fabs(jump->size) >
+		       fmax(aging->trend.resolution, aging->line_step) * MIN_JUMP_STEPS &&
 	       jump->time_years > aging->rows->service_s / SECONDS_PER_YEAR;
 }
 

@@ -50,6 +50,7 @@ struct aging {
 	size_t least_readings; /* that rings need for a verdict */
 	bool unanchored; /* the first reading had to be taken as at the nominal point */
 	double sensor_doubt; /* the share of the wear that the TV sensors' own wear leaves open */
+	double line_step; /* of the self-test, as a share of the delay; 0 if it is not known */
 	double unconfirmed; /* the last reading's excess, if it is an outlier; or 0 */
 	size_t n_restarts; /* of the clock */
 	size_t n_gaps;

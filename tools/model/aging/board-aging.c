@@ -56,6 +56,8 @@ void board_aging_of_self_test(struct aging *aging, const struct record *records,
 	if (fused)
 		*point++ = (struct trend_point){ FUSES_YEARS, log(fuses->values[VALUE_DELAY]) };
 	for (size_t i = 0; i < n; i++) {
+		aging->line_step = fmax(aging->line_step,
+					records[i].values[VALUE_STEP] / records[i].raw_ps);
 		point->value = log(records[i].corrected_ps);
 		point->terms[0] = LEFT_PER_C * (records[i].temperature_c - fuses->temperature_c);
 		if (isfinite(point->value + point->terms[0]))

@@ -165,22 +165,32 @@ static void take_points(const struct run *run)
 	}
 }
 
+/* The least that the log states, as a share of the delay; or NAN. */
+static double stated_step(const struct run *run)
+{
+	const struct aging_row *rows = run->aging->rows;
+	double step = NAN;
+
+	for (const struct aging_row *row = rows; row < rows + run->aging->n; row++)
+		if (row->use == AGING_USED)
+			step = fmin(step, reading_of(run, row)->values[VALUE_STEP] / row->raw_ps);
+	return step;
+}
+
 /*
  * Changing conditions dither the delay line's steps, and they average out. Under steady ones the
  * same few readings come again and again, and a change of one step can be next to no change.
  */
 static double resolution(const struct run *run)
 {
-	double *logs = xcalloc(run->aging->n + 1, sizeof(double)), step = NAN;
+	double *logs = xcalloc(run->aging->n + 1, sizeof(double)), step = stated_step(run);
 	size_t n = 0, n_distinct;
 
 	for (size_t i = 0; i < run->aging->n; i++) {
 		const struct aging_row *row = &run->aging->rows[i];
 
-		if (row->use != AGING_USED)
-			continue;
-		logs[n++] = log(row->raw_ps);
-		step = fmin(step, reading_of(run, row)->values[VALUE_STEP] / row->raw_ps);
+		if (row->use == AGING_USED)
+			logs[n++] = log(row->raw_ps);
 	}
 	n_distinct = sort_unique(logs, n);
 	/* The lot's noise is mostly that of its steps. A larger gap is a change, not a step. */
@@ -200,6 +210,7 @@ static void fit(const struct run *run)
 
 	take_points(run);
 	prior.resolution = resolution(run);
+	run->aging->line_step = fmax(0, stated_step(run));
 	aging_fit(run->aging, run->points, 0, &prior);
 }
 
