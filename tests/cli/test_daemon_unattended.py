@@ -170,9 +170,12 @@ def test_a_trial_is_passed_once_and_an_interrupted_one_needs_nobody(board):
     with board.running():
         first = settle()
     board.edit("trial_s = 1", "trial_s = 600")
+    # Noise alone could tip a voltage one step under any that has run, which does need a trial.
+    board.edit("droop_mv = 10", "droop_mv = 14")
     with board.running():
         again = board.ask("calibrate")[0]
         assert (again["state"], again["on_trial"]) == ("plan", "0")
+    board.edit("droop_mv = 14", "droop_mv = 10")
     board.state.write_text(json.dumps({**json.loads(board.state.read_text()), "trial_boot": "old"}))
     with board.running():
         guarded = board.ask("calibrate")[0]

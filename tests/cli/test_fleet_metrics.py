@@ -17,6 +17,7 @@ from support.fleet_servers import ALERTS, Board, prometheus, query, samples, too
 from support.ring_year import DRIFT, year
 
 RULE_TESTS = TOP / "tests/cli/fleet_alerts.yml"
+OF_A_TUNING = ["vfcal_tuning_age_seconds", "vfcal_retune_gain_volts"]
 pytestmark = pytest.mark.slow
 
 
@@ -52,7 +53,7 @@ def test_metrics_follow_the_board(profile, tmp_path):
         assert stat.S_IMODE(board.metrics.stat().st_mode) == 0o644
         promtool("check", "metrics", text=board.metrics.read_text())
         documented = re.findall(r"^\| `(vfcal_\w+)`", (TOP / "docs/fleet.md").read_text(), re.M)
-        assert [*found, "vfcal_aging_low_ratio", "vfcal_ring_hertz"] == documented
+        assert [*found, *OF_A_TUNING, "vfcal_aging_low_ratio", "vfcal_ring_hertz"] == documented
 
         # A reader that has the file open keeps a whole one, and a quiet board writes nothing.
         with open(board.metrics) as held:

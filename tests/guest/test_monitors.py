@@ -72,17 +72,23 @@ def test_a_refused_table_can_still_be_exported(board, tmp_path):
         rests_at_stock(guest, guest.run(f"cat {DRIVER}/*/refusal"))
 
 
-def test_pvtm_rings_are_swept_and_steer_nothing(board, tmp_path):
+def test_pvtm_rings_are_swept_and_steer_nothing_untuned(board, tmp_path):
     source = Machine(board, tmp_path, power="supply", monitor="none").tree_source()
     tree, options = with_pvtm(source, tmp_path)
     with Guest(Machine(board, tmp_path, power="supply", monitor="none", tree=tree,
                        options=options)) as guest:
+        guest.start_daemon()
+        assert "use a profile of this design" in refusal(guest, "vfcal calibrate")
+        assert rails_uv(guest) == STOCK
+        stop_daemon(guest)
+        guest.run("sed -i /^profile/d /etc/vfcal.conf")
         guest.start_daemon()
         table = guest.vfcal("table")
         speeds = [float(row["ring_mhz"]) for row in table]
         assert voltages_uv(table) == STOCK and speeds == sorted(set(speeds))
         assert float(guest.vfcal("export log")[0]["temperature_c"]) == pytest.approx(40, abs=3)
         rests_at_stock(guest, "a ring is not Fmax")
+        assert "vfcal tune" in status(guest)["cause"]
 
 
 def test_a_policy_is_attached_only_on_request(board, tmp_path):

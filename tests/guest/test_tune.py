@@ -6,9 +6,10 @@ import pytest
 
 from guest import wait_for
 from machine import make_disk
+from support.fleet_servers import samples
 from support.guest_rig import DRIVER, KERNELS, STOCK, STOCK_UV, rail_uv, rails_uv, refusal
-from support.tuning_rig import (DISK, Bench, PowerCut, e2fsprogs, files_on, is_frozen, least_uv,
-                                narrow_table, tunable)
+from support.tuning_rig import (DISK, METRICS, Bench, PowerCut, e2fsprogs, files_on, is_frozen,
+                                least_uv, narrow_table, tunable)
 from tuning import BRIEF
 
 OPTIONS = f"{BRIEF} --soak-seconds 1"
@@ -43,6 +44,10 @@ def test_a_tuning_outlasts_a_wrong_result_a_hang_and_a_power_cut(board, tmp_path
         guest.set_frequency(1416000)
         assert least_uv(1416000) < rail_uv(guest) == microvolts(top, "target_v") < stock_uv[1416000]
         assert "passed" in guest.run("vfcal status --explain")
+        metrics = samples(guest.run(f"cat {METRICS}"))
+        assert metrics["vfcal_plan_in_force"] == 1 and metrics["vfcal_saved_ratio"] > 0
+        assert metrics["vfcal_tuning_age_seconds"] >= 0 <= metrics["vfcal_retune_gain_volts"]
+        assert "<svg" in guest.run("vfcal report -o /tmp/report.html; cat /tmp/report.html")
         lasting = guest.vfcal("export overlay -o /tmp/chip.dtbo")[-1]
         assert rail_uv(guest) <= microvolts(lasting, "voltage_v") <= stock_uv[1416000]
         assert not guest.get("violations")

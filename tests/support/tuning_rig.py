@@ -12,6 +12,7 @@ from support.guest_rig import CHIPS, rail_uv
 from support.referee import Chip
 from tuning import RESUME, run_tune
 
+METRICS = "/run/vfcal.prom"
 DISK = "/var/lib/vfcal"
 LINE = "a line of the owner"
 WRITER = f"(while usleep 300000; do echo {LINE} >>{DISK}/log; done) >/dev/null 2>&1 &"
@@ -90,6 +91,7 @@ class Bench:
 
     def come_up(self):
         guest = self.guest
+        guest.run(f"printf '[paths]\\nmetrics_file = {METRICS}\\n' >>/etc/vfcal.conf")
         guest.start_daemon()
         for khz, uv in guest.board.stock_uv.items():
             guest.set_frequency(khz)

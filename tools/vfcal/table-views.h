@@ -39,8 +39,7 @@ struct table_writer *voltages_open(const struct cli *cli);
 void voltages_print(struct table_writer *writer, const struct cli *cli,
 		    const struct table_chip *chip);
 
-/* The alpha-power law through @points, and its sensitivities at the nominal point. False if none
- * fits. */
+/* The alpha-power law through @points, and its nominal sensitivities. False if none fits. */
 struct table_writer *law_open(const struct cli *cli);
 bool law_print(struct table_writer *writer, const char *chip, const struct fmax_point *points,
 	       size_t n, bool is_measured, double nominal_v, double nominal_c);

@@ -22,8 +22,10 @@ struct chip_log {
 	struct reading **rows; /* in the files' order, without those that two files share */
 };
 
-/* Open the operands as one log. With no @layout, it has its own. @n_results numbers follow each
- * row's extras. */
+/*
+ * Open the operands as one log. With no @layout, it has its own. @n_results numbers follow each
+ * row's extras.
+ */
 int log_open(struct chip_reader **chips, const struct cli *cli, const struct layout *layout,
 	     size_t n_results, struct message *msg);
 struct chip_log log_of_chip(const struct chip_reader_info *info, const struct chip_rows *chip);

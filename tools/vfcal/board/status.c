@@ -225,7 +225,7 @@ static void print_tuning(const struct snapshot *now)
 	double gain_v = snapshot_mean_retune_gain_v(now);
 
 	if (now->predicted) {
-		printf("Tuned:       never; the profile predicts it from the ring, powered for %s\n",
+		printf("Tuned:       never; the profile predicts it by the ring, powered for %s\n",
 		       span_format(snapshot_tuned_s(now)).text);
 	} else {
 		printf("Tuned:       %s of powered time ago",

@@ -55,8 +55,10 @@ static double delay_ps(const struct part_reader *reader, const double *values, u
 	return reader->parts->value == VALUE_FMAX ? 1e6 / values[VALUE_FMAX] : values[VALUE_DELAY];
 }
 
-/* The rows that were read as the part's first was. Of several at that time, it is the lowest
- * voltage. */
+/*
+ * Take the rows that were read under the conditions of the part's first. Of several at that time,
+ * the one at the lowest voltage counts as the first.
+ */
 static void take_rows(struct part_reader *reader, const struct chip_rows *chip, struct aging *aging)
 {
 	const struct layout *layout = &reader->info->layout;
