@@ -33,7 +33,7 @@ static void take_layout_load(struct timer *t, uint32_t node, double pins_ff)
 	struct timing *timing = t->timing;
 	double load_ff = pins_ff + wire_load_ff(&t->wires, node);
 
-	if (timing->from_signoff) {
+	if (t->annotation && timing->from_signoff) {
 		load_ff = t->annotation->load_ff[node];
 		timing->wires.ff[node] = load_ff - pins_ff;
 	}

@@ -21,7 +21,7 @@ static int find_volts(double *volts, const struct cli *cli, const struct profile
 		      const struct burn_in_parts *parts, struct message *msg)
 {
 	*volts = cli_number(cli, "mv-per-pct", NAN) / 1e3 * 100;
-	if (!isnan(*volts) || !cli_given(cli, "profile"))
+	if (!isnan(*volts) || !profile->n_chips)
 		return 0;
 	if (profile->logs[parts->value] &&
 	    (parts->value < VALUE_FIRST_RING || profile->layout.n_paths) &&
