@@ -63,7 +63,9 @@ soak: tools checked guest
 
 bench: tools
 	@$(call deps,test bench)
-	@set -e; for bench in $(or $(BENCH),tests/bench/bench_*.py); do $(PYTHON) $$bench; done
+	@missed=; for bench in $(or $(BENCH),tests/bench/bench_*.py); do \
+		$(PYTHON) $$bench || missed="$$missed $$bench"; done; \
+	[ -z "$$missed" ] || { echo "Failed, or missed a target:$$missed" >&2; exit 1; }
 
 # docs/install.md lists the variables. 'installable' builds all that 'install' copies.
 .PHONY: installable install uninstall deb

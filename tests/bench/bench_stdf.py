@@ -75,8 +75,7 @@ def main(work, size):
         assert f" of {n_chips} chips" in told, told
         print(f"| {'Only results' if terse else 'With names and limits'} | {n_chips} | "
               f"{unpack_s:.1f} | {convert_s:.1f} | {convert_s / unpack_s:.1f} | {mb:.0f} |")
-        # Bare results hold five times as many readings a byte, and are known to miss the time.
-        missed |= mb > MOST_MB or (convert_s > MOST_RATIO * unpack_s and not terse)
+        missed |= mb > MOST_MB or convert_s > MOST_RATIO * unpack_s
     return int(missed)
 
 
