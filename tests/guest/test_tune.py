@@ -10,7 +10,7 @@ from support.fleet_servers import samples
 from support.guest_rig import DRIVER, KERNELS, STOCK, STOCK_UV, rail_uv, rails_uv, refusal
 from support.tuning_rig import (DISK, METRICS, Bench, PowerCut, e2fsprogs, files_on, is_frozen,
                                 least_uv, narrow_table, tunable)
-from tuning import BRIEF
+from tuning import BRIEF, run_tune
 
 OPTIONS = f"{BRIEF} --soak-seconds 1"
 STEP_UV = 20000
@@ -97,6 +97,25 @@ def test_an_owner_can_always_stop_a_tuning(board, tmp_path):
         for options in "--resume", "--yes":
             assert "vfcal.off" in refusal(bench.guest, f"vfcal tune {options}")
         assert bench.guest.get("trials") == 0
+
+
+@pytest.mark.soak
+def test_a_tuning_outlasts_a_crash_of_its_own(board, tmp_path):
+    def after_reset():
+        resets.append(is_frozen(bench.machine.disk))
+        bench.check_disk()
+        bench.guest.restart()
+        bench.come_up()
+
+    stock_uv, resets = narrow_table({1008000: 10000, 1200000: 10000}, 25000), []
+    with Bench(tunable(board, tmp_path, stock_uv), 1, hang_share=0) as bench:
+        guest = bench.guest
+        crash = f"""{OPTIONS} 2>&1 >/dev/null & pid=$!
+            until grep -q ^running {DRIVER}/vfcal-cpu.0/trial; do usleep 50000; done
+            usleep 300000; kill -SEGV $pid; wait $pid"""
+        run_tune(guest, crash, bench.said.append, after_reset)
+        assert resets and all(resets) and not guest.get("violations")
+        assert "is open" not in guest.attempt("vfcal tune --show").errors
 
 
 @pytest.mark.soak
