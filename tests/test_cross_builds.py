@@ -70,8 +70,10 @@ def run_tool(request):
                 PKG_CONFIG_SYSROOT_DIR=str(root), PKG_CONFIG_LIBDIR=f"{libs}/pkgconfig")
     assert target.has_built(built / "vfcal") and target.has_built(built / "vfcald")
     emulator = fetched("qemu-user") / f"qemu-{target.triplet.split('-')[0]}-static"
+    # The loader skips folders that the host lacks, so it needs their real paths.
+    search = f"LD_LIBRARY_PATH={libs}:{root}/lib/{target.triplet}"
     return lambda program, *arguments: subprocess.check_output(
-        [emulator, "-L", root, built / program, *arguments], text=True)
+        [emulator, "-L", root, "-E", search, built / program, *arguments], text=True)
 
 
 def cells(row):

@@ -4,6 +4,7 @@ Measure the figures of docs/device-trees.md: the verdicts on every tree of the g
 
 Give folders of VENDOR/NAME.dtb to count those instead.
 """
+import csv
 import subprocess
 import sys
 from collections import Counter, defaultdict
@@ -11,7 +12,7 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 
-from support import RELEASE, TOP, rows  # noqa: E402
+from support import RELEASE, TOP, run  # noqa: E402
 from support.markdown_rows import heading, show  # noqa: E402
 
 LEAST_SHARE = 0.9  # of the trees of 6.1
@@ -42,7 +43,9 @@ def count(title, folder):
     """A tree is steerable if all of its domains are. Else it counts under the first refusal."""
     paths, vendors, unsupplied = sorted(folder.rglob("*.dtb")), defaultdict(Counter), Counter()
     for path in paths:
-        if domains := rows("vfcal", "doctor", "--dtb", path, build=RELEASE):
+        # A tree with no OPP table has no row.
+        printed = run("vfcal", "doctor", "--dtb", path, "--format", "csv", build=RELEASE).stdout
+        if domains := list(csv.DictReader(printed.splitlines())):
             verdict = next((row["refusal"] for row in domains if row["refusal"]), "")
             verdicts = vendors[path.parent.name] if names_supplies(path, domains) else unsupplied
             verdicts[verdict] += 1
