@@ -93,15 +93,3 @@ size_t readings_axis(const struct readings *readings, size_t offset, double **ax
 		memcpy(*axis + i, (const char *)readings->rows[i] + offset, sizeof(**axis));
 	return sort_unique(*axis, readings->n);
 }
-
-static int compare_times(const void *x, const void *y)
-{
-	const struct reading *a = *(struct reading *const *)x, *b = *(struct reading *const *)y;
-
-	return order(a->time_s, b->time_s) ?: order((double)a->line, (double)b->line);
-}
-
-void readings_order_by_time(struct reading **rows, size_t n)
-{
-	qsort(rows, n, sizeof(struct reading *), compare_times);
-}

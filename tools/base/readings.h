@@ -38,8 +38,6 @@ void readings_free(struct readings *readings);
 
 /* Sort by chip, age, temperature and voltage. */
 void readings_order(struct reading **rows, size_t n);
-/* Rows of one moment keep the order of their lines. */
-void readings_order_by_time(struct reading **rows, size_t n);
 
 /* The rows in that order, in an array for the caller to free. A repeated point is an error. */
 int readings_sort(const struct readings *readings, struct reading ***sorted, struct message *msg);
