@@ -57,7 +57,7 @@ void timing_run_incremental(struct timing *timing, const struct graph *changed,
 	double *arrival_ps;
 
 	timing_run_wired(timing, changed, &signoff->wires, corner);
-	if (!signoff->from_signoff)
+	if (!signoff->wires.n)
 		return;
 	timing_run_wired(&library, original, &signoff->wires, corner);
 	for (size_t i = 0; i < changed->n_links; i++) {

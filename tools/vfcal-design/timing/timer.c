@@ -33,7 +33,7 @@ static void take_layout_load(struct timer *t, uint32_t node, double pins_ff)
 	struct timing *timing = t->timing;
 	double load_ff = pins_ff + wire_load_ff(&t->wires, node);
 
-	if (t->annotation && timing->from_signoff) {
+	if (t->annotation && timing->wires.n) {
 		load_ff = t->annotation->load_ff[node];
 		timing->wires.ff[node] = load_ff - pins_ff;
 	}
@@ -248,8 +248,7 @@ void timing_run_annotated(struct timing *timing, const struct annotation *annota
 {
 	size_t n = 2 * annotation->graph->netlist->n_nets;
 
-	*timing = (struct timing){ .from_signoff = true,
-				   .wires = { n, xcalloc(n, sizeof(float)) } };
+	*timing = (struct timing){ .wires = { n, xcalloc(n, sizeof(float)) } };
 	run(&(struct timer){ timing, annotation->graph, corner, annotation }, constraints);
 }
 

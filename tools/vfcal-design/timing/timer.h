@@ -14,7 +14,7 @@
 
 /* What layout hangs on each node, besides its pins. */
 struct wire_loads {
-	size_t n; /* nodes; 0 if no sign-off file tells */
+	size_t n; /* nodes; 0 unless the timing came from sign-off files */
 	float *ff; /* NAN where none does */
 };
 
@@ -27,7 +27,6 @@ struct timing {
 	float *delay_ps; /* by link */
 	float *slew_ps, *load_ff; /* by node; the load holds pins and wires */
 	double critical_ps; /* the shortest clock period */
-	bool from_signoff;
 	struct wire_loads wires;
 };
 
