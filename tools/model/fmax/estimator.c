@@ -58,7 +58,7 @@ static struct cached_fit *fit_new(const struct profile *profile, const struct re
 	for (size_t point = 0; point < n_points; point++)
 		point_fit_train(&fit->points[point], point, lot,
 				profile->logs[VALUE_FMAX] + point * n, n, errors + point * n);
-	guard_model_fit(&fit->guard, profile, keys, n_keys, errors);
+	guard_model_fit(&fit->guard, profile, keys, n_keys, errors, GUARD_SIGMAS);
 	for (size_t chip = 0; chip < n; chip++)
 		features_free(&lot[chip].features);
 	free(lot);
@@ -227,11 +227,11 @@ static void fill_table(struct estimator *estimator, bool doubtful)
 	table->lot_match = features->lot_match;
 	for (size_t point = 0; point < grid_size(&profile->grid); point++) {
 		double log_fmax = point_fit_apply(&fit->points[point], design_row);
-		double band = guard_band(&fit->guard, features, point, log_fmax);
+		struct guard band = guard_band(&fit->guard, features, point, log_fmax);
 
 		/* A tester gives the last step that passed; Fmax averages half a step more. */
 		table->fmax_mhz[point] = exp(log_fmax + profile->fmax_step / 2);
-		table->safe_mhz[point] = exp(log_fmax - band);
+		table->safe_mhz[point] = exp(log_fmax - band.error - band.doubt);
 	}
 }
 

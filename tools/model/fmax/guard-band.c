@@ -103,14 +103,16 @@ static void find_doubt(struct guard_model *guard, const struct reading_key *keys
 }
 
 void guard_model_fit(struct guard_model *guard, const struct profile *profile,
-		     const struct reading_key *keys, size_t n_keys, const double *errors)
+		     const struct reading_key *keys, size_t n_keys, const double *errors,
+		     double sigmas)
 {
 	size_t n_points = grid_size(&profile->grid), near[4];
 	double *own = xcalloc(n_points, sizeof(double));
 
 	*guard = (struct guard_model){
 		.profile = profile,
-		.sds = guard_sds(GUARD_SIGMAS, profile->n_chips),
+		.sds = guard_sds(sigmas, profile->n_chips),
+		.large_lot_sds = guard_sds(sigmas, PROFILE_MAX_STAND_INS),
 		.sd = xcalloc(n_points, sizeof(double)),
 		.doubt = xcalloc(n_points, sizeof(double)),
 	};
@@ -140,15 +142,19 @@ static double rare_shortfall(const struct chip_features *features)
 	return features->shortfall * (1 + COMMON_ANCHOR_RESIDUAL / features->anchor_residual);
 }
 
-double guard_band(const struct guard_model *guard, const struct chip_features *features,
-		  size_t point, double log_fmax)
+struct guard guard_band(const struct guard_model *guard, const struct chip_features *features,
+			size_t point, double log_fmax)
 {
 	double sd = guard->sd[point] * slowness(guard->profile, point, log_fmax);
 	double slower = features->anchor_residual < 0 ? features->anchor_residual : 0;
 	double inflation = sqrt(1 + DISTANCE_SHARE * (features->mean_square - 1) +
 				ANCHOR_RESIDUAL_SHARE * fmax(0, slower * slower - 1));
-	double least_sd = features->anchor ? LEAST_ANCHORED_SD : LEAST_SD;
+	double whole_sd = hypot(inflation * sd, features->anchor ? LEAST_ANCHORED_SD : LEAST_SD);
+	double error = guard_for_speed(guard->large_lot_sds * whole_sd);
+	double for_few_chips = guard->sds > guard->large_lot_sds ?
+				       guard_for_speed(guard->sds * whole_sd) - error :
+				       0;
 
-	return guard_for_speed(guard->sds * hypot(inflation * sd, least_sd)) + guard->doubt[point] +
-	       guard_for_mismatch(features) + rare_shortfall(features);
+	return (struct guard){ error + rare_shortfall(features),
+			       for_few_chips + guard->doubt[point] + guard_for_mismatch(features) };
 }

@@ -23,17 +23,25 @@ double guard_for_mismatch(const struct chip_features *features);
 
 struct guard_model {
 	const struct profile *profile;
-	double sds; /* how many make a band, for a lot of this size */
+	double sds, large_lot_sds; /* how many make a band, for this lot and for a large one */
 	double *sd; /* at each point, on the lot's mean chip */
 	double *doubt; /* at each point: the lot's, there and where the chip was read */
 };
 
 /* @errors, as [point][chip], is each estimate less the lot's Fmax, with that chip left out. */
 void guard_model_fit(struct guard_model *guard, const struct profile *profile,
-		     const struct reading_key *keys, size_t n_keys, const double *errors);
+		     const struct reading_key *keys, size_t n_keys, const double *errors,
+		     double sigmas);
 void guard_model_free(struct guard_model *guard);
 
-double guard_band(const struct guard_model *guard, const struct chip_features *features,
-		  size_t point, double log_fmax);
+/* The band is the sum of these. Only the first is any ground to think that a chip is slow. */
+struct guard {
+	double error; /* for the estimator's, given a large and complete lot that is like the chip
+		       */
+	double doubt; /* for what the lot lacks of that */
+};
+
+struct guard guard_band(const struct guard_model *guard, const struct chip_features *features,
+			size_t point, double log_fmax);
 
 #endif
