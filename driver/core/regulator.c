@@ -85,13 +85,29 @@ enum vfcal_refusal vfcal_supply_describe(struct vfcal *vf)
 	return gap_uv > rail->max_step_uv ? VFCAL_REFUSAL_WIDE_GAP : VFCAL_STEERABLE;
 }
 
+/* This comes after each request of any consumer, even one that leaves the voltage as it was. */
+static int vfcal_supply_event(struct notifier_block *nb, unsigned long event, void *data)
+{
+	struct vfcal_supply *supply = container_of(nb, struct vfcal_supply, notifier);
+
+	if (event == REGULATOR_EVENT_VOLTAGE_CHANGE && (unsigned long)data != supply->told_uv) {
+		supply->told_uv = (unsigned long)data;
+		atomic_inc(&supply->changes);
+	}
+	return NOTIFY_OK;
+}
+
 static int vfcal_supply_get(struct vfcal_supply *supply)
 {
 	/* The plain getter would hand over a dummy where there is no regulator. */
 	struct regulator *regulator = regulator_get_optional(supply->consumer, supply->name);
 
 	supply->regulator = IS_ERR(regulator) ? NULL : regulator;
-	return PTR_ERR_OR_ZERO(regulator);
+	if (IS_ERR(regulator))
+		return PTR_ERR(regulator);
+	supply->notifier.notifier_call = vfcal_supply_event;
+	regulator_register_notifier(regulator, &supply->notifier);
+	return 0;
 }
 
 /* Our vote keeps the rail on while the OPP core enters its OPP again. */
@@ -111,6 +127,7 @@ void vfcal_supply_release(struct vfcal *vf)
 	if (!supply->enabled)
 		return;
 	supply->enabled = false;
+	regulator_unregister_notifier(supply->regulator, &supply->notifier);
 	if (vf->table.core_is_off) {
 		/* The last vote to go would switch the CPUs off. */
 		dev_warn(vf->dev, "the regulator fails, so one consumer of it stays behind\n");
@@ -173,6 +190,9 @@ static void vfcal_supply_exit(void *data)
 {
 	struct vfcal_supply *supply = data;
 
+	if (!supply->regulator)
+		return;
+	regulator_unregister_notifier(supply->regulator, &supply->notifier);
 	regulator_put(supply->regulator);
 }
 

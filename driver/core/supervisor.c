@@ -286,17 +286,20 @@ void vfcal_poll(struct vfcal_supervisor *sup)
 {
 	if (!is_active(sup))
 		return;
+	if (sup->parked && now_ms(sup) >= sup->park_ends_ms) {
+		report(sup, VFCAL_EVENT_SWEEP_ABANDONED);
+		unpark(sup);
+	}
 	if (sup->trial.running || sup->lease.plan.n_bands) {
 		enum vfcal_cause cause = sup->trial.running ? follow_trial(sup) : follow_plan(sup);
 
 		if (cause)
 			to_stock(sup, cause);
+	} else if (sup->rail_short && sup->parked) {
+		/* The rail's proof must wait: its swing would spoil the sweep's reading. */
+		retune(sup);
 	} else {
 		keep_stock(sup);
-	}
-	if (sup->parked && now_ms(sup) >= sup->park_ends_ms) {
-		report(sup, VFCAL_EVENT_SWEEP_ABANDONED);
-		unpark(sup);
 	}
 }
 
@@ -372,6 +375,8 @@ int vfcal_park(struct vfcal_supervisor *sup, bool park)
 		return -ENODEV;
 	if (park && sup->trial.running)
 		return -EBUSY;
+	if (park && !sup->parked && sup->rail_short)
+		keep_stock(sup);
 	if (park) {
 		sup->parked = true;
 		sup->park_ends_ms = now_ms(sup) + PARK_TIMEOUT_MS;

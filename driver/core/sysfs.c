@@ -195,6 +195,12 @@ static ssize_t rail_uv_show(struct vfcal *vf, char *buf)
 }
 static VFCAL_ATTR_RO(rail_uv);
 
+static ssize_t rail_changes_show(struct vfcal *vf, char *buf)
+{
+	return vfcal_emit_one(buf, atomic_read(&vf->supply.changes) & INT_MAX);
+}
+static VFCAL_ATTR_RO(rail_changes);
+
 static ssize_t rail_check_show(struct vfcal *vf, char *buf)
 {
 	bool has_ring = vf->monitor.n_rings[VFCAL_PATH_RING] || vf->monitor.n_rings[VFCAL_TV_RING];
@@ -386,14 +392,16 @@ static struct attribute *vfcal_domain_attrs[] = {
 	&attr_cause.attr.attr,	       &attr_park.attr.attr,
 	&attr_sweep_uv.attr.attr,      &attr_cap_khz.attr.attr,
 	&attr_stock_cap_khz.attr.attr, &attr_trial.attr.attr,
-	&attr_trial_khz.attr.attr,     NULL,
+	&attr_trial_khz.attr.attr,     &attr_rail_changes.attr.attr,
+	NULL,
 };
 
 static umode_t vfcal_domain_is_visible(struct kobject *kobj, struct attribute *attr, int n)
 {
 	const struct vfcal *vf = dev_get_drvdata(kobj_to_dev(kobj));
 
-	if (attr == &attr_rail_uv.attr.attr && vf->supply.regulator)
+	if ((attr == &attr_rail_uv.attr.attr || attr == &attr_rail_changes.attr.attr) &&
+	    vf->supply.regulator)
 		return attr->mode;
 	return vf->cpu_dev ? attr->mode : 0;
 }

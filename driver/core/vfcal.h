@@ -9,6 +9,7 @@
 #ifndef VFCAL_DRIVER_CORE_VFCAL_H
 #define VFCAL_DRIVER_CORE_VFCAL_H
 
+#include <linux/atomic.h>
 #include <linux/cpumask.h>
 #include <linux/mutex.h>
 #include <linux/notifier.h>
@@ -61,6 +62,9 @@ struct vfcal_supply {
 	struct device *consumer;
 	const char *name;
 	struct regulator *regulator; /* or NULL; guarded by clock_lock */
+	struct notifier_block notifier;
+	unsigned long told_uv; /* by the last notification; guarded by the regulator's lock */
+	atomic_t changes; /* of the voltage, by any consumer */
 	bool enabled;
 };
 

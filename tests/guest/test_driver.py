@@ -4,8 +4,8 @@ import pytest
 
 from guest import DEVICE, POLICY, wait_for
 from support import read_csv
-from support.guest_rig import (CHIPS, DRIVER, NAME, SPEEDS, STOCK, below_stock, in_background,
-                               numbers, plan, rail_uv, rails_uv, read, write)
+from support.guest_rig import (CHIPS, DRIVER, NAME, NEIGHBOUR, SPEEDS, STOCK, below_stock,
+                               in_background, numbers, plan, rail_uv, rails_uv, read, write)
 
 LOW = plan((-40, 125, *below_stock(50000)))
 
@@ -157,6 +157,29 @@ def test_a_sweep_parks_only_rises_and_is_not_for_ever(guest):
     assert rail_uv(guest) == 1100000
     assert write(guest, "sweep_uv", 1050000)
     wait_for("the end of the sweep", lambda: guest.get("now-clock-mhz") * 1000 == SPEEDS[4], 30)
+
+
+def test_a_reading_is_taken_again_if_a_neighbour_moves_the_rail_and_moves_it_back(guest):
+    """A pipe stands in for the file once, so that the rings are counted just during the swing."""
+    guest.set("age-years", 0)
+    guest.run(f"""cd {DEVICE}; mkfifo /tmp/counts; mount --bind /tmp/counts path_counts
+        (umount -l path_counts; echo {STOCK[3]} >{NEIGHBOUR}; cat path_counts >/tmp/fast
+         echo 800000 >{NEIGHBOUR}; cat /tmp/fast) >/tmp/counts &""")
+    first = guest.vfcal("measure")[0]
+    fast = [int(count) for count in guest.run("cat /tmp/fast").split()]
+    true = ring_counts(truth(STOCK[0] / 1e6), "ro_path")
+    assert fast[0] > 1.1 * true[0]
+    assert float(first["voltage_v"]) == STOCK[0] / 1e6
+    assert ring_counts(first, "ro_path") == pytest.approx(true, rel=0.002)
+
+
+def test_only_a_request_that_moves_the_rail_counts_as_a_change(guest):
+    def changes_after(uv):
+        guest.run(f"echo {uv} >{NEIGHBOUR}")
+        return numbers(guest, "rail_changes")[0]
+
+    first = changes_after(STOCK[1])
+    assert [changes_after(uv) - first for uv in (STOCK[2], 850000, 800000)] == [1, 2, 2]
 
 
 @pytest.mark.parametrize("fault", ["regulator-ignores", "regulator-refuses"])

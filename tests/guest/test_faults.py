@@ -2,9 +2,8 @@
 """Inject each fault of the device under a settled plan, while the governor switches constantly."""
 import pytest
 
-from support.guest_rig import STOCK, await_status, log, numbers, start_settled, status, switching
-
-NEIGHBOUR = "/sys/bus/platform/devices/b001000.clock-controller/neighbour_uv"
+from support.guest_rig import (NEIGHBOUR, STOCK, await_status, log, numbers, start_settled, status,
+                               switching)
 
 
 @pytest.fixture(scope="module")

@@ -16,6 +16,7 @@ SPEEDS = list(STOCK_UV)
 STEP_UV = 6250
 DRIVER = "/sys/bus/platform/drivers/vfcal"
 NAME = "b000000.monitor"
+NEIGHBOUR = "/sys/bus/platform/devices/b001000.clock-controller/neighbour_uv"
 STATE = f"/var/lib/vfcal/state-{NAME}.json"
 HISTORY = "/var/lib/vfcal/history.db"
 DAEMON = "$(cat /run/vfcald.pid)"

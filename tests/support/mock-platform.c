@@ -69,6 +69,7 @@ static void move_rail(struct mock *mock, int uv)
 {
 	bool falls = uv < mock->rail_uv;
 
+	mock->n_rail_moves += uv != mock->rail_uv;
 	mock->rail_uv = uv;
 	if (falls)
 		check_licence(mock, "the rail fell");

@@ -44,6 +44,7 @@ struct mock {
 	long long now_us;
 	bool woken, locked, changing, neighbour_moves;
 	int n_events[VFCAL_EVENT_SWEEP_ABANDONED + 1];
+	int n_rail_moves;
 
 	/* A fall of the rail or a rise of the clock must suit one of these, or stock and its cap.
 	 */

@@ -276,6 +276,46 @@ static void a_sweep_only_rises_and_ends_by_itself(void **state)
 	assert_int_equal(mock->n_events[VFCAL_EVENT_SWEEP_ABANDONED], 1);
 }
 
+static struct mock *on_a_short_rail(void **state)
+{
+	struct mock *mock = under_plan(state);
+
+	mock_govern(mock, SLOW_KHZ);
+	mock->faults.regulator_refuses = true;
+	mock_govern(mock, FAST_KHZ);
+	mock_run(mock, 0);
+	assert_int_equal(mock->sup.cap_khz, SLOW_KHZ);
+	return mock;
+}
+
+static void a_short_rail_is_proved_before_a_sweep(void **state)
+{
+	struct mock *mock = on_a_short_rail(state);
+
+	mock_heal(mock);
+	assert_int_equal(vfcal_park(&mock->sup, true), 0);
+	assert_runs(mock, SLOW_KHZ, 900000);
+	assert_int_equal(vfcal_park(&mock->sup, false), 0);
+	assert_runs(mock, FAST_KHZ, 1200000);
+}
+
+static void a_short_rail_is_not_proved_during_a_sweep(void **state)
+{
+	struct mock *mock = on_a_short_rail(state);
+
+	assert_int_equal(vfcal_park(&mock->sup, true), 0);
+	mock_heal(mock);
+	assert_int_equal(vfcal_sweep(&mock->sup, 1000000), 0);
+
+	mock->n_rail_moves = 0;
+	mock_run(mock, 4000);
+	assert_int_equal(mock->n_rail_moves, 0);
+
+	assert_int_equal(vfcal_park(&mock->sup, false), 0);
+	mock_run(mock, 1000);
+	assert_runs(mock, FAST_KHZ, 1200000);
+}
+
 static void a_halt_is_stock_until_the_resume(void **state)
 {
 	struct mock *mock = under_plan(state);
@@ -308,6 +348,8 @@ int main(void)
 		TEST(a_cache_with_no_ring_hides_an_ignored_raise),
 		TEST(a_neighbour_keeps_its_say),
 		TEST(a_sweep_only_rises_and_ends_by_itself),
+		TEST(a_short_rail_is_proved_before_a_sweep),
+		TEST(a_short_rail_is_not_proved_during_a_sweep),
 		TEST(a_halt_is_stock_until_the_resume),
 	};
 

@@ -396,7 +396,7 @@ static void act(struct run *run)
 		mock_license(mock, &stock);
 	if (memcmp(&mock->faults, &(struct mock_faults){}, sizeof(mock->faults)) != 0)
 		return;
-	provable = can_prove_rail(mock);
+	provable = can_prove_rail(mock) && !mock->sup.parked;
 	mock_run(mock, REST_MS);
 	if (!mock->sup.rail_short || (provable && can_prove_rail(mock)))
 		check_rest(run);

@@ -9,6 +9,7 @@
 
 /* A PWM regulator works its report out from a duty cycle, so it is this inexact. */
 #define BOARD_RAIL_ROUNDING_V 0.001
+#define BOARD_RAIL_MOVES "the rail keeps moving during measurements"
 
 struct board;
 

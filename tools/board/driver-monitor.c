@@ -125,6 +125,19 @@ static unsigned long free_clock_changes(struct board *board)
 				      *cpus ? (int)strtol(cpus, NULL, 10) : -1);
 }
 
+/*
+ * Another consumer can do the same to a rail that is held. A vendor's ring on a rail that is not
+ * held steers nothing, and is read as it comes.
+ */
+static int rail_changes(struct board *board)
+{
+	int changes = 0;
+
+	if (board->ops->hold || board->domain.monitor == MONITOR_BLOCK)
+		driver_get(board, "rail_changes", &changes);
+	return changes;
+}
+
 /* The conditions are the domain's own, which its plans go by. */
 static int read_lent_ring(struct board *board, struct sample *sample, struct message *msg)
 {
@@ -141,7 +154,7 @@ static int read_lent_ring(struct board *board, struct sample *sample, struct mes
 	    driver_thermometer_c(board, &sample->temperature_c))
 		return message_fail(msg, -EIO, "cannot read the rail or the thermometer");
 	if (fabs(sample->voltage_v - before_v) > BOARD_RAIL_ROUNDING_V)
-		return message_fail(msg, -EAGAIN, "the rail keeps moving during measurements");
+		return message_fail(msg, -EAGAIN, BOARD_RAIL_MOVES);
 	return 0;
 }
 
@@ -150,14 +163,17 @@ int driver_read(struct board *board, struct sample *sample, struct message *msg)
 	static const struct block_ops ops = { driver_rail_v, driver_thermometer_c,
 					      path_rings,    tv_rings,
 					      line,	     self_test };
-	unsigned long before = free_clock_changes(board);
+	unsigned long clock_before = free_clock_changes(board);
+	int rail_before = rail_changes(board);
 	int err = to_driver(board)->lent_ring ? read_lent_ring(board, sample, msg) :
 						block_read(board, &ops, sample, msg);
 
-	if (free_clock_changes(board) != before)
+	if (free_clock_changes(board) != clock_before)
 		return message_fail(
 			msg, -EAGAIN,
 			"the clock keeps changing during measurements; the performance governor holds it still");
+	if (rail_changes(board) != rail_before)
+		return message_fail(msg, -EAGAIN, BOARD_RAIL_MOVES);
 	return err;
 }
 

@@ -155,6 +155,6 @@ int block_read(struct board *board, const struct block_ops *ops, struct sample *
 	if (err)
 		return describe_error(err, "the rail", msg);
 	if (fabs(after_v - sample->voltage_v) > BOARD_RAIL_ROUNDING_V)
-		return message_fail(msg, -EAGAIN, "the rail keeps moving during measurements");
+		return message_fail(msg, -EAGAIN, BOARD_RAIL_MOVES);
 	return 0;
 }
