@@ -34,8 +34,9 @@ static int order(double a, double b)
 
 static int compare_points(const struct reading *a, const struct reading *b)
 {
-	int first = strcmp(a->chip, b->chip) ?: order(a->age_years, b->age_years);
+	int first = a->chip == b->chip ? 0 : strcmp(a->chip, b->chip);
 
+	first = first ?: order(a->age_years, b->age_years);
 	if (first)
 		return first;
 	return order(a->temperature_c, b->temperature_c) ?: order(a->voltage_v, b->voltage_v);

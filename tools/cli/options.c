@@ -6,6 +6,7 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "base/util.h"
 #include "cli/help.h"
@@ -227,10 +228,14 @@ static void on_gsl_error(const char *reason, const char *file, int line, int cod
 
 int cli_main(const struct cli_program *program, int argc, char **argv)
 {
+	static char output[1 << 16];
 	struct message msg = {};
 	const char *name = "";
 	int err;
 
+	/* A table of millions of rows would otherwise take a system call for each hundred. */
+	if (!isatty(STDOUT_FILENO))
+		setvbuf(stdout, output, _IOFBF, sizeof(output));
 	gsl_set_error_handler(on_gsl_error);
 	err = dispatch(program, argc, argv, &name, &msg);
 	if ((fflush(stdout) || ferror(stdout)) && !err)

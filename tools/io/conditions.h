@@ -5,6 +5,8 @@
 
 #include <math.h>
 #include <stdbool.h>
+#include <stdint.h>
+#include <string.h>
 
 /* Each is NAN where it is not known. */
 struct test_conditions {
@@ -32,7 +34,12 @@ static inline void conditions_fill(struct test_conditions *at,
 /* Two unknown conditions are the same. */
 static inline bool condition_is_same(double a, double b)
 {
-	return a == b || (isnan(a) && isnan(b));
+	uint64_t a_bits, b_bits;
+
+	/* The bits settle nearly every case at once, NAN too. */
+	memcpy(&a_bits, &a, sizeof(a));
+	memcpy(&b_bits, &b, sizeof(b));
+	return a_bits == b_bits || a == b || (isnan(a) && isnan(b));
 }
 
 static inline bool conditions_are_same(const struct test_conditions *a,

@@ -156,8 +156,9 @@ int csv_number(struct csv_reader *csv, int column, double *value, struct message
 		       msg);
 }
 
-int csv_reading(struct csv_reader *csv, int column, const struct heading *as, double *value,
-		struct message *msg)
+static __attribute__((noinline)) int convert_reading(struct csv_reader *csv, int column,
+						     const struct heading *as, double *value,
+						     struct message *msg)
 {
 	static const char *const words[] = {
 		"inf",	   "infinity", "ovf",	    "overflow",	 "ol",
@@ -175,6 +176,17 @@ int csv_reading(struct csv_reader *csv, int column, const struct heading *as, do
 	*value = NAN;
 	heading_normalise(plain, text);
 	return heading_find_word(plain, words) >= 0 ? 1 : got;
+}
+
+int csv_reading(struct csv_reader *csv, int column, const struct heading *as, double *value,
+		struct message *msg)
+{
+	/* Nearly every cell is a plain, likely number, in the unit of its column. */
+	if (number_parse_plain(csv_text(csv, column), csv->decimal_mark, value) &&
+	    (csv->mark_is_sure || !csv->decimal_mark) && csv->columns[column].unit_column < 0 &&
+	    heading_convert_likely(as, value))
+		return 0;
+	return convert_reading(csv, column, as, value, msg);
 }
 
 double csv_peek_number(const struct csv_reader *csv, int column)

@@ -5,6 +5,12 @@
 #include <stdbool.h>
 #include <string.h>
 
+/* One comparison lets nearly every byte pass. */
+static bool is_blank_or_foreign(char c)
+{
+	return (signed char)c <= ' ';
+}
+
 static bool is_no_break_space(const char *c)
 {
 	return c[0] == '\xc2' && c[1] == '\xa0';
@@ -12,20 +18,21 @@ static bool is_no_break_space(const char *c)
 
 static char *skip_blanks(char *c, char delimiter)
 {
-	for (;;) {
+	while (is_blank_or_foreign(*c)) {
 		if (*c == ' ' || (*c == '\t' && delimiter != '\t'))
 			c++;
 		else if (is_no_break_space(c))
 			c += 2;
 		else
-			return c;
+			break;
 	}
+	return c;
 }
 
-static char *trim(char *start, char *end)
+static void trim_end(char *start, char *end)
 {
-	for (;;) {
-		if (end > start && (end[-1] == ' ' || end[-1] == '\t'))
+	while (end > start && is_blank_or_foreign(end[-1])) {
+		if (end[-1] == ' ' || end[-1] == '\t')
 			end--;
 		else if (end - start >= 2 && is_no_break_space(end - 2))
 			end -= 2;
@@ -33,7 +40,6 @@ static char *trim(char *start, char *end)
 			break;
 	}
 	*end = '\0';
-	return skip_blanks(start, 0);
 }
 
 /* Copy the quoted text at @in over itself. Returns what follows it, or NULL. */
@@ -67,12 +73,15 @@ int csv_split(struct csv_cells *cells, char *row, char delimiter)
 			row = skip_blanks(row, delimiter);
 			if (*row && *row != delimiter)
 				return -EINVAL;
+			*end = '\0';
+			start = skip_blanks(start, 0);
 		} else {
 			row = strchrnul(start, delimiter);
 			end = row;
 		}
 		more = *row;
-		cells->text[cells->n++] = trim(start, end);
+		trim_end(start, end);
+		cells->text[cells->n++] = start;
 	}
 	return 0;
 }

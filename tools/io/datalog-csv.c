@@ -109,9 +109,9 @@ static int read_conditions(struct csv_datalog *job, bool is_search, struct test_
 }
 
 /* A search that found no edge gives the end of its range, or only says that it failed. */
-static int read_result(struct csv_datalog *job, int column, const struct heading *as,
-		       const struct row_verdict *verdict, struct test_result *result,
-		       struct message *msg)
+static inline int read_result(struct csv_datalog *job, int column, const struct heading *as,
+			      const struct row_verdict *verdict, struct test_result *result,
+			      struct message *msg)
 {
 	const char *text = csv_text(job->csv, column);
 	int got;
@@ -148,9 +148,9 @@ static void put_other(struct csv_datalog *job, int column, struct datalog_test *
 	datalog_put(job->log, &job->touchdown, test, at, &result);
 }
 
-static int put_test(struct csv_datalog *job, int column, const struct heading *as,
-		    struct datalog_test *test, const struct test_conditions *at,
-		    const struct row_verdict *verdict, struct message *msg)
+static inline int put_test(struct csv_datalog *job, int column, const struct heading *as,
+			   struct datalog_test *test, const struct test_conditions *at,
+			   const struct row_verdict *verdict, struct message *msg)
 {
 	struct test_result result;
 	int err;

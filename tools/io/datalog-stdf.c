@@ -88,7 +88,7 @@ static int find_id(struct stdf_datalog *job, struct message *msg)
 	return 0;
 }
 
-static struct stdf_head *take_head(struct stdf_datalog *job)
+static inline struct stdf_head *take_head(struct stdf_datalog *job)
 {
 	struct stdf_head **head = &job->heads[stdf_unsigned(&job->record, 1, 1)];
 
@@ -97,7 +97,7 @@ static struct stdf_head *take_head(struct stdf_datalog *job)
 	return *head;
 }
 
-static struct stdf_site *take_site(struct stdf_datalog *job)
+static inline struct stdf_site *take_site(struct stdf_datalog *job)
 {
 	struct stdf_head *head = take_head(job);
 
@@ -271,6 +271,10 @@ static int convert(const struct datalog *log, const struct datalog_test *test, f
 		return 0;
 	}
 	value = number_from_float(raw);
+	if (heading_convert_likely(heading, &value)) {
+		*result = (struct test_result){ value };
+		return 0;
+	}
 	if (heading_is_no_reading(heading, value))
 		return 0;
 	value = heading_convert(heading, value);
@@ -313,15 +317,19 @@ static int put_result(struct stdf_datalog *job, struct stdf_site *site, struct d
 /* A PTR has one result, and an MPR any number. */
 static int take_results(struct stdf_datalog *job, struct message *msg)
 {
+	/* Copying this takes a fraction of the time of clearing it. */
+	static const struct stdf_test_fields one_result = { .n_results = 1 };
 	struct stdf_record *record = &job->record, values;
-	struct stdf_test_fields fields = { stdf_unsigned(record, 4, 0), .n_results = 1 };
+	uint32_t number = stdf_unsigned(record, 4, 0);
 	struct stdf_site *site = take_site(job);
 	unsigned int flags = stdf_unsigned(record, 1, STDF_TEST_NOT_EXECUTED);
 	bool is_useless = (stdf_unsigned(record, 1, 0) & STDF_PARM_USELESS) ||
 			  (flags & STDF_TEST_USELESS);
+	struct stdf_test_fields fields = one_result;
 	struct stdf_test *described;
 	int err;
 
+	fields.number = number;
 	if (record->kind == STDF_MPR) {
 		fields.n_pins = stdf_unsigned(record, 2, 0);
 		fields.n_results = stdf_unsigned(record, 2, 0);

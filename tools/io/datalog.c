@@ -160,6 +160,7 @@ int datalog_find_test(struct datalog *log, long long number, const char *name, c
 	else
 		test_map_find(&log->map, number, name, &made->meaning);
 	made->role = role_of(&made->meaning);
+	made->has_conditions = !conditions_are_same(&made->meaning.at, &NO_CONDITIONS);
 	if (made->role != TEST_OTHER)
 		err = check_meaning(made, *unit, msg);
 	if (!err && (made->role == TEST_READING || made->role == TEST_VMIN))
@@ -239,8 +240,8 @@ static const char *find_lack(const struct datalog *log, const struct datalog_tes
 }
 
 /* A Vmin search gives the voltage at which Fmax is its frequency, or else a bound on Fmax there. */
-static void put_search(struct datalog *log, struct touchdown *touchdown, struct test_conditions *at,
-		       const struct test_result *result)
+static void put_search(struct datalog *log, struct touchdown *touchdown,
+		       const struct test_conditions *at, const struct test_result *result)
 {
 	unsigned int tag = result->bound == '<' ? CELL_FMAX_ABOVE :
 			   result->bound	? CELL_FMAX_BELOW :
@@ -248,7 +249,6 @@ static void put_search(struct datalog *log, struct touchdown *touchdown, struct 
 
 	if (!isfinite(result->value))
 		return;
-	at->voltage_v = NAN;
 	touchdown_result(touchdown, at, CELL_VMIN, result->value);
 	touchdown_put(touchdown, tag, at->frequency_mhz);
 	log->has_searches = true;
@@ -268,10 +268,26 @@ static void put_reading(struct touchdown *touchdown, unsigned int tag,
 		touchdown_result(touchdown, at, tag, NAN);
 }
 
+static struct test_conditions own_conditions(const struct datalog_test *test,
+					     const struct test_conditions *context,
+					     const struct test_result *result)
+{
+	struct test_conditions at = test->meaning.at;
+
+	if (test->role != TEST_VMIN)
+		at.frequency_mhz = NAN;
+	conditions_fill(&at, context);
+	/* The voltage that a search found is its result, and no condition. */
+	if (test->role == TEST_VMIN && isfinite(result->value))
+		at.voltage_v = NAN;
+	return at;
+}
+
 void datalog_put(struct datalog *log, struct touchdown *touchdown, struct datalog_test *test,
 		 const struct test_conditions *context, const struct test_result *result)
 {
-	struct test_conditions at = test->meaning.at;
+	const struct test_conditions *at = context;
+	struct test_conditions own;
 	const char *lacks;
 
 	test->n_results += !isnan(result->value);
@@ -284,25 +300,28 @@ void datalog_put(struct datalog *log, struct touchdown *touchdown, struct datalo
 		put_other(log, touchdown, test, context, result->value);
 		return;
 	}
-	if (test->role != TEST_VMIN)
-		at.frequency_mhz = NAN;
-	conditions_fill(&at, context);
-	lacks = find_lack(log, test, &at);
+	if (test->has_conditions || test->role == TEST_VMIN) {
+		own = own_conditions(test, context, result);
+		at = &own;
+	}
+	lacks = find_lack(log, test, at);
 	if (lacks) {
 		test->lacks = isnan(result->value) ? test->lacks : lacks;
 		return;
 	}
 	if (test->role == TEST_VMIN)
-		put_search(log, touchdown, &at, result);
+		put_search(log, touchdown, at, result);
 	else
-		put_reading(touchdown, test->tag, &at, result);
+		put_reading(touchdown, test->tag, at, result);
 	if (!touchdown->has_reading)
-		touchdown->first = at;
+		touchdown->first = *at;
 	touchdown->has_reading = true;
+	log->counts.n_missing += result->is_no_reading;
+	log->has_untimed |= isnan(at->time_s);
+	if (test->is_used)
+		return;
 	test->is_used = true;
 	log->columns[test->tag - CELL_FMAX].is_present = true;
-	log->counts.n_missing += result->is_no_reading;
-	log->has_untimed |= isnan(at.time_s);
 	log->has_elapsed |= !isnan(test->meaning.at.time_s);
 }
 
@@ -323,7 +342,7 @@ const char *datalog_key(struct datalog *log, const char *const *texts, size_t n)
 	char *end;
 
 	for (size_t i = 0; i < n; i++)
-		size += strlen(texts[i]) + 1;
+		size += *texts[i] ? strlen(texts[i]) + 1 : 0;
 	if (size > log->key_room) {
 		log->key_room = 2 * size;
 		log->key = xreallocarray(log->key, log->key_room, 1);
@@ -331,7 +350,9 @@ const char *datalog_key(struct datalog *log, const char *const *texts, size_t n)
 	end = log->key;
 	*end = '\0';
 	for (size_t i = 0; i < n; i++) {
-		if (*texts[i] && end > log->key)
+		if (!*texts[i])
+			continue;
+		if (end > log->key)
 			*end++ = '_';
 		end = stpcpy(end, texts[i]);
 	}

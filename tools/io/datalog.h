@@ -21,6 +21,7 @@ struct datalog_test {
 	char *name, *unit;
 	char *summary_name; /* from an STDF file's TSR, if the results have none */
 	struct test_meaning meaning;
+	bool has_conditions; /* in its meaning */
 	enum test_role role;
 	size_t index;
 	unsigned int tag; /* of its cells; 0 until it has a column */

@@ -255,12 +255,8 @@ static bool is_nines(double value)
 
 bool heading_is_no_reading(const struct heading *heading, double value)
 {
-	double scaled = value * heading->times, converted;
+	double converted = value * heading->times / heading->over + heading->plus;
 
-	/* Nearly every reading is a likely frequency, and that is known without a division. */
-	if (heading->units == hertz && scaled > 0 && scaled < MIN_NINES_MHZ * heading->over)
-		return false;
-	converted = scaled / heading->over + heading->plus;
 	if (!(fabs(value) < OVERFLOW))
 		return true;
 	if (!heading->units)
@@ -270,6 +266,17 @@ bool heading_is_no_reading(const struct heading *heading, double value)
 	if (heading->min < 0)
 		return converted < heading->min && value <= -999;
 	return value <= 0 && (value == 0 || value == -1 || value <= -999 || is_nines(-value));
+}
+
+bool heading_convert_likely(const struct heading *heading, double *value)
+{
+	double converted = heading_convert(heading, *value);
+
+	if (!(heading->units && converted > heading->min && converted <= heading->max &&
+	      converted < MIN_NINES_MHZ - 1))
+		return false;
+	*value = converted;
+	return true;
 }
 
 bool heading_is_condition(const struct heading *heading)

@@ -44,6 +44,11 @@ bool heading_is_unit(const char *text);
 double heading_convert(const struct heading *heading, double value);
 /* Is @value, before it is converted, what testers write when they have no reading? */
 bool heading_is_no_reading(const struct heading *heading, double value);
+/*
+ * The quick way for nearly every value of a known quantity. Convert it if it is plainly possible,
+ * and none that stands for no reading.
+ */
+bool heading_convert_likely(const struct heading *heading, double *value);
 
 /* Is it voltage or temperature? */
 bool heading_is_condition(const struct heading *heading);

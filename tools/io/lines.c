@@ -3,6 +3,7 @@
 
 #include <errno.h>
 #include <stdbool.h>
+#include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -150,6 +151,17 @@ void lines_close(struct lines *lines)
 	free(lines);
 }
 
+/* Is each of eight bytes above '\r' and below 0x80? A lower one borrows, and so sets its top bit.
+ */
+static bool are_plain(const unsigned char *bytes)
+{
+	const uint64_t ones = 0x0101010101010101;
+	uint64_t word;
+
+	memcpy(&word, bytes, sizeof(word));
+	return !(((word - ones * ('\r' + 1)) | word) & ones * 0x80);
+}
+
 /* Most of a file is plain ASCII: take it a run at a time. Returns the length of the line. */
 static size_t take_ascii(struct lines *lines, size_t n)
 {
@@ -158,6 +170,8 @@ static size_t take_ascii(struct lines *lines, size_t n)
 
 	if (lines->encoding != BYTES || n + most > LINES_MAX_BYTES)
 		return n;
+	while (run + sizeof(uint64_t) <= most && are_plain(start + run))
+		run += sizeof(uint64_t);
 	while (run < most && start[run] > '\r' && start[run] < 0x80)
 		run++;
 	memcpy(lines->text + n, start, run);

@@ -3,7 +3,6 @@
 
 #include <ctype.h>
 #include <errno.h>
-#include <float.h>
 #include <math.h>
 #include <stdint.h>
 #include <stdlib.h>
@@ -14,59 +13,6 @@
 
 #define MAX_NUMBER_BYTES 64
 #define MAX_EXACT_DIGITS 15
-#define MAX_FLOAT_DIGITS 9
-#define MAX_EXACT_POWER 22
-
-static const double powers[MAX_EXACT_POWER + 1] = { 1e0,  1e1,	1e2,  1e3,  1e4,  1e5,	1e6,  1e7,
-						    1e8,  1e9,	1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
-						    1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22 };
-
-int number_exponent(double value)
-{
-	double size = fabs(value);
-	uint64_t bits;
-	int exponent;
-
-	if (size < 1) {
-		for (exponent = 0;
-		     size && exponent < MAX_EXACT_POWER && size * powers[exponent] < 1;)
-			exponent++;
-		return -exponent;
-	}
-	/* The power of two, times log10(2) as 1233 / 4096, is right or one too small. */
-	memcpy(&bits, &size, sizeof(bits));
-	exponent = ((int)(bits >> (DBL_MANT_DIG - 1)) - (DBL_MAX_EXP - 1)) * 1233 / 4096;
-	return exponent >= MAX_EXACT_POWER ? MAX_EXACT_POWER :
-					     exponent + (size >= powers[exponent + 1]);
-}
-
-static inline double round_to_places(double value, int places)
-{
-	if (abs(places) > MAX_EXACT_POWER)
-		return value;
-	if (places < 0)
-		return rint(value / powers[-places]) * powers[-places];
-	return rint(value * powers[places]) / powers[places];
-}
-
-double number_round(double value, int digits)
-{
-	return round_to_places(value, digits - 1 - number_exponent(value));
-}
-
-double number_from_float(float value)
-{
-	int exponent = number_exponent(value);
-
-	for (int digits = FLT_DIG; digits <= MAX_FLOAT_DIGITS; digits++) {
-		double decimal = round_to_places(value, digits - 1 - exponent);
-
-		/* A decimal that is halfway between two floats may have become either. */
-		if ((float)(decimal + (value - decimal) * 1e-6) == value)
-			return decimal;
-	}
-	return value;
-}
 
 bool number_parse(const char *text, double *value)
 {
@@ -144,22 +90,6 @@ static char own_mark(const char *text)
 	return *last;
 }
 
-/* Digits and at most one @mark. With few digits, one division rounds as strtod() would. */
-static bool parse_simple(const char *text, char mark, double *value)
-{
-	const char *c = text + (*text == '-');
-	uint64_t digits = 0, scale = 1;
-	int n = 0;
-
-	for (; *c >= '0' && *c <= '9' && n < MAX_EXACT_DIGITS; c++, n++)
-		digits = 10 * digits + (*c - '0');
-	if (mark && *c == mark)
-		for (c++; *c >= '0' && *c <= '9' && n < MAX_EXACT_DIGITS; c++, n++, scale *= 10)
-			digits = 10 * digits + (*c - '0');
-	*value = (*text == '-' ? -(double)digits : (double)digits) / (double)scale;
-	return n && !*c;
-}
-
 static int parse_spelled(const char *text, char *mark, double *value)
 {
 	char ascii[MAX_NUMBER_BYTES] = "", plain[MAX_NUMBER_BYTES] = "", *out = plain, decimal;
@@ -189,7 +119,37 @@ static int parse_spelled(const char *text, char *mark, double *value)
 	return 0;
 }
 
+static inline const char *add_digits(const char *c, uint64_t *number)
+{
+	for (unsigned int digit; (digit = (unsigned char)*c - '0') <= 9; c++)
+		*number = 10 * *number + digit;
+	return c;
+}
+
+/* With few digits, one division rounds as strtod() would. */
+bool number_parse_plain(const char *text, char mark, double *value)
+{
+	static const double scales[MAX_EXACT_DIGITS + 1] = { 1e0,  1e1,	 1e2,  1e3, 1e4,  1e5,
+							     1e6,  1e7,	 1e8,  1e9, 1e10, 1e11,
+							     1e12, 1e13, 1e14, 1e15 };
+	const char *first = text + (*text == '-'), *end;
+	uint64_t digits = 0;
+	size_t n_whole, n_places = 0;
+
+	end = add_digits(first, &digits);
+	n_whole = end - first;
+	if (mark && *end == mark) {
+		first = end + 1;
+		end = add_digits(first, &digits);
+		n_places = end - first;
+	}
+	if (*end || !(n_whole + n_places) || n_whole + n_places > MAX_EXACT_DIGITS)
+		return false;
+	*value = (double)(int64_t)digits / (*text == '-' ? -scales[n_places] : scales[n_places]);
+	return true;
+}
+
 int number_parse_cell(const char *text, char *mark, double *value)
 {
-	return parse_simple(text, *mark, value) ? 0 : parse_spelled(text, mark, value);
+	return number_parse_plain(text, *mark, value) ? 0 : parse_spelled(text, mark, value);
 }

@@ -12,6 +12,9 @@
  */
 int number_parse_cell(const char *text, char *mark, double *value);
 
+/* Parse only what nearly every cell holds: up to 15 digits, perhaps with a minus and a @mark. */
+bool number_parse_plain(const char *text, char mark, double *value);
+
 /* A plain finite number, as on a command line. */
 bool number_parse(const char *text, double *value);
 
@@ -24,5 +27,13 @@ int number_exponent(double value);
 double number_round(double value, int digits);
 /* The shortest decimal that gives @value: what was meant before it became a float. */
 double number_from_float(float value);
+
+#define NUMBER_MAX_TEXT 400
+
+/*
+ * Print as "%.*f" does, or as "%.10g" does if @decimals is negative, but give zero no sign. Returns
+ * the end of the text.
+ */
+char *number_format(char text[NUMBER_MAX_TEXT], double value, int decimals);
 
 #endif

@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "io/table-writer.h"
 
+#include <ctype.h>
 #include <math.h>
 #include <stdbool.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/param.h>
 #include <time.h>
 
 #include "base/util.h"
@@ -15,16 +15,29 @@
 
 /* Text is aligned a page at a time, so that memory does not grow with the output. */
 #define PAGE_ROWS 1024
-#define EXACT_DIGITS 10
-#define MAX_NUMBER_BYTES 400
+#define ROW_BYTES 4096
+#define KEPT_BITS 8
+#define MAX_KEPT_LENGTH 5
+
+/* A few short numbers, such as voltages and temperatures, make up half of a large table. */
+struct kept_number {
+	double value;
+	int16_t decimals;
+	uint8_t length;
+	char text[MAX_KEPT_LENGTH];
+};
 
 struct table_writer {
 	FILE *out;
 	enum format format;
 	const struct table_column *columns;
-	size_t n_columns, n_cells, column;
+	size_t n_columns, column;
+	bool has_rows;
 	size_t *widths, n_held;
 	char **held;
+	struct kept_number kept[1 << KEPT_BITS];
+	/* CSV goes to stdio a row at a time. There is always room at @end for a number. */
+	char *end, row[ROW_BYTES + NUMBER_MAX_TEXT];
 };
 
 static size_t display_width(const char *text)
@@ -68,13 +81,25 @@ static void put_aligned(struct table_writer *writer, size_t column, const char *
 		flush_page(writer);
 }
 
-static void put_plain(FILE *out, const char *text)
+static void flush_row(struct table_writer *writer)
 {
-	for (; *text; text++)
-		putc_unlocked(*text, out);
+	fwrite_unlocked(writer->row, 1, writer->end - writer->row, writer->out);
+	writer->end = writer->row;
 }
 
-static void put_csv_text(FILE *out, const char *text)
+static inline void end_csv_cell(struct table_writer *writer, char *end)
+{
+	bool last = ++writer->column == writer->n_columns;
+
+	*end = last ? '\n' : ',';
+	writer->end = end + 1;
+	if (last)
+		writer->column = 0;
+	if (last || end >= writer->row + ROW_BYTES)
+		flush_row(writer);
+}
+
+static void put_escaped(FILE *out, const char *text)
 {
 	bool quoted = strpbrk(text, ",;\t\"\r\n") || *text == '#';
 
@@ -92,6 +117,23 @@ static void put_csv_text(FILE *out, const char *text)
 		fputc('"', out);
 }
 
+/* Most texts are short words and names, which need no escape. */
+static void put_csv_text(struct table_writer *writer, const char *text)
+{
+	char *out = writer->end;
+	size_t n = 0;
+
+	if (isalnum((unsigned char)*text))
+		for (; n < NUMBER_MAX_TEXT - 1 && text[n] > ',' && text[n] != ';'; n++)
+			out[n] = text[n];
+	if (text[n]) {
+		flush_row(writer);
+		put_escaped(writer->out, text);
+		n = 0;
+	}
+	end_csv_cell(writer, writer->end + n);
+}
+
 static void put_json_text(FILE *out, const char *text)
 {
 	struct json_object *string = json_file_text(text);
@@ -103,36 +145,29 @@ static void put_json_text(FILE *out, const char *text)
 	json_object_put(string);
 }
 
-static void put_cell(struct table_writer *writer, const char *text, bool is_text)
+static void put_json(struct table_writer *writer, const char *text, bool is_text)
 {
-	size_t column = writer->column;
-	bool last = column + 1 == writer->n_columns;
 	FILE *out = writer->out;
 
-	switch (writer->format) {
-	case FORMAT_TEXT:
-		put_aligned(writer, column, text);
-		break;
-	case FORMAT_CSV:
-		if (text && is_text)
-			put_csv_text(out, text);
-		else if (text)
-			put_plain(out, text);
-		putc_unlocked(last ? '\n' : ',', out);
-		break;
-	case FORMAT_JSON:
-		if (!column)
-			fputs(writer->n_cells ? ",\n  {" : "\n  {", out);
-		fprintf(out, "\"%s\": ", writer->columns[column].name);
-		if (text && is_text)
-			put_json_text(out, text);
-		else
-			fputs(text ? text : "null", out);
-		fputs(last ? "}" : ", ", out);
-		break;
-	}
-	writer->n_cells++;
-	writer->column = last ? 0 : column + 1;
+	if (!writer->column)
+		fputs(writer->has_rows ? ",\n  {" : "\n  {", out);
+	writer->has_rows = true;
+	fprintf(out, "\"%s\": ", writer->columns[writer->column].name);
+	if (text && is_text)
+		put_json_text(out, text);
+	else
+		fputs(text ? text : "null", out);
+	fputs(writer->column + 1 == writer->n_columns ? "}" : ", ", out);
+}
+
+/* For every format but CSV. */
+static void put_cell(struct table_writer *writer, const char *text, bool is_text)
+{
+	if (writer->format == FORMAT_JSON)
+		put_json(writer, text, is_text);
+	else
+		put_aligned(writer, writer->column, text);
+	writer->column = (writer->column + 1) % writer->n_columns;
 }
 
 struct table_writer *table_open(FILE *out, enum format format, const struct table_column *columns,
@@ -147,100 +182,57 @@ struct table_writer *table_open(FILE *out, enum format format, const struct tabl
 		.n_columns = n_columns,
 		.widths = xcalloc(n_columns, sizeof(size_t)),
 		.held = xcalloc(PAGE_ROWS * n_columns, sizeof(char *)),
+		.end = writer->row,
 	};
 	if (format == FORMAT_JSON)
 		fputc('[', out);
 	else
 		for (size_t i = 0; i < n_columns; i++)
-			put_cell(writer, columns[i].name, true);
+			table_put_text(writer, columns[i].name);
 	return writer;
 }
 
 void table_put_text(struct table_writer *writer, const char *text)
 {
-	put_cell(writer, text, true);
+	if (writer->format == FORMAT_CSV)
+		put_csv_text(writer, text ?: "");
+	else
+		put_cell(writer, text, true);
 }
 
-/* Ten digits, with leading zeros. No branch depends on them, which is what makes this quick. */
-static void format_ten(char *text, int64_t digits)
+static inline void put_csv_number(struct table_writer *writer, double value, int decimals)
 {
-	static const char pairs[100][2] = {
-		"00", "01", "02", "03", "04", "05", "06", "07", "08", "09", "10", "11", "12",
-		"13", "14", "15", "16", "17", "18", "19", "20", "21", "22", "23", "24", "25",
-		"26", "27", "28", "29", "30", "31", "32", "33", "34", "35", "36", "37", "38",
-		"39", "40", "41", "42", "43", "44", "45", "46", "47", "48", "49", "50", "51",
-		"52", "53", "54", "55", "56", "57", "58", "59", "60", "61", "62", "63", "64",
-		"65", "66", "67", "68", "69", "70", "71", "72", "73", "74", "75", "76", "77",
-		"78", "79", "80", "81", "82", "83", "84", "85", "86", "87", "88", "89", "90",
-		"91", "92", "93", "94", "95", "96", "97", "98", "99"
-	};
-	uint32_t high = digits / 10000, low = digits % 10000;
-	size_t parts[] = { high / 10000, high / 100 % 100, high % 100, low / 100, low % 100 };
+	struct kept_number *kept;
+	uint64_t bits;
+	size_t length;
 
-	for (size_t i = 0; i < ARRAY_SIZE(parts); i++)
-		memcpy(text + 2 * i, pairs[parts[i]], 2);
-}
-
-/*
- * What printf() would give, somewhere in @text, in a fraction of its time. NULL for the rare number
- * that is too large, too long or too near a tie.
- */
-static const char *format_quickly(char text[MAX_NUMBER_BYTES], double value, int decimals)
-{
-	static const double powers[] = { 1,   10,  100, 1e3,  1e4,  1e5,  1e6,
-					 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13 };
-	int places = decimals < 0 ? EXACT_DIGITS - 1 - number_exponent(value) : decimals;
-	char *end = text + 18, *point, *start, carried = '.';
-	double scaled;
-	int64_t whole;
-
-	if (places < 0 || places >= (int)ARRAY_SIZE(powers) ||
-	    !(fabs(value) * powers[places] < 1e10 - 1))
-		return NULL;
-	scaled = fabs(value) * powers[places];
-	whole = (int64_t)(scaled + 0.5);
-	if (fabs(scaled - (double)whole) > 0.49999)
-		return NULL;
-	memset(text, '0', end - text);
-	format_ten(end - EXACT_DIGITS, whole);
-
-	/* The whole part moves left by one, to make room for the point. */
-	point = end - places - 1;
-	for (start = MIN(end - EXACT_DIGITS, point); start < point && *start == '0';)
-		start++;
-	start--;
-	for (char *c = point; c >= start; c--) {
-		char digit = *c;
-
-		*c = carried;
-		carried = digit;
+	memcpy(&bits, &value, sizeof(bits));
+	kept = &writer->kept[bits * 0x9e3779b97f4a7c15 >> (64 - KEPT_BITS)];
+	if (kept->value == value && kept->decimals == decimals && kept->length) {
+		memcpy(writer->end, kept->text, sizeof(kept->text));
+		end_csv_cell(writer, writer->end + kept->length);
+		return;
 	}
-	while (decimals < 0 && end[-1] == '0')
-		end--;
-	end[end[-1] == '.' ? -1 : 0] = '\0';
-	if (value < 0 && whole)
-		*--start = '-';
-	return start;
+	length = number_format(writer->end, value, decimals) - writer->end;
+	if (length <= MAX_KEPT_LENGTH) {
+		*kept = (struct kept_number){ value, (int16_t)decimals, (uint8_t)length };
+		memcpy(kept->text, writer->end, sizeof(kept->text));
+	}
+	end_csv_cell(writer, writer->end + length);
 }
 
 void table_put_fixed(struct table_writer *writer, double value, int decimals)
 {
-	char text[MAX_NUMBER_BYTES];
-	const char *start = NULL;
+	char text[NUMBER_MAX_TEXT];
 
-	if (isfinite(value))
-		start = format_quickly(text, value, decimals);
-	if (start || !isfinite(value)) {
-		put_cell(writer, start, false);
-		return;
+	if (!isfinite(value)) {
+		table_put_text(writer, NULL);
+	} else if (writer->format == FORMAT_CSV) {
+		put_csv_number(writer, value, decimals);
+	} else {
+		number_format(text, value, decimals);
+		put_cell(writer, text, false);
 	}
-	if (decimals < 0)
-		snprintf(text, sizeof(text), "%.*g", EXACT_DIGITS, value);
-	else
-		snprintf(text, sizeof(text), "%.*f", decimals, value);
-	/* Zero has no sign. */
-	start = text + (*text == '-' && !text[strspn(text, "-0.")]);
-	put_cell(writer, start, false);
 }
 
 void table_put_number(struct table_writer *writer, double value)
@@ -267,8 +259,9 @@ void table_put_time(struct table_writer *writer, double time_s)
 void table_close(struct table_writer *writer)
 {
 	flush_page(writer);
+	flush_row(writer);
 	if (writer->format == FORMAT_JSON)
-		fputs(writer->n_cells ? "\n]\n" : "]\n", writer->out);
+		fputs(writer->has_rows ? "\n]\n" : "]\n", writer->out);
 	free(writer->widths);
 	free(writer->held);
 	free(writer);

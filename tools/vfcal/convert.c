@@ -25,6 +25,7 @@ struct convert_job {
 	struct value_name names[MAX_VALUES];
 	bool has_time, has_field[N_PART_FIELDS];
 	double time_unit_s;
+	double coordinates[N_PART_FIELDS]; /* of the chip at hand; INFINITY for a text */
 };
 
 static void add_column(struct convert_job *job, bool is_wanted, const char *name, int decimals)
@@ -131,15 +132,22 @@ static void put_readings(const struct convert_job *job, const struct reading *ro
 }
 
 /* A wafer map has negative coordinates, which as text would be quoted against spreadsheets. */
-static void put_field(struct table_writer *writer, enum part_field field, const char *text)
+static void find_coordinates(struct convert_job *job, const struct part_label *label)
 {
-	char mark = '.';
-	double number;
+	for (size_t i = 0; i < N_PART_FIELDS; i++) {
+		char mark = '.';
 
-	if (field >= PART_X && !number_parse_cell(text, &mark, &number))
-		table_put_fixed(writer, number, number == rint(number) ? 0 : COLUMN_EXACT);
-	else
+		if (i < PART_X || number_parse_cell(label->fields[i], &mark, &job->coordinates[i]))
+			job->coordinates[i] = INFINITY;
+	}
+}
+
+static void put_field(struct table_writer *writer, const char *text, double number)
+{
+	if (isinf(number))
 		table_put_text(writer, *text ? text : NULL);
+	else
+		table_put_fixed(writer, number, number == rint(number) ? 0 : COLUMN_EXACT);
 }
 
 static void put_row(const struct convert_job *job, const struct chip_rows *chip,
@@ -155,7 +163,7 @@ static void put_row(const struct convert_job *job, const struct chip_rows *chip,
 	put_readings(job, row);
 	for (size_t i = PART_ID; i < N_PART_FIELDS; i++)
 		if (job->has_field[i])
-			put_field(writer, i, chip->label->fields[i]);
+			put_field(writer, chip->label->fields[i], job->coordinates[i]);
 	if (job->log->has_verdicts)
 		table_put_text(writer, chip->failed ? "fail" : "pass");
 	for (size_t i = 0; i < job->info->n_others; i++)
@@ -185,6 +193,7 @@ static int print_table(const struct cli *cli, struct chip_reader *reader, struct
 	job.writer = table_open(stdout, cli_given(cli, "format") ? cli_format(cli) : FORMAT_CSV,
 				job.columns, job.n_columns);
 	while ((err = chip_reader_next(reader, &chip, msg)) > 0) {
+		find_coordinates(&job, chip.label);
 		for (size_t i = 0; i < chip.n; i++)
 			put_row(&job, &chip, chip.rows[i]);
 		if (!chip.n)

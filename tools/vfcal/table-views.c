@@ -2,7 +2,6 @@
 #include "vfcal/table-views.h"
 
 #include <math.h>
-#include <sys/param.h>
 
 #include "base/util.h"
 #include "io/number.h"
@@ -10,11 +9,13 @@
 #define N_SLOPES (ENTRY_SIZE - ENTRY_PER_V)
 #define MHZ_DIGITS 6
 #define MHZ_DECIMALS 3
+#define LEAST_FULL_MHZ 100
 
 /* A part that runs at kilohertz gets as many digits as one that runs at 100 MHz. */
 static int mhz_decimals(double mhz)
 {
-	return mhz > 0 ? MAX(MHZ_DECIMALS, MHZ_DIGITS - 1 - number_exponent(mhz)) : MHZ_DECIMALS;
+	return mhz > 0 && mhz < LEAST_FULL_MHZ ? MHZ_DIGITS - 1 - number_exponent(mhz) :
+						 MHZ_DECIMALS;
 }
 
 /* Printing must not round a safe frequency up. */
