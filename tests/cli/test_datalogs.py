@@ -137,6 +137,26 @@ SAME = {
                 "chip,fmax,ro0\nA,815,407\n",
     "long, by names": "dut;test;value;unit\nA;FMAX_0.9V_-40C;0,815;GHz\nA;IDD;3;mA\n"
                       "A;RO0_0.9V_-40C;407;MHz\n",
+    "an en dash": "chip,FMAX_0.9V_\u201340C,RO0 0.9V \u201340\u00b0C\nA,815,407\n",
+    "a wrapped heading": 'Run "7\nPart "B\nchip,"FMAX_0.9V_-40C\n(GHz)","RO0_0.9V_-40C\n(kHz)"\n'
+                         "A,0.815,407000\n",
+    "names above the limits": "Test Name,,FMAX_0.9V_-40C,RO0_0.9V_-40C\nUpper Limit,,2,900\n"
+                              "Units,,GHz,MHz\nSite #,Serial #\n1,A,0.815,407\n",
+    "more labels": "part,FMAX_0.9V_-40C,RO0_0.9V_-40C\nTests#,1,2\nHighL,9,9\nLL,1,1\nA,815,407\n"
+                   "Range,1,1\n3 Sigma,1,1\nSTDEV.S,1,1\n",
+    "a digit among the units": f"{BARE},jdd\n,V,C,GHz,MHz,mA/cm2\nA,0.9,-40,0.815,407,1\n",
+    "a row of conditions": "chip,fmax,ro0\nVDD,0.9,0.9\nTemperature,M40,\nA,815,407\n",
+    "a rail called VDD": f"rail,{BARE}\nVDD,A,0.9,-40,815,407\n",
+    "long, with a unit in the heading": "dut,test,Value (GHz)\nA,FMAX_0.9V_-40C,0.815\n"
+                                        "A,RO0_0.9V_-40C,0.407\n",
+    "long, with a row of units": "dut,test,value\n,,GHz\nA,FMAX_0.9V_-40C,0.815\n"
+                                 "A,RO0_0.9V_-40C,0.407\n",
+    "long, with a title's unit": "Results in GHz\ndut,test,value\nA,FMAX_0.9V_-40C,0.815\n"
+                                 "A,RO0_0.9V_-40C,0.407\n",
+    "long, described once": "dut,test_num,test_txt,result,units\nA,1,FMAX_0.9V_-40C,1,kHz\n"
+                            "A,2,RO0_0.9V_-40C,1,GHz\nA,1,,815000,\nA,2,RO0_0.9V_-40C,0.407,\n",
+    "long, with a cell of conditions": 'dut,test,conditions,value\nA,FMAX,"VDD=0.9, T=-40",815\n'
+                                       "A,RO0,900mV -40C,407\n",
     "a measured retest": TIDY + "A,0.9004,-40.2,700,300\nA,0.9,-40,815,407\n",
 }
 
@@ -156,6 +176,14 @@ WRONG = {
     "chip,FMAX_0.9V-40C\nA,8\n": ":1: test 'FMAX_0.9V-40C': the conditions in its name are unclear",
     "chip,FMAX_0.9V_25C,Fmax 900mV 25C\nA,8,9\n": ":1: column 3 (fmax_mhz): column 2 means the",
     f"{BARE},pass_fail\nA,1,25,8,4,maybe\n": ":2: column 6 (pass_fail): 'maybe' is neither",
+    f"{BARE},bin\nA,1,25,8,4,7\nB,1,25,8\n": ":3: 4 cells, but the header has 6",
+    "chip,fmax,ro0\nVDD,0.9,1.0\nA,8,4\n": ":2: the columns differ in their conditions",
+    f"{BARE}\n1.23457E+14,1,25,8,4\n": ":2: column 1 (chip): a spreadsheet has rounded the name",
+    "wafer,part,fmax\n1,1,8\n,2,8\n": ":3: column 1 (wafer): empty, unlike the rows above",
+    "dut,test,value,unit\nA,FMAX,815,MHz\nB,FMAX,1.2,GHz\nC,FMAX,1.1,\n":
+        ":4: test 'FMAX' has no unit here, and several in the rows above",
+    "dut,tnum,tname,value\nA,1,FMAX,8\nA,1,RO0,4\nB,1,,8\n": ":4: a result of test 1 has no name",
+    "dut,test,conditions,value\nA,FMAX,1V-40C,8\n": ":2: column 3 (conditions): the conditions in",
 }
 
 
@@ -169,7 +197,8 @@ def test_conditions_from_options_and_comments(profile):
     assert convert(text, "--test-voltage", 0.9, "--test-temperature", -40).stdout == ONE
     assert "--test-voltage" in refusal("vfcal", "table", "-", "--profile", profile, input=text)
     done = convert("# Temp = -40, VDD = 0.9\n" + text + "# VDD = 1.0\nA,900,450\n")
-    assert done.stdout == ONE + "A,1,-40,900,450\n" and "from the file's header" in done.stderr
+    assert done.stdout == ONE + "A,1,-40,900,450\n"
+    assert "several voltages from the headers; temperature from the file's header" in done.stderr
 
 
 def test_a_file_maps_a_sites_tests(tmp_path):
@@ -199,12 +228,39 @@ def test_the_rule_for_retests(rule, result):
     (f"{BARE},hard_bin\nA,1,25,8,4,1\nB,1,25,8,4,2\nC,1,25,8,4,7\n", ["--pass-bins=1,2"], "C"),
     (f"{BARE},result,hard_bin\nA,1,25,8,4,PASS,2\nB,1,25,-5,4,FAIL,1\n", [], "B"),
     (f"{BARE},part_flg\nA,1,25,8,4,0x08\nB,1,25,8,4,1\n", [], "A"),
+    (f"{BARE},Overall Result\nA,1,25,8,4,Fail (IDDQ)\nB,1,25,8,4,Pass\nC,1,25,8,4,Error\n", [],
+     "AC"),
+    (f"{BARE},Bin No\nA,1,25,8,4,Bin 1\nB,1,25,8,4,BIN5\nC,1,25,8,4,-1\nD,1,25,8,4,FAIL\n", [],
+     "BCD"),
+    (f"{BARE},Fail\nA,1,25,8,4,0\nB,1,25,8,4,1\nC,1,25,8,4,IDDQ\nD,1,25,8,4,\n", [], "BC"),
+    ("chip,bin,vdd,temp,fmax,ro0\nA,1,1,25,8,4\nB,7,1,25,8\nC,9\n", [], "BC"),
     ("chip,test,value,status\nA,IDD,9,fail\nA,FMAX_1V_25C,8,pass\n"
      "B,IDD,9,fail\nB,IDD,1,pass\nB,FMAX_1V_25C,8,pass\n", [], "A"),
 ])
 def test_which_parts_failed(text, options, failed):
     result = rows("vfcal", "convert", "-", *options, input=text)
     assert {row["chip"] for row in result if row["part_result"] == "fail"} == set(failed)
+
+
+def test_a_verdict_that_is_not_understood_is_named():
+    assert "1 verdict such as 'Hold'" in convert(f"{BARE},status\nA,1,25,8,4,Hold\n").stderr
+
+
+def test_errors_and_flags_are_no_readings():
+    cells = "ERR", "N.A.", "1.#INF", "-nan", "***", "NT"
+    done = convert("dut,test,value,parm_flg\nA,FMAX,815,4\n"
+                   + "".join(f"A,RO{ring},{cell},0\n" for ring, cell in enumerate(cells)))
+    assert done.stdout.splitlines()[1].strip(",") == "A" and '7 "no reading"' in done.stderr
+
+
+@pytest.mark.parametrize("titles", ["Wafer: {}\nTemp: {} C\nOperator: Kim\n",
+                                    "Wafer,{}\nTemperature,{},\nOperator:,Kim\n",
+                                    "# Program: a, Wafer: {}, Temp: {}\n"])
+def test_each_block_of_a_file_has_its_own_titles(titles):
+    block = titles + "part,FMAX_1V,RO0_1V\n1,{},400\n"
+    found = rows("vfcal", "convert", "-", input=block.format(1, 25, 815) + block.format(2, 85, 700))
+    assert [(row["chip"], row["temperature_c"], row["fmax_mhz"]) for row in found] == [
+        ("1_1", "25", "815"), ("2_1", "85", "700")]
 
 
 def test_identities():

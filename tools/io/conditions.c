@@ -4,6 +4,7 @@
 #include <ctype.h>
 #include <stddef.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
@@ -15,6 +16,8 @@
 #define MAX_DIGITS 9
 #define COLDEST_TEST_C 65
 #define MINUS_SIGN "\xe2\x88\x92"
+/* What office programs make of a hyphen. The last is Windows' en dash, read as Latin-1. */
+#define DASHES "\xe2\x80\x90", "\xe2\x80\x91", "\xe2\x80\x93", "\xe2\x80\x94", "\xc2\x96"
 
 #define MEMBER(name) offsetof(struct test_conditions, name)
 
@@ -62,11 +65,6 @@ static bool skip(const char **text, const char *const *words)
 }
 
 #define SKIP(text, ...) skip(text, (const char *const[]){ __VA_ARGS__, NULL })
-
-static void set(double *condition, double value)
-{
-	*condition = isnan(*condition) || *condition == value ? value : INFINITY;
-}
 
 /* Names avoid the point, so 0.9 V is also 0P9V, 0V9 or 0_9V. @mark is 0 for a whole number. */
 static const char *scan_number(const char *text, const char *marks, double *value, char *mark)
@@ -144,11 +142,11 @@ static const char *scan_condition(struct test_conditions *at, const char *name, 
 		value = 0 - value;
 	else if (unit->member == celsius->member && may_be_minus(name, number, value))
 		value = INFINITY;
-	set((double *)((char *)at + unit->member), value);
+	condition_state((double *)((char *)at + unit->member), value);
 	return text;
 }
 
-void conditions_from_name(struct test_conditions *at, char rest[TEST_MAX_NAME], const char *name)
+static void scan_name(struct test_conditions *at, char rest[TEST_MAX_NAME], const char *name)
 {
 	/* Some testers add the pin to the name, and some datalogs put the test's number first. */
 	const char *text = name, *stop = strstr(name, "<>") ?: name + strlen(name);
@@ -176,6 +174,17 @@ void conditions_from_name(struct test_conditions *at, char rest[TEST_MAX_NAME], 
 	rest[n] = '\0';
 }
 
+void conditions_from_name(struct test_conditions *at, char rest[TEST_MAX_NAME], const char *name)
+{
+	char *plain = xstrdup(name), *out = plain;
+
+	while (*name)
+		*out++ = SKIP(&name, DASHES) ? '-' : *name++;
+	*out = '\0';
+	scan_name(at, rest, plain);
+	free(plain);
+}
+
 /* Copy the word at *@text, and step over it. */
 static void scan_word(const char **text, char word[HEADING_MAX_PLAIN], const char *ends)
 {
@@ -201,7 +210,7 @@ static double scan_setting(struct heading *heading, const char *text)
 	}
 	after_comma = memchr(text, ',', strspn(text, gaps));
 	text += strspn(text, gaps);
-	negative = SKIP(&text, "-", MINUS_SIGN);
+	negative = SKIP(&text, "-", MINUS_SIGN, DASHES, "m", "n");
 	SKIP(&text, "+");
 	text = scan_number(text, after_comma ? "." : ".,", &value, &mark);
 	if (!text)
@@ -230,7 +239,6 @@ void conditions_from_text(struct test_conditions *at, const char *text)
 		SKIP(&name, "test", "tst");
 		heading_parse(&heading, name);
 		value = heading_is_condition(&heading) ? scan_setting(&heading, text) : NAN;
-		if (!isnan(value))
-			set(*heading.name == 'v' ? &at->voltage_v : &at->temperature_c, value);
+		condition_state(*heading.name == 'v' ? &at->voltage_v : &at->temperature_c, value);
 	}
 }

@@ -31,6 +31,13 @@ static inline void conditions_fill(struct test_conditions *at,
 		at->time_s = fallback->time_s;
 }
 
+/* State @value, unless it is NAN. Two that differ give INFINITY. */
+static inline void condition_state(double *condition, double value)
+{
+	if (!isnan(value))
+		*condition = isnan(*condition) || *condition == value ? value : INFINITY;
+}
+
 /* Two unknown conditions are the same. */
 static inline bool condition_is_same(double a, double b)
 {

@@ -156,16 +156,26 @@ int csv_number(struct csv_reader *csv, int column, double *value, struct message
 		       msg);
 }
 
+/* A tester's word, a field of stars, or what C on Windows prints, such as 1.#INF. */
+static bool says_no_reading(const char *text)
+{
+	static const char *const words[] = { "inf",	"infinity", "nan",	 "na",
+					     "ovf",	"over",	    "overflow",	 "overrange",
+					     "ol",	"invalid",  "err",	 "error",
+					     "timeout", "nt",	    "nottested", "notrun",
+					     "skip",	"skipped",  "noreading", NULL };
+	char plain[HEADING_MAX_PLAIN];
+
+	heading_normalise(plain, text);
+	return heading_find_word(plain, words) >= 0 || strstr(text, "1.#") ||
+	       !text[strspn(text, "*")];
+}
+
 static __attribute__((noinline)) int convert_reading(struct csv_reader *csv, int column,
 						     const struct heading *as, double *value,
 						     struct message *msg)
 {
-	static const char *const words[] = {
-		"inf",	   "infinity", "ovf",	    "overflow",	 "ol",
-		"invalid", "timeout",  "nottested", "noreading", NULL
-	};
 	const char *text = csv_text(csv, column);
-	char plain[HEADING_MAX_PLAIN];
 	int got;
 
 	if (*text > '9')
@@ -174,8 +184,7 @@ static __attribute__((noinline)) int convert_reading(struct csv_reader *csv, int
 	if (got != -EINVAL)
 		return got;
 	*value = NAN;
-	heading_normalise(plain, text);
-	return heading_find_word(plain, words) >= 0 ? 1 : got;
+	return says_no_reading(text) ? 1 : got;
 }
 
 int csv_reading(struct csv_reader *csv, int column, const struct heading *as, double *value,
@@ -229,6 +238,11 @@ const char *csv_heading_text(const struct csv_reader *csv, size_t column)
 int csv_unit_column(const struct csv_reader *csv, size_t column)
 {
 	return csv->columns[column].unit_column;
+}
+
+const char *csv_unit_in_row(const struct csv_reader *csv, size_t column)
+{
+	return csv->columns[column].unit;
 }
 
 const struct csv_notes *csv_notes(const struct csv_reader *csv)

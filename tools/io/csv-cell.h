@@ -1,7 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* What the two halves of the CSV reader share. Nobody else includes this. */
+/* What the three parts of the CSV reader share. Nobody else includes this. */
 #ifndef VFCAL_IO_CSV_CELL_H
 #define VFCAL_IO_CSV_CELL_H
+
+#include <string.h>
 
 #include "io/csv-reader.h"
 #include "io/csv-split.h"
@@ -12,6 +14,7 @@ struct csv_column {
 	char *text;
 	int unit_column;
 	bool shares_unit_column;
+	char unit[24]; /* from a row of units */
 };
 
 struct csv_reader {
@@ -27,11 +30,23 @@ struct csv_reader {
 	struct csv_notes notes;
 	char *header_row, *titles[MAX_LINES_BEFORE_HEADER];
 	size_t n_titles, label_column, width, named_width;
+	size_t n_given; /* the cells of the current row, before it was filled up */
+	bool is_wide;
+	const char **title_units;
+	size_t n_title_units;
+	char *names_cut; /* a title that names the tests; @names are its cells */
 	struct heading *headings;
 	struct csv_column *columns;
-	struct csv_cells cells;
+	struct csv_cells cells, names;
 	char row[LINES_MAX_BYTES + 1], cut[LINES_MAX_BYTES + 1];
 };
+
+/* Split a copy of @row into the reader's cells. */
+static inline int csv_cut(struct csv_reader *csv, const char *row)
+{
+	memcpy(csv->cut, row, strlen(row) + 1);
+	return csv_split(&csv->cells, csv->cut, csv->delimiter);
+}
 
 /* Say why heading_take_unit() gave @err. */
 int csv_refuse_unit(const struct csv_reader *csv, int column, const char *unit, int err,

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Find the header and the units, and step from row to row. csv-cell.c reads the cells. */
+/* Step from row to row. csv-header.c finds the header, and csv-cell.c reads the cells. */
 #include "io/csv-reader.h"
 
 #include <ctype.h>
@@ -11,14 +11,9 @@
 
 #include "base/util.h"
 #include "io/csv-cell.h"
+#include "io/csv-header.h"
 #include "io/limit-rows.h"
 #include "io/number.h"
-
-static int split(struct csv_reader *csv, const char *row)
-{
-	memcpy(csv->cut, row, strlen(row) + 1);
-	return csv_split(&csv->cells, csv->cut, csv->delimiter);
-}
 
 /* A quoted cell holds a line break: join lines until it closes. */
 static int split_joined(struct csv_reader *csv, char *line, struct message *msg)
@@ -34,135 +29,10 @@ static int split_joined(struct csv_reader *csv, char *line, struct message *msg)
 		memcpy(csv->row + n, line, length + 1);
 		n += length;
 		if (strchr(line, '"'))
-			err = split(csv, csv->row);
+			err = csv_cut(csv, csv->row);
 		if (err != -EAGAIN || lines_next(csv->lines, &line, msg) <= 0)
 			return err;
 		csv->row[n++] = '\n';
-	}
-}
-
-static size_t used_cells(const struct csv_cells *cells)
-{
-	size_t n = cells->n;
-
-	while (n && !*cells->text[n - 1])
-		n--;
-	return n;
-}
-
-static struct csv_score try_header(struct csv_reader *csv, const char *row)
-{
-	struct csv_score score = {};
-
-	csv->width = split(csv, row) ? 0 : csv->cells.n;
-	csv->named_width = csv->width ? used_cells(&csv->cells) : 0;
-	csv->headings = xreallocarray(csv->headings, csv->width, sizeof(*csv->headings));
-	if (csv->dialect)
-		return csv->dialect->name_columns(csv->dialect->context, csv->headings,
-						  csv->cells.text, csv->width);
-	for (size_t i = 0; i < csv->width; i++)
-		heading_parse(&csv->headings[i], csv->cells.text[i]);
-	for (const char *const *name = csv->required; *name; name++) {
-		if (csv_find(csv, *name) >= 0)
-			score.n_found++;
-		else if (!score.missing)
-			score.missing = *name;
-	}
-	return score;
-}
-
-static int find_header(struct csv_reader *csv, struct message *msg)
-{
-	struct csv_score best = try_header(csv, "");
-	size_t best_line = 1;
-	char *row;
-
-	for (csv->line = 1; csv->line <= MAX_LINES_BEFORE_HEADER; csv->line++) {
-		int got = lines_next(csv->lines, &row, msg);
-
-		if (got < 0)
-			return got;
-		if (!got)
-			break;
-		for (const char *c = ",;\t"; *c && *row != '#'; c++) {
-			struct csv_score score;
-
-			csv->delimiter = *c;
-			score = try_header(csv, row);
-			if (!score.missing) {
-				csv->header_row = xstrdup(row);
-				csv->label_column = score.label_column;
-				return 0;
-			}
-			if (score.n_found > best.n_found) {
-				best = score;
-				best_line = csv->line;
-			}
-		}
-		csv->titles[csv->n_titles++] = xstrdup(row);
-	}
-	csv->line = best_line;
-	if (best.is_mapped)
-		csv_set_error(csv, -1, msg, "no column '%s', which an option names", best.missing);
-	else
-		csv_set_error(
-			csv, -1, msg,
-			"no column %s; name it in a header row split by commas, semicolons or tabs",
-			best.missing);
-	return -ENOMSG;
-}
-
-static const char *name_in_use(const struct heading *heading, const char *const *required)
-{
-	char plain[HEADING_MAX_PLAIN];
-
-	if (*heading->name)
-		return heading->name;
-	for (; *required; required++) {
-		heading_normalise(plain, *required);
-		if (!strcmp(plain, heading->plain))
-			break;
-	}
-	return *required;
-}
-
-static int check_repeats(const struct csv_reader *csv, struct message *msg)
-{
-	for (int i = 0; !csv->dialect && i < (int)csv->width; i++) {
-		const char *name = name_in_use(&csv->headings[i], csv->required);
-		int first = name ? csv_find(csv, name) : i;
-
-		if (first != i)
-			return csv_fail(csv, i, msg,
-					"column %d means the same; remove or rename one",
-					first + 1);
-	}
-	return 0;
-}
-
-/* The column called @stem and then "unit" or "units". */
-static int find_unit_column(const struct csv_reader *csv, const char *stem)
-{
-	char name[HEADING_MAX_PLAIN + 8];
-	int length = snprintf(name, sizeof(name), "%sunits", stem), column = csv_find(csv, name);
-
-	name[length - 1] = '\0';
-	return column >= 0 ? column : csv_find(csv, name);
-}
-
-static void take_columns(struct csv_reader *csv)
-{
-	int shared = find_unit_column(csv, "");
-
-	if (shared < 0)
-		shared = csv_find(csv, "uom");
-	csv->columns = xcalloc(csv->width, sizeof(*csv->columns));
-	for (size_t i = 0; i < csv->width; i++) {
-		const struct heading *heading = &csv->headings[i];
-		int own = heading->units ? find_unit_column(csv, heading->plain) : -1;
-
-		csv->columns[i] = (struct csv_column){ xstrdup(csv->cells.text[i]),
-						       own >= 0 ? own : shared, own < 0 };
 	}
 }
 
@@ -187,18 +57,34 @@ static bool is_units_label(const char *text)
 	return !strcmp(plain, "unit") || !strcmp(plain, "units");
 }
 
-/* Testers often put the units in a row of their own. It has no digit, unless it is labelled. */
+static bool has_number(const struct csv_cells *cells)
+{
+	for (size_t i = 0; i < cells->n; i++)
+		if (isdigit((unsigned char)cells->text[i][strspn(cells->text[i], "+-.<>")]))
+			return true;
+	return false;
+}
+
+/*
+ * Testers often put the units in a row of their own. Near the header it has a label that says so,
+ * or no label and no number. Any other has no digit, and a unit that suits its column.
+ */
 static bool is_units_row(const struct csv_reader *csv, const char *row)
 {
+	const struct csv_cells *cells = &csv->cells;
+	bool is_nameless = !csv->in_rows && csv->dialect && csv->label_column < cells->n &&
+			   number_is_missing(cells->text[csv->label_column]) && !has_number(cells);
+
 	if (!csv->in_rows && is_units_label(label_of(csv)))
 		return true;
-	if (strpbrk(row, "0123456789"))
+	if (!is_nameless && strpbrk(row, "0123456789"))
 		return false;
-	for (size_t i = 0; i < csv->cells.n && i < csv->width; i++) {
+	for (size_t i = 0; i < cells->n && i < csv->width; i++) {
 		struct heading heading = csv->headings[i];
 
-		if (heading_is_unit(csv->cells.text[i]) &&
-		    (heading.units || heading_take_unit(&heading, csv->cells.text[i]) != -EINVAL))
+		if (heading_is_unit(cells->text[i]) &&
+		    (is_nameless || heading.units ||
+		     heading_take_unit(&heading, cells->text[i]) != -EINVAL))
 			return true;
 	}
 	return false;
@@ -213,6 +99,7 @@ static int take_units(struct csv_reader *csv, struct message *msg)
 
 		if (number_is_missing(unit) || is_units_label(unit))
 			continue;
+		snprintf(csv->columns[i].unit, sizeof(csv->columns[i].unit), "%s", unit);
 		/* The rows above have been read in the unit that the column has now. */
 		if (csv->in_rows)
 			heading->unit_source = UNIT_WRITTEN;
@@ -221,34 +108,6 @@ static int take_units(struct csv_reader *csv, struct message *msg)
 			return csv_refuse_unit(csv, (int)i, unit, err, msg);
 	}
 	return 0;
-}
-
-/* A title such as "Frequencies in GHz" speaks for the columns that state no unit. */
-static void take_title_units(struct csv_reader *csv, char *title)
-{
-	static const char *const units[] = { "hz", "khz",    "mhz",	   "ghz",  "mv", "ns",
-					     "ps", "kelvin", "fahrenheit", "degf", NULL };
-	static const char gaps[] = " \t,;:=#()[]\"";
-	bool after_number = false;
-
-	for (char *rest, *word = strtok_r(title, gaps, &rest); word;
-	     word = strtok_r(NULL, gaps, &rest)) {
-		char plain[HEADING_MAX_PLAIN];
-		bool is_unit;
-
-		heading_normalise(plain, word);
-		is_unit = !after_number && heading_find_word(plain, units) >= 0;
-		after_number = isdigit((unsigned char)word[strlen(word) - 1]) &&
-			       !isalpha((unsigned char)*word);
-		for (size_t i = 0; is_unit && i < csv->width; i++) {
-			struct heading *heading = &csv->headings[i];
-
-			if (heading->units && heading->unit_source == UNIT_ASSUMED &&
-			    csv->columns[i].unit_column < 0 && !heading_take_unit(heading, word))
-				snprintf(csv->notes.title_unit, sizeof(csv->notes.title_unit),
-					 "%.7s", word);
-		}
-	}
 }
 
 /* A row of units above the header leaves the titles once it is taken. */
@@ -261,8 +120,8 @@ static int take_units_above(struct csv_reader *csv, struct message *msg)
 		char *title = csv->titles[i];
 
 		csv->line = i + 1;
-		if (!split(csv, title) && csv->cells.n >= csv->named_width &&
-		    (used_cells(&csv->cells) > 2 || !is_units_label(label_of(csv))) &&
+		if (!csv_cut(csv, title) && csv->cells.n >= csv->named_width &&
+		    (csv_used_cells(&csv->cells) > 2 || !is_units_label(label_of(csv))) &&
 		    is_units_row(csv, title)) {
 			err = take_units(csv, msg);
 			*title = '\0';
@@ -278,20 +137,46 @@ static bool skip_limits(struct csv_reader *csv)
 {
 	const char *label = label_of(csv);
 
-	if (!csv->dialect || !limit_row_has_label(label))
+	if (!csv->dialect || !limit_row_has_label(label, csv->is_wide))
 		return false;
 	if (!csv->notes.n_limit_rows++)
 		snprintf(csv->notes.limit_row, sizeof(csv->notes.limit_row), "%s", label);
 	return true;
 }
 
+/* 1 if the row is a title, such as one that begins the next wafer. */
+static int take_title(struct csv_reader *csv, struct message *msg)
+{
+	int got = 0;
+
+	if (csv->dialect)
+		got = csv->dialect->take_title(csv->dialect->context, &csv->cells, csv->in_rows);
+	if (got < 0)
+		return csv_fail(
+			csv, -1, msg,
+			"the columns differ in their conditions; put those in their names, or give --tests");
+	csv->notes.n_titles += got;
+	return got;
+}
+
+static int refuse_width(const struct csv_reader *csv, struct message *msg)
+{
+	return csv_fail(csv, -1, msg, "%zu cell%s, but the header has %zu", csv->n_given,
+			csv->n_given == 1 ? "" : "s", csv->width);
+}
+
+int csv_check_whole(const struct csv_reader *csv, struct message *msg)
+{
+	return csv->n_given < csv->named_width ? refuse_width(csv, msg) : 0;
+}
+
 /* 1 for data, 0 for a row to skip, or an error. */
 static int take_row(struct csv_reader *csv, char *line, struct message *msg)
 {
-	int err = split(csv, line);
+	int err = csv_cut(csv, line);
 
 	if (*line == '#') {
-		if (!err && line[1] != ' ' && used_cells(&csv->cells) >= csv->named_width)
+		if (!err && line[1] != ' ' && csv_used_cells(&csv->cells) >= csv->named_width)
 			return csv_fail(
 				csv, -1, msg,
 				"a comment or data? Put a space after the '#', or quote the cell");
@@ -309,15 +194,19 @@ static int take_row(struct csv_reader *csv, char *line, struct message *msg)
 		return csv_fail(csv, -1, msg, "more than %d cells", CSV_MAX_CELLS);
 	if (err)
 		return csv_fail(csv, -1, msg, "a quote is not closed at the end of its cell");
-	if (!used_cells(&csv->cells))
+	if (!csv_used_cells(&csv->cells))
 		return 0;
 	if (is_units_row(csv, line))
 		return take_units(csv, msg);
 	if (skip_limits(csv))
 		return 0;
-	if (csv->cells.n < csv->named_width || used_cells(&csv->cells) > csv->width)
-		return csv_fail(csv, -1, msg, "%zu cell%s, but the header has %zu", csv->cells.n,
-				csv->cells.n == 1 ? "" : "s", csv->width);
+	err = take_title(csv, msg);
+	if (err)
+		return err < 0 ? err : 0;
+	csv->n_given = csv->cells.n;
+	if (csv_used_cells(&csv->cells) > csv->width ||
+	    (!csv->dialect && csv->n_given < csv->named_width))
+		return refuse_width(csv, msg);
 	while (csv->cells.n < csv->width)
 		csv->cells.text[csv->cells.n++] = "";
 	return 1;
@@ -352,19 +241,17 @@ int csv_next(struct csv_reader *csv, struct message *msg)
 /* Every unit is known only once the rows of units and limits below the header have been read. */
 static int read_head(struct csv_reader *csv, struct message *msg)
 {
-	int got = find_header(csv, msg);
+	int got = csv_header_find(csv, msg);
 	size_t header_line = csv->line;
 
 	if (got)
 		return got;
-	take_columns(csv);
-	got = check_repeats(csv, msg) ?: take_units_above(csv, msg);
+	got = take_units_above(csv, msg);
 	if (!got)
 		got = read_row(csv, msg);
 	if (got < 0)
 		return got;
-	for (size_t i = 0; i < csv->n_titles; i++)
-		take_title_units(csv, csv->titles[i]);
+	csv_header_take_title_units(csv);
 	csv->in_rows = true;
 	csv->is_ahead = got;
 	csv->first_line = csv->line;
@@ -416,6 +303,8 @@ void csv_close(struct csv_reader *csv)
 	free(csv->columns);
 	free(csv->headings);
 	free(csv->header_row);
+	free(csv->title_units);
+	free(csv->names_cut);
 	free(csv);
 }
 

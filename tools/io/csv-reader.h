@@ -11,6 +11,7 @@
 #include <stddef.h>
 
 #include "base/message.h"
+#include "io/csv-split.h"
 #include "io/heading-units.h"
 #include "io/lines.h"
 
@@ -27,6 +28,7 @@ struct csv_score {
 	const char *missing;
 	bool is_mapped; /* @missing is a heading that the user named */
 	size_t label_column; /* where a row of limits would have its label */
+	bool is_wide; /* no column gives the voltage */
 };
 
 /* For a datalog, whose header is no fixed list of names, and which has rows of limits. */
@@ -36,6 +38,8 @@ struct csv_dialect {
 					 char *const *texts, size_t n);
 	/* Gets each line above the header, and each comment below it. */
 	void (*remark)(void *context, const char *line, bool is_title);
+	/* Gets every other row. 1 takes it as a title, and -EDOM refuses it. */
+	int (*take_title)(void *context, const struct csv_cells *cells, bool in_rows);
 	void *context;
 };
 
@@ -43,11 +47,14 @@ struct csv_dialect {
 int csv_open_dialect(struct csv_reader **csv, struct lines *lines,
 		     const struct csv_dialect *dialect, struct message *msg);
 
+/* A dialect's rows may end early, and are filled up with empty cells. This refuses such a row. */
+int csv_check_whole(const struct csv_reader *csv, struct message *msg);
+
 /* What the reader did that the user should hear of. */
 struct csv_notes {
-	size_t n_limit_rows;
+	size_t n_limit_rows, n_titles; /* the latter below the header */
 	char limit_row[24]; /* the first one's label */
-	char title_unit[8]; /* a unit that was taken from a line above the header */
+	const char *title_unit; /* a unit that was taken from a line above the header */
 };
 
 const struct csv_notes *csv_notes(const struct csv_reader *csv);
@@ -60,6 +67,10 @@ const struct heading *csv_heading(const struct csv_reader *csv, size_t column);
 const char *csv_heading_text(const struct csv_reader *csv, size_t column);
 /* The column whose cells give the unit of @column, or -1. */
 int csv_unit_column(const struct csv_reader *csv, size_t column);
+/* What a row of units gave for @column, or "". */
+const char *csv_unit_in_row(const struct csv_reader *csv, size_t column);
+/* The first unit in the titles that suits a @heading which has none, or "". */
+const char *csv_title_unit(const struct csv_reader *csv, const struct heading *heading);
 /*
  * By our name, or else by the heading's own letters and digits in any case: "time_s" finds
  * "Time (s)". -1 if there is none. Such a column reads as empty.

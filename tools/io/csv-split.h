@@ -18,4 +18,14 @@ struct csv_cells {
  */
 int csv_split(struct csv_cells *cells, char *row, char delimiter);
 
+/* How many there are, less the empty ones at the end. */
+static inline size_t csv_used_cells(const struct csv_cells *cells)
+{
+	size_t n = cells->n;
+
+	while (n && !*cells->text[n - 1])
+		n--;
+	return n;
+}
+
 #endif

@@ -14,11 +14,13 @@ static const char *const *const spellings[N_ROLES] = {
 	[ROLE_CHIP] = WORDS("chip"),
 	[ROLE_PART_ID] = WORDS("partid", "ecid", "serial", "serialno", "serialnumber", "sn",
 			       "dutid", "dieid", "deviceid", "unitid", "dut", "die", "part", "pid",
-			       "device"),
-	[ROLE_LOT] = WORDS("lot", "lotid", "lotno", "lotnumber"),
-	[ROLE_WAFER] = WORDS("wafer", "waferid", "waferno", "wafernum", "wafernumber"),
-	[ROLE_X] = WORDS("xcoord", "diex", "x", "xloc", "xpos"),
-	[ROLE_Y] = WORDS("ycoord", "diey", "y", "yloc", "ypos"),
+			       "device", "serialnum", "dutno", "dieno", "deviceno", "unitno",
+			       "chipno", "sampleid"),
+	[ROLE_LOT] = WORDS("lot", "lotid", "lotno", "lotnumber", "lotnum", "lotname"),
+	[ROLE_WAFER] = WORDS("wafer", "waferid", "waferno", "wafernum", "wafernumber", "wafername",
+			     "waferslot"),
+	[ROLE_X] = WORDS("xcoord", "diex", "x", "xloc", "xpos", "diecol", "col"),
+	[ROLE_Y] = WORDS("ycoord", "diey", "y", "yloc", "ypos", "dierow", "row"),
 	[ROLE_VOLTAGE] = WORDS("voltage_v"),
 	[ROLE_TEMPERATURE] = WORDS("temperature_c"),
 	[ROLE_FREQUENCY] = WORDS("frequency_mhz"),
@@ -29,18 +31,40 @@ static const char *const *const spellings[N_ROLES] = {
 	[ROLE_TEST_NUMBER] = WORDS("testnum", "testnumber", "testno", "testid", "tnum"),
 	[ROLE_VALUE] = WORDS("value", "measuredvalue", "measured", "measurement", "meas", "reading",
 			     "result", "testresult"),
+	[ROLE_CONDITIONS] = WORDS("conditions", "condition", "testconditions", "testcondition"),
 	[ROLE_UNIT] = WORDS("unit", "units", "uom"),
-	[ROLE_PASS_FAIL] = WORDS("pass", "passfail", "pf", "passed", "passfg"),
-	[ROLE_STATUS] = WORDS("partresult", "verdict", "status", "result", "testresult"),
+	[ROLE_PASS_FAIL] = WORDS("pass", "passfail", "pf", "passed", "passfg", "passflag",
+				 "ispass"),
+	[ROLE_STATUS] = WORDS("partresult", "verdict", "status", "result", "testresult",
+			      "overallresult", "finalresult", "overall", "partstatus", "teststatus",
+			      "outcome", "disposition"),
+	[ROLE_FAIL_FLAG] = WORDS("fail", "failed", "failflag", "isfail"),
 	[ROLE_TEST_FLAGS] = WORDS("testflg", "testflag", "testflags"),
+	[ROLE_PARM_FLAGS] = WORDS("parmflg", "parmflag", "parmflags"),
 	[ROLE_PART_FLAGS] = WORDS("partflg", "partflag", "partflags"),
-	[ROLE_BIN] = WORDS("hardbin", "hbin", "hwbin", "bin", "softbin", "sbin", "swbin"),
+	[ROLE_BIN] = WORDS("hardbin", "hbin", "hwbin", "hardbinno", "hardbinnum", "hbinno",
+			   "hbinnum", "bin", "binno", "binnum", "binnumber", "softbin", "sbin",
+			   "swbin", "softbinno", "softbinnum", "sbinno", "sbinnum"),
 };
+
+/* What follows the word for a result in "Value (GHz)" or "result_mhz", or NULL. */
+static const char *unit_after(const char *plain, const char *word)
+{
+	size_t n = strlen(word);
+
+	return !strncmp(plain, word, n) && heading_is_unit(plain + n) &&
+			       (plain[n + 1] || plain[n] == 'v') ?
+		       plain + n :
+		       NULL;
+}
 
 static int rank(const struct heading *heading, enum column_role role)
 {
 	int place = heading_find_word(heading->name, spellings[role]);
 
+	for (int i = 0; place < 0 && role == ROLE_VALUE && spellings[role][i]; i++)
+		if (unit_after(heading->plain, spellings[role][i]))
+			place = i;
 	return place >= 0 ? place : heading_find_word(heading->plain, spellings[role]);
 }
 
@@ -85,6 +109,12 @@ static void find_roles(struct datalog_columns *columns, size_t n)
 		of[role] = -1;
 	for (enum column_role role = ROLE_PASS_FAIL; role < N_ROLES; role++)
 		of[role] = find_role(columns, n, role);
+	if (columns->is_long) {
+		const struct heading *value = &columns->meanings[of[ROLE_VALUE]].heading;
+		const char *word = spellings[ROLE_VALUE][rank(value, ROLE_VALUE)];
+
+		columns->value_unit = unit_after(value->plain, word) ?: "";
+	}
 }
 
 /* A name in --id is a heading, or another word for what a column holds, or "file". */
@@ -170,6 +200,7 @@ struct csv_score datalog_columns_find(struct datalog_columns *columns, struct he
 	want(&score, columns->is_long || (n_quantities && !n_numbers) || (columns->is_lax && n > 1),
 	     "voltage_v", false);
 	score.n_found += n_quantities;
+	score.is_wide = columns->of[ROLE_VOLTAGE] < 0;
 	score.label_column =
 		MAX(0, columns->of[columns->of[ROLE_CHIP] >= 0 ? ROLE_CHIP : ROLE_PART_ID]);
 	return score;

@@ -21,11 +21,14 @@ enum column_role {
 	ROLE_TEST_NAME,
 	ROLE_TEST_NUMBER,
 	ROLE_VALUE,
+	ROLE_CONDITIONS,
 	ROLE_UNIT,
 	/* The tester's judgement. */
 	ROLE_PASS_FAIL,
 	ROLE_STATUS, /* it may hold anything, so only the words for pass and fail count */
+	ROLE_FAIL_FLAG,
 	ROLE_TEST_FLAGS,
+	ROLE_PARM_FLAGS,
 	ROLE_PART_FLAGS,
 	ROLE_BIN,
 	N_ROLES,
@@ -40,6 +43,7 @@ struct datalog_columns {
 	int of[N_ROLES]; /* -1 for what the file lacks */
 	int id[DATALOG_MAX_ID]; /* those that the user named */
 	bool is_long;
+	const char *value_unit; /* in the heading of a long one's results, or "" */
 	struct test_meaning *meanings; /* of each column */
 };
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "io/datalog-csv.h"
 
-#include <stdlib.h>
+#include <ctype.h>
 #include <string.h>
 #include <strings.h>
 
@@ -15,6 +15,26 @@ static const char *text_of(const struct csv_datalog *job, enum column_role role)
 	return csv_text(job->csv, job->columns.of[role]);
 }
 
+/* A spreadsheet saves a merged cell in its first row only. The other rows' parts would be mixed. */
+static int check_filled(const struct csv_datalog *job, enum column_role role, bool *had_text,
+			struct message *msg)
+{
+	bool has_text = *text_of(job, role);
+
+	if (*had_text && !has_text)
+		return csv_fail(
+			job->csv, job->columns.of[role], msg,
+			"empty, unlike the rows above; fill merged cells down, or give --id");
+	*had_text = has_text;
+	return 0;
+}
+
+/* A spreadsheet takes a long serial number for a number, and saves it as 1.23457E+14. */
+static bool is_rounded_name(const char *id)
+{
+	return isdigit((unsigned char)*id) && (id[1] == '.' || id[1] == ',') && strstr(id, "E+");
+}
+
 /*
  * A part's number starts again on each wafer, and a retest may get a new one. So a die is known by
  * its place, unless the file has a column for the chip itself.
@@ -25,8 +45,8 @@ static int read_label(struct csv_datalog *job, struct part_label *label, struct 
 	int own = of[ROLE_CHIP] >= 0 ? of[ROLE_CHIP] : of[ROLE_PART_ID];
 	const char *id = csv_text(job->csv, own), *x = text_of(job, ROLE_X),
 		   *y = text_of(job, ROLE_Y);
-	const char *lot = of[ROLE_LOT] >= 0 ? text_of(job, ROLE_LOT) : job->lot;
-	const char *wafer = of[ROLE_WAFER] >= 0 ? text_of(job, ROLE_WAFER) : job->wafer;
+	const char *lot = of[ROLE_LOT] >= 0 ? text_of(job, ROLE_LOT) : job->titles.lot;
+	const char *wafer = of[ROLE_WAFER] >= 0 ? text_of(job, ROLE_WAFER) : job->titles.wafer;
 	bool by_place = of[ROLE_CHIP] < 0 && (*wafer || !*id) && !number_is_missing(x) &&
 			!number_is_missing(y) && strcmp(x, "-32768") != 0;
 	const char *texts[DATALOG_MAX_ID] = { lot, wafer, by_place ? x : id, by_place ? y : "" },
@@ -40,8 +60,15 @@ static int read_label(struct csv_datalog *job, struct part_label *label, struct 
 	key = datalog_key(job->log, texts, n_id ?: 4);
 	if (n_id ? !*key : !by_place && !*id)
 		return csv_fail(job->csv, n_id ? -1 : own, msg, "every row needs its chip's name");
+	if (!n_id && !by_place && is_rounded_name(id))
+		return csv_fail(
+			job->csv, own, msg,
+			"a spreadsheet has rounded the name '%.40s'; save the column as text", id);
 	*label = (struct part_label){ { key, n_id ? key : id, lot, wafer, x, y } };
-	return 0;
+	if (n_id || of[ROLE_CHIP] >= 0)
+		return 0;
+	return check_filled(job, ROLE_LOT, &job->had_lot, msg) ?:
+		       check_filled(job, ROLE_WAFER, &job->had_wafer, msg);
 }
 
 /* A column overrules the options and the header. Returns 1 if the tester could not measure it. */
@@ -59,6 +86,25 @@ static int read_condition(struct csv_datalog *job, enum column_role role, bool i
 	if (!got && is_needed && isnan(*condition))
 		return csv_fail(job->csv, column, msg, "every row needs a value here");
 	return got;
+}
+
+/* One cell may hold them all, as in "VDD=0.9V, T=25C". */
+static int read_settings(const struct csv_datalog *job, struct test_conditions *at,
+			 struct message *msg)
+{
+	const char *text = text_of(job, ROLE_CONDITIONS);
+	struct test_conditions said;
+	char rest[TEST_MAX_NAME];
+
+	if (!*text)
+		return 0;
+	conditions_from_name(&said, rest, text);
+	if (!datalog_are_possible(&said))
+		return csv_fail(job->csv, job->columns.of[ROLE_CONDITIONS], msg,
+				"the conditions in '%.40s' are unclear or impossible", text);
+	at->voltage_v = isnan(said.voltage_v) ? at->voltage_v : said.voltage_v;
+	at->temperature_c = isnan(said.temperature_c) ? at->temperature_c : said.temperature_c;
+	return 0;
 }
 
 static int read_time(struct csv_datalog *job, double *time_s, struct message *msg)
@@ -84,6 +130,7 @@ static int read_conditions(struct csv_datalog *job, bool is_search, struct test_
 			   struct message *msg)
 {
 	struct datalog *log = job->log;
+	const int *of = job->columns.of;
 	bool is_optional = log->options.is_log || log->options.as_found;
 	/* A part that the tester gave up on has a verdict, and no point. */
 	bool is_untested = job->is_judged && !*text_of(job, ROLE_VOLTAGE) &&
@@ -91,7 +138,13 @@ static int read_conditions(struct csv_datalog *job, bool is_search, struct test_
 	bool is_needed = job->is_tidy && !is_optional && !is_untested;
 	int no_voltage, no_temperature;
 
-	*at = datalog_context(log, &job->header);
+	*at = datalog_context(log, &job->titles.at);
+	if (of[ROLE_VOLTAGE] < 0 && isfinite(job->titles.at.voltage_v))
+		datalog_note_header(log, job->titles.at.voltage_v, NAN);
+	if (of[ROLE_TEMPERATURE] < 0 && isfinite(job->titles.at.temperature_c))
+		datalog_note_header(log, NAN, job->titles.at.temperature_c);
+	if (job->columns.is_long && read_settings(job, at, msg))
+		return -EINVAL;
 	no_voltage = read_condition(job, ROLE_VOLTAGE, is_needed && !is_search, &at->voltage_v,
 				    msg);
 	if (no_voltage < 0)
@@ -173,18 +226,9 @@ static int read_frequency(struct csv_datalog *job, struct test_conditions *at, s
 static int put_long(struct csv_datalog *job, struct test_conditions *at,
 		    const struct row_verdict *verdict, struct message *msg)
 {
-	const char *digits = text_of(job, job->columns.of[ROLE_TEST_NUMBER] >= 0 ?
-						  ROLE_TEST_NUMBER :
-						  ROLE_TEST_NAME);
-	bool has_number = *digits && !digits[strspn(digits, "0123456789")];
-	const char *name = job->columns.of[ROLE_TEST_NAME] < 0 && !has_number ?
-				   digits :
-				   text_of(job, ROLE_TEST_NAME);
 	struct test_conditions judged_at;
 	struct datalog_test *test;
-	int err = datalog_find_test(job->log,
-				    has_number ? strtoll(digits, NULL, 10) : NO_TEST_NUMBER, name,
-				    text_of(job, ROLE_UNIT), NULL, &test, msg);
+	int err = long_tests_find(&job->long_tests, &job->columns, job->csv, &test, msg);
 
 	if (err)
 		return csv_fail(job->csv, -1, msg, "%s", msg->text);
@@ -259,10 +303,15 @@ static int take_row(struct csv_datalog *job, struct message *msg)
 	struct row_verdict verdict = {};
 	struct test_conditions at;
 	struct part_label label;
-	int err = read_label(job, &label, msg) ?: read_conditions(job, is_search, &at, msg);
+	int err = 0;
 
-	if (!err && job->is_judged)
+	if (job->is_judged)
 		err = datalog_verdict_read(&verdict, &job->columns, job->csv, is_shmoo, msg);
+	/* Some testers end the row at the part's first failure. */
+	if (!err && (verdict.of_part != TESTER_FAILED || job->columns.is_long))
+		err = csv_check_whole(job->csv, msg);
+	if (!err)
+		err = read_label(job, &label, msg) ?: read_conditions(job, is_search, &at, msg);
 	if (!err && (is_search || verdict.of_shmoo))
 		err = read_frequency(job, &at, msg);
 	if (err)
@@ -296,12 +345,8 @@ static void take_notes(const struct csv_datalog *job)
 	if (!counts->csv.n_limit_rows)
 		memcpy(counts->csv.limit_row, notes->limit_row, sizeof(notes->limit_row));
 	counts->csv.n_limit_rows += notes->n_limit_rows;
-	if (*notes->title_unit)
-		memcpy(counts->csv.title_unit, notes->title_unit, sizeof(notes->title_unit));
-	if (job->columns.of[ROLE_VOLTAGE] < 0 && isfinite(job->header.voltage_v))
-		counts->from_header.voltage_v = job->header.voltage_v;
-	if (job->columns.of[ROLE_TEMPERATURE] < 0 && isfinite(job->header.temperature_c))
-		counts->from_header.temperature_c = job->header.temperature_c;
+	counts->csv.n_titles += notes->n_titles;
+	counts->csv.title_unit = notes->title_unit ?: counts->csv.title_unit;
 }
 
 static int take_rows(struct csv_datalog *job, struct message *msg)

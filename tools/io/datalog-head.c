@@ -12,29 +12,16 @@ static struct csv_score name_columns(void *context, struct heading *headings, ch
 	return datalog_columns_find(&((struct csv_datalog *)context)->columns, headings, texts, n);
 }
 
-/* Such as "Wafer ID: 7". */
-static void take_title_name(const char *line, enum column_role role, char name[MAX_TITLE_NAME])
-{
-	size_t length = strcspn(line, ":=,;\t");
-	const char *value = line + length + strspn(line + length, ":=,;\t \"");
-	char key[MAX_TITLE_NAME];
-
-	snprintf(key, sizeof(key), "%.*s", (int)length, line);
-	if (datalog_columns_is(key, role))
-		snprintf(name, MAX_TITLE_NAME, "%.*s", (int)strcspn(value, ",;\t\""), value);
-}
-
-/* The titles must agree with each other. A comment among the rows holds from there on. */
 static void remark(void *context, const char *line, bool is_title)
 {
-	struct csv_datalog *job = context;
-	struct test_conditions said = is_title ? job->header : NO_CONDITIONS;
+	titles_take_line(&((struct csv_datalog *)context)->titles, line, is_title);
+}
 
-	conditions_from_text(&said, line);
-	conditions_fill(&said, &job->header);
-	job->header = said;
-	take_title_name(line, ROLE_LOT, job->lot);
-	take_title_name(line, ROLE_WAFER, job->wafer);
+static int take_title(void *context, const struct csv_cells *cells, bool in_rows)
+{
+	struct csv_datalog *job = context;
+
+	return titles_take_row(&job->titles, &job->columns, cells, in_rows);
 }
 
 static int open_csv(struct csv_datalog *job, struct message *msg)
@@ -44,7 +31,7 @@ static int open_csv(struct csv_datalog *job, struct message *msg)
 
 	csv_close(job->csv);
 	job->csv = NULL;
-	job->header = NO_CONDITIONS;
+	job->titles = (struct datalog_titles){ NO_CONDITIONS };
 	return err   ?:
 		       csv_open_dialect(&job->csv, lines_from(text, job->file->name), &job->dialect,
 					msg);
@@ -191,7 +178,7 @@ static int find_tests(struct csv_datalog *job, struct message *msg)
 static int check_conditions(const struct csv_datalog *job, struct message *msg)
 {
 	const struct chip_reader_options *options = &job->log->options;
-	struct test_conditions at = datalog_context(job->log, &job->header);
+	struct test_conditions at = datalog_context(job->log, &job->titles.at);
 	bool no_voltage = isnan(at.voltage_v) && job->columns.of[ROLE_VOLTAGE] < 0 && job->vmin < 0;
 	bool no_temperature = isnan(at.temperature_c) && job->columns.of[ROLE_TEMPERATURE] < 0;
 
@@ -225,7 +212,9 @@ static int find_columns(struct csv_datalog *job, struct message *msg)
 int datalog_head_open(struct csv_datalog *job, struct datalog *log, struct tester_file *file,
 		      struct message *msg)
 {
-	*job = (struct csv_datalog){ log, file, { name_columns, remark, job }, .columns.log = log };
+	*job = (struct csv_datalog){
+		log, file, { name_columns, remark, take_title, job }, .columns.log = log
+	};
 	return find_header(job, msg) ?: find_columns(job, msg);
 }
 
@@ -234,5 +223,6 @@ void datalog_head_close(struct csv_datalog *job)
 	csv_close(job->csv);
 	free(job->columns.meanings);
 	free(job->tests);
+	long_tests_free(&job->long_tests);
 	touchdown_free(&job->touchdown);
 }

@@ -3,11 +3,10 @@
 #ifndef VFCAL_IO_DATALOG_HEAD_H
 #define VFCAL_IO_DATALOG_HEAD_H
 
-#include "io/datalog-columns.h"
+#include "io/datalog-long.h"
+#include "io/datalog-titles.h"
 #include "io/tester-file.h"
 #include "io/time-column.h"
-
-#define MAX_TITLE_NAME 64
 
 struct test_column {
 	int column;
@@ -25,9 +24,9 @@ struct csv_datalog {
 	int fmax, vmin, extra[READER_MAX_EXTRA]; /* @vmin only in a tidy table */
 	bool is_tidy, is_judged, has_time, has_readings;
 	struct time_column time;
-	/* From the titles and comments. */
-	struct test_conditions header;
-	char lot[MAX_TITLE_NAME], wafer[MAX_TITLE_NAME];
+	struct datalog_titles titles;
+	struct long_tests long_tests;
+	bool had_lot, had_wafer; /* in their columns */
 	struct touchdown touchdown;
 };
 

@@ -141,7 +141,7 @@ static void set_header(struct stdf_datalog *job, const struct test_conditions *s
 	conditions_fill(&header, &job->header);
 	job->header = header;
 	job->context = datalog_context(job->log, &header);
-	conditions_fill(&job->log->counts.from_header, said);
+	datalog_note_header(job->log, said->voltage_v, said->temperature_c);
 }
 
 static void take_far(struct stdf_datalog *job)

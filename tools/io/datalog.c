@@ -94,9 +94,15 @@ static bool is_possible(const char *quantity, double value)
 	return !(value < heading.min || value > heading.max);
 }
 
+bool datalog_are_possible(const struct test_conditions *at)
+{
+	return is_possible("voltage", at->voltage_v) &&
+	       is_possible("temperature", at->temperature_c) &&
+	       is_possible("frequency", at->frequency_mhz) && !isinf(at->time_s);
+}
+
 static int check_meaning(struct datalog_test *test, bool take_unit, struct message *msg)
 {
-	const struct test_conditions *at = &test->meaning.at;
 	int err = 0;
 
 	if (take_unit && !number_is_missing(test->unit))
@@ -106,9 +112,7 @@ static int check_meaning(struct datalog_test *test, bool take_unit, struct messa
 				    err == -EDOM ? "contradicts the one named for" :
 						   "is none that vfcal knows for",
 				    test->meaning.heading.name);
-	if (!is_possible("voltage", at->voltage_v) ||
-	    !is_possible("temperature", at->temperature_c) ||
-	    !is_possible("frequency", at->frequency_mhz) || isinf(at->time_s))
+	if (!datalog_are_possible(&test->meaning.at))
 		return message_fail(
 			msg, -EINVAL,
 			"the conditions in its name are unclear or impossible; state them with --tests");
@@ -184,6 +188,12 @@ struct test_conditions datalog_context(struct datalog *log, const struct test_co
 							      header->temperature_c;
 	at.time_s = header->time_s;
 	return at;
+}
+
+void datalog_note_header(struct datalog *log, double voltage_v, double temperature_c)
+{
+	condition_state(&log->counts.from_header.voltage_v, voltage_v);
+	condition_state(&log->counts.from_header.temperature_c, temperature_c);
 }
 
 bool datalog_wants_others(const struct datalog *log)

@@ -47,6 +47,8 @@ struct datalog_counts {
 	size_t n_retested, n_repeated, n_failed, n_empty; /* chips */
 	const char *cut_file; /* the first that ends early */
 	bool passed_bin_1; /* for want of a verdict */
+	size_t n_unclear_verdicts;
+	char unclear_verdict[24]; /* the first */
 	struct csv_notes csv;
 	struct test_conditions from_header;
 };
@@ -85,11 +87,16 @@ void datalog_free(struct datalog *log);
 int datalog_find_test(struct datalog *log, long long number, const char *name, const char *unit,
 		      const struct test_meaning *meaning, struct datalog_test **test,
 		      struct message *msg);
+/* Is each of these conditions either unknown, or clear and possible? */
+bool datalog_are_possible(const struct test_conditions *at);
 /* The tag of the extra column with this place in the options. */
 unsigned int datalog_extra_tag(struct datalog *log, size_t extra);
 
 /* The conditions of a test that states none: the options', or else those of the file's @header. */
 struct test_conditions datalog_context(struct datalog *log, const struct test_conditions *header);
+
+/* For the tally: a header gave these conditions, unless they are NAN. */
+void datalog_note_header(struct datalog *log, double voltage_v, double temperature_c);
 
 /* Are the results of tests that are none of ours wanted, as things stand? */
 bool datalog_wants_others(const struct datalog *log);

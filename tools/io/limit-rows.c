@@ -6,14 +6,23 @@
 #include "io/heading-units.h"
 
 static const char *const statistics[] = {
-	"mean",	 "average", "avg", "median", "std",   "stdev", "stddev", "standarddeviation",
-	"sigma", "cp",	    "cpk", "count",  "total", "yield", NULL,
+	"mean",	     "average",	  "avg",    "median",
+	"std",	     "stdev",	  "stddev", "standarddeviation",
+	"sigma",     "cp",	  "cpk",    "count",
+	"total",     "yield",	  "stdevs", "stdevp",
+	"variance",  "range",	  "sum",    "grandtotal",
+	"passcount", "failcount", "3sigma", "6sigma",
+	NULL,
 };
 
 static const char *const labels[] = {
-	"lsl",	   "usl",   "ltl",   "utl",    "llm",	  "hlm",	"min",	  "max",  "minimum",
-	"maximum", "lower", "upper", "target", "testnum", "testnumber", "testno", "tnum", NULL,
+	"lsl",	   "usl",     "ltl",	  "utl",   "llm",    "hlm",	"min",	      "max",
+	"minimum", "maximum", "lower",	  "upper", "target", "testnum", "testnumber", "testno",
+	"tnum",	   "tests",   "patterns", "lcl",   "ucl",    "lowl",	"highl",      NULL,
 };
+
+/* In a tidy table, these may as well be the names of corners. */
+static const char *const short_labels[] = { "low", "high", "lo", "hi", "ll", "ul", "hl", NULL };
 
 /* What may stand before or after "limit" or "spec". */
 static const char *const sides[] = {
@@ -38,13 +47,13 @@ static bool names_limit(const char *plain)
 	return false;
 }
 
-bool limit_row_has_label(const char *text)
+bool limit_row_has_label(const char *text, bool is_wide)
 {
 	char plain[HEADING_MAX_PLAIN];
 
-	if (strpbrk(text, "0123456789"))
+	if (strpbrk(text + (*text == '3' || *text == '6'), "0123456789"))
 		return false;
 	heading_normalise(plain, text);
 	return heading_find_word(plain, labels) >= 0 || heading_find_word(plain, statistics) >= 0 ||
-	       names_limit(plain);
+	       names_limit(plain) || (is_wide && heading_find_word(plain, short_labels) >= 0);
 }

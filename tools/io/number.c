@@ -46,6 +46,7 @@ static bool to_ascii(char *out, const char *text)
 		const char *from;
 		char to;
 	} signs[] = { { "\xe2\x88\x92", '-' },
+		      { "\xe2\x80\x93", '-' },
 		      { "\xc2\xa0", ' ' },
 		      { "\xe2\x80\xaf", ' ' },
 		      { "\xe2\x80\x99", '\'' } };

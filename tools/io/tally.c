@@ -149,12 +149,28 @@ static void add_skipped(const struct datalog_counts *counts, struct message *lin
 	if (counts->csv.n_limit_rows)
 		add(line, "; ", "%zu limit row%s skipped, from '%s' on", counts->csv.n_limit_rows,
 		    plural(counts->csv.n_limit_rows), counts->csv.limit_row);
+	if (counts->csv.n_titles)
+		add(line, "; ", "%zu title%s below the header", counts->csv.n_titles,
+		    plural(counts->csv.n_titles));
+	if (counts->n_unclear_verdicts)
+		add(line, "; ",
+		    "%zu verdict%s such as '%s' not understood, and not taken as failed",
+		    counts->n_unclear_verdicts, plural(counts->n_unclear_verdicts),
+		    counts->unclear_verdict);
 	if (counts->n_functional)
 		add(line, "; ", "%zu functional result%s skipped", counts->n_functional,
 		    plural(counts->n_functional));
 	if (counts->n_unknown_records)
 		add(line, "; ", "%zu unknown record%s skipped", counts->n_unknown_records,
 		    plural(counts->n_unknown_records));
+}
+
+static void add_from_header(struct message *line, const char *name, double value, const char *unit)
+{
+	if (isinf(value))
+		add(line, "; ", "several %ss from the headers", name);
+	else if (!isnan(value))
+		add(line, "; ", "%s from the file's header (%g %s)", name, value, unit);
 }
 
 static void add_assumed(const struct datalog *log, struct message *line)
@@ -175,11 +191,11 @@ static void add_assumed(const struct datalog *log, struct message *line)
 		if (test->meaning.heading.unit_source == UNIT_ASSUMED && !n_unitless++)
 			unitless = test;
 	}
-	if (by_voltage && isfinite(header->voltage_v))
-		add(line, "; ", "voltage from the file's header (%g V)", header->voltage_v);
-	if (by_temperature && isfinite(header->temperature_c))
-		add(line, "; ", "temperature from the file's header (%g C)", header->temperature_c);
-	if (*log->counts.csv.title_unit)
+	if (by_voltage)
+		add_from_header(line, "voltage", header->voltage_v, "V");
+	if (by_temperature)
+		add_from_header(line, "temperature", header->temperature_c, "C");
+	if (log->counts.csv.title_unit)
 		add(line, "; ", "the unit %s from a title", log->counts.csv.title_unit);
 	if (unitless)
 		add(line, "; ", "%zu test%s with no unit, such as '%.32s', read as %s", n_unitless,
