@@ -241,6 +241,12 @@ def test_opps_lists_each_table_that_could_be_picked(dtb):
     assert tuple(table[0].values())[9:] == ("maker,pmic", "800000", "1300000", "/opps/slow")
 
 
+def test_opps_with_a_mask_and_without_are_never_in_one_table(dtb):
+    table = doctor(dtb("&fast { opp-supported-hw = <2>; };"), "--opps")
+    assert [(row["table"], row["supported_hw"], row["frequency_hz"]) for row in table] == [
+        ("0", "", "600000000"), ("1", "0x2", "1200000000")]
+
+
 def test_text_and_json_say_the_same(dtb):
     path = dtb(second_cluster("vdd") + r'&pmic { compatible = "a\x1b[2J"; };')
     text = run("vfcal", "doctor", "--dtb", path).stdout

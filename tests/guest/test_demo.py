@@ -25,8 +25,10 @@ ODD_TREE = """/dts-v1/; / { model = "An odd board"; compatible = "rockchip,rk332
     rail: rail { compatible = "acme,buck";
         regulator-min-microvolt = <700000>; regulator-max-microvolt = <1200000>; };
     table: table { compatible = "operating-points-v2"; opp-shared;
-        a { opp-hz = /bits/ 64 <100000000>; opp-microvolt = <800000>; opp-suspend; };
-        b { opp-hz = /bits/ 64 <666666666>; opp-microvolt = <850000 850000 1200000>; };
+        a { opp-hz = /bits/ 64 <100000000>; opp-microvolt = <800000>; opp-suspend;
+            opp-supported-hw = <7 1>; };
+        b { opp-hz = /bits/ 64 <666666666>; opp-microvolt = <850000 850000 1200000>;
+            opp-supported-hw = <7 1>; };
         c { opp-hz = /bits/ 64 <900000000>; opp-microvolt = <900000>; status = "disabled"; };
         d { opp-hz = /bits/ 64 <1200000000>; opp-microvolt = <1000000>;
             opp-microvolt-good = <950000>; opp-supported-hw = <6 1>; };

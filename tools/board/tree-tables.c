@@ -99,13 +99,15 @@ static int gather(struct choices *choices, const struct tree *tree, const struct
 	return 0;
 }
 
+/* A platform that names a version gets no OPP without a mask, and one that does not gets no other.
+ */
 static bool supports(const struct vfcal_property *mask, int levels, const uint32_t *version)
 {
 	for (int at = 0; at < vfcal_n_cells(mask); at += levels)
 		if (vfcal_cell(mask, at) & version[0] &&
 		    (levels == 1 || vfcal_cell(mask, at + 1) & version[1]))
 			return true;
-	return !mask;
+	return !mask && !version[0];
 }
 
 static struct opp_selection select_opps(const struct choices *choices, uint32_t first,
@@ -143,11 +145,9 @@ static bool find_selections(struct choices *choices, const struct vfcal_node *ta
 {
 	/* TI's second level is no version, but a fuse for each OPP that the chip may use. */
 	bool fuse_for_each = vfcal_says(table, "compatible", "operating-points-v2-ti-cpu");
-	bool fits = true;
+	bool fits = add_selection(choices, 0, 0);
 
-	if (!choices->levels)
-		return add_selection(choices, 0, 0);
-	for (uint32_t first = 1; fits && first; first <<= 1) {
+	for (uint32_t first = 1; choices->levels && fits && first; first <<= 1) {
 		if (choices->levels == 1)
 			fits = add_selection(choices, first, 0);
 		else if (fuse_for_each)
