@@ -1,7 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """vfcal-design time and paths, against OpenSTA and against counting."""
-import re
-
 import pytest
 
 from support import rows, run, scan_oracle, shared
@@ -83,9 +81,9 @@ def test_false_paths_are_found(side, verdict, tmp_path):
 
 
 @pytest.mark.soak
-def test_c6288_finishes(tmp_path):
+def test_c6288_finishes():
     _, nominal, _ = shared_library("n130")
-    done = run("vfcal-design", "paths", shared("netlists/iscas85/c6288.bench"), "--liberty",
-               nominal, "--max-paths", 200, "--format", "csv")
-    delays_ps = [float(ps) for ps in re.findall(r",([\d.]+),\w+$", done.stdout, re.M)]
+    paths = rows("vfcal-design", "paths", shared("netlists/iscas85/c6288.bench"), "--liberty",
+                 nominal, "--max-paths", 200)
+    delays_ps = [float(path["delay_ps"]) for path in paths]
     assert len(delays_ps) == 200 and delays_ps == sorted(delays_ps, reverse=True)
