@@ -7,8 +7,6 @@
 #define MAX_TRIES 5
 /* A block takes longer to read than a ring, so a governor that runs free spoils more readings. */
 #define MAX_UNHELD_TRIES 25
-/* The CPU runs freely for this long between points. */
-#define PAUSE_S 0.005
 /* Past these the points are not of one moment: the process was stopped, or the chip heated. */
 #define MAX_SWEEP_S 30
 #define MAX_DRIFT_C 6
@@ -50,7 +48,7 @@ static int read_steadily(struct board *board, struct sample *sample, struct mess
 		err = board->ops->read(board, sample, msg);
 		if (err != -EAGAIN || tries == (unheld ? MAX_UNHELD_TRIES : MAX_TRIES))
 			return err;
-		board->ops->pause(board, PAUSE_S);
+		board->ops->pause(board, SWEEP_PAUSE_S);
 	}
 }
 
@@ -61,7 +59,7 @@ static int take_point(struct board *board, int uv, struct sample *sample, struct
 
 	/* If this fails, the driver ends the sweep by itself. */
 	board->ops->hold(board, 0, &ignored);
-	board->ops->pause(board, PAUSE_S);
+	board->ops->pause(board, SWEEP_PAUSE_S);
 	return err;
 }
 

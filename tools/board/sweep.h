@@ -6,6 +6,8 @@
 #include "board/board.h"
 
 #define SWEEP_WELL_BELOW_UV 20000
+/* The CPU runs freely for this long between points. */
+#define SWEEP_PAUSE_S 0.005
 
 /* Asked before each point. Returns whether the sweep must end, with -ECANCELED. */
 struct sweep_hook {

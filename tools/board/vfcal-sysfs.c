@@ -14,9 +14,12 @@
 #include "base/util.h"
 #include "board/driver-monitor.h"
 #include "board/platform.h"
+#include "board/sweep.h"
 
-#define LOCK_TRIES 100
-#define LOCK_RETRY_S 0.02
+/* The driver lets a holder keep the domain parked for this long. */
+#define LOCK_PATIENCE_S 5
+/* A holder lets go only for the pause between two points of its sweep. */
+#define LOCK_RETRY_S (SWEEP_PAUSE_S / 2)
 
 static int describe_error(struct board *board, int err, const char *doing, struct message *msg)
 {
@@ -40,10 +43,12 @@ static int describe_error(struct board *board, int err, const char *doing, struc
 /* One sweep at a time. Only root can open this file, so only root can stand in the way. */
 static int lock(struct driver *driver)
 {
+	double ends_s = board_real_uptime_s(&driver->board) + LOCK_PATIENCE_S;
+
 	driver->lock_fd = sysfs_open(driver->directory, "park", O_RDONLY);
 	if (driver->lock_fd < 0)
 		return driver->lock_fd;
-	for (int i = 0; i < LOCK_TRIES; i++) {
+	while (board_real_uptime_s(&driver->board) < ends_s) {
 		if (!flock(driver->lock_fd, LOCK_EX | LOCK_NB))
 			return 0;
 		board_real_pause(&driver->board, LOCK_RETRY_S);
