@@ -121,18 +121,21 @@ def test_a_damaged_state_lifts_no_cap(board, profile):
 
 @pytest.mark.parametrize("lock", ["BEGIN; SELECT * FROM event", "BEGIN EXCLUSIVE"])
 def test_a_locked_history_holds_nothing_up_and_loses_nothing(board, lock):
+    deferred = board.store / "history.db.deferred"
     with board.running(), closing(sqlite3.connect(board.history, timeout=60)) as base:
         board.ask("calibrate")
         n_records = len(board.ask("history"))
         base.executescript(lock)
         assert board.ask("calibrate")[0]["state"] == "plan"
         assert board.ask("revert")[0]["state"] == "stock"
-        assert (board.store / "history.db.deferred").exists()
+        waiting = deferred.read_bytes()
         base.rollback()
         assert board.events().count("revert") == 1
         wait_for("the record", lambda: len(board.ask("history")) > n_records)
+        assert board.events().count("revert") == 1 and not deferred.exists()
+        # As a reader finds it, if it has opened the file just before the daemon took it in.
+        deferred.write_bytes(waiting)
         assert board.events().count("revert") == 1
-    assert not (board.store / "history.db.deferred").exists()
 
 
 @pytest.mark.parametrize("empty", [

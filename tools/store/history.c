@@ -304,15 +304,26 @@ int history_records(struct history *history, const struct domain *domain, struct
 	return code;
 }
 
+static bool is_listed(const struct event *events, size_t n, const struct event *event)
+{
+	for (size_t i = 0; i < n; i++)
+		if (events[i].time_s == event->time_s &&
+		    !strcmp(events[i].message.text, event->message.text))
+			return true;
+	return false;
+}
+
+/* A writer may have taken the deferred events in since their file was opened. None comes twice. */
 static int append_events(struct history *history, const struct domain *domain,
 			 struct event **events, size_t *n, struct message *msg)
 {
 	static const char sql[] =
 		"SELECT time_s, kind, message FROM event WHERE chip = ?1 ORDER BY id";
 	sqlite3_stmt *row = database_prepare(&history->database, sql, domain->chip_id);
+	size_t n_before = *n;
 	int code;
 
-	for (; (code = sqlite3_step(row)) == SQLITE_ROW; ++*n) {
+	while ((code = sqlite3_step(row)) == SQLITE_ROW) {
 		struct event *event;
 
 		*events = xgrow(*events, *n, sizeof(**events));
@@ -320,6 +331,7 @@ static int append_events(struct history *history, const struct domain *domain,
 		event->time_s = database_number(row, 0);
 		snprintf(event->kind, sizeof(event->kind), "%s", text_of(row, 1));
 		message_set(&event->message, "%s", text_of(row, 2));
+		*n += !is_listed(*events, n_before, event);
 	}
 	code = code == SQLITE_DONE ? 0 : database_error(&history->database, msg);
 	sqlite3_finalize(row);
