@@ -9,6 +9,7 @@ import subprocess
 import threading
 import time
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Callable, TypeVar
 
 from board import Failure, table_of
@@ -16,6 +17,8 @@ from machine import Machine, quoted
 
 T = TypeVar("T")
 PATIENCE_S = 120.0
+RAMP_LEAD_S = 0.3
+RAMP_PATIENCE_S = 600.0
 DEVICE = "/sys/bus/platform/devices/b000000.monitor"
 POLICY = "/sys/devices/system/cpu/cpufreq/policy0"
 BANNER = "Booting Linux on"
@@ -227,11 +230,16 @@ class Guest:
                  f"echo {khz} >{POLICY}/scaling_setspeed")
 
     def reach_temperature(self, temperature_c: float, c_per_s: float = 5,
-                          meanwhile: Callable[[], object] = lambda: None) -> None:
+                          meanwhile: Callable[[], object] | None = None) -> None:
+        """
+        The die's time is the host's, and goes on while a busy host holds the guest up. So the ramp
+        is let run only a little past the guest's last answer. meanwhile() must wait for one.
+        """
         def arrived() -> bool:
-            meanwhile()
-            return bool(self.get("now-temperature-c") == temperature_c)
+            (meanwhile or partial(self.run, ":"))()
+            now_c, lead_c = float(self.get("now-temperature-c")), c_per_s * RAMP_LEAD_S
+            self.set("temperature-c", min(max(temperature_c, now_c - lead_c), now_c + lead_c))
+            return now_c == temperature_c
 
         self.set("temperature-c-per-s", c_per_s)
-        self.set("temperature-c", temperature_c)
-        wait_for(f"{temperature_c} C", arrived)
+        wait_for(f"{temperature_c} C", arrived, RAMP_PATIENCE_S)

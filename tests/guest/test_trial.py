@@ -107,7 +107,7 @@ def test_a_short_rail_corrupts_a_program_and_then_hangs_until_the_watchdog(board
         assert guest.follow(f"""echo stop >{DEVICE}/trial; modprobe -r sbsa_gwdt
             modprobe sbsa_gwdt timeout=2; exec 3>/dev/watchdog
             while echo >&3; do usleep 200000; done &
-            echo ms 100 {FAR_SHORT} end >{DEVICE}/trial; sleep 60""", print) is None
+            echo ms 1000 {FAR_SHORT} end >{DEVICE}/trial; sleep 60""", print) is None
         assert guest.get("hangs") == 1
         low_uv = rail_uv(guest)
         guest.restart()

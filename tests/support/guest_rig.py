@@ -52,14 +52,23 @@ def rail_uv(guest, die="/machine/die0"):
     return round(guest.get("now-regulator-v", die) * 1e6)
 
 
+def rail_at_uv(guest, khz):
+    """The same at one OPP. A sweep may come at any time, so a look that meets one is void."""
+    def sweeps():
+        return guest.run(f"""for file in {DRIVER}/*/park {DRIVER}/*/rail_changes; do
+            read value <$file && echo ${{file##*/}}=$value; done; true""")
+
+    def look():
+        before = sweeps()
+        found_khz, uv = guest.get("now-clock-mhz") * 1000, rail_uv(guest)
+        return found_khz == khz and "park=1" not in before and sweeps() == before and uv
+
+    guest.set_frequency(khz)
+    return wait_for(f"{khz} kHz", look)
+
+
 def rails_uv(guest):
-    """The same at each OPP in turn."""
-    found = []
-    for khz in SPEEDS:
-        guest.set_frequency(khz)
-        wait_for(f"{khz} kHz", lambda: guest.get("now-clock-mhz") * 1000 == khz)
-        found.append(rail_uv(guest))
-    return found
+    return [rail_at_uv(guest, khz) for khz in SPEEDS]
 
 
 def status(guest):
