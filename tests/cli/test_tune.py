@@ -6,6 +6,8 @@ tests run its trials against a mock, and the guest tests run them for real.
 import csv
 import fcntl
 import json
+import signal
+import subprocess
 
 import pytest
 
@@ -146,6 +148,17 @@ def test_one_tuning_at_a_time(root):
             assert "a tuning is running" in root.refusal("tune", *arguments)
         root.run("tune", "--resume")
     assert journal.exists()
+
+
+def test_revert_ends_a_tuning_that_is_between_two_trials(root):
+    (root.folder / "run").mkdir()
+    with open(root.folder / "run/tune.lock", "w") as lock, subprocess.Popen(
+            ["cat"], stdin=subprocess.PIPE, pass_fds=[lock.fileno()],
+            preexec_fn=lambda: fcntl.lockf(lock, fcntl.LOCK_EX)) as tuning:
+        assert "tuning" not in root.run("revert", TYPICAL, "--years=0").stderr
+        assert "told to end" in root.run("revert").stderr
+        assert tuning.wait(60) == -signal.SIGTERM
+    assert "told to end" not in root.run("revert").stderr
 
 
 def test_the_doctor_looks_for_a_watchdog(root):

@@ -47,6 +47,10 @@ def test_a_tuning_outlasts_a_wrong_result_a_hang_and_a_power_cut(board, tmp_path
         metrics = samples(guest.run(f"cat {METRICS}"))
         assert metrics["vfcal_plan_in_force"] == 1 and metrics["vfcal_saved_ratio"] > 0
         assert metrics["vfcal_tuning_age_seconds"] >= 0 <= metrics["vfcal_retune_gain_volts"]
+        record = guest.vfcal("history")[-1]
+        assert float(record["saved_pct"]) == pytest.approx(100 * metrics["vfcal_saved_ratio"],
+                                                           abs=0.1)
+        assert float(guest.vfcal("export log")[-1]["temperature_c"]) == pytest.approx(40, abs=3)
         assert "<svg" in guest.run("vfcal report -o /tmp/report.html; cat /tmp/report.html")
         lasting = guest.vfcal("export overlay -o /tmp/chip.dtbo")[-1]
         assert rail_uv(guest) <= microvolts(lasting, "voltage_v") <= stock_uv[1416000]

@@ -3,6 +3,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <signal.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -60,12 +61,28 @@ void tune_lock_drop(const char *run_dir, int fd)
 	wake_daemon(run_dir, &ignored);
 }
 
-bool tune_lock_is_held(const char *run_dir)
+static bool find_holder(const char *run_dir, pid_t *pid)
 {
 	struct flock lock = { .l_type = F_RDLCK };
 	int fd = sysfs_open(run_dir, LOCK_NAME, O_RDONLY);
 	bool held = fd >= 0 && !fcntl(fd, F_GETLK, &lock) && lock.l_type != F_UNLCK;
 
 	file_close_fd(&fd);
+	*pid = lock.l_pid;
 	return held;
+}
+
+bool tune_lock_is_held(const char *run_dir)
+{
+	pid_t pid;
+
+	return find_holder(run_dir, &pid);
+}
+
+bool tune_lock_stop_holder(const char *run_dir)
+{
+	pid_t pid;
+
+	/* A holder outside our namespace has no number here. */
+	return find_holder(run_dir, &pid) && pid > 0 && !kill(pid, SIGTERM);
 }

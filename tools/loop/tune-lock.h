@@ -12,5 +12,7 @@ int tune_lock_take(const char *run_dir, struct message *msg);
 void tune_lock_drop(const char *run_dir, int fd);
 /* By another process. The holder itself must not ask: that would drop its lock. */
 bool tune_lock_is_held(const char *run_dir);
+/* Ask the tuning to end, as Ctrl-C does. Returns whether there was one to ask. */
+bool tune_lock_stop_holder(const char *run_dir);
 
 #endif

@@ -82,7 +82,8 @@ static int history_session(const struct cli *cli, struct session *session, struc
 {
 	struct domain_history listings[MAX_BOARDS] = {};
 	struct history *history = NULL;
-	int err = cli_given(cli, "events") ? 0 : session_filter(session, session_measures, msg);
+	int err = cli_given(cli, "events") ? 0 :
+					     session_filter(session, session_keeps_records, msg);
 	size_t n = session_count(session);
 
 	if (!err)

@@ -9,6 +9,7 @@
 #include "board/find.h"
 #include "loop/host-files.h"
 #include "loop/ipc.h"
+#include "loop/tune-lock.h"
 #include "sim/open.h"
 #include "store/profile-file.h"
 #include "vfcal/board/simulated.h"
@@ -156,6 +157,16 @@ int session_ask_all(struct session *session, const struct request *request, stru
 int session_measures(struct session *session, size_t domain, struct message *msg)
 {
 	return snapshot_check_measures(&session->snapshots[domain], msg);
+}
+
+int session_keeps_records(struct session *session, size_t domain, struct message *msg)
+{
+	return session->snapshots[domain].tuned ? 0 : session_measures(session, domain, msg);
+}
+
+bool session_stop_tuning(const struct session *session)
+{
+	return !session->simulated && tune_lock_stop_holder(session->config.run_dir);
 }
 
 int session_ensure_sweep(struct session *session, size_t domain, struct message *msg)

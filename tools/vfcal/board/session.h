@@ -45,6 +45,10 @@ int session_filter(struct session *session,
 int session_ask_all(struct session *session, const struct request *request, struct message *msg);
 /* A test for session_filter(): whether the domain has a monitor. */
 int session_measures(struct session *session, size_t domain, struct message *msg);
+/* Another: whether its calibrations are recorded, as those of a tuned domain are too. */
+int session_keeps_records(struct session *session, size_t domain, struct message *msg);
+/* Returns whether a tuning was running on this board, and has been asked to end. */
+bool session_stop_tuning(const struct session *session);
 /* Calibrate unless the snapshot has a sweep already. */
 int session_ensure_sweep(struct session *session, size_t domain, struct message *msg);
 void session_wait(struct session *session, double span_s);

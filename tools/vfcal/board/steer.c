@@ -60,6 +60,9 @@ static int calibrate_session(const struct cli *cli, struct session *session, str
 
 static int revert_session(const struct cli *cli, struct session *session, struct message *msg)
 {
+	/* Stock alone would end a trial, but not a tuning that is between two. */
+	if (session_stop_tuning(session))
+		fputs("A tuning was running, and has been told to end.\n", stderr);
 	return ask(cli, session, &(struct request){ REQUEST_REVERT }, msg);
 }
 
@@ -153,7 +156,8 @@ const struct cli_command revert_command = {
 	.name = "revert",
 	.summary = "Go back to the stock voltages, and stay there",
 	.details =
-		"It works without vfcald. A frequency cap stays, since it is what makes stock safe.",
+		"It works without vfcald, and ends a tuning that is running. A frequency cap stays,\n"
+		"since it is what makes stock safe.",
 	.examples = "sudo vfcal revert",
 	.options =
 		(const struct cli_option[]){

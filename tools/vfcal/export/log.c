@@ -50,7 +50,7 @@ int export_log(const struct cli *cli, struct session *session, struct message *m
 {
 	struct domain_log logs[MAX_BOARDS] = {};
 	struct history *history = NULL;
-	int err = session_filter(session, session_measures, msg) ?:
+	int err = session_filter(session, session_keeps_records, msg) ?:
 			  session_history(session, &history, msg);
 	size_t n = 0;
 
