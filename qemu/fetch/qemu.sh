@@ -13,7 +13,17 @@ headers_of() {
 		grep -E '^(tools|driver)/.*\.h$' | sort -u
 }
 
-# The devices, and whatever they need of the tools: each header brings the source beside it.
+# The source beside a header, and those that are named after it and have no header of their own.
+sources_of() {
+	local file
+
+	for file in "$top/${1%.h}.c" "$top/${1%.h}"-*.c; do
+		[[ -e $file && ($file == "$top/${1%.h}.c" || ! -e ${file%.c}.h) ]] || continue
+		echo "${file#"$top"/}"
+	done
+}
+
+# The devices, and whatever they need of the tools: each header brings its sources.
 needed() {
 	local files more header
 
@@ -21,7 +31,7 @@ needed() {
 	while :; do
 		more=$(for header in $(headers_of "${files[@]}"); do
 			echo "$header"
-			[[ $header != tools/* || ! -e $top/${header%.h}.c ]] || echo "${header%.h}.c"
+			[[ $header != tools/* ]] || sources_of "$header"
 		done | grep -vxF -f <(printf '%s\n' "${files[@]}")) || break
 		mapfile -t -O "${#files[@]}" files <<<"$more"
 	done
