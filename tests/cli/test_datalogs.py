@@ -263,6 +263,13 @@ def test_each_block_of_a_file_has_its_own_titles(titles):
         ("1_1", "25", "815"), ("2_1", "85", "700")]
 
 
+def test_a_small_number_among_unix_times_is_one_too():
+    log = "chip,time,ro0\nA,{},400\nA,41000,399\n"
+    assert "1970-01-01T11:23:20Z" in convert(log.format(1700000000), "--log").stdout
+    assert "1970-01-01T00:00:41Z" in convert(log.format(1700000000000), "--log").stdout
+    assert "41000 has no unit" in refusal("vfcal", "convert", "-", input=log.format("2024-01-31"))
+
+
 def test_identities():
     text = ("lot,wafer,die_x,die_y,part_id,site,FMAX_1V_25C\n"
             "L,1,5,-2,1,0,800\nL,1,6,-2,2,1,810\nL,1,5,-2,3,1,820\n")

@@ -42,6 +42,7 @@ struct chip_builder {
 	size_t line;
 	double date_s, extras[READER_MAX_EXTRA];
 	bool tuned;
+	bool in_search; /* its voltage has come, and its frequency is next */
 	struct reading *open; /* the row after the chip's last, while cells go into it */
 };
 
@@ -81,7 +82,8 @@ static void note_retest(struct built_chip *chip, size_t first_line, size_t secon
 
 static bool has_fmax(const struct reading *row)
 {
-	return !isnan(row->values[VALUE_FMAX]) || row->fmax_above_mhz || row->fmax_below_mhz;
+	return !isnan(row->values[VALUE_FMAX]) || row->fmax_above_mhz || row->fmax_below_mhz ||
+	       row->searched;
 }
 
 static bool overlap(const struct chip_recipe *recipe, const struct reading *a,
@@ -288,8 +290,9 @@ static void take_fmax(struct chip_builder *builder, unsigned int tag, double val
 {
 	struct reading *row;
 
-	if (has_fmax(open_row(builder)))
+	if (!builder->in_search && has_fmax(open_row(builder)))
 		close_row(builder);
+	builder->in_search = tag == CELL_VMIN;
 	row = open_row(builder);
 	if (tag == CELL_VMIN) {
 		row->voltage_v = value;

@@ -240,7 +240,7 @@ static void put_other(struct datalog *log, struct touchdown *touchdown, struct d
 static const char *find_lack(const struct datalog *log, const struct datalog_test *test,
 			     const struct test_conditions *at)
 {
-	if (test->role == TEST_VMIN && isnan(at->frequency_mhz))
+	if (test->role == TEST_VMIN && isnan(at->frequency_mhz) && !log->options.any_vmin)
 		return "frequency";
 	if (log->options.is_log || log->options.as_found)
 		return NULL;

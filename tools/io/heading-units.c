@@ -270,7 +270,8 @@ bool heading_is_no_reading(const struct heading *heading, double value)
 
 bool heading_convert_likely(const struct heading *heading, double *value)
 {
-	double converted = heading_convert(heading, *value);
+	bool is_ours = heading->times == heading->over && !heading->plus;
+	double converted = is_ours ? *value : heading_convert(heading, *value);
 
 	if (!(heading->units && converted > heading->min && converted <= heading->max &&
 	      converted < MIN_NINES_MHZ - 1))

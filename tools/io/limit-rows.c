@@ -51,8 +51,11 @@ bool limit_row_has_label(const char *text, bool is_wide)
 {
 	char plain[HEADING_MAX_PLAIN];
 
-	if (strpbrk(text + (*text == '3' || *text == '6'), "0123456789"))
-		return false;
+	/* A part's name nearly always has a digit. Of the labels, only "3 sigma" and its like do.
+	 */
+	for (const char *c = text + (*text == '3' || *text == '6'); *c; c++)
+		if (*c >= '0' && *c <= '9')
+			return false;
 	heading_normalise(plain, text);
 	return heading_find_word(plain, labels) >= 0 || heading_find_word(plain, statistics) >= 0 ||
 	       names_limit(plain) || (is_wide && heading_find_word(plain, short_labels) >= 0);

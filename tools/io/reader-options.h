@@ -39,6 +39,7 @@ struct chip_reader_options {
 	enum other_tests others; /* those that are kept come after the results */
 	/* In a log every row has a time, and may lack voltage and temperature. None is a retest. */
 	bool is_log;
+	bool any_vmin; /* a Vmin search needs no frequency */
 	bool as_found; /* any row may lack conditions, and a file that looks like a log is one */
 	void (*warn)(const char *line); /* is told what was ignored, skipped or merged */
 };

@@ -8,6 +8,9 @@
 #include "base/util.h"
 #include "io/number.h"
 
+/* A clock that woke in 1970 gives Unix times too short to be known for such. */
+#define MAX_AFTER_RESET 1e8
+
 int time_column_find(struct time_column *time, const struct csv_reader *csv, struct message *msg)
 {
 	static const struct {
@@ -78,6 +81,13 @@ static int read_date(struct time_column *time, const struct csv_reader *csv, dou
 	snprintf(text, sizeof(text), "%.64s%s%.64s", csv_text(csv, time->column), *clock ? " " : "",
 		 clock);
 	err = timestamp_parse(text, &time->order, time_s);
+	if (!err) {
+		time->unix_unit_s = timestamp_unix_unit_s(text) ?: time->unix_unit_s;
+	} else if (time->unix_unit_s && number_parse(text, time_s) && *time_s >= 0 &&
+		   *time_s < MAX_AFTER_RESET) {
+		*time_s *= time->unix_unit_s;
+		return 0;
+	}
 	if (err != -EDOM)
 		return err ? refuse(time, csv, text, err, msg) : 0;
 	if (!*time->ambiguity.text)

@@ -12,6 +12,7 @@
 struct time_column {
 	int column, clock; /* @clock holds the time of day, if that stands apart */
 	double unit_s; /* 0 for dates */
+	double unix_unit_s; /* of the latest Unix time among the dates, or 0 */
 	enum date_order order;
 	struct message ambiguity; /* about the first date that needed an order */
 };

@@ -188,16 +188,23 @@ static int find_date(const struct stamp *stamp, enum date_order *order, struct t
 	return 0;
 }
 
-/* Unix time, in seconds or milliseconds. */
-static bool parse_epoch(const char *text, double *time_s)
+double timestamp_unix_unit_s(const char *text)
 {
 	size_t n = strspn(text, DIGITS);
 	const char *rest = text + n + (text[n] == '.');
 
 	if (rest[strspn(rest, DIGITS)] || (n != 9 && n != 10 && n != 12 && n != 13))
-		return false;
-	*time_s = strtod(text, NULL) / (n > 10 ? 1000 : 1);
-	return true;
+		return 0;
+	return n > 10 ? 1e-3 : 1;
+}
+
+static bool parse_epoch(const char *text, double *time_s)
+{
+	double unit_s = timestamp_unix_unit_s(text);
+
+	if (unit_s)
+		*time_s = strtod(text, NULL) / (1 / unit_s);
+	return unit_s;
 }
 
 int timestamp_parse(const char *text, enum date_order *order, double *time_s)

@@ -11,5 +11,7 @@ enum date_order { DATE_ORDER_UNKNOWN, DATE_DAY_FIRST, DATE_MONTH_FIRST };
  * @order, and -EINVAL for what is no date.
  */
 int timestamp_parse(const char *text, enum date_order *order, double *time_s);
+/* If @text is a Unix time, in seconds or milliseconds, that unit; or else 0. */
+double timestamp_unix_unit_s(const char *text);
 
 #endif
