@@ -21,6 +21,8 @@ void input_warn(const char *format, ...)
 	vsnprintf(line.text, sizeof(line.text), format, args);
 	va_end(args);
 	message_prefix(&line, "vfcal");
+	/* Where both go to one file, this must not split a row. */
+	fflush(stdout);
 	fprintf(stderr, "%s\n", line.text);
 }
 
