@@ -55,6 +55,24 @@ def test_a_hundred_chips_still_win_half(bench, whole_won_pct, lot, advice):
     assert bench.won_pct([TYPICAL, SLOW]) > whole_won_pct / 2
 
 
+def test_a_coarse_lot_blames_no_sensor(bench):
+    """The TV rings bend more than the logic, so a grid can be too coarse for them alone."""
+    bench.fit(spoiled.at_voltages(spoiled.cut_corner(LOT, 1.05, 0), (0.9, 1.05, 1.3)), "-q")
+    assert_safe(bench, [SLOW, TYPICAL])
+
+
+def test_a_boards_table_is_what_its_plan_rests_on(bench):
+    """Each OPP's need is where the table's Fmax reaches it, and its guard where the safe one does."""
+    bench.fit(LOT, "-q")
+    board = f"--device=sim:{TYPICAL}", "--years=0", "--profile", bench.profile
+    table = [row for row in rows("vfcal", "table", *board) if float(row["temperature_c"]) == 40]
+    parts = rows("vfcal", "status", "--explain", *board)[1:]
+    need_v, mhz = column(parts, "need_v"), column(parts, "frequency_mhz")
+    for name, guard_v in ("fmax_mhz", 0), ("safe_mhz", column(parts, "model_mv") / 1e3):
+        assert np.interp(mhz, column(table, name), column(table, "voltage_v")) == pytest.approx(
+            need_v + guard_v, abs=0.003)
+
+
 def test_no_voltage_is_below_what_was_measured_at_that_temperature(bench):
     bench.fit(spoiled.cut_corner(LOT), "-q")
     trace = rows("vfcal", "sim", FAST, "--profile", bench.profile, "--scenario", bench.scenario,

@@ -43,8 +43,9 @@ static void advise(struct bench *bench, int stock_cap_khz)
 			bench->vmin.ranges[knot].high_v = INFINITY;
 	for (int opp = 0; opp < N_OPPS; opp++)
 		for (int knot = 0; knot < VMIN_KNOTS; knot++)
-			bench->vmin.needs[opp][knot] =
-				(struct need){ need_v(bench, opp, -40 + 20 * knot), GUARD_V };
+			bench->vmin.needs[opp][knot] = (struct need){
+				need_v(bench, opp, -40 + 20 * knot), GUARD_V, .wear_gain = 1
+			};
 	bench->schedule = (struct schedule){ .interval_s = SECONDS_PER_DAY, .next_wear_v = 0.003 };
 	servo_advise(&servo, stock_cap_khz, &bench->advice);
 	assert_null(vfcal_plan_check(&bench->advice.goal, &domain.limits));
@@ -215,9 +216,9 @@ static void with_no_self_test_wear_costs_more(void **state)
 	bench.vmin.wear = (struct wear){ 1, { 0.08 } };
 	bench.vmin.lacks_self_test = true;
 	advise(&bench, 0);
-	/* 0.6 of the wear, a quarter of the model's guard, the droop and the next wear. */
-	assert_near(bench.advice.goal.bands[0].uv[0] / 1e6, 0.8 + 0.048 + 0.005 + 0.013 + 0.003,
-		    0.0032);
+	/* 0.6 of the wear, a third of the model's guard, the droop and the next wear. */
+	assert_near(bench.advice.goal.bands[0].uv[0] / 1e6,
+		    0.8 + 0.048 + GUARD_V / 3 + 0.013 + 0.003, 0.0032);
 }
 
 static void the_wear_guard_lasts_as_long_as_the_lease(void **state)

@@ -3,8 +3,6 @@
 
 #include <math.h>
 
-#include "model/fmax/guard-band.h"
-
 #define THERMOMETER_ERROR_C 3
 /* The thermometer's error, the hysteresis, and a fast ramp while the driver reacts. */
 #define BAND_SLACK_C (THERMOMETER_ERROR_C + VFCAL_HYSTERESIS_MC / 1e3 + 2)
@@ -12,8 +10,10 @@
 #define UNSEEN_WEAR_SHARE (1 / 0.7 - 1)
 /* With no self-test, nothing runs the logic's own paths. */
 #define UNTESTED_WEAR_SHARE 0.6
-/* One standard deviation, at the stated risk. */
-#define USUAL_ERROR_SHARE (1.0 / GUARD_SIGMAS)
+/* Of the guard band, this share must still fit beside the whole of that wear. */
+#define USUAL_ERROR_SHARE (1.0 / 3)
+/* The lot is new, so its errors leave out that of carrying wear to other conditions. */
+#define LEAST_USUAL_ERROR_V 0.004
 #define GUARD_SHARE_AT_LIMIT (1.0 / 3)
 
 /*
@@ -34,8 +34,9 @@ double servo_unseen_wear_v(const struct vmin_table *vmin)
  */
 static double whole_guard_v(const struct servo *servo, struct need need)
 {
-	return fmax(need.guard_v,
-		    USUAL_ERROR_SHARE * need.guard_v + servo_unseen_wear_v(servo->vmin));
+	double usual_v = fmax(USUAL_ERROR_SHARE * need.guard_v, LEAST_USUAL_ERROR_V);
+
+	return fmax(need.guard_v, usual_v + need.wear_gain * servo_unseen_wear_v(servo->vmin));
 }
 
 static int larger(int a, int b)

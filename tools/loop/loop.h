@@ -65,7 +65,7 @@ struct loop {
 	struct loop_inputs inputs;
 	const struct profile *profile;
 	struct profile own_profile;
-	struct lot_needs lot;
+	struct vmin_estimator lot;
 	struct tunings tunings;
 	double interval_s; /* as it is configured */
 	struct wear saved_wear;

@@ -15,7 +15,7 @@
 
 void loop_drop_profile(struct loop *loop)
 {
-	lot_needs_free(&loop->lot);
+	vmin_estimator_free(&loop->lot);
 	if (loop->profile == &loop->own_profile) {
 		profile_free(&loop->own_profile);
 		loop->profile = NULL;
@@ -44,8 +44,8 @@ int loop_load_profile(struct loop *loop, struct message *msg)
 						    "; make a profile with 'vfcal fit'");
 		loop->profile = &loop->own_profile;
 	}
-	if (!loop->lot.need_v)
-		lot_needs_init(&loop->lot, loop->profile, &loop->now.domain);
+	if (!loop->lot.estimator)
+		vmin_estimator_init(&loop->lot, loop->profile, &loop->now.domain);
 	return 0;
 }
 
@@ -76,8 +76,8 @@ static int take_baseline_for_fuses(struct loop *loop, const struct sweep *sweep,
 		return err;
 	domain->fuses = baseline;
 	domain->fuses_are_baseline = true;
-	lot_needs_free(&loop->lot);
-	lot_needs_init(&loop->lot, loop->profile, domain);
+	vmin_estimator_free(&loop->lot);
+	vmin_estimator_init(&loop->lot, loop->profile, domain);
 	return 0;
 }
 

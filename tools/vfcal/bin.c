@@ -5,7 +5,7 @@
 #include <stdlib.h>
 
 #include "base/util.h"
-#include "model/fmax/estimator.h"
+#include "model/fmax/tester-table.h"
 #include "store/bins-file.h"
 #include "vfcal/commands.h"
 #include "vfcal/input.h"
@@ -75,7 +75,7 @@ static int sort_chips(struct bin_job *job, struct message *msg)
 		{ "margin_pct", 2 },
 		{ "flag", COLUMN_TEXT },
 	};
-	struct estimator *estimator = estimator_new(&job->input.profile);
+	struct tester *tester = tester_new(&job->input.profile);
 	struct table_writer *writer = NULL;
 	struct chip_rows chip;
 	int err;
@@ -84,7 +84,7 @@ static int sort_chips(struct bin_job *job, struct message *msg)
 		writer = cli_table(job->cli, columns, ARRAY_SIZE(columns));
 	while ((err = input_next(&job->input, &chip, msg)) > 0) {
 		struct fmax_table table;
-		enum flag flag = input_estimate(&job->input, estimator, &chip, &table);
+		enum flag flag = input_estimate(&job->input, tester, &chip, &table);
 		double margin;
 		size_t bin = bins_choose(&job->bins, &table, &margin);
 
@@ -98,7 +98,7 @@ static int sort_chips(struct bin_job *job, struct message *msg)
 	}
 	if (writer)
 		table_close(writer);
-	estimator_free(estimator);
+	tester_free(tester);
 	return err;
 }
 

@@ -178,13 +178,13 @@ int input_next(struct input *input, struct chip_rows *chip, struct message *msg)
 	return chip_reader_next(input->chips, chip, msg);
 }
 
-enum flag input_estimate(struct input *input, struct estimator *estimator,
-			 const struct chip_rows *chip, struct fmax_table *table)
+enum flag input_estimate(struct input *input, struct tester *tester, const struct chip_rows *chip,
+			 struct fmax_table *table)
 {
 	enum flag flag = FLAG_NONE;
 
 	readings_order(chip->rows, chip->n);
-	*table = *estimator_run(estimator, chip->rows, chip->n);
+	*table = *tester_table(tester, chip->rows, chip->n);
 	/* The reader counts these. */
 	if (chip->failed) {
 		table->lot_match = OUTSIDE_THE_LOT;

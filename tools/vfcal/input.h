@@ -8,7 +8,7 @@
 #include "cli/options.h"
 #include "io/chip-reader.h"
 #include "io/plot.h"
-#include "model/fmax/estimator.h"
+#include "model/fmax/tester-table.h"
 #include "vfcal/flag.h"
 
 #define PROFILE_OPTION(needed)                                                       \
@@ -89,8 +89,8 @@ int input_next(struct input *input, struct chip_rows *chip, struct message *msg)
  * Estimate a chip's table, which holds until the next chip, and count the chip under the flag that
  * is returned. A chip that failed on the tester has no safe values.
  */
-enum flag input_estimate(struct input *input, struct estimator *estimator,
-			 const struct chip_rows *chip, struct fmax_table *table);
+enum flag input_estimate(struct input *input, struct tester *tester, const struct chip_rows *chip,
+			 struct fmax_table *table);
 
 /*
  * Unless @err is set, say how many chips were flagged and save @plot, if there is one. Frees both,

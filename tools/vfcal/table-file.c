@@ -5,7 +5,7 @@
 #include <stdlib.h>
 
 #include "base/util.h"
-#include "model/fmax/estimator.h"
+#include "model/fmax/tester-table.h"
 #include "model/fmax/sensitivity-method.h"
 #include "vfcal/input.h"
 #include "vfcal/table-chart.h"
@@ -22,7 +22,7 @@ struct table_job {
 	enum view view;
 	bool slopes;
 	struct input input;
-	struct estimator *estimator; /* NULL without a profile */
+	struct tester *tester; /* NULL without a profile */
 	struct table_writer *writer;
 	struct plot *plot;
 	size_t n_values;
@@ -66,8 +66,7 @@ static void regress_chip(struct table_job *job, const struct chip_rows *rows)
 {
 	struct fmax_table estimate, *table = &estimate;
 	struct table_chip chip = { rows->name,
-				   input_estimate(&job->input, job->estimator, rows, table),
-				   table };
+				   input_estimate(&job->input, job->tester, rows, table), table };
 
 	if (is_drawn(job))
 		table_chart_add(job->plot, chip.name, flag_name(chip.flag), table);
@@ -146,7 +145,7 @@ static void print_rows(struct table_job *job)
 
 		entry_start(job->writer, row->chip, row->voltage_v, row->temperature_c,
 			    results[ENTRY_FMAX]);
-		if (job->estimator)
+		if (job->tester)
 			entry_finish(job->writer, results, (enum flag)results[RESULT_FLAG],
 				     job->slopes);
 	}
@@ -203,7 +202,7 @@ int table_file(const struct cli *cli, struct message *msg)
 	info = chip_reader_info(job.input.chips);
 	job.n_values = layout_size(&info->layout);
 	if (job.kind == INPUT_WITH_PROFILE)
-		job.estimator = estimator_new(&job.input.profile);
+		job.tester = tester_new(&job.input.profile);
 	if (cli_given(cli, "plot"))
 		job.plot = table_chart_new(info->n_chips);
 	open_view(&job);
@@ -212,6 +211,6 @@ int table_file(const struct cli *cli, struct message *msg)
 	if (!err && job.kind == INPUT_FMAX_ALONE)
 		input_warn(
 			"the law only describes these points; a safe value needs the profile of a lot");
-	estimator_free(job.estimator);
+	tester_free(job.tester);
 	return input_close(&job.input, job.plot, err, msg);
 }

@@ -13,7 +13,6 @@
 
 /* The path rings, the self-test, and each kind of TV ring as the mean of the sensors. */
 #define MAX_CHANNELS (MAX_INSTRUMENTS + RINGS_PER_SENSOR)
-#define RING_SD 0.002
 #define SELF_TEST_SD 0.003
 /* Where the lot's Fmax must stand for its delay, since the two need not be of one path. */
 #define UNMATCHED_SELF_TEST_SD 0.007
@@ -141,11 +140,12 @@ static double solve(struct channel_fit *job)
 }
 
 double corrected_delay_ps(const struct sweep_fit *fit, const struct sample *fuses,
-			  const struct wear *wear, const struct regression *chip)
+			  const struct wear *wear)
 {
 	size_t value = lot_value(fit, VALUE_DELAY);
 	size_t n_sensor_rings = fit->profile->layout.n_sensors ? RINGS_PER_SENSOR : 0;
 	struct channel_fit job = { fit, fuses, sweep_fit_threshold_rise_v(fit, wear_mean_v(wear)) };
+	struct regression when_new;
 	struct stencil worn;
 	double slowing, overdriven_v;
 
@@ -158,8 +158,10 @@ double corrected_delay_ps(const struct sweep_fit *fit, const struct sample *fuse
 	overdriven_v = fuses->voltage_v - solve(&job);
 	worn = grid_stencil(&fit->profile->grid, overdriven_v, fuses->temperature_c);
 	regression_free(&job.lot);
-	slowing = sweep_fit_predict(fit, chip, value, &fit->fuses.at).value -
-		  sweep_fit_predict(fit, chip, value, &worn).value;
+	sweep_fit_regress_new(fit, &when_new);
+	slowing = sweep_fit_predict(fit, &when_new, value, &fit->fuses.at).value -
+		  sweep_fit_predict(fit, &when_new, value, &worn).value;
+	regression_free(&when_new);
 	return fuses->values[VALUE_DELAY] * exp(speed_sign(value) * slowing) * fuses->voltage_v /
 	       overdriven_v;
 }

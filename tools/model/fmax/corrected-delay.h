@@ -8,8 +8,8 @@
 
 #include "model/fmax/wear.h"
 
-/* @chip is from wear_regress(). With no self-test, the result is NAN. */
+/* With no self-test, the result is NAN. */
 double corrected_delay_ps(const struct sweep_fit *fit, const struct sample *fuses,
-			  const struct wear *wear, const struct regression *chip);
+			  const struct wear *wear);
 
 #endif

@@ -6,7 +6,7 @@
 #include <stdlib.h>
 
 #include "base/util.h"
-#include "model/fmax/estimator.h"
+#include "model/fmax/tester-table.h"
 #include "model/profile/condense.h"
 #include "model/profile/tv-sensor.h"
 
@@ -21,7 +21,7 @@ struct fold {
 	const struct profile *whole; /* its chips */
 	struct profile rest;
 	size_t nominal; /* the nearest grid point */
-	struct estimator *estimator;
+	struct tester *tester;
 	struct reading **rows;
 	struct feature_model *model;
 	size_t n_keys;
@@ -70,7 +70,7 @@ static const struct fmax_table *estimate_table(const struct fold *fold, size_t c
 					NAN;
 		}
 	}
-	return estimator_run(fold->estimator, fold->rows, n_points);
+	return tester_table(fold->tester, fold->rows, n_points);
 }
 
 static void try_fmax(const struct fold *fold, size_t chip, bool anchored)
@@ -173,7 +173,7 @@ static void try_chip(const struct fold *fold, size_t chip)
 	size_t n_trials = whole->n_chips * grid_size(&whole->grid) * whole->layout.n_sensors;
 
 	review_chip(fold, chip);
-	if (fold->estimator) {
+	if (fold->tester) {
 		try_fmax(fold, chip, true);
 		try_fmax(fold, chip, false);
 	}
@@ -191,13 +191,14 @@ static void run_fold(struct fold *fold, size_t which)
 	for (size_t chip = 0; chip < n; chip++)
 		keep[chip] = chip % fold->validation->n_folds != which;
 	condense_lot(&fold->rest, fold->whole, keep);
-	fold->estimator = fold->rest.logs[VALUE_FMAX] ? estimator_new(&fold->rest) : NULL;
-	fold->model = feature_model_new(&fold->rest, fold->keys, fold->n_keys);
+	fold->tester = fold->rest.logs[VALUE_FMAX] ? tester_new(&fold->rest) : NULL;
+	fold->model = feature_model_new(&fold->rest,
+					&(struct evidence){ fold->n_keys, fold->keys });
 	for (size_t chip = 0; chip < n; chip++)
 		if (!keep[chip])
 			try_chip(fold, chip);
 	feature_model_free(fold->model);
-	estimator_free(fold->estimator);
+	tester_free(fold->tester);
 	profile_free(&fold->rest);
 	free(keep);
 }

@@ -1,28 +1,28 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * The tester's estimator turns one chip's readings into its table of Fmax and safe frequency. It
- * trains a regression on the lot for exactly the readings that the chip has, and keeps that for the
- * next chip with the same ones.
+ * The estimator turns the evidence on one chip into its table of Fmax and safe frequency, on a
+ * tester and on a board alike. It trains a regression on the lot for exactly the readings that the
+ * chip has, and keeps that for the next time it meets the same ones.
  */
 #ifndef VFCAL_MODEL_FMAX_ESTIMATOR_H
 #define VFCAL_MODEL_FMAX_ESTIMATOR_H
 
-#include "base/readings.h"
 #include "model/fmax/fmax-table.h"
-
-#define ESTIMATOR_MAX_READINGS 100000
 
 struct estimator;
 
-/* The profile must have Fmax. */
-struct estimator *estimator_new(const struct profile *profile);
+/* The profile must have Fmax. The last @n_kept fits are kept. */
+struct estimator *estimator_new(const struct profile *profile, size_t n_kept);
 void estimator_free(struct estimator *estimator);
 
 /*
- * @rows have the profile's layout, and are sorted as readings_order() does. Readings past
- * ESTIMATOR_MAX_READINGS are left out. The table lasts until the next call.
+ * The guard falls short as rarely as a normal error exceeds @sigmas. The table is the caller's to
+ * read and change until the next call.
  */
-const struct fmax_table *estimator_run(struct estimator *estimator, struct reading *const *rows,
-				       size_t n);
+struct fmax_table *estimator_run(struct estimator *estimator, const struct evidence *evidence,
+				 double sigmas);
+
+/* The table's test of whether a chip matches the lot, at a small part of its cost. */
+enum lot_match estimator_match(const struct profile *profile, const struct evidence *evidence);
 
 #endif

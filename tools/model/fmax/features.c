@@ -58,13 +58,10 @@ static double speed_of(const struct reading_key *key, double log_reading)
 	return speed_sign(key->value) * log_reading;
 }
 
-/* Take the lot's readings at @key. Returns how far they may be off, if they are interpolated. */
-static double take_lot(const struct profile *profile, const struct reading_key *key, double *column)
+/* How far the lot's readings at @key may be off, if they are interpolated. */
+static double bias_at(const struct profile *profile, const struct reading_key *key)
 {
-	struct stencil at = grid_stencil(&profile->grid, key->voltage_v, key->temperature_c);
-
-	profile_add(profile, key->value, &at, 1, column);
-	if (at.n == 1)
+	if (grid_find(&profile->grid, key->voltage_v, key->temperature_c) >= 0)
 		return 0;
 	return READING_SD + profile_doubt(profile, key->value, key->voltage_v, key->temperature_c);
 }
@@ -202,9 +199,11 @@ static void set_limits(struct feature_model *model)
 }
 
 struct feature_model *feature_model_new(const struct profile *profile,
-					const struct reading_key *keys, size_t n)
+					const struct evidence *evidence)
 {
 	struct feature_model *model = xcalloc(1, sizeof(*model));
+	const struct reading_key *keys = evidence->keys;
+	size_t n = evidence->n;
 	double *biases = xcalloc(n, sizeof(double));
 
 	*model = (struct feature_model){
@@ -218,8 +217,9 @@ struct feature_model *feature_model_new(const struct profile *profile,
 	for (size_t i = 0; i < n; i++) {
 		model->points[i] = grid_find(&profile->grid, keys[i].voltage_v,
 					     keys[i].temperature_c);
-		biases[i] = take_lot(profile, &keys[i], model->lot + i * profile->n_chips);
+		biases[i] = bias_at(profile, &keys[i]);
 	}
+	evidence_read_lot(evidence, profile, model->lot);
 	group_init(&model->rings, model, false, biases);
 	group_init(&model->anchors, model, true, biases);
 	free(biases);
@@ -356,6 +356,9 @@ void features_extract(struct chip_features *features, const struct feature_model
 	features->residual = project_rings(model, logs, features->scores);
 	extract_anchor_residuals(features, model, logs);
 	extract_points(features, model, logs);
+	/* A fit shrinks the scores, so overall speed needs a direct term even with no anchor. */
+	if (!model->anchors.n)
+		features->ring_at_anchor = vector_mean(logs, model->n);
 	features->mean_square = vector_dot(features->scores, features->scores, k) / (double)k;
 	features->lot_match = match_lot(features, model);
 }

@@ -10,17 +10,11 @@
 #ifndef VFCAL_MODEL_FMAX_FEATURES_H
 #define VFCAL_MODEL_FMAX_FEATURES_H
 
+#include "model/fmax/evidence.h"
 #include "model/math/pca.h"
-#include "model/profile/profile.h"
 
 #define FEATURES_MAX_ANCHOR_SCORES 4
 #define FEATURES_MAX_SCORES (PCA_MAX_COMPONENTS + FEATURES_MAX_ANCHOR_SCORES)
-
-/* Which reading was taken, and where. */
-struct reading_key {
-	size_t value;
-	double voltage_v, temperature_c;
-};
 
 enum lot_match { LIKE_THE_LOT, UNLIKE_THE_LOT, OUTSIDE_THE_LOT };
 
@@ -32,16 +26,17 @@ struct chip_features {
 	double mean_square; /* of the scores: near 1 on a common chip */
 	struct worst_residual residual; /* its feature is the index of a key */
 	enum lot_match lot_match;
-	double anchor, ring_at_anchor; /* means over the anchors */
+	double anchor,
+		ring_at_anchor; /* means over the anchors; with none, the second is of all rings */
 	/* At each grid point: the slowest path ring, and the anchor. */
 	double *slowest_ring, *anchor_here;
 };
 
 struct feature_model;
 
-/* The profile must cover every key. The keys of one point must be adjacent. */
+/* The profile must cover every key. The model does not depend on what was read there. */
 struct feature_model *feature_model_new(const struct profile *profile,
-					const struct reading_key *keys, size_t n);
+					const struct evidence *evidence);
 void feature_model_free(struct feature_model *model);
 size_t feature_model_n_components(const struct feature_model *model);
 size_t feature_model_n_scores(const struct feature_model *model);

@@ -16,8 +16,9 @@ struct fmax_curves {
  * The safe frequency allows for @unseen_wear_v beyond the chip's @wear, and for an error of @sigmas
  * standard deviations. It is NAN outside the profile's range.
  */
-void fmax_curves_estimate(struct fmax_curves *curves, const struct sweep_fit *fit,
-			  const struct wear *wear, double unseen_wear_v, double sigmas);
+void fmax_curves_estimate(struct fmax_curves *curves, const struct domain *domain,
+			  const struct sweep_fit *fit, const struct wear *wear,
+			  double unseen_wear_v, double sigmas);
 void fmax_curves_free(struct fmax_curves *curves);
 
 #endif

@@ -11,7 +11,10 @@
 #define MEASURED_BAND 0.003
 /* Of the cubic's height above the chord. */
 #define KINK_SHARE 0.25
-#define HALVINGS 24
+/* How far past the grid's voltages a need is sought. */
+#define SEARCH_REACH_V 0.3
+#define SEARCH_TOLERANCE_V 1e-5
+#define MAX_SEARCH_ROUNDS 40
 #define NUDGE_V 0.001
 #define NUDGE_C 0.5
 
@@ -24,6 +27,7 @@ void fmax_table_init(struct fmax_table *table, const struct profile *profile)
 		.fmax_mhz = xcalloc(n, sizeof(double)),
 		.safe_mhz = xcalloc(n, sizeof(double)),
 		.measured_mhz = xcalloc(n, sizeof(double)),
+		.doubt = xcalloc(n, sizeof(double)),
 	};
 }
 
@@ -32,6 +36,7 @@ void fmax_table_free(struct fmax_table *table)
 	free(table->fmax_mhz);
 	free(table->safe_mhz);
 	free(table->measured_mhz);
+	free(table->doubt);
 }
 
 static bool has_safe_values(const struct fmax_table *table)
@@ -78,7 +83,7 @@ static struct fmax_entry on_grid(const struct fmax_table *table, size_t point)
 	bool covered = table->profile->support[VALUE_FMAX][point] != SUPPORT_EXTRAPOLATED;
 	struct fmax_entry entry = { table->fmax_mhz[point], table->safe_mhz[point] };
 
-	if (table->measured_mhz && !isnan(table->measured_mhz[point]))
+	if (!isnan(table->measured_mhz[point]))
 		entry = as_measured(table->measured_mhz[point]);
 	if (!covered || !has_safe_values(table))
 		entry.safe_mhz = NAN;
@@ -107,14 +112,33 @@ static double safe_between(const struct fmax_table *table, double voltage_v, dou
 	       exp(profile_doubt(table->profile, VALUE_FMAX, voltage_v, temperature_c));
 }
 
+/* Past the grid's voltages, the band stays as it is at their end. */
+static double extended_safe_mhz(const struct fmax_table *table, double voltage_v,
+				double temperature_c)
+{
+	double inside_v = axis_clamp(&table->profile->grid.voltage_v, voltage_v);
+	double safe_mhz = safe_between(table, inside_v, temperature_c);
+
+	if (inside_v == voltage_v)
+		return safe_mhz;
+	return safe_mhz * cubic_mhz(table, voltage_v, temperature_c) /
+	       cubic_mhz(table, inside_v, temperature_c);
+}
+
+struct fmax_entry fmax_table_extended(const struct fmax_table *table, double voltage_v,
+				      double temperature_c)
+{
+	return (struct fmax_entry){ cubic_mhz(table, voltage_v, temperature_c),
+				    extended_safe_mhz(table, voltage_v, temperature_c) };
+}
+
 static struct fmax_entry off_grid(const struct fmax_table *table, double voltage_v,
 				  double temperature_c)
 {
 	struct fmax_entry entry = as_measured(tested_mhz(table, voltage_v, temperature_c));
 
 	if (isnan(entry.fmax_mhz))
-		entry = (struct fmax_entry){ cubic_mhz(table, voltage_v, temperature_c),
-					     safe_between(table, voltage_v, temperature_c) };
+		entry = fmax_table_extended(table, voltage_v, temperature_c);
 	if (!(entry.fmax_mhz > 0))
 		return (struct fmax_entry){ NAN, NAN };
 	if (!has_safe_values(table) ||
@@ -148,41 +172,109 @@ double fmax_table_worst_mhz(const struct fmax_table *table, double voltage_v)
 	return worst_mhz;
 }
 
-static bool reaches(const struct fmax_table *table, double frequency_mhz, double voltage_v,
-		    double temperature_c, bool safe)
-{
-	struct fmax_entry entry = fmax_table_at(table, voltage_v, temperature_c);
+/*
+ * A search for the voltage at which a speed reaches a frequency. It ignores what the tester
+ * measured: those points stand out from the curve, and a voltage just above one must hold too.
+ */
+struct search {
+	const struct fmax_table *table;
+	double (*speed_mhz)(const struct fmax_table *table, double voltage_v, double temperature_c);
+	double frequency_mhz, temperature_c;
+};
 
-	return (safe ? entry.safe_mhz : entry.fmax_mhz) >= frequency_mhz &&
-	       profile_covers(table->profile, VALUE_FMAX, voltage_v, temperature_c);
+struct probe {
+	double voltage_v, excess_mhz;
+};
+
+static struct probe probe(const struct search *search, double voltage_v)
+{
+	return (struct probe){ voltage_v,
+			       search->speed_mhz(search->table, voltage_v, search->temperature_c) -
+				       search->frequency_mhz };
+}
+
+/* By false position, which needs few probes on so straight a curve. It errs on the high side. */
+static double refine(const struct search *search, struct probe low, struct probe high)
+{
+	for (int round = 0; round < MAX_SEARCH_ROUNDS; round++) {
+		double v_per_mhz = (high.voltage_v - low.voltage_v) /
+				   (high.excess_mhz - low.excess_mhz);
+		double step_v = high.excess_mhz * v_per_mhz - SEARCH_TOLERANCE_V / 2;
+		struct probe next;
+
+		if (!(step_v > SEARCH_TOLERANCE_V / 2))
+			break;
+		next = probe(search, high.voltage_v - step_v);
+		*(next.excess_mhz >= 0 ? &high : &low) = next;
+	}
+	return high.voltage_v;
+}
+
+/* The least voltage from @from_v up that reaches the frequency; INFINITY if none to @to_v does. */
+static double search_v(const struct search *search, double from_v, double to_v)
+{
+	const struct axis *v = &search->table->profile->grid.voltage_v;
+	struct probe low = probe(search, from_v), high;
+
+	if (low.excess_mhz >= 0)
+		return from_v;
+	for (size_t i = 0; low.voltage_v < to_v; i++) {
+		if (i < v->n && v->at[i] <= from_v)
+			continue;
+		high = probe(search, i < v->n ? fmin(v->at[i], to_v) : to_v);
+		if (high.excess_mhz >= 0)
+			return refine(search, low, high);
+		low = high;
+	}
+	return INFINITY;
 }
 
 double fmax_table_voltage_v(const struct fmax_table *table, double frequency_mhz,
 			    double temperature_c, bool safe)
 {
-	const struct axis *v = &table->profile->grid.voltage_v;
-	/* Measured points stand out from the curve, and a voltage just above one must hold too. */
-	struct fmax_table curve = *table;
-	double low_v, high_v;
-	size_t i = 0;
+	const struct profile *profile = table->profile;
+	struct voltage_range range = profile_range(profile, VALUE_FMAX, temperature_c,
+						   temperature_c);
+	struct search search = { table, safe ? safe_between : cubic_mhz, frequency_mhz,
+				 temperature_c };
+	double voltage_v;
 
-	curve.measured_mhz = NULL;
-	curve.n_tests = 0;
-	while (i < v->n && !reaches(&curve, frequency_mhz, v->at[i], temperature_c, safe))
-		i++;
-	if (i == v->n)
+	if (!table->has_readings || (safe && !has_safe_values(table)) ||
+	    !profile_covers(profile, VALUE_FMAX, range.low_v, temperature_c))
 		return NAN;
-	high_v = v->at[i];
-	low_v = v->at[i ? i - 1 : 0];
-	for (int k = 0; i && k < HALVINGS; k++) {
-		double middle_v = (low_v + high_v) / 2;
+	voltage_v = search_v(&search, range.low_v, range.high_v);
+	return isinf(voltage_v) ? NAN : voltage_v;
+}
 
-		if (reaches(&curve, frequency_mhz, middle_v, temperature_c, safe))
-			high_v = middle_v;
-		else
-			low_v = middle_v;
+/* The share of the guard band that is doubt. */
+static double doubt_share(const struct fmax_table *table, double voltage_v, double temperature_c)
+{
+	const struct grid *grid = &table->profile->grid;
+	double inside_v = axis_clamp(&grid->voltage_v, voltage_v), error = 0;
+	struct fmax_entry entry = fmax_table_extended(table, inside_v, temperature_c);
+	struct stencil cell = grid_cell(grid, inside_v, temperature_c);
+
+	for (size_t i = 0; i < cell.n; i++) {
+		size_t point = cell.point[i];
+
+		error += cell.weight[i] * (log(table->fmax_mhz[point] / table->safe_mhz[point]) -
+					   table->doubt[point]);
 	}
-	return high_v;
+	return fmax(0, 1 - error / log(entry.fmax_mhz / entry.safe_mhz));
+}
+
+struct need fmax_table_need(const struct fmax_table *table, double frequency_mhz,
+			    double temperature_c)
+{
+	const struct axis *v = &table->profile->grid.voltage_v;
+	struct search search = { table, cubic_mhz, frequency_mhz, temperature_c };
+	double top_v = axis_high(v) + SEARCH_REACH_V, band_v, doubt_v;
+	double need_v = fmin(top_v, search_v(&search, axis_low(v) - SEARCH_REACH_V, top_v));
+
+	search.speed_mhz = extended_safe_mhz;
+	band_v = fmin(SEARCH_REACH_V, search_v(&search, need_v, top_v) - need_v);
+	doubt_v = band_v * doubt_share(table, need_v + band_v, temperature_c);
+	return (struct need){ need_v, band_v - doubt_v, doubt_v };
 }
 
 /* The ends of a small step around @x that stays on the axis. */

@@ -4,10 +4,11 @@
 #include <errno.h>
 #include <gsl/gsl_statistics_double.h>
 #include <math.h>
+#include <stdlib.h>
 
+#include "base/util.h"
 #include "model/fmax/steering.h"
 
-#define RING_SD 0.002
 #define THERMOMETER_SD_C 2
 /* Where the lot does not show what a degree does to a ring, it may pass for this much voltage. */
 #define UNKNOWN_V_PER_C 0.001
@@ -16,9 +17,7 @@
 
 static double lot_temperature_c(const struct profile *profile, const struct sample *reading)
 {
-	const struct axis *t = &profile->grid.temperature_c;
-
-	return fmax(axis_low(t), fmin(reading->temperature_c, axis_high(t)));
+	return axis_clamp(&profile->grid.temperature_c, reading->temperature_c);
 }
 
 double ring_vmin_distance_c(const struct profile *profile, const struct sample *reading)
@@ -74,61 +73,48 @@ int ring_vmin_check_sweep(const struct profile *profile, const struct sweep *swe
 	return 0;
 }
 
-/* Returns the voltage by which the chip's rings are slower than any of the lot's. */
-static double regress(struct regression *chip, const struct profile *profile,
-		      const struct sample *reading)
+/* The voltage by which a ring is slower than any of the lot's; or less than 0. */
+static double beyond_lot_v(const struct profile *profile, const struct reading_key *key,
+			   double log_reading)
 {
-	size_t n = layout_size(&profile->layout) - VALUE_FIRST_RING;
-	double features[MAX_VALUES], by_c[MAX_VALUES], beyond_v = 0;
-	struct slope_stencils stencils;
+	struct stencil at = grid_stencil(&profile->grid, key->voltage_v, key->temperature_c);
+	double per_v = profile_per_v(profile, key->value, key->voltage_v, key->temperature_c);
+	double *logs = xcalloc(profile->n_chips, sizeof(double)), slowest;
 
-	profile_slope_stencils(profile, reading->voltage_v, reading->temperature_c, &stencils);
-	regression_init(chip, profile->n_chips, n);
-	for (size_t i = 0; i < n; i++) {
-		size_t value = VALUE_FIRST_RING + i;
-		struct slope slope = profile_slope(profile, value, &stencils);
-		double *column = regression_column(chip, i);
-
-		features[i] = log(reading->values[value]);
-		by_c[i] = THERMOMETER_SD_C * slope.per_c;
-		profile_add(profile, value, &stencils.at, 1, column);
-		regression_noise(chip, i, RING_SD);
-		regression_noise(chip, i,
-				 profile_doubt(profile, value, reading->voltage_v,
-					       reading->temperature_c));
-		if (slope.per_v > 0)
-			beyond_v = fmax(beyond_v,
-					(gsl_stats_min(column, 1, profile->n_chips) - features[i]) /
-						slope.per_v);
-	}
-	regression_shared_noise(chip, by_c);
-	regression_factor(chip);
-	regression_set_chip(chip, features);
-	return beyond_v;
+	profile_add(profile, key->value, &at, 1, logs);
+	slowest = gsl_stats_min(logs, 1, profile->n_chips);
+	free(logs);
+	return per_v > 0 ? (slowest - log_reading) / per_v : 0;
 }
 
-int ring_vmin_estimate(struct vmin_table *vmin, const struct lot_needs *lot,
+int ring_vmin_estimate(struct vmin_table *vmin, const struct vmin_estimator *lot,
 		       const struct domain *domain, const struct sample *reading, double sigmas,
 		       struct message *msg)
 {
 	const struct profile *profile = lot->profile;
-	double off_c = ring_vmin_distance_c(profile, reading) + profile->tuned.spread_c, doubt_v;
-	struct sample in_lot = *reading;
-	struct regression chip;
-	struct chip_match match;
+	double off_c = ring_vmin_distance_c(profile, reading) + profile->tuned.spread_c;
+	double logs[MAX_VALUES], beyond_v = 0;
+	struct reading_noise noise[MAX_VALUES];
+	struct reading_key keys[MAX_VALUES];
+	struct evidence evidence = { layout_size(&profile->layout) - VALUE_FIRST_RING, keys, logs,
+				     noise };
+	const struct fmax_table *table;
 
-	in_lot.temperature_c = lot_temperature_c(profile, reading);
-	in_lot.values[VALUE_FMAX] = NAN;
-	match = lot_match_sample(profile, &in_lot, layout_size(&profile->layout));
-	if (match.grade == OUTSIDE_THE_LOT)
+	for (size_t i = 0; i < evidence.n; i++) {
+		keys[i] = (struct reading_key){ VALUE_FIRST_RING + i, reading->voltage_v,
+						lot_temperature_c(profile, reading) };
+		logs[i] = log(reading->values[keys[i].value]);
+		noise[i] = (struct reading_noise){ RING_SD, .shared_c = THERMOMETER_SD_C };
+		beyond_v = fmax(beyond_v, beyond_lot_v(profile, &keys[i], logs[i]));
+	}
+	table = estimator_run(lot->estimator, &evidence, sigmas);
+	if (table->lot_match == OUTSIDE_THE_LOT)
 		return message_fail(
 			msg, -EMEDIUMTYPE,
 			"at %.0f C, this chip's rings are far from the profile's lot of %zu chips; use a profile of this design, or run 'vfcal tune'",
 			reading->temperature_c, profile->n_lot);
 	*vmin = (struct vmin_table){ .temperature_c = reading->temperature_c };
 	/* Boards that all passed at their floor do not show what a slower one needs. */
-	doubt_v = regress(&chip, profile, &in_lot) + UNKNOWN_V_PER_C * off_c + match.guard_v;
-	vmin_predict(vmin, lot, domain->limits.n_opps, &chip, sigmas, doubt_v);
-	regression_free(&chip);
+	vmin_take_table(vmin, table, domain, beyond_v + UNKNOWN_V_PER_C * off_c);
 	return 0;
 }

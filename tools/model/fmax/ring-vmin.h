@@ -20,7 +20,7 @@ const struct sample *ring_vmin_pick(const struct profile *profile, const struct 
 double ring_vmin_distance_c(const struct profile *profile, const struct sample *reading);
 
 /* The lot must have passed sweep_fit_check_profile(), and @reading must be of use. */
-int ring_vmin_estimate(struct vmin_table *vmin, const struct lot_needs *lot,
+int ring_vmin_estimate(struct vmin_table *vmin, const struct vmin_estimator *lot,
 		       const struct domain *domain, const struct sample *reading, double sigmas,
 		       struct message *msg);
 

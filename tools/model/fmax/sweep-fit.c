@@ -9,18 +9,8 @@
 #include "model/fmax/steering.h"
 #include "model/math/vector.h"
 
-#define MAX_FEATURES ((SWEEP_MAX_POINTS + 1) * MAX_INSTRUMENTS + 1)
-/* Counting, and interpolation between the lot's points. */
-#define RING_SD 0.002
-#define FUSE_SD 0.003
 /* A baseline's Fmax is only its self-test's, moved by the lot's mean shortfall. */
 #define UNMEASURED_FMAX_SD 0.02
-/* The self-test's error at each point, and again at all points alike. */
-#define SELF_TEST_SD_V 0.001
-/* It need not run the path that sets Fmax. Only a lot with fine delay shows by how much. */
-#define UNMATCHED_SELF_TEST_SD_V 0.002
-/* What the TV sensors leave unknown. Their error in voltage cancels out of a setting. */
-#define CONDITIONS_SD_C 2.0
 /* Of a path's delay. The rest is in its wires, which follow neither supply nor threshold. */
 #define GATE_SHARE 0.5
 /* Of speed to supply. Below it, the ratio of the two would be one of two small errors. */
@@ -167,6 +157,16 @@ static bool covers_less(struct voltage_range range, const struct axis *than)
 	return range.low_v > axis_low(than) || range.high_v < axis_high(than);
 }
 
+static double sensor_doubt(const struct profile *profile, const struct sample *sample)
+{
+	double doubt = 0;
+
+	for (size_t ring = 0; ring < RINGS_PER_SENSOR; ring++)
+		doubt = fmax(doubt, profile_doubt(profile, layout_tv(&profile->layout, 0, ring),
+						  sample->voltage_v, sample->temperature_c));
+	return doubt;
+}
+
 static int find_tv_offsets(struct sweep_fit *fit, const struct domain *domain,
 			   const struct sample *samples, struct message *msg)
 {
@@ -177,6 +177,8 @@ static int find_tv_offsets(struct sweep_fit *fit, const struct domain *domain,
 	fit->at_reference = samples[fit->reference];
 	if (!domain->layout.n_sensors)
 		return 0;
+	fit->sensor_doubt = fmax(sensor_doubt(fit->profile, &domain->fuses),
+				 sensor_doubt(fit->profile, &fit->at_reference));
 	if (!tv_sensor_solve(fit->profile, &domain->fuses, &samples[fit->reference], 1, found))
 		return message_fail(
 			msg, -EIO,
@@ -257,100 +259,16 @@ int sweep_fit_init(struct sweep_fit *fit, const struct profile *profile,
 	return err;
 }
 
-static void add_fuses(const struct sweep_fit *fit, struct regression *regression, double *features)
+void sweep_fit_regress_new(const struct sweep_fit *fit, struct regression *regression)
 {
+	regression_init(regression, fit->profile->n_chips, fit->n_rings + 1);
 	for (size_t i = 0; i <= fit->n_rings; i++) {
-		features[i] = fit->fuses.logs[i];
 		profile_add(fit->profile, sweep_fit_value(fit, i), &fit->fuses.at, 1,
 			    regression_column(regression, i));
 		regression_noise(regression, i, i < fit->n_rings ? FUSE_SD : fit->fused_fmax_sd);
 	}
-}
-
-void sweep_fit_regress_new(const struct sweep_fit *fit, struct regression *regression)
-{
-	double features[MAX_INSTRUMENTS];
-
-	regression_init(regression, fit->profile->n_chips, fit->n_rings + 1);
-	add_fuses(fit, regression, features);
 	regression_factor(regression);
-	regression_set_chip(regression, features);
-}
-
-/* Wear has moved the chip's speed since the fuses were blown. Only their ratios still hold. */
-static void drop_fused_speed(const struct sweep_fit *fit, struct regression *regression,
-			     double *features)
-{
-	size_t n = regression->n_chips, n_rings = fit->n_rings;
-	size_t n_speeds = n_rings ? n_rings : 1;
-	double *speeds = xcalloc(n, sizeof(double)), speed = vector_mean(features, n_speeds);
-
-	for (size_t i = 0; i < n_speeds; i++)
-		vector_add(speeds, 1 / (double)n_speeds, regression_column(regression, i), n);
-	for (size_t i = 0; i <= n_rings; i++) {
-		vector_add(regression_column(regression, i), -1, speeds, n);
-		features[i] -= speed;
-	}
-	free(speeds);
-}
-
-static bool matches_self_test(const struct sweep_fit *fit)
-{
-	return fit->n_instruments > fit->n_rings && fit->has_fine_delay;
-}
-
-static double self_test_sd_v(const struct sweep_fit *fit)
-{
-	return matches_self_test(fit) ? SELF_TEST_SD_V : UNMATCHED_SELF_TEST_SD_V;
-}
-
-/* Each instrument may be off by some millivolts of its own, at all points alike. */
-static void add_instrument_noise(const struct sweep_fit *fit, double wear_v,
-				 const double *distrust_v, struct regression *regression)
-{
-	size_t n = fit->n_instruments, n_fused = fit->n_rings + 1;
-
-	for (size_t i = 0; i < n; i++) {
-		double own_v = i < fit->n_rings ? WEAR_SPREAD * wear_v : self_test_sd_v(fit);
-		double sds[MAX_FEATURES] = {};
-
-		for (size_t k = 0; k < fit->n_points; k++)
-			sds[n_fused + k * n + i] = hypot(own_v, distrust_v[i]) *
-						   fit->points[k].slopes[i].per_v;
-		regression_shared_noise(regression, sds);
-	}
-}
-
-/* Fill in one feature's column and noise, and return this chip's reading of it. */
-static double add_reading(const struct sweep_fit *fit, const struct sweep_fit_point *point,
-			  const struct stencil *at, size_t instrument,
-			  struct regression *regression, size_t feature)
-{
-	double per_v = point->slopes[instrument].per_v;
-	double *column = regression_column(regression, feature);
-	bool is_test = instrument == fit->n_rings;
-
-	regression_noise(regression, feature, RING_SD);
-	regression_noise(regression, feature, point->doubt_v * per_v);
-	regression_noise(regression, feature, is_test * self_test_sd_v(fit) * per_v);
-	if (is_test && matches_self_test(fit)) {
-		profile_add(fit->profile, VALUE_DELAY, at, -1, column);
-		return -log(point->delay_ps);
-	}
-	profile_add(fit->profile, sweep_fit_value(fit, instrument), at, 1, column);
-	return point->logs[instrument];
-}
-
-/* The same, for how far the self-test fell short of Fmax when the fuses were blown. */
-static double add_shortfall(const struct sweep_fit *fit, struct regression *regression,
-			    size_t feature)
-{
-	double *column = regression_column(regression, feature);
-
-	profile_add(fit->profile, VALUE_DELAY, &fit->fuses.at, 1, column);
-	profile_add(fit->profile, VALUE_FMAX, &fit->fuses.at, 1, column);
-	regression_noise(regression, feature, fit->fused_fmax_sd);
-	return fit->fuses.logs[fit->n_rings] + log(fit->fuses.delay_ps);
+	regression_set_chip(regression, fit->fuses.logs);
 }
 
 double threshold_rise_as_supply_v(double rise_v, double voltage_v, double per_v)
@@ -358,7 +276,7 @@ double threshold_rise_as_supply_v(double rise_v, double voltage_v, double per_v)
 	return rise_v * (1 + GATE_SHARE / fmax(voltage_v * per_v, LEAST_ELASTICITY));
 }
 
-static double worth_at_v(const struct sweep_fit *fit, size_t point, double rise_v)
+double sweep_fit_worth_v(const struct sweep_fit *fit, size_t point, double rise_v)
 {
 	return threshold_rise_as_supply_v(rise_v, fit->points[point].voltage_v,
 					  fit->points[point].slopes[fit->n_rings].per_v);
@@ -369,38 +287,8 @@ double sweep_fit_threshold_rise_v(const struct sweep_fit *fit, double wear_v)
 	double worth_v = 0;
 
 	for (size_t i = 0; i < fit->n_points; i++)
-		worth_v += worth_at_v(fit, i, 1) / (double)fit->n_points;
+		worth_v += sweep_fit_worth_v(fit, i, 1) / (double)fit->n_points;
 	return wear_v / worth_v;
-}
-
-void sweep_fit_regress_now(const struct sweep_fit *fit, double wear_v, const double *distrust_v,
-			   struct regression *regression)
-{
-	double features[MAX_FEATURES] = {}, by_c[MAX_FEATURES] = {};
-	double rise_v = sweep_fit_threshold_rise_v(fit, wear_v);
-	size_t n = fit->n_instruments, p = fit->n_rings + 1;
-
-	regression_init(regression, fit->profile->n_chips,
-			p + n * fit->n_points + matches_self_test(fit));
-	add_fuses(fit, regression, features);
-	drop_fused_speed(fit, regression, features);
-	for (size_t k = 0; k < fit->n_points; k++) {
-		const struct sweep_fit_point *point = &fit->points[k];
-		struct stencil at = grid_stencil(&fit->profile->grid,
-						 point->voltage_v - worth_at_v(fit, k, rise_v),
-						 point->temperature_c);
-
-		for (size_t i = 0; i < n; i++, p++) {
-			features[p] = add_reading(fit, point, &at, i, regression, p);
-			by_c[p] = CONDITIONS_SD_C * point->slopes[i].per_c;
-		}
-	}
-	if (matches_self_test(fit))
-		features[p] = add_shortfall(fit, regression, p);
-	regression_shared_noise(regression, by_c);
-	add_instrument_noise(fit, wear_v, distrust_v, regression);
-	regression_factor(regression);
-	regression_set_chip(regression, features);
 }
 
 struct prediction sweep_fit_predict(const struct sweep_fit *fit,

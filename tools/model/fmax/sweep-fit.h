@@ -14,6 +14,9 @@
 #define MAX_INSTRUMENTS (VFCAL_MAX_PATH_RINGS + 1)
 /* Paths wear unequally, by this share of their mean. The lot, being new, does not show that. */
 #define WEAR_SPREAD 0.15
+/* Of a reading's logarithm: counting, and interpolation between the lot's points. */
+#define RING_SD 0.002
+#define FUSE_SD 0.003
 /* A working ring gains at least this share of what the lot's rings gain over a sweep. */
 #define STUCK_GAIN_SHARE 0.3
 
@@ -27,6 +30,7 @@ struct sweep_fit {
 	size_t reference; /* the point nearest the fuses' voltage */
 	struct sample at_reference; /* as it was read */
 	double doubt_v; /* by which the lot may be off at the sweep's points and at the fuses' */
+	double sensor_doubt; /* the same for the TV rings, as a logarithm */
 	struct sweep_fit_point {
 		double voltage_v, temperature_c; /* on the die */
 		double delay_ps;
@@ -60,19 +64,14 @@ size_t sweep_fit_value(const struct sweep_fit *fit, size_t instrument);
 /*
  * Wear raises the threshold. That takes as much overdrive as a fall of the supply does, but leaves
  * the swing whole, so it costs more of the supply where speed depends less on it: hot and high.
- * The first gives the rise that is worth @wear_v of supply over the sweep. The second gives what a
- * rise is worth at another point, at which the logarithm of Fmax has the slope @per_v.
+ * The first gives the rise that is worth @wear_v of supply over the sweep. The others give what a
+ * rise is worth at one of its points, or where the logarithm of Fmax has the slope @per_v.
  */
 double sweep_fit_threshold_rise_v(const struct sweep_fit *fit, double wear_v);
+double sweep_fit_worth_v(const struct sweep_fit *fit, size_t point, double rise_v);
 double threshold_rise_as_supply_v(double rise_v, double voltage_v, double per_v);
 
-/*
- * These set up @regression for this chip. The lot is new, so a worn chip is matched to it as a new
- * chip at less supply, by what its wear is worth. Predict so too. @distrust_v is further noise on
- * each instrument.
- */
-void sweep_fit_regress_now(const struct sweep_fit *fit, double wear_v, const double *distrust_v,
-			   struct regression *regression);
+/* Set up @regression on the fuses, to say what the instruments read when the chip was new. */
 void sweep_fit_regress_new(const struct sweep_fit *fit, struct regression *regression);
 
 /* The logarithm of @value at a point, on the chip that @regression is set up for. */

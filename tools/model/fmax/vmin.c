@@ -3,122 +3,57 @@
 
 #include <errno.h>
 #include <math.h>
-#include <stdlib.h>
 
-#include "base/util.h"
 #include "model/fmax/corrected-delay.h"
-#include "model/fmax/guard-band.h"
 #include "model/fmax/steering.h"
+#include "model/fmax/sweep-evidence.h"
 
-/* How far past the lot's voltages a need is sought. */
-#define SEARCH_REACH_V 0.3
-#define BISECTIONS 16
-/* A need that is found past them may be off by this share of the distance. */
+/* Enough for each round temperature, and few enough for a small board's memory. */
+#define KEPT_FITS 16
+/* A need that is found past the lot's voltages may be off by this share of the distance. */
 #define EXTRAPOLATION_SHARE 0.25
+/* Where the lot covers no voltage at all. */
+#define WHOLE_DOUBT_V 0.3
 /* With this much doubt, the lot cannot tell a faulty instrument from its own errors. */
 #define COARSE_DOUBT_V 0.003
 /* Wear from before a baseline that no instrument shows, as a share of the voltage. */
 #define EARLIER_WEAR_SHARE 0.01
 
-static double knot_c(const struct axis *range, int knot)
-{
-	return axis_low(range) + (axis_high(range) - axis_low(range)) * knot / (VMIN_KNOTS - 1);
-}
-
 double vmin_knot_c(const struct vmin_table *vmin, int knot)
 {
-	return knot_c(&(struct axis){ 2, (double[]){ vmin->low_c, vmin->high_c } }, knot);
+	return vmin->low_c + (vmin->high_c - vmin->low_c) * knot / (VMIN_KNOTS - 1);
 }
 
-static double curve_need_v(const struct axis *voltage_v, const double *fmax_mhz, double mhz)
+/* This comes before any sweep, so that another design's profile is not taken for a faulty ring. */
+static enum lot_match match_fuses(const struct profile *profile, const struct sample *fuses)
 {
-	double low_v = axis_low(voltage_v) - SEARCH_REACH_V;
-	double high_v = axis_high(voltage_v) + SEARCH_REACH_V;
+	struct reading_key keys[MAX_INSTRUMENTS];
+	double logs[MAX_INSTRUMENTS];
+	struct evidence evidence = { profile->layout.n_paths + 1, keys, logs };
 
-	for (int i = 0; i < BISECTIONS; i++) {
-		double middle_v = (low_v + high_v) / 2;
-
-		*(axis_interpolate(voltage_v, fmax_mhz, middle_v) < mhz ? &low_v :
-									  &high_v) = middle_v;
+	for (size_t i = 0; i < evidence.n; i++) {
+		keys[i] = (struct reading_key){ i ? layout_path(i - 1) : VALUE_FMAX,
+						fuses->voltage_v, fuses->temperature_c };
+		logs[i] = log(fuses->values[keys[i].value]);
 	}
-	return high_v;
+	return estimator_match(profile, &evidence);
 }
 
-static void find_needs(struct lot_needs *lot, const struct domain *domain, int knot)
+void vmin_estimator_init(struct vmin_estimator *lot, const struct profile *profile,
+			 const struct domain *domain)
 {
-	const struct grid *grid = &lot->profile->grid;
-	size_t n = lot->profile->n_chips, width = grid->voltage_v.n;
-	double *logs = xcalloc((n + 1) * width, sizeof(double)), *fmax_mhz = logs + n * width;
-	/* Boards say nothing of what lies below their floor. */
-	double least_v = profile_is_tuned(lot->profile) ? axis_low(&grid->voltage_v) : -INFINITY;
-
-	for (size_t i = 0; i < width; i++) {
-		struct stencil at = grid_stencil(grid, grid->voltage_v.at[i],
-						 knot_c(&grid->temperature_c, knot));
-
-		profile_add(lot->profile, VALUE_FMAX, &at, 1, logs + i * n);
-	}
-	for (size_t chip = 0; chip < n; chip++) {
-		for (size_t i = 0; i < width; i++)
-			fmax_mhz[i] = exp(logs[i * n + chip]);
-		for (int opp = 0; opp < domain->limits.n_opps; opp++)
-			lot->need_v[(opp * VMIN_KNOTS + knot) * n + chip] =
-				fmax(least_v, curve_need_v(&grid->voltage_v, fmax_mhz,
-							   domain->khz[opp] / 1e3));
-	}
-	free(logs);
-}
-
-/* A board's readings are like any that a tester gives, and face the same test. */
-struct chip_match lot_match_sample(const struct profile *profile, const struct sample *sample,
-				   size_t n_values)
-{
-	double per_v = profile_per_v(profile, VALUE_FMAX, sample->voltage_v, sample->temperature_c);
-	struct reading_key keys[MAX_VALUES];
-	struct chip_features features;
-	struct feature_model *model;
-	struct chip_match match;
-	double logs[MAX_VALUES];
-	size_t n = 0;
-
-	for (size_t value = 0; value < n_values; value++) {
-		if (value == VALUE_DELAY || value == VALUE_STEP ||
-		    (value == VALUE_FMAX && isnan(sample->values[value])))
-			continue;
-		keys[n] = (struct reading_key){ value, sample->voltage_v, sample->temperature_c };
-		logs[n++] = log(sample->values[value]);
-	}
-	model = feature_model_new(profile, keys, n);
-	features_init(&features, profile);
-	features_extract(&features, model, logs);
-	match = (struct chip_match){ features.lot_match,
-				     guard_for_mismatch(&features) / fabs(per_v) };
-	features_free(&features);
-	feature_model_free(model);
-	return match;
-}
-
-void lot_needs_init(struct lot_needs *lot, const struct profile *profile,
-		    const struct domain *domain)
-{
-	size_t n_needs = (size_t)domain->limits.n_opps * VMIN_KNOTS * profile->n_chips;
 	struct message why_not;
 
-	*lot = (struct lot_needs){ profile, xcalloc(n_needs, sizeof(double)) };
+	*lot = (struct vmin_estimator){ profile, estimator_new(profile, KEPT_FITS) };
 	/* vmin_estimate() will say why not. */
-	if (sweep_fit_check_profile(profile, domain, &why_not))
-		return;
-	for (int knot = 0; knot < VMIN_KNOTS; knot++)
-		find_needs(lot, domain, knot);
-	if (domain_has_fuses(domain))
-		lot->match = lot_match_sample(profile, &domain->fuses,
-					      layout_path(profile->layout.n_paths));
+	if (!sweep_fit_check_profile(profile, domain, &why_not) && domain_has_fuses(domain))
+		lot->fuses_match = match_fuses(profile, &domain->fuses);
 }
 
-void lot_needs_free(struct lot_needs *lot)
+void vmin_estimator_free(struct vmin_estimator *lot)
 {
-	free(lot->need_v);
-	*lot = (struct lot_needs){};
+	estimator_free(lot->estimator);
+	*lot = (struct vmin_estimator){};
 }
 
 double vmin_wear_v(const struct profile *profile, double rise_v, double voltage_v,
@@ -129,45 +64,28 @@ double vmin_wear_v(const struct profile *profile, double rise_v, double voltage_
 							temperature_c));
 }
 
-void vmin_fmax(const struct sweep_fit *fit, const struct regression *chip, double sigmas,
-	       double as_new_v, double temperature_c, double *fmax_mhz, double *safe_mhz)
+/* Boards say nothing of what lies below their floor. */
+static struct need at_least_floor(struct need need, const struct profile *profile)
 {
-	const struct profile *profile = fit->profile;
-	struct stencil at = grid_stencil(&profile->grid, as_new_v, temperature_c);
-	double *log_periods = xcalloc(chip->n_chips, sizeof(double)), band;
-	struct prediction period;
+	double floor_v = axis_low(&profile->grid.voltage_v);
 
-	profile_add(profile, VALUE_FMAX, &at, -1, log_periods);
-	period = regression_predict(chip, log_periods);
-	band = fmax(guard_for_speed(guard_sds(sigmas, profile->n_chips) * period.sd),
-		    period.worst) +
-	       profile_doubt(profile, VALUE_FMAX, as_new_v, temperature_c) +
-	       fit->doubt_v * fabs(profile_per_v(profile, VALUE_FMAX, as_new_v, temperature_c));
-	*fmax_mhz = exp(-period.value);
-	*safe_mhz = *fmax_mhz / exp(band);
-	free(log_periods);
+	if (!profile_is_tuned(profile) || need.v >= floor_v)
+		return need;
+	return (struct need){ floor_v, fmax(0, need.v + need.guard_v + need.doubt_v - floor_v) };
 }
 
-/* What the lot's grid leaves in doubt about a need of @as_new_v. */
-static double grid_doubt_v(const struct profile *profile, struct voltage_range range,
-			   double as_new_v, double temperature_c)
+static double extrapolation_doubt_v(struct voltage_range range, double need_v)
 {
-	double inside_v = fmax(range.low_v, fmin(as_new_v, range.high_v));
-
 	if (range.low_v > range.high_v)
-		return SEARCH_REACH_V;
-	return EXTRAPOLATION_SHARE * fabs(as_new_v - inside_v) +
-	       fmin(SEARCH_REACH_V,
-		    profile_doubt(profile, VALUE_FMAX, inside_v, temperature_c) /
-			    fabs(profile_per_v(profile, VALUE_FMAX, inside_v, temperature_c)));
+		return WHOLE_DOUBT_V;
+	return EXTRAPOLATION_SHARE * fabs(need_v - fmax(range.low_v, fmin(need_v, range.high_v)));
 }
 
-void vmin_predict(struct vmin_table *vmin, const struct lot_needs *lot, int n_opps,
-		  const struct regression *chip, double sigmas, double doubt_v)
+void vmin_take_table(struct vmin_table *vmin, const struct fmax_table *table,
+		     const struct domain *domain, double doubt_v)
 {
-	const struct profile *profile = lot->profile;
-	double sds = guard_sds(sigmas, profile->n_chips), wear_v = wear_mean_v(&vmin->wear);
-	double large_lot_sds = guard_sds(sigmas, PROFILE_MAX_STAND_INS);
+	const struct profile *profile = table->profile;
+	double wear_v = wear_mean_v(&vmin->wear);
 
 	vmin->low_c = axis_low(&profile->grid.temperature_c);
 	vmin->high_c = axis_high(&profile->grid.temperature_c);
@@ -178,20 +96,33 @@ void vmin_predict(struct vmin_table *vmin, const struct lot_needs *lot, int n_op
 		double at_c = vmin_knot_c(vmin, knot);
 		struct voltage_range range = profile_range(profile, VALUE_FMAX, at_c, at_c);
 
-		for (int opp = 0; opp < n_opps; opp++) {
-			const double *needs_v = lot->need_v +
-						(opp * VMIN_KNOTS + knot) * chip->n_chips;
-			struct prediction need = regression_predict(chip, needs_v);
+		for (int opp = 0; opp < domain->limits.n_opps; opp++) {
+			struct need need =
+				at_least_floor(fmax_table_need(table, domain->khz[opp] / 1e3, at_c),
+					       profile);
 
-			vmin->needs[opp][knot] = (struct need){
-				.v = need.value + vmin_wear_v(profile, vmin->threshold_rise_v,
-							      need.value + wear_v, at_c),
-				.guard_v = fmax(large_lot_sds * need.sd, need.worst),
-				.doubt_v = fmax(0, sds - large_lot_sds) * need.sd + doubt_v +
-					   grid_doubt_v(profile, range, need.value, at_c),
-			};
+			need.doubt_v += doubt_v + extrapolation_doubt_v(range, need.v);
+			need.wear_gain = vmin_wear_v(profile, vmin->threshold_rise_per_v,
+						     need.v + wear_v, at_c);
+			need.v += need.wear_gain * wear_v;
+			vmin->needs[opp][knot] = need;
 		}
 	}
+}
+
+const struct fmax_table *vmin_table_as_new(const struct vmin_estimator *lot,
+					   const struct domain *domain, const struct sweep_fit *fit,
+					   const struct wear *wear, double sigmas, double *doubt_v)
+{
+	struct sweep_evidence gathered;
+
+	/* The wear, and the move to round conditions, rest on interpolation of the lot too. */
+	*doubt_v = fit->doubt_v;
+	if (domain->fuses_are_baseline)
+		*doubt_v += EARLIER_WEAR_SHARE * domain->fuses.voltage_v;
+	sweep_evidence_gather(&gathered, fit, wear);
+	gathered.evidence.suspect = lot->fuses_match != LIKE_THE_LOT;
+	return estimator_run(lot->estimator, &gathered.evidence, sigmas);
 }
 
 static void start_table(struct vmin_table *vmin, const struct sweep_fit *fit,
@@ -206,14 +137,15 @@ static void start_table(struct vmin_table *vmin, const struct sweep_fit *fit,
 	};
 }
 
-static int check_match(const struct lot_needs *lot, struct message *msg)
+static int check_match(enum lot_match match, const char *what, const struct profile *profile,
+		       struct message *msg)
 {
-	if (lot->match.grade != OUTSIDE_THE_LOT)
+	if (match != OUTSIDE_THE_LOT)
 		return 0;
 	return message_fail(
 		msg, -EMEDIUMTYPE,
-		"this chip's fuses are far from the profile's lot of %zu chips; use a profile of this design, from a lot that spans its process",
-		lot->profile->n_lot);
+		"this chip's %s are far from the profile's lot of %zu chips; use a profile of this design, from a lot that spans its process",
+		what, profile->n_lot);
 }
 
 static bool is_small(const struct profile *profile)
@@ -224,7 +156,8 @@ static bool is_small(const struct profile *profile)
 /* Readings that a poor lot cannot explain are no proof of a fault in the chip. */
 static bool is_poor(const struct sweep_fit *fit)
 {
-	return is_small(fit->profile) || fit->doubt_v > COARSE_DOUBT_V;
+	return is_small(fit->profile) || fit->doubt_v > COARSE_DOUBT_V ||
+	       fit->sensor_doubt > RING_SD;
 }
 
 static int blame(int err, const struct sweep_fit *fit, struct message *msg)
@@ -240,14 +173,15 @@ static int blame(int err, const struct sweep_fit *fit, struct message *msg)
 		small ? "chips" : "voltages and temperatures");
 }
 
-static void describe(struct vmin_table *vmin, const struct lot_needs *lot,
+/* Noise now and then makes one sweep seem unlike the lot. That widens its guard, but is no news. */
+static void describe(struct vmin_table *vmin, const struct vmin_estimator *lot,
 		     const struct sweep_fit *fit)
 {
 	if (is_small(lot->profile))
 		message_set(&vmin->warning,
 			    "the profile's lot has only %zu chips, so the guard band is wider",
 			    lot->profile->n_lot);
-	else if (lot->match.grade != LIKE_THE_LOT)
+	else if (lot->fuses_match != LIKE_THE_LOT)
 		message_set(&vmin->warning,
 			    "this chip is unlike the profile's lot, so its guard band is wider");
 	if (is_poor(fit))
@@ -256,18 +190,15 @@ static void describe(struct vmin_table *vmin, const struct lot_needs *lot,
 	wear_describe_disagreement(&vmin->wear, fit->n_rings, &vmin->warning);
 }
 
-static double earlier_wear_v(const struct domain *domain)
+int vmin_estimate(struct vmin_table *vmin, const struct vmin_estimator *lot,
+		  const struct domain *domain, const struct sweep *sweep,
+		  const struct wear *remembered, double sigmas, struct message *msg)
 {
-	return domain->fuses_are_baseline ? EARLIER_WEAR_SHARE * domain->fuses.voltage_v : 0;
-}
-
-int vmin_estimate(struct vmin_table *vmin, const struct lot_needs *lot, const struct domain *domain,
-		  const struct sweep *sweep, const struct wear *remembered, double sigmas,
-		  struct message *msg)
-{
-	int err = sweep_fit_check_profile(lot->profile, domain, msg) ?: check_match(lot, msg);
-	struct regression chip;
+	int err = sweep_fit_check_profile(lot->profile, domain, msg) ?:
+			  check_match(lot->fuses_match, "fuses", lot->profile, msg);
+	const struct fmax_table *table;
 	struct sweep_fit fit;
+	double doubt_v;
 
 	if (err)
 		return err;
@@ -279,12 +210,13 @@ int vmin_estimate(struct vmin_table *vmin, const struct lot_needs *lot, const st
 		      sweep_fit_check_conditions(&fit, wear_mean_v(&vmin->wear), msg);
 	if (err)
 		return blame(err, &fit, msg);
-	vmin->threshold_rise_v = sweep_fit_threshold_rise_v(&fit, wear_mean_v(&vmin->wear));
-	wear_regress(&vmin->wear, &fit, &chip);
-	vmin_predict(vmin, lot, domain->limits.n_opps, &chip, sigmas,
-		     fit.doubt_v + lot->match.guard_v + earlier_wear_v(domain));
-	vmin->corrected_ps = corrected_delay_ps(&fit, &domain->fuses, &vmin->wear, &chip);
-	regression_free(&chip);
+	table = vmin_table_as_new(lot, domain, &fit, &vmin->wear, sigmas, &doubt_v);
+	err = check_match(table->lot_match, "readings", lot->profile, msg);
+	if (err)
+		return err;
+	vmin->threshold_rise_per_v = sweep_fit_threshold_rise_v(&fit, 1);
+	vmin_take_table(vmin, table, domain, doubt_v);
+	vmin->corrected_ps = corrected_delay_ps(&fit, &domain->fuses, &vmin->wear);
 	describe(vmin, lot, &fit);
 	return 0;
 }
@@ -298,12 +230,14 @@ struct need vmin_need(const struct vmin_table *vmin, int opp, double temperature
 	double along = at - knot;
 	struct need need = { a->v + along * (b->v - a->v),
 			     a->guard_v + along * (b->guard_v - a->guard_v),
-			     a->doubt_v + along * (b->doubt_v - a->doubt_v) };
+			     a->doubt_v + along * (b->doubt_v - a->doubt_v),
+			     a->wear_gain + along * (b->wear_gain - a->wear_gain) };
 	const struct need *end = along < 0 ? a : b;
 
 	if (along < 0 || along > 1)
 		return (struct need){ fmax(need.v, end->v), fmax(need.guard_v, end->guard_v),
-				      fmax(need.doubt_v, end->doubt_v) };
+				      fmax(need.doubt_v, end->doubt_v),
+				      fmax(need.wear_gain, end->wear_gain) };
 	return need;
 }
 

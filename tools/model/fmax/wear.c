@@ -173,13 +173,3 @@ double wear_distrust_v(const struct wear *wear, size_t instrument)
 	return DISTRUST * (1 - belief(wear, instrument)) *
 	       (wear->instrument_v[extreme(wear, 1)] - wear->instrument_v[instrument]);
 }
-
-void wear_regress(const struct wear *wear, const struct sweep_fit *fit,
-		  struct regression *regression)
-{
-	double distrust_v[MAX_INSTRUMENTS] = {};
-
-	for (size_t i = 0; i < wear->n_instruments; i++)
-		distrust_v[i] = wear_distrust_v(wear, i);
-	sweep_fit_regress_now(fit, wear_mean_v(wear), distrust_v, regression);
-}

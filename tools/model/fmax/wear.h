@@ -32,8 +32,4 @@ void wear_describe_disagreement(const struct wear *wear, size_t n_rings, struct 
 /* The noise to allow on an instrument that is not fully believed; otherwise 0. */
 double wear_distrust_v(const struct wear *wear, size_t instrument);
 
-/* Set up @regression for this chip as it is now. Predict at what its wear is worth less. */
-void wear_regress(const struct wear *wear, const struct sweep_fit *fit,
-		  struct regression *regression);
-
 #endif

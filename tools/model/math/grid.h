@@ -44,6 +44,11 @@ static inline double axis_high(const struct axis *axis)
 	return axis->at[axis->n - 1];
 }
 
+static inline double axis_clamp(const struct axis *axis, double x)
+{
+	return x < axis_low(axis) ? axis_low(axis) : x > axis_high(axis) ? axis_high(axis) : x;
+}
+
 static inline size_t grid_size(const struct grid *grid)
 {
 	return grid->voltage_v.n * grid->temperature_c.n;

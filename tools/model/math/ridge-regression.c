@@ -133,8 +133,6 @@ struct prediction regression_predict(const struct regression *regression, const 
 		double error = (targets[chip] - mean - fitted[chip]) * regression->inflation[chip];
 
 		left_out += error * error;
-		if (error > estimate.worst)
-			estimate.worst = error;
 	}
 	/* What the coefficients pass on, less the lot's share of it, is the noise's. */
 	noise = fmax(0, explained - vector_dot(fitted, fitted, n) / (double)n);

@@ -12,7 +12,6 @@
 struct prediction {
 	double value;
 	double sd; /* from chips left out of the fit, the noise, and the chip's distance */
-	double worst; /* the most by which a left-out chip was above its estimate */
 };
 
 struct regression {

@@ -104,14 +104,21 @@ void profile_slope_stencils(const struct profile *profile, double voltage_v, dou
 	stencils->hotter = grid_stencil(grid, voltage_v, temperature_c + NUDGE_C);
 }
 
+double profile_slope_per_v(const struct profile *profile, size_t value,
+			   const struct slope_stencils *stencils)
+{
+	return (profile_mean(profile, value, &stencils->higher) -
+		profile_mean(profile, value, &stencils->lower)) /
+	       (2 * NUDGE_V);
+}
+
 struct slope profile_slope(const struct profile *profile, size_t value,
 			   const struct slope_stencils *stencils)
 {
-	double lower = profile_mean(profile, value, &stencils->lower);
 	double colder = profile_mean(profile, value, &stencils->colder);
 
 	return (struct slope){
-		.per_v = (profile_mean(profile, value, &stencils->higher) - lower) / (2 * NUDGE_V),
+		.per_v = profile_slope_per_v(profile, value, stencils),
 		.per_c = (profile_mean(profile, value, &stencils->hotter) - colder) / (2 * NUDGE_C),
 	};
 }

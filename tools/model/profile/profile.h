@@ -99,6 +99,8 @@ void profile_slope_stencils(const struct profile *profile, double voltage_v, dou
 			    struct slope_stencils *stencils);
 struct slope profile_slope(const struct profile *profile, size_t value,
 			   const struct slope_stencils *stencils);
+double profile_slope_per_v(const struct profile *profile, size_t value,
+			   const struct slope_stencils *stencils);
 /* The first of the slopes alone, of the logarithm of speed. */
 double profile_per_v(const struct profile *profile, size_t value, double voltage_v,
 		     double temperature_c);

@@ -36,7 +36,8 @@ int board_curves_find(struct fmax_curves *curves, struct session *session, size_
 	err = sweep_fit_check_profile(profile, &now->domain, msg) ?:
 		      sweep_fit_init(&fit, profile, &now->domain, &now->sweep, msg);
 	if (!err)
-		fmax_curves_estimate(curves, &fit, &now->vmin.wear, servo_unseen_wear_v(&now->vmin),
+		fmax_curves_estimate(curves, &now->domain, &fit, &now->vmin.wear,
+				     servo_unseen_wear_v(&now->vmin),
 				     now->config.policy.guard_sigmas);
 	return err;
 }

@@ -8,7 +8,7 @@
 #include "base/memfile.h"
 #include "base/units.h"
 #include "base/util.h"
-#include "model/fmax/estimator.h"
+#include "model/fmax/tester-table.h"
 #include "vfcal/aging/setup.h"
 #include "vfcal/report/aging-section.h"
 #include "vfcal/report/curves.h"
@@ -19,7 +19,7 @@
 struct ranker {
 	struct fleet_rank *rank;
 	struct aging_setup setup;
-	struct estimator *estimator; /* NULL unless the lot had Fmax */
+	struct tester *tester; /* NULL unless the lot had Fmax */
 	double margin_ps;
 	size_t n_top, max_top, *top; /* the chips that have sections */
 };
@@ -133,9 +133,9 @@ static void put_curves(FILE *out, const struct ranker *ranker, const struct agin
 	struct reading **first = &series->log->rows[series->aging->rows->source];
 	const struct fmax_table *table;
 
-	if (!ranker->estimator || isnan((*first)->voltage_v + (*first)->temperature_c))
+	if (!ranker->tester || isnan((*first)->voltage_v + (*first)->temperature_c))
 		return;
-	table = estimator_run(ranker->estimator, first, 1);
+	table = tester_table(ranker->tester, first, 1);
 	if (table->has_readings && table->lot_match != OUTSIDE_THE_LOT)
 		curves_put(
 			out, &ranker->setup.profile.grid, table->fmax_mhz, table->safe_mhz, NULL,
@@ -244,10 +244,10 @@ int fleet_rank_build(struct fleet_rank *rank, const struct cli *cli, struct mess
 	*rank = (struct fleet_rank){};
 	ranker.top = xcalloc(ranker.max_top, sizeof(size_t));
 	if (!err && ranker.setup.profile.logs[VALUE_FMAX])
-		ranker.estimator = estimator_new(&ranker.setup.profile);
+		ranker.tester = tester_new(&ranker.setup.profile);
 	if (!err)
 		err = logs_read(cli, ranker.setup.layout, take_log, &ranker, msg);
-	estimator_free(ranker.estimator);
+	tester_free(ranker.tester);
 	aging_setup_close(&ranker.setup);
 	free(ranker.top);
 	if (rank->n)
