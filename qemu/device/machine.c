@@ -5,6 +5,7 @@
  */
 #include "qemu/osdep.h"
 
+#include "exec/exec-all.h"
 #include "hw/arm/virt.h"
 #include "hw/char/pl011.h"
 #include "hw/i2c/i2c.h"
@@ -226,6 +227,8 @@ static void vfcal_machine_reset(MachineState *machine, ShutdownCause reason)
 {
 	qemu_devices_reset(reason);
 	drive_inputs(VFCAL_MACHINE(machine));
+	/* Stores to a page that holds translated code are slow, and a boot reuses every page. */
+	tb_flush(first_cpu);
 }
 
 static void get_line(Object *obj, Visitor *v, const char *name, void *level, Error **errp)
