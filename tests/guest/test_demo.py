@@ -111,9 +111,10 @@ def test_a_board_with_a_pvtm_is_tuned_and_its_rings_follow_voltage(tmp_path):
 
 @pytest.mark.soak
 def test_with_no_monitor_a_real_table_is_tuned(tmp_path):
-    output = output_of_demo(tmp_path, monitor="none", board="imx8mm-evk")
+    """It is that of an RK3399's big cluster."""
+    output = output_of_demo(tmp_path, monitor="none")
     check_tuning(output, tmp_path, tmp_path / "made-up-chip.csv")
-    assert min(lowest_uv(tmp_path).values()) == 850_000
+    assert min(lowest_uv(tmp_path).values()) == 825_000
 
 
 def test_a_table_is_selected_as_the_opp_core_would(tmp_path):
