@@ -176,7 +176,7 @@ double fmax_table_worst_mhz(const struct fmax_table *table, double voltage_v)
  * A search for the voltage at which a speed reaches a frequency. It ignores what the tester
  * measured: those points stand out from the curve, and a voltage just above one must hold too.
  */
-struct search {
+struct voltage_search {
 	const struct fmax_table *table;
 	double (*speed_mhz)(const struct fmax_table *table, double voltage_v, double temperature_c);
 	double frequency_mhz, temperature_c;
@@ -186,7 +186,7 @@ struct probe {
 	double voltage_v, excess_mhz;
 };
 
-static struct probe probe(const struct search *search, double voltage_v)
+static struct probe probe(const struct voltage_search *search, double voltage_v)
 {
 	return (struct probe){ voltage_v,
 			       search->speed_mhz(search->table, voltage_v, search->temperature_c) -
@@ -194,7 +194,7 @@ static struct probe probe(const struct search *search, double voltage_v)
 }
 
 /* By false position, which needs few probes on so straight a curve. It errs on the high side. */
-static double refine(const struct search *search, struct probe low, struct probe high)
+static double refine(const struct voltage_search *search, struct probe low, struct probe high)
 {
 	for (int round = 0; round < MAX_SEARCH_ROUNDS; round++) {
 		double v_per_mhz = (high.voltage_v - low.voltage_v) /
@@ -211,7 +211,7 @@ static double refine(const struct search *search, struct probe low, struct probe
 }
 
 /* The least voltage from @from_v up that reaches the frequency; INFINITY if none to @to_v does. */
-static double search_v(const struct search *search, double from_v, double to_v)
+static double search_v(const struct voltage_search *search, double from_v, double to_v)
 {
 	const struct axis *v = &search->table->profile->grid.voltage_v;
 	struct probe low = probe(search, from_v), high;
@@ -235,8 +235,8 @@ double fmax_table_voltage_v(const struct fmax_table *table, double frequency_mhz
 	const struct profile *profile = table->profile;
 	struct voltage_range range = profile_range(profile, VALUE_FMAX, temperature_c,
 						   temperature_c);
-	struct search search = { table, safe ? safe_between : cubic_mhz, frequency_mhz,
-				 temperature_c };
+	struct voltage_search search = { table, safe ? safe_between : cubic_mhz, frequency_mhz,
+					 temperature_c };
 	double voltage_v;
 
 	if (!table->has_readings || (safe && !has_safe_values(table)) ||
@@ -267,7 +267,7 @@ struct need fmax_table_need(const struct fmax_table *table, double frequency_mhz
 			    double temperature_c)
 {
 	const struct axis *v = &table->profile->grid.voltage_v;
-	struct search search = { table, cubic_mhz, frequency_mhz, temperature_c };
+	struct voltage_search search = { table, cubic_mhz, frequency_mhz, temperature_c };
 	double top_v = axis_high(v) + SEARCH_REACH_V, band_v, doubt_v;
 	double need_v = fmin(top_v, search_v(&search, axis_low(v) - SEARCH_REACH_V, top_v));
 
