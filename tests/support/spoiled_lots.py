@@ -47,6 +47,13 @@ def repeated(lot, times, noise=0.0, seed=0):
                 for name in READINGS}} for copy in range(times) for row in lot]
 
 
+def hiding_wear(chip, prefixes, share):
+    """A chip's rows, with the instruments of these prefixes showing only a share of their wear."""
+    new = {point(row): row for row in chip if not float(row["age_years"])}
+    return [{name: float(text) ** share * float(new[point(row)][name]) ** (1 - share)
+             if name.startswith(prefixes) else text for name, text in row.items()} for row in chip]
+
+
 def spoil(seed):
     """A lot with a random choice of defects, and their names."""
     rng = random.Random(seed)
@@ -92,11 +99,10 @@ class Bench:
         table = rows("vfcal", "table", self.field, "--profile", self.profile, build=RELEASE)
         return column(table, "safe_mhz") / self.true_mhz
 
-    def live(self, chip, *options):
+    def live(self, chip, *options, opp=N45 / "opp.csv"):
         done = subprocess.run(
             [RELEASE / "vfcal", "sim", chip, "--profile", self.profile, "--scenario", self.scenario,
-             "--opp", N45 / "opp.csv", "--config", self.config, "--summary", "--format=csv",
-             *options],
+             "--opp", opp, "--config", self.config, "--summary", "--format=csv", *options],
             capture_output=True, text=True)
         summary, = csv.DictReader(io.StringIO(done.stdout))
         return SimpleNamespace(violations=int(summary["violations"]), log=done.stderr,
