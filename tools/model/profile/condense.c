@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The groups are formed by maximum distance to the average vector (MDAV). A group's stand-ins lie
- * along its principal axes in a fixed pattern, so they follow from its mean and covariance alone,
- * and nothing in them says how its chips lay.
+ * The groups are formed by maximum distance to the average vector (MDAV), and tightened by
+ * exchanging chips. A group's stand-ins lie along its principal axes in a fixed pattern, so they
+ * follow from its mean and covariance alone, and nothing in them says how its chips lay.
  */
 #include "model/profile/condense.h"
 
@@ -22,8 +22,15 @@
 #define MAX_GROUP (2 * GROUP_SIZE)
 /* Chips are similar if they are near in the principal components of their first few values. */
 #define PLACING_VALUES 6
-#define DIMENSIONS 6
+#define DIMENSIONS 10
+#define CHIPS_PER_DIMENSION 6
+/* The small components tell which path is critical, so size counts only to this power. */
+#define SIZE_POWER 0.125
 #define READING_SD 0.001
+/* An exchange must gain more than rounding could, or it might be undone for ever. */
+#define LEAST_GAIN 1e-9
+/* Exchanges cost the square of the lot, and hardly move the broad groups of a large one. */
+#define MAX_EXCHANGED 300
 /* No reading is so far from 1, and a file could not hold it. */
 #define MAX_LOG 100
 
@@ -41,6 +48,13 @@ static size_t start_of(const struct condensation *job, size_t group, size_t n)
 	return group * n / job->n_groups;
 }
 
+/* A delay says what Fmax does, in steps so coarse that chips would be grouped by their rounding. */
+static bool places_chips(const struct profile *chips, size_t value)
+{
+	return chips->logs[value] && value != VALUE_STEP &&
+	       (value != VALUE_DELAY || !chips->logs[VALUE_FMAX]);
+}
+
 /* As [feature][member], for the caller to free. */
 static double *placing_columns(const struct condensation *job, size_t *n_features)
 {
@@ -52,7 +66,7 @@ static double *placing_columns(const struct condensation *job, size_t *n_feature
 	*n_features = 0;
 	for (size_t value = 0; value < MAX_VALUES && *n_features < PLACING_VALUES * n_points;
 	     value++) {
-		if (!chips->logs[value] || value == VALUE_STEP)
+		if (!places_chips(chips, value))
 			continue;
 		for (size_t point = 0; point < n_points; point++)
 			for (size_t i = 0; i < job->n; i++)
@@ -63,10 +77,9 @@ static double *placing_columns(const struct condensation *job, size_t *n_feature
 	return columns;
 }
 
-/* The root of a component's size leaves the smaller ones a say. */
 static void place_chips(struct condensation *job)
 {
-	size_t n_features;
+	size_t n_features, most = job->n / CHIPS_PER_DIMENSION;
 	double *columns = placing_columns(job, &n_features);
 	double *features = xcalloc(n_features, sizeof(double));
 	struct pca pca;
@@ -74,7 +87,7 @@ static void place_chips(struct condensation *job)
 	pca_init(&pca, n_features);
 	for (size_t k = 0; k < n_features; k++)
 		pca.features[k].noise = READING_SD;
-	pca_fit(&pca, columns, job->n, DIMENSIONS);
+	pca_fit(&pca, columns, job->n, most < DIMENSIONS ? most : DIMENSIONS);
 	for (size_t i = 0; i < job->n; i++) {
 		double *place = job->places[job->members[i]];
 
@@ -82,7 +95,7 @@ static void place_chips(struct condensation *job)
 			features[k] = columns[k * job->n + i];
 		pca_project(&pca, features, place);
 		for (size_t k = 0; k < pca.n; k++)
-			place[k] *= sqrt(pca.sd[k]);
+			place[k] *= pow(pca.sd[k], SIZE_POWER);
 	}
 	pca_free(&pca);
 	free(features);
@@ -110,7 +123,6 @@ static void sort_from(struct condensation *job, size_t first, const double *plac
 /* The chip furthest from the mean of those that are left takes its neighbours with it. */
 static void form_groups(struct condensation *job)
 {
-	place_chips(job);
 	for (size_t group = 0; group + 1 < job->n_groups; group++) {
 		size_t first = start_of(job, group, job->n);
 		double mean[DIMENSIONS] = {};
@@ -120,6 +132,54 @@ static void form_groups(struct condensation *job)
 				   DIMENSIONS);
 		sort_from(job, first, mean);
 		sort_from(job, first, job->places[job->members[job->n - 1]]);
+	}
+}
+
+struct centroid {
+	double place[DIMENSIONS], share; /* of each member in it */
+};
+
+/* Exchange two members if that lessens the sum of squares about their groups' centroids. */
+static bool try_exchange(struct condensation *job, size_t i, size_t k, struct centroid *of_i,
+			 struct centroid *of_k)
+{
+	size_t chip = job->members[i];
+	double step[DIMENSIONS], gain = 0;
+
+	for (size_t d = 0; d < DIMENSIONS; d++) {
+		step[d] = job->places[job->members[k]][d] - job->places[chip][d];
+		gain += step[d] * (2 * (of_i->place[d] - of_k->place[d]) +
+				   step[d] * (of_i->share + of_k->share));
+	}
+	if (!(gain > LEAST_GAIN))
+		return false;
+	job->members[i] = job->members[k];
+	job->members[k] = chip;
+	vector_add(of_i->place, of_i->share, step, DIMENSIONS);
+	vector_add(of_k->place, -of_k->share, step, DIMENSIONS);
+	return true;
+}
+
+/* MDAV is greedy, and its last groups get the chips that no other wanted. */
+static void tighten_groups(struct condensation *job)
+{
+	struct centroid centroids[PROFILE_MAX_STAND_INS / GROUP_SIZE] = {}, *of[MAX_EXCHANGED];
+
+	for (size_t group = 0, i = 0; group < job->n_groups; group++) {
+		size_t end = start_of(job, group + 1, job->n);
+
+		centroids[group].share = 1 / (double)(end - i);
+		for (; i < end; i++) {
+			of[i] = &centroids[group];
+			vector_add(of[i]->place, of[i]->share, job->places[job->members[i]],
+				   DIMENSIONS);
+		}
+	}
+	for (bool moved = true; moved;) {
+		moved = false;
+		for (size_t i = 0; i < job->n; i++)
+			for (size_t k = 0; of[k] != of[i]; k++)
+				moved |= try_exchange(job, i, k, of[i], of[k]);
 	}
 }
 
@@ -282,8 +342,12 @@ void condense_lot(struct profile *profile, const struct profile *chips, const bo
 			job.members[job.n++] = chip;
 	start_profile(profile, chips, job.n);
 	job.n_groups = profile->n_chips / GROUP_SIZE ?: 1;
-	if (job.n_groups > 1)
+	if (job.n_groups > 1) {
+		place_chips(&job);
 		form_groups(&job);
+		if (job.n <= MAX_EXCHANGED)
+			tighten_groups(&job);
+	}
 	for (size_t i = 0; i < job.n_groups; i++) {
 		size_t first_member = start_of(&job, i, job.n);
 		struct chip_group group = {
