@@ -10,7 +10,7 @@
 #include "model/math/vector.h"
 #include "model/profile/range.h"
 
-#define SWEEPS 2
+#define SWEEPS 4
 #define MAX_SOURCES 12
 #define SOURCE_SD 0.002
 /* A hole is on a slow chip if it is filled with less than the least reading and this many sds. */
@@ -21,7 +21,7 @@
 #define MAX_SLOW_HOLE_SHARE 0.1
 /* The doubt about Fmax, for each share of the chips that has such a hole, or any hole. */
 #define SLOW_HOLE_DOUBT 0.2
-#define HOLE_DOUBT 0.002
+#define HOLE_DOUBT 0.001
 /* Below the measured voltages, speed would reach zero. It stops at this share of the last. */
 #define LEAST_SPEED_SHARE 0.2
 
@@ -58,7 +58,21 @@ static double mean_of_read(const struct lot *lot, size_t value, size_t point)
 	return sum / n;
 }
 
-/* A first guess: the point's mean, plus how far the chip is from the mean elsewhere. */
+static double sd_of_read(const struct lot *lot, size_t value, size_t point, double mean)
+{
+	const double *cells = cells_at(&lot->chips, value, point);
+	double squares = 0;
+
+	for (size_t chip = 0; chip < lot->chips.n_chips; chip++)
+		if (lot_was_read(lot, value, point, chip))
+			squares += pow(cells[chip] - mean, 2);
+	return sqrt(squares / (double)count_read(lot, value, point));
+}
+
+/*
+ * A first guess: the chip is as far from the point's mean as it is elsewhere. Chips differ several
+ * times as much at a low voltage as at a high one, so that is counted in standard deviations.
+ */
 static void guess(struct lot *lot, size_t value)
 {
 	const struct profile *profile = &lot->chips;
@@ -67,18 +81,20 @@ static void guess(struct lot *lot, size_t value)
 
 	for (size_t pass = 0; pass < 2 * n_points; pass++) {
 		size_t point = pass < n_points ? pass : pass - n_points;
-		double *cells = cells_at(profile, value, point);
-		bool measured = is_measured(profile, value, point);
-		double mean = measured ? mean_of_read(lot, value, point) : NAN;
+		double *cells = cells_at(profile, value, point), mean, sd;
 
-		for (size_t chip = 0; measured && chip < n; chip++) {
+		if (!is_measured(profile, value, point))
+			continue;
+		mean = mean_of_read(lot, value, point);
+		sd = hypot(sd_of_read(lot, value, point, mean), SOURCE_SD);
+		for (size_t chip = 0; chip < n; chip++) {
 			bool read = lot_was_read(lot, value, point, chip);
 
 			if (pass < n_points && read) {
-				sums[chip] += cells[chip] - mean;
+				sums[chip] += (cells[chip] - mean) / sd;
 				counts[chip]++;
 			} else if (pass >= n_points && !read) {
-				cells[chip] = mean + sums[chip] / fmax(1, counts[chip]);
+				cells[chip] = mean + sd * sums[chip] / fmax(1, counts[chip]);
 			}
 		}
 	}
@@ -86,18 +102,29 @@ static void guess(struct lot *lot, size_t value)
 	free(counts);
 }
 
+/* Where whole rows are missing, the other values there are guesses too, and only echo this one. */
+static bool was_read_in_a_hole(const struct lot *lot, size_t other, size_t value, size_t point)
+{
+	for (size_t chip = 0; chip < lot->chips.n_chips; chip++)
+		if (!lot_was_read(lot, value, point, chip) && lot_was_read(lot, other, point, chip))
+			return true;
+	return false;
+}
+
 /* The same value next door, and then other values at the same point. */
-static size_t find_sources(const struct profile *profile, size_t value, size_t point,
+static size_t find_sources(const struct lot *lot, size_t value, size_t point,
 			   const double **sources)
 {
+	const struct profile *profile = &lot->chips;
 	size_t near[4], n = 0;
 
 	for (size_t i = grid_neighbours(&profile->grid, point, near); i--;)
 		if (is_measured(profile, value, near[i]))
 			sources[n++] = cells_at(profile, value, near[i]);
 	for (size_t other = 0; other < MAX_VALUES && n < MAX_SOURCES; other++)
-		if (other != value && profile->logs[other] && 4 * n < profile->n_chips &&
-		    is_measured(profile, other, point))
+		if (profile->logs[other] && 4 * n < profile->n_chips &&
+		    is_measured(profile, other, point) &&
+		    was_read_in_a_hole(lot, other, value, point))
 			sources[n++] = cells_at(profile, other, point);
 	return n;
 }
@@ -114,7 +141,7 @@ static void regress_point(struct lot *lot, size_t value, size_t point)
 	for (size_t chip = 0; chip < n; chip++)
 		if (lot_was_read(lot, value, point, chip))
 			targets[n_read++] = cells[chip];
-	p = n_read < n ? find_sources(profile, value, point, sources) : 0;
+	p = n_read < n ? find_sources(lot, value, point, sources) : 0;
 	if (!p) {
 		free(targets);
 		return;
@@ -276,17 +303,14 @@ static void fill_measured_points(struct lot *lot)
 static size_t count_slow_holes(const struct lot *lot, size_t point)
 {
 	const double *cells = cells_at(&lot->chips, VALUE_FMAX, point);
-	double mean = mean_of_read(lot, VALUE_FMAX, point), least = INFINITY, squares = 0;
+	double mean = mean_of_read(lot, VALUE_FMAX, point), least = INFINITY;
 	size_t n = lot->chips.n_chips, n_slow = 0, n_slow_read = 0, n_other = 0, n_failed = 0;
 	size_t by_chance;
 
-	for (size_t chip = 0; chip < n; chip++) {
-		if (lot_was_read(lot, VALUE_FMAX, point, chip)) {
+	for (size_t chip = 0; chip < n; chip++)
+		if (lot_was_read(lot, VALUE_FMAX, point, chip))
 			least = fmin(least, cells[chip]);
-			squares += pow(cells[chip] - mean, 2);
-		}
-	}
-	least += SLOW_HOLE_SDS * sqrt(squares / (double)count_read(lot, VALUE_FMAX, point));
+	least += SLOW_HOLE_SDS * sd_of_read(lot, VALUE_FMAX, point, mean);
 	for (size_t chip = 0; chip < n; chip++) {
 		bool slow = cells[chip] < least;
 
