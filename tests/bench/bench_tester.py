@@ -16,7 +16,7 @@ from support.markdown_rows import heading  # noqa: E402
 from support.tester_scores import (NOMINAL, nominal_options, rms, score_rows,  # noqa: E402
                                    score_summary, score_table)
 
-MOST_ERROR_PCT = {"n130": 0.38, "n45": 1.035}
+MOST_ERROR_PCT = {"n130": 0.38, "n45": 1}
 MOST_GIVEN_AWAY_PCT = {"n130": 3.3, "n45": 7}
 HARSH = "version = 1\nthreshold_sd_mv = 25\ndie_share = 0.3\nrandom_share = 0.45\n"
 DESIGNS = [

@@ -12,7 +12,7 @@ def fit(lot, node, folder):
 
 
 @pytest.mark.parametrize("node, most_error, most_given_away, paper_error",
-                         [("n130", 0.38, 3.3, 3.0), ("n45", 1.035, 7, 2.6)])
+                         [("n130", 0.38, 3.3, 3.0), ("n45", 1, 7, 2.6)])
 def test_tables(tmp_path, node, most_error, most_given_away, paper_error):
     folder = shared(f"lots/{node}")
     table, truth = ["vfcal", "table", folder / "field.csv"], read_csv(folder / "field-truth.csv")

@@ -68,7 +68,11 @@ def test_a_boards_table_is_what_its_plan_rests_on(bench):
     table = [row for row in rows("vfcal", "table", *board) if float(row["temperature_c"]) == 40]
     parts = rows("vfcal", "status", "--explain", *board)[1:]
     need_v, mhz = column(parts, "need_v"), column(parts, "frequency_mhz")
-    for name, guard_v in ("fmax_mhz", 0), ("safe_mhz", column(parts, "model_mv") / 1e3):
+    new_v, now_v = (Chip(TYPICAL).least_v([{**row, "age_years": years, "temperature_c": 40}
+                                           for row in parts]) for years in (0, 0.02))
+    # The table's safe frequency also allows for instruments that show only 70 % of the wear.
+    whole_guard_v = column(parts, "model_mv") / 1e3 + (now_v - new_v) * (1 / 0.7 - 1)
+    for name, guard_v in ("fmax_mhz", 0), ("safe_mhz", whole_guard_v):
         assert np.interp(mhz, column(table, name), column(table, "voltage_v")) == pytest.approx(
             need_v + guard_v, abs=0.003)
 

@@ -17,8 +17,7 @@ static void advise(const char **label, const struct message *line)
 
 static void advise_chips(const char **label, const struct profile *profile)
 {
-	double wider = guard_sds(GUARD_SIGMAS, profile->n_lot) /
-		       guard_sds(GUARD_SIGMAS, PROFILE_MAX_STAND_INS);
+	double wider = guard_small_lot_factor(GUARD_SIGMAS, profile->n_lot);
 	struct message line;
 
 	if (profile->n_lot >= PROFILE_MAX_STAND_INS)

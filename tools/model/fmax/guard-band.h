@@ -11,8 +11,8 @@
 /* The stated risk: a guard falls short as rarely as a normal error exceeds this many sds. */
 #define GUARD_SIGMAS 4
 
-/* How many of a lot's standard deviations are exceeded as rarely as @sigmas of a normal error. */
-double guard_sds(double sigmas, size_t n_chips);
+/* How many times as wide a band this lot needs as a large one with the same errors. */
+double guard_small_lot_factor(double sigmas, size_t n_chips);
 /*
  * The band that takes this @share off Fmax. A large error is one of voltage, in which speed is
  * straight and its logarithm is not, so standard deviations add up as shares of speed.
@@ -23,8 +23,11 @@ double guard_for_mismatch(const struct chip_features *features);
 
 struct guard_model {
 	const struct profile *profile;
-	double sds, large_lot_sds; /* how many make a band, for this lot and for a large one */
-	double *sd; /* at each point, on the lot's mean chip */
+	double sds; /* how many make a band, for a large lot */
+	double student; /* how many times as far out a new chip may lie as in a large lot */
+	/* At each point, on the mean chip: the error that the lot shows, and what it may hide. */
+	double *seen_sd, *unseen_sd;
+	double seen_times, unseen_times; /* how a small lot widens each */
 	double *doubt; /* at each point: the lot's, there and where the chip was read */
 };
 

@@ -20,16 +20,16 @@
 
 /* The prior size of each kind of coefficient, in standard deviations of the error. */
 #define GUESS_PRIOR 2.0
-#define COMPONENT_PRIOR 0.45
+#define COMPONENT_PRIOR 0.8
 #define ANCHOR_PRIOR 0.9
 #define SHARED_PRIOR 1.7
 #define LOCAL_PRIOR 1.4
 /* That of a reading which stands for Fmax directly is absolute. */
-#define DIRECT_PRIOR 0.5
+#define DIRECT_PRIOR 0.7
 /* The length scale of each kernel, in standard deviations of the lot. */
 #define SHARED_LENGTH 4.0
 #define LOCAL_LENGTH 2.0
-#define HUBER_SDS 0.7
+#define HUBER_SDS 0.9
 #define LEAST_SD 1e-4
 /* The first estimate is made before the error is known. One per cent will do. */
 #define FIRST_ERROR_SD 0.01
@@ -138,6 +138,22 @@ static void standardise_guess(struct point_fit *fit, const struct design_row *lo
 	fit->guess_constant = -mean / sd;
 }
 
+/*
+ * The stand-ins are a rotation of the lot's chips, so the leverage of each is an accident. All get
+ * the same, as in generalised cross-validation, but never so little that their errors shrink.
+ */
+static void even_out_leverage(const struct regression *regression, double *errors)
+{
+	size_t n = regression->n_chips;
+	double left_out_sd = vector_rms(errors, n), kept = 0;
+
+	for (size_t chip = 0; chip < n; chip++) {
+		errors[chip] /= regression->inflation[chip];
+		kept += 1 / regression->inflation[chip];
+	}
+	vector_scale(errors, fmax((double)n / kept, left_out_sd / (vector_rms(errors, n) ?: 1)), n);
+}
+
 void point_fit_train(struct point_fit *fit, size_t point, const struct design_row *lot,
 		     const double *targets, size_t n, double *errors)
 {
@@ -159,6 +175,7 @@ void point_fit_train(struct point_fit *fit, size_t point, const struct design_ro
 	factor(&regression, DIRECT_PRIOR / sd, 1);
 	fit->constant = regression_solve(&regression, gaps, HUBER_SDS * sd, fit->coefficients,
 					 errors);
+	even_out_leverage(&regression, errors);
 	regression_free(&regression);
 	free(gaps);
 }
