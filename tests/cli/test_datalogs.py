@@ -270,6 +270,13 @@ def test_a_small_number_among_unix_times_is_one_too():
     assert "41000 has no unit" in refusal("vfcal", "convert", "-", input=log.format("2024-01-31"))
 
 
+def test_a_name_that_needs_quotes_has_them_in_every_row():
+    text = "chip,voltage_v,temperature_c,fmax_mhz,lot\n" + "".join(
+        f"{chip},{volts},25,815,{lot}\n" for volts in (0.9, 1)
+        for chip, lot in [('"A,1"', "L"), ("B", '"L;2"'), ("C" * 5000, "L"), ("D", "L")])
+    assert sorted(convert(text).stdout.splitlines()) == sorted(text.splitlines())
+
+
 def test_identities():
     text = ("lot,wafer,die_x,die_y,part_id,site,FMAX_1V_25C\n"
             "L,1,5,-2,1,0,800\nL,1,6,-2,2,1,810\nL,1,5,-2,3,1,820\n")

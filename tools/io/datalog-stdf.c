@@ -237,6 +237,7 @@ static void take_description(struct stdf_record *record, struct stdf_test_fields
 	unsigned int options;
 
 	fields->name = stdf_text(record);
+	fields->unit = (struct stdf_text){};
 	if (record->next == record->end) {
 		fields->n_pins = 0;
 		return;
@@ -317,19 +318,21 @@ static int put_result(struct stdf_datalog *job, struct stdf_site *site, struct d
 /* A PTR has one result, and an MPR any number. */
 static int take_results(struct stdf_datalog *job, struct message *msg)
 {
-	/* Copying this takes a fraction of the time of clearing it. */
-	static const struct stdf_test_fields one_result = { .n_results = 1 };
 	struct stdf_record *record = &job->record, values;
 	uint32_t number = stdf_unsigned(record, 4, 0);
 	struct stdf_site *site = take_site(job);
 	unsigned int flags = stdf_unsigned(record, 1, STDF_TEST_NOT_EXECUTED);
 	bool is_useless = (stdf_unsigned(record, 1, 0) & STDF_PARM_USELESS) ||
 			  (flags & STDF_TEST_USELESS);
-	struct stdf_test_fields fields = one_result;
+	struct stdf_test_fields fields;
 	struct stdf_test *described;
 	int err;
 
+	/* The other fields count only with these. Clearing them all would be slow. */
 	fields.number = number;
+	fields.n_results = 1;
+	fields.n_pins = 0;
+	fields.has_input = false;
 	if (record->kind == STDF_MPR) {
 		fields.n_pins = stdf_unsigned(record, 2, 0);
 		fields.n_results = stdf_unsigned(record, 2, 0);

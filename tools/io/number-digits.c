@@ -12,6 +12,8 @@
 
 #define MAX_FLOAT_DIGITS 9
 #define MAX_EXACT_POWER 22
+/* Up to here, a float is never near two multiples of 1000. */
+#define MAX_WHOLE_FLOAT 8e9f
 #define PRINTED_DIGITS 10
 /* With one more, %g would print an exponent. */
 #define MAX_QUICK_PLACES (PRINTED_DIGITS + 3)
@@ -60,10 +62,31 @@ double number_round(double value, int digits)
 	return round_to_places(value, digits - 1 - exponent_of(value));
 }
 
+/* The multiple of @step that is nearest to @whole, if it is within @reach; or else @otherwise. */
+static inline int64_t rounded_within(int64_t whole, int64_t step, int64_t reach, int64_t otherwise)
+{
+	int64_t rounded = (whole + step / 2) / step * step;
+
+	return llabs(rounded - whole) <= reach ? rounded : otherwise;
+}
+
+/* STDF has frequencies in hertz, and floats that large are whole: integers do it with no branch. */
+static double from_whole_float(int64_t whole)
+{
+	int64_t half_step = 1LL << (63 - __builtin_clzll(whole - 1) - FLT_MANT_DIG);
+	int64_t best = rounded_within(whole, 10, half_step, whole);
+
+	best = rounded_within(whole, 100, half_step, best);
+	return (double)rounded_within(whole, 1000, half_step, best);
+}
+
 double number_from_float(float value)
 {
-	int exponent = exponent_of(value);
+	int exponent;
 
+	if (value > 1 << FLT_MANT_DIG && value < MAX_WHOLE_FLOAT)
+		return from_whole_float((int64_t)value);
+	exponent = exponent_of(value);
 	for (int digits = FLT_DIG; digits <= MAX_FLOAT_DIGITS; digits++) {
 		double decimal = round_to_places(value, digits - 1 - exponent);
 

@@ -148,10 +148,14 @@ void stdf_tests_take_tsr(struct stdf_tests *tests, struct stdf_record *record)
 		test->summary_name = xstrdup(name.text);
 }
 
+static struct stdf_number **cache_of(struct stdf_tests *tests, uint32_t number)
+{
+	return &tests->cache[number * 0x9e3779b1U >> (32 - CACHE_BITS)];
+}
+
 static struct stdf_number *find_number(struct stdf_tests *tests, uint32_t number)
 {
-	struct stdf_number **cached = &tests->cache[number * 0x9e3779b1U >> (32 - CACHE_BITS)],
-			   **found;
+	struct stdf_number **cached = cache_of(tests, number), **found;
 
 	if (*cached && (*cached)->number == number)
 		return *cached;
@@ -219,8 +223,9 @@ static void take_input(struct stdf_test *test, const struct stdf_test_fields *fi
 	}
 }
 
-int stdf_tests_find(struct stdf_tests *tests, const struct stdf_test_fields *fields,
-		    struct stdf_test **test, struct message *msg)
+static __attribute__((noinline)) int take_fields(struct stdf_tests *tests,
+						 const struct stdf_test_fields *fields,
+						 struct stdf_test **test, struct message *msg)
 {
 	struct stdf_number *number = find_number(tests, fields->number);
 
@@ -244,6 +249,21 @@ int stdf_tests_find(struct stdf_tests *tests, const struct stdf_test_fields *fie
 					 sizeof(struct stdf_result));
 		(*test)->results[(*test)->n_results++] = (struct stdf_result){ NO_PIN, NO_PIN };
 	}
+	return 0;
+}
+
+int stdf_tests_find(struct stdf_tests *tests, const struct stdf_test_fields *fields,
+		    struct stdf_test **test, struct message *msg)
+{
+	struct stdf_number *number = *cache_of(tests, fields->number);
+
+	/* A bare result of a known test says nothing new. */
+	if (!number || number->number != fields->number || number->has_many_names ||
+	    fields->name.length || fields->unit.length || fields->has_input ||
+	    !number->latest->is_in_default_unit || number->latest->n_results < fields->n_results)
+		return take_fields(tests, fields, test, msg);
+	tests->current = number;
+	*test = number->latest;
 	return 0;
 }
 
@@ -280,8 +300,8 @@ static void find_meaning(struct datalog *log, uint32_t number, const char *name,
 		free(tries[k]);
 }
 
-static int find_result(struct stdf_tests *tests, struct stdf_test *test, bool is_one, size_t i,
-		       struct message *msg)
+static __attribute__((noinline)) int find_result(struct stdf_tests *tests, struct stdf_test *test,
+						 bool is_one, size_t i, struct message *msg)
 {
 	struct stdf_result *result = &test->results[i];
 	struct stdf_string name, unit;

@@ -27,6 +27,12 @@ struct kept_number {
 	char text[MAX_KEPT_LENGTH];
 };
 
+struct csv_row {
+	bool is_split; /* some of it has been written already */
+	size_t *starts; /* of each cell in @text, and then its end */
+	char text[ROW_BYTES + NUMBER_MAX_TEXT];
+};
+
 struct table_writer {
 	FILE *out;
 	enum format format;
@@ -37,7 +43,8 @@ struct table_writer {
 	char **held;
 	struct kept_number kept[1 << KEPT_BITS];
 	/* CSV goes to stdio a row at a time. There is always room at @end for a number. */
-	char *end, row[ROW_BYTES + NUMBER_MAX_TEXT];
+	struct csv_row rows[2], *row, *above;
+	char *end;
 };
 
 static size_t display_width(const char *text)
@@ -83,19 +90,29 @@ static void put_aligned(struct table_writer *writer, size_t column, const char *
 
 static void flush_row(struct table_writer *writer)
 {
-	fwrite_unlocked(writer->row, 1, writer->end - writer->row, writer->out);
-	writer->end = writer->row;
+	struct csv_row *row = writer->row;
+
+	fwrite_unlocked(row->text, 1, writer->end - row->text, writer->out);
+	if (writer->column < writer->n_columns) {
+		row->is_split = true;
+	} else {
+		writer->row = writer->above;
+		writer->row->is_split = false;
+		writer->above = row;
+		writer->column = 0;
+	}
+	writer->end = writer->row->text;
 }
 
 static inline void end_csv_cell(struct table_writer *writer, char *end)
 {
-	bool last = ++writer->column == writer->n_columns;
+	size_t column = ++writer->column, length = end + 1 - writer->row->text;
+	bool last = column == writer->n_columns;
 
-	*end = last ? '\n' : ',';
+	writer->row->starts[column] = length;
 	writer->end = end + 1;
-	if (last)
-		writer->column = 0;
-	if (last || end >= writer->row + ROW_BYTES)
+	*end = last ? '\n' : ',';
+	if (last || length > ROW_BYTES)
 		flush_row(writer);
 }
 
@@ -182,7 +199,11 @@ struct table_writer *table_open(FILE *out, enum format format, const struct tabl
 		.n_columns = n_columns,
 		.widths = xcalloc(n_columns, sizeof(size_t)),
 		.held = xcalloc(PAGE_ROWS * n_columns, sizeof(char *)),
-		.end = writer->row,
+		.rows = { { false, xcalloc(n_columns + 1, sizeof(size_t)) },
+			  { true, xcalloc(n_columns + 1, sizeof(size_t)) } },
+		.row = &writer->rows[0],
+		.above = &writer->rows[1],
+		.end = writer->rows[0].text,
 	};
 	if (format == FORMAT_JSON)
 		fputc('[', out);
@@ -240,6 +261,22 @@ void table_put_number(struct table_writer *writer, double value)
 	table_put_fixed(writer, value, writer->columns[writer->column].decimals);
 }
 
+bool table_repeat(struct table_writer *writer, size_t n)
+{
+	const size_t *above = writer->above->starts + writer->column;
+	size_t *starts = writer->row->starts + writer->column;
+	size_t start = writer->end - writer->row->text, length = above[n] - above[0];
+
+	if (!n || writer->above->is_split || start + length > ROW_BYTES)
+		return false;
+	for (size_t i = 1; i < n; i++)
+		starts[i] = start + (above[i] - above[0]);
+	memcpy(writer->end, writer->above->text + above[0], length);
+	writer->column += n - 1;
+	end_csv_cell(writer, writer->end + length - 1);
+	return true;
+}
+
 struct time_text time_format(double time_s)
 {
 	time_t seconds = (time_t)time_s;
@@ -262,6 +299,8 @@ void table_close(struct table_writer *writer)
 	flush_row(writer);
 	if (writer->format == FORMAT_JSON)
 		fputs(writer->has_rows ? "\n]\n" : "]\n", writer->out);
+	free(writer->rows[0].starts);
+	free(writer->rows[1].starts);
 	free(writer->widths);
 	free(writer->held);
 	free(writer);

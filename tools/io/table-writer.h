@@ -3,6 +3,7 @@
 #ifndef VFCAL_IO_TABLE_WRITER_H
 #define VFCAL_IO_TABLE_WRITER_H
 
+#include <stdbool.h>
 #include <stdio.h>
 
 enum format { FORMAT_TEXT, FORMAT_CSV, FORMAT_JSON };
@@ -29,6 +30,8 @@ void table_put_number(struct table_writer *writer, double value);
 void table_put_fixed(struct table_writer *writer, double value, int decimals);
 /* Seconds since 1970, as ISO 8601 in UTC. */
 void table_put_time(struct table_writer *writer, double time_s);
+/* Copy the next @n cells from the row above, if that is quick. If not, the caller puts them. */
+bool table_repeat(struct table_writer *writer, size_t n);
 
 void table_close(struct table_writer *writer);
 

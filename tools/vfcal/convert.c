@@ -21,11 +21,10 @@ struct convert_job {
 	const struct datalog *log;
 	struct table_writer *writer;
 	struct table_column *columns;
-	size_t n_columns, n_values;
+	size_t n_columns, n_values, n_label_columns;
 	struct value_name names[MAX_VALUES];
 	bool has_time, has_field[N_PART_FIELDS];
 	double time_unit_s;
-	double coordinates[N_PART_FIELDS]; /* of the chip at hand; INFINITY for a text */
 };
 
 static void add_column(struct convert_job *job, bool is_wanted, const char *name, int decimals)
@@ -77,7 +76,9 @@ static void find_columns(struct convert_job *job)
 	for (size_t i = PART_ID; i < N_PART_FIELDS; i++) {
 		job->has_field[i] = parts->has_field[i] && (i != PART_ID || !parts->ids_name_chips);
 		add_column(job, job->has_field[i], field_names[i], COLUMN_TEXT);
+		job->n_label_columns += job->has_field[i];
 	}
+	job->n_label_columns += log->has_verdicts;
 	add_column(job, log->has_verdicts, "part_result", COLUMN_TEXT);
 	for (size_t i = 0; i < job->info->n_others; i++)
 		add_column(job, true, job->info->others[i], COLUMN_EXACT);
@@ -132,40 +133,40 @@ static void put_readings(const struct convert_job *job, const struct reading *ro
 }
 
 /* A wafer map has negative coordinates, which as text would be quoted against spreadsheets. */
-static void find_coordinates(struct convert_job *job, const struct part_label *label)
+static void put_field(struct table_writer *writer, enum part_field field, const char *text)
 {
-	for (size_t i = 0; i < N_PART_FIELDS; i++) {
-		char mark = '.';
+	char mark = '.';
+	double number;
 
-		if (i < PART_X || number_parse_cell(label->fields[i], &mark, &job->coordinates[i]))
-			job->coordinates[i] = INFINITY;
-	}
+	if (field >= PART_X && !number_parse_cell(text, &mark, &number))
+		table_put_fixed(writer, number, number == rint(number) ? 0 : COLUMN_EXACT);
+	else
+		table_put_text(writer, *text ? text : NULL);
 }
 
-static void put_field(struct table_writer *writer, const char *text, double number)
+static void put_label(const struct convert_job *job, const struct chip_rows *chip)
 {
-	if (isinf(number))
-		table_put_text(writer, *text ? text : NULL);
-	else
-		table_put_fixed(writer, number, number == rint(number) ? 0 : COLUMN_EXACT);
+	for (size_t i = PART_ID; i < N_PART_FIELDS; i++)
+		if (job->has_field[i])
+			put_field(job->writer, i, chip->label->fields[i]);
+	if (job->log->has_verdicts)
+		table_put_text(job->writer, chip->failed ? "fail" : "pass");
 }
 
 static void put_row(const struct convert_job *job, const struct chip_rows *chip,
-		    const struct reading *row)
+		    const struct reading *row, bool is_first)
 {
 	struct table_writer *writer = job->writer;
 
-	table_put_text(writer, chip->name);
+	if (is_first || !table_repeat(writer, 1))
+		table_put_text(writer, chip->name);
 	if (job->has_time && job->time_unit_s)
 		table_put_number(writer, row->time_s / job->time_unit_s);
 	else if (job->has_time)
 		table_put_time(writer, row->time_s);
 	put_readings(job, row);
-	for (size_t i = PART_ID; i < N_PART_FIELDS; i++)
-		if (job->has_field[i])
-			put_field(writer, chip->label->fields[i], job->coordinates[i]);
-	if (job->log->has_verdicts)
-		table_put_text(writer, chip->failed ? "fail" : "pass");
+	if (is_first || !table_repeat(writer, job->n_label_columns))
+		put_label(job, chip);
 	for (size_t i = 0; i < job->info->n_others; i++)
 		table_put_number(writer, row->values[job->n_values + i]);
 }
@@ -193,11 +194,10 @@ static int print_table(const struct cli *cli, struct chip_reader *reader, struct
 	job.writer = table_open(stdout, cli_given(cli, "format") ? cli_format(cli) : FORMAT_CSV,
 				job.columns, job.n_columns);
 	while ((err = chip_reader_next(reader, &chip, msg)) > 0) {
-		find_coordinates(&job, chip.label);
 		for (size_t i = 0; i < chip.n; i++)
-			put_row(&job, &chip, chip.rows[i]);
+			put_row(&job, &chip, chip.rows[i], !i);
 		if (!chip.n)
-			put_row(&job, &chip, empty);
+			put_row(&job, &chip, empty, true);
 	}
 	table_close(job.writer);
 	free(job.columns);

@@ -71,6 +71,28 @@ static void the_quick_parser_rounds_as_strtod_does(void **state)
 	}
 }
 
+/* No decimal is shorter that the C library reads as the same float. */
+static void a_float_gives_its_shortest_decimal(void **state)
+{
+	struct rng rng = { 6 };
+
+	for (int i = 0; i < 3000; i++) {
+		float value = (float)pow(10, rng_uniform(&rng, i % 2 ? 7 : -6, 10));
+		double decimal = number_from_float(value);
+		char text[32];
+
+		/* A tie is half a step away. */
+		assert_true(fabs(decimal - value) <= (nextafterf(value, INFINITY) - value) / 2);
+		for (int digits = 1; digits <= 9; digits++) {
+			snprintf(text, sizeof(text), "%.*g", digits, value);
+			if (strtof(text, NULL) != value)
+				continue;
+			snprintf(text, sizeof(text), "%.*g", digits, decimal);
+			assert_true(strtod(text, NULL) == decimal);
+		}
+	}
+}
+
 static void dates_are_read_in_common_spellings(void **state)
 {
 	static const struct {
@@ -172,6 +194,7 @@ int main(void)
 		cmocka_unit_test(numbers_are_read_in_any_locale),
 		cmocka_unit_test(what_is_no_number_is_refused),
 		cmocka_unit_test(the_quick_parser_rounds_as_strtod_does),
+		cmocka_unit_test(a_float_gives_its_shortest_decimal),
 		cmocka_unit_test(dates_are_read_in_common_spellings),
 		cmocka_unit_test(a_doubtful_date_is_never_guessed),
 		cmocka_unit_test(headings_carry_their_units),
