@@ -14,13 +14,14 @@ KINDS = {"20 parts, rates given": {}, "4 parts": {"parts": 4},
          "3 stresses of 20 parts, rates fitted": {"stresses": THREE_STRESSES},
          "20 parts, exponents differ": {"exponent_sd": 0.02},
          "20 parts, tester drifts": {"tester": 1e-3},
-         "the same, 2 control parts": {"tester": 1e-3, "controls": 2}}
+         "the same, 2 control parts": {"tester": 1e-3, "controls": 2},
+         "20 parts, Vmin in steps of 5 mV": {"vmin_step_v": 0.005}}
 
 print(f"{len(SEEDS)} seeds each                          interval holds  guard holds  half-width")
 missed = []
 with tempfile.TemporaryDirectory() as folder:
     for name, kind in KINDS.items():
-        held, guarded, width = score(Path(folder), SEEDS, RELEASE, **kind)
+        held, guarded, width, _ = score(Path(folder), SEEDS, RELEASE, **kind)
         print(f"{name:40}{held:14.1%}{guarded:13.1%}{width:12.0%}")
         if not 0.9 <= held <= 0.99:
             missed.append(name)

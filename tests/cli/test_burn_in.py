@@ -25,10 +25,43 @@ def test_three_parts_give_the_law():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("kind, widest", [({}, 0.15), ({"stresses": THREE_STRESSES}, 0.5)])
-def test_the_projection_holds_the_truth(tmp_path, kind, widest):
-    held, guarded, width = score(tmp_path, range(100), RELEASE, **kind)
-    assert 0.9 <= held <= 0.99 and guarded >= 0.93 and width < widest
+@pytest.mark.parametrize("kind", [{}, {"stresses": THREE_STRESSES}])
+def test_the_projection_holds_the_truth_and_is_as_narrow_as_it_can_be(tmp_path, kind):
+    held, guarded, _, over_least = score(tmp_path, range(100), RELEASE, **kind)
+    assert 0.9 <= held <= 0.99 and guarded >= 0.93
+    assert over_least == pytest.approx(1, abs=0.1)
+
+
+def test_vmin_gives_the_law_in_volts(saved, tmp_path):
+    log, median_pct, worst_pct = plant(6, parts=200, tester=0.002, controls=20, vmin_step_v=0.005)
+    terms = [*AT_USE, *RATES, *(f"--reference=control{i}" for i in range(20))]
+    found = figures(saved(log), *terms, "-o", tmp_path / "wear.json")
+    assert found["use_wear_mv"][0] == pytest.approx(10 * median_pct, rel=0.06)
+    assert 10 * worst_pct < found["guard_mv"][0] < 13 * worst_pct and "guard_pct" not in found
+    law = json.loads((tmp_path / "wear.json").read_text())["wear_law"]
+    assert 1e3 * law["most_v"] == pytest.approx(found["guard_mv"][0], rel=1e-3)
+    assert "drop --mv-per-pct" in refusal("vfcal", "burn-in", saved(log), "--mv-per-pct", 5,
+                                          status=2)
+
+
+def test_vmin_is_read_in_any_form(saved):
+    log = [{name: row[name] for name in ("chip", "time_h", "vmin_v")}
+           for row in plant(7, vmin_step_v=0.001)[0]]
+    clean = figures(saved(log))
+    wide, bare = {}, {}
+    for row in log:
+        wide.setdefault(row["chip"], {"chip": row["chip"]}).update({
+            f"VMIN_50MHZ_{row['time_h']}H": 0.5, f"VMIN_200MHZ_{row['time_h']}H": row["vmin_v"]})
+        bare.setdefault(row["chip"], {"chip": row["chip"], "VMIN_2000H": ">1.3"}).update({
+            f"VMIN_{row['time_h']}H": row["vmin_v"]})
+    with_fmax = [{**row, "voltage_v": 1.1, "fmax_mhz": 200 - row["time_h"]**0.5} for row in log]
+    for form in (list(wide.values()), list(bare.values()), with_fmax,
+                 [{"chip": row["chip"], "time_h": row["time_h"], "Vmin (mV)": 1e3 * row["vmin_v"]}
+                  for row in log],
+                 [{**row, "frequency_mhz": mhz, "vmin_v": volts}
+                  for row in log for mhz, volts in ((50, 0.5), (200, row["vmin_v"]))]):
+        assert figures(saved(form)) == clean
+    assert figures(saved(with_fmax), "--reading", "fmax")["exponent"][0] > 0.45
 
 
 def test_several_stresses_give_the_rates(saved):
@@ -75,8 +108,8 @@ def test_the_law_sets_the_guard_of_a_profile_and_an_overlay(saved, tmp_path):
     lot = [row for row in read_csv(N45 / "lot.csv") if row["chip"] < "L040"]
     run("vfcal", "fit", write_csv(tmp_path / "lot.csv", lot), "-q", "-o", profile, build=RELEASE)
     subprocess.run(["dtc", "-q", "-o", tree, TOP / "dts/vfcal-virt.dts"], check=True)
-    overlay = ["vfcal", "export", "overlay", f"--device=sim:{N45}/chips/typical.csv", "--years=0",
-               "--profile", profile, "--dtb", tree, "-o", tmp_path / "chip.dtbo"]
+    board = [f"--device=sim:{N45}/chips/typical.csv", "--years=0.1", "--profile", profile]
+    overlay = ["vfcal", "export", "overlay", *board, "--dtb", tree, "-o", tmp_path / "chip.dtbo"]
 
     def wear_mv(*options):
         return float(rows(*overlay, *options)[0]["wear_mv"])
@@ -88,8 +121,12 @@ def test_the_law_sets_the_guard_of_a_profile_and_an_overlay(saved, tmp_path):
     assert 10 / 3 < found["guard_mv"][0] / found["guard_pct"][0] < 10
     assert found["wear_mv"][0] == pytest.approx(found["guard_mv"][0], abs=1)
     by_law_mv = wear_mv("--wear-law", law)
-    # The chip has had its first seconds of wear already, and those are the fastest.
-    assert by_law_mv == pytest.approx(found["guard_mv"][0], rel=0.02) and by_law_mv > usual_mv
+    # The guard is for a new chip. This one has had its first weeks of wear, which are the
+    # fastest, and the highest exponent leaves the most to come. Both figures are rounded.
+    lived = float(rows("vfcal", "export", "log", *board)[-1]["powered_s"]) / (10 * 365.25 * 86400)
+    to_come = (1 + lived)**found["exponent"][2] - lived**found["exponent"][2]
+    assert by_law_mv == pytest.approx(found["guard_mv"][0] * to_come, abs=0.2)
+    assert by_law_mv > usual_mv
     figures(*burn_in, "--update-profile")
     assert wear_mv() == by_law_mv
 

@@ -13,7 +13,8 @@
 #define BURN_IN_MIN_PARTS 3
 
 struct burn_in_reading {
-	double hours, log_delay;
+	double hours;
+	double level; /* which wear adds to: the logarithm of a delay, or a Vmin in volts */
 };
 
 /* A condition may be NAN, if it is so for every part. */
@@ -30,7 +31,7 @@ struct burn_in_terms {
 	size_t n_controls; /* whose mean has been taken from every reading */
 };
 
-/* Wear is the logarithm of the growth in delay. Intervals are of 95 %. */
+/* Wear is the rise in a part's level. Intervals are of 95 %. */
 struct burn_in {
 	size_t n_read_points;
 	double last_hours, stress_v, stress_c; /* of the harshest stress */

@@ -60,7 +60,7 @@ static double fit_part(const struct power_law *law, const struct burn_in_part *p
 
 	for (size_t k = 0; k < part->n; k++) {
 		double along = law->shape[times[k]];
-		double rise = part->readings[k].log_delay - part->readings->log_delay +
+		double rise = part->readings[k].level - part->readings->level +
 			      law->shifts[times[k]];
 
 		x += along;
@@ -71,7 +71,7 @@ static double fit_part(const struct power_law *law, const struct burn_in_part *p
 	}
 	fit->leverage = 1 / (xx - x * x / n);
 	fit->wear = (xy - x * y / n) * fit->leverage;
-	fit->start = part->readings->log_delay + (y - fit->wear * x) / n;
+	fit->start = part->readings->level + (y - fit->wear * x) / n;
 	return yy - y * y / n - fit->wear * fit->wear / fit->leverage;
 }
 
@@ -124,7 +124,7 @@ double power_law_shared_variance(const struct power_law *law, double *freedom)
 
 	for (size_t i = 0; i < law->n_parts; i++) {
 		for (size_t k = 0; k < law->parts[i].n; k++, time++) {
-			sums[*time] += law->parts[i].readings[k].log_delay - law->fits[i].start -
+			sums[*time] += law->parts[i].readings[k].level - law->fits[i].start -
 				       law->fits[i].wear * law->shape[*time];
 			counts[*time]++;
 			n++;

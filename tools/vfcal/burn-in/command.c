@@ -21,6 +21,12 @@ static int find_volts(double *volts, const struct cli *cli, const struct profile
 		      const struct burn_in_parts *parts, struct message *msg)
 {
 	*volts = cli_number(cli, "mv-per-pct", NAN) / 1e3 * 100;
+	if (parts->of_vmin && !isnan(*volts))
+		return message_fail(
+			msg, CLI_USAGE,
+			"Vmin is in volts already; drop --mv-per-pct, or give --reading");
+	if (parts->of_vmin)
+		*volts = 1;
 	if (!isnan(*volts) || !profile->n_chips)
 		return 0;
 	if (profile->logs[parts->value] &&
@@ -64,14 +70,29 @@ static void put_value(struct table_writer *writer, const char *name, double valu
 	table_put_number(writer, NAN);
 }
 
-static struct trend_range to_pct(struct trend_range wear)
+static double to_pct(double wear)
 {
-	return (struct trend_range){ 100 * expm1(wear.best), 100 * expm1(wear.low),
-				     100 * expm1(wear.high) };
+	return 100 * expm1(wear);
 }
 
-static void print(const struct cli *cli, const struct burn_in *fit, size_t n_parts,
-		  const struct wear_law *law)
+static double to_mv(double wear_v)
+{
+	return 1e3 * wear_v;
+}
+
+static void put_wear(struct table_writer *writer, const char *name, bool of_vmin,
+		     struct trend_range wear)
+{
+	double (*to)(double wear) = of_vmin ? to_mv : to_pct;
+	char quantity[32];
+
+	snprintf(quantity, sizeof(quantity), "%s_%s", name, of_vmin ? "mv" : "pct");
+	put_range(writer, quantity,
+		  (struct trend_range){ to(wear.best), to(wear.low), to(wear.high) });
+}
+
+static void print(const struct cli *cli, const struct burn_in *fit,
+		  const struct burn_in_parts *parts, const struct wear_law *law)
 {
 	static const struct table_column columns[] = { { "quantity", COLUMN_TEXT },
 						       { "value", COLUMN_EXACT },
@@ -79,24 +100,24 @@ static void print(const struct cli *cli, const struct burn_in *fit, size_t n_par
 						       { "high", COLUMN_EXACT } };
 	struct table_writer *writer = cli_table(cli, columns, ARRAY_SIZE(columns));
 
-	put_value(writer, "parts", (double)n_parts);
+	put_value(writer, "parts", (double)parts->n);
 	put_value(writer, "read_points", (double)fit->n_read_points);
-	put_value(writer, "noise_pct", 100 * fit->noise_sd);
+	put_wear(writer, "noise", parts->of_vmin, (struct trend_range){ fit->noise_sd, NAN, NAN });
 	put_range(writer, "exponent", fit->exponent);
 	put_range(writer, "spread", fit->spread);
 	put_value(writer, "stress_voltage_v", fit->stress_v);
 	put_value(writer, "stress_temperature_c", fit->stress_c);
 	put_value(writer, "stress_h", fit->last_hours);
-	put_range(writer, "stress_wear_pct", to_pct(fit->stressed));
+	put_wear(writer, "stress_wear", parts->of_vmin, fit->stressed);
 	put_range(writer, "activation_ev", fit->activation_ev);
 	put_range(writer, "voltage_acceleration_per_v", fit->per_v);
 	put_range(writer, "acceleration", fit->acceleration);
 	put_value(writer, "use_voltage_v", fit->use_v);
 	put_value(writer, "use_temperature_c", fit->use_c);
 	put_value(writer, "use_years", law->years);
-	put_range(writer, "use_wear_pct", to_pct(fit->in_use));
-	put_value(writer, "guard_pct", 100 * expm1(fit->most));
-	put_value(writer, "guard_mv", 1e3 * law->most_v);
+	put_wear(writer, "use_wear", parts->of_vmin, fit->in_use);
+	put_value(writer, "guard_pct", parts->of_vmin ? NAN : to_pct(fit->most));
+	put_value(writer, "guard_mv", to_mv(law->most_v));
 	if (wear_law_is_sound(law)) {
 		put_value(writer, "wear_mv", ceil(1e3 * wear_law_most_v(law, 0, DEFAULT_YEARS)));
 		put_value(writer, "wear_exponent", law->exponent);
@@ -165,7 +186,7 @@ static int fit_parts(const struct cli *cli, struct profile *profile, struct burn
 	if (cli_given(cli, "output") || cli_given(cli, "update-profile"))
 		err = check_law(&law, &fit, msg) ?: save(cli, profile, &law, msg);
 	if (!err)
-		print(cli, &fit, parts->n, &law);
+		print(cli, &fit, parts, &law);
 	return err;
 }
 
@@ -209,7 +230,7 @@ static const struct cli_option options[] = {
 	{ "voltage-acceleration", CLI_NUMBER, "PER_V",
 	  "a volt more ages exp(PER_V) times faster (default: fitted)", 0, 200 },
 	{ "reference", CLI_REPEATED, "NAME", "a control part, which was read but not stressed" },
-	{ "reading", CLI_CHOICE, "fmax|delay|rings",
+	{ "reading", CLI_CHOICE, "vmin|fmax|delay|rings",
 	  "what to fit (default: the first that it has)" },
 	{ "profile", CLI_TEXT, "PROFILE", "its lot turns the wear into volts" },
 	{ "mv-per-pct", CLI_NUMBER, "MV", "or else: the voltage that makes up 1 % of speed", 0.01,
@@ -229,7 +250,7 @@ const struct cli_command burn_in_command = {
 	.max_operands = SIZE_MAX,
 	.summary = "Fit the law of wear to a burn-in, and project it to use",
 	.details =
-		"LOG has chip, time_h, and fmax_mhz, delay_ps or ro_path0_mhz at each read point.\n"
+		"LOG has chip, time_h, and vmin_v, fmax_mhz, delay_ps or ro_path0_mhz at each read point.\n"
 		"Its voltage_v and temperature_c are those of the reading, not of the stress.",
 	.examples =
 		"vfcal burn-in htol.csv --use-voltage 1.1 --use-temperature 85\n"

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "base/util.h"
+#include "io/datalog.h"
 #include "model/aging/log-clock.h"
 #include "model/aging/own-curve.h"
 #include "model/aging/reference.h"
@@ -14,7 +15,7 @@
 
 #define HOUR_S (SECONDS_PER_DAY / 24)
 
-enum { STRESS_V, STRESS_MV, STRESS_C, N_EXTRAS };
+enum { STRESS_V, STRESS_MV, STRESS_C, VMIN_V, FREQUENCY_MHZ, N_EXTRAS };
 
 struct part_reader {
 	const struct cli *cli;
@@ -23,8 +24,8 @@ struct part_reader {
 	struct aging *controls;
 };
 
-/* Fmax is what the guard is for, and the self-test is nearer to it than a ring is. */
-static int choose_value(struct part_reader *reader, struct message *msg)
+/* Vmin is what the guard is for. Fmax is the nearest to it, and a ring is the farthest. */
+static int choose_value(struct part_reader *reader, bool has_searches, struct message *msg)
 {
 	static const struct {
 		const char *name;
@@ -35,6 +36,10 @@ static int choose_value(struct part_reader *reader, struct message *msg)
 	const struct chip_reader_info *info = reader->info;
 	const char *wanted = cli_text(reader->cli, "reading", NULL);
 
+	reader->parts->of_vmin = (has_searches || info->has_extra[VMIN_V]) &&
+				 (!wanted || !strcmp(wanted, "vmin"));
+	if (reader->parts->of_vmin)
+		return 0;
 	for (size_t i = 0; i < ARRAY_SIZE(choices); i++) {
 		size_t value = choices[i].value;
 
@@ -45,14 +50,67 @@ static int choose_value(struct part_reader *reader, struct message *msg)
 		return 0;
 	}
 	return message_fail(msg, -EINVAL, "%s: no column of %s; name it with --map", info->file,
-			    wanted ?: "fmax_mhz, delay_ps or ro_path0_mhz");
+			    wanted ?: "vmin_v, fmax_mhz, delay_ps or ro_path0_mhz");
 }
 
-static double delay_ps(const struct part_reader *reader, const double *values, uint64_t rings)
+static double extra_of(const struct part_reader *reader, const struct reading *row, size_t extra)
 {
-	if (reader->parts->value == VALUE_FIRST_RING)
-		return ring_period_ps(values, rings);
-	return reader->parts->value == VALUE_FMAX ? 1e6 / values[VALUE_FMAX] : values[VALUE_DELAY];
+	return row->values[layout_size(&reader->info->layout) + extra];
+}
+
+/* It is a column of its own, or else the result of a search that found its edge. */
+static double vmin_v(const struct part_reader *reader, const struct reading *row)
+{
+	if (!row->searched)
+		return extra_of(reader, row, VMIN_V);
+	return row->fmax_above_mhz != 0 || row->fmax_below_mhz != 0 ? NAN : row->voltage_v;
+}
+
+static double vmin_at_mhz(const struct part_reader *reader, const struct reading *row)
+{
+	return row->searched ? row->values[VALUE_FMAX] : extra_of(reader, row, FREQUENCY_MHZ);
+}
+
+/* Of several frequencies, the highest counts. A shift in Vmin adds up as a delay's logarithm does.
+ */
+static void take_vmins(const struct part_reader *reader, const struct chip_rows *chip,
+		       struct aging_row *rows)
+{
+	double top_mhz = NAN;
+
+	for (size_t i = 0; i < chip->n; i++)
+		if (!isnan(vmin_v(reader, chip->rows[i])))
+			top_mhz = fmax(top_mhz, vmin_at_mhz(reader, chip->rows[i]));
+	for (size_t i = 0; i < chip->n; i++) {
+		bool counts = isnan(top_mhz) || vmin_at_mhz(reader, chip->rows[i]) == top_mhz;
+
+		rows[i].voltage_v = NAN;
+		rows[i].raw_ps = counts ? exp(vmin_v(reader, chip->rows[i])) : NAN;
+	}
+}
+
+static void take_delays(const struct part_reader *reader, const struct chip_rows *chip,
+			struct aging_row *rows)
+{
+	const struct layout *layout = &reader->info->layout;
+	size_t value = reader->parts->value;
+	struct ring_tally tally = {};
+	uint64_t rings;
+
+	for (size_t i = 0; i < chip->n; i++)
+		ring_tally_add(&tally, layout, chip->rows[i]->values);
+	rings = ring_tally_usual(&tally, layout, UINT64_MAX);
+	for (size_t i = 0; i < chip->n; i++) {
+		const struct reading *row = chip->rows[i];
+
+		rows[i].voltage_v = row->voltage_v;
+		if (value == VALUE_FIRST_RING)
+			rows[i].raw_ps = ring_period_ps(row->values, rings);
+		else if (value == VALUE_FMAX)
+			rows[i].raw_ps = row->searched ? NAN : 1e6 / row->values[value];
+		else
+			rows[i].raw_ps = row->values[value];
+	}
 }
 
 /*
@@ -61,23 +119,19 @@ static double delay_ps(const struct part_reader *reader, const double *values, u
  */
 static void take_rows(struct part_reader *reader, const struct chip_rows *chip, struct aging *aging)
 {
-	const struct layout *layout = &reader->info->layout;
 	const struct aging_row *first = NULL;
-	struct ring_tally tally = {};
 	struct aging_row like = {};
-	uint64_t rings;
 
 	aging_init(aging, chip->n);
-	for (size_t i = 0; i < chip->n; i++)
-		ring_tally_add(&tally, layout, chip->rows[i]->values);
-	rings = ring_tally_usual(&tally, layout, UINT64_MAX);
+	if (reader->parts->of_vmin)
+		take_vmins(reader, chip, aging->rows);
+	else
+		take_delays(reader, chip, aging->rows);
 	for (size_t i = 0; i < chip->n; i++) {
 		struct aging_row *row = &aging->rows[i];
 
 		row->time_s = chip->rows[i]->time_s;
-		row->voltage_v = chip->rows[i]->voltage_v;
 		row->temperature_c = chip->rows[i]->temperature_c;
-		row->raw_ps = delay_ps(reader, chip->rows[i]->values, rings);
 		if (row->raw_ps > 0 &&
 		    (!first || row->time_s < first->time_s ||
 		     (row->time_s == first->time_s && row->voltage_v < first->voltage_v)))
@@ -99,20 +153,19 @@ static void take_rows(struct part_reader *reader, const struct chip_rows *chip, 
 static int find_stress(const struct part_reader *reader, const struct chip_rows *chip, size_t extra,
 		       double *stress, struct message *msg)
 {
-	size_t at = layout_size(&reader->info->layout) + extra;
-
 	*stress = NAN;
 	for (size_t i = 0; reader->info->has_extra[extra] && i < chip->n; i++) {
 		const struct reading *row = chip->rows[i];
+		double value = extra_of(reader, row, extra);
 
-		if (row->time_s <= 0 || row->values[at] == *stress)
+		if (row->time_s <= 0 || value == *stress)
 			continue;
-		if (isnan(row->values[at]) || !isnan(*stress))
+		if (isnan(value) || !isnan(*stress))
 			return message_fail(
 				msg, -EINVAL,
 				"%s:%zu: the stress of part %s is missing or has changed; each part needs one throughout",
 				reader->info->file, row->line, chip->name);
-		*stress = row->values[at];
+		*stress = value;
 	}
 	return 0;
 }
@@ -184,7 +237,7 @@ static void take_out_controls(struct part_reader *reader, struct burn_in_part *p
 	reference_apply(&aging, reader->controls, reader->parts->n_controls);
 	for (size_t i = 0; i < part->n; i++) {
 		part->readings[n] = part->readings[i];
-		part->readings[n].log_delay -= aging.rows[i].shared;
+		part->readings[n].level -= aging.rows[i].shared;
 		n += !isnan(aging.rows[i].shared);
 	}
 	reader->parts->n_rows_left_out += part->n - n;
@@ -226,7 +279,7 @@ static int read_chips(struct part_reader *reader, struct chip_reader *chips, str
 	    (cli_given(reader->cli, "stress-temperature") && info->has_extra[STRESS_C]))
 		return message_fail(msg, CLI_USAGE, "%s states that stress itself; drop the option",
 				    info->file);
-	err = choose_value(reader, msg);
+	err = choose_value(reader, chip_reader_datalog(chips)->has_searches, msg);
 	while (!err && (err = chip_reader_next(chips, &chip, msg)) > 0)
 		err = take_chip(reader, &chip, msg);
 	if (!err && reader->parts->n_controls < cli_list(reader->cli, "reference").n)
@@ -240,10 +293,11 @@ static int read_chips(struct part_reader *reader, struct chip_reader *chips, str
 int burn_in_parts_read(struct burn_in_parts *parts, const struct cli *cli, struct message *msg)
 {
 	static const char *const extra[N_EXTRAS + 1] = { "stress_voltage_v", "stress_voltage_mv",
-							 "stress_temperature_c" };
-	struct chip_reader_options options = { .n_results = N_EXTRAS,
-					       .extra = extra,
-					       .is_log = true };
+							 "stress_temperature_c", "vmin_v",
+							 "frequency_mhz" };
+	struct chip_reader_options options = {
+		.n_results = N_EXTRAS, .extra = extra, .is_log = true, .any_vmin = true
+	};
 	struct part_reader reader = { cli, .parts = parts };
 	struct chip_reader *chips = NULL;
 	int err = input_reader_options(cli, &options, msg);

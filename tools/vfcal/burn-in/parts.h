@@ -10,6 +10,7 @@ struct burn_in_parts {
 	size_t n, n_controls;
 	struct burn_in_part *parts;
 	size_t value; /* VALUE_FMAX, VALUE_DELAY, or VALUE_FIRST_RING for the path rings together */
+	bool of_vmin; /* in place of that; wear is then in volts */
 	double read_v, read_c; /* of the first part; or NAN */
 	size_t n_rows_left_out, n_parts_left_out;
 };
