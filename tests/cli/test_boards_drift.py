@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """Test the drift and the ring curve that a read-only board estimates from its own history."""
+import sqlite3
+from contextlib import closing
+
 import numpy as np
 import pytest
 
@@ -33,6 +36,17 @@ def test_the_history_and_its_log_give_one_verdict(root):
     raw, corrected = (np.array([float(row[name]) for row in each])
                       for name in ("raw_ps", "corrected_ps"))
     assert len(each) == 730 and corrected.std() < raw.std() / 10
+
+
+def test_a_clock_that_has_fallen_back_to_1970_moves_no_date(root):
+    root.be_raspberry()
+    root.remember(year(1, DRIFT, 365))
+    commands = ("aging", "--margin-ps", 1000), ("export", "log")
+    before = [root.rows(*command) for command in commands]
+    with closing(sqlite3.connect(root.history)) as base, base:
+        base.execute("UPDATE calibration SET time_s = id WHERE id > 360")
+    assert [root.rows(*command) for command in commands] == before
+    assert before[0][0]["earliest"] > "2023"
 
 
 def test_a_young_history_gets_no_verdict_and_says_why(root):

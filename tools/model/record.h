@@ -5,6 +5,9 @@
 
 #include "base/layout.h"
 
+/* A wall clock that reads less than this, the start of 2020, has not been set. */
+#define RECORD_FIRST_PLAUSIBLE_S 1577836800
+
 /* What is not known, as without a profile, is NAN. */
 struct record {
 	double time_s; /* by the wall clock, which may jump */
@@ -16,10 +19,19 @@ struct record {
 	double values[MAX_VALUES]; /* the readings at that voltage, as the domain's layout says */
 };
 
-/* Counted back from the @last record, as a board's clock may have been wrong, or reset. */
-static inline double record_mended_time_s(const struct record *record, const struct record *last)
+/* The last of @n records whose clock was set, or else the very last. */
+static inline const struct record *record_last_dated(const struct record *records, size_t n)
 {
-	return last->time_s - (last->elapsed_s - record->elapsed_s);
+	for (size_t i = n; i--;)
+		if (records[i].time_s >= RECORD_FIRST_PLAUSIBLE_S)
+			return &records[i];
+	return n ? &records[n - 1] : NULL;
+}
+
+/* Counted from that @dated record, as a board's clock may have been wrong, or reset. */
+static inline double record_mended_time_s(const struct record *record, const struct record *dated)
+{
+	return dated->time_s - (dated->elapsed_s - record->elapsed_s);
 }
 
 #endif

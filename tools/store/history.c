@@ -12,8 +12,6 @@
 #include "store/history-schema.h"
 
 #define WAIT_MS 2000
-/* A wall clock before 2020 has not been set. */
-#define FIRST_PLAUSIBLE_S 1577836800
 /* The members of struct record, in order, up to the values. */
 #define FIGURES                                                                            \
 	"time_s, watched_s, temperature_c, voltage_v, rail_error_v, raw_ps, corrected_ps," \
@@ -90,7 +88,7 @@ static void count_time(struct record *record, sqlite3_stmt *last, const struct h
 	double last_s = sqlite3_column_double(last, TIME), since_s = clock->since_s, powered_s = 0;
 
 	if (isnan(since_s))
-		since_s = last_s < FIRST_PLAUSIBLE_S ? 0 : fmax(0, record->time_s - last_s);
+		since_s = last_s < RECORD_FIRST_PLAUSIBLE_S ? 0 : fmax(0, record->time_s - last_s);
 	if (!strcmp(text_of(last, BOOT), clock->boot_id))
 		powered_s = fmax(0, clock->awake_s - database_number(last, AWAKE));
 	else if (*text_of(last, BOOT))

@@ -17,11 +17,13 @@
 
 static void take_rows(struct aging *aging, const struct record *records, size_t n)
 {
+	const struct record *dated = record_last_dated(records, n);
+
 	aging_init(aging, n);
 	for (size_t i = 0; i < n; i++) {
 		struct aging_row *row = &aging->rows[i];
 
-		row->time_s = record_mended_time_s(&records[i], &records[n - 1]);
+		row->time_s = record_mended_time_s(&records[i], dated);
 		row->service_s = records[i].watched_s;
 		row->voltage_v = records[i].voltage_v;
 		row->temperature_c = records[i].temperature_c;

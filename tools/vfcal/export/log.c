@@ -14,11 +14,11 @@ struct domain_log {
 
 static void put_domain(struct rows *rows, const struct domain *domain, const struct domain_log *log)
 {
-	for (const struct record *record = log->records; record < log->records + log->n; record++) {
-		const struct record *last = &log->records[log->n - 1];
+	const struct record *dated = record_last_dated(log->records, log->n);
 
+	for (const struct record *record = log->records; record < log->records + log->n; record++) {
 		table_put_text(rows->writer, domain->chip_id);
-		table_put_time(rows->writer, round(record_mended_time_s(record, last)));
+		table_put_time(rows->writer, round(record_mended_time_s(record, dated)));
 		table_put_number(rows->writer, record->watched_s);
 		rows_put(rows, &domain->layout, record->voltage_v, record->temperature_c,
 			 record->values);
