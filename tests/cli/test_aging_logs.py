@@ -43,10 +43,13 @@ def slowed(log, share):
     return [{**row, "ro_path0_mhz": float(row["ro_path0_mhz"]) / (1 + share)} for row in log]
 
 
+def timed(times_s):
+    return [{"time_s": time_s, **{name: text for name, text in row.items() if name != "time"}}
+            for row, time_s in zip(CLEAN, times_s)]
+
+
 def boots(lengths):
-    uptimes = [20 + number + 43200 * i for number, n in enumerate(lengths) for i in range(n)]
-    return [{"time_s": uptime, **{name: text for name, text in row.items() if name != "time"}}
-            for row, uptime in zip(CLEAN, uptimes)]
+    return timed([20 + number + 43200 * i for number, n in enumerate(lengths) for i in range(n)])
 
 
 @pytest.mark.parametrize("name, note", [
@@ -74,6 +77,13 @@ def test_a_jump_that_is_undone_is_no_aging(summary, share):
     assert pct(row) == 0.5 and row["jump_ps"]
 
 
+@pytest.mark.parametrize("share", [0.01, -0.01])
+def test_one_jump_may_undo_two(command, summary, share):
+    log = (CLEAN[:45] + slowed(CLEAN[45:100], share) + slowed(CLEAN[100:165], 2 * share)
+           + CLEAN[165:])
+    assert pct(summary(log)) == 0.5 and run(*command(log)).stderr.count("a jump to") == 3
+
+
 def test_six_read_points_give_the_law(command):
     for row in rows(*command("burn-in.csv", "--summary")):
         assert (row["verdict"], pct(row), pct(row, "exponent")) == ("aging", 3, 0.2)
@@ -91,6 +101,15 @@ WRONG_CLOCKS = {
                                                                        "1970-01-01")],
     "boots of any length": boots([7, 100, 2, 31, 100]),
     "many short boots": boots([3] * 80),
+    "the first row in 1970": dated(CLEAN[:1], "1970-01-01") + CLEAN[1:],
+    "told the time after weeks": dated(CLEAN[:140], "1970-01-01") + CLEAN[140:],
+    "a boot at a stale date": CLEAN[:100] + dated(CLEAN[100:103], "2025-02-12") + CLEAN[103:],
+    "Unix time, and the battery dies": timed([43200 * i + 1740787200 * (i < 150)
+                                              for i in range(240)]),
+    "Unix time, and a row of 1970": [{**row, "time": 41 if i == 9 else 1740787200 + 43200 * i}
+                                     for i, row in enumerate(CLEAN)],
+    "the log begins in mid-boot": timed([43200 * ((i + 40) % 150) for i in range(240)]),
+    "the logger starts late": timed([43200 * (i % 80 + (0, 9, 4)[i // 80]) for i in range(240)]),
 }
 
 
@@ -104,10 +123,19 @@ def test_a_wrong_clock_is_mended_and_named(command, summary, kind):
 def test_a_right_clock_is_left_alone(command, summary):
     elapsed = boots([240])
     shuffled = list(np.random.default_rng(0).permutation(elapsed))
-    for log in CLEAN[120:] + CLEAN[:120], elapsed[120:] + elapsed[:120], elapsed[::-1], shuffled:
+    late = CLEAN[:50] + CLEAN[53:150] + CLEAN[50:53] + CLEAN[150:]
+    for log in (CLEAN[120:] + CLEAN[:120], elapsed[120:] + elapsed[:120], elapsed[::-1], shuffled,
+                late, elapsed[:200] + elapsed[40:], CLEAN[:200] + CLEAN[40:]):
         assert pct(summary(log)) == 0.5 and not run(*command(log)).stderr
     assert summary(elapsed + elapsed)["days"] == "120"
     assert summary("uptime.csv", "--clock", "steady")["days"] == "30"
+
+
+def test_a_clock_that_was_set_back_for_good_is_named(command, summary):
+    log = CLEAN[:150] + dated(CLEAN[150:], "2025-04-20")
+    assert "line 152 goes back" in run(*command(log)).stderr
+    row = summary(log, "--clock", "uptime")
+    assert (pct(row), row["days"], row["jump_ps"]) == (0.5, "120", "")
 
 
 def test_time_off_is_not_time_in_service(summary):
@@ -141,6 +169,36 @@ def test_a_reference_takes_out_what_it_shares(command, summary):
     assert flags.count("no-reference") == 20
     assert "no chip L" in refusal(*command(part, "--reference", "L"))
     assert "no ring ro_path2" in refusal(*command(ring, "--reference", "ro_path2"))
+
+
+def test_an_outlier_of_the_reference_is_not_passed_on(command):
+    control = [{**row, "chip": "K", "ro_path0_mhz": 150 + 0.01 * (i % 3) - 3 * (i == 100)}
+               for i, row in enumerate(CLEAN)]
+    assert rows(*command(CLEAN + control, "--reference", "K"))[100]["flag"] == ""
+
+
+def visits(levels_c, wear):
+    """Half a day in each month. The ring warms up after a start, and its thermometer lags."""
+    rng = np.random.default_rng(2)
+    log = []
+    for month, level_c in enumerate(levels_c):
+        for minutes in range(0, 720, 10):
+            cold_c = 3 * np.exp(-minutes / 60)
+            slower = 5e-4 * (level_c - 0.7 * cold_c) + wear * month / (len(levels_c) - 1)
+            log.append({"chip": "a", "time_h": 720 * month + minutes / 60, "voltage_v": 1,
+                        "temperature_c": round(level_c - cold_c, 2),
+                        "ro_path0_mhz": 200 / (1 + slower + rng.normal(0, 3e-5))})
+    return log
+
+
+def test_a_curve_that_only_warm_ups_have_taught_is_doubted(command, summary):
+    warming = visits([20, 30, 40, 50], 0)
+    row = summary(warming, "--gaps", "on")
+    assert row["verdict"] == "undetected" and float(row["low_pct"]) < 0 < float(row["high_pct"])
+    assert "is unchecked" in run(*command(warming)).stderr
+    returning = visits([20, 30, 40, 20], 0.005)
+    assert summary(returning, "--gaps", "on")["verdict"] == "aging"
+    assert "is unchecked" not in run(*command(returning)).stderr
 
 
 def test_a_period_can_be_chosen(command, summary):
@@ -185,7 +243,8 @@ def test_real_silicon():
     aging = ["vfcal", "aging", shared("silicon/gatemate-stress.csv"), "--summary"]
     for row in rows(*aging):
         assert row["jump_time"] == "2025-02-26T22:05:00Z" and float(row["jump_ps"]) < -100
-    row = rows(*aging, "--since", "2025-02-26", "--reference", "ref2v5")[0]
+    row, *unstressed = rows(*aging, "--since", "2025-02-26", "--reference", "ref2v5")
+    assert [other["verdict"] for other in unstressed] == ["undetected"] * 2
     assert (row["chip"], row["verdict"]) == ("io3v6", "aging")
     assert 1 < float(row["low_pct"]) < 1.3 < float(row["high_pct"]) < 1.6
 

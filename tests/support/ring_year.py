@@ -31,7 +31,7 @@ def ring_mhz(rng, volts, degrees):
     return rng.uniform(2.2, 9) / period
 
 
-def year(seed, drift, n=2000, sensor_wander_mv=0.0):
+def year(seed, drift, n=2000, sensor_wander_mv=0.0, thermometer_c=0.5):
     """(seconds, volts, degrees, MHz) for each reading, rounded as the firmware prints them."""
     rng = np.random.default_rng(seed)
     times_s = np.linspace(0, YEAR_S, n)
@@ -49,8 +49,9 @@ def year(seed, drift, n=2000, sensor_wander_mv=0.0):
     worn = (age + along)**0.2 - age**0.2
     mhz = (ring_mhz(rng, on_die, degrees) / (1 + drift * worn / worn[-1])
            * (1 + rng.normal(0, 3e-4, n)))
-    # The thermometer has steps of 0.55 C, and noise of about one of them.
-    told = np.round((degrees + rng.normal(0, 0.5, n)) / 0.55) * 0.55
+    # The thermometer's noise is about one of its steps.
+    step_c = 1.1 * thermometer_c
+    told = np.round((degrees + rng.normal(0, thermometer_c, n)) / step_c) * step_c
     return list(zip(times_s.round().tolist(), volts.round(4).tolist(), told.round(1).tolist(),
                     mhz.round(3).tolist()))
 

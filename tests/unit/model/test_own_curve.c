@@ -43,6 +43,28 @@ static void warming_is_not_wear(void **state)
 	assert_in_range(n_flagged, 0, 2);
 }
 
+/* Uncorrected, the thermometer's noise leaves 1.5 % of the warming, which is 0.9 ps. */
+static void a_noisy_thermometer_does_not_turn_warming_into_wear(void **state)
+{
+	const size_t n = 2000;
+	struct rng rng = { 4 };
+	struct aging aging;
+
+	aging_init(&aging, n);
+	for (size_t i = 0; i < n; i++) {
+		double c = 25 + 30 * (double)i / (double)n + 8 * sin((double)i / 4);
+
+		aging.rows[i].service_s = (double)i * 3600;
+		aging.rows[i].voltage_v = 1;
+		aging.rows[i].temperature_c = c + 0.7 * rng_gaussian(&rng);
+		aging.rows[i].raw_ps = 1000 * exp(0.002 * (c - 40) + 2e-4 * rng_gaussian(&rng));
+	}
+	own_curve_fit(&aging);
+	assert_false(aging.trend.aging);
+	assert_near(aging_now_ps(&aging).best, 0, 0.5);
+	aging_free(&aging);
+}
+
 static void wear_is_found_past_spikes(void **state)
 {
 	struct trend_range now_ps;
@@ -73,6 +95,7 @@ int main(void)
 {
 	static const struct CMUnitTest tests[] = {
 		cmocka_unit_test(warming_is_not_wear),
+		cmocka_unit_test(a_noisy_thermometer_does_not_turn_warming_into_wear),
 		cmocka_unit_test(wear_is_found_past_spikes),
 		cmocka_unit_test(a_short_log_gives_no_figure),
 	};

@@ -64,13 +64,18 @@ void aging_fit(struct aging *aging, struct trend_point *points, size_t n_early,
 	       const struct trend_prior *prior)
 {
 	struct aging_row *end = aging->rows + aging->n;
+	const struct aging_row *last = NULL;
 	size_t n = n_early;
 
 	for (struct aging_row *row = aging->rows; row < end; row++) {
 		row->corrected_ps = NAN;
 		row->aging_ps = NAN;
-		if (row->use == AGING_USED)
-			points[n++].time_years = row->service_s / SECONDS_PER_YEAR;
+		if (row->use != AGING_USED)
+			continue;
+		points[n].repeat = last && row->service_s == last->service_s &&
+				   row->raw_ps == last->raw_ps;
+		last = row;
+		points[n++].time_years = row->service_s / SECONDS_PER_YEAR;
 	}
 	trend_fit(&aging->trend, points, n, prior);
 	aging->n_used = 0;

@@ -35,6 +35,8 @@ struct aging_row {
 	double reference_v, reference_c;
 	double corrected_ps, aging_ps;
 	enum aging_use use;
+	bool after_gap; /* the log was silent for long before it */
+	bool set_back; /* its date is the first of many that rows above it have covered */
 	bool mended; /* its time is from its neighbours */
 	unsigned int outvoted; /* a bit for each sensor */
 };

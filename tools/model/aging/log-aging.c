@@ -103,21 +103,29 @@ static bool count_powered(struct aging *aging, const struct aging_log *log)
 	return log->powered;
 }
 
+static void mark_gaps(struct aging *aging)
+{
+	double step_s = log_clock_step_s(aging->rows, aging->n);
+
+	for (size_t i = 1; aging->n >= GAP_ROWS && i < aging->n; i++)
+		aging->rows[i].after_gap = aging->rows[i].time_s - aging->rows[i - 1].time_s >
+					   fmax(GAP_STEPS * step_s, GAP_S);
+}
+
 /* If the chip was @off in them, each gap counts as one step. */
 static void count_service(struct aging *aging, bool off)
 {
-	double step_s = aging->n >= GAP_ROWS ? log_clock_step_s(aging->rows, aging->n) : INFINITY;
+	double step_s = log_clock_step_s(aging->rows, aging->n);
 
 	aging->n_gaps = 0;
 	aging->gaps_s = 0;
 	aging->off_in_gaps = off;
 	for (size_t i = 1; i < aging->n; i++) {
 		struct aging_row *row = &aging->rows[i];
-		double since_s = row->time_s - row[-1].time_s;
 
-		if (since_s > GAP_STEPS * step_s && since_s > GAP_S) {
+		if (row->after_gap) {
 			aging->n_gaps++;
-			aging->gaps_s += since_s - step_s;
+			aging->gaps_s += row->time_s - row[-1].time_s - step_s;
 		}
 		row->service_s = row->time_s - aging->rows->time_s - (off ? aging->gaps_s : 0);
 	}
@@ -156,6 +164,7 @@ void log_aging(struct aging *aging, const struct aging_log *log,
 	log_clock_mend(aging, options->clock, log->dated);
 	keep_period(aging, options->since_s, options->until_s);
 	take_out_references(aging, log, options);
+	mark_gaps(aging);
 	if (!count_powered(aging, log))
 		count_service(aging, options->gaps != LOG_GAPS_ON);
 	if (aging->n_gaps && options->gaps == LOG_GAPS_AUTO)

@@ -17,6 +17,10 @@
 /* A new boot's first row is within this many steps of the least time. For dates, within an hour. */
 #define BOOT_STEPS 2
 #define BOOT_DATE_S 3600
+/* A clock is found to run over old ground from this many rows. A change of time zone is harmless.
+ */
+#define RETRACED_ROWS 6
+#define LEAST_SETBACK_S SECONDS_PER_DAY
 /* Times fall into eras, which this many steps and this much time keep apart. */
 #define ERA_STEPS 10
 #define ERA_S (30 * SECONDS_PER_DAY)
@@ -94,28 +98,78 @@ static bool is_sorted_by(const struct aging_row *rows, size_t n, size_t offset)
 	return true;
 }
 
+static bool is_sorted_by_condition(const struct aging_row *rows, size_t n)
+{
+	return is_sorted_by(rows, n, offsetof(struct aging_row, voltage_v)) ||
+	       is_sorted_by(rows, n, offsetof(struct aging_row, temperature_c));
+}
+
+static bool is_repeat(const struct aging_row *a, const struct aging_row *b)
+{
+	return a->time_s == b->time_s && a->raw_ps == b->raw_ps;
+}
+
+/*
+ * The time steps back at row @at. Do the rows from there on have new readings, for a stretch of
+ * time that the rows just before them have covered?
+ */
+static bool retraces(const struct aging_row *rows, size_t n, size_t at)
+{
+	size_t first = at - 1, n_within = 0;
+
+	while (first && rows[first - 1].time_s <= rows[first].time_s)
+		first--;
+	for (size_t i = first; i < at; i++)
+		if (is_repeat(&rows[i], &rows[at]))
+			return false;
+	for (size_t i = at; i < n && (i == at || rows[i].time_s >= rows[i - 1].time_s); i++)
+		n_within += rows[i].time_s >= rows[first].time_s &&
+			    rows[i].time_s < rows[at - 1].time_s;
+	return n_within >= RETRACED_ROWS;
+}
+
 /*
  * Does the time start afresh at most of its steps back, and run over ground that it has covered?
  * Files that were joined in the wrong order do only the first, and one that was joined to a copy of
- * itself repeats its first reading.
+ * itself repeats its first reading. An @uptime need not be logged from its start.
  */
-static bool restarts(const struct aging_row *rows, size_t n, double reach_s)
+static bool restarts(const struct aging_row *rows, size_t n, double reach_s, bool uptime)
 {
 	size_t n_back = 0, n_fresh = 0;
 	double least_s = INFINITY;
+	bool retraced = false;
 
 	for (size_t i = 0; i < n; i++)
 		least_s = fmin(least_s, rows[i].time_s);
 	for (size_t i = 1; i < n; i++) {
+		bool again;
+
 		if (rows[i].time_s >= rows[i - 1].time_s)
 			continue;
+		again = uptime && rows[i].time_s < rows[i - 1].time_s / 2 && retraces(rows, n, i);
+		retraced |= again;
 		n_back++;
-		n_fresh += rows[i].time_s <= least_s + reach_s &&
-			   (rows[i].time_s != rows->time_s || rows[i].raw_ps != rows->raw_ps);
+		n_fresh += again ||
+			   (rows[i].time_s <= least_s + reach_s && !is_repeat(&rows[i], rows));
 	}
-	return 2 * n_fresh > n_back && (n_fresh > 1 || rows->time_s <= least_s + reach_s) &&
-	       !is_sorted_by(rows, n, offsetof(struct aging_row, voltage_v)) &&
-	       !is_sorted_by(rows, n, offsetof(struct aging_row, temperature_c));
+	return 2 * n_fresh > n_back &&
+	       (n_fresh > 1 || retraced || rows->time_s <= least_s + reach_s) &&
+	       !is_sorted_by_condition(rows, n);
+}
+
+/* A clock that was set back for good looks like two loggers' files, joined. Only the user knows. */
+static void find_setback(struct aging *aging)
+{
+	const struct aging_row *rows = aging->rows;
+
+	for (size_t i = 1; i < aging->n; i++) {
+		if (rows[i - 1].time_s - rows[i].time_s <= LEAST_SETBACK_S ||
+		    rows[i].use == AGING_NO_TIME || rows[i - 1].use == AGING_NO_TIME ||
+		    !retraces(rows, aging->n, i))
+			continue;
+		aging->rows[i].set_back = !is_sorted_by_condition(rows, aging->n);
+		return;
+	}
 }
 
 /* What a boot ran after its last row is not known. One step stands for it, and for the start. */
@@ -230,7 +284,66 @@ static void mark_strays(struct aging_row *rows, size_t n, const struct file_orde
 	free(dates);
 }
 
-/* Rows at the head of a file stay out, since sorting it would have put them there too. */
+/*
+ * A board that wakes at a stale date, and is soon told the time, leaves a few early rows just where
+ * the others have a hole for them. Rows that were only written late leave no such hole.
+ */
+static void mark_stale(struct aging_row *rows, size_t n, double step_s)
+{
+	for (size_t first = 1, end; first < n; first = end + 1) {
+		const struct aging_row *before = &rows[first - 1];
+		double n_rows;
+
+		for (end = first;
+		     end < n && rows[end].time_s < before->time_s - ERA_STEPS * step_s;)
+			end++;
+		n_rows = (double)(end - first);
+		if (end == n || before->use == AGING_NO_TIME || n_rows >= STRAY_SHARE * (double)n ||
+		    rows[end].time_s - before->time_s < (n_rows + 0.5) * step_s)
+			continue;
+		for (size_t i = first; i < end; i++)
+			rows[i].use = AGING_NO_TIME;
+	}
+}
+
+static void place(struct aging_row *row, double time_s)
+{
+	row->time_s = time_s;
+	row->use = AGING_USED;
+	row->mended = true;
+}
+
+static bool has_hole(const struct aging_row *rows, size_t n, double step_s)
+{
+	for (size_t i = 1; i < n; i++)
+		if (rows[i].time_s - rows[i - 1].time_s > 1.5 * step_s)
+			return true;
+	return false;
+}
+
+static bool is_steady_run(const struct aging_row *rows, size_t n, double step_s)
+{
+	return n >= ORDER_ROWS && log_clock_step_s(rows, n) > step_s / 2 &&
+	       2 * find_order(rows, n).n_forward >= n;
+}
+
+/*
+ * A board is told the time some while after its first boot. But sorting a file puts strays at the
+ * head too, so they stay out if they are few and the other rows have a hole that they may be from.
+ */
+static void place_head(struct aging_row *rows, size_t n, double step_s)
+{
+	size_t end = 0;
+
+	while (end < n && rows[end].use == AGING_NO_TIME)
+		end++;
+	if (end == n ||
+	    (has_hole(rows + end, n - end, step_s) && !is_steady_run(rows, end, step_s)))
+		return;
+	for (size_t i = end; i--;)
+		place(&rows[i], rows[i + 1].time_s - step_s);
+}
+
 static void place_strays(struct aging_row *rows, size_t n, double step_s)
 {
 	for (size_t first = 1, end; first < n; first = end + 1) {
@@ -242,13 +355,20 @@ static void place_strays(struct aging_row *rows, size_t n, double step_s)
 		if (end < n)
 			each_s = fmin(step_s, (rows[end].time_s - before->time_s) /
 						      (double)(end - first + 1));
-		for (size_t i = first; before->use != AGING_NO_TIME && each_s >= 0 && i < end;
-		     i++) {
-			rows[i].time_s = rows[i - 1].time_s + each_s;
-			rows[i].use = AGING_USED;
-			rows[i].mended = true;
-		}
+		for (size_t i = first; before->use != AGING_NO_TIME && each_s >= 0 && i < end; i++)
+			place(&rows[i], rows[i - 1].time_s + each_s);
 	}
+}
+
+static void mend_dates(struct aging *aging, const struct file_order *order)
+{
+	mark_strays(aging->rows, aging->n, order);
+	if (!order->kept)
+		return;
+	mark_stale(aging->rows, aging->n, order->step_s);
+	place_strays(aging->rows, aging->n, order->step_s);
+	place_head(aging->rows, aging->n, order->step_s);
+	find_setback(aging);
 }
 
 static void mend(struct aging *aging, enum log_clock clock, bool dated)
@@ -273,13 +393,15 @@ static void mend(struct aging *aging, enum log_clock clock, bool dated)
 	one_era &= counts_up || most_s - least_s < STRAY_S;
 	if (clock == LOG_CLOCK_UPTIME ||
 	    (order.kept && one_era &&
-	     restarts(rows, n, counts_up ? BOOT_STEPS * order.step_s : BOOT_DATE_S))) {
+	     restarts(rows, n, counts_up ? BOOT_STEPS * order.step_s : BOOT_DATE_S, !dated)))
 		join_boots(aging, isnan(order.step_s) ? 0 : order.step_s);
-	} else if (dated) {
-		mark_strays(rows, n, &order);
-		if (order.kept)
-			place_strays(rows, n, order.step_s);
-	}
+	else if (dated)
+		mend_dates(aging, &order);
+}
+
+bool log_clock_is_unix_time(double seconds)
+{
+	return seconds >= FIRST_SET_S;
 }
 
 void log_clock_mend(struct aging *aging, enum log_clock clock, bool dated)

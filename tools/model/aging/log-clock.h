@@ -17,6 +17,9 @@ enum log_clock {
 /* The rows come in the file's order, and leave in order of time. @dated times count from 1970. */
 void log_clock_mend(struct aging *aging, enum log_clock clock, bool dated);
 
+/* No log is of so many seconds in service, so they count from 1970. */
+bool log_clock_is_unix_time(double seconds);
+
 /* The median of the steps forward from row to row; NAN if there is none. */
 double log_clock_step_s(const struct aging_row *rows, size_t n);
 

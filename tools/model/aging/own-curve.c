@@ -4,8 +4,12 @@
 #include <gsl/gsl_statistics_double.h>
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/util.h"
+#include "model/aging/thermometer.h"
+#include "model/aging/visits.h"
+#include "model/math/least-squares.h"
 #include "model/math/vector.h"
 
 #define UNIT_V 0.1
@@ -21,7 +25,13 @@
 /* So few distinct readings show that no noise dithers those steps. */
 #define UNDITHERED 8
 
-enum { V, VV, VVV, VVVV, C, CC, CCC, VC, VVC, VCC, REFERENCE_V, REFERENCE_C, N_TERMS };
+/* The mean step between two readings of a normal noise, in its deviations. */
+#define MEAN_STEP_SDS M_2_SQRTPI
+
+enum { V, VV, VVV, VVVV, C, CC, CCC, VC, VVC, VCC, N_CURVE };
+enum { THERMOMETER = N_CURVE, REFERENCE_V, REFERENCE_C, N_TERMS };
+/* What a rough fit has beside the curve. */
+enum { LEVEL = N_CURVE, STEADY, EARLY, N_ROUGH };
 
 /*
  * How far each term may move the logarithm of the period, for a unit of each condition. They are
@@ -52,7 +62,7 @@ static void condition_terms(const struct aging *aging, double voltage_v, double 
 	terms[VC] = v * c;
 	terms[VVC] = v * v * c;
 	terms[VCC] = v * c * c;
-	for (size_t i = 0; i < REFERENCE_V; i++)
+	for (size_t i = 0; i < N_CURVE; i++)
 		terms[i] *= prior_sds[i];
 }
 
@@ -144,6 +154,87 @@ static double resolution(const struct aging *aging)
 	return fmax(1.001 * step, LEAST_RESOLUTION);
 }
 
+static void rough_terms(const struct trend_point *point, double along, double terms[N_ROUGH])
+{
+	memcpy(terms, point->terms, N_CURVE * sizeof(double));
+	terms[LEVEL] = 1;
+	terms[STEADY] = along;
+	terms[EARLY] = sqrt(along);
+}
+
+/* Returns the noise, from the steps between residuals, which a jump or a wander hardly moves. */
+static double fit_roughly(struct lsq *lsq, const struct trend_point *points,
+			  const struct thermometer_reading *readings, size_t n)
+{
+	double terms[N_ROUGH], last = 0, steps = 0;
+
+	*lsq = (struct lsq){ N_ROUGH };
+	for (size_t i = 0; i < n; i++) {
+		rough_terms(&points[i], readings[i].along, terms);
+		lsq_add(lsq, terms, points[i].value - points->value, pow(MOST_RESOLUTION, -2));
+	}
+	for (size_t i = 0; i < N_CURVE; i++)
+		lsq_prior(lsq, i, 1);
+	lsq_solve(lsq);
+	for (size_t i = 0; i < n; i++) {
+		double residual;
+
+		rough_terms(&points[i], readings[i].along, terms);
+		residual = points[i].value - points->value - lsq_value(lsq, terms);
+		steps += i ? fabs(residual - last) : 0;
+		last = residual;
+	}
+	return steps / (double)(n - 1) / MEAN_STEP_SDS;
+}
+
+/* What the rough curve rises by, from @row's temperature to one that is @warmer_c. */
+static double rough_rise(const struct aging *aging, const struct lsq *rough,
+			 const struct aging_row *row, const struct trend_point *point,
+			 double warmer_c)
+{
+	double terms[N_CURVE];
+
+	condition_terms(aging, row->voltage_v, row->temperature_c + warmer_c, terms);
+	vector_add(terms, -1, point->terms, N_CURVE);
+	return vector_dot(rough->coefficients, terms, N_CURVE);
+}
+
+/*
+ * Move each value to what it would have been at the temperature that was read. The same shift is
+ * also a term, so that the fit can find how much of it is right, or else doubt it all.
+ */
+static void allow_for_thermometer(const struct aging *aging, struct trend_point *points)
+{
+	struct thermometer_reading *readings = xcalloc(aging->n_used, sizeof(*readings));
+	const struct aging_row *row, *end = aging->rows + aging->n;
+	double noise, per_c;
+	struct lsq rough;
+	size_t n = 0;
+
+	for (row = aging->rows; row < end; row++) {
+		if (row->use != AGING_USED)
+			continue;
+		readings[n] = (struct thermometer_reading){
+			(row->service_s - aging->rows->service_s) / aging_span_s(aging),
+			points[n].terms[V], row->temperature_c - aging->usual_c
+		};
+		n++;
+	}
+	noise = fit_roughly(&rough, points, readings, n);
+	per_c = rough.coefficients[C] * prior_sds[C] / UNIT_C;
+	/* The ring scatters by at least what its thermometer does. */
+	thermometer_find_errors(readings, n, fabs(noise / per_c));
+	for (row = aging->rows, n = 0; row < end; row++) {
+		if (row->use != AGING_USED)
+			continue;
+		points[n].terms[THERMOMETER] = rough_rise(aging, &rough, row, &points[n],
+							  readings[n].error_c);
+		points[n].value += points[n].terms[THERMOMETER];
+		n++;
+	}
+	free(readings);
+}
+
 void own_curve_fit(struct aging *aging)
 {
 	struct trend_prior prior = { REFERENCE_V, .wear_sd = AGING_WEAR_SD, .mid_life = true };
@@ -167,8 +258,11 @@ void own_curve_fit(struct aging *aging)
 			prior.n_terms = N_TERMS;
 		point++;
 	}
+	if (!isnan(aging->usual_c) && aging->n_used >= OWN_CURVE_READINGS)
+		allow_for_thermometer(aging, points);
 	prior.resolution = resolution(aging);
 	aging_fit(aging, points, 0, &prior);
+	trend_widen(&aging->trend, visits_unchecked_correction(aging));
 	free(points);
 }
 
@@ -178,7 +272,7 @@ double own_curve_today_ps(const struct aging *aging, const struct aging_row *row
 	double terms[N_TERMS];
 
 	condition_terms(aging, row->voltage_v, aging->usual_c, terms);
-	return row->corrected_ps * exp(vector_dot(trend->term_coefficients, terms, REFERENCE_V) +
+	return row->corrected_ps * exp(vector_dot(trend->term_coefficients, terms, N_CURVE) +
 				       trend_change(trend, trend->last_years) -
 				       trend_change(trend, row->service_s / SECONDS_PER_YEAR));
 }

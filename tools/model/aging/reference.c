@@ -10,7 +10,11 @@
 /* Readings of the reference are interpolated if they are no more steps apart than this. */
 #define BRIDGED_STEPS 2.5
 
-/* Copy the rows that have a delay, with its logarithm as what they share. Returns how many. */
+/*
+ * Copy the rows that have a delay, with its logarithm as what they share. Returns how many. What
+ * makes an outlier of the reference, such as a supply that is still rising, seldom moves the chip
+ * in equal measure.
+ */
 static size_t take_known(struct aging_row *known, const struct aging *reference)
 {
 	size_t n = 0;
@@ -19,7 +23,7 @@ static size_t take_known(struct aging_row *known, const struct aging *reference)
 		known[n] = reference->rows[i];
 		/* The chip's own curve is fitted afterwards, to what the rings do not share. */
 		known[n].shared = log(reference->by_lot ? known[n].corrected_ps : known[n].raw_ps);
-		n += isfinite(known[n].shared);
+		n += isfinite(known[n].shared) && known[n].use != AGING_OUTLIER;
 	}
 	return n;
 }

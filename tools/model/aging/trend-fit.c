@@ -35,6 +35,7 @@ struct trend_search {
 	struct trend_model model;
 	struct noise_fit white;
 	struct best_shape best, laws[TREND_LAWS];
+	bool on_ramp; /* a step is tried on the best shape too, which has a ramp */
 	double *residuals, *scratch;
 };
 
@@ -70,11 +71,14 @@ static void fit_white(struct trend_search *search, double sd)
 static double robust_noise(struct trend_search *search)
 {
 	const struct trend_prior *prior = search->model.prior;
+	size_t n_steps = 0;
 	double sd, freedom;
 
 	for (size_t i = 1; i < search->n; i++)
-		search->scratch[i - 1] = fabs(search->residuals[i] - search->residuals[i - 1]);
-	sd = gsl_stats_median(search->scratch, 1, search->n - 1) / (MEDIAN_ABS_SDS * M_SQRT2);
+		if (!search->points[i].repeat)
+			search->scratch[n_steps++] =
+				fabs(search->residuals[i] - search->residuals[i - 1]);
+	sd = gsl_stats_median(search->scratch, 1, n_steps) / (MEDIAN_ABS_SDS * M_SQRT2);
 	noise_fit_squares(&search->white, &search->best.shape, &search->best.lsq, &freedom);
 	return fmax(trend_blend_noise(prior, sd * sd * (double)search->n, freedom),
 		    prior->resolution / 2);
@@ -144,16 +148,21 @@ static void drop_outliers(struct trend_search *search, double worst_sds)
 	}
 }
 
+static double score_with(const struct trend_search *search, const struct best_shape *fit,
+			 const struct extra_column *step)
+{
+	return fit->score + noise_fit_gain(&search->white, &fit->shape, &fit->lsq, step) / 2;
+}
+
 /* The best score that any law reaches with @step as one more jump. */
 static double score_step(const struct trend_search *search, struct extra_column step)
 {
-	double best = -INFINITY;
+	double best;
 
 	noise_fit_reduce(&search->white, &step);
-	for (const struct best_shape *law = search->laws; law < search->laws + TREND_LAWS; law++)
-		best = fmax(best, law->score + noise_fit_gain(&search->white, &law->shape,
-							      &law->lsq, &step) /
-						       2);
+	best = search->on_ramp ? score_with(search, &search->best, &step) : -INFINITY;
+	for (size_t i = 0; i < TREND_LAWS; i++)
+		best = fmax(best, score_with(search, &search->laws[i], &step));
 	return best;
 }
 
@@ -218,6 +227,32 @@ static double best_jump(struct trend_search *search, size_t *start)
 	return 2 * (best - search->best.score);
 }
 
+/* A wander moves by little from one reading to the next, so it cannot account for this. */
+static bool is_sharp(const struct trend_search *search, size_t start)
+{
+	size_t first = start > BURST_REACH ? start - BURST_REACH : 0;
+	size_t end = start + BURST_REACH < search->n ? start + BURST_REACH : search->n;
+
+	return fabs(level(search, start, end) - level(search, first, start)) >
+	       OUTLIER_SDS * search->white.sd;
+}
+
+/*
+ * A change of rate can pass for a staircase of jumps, and hide them. But a step on top of a ramp
+ * may only mend the ramp's place, so it must be sharp.
+ */
+static double find_jump(struct trend_search *search, size_t *start)
+{
+	double gain;
+
+	search->on_ramp = search->best.shape.n_parts > search->trend->n_jumps + 1;
+	gain = best_jump(search, start);
+	if (!search->on_ramp || !isfinite(gain) || is_sharp(search, *start))
+		return gain;
+	search->on_ramp = false;
+	return best_jump(search, start);
+}
+
 static size_t add_jump(struct trend *trend, double time_years)
 {
 	size_t at = trend->n_jumps++;
@@ -263,8 +298,9 @@ static void clean(struct trend_search *search)
 	for (int round = 0; round < ROUNDS; round++) {
 		bool may_jump = trend->n_jumps < TREND_MAX_JUMPS && n_weak < MOST_WEAK_JUMPS;
 		size_t start = 0, at;
-		double gain = may_jump ? best_jump(search, &start) : 0;
+		double gain = may_jump ? find_jump(search, &start) : 0;
 		double sds = worst_spike_sds(search);
+		bool sharp;
 
 		if (!(gain > fmax(least_gain(search), sds * sds))) {
 			if (!(sds > OUTLIER_SDS))
@@ -273,8 +309,13 @@ static void clean(struct trend_search *search)
 			refit(search);
 			continue;
 		}
+		sharp = is_sharp(search, start);
 		at = add_jump(trend, search->points[start].time_years);
 		refit(search);
+		if (sharp) {
+			n_weak = 0;
+			continue;
+		}
 		trend_average(trend, &search->model, search->white.sd);
 		n_weak = jump_gain(trend, at) < least_gain(search) ? n_weak + 1 : 0;
 	}
@@ -301,17 +342,29 @@ static bool drop_weak_jump(struct trend_search *search)
 	return true;
 }
 
+/* Does @jump undo the one before it, or the last few that went the same way since @open? */
+static bool undoes(const struct trend_jump *jump, const struct trend_jump *open)
+{
+	double sum = 0;
+
+	for (size_t i = (size_t)(jump - open); i-- && open[i].size * jump->size < 0;) {
+		sum += open[i].size;
+		if (fabs(sum + jump->size) < UNDONE_SHARE * fabs(sum))
+			return true;
+	}
+	return false;
+}
+
 /* A chip that jumps and then jumps back is as it was, so the second counts if the first did. */
 static void judge_jumps(struct trend *trend)
 {
-	const struct trend_jump *open = NULL;
+	const struct trend_jump *open = trend->jumps;
 
 	for (struct trend_jump *jump = trend->jumps; jump < trend->jumps + trend->n_jumps; jump++) {
-		bool undoes = open &&
-			      fabs(open->size + jump->size) < UNDONE_SHARE * fabs(open->size);
+		bool closes = undoes(jump, open);
 
-		jump->counts = undoes ? open->counts : jump->size > 0;
-		open = undoes ? NULL : jump;
+		jump->counts = closes ? jump[-1].counts : jump->size > 0;
+		open = closes ? jump + 1 : open;
 	}
 }
 
@@ -337,7 +390,7 @@ static void search_trend(struct trend_search *search, const struct trend_prior *
 	trend->log_evidence -= (double)trend->n_jumps * least_gain(search) / 2 +
 			       (double)trend->n_outliers *
 				       (log(search->white.sd) + OUTLIER_SDS * OUTLIER_SDS / 2);
-	trend->aging = trend_interval(trend, trend->last_years).low > 0;
+	trend_widen(trend, 0);
 	trend_model_free(&search->model);
 }
 

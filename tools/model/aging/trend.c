@@ -98,16 +98,21 @@ struct trend_range trend_interval(const struct trend *trend, double time_years)
 {
 	struct trend_range range = { trend_wear(trend, time_years), NAN, NAN };
 	double none = trend->chance < 1 - TAIL ? jumped(trend, time_years, false) : range.best;
+	double slack = trend->resolution + trend->doubt;
 	struct mixture mixture;
 
 	if (!trend->n_shapes)
 		return range;
 	mix(&mixture, trend, time_years);
-	range.low = fmin(quantile(trend, &mixture, TAIL), fmin(none, range.best)) -
-		    trend->resolution;
-	range.high = fmax(quantile(trend, &mixture, 1 - TAIL), fmax(none, range.best)) +
-		     trend->resolution;
+	range.low = fmin(quantile(trend, &mixture, TAIL), fmin(none, range.best)) - slack;
+	range.high = fmax(quantile(trend, &mixture, 1 - TAIL), fmax(none, range.best)) + slack;
 	return range;
+}
+
+void trend_widen(struct trend *trend, double doubt)
+{
+	trend->doubt = doubt;
+	trend->aging = trend_interval(trend, trend->last_years).low > 0;
 }
 
 static double median_at(const struct trend *trend, double time_years)

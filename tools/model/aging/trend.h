@@ -14,7 +14,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-#define TREND_MAX_TERMS 12
+#define TREND_MAX_TERMS 13
 #define TREND_MAX_JUMPS 6
 #define TREND_HORIZON_YEARS 100
 
@@ -33,6 +33,7 @@ struct trend_point {
 	double log_gain;
 	/* Other causes that may move the value, each by about as much as its term says; or 0. */
 	double terms[TREND_MAX_TERMS];
+	bool repeat; /* the last reading, written again; so their difference is not the noise */
 	bool outlier; /* trend_fit() sets this; an outlier counts for nothing */
 };
 
@@ -68,6 +69,7 @@ struct trend {
 	/* Of the basis and of the points' terms, averaged over the shapes. */
 	double coefficients[TREND_MAX_BASIS], term_coefficients[TREND_MAX_TERMS];
 	double resolution;
+	double doubt; /* see trend_widen() */
 	double chance; /* that there is any gradual wear */
 	double log_evidence; /* to compare fits of the same values; its zero is arbitrary */
 	size_t n_jumps, n_outliers, n_shapes;
@@ -82,6 +84,9 @@ struct trend_range {
 /* @points are in order of time. With fewer than two times, every later answer is NAN. */
 void trend_fit(struct trend *trend, struct trend_point *points, size_t n,
 	       const struct trend_prior *prior);
+
+/* Widen every interval by an error that the fit could not see, and judge the trend anew. */
+void trend_widen(struct trend *trend, double doubt);
 
 /* The wear at a time, past or future, with the jumps that count; and with its 95 % interval. */
 double trend_wear(const struct trend *trend, double time_years);

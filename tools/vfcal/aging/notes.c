@@ -5,6 +5,8 @@
 
 #include "store/config.h"
 
+#define LEAST_NOTED_DOUBT 5e-4
+
 static struct message *next(struct aging_notes *notes)
 {
 	return &notes->lines[notes->n++];
@@ -39,6 +41,17 @@ static void note_wrong_dates(struct aging_notes *notes, const struct aging *agin
 			n_mended, n_lost);
 }
 
+static void note_setback(struct aging_notes *notes, const struct aging *aging,
+			 const struct chip_log *log)
+{
+	for (const struct aging_row *row = aging->rows; row < aging->rows + aging->n_rows; row++)
+		if (row->set_back)
+			message_set(
+				next(notes),
+				"line %zu goes back to dates that earlier rows have covered, and the rows are sorted by date; if the clock was set back, give --clock uptime",
+				log->rows[row->source]->line);
+}
+
 static void note_clock(struct aging_notes *notes, const struct aging *aging,
 		       const struct chip_log *log)
 {
@@ -49,6 +62,7 @@ static void note_clock(struct aging_notes *notes, const struct aging *aging,
 			aging->n_restarts, aging->n_restarts == 1 ? "time" : "times");
 	else
 		note_wrong_dates(notes, aging, log);
+	note_setback(notes, aging, log);
 	if (aging->n_gaps)
 		message_set(next(notes), "%.1f days in %zu %s are taken as %s",
 			    aging->gaps_s / SECONDS_PER_DAY, aging->n_gaps,
@@ -90,6 +104,11 @@ static void note_limits(struct aging_notes *notes, const struct aging *aging,
 			    log ? "" : "; see 'vfcal doctor'");
 	else if (!log && !aging->trend.n_shapes)
 		message_set(next(notes), "no calibration had a profile; name one in " CONFIG_PATH);
+	if (aging->trend.doubt > LEAST_NOTED_DOUBT)
+		message_set(
+			next(notes),
+			"no later visit has the voltage and temperature of an earlier one, so a correction of %.2f %% is unchecked and widens the interval; read it again under the first conditions",
+			100 * aging->trend.doubt);
 	if (aging->trend.n_shapes && !isnan(margin_ps) && days < least_days)
 		message_set(next(notes), "no forecast from %.1f days in service; it needs %.0f",
 			    days, least_days);

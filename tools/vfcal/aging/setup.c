@@ -81,6 +81,15 @@ static int parse_limit(const struct cli *cli, const char *option, const struct c
 			    log->file, text);
 }
 
+/* A column time_s or time_ms often holds Unix time. */
+static bool is_dated(const struct chip_log *log)
+{
+	for (size_t i = 0; log->unit_s && log->unit_s <= 1 && i < log->n; i++)
+		if (log_clock_is_unix_time(log->rows[i]->time_s))
+			return true;
+	return !log->unit_s;
+}
+
 int aging_setup_run(const struct aging_setup *setup, const struct chip_log *log,
 		    struct aging *aging, struct message *msg)
 {
@@ -106,7 +115,7 @@ int aging_setup_run(const struct aging_setup *setup, const struct chip_log *log,
 			err = add_ring(&options.reference_rings, names.words[i], log, msg);
 	if (!err)
 		log_aging(aging,
-			  &(struct aging_log){ log->rows, log->n, &log->layout, !log->unit_s,
+			  &(struct aging_log){ log->rows, log->n, &log->layout, is_dated(log),
 					       log->powered },
 			  &options);
 	return err;
