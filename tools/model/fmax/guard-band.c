@@ -20,12 +20,14 @@
 #define LEAST_ANCHORED_SD 0.0015
 /* Such a path costs more where the chips differ more. This is a share of their spread. */
 #define UNSEEN_SHARE 0.045
+/* Much of a wide spread may move all paths alike, so it is at most this share of the seen error. */
+#define MAX_UNSEEN_SHARE 0.5
 /* Between two voltages at which its speed was measured, this much of such a path stays hidden. */
 #define SWEPT_SHARE 0.5
 #define MISMATCH_BAND 0.015
 #define MAX_SHARE 0.9
 #define NEIGHBOUR_SHARE 0.9
-#define POOLED_SHARE 0.75
+#define POOLED_SHARE 0.85
 /* With errors pooled and unseen paths allowed for, a lot needs this power of Student's factor. */
 #define STUDENT_POWER 0.6
 #define DISTANCE_SHARE 0.35
@@ -124,6 +126,8 @@ static void pool_errors(struct guard_model *guard, const double *errors, struct 
 		n_pooled++;
 	}
 	pooled = sqrt(vector_dot(shares, shares, n_points) / (double)(n_pooled ?: 1));
+	/* A large lot knows each point well enough to do without the far ones. */
+	pooled *= sqrt(fmax(0, 1 - (double)profile->n_chips / PROFILE_MAX_STAND_INS));
 	for (size_t point = 0; point < n_points; point++) {
 		double voltage_v = grid_voltage_v(&profile->grid, point);
 		double spread = chip_sd(profile, point), least = POOLED_SHARE * pooled, hidden = 1;
@@ -134,7 +138,8 @@ static void pool_errors(struct guard_model *guard, const double *errors, struct 
 		for (size_t i = grid_neighbours(&profile->grid, point, near); i--;)
 			least = fmax(least, NEIGHBOUR_SHARE * shares[near[i]]);
 		guard->seen_sd[point] = fmax(shares[point], hidden * least) * spread;
-		guard->unseen_sd[point] = hidden * UNSEEN_SHARE * spread;
+		guard->unseen_sd[point] = fmin(hidden * UNSEEN_SHARE * spread,
+					       MAX_UNSEEN_SHARE * guard->seen_sd[point]);
 	}
 	free(shares);
 }
