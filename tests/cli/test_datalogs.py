@@ -146,6 +146,7 @@ SAME = {
                    "Range,1,1\n3 Sigma,1,1\nSTDEV.S,1,1\n",
     "a digit among the units": f"{BARE},jdd\n,V,C,GHz,MHz,mA/cm2\nA,0.9,-40,0.815,407,1\n",
     "a row of conditions": "chip,fmax,ro0\nVDD,0.9,0.9\nTemperature,M40,\nA,815,407\n",
+    "ruled lines": f"{BARE}\n,-,-,-,\nA,0.9,-40,815,407\n--------\n",
     "a rail called VDD": f"rail,{BARE}\nVDD,A,0.9,-40,815,407\n",
     "long, with a unit in the heading": "dut,test,Value (GHz)\nA,FMAX_0.9V_-40C,0.815\n"
                                         "A,RO0_0.9V_-40C,0.407\n",
@@ -275,6 +276,11 @@ def test_a_name_that_needs_quotes_has_them_in_every_row():
         f"{chip},{volts},25,815,{lot}\n" for volts in (0.9, 1)
         for chip, lot in [('"A,1"', "L"), ("B", '"L;2"'), ("C" * 5000, "L"), ("D", "L")])
     assert sorted(convert(text).stdout.splitlines()) == sorted(text.splitlines())
+
+
+def test_a_column_with_no_heading_is_counted():
+    done = convert(TIDY.replace("\n", ",,\n") + "A,0.9,-40,815,407,400,\n")
+    assert done.stdout == ONE and "1 column with no heading ignored" in done.stderr
 
 
 def test_identities():

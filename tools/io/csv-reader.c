@@ -170,6 +170,16 @@ int csv_check_whole(const struct csv_reader *csv, struct message *msg)
 	return csv->n_given < csv->named_width ? refuse_width(csv, msg) : 0;
 }
 
+/* Empty, a ruled line, or a row of units that has none. */
+static bool is_blank(const struct csv_cells *cells)
+{
+	for (size_t i = 0; i < cells->n; i++)
+		for (const char *c = cells->text[i]; *c; c++)
+			if (*c != '-')
+				return false;
+	return true;
+}
+
 /* 1 for data, 0 for a row to skip, or an error. */
 static int take_row(struct csv_reader *csv, char *line, struct message *msg)
 {
@@ -194,7 +204,7 @@ static int take_row(struct csv_reader *csv, char *line, struct message *msg)
 		return csv_fail(csv, -1, msg, "more than %d cells", CSV_MAX_CELLS);
 	if (err)
 		return csv_fail(csv, -1, msg, "a quote is not closed at the end of its cell");
-	if (!csv_used_cells(&csv->cells))
+	if (is_blank(&csv->cells))
 		return 0;
 	if (is_units_row(csv, line))
 		return take_units(csv, msg);

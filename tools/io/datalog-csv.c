@@ -349,13 +349,22 @@ static void take_notes(const struct csv_datalog *job)
 	counts->csv.title_unit = notes->title_unit ?: counts->csv.title_unit;
 }
 
+/* A spreadsheet pads its rows with empty columns, which are not worth a word. */
+static void count_nameless(const struct csv_datalog *job)
+{
+	for (size_t i = 0; i < csv_width(job->csv); i++)
+		job->log->counts.n_nameless += !*csv_heading_text(job->csv, i) &&
+					       *csv_text(job->csv, (int)i);
+}
+
 static int take_rows(struct csv_datalog *job, struct message *msg)
 {
 	size_t n_rows = 0;
 	int err;
 
 	while ((err = csv_next(job->csv, msg)) > 0 && !(err = take_row(job, msg)))
-		n_rows++;
+		if (!n_rows++)
+			count_nameless(job);
 	if (!err && !n_rows)
 		return csv_fail(job->csv, -1, msg, "no rows below the header");
 	take_notes(job);

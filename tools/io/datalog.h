@@ -44,6 +44,7 @@ struct datalog_column {
 struct datalog_counts {
 	size_t n_part_records, n_unfinished, n_unknown_records, n_functional;
 	size_t n_missing, n_unplaced_rows;
+	size_t n_nameless; /* columns */
 	size_t n_retested, n_repeated, n_failed, n_empty; /* chips */
 	const char *cut_file; /* the first that ends early */
 	bool passed_bin_1; /* for want of a verdict */

@@ -149,6 +149,9 @@ static void add_skipped(const struct datalog_counts *counts, struct message *lin
 	if (counts->csv.n_limit_rows)
 		add(line, "; ", "%zu limit row%s skipped, from '%s' on", counts->csv.n_limit_rows,
 		    plural(counts->csv.n_limit_rows), counts->csv.limit_row);
+	if (counts->n_nameless)
+		add(line, "; ", "%zu column%s with no heading ignored", counts->n_nameless,
+		    plural(counts->n_nameless));
 	if (counts->csv.n_titles)
 		add(line, "; ", "%zu title%s below the header", counts->csv.n_titles,
 		    plural(counts->csv.n_titles));
