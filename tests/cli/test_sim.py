@@ -120,6 +120,16 @@ CARRY_ON = {
     "second-consumer": "another consumer", "power-loss": "4 days  plan: running",
     "store-full": "space", "crash-on-trial": "on trial",
 }
+# Nothing can raise such a rail, so it is safe only while the temperature stays.
+STUCK_RAIL = "regulator-refuses", "regulator-ignores"
+
+
+def held_from_day_four(fortnight, folder, colder_c=0):
+    hours = read_csv(fortnight)
+    held_c = float(hours[4 * 24]["temperature_c"]) - colder_c
+    return write_csv(folder / "held.csv", [
+        {**row, "temperature_c": held_c} if 4 * 24 < hour <= 9 * 24 else row
+        for hour, row in enumerate(hours)])
 
 
 @pytest.fixture(scope="module")
@@ -128,7 +138,9 @@ def faultless(profile, fortnight):
 
 
 @pytest.mark.parametrize("fault", [*FALL_BACK, *CARRY_ON])
-def test_a_fault_is_safe_and_told_and_passes(profile, fortnight, faultless, fault):
+def test_a_fault_is_safe_and_told_and_passes(profile, fortnight, faultless, fault, tmp_path):
+    if fault in STUCK_RAIL:
+        fortnight = held_from_day_four(fortnight, tmp_path)
     trace, log = live(TYPICAL, profile, fortnight, "--fault", f"{fault}@4d:9d", build=CHECKED)
 
     def states(first_day, last_day):
@@ -140,6 +152,15 @@ def test_a_fault_is_safe_and_told_and_passes(profile, fortnight, faultless, faul
     words = {**FALL_BACK, **CARRY_ON}[fault]
     assert words in log and words not in faultless[1]
     assert states(6, 9) == {"stock" if fault in FALL_BACK else "plan"}
+
+
+def test_a_stuck_rail_that_turns_cold_is_at_the_lowest_opp_with_the_alarm(profile, fortnight,
+                                                                          tmp_path):
+    trace, _ = live(TYPICAL, profile, held_from_day_four(fortnight, tmp_path, colder_c=85),
+                    "--fault=regulator-refuses@4d:9d", status=1)
+    short = Chip(TYPICAL).margins_v(trace) < 0
+    assert short.any() and column(trace, "alarm")[short].all()
+    assert set(column(trace, "frequency_mhz")[short]) == {408}
 
 
 def test_a_jump_of_the_wall_clock_changes_nothing(profile, fortnight, faultless):
