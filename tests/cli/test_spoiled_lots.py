@@ -119,11 +119,7 @@ def test_five_chips_mean_stock_and_no_cap(bench):
 
 def wearing_less(folder, prefixes, share):
     """The example chip that wears most, with instruments that show only a share of it."""
-    table = read_csv(WEARING)
-    new = {spoiled.point(row): row for row in table if not float(row["age_years"])}
-    return write_csv(folder / "chip.csv", [
-        {name: float(text) ** share * float(new[spoiled.point(row)][name]) ** (1 - share)
-         if name.startswith(prefixes) else text for name, text in row.items()} for row in table])
+    return write_csv(folder / "chip.csv", spoiled.hiding_wear(read_csv(WEARING), prefixes, share))
 
 
 @pytest.mark.parametrize("prefixes, share, disagree", [

@@ -216,9 +216,9 @@ static void with_no_self_test_wear_costs_more(void **state)
 	bench.vmin.wear = (struct wear){ 1, { 0.08 } };
 	bench.vmin.lacks_self_test = true;
 	advise(&bench, 0);
-	/* 0.6 of the wear, a third of the model's guard, the droop and the next wear. */
+	/* 0.6 of the wear, 0.4 of the model's guard, the droop and the next wear. */
 	assert_near(bench.advice.goal.bands[0].uv[0] / 1e6,
-		    0.8 + 0.048 + GUARD_V / 3 + 0.013 + 0.003, 0.0032);
+		    0.8 + 0.048 + 0.4 * GUARD_V + 0.013 + 0.003, 0.0032);
 }
 
 static void the_wear_guard_lasts_as_long_as_the_lease(void **state)

@@ -11,9 +11,9 @@
 /* With no self-test, nothing runs the logic's own paths. */
 #define UNTESTED_WEAR_SHARE 0.6
 /* Of the guard band, this share must still fit beside the whole of that wear. */
-#define USUAL_ERROR_SHARE (1.0 / 3)
+#define USUAL_ERROR_SHARE 0.4
 /* The lot is new, so its errors leave out that of carrying wear to other conditions. */
-#define LEAST_USUAL_ERROR_V 0.004
+#define LEAST_USUAL_ERROR_V 0.0045
 #define GUARD_SHARE_AT_LIMIT (1.0 / 3)
 
 /*
