@@ -62,7 +62,7 @@ def test_a_coarse_lot_blames_no_sensor(bench):
 
 
 def test_a_boards_table_is_what_its_plan_rests_on(bench):
-    """Each OPP's need is where the table's Fmax reaches it, and its guard where the safe one does."""
+    """Each OPP's need is where the table's Fmax reaches it, and its guard where safe_mhz does."""
     bench.fit(LOT, "-q")
     board = f"--device=sim:{TYPICAL}", "--years=0", "--profile", bench.profile
     table = [row for row in rows("vfcal", "table", *board) if float(row["temperature_c"]) == 40]
