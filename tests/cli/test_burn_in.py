@@ -95,6 +95,7 @@ def test_nothing_is_guessed(saved, tmp_path):
     assert "in step" in refused(plant(4, ((1.3, 125), (1.2, 100)))[0], *AT_USE)
     assert "too few" in refused(log[:12])
     assert "too few" in refused([row for row in log if row["time_h"] in (0, 1000)])
+    assert "no part has fmax_mhz" in refused([{**row, "fmax_mhz": ""} for row in log])
     assert "no wear" in refused(plant(4, parts=0, controls=9)[0])
     assert "htol.csv:5: the stress" in refused(
         log[:3] + [{**log[3], "stress_temperature_c": 100}] + log[4:])

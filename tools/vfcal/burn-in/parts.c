@@ -285,9 +285,17 @@ static int read_chips(struct part_reader *reader, struct chip_reader *chips, str
 	if (!err && reader->parts->n_controls < cli_list(reader->cli, "reference").n)
 		return message_fail(msg, -EINVAL, "%s lacks a part that --reference names",
 				    info->file);
-	if (!err)
-		finish(reader);
-	return err;
+	if (err)
+		return err;
+	finish(reader);
+	if (reader->parts->n)
+		return 0;
+	return message_fail(msg, -EINVAL,
+			    "%s: no part has %s at two times, under the same conditions",
+			    info->file,
+			    reader->parts->of_vmin ?
+				    "vmin_v" :
+				    layout_name(&info->layout, reader->parts->value).text);
 }
 
 int burn_in_parts_read(struct burn_in_parts *parts, const struct cli *cli, struct message *msg)
