@@ -65,8 +65,8 @@ static int free_lot(void **state)
 }
 
 /* The chip's ring is read @n times, each with @noise. */
-static const struct fmax_table *estimate(struct estimator *estimator, double threshold_v, size_t n,
-					 struct reading_noise noise, double sigmas)
+static struct fmax_table *estimate(struct estimator *estimator, double threshold_v, size_t n,
+				   struct reading_noise noise, double sigmas)
 {
 	struct reading_noise noises[4];
 	struct reading_key keys[4];
@@ -137,12 +137,27 @@ static void a_chip_far_from_the_lot_has_no_safe_voltage(void **state)
 	estimator_free(estimator);
 }
 
+static void a_curve_that_falls_at_its_end_gives_no_lower_need(void **state)
+{
+	struct estimator *estimator = estimator_new(*state, 1);
+	struct fmax_table *table = estimate(estimator, THRESHOLD_V, 1, (struct reading_noise){},
+					    GUARD_SIGMAS);
+
+	/* Continued straight, it reaches the frequency again just below the grid. */
+	table->fmax_mhz[0] = 0.98 * OPP_MHZ;
+	table->safe_mhz[0] = 0.96 * OPP_MHZ;
+	assert_near(fmax_table_need(table, OPP_MHZ, READ_AT_C).v,
+		    THRESHOLD_V + (double)OPP_MHZ / MHZ_PER_V, 0.002);
+	estimator_free(estimator);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(vmin_is_found_and_is_the_testers_safe_voltage),
 		cmocka_unit_test(the_guard_follows_the_noise_and_the_risk),
 		cmocka_unit_test(a_chip_far_from_the_lot_has_no_safe_voltage),
+		cmocka_unit_test(a_curve_that_falls_at_its_end_gives_no_lower_need),
 	};
 
 	return cmocka_run_group_tests(tests, plant_lot, free_lot);

@@ -263,16 +263,29 @@ static double doubt_share(const struct fmax_table *table, double voltage_v, doub
 	return fmax(0, 1 - error / log(entry.fmax_mhz / entry.safe_mhz));
 }
 
+/* What was extrapolated below the range need not rise, so it counts only if the range allows. */
+static double search_extended_v(const struct voltage_search *search, double from_v, double to_v)
+{
+	const struct profile *profile = search->table->profile;
+	double low_v = profile_range(profile, VALUE_FMAX, search->temperature_c,
+				     search->temperature_c)
+			       .low_v;
+
+	if (from_v < low_v && low_v < to_v && probe(search, low_v).excess_mhz < 0)
+		from_v = low_v;
+	return search_v(search, from_v, to_v);
+}
+
 struct need fmax_table_need(const struct fmax_table *table, double frequency_mhz,
 			    double temperature_c)
 {
 	const struct axis *v = &table->profile->grid.voltage_v;
 	struct voltage_search search = { table, cubic_mhz, frequency_mhz, temperature_c };
-	double top_v = axis_high(v) + SEARCH_REACH_V, band_v, doubt_v;
-	double need_v = fmin(top_v, search_v(&search, axis_low(v) - SEARCH_REACH_V, top_v));
+	double top_v = axis_high(v) + SEARCH_REACH_V, need_v, band_v, doubt_v;
 
+	need_v = fmin(top_v, search_extended_v(&search, axis_low(v) - SEARCH_REACH_V, top_v));
 	search.speed_mhz = extended_safe_mhz;
-	band_v = fmin(SEARCH_REACH_V, search_v(&search, need_v, top_v) - need_v);
+	band_v = fmin(SEARCH_REACH_V, search_extended_v(&search, need_v, top_v) - need_v);
 	doubt_v = band_v * doubt_share(table, need_v + band_v, temperature_c);
 	return (struct need){ need_v, band_v - doubt_v, doubt_v };
 }
