@@ -163,23 +163,26 @@ static bool try_exchange(struct condensation *job, size_t i, size_t k, struct ce
 /* MDAV is greedy, and its last groups get the chips that no other wanted. */
 static void tighten_groups(struct condensation *job)
 {
-	struct centroid centroids[PROFILE_MAX_STAND_INS / GROUP_SIZE] = {}, *of[MAX_EXCHANGED];
+	struct centroid centroids[PROFILE_MAX_STAND_INS / GROUP_SIZE] = {};
+	size_t group_of[MAX_EXCHANGED] = {};
 
 	for (size_t group = 0, i = 0; group < job->n_groups; group++) {
 		size_t end = start_of(job, group + 1, job->n);
+		struct centroid *centroid = &centroids[group];
 
-		centroids[group].share = 1 / (double)(end - i);
+		centroid->share = 1 / (double)(end - i);
 		for (; i < end; i++) {
-			of[i] = &centroids[group];
-			vector_add(of[i]->place, of[i]->share, job->places[job->members[i]],
+			group_of[i] = group;
+			vector_add(centroid->place, centroid->share, job->places[job->members[i]],
 				   DIMENSIONS);
 		}
 	}
 	for (bool moved = true; moved;) {
 		moved = false;
 		for (size_t i = 0; i < job->n; i++)
-			for (size_t k = 0; of[k] != of[i]; k++)
-				moved |= try_exchange(job, i, k, of[i], of[k]);
+			for (size_t k = 0; group_of[k] != group_of[i]; k++)
+				moved |= try_exchange(job, i, k, &centroids[group_of[i]],
+						      &centroids[group_of[k]]);
 	}
 }
 
