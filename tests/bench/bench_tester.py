@@ -10,7 +10,7 @@ import pandas as pd
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 
-from support import (RELEASE, SHARED, markdown_rows, read_csv, rows, run,  # noqa: E402
+from support import (EXAMPLES, RELEASE, SHARED, markdown_rows, read_csv, rows, run,  # noqa: E402
                      tester_baselines as plain, tester_logs as logs, write_csv)
 from support.markdown_rows import heading  # noqa: E402
 from support.tester_scores import (NOMINAL, nominal_options, rms, score_rows,  # noqa: E402
@@ -19,6 +19,8 @@ from support.tester_scores import (NOMINAL, nominal_options, rms, score_rows,  #
 MOST_ERROR_PCT = {"n130": 0.38, "n45": 1}
 MOST_GIVEN_AWAY_PCT = {"n130": 3.3, "n45": 7}
 HARSH = "version = 1\nthreshold_sd_mv = 25\ndie_share = 0.3\nrandom_share = 0.45\n"
+EXTREME = ("version = 1\nthreshold_sd_mv = 100\nlength_sd_um = 0.023\ndie_share = 0.3\n"
+           "random_share = 0.45\n")
 DESIGNS = [
     ("iscas89/s1423", "n130", (1.2, 100), ""),
     ("iscas89/s5378", "n130", (1.2, 100), ""),
@@ -132,6 +134,19 @@ def other_design(seed, design, work):
         misses.append(name)
 
 
+def extreme_design(work):
+    (work / "technology.ini").write_text(EXTREME)
+    folder, nominal = work / "extreme", (1.1, 40)
+    run("vfcal-design", "simulate", SHARED / "netlists/iscas89/s5378.bench", "--liberty",
+        *sorted(EXAMPLES.glob("design/liberty/*.lib")), *nominal_options(*nominal), "--technology",
+        work / "technology.ini", "--seed", 107, "-o", folder, build=RELEASE)
+    table = vfcal("table", folder / "field.csv", *fit(folder / "lot.csv", nominal, work))
+    ours = score_table(table, read_csv(folder / "field-truth.csv"))
+    show("s5378, extreme", ours.error, ours.unsafe, ours.worst, ours.given_away)
+    if ours.unsafe > 0.1 or ours.worst > 1:
+        misses.append("s5378, extreme")
+
+
 def silicon(low_c, high_c, work):
     """The twelve rings that most often gave a count stand for four sensors."""
     counts = pd.read_csv(SHARED / "boards/sky130-rings-vs-temperature.csv").query("dout > 1")
@@ -179,6 +194,8 @@ def main(work):
             "Most above, %", "Given away, %", "Aging error, ps", "Interval holds", "Unworn flagged")
     for seed, design in enumerate(DESIGNS, 101):
         other_design(seed, design, work)
+    heading("Design", "Fmax error, %", "Rows above the truth, %", "Most above, %", "Given away, %")
+    extreme_design(work)
     heading("Range, °C", "Plain look-up, rms °C", "vfcal, rms °C", "Its worst point", "No answer")
     for span in (-40, 120), (20, 100):
         silicon(*span, work)
