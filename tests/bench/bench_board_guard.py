@@ -1,15 +1,18 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""Measure a board's least margin for docs/accuracy.md. Exits with 1 on a promise that is broken."""
+"""Measure a board's figures in docs/accuracy.md. Exits with 1 if one misses its target."""
 import sys
 import tempfile
 from pathlib import Path
 
+import numpy as np
+
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 
 from support import EXAMPLES, RELEASE, SHARED, read_csv, run, write_csv  # noqa: E402
-from support.spoiled_lots import N45, Bench, hiding_wear  # noqa: E402
+from support.referee import Chip  # noqa: E402
+from support.spoiled_lots import CHIPS, N45, Bench, aging_ps_at, hiding_wear  # noqa: E402
 
-# No constant was chosen on these.
+# These are not among the designs that constants are chosen on.
 NETLISTS = "iscas89/s1423", "iscas85/c1908"
 # The board, the share of wear that its instruments show, its options, and whether it must be safe.
 BOARDS = [("A block with fuses", 1, (), True),
@@ -40,13 +43,23 @@ def least_margins(design, work):
         yield min(life.least_mv for life in lives), sum(life.violations > 0 for life in lives)
 
 
+def corrected_delay_spreads_pct(work, years):
+    aging_ps = [aging_ps_at(work, CHIPS, degrees, years) for degrees in (-30, 0, 40, 80, 115)]
+    new_ps = [1e6 / float(Chip(chip).fmax_mhz(0, 40, 1.1)) for chip in CHIPS]
+    spreads = 100 * np.ptp(aging_ps, axis=0) / new_ps
+    print(f"At {years} years, the corrected delay spreads by at most {spreads.max():.2f} %, and by "
+          f"{spreads.mean():.2f} % on average")
+    return spreads
+
+
 def main(work):
+    broken = corrected_delay_spreads_pct(work, 0).max() >= 1
+    corrected_delay_spreads_pct(work, 10)
     designs = {"n45": N45, **{Path(name).name: simulate_design(name, work / Path(name).name)
                               for name in NETLISTS
                               if (SHARED / f"netlists/{name}.bench").exists()}}
     columns = [list(least_margins(design, work)) for design in designs.values()]
     print("| The board has |", " | ".join(designs), "|\n| --- |" + " --- |" * len(designs))
-    broken = False
     for (name, _, _, promised), cells in zip(BOARDS, zip(*columns)):
         print(f"| {name} |", " | ".join(f"{mv:.1f} mV" + f", on {n} chips" * bool(n)
                                         for mv, n in cells), "|")

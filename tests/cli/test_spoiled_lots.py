@@ -6,11 +6,10 @@ import re
 import numpy as np
 import pytest
 
-from support import (CHECKED, EXAMPLES, RELEASE, read_csv, rows, run, spoiled_lots as spoiled,
-                     write_csv)
+from support import CHECKED, EXAMPLES, RELEASE, read_csv, rows, spoiled_lots as spoiled, write_csv
 from support.referee import DROOP_V, Chip
 from support.spoiled_lots import LOT
-from support.tester_scores import column, nominal_options
+from support.tester_scores import column
 
 FAST, SLOW, TYPICAL, WEARING = (EXAMPLES / f"n45/chips/{name}.csv"
                                 for name in ("fast", "slow", "typical", "wearing"))
@@ -156,23 +155,9 @@ def test_more_hidden_wear_than_is_assumed_is_a_violation(bench, tmp_path):
     assert bench.live(wearing_less(tmp_path, ("ro_path", "delay"), 0.3)).violations
 
 
-def aging_ps_at(folder, chip, degrees):
-    """A simulated chip idles at 40 C, so its temperatures and its lot's are relabelled."""
-    def relabelled(table):
-        return [{**row, "temperature_c": float(row["temperature_c"]) + 40 - degrees}
-                for row in table]
-
-    run("vfcal", "fit", write_csv(folder / "lot.csv", relabelled(LOT)), "-qo", folder / "p.json",
-        *nominal_options(1.1, 80 - degrees), build=RELEASE)
-    path = write_csv(folder / "chip.csv", relabelled(read_csv(chip)))
-    return float(rows("vfcal", "status", f"--device=sim:{path}", "--years=0", "--profile",
-                      folder / "p.json", "--opp", EXAMPLES / "n45/opp.csv",
-                      build=RELEASE)[0]["aging_ps"])
-
-
 @pytest.mark.parametrize("chip", [SLOW, TYPICAL, FAST, WEARING], ids=lambda path: path.stem)
 def test_heat_and_cold_do_not_pass_for_aging(tmp_path, chip):
-    aging_ps = [aging_ps_at(tmp_path, chip, degrees) for degrees in (-30, 40, 115)]
+    aging_ps = [spoiled.aging_ps_at(tmp_path, [chip], degrees) for degrees in (-30, 40, 115)]
     new_ps, now_ps = 1e6 / Chip(chip).fmax_mhz(np.array([0, 0.02]), 40, 1.1)
     assert np.ptp(aging_ps) < 0.01 * new_ps
     assert np.mean(aging_ps) == pytest.approx(now_ps - new_ps, abs=0.01 * new_ps)

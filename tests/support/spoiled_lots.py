@@ -74,6 +74,23 @@ def spoil(seed):
     return lot, ", ".join(done)
 
 
+def aging_ps_at(folder, chips, degrees, years=0):
+    """A simulated chip idles at 40 C, so its temperatures and its lot's are relabelled."""
+    def relabelled(table):
+        return [{**row, "temperature_c": float(row["temperature_c"]) + 40 - degrees}
+                for row in table]
+
+    def aging_ps(chip):
+        path = write_csv(folder / "chip.csv", relabelled(read_csv(chip)))
+        return float(rows("vfcal", "status", f"--device=sim:{path}", f"--years={years}",
+                          "--profile", folder / "p.json", "--opp", N45 / "opp.csv",
+                          build=RELEASE)[0]["aging_ps"])
+
+    run("vfcal", "fit", write_csv(folder / "lot.csv", relabelled(LOT)), "-qo", folder / "p.json",
+        *nominal_options(1.1, 80 - degrees), build=RELEASE)
+    return [aging_ps(chip) for chip in chips]
+
+
 class Bench:
     """Ten years go by in every eighth row of lifetime.csv, with a calibration each week."""
 
