@@ -5,9 +5,8 @@ from urllib.parse import unquote
 
 import pytest
 
-from support import TOP
+from support import PAGES, TOP
 
-PAGES = [TOP / "README.md", *sorted((TOP / "docs").rglob("*.md"))]
 SOURCE_FOLDERS = ("driver", "dts", "mk", "packaging", "qemu", "scripts", "tests", "tools")
 CODE_BLOCK = re.compile(r"^ *```.*?^ *```", re.M | re.S)
 CODE_SPAN = re.compile(r"`([^`]+)`")

@@ -10,6 +10,7 @@ import pytest
 
 TOP = Path(__file__).resolve().parents[2]
 EXAMPLES = TOP / "examples"
+PAGES = [TOP / "README.md", *sorted((TOP / "docs").rglob("*.md"))]
 SHARED = Path(os.environ.get("VFCAL_SHARED", TOP.parent / "shared")) / "data"
 CHECKED = TOP / "build/checked"
 RELEASE = TOP / "build"
