@@ -19,7 +19,7 @@ esac
 wanted=(cpufreq-dt 'cpufreq_*' virtio virtio_ring virtio_mmio virtio_blk ext4 crc32c_generic
 	pwm-rockchip pwm-meson pwm-regulator clk-pwm fixed gpio-regulator i2c-mv64xxx i2c-dev
 	axp20x-i2c axp20x-regulator rk808-regulator fan53555 pca9450-regulator
-	lm75 sbsa_gwdt softdog overlay loop)
+	lm75 sbsa_gwdt softdog overlay loop vfat nls_cp437 nls_ascii)
 
 # keep_modules PATTERN...: with what they depend on. Those not found are built in.
 keep_modules() {

@@ -53,7 +53,7 @@ def machine(board, tmp_path):
     parts = [fetched("systemd") / "root.cpio", BUILT / "6.1/initramfs.cpio"]
     machine.initramfs.write_bytes(b"".join(part.read_bytes() for part in parts))
     machine.disk = make_disk(tmp_path / "disk")
-    modules = [BUILT / "6.1/kernel/modules/loop.ko", *fetched("fat").glob("*.ko")]
+    modules = [BUILT / f"6.1/kernel/modules/{name}.ko" for name in MODULES]
     machine.files.update({
         **{f"/{module.name}": module.read_bytes() for module in modules},
         **{f"/etc/systemd/system/{name}.service": unit(f"{name}.service")
