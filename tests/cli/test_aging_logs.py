@@ -84,6 +84,14 @@ def test_one_jump_may_undo_two(command, summary, share):
     assert pct(summary(log)) == 0.5 and run(*command(log)).stderr.count("a jump to") == 3
 
 
+@pytest.mark.parametrize("n_jumps", [4, 7])
+def test_more_jumps_than_are_looked_for_are_warned_of(command, n_jumps):
+    shares = [0, 0.03, -0.02, 0.05, 0.01, -0.04, 0.02, 0]
+    log = [row for i in range(10) for row in slowed(CLEAN[24 * i:24 * i + 24],
+                                                    shares[min(i, n_jumps)])]
+    assert ("no more than 6 jumps" in run(*command(log)).stderr) == (n_jumps > 6)
+
+
 def test_six_read_points_give_the_law(command):
     for row in rows(*command("burn-in.csv", "--summary")):
         assert (row["verdict"], pct(row), pct(row, "exponent")) == ("aging", 3, 0.2)

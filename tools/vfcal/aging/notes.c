@@ -84,6 +84,11 @@ static void note_jumps(struct aging_notes *notes, const struct aging *aging,
 			    time_as_logged(jumps[i].time_s, log).text,
 			    jumps[i].counts ? "is counted in the aging, but not as wear" :
 					      "is not wear, and is left out of the aging");
+	if (aging->trend.n_jumps == TREND_MAX_JUMPS)
+		message_set(
+			next(notes),
+			"no more than %d jumps are looked for, and any others pass for wear or noise; look at shorter periods with --since and --until",
+			TREND_MAX_JUMPS);
 }
 
 static void note_limits(struct aging_notes *notes, const struct aging *aging,

@@ -7,7 +7,7 @@
 #include "model/aging/aging.h"
 #include "vfcal/aging/logs.h"
 
-#define AGING_MAX_NOTES (6 + TREND_MAX_JUMPS)
+#define AGING_MAX_NOTES (7 + TREND_MAX_JUMPS)
 
 struct aging_notes {
 	size_t n;
