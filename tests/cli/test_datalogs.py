@@ -147,6 +147,9 @@ SAME = {
     "a digit among the units": f"{BARE},jdd\n,V,C,GHz,MHz,mA/cm2\nA,0.9,-40,0.815,407,1\n",
     "a row of conditions": "chip,fmax,ro0\nVDD,0.9,0.9\nTemperature,M40,\nA,815,407\n",
     "ruled lines": f"{BARE}\n,-,-,-,\nA,0.9,-40,815,407\n--------\n",
+    "bars": "Temp|-40\nchip|vdd|fmax|ro0\nA|0.9|815|407\n",
+    "a drawn table": "| chip | vdd | temp | fmax | ro0 |\n|---|---|---|---|---|\n"
+                     "| A | 0.9 | -40 | 815 | 407 |\n",
     "a rail called VDD": f"rail,{BARE}\nVDD,A,0.9,-40,815,407\n",
     "long, with a unit in the heading": "dut,test,Value (GHz)\nA,FMAX_0.9V_-40C,0.815\n"
                                         "A,RO0_0.9V_-40C,0.407\n",
@@ -281,6 +284,19 @@ def test_a_name_that_needs_quotes_has_them_in_every_row():
 def test_a_column_with_no_heading_is_counted():
     done = convert(TIDY.replace("\n", ",,\n") + "A,0.9,-40,815,407,400,\n")
     assert done.stdout == ONE and "1 column with no heading ignored" in done.stderr
+
+
+@pytest.mark.parametrize("place", ["07,003,-02", "7.0,3.0,-2.0", "7,+3,-2"])
+def test_a_number_in_another_form_is_the_same_die(place):
+    text = f"wafer,x,y,vdd,temp,fmax\n7,3,-2,0.9,25,800\n{place},0.9,85,700\n70,3,-2,0.9,25,600\n"
+    chips = [row["chip"] for row in rows("vfcal", "convert", "-", input=text)]
+    assert chips == ["7_3_-2", "7_3_-2", "70_3_-2"]
+
+
+def test_a_typical_row_is_a_chip_unless_it_follows_a_limit():
+    text = "part,FMAX_0.9V_25C\nMin,1\nTyp,2\nMax,3\nA,800\nN,810\nnominal,820\nMean,810\nN,3\n"
+    chips = [row["chip"] for row in rows("vfcal", "convert", "-", input=text)]
+    assert chips == ["A", "N", "nominal"]
 
 
 def test_identities():

@@ -9,6 +9,7 @@
 #include <strings.h>
 
 #include "base/util.h"
+#include "io/csv-split.h"
 #include "io/heading-units.h"
 #include "io/number.h"
 
@@ -197,7 +198,7 @@ static void scan_word(const char **text, char word[HEADING_MAX_PLAIN], const cha
 /* @text follows the name of the quantity in @heading. NAN unless it is one possible value. */
 static double scan_setting(struct heading *heading, const char *text)
 {
-	static const char gaps[] = " \t,;:=\"";
+	static const char gaps[] = CSV_DELIMITERS " :=\"";
 	char unit[HEADING_MAX_PLAIN], mark;
 	bool negative, after_comma;
 	double value;
@@ -227,7 +228,7 @@ static double scan_setting(struct heading *heading, const char *text)
 
 void conditions_from_text(struct test_conditions *at, const char *text)
 {
-	static const char gaps[] = " \t,;:=\"#([";
+	static const char gaps[] = CSV_DELIMITERS " :=\"#([";
 
 	while (*(text += strspn(text, gaps))) {
 		char word[HEADING_MAX_PLAIN];

@@ -31,7 +31,7 @@ struct csv_reader {
 	char *header_row, *titles[MAX_LINES_BEFORE_HEADER];
 	size_t n_titles, label_column, width, named_width;
 	size_t n_given; /* the cells of the current row, before it was filled up */
-	bool is_wide;
+	bool is_wide, in_limits; /* the latter if the last row was one of limits */
 	const char **title_units;
 	size_t n_title_units;
 	char *names_cut; /* a title that names the tests; @names are its cells */

@@ -23,7 +23,7 @@ static bool may_name_tests(const char *title)
 					      "testitem", "parameter", NULL };
 	char label[HEADING_MAX_PLAIN], plain[HEADING_MAX_PLAIN];
 
-	snprintf(label, sizeof(label), "%.*s", (int)strcspn(title, ",;\t"), title);
+	snprintf(label, sizeof(label), "%.*s", (int)strcspn(title, CSV_DELIMITERS), title);
 	heading_normalise(plain, label);
 	return heading_find_word(plain, labels) >= 0;
 }
@@ -74,7 +74,7 @@ static struct csv_score try_header(struct csv_reader *csv, struct header_search 
 
 static bool is_header(struct csv_reader *csv, struct header_search *search, const char *row)
 {
-	for (const char *c = ",;\t"; *c && *row != '#'; c++) {
+	for (const char *c = CSV_DELIMITERS; *c && *row != '#'; c++) {
 		struct csv_score score;
 
 		csv->delimiter = *c;
@@ -143,7 +143,7 @@ static int find_row(struct csv_reader *csv, struct message *msg)
 	else
 		csv_set_error(
 			csv, -1, msg,
-			"no column %s; name it in a header row split by commas, semicolons or tabs%s",
+			"no column %s; name it in a header row split by commas, semicolons, tabs or bars%s",
 			search.best.missing, csv->dialect ? ", or with --map" : "");
 	return -ENOMSG;
 }
@@ -217,7 +217,7 @@ static void find_title_units(struct csv_reader *csv, char *title)
 {
 	static const char *const units[] = { "Hz", "kHz", "MHz",    "GHz",	  "mV",
 					     "ns", "ps",  "kelvin", "Fahrenheit", "degF" };
-	static const char gaps[] = " \t,;:=#()[]\"";
+	static const char gaps[] = CSV_DELIMITERS " :=#()[]\"";
 	bool after_number = false;
 
 	for (char *rest, *word = strtok_r(title, gaps, &rest); word;

@@ -137,7 +137,8 @@ static bool skip_limits(struct csv_reader *csv)
 {
 	const char *label = label_of(csv);
 
-	if (!csv->dialect || !limit_row_has_label(label, csv->is_wide))
+	csv->in_limits = csv->dialect && limit_row_has_label(label, csv->is_wide, csv->in_limits);
+	if (!csv->in_limits)
 		return false;
 	if (!csv->notes.n_limit_rows++)
 		snprintf(csv->notes.limit_row, sizeof(csv->notes.limit_row), "%s", label);

@@ -6,6 +6,8 @@
 #include <stddef.h>
 
 #define CSV_MAX_CELLS 16384
+/* In the order in which they are tried. */
+#define CSV_DELIMITERS ",;\t|"
 
 struct csv_cells {
 	size_t n;

@@ -43,14 +43,17 @@ static int read_label(struct csv_datalog *job, struct part_label *label, struct 
 {
 	const int *of = job->columns.of;
 	int own = of[ROLE_CHIP] >= 0 ? of[ROLE_CHIP] : of[ROLE_PART_ID];
-	const char *id = csv_text(job->csv, own), *x = text_of(job, ROLE_X),
-		   *y = text_of(job, ROLE_Y);
+	char plain[3][PLAIN_INTEGER_BYTES];
+	const char *id = csv_text(job->csv, own);
+	const char *x = text_of(job, ROLE_X), *y = text_of(job, ROLE_Y);
 	const char *lot = of[ROLE_LOT] >= 0 ? text_of(job, ROLE_LOT) : job->titles.lot;
 	const char *wafer = of[ROLE_WAFER] >= 0 ? text_of(job, ROLE_WAFER) : job->titles.wafer;
 	bool by_place = of[ROLE_CHIP] < 0 && (*wafer || !*id) && !number_is_missing(x) &&
 			!number_is_missing(y) && strcmp(x, "-32768") != 0;
-	const char *texts[DATALOG_MAX_ID] = { lot, wafer, by_place ? x : id, by_place ? y : "" },
-		   *key;
+	const char *texts[DATALOG_MAX_ID] = { lot, datalog_plain_integer(wafer, plain[0]),
+					      by_place ? datalog_plain_integer(x, plain[1]) : id,
+					      by_place ? datalog_plain_integer(y, plain[2]) : "" };
+	const char *key;
 	size_t n_id = job->log->n_id;
 
 	for (size_t i = 0; i < n_id; i++)

@@ -390,15 +390,17 @@ static int add_part(struct stdf_datalog *job, unsigned int head_number, unsigned
 	int y = (int16_t)stdf_unsigned(record, 2, (uint16_t)NO_COORDINATE);
 	bool by_place = has_place(head, x, y);
 	char x_text[8] = "", y_text[8] = "", head_text[12], site_text[12];
+	char wafer[PLAIN_INTEGER_BYTES];
 	struct stdf_string id, description;
 	const char *fields[N_ID_FIELDS] = { job->lot.text,    job->sublot.text,
 					    head->wafer.text, x_text,
 					    y_text,	      id.text,
 					    description.text, head_text,
 					    site_text,	      basename(job->file->name) };
-	const char *texts[DATALOG_MAX_ID] = { fields[ID_LOT], fields[ID_WAFER],
-					      by_place ? x_text : id.text, y_text },
-		   *key;
+	const char *texts[DATALOG_MAX_ID] = { fields[ID_LOT],
+					      datalog_plain_integer(fields[ID_WAFER], wafer),
+					      by_place ? x_text : id.text, y_text };
+	const char *key;
 	size_t n_id = job->log->n_id;
 
 	stdf_skip(record, 4);

@@ -9,7 +9,7 @@
 #include "base/util.h"
 #include "io/number.h"
 
-#define KEY_ENDS ":=,;\t"
+#define KEY_ENDS ":=" CSV_DELIMITERS
 
 static bool has_role(const char *word, enum column_role first, enum column_role last)
 {
@@ -31,7 +31,8 @@ static void take_names(struct datalog_titles *titles, const char *line)
 		line += strspn(line, KEY_ENDS " \"");
 		if (!has_role(key, ROLE_LOT, ROLE_WAFER))
 			continue;
-		snprintf(value, sizeof(value), "%.*s", (int)strcspn(line, ",;\t\""), line);
+		snprintf(value, sizeof(value), "%.*s", (int)strcspn(line, CSV_DELIMITERS "\""),
+			 line);
 		if (!has_role(value, ROLE_LOT, ROLE_WAFER) &&
 		    !has_role(value, ROLE_VOLTAGE, ROLE_TEMPERATURE))
 			memcpy(datalog_columns_is(key, ROLE_LOT) ? titles->lot : titles->wafer,

@@ -3,6 +3,7 @@
 
 #include <ctype.h>
 #include <search.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -344,6 +345,17 @@ bool datalog_bin_passes(struct datalog *log, long bin)
 		if (strtol(list + (*list == ','), NULL, 10) == bin)
 			return true;
 	return false;
+}
+
+const char *datalog_plain_integer(const char *text, char plain[PLAIN_INTEGER_BYTES])
+{
+	const char *digits = text + (*text == '-' || *text == '+');
+	size_t n = strspn(digits, "0123456789");
+
+	if (!n || n > PLAIN_INTEGER_BYTES - 3 || (digits[n] && strcmp(digits + n, ".0") != 0))
+		return text;
+	snprintf(plain, PLAIN_INTEGER_BYTES, "%d", (int)strtol(text, NULL, 10));
+	return plain;
 }
 
 const char *datalog_key(struct datalog *log, const char *const *texts, size_t n)

@@ -117,4 +117,8 @@ bool datalog_bin_passes(struct datalog *log, long bin);
 /* The @n texts that are not empty, joined. It holds until the next call. */
 const char *datalog_key(struct datalog *log, const char *const *texts, size_t n);
 
+/* A wafer's number or a coordinate may be saved as 7, 07 or 7.0. Any other text stays as it is. */
+#define PLAIN_INTEGER_BYTES 12
+const char *datalog_plain_integer(const char *text, char plain[PLAIN_INTEGER_BYTES]);
+
 #endif

@@ -24,6 +24,9 @@ static const char *const labels[] = {
 /* In a tidy table, these may as well be the names of corners. */
 static const char *const short_labels[] = { "low", "high", "lo", "hi", "ll", "ul", "hl", NULL };
 
+/* These may be names even in a wide table, unless they follow a row of limits. */
+static const char *const follower_labels[] = { "typ", "typical", "nom", "nominal", "n", NULL };
+
 /* What may stand before or after "limit" or "spec". */
 static const char *const sides[] = {
 	"",	"s",	 "l",	  "h",	 "u",	"lo",	"hi",	   "up",       "low",
@@ -47,16 +50,18 @@ static bool names_limit(const char *plain)
 	return false;
 }
 
-bool limit_row_has_label(const char *text, bool is_wide)
+bool limit_row_has_label(const char *text, bool is_wide, bool follows_one)
 {
 	char plain[HEADING_MAX_PLAIN];
 
-	/* A part's name nearly always has a digit. Of the labels, only "3 sigma" and its like do.
-	 */
+	/* A part's name nearly always has a digit. Of the labels, only the sigmas do. */
 	for (const char *c = text + (*text == '3' || *text == '6'); *c; c++)
 		if (*c >= '0' && *c <= '9')
 			return false;
 	heading_normalise(plain, text);
+	if (is_wide && (heading_find_word(plain, short_labels) >= 0 ||
+			(follows_one && heading_find_word(plain, follower_labels) >= 0)))
+		return true;
 	return heading_find_word(plain, labels) >= 0 || heading_find_word(plain, statistics) >= 0 ||
-	       names_limit(plain) || (is_wide && heading_find_word(plain, short_labels) >= 0);
+	       names_limit(plain);
 }

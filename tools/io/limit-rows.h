@@ -6,6 +6,6 @@
 #include <stdbool.h>
 
 /* Is @text the label of such a row, as "LimitL" and "Std. dev." are? */
-bool limit_row_has_label(const char *text, bool is_wide);
+bool limit_row_has_label(const char *text, bool is_wide, bool follows_one);
 
 #endif
