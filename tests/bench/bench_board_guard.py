@@ -64,7 +64,7 @@ def main(work):
         print(f"| {name} |", " | ".join(f"{mv:.1f} mV" + f", on {n} chips" * bool(n)
                                         for mv, n in cells), "|")
         broken |= promised and any(n for _, n in cells)
-    return broken
+    return int(broken)
 
 
 if __name__ == "__main__":
