@@ -6,16 +6,11 @@ import tempfile
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
-from support import RELEASE, rows  # noqa: E402
+from support import RELEASE, cpu_s_of, rows  # noqa: E402
 from support.ring_year import DRIFT, year  # noqa: E402
 
 MOST_RATIO = 12
 RUNS = 3
-
-
-def cpu_s():
-    used = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return used.ru_utime + used.ru_stime
 
 
 def cost_s(log, n):
@@ -25,9 +20,8 @@ def cost_s(log, n):
         file.writelines("pi,%r,%r,%r,%r\n" % reading for reading in year(1, DRIFT, n))
     costs = []
     for _ in range(RUNS):
-        before = cpu_s()
-        found, = rows("vfcal", "aging", log, "--summary", build=RELEASE)
-        costs.append(cpu_s() - before)
+        spent_s, (found,) = cpu_s_of(rows, "vfcal", "aging", log, "--summary", build=RELEASE)
+        costs.append(spent_s)
     assert found["verdict"] == "aging" and abs(float(found["aging_pct"]) - 100 * DRIFT) < 0.1, found
     return min(costs)
 

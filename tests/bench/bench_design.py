@@ -8,14 +8,13 @@ import statistics
 import subprocess
 import sys
 import tempfile
-import time
 from collections import defaultdict
 from functools import cache
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 
-from support import RELEASE, SHARED, read_csv, rows, run  # noqa: E402
+from support import RELEASE, SHARED, cpu_s_of, read_csv, rows, run  # noqa: E402
 from support.design_oracles import opensta_ps  # noqa: E402
 from support.design_support import mapped, shared_library, written  # noqa: E402
 from support.gates_bench import missed, netlist, verdict  # noqa: E402
@@ -207,12 +206,10 @@ def speed():
     cells = cells_of(netlist("s38584"))
     ratios = []
     for _ in range(3):
-        start = time.monotonic()
-        opensta_ps(cells, corners, FOLDER)
-        theirs_s, start = time.monotonic() - start, time.monotonic()
-        measured("time", cells, *options)
-        ratios.append((time.monotonic() - start) / theirs_s)
-    print(f"\nTiming s38584 at 21 corners takes {statistics.median(ratios):.3f} of OpenSTA's time:",
+        theirs_s, _ = cpu_s_of(opensta_ps, cells, corners, FOLDER)
+        ours_s, _ = cpu_s_of(measured, "time", cells, *options)
+        ratios.append(ours_s / theirs_s)
+    print(f"\nTiming s38584 at 21 corners takes {statistics.median(ratios):.3f} of OpenSTA's CPU:",
           verdict(statistics.median(ratios) <= 0.05))
     heading("Command", "s38584: s", "CPU s", "MB", "Ten copies: times the CPU", "MB", "Targets")
     tenfold = copies(cells, 10)

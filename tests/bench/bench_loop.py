@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """Measure the closed loop's figures in docs/safety.md. Exits with 1 if one misses its target."""
 import re
-import resource
 import subprocess
 import sys
 import tempfile
@@ -16,7 +15,7 @@ sys.path[:0] = [str(TOP / "tests"), str(TOP / "qemu")]
 from board import make_board  # noqa: E402
 from guest import DEVICE, Guest  # noqa: E402
 from machine import Machine  # noqa: E402
-from support import EXAMPLES, RELEASE, SHARED, read_csv, rows, run  # noqa: E402
+from support import EXAMPLES, RELEASE, SHARED, cpu_s_of, read_csv, rows, run  # noqa: E402
 from support.referee import Chip, column, stock_v  # noqa: E402
 
 LOT = SHARED / "lots/n45" if (SHARED / "lots/n45").exists() else EXAMPLES / "n45"
@@ -91,13 +90,8 @@ def all_lives(profile):
 
 
 def speed(profile):
-    def cpu_s(scenario):
-        before = resource.getrusage(resource.RUSAGE_CHILDREN)
-        summary = simulate(CHIPS[0], profile, scenario, "--summary")[0]
-        after = resource.getrusage(resource.RUSAGE_CHILDREN)
-        return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime, summary
-
-    (life_s, life), (hours_s, _) = cpu_s("lifetime"), cpu_s("shock")
+    life_s, (life,) = cpu_s_of(simulate, CHIPS[0], profile, "lifetime", "--summary")
+    hours_s, _ = cpu_s_of(simulate, CHIPS[0], profile, "shock", "--summary")
     report("CPU time for ten years", f"{life_s:.2f} s, {life_s / hours_s:.0f} times that for two "
            "hours", life_s < 2)
     report("Calibrations and state writes in them",

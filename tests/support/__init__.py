@@ -3,6 +3,7 @@
 import csv
 import io
 import os
+import resource
 import subprocess
 from pathlib import Path
 
@@ -30,6 +31,14 @@ def run(program, *args, status=0, build=CHECKED, **options):
                           timeout=600, **{"env": ENV, **options})
     assert done.returncode == status, done.stderr
     return done
+
+
+def cpu_s_of(function, *args, **options):
+    """The processor seconds of the programs that a call runs, and what it returns."""
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    result = function(*args, **options)
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime, result
 
 
 def rows(program, *args, **options):
