@@ -22,13 +22,18 @@ MOST_PROFILE_BYTES = 1e6
 COPY = "import pandas, sys; pandas.read_csv(sys.argv[1]).to_csv(sys.stdout, index=False)"
 
 
-def cost(work, *command):
+def one_cost(work, *command):
     """Processor seconds and peak MB. A child of this script would count the script's memory."""
     with open(work / "out", "w") as out:
         subprocess.run(["/usr/bin/time", "-f", "%U %S %M", "-o", work / "time", *command],
                        stdout=out, stderr=subprocess.DEVNULL, check=True)
     user_s, system_s, kb = map(float, (work / "time").read_text().split())
     return user_s + system_s, kb / 1024
+
+
+def cost(work, *command):
+    """The least of three runs: system time doubles when a virtual machine's memory is new."""
+    return min(one_cost(work, *command) for _ in range(3))
 
 
 def write_field(path, n_chips):
@@ -75,8 +80,8 @@ def large_lots(work):
 
 def main(work):
     vfcal, profile = RELEASE / "vfcal", work / "profile.json"
-    fit = min(cost(work, vfcal, "fit", LOT, "--nominal-voltage", "1.1", "--nominal-temperature",
-                   "40", "-o", profile) for _ in range(3))
+    fit = cost(work, vfcal, "fit", LOT, "--nominal-voltage", "1.1", "--nominal-temperature", "40",
+               "-o", profile)
     tenth, whole = (cost(work, vfcal, "table", write_field(work / "field.csv", n), "--profile",
                          profile, "--format", "csv") for n in (CHIPS // 10, CHIPS))
     pandas = cost(work, sys.executable, "-c", COPY, work / "field.csv")
