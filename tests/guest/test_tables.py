@@ -50,7 +50,8 @@ V1 = "/delete-property/ operating-points-v2; operating-points = <816000 1075000 
      "several-supplies"),
     ("&opps0 { /delete-property/ opp-shared; };", "not-shared"),
     ("&monitor0 { vfcal,max-step-microvolt = <5000>; };", "wide-gap"),
-    pytest.param(f"&cpu0 {{ {V1} }}; &cpu1 {{ {V1} }};", "no-table", marks=pytest.mark.soak),
+    # Linux starts cpufreq-dt on such a table only for the machines that it lists.
+    pytest.param(f"&cpu0 {{ {V1} }}; &cpu1 {{ {V1} }};", "cpufreq-driver", marks=pytest.mark.soak),
     pytest.param("&monitor0 { vfcal,floor-microvolt = <1000000>; };", "outside-limits",
                  marks=pytest.mark.soak),
 ], ids=["supplies", "unshared", "gap", "v1", "floor"])
