@@ -5,7 +5,6 @@ Give any of the words agreement, accuracy, harder, assumed, overhead and speed t
 """
 import re
 import statistics
-import subprocess
 import sys
 import tempfile
 from collections import defaultdict
@@ -14,7 +13,7 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 
-from support import RELEASE, SHARED, cpu_s_of, read_csv, rows, run  # noqa: E402
+from support import RELEASE, SHARED, cost_of, cpu_s_of, read_csv, rows, run  # noqa: E402
 from support.design_oracles import opensta_ps  # noqa: E402
 from support.design_support import mapped, shared_library, written  # noqa: E402
 from support.gates_bench import missed, netlist, verdict  # noqa: E402
@@ -180,11 +179,7 @@ def overhead():
 
 
 def measured(*args):
-    """Seconds by the clock, seconds of CPU, and peak MB."""
-    done = subprocess.run(["/usr/bin/time", "-f", "%e %U %S %M", RELEASE / "vfcal-design",
-                           *map(str, args)], capture_output=True, text=True, check=True)
-    wall_s, user_s, system_s, peak_kb = map(float, done.stderr.split()[-4:])
-    return wall_s, user_s + system_s, peak_kb / 1024
+    return cost_of(RELEASE / "vfcal-design", *args)
 
 
 def copies(cells, n):
@@ -215,12 +210,12 @@ def speed():
     tenfold = copies(cells, 10)
     for command, *more in [["time"], ["select"], ["insert", "-o", FOLDER / "rings"],
                            ["simulate", "--chips", 100, "-o", FOLDER / "lot"]]:
-        wall_s, cpu_s, peak_mb = measured(command, cells, *options, *more)
-        _, large_s, large_mb = measured(command, tenfold, *options, *more)
+        cpu_s, peak_mb, wall_s, _ = measured(command, cells, *options, *more)
+        large_s, large_mb, *_ = measured(command, tenfold, *options, *more)
         show(f"`{command}`", f"{wall_s:.1f}", f"{cpu_s:.2f}", f"{peak_mb:.0f}",
              f"{large_s / cpu_s:.1f}", f"{large_mb:.0f}",
              verdict(wall_s < 30 and peak_mb < 1024 and large_s / cpu_s < 15))
-    wall_s, cpu_s, _ = measured("select", cells_of(netlist("c6288")), *options)
+    cpu_s, _, wall_s, _ = measured("select", cells_of(netlist("c6288")), *options)
     print(f"\nSelection on c6288 takes {wall_s:.1f} s, {cpu_s:.1f} s of CPU:", verdict(wall_s < 30))
 
 

@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """Measure Prometheus's memory for each board, and the time of a report against 'vfcal aging'."""
-import os
 import re
-import subprocess
 import sys
 import tempfile
 import time
@@ -11,7 +9,7 @@ from pathlib import Path
 sys.path[:0] = [str(Path(__file__).resolve().parents[2] / name) for name in ("tests", "qemu")]
 
 from guest import wait_for  # noqa: E402
-from support import EXAMPLES, RELEASE, read_csv, run, write_csv  # noqa: E402
+from support import EXAMPLES, RELEASE, cpu_s_of, read_csv, run, write_csv  # noqa: E402
 from support.fleet_servers import Board, prometheus, query  # noqa: E402
 
 
@@ -39,10 +37,7 @@ def bench_prometheus(folder):
 
 
 def cost(*args):
-    process = subprocess.Popen([RELEASE / "vfcal", *args], stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    assert not status
-    return usage.ru_utime + usage.ru_stime
+    return cpu_s_of(run, "vfcal", *args, build=RELEASE)[0]
 
 
 def bench_report(folder):

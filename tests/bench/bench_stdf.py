@@ -2,7 +2,6 @@
 """Convert a large STDF file, against gzip -d. Exits with 1 if time or memory misses its target."""
 import argparse
 import gzip
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -11,7 +10,7 @@ import numpy as np
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 
-from support import RELEASE  # noqa: E402
+from support import RELEASE, cost_of  # noqa: E402
 from support.stdf import Stdf  # noqa: E402
 
 MOST_MB = 100
@@ -56,22 +55,14 @@ def write(path, size, terse):
     return n_wafers * WAFER_SIDE ** 2
 
 
-def cost(work, *command):
-    """Processor seconds, peak MB and standard error."""
-    done = subprocess.run(["/usr/bin/time", "-f", "%U %S %M", "-o", work / "time", *command],
-                          stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True, check=True)
-    user_s, system_s, kb = map(float, (work / "time").read_text().split())
-    return user_s + system_s, kb / 1024, done.stderr
-
-
 def main(work, size):
     path, missed = work / "lot.stdf.gz", False
     print("\n| Records | Chips | `gzip -d`, s | `convert`, s | Ratio | Peak MB |\n"
           "| --- | --- | --- | --- | --- | --- |")
     for terse in False, True:
         n_chips = write(path, size, terse)
-        unpack_s = cost(work, "gzip", "-dc", path)[0]
-        convert_s, mb, told = cost(work, RELEASE / "vfcal", "convert", path)
+        unpack_s = cost_of("gzip", "-dc", path).cpu_s
+        convert_s, mb, _, told = cost_of(RELEASE / "vfcal", "convert", path)
         assert f" of {n_chips} chips" in told, told
         print(f"| {'Only results' if terse else 'With names and limits'} | {n_chips} | "
               f"{unpack_s:.1f} | {convert_s:.1f} | {convert_s / unpack_s:.1f} | {mb:.0f} |")

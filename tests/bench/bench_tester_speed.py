@@ -1,6 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """Measure the speed and memory in docs/accuracy.md. Exits with 1 if one misses its target."""
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -10,7 +9,7 @@ import pandas as pd
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 
-from support import EXAMPLES, RELEASE, read_csv, write_csv  # noqa: E402
+from support import EXAMPLES, RELEASE, cost_of, read_csv, write_csv  # noqa: E402
 
 LOT = EXAMPLES / "n45/lot.csv"
 CHIPS = 100000
@@ -22,18 +21,14 @@ MOST_PROFILE_BYTES = 1e6
 COPY = "import pandas, sys; pandas.read_csv(sys.argv[1]).to_csv(sys.stdout, index=False)"
 
 
-def one_cost(work, *command):
-    """Processor seconds and peak MB. A child of this script would count the script's memory."""
-    with open(work / "out", "w") as out:
-        subprocess.run(["/usr/bin/time", "-f", "%U %S %M", "-o", work / "time", *command],
-                       stdout=out, stderr=subprocess.DEVNULL, check=True)
-    user_s, system_s, kb = map(float, (work / "time").read_text().split())
-    return user_s + system_s, kb / 1024
-
-
 def cost(work, *command):
-    """The least of three runs: system time doubles when a virtual machine's memory is new."""
-    return min(one_cost(work, *command) for _ in range(3))
+    """Processor seconds and peak MB of the quickest of three runs, as system time can double."""
+    runs = []
+    for _ in range(3):
+        with open(work / "out", "w") as out:
+            runs.append(cost_of(*command, stdout=out))
+    quickest = min(runs)
+    return quickest.cpu_s, quickest.peak_mb
 
 
 def write_field(path, n_chips):

@@ -1,13 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """Processor time and peak memory, on one thread."""
 import re
-import subprocess
 import time
 
 import numpy as np
 from sklearn.linear_model import Lasso
 
-from support import RELEASE, SHARED, read_csv, write_csv
+from support import RELEASE, SHARED, cost_of, read_csv, write_csv
 from support.gates_bench import LIBRARY, netlist, technology, verdict
 from support.gates_oracle import Suite
 from support.markdown_rows import heading, show
@@ -16,12 +15,7 @@ BUDGET_S, BUDGET_MB = 10, 2000
 
 
 def cost(*args):
-    """Seconds, MB and standard error. A child of this large process would inherit its peak."""
-    *said, last = subprocess.run(
-        ["/usr/bin/time", "-f", "%U %S %M", RELEASE / "vfcal-design", *map(str, args)], check=True,
-        stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True).stderr.splitlines()
-    user_s, system_s, kilobytes = map(float, last.split())
-    return user_s + system_s, kilobytes / 1024, "\n".join(said)
+    return cost_of(RELEASE / "vfcal-design", *args)
 
 
 def lasso_seconds(matrix, excess, weight, objective):
@@ -45,8 +39,8 @@ def against_lasso(folder):
         command = ("characterise", *suite.options(suite.write(folder / "one.csv", excess)),
                    "--method", "l1", "--keep-outliers")
         weight, objective = map(float, re.search(r"lambda (\S+), objective (\S+),",
-                                                 cost(*command)[2]).groups())
-        ours = np.mean([cost(*command, "--lambda", weight)[0] for _ in range(5)])
+                                                 cost(*command).stderr).groups())
+        ours = np.mean([cost(*command, "--lambda", weight).cpu_s for _ in range(5)])
         theirs = lasso_seconds(np.asfortranarray(suite.matrix @ suite.wavelet_matrix()), excess[0],
                                weight, objective)
         show(name, f"{ours:.3f}", f"{theirs:.3f}", f"{ours / theirs:.2f}", verdict(ours <= theirs))
@@ -60,9 +54,9 @@ def characterise_costs(label, out, n_dies, budget_s):
     for method in "bayes", "l2", "l1":
         first, every = (cost("characterise", *files, out / name, "--method", method)
                         for name in ("one.csv", "delays.csv"))
-        show(label, f"`characterise --method {method}`", f"{first[0]:.2f}",
-             f"{every[0]:.1f}", f"{every[1]:.0f}",
-             verdict(first[0] < budget_s and every[1] < BUDGET_MB))
+        show(label, f"`characterise --method {method}`", f"{first.cpu_s:.2f}",
+             f"{every.cpu_s:.1f}", f"{every.peak_mb:.0f}",
+             verdict(first.cpu_s < budget_s and every.peak_mb < BUDGET_MB))
         label = ""
 
 
@@ -74,7 +68,7 @@ def flow_costs(folder, name, source, n_dies, budget_s=np.inf):
                        n_dies, budget_s)
     predicting = cost("predict", *design, "--gates", out / "gates.csv", "--paths",
                       out / "paths.csv", "--delays", out / "one.csv")
-    for command, (seconds, megabytes, _) in ("plan", planning), ("predict", predicting):
+    for command, (seconds, megabytes, *_) in ("plan", planning), ("predict", predicting):
         show("", f"`{command}`", f"{seconds:.1f}", "", f"{megabytes:.0f}",
              verdict(megabytes < BUDGET_MB))
 

@@ -5,6 +5,8 @@ import io
 import os
 import resource
 import subprocess
+import tempfile
+from collections import namedtuple
 from pathlib import Path
 
 import pytest
@@ -17,6 +19,7 @@ CHECKED = TOP / "build/checked"
 RELEASE = TOP / "build"
 # A sanitizer's finding must not pass for the program's own exit status 1.
 ENV = dict(os.environ, ASAN_OPTIONS="exitcode=99", UBSAN_OPTIONS="exitcode=99:print_stacktrace=1")
+Cost = namedtuple("Cost", "cpu_s peak_mb wall_s stderr")
 
 
 def shared(name):
@@ -39,6 +42,16 @@ def cpu_s_of(function, *args, **options):
     result = function(*args, **options)
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
     return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime, result
+
+
+def cost_of(*command, stdout=subprocess.DEVNULL):
+    """GNU time starts the command, since a child of this process would inherit its peak memory."""
+    with tempfile.NamedTemporaryFile("r") as report:
+        done = subprocess.run(
+            ["/usr/bin/time", "-f", "%U %S %M %e", "-o", report.name, *map(str, command)],
+            stdout=stdout, stderr=subprocess.PIPE, text=True, check=True)
+        user_s, system_s, peak_kb, wall_s = map(float, report.read().split())
+    return Cost(user_s + system_s, peak_kb / 1024, wall_s, done.stderr)
 
 
 def rows(program, *args, **options):
